@@ -1,0 +1,538 @@
+# Generated from the Java types by: mvn test -pl crds -Dregenerate
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: dbloads.dbload.io
+spec:
+  group: dbload.io
+  names:
+    kind: DbLoad
+    plural: dbloads
+    shortNames:
+    - dbl
+    singular: dbload
+  scope: Namespaced
+  versions:
+  - name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              retry:
+                description: How often a run is tried again after a failure that may pass.
+                properties:
+                  backoff:
+                    description: "The wait before the first retry. It doubles each time, up to 10m. Default: 10s."
+                    pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                    type: string
+                  limit:
+                    description: "The most retries in one run. A fallback to JDBC does not count as one. Default: 3."
+                    maximum: 100
+                    minimum: 0
+                    type: integer
+                type: object
+              s3:
+                description: "How to reach S3, for every source and target that has no s3 of its own."
+                properties:
+                  endpoint:
+                    description: "The URL of an S3 server other than AWS, such as http://minio:9000."
+                    maxLength: 512
+                    type: string
+                    x-kubernetes-validations:
+                    - message: endpoint must be an http:// or https:// URL without credentials
+                      rule: "self.matches('^https?://[^@/ ]+(/[^@ ]*)?$')"
+                  region:
+                    description: "The bucket's region, such as eu-west-2."
+                    maxLength: 64
+                    minLength: 1
+                    type: string
+                  secret:
+                    description: "A Secret with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and, optionally, AWS_SESSION_TOKEN. Default: the AWS SDK's own chain, which includes IAM roles for service accounts."
+                    maxLength: 253
+                    pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                    type: string
+                type: object
+              sources:
+                description: Where the rows come from. A load has one source.
+                items:
+                  properties:
+                    estimatedRows:
+                      description: "The number of rows to plan for, in place of the measured size. With it, no inspect pod runs."
+                      maximum: 1000000000000000
+                      minimum: 0
+                      type: integer
+                    files:
+                      description: "Files in S3, on a claim or, on the command line, on the local disk."
+                      properties:
+                        csv:
+                          description: "How CSV is written, where the defaults do not fit."
+                          properties:
+                            delimiter:
+                              description: "The character between fields. Default: the comma, semicolon, tab or bar that the header uses."
+                              maxLength: 8
+                              type: string
+                              x-kubernetes-validations:
+                              - message: "delimiter must be one character, and no quote or line break"
+                                rule: "self.matches('^[^\"\\\\r\\\\n]$')"
+                            encoding:
+                              description: "The character set, such as windows-1252. Default: what a byte-order mark says, or else UTF-8."
+                              maxLength: 40
+                              minLength: 1
+                              type: string
+                            header:
+                              description: "Whether the first line names the columns. Without one they are column_1, column_2 and so on, and fill an existing table from left to right. Default: true."
+                              type: boolean
+                            nullValue:
+                              description: "Unquoted text that stands for NULL, such as NA. An unquoted empty field is always NULL."
+                              maxLength: 64
+                              type: string
+                            skipLines:
+                              description: "Lines to pass over at the top of each file, such as a title. Default: 0."
+                              maximum: 1000000
+                              minimum: 0
+                              type: integer
+                          type: object
+                        format:
+                          description: "The format of the files. Default: detected from their names and first bytes."
+                          type: string
+                          enum:
+                          - parquet
+                          - csv
+                          - json
+                        path:
+                          description: "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot."
+                          maxLength: 2048
+                          minLength: 1
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "path must be s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path or a local path"
+                            rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$')"
+                          - message: a path on a claim must not contain ..
+                            rule: "!self.startsWith('pvc://') || !self.matches('/[.][.](/|$)')"
+                      required:
+                      - path
+                      type: object
+                      x-kubernetes-validations:
+                      - message: csv options apply only to format csv
+                        rule: '!has(self.csv) || !has(self.format) || self.format == ''csv'''
+                    name:
+                      description: "What the plan calls this source. Default: source."
+                      maxLength: 63
+                      pattern: "^[A-Za-z_][A-Za-z0-9_]*$"
+                      type: string
+                    s3:
+                      description: "How to reach S3 for this source, in place of spec.s3."
+                      properties:
+                        endpoint:
+                          description: "The URL of an S3 server other than AWS, such as http://minio:9000."
+                          maxLength: 512
+                          type: string
+                          x-kubernetes-validations:
+                          - message: endpoint must be an http:// or https:// URL without credentials
+                            rule: "self.matches('^https?://[^@/ ]+(/[^@ ]*)?$')"
+                        region:
+                          description: "The bucket's region, such as eu-west-2."
+                          maxLength: 64
+                          minLength: 1
+                          type: string
+                        secret:
+                          description: "A Secret with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and, optionally, AWS_SESSION_TOKEN. Default: the AWS SDK's own chain, which includes IAM roles for service accounts."
+                          maxLength: 253
+                          pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                          type: string
+                      type: object
+                  required:
+                  - files
+                  type: object
+                maxItems: 32
+                type: array
+              spark:
+                description: The size of the Spark job. What is left out is chosen by the plan.
+                properties:
+                  conf:
+                    additionalProperties:
+                      type: string
+                    description: "Spark settings, which override those that dbload chooses. They appear in pod specs, so they must hold no credential."
+                    maxProperties: 200
+                    type: object
+                  driver:
+                    description: The size of the driver.
+                    properties:
+                      cores:
+                        description: "The CPUs that the pod requests; for an executor, also the tasks that it runs at once. Default: the chart's job.cpuRequest, and four tasks."
+                        maximum: 256
+                        minimum: 1
+                        type: integer
+                      memory:
+                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: 1536Mi."
+                        maxLength: 9
+                        type: string
+                        x-kubernetes-validations:
+                        - message: "memory must be a whole number of Mi or Gi, and at least 512Mi"
+                          rule: "self.matches('^((51[2-9]|5[2-9][0-9]|[6-9][0-9]{2}|[1-9][0-9]{3,5})Mi|[1-9][0-9]{0,3}Gi)$')"
+                    type: object
+                  executor:
+                    description: The size of each executor.
+                    properties:
+                      cores:
+                        description: "The CPUs that the pod requests; for an executor, also the tasks that it runs at once. Default: the chart's job.cpuRequest, and four tasks."
+                        maximum: 256
+                        minimum: 1
+                        type: integer
+                      memory:
+                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: 1536Mi."
+                        maxLength: 9
+                        type: string
+                        x-kubernetes-validations:
+                        - message: "memory must be a whole number of Mi or Gi, and at least 512Mi"
+                          rule: "self.matches('^((51[2-9]|5[2-9][0-9]|[6-9][0-9]{2}|[1-9][0-9]{3,5})Mi|[1-9][0-9]{0,3}Gi)$')"
+                    type: object
+                  executors:
+                    description: "Executor pods. With 0, the driver pod works alone. The command line ignores it. Default: chosen by the plan."
+                    maximum: 1000
+                    minimum: 0
+                    type: integer
+                type: object
+              startTimeout:
+                description: "How long a pod may take to start before the run fails, such as 90s or 1h. Default: 5m."
+                pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                type: string
+              targets:
+                description: Where the rows go. A load has one target.
+                items:
+                  properties:
+                    mode:
+                      description: "What happens to the rows that the table holds. append keeps them; overwrite replaces them all. A missing table is created. Default: append."
+                      type: string
+                      enum:
+                      - append
+                      - overwrite
+                    postgres:
+                      description: A table in PostgreSQL.
+                      properties:
+                        batchSize:
+                          description: "Rows in one statement. Default: chosen by the plan."
+                          maximum: 1000000
+                          minimum: 1
+                          type: integer
+                        fallback:
+                          description: "Whether to go on by jdbc when the server refuses COPY. Default: true."
+                          type: boolean
+                        method:
+                          description: "How rows are sent. copy is binary COPY; jdbc is batched INSERT; auto chooses by the size of the load. Default: auto."
+                          type: string
+                          enum:
+                          - auto
+                          - copy
+                          - jdbc
+                        partitions:
+                          description: "Parallel writers, or parallel encoders where one connection does the writing. Default: chosen by the plan."
+                          maximum: 1000
+                          minimum: 1
+                          type: integer
+                        secret:
+                          description: "A Secret with uri or jdbc-uri, or with host, port, dbname, username (or user) and password."
+                          maxLength: 253
+                          pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                          type: string
+                        table:
+                          description: "The table, as SQL spells it: orders, public.orders or sales.\"Order\". Names without double quotes are folded to lower case."
+                          maxLength: 300
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "table must be NAME or SCHEMA.NAME, with double quotes around a name that holds a dot, a space or a quote"
+                            rule: "self.matches('^(\"([^\"]|\"\")+\"|[^\". ]+)([.](\"([^\"]|\"\")+\"|[^\". ]+))?$')"
+                      required:
+                      - secret
+                      - table
+                      type: object
+                  required:
+                  - postgres
+                  type: object
+                maxItems: 32
+                type: array
+            required:
+            - sources
+            - targets
+            type: object
+            x-kubernetes-validations:
+            - message: a load needs exactly one source
+              rule: size(self.sources) == 1
+            - message: a load needs exactly one target
+              rule: size(self.targets) == 1
+            description: "What to load, and where to."
+          status:
+            properties:
+              conditions:
+                description: "Ready, and Reconciling or Stalled while they hold, as kstatus reads them."
+                items:
+                  properties:
+                    lastTransitionTime:
+                      description: When status last changed.
+                      type: string
+                    message:
+                      description: The cause in a sentence.
+                      type: string
+                    observedGeneration:
+                      description: The generation of the spec that the condition describes.
+                      type: integer
+                    reason:
+                      description: "The cause in one word: a phase or an error code."
+                      type: string
+                    status:
+                      description: True or False.
+                      type: string
+                    type:
+                      description: "Ready, Reconciling or Stalled."
+                      type: string
+                  required:
+                  - status
+                  - type
+                  type: object
+                type: array
+              inspection:
+                description: What is known of the sources and targets; the plan follows from it.
+                properties:
+                  sources:
+                    description: The size of each source.
+                    items:
+                      properties:
+                        bytes:
+                          description: "Bytes, once uncompressed."
+                          type: integer
+                        files:
+                          description: The number of files.
+                          type: integer
+                        format:
+                          description: The format of the files.
+                          type: string
+                          enum:
+                          - parquet
+                          - csv
+                          - json
+                        rows:
+                          description: "Rows, counted from metadata or estimated from a sample."
+                          type: integer
+                      type: object
+                    type: array
+                  targets:
+                    description: What each target offers. Empty where no inspect pod ran.
+                    items:
+                      properties:
+                        copyRefusal:
+                          description: "Why the table cannot take COPY, if it cannot."
+                          type: string
+                        exists:
+                          description: Whether the table exists.
+                          type: boolean
+                        freeConnections:
+                          description: The connections that the server has free for this role.
+                          type: integer
+                        stagingReason:
+                          description: "Why the rows must pass through a staging table, if they must."
+                          type: string
+                      type: object
+                    type: array
+                type: object
+              lastHandledRun:
+                description: The value of the annotation dbload.io/run when the last run ended.
+                type: string
+              observedGeneration:
+                description: The generation of the spec that this status describes; -1 until the operator has seen the resource.
+                type: integer
+              phase:
+                description: "Where the run stands. Pending: its pod has not started. Skipped: the target already holds this load."
+                enum:
+                - Pending
+                - Inspecting
+                - Planned
+                - Running
+                - Retrying
+                - Succeeded
+                - Skipped
+                - Failed
+                type: string
+              plan:
+                description: "How the load is written, and why."
+                properties:
+                  estimatedRows:
+                    description: The number of rows that the plan is made for.
+                    type: integer
+                  executors:
+                    description: "Executor pods. With 0, the driver pod works alone."
+                    type: integer
+                  reasons:
+                    description: A sentence for each choice.
+                    items:
+                      type: string
+                    type: array
+                  targets:
+                    description: How each target is written.
+                    items:
+                      properties:
+                        batchSize:
+                          description: Rows in one statement.
+                          type: integer
+                        method:
+                          description: How rows are sent.
+                          type: string
+                          enum:
+                          - auto
+                          - copy
+                          - jdbc
+                        name:
+                          description: The target.
+                          type: string
+                        partitions:
+                          description: "Parallel writers, or parallel encoders where one connection does the writing."
+                          type: integer
+                        publish:
+                          description: "How the rows become visible. Absent where no inspect pod ran: the driver then chooses."
+                          type: string
+                          enum:
+                          - direct
+                          - shadow
+                          - staging
+                      type: object
+                    type: array
+                type: object
+              run:
+                description: The current or last run.
+                properties:
+                  attempt:
+                    description: "The number of the current driver, from 1; 0 until there is a plan."
+                    type: integer
+                  dataHash:
+                    description: A hash of the parts of the spec that decide the rows.
+                    type: string
+                  duration:
+                    description: "How long the run took, or has taken so far."
+                    type: string
+                  error:
+                    description: "Why the run, or the attempt before this one, failed."
+                    properties:
+                      code:
+                        description: "The kind of failure, such as BadRow or AuthenticationFailed."
+                        enum:
+                        - AuthenticationFailed
+                        - BadRow
+                        - ConnectionFailed
+                        - CopyRefused
+                        - Internal
+                        - InvalidSecret
+                        - InvalidSpec
+                        - OutOfMemory
+                        - PermissionDenied
+                        - PodLost
+                        - SchemaMismatch
+                        - SourceNotFound
+                        - SourceUnreadable
+                        - StagingLost
+                        - StartTimeout
+                        - Superseded
+                        - TargetBusy
+                        - TargetRefused
+                        - WouldDuplicate
+                        type: string
+                      message:
+                        description: "What happened, where, and what to do."
+                        type: string
+                    type: object
+                  executors:
+                    description: The executors that wrote rows.
+                    type: integer
+                  finishedAt:
+                    description: When the run ended.
+                    type: string
+                  id:
+                    description: "The run's name in pods, logs and the target's ledger."
+                    type: string
+                  pod:
+                    description: The current or last pod; kubectl logs shows its log.
+                    type: string
+                  podCreated:
+                    description: "Whether the current pod was created, so that its absence means it was lost."
+                    type: boolean
+                  podDueAt:
+                    description: "When the current pod is due: in the future while a retry waits."
+                    type: string
+                  retries:
+                    description: "The retries used so far, out of retry.limit."
+                    type: integer
+                  rowsPerSecond:
+                    description: Rows a second while reading and writing.
+                    type: integer
+                  rowsWritten:
+                    description: "Rows sent so far; once the run has ended, rows published."
+                    type: integer
+                  startedAt:
+                    description: When the run began.
+                    type: string
+                  targets:
+                    description: What each target received.
+                    items:
+                      properties:
+                        method:
+                          description: The method that wrote the rows.
+                          type: string
+                          enum:
+                          - auto
+                          - copy
+                          - jdbc
+                        name:
+                          description: The target.
+                          type: string
+                        publish:
+                          description: How the rows became visible.
+                          type: string
+                          enum:
+                          - direct
+                          - shadow
+                          - staging
+                        rowsWritten:
+                          description: Rows published.
+                          type: integer
+                      type: object
+                    type: array
+                  timings:
+                    additionalProperties:
+                      type: string
+                    description: The time that each step of the last attempt took.
+                    type: object
+                  token:
+                    description: The value of the annotation dbload.io/run when the run began.
+                    type: string
+                type: object
+            type: object
+            description: The plan and the state of the run.
+            default:
+              observedGeneration: -1
+        type: object
+        description: "A load of rows from sources into targets: exactly once, and all or nothing."
+        required:
+        - spec
+    served: true
+    storage: true
+    subresources:
+      status: {}
+    additionalPrinterColumns:
+    - name: Phase
+      type: string
+      jsonPath: .status.phase
+    - name: Method
+      type: string
+      jsonPath: ".status.plan.targets[0].method"
+    - name: Rows
+      type: integer
+      jsonPath: .status.run.rowsWritten
+    - name: Duration
+      type: string
+      jsonPath: .status.run.duration
+    - name: Age
+      type: date
+      jsonPath: .metadata.creationTimestamp
+    - name: Message
+      type: string
+      priority: 1
+      jsonPath: ".status.conditions[?(@.type==\"Ready\")].message"

@@ -1,0 +1,37 @@
+package io.dbload.api;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.status.DbLoadStatus;
+import io.fabric8.kubernetes.api.model.Namespaced;
+import io.fabric8.kubernetes.client.CustomResource;
+import io.fabric8.kubernetes.model.annotation.Group;
+import io.fabric8.kubernetes.model.annotation.ShortNames;
+import io.fabric8.kubernetes.model.annotation.Version;
+import java.util.Map;
+import java.util.Optional;
+
+/** The resource. Its CRD is generated from this class and the records that it holds. */
+@Group("dbload.io")
+@Version("v1alpha1")
+@ShortNames("dbl")
+public class DbLoad extends CustomResource<DbLoadSpec, DbLoadStatus> implements Namespaced {
+    private static final long serialVersionUID = 1L;
+
+    /** Set by a user: a value not used before starts a run. */
+    public static final String RUN_ANNOTATION = "dbload.io/run";
+
+    /** Set by the operator: the targets that are written by JDBC because COPY failed. */
+    public static final String FALLBACK_ANNOTATION = "dbload.io/fallback";
+
+    @Override
+    protected DbLoadStatus initStatus() {
+        return DbLoadStatus.NEW;
+    }
+
+    public Optional<String> annotation(String name) {
+        Map<String, String> annotations = requireNonNullElse(getMetadata().getAnnotations(), Map.of());
+        return Optional.ofNullable(annotations.get(name)).filter(value -> !value.isEmpty());
+    }
+}

@@ -1,0 +1,79 @@
+package io.dbload.api.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import io.dbload.api.Json;
+import io.dbload.api.Keyword;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Inspection;
+import io.dbload.api.status.RunError;
+import io.dbload.api.status.TargetResult;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What a pod tells the operator. */
+@JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME, property = "outcome")
+@JsonSubTypes({
+    @JsonSubTypes.Type(Report.Progress.class),
+    @JsonSubTypes.Type(Report.Inspected.class),
+    @JsonSubTypes.Type(Report.Loaded.class),
+    @JsonSubTypes.Type(Report.Skipped.class),
+    @JsonSubTypes.Type(Report.Failed.class)
+})
+public sealed interface Report {
+    /** The kubelet shares 12 KiB among the termination messages of all of a pod's containers. */
+    int TERMINATION_BYTES = 1024;
+
+    record Progress(long rowsWritten, long rowsPerSecond) implements Report {}
+
+    record Inspected(Inspection inspection) implements Report {}
+
+    /** The run's rows are published, by this attempt or by an earlier one whose answer was lost. */
+    record Loaded(List<TargetResult> targets, int executors, Map<Step, Long> millis) implements Report {
+        public long rowsWritten() {
+            return targets.stream().mapToLong(TargetResult::rowsWritten).sum();
+        }
+    }
+
+    /** There was nothing to do. */
+    record Skipped(String reason) implements Report {}
+
+    record Failed(RunError error) implements Report {
+        public static Failed of(ErrorCode code, String message) {
+            return new Failed(new RunError(code, message));
+        }
+    }
+
+    /** The timed parts of an attempt. */
+    enum Step implements Keyword {
+        STARTUP,
+        WRITE,
+        PUBLISH
+    }
+
+    static Optional<Report> parse(@Nullable String json) {
+        try {
+            return Optional.ofNullable(json).map(text -> Json.read(text, Report.class));
+        } catch (IllegalArgumentException e) {
+            return Optional.empty();
+        }
+    }
+
+    /** This report within {@link #TERMINATION_BYTES}. A long error keeps its start and its advice at the end. */
+    default String terminationMessage() {
+        String json = Json.write(this);
+        if (this instanceof Failed failed) {
+            int[] text = failed.error().message().codePoints().toArray();
+            int keep = Math.min(text.length, TERMINATION_BYTES) / 2;
+            for (; json.getBytes(UTF_8).length > TERMINATION_BYTES; keep = keep * 9 / 10) {
+                String shortened = new String(text, 0, keep) + " … " + new String(text, text.length - keep, keep);
+                json = Json.write(Failed.of(failed.error().code(), shortened));
+            }
+        }
+        return json;
+    }
+}

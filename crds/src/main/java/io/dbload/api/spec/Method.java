@@ -1,0 +1,14 @@
+package io.dbload.api.spec;
+
+import io.dbload.api.Keyword;
+
+public enum Method implements Keyword {
+    AUTO,
+    COPY,
+    JDBC;
+
+    /** Whether the method rests on COPY, and so can fall back to JDBC. */
+    public boolean usesCopy() {
+        return this == COPY;
+    }
+}

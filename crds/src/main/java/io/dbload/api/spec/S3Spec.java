@@ -1,0 +1,29 @@
+package io.dbload.api.spec;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Pattern;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import org.jspecify.annotations.Nullable;
+
+public record S3Spec(
+        @JsonPropertyDescription(
+                "A Secret with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and, optionally, AWS_SESSION_TOKEN. Default: the AWS SDK's own chain, which includes IAM roles for service accounts.")
+        @Pattern(Formats.OBJECT_NAME)
+        @Size(max = 253)
+        @Nullable
+        String secret,
+
+        @JsonPropertyDescription("The URL of an S3 server other than AWS, such as http://minio:9000.")
+        @Size(max = 512)
+        @ValidationRule(
+                value = "self.matches('^https?://[^@/ ]+(/[^@ ]*)?$')",
+                message = "endpoint must be an http:// or https:// URL without credentials")
+        @Nullable
+        String endpoint,
+
+        @JsonPropertyDescription("The bucket's region, such as eu-west-2.") @Size(min = 1, max = 64) @Nullable
+        String region) {
+
+    static final S3Spec DEFAULT = new S3Spec(null, null, null);
+}

@@ -1,0 +1,45 @@
+package io.dbload.api.spec;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Size;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+public record SparkSpec(
+        @JsonPropertyDescription(
+                "Executor pods. With 0, the driver pod works alone. The command line ignores it. Default: chosen by the plan.")
+        @Min(0)
+        @Max(1000)
+        @Nullable
+        Integer executors,
+
+        @JsonPropertyDescription("The size of each executor.") @Nullable
+        JvmSpec executor,
+
+        @JsonPropertyDescription("The size of the driver.") @Nullable
+        JvmSpec driver,
+
+        @JsonPropertyDescription(
+                "Spark settings, which override those that dbload chooses. They appear in pod specs, so they must hold no credential.")
+        @Size(max = 200)
+        @Nullable
+        Map<String, String> conf) {
+
+    static final SparkSpec DEFAULT = new SparkSpec(null, null, null, null);
+
+    public JvmSpec executorOrDefault() {
+        return requireNonNullElse(executor, JvmSpec.DEFAULT);
+    }
+
+    public JvmSpec driverOrDefault() {
+        return requireNonNullElse(driver, JvmSpec.DEFAULT);
+    }
+
+    public Map<String, String> confOrDefault() {
+        return requireNonNullElse(conf, Map.of());
+    }
+}

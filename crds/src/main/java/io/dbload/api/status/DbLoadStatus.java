@@ -1,0 +1,53 @@
+package io.dbload.api.status;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.soabase.recordbuilder.core.RecordBuilder;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+@RecordBuilder
+public record DbLoadStatus(
+        @JsonPropertyDescription(
+                "The generation of the spec that this status describes; -1 until the operator has seen the resource.")
+        long observedGeneration,
+
+        @JsonPropertyDescription(
+                "Where the run stands. Pending: its pod has not started. Skipped: the target already holds this load.")
+        @Nullable
+        Phase phase,
+
+        @JsonPropertyDescription("The value of the annotation dbload.io/run when the last run ended.") @Nullable
+        String lastHandledRun,
+
+        @JsonPropertyDescription("Ready, and Reconciling or Stalled while they hold, as kstatus reads them.") @Nullable
+        List<Condition> conditions,
+
+        @JsonPropertyDescription("What is known of the sources and targets; the plan follows from it.") @Nullable
+        Inspection inspection,
+
+        @JsonPropertyDescription("How the load is written, and why.") @Nullable
+        Plan plan,
+
+        @JsonPropertyDescription("The current or last run.") @Nullable
+        Run run) {
+
+    public static final DbLoadStatus NEW = new DbLoadStatus(-1, null, null, null, null, null, null);
+
+    public boolean finished() {
+        return phase == Phase.SUCCEEDED || phase == Phase.SKIPPED || phase == Phase.PLANNED || phase == Phase.FAILED;
+    }
+
+    /** The Ready condition, whose reason and message say what is going on in every phase. */
+    public Optional<Condition> ready() {
+        return condition(Condition.READY);
+    }
+
+    public Optional<Condition> condition(String type) {
+        return Stream.ofNullable(conditions)
+                .flatMap(List::stream)
+                .filter(condition -> condition.type().equals(type))
+                .findFirst();
+    }
+}

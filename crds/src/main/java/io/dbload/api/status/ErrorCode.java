@@ -1,0 +1,49 @@
+package io.dbload.api.status;
+
+import com.fasterxml.jackson.annotation.JsonValue;
+import io.dbload.api.Keyword;
+
+/** The kinds of failure. docs/errors.md says what to do about each. */
+public enum ErrorCode implements Keyword {
+    INVALID_SPEC(false),
+    INVALID_SECRET(false),
+    AUTHENTICATION_FAILED(false),
+    PERMISSION_DENIED(false),
+    CONNECTION_FAILED(true),
+    SOURCE_NOT_FOUND(false),
+    SOURCE_UNREADABLE(false),
+    SCHEMA_MISMATCH(false),
+    BAD_ROW(false),
+    COPY_REFUSED(false),
+    TARGET_REFUSED(false),
+    TARGET_BUSY(true),
+    STAGING_LOST(true),
+    SUPERSEDED(false),
+    WOULD_DUPLICATE(false),
+    START_TIMEOUT(false),
+    POD_LOST(true),
+    OUT_OF_MEMORY(false),
+    INTERNAL(true);
+
+    private final boolean mayPass;
+
+    ErrorCode(boolean mayPass) {
+        this.mayPass = mayPass;
+    }
+
+    /** Whether the same attempt could succeed later, with nothing changed by the user. */
+    public boolean mayPass() {
+        return mayPass;
+    }
+
+    @JsonValue
+    public String label() {
+        return name().charAt(0) + keyword().substring(1);
+    }
+
+    @JsonValue(false)
+    @Override
+    public String keyword() {
+        return Keyword.super.keyword();
+    }
+}

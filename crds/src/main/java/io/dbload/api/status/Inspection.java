@@ -1,0 +1,23 @@
+package io.dbload.api.status;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import java.util.List;
+
+public record Inspection(
+        @JsonPropertyDescription("The size of each source.") List<SourceFacts> sources,
+
+        @JsonPropertyDescription("What each target offers. Empty where no inspect pod ran.")
+        List<TargetFacts> targets) {
+
+    public long rows() {
+        return sources.stream().mapToLong(SourceFacts::rows).sum();
+    }
+
+    public long bytes() {
+        return sources.stream()
+                .mapToLong(source -> requireNonNullElse(source.bytes(), 0L))
+                .sum();
+    }
+}

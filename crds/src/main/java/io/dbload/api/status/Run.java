@@ -1,0 +1,59 @@
+package io.dbload.api.status;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.soabase.recordbuilder.core.RecordBuilder;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+@RecordBuilder
+public record Run(
+        @JsonPropertyDescription("The run's name in pods, logs and the target's ledger.")
+        String id,
+
+        @JsonPropertyDescription("The value of the annotation dbload.io/run when the run began.") @Nullable
+        String token,
+
+        @JsonPropertyDescription("A hash of the parts of the spec that decide the rows.")
+        String dataHash,
+
+        @JsonPropertyDescription("The number of the current driver, from 1; 0 until there is a plan.")
+        int attempt,
+
+        @JsonPropertyDescription("The retries used so far, out of retry.limit.")
+        int retries,
+
+        @JsonPropertyDescription("The current or last pod; kubectl logs shows its log.") @Nullable
+        String pod,
+
+        @JsonPropertyDescription("When the current pod is due: in the future while a retry waits.")
+        String podDueAt,
+
+        @JsonPropertyDescription("Whether the current pod was created, so that its absence means it was lost.")
+        boolean podCreated,
+
+        @JsonPropertyDescription("When the run began.") String startedAt,
+
+        @JsonPropertyDescription("When the run ended.") @Nullable
+        String finishedAt,
+
+        @JsonPropertyDescription("How long the run took, or has taken so far.") @Nullable
+        String duration,
+
+        @JsonPropertyDescription("Rows sent so far; once the run has ended, rows published.")
+        long rowsWritten,
+
+        @JsonPropertyDescription("Rows a second while reading and writing.") @Nullable
+        Long rowsPerSecond,
+
+        @JsonPropertyDescription("The executors that wrote rows.") @Nullable
+        Integer executors,
+
+        @JsonPropertyDescription("The time that each step of the last attempt took.") @Nullable
+        Map<String, String> timings,
+
+        @JsonPropertyDescription("What each target received.") @Nullable
+        List<TargetResult> targets,
+
+        @JsonPropertyDescription("Why the run, or the attempt before this one, failed.") @Nullable
+        RunError error) {}

@@ -1,0 +1,17 @@
+package io.dbload.api.status;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import org.jspecify.annotations.Nullable;
+
+public record TargetFacts(
+        @JsonPropertyDescription("Whether the table exists.")
+        boolean exists,
+
+        @JsonPropertyDescription("The connections that the server has free for this role.")
+        int freeConnections,
+
+        @JsonPropertyDescription("Why the table cannot take COPY, if it cannot.") @Nullable
+        String copyRefusal,
+
+        @JsonPropertyDescription("Why the rows must pass through a staging table, if they must.") @Nullable
+        String stagingReason) {}

@@ -1,0 +1,18 @@
+package io.dbload.api.status;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.dbload.api.spec.Method;
+import org.jspecify.annotations.Nullable;
+
+public record TargetPlan(
+        @JsonPropertyDescription("The target.") String name,
+        @JsonPropertyDescription("How rows are sent.") Method method,
+        @JsonPropertyDescription("Rows in one statement.") int batchSize,
+
+        @JsonPropertyDescription("Parallel writers, or parallel encoders where one connection does the writing.")
+        int partitions,
+
+        @JsonPropertyDescription(
+                "How the rows become visible. Absent where no inspect pod ran: the driver then chooses.")
+        @Nullable
+        Publish publish) {}

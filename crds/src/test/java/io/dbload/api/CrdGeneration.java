@@ -1,0 +1,79 @@
+package io.dbload.api;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.ErrorCode;
+import io.fabric8.crdv2.generator.CRDGenerator;
+import java.io.IOException;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.RecordComponent;
+import java.lang.reflect.Type;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Makes the CRD from the Java types, and adds what the generator has no annotation for. */
+final class CrdGeneration {
+    private static final String RULES = "x-kubernetes-validations";
+    private static final YAMLMapper YAML = YAMLMapper.builder()
+            .enable(YAMLGenerator.Feature.MINIMIZE_QUOTES)
+            .disable(YAMLGenerator.Feature.WRITE_DOC_START_MARKER, YAMLGenerator.Feature.SPLIT_LINES)
+            .build();
+
+    private CrdGeneration() {}
+
+    static String yaml(Path scratch) throws IOException {
+        new CRDGenerator()
+                .customResourceClasses(DbLoad.class)
+                .inOutputDir(scratch.toFile())
+                .generate();
+        JsonNode crd = YAML.readTree(scratch.resolve("dbloads.dbload.io-v1.yml").toFile());
+        ObjectNode version = (ObjectNode) crd.at("/spec/versions/0");
+        version.set("additionalPrinterColumns", YAML.readTree("""
+                - {name: Phase, type: string, jsonPath: .status.phase}
+                - {name: Method, type: string, jsonPath: ".status.plan.targets[0].method"}
+                - {name: Rows, type: integer, jsonPath: .status.run.rowsWritten}
+                - {name: Duration, type: string, jsonPath: .status.run.duration}
+                - {name: Age, type: date, jsonPath: .metadata.creationTimestamp}
+                - {name: Message, type: string, priority: 1, jsonPath: '.status.conditions[?(@.type=="Ready")].message'}
+                """));
+        ObjectNode schema = version.withObject("/schema/openAPIV3Schema");
+        schema.put("description", "A load of rows from sources into targets: exactly once, and all or nothing.");
+        schema.putArray("required").add("spec");
+        schema.withObject("/properties/spec").put("description", "What to load, and where to.");
+        ObjectNode status =
+                schema.withObject("/properties/status").put("description", "The plan and the state of the run.");
+        // Without this default, Flux and Helm take a resource that the operator has not seen for ready.
+        status.putObject("default").put("observedGeneration", -1);
+        addEnums(DbLoadSpec.class, schema.withObject("/properties/spec"));
+        addEnums(DbLoadStatus.class, status);
+        for (String bound : List.of("minimum", "maximum")) {
+            crd.findParents(bound)
+                    .forEach(field ->
+                            ((ObjectNode) field).put(bound, field.get(bound).asLong()));
+        }
+        // The generator sees a record component twice, as field and as accessor.
+        for (JsonNode field : crd.findParents(RULES)) {
+            List<JsonNode> rules = field.get(RULES).valueStream().distinct().toList();
+            ((ObjectNode) field).putArray(RULES).addAll(rules);
+        }
+        return "# Generated from the Java types by: mvn test -pl crds -Dregenerate\n" + YAML.writeValueAsString(crd);
+    }
+
+    /** The generator does not list the constants of an enum that spells them itself. */
+    private static void addEnums(Type type, ObjectNode schema) {
+        if (type instanceof ParameterizedType list && list.getRawType() == List.class) {
+            addEnums(list.getActualTypeArguments()[0], schema.withObject("/items"));
+        } else if (type instanceof Class<?> record && record.isRecord()) {
+            for (RecordComponent field : record.getRecordComponents()) {
+                addEnums(field.getGenericType(), schema.withObject("/properties/" + field.getName()));
+            }
+        } else if (type instanceof Class<?> choice && choice.isEnum() && choice != ErrorCode.class) {
+            // Error codes are left open, for clients to expect new ones.
+            schema.set("enum", Json.tree(choice.getEnumConstants()));
+        }
+    }
+}

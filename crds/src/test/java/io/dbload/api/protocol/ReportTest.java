@@ -1,0 +1,60 @@
+package io.dbload.api.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.api.spec.FileFormat;
+import io.dbload.api.spec.Method;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Inspection;
+import io.dbload.api.status.Publish;
+import io.dbload.api.status.RunError;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.api.status.TargetFacts;
+import io.dbload.api.status.TargetResult;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ReportTest {
+    static Stream<Report> reports() {
+        return Stream.of(
+                new Report.Progress(5, 2),
+                new Report.Inspected(new Inspection(
+                        List.of(new SourceFacts(7, 100L, 1, FileFormat.CSV)),
+                        List.of(new TargetFacts(true, 90, "it is a view", null)))),
+                new Report.Loaded(
+                        List.of(new TargetResult("x".repeat(300), Method.COPY, Publish.SHADOW, 7)),
+                        2,
+                        Map.of(Report.Step.WRITE, 12L)),
+                new Report.Skipped("Already there."),
+                Report.Failed.of(ErrorCode.BAD_ROW, "line 3"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("reports")
+    void aReportSurvivesTheTerminationMessage(Report report) {
+        assertThat(report.terminationMessage().getBytes(UTF_8)).hasSizeLessThanOrEqualTo(1024);
+        assertThat(Report.parse(report.terminationMessage())).contains(report);
+    }
+
+    @Test
+    void aLongErrorKeepsItsCodeItsStartAndItsAdvice() {
+        String message = Report.Failed.of(ErrorCode.BAD_ROW, "a.csv line 7 " + "😀\"".repeat(5000) + " Fix the row.")
+                .terminationMessage();
+
+        assertThat(message.getBytes(UTF_8)).hasSizeLessThanOrEqualTo(1024);
+        RunError error = ((Report.Failed) Report.parse(message).orElseThrow()).error();
+        assertThat(error.toString()).startsWith("BadRow: a.csv line 7").endsWith("Fix the row.");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "null", "Killed", "{\"outcome\":\"Loa", "{\"outcome\":\"Other\"}"})
+    void anythingElseIsNoReport(String text) {
+        assertThat(Report.parse(text)).isEmpty();
+    }
+}

@@ -1,0 +1,74 @@
+# Specs that are refused, with what `dbload validate` says and, where its words differ, what the API server says.
+- offline: 'a load needs exactly one source'
+  spec:
+    sources: []
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'a load needs exactly one target'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: a}}, {postgres: {secret: db, table: b}}]
+- offline: 'spec.targets[0].postgres.table: is required'
+  server: 'postgres.table: Required value'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db}}]
+- offline: 'spec.targets[0].postgres.batchsize: unknown field'
+  server: 'unknown field "spec.targets[0].postgres.batchsize"'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, batchsize: 5}}]
+- offline: '"fast" is not one of auto, copy'
+  server: 'Unsupported value: "fast"'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, method: fast}}]
+- offline: 'batchSize: must be at least 1'
+  server: 'should be greater than or equal to 1'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, batchSize: 0}}]
+- offline: 'partitions: must be a whole number'
+  server: 'must be of type integer'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, partitions: many}}]
+- offline: 'table must be NAME or SCHEMA.NAME'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: a.b.c}}]
+- offline: 'path must be s3://BUCKET/path'
+  spec:
+    sources: [{files: {path: "ftp://host/a"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'path must be s3://BUCKET/path'
+  spec:
+    sources: [{files: {path: "s3://key:secret@bucket/a"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'a path on a claim must not contain ..'
+  spec:
+    sources: [{files: {path: "pvc://data/../secrets"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'csv options apply only to format csv'
+  spec:
+    sources: [{files: {path: "s3://a/b", format: json, csv: {header: false}}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'delimiter must be one character'
+  spec:
+    sources: [{files: {path: "s3://a/b", csv: {delimiter: "||"}}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'endpoint must be an http:// or https:// URL without credentials'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+    s3: {endpoint: "http://key:secret@minio"}
+- offline: 'memory must be a whole number of Mi or Gi, and at least 512Mi'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+    spark: {driver: {memory: 256Mi}}
+- offline: 'spec.startTimeout: "soon" does not match'
+  server: 'spec.startTimeout in body should match'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+    startTimeout: soon

@@ -1,0 +1,81 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.dbload</groupId>
+    <artifactId>dbload-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>dbload-e2e</artifactId>
+
+  <properties>
+    <!-- Tests tagged "cluster" run through e2e/run, which provides one. -->
+    <e2e.tags>!cluster</e2e.tags>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.dbload</groupId>
+      <artifactId>dbload-job</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.dbload</groupId>
+      <artifactId>dbload-job</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.dbload</groupId>
+      <artifactId>dbload-chart</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.awaitility</groupId>
+      <artifactId>awaitility</artifactId>
+      <version>4.4.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers-k3s</artifactId>
+      <version>2.0.5</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <skipIfEmpty>true</skipIfEmpty>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <execution>
+            <!-- These tests use what the other modules package. -->
+            <id>default-test</id>
+            <phase>integration-test</phase>
+            <configuration>
+              <argLine>@${project.basedir}/../job-image/src/main/jib/app/jvm.options -Xmx2g</argLine>
+              <groups>${e2e.tags}</groups>
+              <jvm>${e2e.jvm}</jvm>
+              <skipTests>${e2e.skip}</skipTests>
+              <systemPropertyVariables>
+                <dbload.s3proxy>${project.basedir}/../job-image/target/s3proxy.jar</dbload.s3proxy>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+</project>
