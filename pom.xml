@@ -43,6 +43,8 @@
     <image.goal>buildTar</image.goal>
     <image.phase>none</image.phase>
 
+    <!-- Generated, and without the records' @Nullable. -->
+    <builders>io.dbload.api.status.RunBuilder,io.dbload.api.status.DbLoadStatusBuilder</builders>
     <errorprone>-Xplugin:ErrorProne -Xep:StringSplitter:OFF -Xep:MissingSummary:OFF -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>
 
@@ -74,6 +76,12 @@
         <groupId>org.slf4j</groupId>
         <artifactId>slf4j-api</artifactId>
         <version>${slf4j.version}</version>
+      </dependency>
+      <dependency>
+        <!-- CEL refuses a runtime older than the one that it was generated with, and Spark brings an older one. -->
+        <groupId>com.google.protobuf</groupId>
+        <artifactId>protobuf-java</artifactId>
+        <version>4.33.2</version>
       </dependency>
       <dependency>
         <groupId>org.apache.hadoop</groupId>
@@ -242,7 +250,7 @@
                 <id>default-compile</id>
                 <configuration>
                   <compilerArgs combine.children="append">
-                    <arg>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.dbload -XepOpt:NullAway:TreatGeneratedAsUnannotated=true</arg>
+                    <arg>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.dbload -XepOpt:NullAway:UnannotatedClasses=${builders}</arg>
                   </compilerArgs>
                 </configuration>
               </execution>

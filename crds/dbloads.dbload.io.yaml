@@ -202,54 +202,209 @@ spec:
                 description: Where the rows go. A load has one target.
                 items:
                   properties:
+                    deleteWhen:
+                      description: "With upsert: input rows for which this Spark SQL condition holds delete their key."
+                      maxLength: 8192
+                      minLength: 1
+                      type: string
+                    key:
+                      description: "The columns that identify a row: what upsert matches by, and the primary key of a table that is created."
+                      items:
+                        type: string
+                      maxItems: 32
+                      minItems: 1
+                      type: array
+                    metadataColumns:
+                      description: "Whether to add the columns _loaded_at, _run_id and _source_file. Default: false."
+                      type: boolean
                     mode:
-                      description: "What happens to the rows that the table holds. append keeps them; overwrite replaces them all. A missing table is created. Default: append."
+                      description: "What happens to the rows that the table holds. append keeps them; overwrite replaces them all; replaceWhere replaces those that match where; upsert updates by key and adds the rest. If the table exists, ignore does nothing and errorIfExists fails. Every mode creates a missing table. Default: append."
                       type: string
                       enum:
                       - append
                       - overwrite
+                      - replaceWhere
+                      - upsert
+                      - ignore
+                      - errorIfExists
+                    orderBy:
+                      description: "With upsert: among input rows with one key, the one with the greatest value in this column wins. Without it they are an error."
+                      maxLength: 256
+                      minLength: 1
+                      type: string
                     postgres:
                       description: A table in PostgreSQL.
                       properties:
+                        atomic:
+                          description: "With false, the writers of an append commit one by one: readers see the load grow, and a failed load leaves a part. Rows still arrive once. Default: true."
+                          type: boolean
+                        awsSecret:
+                          description: "A secret in AWS Secrets Manager, in RDS's form, in place of secret. The pod reads it."
+                          properties:
+                            id:
+                              description: The secret's name or ARN.
+                              maxLength: 2048
+                              minLength: 1
+                              type: string
+                            region:
+                              description: "Its region. Default: the region in the ARN, or else the AWS SDK's own."
+                              maxLength: 64
+                              minLength: 1
+                              type: string
+                          required:
+                          - id
+                          type: object
                         batchSize:
                           description: "Rows in one statement. Default: chosen by the plan."
                           maximum: 1000000
                           minimum: 1
                           type: integer
+                        columnTypes:
+                          additionalProperties:
+                            type: string
+                          description: "PostgreSQL types, by column, for a table that is created and for columns that evolve adds. Default: the type that holds the source's values exactly."
+                          maxProperties: 1600
+                          type: object
+                        controlSchema:
+                          description: "The schema of the ledger, the rejects and the staging tables. It cannot be changed. Default: the table's schema."
+                          maxLength: 63
+                          minLength: 1
+                          type: string
                         fallback:
-                          description: "Whether to go on by jdbc when the server refuses COPY. Default: true."
+                          description: "Whether to go on by jdbc when copy or s3Copy itself fails. Default: true."
                           type: boolean
                         method:
-                          description: "How rows are sent. copy is binary COPY; jdbc is batched INSERT; auto chooses by the size of the load. Default: auto."
+                          description: "How rows are sent. copy: binary COPY. jdbc: one INSERT of arrays for each batch. async: such batches over a pool of connections, from one pod. standard: plain JDBC batches. s3Copy: through S3 and the aws_s3 extension of RDS and Aurora. auto: by the size of the load. Default: auto."
                           type: string
                           enum:
                           - auto
                           - copy
+                          - s3Copy
                           - jdbc
+                          - async
+                          - standard
+                        overwriteBy:
+                          description: "With delete, an overwrite neither swaps nor truncates the table. It is slower, but blocks no reader and keeps the old rows for older snapshots. Default: auto."
+                          type: string
+                          enum:
+                          - auto
+                          - delete
+                        partitionBy:
+                          description: "How a table that is created is partitioned: year(COLUMN), month(COLUMN), day(COLUMN), or COLUMN for a partition per value. Missing partitions are added by each run."
+                          maxLength: 300
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "partitionBy must be year(COLUMN), month(COLUMN), day(COLUMN) or COLUMN"
+                            rule: "self.matches('^((year|month|day)[(].+[)]|[^()]+)$')"
                         partitions:
                           description: "Parallel writers, or parallel encoders where one connection does the writing. Default: chosen by the plan."
                           maximum: 1000
                           minimum: 1
                           type: integer
+                        properties:
+                          additionalProperties:
+                            type: string
+                          description: "Settings of the PostgreSQL JDBC driver, such as sslmode. They override those of dbload and of the secret."
+                          maxProperties: 100
+                          type: object
+                          x-kubernetes-validations:
+                          - message: "a password belongs in the secret, since properties appear in pod specs"
+                            rule: '!(''password'' in self) && !(''sslpassword'' in self)'
                         secret:
-                          description: "A Secret with uri or jdbc-uri, or with host, port, dbname, username (or user) and password."
+                          description: "A Secret with uri or jdbc-uri, or with host, port, dbname, username (or user) and password. With ca.crt in it, the server's certificate is verified."
                           maxLength: 253
                           pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                           type: string
+                        srid:
+                          description: "The SRID of shapes that name none. Default: the column's, or else 4326; for GeoJSON always 4326."
+                          maximum: 998999
+                          minimum: 0
+                          type: integer
+                        stagingPath:
+                          description: "Where s3Copy keeps its objects while it runs. Default: the chart's job.stagingPath."
+                          maxLength: 800
+                          type: string
+                          x-kubernetes-validations:
+                          - message: stagingPath must be s3://BUCKET/path
+                            rule: "self.matches('^s3a?://[A-Za-z0-9._-]+(/.*)?$')"
                         table:
-                          description: "The table, as SQL spells it: orders, public.orders or sales.\"Order\". Names without double quotes are folded to lower case."
+                          description: "The table, as SQL spells it: orders, public.orders or sales.\"Order\"."
                           maxLength: 300
                           type: string
                           x-kubernetes-validations:
-                          - message: "table must be NAME or SCHEMA.NAME, with double quotes around a name that holds a dot, a space or a quote"
-                            rule: "self.matches('^(\"([^\"]|\"\")+\"|[^\". ]+)([.](\"([^\"]|\"\")+\"|[^\". ]+))?$')"
+                          - message: "table must be NAME or SCHEMA.NAME, with double quotes around a name that holds a dot"
+                            rule: "self.matches('^(\"([^\"]|\"\")+\"|[^\".][^.]*)([.](\"([^\"]|\"\")+\"|[^\".][^.]*))?$')"
+                        url:
+                          description: "The server, as postgresql://HOST:PORT/DATABASE, where the secret holds only user and password."
+                          maxLength: 2048
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "url must be postgresql://HOST:PORT/DATABASE, with user and password left in the secret"
+                            rule: "self.matches('^(jdbc:)?postgres(ql)?://[^@]+$') && !self.matches('(?i)password=')"
                       required:
-                      - secret
                       - table
                       type: object
+                      x-kubernetes-validations:
+                      - message: exactly one of secret and awsSecret is needed
+                        rule: has(self.secret) != has(self.awsSecret)
+                      - message: "atomic: false does not go with partitionBy, or with the methods async and s3Copy"
+                        rule: "!has(self.atomic) || self.atomic || !has(self.partitionBy) && (!has(self.method) || !(self.method in ['async', 's3Copy']))"
+                    rejects:
+                      description: "How many bad rows to set aside. Default: none; the first fails the load."
+                      properties:
+                        maxRows:
+                          description: "The most bad rows that a run may have. Each is kept, with its reason, in the table _dbload_rejects. With one more, the load fails. Default: 0."
+                          maximum: 1000000000000000
+                          minimum: 0
+                          type: integer
+                      type: object
+                    s3:
+                      description: "How to reach S3 for this target's stagingPath, in place of spec.s3."
+                      properties:
+                        endpoint:
+                          description: "The URL of an S3 server other than AWS, such as http://minio:9000."
+                          maxLength: 512
+                          type: string
+                          x-kubernetes-validations:
+                          - message: endpoint must be an http:// or https:// URL without credentials
+                            rule: "self.matches('^https?://[^@/ ]+(/[^@ ]*)?$')"
+                        region:
+                          description: "The bucket's region, such as eu-west-2."
+                          maxLength: 64
+                          minLength: 1
+                          type: string
+                        secret:
+                          description: "A Secret with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and, optionally, AWS_SESSION_TOKEN. Default: the AWS SDK's own chain, which includes IAM roles for service accounts."
+                          maxLength: 253
+                          pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                          type: string
+                      type: object
+                    schemaPolicy:
+                      description: "What happens to source columns that the table lacks. strict fails; ignoreExtra leaves them out; evolve adds them, and widens columns that are too narrow. Default: strict."
+                      type: string
+                      enum:
+                      - strict
+                      - evolve
+                      - ignoreExtra
+                    where:
+                      description: "The slice that replaceWhere replaces, in Spark SQL. An input row outside it is a bad row."
+                      maxLength: 8192
+                      minLength: 1
+                      type: string
                   required:
                   - postgres
                   type: object
+                  x-kubernetes-validations:
+                  - message: "mode replaceWhere needs where, and no other mode takes it"
+                    rule: has(self.where) == (has(self.mode) && self.mode == 'replaceWhere')
+                  - message: mode upsert needs a key
+                    rule: '!has(self.mode) || self.mode != ''upsert'' || has(self.key)'
+                  - message: orderBy and deleteWhen apply only to mode upsert
+                    rule: '!has(self.orderBy) && !has(self.deleteWhen) || has(self.mode) && self.mode == ''upsert'''
+                  - message: overwriteBy applies only to mode overwrite
+                    rule: '!has(self.postgres.overwriteBy) || has(self.mode) && self.mode == ''overwrite'''
+                  - message: "atomic: false applies only to mode append, and not with schemaPolicy evolve"
+                    rule: '!has(self.postgres.atomic) || self.postgres.atomic || (!has(self.mode) || self.mode == ''append'') && (!has(self.schemaPolicy) || self.schemaPolicy != ''evolve'')'
                 maxItems: 32
                 type: array
             required:
@@ -261,6 +416,8 @@ spec:
               rule: size(self.sources) == 1
             - message: a load needs exactly one target
               rule: size(self.targets) == 1
+            - message: "controlSchema cannot be changed: the ledger there is what keeps a load from running twice"
+              rule: "self.targets.all(t, oldSelf.targets.all(o, o.postgres.table != t.postgres.table || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))"
             description: "What to load, and where to."
           status:
             properties:
@@ -329,6 +486,9 @@ spec:
                         freeConnections:
                           description: The connections that the server has free for this role.
                           type: integer
+                        s3CopyRefusal:
+                          description: "Why the server is not ready for s3Copy, where that is the method and it is not."
+                          type: string
                         stagingReason:
                           description: "Why the rows must pass through a staging table, if they must."
                           type: string
@@ -380,7 +540,10 @@ spec:
                           enum:
                           - auto
                           - copy
+                          - s3Copy
                           - jdbc
+                          - async
+                          - standard
                         name:
                           description: The target.
                           type: string
@@ -394,6 +557,7 @@ spec:
                           - direct
                           - shadow
                           - staging
+                          - inPlace
                       type: object
                     type: array
                 type: object
@@ -426,11 +590,13 @@ spec:
                         - PermissionDenied
                         - PodLost
                         - SchemaMismatch
+                        - SourceChanged
                         - SourceNotFound
                         - SourceUnreadable
                         - StagingLost
                         - StartTimeout
                         - Superseded
+                        - TableExists
                         - TargetBusy
                         - TargetRefused
                         - WouldDuplicate
@@ -463,6 +629,9 @@ spec:
                   rowsPerSecond:
                     description: Rows a second while reading and writing.
                     type: integer
+                  rowsRejected:
+                    description: Bad rows that were set aside.
+                    type: integer
                   rowsWritten:
                     description: "Rows sent so far; once the run has ended, rows published."
                     type: integer
@@ -479,7 +648,10 @@ spec:
                           enum:
                           - auto
                           - copy
+                          - s3Copy
                           - jdbc
+                          - async
+                          - standard
                         name:
                           description: The target.
                           type: string
@@ -490,8 +662,12 @@ spec:
                           - direct
                           - shadow
                           - staging
+                          - inPlace
+                        rowsRejected:
+                          description: Bad rows that were set aside.
+                          type: integer
                         rowsWritten:
-                          description: Rows published.
+                          description: Input rows that were applied to the table.
                           type: integer
                       type: object
                     type: array

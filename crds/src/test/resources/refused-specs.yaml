@@ -17,7 +17,7 @@
   spec:
     sources: [{files: {path: "s3://a/b"}}]
     targets: [{postgres: {secret: db, table: t, batchsize: 5}}]
-- offline: '"fast" is not one of auto, copy'
+- offline: '"fast" is not one of auto, copy, s3Copy, jdbc, async, standard'
   server: 'Unsupported value: "fast"'
   spec:
     sources: [{files: {path: "s3://a/b"}}]
@@ -72,3 +72,55 @@
     sources: [{files: {path: "s3://a/b"}}]
     targets: [{postgres: {secret: db, table: t}}]
     startTimeout: soon
+- offline: 'mode upsert needs a key'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: upsert, postgres: {secret: db, table: t}}]
+- offline: 'mode replaceWhere needs where, and no other mode takes it'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: replaceWhere, postgres: {secret: db, table: t}}]
+- offline: 'mode replaceWhere needs where, and no other mode takes it'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: overwrite, where: a = 1, postgres: {secret: db, table: t}}]
+- offline: 'orderBy and deleteWhen apply only to mode upsert'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{orderBy: at, postgres: {secret: db, table: t}}]
+- offline: 'overwriteBy applies only to mode overwrite'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, overwriteBy: delete}}]
+- offline: 'atomic: false applies only to mode append'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: overwrite, postgres: {secret: db, table: t, atomic: false}}]
+- offline: 'atomic: false does not go with'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, atomic: false, method: async}}]
+- offline: 'exactly one of secret and awsSecret is needed'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, awsSecret: {id: a}}}]
+- offline: 'with user and password left in the secret'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, url: "postgresql://me:pw@db/app"}}]
+- offline: 'with user and password left in the secret'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, url: "jdbc:postgresql://db/app?password=pw"}}]
+- offline: 'a password belongs in the secret'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, properties: {password: pw}}}]
+- offline: 'partitionBy must be year(COLUMN)'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, partitionBy: "week(at)"}}]
+- offline: 'stagingPath must be s3://BUCKET/path'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, stagingPath: /tmp}}]

@@ -8,6 +8,9 @@ public final class PodContract {
     /** The environment variable that holds the pod from which Spark makes executors. */
     public static final String EXECUTOR_TEMPLATE = "DBLOAD_EXECUTOR_TEMPLATE";
 
+    /** The environment variable that holds the stagingPath of targets that have none. */
+    public static final String STAGING_PATH = "DBLOAD_STAGING_PATH";
+
     public static final String HEAP = "DBLOAD_HEAP";
     public static final String POD_NAME = "DBLOAD_POD_NAME";
     public static final String POD_IP = "DBLOAD_POD_IP";

@@ -37,6 +37,10 @@ public sealed interface Report {
         public long rowsWritten() {
             return targets.stream().mapToLong(TargetResult::rowsWritten).sum();
         }
+
+        public long rowsRejected() {
+            return targets.stream().mapToLong(TargetResult::rowsRejected).sum();
+        }
     }
 
     /** There was nothing to do. */
@@ -52,6 +56,7 @@ public sealed interface Report {
     enum Step implements Keyword {
         STARTUP,
         WRITE,
+        INDEXES,
         PUBLISH
     }
 

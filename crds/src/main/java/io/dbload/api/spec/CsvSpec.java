@@ -7,6 +7,7 @@ import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
+import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 public record CsvSpec(
@@ -40,7 +41,8 @@ public record CsvSpec(
                 "Unquoted text that stands for NULL, such as NA. An unquoted empty field is always NULL.")
         @Size(max = 64)
         @Nullable
-        String nullValue) {
+        String nullValue)
+        implements Serializable {
 
     public static final CsvSpec DEFAULT = new CsvSpec(null, null, null, null, null);
 

@@ -16,6 +16,10 @@ import org.jspecify.annotations.Nullable;
 
 @ValidationRule(value = "size(self.sources) == 1", message = "a load needs exactly one source")
 @ValidationRule(value = "size(self.targets) == 1", message = "a load needs exactly one target")
+@ValidationRule(
+        value =
+                "self.targets.all(t, oldSelf.targets.all(o, o.postgres.table != t.postgres.table || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))",
+        message = "controlSchema cannot be changed: the ledger there is what keeps a load from running twice")
 public record DbLoadSpec(
         @JsonPropertyDescription("Where the rows come from. A load has one source.") @Required @Size(max = 32)
         List<SourceSpec> sources,
@@ -46,9 +50,12 @@ public record DbLoadSpec(
         return targets.get(0);
     }
 
-    /** The S3 settings that apply to a source. */
     public S3Spec s3For(SourceSpec source) {
-        return requireNonNullElse(source.s3(), requireNonNullElse(s3, S3Spec.DEFAULT));
+        return requireNonNullElse(source.s3(), sharedS3());
+    }
+
+    public S3Spec s3For(TargetSpec target) {
+        return requireNonNullElse(target.s3(), sharedS3());
     }
 
     public RetrySpec retryOrDefault() {
@@ -71,7 +78,12 @@ public record DbLoadSpec(
                 Optional.ofNullable(s3For(source).secret()).ifPresent(names::add);
             }
         }
-        targets.forEach(target -> names.add(target.postgres().secret()));
+        for (TargetSpec target : targets) {
+            Optional.ofNullable(target.postgres().secret()).ifPresent(names::add);
+            if (target.postgres().method() == Method.S3_COPY) {
+                Optional.ofNullable(s3For(target).secret()).ifPresent(names::add);
+            }
+        }
         return names;
     }
 
@@ -84,5 +96,9 @@ public record DbLoadSpec(
             }
         }
         return names;
+    }
+
+    private S3Spec sharedS3() {
+        return requireNonNullElse(s3, S3Spec.DEFAULT);
     }
 }

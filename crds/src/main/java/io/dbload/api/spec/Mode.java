@@ -4,5 +4,9 @@ import io.dbload.api.Keyword;
 
 public enum Mode implements Keyword {
     APPEND,
-    OVERWRITE
+    OVERWRITE,
+    REPLACE_WHERE,
+    UPSERT,
+    IGNORE,
+    ERROR_IF_EXISTS
 }

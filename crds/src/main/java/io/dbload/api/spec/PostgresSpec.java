@@ -9,33 +9,63 @@ import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
+@ValidationRule(
+        value = "has(self.secret) != has(self.awsSecret)",
+        message = "exactly one of secret and awsSecret is needed")
+@ValidationRule(
+        value =
+                "!has(self.atomic) || self.atomic || !has(self.partitionBy) && (!has(self.method) || !(self.method in ['async', 's3Copy']))",
+        message = "atomic: false does not go with partitionBy, or with the methods async and s3Copy")
 public record PostgresSpec(
         @JsonPropertyDescription(
-                "A Secret with uri or jdbc-uri, or with host, port, dbname, username (or user) and password.")
-        @Required
+                "A Secret with uri or jdbc-uri, or with host, port, dbname, username (or user) and password. With ca.crt in it, the server's certificate is verified.")
         @Pattern(Formats.OBJECT_NAME)
         @Size(max = 253)
+        @Nullable
         String secret,
 
         @JsonPropertyDescription(
-                "The table, as SQL spells it: orders, public.orders or sales.\"Order\". Names without double quotes are folded to lower case.")
+                "A secret in AWS Secrets Manager, in RDS's form, in place of secret. The pod reads it.")
+        @Nullable
+        AwsSecretSpec awsSecret,
+
+        @JsonPropertyDescription(
+                "The server, as postgresql://HOST:PORT/DATABASE, where the secret holds only user and password.")
+        @Size(max = 2048)
+        @ValidationRule(
+                value = "self.matches('^(jdbc:)?postgres(ql)?://[^@]+$') && !self.matches('(?i)password=')",
+                message = "url must be postgresql://HOST:PORT/DATABASE, with user and password left in the secret")
+        @Nullable
+        String url,
+
+        @JsonPropertyDescription("The table, as SQL spells it: orders, public.orders or sales.\"Order\".")
         @Required
         @Size(max = 300)
         @ValidationRule(
-                value = "self.matches('^(\"([^\"]|\"\")+\"|[^\". ]+)([.](\"([^\"]|\"\")+\"|[^\". ]+))?$')",
-                message =
-                        "table must be NAME or SCHEMA.NAME, with double quotes around a name that holds a dot, a space or a quote")
+                value = "self.matches('^(\"([^\"]|\"\")+\"|[^\".][^.]*)([.](\"([^\"]|\"\")+\"|[^\".][^.]*))?$')",
+                message = "table must be NAME or SCHEMA.NAME, with double quotes around a name that holds a dot")
         String table,
 
         @JsonPropertyDescription(
-                "How rows are sent. copy is binary COPY; jdbc is batched INSERT; auto chooses by the size of the load. Default: auto.")
+                "How rows are sent. copy: binary COPY. jdbc: one INSERT of arrays for each batch. async: such batches over a pool of connections, from one pod. standard: plain JDBC batches. s3Copy: through S3 and the aws_s3 extension of RDS and Aurora. auto: by the size of the load. Default: auto.")
         @Nullable
         Method method,
 
-        @JsonPropertyDescription("Whether to go on by jdbc when the server refuses COPY. Default: true.") @Nullable
+        @JsonPropertyDescription("Whether to go on by jdbc when copy or s3Copy itself fails. Default: true.") @Nullable
         Boolean fallback,
+
+        @JsonPropertyDescription(
+                "With false, the writers of an append commit one by one: readers see the load grow, and a failed load leaves a part. Rows still arrive once. Default: true.")
+        @Nullable
+        Boolean atomic,
+
+        @JsonPropertyDescription(
+                "With delete, an overwrite neither swaps nor truncates the table. It is slower, but blocks no reader and keeps the old rows for older snapshots. Default: auto.")
+        @Nullable
+        OverwriteBy overwriteBy,
 
         @JsonPropertyDescription("Rows in one statement. Default: chosen by the plan.")
         @Min(1)
@@ -48,7 +78,52 @@ public record PostgresSpec(
         @Min(1)
         @Max(1000)
         @Nullable
-        Integer partitions) {
+        Integer partitions,
+
+        @JsonPropertyDescription(
+                "How a table that is created is partitioned: year(COLUMN), month(COLUMN), day(COLUMN), or COLUMN for a partition per value. Missing partitions are added by each run.")
+        @Size(max = 300)
+        @ValidationRule(
+                value = "self.matches('^((year|month|day)[(].+[)]|[^()]+)$')",
+                message = "partitionBy must be year(COLUMN), month(COLUMN), day(COLUMN) or COLUMN")
+        @Nullable
+        String partitionBy,
+
+        @JsonPropertyDescription(
+                "PostgreSQL types, by column, for a table that is created and for columns that evolve adds. Default: the type that holds the source's values exactly.")
+        @Size(max = 1600)
+        @Nullable
+        Map<String, String> columnTypes,
+
+        @JsonPropertyDescription(
+                "The SRID of shapes that name none. Default: the column's, or else 4326; for GeoJSON always 4326.")
+        @Min(0)
+        @Max(998_999)
+        @Nullable
+        Integer srid,
+
+        @JsonPropertyDescription("Where s3Copy keeps its objects while it runs. Default: the chart's job.stagingPath.")
+        @Size(max = 800)
+        @ValidationRule(
+                value = "self.matches('^s3a?://[A-Za-z0-9._-]+(/.*)?$')",
+                message = "stagingPath must be s3://BUCKET/path")
+        @Nullable
+        String stagingPath,
+
+        @JsonPropertyDescription(
+                "The schema of the ledger, the rejects and the staging tables. It cannot be changed. Default: the table's schema.")
+        @Size(min = 1, max = 63)
+        @Nullable
+        String controlSchema,
+
+        @JsonPropertyDescription(
+                "Settings of the PostgreSQL JDBC driver, such as sslmode. They override those of dbload and of the secret.")
+        @Size(max = 100)
+        @ValidationRule(
+                value = "!('password' in self) && !('sslpassword' in self)",
+                message = "a password belongs in the secret, since properties appear in pod specs")
+        @Nullable
+        Map<String, String> properties) {
 
     public Method methodOrDefault() {
         return requireNonNullElse(method, Method.AUTO);
@@ -56,5 +131,17 @@ public record PostgresSpec(
 
     public boolean fallbackOrDefault() {
         return requireNonNullElse(fallback, true);
+    }
+
+    public boolean atomicOrDefault() {
+        return requireNonNullElse(atomic, true);
+    }
+
+    public Map<String, String> columnTypesOrDefault() {
+        return requireNonNullElse(columnTypes, Map.of());
+    }
+
+    public Map<String, String> propertiesOrDefault() {
+        return requireNonNullElse(properties, Map.of());
     }
 }

@@ -4,16 +4,73 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
+@ValidationRule(
+        value = "has(self.where) == (has(self.mode) && self.mode == 'replaceWhere')",
+        message = "mode replaceWhere needs where, and no other mode takes it")
+@ValidationRule(
+        value = "!has(self.mode) || self.mode != 'upsert' || has(self.key)",
+        message = "mode upsert needs a key")
+@ValidationRule(
+        value = "!has(self.orderBy) && !has(self.deleteWhen) || has(self.mode) && self.mode == 'upsert'",
+        message = "orderBy and deleteWhen apply only to mode upsert")
+@ValidationRule(
+        value = "!has(self.postgres.overwriteBy) || has(self.mode) && self.mode == 'overwrite'",
+        message = "overwriteBy applies only to mode overwrite")
+@ValidationRule(
+        value =
+                "!has(self.postgres.atomic) || self.postgres.atomic || (!has(self.mode) || self.mode == 'append') && (!has(self.schemaPolicy) || self.schemaPolicy != 'evolve')",
+        message = "atomic: false applies only to mode append, and not with schemaPolicy evolve")
 public record TargetSpec(
         @JsonPropertyDescription(
-                "What happens to the rows that the table holds. append keeps them; overwrite replaces them all. A missing table is created. Default: append.")
+                "What happens to the rows that the table holds. append keeps them; overwrite replaces them all; replaceWhere replaces those that match where; upsert updates by key and adds the rest. If the table exists, ignore does nothing and errorIfExists fails. Every mode creates a missing table. Default: append.")
         @Nullable
         Mode mode,
 
+        @JsonPropertyDescription(
+                "The slice that replaceWhere replaces, in Spark SQL. An input row outside it is a bad row.")
+        @Size(min = 1, max = 8192)
+        @Nullable
+        String where,
+
+        @JsonPropertyDescription(
+                "The columns that identify a row: what upsert matches by, and the primary key of a table that is created.")
+        @Size(min = 1, max = 32)
+        @Nullable
+        List<String> key,
+
+        @JsonPropertyDescription(
+                "With upsert: among input rows with one key, the one with the greatest value in this column wins. Without it they are an error.")
+        @Size(min = 1, max = 256)
+        @Nullable
+        String orderBy,
+
+        @JsonPropertyDescription("With upsert: input rows for which this Spark SQL condition holds delete their key.")
+        @Size(min = 1, max = 8192)
+        @Nullable
+        String deleteWhen,
+
+        @JsonPropertyDescription(
+                "What happens to source columns that the table lacks. strict fails; ignoreExtra leaves them out; evolve adds them, and widens columns that are too narrow. Default: strict.")
+        @Nullable
+        SchemaPolicy schemaPolicy,
+
+        @JsonPropertyDescription("Whether to add the columns _loaded_at, _run_id and _source_file. Default: false.")
+        @Nullable
+        Boolean metadataColumns,
+
+        @JsonPropertyDescription("How many bad rows to set aside. Default: none; the first fails the load.") @Nullable
+        RejectsSpec rejects,
+
         @JsonPropertyDescription("A table in PostgreSQL.") @Required
-        PostgresSpec postgres) {
+        PostgresSpec postgres,
+
+        @JsonPropertyDescription("How to reach S3 for this target's stagingPath, in place of spec.s3.") @Nullable
+        S3Spec s3) {
 
     /** What plan, status and the fallback annotation call this target. */
     public String name() {
@@ -22,5 +79,21 @@ public record TargetSpec(
 
     public Mode modeOrDefault() {
         return requireNonNullElse(mode, Mode.APPEND);
+    }
+
+    public List<String> keyOrDefault() {
+        return requireNonNullElse(key, List.of());
+    }
+
+    public SchemaPolicy schemaPolicyOrDefault() {
+        return requireNonNullElse(schemaPolicy, SchemaPolicy.STRICT);
+    }
+
+    public boolean metadataColumnsOrDefault() {
+        return requireNonNullElse(metadataColumns, false);
+    }
+
+    public long maxRejects() {
+        return rejects == null ? 0 : requireNonNullElse(rejects.maxRows(), 0L);
     }
 }

@@ -9,5 +9,7 @@ public enum Publish implements Keyword {
     /** Parallel writers fill a new table, which is then given the target's name. */
     SHADOW,
     /** Parallel writers fill a staging table, and one transaction moves the rows. */
-    STAGING
+    STAGING,
+    /** Parallel writers commit to the table one by one. Not atomic. */
+    IN_PLACE
 }

@@ -43,6 +43,9 @@ public record Run(
         @JsonPropertyDescription("Rows sent so far; once the run has ended, rows published.")
         long rowsWritten,
 
+        @JsonPropertyDescription("Bad rows that were set aside.")
+        long rowsRejected,
+
         @JsonPropertyDescription("Rows a second while reading and writing.") @Nullable
         Long rowsPerSecond,
 

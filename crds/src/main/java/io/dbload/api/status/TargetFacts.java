@@ -13,5 +13,9 @@ public record TargetFacts(
         @JsonPropertyDescription("Why the table cannot take COPY, if it cannot.") @Nullable
         String copyRefusal,
 
+        @JsonPropertyDescription("Why the server is not ready for s3Copy, where that is the method and it is not.")
+        @Nullable
+        String s3CopyRefusal,
+
         @JsonPropertyDescription("Why the rows must pass through a staging table, if they must.") @Nullable
         String stagingReason) {}

@@ -12,4 +12,8 @@ public record TargetResult(
         @JsonPropertyDescription("How the rows became visible.")
         Publish publish,
 
-        @JsonPropertyDescription("Rows published.") long rowsWritten) {}
+        @JsonPropertyDescription("Input rows that were applied to the table.")
+        long rowsWritten,
+
+        @JsonPropertyDescription("Bad rows that were set aside.")
+        long rowsRejected) {}

@@ -26,9 +26,9 @@ class ReportTest {
                 new Report.Progress(5, 2),
                 new Report.Inspected(new Inspection(
                         List.of(new SourceFacts(7, 100L, 1, FileFormat.CSV)),
-                        List.of(new TargetFacts(true, 90, "it is a view", null)))),
+                        List.of(new TargetFacts(true, 90, "it is a view", null, null)))),
                 new Report.Loaded(
-                        List.of(new TargetResult("x".repeat(300), Method.COPY, Publish.SHADOW, 7)),
+                        List.of(new TargetResult("x".repeat(300), Method.COPY, Publish.SHADOW, 7, 1)),
                         2,
                         Map.of(Report.Step.WRITE, 12L)),
                 new Report.Skipped("Already there."),
