@@ -1,0 +1,120 @@
+package io.dbload.planner;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.dbload.api.Json;
+import io.dbload.api.spec.CsvSpec;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.PostgresSpec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.TargetSpec;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The hashes that say whether two specs are the same load. Ledgers and annotations store them, so the hash of a given
+ * spec must never change: a new field joins in only when it is set to something other than its default.
+ */
+public final class Hashes {
+    private Hashes() {}
+
+    /** Covers what decides the rows and where they go. Tuning leaves it alone. */
+    public static String data(DbLoadSpec spec) {
+        return of(spec.targets().stream()
+                .map(target -> List.of(server(target.postgres()), target.name(), rows(spec, target)))
+                .toList());
+    }
+
+    /**
+     * Covers what decides the rows of one target. Where the target is has no part in it: its ledger lies in the same
+     * place, and a renamed Secret must not load the same table again.
+     */
+    public static String rows(DbLoadSpec spec, TargetSpec target) {
+        ObjectNode node = JsonNodeFactory.instance.objectNode();
+        node.set(
+                "sources",
+                Json.tree(spec.sources().stream().map(Hashes::reading).toList()));
+        putUnlessDefault(node, "mode", target.mode(), Mode.APPEND);
+        putUnlessDefault(node, "where", target.where(), null);
+        putUnlessDefault(node, "key", target.key(), null);
+        putUnlessDefault(node, "orderBy", target.orderBy(), null);
+        putUnlessDefault(node, "deleteWhen", target.deleteWhen(), null);
+        return of(node);
+    }
+
+    /** Covers only where the sources are, however they are parsed. */
+    public static String sources(DbLoadSpec spec) {
+        return of(spec.sources().stream().map(Hashes::location).sorted().toList());
+    }
+
+    /** Covers the whole spec. */
+    public static String spec(DbLoadSpec spec) {
+        return of(spec);
+    }
+
+    /** The first 128 bits of the SHA-256 of a value's JSON, with its keys in order. */
+    public static String of(Object value) {
+        try {
+            byte[] json = sorted(Json.tree(value)).toString().getBytes(UTF_8);
+            return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(json), 0, 16);
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private static ObjectNode server(PostgresSpec postgres) {
+        ObjectNode node = JsonNodeFactory.instance.objectNode();
+        putUnlessDefault(node, "secret", postgres.secret(), null);
+        putUnlessDefault(node, "awsSecret", postgres.awsSecret(), null);
+        putUnlessDefault(node, "url", postgres.url(), null);
+        return node;
+    }
+
+    private static ObjectNode reading(SourceSpec source) {
+        ObjectNode node = JsonNodeFactory.instance.objectNode().put("path", location(source));
+        putUnlessDefault(node, "format", source.files().format(), null);
+        CsvSpec csv = requireNonNullElse(source.files().csv(), CsvSpec.DEFAULT);
+        putUnlessDefault(node, "csv.delimiter", csv.delimiter(), null);
+        putUnlessDefault(node, "csv.encoding", csv.encoding(), null);
+        putUnlessDefault(node, "csv.header", csv.header(), true);
+        putUnlessDefault(node, "csv.skipLines", csv.skipLines(), 0);
+        putUnlessDefault(node, "csv.nullValue", csv.nullValue(), "");
+        return node;
+    }
+
+    /** Leaves out the S3 endpoint: a server that gets a new address still holds the rows that were loaded. */
+    private static String location(SourceSpec source) {
+        return source.files().path().replaceFirst("^s3a://", "s3://").replaceFirst("/+$", "");
+    }
+
+    private static void putUnlessDefault(
+            ObjectNode node, String field, @Nullable Object value, @Nullable Object standard) {
+        if (value != null && !value.equals(standard)) {
+            node.set(field, Json.tree(value));
+        }
+    }
+
+    private static JsonNode sorted(JsonNode node) {
+        if (node.isArray()) {
+            return JsonNodeFactory.instance
+                    .arrayNode()
+                    .addAll(node.valueStream().map(Hashes::sorted).toList());
+        }
+        if (node.isObject()) {
+            Map<String, JsonNode> fields = new TreeMap<>();
+            node.forEachEntry((name, value) -> fields.put(name, sorted(value)));
+            return JsonNodeFactory.instance.objectNode().setAll(fields);
+        }
+        return node;
+    }
+}

@@ -1,0 +1,66 @@
+package io.dbload.planner;
+
+import io.dbload.api.spec.Method;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.OverwriteBy;
+import io.dbload.api.spec.SchemaPolicy;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.Publish;
+import io.dbload.api.status.TargetFacts;
+import java.util.Optional;
+
+/** How rows become visible, and why. The planner chooses it for the plan, and the driver again from fresh facts. */
+public record PublishChoice(Publish publish, String reason) {
+    public static PublishChoice of(TargetSpec target, Method method, TargetFacts facts, int executors, int partitions) {
+        if (!target.postgres().atomicOrDefault()) {
+            return new PublishChoice(
+                    Publish.IN_PLACE, "Each writer commits its part straight to the table, because atomic is false.");
+        }
+        Optional<String> cause = stagingCause(target, method, facts);
+        if (cause.isPresent()) {
+            return staging(cause.get());
+        }
+        boolean oneConnection = executors == 0 && method != Method.ASYNC;
+        if (facts.exists() && target.modeOrDefault() != Mode.OVERWRITE) {
+            return oneConnection
+                    ? new PublishChoice(
+                            Publish.DIRECT, "One connection appends straight to the table, in one transaction.")
+                    : staging("several connections cannot share a transaction");
+        }
+        if (!facts.exists() && oneConnection && partitions == 1) {
+            return new PublishChoice(Publish.DIRECT, "One transaction creates the table and fills it.");
+        }
+        if (target.maxRejects() > 0 && (facts.exists() || target.key() != null)) {
+            return staging("an index that is built afterwards cannot set bad rows aside");
+        }
+        return new PublishChoice(
+                Publish.SHADOW,
+                facts.exists()
+                        ? "Nothing depends on the table, so writers fill a copy, which is indexed and takes its place."
+                        : "Writers fill the new table under another name, and it is renamed when whole.");
+    }
+
+    private static Optional<String> stagingCause(TargetSpec target, Method method, TargetFacts facts) {
+        Mode mode = target.modeOrDefault();
+        if (mode == Mode.UPSERT || mode == Mode.REPLACE_WHERE) {
+            return Optional.of(mode.keyword() + " compares them with the table");
+        }
+        if (method == Method.S3_COPY) {
+            return Optional.of("s3Copy imports its objects in parallel");
+        }
+        if (target.postgres().partitionBy() != null) {
+            return Optional.of("they decide which partitions are needed");
+        }
+        if (facts.exists() && target.schemaPolicy() == SchemaPolicy.EVOLVE) {
+            return Optional.of("they decide how the table evolves");
+        }
+        if (facts.exists() && target.postgres().overwriteBy() == OverwriteBy.DELETE) {
+            return Optional.of("overwriteBy is delete");
+        }
+        return Optional.ofNullable(facts.stagingReason());
+    }
+
+    private static PublishChoice staging(String cause) {
+        return new PublishChoice(Publish.STAGING, "The rows pass through a staging table, because " + cause + ".");
+    }
+}

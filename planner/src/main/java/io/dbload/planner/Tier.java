@@ -1,0 +1,34 @@
+package io.dbload.planner;
+
+import io.dbload.api.spec.Method;
+
+/** The recommendation for a number of rows, before any other fact corrects it. */
+record Tier(String range, Method method, int batchSize, int partitions) {
+    private static final int COPY_BATCH = 20_000;
+    private static final int JDBC_BATCH = 10_000;
+    private static final long ROWS_PER_COPY_PARTITION = 2_500_000;
+
+    static Tier of(long rows) {
+        if (rows < 10_000) {
+            return new Tier("under 10,000", Method.JDBC, 1_000, 1);
+        }
+        if (rows < 100_000) {
+            return new Tier("from 10,000 to under 100,000", Method.JDBC, 5_000, 2);
+        }
+        if (rows <= 1_000_000) {
+            return new Tier("from 100,000 to 1,000,000", Method.JDBC, JDBC_BATCH, 4);
+        }
+        return new Tier("over 1,000,000", Method.COPY, COPY_BATCH, (int)
+                Math.max(8, Math.min(20, rows / ROWS_PER_COPY_PARTITION)));
+    }
+
+    /** The batch size for this many rows, by a method that may not be the tier's own. */
+    int batchSizeFor(Method chosen) {
+        return switch (chosen) {
+            case COPY -> COPY_BATCH;
+            case S3_COPY -> 200_000;
+            case ASYNC -> 5_000;
+            case AUTO, JDBC, STANDARD -> Math.min(batchSize, JDBC_BATCH);
+        };
+    }
+}
