@@ -1,0 +1,40 @@
+package io.dbload.job;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Source;
+import io.dbload.job.core.Target;
+import io.dbload.job.core.Workspace;
+import io.dbload.job.source.files.FileSource;
+import io.dbload.job.target.postgres.PostgresTarget;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The one place that lists the sources and the targets. */
+public final class Connectors {
+    private Connectors() {}
+
+    public static Source source(Job job, Workspace workspace) {
+        SourceSpec source = job.spec().source();
+        return new FileSource(source.files(), job.spec().s3For(source), workspace);
+    }
+
+    public static Target target(Job job, Workspace workspace) {
+        return new PostgresTarget(job, job.spec().target(), workspace);
+    }
+
+    /** The report of a job that has failed. A failure of unknown cause also goes to the log, with its stack. */
+    public static Report.Failed failed(Throwable thrown) {
+        LoadException failure = LoadException.of(thrown);
+        Logger log = LoggerFactory.getLogger(Connectors.class);
+        if (failure.code() == ErrorCode.INTERNAL) {
+            log.error("Unexpected failure", thrown);
+        } else {
+            log.debug("The cause of the failure", thrown);
+        }
+        return new Report.Failed(failure.error());
+    }
+}

@@ -1,0 +1,120 @@
+package io.dbload.job.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import io.dbload.api.DbLoad;
+import io.dbload.api.Json;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.RunError;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** What {@code run} and {@code plan} share. */
+final class LoadCommand {
+    enum Output {
+        JSON,
+        YAML
+    }
+
+    @Spec(Spec.Target.MIXEE)
+    private @Nullable CommandSpec command;
+
+    @Parameters(
+            paramLabel = "FILE",
+            arity = "1..*",
+            description = "Files or folders of DbLoads, and of the Secrets that they name.")
+    private List<Path> files = new ArrayList<>();
+
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "json|yaml",
+            description = "Print each resource with its status on standard output.")
+    private @Nullable Output output;
+
+    @Option(names = "--pvc", paramLabel = "CLAIM=DIR", description = "A folder that stands in for a claim.")
+    private Map<String, Path> claims = new HashMap<>();
+
+    @Command(name = "run", description = "Runs each DbLoad in the files, in order.")
+    static final class RunCommand implements Callable<Integer> {
+        @Mixin
+        private LoadCommand loads = new LoadCommand();
+
+        @Option(
+                names = "--run-id",
+                paramLabel = "ID",
+                description = "The run token. A load runs once for each; the default is a fresh one.")
+        private @Nullable String token;
+
+        @Override
+        public Integer call() throws IOException {
+            if (token != null && token.isEmpty()) {
+                throw new Manifests.Invalid(List.of("--run-id must not be empty."));
+            }
+            return loads.each(requireNonNullElse(token, UUID.randomUUID().toString()), false);
+        }
+    }
+
+    @Command(
+            name = "plan",
+            description = "Inspects each DbLoad, and prints the recommendation with its reasons. Writes nothing.")
+    static final class PlanCommand implements Callable<Integer> {
+        @Mixin
+        private LoadCommand loads = new LoadCommand();
+
+        @Override
+        public Integer call() throws IOException {
+            return loads.each(UUID.randomUUID().toString(), true);
+        }
+    }
+
+    private int each(String token, boolean planOnly) throws IOException {
+        PrintWriter out = requireNonNull(command).commandLine().getOut();
+        PrintWriter err = command.commandLine().getErr();
+        Manifests manifests = Manifests.read(files);
+        // All are checked before any runs.
+        List<LocalWorkspace> workspaces = manifests.loads().stream()
+                .map(entry -> LocalWorkspace.of(manifests, entry, claims))
+                .toList();
+        Console console = new Console(err, output == null ? out : err, planOnly);
+        int exitCode = Cli.DONE;
+        for (int i = 0; i < workspaces.size(); i++) {
+            DbLoad load = manifests.loads().get(i).load();
+            new LocalRun(load, workspaces.get(i), console, planOnly).run(token);
+            if (output != null) {
+                out.println(print(load));
+            }
+            RunError error = requireNonNull(load.getStatus().run()).error();
+            if (error != null) {
+                exitCode = Math.max(exitCode, error.code() == ErrorCode.INVALID_SPEC ? Cli.WRONG : Cli.FAILED);
+            }
+        }
+        return exitCode;
+    }
+
+    private String print(DbLoad load) throws IOException {
+        return output == Output.JSON
+                ? Json.tree(load).toPrettyString()
+                : YAMLMapper.builder()
+                        .disable(YAMLGenerator.Feature.SPLIT_LINES)
+                        .build()
+                        .writeValueAsString(Json.tree(load))
+                        .stripTrailing();
+    }
+}

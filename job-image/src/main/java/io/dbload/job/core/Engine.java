@@ -1,0 +1,126 @@
+package io.dbload.job.core;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import org.apache.spark.SparkConf;
+import org.apache.spark.SparkContext;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.Function2;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** The Spark of one attempt. It starts when it is first needed, so that a failed check costs no start. */
+public class Engine implements AutoCloseable {
+    private final SparkConf conf;
+    private final Consumer<SparkContext> whenStarted;
+    private final TaskWatcher watcher = new TaskWatcher();
+    private volatile @Nullable SparkSession session;
+
+    /** @param whenStarted may wait for executors */
+    public Engine(SparkConf conf, Consumer<SparkContext> whenStarted) {
+        this.conf = conf;
+        this.whenStarted = whenStarted;
+    }
+
+    /** What every load needs, however it is run. */
+    public static SparkConf conf(Job job) {
+        return new SparkConf(false)
+                .setAppName("dbload " + job.namespace() + "/" + job.name())
+                .set("spark.ui.enabled", "false")
+                .set("spark.sql.session.timeZone", "UTC")
+                .set("spark.sql.caseSensitive", "true")
+                .set("spark.sql.legacy.parquet.nanosAsLong", "true")
+                // Heartbeats carry the row counts of running tasks.
+                .set("spark.executor.heartbeatInterval", "1s")
+                .set("spark.executor.heartbeat.maxFailures", "120");
+    }
+
+    /** Spark in this process, with the user's settings. Tasks are not retried there, which a direct write relies on. */
+    public static Engine local(Job job) {
+        Runtime jvm = Runtime.getRuntime();
+        // A task may hold a whole row group, and spends about half of its time waiting.
+        long room = Math.min(2L * jvm.availableProcessors(), Math.max(1, jvm.maxMemory() / (256L << 20)));
+        SparkConf conf = conf(job)
+                .set("spark.driver.host", "127.0.0.1")
+                .set("spark.driver.bindAddress", "127.0.0.1")
+                .set("spark.authenticate", "true");
+        job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
+        conf.setMaster(
+                "local[" + Math.min(room, requireNonNull(job.plan()).target().partitions()) + "]");
+        return new Engine(conf, started -> {});
+    }
+
+    public SparkSession session() {
+        SparkSession current = session;
+        if (current == null) {
+            current = SparkSession.builder().config(conf).getOrCreate();
+            session = current;
+            current.sparkContext().addSparkListener(watcher.cancelling(current.sparkContext()));
+            whenStarted.accept(current.sparkContext());
+        }
+        return current;
+    }
+
+    public JavaSparkContext context() {
+        return JavaSparkContext.fromSparkContext(session().sparkContext());
+    }
+
+    /** A task that takes one partition. */
+    public interface Task<T, R> extends Serializable {
+        R run(int partition, Iterator<T> items);
+    }
+
+    /** Runs a task on every partition. A failure that cannot pass ends them all at once, without Spark's retries. */
+    public <T, R> List<R> run(JavaRDD<T> rdd, Task<T, R> task) {
+        Function2<Integer, Iterator<T>, Iterator<R>> each =
+                (partition, items) -> List.of(task.run(partition, items)).iterator();
+        try {
+            return rdd.mapPartitionsWithIndex(each, false).collect();
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them
+            throw watcher.explain(e);
+        }
+    }
+
+    /** Called by a task, with the rows that it has sent so far. */
+    public static void reportRows(long rows) {
+        TaskContext task = TaskContext.get();
+        task.taskMetrics().outputMetrics().setRecordsWritten(rows);
+        task.killTaskIfInterrupted();
+    }
+
+    public Report.Progress progress() {
+        return watcher.progress();
+    }
+
+    /** The executors that wrote rows. */
+    public int executorsUsed() {
+        SparkSession current = session;
+        if (current == null || current.sparkContext().isLocal()) {
+            return 0;
+        }
+        try {
+            current.sparkContext().listenerBus().waitUntilEmpty();
+        } catch (TimeoutException e) {
+            LoggerFactory.getLogger(Engine.class).warn("The count of executors may be short: Spark's events are late.");
+        }
+        return watcher.executors();
+    }
+
+    @Override
+    public void close() {
+        SparkSession current = session;
+        if (current != null) {
+            current.stop();
+        }
+    }
+}

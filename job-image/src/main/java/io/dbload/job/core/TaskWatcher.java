@@ -1,0 +1,106 @@
+package io.dbload.job.core;
+
+import io.dbload.api.protocol.Report;
+import io.dbload.api.status.ErrorCode;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import org.apache.spark.ExceptionFailure;
+import org.apache.spark.ExecutorLostFailure;
+import org.apache.spark.InternalAccumulator;
+import org.apache.spark.SparkContext;
+import org.apache.spark.scheduler.AccumulableInfo;
+import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerExecutorMetricsUpdate;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.scheduler.SparkListenerTaskStart;
+import org.jspecify.annotations.Nullable;
+import scala.jdk.javaapi.CollectionConverters;
+
+/** Follows Spark's tasks, for the live row count and for the failure that ends a job. */
+final class TaskWatcher extends SparkListener {
+    private static final String ROWS = InternalAccumulator.output$.MODULE$.RECORDS_WRITTEN();
+
+    private final Map<Long, Integer> partitionOfTask = new HashMap<>();
+    /** By partition and not by task, so that a task that runs twice counts once. */
+    private final Map<Integer, Long> rowsOfPartition = new HashMap<>();
+
+    private final Set<String> executors = new HashSet<>();
+    private Runnable cancel = () -> {};
+    private @Nullable LoadException fatal;
+    private boolean outOfMemory;
+    private long jobStartNanos;
+
+    synchronized TaskWatcher cancelling(SparkContext context) {
+        cancel = context::cancelAllJobs;
+        return this;
+    }
+
+    @Override
+    public synchronized void onTaskStart(SparkListenerTaskStart start) {
+        if (partitionOfTask.isEmpty() && rowsOfPartition.isEmpty()) {
+            jobStartNanos = System.nanoTime();
+        }
+        partitionOfTask.put(start.taskInfo().taskId(), start.taskInfo().partitionId());
+    }
+
+    @Override
+    public synchronized void onExecutorMetricsUpdate(SparkListenerExecutorMetricsUpdate heartbeat) {
+        for (var task : CollectionConverters.asJava(heartbeat.accumUpdates())) {
+            Integer partition = partitionOfTask.get((Long) task._1());
+            for (AccumulableInfo metric : CollectionConverters.asJava(task._4())) {
+                if (partition != null
+                        && metric.name().contains(ROWS)
+                        && metric.update().isDefined()) {
+                    rowsOfPartition.merge(partition, (Long) metric.update().get(), Math::max);
+                }
+            }
+        }
+    }
+
+    @Override
+    public synchronized void onTaskEnd(SparkListenerTaskEnd end) {
+        partitionOfTask.remove(end.taskInfo().taskId());
+        if (end.taskInfo().successful() && end.taskMetrics().outputMetrics().recordsWritten() > 0) {
+            rowsOfPartition.put(
+                    end.taskInfo().partitionId(),
+                    end.taskMetrics().outputMetrics().recordsWritten());
+            executors.add(end.taskInfo().executorId());
+        } else if (end.reason() instanceof ExceptionFailure failure
+                && failure.exception().isDefined()) {
+            LoadException cause = LoadException.of(failure.exception().get());
+            if (!cause.code().mayPass() && fatal == null) {
+                fatal = cause;
+                cancel.run();
+            }
+        } else if (end.reason() instanceof ExecutorLostFailure lost) {
+            String reason = lost.toErrorString();
+            outOfMemory |= reason.contains("OOMKilled") || reason.contains("JVM OOM");
+        }
+    }
+
+    /** The failure behind a job that did not finish. */
+    synchronized LoadException explain(Exception jobFailure) {
+        if (fatal != null) {
+            return fatal;
+        }
+        LoadException failure = LoadException.of(jobFailure);
+        return outOfMemory && failure.code() == ErrorCode.INTERNAL
+                ? new LoadException(
+                        ErrorCode.OUT_OF_MEMORY,
+                        "An executor ran out of memory. Raise spark.executor.memory.",
+                        jobFailure)
+                : failure;
+    }
+
+    synchronized Report.Progress progress() {
+        long rows = rowsOfPartition.values().stream().mapToLong(Long::longValue).sum();
+        long millis = Math.max(1, (System.nanoTime() - jobStartNanos) / 1_000_000);
+        return new Report.Progress(rows, rows * 1000 / millis);
+    }
+
+    synchronized int executors() {
+        return executors.size();
+    }
+}

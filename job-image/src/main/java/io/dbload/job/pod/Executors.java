@@ -1,0 +1,109 @@
+package io.dbload.job.pod;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.PodContract;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.JvmSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Pause;
+import io.dbload.planner.Recommender;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import org.apache.spark.SparkConf;
+import org.apache.spark.SparkContext;
+
+/** Spark in client mode in the driver's pod, with executor pods from its own Kubernetes scheduler. */
+final class Executors {
+    /** How long the first executor waits for the others, so that it does not take all the work. */
+    private static final Duration STRAGGLERS = Duration.ofSeconds(30);
+
+    private Executors() {}
+
+    static Engine engine(Job job, OwnPod pod) {
+        int count = requireNonNull(job.plan()).executors();
+        JvmSpec size = job.spec().sparkOrDefault().executorOrDefault();
+        String json = PodMain.variable(PodContract.EXECUTOR_TEMPLATE);
+        JsonNode spec = Json.read(json, JsonNode.class).path("spec");
+        JsonNode container = spec.at("/containers/0");
+        String host = PodMain.variable("KUBERNETES_SERVICE_HOST");
+        String address = PodMain.variable(PodContract.POD_IP);
+        SparkConf conf = Engine.conf(job)
+                .set("spark.submit.deployMode", "client")
+                .set("spark.driver.host", bracketed(address))
+                .set("spark.driver.bindAddress", address)
+                .set("spark.authenticate", "true")
+                .set("spark.authenticate.secret.file", PodContract.RPC_SECRET_FOLDER + "/" + PodContract.RPC_SECRET_KEY)
+                .set("spark.executor.instances", String.valueOf(count))
+                .set(
+                        "spark.executor.cores",
+                        String.valueOf(requireNonNullElse(size.cores(), Recommender.TASKS_PER_EXECUTOR)))
+                .set("spark.executor.memory", size.heapMebibytes() + "m")
+                .set("spark.executor.memoryOverhead", size.overheadMebibytes() + "m")
+                .set("spark.locality.wait", "0")
+                .set("spark.scheduler.minRegisteredResourcesRatio", "0")
+                .set("spark.kubernetes.namespace", job.namespace())
+                .set("spark.kubernetes.driver.pod.name", pod.name())
+                .set("spark.kubernetes.executor.podNamePrefix", pod.name())
+                .set("spark.kubernetes.executor.podTemplateFile", asFile(json).toString())
+                .set(
+                        "spark.kubernetes.executor.request.cores",
+                        container.at("/resources/requests/cpu").asText())
+                .set("spark.kubernetes.container.image", container.path("image").asText())
+                .set(
+                        "spark.kubernetes.container.image.pullPolicy",
+                        container.path("imagePullPolicy").asText())
+                // The driver's role covers pods and nothing else.
+                .set("spark.kubernetes.executor.disableConfigMap", "true")
+                .set("spark.kubernetes.driver.service.deleteOnTermination", "false")
+                .set("spark.kubernetes.driver.ownPersistentVolumeClaim", "false")
+                .set("spark.kubernetes.driver.reusePersistentVolumeClaim", "false");
+        job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
+        conf.setMaster("k8s://https://" + bracketed(host) + ":" + PodMain.variable("KUBERNETES_SERVICE_PORT"));
+        return new Engine(conf, spark -> waitFor(spark, count, job.spec().startTimeoutOrDefault(), pod));
+    }
+
+    /** Left alone, Spark would wait for ever for an executor that cannot be scheduled. */
+    private static void waitFor(SparkContext spark, int count, Duration timeout, OwnPod pod) {
+        Instant deadline = Instant.now().plus(timeout);
+        while (registered(spark) == 0 && !spark.isStopped()) {
+            if (Instant.now().isAfter(deadline)) {
+                throw new LoadException(
+                        ErrorCode.START_TIMEOUT,
+                        "No executor started within %s: %s Make room for them, or set spark.executors to 0."
+                                .formatted(Formats.duration(timeout), pod.executorTrouble(spark.applicationId())));
+            }
+            Pause.of(Duration.ofMillis(100));
+        }
+        Instant enough = Instant.now().plus(STRAGGLERS);
+        while (registered(spark) < count && !spark.isStopped() && Instant.now().isBefore(enough)) {
+            Pause.of(Duration.ofMillis(100));
+        }
+    }
+
+    private static int registered(SparkContext spark) {
+        return spark.getExecutorIds().size();
+    }
+
+    private static String bracketed(String host) {
+        return host.contains(":") ? "[" + host + "]" : host;
+    }
+
+    private static Path asFile(String template) {
+        try {
+            return Files.writeString(Files.createTempFile("executor", ".json"), template);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

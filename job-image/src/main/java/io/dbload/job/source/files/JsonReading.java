@@ -1,0 +1,150 @@
+package io.dbload.job.source.files;
+
+import com.fasterxml.jackson.core.JsonToken;
+import io.dbload.api.Json;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.Kind;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Origins;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.Source;
+import io.dbload.job.core.SourceRow;
+import io.fabric8.generator.annotation.Size;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/** JSON files. Any object may bring a new key, so the columns are found by a pass over all of them. */
+record JsonReading(Storage storage) implements Reading, Serializable {
+    /** What the values of one key were. */
+    private record Seen(Kind kind, boolean strings, boolean others) implements Serializable {
+        static Seen of(JsonFile.Value value) {
+            return switch (value.token()) {
+                case VALUE_NULL -> new Seen(Kind.UNKNOWN, false, false);
+                case VALUE_STRING -> new Seen(Kind.ofString(value.text()), true, false);
+                case VALUE_NUMBER_INT -> new Seen(Kind.ofWholeNumber(value.text()), false, true);
+                case VALUE_NUMBER_FLOAT -> new Seen(Kind.DECIMAL, false, true);
+                case VALUE_TRUE, VALUE_FALSE -> new Seen(Kind.BOOLEAN, false, true);
+                default -> new Seen(Kind.JSON, false, true);
+            };
+        }
+
+        Seen and(Seen other) {
+            return new Seen(kind.and(other.kind), strings || other.strings, others || other.others);
+        }
+
+        /** Where "1" and 1 may both occur, the quotes must be kept. */
+        Field field(String name) {
+            boolean json = kind == Kind.JSON || (strings && others);
+            return new Field(name, DataTypes.StringType, json ? Field.Syntax.JSON : Field.Syntax.PLAIN, kind);
+        }
+    }
+
+    private record Survey(Map<String, Seen> keys, List<Origins.Part> files) implements Serializable {}
+
+    private static final int MOST_KEYS = 16_384;
+
+    @Override
+    public Size measure(SourceFile file) {
+        try (JsonFile json = JsonFile.open(storage, file)) {
+            return json.measure();
+        } catch (IOException e) {
+            throw ReadFailures.of(file.name(), e);
+        }
+    }
+
+    @Override
+    public Rows read(Engine engine, List<SourceFile> files, Source.Wishes wishes) {
+        JavaRDD<SourceFile> shared = TextFiles.share(engine, files, wishes.partitions());
+        Map<String, Seen> keys = new LinkedHashMap<>();
+        List<Origins.Part> parts = new ArrayList<>();
+        for (Survey survey : engine.run(shared, (partition, run) -> survey(run))) {
+            survey.keys().forEach((name, seen) -> keys.merge(name, seen, Seen::and));
+            parts.addAll(survey.files());
+        }
+        List<Field> fields = keys.entrySet().stream()
+                .map(key -> key.getValue().field(key.getKey()))
+                .toList();
+        return new Rows(
+                fields,
+                TextFiles.rows(shared, file -> open(file, fields)),
+                new Origins(parts),
+                true,
+                SourceFile.version(files, shared.getNumPartitions()));
+    }
+
+    private Survey survey(Iterator<SourceFile> files) {
+        Survey survey = new Survey(new LinkedHashMap<>(), new ArrayList<>());
+        files.forEachRemaining(file -> {
+            try (JsonFile json = JsonFile.open(storage, file)) {
+                survey.files().add(new Origins.Part(file.name(), json.unit()));
+                for (JsonFile.Item item = json.next(); item != null; item = json.next()) {
+                    item.values().forEach((name, value) -> survey.keys().merge(name, Seen.of(value), Seen::and));
+                    if (survey.keys().size() > MOST_KEYS) {
+                        throw new IOException("its objects have more than " + MOST_KEYS
+                                + " different keys, and each would be a column.");
+                    }
+                }
+            } catch (IOException e) {
+                throw ReadFailures.of(file.name(), e);
+            }
+        });
+        return survey;
+    }
+
+    private TextFiles.Cursor open(SourceFile file, List<Field> fields) throws IOException {
+        JsonFile json = JsonFile.open(storage, file);
+        InternalRow values = new GenericInternalRow(fields.size());
+        SourceRow row = new SourceRow();
+        return new TextFiles.Cursor() {
+            @Override
+            public @Nullable SourceRow next() {
+                JsonFile.Item item = json.next();
+                if (item == null) {
+                    return null;
+                }
+                long origin = Origins.of(file.index(), item.position());
+                if (item.flaw() != null) {
+                    return row.setFlawed(item.flaw(), origin);
+                }
+                int used = 0;
+                for (int i = 0; i < fields.size(); i++) {
+                    JsonFile.Value value = item.values().get(fields.get(i).name());
+                    used += value == null ? 0 : 1;
+                    values.update(i, UTF8String.fromString(text(value, fields.get(i))));
+                }
+                if (used < item.values().size()) {
+                    throw new LoadException(
+                            ErrorCode.SOURCE_CHANGED, file.name() + " gained a key while it was being read.");
+                }
+                return row.set(values, origin);
+            }
+
+            @Override
+            public void close() throws IOException {
+                json.close();
+            }
+        };
+    }
+
+    private static @Nullable String text(JsonFile.@Nullable Value value, Field field) {
+        if (value == null || value.token() == JsonToken.VALUE_NULL) {
+            return null;
+        }
+        return value.token() == JsonToken.VALUE_STRING && field.syntax() == Field.Syntax.JSON
+                ? Json.write(value.text())
+                : value.text();
+    }
+}

@@ -1,0 +1,87 @@
+package io.dbload.job.source.files;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.apache.hadoop.fs.EtagSource;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RemoteIterator;
+
+/** Finds the files that a path stands for. */
+final class Listing {
+    private Listing() {}
+
+    /** In the order of their names; never none. */
+    static List<SourceFile> of(Storage storage) {
+        Map<String, FileStatus> found = new TreeMap<>();
+        try {
+            FileSystem files = storage.fileSystem();
+            boolean literal = files.exists(storage.path()); // a name may hold what looks like a glob
+            FileStatus[] matches =
+                    literal ? new FileStatus[] {files.getFileStatus(storage.path())} : files.globStatus(storage.path());
+            boolean wantsHidden = literal || hidden(storage.path().getName());
+            for (FileStatus match : requireNonNullElse(matches, new FileStatus[0])) {
+                if (wantsHidden || !hidden(match.getPath().getName())) {
+                    collect(storage, match, found);
+                }
+            }
+        } catch (IOException | RuntimeException e) {
+            throw ReadFailures.of(storage.given(), e);
+        }
+        if (found.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_NOT_FOUND,
+                    "No file is at " + storage.given()
+                            + ". Empty files, and names that start with _ or a dot, do not count.");
+        }
+        List<SourceFile> files = new ArrayList<>();
+        found.forEach((name, file) ->
+                files.add(new SourceFile(files.size(), file.getPath().toUri(), name, file.getLen(), version(file))));
+        return List.copyOf(files);
+    }
+
+    private static void collect(Storage storage, FileStatus match, Map<String, FileStatus> found) throws IOException {
+        if (match.isFile()) {
+            if (match.getLen() > 0) {
+                found.put(storage.nameOf(match.getPath()), match);
+            }
+            return;
+        }
+        RemoteIterator<FileStatus> children = storage.fileSystem().listStatusIterator(match.getPath());
+        while (children.hasNext()) {
+            FileStatus child = children.next();
+            refuseLakeTable(storage, child.getPath());
+            if (!hidden(child.getPath().getName())) {
+                collect(storage, child, found);
+            }
+        }
+    }
+
+    private static void refuseLakeTable(Storage storage, Path child) {
+        if (Set.of("_delta_log", ".hoodie").contains(child.getName())) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE,
+                    "%s has a %s, so it is a lake table. Reading its files would bring back rows that were deleted from it."
+                            .formatted(storage.nameOf(child.getParent()), child.getName()));
+        }
+    }
+
+    private static boolean hidden(String name) {
+        return name.startsWith(".") || (name.startsWith("_") && !name.contains("=")) || name.endsWith("_$folder$");
+    }
+
+    private static String version(FileStatus file) {
+        return file instanceof EtagSource object && object.getEtag() != null
+                ? object.getEtag()
+                : String.valueOf(file.getModificationTime());
+    }
+}

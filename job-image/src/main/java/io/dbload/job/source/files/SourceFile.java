@@ -1,0 +1,33 @@
+package io.dbload.job.source.files;
+
+import io.dbload.planner.Hashes;
+import java.io.Serializable;
+import java.net.URI;
+import java.util.List;
+import org.apache.hadoop.fs.Path;
+
+/**
+ * A file as it was listed.
+ *
+ * @param index its place in the listing
+ * @param name as the manifest would spell it
+ * @param version its ETag, or else its time of change
+ */
+record SourceFile(int index, URI uri, String name, long length, String version) implements Serializable {
+    Path path() {
+        return new Path(uri);
+    }
+
+    static long totalLength(List<SourceFile> files) {
+        return files.stream().mapToLong(SourceFile::length).sum();
+    }
+
+    /** The {@link Rows#version} of these files when they are cut into so many partitions. */
+    static String version(List<SourceFile> files, int partitions) {
+        return Hashes.of(List.of(
+                partitions,
+                files.stream()
+                        .map(file -> List.of(file.name, file.length, file.version))
+                        .toList()));
+    }
+}

@@ -1,0 +1,82 @@
+package io.dbload.job.source.files;
+
+import io.dbload.api.spec.FilesSpec;
+import io.dbload.api.spec.Location;
+import io.dbload.api.spec.S3Spec;
+import io.dbload.job.core.S3Access;
+import io.dbload.job.core.Workspace;
+import java.io.IOException;
+import java.io.Serializable;
+import java.net.URI;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RawLocalFileSystem;
+
+/**
+ * The file system that a source's path is in.
+ *
+ * @param given the path as the manifest has it
+ * @param root where the bucket, the claim or the manifest's folder is
+ * @param rootName what the manifest calls that root
+ * @param pattern the rest of the path
+ */
+record Storage(String given, URI root, String rootName, String pattern, Map<String, String> options)
+        implements Serializable {
+    /** Not Hadoop's own cache, which knows a bucket by name alone: two loads may reach it by different keys. */
+    private static final Map<List<Object>, FileSystem> OPEN = new ConcurrentHashMap<>();
+
+    static Storage of(FilesSpec spec, S3Spec s3, Workspace workspace) {
+        Location location = spec.location();
+        if (location instanceof Location.S3 object) {
+            String bucket = "://" + object.bucket() + "/";
+            return new Storage(
+                    spec.path(),
+                    URI.create("s3a" + bucket),
+                    "s3" + bucket,
+                    object.key(),
+                    S3Access.of(s3, workspace).hadoopOptions());
+        }
+        // The raw file system, since the usual one fails on a stale checksum file, and on any name with a colon.
+        Map<String, String> local = Map.of("fs.file.impl", RawLocalFileSystem.class.getName());
+        if (location instanceof Location.Claim claim) {
+            return new Storage(
+                    spec.path(),
+                    workspace.claim(claim.name()).toUri(),
+                    "pvc://" + claim.name() + "/",
+                    claim.path(),
+                    local);
+        }
+        return spec.path().startsWith("/")
+                ? new Storage(
+                        spec.path(), URI.create("file:///"), "/", spec.path().substring(1), local)
+                : new Storage(spec.path(), workspace.base().toUri(), "", spec.path(), local);
+    }
+
+    Path path() {
+        return new Path(root.getScheme(), root.getAuthority(), root.getPath() + "/" + pattern);
+    }
+
+    String nameOf(Path file) {
+        return rootName
+                + java.nio.file.Path.of(root.getPath())
+                        .normalize()
+                        .relativize(java.nio.file.Path.of(file.toUri().getPath()));
+    }
+
+    FileSystem fileSystem() {
+        return OPEN.computeIfAbsent(Arrays.asList(root.getScheme(), root.getAuthority(), options), key -> {
+            Configuration configuration = new Configuration();
+            options.forEach(configuration::set);
+            try {
+                return FileSystem.newInstance(root, configuration);
+            } catch (IOException e) {
+                throw ReadFailures.of(given, e);
+            }
+        });
+    }
+}

@@ -1,0 +1,118 @@
+package io.dbload.job.source.files;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
+import java.io.BufferedInputStream;
+import java.io.BufferedReader;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.commons.compress.compressors.CompressorStreamFactory;
+import org.apache.commons.io.ByteOrderMark;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.input.BOMInputStream;
+import org.apache.commons.io.input.BoundedInputStream;
+import org.jspecify.annotations.Nullable;
+
+/** An open text file: uncompressed, without its byte-order mark, and decoded strictly. */
+final class TextFile implements Closeable {
+    private static final int BUFFER = 1 << 16;
+    private static final Map<String, String> COMPRESSIONS = Map.of(
+            "1f8b", CompressorStreamFactory.GZIP,
+            "28b52ffd", CompressorStreamFactory.ZSTANDARD,
+            "fd377a585a00", CompressorStreamFactory.XZ,
+            "425a683.314159265359", CompressorStreamFactory.BZIP2);
+
+    private final BoundedInputStream stored;
+    private final BoundedInputStream plain;
+    private final BufferedReader reader;
+
+    private TextFile(InputStream file, @Nullable String encoding) throws IOException {
+        stored = BoundedInputStream.builder().setInputStream(file).get();
+        plain = BoundedInputStream.builder()
+                .setInputStream(uncompressed(new BufferedInputStream(stored, BUFFER)))
+                .get();
+        BOMInputStream bytes = BOMInputStream.builder()
+                .setInputStream(plain)
+                .setByteOrderMarks(
+                        ByteOrderMark.UTF_8,
+                        ByteOrderMark.UTF_16LE,
+                        ByteOrderMark.UTF_16BE,
+                        ByteOrderMark.UTF_32LE,
+                        ByteOrderMark.UTF_32BE)
+                .get();
+        Charset charset = charset(bytes.hasBOM() ? bytes.getBOMCharsetName() : requireNonNullElse(encoding, "UTF-8"));
+        reader = new BufferedReader(new StrictReader(bytes, charset), BUFFER);
+    }
+
+    static TextFile open(Storage storage, SourceFile file, @Nullable String encoding) throws IOException {
+        InputStream bytes = storage.fileSystem().open(file.path());
+        try {
+            return new TextFile(bytes, encoding);
+        } catch (IOException | RuntimeException e) {
+            bytes.close();
+            throw e;
+        }
+    }
+
+    BufferedReader reader() {
+        return reader;
+    }
+
+    /** The next characters, which stay unread. */
+    String peek(int most) throws IOException {
+        reader.mark(most + 1);
+        char[] start = new char[most];
+        int length = IOUtils.read(reader, start);
+        reader.reset();
+        return new String(start, 0, length);
+    }
+
+    /** Counts the rows of a small file, and reckons those of a large one from its start. */
+    Reading.Size measure(SourceFile file, Supplier<@Nullable Object> nextRow) {
+        long rows = 0;
+        while (nextRow.get() != null) {
+            rows++;
+            if (plain.getCount() >= 16 << 20 && stored.getCount() < file.length()) {
+                double scale = (double) file.length() / stored.getCount();
+                return new Reading.Size(Math.round(rows * scale), Math.round(plain.getCount() * scale));
+            }
+        }
+        return new Reading.Size(rows, plain.getCount());
+    }
+
+    @Override
+    public void close() throws IOException {
+        reader.close();
+    }
+
+    private static InputStream uncompressed(BufferedInputStream bytes) throws IOException {
+        bytes.mark(10);
+        String start = HexFormat.of().formatHex(bytes.readNBytes(10));
+        bytes.reset();
+        if (start.startsWith("504b0304")) {
+            throw new IOException("it is a ZIP archive or a workbook. Unpack it, or save it as CSV.");
+        }
+        for (Map.Entry<String, String> compression : COMPRESSIONS.entrySet()) {
+            if (start.matches(compression.getKey() + ".*")) {
+                return new CompressorStreamFactory(true).createCompressorInputStream(compression.getValue(), bytes);
+            }
+        }
+        return bytes;
+    }
+
+    private static Charset charset(String name) {
+        try {
+            return Charset.forName(name);
+        } catch (IllegalArgumentException e) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC, "csv.encoding: there is no character set \"" + name + "\".", e);
+        }
+    }
+}

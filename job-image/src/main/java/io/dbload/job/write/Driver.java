@@ -1,0 +1,78 @@
+package io.dbload.job.write;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.Connectors;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Stopwatch;
+import io.dbload.job.core.Target;
+import io.dbload.job.core.Ticker;
+import io.dbload.job.core.Workspace;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/** One attempt at writing a load. */
+public final class Driver {
+    private Driver() {}
+
+    /**
+     * @param started when the attempt began, for its timings
+     * @param onProgress is called from another thread, whenever more rows have been sent
+     */
+    public static Report write(
+            Job job, Workspace workspace, Engine engine, Instant started, Consumer<Report.Progress> onProgress) {
+        CountDownLatch done = new CountDownLatch(1);
+        Thread onSignal = new Thread(() -> stop(engine, done), "dbload-stop");
+        Runtime.getRuntime().addShutdownHook(onSignal);
+        try (Ticker unused = Ticker.every(Duration.ofMillis(500), "dbload-progress", () -> tell(engine, onProgress))) {
+            Target target = Connectors.target(job, workspace);
+            return target.settled()
+                    .orElseGet(() -> target.write(
+                            Connectors.source(job, workspace),
+                            engine,
+                            requireNonNull(job.plan()),
+                            new Stopwatch(started)));
+        } catch (Exception | OutOfMemoryError e) { // Scala throws checked exceptions without declaring them
+            return stopping(onSignal)
+                    ? Report.Failed.of(ErrorCode.POD_LOST, "The driver was told to stop.")
+                    : Connectors.failed(e);
+        } finally {
+            engine.close();
+            done.countDown();
+            stopping(onSignal);
+        }
+    }
+
+    private static void tell(Engine engine, Consumer<Report.Progress> onProgress) {
+        Report.Progress progress = engine.progress();
+        if (progress.rowsWritten() > 0) {
+            onProgress.accept(progress);
+        }
+    }
+
+    /** Ends the tasks, and holds the JVM open while the target removes its staging. */
+    private static void stop(Engine engine, CountDownLatch done) {
+        engine.close();
+        try {
+            done.await(10, TimeUnit.SECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Withdraws the hook, which fails if the JVM is already running it. */
+    private static boolean stopping(Thread hook) {
+        try {
+            Runtime.getRuntime().removeShutdownHook(hook);
+            return false;
+        } catch (IllegalStateException e) {
+            return true;
+        }
+    }
+}
