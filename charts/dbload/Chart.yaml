@@ -1,0 +1,7 @@
+apiVersion: v2
+name: dbload
+description: An operator that loads data through Spark, exactly once and all or nothing.
+type: application
+version: 0.1.0
+appVersion: 0.1.0
+kubeVersion: ">=1.29.0-0"

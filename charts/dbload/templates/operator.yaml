@@ -1,0 +1,54 @@
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: {{ include "dbload.operator" . }}
+  namespace: {{ .Release.Namespace }}
+  labels: {{- include "dbload.labels" . | nindent 4 }}
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: {{ include "dbload.operator" . }}
+  namespace: {{ .Release.Namespace }}
+  labels: {{- include "dbload.labels" . | nindent 4 }}
+spec:
+  replicas: 1
+  strategy: {type: Recreate}
+  selector:
+    matchLabels: {{- include "dbload.selector" . | nindent 6 }}
+  template:
+    metadata:
+      labels: {{- include "dbload.labels" . | nindent 8 }}
+    spec:
+      serviceAccountName: {{ include "dbload.operator" . }}
+      imagePullSecrets: {{ include "dbload.pullSecrets" . }}
+      nodeSelector: {{ toJson .Values.operator.nodeSelector }}
+      tolerations: {{ toJson .Values.operator.tolerations }}
+      securityContext:
+        runAsNonRoot: true
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: operator
+          image: {{ printf "%s/dbload-operator:%s" .Values.image.registry (include "dbload.tag" .) | quote }}
+          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          env:
+            - name: DBLOAD_SETTINGS
+              value: {{ include "dbload.settings" . | fromYaml | toJson | replace "$" "$$" | quote }}
+          ports:
+            - {name: health, containerPort: 8080}
+          startupProbe:
+            httpGet: {path: /healthz, port: health}
+            periodSeconds: 1
+            failureThreshold: 180
+          readinessProbe:
+            httpGet: {path: /healthz, port: health}
+            timeoutSeconds: 5
+          livenessProbe:
+            httpGet: {path: /healthz, port: health}
+            timeoutSeconds: 5
+            failureThreshold: 12
+          resources: {{ toJson .Values.operator.resources }}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}

@@ -1,0 +1,34 @@
+package io.dbload.operator;
+
+import io.dbload.api.DbLoad;
+import io.dbload.planner.Site;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import java.util.Optional;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+
+/** What the cluster allows a load. */
+final class ClusterSite implements Site {
+    private final KubernetesClient client;
+
+    ClusterSite(KubernetesClient client) {
+        this.client = client;
+    }
+
+    @Override
+    public boolean inspectsInAPod() {
+        return true;
+    }
+
+    @Override
+    public Optional<String> loneDriverReason(DbLoad load) {
+        return load.getSpec().claimNames().stream()
+                .filter(claim -> !manyNodesCanMount(load.getMetadata().getNamespace(), claim))
+                .map(claim -> "only one node can mount the claim " + claim)
+                .findFirst();
+    }
+
+    private boolean manyNodesCanMount(String namespace, String name) {
+        PersistentVolumeClaim claim = client.persistentVolumeClaims().inNamespace(namespace).withName(name).get();
+        return claim != null && claim.getSpec().getAccessModes().stream().anyMatch(mode -> mode.endsWith("Many"));
+    }
+}

@@ -1,0 +1,80 @@
+package io.dbload.operator;
+
+import io.dbload.api.protocol.PodContract;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.status.ErrorCode;
+import io.fabric8.kubernetes.api.model.ContainerStatus;
+import io.fabric8.kubernetes.api.model.Pod;
+import java.util.Optional;
+import static java.util.Objects.requireNonNullElse;
+import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
+import io.fabric8.kubernetes.api.model.ContainerStateWaiting;
+import io.fabric8.kubernetes.api.model.PodStatus;
+import io.fabric8.kubernetes.api.model.ContainerState;
+
+/** What a pod's status means for its run. The job's container decides, whatever runs beside it. */
+sealed interface PodState {
+    /** The reason of a pod that is on its way, as far as its status tells. */
+    String STARTING = "Starting";
+
+    record Waiting(String reason, String message) implements PodState {}
+
+    record Working(Optional<Report.Progress> progress) implements PodState {}
+
+    record Ended(Report report) implements PodState {}
+
+    static PodState of(Pod pod) {
+        String name = pod.getMetadata().getName();
+        PodStatus status = requireNonNullElse(pod.getStatus(), new PodStatus());
+        Optional<ContainerState> state = status.getContainerStatuses().stream()
+                .filter(container -> container.getName().equals(PodContract.CONTAINER))
+                .map(ContainerStatus::getState)
+                .findFirst();
+        Optional<ContainerStateTerminated> terminated = state.map(ContainerState::getTerminated);
+        Optional<Report> annotated = Optional.ofNullable(pod.getMetadata().getAnnotations())
+                .flatMap(annotations -> Report.parse(annotations.get(PodContract.REPORT_ANNOTATION)));
+        if (terminated.isPresent()) {
+            // The annotation has room for the whole of a long error.
+            return annotated.filter(Report.Failed.class::isInstance)
+                    .or(() -> Report.parse(terminated.get().getMessage()))
+                    .filter(report -> !(report instanceof Report.Progress))
+                    .<PodState>map(Ended::new)
+                    .orElseGet(() -> silent(pod, terminated.get()));
+        }
+        if ("Failed".equals(status.getPhase())) {
+            return lost(name, "failed (" + status.getReason() + "): " + status.getMessage());
+        }
+        if (state.map(ContainerState::getRunning).isPresent()) {
+            return new Working(annotated.filter(Report.Progress.class::isInstance).map(Report.Progress.class::cast));
+        }
+        return status.getConditions().stream()
+                .filter(condition -> condition.getType().equals("PodScheduled") && condition.getStatus().equals("False"))
+                .map(condition -> new Waiting(
+                        requireNonNullElse(condition.getReason(), "Unschedulable"),
+                        requireNonNullElse(condition.getMessage(), "No node was found for the pod " + name + ".")))
+                .findFirst()
+                .or(() -> state.map(ContainerState::getWaiting).flatMap(PodState::stuck))
+                .orElse(new Waiting(STARTING, "Waiting for the pod " + name + " to start."));
+    }
+
+    /** The pod is gone without a word, so only the target's ledger knows whether it published. */
+    static Ended lost(String pod, String how) {
+        return new Ended(Report.Failed.of(
+                ErrorCode.POD_LOST, "The pod %s %s. The next attempt asks the ledger whether it had published.".formatted(pod, how)));
+    }
+
+    private static Ended silent(Pod pod, ContainerStateTerminated terminated) {
+        String name = pod.getMetadata().getName();
+        // 3 is the JVM's exit code under -XX:+ExitOnOutOfMemoryError.
+        if ("OOMKilled".equals(terminated.getReason()) || terminated.getExitCode() == 3) {
+            return new Ended(Report.Failed.of(
+                    ErrorCode.OUT_OF_MEMORY, "The pod " + name + " ran out of memory. Raise spark.driver.memory."));
+        }
+        String reason = requireNonNullElse(pod.getStatus().getReason(), terminated.getReason());
+        return lost(name, "ended with exit code " + terminated.getExitCode() + " (" + reason + ") and no report");
+    }
+
+    private static Optional<Waiting> stuck(ContainerStateWaiting waiting) {
+        return Optional.ofNullable(waiting.getMessage()).map(message -> new Waiting(waiting.getReason(), message));
+    }
+}
