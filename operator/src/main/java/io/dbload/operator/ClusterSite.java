@@ -2,9 +2,9 @@ package io.dbload.operator;
 
 import io.dbload.api.DbLoad;
 import io.dbload.planner.Site;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import java.util.Optional;
-import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 
 /** What the cluster allows a load. */
 final class ClusterSite implements Site {
@@ -28,7 +28,10 @@ final class ClusterSite implements Site {
     }
 
     private boolean manyNodesCanMount(String namespace, String name) {
-        PersistentVolumeClaim claim = client.persistentVolumeClaims().inNamespace(namespace).withName(name).get();
+        PersistentVolumeClaim claim = client.persistentVolumeClaims()
+                .inNamespace(namespace)
+                .withName(name)
+                .get();
         return claim != null && claim.getSpec().getAccessModes().stream().anyMatch(mode -> mode.endsWith("Many"));
     }
 }

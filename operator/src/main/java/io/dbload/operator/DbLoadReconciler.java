@@ -1,5 +1,8 @@
 package io.dbload.operator;
 
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Report;
@@ -13,14 +16,8 @@ import io.dbload.planner.Site;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
-import java.time.Clock;
-import java.time.Duration;
-import java.time.Instant;
-import java.util.List;
-import java.util.Optional;
-import java.util.Set;
-import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+import io.fabric8.kubernetes.client.dsl.base.PatchContext;
+import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import io.javaoperatorsdk.operator.api.config.informer.InformerEventSourceConfiguration;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
@@ -30,10 +27,14 @@ import io.javaoperatorsdk.operator.api.reconciler.UpdateControl;
 import io.javaoperatorsdk.operator.processing.event.source.EventSource;
 import io.javaoperatorsdk.operator.processing.event.source.informer.InformerEventSource;
 import io.javaoperatorsdk.operator.processing.retry.GradualRetry;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import io.fabric8.kubernetes.client.dsl.base.PatchContext;
-import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import java.net.HttpURLConnection;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes one step of a run at a time. Status records each intent before a pod is made for it, and every write of status
@@ -91,7 +92,8 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
         if (load.isMarkedForDeletion()) {
             return Optional.empty();
         }
-        if (load.annotation(DbLoad.FALLBACK_ANNOTATION).isPresent() && Fallback.targetsOf(load).isEmpty()) {
+        if (load.annotation(DbLoad.FALLBACK_ANNOTATION).isPresent()
+                && Fallback.targetsOf(load).isEmpty()) {
             annotateFallback(load, null);
             return Optional.empty();
         }

@@ -1,21 +1,22 @@
 package io.dbload.operator;
 
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.api.DbLoad;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
 import io.dbload.planner.Hashes;
+import io.fabric8.kubernetes.api.model.EventBuilder;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.net.HttpURLConnection;
 import java.time.Clock;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import static java.util.Objects.requireNonNull;
-import io.fabric8.kubernetes.api.model.EventBuilder;
-import java.net.HttpURLConnection;
 
 /** Tells of a run's turning points, in Kubernetes events and in the log. */
 final class Events {
@@ -57,13 +58,15 @@ final class Events {
 
     void fellBack(DbLoad load, DbLoadStatus next) {
         Run run = requireNonNull(next.run());
-        String message = "Falling back to jdbc for attempt " + run.attempt() + ". " + requireNonNull(run.error()).message();
+        String message = "Falling back to jdbc for attempt " + run.attempt() + ". "
+                + requireNonNull(run.error()).message();
         emit(load, run, WARNING, "Fallback", message);
     }
 
     /** An event is named for its step, so a step that is taken again after a restart tells of it once. */
     private void emit(DbLoad load, Run run, String type, String reason, String message) {
-        String step = Hashes.of(List.of(run.id(), run.attempt(), run.retries(), reason)).substring(0, 16);
+        String step = Hashes.of(List.of(run.id(), run.attempt(), run.retries(), reason))
+                .substring(0, 16);
         String now = clock.instant().truncatedTo(ChronoUnit.SECONDS).toString();
         try {
             client.resource(new EventBuilder()

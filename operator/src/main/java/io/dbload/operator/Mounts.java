@@ -2,12 +2,12 @@ package io.dbload.operator;
 
 import io.dbload.api.protocol.PodContract;
 import io.dbload.api.spec.DbLoadSpec;
-import java.util.ArrayList;
-import java.util.List;
 import io.fabric8.kubernetes.api.model.Volume;
 import io.fabric8.kubernetes.api.model.VolumeBuilder;
 import io.fabric8.kubernetes.api.model.VolumeMount;
 import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
+import java.util.ArrayList;
+import java.util.List;
 
 /** The volumes of a job pod. Credentials reach a pod only this way. */
 final class Mounts {
@@ -23,7 +23,11 @@ final class Mounts {
             mounts.add("secret", PodContract.SECRETS + "/" + secret, true, secret(secret));
         }
         for (String claim : spec.claimNames()) {
-            mounts.add("claim", PodContract.CLAIMS + "/" + claim, true, new VolumeBuilder().withNewPersistentVolumeClaim(claim, true));
+            mounts.add(
+                    "claim",
+                    PodContract.CLAIMS + "/" + claim,
+                    true,
+                    new VolumeBuilder().withNewPersistentVolumeClaim(claim, true));
         }
         return mounts;
     }
@@ -47,6 +51,10 @@ final class Mounts {
     private void add(String kind, String path, boolean readOnly, VolumeBuilder volume) {
         String name = kind + "-" + volumes.size();
         volumes.add(volume.withName(name).build());
-        mounts.add(new VolumeMountBuilder().withName(name).withMountPath(path).withReadOnly(readOnly).build());
+        mounts.add(new VolumeMountBuilder()
+                .withName(name)
+                .withMountPath(path)
+                .withReadOnly(readOnly)
+                .build());
     }
 }

@@ -1,9 +1,11 @@
 package io.dbload.operator;
 
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.api.DbLoad;
 import io.dbload.api.status.Run;
 import java.util.Map;
-import static java.util.Objects.requireNonNull;
+
 /** The names and labels of what the operator creates. A DbLoad's own labels are never copied to its pods. */
 final class Names {
     static final String LOAD_LABEL = "dbload.io/load";
@@ -38,10 +40,14 @@ final class Names {
 
     static Map<String, String> labels(DbLoad load, String role) {
         return Map.of(
-                "app.kubernetes.io/managed-by", "dbload",
-                LOAD_LABEL, shorten(load.getMetadata().getName(), LONGEST_LABEL),
-                RUN_LABEL, requireNonNull(load.getStatus().run()).id(),
-                ROLE_LABEL, role);
+                "app.kubernetes.io/managed-by",
+                "dbload",
+                LOAD_LABEL,
+                shorten(load.getMetadata().getName(), LONGEST_LABEL),
+                RUN_LABEL,
+                requireNonNull(load.getStatus().run()).id(),
+                ROLE_LABEL,
+                role);
     }
 
     static String shorten(String name, int length) {

@@ -6,18 +6,18 @@ import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.PodContract;
 import io.dbload.api.spec.JvmSpec;
 import io.dbload.api.status.Plan;
-import io.fabric8.kubernetes.api.model.Pod;
-import io.fabric8.kubernetes.api.model.PodBuilder;
-import io.fabric8.kubernetes.api.model.Quantity;
-import java.util.List;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.EnvVarBuilder;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.OwnerReference;
 import io.fabric8.kubernetes.api.model.OwnerReferenceBuilder;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.PodBuilder;
+import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.api.model.SecretBuilder;
+import java.util.List;
 
 /** Builds the pods of a run. All of them meet the {@code restricted} Pod Security level. */
 final class PodFactory {
@@ -55,7 +55,8 @@ final class PodFactory {
     }
 
     private Pod inspector(DbLoad load) {
-        ContainerBuilder container = jobContainer(load, INSPECTOR_HEAP, INSPECTOR_MEMORY, "100m").withArgs("inspect");
+        ContainerBuilder container =
+                jobContainer(load, INSPECTOR_HEAP, INSPECTOR_MEMORY, "100m").withArgs("inspect");
         return base(load, "inspector", container, Mounts.of(load.getSpec())).build();
     }
 
@@ -80,8 +81,10 @@ final class PodFactory {
     /** Spark adds the name, the owner, the memory and the arguments. */
     private Pod executor(DbLoad load, Mounts mounts) {
         String cpu = cpu(load, "executor", load.getSpec().sparkOrDefault().executorOrDefault());
-        ContainerBuilder container =
-                new ContainerBuilder().withNewResources().addToRequests("cpu", new Quantity(cpu)).endResources();
+        ContainerBuilder container = new ContainerBuilder()
+                .withNewResources()
+                .addToRequests("cpu", new Quantity(cpu))
+                .endResources();
         return base(load, "executor", container, mounts)
                 .editMetadata()
                 .addToLabels(Names.DRIVER_LABEL, Names.pod(load))
@@ -100,7 +103,8 @@ final class PodFactory {
     }
 
     private PodBuilder base(DbLoad load, String role, ContainerBuilder container, Mounts mounts) {
-        container.withName(PodContract.CONTAINER)
+        container
+                .withName(PodContract.CONTAINER)
                 .withImage(defaults.image())
                 .withImagePullPolicy(defaults.imagePullPolicy())
                 .addAllToEnv(defaults.env())
@@ -139,8 +143,12 @@ final class PodFactory {
     }
 
     private String cpu(DbLoad load, String role, JvmSpec size) {
-        String otherwise = size.cores() == null ? defaults.cpuRequest() : size.cores().toString();
-        return load.getSpec().sparkOrDefault().confOrDefault().getOrDefault("spark.kubernetes." + role + ".request.cores", otherwise);
+        String otherwise =
+                size.cores() == null ? defaults.cpuRequest() : size.cores().toString();
+        return load.getSpec()
+                .sparkOrDefault()
+                .confOrDefault()
+                .getOrDefault("spark.kubernetes." + role + ".request.cores", otherwise);
     }
 
     /** The kubelet would expand $(NAME) and halve $$ in a user's text, so JSON's own escape hides each dollar. */
@@ -149,7 +157,12 @@ final class PodFactory {
     }
 
     private static EnvVar field(String name, String path) {
-        return new EnvVarBuilder().withName(name).withNewValueFrom().withNewFieldRef("v1", path).endValueFrom().build();
+        return new EnvVarBuilder()
+                .withName(name)
+                .withNewValueFrom()
+                .withNewFieldRef("v1", path)
+                .endValueFrom()
+                .build();
     }
 
     private static OwnerReference ownedBy(HasMetadata owner) {

@@ -1,16 +1,17 @@
 package io.dbload.operator;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.dbload.api.protocol.PodContract;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.status.ErrorCode;
-import io.fabric8.kubernetes.api.model.ContainerStatus;
-import io.fabric8.kubernetes.api.model.Pod;
-import java.util.Optional;
-import static java.util.Objects.requireNonNullElse;
+import io.fabric8.kubernetes.api.model.ContainerState;
 import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
 import io.fabric8.kubernetes.api.model.ContainerStateWaiting;
+import io.fabric8.kubernetes.api.model.ContainerStatus;
+import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
-import io.fabric8.kubernetes.api.model.ContainerState;
+import java.util.Optional;
 
 /** What a pod's status means for its run. The job's container decides, whatever runs beside it. */
 sealed interface PodState {
@@ -35,7 +36,8 @@ sealed interface PodState {
                 .flatMap(annotations -> Report.parse(annotations.get(PodContract.REPORT_ANNOTATION)));
         if (terminated.isPresent()) {
             // The annotation has room for the whole of a long error.
-            return annotated.filter(Report.Failed.class::isInstance)
+            return annotated
+                    .filter(Report.Failed.class::isInstance)
                     .or(() -> Report.parse(terminated.get().getMessage()))
                     .filter(report -> !(report instanceof Report.Progress))
                     .<PodState>map(Ended::new)
@@ -45,10 +47,12 @@ sealed interface PodState {
             return lost(name, "failed (" + status.getReason() + "): " + status.getMessage());
         }
         if (state.map(ContainerState::getRunning).isPresent()) {
-            return new Working(annotated.filter(Report.Progress.class::isInstance).map(Report.Progress.class::cast));
+            return new Working(
+                    annotated.filter(Report.Progress.class::isInstance).map(Report.Progress.class::cast));
         }
         return status.getConditions().stream()
-                .filter(condition -> condition.getType().equals("PodScheduled") && condition.getStatus().equals("False"))
+                .filter(condition -> condition.getType().equals("PodScheduled")
+                        && condition.getStatus().equals("False"))
                 .map(condition -> new Waiting(
                         requireNonNullElse(condition.getReason(), "Unschedulable"),
                         requireNonNullElse(condition.getMessage(), "No node was found for the pod " + name + ".")))
@@ -60,7 +64,8 @@ sealed interface PodState {
     /** The pod is gone without a word, so only the target's ledger knows whether it published. */
     static Ended lost(String pod, String how) {
         return new Ended(Report.Failed.of(
-                ErrorCode.POD_LOST, "The pod %s %s. The next attempt asks the ledger whether it had published.".formatted(pod, how)));
+                ErrorCode.POD_LOST,
+                "The pod %s %s. The next attempt asks the ledger whether it had published.".formatted(pod, how)));
     }
 
     private static Ended silent(Pod pod, ContainerStateTerminated terminated) {

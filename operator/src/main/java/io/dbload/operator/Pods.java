@@ -1,13 +1,18 @@
 package io.dbload.operator;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Location;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Plan;
+import io.fabric8.kubernetes.api.model.Event;
+import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.net.HttpURLConnection;
 import java.security.SecureRandom;
 import java.time.Instant;
 import java.util.Comparator;
@@ -17,10 +22,6 @@ import java.util.Optional;
 import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import static java.util.Objects.requireNonNullElse;
-import io.fabric8.kubernetes.api.model.Event;
-import io.fabric8.kubernetes.api.model.HasMetadata;
-import java.net.HttpURLConnection;
 
 /** Creates, observes and ends the pods of runs. */
 final class Pods {
@@ -40,13 +41,16 @@ final class Pods {
         if (load.getSpec().source().files().location() instanceof Location.Local local) {
             return Optional.of(new PodState.Ended(Report.Failed.of(
                     ErrorCode.INVALID_SPEC,
-                    "The path " + local.path() + " is local, and a pod cannot read it. Use s3://BUCKET/path or pvc://CLAIM/path.")));
+                    "The path " + local.path()
+                            + " is local, and a pod cannot read it. Use s3://BUCKET/path or pvc://CLAIM/path.")));
         }
         try {
             Pod wanted = factory.pod(load);
-            Pod pod = createIfAbsent(wanted).orElseGet(() -> client.resource(wanted).require());
+            Pod pod = createIfAbsent(wanted)
+                    .orElseGet(() -> client.resource(wanted).require());
             if (!pod.hasOwnerReferenceFor(load)) {
-                return Optional.of(new PodState.Waiting("NameTaken", "Another's pod has the name " + Names.pod(load) + "."));
+                return Optional.of(
+                        new PodState.Waiting("NameTaken", "Another's pod has the name " + Names.pod(load) + "."));
             }
             Plan plan = load.getStatus().plan();
             if (plan != null && plan.executors() > 0) {
@@ -58,7 +62,8 @@ final class Pods {
         } catch (KubernetesClientException e) {
             // A quota, an admission policy or a missing service account: the user must see it, and it may be mended.
             if (e.getStatus() != null && Set.of(400, 403, 422).contains(e.getCode())) {
-                return Optional.of(new PodState.Waiting("PodRefused", e.getStatus().getMessage()));
+                return Optional.of(
+                        new PodState.Waiting("PodRefused", e.getStatus().getMessage()));
             }
             throw e;
         }
@@ -70,7 +75,10 @@ final class Pods {
         Pod pod = known.stream()
                 .filter(candidate -> candidate.getMetadata().getName().equals(name))
                 .findFirst()
-                .orElseGet(() -> client.pods().inNamespace(load.getMetadata().getNamespace()).withName(name).get());
+                .orElseGet(() -> client.pods()
+                        .inNamespace(load.getMetadata().getNamespace())
+                        .withName(name)
+                        .get());
         if (pod == null) {
             return PodState.lost(name, "was deleted");
         }
@@ -90,7 +98,8 @@ final class Pods {
     boolean endOthers(DbLoad load, Set<Pod> known, Instant now) {
         boolean running = false;
         for (Pod pod : known) {
-            boolean current = !load.getStatus().finished() && pod.getMetadata().getName().equals(Names.pod(load));
+            boolean current =
+                    !load.getStatus().finished() && pod.getMetadata().getName().equals(Names.pod(load));
             if (current || PodState.of(pod) instanceof PodState.Ended) {
                 continue;
             }
@@ -99,7 +108,10 @@ final class Pods {
                 // The cached load may be older than the cached pod, which would then be the new one.
                 DbLoad stored = client.resource(load).get();
                 if (stored != null && stored.getStatus().equals(load.getStatus())) {
-                    LOG.info("{}: ending the pod {}", Events.nameOf(load), pod.getMetadata().getName());
+                    LOG.info(
+                            "{}: ending the pod {}",
+                            Events.nameOf(load),
+                            pod.getMetadata().getName());
                     client.resource(pod).delete();
                 }
             }
@@ -112,16 +124,25 @@ final class Pods {
     private void removeExecutors(DbLoad load, String driver) {
         Plan plan = load.getStatus().plan();
         if (plan != null && plan.executors() > 0) {
-            client.pods().inNamespace(load.getMetadata().getNamespace()).withLabel(Names.DRIVER_LABEL, driver).delete();
+            client.pods()
+                    .inNamespace(load.getMetadata().getNamespace())
+                    .withLabel(Names.DRIVER_LABEL, driver)
+                    .delete();
         }
     }
 
     /** A missing Secret shows only here. */
     private Optional<PodState> latestWarning(Pod pod) {
-        return client.v1().events().inNamespace(pod.getMetadata().getNamespace())
+        return client
+                .v1()
+                .events()
+                .inNamespace(pod.getMetadata().getNamespace())
                 .withFields(Map.of("involvedObject.uid", pod.getMetadata().getUid(), "type", "Warning"))
-                .list().getItems().stream()
-                .filter(event -> !event.getMessage().contains(Names.rpcSecret(pod.getMetadata().getName())))
+                .list()
+                .getItems()
+                .stream()
+                .filter(event -> !event.getMessage()
+                        .contains(Names.rpcSecret(pod.getMetadata().getName())))
                 .max(Comparator.comparing((Event event) -> requireNonNullElse(event.getLastTimestamp(), "")))
                 .map(event -> new PodState.Waiting(event.getReason(), event.getMessage()));
     }

@@ -1,9 +1,9 @@
 package io.dbload.operator;
 
+import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.function.BooleanSupplier;
-import com.sun.net.httpserver.HttpServer;
 
 /** Answers the kubelet's probes. */
 final class Probes {

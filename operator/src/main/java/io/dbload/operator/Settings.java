@@ -1,10 +1,10 @@
 package io.dbload.operator;
 
 import io.dbload.api.Json;
-import java.util.List;
-import java.util.Map;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.LocalObjectReference;
+import java.util.List;
+import java.util.Map;
 
 /**
  * What the chart tells the operator.
@@ -30,7 +30,8 @@ record Settings(List<String> namespaces, JobDefaults job) {
     static Settings from(Map<String, String> environment) {
         String json = environment.get(VARIABLE);
         if (json == null) {
-            throw new IllegalStateException(VARIABLE + " is not set. Install the operator by its Helm chart, which sets it.");
+            throw new IllegalStateException(
+                    VARIABLE + " is not set. Install the operator by its Helm chart, which sets it.");
         }
         return Json.read(json, Settings.class);
     }

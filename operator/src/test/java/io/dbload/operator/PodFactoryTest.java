@@ -1,0 +1,107 @@
+package io.dbload.operator;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.api.DbLoad;
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.PodContract;
+import io.fabric8.kubernetes.api.model.Container;
+import io.fabric8.kubernetes.api.model.EnvVar;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.Quantity;
+import io.fabric8.kubernetes.api.model.VolumeMount;
+import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PodFactoryTest {
+    private final PodFactory factory =
+            new PodFactory(new Settings.JobDefaults("job:1", "Never", List.of(), "job", "500m", List.of()));
+
+    @Test
+    void onlyTheDriverGetsAnApiToken() {
+        Pod driver = factory.pod(load("orders", "", "{executors: 2}"));
+
+        assertThat(driver.getSpec().getAutomountServiceAccountToken()).isTrue();
+        assertThat(executor(driver).getSpec().getAutomountServiceAccountToken()).isFalse();
+        assertThat(factory.pod(load("orders", "", null)).getSpec().getAutomountServiceAccountToken())
+                .isFalse();
+    }
+
+    @Test
+    void driverAndExecutorsMountTheSameSecretsAndClaims() {
+        Pod driver = factory.pod(load("orders", "", "{executors: 2}"));
+
+        assertThat(container(driver).getVolumeMounts())
+                .extracting(VolumeMount::getMountPath)
+                .containsExactly(
+                        "/tmp", "/var/run/dbload/secrets/db", "/var/run/dbload/claims/data", "/var/run/dbload/rpc");
+        assertThat(executor(driver).getSpec().getVolumes())
+                .isEqualTo(driver.getSpec().getVolumes());
+    }
+
+    @Test
+    void theKubeletFindsNothingToExpandInAUsersText() {
+        String job = variable(factory.pod(load("orders", "", null)), PodContract.JOB);
+
+        assertThat(job).doesNotContain("$");
+        assertThat(Json.read(job, Job.class).spec().target().name()).isEqualTo("a$$b$(HOME)");
+    }
+
+    @Test
+    void aLongNameGivesValidNamesAndNoLabelIsCopied() {
+        Pod driver = factory.pod(load("a.b-".repeat(50) + "z", "", "{executors: 2}"));
+
+        assertThat(driver.getMetadata().getName() + "-exec-1000")
+                .matches("[a-z0-9][-a-z0-9]{0,62}")
+                .contains("-0123456789ab-1-");
+        assertThat(driver.getMetadata().getLabels()).doesNotContainKey("app.kubernetes.io/instance");
+        assertThat(driver.getMetadata().getLabels().values())
+                .allMatch(value -> value.matches("\\w([-\\w.]{0,61}\\w)?"));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            ''                                                                       | 500m | 2048Mi
+            driver: {cores: 2, memory: 8Gi}                                          | 2    | 10240Mi
+            driver: {cores: 2}, conf: {spark.kubernetes.driver.request.cores: 200m}  | 200m | 2048Mi
+            """)
+    void aDriverRequestsItsSize(String spark, String cpu, String memory) {
+        assertThat(container(factory.pod(load("orders", spark, "{executors: 0}")))
+                        .getResources()
+                        .getRequests())
+                .isEqualTo(Map.of("cpu", new Quantity(cpu), "memory", new Quantity(memory)));
+    }
+
+    private static DbLoad load(String name, String spark, String plan) {
+        return new KubernetesSerialization().unmarshal("""
+                metadata: {name: %s, namespace: data, uid: u, labels: {app.kubernetes.io/instance: argo}}
+                spec:
+                  sources: [{files: {path: "pvc://data/orders"}}]
+                  targets: [{postgres: {secret: db, table: "a$$b$(HOME)"}}]
+                  s3: {secret: unused}
+                  spark: {%s}
+                status: {run: {id: 0123456789ab, attempt: 1}, plan: %s}
+                """.formatted(name, spark, plan), DbLoad.class);
+    }
+
+    private static Pod executor(Pod driver) {
+        return Json.read(variable(driver, PodContract.EXECUTOR_TEMPLATE), Pod.class);
+    }
+
+    private static String variable(Pod pod, String name) {
+        return container(pod).getEnv().stream()
+                .filter(variable -> variable.getName().equals(name))
+                .map(EnvVar::getValue)
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private static Container container(Pod pod) {
+        return pod.getSpec().getContainers().get(0);
+    }
+}

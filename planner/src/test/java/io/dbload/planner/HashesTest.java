@@ -1,0 +1,69 @@
+package io.dbload.planner;
+
+import static io.dbload.planner.Specs.spec;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.api.spec.DbLoadSpec;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class HashesTest {
+    /** Ledgers hold these. Each is the start of the SHA-256 of the JSON above it, and must never change. */
+    @Test
+    void storedHashesStayAsTheyAre() {
+        DbLoadSpec plain = spec("");
+        DbLoadSpec full =
+                spec("files.format=csv files.csv={header:false} target.mode=upsert target.key=[id] target.orderBy=at");
+
+        // ["s3://lake/orders"]
+        assertThat(Hashes.sources(plain)).isEqualTo("c7667355c449effeaa184a6a5672596e");
+        // {"sources":[{"path":"s3://lake/orders"}]}
+        assertThat(Hashes.rows(plain, plain.target())).isEqualTo("bd9a7f10c2b471dc112d86e71cdca2eb");
+        // {"key":["id"],"mode":"upsert","orderBy":"at","sources":[{"csv.header":false,"format":"csv","path":"s3://lake/orders"}]}
+        assertThat(Hashes.rows(full, full.target())).isEqualTo("40111fb49ff4c3a6eb64696d7161af49");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "postgres.method=copy",
+                "postgres.batchSize=5",
+                "postgres.partitions=2",
+                "postgres.atomic=false",
+                "target.mode=append",
+                "target.rejects={maxRows:1}",
+                "spec.retry={limit:1}",
+                "spec.spark={driver:{memory:4Gi}}",
+                "spec.s3={secret:other}",
+                "source.estimatedRows=7",
+                "files.csv={header:true,skipLines:0}",
+                "files.path=s3a://lake/orders/"
+            })
+    void tuningAndDefaultsLeaveTheDataHashAlone(String edit) {
+        assertThat(Hashes.data(spec(edit))).isEqualTo(Hashes.data(spec("")));
+        assertThat(Hashes.spec(spec(edit))).isNotEqualTo(Hashes.spec(spec("")));
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "files.path=s3://lake/other",
+                "files.format=csv",
+                "files.csv={delimiter:x}",
+                "files.csv={encoding:x}",
+                "files.csv={nullValue:x}",
+                "files.csv={skipLines:1}",
+                "target.mode=overwrite",
+                "target.where=x",
+                "target.key=[x]",
+                "target.orderBy=x",
+                "target.deleteWhen=x",
+                "postgres.table=other",
+                "postgres.secret=other",
+                "postgres.url=postgresql://other"
+            })
+    void whatDecidesTheRowsChangesIt(String edit) {
+        assertThat(Hashes.data(spec(edit))).isNotEqualTo(Hashes.data(spec("")));
+    }
+}

@@ -1,0 +1,123 @@
+package io.dbload.planner;
+
+import static io.dbload.planner.Specs.NEW_TABLE;
+import static io.dbload.planner.Specs.OLD_TABLE;
+import static io.dbload.planner.Specs.inspection;
+import static io.dbload.planner.Specs.spec;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.api.spec.FileFormat;
+import io.dbload.api.spec.Method;
+import io.dbload.api.status.Inspection;
+import io.dbload.api.status.Plan;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.api.status.TargetFacts;
+import io.dbload.api.status.TargetPlan;
+import java.util.List;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class RecommenderTest {
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            0          |                          | jdbc 1000 1, 0 executors, direct
+            9999       |                          | jdbc 1000 1, 0 executors, direct
+            10000      |                          | jdbc 5000 2, 0 executors, shadow
+            99999      |                          | jdbc 5000 2, 0 executors, shadow
+            100000     |                          | jdbc 10000 4, 0 executors, shadow
+            1000000    |                          | jdbc 10000 4, 0 executors, shadow
+            1000001    |                          | copy 20000 8, 2 executors, shadow
+            30000000   |                          | copy 20000 12, 3 executors, shadow
+            9000000000 |                          | copy 20000 20, 5 executors, shadow
+            2000000    | postgres.method=jdbc     | jdbc 10000 8, 2 executors, shadow
+            2000000    | postgres.method=async    | async 5000 4, 0 executors, shadow
+            2000000    | postgres.method=s3Copy   | s3Copy 200000 8, 2 executors, staging
+            2000000    | spec.spark={executors:0} | copy 20000 8, 0 executors, shadow
+            2000000    | spec.spark={executor:{cores:2}} | copy 20000 8, 4 executors, shadow
+            5          | postgres.method=copy postgres.batchSize=7 postgres.partitions=99 spec.spark={executors:3} | copy 7 99, 3 executors, shadow
+            5          | postgres.partitionBy=day | jdbc 1000 1, 0 executors, staging
+            """)
+    void aNewTable(long rows, String edits, String expected) {
+        assertThat(summary(plan(edits, inspection(rows, NEW_TABLE)))).isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+                                                              | copy 20000 8, 0 executors, direct
+            spec.spark={executors:2}                          | copy 20000 8, 2 executors, staging
+            postgres.atomic=false                             | copy 20000 8, 2 executors, inPlace
+            postgres.method=async                             | async 5000 4, 0 executors, staging
+            target.schemaPolicy=evolve                        | copy 20000 8, 2 executors, staging
+            target.mode=overwrite                             | copy 20000 8, 2 executors, shadow
+            target.mode=overwrite postgres.overwriteBy=delete | copy 20000 8, 2 executors, staging
+            target.mode=overwrite target.rejects={maxRows:1}  | copy 20000 8, 2 executors, staging
+            target.mode=upsert                                | copy 20000 8, 2 executors, staging
+            """)
+    void twoMillionRowsIntoAnExistingTable(String edits, String expected) {
+        assertThat(summary(plan(edits, inspection(2_000_000, OLD_TABLE)))).isEqualTo(expected);
+    }
+
+    @Test
+    void wideRowsTakeCopy() {
+        Plan plan = plan(
+                "", new Inspection(List.of(new SourceFacts(900, 300L << 20, 1, FileFormat.CSV)), List.of(NEW_TABLE)));
+
+        assertThat(plan.target().method()).isEqualTo(Method.COPY);
+        assertThat(plan.reasons()).contains("copy, because the rows are wide: 300 MiB in all.");
+    }
+
+    @Test
+    void anAppendGetsExecutorsWhereReadingIsTheLargerCost() {
+        Plan plan = plan(
+                "",
+                new Inspection(
+                        List.of(new SourceFacts(20_000_000, 4L << 30, 40, FileFormat.JSON)), List.of(OLD_TABLE)));
+
+        assertThat(plan.executors()).isEqualTo(2);
+    }
+
+    @Test
+    void connectionsStayWellWithinWhatIsFree() {
+        Plan plan = plan("", inspection(2_000_000, new TargetFacts(false, 10, null, null, null)));
+
+        assertThat(plan.reasons()).contains("3 partitions, because the server has only 10 connections free.");
+        assertThat(plan.target().partitions()).isEqualTo(3);
+    }
+
+    @Test
+    void aTableThatRefusesCopyTakesJdbcUnlessTheUserInsists() {
+        Inspection view = inspection(2_000_000, new TargetFacts(true, 100, "it is a view", null, null));
+
+        assertThat(plan("", view).target().method()).isEqualTo(Method.JDBC);
+        assertThat(plan("postgres.method=copy", view).target().method()).isEqualTo(Method.COPY);
+    }
+
+    @Test
+    void aClaimOfOneNodeMeansALoneDriver() {
+        Plan plan = Recommender.plan(
+                spec("spec.spark={executors:2}"),
+                inspection(2_000_000, NEW_TABLE),
+                List.of(),
+                Optional.of("the claim"));
+
+        assertThat(plan.executors()).isZero();
+        assertThat(plan.reasons()).contains("The driver works alone: the claim.");
+    }
+
+    private static Plan plan(String edits, Inspection inspection) {
+        return Recommender.plan(spec(edits), inspection, List.of(), Optional.empty());
+    }
+
+    private static String summary(Plan plan) {
+        TargetPlan target = plan.target();
+        return "%s %d %d, %d executors, %s"
+                .formatted(
+                        target.method().keyword(),
+                        target.batchSize(),
+                        target.partitions(),
+                        plan.executors(),
+                        target.publish().keyword());
+    }
+}

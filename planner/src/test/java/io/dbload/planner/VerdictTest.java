@@ -1,0 +1,54 @@
+package io.dbload.planner;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.api.spec.Mode;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class VerdictTest {
+    /** A run is written spec/token. Its sources are the spec's letter, and a ! marks a table that was dropped since. */
+    @ParameterizedTest(name = "{1} after [{0}] by {2}: {3}")
+    @CsvSource(delimiter = '|', textBlock = """
+            ''            | a1/-  | APPEND    | LOAD
+            a1/-          | a1/-  | APPEND    | ALREADY_LOADED
+            a1/-          | a1/x  | APPEND    | LOAD
+            a1/x a1/y     | a1/x  | APPEND    | ALREADY_LOADED
+            a1/x          | a1/-  | APPEND    | ALREADY_LOADED
+            a1/-          | b1/-  | APPEND    | LOAD
+            a1/- b1/-     | a1/-  | APPEND    | ALREADY_LOADED
+            a1/x          | a2/x  | APPEND    | WOULD_DUPLICATE
+            a1/x          | a2/y  | APPEND    | LOAD
+            a1/-          | a2/-  | OVERWRITE | LOAD
+            a1/- b1/-     | a1/-  | OVERWRITE | LOAD
+            a1/- b1/-     | a1/-  | UPSERT    | LOAD
+            b1/- a1/-     | a1/-  | UPSERT    | ALREADY_LOADED
+            a1/x!         | a1/x  | APPEND    | LOAD
+            a1/-! b1/-    | a1/-  | APPEND    | LOAD
+            a1/x! a1/y    | a1/x  | APPEND    | ALREADY_LOADED
+            """)
+    void aLoadRunsOnlyForAReason(String history, String run, Mode mode, Verdict verdict) {
+        List<Verdict.Past> past = Stream.of(history.split(" +"))
+                .filter(entry -> !entry.isEmpty())
+                .map(entry -> new Verdict.Past(identity("earlier", entry.replace("!", "")), entry.endsWith("!")))
+                .toList();
+
+        assertThat(Verdict.of(identity("now", run), mode, past)).isEqualTo(verdict);
+    }
+
+    @Test
+    void aRunThatFindsItselfInTheLedgerHasPublished() {
+        RunIdentity run = identity("now", "a1/x");
+
+        assertThat(Verdict.of(run, Mode.APPEND, List.of(new Verdict.Past(run, false))))
+                .isEqualTo(Verdict.PUBLISHED);
+    }
+
+    private static RunIdentity identity(String id, String run) {
+        String[] parts = run.split("/");
+        return new RunIdentity(id, parts[1].equals("-") ? null : parts[1], parts[0], parts[0].substring(0, 1));
+    }
+}
