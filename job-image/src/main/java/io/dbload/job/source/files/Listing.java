@@ -1,7 +1,5 @@
 package io.dbload.job.source.files;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
 import java.io.IOException;
@@ -10,29 +8,26 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import org.apache.hadoop.fs.EtagSource;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.GlobPattern;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RemoteIterator;
 
 /** Finds the files that a path stands for. */
 final class Listing {
+    private static final Pattern GLOB = Pattern.compile("[*?\\[{]");
+
     private Listing() {}
 
     /** In the order of their names; never none. */
     static List<SourceFile> of(Storage storage) {
         Map<String, FileStatus> found = new TreeMap<>();
         try {
-            FileSystem files = storage.fileSystem();
-            boolean literal = files.exists(storage.path()); // a name may hold what looks like a glob
-            FileStatus[] matches =
-                    literal ? new FileStatus[] {files.getFileStatus(storage.path())} : files.globStatus(storage.path());
-            boolean wantsHidden = literal || hidden(storage.path().getName());
-            for (FileStatus match : requireNonNullElse(matches, new FileStatus[0])) {
-                if (wantsHidden || !hidden(match.getPath().getName())) {
-                    collect(storage, match, found);
-                }
+            for (FileStatus match : matches(storage.fileSystem(), storage.path())) {
+                collect(storage, match, found);
             }
         } catch (IOException | RuntimeException e) {
             throw ReadFailures.of(storage.given(), e);
@@ -47,6 +42,28 @@ final class Listing {
         found.forEach((name, file) ->
                 files.add(new SourceFile(files.size(), file.getPath().toUri(), name, file.getLen(), version(file))));
         return List.copyOf(files);
+    }
+
+    /** Not Hadoop's globStatus, which fails in any folder that has a name with a colon. */
+    private static List<FileStatus> matches(FileSystem files, Path path) throws IOException {
+        // A name may hold what looks like a glob.
+        if (files.exists(path)) {
+            return List.of(files.getFileStatus(path));
+        }
+        List<FileStatus> matches = new ArrayList<>();
+        if (path.getParent() == null || !GLOB.matcher(path.toUri().getPath()).find()) {
+            return matches;
+        }
+        GlobPattern name = new GlobPattern(path.getName());
+        for (FileStatus parent : matches(files, path.getParent())) {
+            for (FileStatus child : parent.isDirectory() ? files.listStatus(parent.getPath()) : new FileStatus[0]) {
+                String childName = child.getPath().getName();
+                if (name.matches(childName) && (hidden(path.getName()) || !hidden(childName))) {
+                    matches.add(child);
+                }
+            }
+        }
+        return matches;
     }
 
     private static void collect(Storage storage, FileStatus match, Map<String, FileStatus> found) throws IOException {

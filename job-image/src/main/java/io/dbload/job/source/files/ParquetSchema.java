@@ -13,11 +13,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.parquet.hadoop.Footer;
 import org.apache.parquet.hadoop.metadata.ParquetMetadata;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.LogicalTypeAnnotation.TimestampLogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.Type;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetReadSupport;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
 import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.DataType;
@@ -37,14 +40,22 @@ record ParquetSchema(StructType stored, List<Field> fields) implements Serializa
         ParquetToSparkSchemaConverter converter = new ParquetToSparkSchemaConverter(settings);
         StructType stored = new StructType();
         Map<String, Optional<DataType>> nanos = new HashMap<>();
-        Set<MessageType> seen = new HashSet<>();
+        Set<List<Object>> seen = new HashSet<>();
         for (SourceFile file : files) {
-            MessageType message = footers.get(file.index()).getFileMetaData().getSchema();
-            if (!seen.add(message)) {
+            ParquetMetadata footer = footers.get(file.index());
+            MessageType message = footer.getFileMetaData().getSchema();
+            // Spark notes its own types there: without them, an interval would be a bare number.
+            String sparkTypes = footer.getFileMetaData()
+                    .getKeyValueMetaData()
+                    .getOrDefault(ParquetReadSupport.SPARK_METADATA_KEY(), "");
+            if (!seen.add(List.of(message, sparkTypes))) {
                 continue;
             }
             try {
-                stored = stored.merge(converter.convert(message).asNullable(), true);
+                stored = stored.merge(
+                        ParquetFileFormat.readSchemaFromFooter(new Footer(file.path(), footer), converter)
+                                .asNullable(),
+                        true);
             } catch (Exception e) { // Scala throws checked exceptions without declaring them
                 throw new LoadException(
                         ErrorCode.SOURCE_UNREADABLE,

@@ -1,0 +1,87 @@
+package io.dbload.job.testing;
+
+import io.dbload.job.core.S3Access;
+import io.dbload.job.core.Secret;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import software.amazon.awssdk.core.sync.RequestBody;
+import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.model.S3Object;
+
+/** S3Proxy, in a process of its own, with one bucket. */
+public final class S3Server {
+    public static final String BUCKET = "lake";
+    public static final String KEY_ID = "test-key-id";
+    public static final String KEY = "test-secret-key";
+    public static final Map<String, String> SECRET = Map.of("AWS_ACCESS_KEY_ID", KEY_ID, "AWS_SECRET_ACCESS_KEY", KEY);
+
+    private final String endpoint;
+    private final S3Client client;
+
+    S3Server(String host) throws IOException {
+        int port = Servers.freePort();
+        endpoint = "http://" + host + ":" + port;
+        Path settings =
+                Files.writeString(Files.createTempFile("s3proxy", ".properties"), """
+                s3proxy.endpoint=%s
+                s3proxy.authorization=aws-v2-or-v4
+                s3proxy.identity=%s
+                s3proxy.credential=%s
+                s3proxy.ignore-unknown-headers=true
+                jclouds.provider=transient
+                jclouds.identity=unused
+                jclouds.credential=unused
+                """.formatted(endpoint, KEY_ID, KEY));
+        Process process = new ProcessBuilder(
+                        Jvm.JAVA,
+                        "-Xmx1g",
+                        "-XX:TieredStopAtLevel=1",
+                        "-jar",
+                        System.getProperty("dbload.s3proxy"),
+                        "--properties",
+                        settings.toString())
+                .redirectErrorStream(true)
+                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                .start();
+        Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
+        Servers.awaitPort(host, port);
+        Files.delete(settings);
+        client = new S3Access(Secret.inMemory("keys", SECRET), endpoint, null).client();
+        client.createBucket(bucket -> bucket.bucket(BUCKET));
+    }
+
+    public String endpoint() {
+        return endpoint;
+    }
+
+    /** The manifest's way to this server, by the Secret "keys". */
+    public String spec() {
+        return "s3: {secret: keys, endpoint: '" + endpoint + "'}";
+    }
+
+    /** Uploads a file or all that is in a folder, and returns its path. */
+    public String upload(Path local, String key) {
+        Unchecked.run(() -> {
+            try (Stream<Path> files = Files.walk(local)) {
+                files.filter(Files::isRegularFile)
+                        .forEach(file -> client.putObject(
+                                put -> put.bucket(BUCKET)
+                                        .key(Path.of(key)
+                                                .resolve(local.relativize(file))
+                                                .toString()),
+                                RequestBody.fromFile(file)));
+            }
+        });
+        return "s3://" + BUCKET + "/" + key;
+    }
+
+    public List<String> keys(String prefix) {
+        return client.listObjectsV2(list -> list.bucket(BUCKET).prefix(prefix)).contents().stream()
+                .map(S3Object::key)
+                .toList();
+    }
+}

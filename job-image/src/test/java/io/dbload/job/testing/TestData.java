@@ -1,0 +1,52 @@
+package io.dbload.job.testing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.SparkSession;
+
+/** Files for loads to read. */
+public final class TestData {
+    private TestData() {}
+
+    /** Writes the result of a query in Spark SQL as a folder of Parquet files. */
+    public static Path parquet(Path folder, String query) {
+        SparkSession spark = SparkSession.builder()
+                .master("local[2]")
+                .config("spark.ui.enabled", false)
+                .config("spark.driver.host", "127.0.0.1")
+                .config("spark.sql.session.timeZone", "UTC")
+                .config("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS")
+                .config(
+                        "spark.sql.warehouse.dir",
+                        folder.resolveSibling(".warehouse").toString())
+                .getOrCreate();
+        try {
+            spark.sql(query).write().mode("overwrite").parquet(folder.toString());
+        } finally {
+            spark.stop();
+        }
+        return folder;
+    }
+
+    /** A folder of CSV files with the columns id and name, whose ids run from 1. */
+    public static Path ids(Path folder, int files, int rowsEach) {
+        for (int file = 0; file < files; file++) {
+            String rows = IntStream.rangeClosed(file * rowsEach + 1, (file + 1) * rowsEach)
+                    .mapToObj(id -> id + ",row " + id + "\n")
+                    .collect(joining());
+            write(folder.resolve("part-" + file + ".csv"), ("id,name\n" + rows).getBytes(UTF_8));
+        }
+        return folder;
+    }
+
+    public static Path write(Path file, byte[] content) {
+        return Unchecked.get(() -> {
+            Files.createDirectories(file.getParent());
+            return Files.write(file, content);
+        });
+    }
+}
