@@ -12,6 +12,7 @@
   <properties>
     <!-- Tests tagged "cluster" run through e2e/run, which provides one. -->
     <e2e.tags>!cluster</e2e.tags>
+    <e2e.skip>${skipTests}</e2e.skip>
   </properties>
 
   <dependencies>

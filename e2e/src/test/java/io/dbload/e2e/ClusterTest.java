@@ -1,0 +1,187 @@
+package io.dbload.e2e;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.dbload.api.DbLoad;
+import io.dbload.api.Json;
+import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.Phase;
+import io.dbload.job.testing.Database;
+import io.dbload.job.testing.Jvm;
+import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.PostgresProxy;
+import io.dbload.job.testing.S3Server;
+import io.dbload.job.testing.Servers;
+import io.dbload.job.testing.TestData;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Semaphore;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.extension.TestExecutionExceptionHandler;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A test that applies DbLoads to the real cluster, where the operator runs as a pod under its own RBAC. */
+@Tag("cluster")
+@Timeout(600)
+abstract class ClusterTest {
+    static final Duration PATIENCE = Duration.ofMinutes(4);
+
+    final Cluster cluster = Cluster.get();
+    final Database db = new Database(Servers.postgres());
+
+    /** Of the DbLoad and of its Secret. */
+    final String name = db.name();
+
+    @TempDir
+    Path folder;
+
+    @RegisterExtension
+    final TestExecutionExceptionHandler explain = (context, failure) -> {
+        System.err.println(cluster.tryKubectl("", "describe", "dbloads").output());
+        System.err.println(cluster.tryKubectl("", "get", "pods").output());
+        System.err.println(cluster.tryKubectl(
+                        "", "logs", "--selector=dbload.io/role", "--prefix", "--tail=40", "--max-log-requests=20")
+                .output());
+        System.err.println(operatorLog());
+        throw failure;
+    };
+
+    @BeforeEach
+    void createSecret() {
+        connectBy(db.uri());
+    }
+
+    @AfterEach
+    void deleteLoads() {
+        cluster.kubectl("delete", "dbloads", "--all");
+    }
+
+    void connectBy(String uri) {
+        cluster.apply(Manifest.secret(name, Map.of("uri", uri)));
+    }
+
+    Manifest from(String path) {
+        return Manifest.from(path)
+                .named(name)
+                .postgres("secret: " + name)
+                .spec(Servers.s3().spec());
+    }
+
+    /** CSV files in S3, whose ids run from 1. */
+    Manifest ids(int files, int rowsEach) {
+        return from(Servers.s3().upload(TestData.ids(folder.resolve("ids"), files, rowsEach), name));
+    }
+
+    DbLoad resource() {
+        return Json.read(cluster.kubectl("get", "dbload", name, "-o", "json"), DbLoad.class);
+    }
+
+    DbLoadStatus until(Predicate<DbLoadStatus> condition) {
+        return await().atMost(PATIENCE)
+                .pollInterval(Duration.ofMillis(500))
+                .until(() -> resource().getStatus(), condition);
+    }
+
+    DbLoadStatus untilFinished(Phase phase) {
+        long generation = resource().getMetadata().getGeneration();
+        DbLoadStatus status = until(latest -> latest.finished() && latest.observedGeneration() == generation);
+        assertThat(status.phase()).as("%s", status.ready()).isEqualTo(phase);
+        return status;
+    }
+
+    DbLoadStatus load(Manifest manifest) {
+        cluster.apply(manifest.json());
+        return untilFinished(Phase.SUCCEEDED);
+    }
+
+    /** The names of the load's pods. */
+    List<String> pods(String role) {
+        return cluster.kubectl(
+                        "get", "pods", "-o", "name", "--selector=dbload.io/load=" + name + ",dbload.io/role=" + role)
+                .lines()
+                .toList();
+    }
+
+    /** Each as "Reason: message". */
+    List<String> events() {
+        return cluster.kubectl(
+                        "get",
+                        "events",
+                        "--field-selector=involvedObject.name=" + name,
+                        "-o",
+                        "jsonpath={range .items[*]}{.reason}: {.message}{'\\n'}{end}")
+                .lines()
+                .toList();
+    }
+
+    String operatorLog() {
+        return cluster.tryKubectl("", "logs", "--namespace", Cluster.OPERATOR_NAMESPACE, "deployment/dbload-operator")
+                .output();
+    }
+
+    /** Runs the manifest by ./dbload into a database of its own, and expects the rows that the cluster loaded. */
+    void assertSameOnCommandLine(Manifest manifest, String setUp, String query, String... options) {
+        Database other = new Database(Servers.postgres());
+        String uri = other.createRole();
+        other.execute(setUp);
+        String documents = String.join(
+                "\n---\n",
+                manifest.json(),
+                Manifest.secret(name, Map.of("uri", uri)),
+                Manifest.secret("keys", S3Server.SECRET));
+        Path file = TestData.write(folder.resolve("local.yaml"), documents.getBytes(UTF_8));
+
+        Command.run(Stream.concat(
+                                Stream.of(Jvm.ROOT.resolve("dbload").toString(), "run", file.toString()),
+                                Stream.of(options))
+                        .toArray(String[]::new))
+                .ok();
+
+        assertThat(other.rows(query)).isNotEmpty().isEqualTo(db.rows(query));
+    }
+
+    /** A proxy that lets so many statements that write rows pass, and holds back the others. */
+    final class Gate implements AutoCloseable {
+        private final Semaphore passes;
+        private final PostgresProxy proxy;
+
+        Gate(int passing) {
+            passes = new Semaphore(passing);
+            proxy = new PostgresProxy(db, (sql, earlier) -> {
+                if (sql.startsWith("COPY") || sql.matches("(?s)INSERT.*unnest.*")) {
+                    passes.acquire();
+                }
+                return PostgresProxy.Fate.PASS;
+            });
+            connectBy(proxy.uri());
+        }
+
+        void awaitReached() {
+            await().atMost(PATIENCE).until(() -> passes.availablePermits() == 0 && passes.hasQueuedThreads());
+        }
+
+        void pass(int more) {
+            passes.release(more);
+        }
+
+        void open() {
+            pass(1_000_000);
+        }
+
+        @Override
+        public void close() {
+            open();
+            proxy.close();
+        }
+    }
+}

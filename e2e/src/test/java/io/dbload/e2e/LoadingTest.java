@@ -1,0 +1,113 @@
+package io.dbload.e2e;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.dbload.api.Json;
+import io.dbload.api.spec.Method;
+import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.Publish;
+import io.dbload.api.status.TargetPlan;
+import io.dbload.job.testing.AwsS3StandIn;
+import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.Servers;
+import io.dbload.job.testing.TestData;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class LoadingTest extends ClusterTest {
+    /** Of every value of every row, in no order. */
+    private static final String CHECKSUM =
+            "SELECT count(*), sum(('x' || left(md5(t::text), 15))::bit(60)::bigint) FROM ";
+
+    @Test
+    void twoMillionRowsGoByCopyThroughExecutors() {
+        Path parquet = TestData.parquet(folder.resolve("orders"), """
+                SELECT id, int(id % 1000) AS shop, md5(string(id)) AS code, if(id % 7 = 0, NULL, 'note ' || id) AS note,
+                  CAST((id % 100000 - 500) * 0.01 AS decimal(12,2)) AS total, id * 0.25D AS weight,
+                  timestamp_micros(1700000000000000 + id * 1000001) AS at, id % 3 = 0 AS paid
+                FROM range(1, 2000001, 1, 8)""");
+        String sameRowsByPostgres = """
+                (SELECT id, id % 1000, md5(id::text), CASE WHEN id % 7 <> 0 THEN 'note ' || id END,
+                  ((id % 100000 - 500) * 0.01)::numeric(12,2), id * 0.25::float8,
+                  to_timestamp(1700000000 + id) + id * interval '1 microsecond', id % 3 = 0
+                FROM generate_series(1, 2000000) id) t""";
+        Manifest manifest = from(Servers.s3().upload(parquet, name));
+
+        cluster.apply(manifest.json());
+        cluster.kubectl("wait", "--for=condition=Ready", "dbload/" + name, "--timeout=5m");
+
+        DbLoadStatus status = resource().getStatus();
+        assertThat(status.plan().target().method()).isEqualTo(Method.COPY);
+        assertThat(status.plan().reasons()).contains("copy, because the load has over 1,000,000 rows.");
+        assertThat(status.run().executors()).isGreaterThanOrEqualTo(2);
+        assertThat(status.run().attempt()).isEqualTo(1);
+        assertThat(db.one(CHECKSUM + "t")).startsWith("2000000|").isEqualTo(db.one(CHECKSUM + sameRowsByPostgres));
+        assertThat(cluster.kubectl("get", "dbloads"))
+                .containsPattern("NAME +PHASE +METHOD +ROWS +DURATION +AGE\n" + name
+                        + " +Succeeded +copy +2000000 +\\d\\S+ +\\d\\S+");
+        await().atMost(PATIENCE).until(() -> pods("executor").isEmpty());
+        assertThat(db.stagingTables()).isEmpty();
+        assertThat(cluster.kubectl("logs", status.run().pod())).doesNotContain("WARN", "ERROR");
+        System.out.println("2,000,000 rows: " + Json.write(status.run()));
+        assertSameOnCommandLine(manifest, "SELECT 1", CHECKSUM + "t");
+    }
+
+    @Test
+    void aSmallCsvGoesByJdbcInOnePod() {
+        Manifest manifest = ids(1, 500);
+
+        DbLoadStatus status = load(manifest);
+
+        assertThat(status.plan().target()).isEqualTo(new TargetPlan("t", Method.JDBC, 1000, 1, Publish.DIRECT));
+        assertThat(List.of(status.plan().executors(), status.run().executors())).containsOnly(0);
+        assertThat(pods("driver")).hasSize(1);
+        assertThat(events())
+                .extracting(event -> event.split(":")[0])
+                .containsExactlyInAnyOrder("PodCreated", "Planned", "PodCreated", "Succeeded");
+        db.assertIdsOnce("t", 500);
+        assertSameOnCommandLine(manifest, "SELECT 1", "TABLE t ORDER BY id");
+    }
+
+    @Test
+    void jsonOnAClaimOfOneNodeIsLoadedByALoneDriver() {
+        Path data = TestData.write(
+                        folder.resolve("claim/in/rows.json"),
+                        "[{\"id\": 1, \"tags\": [\"a\"]}, {\"id\": 2}]".getBytes(UTF_8))
+                .getParent()
+                .getParent();
+        cluster.apply("""
+                ---
+                {apiVersion: v1, kind: List, items: [
+                  {apiVersion: v1, kind: PersistentVolume, metadata: {name: %1$s},
+                   spec: {capacity: {storage: 1Gi}, accessModes: [ReadWriteOnce], hostPath: {path: "%2$s"}}},
+                  {apiVersion: v1, kind: PersistentVolumeClaim, metadata: {name: %1$s},
+                   spec: {storageClassName: "", volumeName: %1$s, accessModes: [ReadWriteOnce], resources: {requests: {storage: 1Gi}}}}]}
+                """.formatted(name, cluster.shareWithNode(data)));
+        Manifest manifest = from("pvc://" + name + "/in")
+                .source("estimatedRows: 5000000")
+                .spec("spark: {executors: 2}")
+                .postgres("table: 'a$$b'");
+
+        DbLoadStatus status = load(manifest);
+
+        assertThat(status.plan().reasons())
+                .contains("The driver works alone: only one node can mount the claim " + name + ".");
+        assertThat(pods("inspector")).isEmpty();
+        assertThat(db.rows("TABLE a$$b")).containsExactly("1|[\"a\"]", "2|NULL");
+        assertSameOnCommandLine(manifest, "SELECT 1", "TABLE a$$b", "--pvc", name + "=" + data);
+    }
+
+    @Test
+    void s3CopyStagesInTheChartsBucket() {
+        AwsS3StandIn.install(db, true);
+
+        DbLoadStatus status = load(ids(2, 100).postgres("method: s3Copy"));
+
+        assertThat(status.run().targets().get(0).method()).isEqualTo(Method.S3_COPY);
+        db.assertIdsOnce("t", 200);
+        assertThat(Servers.s3().keys("from-chart")).isEmpty();
+    }
+}
