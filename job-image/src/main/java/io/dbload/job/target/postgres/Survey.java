@@ -1,0 +1,83 @@
+package io.dbload.job.target.postgres;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.Method;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetFacts;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.target.postgres.catalog.Blueprint;
+import io.dbload.job.target.postgres.catalog.Table;
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.ledger.Ledger;
+import io.dbload.job.target.postgres.send.S3Staging;
+import java.sql.SQLException;
+import java.util.Optional;
+
+/** What the database holds and offers for one target, at one moment. */
+record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
+    static Ledger ledger(Db db, Job job, TargetSpec spec) throws SQLException {
+        TableName name = TableName.resolve(db, spec.postgres().table());
+        String schema = Sql.clip(requireNonNullElse(spec.postgres().controlSchema(), name.schema()), Sql.NAME_BYTES);
+        return new Ledger(schema, job.namespace(), job.name(), name);
+    }
+
+    static Survey of(Db db, Ledger ledger, TargetSpec spec) throws SQLException {
+        if (db.holds("SELECT current_setting('transaction_read_only')::boolean")) {
+            throw new LoadException(
+                    ErrorCode.CONNECTION_FAILED,
+                    "The server is read-only, as a standby is. Name the primary in the secret.");
+        }
+        Optional<Table> table = Table.describe(db, ledger.table());
+        if (table.isPresent() && "rpvf".indexOf(table.get().kind()) < 0) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    ledger.table() + " is neither a table nor a view that can be written to.");
+        }
+        Optional<String> s3CopyRefusal =
+                spec.postgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
+        TargetFacts facts = new TargetFacts(
+                table.isPresent(),
+                freeConnections(db),
+                table.flatMap(Table::copyRefusal).orElse(null),
+                s3CopyRefusal.orElse(null),
+                stagingReason(db, ledger.table(), table, spec.modeOrDefault()).orElse(null));
+        return new Survey(ledger, table, facts);
+    }
+
+    private static Optional<String> stagingReason(Db db, TableName name, Optional<Table> table, Mode mode)
+            throws SQLException {
+        if (table.isEmpty()) {
+            boolean published = db.holds("SELECT bool_or(puballtables) FROM pg_publication")
+                    || (new TableName("pg_catalog", "pg_publication_namespace").exists(db)
+                            && db.holds(
+                                    "SELECT true FROM pg_publication_namespace JOIN pg_namespace n ON n.oid = pnnspid WHERE nspname = ?",
+                                    name.schema()));
+            return published
+                    ? Optional.of("a publication would pass on a table that is filled under another name")
+                    : Optional.empty();
+        }
+        if (mode == Mode.OVERWRITE) {
+            return Blueprint.obstacle(db, name);
+        }
+        if (table.get().refersToItself()) {
+            return Optional.of("a row may refer to one in a later batch");
+        }
+        return table.get().hasRules() ? Optional.of("the table has rules, which COPY would pass by") : Optional.empty();
+    }
+
+    /** The least that the server's, the database's and the role's limits leave, with this connection counted as free. */
+    private static int freeConnections(Db db) throws SQLException {
+        return (int) db.number("""
+                SELECT greatest(0, 1 + least(
+                  current_setting('max_connections')::int - current_setting('superuser_reserved_connections')::int
+                    - (SELECT sum(numbackends) FROM pg_stat_database),
+                  (SELECT nullif(datconnlimit, -1) - (SELECT count(*) FROM pg_stat_activity WHERE datid = d.oid) FROM pg_database d WHERE datname = current_database()),
+                  (SELECT nullif(rolconnlimit, -1) - (SELECT count(*) FROM pg_stat_activity WHERE usesysid = r.oid) FROM pg_roles r WHERE rolname = session_user)))""");
+    }
+}

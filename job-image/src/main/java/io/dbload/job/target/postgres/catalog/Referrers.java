@@ -1,0 +1,53 @@
+package io.dbload.job.target.postgres.catalog;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.target.postgres.connect.Db;
+import java.sql.SQLException;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** The tables that refer to a table by foreign keys: to it, to its partitions or, if it is a view, to what is behind it. */
+public final class Referrers {
+    private static final String FOREIGN_KEYS = """
+            WITH RECURSIVE family(oid) AS (
+              SELECT ?::regclass::oid
+              UNION
+              SELECT member FROM family, LATERAL (
+                SELECT inhrelid FROM pg_inherits JOIN pg_class c ON c.oid = inhrelid WHERE inhparent = family.oid AND relispartition
+                UNION ALL
+                SELECT refobjid FROM pg_rewrite r JOIN pg_depend ON classid = 'pg_rewrite'::regclass AND objid = r.oid
+                WHERE ev_class = family.oid AND ev_type = '1' AND refclassid = 'pg_class'::regclass) members(member)),
+            keys AS (
+              SELECT conrelid, conrelid IN (SELECT oid FROM family) AS own, confdeltype, confupdtype
+              FROM pg_constraint WHERE contype = 'f' AND confrelid IN (SELECT oid FROM family))
+            """;
+
+    private Referrers() {}
+
+    public static boolean any(Db db, TableName table) throws SQLException {
+        return db.holds(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE NOT own)", table.sql());
+    }
+
+    /**
+     * How many rows this connection has deleted or updated in each table whose foreign key would let a change cascade.
+     * The server's own counters see what privileges and policies would hide from a query.
+     *
+     * @param own whether to count the table itself, where it refers to itself, or the others
+     */
+    public static Map<String, Long> changedRows(Db db, TableName table, boolean own) throws SQLException {
+        Map<String, Long> changed = new TreeMap<>();
+        db.list(FOREIGN_KEYS + """
+                SELECT DISTINCT conrelid::regclass::text,
+                       pg_stat_get_xact_tuples_deleted(conrelid) + pg_stat_get_xact_tuples_updated(conrelid)
+                FROM keys WHERE own = ? AND (confdeltype NOT IN ('a', 'r') OR confupdtype NOT IN ('a', 'r'))""", row -> Map.entry(row.getString(1), row.getLong(2)), table.sql(), own)
+                .forEach(entry -> changed.put(entry.getKey(), entry.getValue()));
+        if (!changed.isEmpty() && !db.holds("SELECT current_setting('track_counts')::boolean")) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    "Removing rows from %s could cascade to %s, and with track_counts off that cannot be checked."
+                            .formatted(table, String.join(", ", changed.keySet())));
+        }
+        return changed;
+    }
+}

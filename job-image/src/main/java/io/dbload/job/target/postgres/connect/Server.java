@@ -1,0 +1,115 @@
+package io.dbload.job.target.postgres.connect;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.AwsSecretSpec;
+import io.dbload.api.spec.Method;
+import io.dbload.api.spec.PostgresSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Pause;
+import io.dbload.job.core.Secret;
+import io.dbload.job.core.Workspace;
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.Driver;
+
+/** How to connect to a target's server. Tasks carry it, so it holds handles on credentials and not their values. */
+public record Server(
+        @Nullable Secret secret,
+        @Nullable AwsSecretSpec awsSecret,
+        @Nullable String url,
+        Map<String, String> properties,
+        String applicationName)
+        implements Serializable {
+
+    private static final Map<String, String> TUNED = Map.of(
+            "stringtype", "unspecified",
+            "tcpKeepAlive", "true",
+            "connectTimeout", "30",
+            "socketTimeout", "300",
+            "assumeMinServerVersion", "12",
+            // A statement carries thousands of rows, so naming it gains nothing, and a name would break behind
+            // PgBouncer.
+            "prepareThreshold", "0",
+            "targetServerType", "preferPrimary");
+    private static final List<Duration> RECONNECT_AFTER =
+            List.of(Duration.ofMillis(250), Duration.ofMillis(500), Duration.ofSeconds(1), Duration.ofSeconds(2));
+    private static final Map<String, Path> AUTHORITY_FILES = new ConcurrentHashMap<>();
+
+    public static Server of(Job job, PostgresSpec spec, Workspace workspace) {
+        Secret secret = spec.secret() == null ? null : workspace.secret(spec.secret());
+        return new Server(
+                secret,
+                spec.awsSecret(),
+                spec.url(),
+                spec.propertiesOrDefault(),
+                "dbload " + job.namespace() + "/" + job.name());
+    }
+
+    public Db connect() {
+        return connect(TUNED);
+    }
+
+    /** A connection for sending rows: {@code standard} keeps the driver's own defaults. */
+    public Db connectFor(Method method) {
+        return connect(method == Method.STANDARD ? Map.of() : TUNED);
+    }
+
+    private Db connect(Map<String, String> defaults) {
+        Address address = secret != null
+                ? Address.of("The Secret " + secret.name(), secret::get, url)
+                : Address.of("The AWS secret " + requireNonNull(awsSecret).id(), AwsSecrets.read(awsSecret), url);
+        Properties settings = new Properties();
+        settings.putAll(defaults);
+        settings.put("ApplicationName", applicationName);
+        Optional.ofNullable(secret).flatMap(keys -> keys.get("ca.crt")).ifPresent(authority -> {
+            settings.put("sslmode", "verify-full");
+            settings.put(
+                    "sslrootcert",
+                    AUTHORITY_FILES.computeIfAbsent(authority, Server::asFile).toString());
+        });
+        settings.putAll(address.settings());
+        settings.putAll(properties);
+        for (Iterator<Duration> waits = RECONNECT_AFTER.iterator(); ; Pause.of(waits.next())) {
+            try {
+                Connection connection = new Driver().connect(address.jdbcUrl(), settings);
+                if (connection == null) {
+                    throw new LoadException(
+                            ErrorCode.INVALID_SECRET, address + " is not the address of a PostgreSQL database.");
+                }
+                return new Db(connection);
+            } catch (SQLException e) {
+                LoadException failure = SqlErrors.ofConnecting(address.toString(), e);
+                if (!failure.code().mayPass() || !waits.hasNext()) {
+                    throw failure;
+                }
+            }
+        }
+    }
+
+    /** The driver takes certificates only from a file. */
+    private static Path asFile(String certificates) {
+        try {
+            Path file = Files.writeString(Files.createTempFile("dbload-ca", ".crt"), certificates);
+            file.toFile().deleteOnExit();
+            return file;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+package io.dbload.job.target.postgres.encode;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rows of one statement. Each is laid out as binary COPY wants it: a count of fields, then for each its length, or
+ * -1 for NULL, and its bytes. Senders that want another layout make it from this one.
+ */
+public final class Batch {
+    private final Buffer data;
+    private final List<Reject> rejects = new ArrayList<>();
+    private final List<InternalRow> sourceRows = new ArrayList<>();
+    private int[] ends = new int[256];
+    private long[] origins = new long[256];
+    private int rows;
+
+    Batch(int capacity) {
+        data = new Buffer(capacity);
+    }
+
+    public Buffer data() {
+        return data;
+    }
+
+    public int rows() {
+        return rows;
+    }
+
+    /** Where a row starts; for {@link #rows} itself, where the last one ends. */
+    public int start(int row) {
+        return row == 0 ? 0 : ends[row - 1];
+    }
+
+    public long origin(int row) {
+        return origins[row];
+    }
+
+    /** The source rows that could not be encoded. */
+    public List<Reject> rejects() {
+        return rejects;
+    }
+
+    /** Kept only where bad rows are set aside. */
+    public Optional<InternalRow> sourceRow(int row) {
+        return row < sourceRows.size() ? Optional.of(sourceRows.get(row)) : Optional.empty();
+    }
+
+    /** The fields of a row that has them all as text; null where one is NULL. */
+    public List<@Nullable String> texts(int row) {
+        List<@Nullable String> texts = new ArrayList<>();
+        for (int at = start(row) + 2; at < ends[row]; ) {
+            int length = data.intAt(at);
+            texts.add(length < 0 ? null : data.text(at + 4, length));
+            at += 4 + Math.max(0, length);
+        }
+        return texts;
+    }
+
+    void endRow(long origin, @Nullable InternalRow sourceRow) {
+        if (rows == ends.length) {
+            ends = Arrays.copyOf(ends, 4 * rows);
+            origins = Arrays.copyOf(origins, 4 * rows);
+        }
+        ends[rows] = data.size();
+        origins[rows++] = origin;
+        if (sourceRow != null) {
+            sourceRows.add(sourceRow);
+        }
+    }
+}

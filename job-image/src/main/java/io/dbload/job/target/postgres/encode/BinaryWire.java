@@ -1,0 +1,110 @@
+package io.dbload.job.target.postgres.encode;
+
+import java.math.BigDecimal;
+
+/** The binary form, which the server takes as it is: it checks neither that the type is right nor that the value fits. */
+final class BinaryWire implements Wire {
+    private static final int BASE = 10_000;
+    private static final int NEGATIVE = 0x4000;
+
+    @Override
+    public void bool(Buffer out, boolean value) {
+        out.putByte(value ? 1 : 0);
+    }
+
+    @Override
+    public void integer(Buffer out, long value, int bytes) {
+        switch (bytes) {
+            case 2 -> out.putShort((int) value);
+            case 4 -> out.putInt((int) value);
+            default -> out.putLong(value);
+        }
+    }
+
+    @Override
+    public void float4(Buffer out, float value) {
+        out.putInt(Float.floatToIntBits(value));
+    }
+
+    @Override
+    public void float8(Buffer out, double value) {
+        out.putLong(Double.doubleToLongBits(value));
+    }
+
+    /** Digits of base 10,000, aligned at the decimal point. The server strips zeros at either end. */
+    @Override
+    public void numeric(Buffer out, long unscaled, int scale) {
+        if (unscaled == Long.MIN_VALUE) {
+            numeric(out, BigDecimal.valueOf(unscaled, scale));
+            return;
+        }
+        long rest = Math.abs(unscaled);
+        int partial = scale % 4;
+        long last = rest % Numerics.tenTo(partial) * Numerics.tenTo(4 - partial);
+        rest /= Numerics.tenTo(partial);
+        int full = 0;
+        for (long left = rest; left != 0; left /= BASE) {
+            full++;
+        }
+        header(out, full + (partial > 0 ? 1 : 0), full - scale / 4 - 1, unscaled < 0 ? NEGATIVE : 0, scale);
+        int start = out.extend(2 * full);
+        for (int i = full - 1; i >= 0; i--, rest /= BASE) {
+            out.setShort(start + 2 * i, (int) (rest % BASE));
+        }
+        if (partial > 0) {
+            out.putShort((int) last);
+        }
+    }
+
+    @Override
+    public void numeric(Buffer out, BigDecimal value) {
+        int scale = Math.max(0, value.scale());
+        int fractionDigits = (scale + 3) / 4;
+        String decimal =
+                value.setScale(4 * fractionDigits).unscaledValue().abs().toString();
+        int digits = (decimal.length() + 3) / 4;
+        header(out, digits, digits - fractionDigits - 1, value.signum() < 0 ? NEGATIVE : 0, scale);
+        for (int end = decimal.length() - 4 * (digits - 1); end <= decimal.length(); end += 4) {
+            out.putShort(Integer.parseInt(decimal, Math.max(0, end - 4), end, 10));
+        }
+    }
+
+    @Override
+    public void numericSpecial(Buffer out, double value) {
+        header(out, 0, 0, Double.isNaN(value) ? 0xC000 : value > 0 ? 0xD000 : 0xF000, 0);
+    }
+
+    @Override
+    public void date(Buffer out, int epochDay) {
+        boolean infinite = epochDay == Integer.MAX_VALUE || epochDay == Integer.MIN_VALUE;
+        out.putInt(infinite ? epochDay : epochDay - Times.EPOCH_DAY_OF_2000);
+    }
+
+    @Override
+    public void timestamp(Buffer out, long micros, boolean zoned) {
+        out.putLong(micros);
+    }
+
+    @Override
+    public void uuid(Buffer out, long high, long low) {
+        out.putLong(high);
+        out.putLong(low);
+    }
+
+    @Override
+    public void bytea(Buffer out, byte[] value) {
+        out.put(value);
+    }
+
+    @Override
+    public void jsonbStart(Buffer out) {
+        out.putByte(1);
+    }
+
+    private static void header(Buffer out, int digits, int weight, int sign, int scale) {
+        out.putShort(digits);
+        out.putShort(weight);
+        out.putShort(sign);
+        out.putShort(scale);
+    }
+}

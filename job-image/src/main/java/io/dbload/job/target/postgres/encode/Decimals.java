@@ -1,0 +1,72 @@
+package io.dbload.job.target.postgres.encode;
+
+import io.dbload.job.target.postgres.catalog.PgType;
+import java.math.BigDecimal;
+import java.util.Locale;
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.FloatType;
+import org.apache.spark.sql.types.StringType;
+import org.jspecify.annotations.Nullable;
+
+/** Reads any number as an exact decimal. */
+final class Decimals {
+    /** The limits of numeric. They also keep 1e999999999 from being written out. */
+    private static final int MOST_WHOLE_DIGITS = 131_072;
+
+    private static final int MOST_FRACTION_DIGITS = 16_383;
+
+    private Decimals() {}
+
+    /** Returns a BigDecimal, or a Double for NaN and the infinities. */
+    interface Reader {
+        Number read(SpecializedGetters row, int ordinal);
+    }
+
+    /** A float counts as the shortest decimal that stands for it, which is how everyone sees it printed. */
+    static @Nullable Reader reader(DataType from, PgType type) {
+        Integers.Reader whole = Integers.reader(from);
+        if (whole != null) {
+            return (row, ordinal) -> BigDecimal.valueOf(whole.read(row, ordinal));
+        }
+        if (from instanceof DecimalType decimal) {
+            return (row, ordinal) -> row.getDecimal(ordinal, decimal.precision(), decimal.scale())
+                    .toJavaBigDecimal();
+        }
+        if (from instanceof DoubleType || from instanceof FloatType) {
+            return (row, ordinal) -> {
+                Number number = parse(Spelling.of(row, ordinal, from), type);
+                return number instanceof BigDecimal finite ? finite.stripTrailingZeros() : number;
+            };
+        }
+        return from instanceof StringType
+                ? (row, ordinal) -> parse(row.getUTF8String(ordinal).toString(), type)
+                : null;
+    }
+
+    static Number parse(String given, PgType type) {
+        String text = given.strip();
+        if (text.isEmpty() || text.length() > MOST_WHOLE_DIGITS + MOST_FRACTION_DIGITS + 2) {
+            throw BadValue.notA(type);
+        }
+        if (Character.isLetter(text.charAt(text.length() - 1))) {
+            return switch (text.toLowerCase(Locale.ROOT)) {
+                case "nan" -> Double.NaN;
+                case "infinity", "+infinity", "inf", "+inf" -> Double.POSITIVE_INFINITY;
+                case "-infinity", "-inf" -> Double.NEGATIVE_INFINITY;
+                default -> throw BadValue.notA(type);
+            };
+        }
+        try {
+            BigDecimal value = new BigDecimal(text);
+            if ((long) value.precision() - value.scale() > MOST_WHOLE_DIGITS || value.scale() > MOST_FRACTION_DIGITS) {
+                throw BadValue.outOfRange(type);
+            }
+            return value;
+        } catch (NumberFormatException e) {
+            throw BadValue.notA(type);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+package io.dbload.job.target.postgres.encode;
+
+import io.dbload.job.target.postgres.catalog.PgType;
+import java.math.BigDecimal;
+import java.util.stream.LongStream;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DecimalType;
+import org.jspecify.annotations.Nullable;
+
+/** Writers for numeric. The server would round a value to the column's scale without a word. */
+final class Numerics {
+    private static final long[] POWERS =
+            LongStream.iterate(1, power -> power * 10).limit(19).toArray();
+
+    private Numerics() {}
+
+    static long tenTo(int exponent) {
+        return POWERS[exponent];
+    }
+
+    static @Nullable ValueWriter writer(DataType from, PgType type, Wire wire) {
+        if (from instanceof DecimalType decimal
+                && decimal.precision() <= 18
+                && decimal.scale() >= 0
+                && alwaysFits(decimal, type)) {
+            int precision = decimal.precision();
+            int scale = decimal.scale();
+            return (row, ordinal, out) ->
+                    wire.numeric(out, row.getDecimal(ordinal, precision, scale).toUnscaledLong(), scale);
+        }
+        Decimals.Reader reader = Decimals.reader(from, type);
+        if (reader == null) {
+            return null;
+        }
+        return (row, ordinal, out) -> {
+            Number number = reader.read(row, ordinal);
+            if (number instanceof BigDecimal value) {
+                write(fitted(value, type), wire, out);
+            } else if (type.modifier() < 0 || Double.isNaN(number.doubleValue())) {
+                wire.numericSpecial(out, number.doubleValue());
+            } else {
+                throw BadValue.outOfRange(type);
+            }
+        };
+    }
+
+    private static boolean alwaysFits(DecimalType from, PgType type) {
+        return type.modifier() < 0
+                || (from.scale() <= type.scale() && from.precision() - from.scale() <= type.precision() - type.scale());
+    }
+
+    private static BigDecimal fitted(BigDecimal value, PgType type) {
+        if (type.modifier() < 0 || value.signum() == 0) {
+            return value;
+        }
+        if (value.scale() > type.scale() && value.stripTrailingZeros().scale() > type.scale()) {
+            throw BadValue.rounded(type);
+        }
+        if (value.precision() - value.scale() > type.precision() - type.scale()) {
+            throw BadValue.outOfRange(type);
+        }
+        return value;
+    }
+
+    private static void write(BigDecimal value, Wire wire, Buffer out) {
+        if (value.precision() <= 18 && value.scale() >= 0 && value.scale() <= 18) {
+            wire.numeric(out, value.movePointRight(value.scale()).longValue(), value.scale());
+        } else {
+            wire.numeric(out, value);
+        }
+    }
+}

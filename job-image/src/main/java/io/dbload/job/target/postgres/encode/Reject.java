@@ -1,0 +1,19 @@
+package io.dbload.job.target.postgres.encode;
+
+import io.dbload.job.core.Origins;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A bad row.
+ *
+ * @param input the row as JSON, or the text that could not be made one
+ */
+public record Reject(long origin, @Nullable String column, String reason, String input) {
+    /** Starts the names of the tables and columns that are dbload's own. */
+    public static final String OWN_PREFIX = "_dbload_";
+
+    public String describe(Origins origins) {
+        String sentence = reason.endsWith(".") ? reason : reason + ".";
+        return origins.describe(origin) + (column == null ? "" : ", column \"" + column + "\"") + ": " + sentence;
+    }
+}

@@ -1,0 +1,88 @@
+package io.dbload.job.target.postgres.encode;
+
+import io.dbload.api.Json;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.SourceRow;
+import java.util.Iterator;
+import org.apache.commons.lang3.StringUtils;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.StringType;
+
+/** Turns source rows into batches. */
+public final class RowEncoder {
+    /** Wide rows end a batch early, which bounds the memory of a writer. */
+    private static final int BATCH_BYTES = 8 << 20;
+
+    private final Layout layout;
+    private final int[] ordinals;
+    private final ValueWriter[] writers;
+    private final int batchSize;
+    private final boolean keepRejects;
+    private int capacity = 1 << 16;
+
+    /** @param keepRejects whether to go on after a bad row; if not, it ends its batch */
+    public RowEncoder(Layout layout, int batchSize, boolean keepRejects) {
+        this.layout = layout;
+        this.batchSize = batchSize;
+        this.keepRejects = keepRejects;
+        this.ordinals = layout.slots().stream().mapToInt(Layout.Slot::ordinal).toArray();
+        this.writers = layout.slots().stream()
+                .map(slot -> ValueWriters.of(
+                                layout.fields().get(slot.ordinal()),
+                                slot.column().type(),
+                                slot.binary() ? Wire.BINARY : Wire.TEXT,
+                                layout.srid())
+                        .orElseThrow())
+                .toArray(ValueWriter[]::new);
+    }
+
+    public Batch next(Iterator<SourceRow> rows) {
+        Batch batch = new Batch(capacity);
+        int mostRejects = keepRejects ? 1000 : 1;
+        while (batch.rows() < batchSize
+                && batch.data().size() < BATCH_BYTES
+                && batch.rejects().size() < mostRejects
+                && rows.hasNext()) {
+            SourceRow row = rows.next();
+            SourceRow.Flaw flaw = row.flaw();
+            if (flaw == null) {
+                encode(row, batch);
+            } else {
+                batch.rejects().add(new Reject(row.origin(), flaw.column(), flaw.reason(), flaw.input()));
+            }
+        }
+        capacity = Math.min(BATCH_BYTES, batch.data().size()) * 17 / 16 + 1024;
+        return batch;
+    }
+
+    private void encode(SourceRow row, Batch batch) {
+        Buffer out = batch.data();
+        InternalRow values = row.values();
+        int start = out.size();
+        int slot = 0;
+        try {
+            out.putShort(writers.length);
+            for (; slot < writers.length; slot++) {
+                int lengthAt = out.size();
+                out.putInt(-1);
+                if (!writers[slot].isNull(values, ordinals[slot])) {
+                    writers[slot].write(values, ordinals[slot], out);
+                    out.setInt(lengthAt, out.size() - lengthAt - 4);
+                }
+            }
+            batch.endRow(row.origin(), keepRejects ? values.copy() : null);
+        } catch (BadValue e) {
+            out.truncate(start);
+            String reason = quoted(values, ordinals[slot]) + " " + e.getMessage();
+            batch.rejects()
+                    .add(new Reject(
+                            row.origin(), layout.slots().get(slot).column().name(), reason, layout.show(values)));
+        }
+    }
+
+    private String quoted(InternalRow values, int ordinal) {
+        Field field = layout.fields().get(ordinal);
+        String text = StringUtils.abbreviate(Spelling.of(values, ordinal, field.type()), "…", 80);
+        return field.type() instanceof StringType && field.syntax() != Field.Syntax.JSON ? Json.write(text) : text;
+    }
+}

@@ -1,0 +1,109 @@
+package io.dbload.job.target.postgres.encode;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.job.core.DateTimeText;
+import io.dbload.job.target.postgres.catalog.PgType;
+import java.time.LocalDate;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.StringType;
+import org.jspecify.annotations.Nullable;
+
+/** Writers for date, timestamp and timestamptz. A time that names no zone is UTC. */
+final class Times {
+    static final int EPOCH_DAY_OF_2000 = 10_957;
+    static final long MICROS_PER_DAY = 86_400_000_000L;
+
+    private static final long FIRST_DAY = LocalDate.of(-4713, 11, 24).toEpochDay();
+    private static final long LAST_DAY = LocalDate.of(5_874_897, 12, 31).toEpochDay();
+    private static final long LAST_TIMESTAMP_DAY = LocalDate.of(294_276, 12, 31).toEpochDay();
+
+    private Times() {}
+
+    static @Nullable ValueWriter date(DataType from, PgType type, Wire wire) {
+        if (from instanceof DateType) {
+            return (row, ordinal, out) -> wire.date(out, day(row.getInt(ordinal), 0, type));
+        }
+        if (Spelling.isTimestamp(from)) {
+            return (row, ordinal, out) -> wire.date(
+                    out, day(row.getLong(ordinal) / MICROS_PER_DAY, row.getLong(ordinal) % MICROS_PER_DAY, type));
+        }
+        if (!(from instanceof StringType)) {
+            return null;
+        }
+        return (row, ordinal, out) -> {
+            String text = row.getUTF8String(ordinal).toString().strip();
+            int infinity = infinity(text);
+            if (infinity != 0) {
+                wire.date(out, infinity > 0 ? Integer.MAX_VALUE : Integer.MIN_VALUE);
+            } else {
+                DateTimeText time = parse(text, type, false);
+                wire.date(out, day(time.epochDay(), time.microsOfDay(), type));
+            }
+        };
+    }
+
+    static @Nullable ValueWriter timestamp(DataType from, PgType type, boolean zoned, Wire wire) {
+        if (Spelling.isTimestamp(from)) {
+            return (row, ordinal, out) -> wire.timestamp(out, since2000(0, row.getLong(ordinal), type), zoned);
+        }
+        if (from instanceof DateType) {
+            return (row, ordinal, out) -> wire.timestamp(out, since2000(row.getInt(ordinal), 0, type), zoned);
+        }
+        if (!(from instanceof StringType)) {
+            return null;
+        }
+        return (row, ordinal, out) -> {
+            String text = row.getUTF8String(ordinal).toString().strip();
+            int infinity = infinity(text);
+            if (infinity != 0) {
+                wire.timestamp(out, infinity > 0 ? Long.MAX_VALUE : Long.MIN_VALUE, zoned);
+            } else {
+                DateTimeText time = parse(text, type, zoned);
+                long micros = time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L;
+                wire.timestamp(out, since2000(time.epochDay(), micros, type), zoned);
+            }
+        };
+    }
+
+    private static int infinity(String text) {
+        return text.equalsIgnoreCase("infinity") ? 1 : text.equalsIgnoreCase("-infinity") ? -1 : 0;
+    }
+
+    private static DateTimeText parse(String text, PgType type, boolean zoned) {
+        DateTimeText time = DateTimeText.parse(text);
+        if (time == null) {
+            throw new BadValue(BadValue.notA(type).getMessage() + ", written as "
+                    + (type.name().equals("date") ? "2024-12-31" : "2024-12-31 23:59:59"));
+        }
+        if (time.finerThanMicros()) {
+            throw BadValue.rounded(type);
+        }
+        if (!zoned && requireNonNullElse(time.offsetSeconds(), 0) != 0) {
+            throw new BadValue("would lose its zone in " + type.display());
+        }
+        return time;
+    }
+
+    private static int day(long epochDay, long microsOfDay, PgType type) {
+        if (microsOfDay != 0) {
+            throw new BadValue("would lose its time of day in a date");
+        }
+        if (epochDay < FIRST_DAY || epochDay > LAST_DAY) {
+            throw BadValue.outOfRange(type);
+        }
+        return (int) epochDay;
+    }
+
+    private static long since2000(long epochDay, long micros, PgType type) {
+        long day = epochDay + Math.floorDiv(micros, MICROS_PER_DAY);
+        if (day < FIRST_DAY || day > LAST_TIMESTAMP_DAY) {
+            throw BadValue.outOfRange(type);
+        }
+        if (type.modifier() >= 0 && micros % Numerics.tenTo(6 - type.modifier()) != 0) {
+            throw BadValue.rounded(type);
+        }
+        return (day - EPOCH_DAY_OF_2000) * MICROS_PER_DAY + Math.floorMod(micros, MICROS_PER_DAY);
+    }
+}

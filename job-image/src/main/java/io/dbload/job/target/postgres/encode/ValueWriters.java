@@ -1,0 +1,99 @@
+package io.dbload.job.target.postgres.encode;
+
+import io.dbload.job.core.Field;
+import io.dbload.job.target.postgres.catalog.PgType;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses the writer for a column, from the column's type first: binary COPY does not cast. */
+public final class ValueWriters {
+    /** The types that have a binary encoder of a form of their own. */
+    private static final Set<String> ENCODED = Set.of(
+            "bool",
+            "int2",
+            "int4",
+            "int8",
+            "float4",
+            "float8",
+            "numeric",
+            "date",
+            "timestamp",
+            "timestamptz",
+            "uuid",
+            "bytea");
+
+    /** The types whose binary form is their text. */
+    private static final Set<String> TEXTS = Set.of("text", "varchar", "bpchar", "name");
+
+    private ValueWriters() {}
+
+    /** Whether values of the field could be stored in the type. */
+    public static boolean compatible(Field field, PgType type) {
+        return of(field, type, Wire.TEXT, null).isPresent();
+    }
+
+    static boolean encoded(PgType type) {
+        return ENCODED.contains(type.builtIn());
+    }
+
+    static boolean hasBinaryForm(PgType type) {
+        return encoded(type) || TEXTS.contains(type.builtIn()) || isJson(type) || type.isEnum();
+    }
+
+    /** @param srid for shapes that name none */
+    static Optional<ValueWriter> of(Field field, PgType type, Wire wire, @Nullable Integer srid) {
+        if (field.syntax() == Field.Syntax.JSON) {
+            return Optional.of(JsonValues.fromJsonText(type, wire, srid));
+        }
+        Optional<ValueWriter> writer = Optional.ofNullable(of(field.type(), type, wire, srid));
+        boolean text = TEXTS.contains(type.builtIn())
+                || type.name().equals("citext")
+                || type.builtIn().equals("bytea");
+        boolean emptyIsNull =
+                field.syntax() == Field.Syntax.CSV ? !text : field.type() instanceof StringType && Shapes.isShape(type);
+        return emptyIsNull ? writer.map(ValueWriter::withEmptyAsNull) : writer;
+    }
+
+    /** Returns null if no value of the one type is a value of the other. */
+    static @Nullable ValueWriter of(DataType from, PgType type, Wire wire, @Nullable Integer srid) {
+        if (from instanceof NullType) {
+            return (row, ordinal, out) -> {};
+        }
+        if (!Spelling.supports(from)) {
+            return null;
+        }
+        if (type.element() != null) {
+            return ArrayLiterals.writer(from, type, srid);
+        }
+        if (Shapes.isShape(type)) {
+            return Shapes.writer(from, type, srid);
+        }
+        return switch (type.builtIn()) {
+            case "bool" -> Scalars.bool(from, type, wire);
+            case "int2" -> Integers.writer(from, type, 2, wire);
+            case "int4" -> Integers.writer(from, type, 4, wire);
+            case "int8" -> Integers.writer(from, type, 8, wire);
+            case "float4" -> Floats.writer(from, type, true, wire);
+            case "float8" -> Floats.writer(from, type, false, wire);
+            case "numeric" -> Numerics.writer(from, type, wire);
+            case "date" -> Times.date(from, type, wire);
+            case "timestamp" -> Times.timestamp(from, type, false, wire);
+            case "timestamptz" -> Times.timestamp(from, type, true, wire);
+            case "uuid" -> Scalars.uuid(from, type, wire);
+            case "bytea" -> Scalars.bytea(from, wire);
+            case "json", "jsonb" -> JsonValues.writer(from, type, wire);
+            // The server would take a bare number for seconds, or for the digits of a clock.
+            case "interval", "time", "timetz" -> from instanceof NumericType ? null : Texts.writer(from, type);
+            default -> Texts.writer(from, type);
+        };
+    }
+
+    static boolean isJson(PgType type) {
+        return type.builtIn().equals("json") || type.builtIn().equals("jsonb");
+    }
+}

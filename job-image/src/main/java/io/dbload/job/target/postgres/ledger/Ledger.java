@@ -1,0 +1,235 @@
+package io.dbload.job.target.postgres.ledger;
+
+import io.dbload.api.Json;
+import io.dbload.api.spec.Method;
+import io.dbload.api.status.Publish;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.encode.Reject;
+import io.dbload.planner.Hashes;
+import io.dbload.planner.RunIdentity;
+import io.dbload.planner.Verdict;
+import java.io.Serializable;
+import java.sql.SQLException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a database remembers of one load into one table. Its tables are stored data: docs/guarantees.md describes them.
+ *
+ * @param schema the control schema
+ */
+public record Ledger(String schema, String namespace, String load, TableName table) implements Serializable {
+    static final String LEDGER = "_dbload_ledger";
+    static final String RUNS = "_dbload_runs";
+
+    private static final String KEY = "namespace = ? AND load_name = ? AND table_schema = ? AND table_name = ?";
+    private static final long CREATION_LOCK = 0x64626c6f6164L;
+
+    /** The attempt that holds a load's epoch. */
+    public record Holder(long epoch, String runId, int attempt) {}
+
+    public TableName ledger() {
+        return new TableName(schema, LEDGER);
+    }
+
+    public TableName runs() {
+        return new TableName(schema, RUNS);
+    }
+
+    public TableName parts() {
+        return new TableName(schema, "_dbload_parts");
+    }
+
+    public TableName rejects() {
+        return new TableName(schema, "_dbload_rejects");
+    }
+
+    /** Starts the names of this load's staging tables. A hash, since the table's own name may already be 63 bytes long. */
+    public String prefix() {
+        return Reject.OWN_PREFIX
+                + Hashes.of(List.of(schema, namespace, load, table.schema(), table.name()))
+                        .substring(0, 16);
+    }
+
+    /** Creates a control table unless it exists. IF NOT EXISTS is no help: it races, and it needs the right to create. */
+    public static void createIfMissing(Db db, TableName table, String columns) throws SQLException {
+        if (table.exists(db)) {
+            return;
+        }
+        db.text("SELECT pg_advisory_xact_lock(?)", CREATION_LOCK);
+        createSchemaIfMissing(db, table.schema());
+        if (!table.exists(db)) {
+            db.execute("CREATE TABLE " + table.sql() + " (" + columns + ")");
+        }
+    }
+
+    public static void createSchemaIfMissing(Db db, String schema) throws SQLException {
+        String exists = "SELECT true FROM pg_namespace WHERE nspname = ?";
+        if (!db.holds(exists, schema)) {
+            db.text("SELECT pg_advisory_xact_lock(?)", CREATION_LOCK);
+            if (!db.holds(exists, schema)) {
+                db.execute("CREATE SCHEMA " + Sql.quote(schema));
+            }
+        }
+    }
+
+    /** Each has a primary key, without which a publication FOR ALL TABLES would refuse its updates. */
+    public void create(Db db) throws SQLException {
+        createIfMissing(db, ledger(), """
+                namespace text, load_name text, table_schema text, table_name text,
+                epoch bigint NOT NULL, run_id text NOT NULL, attempt integer NOT NULL,
+                staging_prefix text NOT NULL, lease_until timestamptz,
+                PRIMARY KEY (namespace, load_name, table_schema, table_name)""");
+        createIfMissing(db, runs(), """
+                namespace text, load_name text, table_schema text, table_name text, epoch bigint,
+                run_id text NOT NULL, token text, rows_hash text NOT NULL, sources_hash text NOT NULL,
+                relation regclass NOT NULL, method text NOT NULL, publish text NOT NULL,
+                rows_written bigint NOT NULL, rows_rejected bigint NOT NULL, published_at timestamptz NOT NULL,
+                PRIMARY KEY (namespace, load_name, table_schema, table_name, epoch)""");
+    }
+
+    /** The published runs, oldest first; also those that wrote the table before it was renamed. */
+    public List<Verdict.Past> history(Db db) throws SQLException {
+        if (!runs().exists(db)) {
+            return List.of();
+        }
+        return db.list(
+                """
+                SELECT run_id, token, rows_hash, sources_hash, relation IS DISTINCT FROM to_regclass(?)
+                FROM %s WHERE (%s) OR (namespace = ? AND load_name = ? AND relation = to_regclass(?))
+                ORDER BY table_schema = ? AND table_name = ?, epoch""".formatted(runs().sql(), KEY),
+                row -> new Verdict.Past(
+                        new RunIdentity(row.getString(1), row.getString(2), row.getString(3), row.getString(4)),
+                        row.getBoolean(5)),
+                table.sql(),
+                namespace,
+                load,
+                table.schema(),
+                table.name(),
+                namespace,
+                load,
+                table.sql(),
+                table.schema(),
+                table.name());
+    }
+
+    /** What a run published, if it did. */
+    public Optional<TargetResult> resultOf(Db db, String runId, String targetName) throws SQLException {
+        return db.first(
+                "SELECT method, publish, rows_written, rows_rejected FROM " + runs().sql()
+                        + " WHERE namespace = ? AND load_name = ? AND run_id = ?",
+                row -> new TargetResult(
+                        targetName,
+                        Json.convert(row.getString(1), Method.class),
+                        Json.convert(row.getString(2), Publish.class),
+                        row.getLong(3),
+                        row.getLong(4)),
+                namespace,
+                load,
+                runId);
+    }
+
+    /** Another control schema whose ledger knows of this load, if there is one that the role can read. */
+    public Optional<String> elsewhere(Db db) throws SQLException {
+        for (TableName other : all(db, RUNS)) {
+            if (!other.schema().equals(schema)
+                    && db.holds(
+                            "SELECT true FROM " + other.sql() + " WHERE " + KEY
+                                    + " AND relation = to_regclass(?) LIMIT 1",
+                            key(table.sql()))) {
+                return Optional.of(other.schema());
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** Raises the epoch, which fences every earlier attempt, and starts a lease. */
+    Fence claim(Db db, String runId, int attempt) throws SQLException {
+        return db.first(
+                        """
+                INSERT INTO %s AS l VALUES (?, ?, ?, ?, 1, ?, ?, ?, clock_timestamp() + ?::interval)
+                ON CONFLICT (namespace, load_name, table_schema, table_name) DO UPDATE
+                SET epoch = l.epoch + 1, run_id = excluded.run_id, attempt = excluded.attempt, lease_until = excluded.lease_until
+                WHERE l.run_id <> excluded.run_id OR l.attempt <= excluded.attempt
+                RETURNING epoch""".formatted(ledger().sql()),
+                        row -> new Fence(this, row.getLong(1)),
+                        key(runId, attempt, prefix(), Lease.LENGTH.toString()))
+                .orElseThrow(Fence::superseded);
+    }
+
+    /** @param locking what follows the query, such as FOR SHARE */
+    Optional<Holder> holder(Db db, String locking) throws SQLException {
+        return db.first(
+                "SELECT epoch, run_id, attempt FROM " + ledger().sql() + " WHERE " + KEY + " " + locking,
+                row -> new Holder(row.getLong(1), row.getString(2), row.getInt(3)),
+                key());
+    }
+
+    /** Skips a row that is locked: its holder is about to commit, or to fence us. */
+    void renew(Db db, long epoch) throws SQLException {
+        if (holder(db, "FOR UPDATE SKIP LOCKED")
+                .filter(holder -> holder.epoch() == epoch)
+                .isPresent()) {
+            db.update(
+                    "UPDATE " + ledger().sql() + " l SET lease_until = clock_timestamp() + '" + Lease.LENGTH
+                            + "' WHERE " + KEY + " AND lease_until IS NOT NULL",
+                    key());
+        }
+    }
+
+    /** Ends an epoch, so that nothing of its attempt can commit any more and its staging is free to be dropped. */
+    void release(Db db, long epoch) throws SQLException {
+        db.update(
+                "UPDATE " + ledger().sql() + " SET epoch = epoch + 1, lease_until = NULL WHERE " + KEY
+                        + " AND epoch = ?",
+                key(epoch));
+    }
+
+    /** Records a run, in the transaction that publishes its rows. That commits only if the attempt still holds the epoch. */
+    public void record(Db db, Fence fence, RunIdentity run, TargetResult result) throws SQLException {
+        fence.check(db, "FOR UPDATE");
+        db.update(
+                "INSERT INTO " + runs().sql() + " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, clock_timestamp())",
+                key(
+                        fence.epoch(),
+                        run.runId(),
+                        run.token(),
+                        run.rowsHash(),
+                        run.sourcesHash(),
+                        table.sql(),
+                        result.method().keyword(),
+                        result.publish().keyword(),
+                        result.rowsWritten(),
+                        result.rowsRejected()));
+        release(db, fence.epoch());
+    }
+
+    /** Tells the ledgers of the database that one table is taking another's place, which is no drop. */
+    public static void followSwap(Db db, TableName old, TableName replacement) throws SQLException {
+        for (TableName runs : all(db, RUNS)) {
+            db.update(
+                    "UPDATE " + runs.sql() + " SET relation = ? WHERE relation = ?::regclass",
+                    replacement.sql(),
+                    old.sql());
+        }
+    }
+
+    /** The control tables of one name that the role may use, in all schemas. */
+    static List<TableName> all(Db db, String name) throws SQLException {
+        return db.list("""
+                SELECT nspname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+                WHERE relname = ? AND relkind = 'r' AND has_schema_privilege(n.oid, 'USAGE')
+                AND has_table_privilege(c.oid, 'SELECT') AND has_table_privilege(c.oid, 'UPDATE') ORDER BY 1""", row -> new TableName(row.getString(1), name), name);
+    }
+
+    private @Nullable Object[] key(@Nullable Object... more) {
+        return Stream.concat(Stream.of(namespace, load, table.schema(), table.name()), Arrays.stream(more))
+                .toArray();
+    }
+}

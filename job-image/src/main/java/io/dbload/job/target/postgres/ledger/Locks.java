@@ -1,0 +1,62 @@
+package io.dbload.job.target.postgres.ledger;
+
+import io.dbload.api.spec.Formats;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Pause;
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.planner.Hashes;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.HexFormat;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The locks of publishing. */
+public final class Locks {
+    private static final Logger LOG = LoggerFactory.getLogger(Locks.class);
+    private static final Duration PATIENCE = Duration.ofMinutes(5);
+    private static final Duration LONGEST_PAUSE = Duration.ofSeconds(8);
+
+    private Locks() {}
+
+    /** Waits for other loads into the table. The lock is on its name, so it needs no table and outlasts a swap. */
+    public static void name(Db db, TableName table) throws SQLException {
+        long key = key(List.of(table.schema(), table.name()));
+        if (!db.holds("SELECT pg_try_advisory_xact_lock(?)", key)) {
+            LOG.info("Waiting for another load into {} to finish.", table);
+            db.text("SELECT pg_advisory_xact_lock(?)", key);
+        }
+    }
+
+    /** Runs statements that lock readers out. Readers queue behind a lock that is waited for, so each wait is short. */
+    public static void patiently(Db db, TableName table, Db.Action action) throws SQLException {
+        patiently(db, table, action, () -> {});
+    }
+
+    static void patiently(Db db, TableName table, Db.Action action, Db.Action whenLocked) throws SQLException {
+        Instant deadline = Instant.now().plus(PATIENCE);
+        for (Duration pause = Duration.ofMillis(500);
+                !db.unlessLocked(action);
+                pause = Collections.min(List.of(pause.multipliedBy(2), LONGEST_PAUSE))) {
+            if (Instant.now().isAfter(deadline)) {
+                throw new LoadException(
+                        ErrorCode.TARGET_BUSY,
+                        "Another session has held a lock on %s for %s. Look for it in pg_stat_activity."
+                                .formatted(table, Formats.duration(PATIENCE)));
+            }
+            LOG.info("Waiting for another session to release its lock on {}.", table);
+            whenLocked.run();
+            Pause.of(pause);
+        }
+    }
+
+    /** A key for an advisory lock. */
+    static long key(Object subject) {
+        return HexFormat.fromHexDigitsToLong(Hashes.of(subject), 0, 16) >>> 1;
+    }
+}

@@ -1,0 +1,48 @@
+package io.dbload.job.target.postgres.ledger;
+
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import java.sql.SQLException;
+import java.util.List;
+
+/** Clears away what dead attempts have left in a database: only staging that is superseded, or whose lease ran out. */
+final class Sweeper {
+    private Sweeper() {}
+
+    static void sweep(Db db) throws SQLException {
+        for (TableName ledger : db.transaction(() -> Ledger.all(db, Ledger.LEDGER))) {
+            // Fenced first, so that an attempt that was only slow cannot publish from a table that is gone.
+            for (Fence expired : db.transaction(() -> expire(db, ledger))) {
+                db.inTransaction(() -> expired.evict(db));
+            }
+            for (TableName stale : db.transaction(() -> stale(db, ledger))) {
+                // One that is locked, as by pg_dump, is left for the next sweep.
+                db.inTransaction(() -> db.unlessLocked(() -> db.execute("DROP TABLE IF EXISTS " + stale.sql())));
+            }
+        }
+    }
+
+    private static List<Fence> expire(Db db, TableName ledger) throws SQLException {
+        return db.list(
+                """
+                UPDATE %1$s SET epoch = epoch + 1, lease_until = NULL
+                WHERE staging_prefix IN (SELECT staging_prefix FROM %1$s WHERE lease_until < clock_timestamp() FOR UPDATE SKIP LOCKED)
+                RETURNING namespace, load_name, table_schema, table_name, epoch - 1""".formatted(ledger.sql()),
+                row -> new Fence(
+                        new Ledger(
+                                ledger.schema(),
+                                row.getString(1),
+                                row.getString(2),
+                                new TableName(row.getString(3), row.getString(4))),
+                        row.getLong(5)));
+    }
+
+    private static List<TableName> stale(Db db, TableName ledger) throws SQLException {
+        return db.list("""
+                SELECT nspname, relname
+                FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace,
+                     regexp_match(relname, '^(_dbload_[0-9a-f]{16})_([0-9]+)_[a-z]+$') name, %s
+                WHERE relname LIKE '\\_dbload\\_%%' AND relkind = 'r' AND pg_has_role(relowner, 'USAGE') AND has_schema_privilege(n.oid, 'USAGE')
+                AND staging_prefix = name[1] AND name[2]::bigint < epoch""".formatted(ledger.sql()), row -> new TableName(row.getString(1), row.getString(2)));
+    }
+}

@@ -1,0 +1,162 @@
+package io.dbload.job.target.postgres.publish;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Publish;
+import io.dbload.api.status.TargetPlan;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.Source;
+import io.dbload.job.core.Stopwatch;
+import io.dbload.job.target.postgres.catalog.Table;
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Server;
+import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.encode.Layout;
+import io.dbload.job.target.postgres.ledger.Fence;
+import io.dbload.job.target.postgres.ledger.Ledger;
+import io.dbload.job.target.postgres.ledger.Locks;
+import io.dbload.job.target.postgres.ledger.Parts;
+import io.dbload.job.target.postgres.ledger.RejectLog;
+import io.dbload.job.target.postgres.ledger.Totals;
+import io.dbload.job.target.postgres.schema.Mapper;
+import io.dbload.job.target.postgres.schema.Mapping;
+import io.dbload.job.target.postgres.send.Destination;
+import io.dbload.job.target.postgres.send.S3Staging;
+import io.dbload.planner.RunIdentity;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One attempt to write a target, once it holds the epoch and knows its rows: what every way of publishing works with.
+ *
+ * @param table as it was when the attempt began; absent if it is to be created
+ */
+public record Attempt(
+        TargetSpec spec,
+        TargetPlan plan,
+        RunIdentity run,
+        Server server,
+        Fence fence,
+        Optional<Table> table,
+        Source source,
+        Rows rows,
+        Mapping mapping,
+        Engine engine,
+        Stopwatch stopwatch,
+        @Nullable S3Staging s3) {
+
+    /** Writes and publishes the rows, in the way that the plan names. */
+    public TargetResult write() throws SQLException {
+        try (Db db = server.connect()) {
+            db.inTransaction(() -> {
+                Ledger.createSchemaIfMissing(db, name().schema());
+                rejects().create(db);
+            });
+        }
+        return switch (requireNonNull(plan.publish())) {
+            case DIRECT -> DirectLoad.run(this);
+            case SHADOW -> new ShadowLoad(this).run();
+            case STAGING -> StagedLoad.run(this);
+            case IN_PLACE -> InPlaceLoad.run(this);
+        };
+    }
+
+    TableName name() {
+        return fence.ledger().table();
+    }
+
+    RejectLog rejects() {
+        return RejectLog.of(fence.ledger(), run.runId(), rows.origins(), spec);
+    }
+
+    Parts.Cut cut() {
+        return new Parts.Cut(run.token(), run.rowsHash(), plan.partitions(), rows.version());
+    }
+
+    /** Writers for a table that has the mapping's columns. */
+    Destination destination(Db db, TableName into, Rows written, Mapping columns, RejectLog log) throws SQLException {
+        Layout layout = Layout.of(
+                written.fields(),
+                Mapper.bind(db, columns, into),
+                plan.method(),
+                spec.postgres().srid());
+        return new Destination(
+                server,
+                fence,
+                into,
+                layout,
+                plan.method(),
+                plan.batchSize(),
+                log,
+                into.equals(name()) && routesRows(),
+                s3);
+    }
+
+    /** Whether triggers may pass rows on to inheriting tables, as partitioning was once done. */
+    boolean routesRows() {
+        return table.filter(found -> found.hasChildren() && !found.isPartitioned() && found.intercepted())
+                .isPresent();
+    }
+
+    /** A new connection in a transaction of this attempt. None is kept idle while Spark works, for a firewall to cut. */
+    Db begin() throws SQLException {
+        Db db = plan.publish() == Publish.DIRECT ? server.connectFor(plan.method()) : server.connect();
+        try {
+            db.allowLongStatements();
+            fence.begin(db);
+            return db;
+        } catch (SQLException | RuntimeException e) {
+            db.close();
+            throw e;
+        }
+    }
+
+    /** Waits for other loads into the table, and fails if it is no longer what the rows were mapped to. */
+    void lockTable(Db db) throws SQLException {
+        Locks.name(db, name());
+        if (table.isPresent()) {
+            // Keeps its columns as they are. A view, or a role with rights on some columns only, goes without.
+            db.attempt(() -> db.execute("LOCK TABLE ONLY " + name().sql() + " IN ROW EXCLUSIVE MODE"));
+        }
+        if (!Table.describe(db, name()).map(Table::columns).equals(table.map(Table::columns))) {
+            throw changedMeanwhile();
+        }
+    }
+
+    LoadException changedMeanwhile() {
+        return new LoadException(
+                ErrorCode.TARGET_BUSY, name() + " was created, altered or dropped while the load was running.");
+    }
+
+    void createTable(Db db, String suffix) throws SQLException {
+        List<String> key = mapping.key(spec);
+        String primaryKey = key.isEmpty() ? "" : ", PRIMARY KEY (" + Sql.quote(key) + ")";
+        db.execute("CREATE TABLE " + name().sql() + " (" + mapping.definitions() + primaryKey + ") " + suffix);
+    }
+
+    /** Called when the last row has been sent. */
+    void finishedWriting() {
+        source.confirmUnchanged();
+        stopwatch.finished(Report.Step.WRITE);
+    }
+
+    /** Records the run and commits: the one moment at which it becomes published. */
+    TargetResult commit(Db db, Totals totals) throws SQLException {
+        Sequences.advancePastRows(db, name(), mapping.columns());
+        Parts.forgetUnfinished(db, fence.ledger());
+        TargetResult result = new TargetResult(
+                spec.name(), plan.method(), requireNonNull(plan.publish()), totals.written(), totals.rejected());
+        fence.ledger().record(db, fence, run, result);
+        db.commit();
+        return result;
+    }
+}

@@ -1,0 +1,57 @@
+package io.dbload.job.target.postgres.publish;
+
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.ledger.Locks;
+import io.dbload.job.target.postgres.schema.Mapping;
+import io.dbload.job.target.postgres.schema.Widening;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** What {@code schemaPolicy: evolve} changes in a table, worked out from the staged rows. */
+record Evolution(TableName table, List<String> changes) {
+    /** Also gives staging the types that the table will have. */
+    static Evolution plan(Db db, Attempt attempt, TableName staging) throws SQLException {
+        List<String> changes = new ArrayList<>();
+        List<String> narrowings = new ArrayList<>();
+        for (Mapping.Link link : attempt.mapping().links()) {
+            String column = Sql.quote(link.column());
+            if (link.role() == Mapping.Role.ADDED) {
+                changes.add("ADD " + column + " " + link.type());
+            } else if (link.widening() != null) {
+                String type = narrowest(db, staging, column, link.widening());
+                if (!type.equals(link.type())) {
+                    // By way of its text, a real 0.1 stays 0.1 and does not become 0.10000000149.
+                    changes.add("ALTER " + column + " TYPE " + type
+                            + (link.type().equals("real") ? " USING " + column + "::text::" + type : ""));
+                }
+                if (!type.equals(link.stagedType())) {
+                    narrowings.add("ALTER " + column + " TYPE " + type);
+                }
+            }
+        }
+        if (!narrowings.isEmpty()) {
+            db.execute("ALTER TABLE " + staging.sql() + " " + String.join(", ", narrowings));
+        }
+        return new Evolution(attempt.name(), changes);
+    }
+
+    void apply(Db db) throws SQLException {
+        if (!changes.isEmpty()) {
+            Locks.patiently(
+                    db, table, () -> db.execute("ALTER TABLE " + table.sql() + " " + String.join(", ", changes)));
+        }
+    }
+
+    private static String narrowest(Db db, TableName staging, String column, Widening widening) throws SQLException {
+        for (Widening.Step step : widening.narrower()) {
+            if (!db.holds("SELECT true FROM " + staging.sql() + " WHERE "
+                    + step.misfit().formatted(column) + " LIMIT 1")) {
+                return step.type();
+            }
+        }
+        return widening.widest();
+    }
+}

@@ -1,0 +1,138 @@
+package io.dbload.job.target.postgres.publish;
+
+import io.dbload.api.spec.OverwriteBy;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.target.postgres.catalog.Referrers;
+import io.dbload.job.target.postgres.catalog.Table;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.SqlErrors;
+import io.dbload.job.target.postgres.ledger.Locks;
+import io.dbload.job.target.postgres.schema.SparkCondition;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Replaces the rows of a table, or of a slice of it, and keeps the table itself and every other table as they are. */
+final class Overwrite {
+    private final Db db;
+    private final Attempt attempt;
+    private final Table table;
+    private final Staging staging;
+    private final Optional<SparkCondition> slice;
+
+    Overwrite(Db db, Attempt attempt, Table table, Staging staging, Optional<SparkCondition> slice) {
+        this.db = db;
+        this.attempt = attempt;
+        this.table = table;
+        this.staging = staging;
+        this.slice = slice;
+    }
+
+    void apply(Transfer transfer) throws SQLException {
+        boolean referred = Referrers.any(db, table.name());
+        if (!referred && slice.isEmpty() && mayTruncate(db, attempt.spec(), table)) {
+            Locks.patiently(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
+            transfer.insert();
+            return;
+        }
+        // Rows that others refer to must stay where they are, so they are updated and not replaced.
+        List<String> key = referred || (slice.isPresent() && table.refersToItself()) ? key() : List.of();
+        if (!key.isEmpty()) {
+            staging.keepOnePerKey(key, Optional.empty());
+            refuseKeysOutsideSlice(key);
+        }
+        Map<String, Long> others = Referrers.changedRows(db, table.name(), false);
+        try {
+            delete(key);
+            if (key.isEmpty()) {
+                transfer.insert();
+            } else {
+                transfer.merge(key, table.only());
+            }
+        } catch (SQLException e) {
+            // A transfer names the rows that are at fault, so what is left is the fault of the delete, perhaps
+            // deferred.
+            if (SqlErrors.is(e, "23")) {
+                throw wouldChange("is refused: " + SqlErrors.describe(e));
+            }
+            throw e;
+        }
+        for (Map.Entry<String, Long> other :
+                Referrers.changedRows(db, table.name(), false).entrySet()) {
+            if (!other.getValue().equals(others.get(other.getKey()))) {
+                throw wouldChange("would change rows of " + other.getKey() + ", which refer to them.");
+            }
+        }
+    }
+
+    /** TRUNCATE passes policies by, and a publication may not pass it on. */
+    static boolean mayTruncate(Db db, TargetSpec spec, Table table) throws SQLException {
+        return spec.postgres().overwriteBy() != OverwriteBy.DELETE
+                && !table.isView()
+                && table.kind() != 'f'
+                && !table.rowSecurity()
+                && db.holds(
+                        """
+                        SELECT has_table_privilege(?::text, 'TRUNCATE') AND NOT EXISTS (
+                          SELECT FROM pg_publication JOIN pg_publication_tables USING (pubname)
+                          WHERE NOT pubtruncate AND schemaname = ? AND tablename = ?)""",
+                        table.name().sql(),
+                        table.name().schema(),
+                        table.name().name());
+    }
+
+    /** None if the source lacks it: the old rows can then go only if nothing refers to them. */
+    private List<String> key() {
+        List<String> key = attempt.spec().key() != null ? attempt.mapping().key(attempt.spec()) : table.primaryKey();
+        return attempt.mapping().columns().containsAll(key) ? key : List.of();
+    }
+
+    /** A merge would move such a row into the slice, where an insert would be refused. */
+    private void refuseKeysOutsideSlice(List<String> key) throws SQLException {
+        if (slice.isPresent()) {
+            List<Long> origins = db.list(
+                    "SELECT s.%s FROM %s s JOIN (SELECT * FROM %s WHERE %s IS NOT TRUE) t ON %s ORDER BY 1"
+                            .formatted(
+                                    Staging.ORIGIN,
+                                    staging.sql(),
+                                    table.only(),
+                                    slice.get().sql(),
+                                    Transfer.sameKey(key)),
+                    row -> row.getLong(1),
+                    slice.get().values());
+            for (long origin : origins) {
+                staging.reject(origin, null, "a row outside the slice has its key");
+            }
+        }
+    }
+
+    private void delete(List<String> key) throws SQLException {
+        String gone = key.isEmpty()
+                ? ""
+                : " AND NOT EXISTS (SELECT FROM " + staging.sql() + " s WHERE " + Transfer.sameKey(key) + ")";
+        long ownBefore = ownChangedRows();
+        db.execute("SET CONSTRAINTS ALL DEFERRED");
+        long deleted = db.update(
+                "DELETE FROM " + table.only() + " t WHERE "
+                        + slice.map(SparkCondition::sql).orElse("true") + gone,
+                slice.map(SparkCondition::values).orElse(new Object[0]));
+        if (slice.isPresent() && ownChangedRows() - ownBefore > deleted) {
+            throw wouldChange("would change its rows outside the slice, which refer to them.");
+        }
+    }
+
+    private long ownChangedRows() throws SQLException {
+        return Referrers.changedRows(db, table.name(), true).values().stream()
+                .mapToLong(Long::longValue)
+                .sum();
+    }
+
+    private LoadException wouldChange(String what) {
+        return new LoadException(
+                ErrorCode.TARGET_REFUSED,
+                "Removing the old rows of " + table.name() + " " + what + " Nothing was written.");
+    }
+}

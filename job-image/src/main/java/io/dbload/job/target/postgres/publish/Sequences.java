@@ -1,0 +1,58 @@
+package io.dbload.job.target.postgres.publish;
+
+import io.dbload.job.target.postgres.catalog.Column;
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+
+/** Keeps the sequences of serial and identity columns ahead of the values that a load brings. */
+final class Sequences {
+    private Sequences() {}
+
+    static void advancePastRows(Db db, TableName table, List<String> loaded) throws SQLException {
+        for (Column column : Column.allOf(db, table)) {
+            if (column.sequence() != null
+                    && loaded.contains(column.name())
+                    && column.type().builtIn().matches("int[248]|numeric")) {
+                advance(db, table, column.name(), column.sequence());
+            }
+        }
+    }
+
+    private static void advance(Db db, TableName table, String column, String sequence) throws SQLException {
+        boolean rising = db.holds("SELECT seqincrement > 0 FROM pg_sequence WHERE seqrelid = ?::regclass", sequence);
+        String beyond = rising ? ">" : "<";
+        Optional<String> furthest = db.text(
+                "SELECT %s(%s)::bigint FROM %s, pg_sequence WHERE seqrelid = ?::regclass AND %2$s BETWEEN seqmin AND seqmax"
+                        .formatted(rising ? "max" : "min", Sql.quote(column), table.sql()),
+                sequence);
+        if (furthest.isEmpty()
+                || db.holds(
+                        "SELECT CASE WHEN has_sequence_privilege(?::text, 'USAGE, SELECT') THEN pg_sequence_last_value(?::regclass) "
+                                + beyond + "= ?::bigint END",
+                        sequence,
+                        sequence,
+                        furthest.get())) {
+            return;
+        }
+        if (!db.holds(
+                "SELECT has_sequence_privilege(?::text, 'SELECT') AND has_sequence_privilege(?::text, 'UPDATE')",
+                sequence,
+                sequence)) {
+            throw Rights.missing(
+                    db,
+                    "The load brings its own values for \"" + column
+                            + "\", and the role may not move the sequence past them.",
+                    "SELECT, UPDATE ON SEQUENCE " + sequence);
+        }
+        db.text(
+                "SELECT setval(?::regclass, ?::bigint) FROM " + sequence + " WHERE ?::bigint " + beyond
+                        + "= last_value",
+                sequence,
+                furthest.get(),
+                furthest.get());
+    }
+}

@@ -1,0 +1,168 @@
+package io.dbload.job.target.postgres.publish;
+
+import io.dbload.api.spec.Mode;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.MetadataColumns;
+import io.dbload.job.core.Origins;
+import io.dbload.job.core.Rows;
+import io.dbload.job.target.postgres.catalog.Blueprint;
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.encode.Reject;
+import io.dbload.job.target.postgres.ledger.Totals;
+import io.dbload.job.target.postgres.schema.Mapping;
+import io.dbload.job.target.postgres.schema.SparkCondition;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
+
+/** A filled staging table, within the publishing transaction. Each of its rows knows its origin. */
+final class Staging {
+    static final String ORIGIN = Reject.OWN_PREFIX + "origin";
+
+    private final Db db;
+    private final Attempt attempt;
+    private final TableName table;
+    private long accepted;
+    private long rejected;
+    private long held;
+
+    Staging(Db db, Attempt attempt, TableName table, Totals written) {
+        this.db = db;
+        this.attempt = attempt;
+        this.table = table;
+        this.accepted = written.written();
+        this.held = written.written();
+        this.rejected = written.rejected();
+    }
+
+    /** It has the target's types, so that the server refuses a malformed value as it arrives, and none of its constraints. */
+    static Filling create(Db db, Attempt attempt, TableName table) throws SQLException {
+        Field origin = Field.typed(ORIGIN, DataTypes.LongType);
+        List<Mapping.Link> links = new ArrayList<>(attempt.mapping().links());
+        links.add(
+                new Mapping.Link(attempt.rows().fields().size(), origin, ORIGIN, "bigint", Mapping.Role.HELPER, null));
+        Mapping mapping = new Mapping(links);
+        db.execute("CREATE UNLOGGED TABLE " + table.sql() + " (" + mapping.definitions()
+                + ") WITH (autovacuum_enabled = false)");
+        Blueprint.revokeFromOthers(db, table);
+        InternalRow value = new GenericInternalRow(1); // each task gets a copy of its own
+        Rows rows = attempt.rows().with(List.of(origin), row -> {
+            value.setLong(0, row.origin());
+            return value;
+        });
+        return new Filling(db, attempt, table, true, rows, mapping);
+    }
+
+    String sql() {
+        return table.sql();
+    }
+
+    /** The rows that it should hold now. */
+    long held() {
+        return held;
+    }
+
+    Totals totals() {
+        return new Totals(accepted, rejected);
+    }
+
+    void rejectOutside(SparkCondition slice) throws SQLException {
+        rejectWhere(
+                slice.sql() + " IS NOT TRUE",
+                slice.values(),
+                null,
+                "it is outside the slice " + attempt.spec().where());
+    }
+
+    void rejectNullKeys(List<String> key) throws SQLException {
+        for (String column : key) {
+            rejectWhere(Sql.quote(column) + " IS NULL", new Object[0], column, "a key must not be NULL");
+        }
+    }
+
+    void reject(long origin, @Nullable String column, String reason) throws SQLException {
+        String input = db.text(
+                        "DELETE FROM %s s WHERE %s = ? RETURNING (to_jsonb(s.*) - '%2$s')::text"
+                                .formatted(sql(), ORIGIN),
+                        origin)
+                .orElseThrow();
+        setAside(new Reject(origin, column, reason, input));
+    }
+
+    /** Drops the rows that a later one with the same key outranks, and fails if that leaves a key twice. */
+    void keepOnePerKey(List<String> key, Optional<String> orderBy) throws SQLException {
+        if (orderBy.isPresent() && repeatedKey(key).isPresent()) {
+            dropUnlessFirst("rank() OVER (PARTITION BY " + Sql.quote(key) + " ORDER BY " + Sql.quote(orderBy.get())
+                    + " DESC NULLS LAST)");
+            List<String> values = attempt.mapping().links().stream()
+                    .filter(link -> !MetadataColumns.FIELDS.contains(link.field()))
+                    .map(Mapping.Link::column)
+                    .toList();
+            dropUnlessFirst("row_number() OVER (PARTITION BY ROW(" + Sql.quote(values) + ")::text)");
+        }
+        Optional<String> repeated = repeatedKey(key);
+        if (repeated.isPresent()) {
+            String advice = orderBy.map(column -> "They differ, and have the same \"" + column + "\", so neither wins.")
+                    .orElse(
+                            attempt.spec().modeOrDefault() == Mode.UPSERT
+                                    ? "Set orderBy to the column whose greatest value wins."
+                                    : "Remove one.");
+            throw new LoadException(ErrorCode.BAD_ROW, repeated.get() + " " + advice + " Nothing was written.");
+        }
+    }
+
+    /** Removes rows that have done their work without being stored. */
+    void drop(SparkCondition condition) throws SQLException {
+        held -= db.update("DELETE FROM " + sql() + " WHERE " + condition.sql(), condition.values());
+    }
+
+    private Optional<String> repeatedKey(List<String> key) throws SQLException {
+        Origins origins = attempt.rows().origins();
+        return db.first(
+                "SELECT ROW(%1$s)::text, min(%2$s), max(%2$s) FROM %3$s WHERE ROW(%1$s) IS NOT NULL GROUP BY %1$s HAVING count(*) > 1 ORDER BY 2 LIMIT 1"
+                        .formatted(Sql.quote(key), ORIGIN, sql()),
+                row -> "The key (%s)=%s is in %s and again in %s."
+                        .formatted(
+                                String.join(", ", key),
+                                row.getString(1),
+                                origins.describe(row.getLong(2)),
+                                origins.describe(row.getLong(3))));
+    }
+
+    private void dropUnlessFirst(String rank) throws SQLException {
+        held -= db.update(
+                "DELETE FROM %1$s WHERE %2$s IN (SELECT %2$s FROM (SELECT %2$s, %3$s AS place FROM %1$s) ranked WHERE place > 1)"
+                        .formatted(sql(), ORIGIN, rank));
+    }
+
+    private void rejectWhere(String condition, Object[] values, @Nullable String column, String reason)
+            throws SQLException {
+        String some = """
+                WITH gone AS (
+                  DELETE FROM %1$s s WHERE %2$s IN (SELECT %2$s FROM %1$s WHERE %3$s ORDER BY 1 LIMIT 10000)
+                  RETURNING %2$s, (to_jsonb(s.*) - '%2$s')::text)
+                TABLE gone ORDER BY 1""".formatted(sql(), ORIGIN, condition);
+        List<Reject> found;
+        do {
+            found = db.list(some, row -> new Reject(row.getLong(1), column, reason, row.getString(2)), values);
+            for (Reject reject : found) {
+                setAside(reject);
+            }
+        } while (!found.isEmpty());
+    }
+
+    private void setAside(Reject reject) throws SQLException {
+        accepted--;
+        held--;
+        attempt.rejects().add(db, reject, ++rejected);
+    }
+}

@@ -1,0 +1,53 @@
+package io.dbload.job.target.postgres.send;
+
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.encode.Batch;
+import io.dbload.job.target.postgres.encode.Buffer;
+import io.dbload.job.target.postgres.encode.Layout;
+import java.sql.SQLException;
+import java.util.HexFormat;
+import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyIn;
+import org.postgresql.copy.CopyManager;
+
+/** COPY FROM STDIN: binary, or text where a column has no binary form. */
+final class CopySender implements Sender {
+    private static final byte[] HEADER = HexFormat.of().parseHex("5047434f50590aff0d0a00" + "00000000" + "00000000");
+    private static final byte[] TRAILER = {-1, -1};
+    /** The server reads a whole message before it parses any of it. */
+    private static final int MESSAGE_BYTES = 1 << 16;
+
+    private final CopyManager copies;
+    private final boolean binary;
+    private final String sql;
+    private final Buffer text = new Buffer(0);
+
+    CopySender(Db db, TableName table, Layout layout) throws SQLException {
+        copies = db.connection().unwrap(PGConnection.class).getCopyAPI();
+        binary = layout.slots().get(0).binary();
+        sql = "COPY %s (%s) FROM STDIN (FORMAT %s)"
+                .formatted(table.sql(), layout.columnList(), binary ? "binary" : "text");
+    }
+
+    @Override
+    public long send(Batch batch, int from, int to) throws SQLException {
+        CopyIn copy = copies.copyIn(sql);
+        if (binary) {
+            copy.writeToCopy(HEADER, 0, HEADER.length);
+            write(copy, batch.data().bytes(), batch.start(from), batch.start(to));
+            copy.writeToCopy(TRAILER, 0, TRAILER.length);
+        } else {
+            text.truncate(0);
+            Lines.TEXT.write(batch, from, to, text);
+            write(copy, text.bytes(), 0, text.size());
+        }
+        return copy.endCopy();
+    }
+
+    private static void write(CopyIn copy, byte[] bytes, int start, int end) throws SQLException {
+        for (int at = start; at < end; at += MESSAGE_BYTES) {
+            copy.writeToCopy(bytes, at, Math.min(MESSAGE_BYTES, end - at));
+        }
+    }
+}

@@ -1,0 +1,48 @@
+package io.dbload.job.target.postgres.send;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.spec.Method;
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Server;
+import io.dbload.job.target.postgres.encode.Layout;
+import io.dbload.job.target.postgres.encode.RowEncoder;
+import io.dbload.job.target.postgres.ledger.Fence;
+import io.dbload.job.target.postgres.ledger.RejectLog;
+import java.io.Serializable;
+import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that a writer needs to know.
+ *
+ * @param table the target itself, or what stands in for it until it is published
+ * @param routesRows whether triggers may pass rows on to inheriting tables, so that the server does not count them
+ */
+public record Destination(
+        Server server,
+        Fence fence,
+        TableName table,
+        Layout layout,
+        Method method,
+        int batchSize,
+        RejectLog rejects,
+        boolean routesRows,
+        @Nullable S3Staging s3)
+        implements Serializable {
+
+    Sender sender(Db db) throws SQLException {
+        return switch (method) {
+            case COPY -> new CopySender(db, table, layout);
+            case S3_COPY -> new S3Sender(db, table, layout, requireNonNull(s3));
+            case STANDARD -> new RowSender(db, table, layout);
+            case JDBC, ASYNC -> new ArraySender(db, table, layout);
+            case AUTO -> throw new IllegalArgumentException("A plan names a method");
+        };
+    }
+
+    RowEncoder encoder() {
+        return new RowEncoder(layout, batchSize, rejects.keepsRows());
+    }
+}

@@ -1,0 +1,102 @@
+package io.dbload.job.target.postgres.send;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.SourceRow;
+import io.dbload.job.target.postgres.encode.Batch;
+import io.dbload.job.target.postgres.encode.RowEncoder;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** Carries batches from encoders to writers, each on a thread of its own, so that encoding and sending overlap. */
+final class Pipe implements AutoCloseable {
+    private static final long POLL_MILLIS = 20;
+
+    private final BlockingQueue<Optional<Batch>> queue;
+    private final List<Thread> threads = new ArrayList<>();
+    private final AtomicReference<@Nullable LoadException> failure = new AtomicReference<>();
+
+    Pipe(List<BatchWriter> writers) {
+        queue = new ArrayBlockingQueue<>(writers.size());
+        for (BatchWriter writer : writers) {
+            Thread thread = new Thread(() -> drain(writer), "dbload-writer");
+            thread.setDaemon(true);
+            thread.start();
+            threads.add(thread);
+        }
+    }
+
+    /** Encodes the rows of a task into the pipe. Any number of tasks may do so at once. */
+    long fill(Iterator<SourceRow> rows, Destination destination) {
+        RowEncoder encoder = destination.encoder();
+        long count = 0;
+        while (rows.hasNext()) {
+            Batch batch = encoder.next(rows);
+            put(Optional.of(batch));
+            count += batch.rows();
+            Engine.reportRows(count);
+        }
+        return count;
+    }
+
+    /** Returns when every batch has been written. */
+    void finish() {
+        threads.forEach(thread -> put(Optional.empty()));
+        try {
+            for (Thread thread : threads) {
+                thread.join();
+            }
+        } catch (InterruptedException e) {
+            throw interrupted(e);
+        }
+        throwIfFailed();
+    }
+
+    @Override
+    public void close() {
+        failure.compareAndSet(null, new LoadException(ErrorCode.INTERNAL, "The writers have ended."));
+        threads.forEach(Thread::interrupt);
+    }
+
+    private void put(Optional<Batch> batch) {
+        try {
+            do {
+                throwIfFailed();
+            } while (!queue.offer(batch, POLL_MILLIS, TimeUnit.MILLISECONDS));
+        } catch (InterruptedException e) {
+            throw interrupted(e);
+        }
+    }
+
+    private void drain(BatchWriter writer) {
+        try {
+            for (Optional<Batch> batch = queue.take();
+                    batch.isPresent() && failure.get() == null;
+                    batch = queue.take()) {
+                writer.write(batch.get());
+            }
+        } catch (Throwable e) { // whatever ends a writer must reach those who would otherwise commit a part
+            failure.compareAndSet(null, LoadException.of(e));
+        }
+    }
+
+    private void throwIfFailed() {
+        LoadException first = failure.get();
+        if (first != null) {
+            throw first;
+        }
+    }
+
+    private static LoadException interrupted(InterruptedException e) {
+        Thread.currentThread().interrupt();
+        return new LoadException(ErrorCode.INTERNAL, "The writer was interrupted.", e);
+    }
+}
