@@ -26,6 +26,7 @@ import java.util.stream.Stream;
 import org.yaml.snakeyaml.DumperOptions;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.constructor.DuplicateKeyException;
 import org.yaml.snakeyaml.constructor.SafeConstructor;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
@@ -92,8 +93,12 @@ final class Manifests {
                 }
             }
         } catch (MarkedYAMLException e) {
-            // Not its message, which quotes lines that may hold a password.
-            problems.add(path + ": line " + (e.getProblemMark().getLine() + 1) + " is not YAML: " + e.getProblem());
+            // Not its message, which quotes text that may be a password.
+            String hint = e instanceof DuplicateKeyException
+                    ? "has a key a second time"
+                    : "is not YAML. Check its indentation, and put a value with special characters in quotes";
+            problems.add(path + ": line " + (e.getProblemMark().getLine() + 1) + ", column "
+                    + (e.getProblemMark().getColumn() + 1) + " " + hint + ".");
         } catch (NoSuchFileException e) {
             problems.add(path + ": there is no such file");
         } catch (IOException | YAMLException | IllegalArgumentException e) {

@@ -53,7 +53,9 @@ public class Engine implements AutoCloseable {
         SparkConf conf = conf(job)
                 .set("spark.driver.host", "127.0.0.1")
                 .set("spark.driver.bindAddress", "127.0.0.1")
-                .set("spark.authenticate", "true");
+                .set("spark.authenticate", "true")
+                // Or a task that runs out of memory would end this process, with no report.
+                .set("spark.executor.killOnFatalError.depth", "0");
         job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
         conf.setMaster(
                 "local[" + Math.min(room, requireNonNull(job.plan()).target().partitions()) + "]");

@@ -30,4 +30,8 @@ public final class MetadataColumns {
                         file -> new GenericInternalRow(
                                 new Object[] {micros, UTF8String.fromString(runId), UTF8String.fromString(file)})));
     }
+
+    public static boolean isOne(String name) {
+        return FIELDS.stream().anyMatch(field -> field.name().equals(name));
+    }
 }

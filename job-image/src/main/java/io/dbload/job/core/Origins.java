@@ -18,8 +18,12 @@ public record Origins(List<Origins.Part> parts) implements Serializable {
         return origin & ((1L << POSITION_BITS) - 1);
     }
 
+    public static int index(long origin) {
+        return (int) (origin >>> POSITION_BITS);
+    }
+
     public Part part(long origin) {
-        return parts.get((int) (origin >>> POSITION_BITS));
+        return parts.get(index(origin));
     }
 
     /** Such as {@code orders-07.csv line 1042}. */

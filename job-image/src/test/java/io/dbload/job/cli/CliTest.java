@@ -10,6 +10,8 @@ import java.util.Base64;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CliTest extends LoadTest {
     @Test
@@ -90,9 +92,10 @@ class CliTest extends LoadTest {
         db.assertIdsOnce("ids", 1);
     }
 
-    @Test
-    void brokenYamlIsNamedByLineWithoutQuotingIt() {
-        file("broken.yaml", "kind: Secret\nstringData:\n  password: hunter2: x\n");
+    @ParameterizedTest
+    @ValueSource(strings = {"hunter2: x", "*hunter2", "!hunter2 x"})
+    void brokenYamlIsNamedByLineWithoutQuotingIt(String password) {
+        file("broken.yaml", "kind: Secret\nstringData:\n  password: " + password);
 
         Outcome outcome = cli("validate", folder.resolve("broken.yaml").toString());
 

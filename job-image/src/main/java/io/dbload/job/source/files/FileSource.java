@@ -50,7 +50,7 @@ public final class FileSource implements Source {
 
     @Override
     public Rows read(Engine engine, Wishes wishes) {
-        return reading(format()).read(engine, files(), wishes);
+        return FolderColumns.add(reading(format()).read(engine, files(), wishes), files(), storage);
     }
 
     @Override

@@ -26,7 +26,7 @@ final class Listing {
     static List<SourceFile> of(Storage storage) {
         Map<String, FileStatus> found = new TreeMap<>();
         try {
-            for (FileStatus match : matches(storage.fileSystem(), storage.path())) {
+            for (FileStatus match : matches(storage, storage.path())) {
                 collect(storage, match, found);
             }
         } catch (IOException | RuntimeException e) {
@@ -45,7 +45,8 @@ final class Listing {
     }
 
     /** Not Hadoop's globStatus, which fails in any folder that has a name with a colon. */
-    private static List<FileStatus> matches(FileSystem files, Path path) throws IOException {
+    private static List<FileStatus> matches(Storage storage, Path path) throws IOException {
+        FileSystem files = storage.fileSystem();
         // A name may hold what looks like a glob.
         if (files.exists(path)) {
             return List.of(files.getFileStatus(path));
@@ -55,8 +56,9 @@ final class Listing {
             return matches;
         }
         GlobPattern name = new GlobPattern(path.getName());
-        for (FileStatus parent : matches(files, path.getParent())) {
+        for (FileStatus parent : matches(storage, path.getParent())) {
             for (FileStatus child : parent.isDirectory() ? files.listStatus(parent.getPath()) : new FileStatus[0]) {
+                refuseLakeTable(storage, child.getPath());
                 String childName = child.getPath().getName();
                 if (name.matches(childName) && (hidden(path.getName()) || !hidden(childName))) {
                     matches.add(child);
@@ -93,7 +95,10 @@ final class Listing {
     }
 
     private static boolean hidden(String name) {
-        return name.startsWith(".") || (name.startsWith("_") && !name.contains("=")) || name.endsWith("_$folder$");
+        return name.startsWith(".")
+                || (name.startsWith("_") && !name.contains("="))
+                || name.endsWith("_$folder$")
+                || name.equals("lost+found");
     }
 
     private static String version(FileStatus file) {

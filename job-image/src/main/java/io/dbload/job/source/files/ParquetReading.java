@@ -42,6 +42,7 @@ final class ParquetReading implements Reading {
         List<ParquetMetadata> footers = files.parallelStream().map(this::footer).toList();
         ParquetSchema schema = ParquetSchema.of(files, footers);
         SparkSession spark = engine.session();
+        storage.forgetInHadoop();
         int partitions = wishes.partitions();
         long total = SourceFile.totalLength(files);
         spark.conf().set("spark.sql.files.maxPartitionBytes", Math.max(1, (total + partitions - 1) / partitions));

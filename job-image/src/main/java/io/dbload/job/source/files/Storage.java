@@ -16,6 +16,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RawLocalFileSystem;
+import org.apache.hadoop.security.UserGroupInformation;
 
 /**
  * The file system that a source's path is in.
@@ -78,5 +79,15 @@ record Storage(String given, URI root, String rootName, String pattern, Map<Stri
                 throw ReadFailures.of(given, e);
             }
         });
+    }
+
+    /** Spark's own readers do use Hadoop's cache, where an earlier load of this process may have left other keys. */
+    void forgetInHadoop() {
+        try {
+            FileSystem.closeAllForUGI(UserGroupInformation.getCurrentUser());
+            OPEN.clear();
+        } catch (IOException e) {
+            throw ReadFailures.of(given, e);
+        }
     }
 }

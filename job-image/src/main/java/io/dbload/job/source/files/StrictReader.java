@@ -14,6 +14,9 @@ final class StrictReader extends Reader {
     private final InputStream input;
     private final CharsetDecoder decoder;
     private final ByteBuffer bytes = ByteBuffer.allocate(1 << 16).flip();
+    /** Of its own, since a caller may ask for one char where the next character takes two. */
+    private final CharBuffer chars = CharBuffer.allocate(1 << 16).flip();
+
     private boolean ended;
     private long line = 1;
 
@@ -24,24 +27,36 @@ final class StrictReader extends Reader {
 
     @Override
     public int read(char[] buffer, int offset, int length) throws IOException {
-        CharBuffer chars = CharBuffer.wrap(buffer, offset, length);
+        if (!chars.hasRemaining()) {
+            decodeMore();
+        }
+        if (!chars.hasRemaining()) {
+            return -1;
+        }
+        int count = Math.min(length, chars.remaining());
+        chars.get(buffer, offset, count);
+        return count;
+    }
+
+    private void decodeMore() throws IOException {
+        chars.clear();
         CoderResult result = decoder.decode(bytes, chars, ended);
-        while (result.isUnderflow() && chars.position() == offset && !ended) {
+        while (result.isUnderflow() && chars.position() == 0 && !ended) {
             bytes.compact();
             int count = input.read(bytes.array(), bytes.position(), bytes.remaining());
             ended = count < 0;
             bytes.position(bytes.position() + Math.max(0, count)).flip();
             result = decoder.decode(bytes, chars, ended);
         }
-        for (int i = offset; i < chars.position(); i++) {
-            line += buffer[i] == '\n' ? 1 : 0;
+        char[] decoded = chars.flip().array();
+        for (int i = 0; i < chars.limit(); i++) {
+            line += decoded[i] == '\n' ? 1 : 0;
         }
         if (result.isError()) {
             throw new IOException(
                     "line %d is not %s: it has the byte 0x%02X. For CSV, set csv.encoding, such as windows-1252."
                             .formatted(line, decoder.charset().name(), bytes.get()));
         }
-        return chars.position() > offset ? chars.position() - offset : -1;
     }
 
     @Override

@@ -179,4 +179,15 @@ class CsvTest extends LoadTest {
         assertThat(Json.read(db.one("SELECT json_agg(t) FROM t"), JsonNode.class))
                 .isEqualTo(expected);
     }
+
+    @Test
+    void aCharacterOfTwoCharsMayLieAtTheEdgeOfABuffer() {
+        for (int shift = 0; shift < 2; shift++) {
+            file("in/" + shift + ".csv", "a\n" + "x".repeat(shift) + "😀".repeat(100_000) + "\nlast\n");
+        }
+
+        load(Manifest.from("in"));
+
+        assertThat(db.rows("SELECT length(a) FROM t")).containsExactly("100000", "4", "100001", "4");
+    }
 }

@@ -82,5 +82,20 @@ class StorageTest extends LoadTest {
         assertThat(fail(ErrorCode.SOURCE_UNREADABLE, Manifest.from("mixed")))
                 .contains("mixed/README.md and mixed/a.csv");
         assertThat(fail(ErrorCode.SOURCE_UNREADABLE, Manifest.from("delta"))).contains("lake table");
+        assertThat(fail(ErrorCode.SOURCE_UNREADABLE, Manifest.from("delta/*.parquet")))
+                .contains("lake table");
+    }
+
+    @Test
+    void foldersNamedForAColumnGiveItsValues() {
+        TestData.parquet(folder.resolve("env=prod/day=2024-01-01/shop=a%2Fb+c"), "SELECT 1 AS id");
+        TestData.parquet(folder.resolve("env=prod/day=2024-01-02/shop=__HIVE_DEFAULT_PARTITION__"), "SELECT 2 AS id");
+
+        load(Manifest.from("env=prod"));
+        load(Manifest.from("env=prod/day=*-02").postgres("table: u"));
+
+        assertThat(db.columns("t")).containsExactly("id integer", "day date", "shop text");
+        assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|2024-01-01|a/b+c", "2|2024-01-02|NULL");
+        assertThat(db.rows("TABLE u")).containsExactly("2|2024-01-02|NULL");
     }
 }
