@@ -306,11 +306,12 @@
       </properties>
     </profile>
     <profile>
-      <!-- Pushes both images to image.registry. -->
+      <!-- Pushes both images, for both architectures, to image.registry. -->
       <id>push</id>
       <properties>
         <image.phase>package</image.phase>
         <image.goal>build</image.goal>
+        <jib.from.platforms>linux/amd64,linux/arm64</jib.from.platforms>
       </properties>
     </profile>
   </profiles>

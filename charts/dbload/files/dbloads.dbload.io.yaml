@@ -621,7 +621,7 @@ spec:
                     description: "Whether the current pod was created, so that its absence means it was lost."
                     type: boolean
                   podDueAt:
-                    description: "When the current pod is due: in the future while a retry waits."
+                    description: "When the current pod is due, which is in the future while a retry waits; then when it was created."
                     type: string
                   retries:
                     description: "The retries used so far, out of retry.limit."

@@ -115,12 +115,17 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
             write(load, lifecycle.waiting("Stopping", "Waiting for the pod of an earlier attempt to end."));
             return Optional.of(POLL);
         }
-        Optional<PodState> state = run.podCreated() ? Optional.of(pods.observe(load, known)) : pods.create(load);
+        Optional<PodState> state = run.podCreated() ? Optional.of(pods.observe(load, known, now)) : pods.create(load);
         if (state.isEmpty()) {
             write(load, lifecycle.podCreated(Names.pod(load)));
             return Optional.empty();
         }
-        return track(load, lifecycle, state.get(), Duration.between(due, now));
+        // No event will come from a deleted pod whose node is cut off.
+        return track(load, lifecycle, state.get(), Duration.between(due, now))
+                .or(() -> known.stream()
+                        .filter(Pod::isMarkedForDeletion)
+                        .findAny()
+                        .map(pod -> POLL));
     }
 
     private Optional<Duration> track(DbLoad load, Lifecycle lifecycle, PodState state, Duration waited) {

@@ -70,8 +70,8 @@ sealed interface PodState {
 
     private static Ended silent(Pod pod, ContainerStateTerminated terminated) {
         String name = pod.getMetadata().getName();
-        // 3 is the JVM's exit code under -XX:+ExitOnOutOfMemoryError.
-        if ("OOMKilled".equals(terminated.getReason()) || terminated.getExitCode() == 3) {
+        // 52 is Spark's exit code for a heap that is full.
+        if ("OOMKilled".equals(terminated.getReason()) || terminated.getExitCode() == 52) {
             return new Ended(Report.Failed.of(
                     ErrorCode.OUT_OF_MEMORY, "The pod " + name + " ran out of memory. Raise spark.driver.memory."));
         }

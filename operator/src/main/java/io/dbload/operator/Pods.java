@@ -12,7 +12,6 @@ import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
-import java.net.HttpURLConnection;
 import java.security.SecureRandom;
 import java.time.Instant;
 import java.util.Comparator;
@@ -60,8 +59,9 @@ final class Pods {
             }
             return Optional.empty();
         } catch (KubernetesClientException e) {
-            // A quota, an admission policy or a missing service account: the user must see it, and it may be mended.
-            if (e.getStatus() != null && Set.of(400, 403, 422).contains(e.getCode())) {
+            // A quota, an admission policy or webhook, or a missing service account: the user must see it, and it may
+            // be mended.
+            if (e.getStatus() != null && Set.of(400, 403, 422, 500).contains(e.getCode())) {
                 return Optional.of(
                         new PodState.Waiting("PodRefused", e.getStatus().getMessage()));
             }
@@ -69,7 +69,7 @@ final class Pods {
         }
     }
 
-    PodState observe(DbLoad load, Set<Pod> known) {
+    PodState observe(DbLoad load, Set<Pod> known, Instant now) {
         String name = Names.pod(load);
         // The cache may not have heard of a new pod yet, so only the server can say that one is gone.
         Pod pod = known.stream()
@@ -83,6 +83,9 @@ final class Pods {
             return PodState.lost(name, "was deleted");
         }
         PodState state = PodState.of(pod);
+        if (!(state instanceof PodState.Ended) && pastGracePeriod(pod, now)) {
+            state = PodState.lost(name, "was deleted, and its node does not answer");
+        }
         if (state instanceof PodState.Ended) {
             removeExecutors(load, name);
         } else if (state instanceof PodState.Waiting waiting && waiting.reason().equals(PodState.STARTING)) {
@@ -103,8 +106,7 @@ final class Pods {
             if (current || PodState.of(pod) instanceof PodState.Ended) {
                 continue;
             }
-            String deadline = pod.getMetadata().getDeletionTimestamp();
-            if (deadline == null) {
+            if (!pod.isMarkedForDeletion()) {
                 // The cached load may be older than the cached pod, which would then be the new one.
                 DbLoad stored = client.resource(load).get();
                 if (stored != null && stored.getStatus().equals(load.getStatus())) {
@@ -115,9 +117,14 @@ final class Pods {
                     client.resource(pod).delete();
                 }
             }
-            running |= deadline == null || now.isBefore(Instant.parse(deadline));
+            running |= !pastGracePeriod(pod, now);
         }
         return running;
+    }
+
+    private static boolean pastGracePeriod(Pod pod, Instant now) {
+        return pod.isMarkedForDeletion()
+                && now.isAfter(Instant.parse(pod.getMetadata().getDeletionTimestamp()));
     }
 
     /** A driver that is killed cannot remove its executors, and its own pod, which owns them, stays for its log. */
@@ -151,7 +158,7 @@ final class Pods {
         try {
             return Optional.of(client.resource(object).create());
         } catch (KubernetesClientException e) {
-            if (e.getCode() == HttpURLConnection.HTTP_CONFLICT) {
+            if (e.getStatus() != null && "AlreadyExists".equals(e.getStatus().getReason())) {
                 return Optional.empty();
             }
             throw e;

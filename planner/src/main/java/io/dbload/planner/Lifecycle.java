@@ -26,7 +26,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -78,8 +77,14 @@ public final class Lifecycle {
         return begin();
     }
 
+    /** The start timeout counts from here, however long the operator was away. */
     public DbLoadStatus podCreated(String pod) {
-        return edit().run(editRun().pod(pod).podCreated(true).build()).build();
+        return edit().run(editRun()
+                        .pod(pod)
+                        .podCreated(true)
+                        .podDueAt(now.toString())
+                        .build())
+                .build();
     }
 
     /** The pod has not started. */
@@ -148,10 +153,10 @@ public final class Lifecycle {
                 .dataHash(Hashes.data(load.getSpec()))
                 .startedAt(now.toString())
                 .podDueAt(now.toString());
-        OptionalLong rows = knownRows();
-        if (rows.isPresent() && site.inspectsInAPod()) {
-            Inspection known = new Inspection(List.of(new SourceFacts(rows.getAsLong(), null, null, null)), List.of());
-            return nextAttempt(known, Fallback.targetsOf(load), run);
+        Optional<SourceFacts> size = knownSize();
+        if (size.isPresent() && site.inspectsInAPod()) {
+            // What was known of the target is not kept: no later inspector would ever correct it.
+            return nextAttempt(new Inspection(List.of(size.get()), List.of()), Fallback.targetsOf(load), run);
         }
         return in(
                 Phase.PENDING,
@@ -160,17 +165,21 @@ public final class Lifecycle {
                 edit().inspection(null).plan(null).run(run.build()));
     }
 
-    private OptionalLong knownRows() {
+    private Optional<SourceFacts> knownSize() {
         Long estimate = load.getSpec().source().estimatedRows();
         if (estimate != null) {
-            return OptionalLong.of(estimate);
+            return Optional.of(new SourceFacts(estimate, null, null, null));
         }
         Run last = status.run();
         return last != null
                         && status.phase() == Phase.SUCCEEDED
                         && last.dataHash().equals(Hashes.data(load.getSpec()))
-                ? OptionalLong.of(last.rowsWritten())
-                : OptionalLong.empty();
+                ? Optional.of(new SourceFacts(
+                        last.rowsWritten(),
+                        requireNonNull(status.inspection()).sources().get(0).bytes(),
+                        null,
+                        null))
+                : Optional.empty();
     }
 
     private DbLoadStatus nextAttempt(Inspection inspection, List<String> fallenBack, RunBuilder run) {

@@ -26,7 +26,8 @@ public record Run(
         @JsonPropertyDescription("The current or last pod; kubectl logs shows its log.") @Nullable
         String pod,
 
-        @JsonPropertyDescription("When the current pod is due: in the future while a retry waits.")
+        @JsonPropertyDescription(
+                "When the current pod is due, which is in the future while a retry waits; then when it was created.")
         String podDueAt,
 
         @JsonPropertyDescription("Whether the current pod was created, so that its absence means it was lost.")
