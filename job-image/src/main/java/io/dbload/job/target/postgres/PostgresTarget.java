@@ -13,7 +13,6 @@ import io.dbload.api.status.TargetPlan;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Causes;
 import io.dbload.job.core.Engine;
-import io.dbload.job.core.Field;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.MetadataColumns;
 import io.dbload.job.core.Rows;
@@ -43,9 +42,6 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -158,24 +154,13 @@ public final class PostgresTarget implements Target {
                         makesColumns,
                         spec.postgres().atomicOrDefault()));
         if (read.fields().isEmpty() && table.isPresent()) {
-            read = withColumnsOf(table.get(), read);
+            read = Mapper.withColumnsFor(table.get(), spec, read);
         }
         Rows rows = spec.metadataColumnsOrDefault() ? MetadataColumns.add(read, job.runId(), Instant.now()) : read;
         Mapping mapping = ask(db -> Mapper.map(db, spec, rows, fence.ledger().table(), table));
         stopwatch.finished(Report.Step.STARTUP);
         return new Attempt(
                 spec, prepared.plan(), run, server, fence, table, source, rows, mapping, engine, stopwatch, s3);
-    }
-
-    /** An empty JSON array has no columns, and fits any table. */
-    private static Rows withColumnsOf(Table table, Rows empty) {
-        List<Field> fields = table.columns().stream()
-                .map(column -> Field.typed(column.name(), DataTypes.NullType))
-                .filter(field -> MetadataColumns.FIELDS.stream()
-                        .noneMatch(own -> own.name().equals(field.name())))
-                .toList();
-        InternalRow nulls = new GenericInternalRow(fields.size());
-        return empty.with(fields, row -> nulls);
     }
 
     private Lease claim(Ledger ledger) {

@@ -65,8 +65,11 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
         if (mode == Mode.OVERWRITE) {
             return Blueprint.obstacle(db, name);
         }
-        if (table.get().refersToItself()) {
-            return Optional.of("a row may refer to one in a later batch");
+        if (table.get().refersToItself()
+                || db.holds(
+                        "SELECT true FROM pg_trigger WHERE tgrelid = ?::regclass AND tgdeferrable AND NOT tgisinternal",
+                        name.sql())) {
+            return Optional.of("a constraint may need the rows of a later batch");
         }
         return table.get().hasRules() ? Optional.of("the table has rules, which COPY would pass by") : Optional.empty();
     }

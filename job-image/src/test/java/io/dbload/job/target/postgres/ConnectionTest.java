@@ -82,6 +82,9 @@ class ConnectionTest extends LoadTest {
             postgresql://ROLE@PLACE/DB                  | AUTHENTICATION_FAILED | no password
             postgresql://ROLE:hunter2@CLOSED/DB         | CONNECTION_FAILED     | Connection refused
             postgresql://ROLE:hunter2/x@PLACE/DB        | INVALID_SECRET        | percent-encoded
+            postgresql://ROLE:1/hunter2?x@PLACE/DB      | INVALID_SECRET        | percent-encoded
+            postgresql://ROLE@PLACE/DB&password=hunter2 | INVALID_SECRET        | Parameters follow a ?
+            postgresql://PLACE?user=ROLE&password=x@hunter2 | AUTHENTICATION_FAILED | password authentication failed
             postgresql://ROLE:hunter2%@PLACE/DB         | INVALID_SECRET        | %25
             mysql://ROLE:hunter2@PLACE/DB               | INVALID_SECRET        | is not postgresql://
             jdbc:postgresql://PLACE/DB?password=hunter2 | INVALID_SECRET        | names no user
@@ -212,7 +215,6 @@ class ConnectionTest extends LoadTest {
                 auth_file = %s
                 pool_mode = transaction
                 server_round_robin = 1
-                server_reset_query_always = 1
                 %s
                 """.formatted(
                 host, port, listen, users, System.getProperty("user.name").equals("root") ? "user = nobody" : ""));

@@ -1,6 +1,35 @@
 package io.dbload.job.target.postgres;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.job.LoadTest;
+import io.dbload.job.cli.EmbeddedPostgres;
+import io.dbload.job.core.Pause;
+import io.dbload.job.target.postgres.connect.SqlErrors;
+import io.dbload.job.testing.Database;
+import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.PostgresProxy;
 import io.dbload.job.testing.PostgresProxy.Fate;
+import io.dbload.job.testing.Servers;
+import io.dbload.job.testing.Unchecked;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /**
  * Breaks loads at seeded random moments and runs them again, while a reader watches. -Ddbload.faults sets how many
@@ -9,7 +38,8 @@ import io.dbload.job.testing.PostgresProxy.Fate;
 class FaultRunTest extends LoadTest {
     private static final int FAULTS = Integer.getInteger("dbload.faults", 20);
     private static final long SEED = Long.getLong("dbload.seed", 20261220);
-    private static final String STATE = "SELECT count(*), count(DISTINCT id), md5(string_agg(id || name, ',' ORDER BY id)) FROM ";
+    private static final String STATE =
+            "SELECT count(*), count(DISTINCT id), md5(string_agg(id || name, ',' ORDER BY id)) FROM ";
     private static final String NO_TABLE = "no table";
 
     private static final String NEW = "SELECT id, 'row ' || id AS name FROM generate_series(1, 600) id";
@@ -30,7 +60,12 @@ class FaultRunTest extends LoadTest {
             new Scenario("mode: append", "atomic: false, method: copy", TABLE + APART, NEW + " UNION ALL " + APART),
             new Scenario("mode: overwrite", "", TABLE + OVERLAPPING + "; CREATE INDEX ON t (id)", NEW),
             new Scenario("mode: overwrite", "", TABLE + OVERLAPPING + "; CREATE VIEW v AS TABLE t", NEW),
-            new Scenario("mode: overwrite", "", TABLE + OVERLAPPING + "; ALTER TABLE t ADD PRIMARY KEY (id); CREATE TABLE child (id int REFERENCES t)", NEW),
+            new Scenario(
+                    "mode: overwrite",
+                    "",
+                    TABLE + OVERLAPPING
+                            + "; ALTER TABLE t ADD PRIMARY KEY (id); CREATE TABLE child (id int REFERENCES t)",
+                    NEW),
             new Scenario("mode: replaceWhere, where: id < 700", "", TABLE + OVERLAPPING, NEW + " UNION ALL " + APART),
             new Scenario("mode: upsert, key: [id]", "", TABLE + OVERLAPPING, NEW + " UNION ALL " + APART),
             new Scenario("mode: ignore", "", "SELECT 1", NEW),
@@ -82,7 +117,9 @@ class FaultRunTest extends LoadTest {
                 Scenario scenario = SCENARIOS.get(done % SCENARIOS.size());
                 // Shifted each time round, so that every scenario meets every fault.
                 Fault fault = Fault.values()[(done + done / 20) % Fault.values().length];
-                Manifest manifest = by(METHODS.get(random.nextInt(METHODS.size())), files).target(scenario.target()).postgres(scenario.postgres());
+                Manifest manifest = by(METHODS.get(random.nextInt(METHODS.size())), files)
+                        .target(scenario.target())
+                        .postgres(scenario.postgres());
                 done += round(scenario, fault, manifest) ? 1 : 0;
             }
         }
@@ -97,7 +134,8 @@ class FaultRunTest extends LoadTest {
         Moment moment = Moment.values()[random.nextInt(Moment.values().length)];
         AtomicInteger left = new AtomicInteger(1 + random.nextInt(moment.count));
         boolean justAfter = random.nextBoolean();
-        String what = "%s %s %s %d in %s".formatted(fault, justAfter ? "after" : "before", moment, left.get(), manifest.json());
+        String what = "%s %s %s %d in %s"
+                .formatted(fault, justAfter ? "after" : "before", moment, left.get(), manifest.json());
         CompletableFuture<CompletableFuture<?>> struck = new CompletableFuture<>();
         Set<String> seen = ConcurrentHashMap.newKeySet();
         AtomicBoolean reading = new AtomicBoolean(true);
@@ -130,7 +168,8 @@ class FaultRunTest extends LoadTest {
             assertThat(db.one(STATE + "t")).as(what).isEqualTo(after);
             assertThat(db.rows("TABLE _dbload_runs")).as(what).hasSize(1);
             if (struck.isDone()) {
-                Stream.of(fault.name(), moment.name(), "then " + again.status().phase()).forEach(key -> tally.merge(key, 1, Integer::sum));
+                Stream.of(fault.name(), moment.name(), "then " + again.status().phase())
+                        .forEach(key -> tally.merge(key, 1, Integer::sum));
             }
         } finally {
             reading.set(false);
@@ -147,7 +186,9 @@ class FaultRunTest extends LoadTest {
     private void strike(Fault fault) throws Exception {
         switch (fault) {
             case KILL_WRITER -> writer.get().destroyForcibly().waitFor();
-            case KILL_BACKENDS -> db.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name LIKE 'dbload %'");
+            case KILL_BACKENDS ->
+                db.execute(
+                        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name LIKE 'dbload %'");
             case CRASH_SERVER -> db.server().control("restart", "--mode=immediate");
             case CUT_CONNECTION -> {}
         }

@@ -143,4 +143,13 @@ class LedgerTest extends LoadTest {
 
         assertThat(db.rows("TABLE t")).hasSize(3);
     }
+
+    @Test
+    void aViewThatIsMadeAnewIsNoDrop() {
+        db.execute("CREATE TABLE base (id int); CREATE VIEW t AS TABLE base");
+        load(csv("id\n1"), SAME);
+        db.execute("DROP VIEW t; CREATE VIEW t AS TABLE base");
+
+        run(csv("id\n1"), SAME).assertIs(Phase.SKIPPED);
+    }
 }

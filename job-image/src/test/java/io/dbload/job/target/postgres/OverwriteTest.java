@@ -254,6 +254,7 @@ class OverwriteTest extends LoadTest {
             at >= TIMESTAMP '2024-02-10 23:00:00' AND n <= 2.5             | 1 3
             `the kind` IN ("b'; DROP TABLE t; --", 'c')                    | 1
             NOT (`the kind` LIKE 'a%') AND n != -1                         | 1 3
+            day > current_date - 7 OR id = 2                               | 1 3
             n <=> 2                                                        | 1 3
             """)
     void aSliceIsWrittenInSparkSql(String where, String kept) {
@@ -289,5 +290,30 @@ class OverwriteTest extends LoadTest {
                 Servers.program("pg_dump").toString());
         dump.environment().put("URI", db.uri());
         return outputOf(dump.start());
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"mode: overwrite", "mode: replaceWhere, where: id = 1"})
+    void rowsThatATriggerRoutesToAnHeirAreAppendedButNeverLeftBesideTheOldOnes(String mode) {
+        db.execute("""
+        CREATE TABLE t (id int); CREATE TABLE child () INHERITS (t);
+        CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO child VALUES (NEW.*); RETURN NULL; END';
+        CREATE TRIGGER router BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION f()""");
+        load(csv("id\n1"));
+
+        assertThat(fail(ErrorCode.TARGET_REFUSED, csv("id\n1").target(mode))).contains("redirects");
+        assertThat(db.rows("TABLE t")).containsExactly("1");
+    }
+
+    @Test
+    void aPublicationThatPassesOnNoTruncateGetsDeletes() {
+        db.execute("""
+        CREATE TABLE t (id int PRIMARY KEY) PARTITION BY RANGE (id); CREATE TABLE part PARTITION OF t DEFAULT;
+        CREATE PUBLICATION p FOR TABLE t WITH (publish = 'insert, delete')""");
+        String file = db.one("SELECT pg_relation_filenode('part')");
+
+        load(overwrite("id\n1"));
+
+        assertThat(db.one("SELECT pg_relation_filenode('part')")).isEqualTo(file);
     }
 }

@@ -11,6 +11,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Loads by a role that is no superuser. */
 class RightsTest extends LoadTest {
@@ -165,5 +167,17 @@ class RightsTest extends LoadTest {
         } finally {
             db.execute("SELECT pg_drop_replication_slot('" + db.name() + "')");
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"mode: overwrite", "mode: upsert, key: [id]", "mode: upsert, key: [id], deleteWhen: id > 0"})
+    void aPolicyThatQuietlyKeepsOldRowsFailsTheLoad(String mode) {
+        db.execute("""
+        GRANT ALL ON t TO $role; ALTER TABLE t DROP CONSTRAINT t_pkey, ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY reads ON t FOR SELECT USING (true); CREATE POLICY inserts ON t FOR INSERT WITH CHECK (true)""");
+
+        assertThat(fail(ErrorCode.TARGET_REFUSED, csv("id,name\n100,new").target(mode)))
+                .contains("passes over rows");
     }
 }

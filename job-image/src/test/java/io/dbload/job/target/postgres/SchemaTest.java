@@ -200,4 +200,13 @@ class SchemaTest extends LoadTest {
                                 "SELECT count(*), count(DISTINCT tableoid), count(*) FILTER (WHERE tableoid = 't_trees'::regclass) FROM t"))
                 .isEqualTo("8|4|2");
     }
+
+    @Test
+    void aSequenceThatTheTableDoesNotOwnMovesOnToo() {
+        db.execute("CREATE SEQUENCE \"Shared\"; CREATE TABLE t (id int DEFAULT nextval('\"Shared\"'))");
+
+        load(csv("id\n50"));
+
+        assertThat(db.one("INSERT INTO t DEFAULT VALUES RETURNING id")).isEqualTo("51");
+    }
 }

@@ -151,4 +151,15 @@ class ShapeTest extends LoadTest {
     private static String quoted(String text) {
         return '"' + text.replace("\"", "\"\"") + '"';
     }
+
+    @Test
+    void aGeographyOffTheGlobeIsNotFoldedOntoIt() {
+        db.execute("CREATE TABLE t (g geography)");
+
+        load(csv("g\nPOINT(37.77 -122.42)\n" + db.one("SELECT 'POINT(530000 1)'::geometry")
+                        + "\nPOINT Z (-180 90 8848)")
+                .target("rejects: {maxRows: 2}"));
+
+        assertThat(db.rows("SELECT ST_AsEWKT(g) FROM t")).containsExactly("SRID=4326;POINT(-180 90 8848)");
+    }
 }

@@ -1,10 +1,17 @@
 package io.dbload.job.target.postgres;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Phase;
 import io.dbload.job.LoadTest;
+import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
+import java.sql.Connection;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -102,5 +109,40 @@ class UpsertTest extends LoadTest {
 
         assertThat(outcome.exitCode()).isEqualTo(2);
         assertThat(outcome.err()).contains("mode upsert needs a key");
+    }
+
+    @Test
+    void aKeyThatAnotherSessionAddsMeanwhileIsStillUpdated() throws Exception {
+        db.execute("CREATE TABLE t (id int PRIMARY KEY, v text); INSERT INTO t VALUES (1, 'old')");
+        try (Connection application = db.connect()) {
+            Database.execute(application, "BEGIN; SELECT FROM t FOR UPDATE");
+            CompletableFuture<Outcome> load = CompletableFuture.supplyAsync(() -> run(upsert("id,v\n1,new\n2,new")));
+            await().atMost(Duration.ofSeconds(60))
+                    .until(() ->
+                            !db.rows("SELECT FROM pg_locks WHERE NOT granted").isEmpty());
+            Database.execute(application, "INSERT INTO t VALUES (2, 'theirs'); COMMIT");
+            load.get().assertIs(Phase.SUCCEEDED);
+        }
+        assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|new", "2|new");
+    }
+
+    @Test
+    void aChangeFileWithNoChangesChangesNothing() {
+        db.execute("CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)");
+
+        for (Manifest empty : List.of(csv("id,seq,gone\n"), file("none.json", "[]"))) {
+            load(empty.target("mode: upsert, key: [id], orderBy: seq, deleteWhen: gone"));
+        }
+
+        assertThat(db.rows("TABLE t")).containsExactly("1");
+    }
+
+    @Test
+    void aRowMayMoveToAnotherPartition() {
+        for (String day : List.of("2024-01-01", "2024-02-01")) {
+            load(upsert("id,at\n1," + day).postgres("partitionBy: month(at)"));
+        }
+
+        assertThat(db.rows("SELECT tableoid::regclass, id FROM t")).containsExactly("t_2024_02|1");
     }
 }

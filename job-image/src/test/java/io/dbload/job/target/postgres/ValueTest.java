@@ -110,6 +110,18 @@ class ValueTest extends LoadTest {
             time             | 23:59:59.999999           | 23:59:59.999999
             time(0)          | 10:00:00.5                | bad: would be rounded
             time             | 10:00:00+02               | bad: would lose its zone
+            time             | 10:00:00 PST              | bad: would lose its zone
+            time             | 10:00 PM                  | 22:00:00
+            interval minute to second | 1:30             | bad: written as
+            interval minute to second | 00:01:30         | 00:01:30
+            interval day     | 5 days                    | 5 days
+            interval day     | 5 days 1 hour             | bad: would be rounded
+            interval hour to minute | 01:02:03           | bad: would be rounded
+            money            | 12.340                    | $12.34
+            money            | 12.345                    | bad: would be rounded
+            daterange        | "[2024-01-01,2024-02-01)" | [2024-01-01,2024-02-01)
+            daterange        | "[2024-01-01 10:00,)"     | bad: would lose its time
+            tsrange          | "[2024-01-01 10:00+05,)"  | bad: would lose its zone
             time             | 25:00                     | bad: out of range
             bit(3)           | 101                       | 101
             bit(3)           | 1011                      | bad: is not a bit(3)
@@ -184,8 +196,8 @@ class ValueTest extends LoadTest {
     /** One type without a binary form would make all of COPY text, and leave the binary encoders untried. */
     @Test
     void binaryCopyStoresTheSame() {
-        Predicate<Case> binary =
-                each -> !each.type().matches(".*\\[\\]|inet|interval|time(\\(0\\))?|bit.*|hstore|citext");
+        Predicate<Case> binary = each ->
+                !each.type().matches(".*\\[\\]|inet|interval.*|money|.*range|time(\\(0\\))?|bit.*|hstore|citext");
         List<Case> texts = TEXTS.stream().filter(binary).toList();
         List<Case> typed = TYPED.stream().filter(binary).toList();
         List<String> copies = new CopyOnWriteArrayList<>();

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param declaration its type as it is declared, which may be a domain
  * @param required whether a row must bring a value: it is NOT NULL and nothing fills it in
- * @param sequence the sequence of a serial or identity column, as SQL names it
+ * @param sequence the sequence that gives its default, as SQL names it
  */
 public record Column(
         String name,
@@ -31,7 +31,11 @@ public record Column(
                 """
                 SELECT attname, format_type(atttypid, atttypmod), atttypid, atttypmod,
                        (attnotnull OR typnotnull) AND NOT atthasdef AND attidentity = '' AND typdefaultbin IS NULL,
-                       attgenerated <> '', attidentity = 'a', pg_get_serial_sequence(attrelid::regclass::text, attname)
+                       attgenerated <> '', attidentity = 'a',
+                       coalesce(pg_get_serial_sequence(attrelid::regclass::text, attname), (
+                         SELECT refobjid::regclass::text FROM pg_attrdef d JOIN pg_depend ON classid = 'pg_attrdef'::regclass AND objid = d.oid
+                         WHERE adrelid = attrelid AND adnum = attnum AND refclassid = 'pg_class'::regclass
+                         AND pg_get_expr(adbin, adrelid) = format('nextval(%L::regclass)', refobjid::regclass) LIMIT 1))
                 FROM pg_attribute JOIN pg_type t ON t.oid = atttypid
                 WHERE attrelid = ?::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum""",
                 row -> {

@@ -56,6 +56,11 @@ public record Table(
         return kind == 'p';
     }
 
+    /** Whether a statement may quietly leave out rows that it was meant for. */
+    public boolean guarded() {
+        return intercepted || rowSecurity;
+    }
+
     /** For statements that must reach its partitions but leave the rows of inheriting tables alone. */
     public String only() {
         return (kind == 'r' ? "ONLY " : "") + name.sql();

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Address {
     private static final Pattern URL =
-            Pattern.compile("(?s)(?:jdbc:)?postgres(?:ql)?://(?:([^/]*)@)?([^/?@]*)(?:/([^?]*))?(?:\\?(.*))?");
+            Pattern.compile("(?s)(?:jdbc:)?postgres(?:ql)?://(?:([^/?]*)@)?([^/?@]*)(?:/([^?]*))?(?:\\?(.*))?");
     private static final Pattern HOSTS = Pattern.compile("(,?(\\[[0-9A-Fa-f:.]+\\]|[\\w.-]+)(:\\d{1,5})?)+");
     private static final Map<String, String> LIBPQ_NAMES = Map.of(
             "connect_timeout", "connectTimeout",
@@ -82,9 +82,11 @@ final class Address {
         if (!parts.matches()) {
             throw invalid("has a URI that is not postgresql://USER:PASSWORD@HOST:PORT/DATABASE");
         }
-        if (parts.group(3) != null && parts.group(3).contains("@")) {
+        if (requireNonNullElse(parts.group(3), "").matches("(?s).*[@=].*")
+                || requireNonNullElse(parts.group(4), "").matches("(?s)([^=&]*|.*&[^=&]*)@.*")) {
             // What was taken for host and database may be parts of a password, which no error must show.
-            throw invalid("has a URI whose password must be percent-encoded, such as %2F for /");
+            throw invalid(
+                    "has a malformed URI. Parameters follow a ?, and a password must be percent-encoded, such as %2F for /");
         }
         boolean jdbc = url.strip().startsWith("jdbc:");
         if (parts.group(1) != null) {

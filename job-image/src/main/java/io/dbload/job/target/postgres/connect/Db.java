@@ -12,10 +12,14 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
 import org.slf4j.LoggerFactory;
 
 /** A connection. It keeps no state between transactions, so that a pooler in transaction mode may stand in between. */
 public final class Db implements AutoCloseable {
+    /** How long the locks of other sessions are waited for, in all. */
+    public static final Duration PATIENCE = Duration.ofMinutes(5);
+
     /** How long a reader may be queued behind a lock that we wait for. */
     private static final Duration LOCK_WAIT = Duration.ofSeconds(1);
 
@@ -50,18 +54,20 @@ public final class Db implements AutoCloseable {
                 SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
                 SET LOCAL TimeZone = 'UTC';
                 SET LOCAL statement_timeout = 0;
-                SET LOCAL lock_timeout = 0;
+                SET LOCAL lock_timeout = %d;
                 SET LOCAL idle_in_transaction_session_timeout = 0;
                 SET LOCAL tcp_keepalives_idle = 60;
                 SET LOCAL tcp_keepalives_interval = 10;
                 SET LOCAL extra_float_digits = 3;
                 SET LOCAL jit = off;
-                SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off'""");
+                SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off'""".formatted(PATIENCE.toMillis()));
     }
 
     public void commit() throws SQLException {
-        execute("SELECT 1"); // COMMIT would quietly roll back a transaction in which an error went unnoticed
-        connection.commit();
+        // Named statements would stay behind on a pooler's connection, as would the driver's own for COMMIT. Either
+        // statement also fails after an error that went unnoticed, where COMMIT would quietly roll back.
+        execute(connection.unwrap(PGConnection.class).getPrepareThreshold() == 0 ? "SELECT 1" : "DEALLOCATE ALL");
+        execute("COMMIT");
         connection.setAutoCommit(true);
         inTransaction = false;
     }
@@ -120,7 +126,7 @@ public final class Db implements AutoCloseable {
         Optional<SQLException> refusal = attempt(() -> {
             execute("SET LOCAL lock_timeout = " + LOCK_WAIT.toMillis());
             action.run();
-            execute("SET LOCAL lock_timeout = 0");
+            execute("SET LOCAL lock_timeout = " + PATIENCE.toMillis());
         });
         if (refusal.isPresent() && !SqlErrors.is(refusal.get(), SqlErrors.LOCK_NOT_AVAILABLE)) {
             throw refusal.get();

@@ -10,12 +10,18 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
+import org.locationtech.jts.geom.Coordinate;
+import org.locationtech.jts.geom.Geometry;
+import org.locationtech.jts.io.ParseException;
+import org.locationtech.jts.io.WKBReader;
+import org.locationtech.jts.io.WKTReader;
 
 /**
  * Writers for PostGIS's geometry and geography. Only a shape's header is rewritten, to give it its SRID and to promote
@@ -87,6 +93,7 @@ final class Shapes {
             kind = "MULTI" + kind;
             body = body.startsWith("(") ? "(" + body + ")" : body;
         }
+        checkDegrees(() -> new WKTReader().read(text.substring(wkt.start(2))));
         int srid = srid(wkt.group(1) == null ? 0 : Integer.parseInt(wkt.group(1)));
         return "SRID=" + srid + ";" + kind + " " + requireNonNullElse(wkt.group(3), "") + " " + body;
     }
@@ -97,6 +104,7 @@ final class Shapes {
         }
         ByteBuffer in = ByteBuffer.wrap(wkb, 1, wkb.length - 1)
                 .order(wkb[0] == 0 ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
+        checkDegrees(() -> new WKBReader().read(wkb));
         int flagged = in.getInt();
         int srid = srid((flagged & WKB_HAS_SRID) == 0 ? 0 : in.getInt());
         int code = flagged & ~WKB_HAS_SRID;
@@ -111,6 +119,26 @@ final class Shapes {
             out.putInt(code | WKB_HAS_SRID).putInt(srid);
         }
         return HexFormat.of().formatHex(out.put(in).array(), 0, out.position());
+    }
+
+    private interface Parser {
+        Geometry parse() throws ParseException;
+    }
+
+    /** PostGIS would fold a geography that lies off the globe back onto it, with no more than a notice. */
+    private void checkDegrees(Parser parser) {
+        if (!type.name().equals("geography")) {
+            return;
+        }
+        Coordinate[] points;
+        try {
+            points = parser.parse().getCoordinates();
+        } catch (ParseException | IllegalArgumentException e) {
+            throw notAShape();
+        }
+        if (Stream.of(points).anyMatch(point -> Math.abs(point.x) > 180 || Math.abs(point.y) > 90)) {
+            throw new BadValue("has a longitude beyond 180 or a latitude beyond 90 degrees");
+        }
     }
 
     private boolean promotes(int kind) {

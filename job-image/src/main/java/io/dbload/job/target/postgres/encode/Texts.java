@@ -1,13 +1,8 @@
 package io.dbload.job.target.postgres.encode;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.dbload.job.target.postgres.catalog.PgType;
-import io.dbload.job.target.postgres.connect.Sql;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.DataType;
@@ -16,7 +11,6 @@ import org.apache.spark.unsafe.types.UTF8String;
 
 /** Writers for text, and for the types that the server parses from text. */
 final class Texts {
-    private static final Pattern FRACTION = Pattern.compile(":\\d\\d\\.(\\d*[1-9])|\\.(\\d*[1-9])0* *(?i:s)");
 
     private Texts() {}
 
@@ -28,7 +22,7 @@ final class Texts {
                         Spelling.isNested(from)
                                 ? JsonValues.of(row, ordinal, from, true)
                                 : Spelling.of(row, ordinal, from));
-        Consumer<UTF8String> check = check(type);
+        Consumer<UTF8String> check = SilentLosses.check(type);
         boolean string = from instanceof StringType;
         return (row, ordinal, out) -> {
             UTF8String text = string ? row.getUTF8String(ordinal) : other.apply(row, ordinal);
@@ -53,54 +47,5 @@ final class Texts {
         if (!ascii && !text.isValid()) {
             throw new BadValue("is not UTF-8");
         }
-    }
-
-    /** Refuses what the server would cut or round without a word. */
-    private static Consumer<UTF8String> check(PgType type) {
-        return switch (type.builtIn()) {
-            case "varchar", "bpchar" ->
-                text -> {
-                    if (type.modifier() >= 0 && text.numBytes() > type.length() && text.numChars() > type.length()) {
-                        throw tooLong(type);
-                    }
-                };
-            case "name", "char" ->
-                text -> {
-                    if (text.numBytes() > (type.name().equals("name") ? Sql.NAME_BYTES : 1)) {
-                        throw tooLong(type);
-                    }
-                };
-            case "bit", "varbit" ->
-                text -> {
-                    int bits = text.numBytes();
-                    if (type.modifier() >= 0
-                            && (bits > type.modifier()
-                                    || (bits < type.modifier() && type.name().equals("bit")))
-                            && text.toString().matches("[01]*")) {
-                        throw BadValue.notA(type);
-                    }
-                };
-            case "time", "timetz", "interval" -> text -> checkTime(text.toString(), type);
-            default -> text -> {};
-        };
-    }
-
-    private static void checkTime(String text, PgType type) {
-        Matcher fraction = FRACTION.matcher(text);
-        int digits = Math.min(6, type.modifier() & 0xffff);
-        if (fraction.find()
-                && requireNonNullElse(fraction.group(1), fraction.group(2)).length() > digits) {
-            throw BadValue.rounded(type);
-        }
-        if (!type.name().equals("interval") && text.strip().matches("\\d{4}-\\d\\d-\\d\\d.*")) {
-            throw new BadValue("would lose its date in " + type.display());
-        }
-        if (type.name().equals("time") && text.strip().matches(".*\\d ?[+-](?![0:]+$)[\\d:]+")) {
-            throw new BadValue("would lose its zone in " + type.display());
-        }
-    }
-
-    private static BadValue tooLong(PgType type) {
-        return new BadValue("is too long for " + type.display());
     }
 }

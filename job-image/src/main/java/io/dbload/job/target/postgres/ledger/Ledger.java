@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * What a database remembers of one load into one table. Its tables are stored data: docs/guarantees.md describes them.
@@ -66,6 +67,16 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         createSchemaIfMissing(db, table.schema());
         if (!table.exists(db)) {
             db.execute("CREATE TABLE " + table.sql() + " (" + columns + ")");
+            for (String publication : db.texts(
+                    "SELECT pubname FROM pg_publication_tables WHERE schemaname = ? AND tablename = ?",
+                    table.schema(),
+                    table.name())) {
+                LoggerFactory.getLogger(Ledger.class)
+                        .warn(
+                                "The publication {} includes the new table {}. Its subscribers stop until they have that table too.",
+                                publication,
+                                table);
+            }
         }
     }
 
@@ -94,14 +105,15 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 PRIMARY KEY (namespace, load_name, table_schema, table_name, epoch)""");
     }
 
-    /** The published runs, oldest first; also those that wrote the table before it was renamed. */
+    /** The published runs, oldest first; also those that wrote the table before it was renamed. A view or a foreign table that is made anew has lost no rows. */
     public List<Verdict.Past> history(Db db) throws SQLException {
         if (!runs().exists(db)) {
             return List.of();
         }
         return db.list(
                 """
-                SELECT run_id, token, rows_hash, sources_hash, relation IS DISTINCT FROM to_regclass(?)
+                SELECT run_id, token, rows_hash, sources_hash, NOT EXISTS (
+                  SELECT FROM pg_class WHERE oid = to_regclass(?) AND (oid = relation OR relkind IN ('v', 'f')))
                 FROM %s WHERE (%s) OR (namespace = ? AND load_name = ? AND relation = to_regclass(?))
                 ORDER BY table_schema = ? AND table_name = ?, epoch""".formatted(runs().sql(), KEY),
                 row -> new Verdict.Past(

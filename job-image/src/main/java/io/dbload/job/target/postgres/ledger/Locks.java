@@ -19,7 +19,6 @@ import org.slf4j.LoggerFactory;
 /** The locks of publishing. */
 public final class Locks {
     private static final Logger LOG = LoggerFactory.getLogger(Locks.class);
-    private static final Duration PATIENCE = Duration.ofMinutes(5);
     private static final Duration LONGEST_PAUSE = Duration.ofSeconds(8);
 
     private Locks() {}
@@ -29,7 +28,11 @@ public final class Locks {
         long key = key(List.of(table.schema(), table.name()));
         if (!db.holds("SELECT pg_try_advisory_xact_lock(?)", key)) {
             LOG.info("Waiting for another load into {} to finish.", table);
-            db.text("SELECT pg_advisory_xact_lock(?)", key);
+            // However long it takes: its lease says that it is alive.
+            boolean locked = false;
+            while (!locked) {
+                locked = db.unlessLocked(() -> db.text("SELECT pg_advisory_xact_lock(?)", key));
+            }
         }
     }
 
@@ -39,7 +42,7 @@ public final class Locks {
     }
 
     static void patiently(Db db, TableName table, Db.Action action, Db.Action whenLocked) throws SQLException {
-        Instant deadline = Instant.now().plus(PATIENCE);
+        Instant deadline = Instant.now().plus(Db.PATIENCE);
         for (Duration pause = Duration.ofMillis(500);
                 !db.unlessLocked(action);
                 pause = Collections.min(List.of(pause.multipliedBy(2), LONGEST_PAUSE))) {
@@ -47,7 +50,7 @@ public final class Locks {
                 throw new LoadException(
                         ErrorCode.TARGET_BUSY,
                         "Another session has held a lock on %s for %s. Look for it in pg_stat_activity."
-                                .formatted(table, Formats.duration(PATIENCE)));
+                                .formatted(table, Formats.duration(Db.PATIENCE)));
             }
             LOG.info("Waiting for another session to release its lock on {}.", table);
             whenLocked.run();

@@ -3,6 +3,7 @@ package io.dbload.job.target.postgres.publish;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Publish;
@@ -18,6 +19,7 @@ import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Server;
 import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.connect.SqlErrors;
 import io.dbload.job.target.postgres.encode.Layout;
 import io.dbload.job.target.postgres.ledger.Fence;
 import io.dbload.job.target.postgres.ledger.Ledger;
@@ -31,8 +33,9 @@ import io.dbload.job.target.postgres.send.Destination;
 import io.dbload.job.target.postgres.send.S3Staging;
 import io.dbload.planner.RunIdentity;
 import java.sql.SQLException;
-import java.util.List;
+import java.util.LinkedHashSet;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -101,10 +104,15 @@ public record Attempt(
                 s3);
     }
 
-    /** Whether triggers may pass rows on to inheriting tables, as partitioning was once done. */
+    /**
+     * Whether triggers may pass rows on to inheriting tables, as partitioning was once done. Not where rows are replaced:
+     * the old ones stay in those tables, so the new ones would be there beside them.
+     */
     boolean routesRows() {
-        return table.filter(found -> found.hasChildren() && !found.isPartitioned() && found.intercepted())
-                .isPresent();
+        return spec.modeOrDefault() != Mode.OVERWRITE
+                && spec.modeOrDefault() != Mode.REPLACE_WHERE
+                && table.filter(found -> found.hasChildren() && !found.isPartitioned() && found.intercepted())
+                        .isPresent();
     }
 
     /** A new connection in a transaction of this attempt. None is kept idle while Spark works, for a firewall to cut. */
@@ -125,7 +133,11 @@ public record Attempt(
         Locks.name(db, name());
         if (table.isPresent()) {
             // Keeps its columns as they are. A view, or a role with rights on some columns only, goes without.
-            db.attempt(() -> db.execute("LOCK TABLE ONLY " + name().sql() + " IN ROW EXCLUSIVE MODE"));
+            Optional<SQLException> refusal =
+                    db.attempt(() -> db.execute("LOCK TABLE ONLY " + name().sql() + " IN ROW EXCLUSIVE MODE"));
+            if (refusal.isPresent() && !SqlErrors.is(refusal.get(), "42")) {
+                throw refusal.get();
+            }
         }
         if (!Table.describe(db, name()).map(Table::columns).equals(table.map(Table::columns))) {
             throw changedMeanwhile();
@@ -137,10 +149,16 @@ public record Attempt(
                 ErrorCode.TARGET_BUSY, name() + " was created, altered or dropped while the load was running.");
     }
 
-    void createTable(Db db, String suffix) throws SQLException {
-        List<String> key = mapping.key(spec);
+    void createTable(Db db) throws SQLException {
+        Optional<Partitioning> partitioning = Partitioning.of(this);
+        Set<String> key = new LinkedHashSet<>(mapping.key(spec));
+        // The key of a partitioned table must have the column that it is partitioned by.
+        if (!key.isEmpty()) {
+            partitioning.ifPresent(by -> key.add(by.column()));
+        }
         String primaryKey = key.isEmpty() ? "" : ", PRIMARY KEY (" + Sql.quote(key) + ")";
-        db.execute("CREATE TABLE " + name().sql() + " (" + mapping.definitions() + primaryKey + ") " + suffix);
+        db.execute("CREATE TABLE " + name().sql() + " (" + mapping.definitions() + primaryKey + ") "
+                + partitioning.map(Partitioning::clause).orElse(""));
     }
 
     /** Called when the last row has been sent. */

@@ -16,7 +16,7 @@ final class DirectLoad {
         try (Db db = attempt.begin()) {
             attempt.lockTable(db);
             if (attempt.table().isEmpty()) {
-                attempt.createTable(db, "");
+                attempt.createTable(db);
             }
             Destination destination =
                     attempt.destination(db, attempt.name(), attempt.rows(), attempt.mapping(), attempt.rejects());

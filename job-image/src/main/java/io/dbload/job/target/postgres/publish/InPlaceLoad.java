@@ -19,7 +19,7 @@ final class InPlaceLoad {
         try (Db db = attempt.begin()) {
             attempt.lockTable(db);
             if (attempt.table().isEmpty()) {
-                attempt.createTable(db, "");
+                attempt.createTable(db);
             }
             Optional<Parts.Cut> begun =
                     Parts.unfinished(db, attempt.fence().ledger(), attempt.run().token());

@@ -46,7 +46,7 @@ final class Overwrite {
         }
         Map<String, Long> others = Referrers.changedRows(db, table.name(), false);
         try {
-            delete(key);
+            delete(transfer, key);
             if (key.isEmpty()) {
                 transfer.insert();
             } else {
@@ -74,14 +74,13 @@ final class Overwrite {
                 && !table.isView()
                 && table.kind() != 'f'
                 && !table.rowSecurity()
-                && db.holds(
-                        """
-                        SELECT has_table_privilege(?::text, 'TRUNCATE') AND NOT EXISTS (
-                          SELECT FROM pg_publication JOIN pg_publication_tables USING (pubname)
-                          WHERE NOT pubtruncate AND schemaname = ? AND tablename = ?)""",
-                        table.name().sql(),
-                        table.name().schema(),
-                        table.name().name());
+                && db.holds("""
+        SELECT has_table_privilege(t, 'TRUNCATE') AND NOT EXISTS (
+          SELECT FROM pg_publication JOIN pg_publication_tables USING (pubname)
+          JOIN pg_namespace n ON nspname = schemaname JOIN pg_class p ON relnamespace = n.oid AND relname = tablename
+          WHERE NOT pubtruncate AND (p.oid = t OR p.oid IN (SELECT relid FROM pg_partition_tree(t)))
+          OR p.oid <> t AND p.oid IN (SELECT relid FROM pg_partition_ancestors(t)))
+        FROM CAST(? AS regclass) t""", table.name().sql());
     }
 
     /** None if the source lacks it: the old rows can then go only if nothing refers to them. */
@@ -109,15 +108,15 @@ final class Overwrite {
         }
     }
 
-    private void delete(List<String> key) throws SQLException {
+    private void delete(Transfer transfer, List<String> key) throws SQLException {
         String gone = key.isEmpty()
                 ? ""
                 : " AND NOT EXISTS (SELECT FROM " + staging.sql() + " s WHERE " + Transfer.sameKey(key) + ")";
         long ownBefore = ownChangedRows();
         db.execute("SET CONSTRAINTS ALL DEFERRED");
-        long deleted = db.update(
-                "DELETE FROM " + table.only() + " t WHERE "
-                        + slice.map(SparkCondition::sql).orElse("true") + gone,
+        long deleted = transfer.deleteWhere(
+                table.only(),
+                slice.map(SparkCondition::sql).orElse("true") + gone,
                 slice.map(SparkCondition::values).orElse(new Object[0]));
         if (slice.isPresent() && ownChangedRows() - ownBefore > deleted) {
             throw wouldChange("would change its rows outside the slice, which refer to them.");

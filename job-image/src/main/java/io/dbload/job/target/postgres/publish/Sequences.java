@@ -23,12 +23,25 @@ final class Sequences {
     }
 
     private static void advance(Db db, TableName table, String column, String sequence) throws SQLException {
-        boolean rising = db.holds("SELECT seqincrement > 0 FROM pg_sequence WHERE seqrelid = ?::regclass", sequence);
+        long[] settings = db.first(
+                        "SELECT seqincrement, seqmin, seqmax FROM pg_sequence WHERE seqrelid = ?::regclass",
+                        row -> new long[] {row.getLong(1), row.getLong(2), row.getLong(3)},
+                        sequence)
+                .orElseThrow();
+        boolean rising = settings[0] > 0;
+        if (!db.holds("SELECT has_column_privilege(?::text, ?::text, 'SELECT')", table.sql(), column)) {
+            throw Rights.missing(
+                    db,
+                    "The load brings its own values for \"" + column
+                            + "\", and the role may not look for the last of them.",
+                    "SELECT ON " + table);
+        }
         String beyond = rising ? ">" : "<";
         Optional<String> furthest = db.text(
-                "SELECT %s(%s)::bigint FROM %s, pg_sequence WHERE seqrelid = ?::regclass AND %2$s BETWEEN seqmin AND seqmax"
+                "SELECT %s(%s)::bigint FROM %s WHERE %2$s BETWEEN ? AND ?"
                         .formatted(rising ? "max" : "min", Sql.quote(column), table.sql()),
-                sequence);
+                settings[1],
+                settings[2]);
         if (furthest.isEmpty()
                 || db.holds(
                         "SELECT CASE WHEN has_sequence_privilege(?::text, 'USAGE, SELECT') THEN pg_sequence_last_value(?::regclass) "

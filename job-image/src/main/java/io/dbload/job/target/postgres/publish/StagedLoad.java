@@ -47,7 +47,7 @@ final class StagedLoad {
             Evolution evolution = Evolution.plan(db, attempt, table);
             attempt.lockTable(db);
             if (attempt.table().isEmpty()) {
-                attempt.createTable(db, partitioning.map(Partitioning::clause).orElse(""));
+                attempt.createTable(db);
             }
             evolution.apply(db);
             if (partitioning.isPresent()) {

@@ -35,8 +35,7 @@ final class Transfer {
         this.staging = staging;
         String columns = Sql.quote(attempt.mapping().columns());
         this.insert =
-                "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE SELECT %2$s FROM %3$s s WHERE s.%4$s >= ? AND s.%4$s < ?"
-                        .formatted(table.name().sql(), columns, staging.sql(), Staging.ORIGIN);
+                "INSERT INTO " + table.name().sql() + " (" + columns + ") OVERRIDING SYSTEM VALUE SELECT " + columns;
     }
 
     /** The condition that a row t of the target and a row s of staging have the same key. */
@@ -48,7 +47,8 @@ final class Transfer {
     }
 
     void insert() throws SQLException {
-        long stored = apply((from, to) -> db.update(insert, from, to));
+        String sql = "%1$s FROM %2$s WHERE %3$s >= ? AND %3$s < ?".formatted(insert, staging.sql(), Staging.ORIGIN);
+        long stored = apply((from, to) -> db.update(sql, from, to));
         if (stored != staging.held() && !attempt.routesRows()) {
             throw table.intercepted()
                     ? BatchWriter.droppedRows(table.name())
@@ -66,38 +66,88 @@ final class Transfer {
      */
     void merge(List<String> key, String target) throws SQLException {
         db.execute("ANALYZE " + staging.sql());
+        List<String> set = attempt.mapping().columns().stream()
+                .filter(column -> !key.contains(column))
+                .toList();
+        refuseAlwaysIdentity(set);
+        List<String> compared =
+                set.stream().filter(column -> !MetadataColumns.isOne(column)).toList();
+        // Stored bytes are compared: json has no equality, and 1.0 and 1.00 are equal without being the same.
+        String differs = compared.isEmpty()
+                ? "false"
+                : sameKey(key) + " AND record_image_ne(ROW(" + qualified("t", compared) + "), ROW("
+                        + qualified("s", compared) + "))";
         String missing = "NOT EXISTS (SELECT FROM " + target + " t WHERE " + sameKey(key) + ")";
-        Optional<String> update = update(key, target);
-        apply((from, to) -> (update.isEmpty() ? 0 : db.update(update.get(), from, to))
-                + db.update(insert + " AND " + missing, from, to));
-        if (table.intercepted()
-                && !table.rowSecurity()
-                && db.holds("SELECT true FROM %s s WHERE ROW(%s) IS NOT NULL AND %s LIMIT 1"
-                        .formatted(staging.sql(), Sql.quote(key), missing))) {
-            throw BatchWriter.droppedRows(table.name());
-        }
+        String update = compared.isEmpty()
+                ? "SELECT WHERE false"
+                : "UPDATE %s t SET %s FROM input s WHERE %s RETURNING 1"
+                        .formatted(
+                                target,
+                                set.stream()
+                                        .map(Sql::quote)
+                                        .map(column -> column + " = s." + column)
+                                        .collect(joining(", ")),
+                                differs);
+        // A trigger or a policy can pass over a row without a word.
+        String allUpdated = table.guarded()
+                ? "(SELECT count(*) FROM updated) = (SELECT count(*) FROM " + target + " t, input s WHERE " + differs
+                        + ")"
+                : "true";
+        String allInserted = table.guarded() && !attempt.routesRows()
+                ? "(SELECT count(*) FROM inserted) = (SELECT count(*) FROM input s WHERE " + missing + ")"
+                : "true";
+        // One statement has one snapshot: a key that another session adds meanwhile cannot slip between update and
+        // insert.
+        String merge = """
+        WITH input AS NOT MATERIALIZED (SELECT * FROM %1$s WHERE %2$s >= ? AND %2$s < ?),
+        updated AS (%3$s),
+        inserted AS (%4$s FROM input s WHERE %5$s AND (SELECT count(*) FROM updated) >= 0 RETURNING 1)
+        SELECT %6$s, %7$s""".formatted(staging.sql(), Staging.ORIGIN, update, insert, missing, allUpdated, allInserted);
+        apply((from, to) -> {
+            List<Boolean> whole = db.first(merge, row -> List.of(row.getBoolean(1), row.getBoolean(2)), from, to)
+                    .orElseThrow();
+            if (!whole.get(0)) {
+                throw passedOver("update");
+            }
+            if (!whole.get(1)) {
+                throw BatchWriter.droppedRows(table.name());
+            }
+            return 0;
+        });
     }
 
     void delete(List<String> key, SparkCondition condition) throws SQLException {
-        db.update(
-                "DELETE FROM %s t USING (SELECT * FROM %s WHERE %s) s WHERE %s"
-                        .formatted(table.name().sql(), staging.sql(), condition.sql(), sameKey(key)),
+        deleteWhere(
+                table.name().sql(),
+                "EXISTS (SELECT FROM (SELECT * FROM %s WHERE %s) s WHERE %s)"
+                        .formatted(staging.sql(), condition.sql(), sameKey(key)),
                 condition.values());
         staging.drop(condition);
     }
 
-    private Optional<String> update(List<String> key, String target) {
-        List<String> set = attempt.mapping().columns().stream()
-                .filter(column -> !key.contains(column))
-                .toList();
-        List<String> compared = set.stream()
-                .filter(column -> MetadataColumns.FIELDS.stream()
-                        .noneMatch(field -> field.name().equals(column)))
-                .toList();
-        if (compared.isEmpty()) {
-            return Optional.empty();
+    /** Deletes the rows t of the target for which a condition holds, and returns how many they were. */
+    long deleteWhere(String target, String condition, Object[] values) throws SQLException {
+        long deleted = db.update("DELETE FROM " + target + " t WHERE " + condition, values);
+        // A role that may not read the table cannot be shown what is left in it.
+        if (table.guarded()
+                && db.holds(
+                        "SELECT has_table_privilege(?::text, 'SELECT')",
+                        table.name().sql())
+                && db.holds("SELECT true FROM " + target + " t WHERE " + condition + " LIMIT 1", values)) {
+            throw passedOver("delete");
         }
-        for (String column : set) {
+        return deleted;
+    }
+
+    private LoadException passedOver(String verb) {
+        return new LoadException(
+                ErrorCode.TARGET_REFUSED,
+                "A policy, trigger or rule of %s passes over rows that the load must %s. Nothing was written."
+                        .formatted(table.name(), verb));
+    }
+
+    private void refuseAlwaysIdentity(List<String> updated) {
+        for (String column : updated) {
             if (table.column(column).orElseThrow().alwaysIdentity()) {
                 throw new LoadException(
                         ErrorCode.SCHEMA_MISMATCH,
@@ -105,20 +155,6 @@ final class Transfer {
                                 .formatted(column));
             }
         }
-        // Stored bytes are compared: json has no equality, and 1.0 and 1.00 are equal without being the same.
-        return Optional.of(
-                "UPDATE %s t SET %s FROM %s s WHERE %s AND s.%5$s >= ? AND s.%5$s < ? AND record_image_ne(ROW(%6$s), ROW(%7$s))"
-                        .formatted(
-                                target,
-                                set.stream()
-                                        .map(Sql::quote)
-                                        .map(column -> column + " = s." + column)
-                                        .collect(joining(", ")),
-                                staging.sql(),
-                                sameKey(key),
-                                Staging.ORIGIN,
-                                qualified("t", compared),
-                                qualified("s", compared)));
     }
 
     private static String qualified(String alias, List<String> columns) {

@@ -9,6 +9,7 @@ import io.dbload.api.spec.SchemaPolicy;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Field;
+import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.MetadataColumns;
 import io.dbload.job.core.Rows;
@@ -30,6 +31,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataTypes;
 
 /** Maps a source to a table under the target's schema policy, and names every difference that the policy does not allow. */
 public final class Mapper {
@@ -72,6 +76,21 @@ public final class Mapper {
                     "The source does not fit " + name + ". " + String.join(" ", mapper.problems));
         }
         return mapping;
+    }
+
+    /** Gives columns to a source that has none, as an empty JSON array has not: it fits any table. */
+    public static Rows withColumnsFor(Table table, TargetSpec spec, Rows empty) {
+        List<String> columns = table.columns().stream().map(Column::name).toList();
+        List<Field> fields = Stream.concat(
+                        columns.stream(),
+                        helperNames(spec)
+                                .filter(name -> NameMatcher.match(name, columns).isEmpty()))
+                .distinct()
+                .filter(name -> !MetadataColumns.isOne(name))
+                .map(name -> new Field(name, DataTypes.NullType, Field.Syntax.PLAIN, Kind.UNKNOWN))
+                .toList();
+        InternalRow nulls = new GenericInternalRow(fields.size());
+        return empty.with(fields, row -> nulls);
     }
 
     /** The columns of a table that was made from a mapping, or was mapped to, by the ordinals of their fields. */
@@ -150,9 +169,7 @@ public final class Mapper {
     private Map<Integer, Column> byPosition(Table table) {
         Map<Integer, Column> matches = new HashMap<>();
         Iterator<Column> columns = table.columns().stream()
-                .filter(column -> !column.generated()
-                        && MetadataColumns.FIELDS.stream()
-                                .noneMatch(field -> field.name().equals(column.name())))
+                .filter(column -> !column.generated() && !MetadataColumns.isOne(column.name()))
                 .iterator();
         for (int i = 0; i < fields.size(); i++) {
             int ordinal = i;
@@ -176,13 +193,16 @@ public final class Mapper {
 
     private boolean isHelper(Field field) {
         List<String> names = fields.stream().map(Field::name).toList();
-        return Stream.concat(
-                        Stream.ofNullable(spec.orderBy()),
-                        Stream.ofNullable(spec.deleteWhen())
-                                .flatMap(sql -> SparkCondition.names(sql, "deleteWhen").stream()))
+        return helperNames(spec)
                 .anyMatch(name -> NameMatcher.match(name, names)
                         .filter(field.name()::equals)
                         .isPresent());
+    }
+
+    private static Stream<String> helperNames(TargetSpec spec) {
+        return Stream.concat(
+                Stream.ofNullable(spec.orderBy()),
+                Stream.ofNullable(spec.deleteWhen()).flatMap(sql -> SparkCondition.names(sql, "deleteWhen").stream()));
     }
 
     private void readColumnTypes(boolean creating) throws SQLException {

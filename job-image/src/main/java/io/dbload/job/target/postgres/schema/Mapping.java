@@ -50,8 +50,11 @@ public record Mapping(List<Link> links) {
      * @param setting the field of the manifest that has the name
      */
     public String column(String name, String setting) {
+        return link(name, setting).column();
+    }
+
+    Link link(String name, String setting) {
         return find(name)
-                .map(Link::column)
                 .orElseThrow(() -> new LoadException(
                         ErrorCode.SCHEMA_MISMATCH,
                         "%s names \"%s\", which is not among the columns that are loaded: %s."
@@ -69,7 +72,7 @@ public record Mapping(List<Link> links) {
                 .collect(joining(", "));
     }
 
-    Optional<Link> find(String name) {
+    private Optional<Link> find(String name) {
         return by(Link::column, name).or(() -> by(link -> link.field().name(), name));
     }
 

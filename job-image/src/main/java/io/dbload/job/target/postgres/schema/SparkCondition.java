@@ -4,6 +4,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Causes;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
+import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
@@ -125,11 +126,15 @@ public final class SparkCondition {
     }
 
     private String translate(Expression expression) {
-        if (expression instanceof UnresolvedAttribute attribute) {
-            return Sql.quote(mapping.column(name(attribute), setting));
-        }
         if (names(expression).findAny().isEmpty()) {
             return constant(expression);
+        }
+        if (expression instanceof UnresolvedAttribute attribute) {
+            Mapping.Link link = mapping.link(name(attribute), setting);
+            // A column that has no value, and is not in the table, has no type to go by.
+            return link.role() == Mapping.Role.HELPER && link.field().kind() == Kind.UNKNOWN
+                    ? "NULL"
+                    : Sql.quote(link.column());
         }
         List<Expression> arguments = CollectionConverters.asJava(expression.children());
         String template = template(expression, arguments.size())
@@ -203,7 +208,7 @@ public final class SparkCondition {
 
     private static Stream<String> names(Expression expression) {
         return expression instanceof UnresolvedAttribute attribute
-                ? Stream.of(name(attribute))
+                ? Stream.of(name(attribute)).filter(name -> !name.matches("(?i)current_(date|timestamp)"))
                 : CollectionConverters.asJava(expression.children()).stream().flatMap(SparkCondition::names);
     }
 

@@ -94,7 +94,7 @@ public final class BatchWriter implements AutoCloseable {
     public static LoadException droppedRows(TableName table) {
         return new LoadException(
                 ErrorCode.TARGET_REFUSED,
-                table + " stored fewer rows than it was given: a trigger or rule drops some.");
+                table + " stored fewer rows than it was given: a trigger or rule drops or redirects some.");
     }
 
     private Reject reject(Batch batch, int row, SQLException refusal) throws SQLException {
