@@ -33,6 +33,8 @@
     <hadoop.version>3.4.3</hadoop.version>
     <!-- Spark's Scala module accepts only the Jackson release that it was built for. -->
     <jackson.version>2.20.0</jackson.version>
+    <postgres.platform>linux-amd64</postgres.platform>
+    <postgres.version>17.5.0</postgres.version>
     <record-builder.version>49</record-builder.version>
     <slf4j.version>2.0.17</slf4j.version>
     <spark.version>4.1.4</spark.version>
@@ -312,6 +314,43 @@
         <image.phase>package</image.phase>
         <image.goal>build</image.goal>
         <jib.from.platforms>linux/amd64,linux/arm64</jib.from.platforms>
+      </properties>
+    </profile>
+    <!-- The embedded PostgreSQL's binaries, where they are not those for linux-amd64. -->
+    <profile>
+      <id>linux-arm64v8</id>
+      <activation>
+        <os>
+          <name>Linux</name>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <postgres.platform>linux-arm64v8</postgres.platform>
+      </properties>
+    </profile>
+    <profile>
+      <id>darwin-arm64v8</id>
+      <activation>
+        <os>
+          <family>mac</family>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <postgres.platform>darwin-arm64v8</postgres.platform>
+      </properties>
+    </profile>
+    <profile>
+      <id>darwin-amd64</id>
+      <activation>
+        <os>
+          <family>mac</family>
+          <arch>x86_64</arch>
+        </os>
+      </activation>
+      <properties>
+        <postgres.platform>darwin-amd64</postgres.platform>
       </properties>
     </profile>
   </profiles>
