@@ -34,7 +34,7 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("cluster")
 @Timeout(600)
 abstract class ClusterTest {
-    static final Duration PATIENCE = Duration.ofMinutes(4);
+    static final Duration PATIENCE = Duration.ofMinutes(3);
 
     final Cluster cluster = Cluster.get();
     final Database db = new Database(Servers.postgres());
@@ -167,7 +167,10 @@ abstract class ClusterTest {
         }
 
         void awaitReached() {
-            await().atMost(PATIENCE).until(() -> passes.availablePermits() == 0 && passes.hasQueuedThreads());
+            await().atMost(PATIENCE)
+                    .pollInterval(Duration.ofSeconds(1))
+                    .failFast(() -> resource().getStatus().finished())
+                    .until(() -> passes.availablePermits() == 0 && passes.hasQueuedThreads());
         }
 
         void pass(int more) {

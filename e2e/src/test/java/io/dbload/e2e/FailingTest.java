@@ -88,4 +88,14 @@ class FailingTest extends ClusterTest {
         assertThat(pods("inspector")).hasSize(1);
         assertThat(pods("driver")).isEmpty();
     }
+
+    @Test
+    void executorsThatCrashAtTheirStartFailTheRunWithTheirLastWords() {
+        cluster.apply(ids(1, 5)
+                .source("estimatedRows: 5")
+                .spec("spark: {executors: 1, conf: {spark.executor.extraJavaOptions: --add-modules=absent}}")
+                .json());
+
+        assertThat(untilFinished(Phase.FAILED).run().error().message()).contains("Module absent not found");
+    }
 }

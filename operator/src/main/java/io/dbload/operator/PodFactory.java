@@ -82,6 +82,7 @@ final class PodFactory {
     private Pod executor(DbLoad load, Mounts mounts) {
         String cpu = cpu(load, "executor", load.getSpec().sparkOrDefault().executorOrDefault());
         ContainerBuilder container = new ContainerBuilder()
+                .withTerminationMessagePolicy("FallbackToLogsOnError")
                 .withNewResources()
                 .addToRequests("cpu", new Quantity(cpu))
                 .endResources();

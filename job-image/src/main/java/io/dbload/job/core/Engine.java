@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import org.apache.spark.SparkConf;
-import org.apache.spark.SparkContext;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -22,12 +21,12 @@ import org.slf4j.LoggerFactory;
 /** The Spark of one attempt. It starts when it is first needed, so that a failed check costs no start. */
 public class Engine implements AutoCloseable {
     private final SparkConf conf;
-    private final Consumer<SparkContext> whenStarted;
+    private final Consumer<Engine> whenStarted;
     private final TaskWatcher watcher = new TaskWatcher();
     private volatile @Nullable SparkSession session;
 
     /** @param whenStarted may wait for executors */
-    public Engine(SparkConf conf, Consumer<SparkContext> whenStarted) {
+    public Engine(SparkConf conf, Consumer<Engine> whenStarted) {
         this.conf = conf;
         this.whenStarted = whenStarted;
     }
@@ -68,7 +67,7 @@ public class Engine implements AutoCloseable {
             current = SparkSession.builder().config(conf).getOrCreate();
             session = current;
             current.sparkContext().addSparkListener(watcher.cancelling(current.sparkContext()));
-            whenStarted.accept(current.sparkContext());
+            whenStarted.accept(this);
         }
         return current;
     }
@@ -91,6 +90,11 @@ public class Engine implements AutoCloseable {
         } catch (Exception e) { // Scala throws checked exceptions without declaring them
             throw watcher.explain(e);
         }
+    }
+
+    /** Ends the running job, which then fails for this cause. */
+    public void abort(LoadException cause) {
+        watcher.abort(cause);
     }
 
     /** Called by a task, with the rows that it has sent so far. */

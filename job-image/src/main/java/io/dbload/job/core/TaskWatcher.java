@@ -1,5 +1,7 @@
 package io.dbload.job.core;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.dbload.api.protocol.Report;
 import io.dbload.api.status.ErrorCode;
 import java.util.HashMap;
@@ -15,6 +17,7 @@ import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerExecutorMetricsUpdate;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.scheduler.SparkListenerTaskStart;
+import org.apache.spark.util.AccumulatorContext;
 import org.jspecify.annotations.Nullable;
 import scala.jdk.javaapi.CollectionConverters;
 
@@ -50,9 +53,7 @@ final class TaskWatcher extends SparkListener {
         for (var task : CollectionConverters.asJava(heartbeat.accumUpdates())) {
             Integer partition = partitionOfTask.get((Long) task._1());
             for (AccumulableInfo metric : CollectionConverters.asJava(task._4())) {
-                if (partition != null
-                        && metric.name().contains(ROWS)
-                        && metric.update().isDefined()) {
+                if (partition != null && countsRows(metric) && metric.update().isDefined()) {
                     rowsOfPartition.merge(partition, (Long) metric.update().get(), Math::max);
                 }
             }
@@ -70,14 +71,25 @@ final class TaskWatcher extends SparkListener {
         } else if (end.reason() instanceof ExceptionFailure failure
                 && failure.exception().isDefined()) {
             LoadException cause = LoadException.of(failure.exception().get());
-            if (!cause.code().mayPass() && fatal == null) {
-                fatal = cause;
-                cancel.run();
+            if (!cause.code().mayPass()) {
+                abort(cause);
             }
         } else if (end.reason() instanceof ExecutorLostFailure lost) {
             String reason = lost.toErrorString();
             outOfMemory |= reason.contains("OOMKilled") || reason.contains("JVM OOM");
         }
+    }
+
+    /** Executors are not told the names of Spark's own metrics, so their heartbeats have none. */
+    private static boolean countsRows(AccumulableInfo metric) {
+        var accumulator = AccumulatorContext.get(metric.id());
+        return accumulator.isDefined() && accumulator.get().name().contains(ROWS);
+    }
+
+    /** Ends the running job, for this cause unless an earlier one has. */
+    synchronized void abort(LoadException cause) {
+        fatal = requireNonNullElse(fatal, cause);
+        cancel.run();
     }
 
     /** The failure behind a job that did not finish. */

@@ -7,26 +7,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.PodContract;
-import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.JvmSpec;
-import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
-import io.dbload.job.core.LoadException;
-import io.dbload.job.core.Pause;
 import io.dbload.planner.Recommender;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.time.Instant;
 import org.apache.spark.SparkConf;
-import org.apache.spark.SparkContext;
 
 /** Spark in client mode in the driver's pod, with executor pods from its own Kubernetes scheduler. */
 final class Executors {
-    /** How long the first executor waits for the others, so that it does not take all the work. */
-    private static final Duration STRAGGLERS = Duration.ofSeconds(30);
 
     private Executors() {}
 
@@ -34,8 +25,7 @@ final class Executors {
         int count = requireNonNull(job.plan()).executors();
         JvmSpec size = job.spec().sparkOrDefault().executorOrDefault();
         String json = PodMain.variable(PodContract.EXECUTOR_TEMPLATE);
-        JsonNode spec = Json.read(json, JsonNode.class).path("spec");
-        JsonNode container = spec.at("/containers/0");
+        JsonNode container = Json.read(json, JsonNode.class).at("/spec/containers/0");
         String host = PodMain.variable("KUBERNETES_SERVICE_HOST");
         String address = PodMain.variable(PodContract.POD_IP);
         SparkConf conf = Engine.conf(job)
@@ -63,6 +53,10 @@ final class Executors {
                 .set(
                         "spark.kubernetes.container.image.pullPolicy",
                         container.path("imagePullPolicy").asText())
+                // The operator removes them, so that the driver can still see why one has failed.
+                .set("spark.kubernetes.executor.deleteOnTermination", "false")
+                // At this number Spark would end the process, with no report.
+                .set("spark.executor.maxNumFailures", String.valueOf(Integer.MAX_VALUE))
                 // The driver's role covers pods and nothing else.
                 .set("spark.kubernetes.executor.disableConfigMap", "true")
                 .set("spark.kubernetes.driver.service.deleteOnTermination", "false")
@@ -70,29 +64,8 @@ final class Executors {
                 .set("spark.kubernetes.driver.reusePersistentVolumeClaim", "false");
         job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
         conf.setMaster("k8s://https://" + bracketed(host) + ":" + PodMain.variable("KUBERNETES_SERVICE_PORT"));
-        return new Engine(conf, spark -> waitFor(spark, count, job.spec().startTimeoutOrDefault(), pod));
-    }
-
-    /** Left alone, Spark would wait for ever for an executor that cannot be scheduled. */
-    private static void waitFor(SparkContext spark, int count, Duration timeout, OwnPod pod) {
-        Instant deadline = Instant.now().plus(timeout);
-        while (registered(spark) == 0 && !spark.isStopped()) {
-            if (Instant.now().isAfter(deadline)) {
-                throw new LoadException(
-                        ErrorCode.START_TIMEOUT,
-                        "No executor started within %s: %s Make room for them, or set spark.executors to 0."
-                                .formatted(Formats.duration(timeout), pod.executorTrouble(spark.applicationId())));
-            }
-            Pause.of(Duration.ofMillis(100));
-        }
-        Instant enough = Instant.now().plus(STRAGGLERS);
-        while (registered(spark) < count && !spark.isStopped() && Instant.now().isBefore(enough)) {
-            Pause.of(Duration.ofMillis(100));
-        }
-    }
-
-    private static int registered(SparkContext spark) {
-        return spark.getExecutorIds().size();
+        return new Engine(
+                conf, engine -> new ExecutorWatch(engine, pod, job.spec().startTimeoutOrDefault()).start(count));
     }
 
     private static String bracketed(String host) {

@@ -12,9 +12,8 @@ import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -65,24 +64,12 @@ final class OwnPod {
         }
     }
 
-    /** Why executors that this driver asked for are not running, as far as their pods tell. */
-    synchronized String executorTrouble(String applicationId) {
-        return client()
-                .pods()
+    synchronized List<Pod> executors(String applicationId) {
+        return client().pods()
                 .inNamespace(namespace)
                 .withLabel("spark-app-selector", applicationId)
                 .list()
-                .getItems()
-                .stream()
-                .flatMap(pod -> Stream.concat(
-                        pod.getStatus().getContainerStatuses().stream()
-                                .map(container -> container.getState().getWaiting())
-                                .filter(Objects::nonNull)
-                                .map(waiting -> waiting.getMessage()),
-                        pod.getStatus().getConditions().stream().map(condition -> condition.getMessage())))
-                .filter(Objects::nonNull)
-                .findFirst()
-                .orElse("Their pods were refused or have ended; the driver's log says why.");
+                .getItems();
     }
 
     private KubernetesClient client() {
