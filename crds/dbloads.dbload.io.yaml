@@ -53,21 +53,43 @@ spec:
                     pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                     type: string
                 type: object
+              skipIfUnchanged:
+                description: "Whether a run is skipped when its sources are as the last run found them: files by their listing, and databases by a hash of their rows. Default: false."
+                type: boolean
               sources:
-                description: Where the rows come from. A load has one source.
+                description: Where the rows come from.
                 items:
                   properties:
+                    columns:
+                      description: "The columns to read. Default: all."
+                      items:
+                        type: string
+                      maxItems: 1600
+                      minItems: 1
+                      type: array
                     estimatedRows:
-                      description: "The number of rows to plan for, in place of the measured size. With it, no inspect pod runs."
+                      description: "The number of rows to plan for, in place of the measured size. If all sources have it, no inspect pod runs."
                       maximum: 1000000000000000
                       minimum: 0
                       type: integer
                     files:
-                      description: "Files in S3, on a claim or, on the command line, on the local disk."
+                      description: "Files in S3, on a claim, on the web or, on the command line, on the local disk."
                       properties:
                         csv:
                           description: "How CSV is written, where the defaults do not fit."
                           properties:
+                            dateFormat:
+                              description: "How dates are spelled, such as dd/MM/yyyy. Default: what the dates show."
+                              maxLength: 64
+                              minLength: 1
+                              type: string
+                            decimal:
+                              description: "The decimal mark. Default: what the numbers show."
+                              maxLength: 1
+                              type: string
+                              x-kubernetes-validations:
+                              - message: decimal must be a point or a comma
+                                rule: "self in ['.', ',']"
                             delimiter:
                               description: "The character between fields. Default: the comma, semicolon, tab or bar that the header uses."
                               maxLength: 8
@@ -76,22 +98,27 @@ spec:
                               - message: "delimiter must be one character, and no quote or line break"
                                 rule: "self.matches('^[^\"\\\\r\\\\n]$')"
                             encoding:
-                              description: "The character set, such as windows-1252. Default: what a byte-order mark says, or else UTF-8."
+                              description: "The character set, such as windows-1252. Default: UTF-8, UTF-16, UTF-32 or Windows-1252, as the bytes show."
                               maxLength: 40
                               minLength: 1
                               type: string
                             header:
-                              description: "Whether the first line names the columns. Without one they are column_1, column_2 and so on, and fill an existing table from left to right. Default: true."
+                              description: "Whether the first line names the columns. Without one they are column_1, column_2 and so on, and fill an existing table from left to right. Default: detected."
                               type: boolean
                             nullValue:
                               description: "Unquoted text that stands for NULL, such as NA. An unquoted empty field is always NULL."
                               maxLength: 64
                               type: string
                             skipLines:
-                              description: "Lines to pass over at the top of each file, such as a title. Default: 0."
+                              description: "Lines to pass over at the top of each file, such as a title. Default: detected."
                               maximum: 1000000
                               minimum: 0
                               type: integer
+                            timestampFormat:
+                              description: "How timestamps are spelled, such as dd/MM/yyyy HH:mm. Default: what they show."
+                              maxLength: 64
+                              minLength: 1
+                              type: string
                           type: object
                         format:
                           description: "The format of the files. Default: detected from their names and first bytes."
@@ -100,24 +127,121 @@ spec:
                           - parquet
                           - csv
                           - json
+                          - orc
+                          - avro
                         path:
-                          description: "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot."
+                          description: "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot."
                           maxLength: 2048
                           minLength: 1
                           type: string
                           x-kubernetes-validations:
-                          - message: "path must be s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path or a local path"
-                            rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$')"
+                          - message: "path must be s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL without credentials, or a local path"
+                            rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*|https://[^/@ ]+)(/.*)?$')"
                           - message: a path on a claim must not contain ..
                             rule: "!self.startsWith('pvc://') || !self.matches('/[.][.](/|$)')"
+                          - message: "a signed URL is a credential, and path appears in pod specs, status and logs"
+                            rule: "!self.matches('(?i)^https://.*[?&][^=]*(signature|sig|token|key|password|secret)=')"
                       required:
                       - path
                       type: object
                       x-kubernetes-validations:
                       - message: csv options apply only to format csv
                         rule: '!has(self.csv) || !has(self.format) || self.format == ''csv'''
+                    incremental:
+                      description: "Read only what earlier runs have not loaded: by a column or, left empty, by file."
+                      properties:
+                        column:
+                          description: "A number, date or timestamp column that grows. Each run reads from its greatest value so far, and leaves out the rows that it has loaded."
+                          maxLength: 256
+                          minLength: 1
+                          type: string
+                        lookback:
+                          description: "How far before that value to look for rows that came late: a duration such as 5m, or for a number column a number in quotes. Default: 0."
+                          pattern: "^[0-9]{1,18}$|^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                          type: string
+                      type: object
+                      x-kubernetes-validations:
+                      - message: lookback needs a column
+                        rule: '!has(self.lookback) || has(self.column)'
+                    jdbc:
+                      description: A table or a query in a database.
+                      properties:
+                        fetchSize:
+                          description: "The rows that a reader fetches at a time. Default: 2000."
+                          maximum: 1000000
+                          minimum: 1
+                          type: integer
+                        lowerBound:
+                          description: "With upperBound, the range of partitionColumn that is cut into equal steps. Rows outside it are read too. Default: cuts that share the rows evenly."
+                          maxLength: 64
+                          minLength: 1
+                          type: string
+                        partitionColumn:
+                          description: "The number, date or timestamp column by which readers share the rows. Default: one is found, or none is needed."
+                          maxLength: 256
+                          minLength: 1
+                          type: string
+                        partitions:
+                          description: "Parallel readers. Default: the plan's partitions."
+                          maximum: 1000
+                          minimum: 1
+                          type: integer
+                        predicates:
+                          description: "A condition for each reader, in the database's own SQL. Each row to be read must match exactly one."
+                          items:
+                            type: string
+                          maxItems: 1000
+                          minItems: 1
+                          type: array
+                        properties:
+                          additionalProperties:
+                            type: string
+                          description: Settings of the JDBC driver.
+                          maxProperties: 100
+                          type: object
+                          x-kubernetes-validations:
+                          - message: "a password belongs in the secret, since properties appear in pod specs"
+                            rule: '!(''password'' in self) && !(''sslpassword'' in self)'
+                        query:
+                          description: A query in the database's own SQL.
+                          maxLength: 32768
+                          minLength: 1
+                          type: string
+                        secret:
+                          description: "A Secret with uri or jdbc-uri, or with username (or user) and password for the server that url names."
+                          maxLength: 253
+                          pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                          type: string
+                        table:
+                          description: "A table or view: NAME or SCHEMA.NAME, with double quotes around a name that holds a dot."
+                          maxLength: 400
+                          minLength: 1
+                          type: string
+                        upperBound:
+                          description: See lowerBound.
+                          maxLength: 64
+                          minLength: 1
+                          type: string
+                        url:
+                          description: "The server as a JDBC URL without credentials, or jdbc:sqlite:pvc://CLAIM/path."
+                          maxLength: 2048
+                          minLength: 1
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "user and password belong in the secret, since url appears in pod specs"
+                            rule: "!self.matches('(?i)(password|pwd) *=|//[^/]*@')"
+                      type: object
+                      x-kubernetes-validations:
+                      - message: exactly one of table and query is needed
+                        rule: has(self.table) != has(self.query)
+                      - message: a secret or a url is needed
+                        rule: has(self.secret) || has(self.url)
+                      - message: "lowerBound and upperBound go together, and need partitionColumn"
+                        rule: has(self.lowerBound) == has(self.upperBound) && (!has(self.lowerBound) || has(self.partitionColumn))
+                      - message: "predicates give the splits outright, so partitionColumn and partitions do not go with them"
+                        rule: '!has(self.predicates) || !has(self.partitionColumn) && !has(self.partitions)'
                     name:
-                      description: "What the plan calls this source. Default: source."
+                      description: "The source's table name in SQL. Default, for a lone source: source."
                       maxLength: 63
                       pattern: "^[A-Za-z_][A-Za-z0-9_]*$"
                       type: string
@@ -142,10 +266,19 @@ spec:
                           pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                           type: string
                       type: object
-                  required:
-                  - files
+                    where:
+                      description: "The rows to read: a condition in Spark SQL for files, and in its own SQL for a database."
+                      maxLength: 8192
+                      minLength: 1
+                      type: string
                   type: object
+                  x-kubernetes-validations:
+                  - message: a source needs exactly one of files and jdbc
+                    rule: has(self.files) != has(self.jdbc)
+                  - message: an incremental read of a database needs a column
+                    rule: '!has(self.jdbc) || !has(self.incremental) || has(self.incremental.column)'
                 maxItems: 32
+                minItems: 1
                 type: array
               spark:
                 description: The size of the Spark job. What is left out is chosen by the plan.
@@ -199,9 +332,37 @@ spec:
                 pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                 type: string
               targets:
-                description: Where the rows go. A load has one target.
+                description: Where the rows go. The targets of one database publish together.
                 items:
                   properties:
+                    checks:
+                      description: "What the rows of a run must satisfy, or it writes none."
+                      properties:
+                        expressions:
+                          description: Conditions in Spark SQL that must not be false for any row.
+                          items:
+                            type: string
+                          maxItems: 100
+                          type: array
+                        minRows:
+                          description: The fewest rows that a run may write.
+                          maximum: 1000000000000000
+                          minimum: 0
+                          type: integer
+                        notNull:
+                          description: Columns that must have a value in every row.
+                          items:
+                            type: string
+                          maxItems: 1600
+                          type: array
+                        unique:
+                          description: "Columns whose values, taken together, no two of the run's rows may share."
+                          items:
+                            type: string
+                          maxItems: 32
+                          minItems: 1
+                          type: array
+                      type: object
                     deleteWhen:
                       description: "With upsert: input rows for which this Spark SQL condition holds delete their key."
                       maxLength: 8192
@@ -386,6 +547,11 @@ spec:
                       - strict
                       - evolve
                       - ignoreExtra
+                    sql:
+                      description: "The query in Spark SQL, on the sources and views, whose rows are loaded. Default: all rows of the lone source."
+                      maxLength: 32768
+                      minLength: 1
+                      type: string
                     where:
                       description: "The slice that replaceWhere replaces, in Spark SQL. An input row outside it is a bad row."
                       maxLength: 8192
@@ -406,18 +572,43 @@ spec:
                   - message: "atomic: false applies only to mode append, and not with schemaPolicy evolve"
                     rule: '!has(self.postgres.atomic) || self.postgres.atomic || (!has(self.mode) || self.mode == ''append'') && (!has(self.schemaPolicy) || self.schemaPolicy != ''evolve'')'
                 maxItems: 32
+                minItems: 1
+                type: array
+              views:
+                description: Steps in Spark SQL that later views and the targets may use by name.
+                items:
+                  properties:
+                    name:
+                      description: The view's table name in SQL.
+                      maxLength: 63
+                      pattern: "^[A-Za-z_][A-Za-z0-9_]*$"
+                      type: string
+                    sql:
+                      description: A query in Spark SQL on the sources and the views before this one.
+                      maxLength: 32768
+                      minLength: 1
+                      type: string
+                  required:
+                  - name
+                  - sql
+                  type: object
+                maxItems: 64
                 type: array
             required:
             - sources
             - targets
             type: object
             x-kubernetes-validations:
-            - message: a load needs exactly one source
-              rule: size(self.sources) == 1
-            - message: a load needs exactly one target
-              rule: size(self.targets) == 1
+            - message: each of several sources needs a name of its own
+              rule: "size(self.sources) == 1 || self.sources.all(s, has(s.name) && self.sources.exists_one(o, has(o.name) && o.name == s.name))"
+            - message: "with several sources, each target needs sql"
+              rule: "size(self.sources) == 1 || self.targets.all(t, has(t.sql))"
+            - message: "an incremental source cannot go with overwrite or replaceWhere, which would remove the rows of earlier runs"
+              rule: "!self.sources.exists(s, has(s.incremental)) || self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']))"
+            - message: "atomic: false applies only to a lone target that takes files as they are, with no sql, checks or incremental"
+              rule: "self.targets.all(t, !has(t.postgres.atomic) || t.postgres.atomic || size(self.targets) == 1 && !has(t.sql) && !has(t.checks) && self.sources.all(s, has(s.files) && !has(s.incremental)))"
             - message: "controlSchema cannot be changed: the ledger there is what keeps a load from running twice"
-              rule: "self.targets.all(t, oldSelf.targets.all(o, o.postgres.table != t.postgres.table || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))"
+              rule: "self.targets.all(t, oldSelf.targets.all(o, o.postgres.table != t.postgres.table || (has(o.postgres.secret) && has(t.postgres.secret) && o.postgres.secret != t.postgres.secret) || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))"
             description: "What to load, and where to."
           status:
             properties:
@@ -458,18 +649,20 @@ spec:
                         bytes:
                           description: "Bytes, once uncompressed."
                           type: integer
-                        files:
-                          description: The number of files.
-                          type: integer
+                        description:
+                          description: "What it consists of, with what was detected. Absent where it was not inspected."
+                          type: string
                         format:
-                          description: The format of the files.
+                          description: The format of its files.
                           type: string
                           enum:
                           - parquet
                           - csv
                           - json
+                          - orc
+                          - avro
                         rows:
-                          description: "Rows, counted from metadata or estimated from a sample."
+                          description: "Rows, counted from metadata or estimated."
                           type: integer
                       type: object
                     type: array
@@ -581,6 +774,7 @@ spec:
                         enum:
                         - AuthenticationFailed
                         - BadRow
+                        - CheckFailed
                         - ConnectionFailed
                         - CopyRefused
                         - Internal
@@ -603,6 +797,9 @@ spec:
                         type: string
                       message:
                         description: "What happened, where, and what to do."
+                        type: string
+                      target:
+                        description: "The target that failed, if it was one of them."
                         type: string
                     type: object
                   executors:

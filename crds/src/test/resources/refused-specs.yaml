@@ -1,12 +1,4 @@
 # Specs that are refused, with what `dbload validate` says and, where its words differ, what the API server says.
-- offline: 'a load needs exactly one source'
-  spec:
-    sources: []
-    targets: [{postgres: {secret: db, table: t}}]
-- offline: 'a load needs exactly one target'
-  spec:
-    sources: [{files: {path: "s3://a/b"}}]
-    targets: [{postgres: {secret: db, table: a}}, {postgres: {secret: db, table: b}}]
 - offline: 'spec.targets[0].postgres.table: is required'
   server: 'postgres.table: Required value'
   spec:
@@ -124,3 +116,52 @@
   spec:
     sources: [{files: {path: "s3://a/b"}}]
     targets: [{postgres: {secret: db, table: t, stagingPath: /tmp}}]
+- offline: 'sources: must have at least 1 items'
+  server: 'should have at least 1 items'
+  spec:
+    sources: []
+    targets: [{sql: SELECT 1, postgres: {secret: db, table: t}}]
+- offline: 'a source needs exactly one of files and jdbc'
+  spec:
+    sources: [{name: a}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'each of several sources needs a name of its own'
+  spec:
+    sources: [{name: a, files: {path: "s3://a/b"}}, {name: a, files: {path: "s3://a/b"}}]
+    targets: [{sql: SELECT 1, postgres: {secret: db, table: t}}]
+- offline: 'with several sources, each target needs sql'
+  spec:
+    sources: [{name: a, files: {path: "s3://a/b"}}, {name: b, files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'an incremental source cannot go with overwrite'
+  spec:
+    sources: [{incremental: {}, files: {path: "s3://a/b"}}]
+    targets: [{mode: overwrite, postgres: {secret: db, table: t}}]
+- offline: 'atomic: false applies only to a lone target'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{sql: SELECT 1, postgres: {secret: db, table: t, atomic: false}}]
+- offline: 'an incremental read of a database needs a column'
+  spec:
+    sources: [{incremental: {}, jdbc: {secret: s, table: t}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'exactly one of table and query is needed'
+  spec:
+    sources: [{jdbc: {secret: s}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'lowerBound and upperBound go together'
+  spec:
+    sources: [{jdbc: {secret: s, table: t, lowerBound: "1"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'user and password belong in the secret'
+  spec:
+    sources: [{jdbc: {url: "jdbc:sqlserver://db;Password=x", table: t}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'decimal must be a point or a comma'
+  spec:
+    sources: [{files: {path: "s3://a/b", csv: {decimal: x}}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'a signed URL is a credential'
+  spec:
+    sources: [{files: {path: "https://host/a.csv?X-Amz-Signature=abc"}}]
+    targets: [{postgres: {secret: db, table: t}}]

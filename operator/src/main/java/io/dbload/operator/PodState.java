@@ -35,9 +35,9 @@ sealed interface PodState {
         Optional<Report> annotated = Optional.ofNullable(pod.getMetadata().getAnnotations())
                 .flatMap(annotations -> Report.parse(annotations.get(PodContract.REPORT_ANNOTATION)));
         if (terminated.isPresent()) {
-            // The annotation has room for the whole of a long error.
+            // The annotation has room for the whole of a long report.
             return annotated
-                    .filter(Report.Failed.class::isInstance)
+                    .filter(report -> !(report instanceof Report.Progress))
                     .or(() -> Report.parse(terminated.get().getMessage()))
                     .filter(report -> !(report instanceof Report.Progress))
                     .<PodState>map(Ended::new)

@@ -37,10 +37,12 @@ final class Pods {
 
     /** Creates the pod that the status calls for, or adopts it. Returns what stands in the way, if anything. */
     Optional<PodState> create(DbLoad load) {
-        if (load.getSpec().source().files().location() instanceof Location.Local local) {
+        Optional<Location.Local> local =
+                load.getSpec().locations(Location.Local.class).findFirst();
+        if (local.isPresent()) {
             return Optional.of(new PodState.Ended(Report.Failed.of(
                     ErrorCode.INVALID_SPEC,
-                    "The path " + local.path()
+                    "The path " + local.get().path()
                             + " is local, and a pod cannot read it. Use s3://BUCKET/path or pvc://CLAIM/path.")));
         }
         try {

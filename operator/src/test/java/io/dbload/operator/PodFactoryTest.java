@@ -49,7 +49,7 @@ class PodFactoryTest {
         String job = variable(factory.pod(load("orders", "", null)), PodContract.JOB);
 
         assertThat(job).doesNotContain("$");
-        assertThat(Json.read(job, Job.class).spec().target().name()).isEqualTo("a$$b$(HOME)");
+        assertThat(Json.read(job, Job.class).spec().targets().get(0).name()).isEqualTo("a$$b$(HOME)");
     }
 
     @Test

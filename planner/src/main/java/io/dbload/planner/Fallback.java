@@ -12,8 +12,8 @@ import java.util.List;
  * @param spec the hash of the spec for which that holds
  */
 public record Fallback(List<String> targets, String spec) {
-    public static String annotation(DbLoadSpec spec, String target) {
-        return Json.write(new Fallback(List.of(target), Hashes.spec(spec)));
+    public static String annotation(DbLoadSpec spec, List<String> targets) {
+        return Json.write(new Fallback(targets, Hashes.spec(spec)));
     }
 
     /** The targets that have fallen back; none if the annotation is absent, garbled or made for another spec. */

@@ -1,6 +1,7 @@
 package io.dbload.planner;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -9,12 +10,14 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.dbload.api.Json;
 import io.dbload.api.spec.CsvSpec;
 import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.JdbcSpec;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.PostgresSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -41,9 +44,14 @@ public final class Hashes {
      */
     public static String rows(DbLoadSpec spec, TargetSpec target) {
         ObjectNode node = JsonNodeFactory.instance.objectNode();
+        Lineage lineage = Lineage.of(spec, target);
         node.set(
                 "sources",
-                Json.tree(spec.sources().stream().map(Hashes::reading).toList()));
+                Json.tree(lineage.sources().stream()
+                        .map(source -> reading(source, target.sql() != null))
+                        .toList()));
+        putUnlessDefault(node, "views", lineage.views(), List.of());
+        putUnlessDefault(node, "sql", target.sql(), null);
         putUnlessDefault(node, "mode", target.mode(), Mode.APPEND);
         putUnlessDefault(node, "where", target.where(), null);
         putUnlessDefault(node, "key", target.key(), null);
@@ -52,9 +60,14 @@ public final class Hashes {
         return of(node);
     }
 
-    /** Covers only where the sources are, however they are parsed. */
-    public static String sources(DbLoadSpec spec) {
-        return of(spec.sources().stream().map(Hashes::location).sorted().toList());
+    /** Covers only where a source is, however it is parsed or queried. */
+    public static String source(SourceSpec source) {
+        return of(List.of(location(source)));
+    }
+
+    /** What a target remembers an incremental source by. With its name, since two sources may read the same place. */
+    public static String progress(SourceSpec source) {
+        return of(List.of(location(source), source.nameOrDefault()));
     }
 
     /** Covers the whole spec. */
@@ -80,21 +93,32 @@ public final class Hashes {
         return node;
     }
 
-    private static ObjectNode reading(SourceSpec source) {
+    private static ObjectNode reading(SourceSpec source, boolean named) {
         ObjectNode node = JsonNodeFactory.instance.objectNode().put("path", location(source));
-        putUnlessDefault(node, "format", source.files().format(), null);
-        CsvSpec csv = requireNonNullElse(source.files().csv(), CsvSpec.DEFAULT);
-        putUnlessDefault(node, "csv.delimiter", csv.delimiter(), null);
-        putUnlessDefault(node, "csv.encoding", csv.encoding(), null);
-        putUnlessDefault(node, "csv.header", csv.header(), true);
-        putUnlessDefault(node, "csv.skipLines", csv.skipLines(), 0);
-        putUnlessDefault(node, "csv.nullValue", csv.nullValue(), "");
+        putUnlessDefault(node, "name", named ? source.name() : null, "source");
+        putUnlessDefault(node, "columns", source.columns(), null);
+        putUnlessDefault(node, "where", source.where(), null);
+        if (source.jdbc() != null) {
+            putUnlessDefault(node, "query", source.jdbc().query(), null);
+            putUnlessDefault(node, "predicates", source.jdbc().predicates(), null);
+        }
+        if (source.files() != null) {
+            putUnlessDefault(node, "format", source.files().format(), null);
+            Json.tree(requireNonNullElse(source.files().csv(), CsvSpec.DEFAULT))
+                    .forEachEntry((option, value) -> node.set("csv." + option, value));
+        }
         return node;
     }
 
     /** Leaves out the S3 endpoint: a server that gets a new address still holds the rows that were loaded. */
     private static String location(SourceSpec source) {
-        return source.files().path().replaceFirst("^s3a://", "s3://").replaceFirst("/+$", "");
+        JdbcSpec jdbc = source.jdbc();
+        return jdbc != null
+                ? Json.write(Arrays.asList(jdbc.secret(), jdbc.url(), jdbc.table()))
+                : requireNonNull(source.files())
+                        .path()
+                        .replaceFirst("^s3a://", "s3://")
+                        .replaceFirst("/+$", "");
     }
 
     private static void putUnlessDefault(

@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.Formats;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
@@ -27,6 +28,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -102,12 +104,14 @@ public final class Lifecycle {
                 .ifPresent(latest -> run.rowsWritten(latest.rowsWritten())
                         .rowsPerSecond(latest.rowsPerSecond())
                         .duration(elapsed()));
-        String message = "Attempt %d is writing about %s to %s by %s."
+        String message = "Attempt %d is loading about %s into %s."
                 .formatted(
                         run.attempt(),
                         count(plan.estimatedRows(), "row"),
-                        plan.target().name(),
-                        plan.target().method().keyword());
+                        plan.targets().stream()
+                                .map(target ->
+                                        target.name() + " by " + target.method().keyword())
+                                .collect(joining(", ")));
         return in(Phase.RUNNING, "Running", message, edit().run(run.build()));
     }
 
@@ -153,10 +157,10 @@ public final class Lifecycle {
                 .dataHash(Hashes.data(load.getSpec()))
                 .startedAt(now.toString())
                 .podDueAt(now.toString());
-        Optional<SourceFacts> size = knownSize();
-        if (size.isPresent() && site.inspectsInAPod()) {
+        List<SourceFacts> sizes = knownSizes();
+        if (!sizes.isEmpty() && site.inspectsInAPod()) {
             // What was known of the target is not kept: no later inspector would ever correct it.
-            return nextAttempt(new Inspection(List.of(size.get()), List.of()), Fallback.targetsOf(load), run);
+            return nextAttempt(new Inspection(sizes, List.of()), Fallback.targetsOf(load), run);
         }
         return in(
                 Phase.PENDING,
@@ -165,21 +169,29 @@ public final class Lifecycle {
                 edit().inspection(null).plan(null).run(run.build()));
     }
 
-    private Optional<SourceFacts> knownSize() {
-        Long estimate = load.getSpec().source().estimatedRows();
-        if (estimate != null) {
-            return Optional.of(new SourceFacts(estimate, null, null, null));
+    /** None unless all are known. The last run gives a size only if it loaded its whole source, as it was. */
+    private List<SourceFacts> knownSizes() {
+        DbLoadSpec spec = load.getSpec();
+        if (spec.sources().stream().allMatch(source -> source.estimatedRows() != null)) {
+            return spec.sources().stream()
+                    .map(source -> new SourceFacts(requireNonNull(source.estimatedRows()), null, null, null))
+                    .toList();
         }
         Run last = status.run();
-        return last != null
+        boolean whole = spec.targets().size() == 1
+                && spec.targets().get(0).sql() == null
+                && spec.sources().get(0).incremental() == null
+                && !spec.skipIfUnchangedOrDefault();
+        return whole
+                        && last != null
                         && status.phase() == Phase.SUCCEEDED
-                        && last.dataHash().equals(Hashes.data(load.getSpec()))
-                ? Optional.of(new SourceFacts(
+                        && last.dataHash().equals(Hashes.data(spec))
+                ? List.of(new SourceFacts(
                         last.rowsWritten(),
                         requireNonNull(status.inspection()).sources().get(0).bytes(),
                         null,
                         null))
-                : Optional.empty();
+                : List.of();
     }
 
     private DbLoadStatus nextAttempt(Inspection inspection, List<String> fallenBack, RunBuilder run) {
@@ -221,11 +233,18 @@ public final class Lifecycle {
 
     private Next failed(RunError error) {
         RunBuilder run = editRun().rowsWritten(0).rowsPerSecond(null).error(error);
+        String cause = load.getSpec().targets().size() > 1 && error.target() != null
+                ? error.target() + ": " + error.message()
+                : error.message();
         Inspection inspection = status.inspection();
-        Recovery recovery = Recovery.after(error.code(), load.getSpec(), status.plan(), run.retries());
+        Recovery recovery = Recovery.after(error, load.getSpec(), status.plan(), run.retries());
         if (recovery instanceof Recovery.FallBack fallBack) {
-            List<String> fallenBack = List.of(load.getSpec().target().name());
-            return new Next(nextAttempt(requireNonNull(inspection), fallenBack, run), fallBack.annotation());
+            List<String> fallenBack = Stream.concat(Fallback.targetsOf(load).stream(), fallBack.targets().stream())
+                    .distinct()
+                    .toList();
+            return new Next(
+                    nextAttempt(requireNonNull(inspection), fallenBack, run),
+                    Fallback.annotation(load.getSpec(), fallenBack));
         }
         if (recovery instanceof Recovery.Retry retry) {
             run.retries(run.retries() + 1).podDueAt(now.plus(retry.after()).toString());
@@ -234,13 +253,13 @@ public final class Lifecycle {
                             run.retries(),
                             load.getSpec().retryOrDefault().limitOrDefault(),
                             Formats.duration(retry.after()),
-                            error.message());
+                            cause);
             DbLoadStatusBuilder next = inspection == null
                     ? edit().run(run.podCreated(false).build())
                     : plan(inspection, Fallback.targetsOf(load), run);
             return new Next(in(Phase.RETRYING, error.code().label(), message, next), null);
         }
-        return new Next(finish(Phase.FAILED, error.code().label(), error.message(), run), null);
+        return new Next(finish(Phase.FAILED, error.code().label(), cause, run), null);
     }
 
     private DbLoadStatus finish(Phase phase, String reason, String message, RunBuilder run) {

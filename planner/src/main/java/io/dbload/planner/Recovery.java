@@ -4,9 +4,11 @@ import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.RetrySpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Plan;
+import io.dbload.api.status.RunError;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** What follows a failed attempt. */
@@ -14,21 +16,26 @@ public sealed interface Recovery {
     Duration LONGEST_WAIT = Duration.ofMinutes(10);
 
     /** Annotate the resource, and go on at once by JDBC. */
-    record FallBack(String annotation) implements Recovery {}
+    record FallBack(List<String> targets) implements Recovery {}
 
     record Retry(Duration after) implements Recovery {}
 
     record GiveUp() implements Recovery {}
 
-    static Recovery after(ErrorCode code, DbLoadSpec spec, @Nullable Plan plan, int retriesUsed) {
-        if (code == ErrorCode.COPY_REFUSED
-                && plan != null
-                && plan.target().method().usesCopy()
-                && spec.target().postgres().fallbackOrDefault()) {
-            return new FallBack(Fallback.annotation(spec, spec.target().name()));
+    static Recovery after(RunError error, DbLoadSpec spec, @Nullable Plan plan, int retriesUsed) {
+        if (error.code() == ErrorCode.COPY_REFUSED && plan != null) {
+            List<String> targets = IntStream.range(0, plan.targets().size())
+                    .filter(i -> plan.targets().get(i).method().usesCopy()
+                            && spec.targets().get(i).postgres().fallbackOrDefault())
+                    .mapToObj(i -> spec.targets().get(i).name())
+                    .filter(name -> error.target() == null || name.equals(error.target()))
+                    .toList();
+            if (!targets.isEmpty()) {
+                return new FallBack(targets);
+            }
         }
         RetrySpec retry = spec.retryOrDefault();
-        if (!code.mayPass() || retriesUsed >= retry.limitOrDefault()) {
+        if (!error.code().mayPass() || retriesUsed >= retry.limitOrDefault()) {
             return new GiveUp();
         }
         Duration first = retry.backoffOrDefault();

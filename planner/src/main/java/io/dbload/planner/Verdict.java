@@ -20,8 +20,10 @@ public enum Verdict {
      */
     public record Past(RunIdentity run, boolean dropped) {}
 
-    /** @param history oldest first */
-    public static Verdict of(RunIdentity run, Mode mode, List<Past> history) {
+    /**
+     * @param history oldest first
+     */
+    public static Verdict of(RunIdentity run, Mode mode, List<Past> history, Continuity continuity) {
         if (history.stream().anyMatch(past -> past.run().runId().equals(run.runId()))) {
             return PUBLISHED;
         }
@@ -41,6 +43,8 @@ public enum Verdict {
         if (held.stream().anyMatch(past -> past.rowsHash().equals(run.rowsHash()))) {
             return ALREADY_LOADED;
         }
-        return held.stream().anyMatch(past -> past.sourcesHash().equals(run.sourcesHash())) ? WOULD_DUPLICATE : LOAD;
+        boolean repeats = continuity == Continuity.MOVED
+                || (continuity == Continuity.NONE && held.stream().anyMatch(past -> run.sameSources(past)));
+        return repeats ? WOULD_DUPLICATE : LOAD;
     }
 }

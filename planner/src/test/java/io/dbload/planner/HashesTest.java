@@ -17,11 +17,11 @@ class HashesTest {
                 spec("files.format=csv files.csv={header:false} target.mode=upsert target.key=[id] target.orderBy=at");
 
         // ["s3://lake/orders"]
-        assertThat(Hashes.sources(plain)).isEqualTo("c7667355c449effeaa184a6a5672596e");
+        assertThat(Hashes.source(plain.sources().get(0))).isEqualTo("c7667355c449effeaa184a6a5672596e");
         // {"sources":[{"path":"s3://lake/orders"}]}
-        assertThat(Hashes.rows(plain, plain.target())).isEqualTo("bd9a7f10c2b471dc112d86e71cdca2eb");
+        assertThat(Hashes.rows(plain, plain.targets().get(0))).isEqualTo("bd9a7f10c2b471dc112d86e71cdca2eb");
         // {"key":["id"],"mode":"upsert","orderBy":"at","sources":[{"csv.header":false,"format":"csv","path":"s3://lake/orders"}]}
-        assertThat(Hashes.rows(full, full.target())).isEqualTo("40111fb49ff4c3a6eb64696d7161af49");
+        assertThat(Hashes.rows(full, full.targets().get(0))).isEqualTo("40111fb49ff4c3a6eb64696d7161af49");
     }
 
     @ParameterizedTest
@@ -37,7 +37,10 @@ class HashesTest {
                 "spec.spark={driver:{memory:4Gi}}",
                 "spec.s3={secret:other}",
                 "source.estimatedRows=7",
-                "files.csv={header:true,skipLines:0}",
+                "files.csv={}",
+                "source.name=orders",
+                "spec.skipIfUnchanged=true",
+                "target.checks={minRows:1}",
                 "files.path=s3a://lake/orders/"
             })
     void tuningAndDefaultsLeaveTheDataHashAlone(String edit) {
@@ -56,6 +59,10 @@ class HashesTest {
                 "files.csv={skipLines:1}",
                 "target.mode=overwrite",
                 "target.where=x",
+                "target.sql=source",
+                "source.where=x",
+                "source.columns=[x]",
+                "files.csv={dateFormat:x}",
                 "target.key=[x]",
                 "target.orderBy=x",
                 "target.deleteWhen=x",

@@ -103,7 +103,7 @@ class LifecycleTest {
         end(Report.Failed.of(ErrorCode.COPY_REFUSED, "no"));
 
         assertThat(Fallback.targetsOf(load)).containsExactly("orders");
-        assertThat(load.getStatus().plan().target().method()).isEqualTo(Method.JDBC);
+        assertThat(load.getStatus().plan().targets().get(0).method()).isEqualTo(Method.JDBC);
         assertThat(List.of(run().id(), run().attempt(), run().retries(), run().podDueAt()))
                 .containsExactly(id, 2, 0, now.toString());
     }
@@ -185,7 +185,7 @@ class LifecycleTest {
 
     private Method methodOfNextRun() {
         annotate(DbLoad.RUN_ANNOTATION, run().id());
-        Method method = load.getStatus().plan().target().method();
+        Method method = load.getStatus().plan().targets().get(0).method();
         end(LOADED);
         return method;
     }

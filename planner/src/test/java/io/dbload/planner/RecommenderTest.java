@@ -62,9 +62,11 @@ class RecommenderTest {
     @Test
     void wideRowsTakeCopy() {
         Plan plan = plan(
-                "", new Inspection(List.of(new SourceFacts(900, 300L << 20, 1, FileFormat.CSV)), List.of(NEW_TABLE)));
+                "",
+                new Inspection(
+                        List.of(new SourceFacts(900, 300L << 20, FileFormat.CSV, "1 files")), List.of(NEW_TABLE)));
 
-        assertThat(plan.target().method()).isEqualTo(Method.COPY);
+        assertThat(plan.targets().get(0).method()).isEqualTo(Method.COPY);
         assertThat(plan.reasons()).contains("copy, because the rows are wide: 300 MiB in all.");
     }
 
@@ -73,7 +75,8 @@ class RecommenderTest {
         Plan plan = plan(
                 "",
                 new Inspection(
-                        List.of(new SourceFacts(20_000_000, 4L << 30, 40, FileFormat.JSON)), List.of(OLD_TABLE)));
+                        List.of(new SourceFacts(20_000_000, 4L << 30, FileFormat.JSON, "40 files")),
+                        List.of(OLD_TABLE)));
 
         assertThat(plan.executors()).isEqualTo(2);
     }
@@ -83,15 +86,15 @@ class RecommenderTest {
         Plan plan = plan("", inspection(2_000_000, new TargetFacts(false, 10, null, null, null)));
 
         assertThat(plan.reasons()).contains("3 partitions, because the server has only 10 connections free.");
-        assertThat(plan.target().partitions()).isEqualTo(3);
+        assertThat(plan.targets().get(0).partitions()).isEqualTo(3);
     }
 
     @Test
     void aTableThatRefusesCopyTakesJdbcUnlessTheUserInsists() {
         Inspection view = inspection(2_000_000, new TargetFacts(true, 100, "it is a view", null, null));
 
-        assertThat(plan("", view).target().method()).isEqualTo(Method.JDBC);
-        assertThat(plan("postgres.method=copy", view).target().method()).isEqualTo(Method.COPY);
+        assertThat(plan("", view).targets().get(0).method()).isEqualTo(Method.JDBC);
+        assertThat(plan("postgres.method=copy", view).targets().get(0).method()).isEqualTo(Method.COPY);
     }
 
     @Test
@@ -111,7 +114,7 @@ class RecommenderTest {
     }
 
     private static String summary(Plan plan) {
-        TargetPlan target = plan.target();
+        TargetPlan target = plan.targets().get(0);
         return "%s %d %d, %d executors, %s"
                 .formatted(
                         target.method().keyword(),

@@ -48,7 +48,8 @@ final class Specs {
     }
 
     static Inspection inspection(long rows, TargetFacts target) {
-        return new Inspection(List.of(new SourceFacts(rows, rows * 100, 4, FileFormat.PARQUET)), List.of(target));
+        return new Inspection(
+                List.of(new SourceFacts(rows, rows * 100, FileFormat.PARQUET, "4 files")), List.of(target));
     }
 
     private static JsonNode yaml(String text) {

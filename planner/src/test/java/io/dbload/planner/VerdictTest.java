@@ -10,7 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class VerdictTest {
-    /** A run is written spec/token. Its sources are the spec's letter, and a ! marks a table that was dropped since. */
+    /** A run is written spec/token. Its sources are the spec's letters, and a ! marks a table that was dropped since. */
     @ParameterizedTest(name = "{1} after [{0}] by {2}: {3}")
     @CsvSource(delimiter = '|', textBlock = """
             ''            | a1/-  | APPEND    | LOAD
@@ -21,6 +21,8 @@ class VerdictTest {
             a1/-          | b1/-  | APPEND    | LOAD
             a1/- b1/-     | a1/-  | APPEND    | ALREADY_LOADED
             a1/x          | a2/x  | APPEND    | WOULD_DUPLICATE
+            a1/-          | ab1/- | APPEND    | WOULD_DUPLICATE
+            ac1/-         | bc1/- | APPEND    | LOAD
             a1/x          | a2/y  | APPEND    | LOAD
             a1/-          | a2/-  | OVERWRITE | LOAD
             a1/- b1/-     | a1/-  | OVERWRITE | LOAD
@@ -36,19 +38,24 @@ class VerdictTest {
                 .map(entry -> new Verdict.Past(identity("earlier", entry.replace("!", "")), entry.endsWith("!")))
                 .toList();
 
-        assertThat(Verdict.of(identity("now", run), mode, past)).isEqualTo(verdict);
+        assertThat(Verdict.of(identity("now", run), mode, past, Continuity.NONE))
+                .isEqualTo(verdict);
     }
 
     @Test
     void aRunThatFindsItselfInTheLedgerHasPublished() {
         RunIdentity run = identity("now", "a1/x");
 
-        assertThat(Verdict.of(run, Mode.APPEND, List.of(new Verdict.Past(run, false))))
+        assertThat(Verdict.of(run, Mode.APPEND, List.of(new Verdict.Past(run, false)), Continuity.NONE))
                 .isEqualTo(Verdict.PUBLISHED);
     }
 
     private static RunIdentity identity(String id, String run) {
         String[] parts = run.split("/");
-        return new RunIdentity(id, parts[1].equals("-") ? null : parts[1], parts[0], parts[0].substring(0, 1));
+        return new RunIdentity(
+                id,
+                parts[1].equals("-") ? null : parts[1],
+                parts[0],
+                String.join(",", parts[0].replaceAll("\\d", "").split("")));
     }
 }

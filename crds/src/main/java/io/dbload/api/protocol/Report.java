@@ -48,7 +48,7 @@ public sealed interface Report {
 
     record Failed(RunError error) implements Report {
         public static Failed of(ErrorCode code, String message) {
-            return new Failed(new RunError(code, message));
+            return new Failed(new RunError(code, message, null));
         }
     }
 
@@ -62,13 +62,13 @@ public sealed interface Report {
 
     static Optional<Report> parse(@Nullable String json) {
         try {
-            return Optional.ofNullable(json).map(text -> Json.read(text, Report.class));
+            return Optional.ofNullable(json).map(text -> Json.read(Packing.unpack(text), Report.class));
         } catch (IllegalArgumentException e) {
             return Optional.empty();
         }
     }
 
-    /** This report within {@link #TERMINATION_BYTES}. A long error keeps its start and its advice at the end. */
+    /** This report within {@link #TERMINATION_BYTES}. A long error keeps its start and its advice at the end; the report of many sources or targets is packed. */
     default String terminationMessage() {
         String json = Json.write(this);
         if (this instanceof Failed failed) {
@@ -76,9 +76,10 @@ public sealed interface Report {
             int keep = Math.min(text.length, TERMINATION_BYTES) / 2;
             for (; json.getBytes(UTF_8).length > TERMINATION_BYTES; keep = keep * 9 / 10) {
                 String shortened = new String(text, 0, keep) + " … " + new String(text, text.length - keep, keep);
-                json = Json.write(Failed.of(failed.error().code(), shortened));
+                json = Json.write(new Failed(new RunError(
+                        failed.error().code(), shortened, failed.error().target())));
             }
         }
-        return json;
+        return json.getBytes(UTF_8).length > TERMINATION_BYTES ? Packing.pack(json) : json;
     }
 }

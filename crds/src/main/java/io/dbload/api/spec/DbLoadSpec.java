@@ -12,23 +12,51 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-@ValidationRule(value = "size(self.sources) == 1", message = "a load needs exactly one source")
-@ValidationRule(value = "size(self.targets) == 1", message = "a load needs exactly one target")
 @ValidationRule(
         value =
-                "self.targets.all(t, oldSelf.targets.all(o, o.postgres.table != t.postgres.table || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))",
+                "size(self.sources) == 1 || self.sources.all(s, has(s.name) && self.sources.exists_one(o, has(o.name) && o.name == s.name))",
+        message = "each of several sources needs a name of its own")
+@ValidationRule(
+        value = "size(self.sources) == 1 || self.targets.all(t, has(t.sql))",
+        message = "with several sources, each target needs sql")
+@ValidationRule(
+        value =
+                "!self.sources.exists(s, has(s.incremental)) || self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']))",
+        message =
+                "an incremental source cannot go with overwrite or replaceWhere, which would remove the rows of earlier runs")
+@ValidationRule(
+        value =
+                "self.targets.all(t, !has(t.postgres.atomic) || t.postgres.atomic || size(self.targets) == 1 && !has(t.sql) && !has(t.checks) && self.sources.all(s, has(s.files) && !has(s.incremental)))",
+        message =
+                "atomic: false applies only to a lone target that takes files as they are, with no sql, checks or incremental")
+@ValidationRule(
+        value =
+                "self.targets.all(t, oldSelf.targets.all(o, o.postgres.table != t.postgres.table || (has(o.postgres.secret) && has(t.postgres.secret) && o.postgres.secret != t.postgres.secret) || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))",
         message = "controlSchema cannot be changed: the ledger there is what keeps a load from running twice")
 public record DbLoadSpec(
-        @JsonPropertyDescription("Where the rows come from. A load has one source.") @Required @Size(max = 32)
+        @JsonPropertyDescription("Where the rows come from.") @Required @Size(min = 1, max = 32)
         List<SourceSpec> sources,
 
-        @JsonPropertyDescription("Where the rows go. A load has one target.") @Required @Size(max = 32)
+        @JsonPropertyDescription("Steps in Spark SQL that later views and the targets may use by name.")
+        @Size(max = 64)
+        @Nullable
+        List<ViewSpec> views,
+
+        @JsonPropertyDescription("Where the rows go. The targets of one database publish together.")
+        @Required
+        @Size(min = 1, max = 32)
         List<TargetSpec> targets,
 
         @JsonPropertyDescription("How to reach S3, for every source and target that has no s3 of its own.") @Nullable
         S3Spec s3,
+
+        @JsonPropertyDescription(
+                "Whether a run is skipped when its sources are as the last run found them: files by their listing, and databases by a hash of their rows. Default: false.")
+        @Nullable
+        Boolean skipIfUnchanged,
 
         @JsonPropertyDescription("How often a run is tried again after a failure that may pass.") @Nullable
         RetrySpec retry,
@@ -42,12 +70,8 @@ public record DbLoadSpec(
         @JsonPropertyDescription("The size of the Spark job. What is left out is chosen by the plan.") @Nullable
         SparkSpec spark) {
 
-    public SourceSpec source() {
-        return sources.get(0);
-    }
-
-    public TargetSpec target() {
-        return targets.get(0);
+    public List<ViewSpec> viewsOrDefault() {
+        return requireNonNullElse(views, List.of());
     }
 
     public S3Spec s3For(SourceSpec source) {
@@ -56,6 +80,10 @@ public record DbLoadSpec(
 
     public S3Spec s3For(TargetSpec target) {
         return requireNonNullElse(target.s3(), sharedS3());
+    }
+
+    public boolean skipIfUnchangedOrDefault() {
+        return requireNonNullElse(skipIfUnchanged, false);
     }
 
     public RetrySpec retryOrDefault() {
@@ -74,9 +102,11 @@ public record DbLoadSpec(
     public Set<String> secretNames() {
         Set<String> names = new TreeSet<>();
         for (SourceSpec source : sources) {
-            if (source.files().location() instanceof Location.S3) {
-                Optional.ofNullable(s3For(source).secret()).ifPresent(names::add);
-            }
+            source.location()
+                    .filter(Location.S3.class::isInstance)
+                    .map(bucket -> s3For(source).secret())
+                    .ifPresent(names::add);
+            Optional.ofNullable(source.jdbc()).map(JdbcSpec::secret).ifPresent(names::add);
         }
         for (TargetSpec target : targets) {
             Optional.ofNullable(target.postgres().secret()).ifPresent(names::add);
@@ -89,13 +119,16 @@ public record DbLoadSpec(
 
     /** The persistent volume claims that the load's pods need. */
     public Set<String> claimNames() {
-        Set<String> names = new TreeSet<>();
-        for (SourceSpec source : sources) {
-            if (source.files().location() instanceof Location.Claim claim) {
-                names.add(claim.name());
-            }
-        }
-        return names;
+        return new TreeSet<>(
+                locations(Location.Claim.class).map(Location.Claim::name).toList());
+    }
+
+    /** The places of one kind that sources read from. */
+    public <T extends Location> Stream<T> locations(Class<T> kind) {
+        return sources.stream()
+                .flatMap(source -> source.location().stream())
+                .filter(kind::isInstance)
+                .map(kind::cast);
     }
 
     private S3Spec sharedS3() {

@@ -5,5 +5,11 @@ import io.dbload.api.Keyword;
 public enum FileFormat implements Keyword {
     PARQUET,
     CSV,
-    JSON
+    JSON,
+    ORC,
+    AVRO;
+
+    public boolean isText() {
+        return this == CSV || this == JSON;
+    }
 }

@@ -11,16 +11,20 @@ import org.jspecify.annotations.Nullable;
         message = "csv options apply only to format csv")
 public record FilesSpec(
         @JsonPropertyDescription(
-                "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot.")
+                "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot.")
         @Required
         @Size(min = 1, max = 2048)
         @ValidationRule(
                 value =
-                        "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$')",
-                message = "path must be s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path or a local path")
+                        "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*|https://[^/@ ]+)(/.*)?$')",
+                message =
+                        "path must be s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL without credentials, or a local path")
         @ValidationRule(
                 value = "!self.startsWith('pvc://') || !self.matches('/[.][.](/|$)')",
                 message = "a path on a claim must not contain ..")
+        @ValidationRule(
+                value = "!self.matches('(?i)^https://.*[?&][^=]*(signature|sig|token|key|password|secret)=')",
+                message = "a signed URL is a credential, and path appears in pod specs, status and logs")
         String path,
 
         @JsonPropertyDescription("The format of the files. Default: detected from their names and first bytes.")

@@ -9,13 +9,14 @@ import java.util.regex.Pattern;
 /** The spellings that several fields share. */
 public final class Formats {
     static final String DURATION = "^([0-9]{1,6}(ms|s|m|h)){1,4}$";
+    static final String SQL_NAME = "^[A-Za-z_][A-Za-z0-9_]*$";
     static final String OBJECT_NAME = "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$";
     private static final Pattern DURATION_PART = Pattern.compile("([0-9]+)(ms|s|m|h)");
 
     private Formats() {}
 
     /** Reads a duration that matches {@link #DURATION}, such as {@code 1h30m}. */
-    static Duration duration(String text) {
+    public static Duration duration(String text) {
         Duration total = Duration.ZERO;
         Matcher part = DURATION_PART.matcher(text);
         while (part.find()) {

@@ -6,12 +6,17 @@ public sealed interface Location {
 
     record Claim(String name, String path) implements Location {}
 
+    record Web(String url) implements Location {}
+
     record Local(String path) implements Location {}
 
     static Location parse(String path) {
         String[] schemeAndRest = path.split("://", 2);
         if (schemeAndRest.length == 1) {
             return new Local(path);
+        }
+        if (schemeAndRest[0].equals("https")) {
+            return new Web(path);
         }
         String[] rootAndRest = schemeAndRest[1].split("/", 2);
         String rest = rootAndRest.length == 1 ? "" : rootAndRest[1];

@@ -1,27 +1,51 @@
 package io.dbload.api.spec;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
-import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
+@ValidationRule(value = "has(self.files) != has(self.jdbc)", message = "a source needs exactly one of files and jdbc")
+@ValidationRule(
+        value = "!has(self.jdbc) || !has(self.incremental) || has(self.incremental.column)",
+        message = "an incremental read of a database needs a column")
 public record SourceSpec(
-        @JsonPropertyDescription("What the plan calls this source. Default: source.")
-        @Pattern("^[A-Za-z_][A-Za-z0-9_]*$")
+        @JsonPropertyDescription("The source's table name in SQL. Default, for a lone source: source.")
+        @Pattern(Formats.SQL_NAME)
         @Size(max = 63)
         @Nullable
         String name,
 
-        @JsonPropertyDescription("Files in S3, on a claim or, on the command line, on the local disk.") @Required
+        @JsonPropertyDescription("Files in S3, on a claim, on the web or, on the command line, on the local disk.")
+        @Nullable
         FilesSpec files,
 
+        @JsonPropertyDescription("A table or a query in a database.") @Nullable
+        JdbcSpec jdbc,
+
+        @JsonPropertyDescription("The columns to read. Default: all.") @Size(min = 1, max = 1600) @Nullable
+        List<String> columns,
+
         @JsonPropertyDescription(
-                "The number of rows to plan for, in place of the measured size. With it, no inspect pod runs.")
+                "The rows to read: a condition in Spark SQL for files, and in its own SQL for a database.")
+        @Size(min = 1, max = 8192)
+        @Nullable
+        String where,
+
+        @JsonPropertyDescription("Read only what earlier runs have not loaded: by a column or, left empty, by file.")
+        @Nullable
+        IncrementalSpec incremental,
+
+        @JsonPropertyDescription(
+                "The number of rows to plan for, in place of the measured size. If all sources have it, no inspect pod runs.")
         @Min(0)
         @Max(1e15)
         @Nullable
@@ -32,5 +56,12 @@ public record SourceSpec(
 
     public String nameOrDefault() {
         return requireNonNullElse(name, "source");
+    }
+
+    /** Where its files, or its SQLite database, are. */
+    public Optional<Location> location() {
+        return files != null
+                ? Optional.of(files.location())
+                : requireNonNull(jdbc).sqliteFile();
     }
 }

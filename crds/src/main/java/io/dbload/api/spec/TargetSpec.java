@@ -27,6 +27,12 @@ import org.jspecify.annotations.Nullable;
         message = "atomic: false applies only to mode append, and not with schemaPolicy evolve")
 public record TargetSpec(
         @JsonPropertyDescription(
+                "The query in Spark SQL, on the sources and views, whose rows are loaded. Default: all rows of the lone source.")
+        @Size(min = 1, max = 32768)
+        @Nullable
+        String sql,
+
+        @JsonPropertyDescription(
                 "What happens to the rows that the table holds. append keeps them; overwrite replaces them all; replaceWhere replaces those that match where; upsert updates by key and adds the rest. If the table exists, ignore does nothing and errorIfExists fails. Every mode creates a missing table. Default: append.")
         @Nullable
         Mode mode,
@@ -66,6 +72,9 @@ public record TargetSpec(
         @JsonPropertyDescription("How many bad rows to set aside. Default: none; the first fails the load.") @Nullable
         RejectsSpec rejects,
 
+        @JsonPropertyDescription("What the rows of a run must satisfy, or it writes none.") @Nullable
+        ChecksSpec checks,
+
         @JsonPropertyDescription("A table in PostgreSQL.") @Required
         PostgresSpec postgres,
 
@@ -91,6 +100,10 @@ public record TargetSpec(
 
     public boolean metadataColumnsOrDefault() {
         return requireNonNullElse(metadataColumns, false);
+    }
+
+    public long minRows() {
+        return checks == null ? 0 : requireNonNullElse(checks.minRows(), 0L);
     }
 
     public long maxRejects() {

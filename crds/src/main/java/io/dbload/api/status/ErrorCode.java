@@ -16,6 +16,7 @@ public enum ErrorCode implements Keyword {
     SCHEMA_MISMATCH(false),
     TABLE_EXISTS(false),
     BAD_ROW(false),
+    CHECK_FAILED(false),
     COPY_REFUSED(false),
     TARGET_REFUSED(false),
     TARGET_BUSY(true),

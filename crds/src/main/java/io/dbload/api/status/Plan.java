@@ -14,9 +14,4 @@ public record Plan(
         List<TargetPlan> targets,
 
         @JsonPropertyDescription("A sentence for each choice.")
-        List<String> reasons) {
-
-    public TargetPlan target() {
-        return targets.get(0);
-    }
-}
+        List<String> reasons) {}

@@ -1,13 +1,17 @@
 package io.dbload.api.status;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import org.jspecify.annotations.Nullable;
 
 public record RunError(
         @JsonPropertyDescription("The kind of failure, such as BadRow or AuthenticationFailed.")
         ErrorCode code,
 
         @JsonPropertyDescription("What happened, where, and what to do.")
-        String message) {
+        String message,
+
+        @JsonPropertyDescription("The target that failed, if it was one of them.") @Nullable
+        String target) {
 
     @Override
     public String toString() {

@@ -5,14 +5,15 @@ import io.dbload.api.spec.FileFormat;
 import org.jspecify.annotations.Nullable;
 
 public record SourceFacts(
-        @JsonPropertyDescription("Rows, counted from metadata or estimated from a sample.")
+        @JsonPropertyDescription("Rows, counted from metadata or estimated.")
         long rows,
 
         @JsonPropertyDescription("Bytes, once uncompressed.") @Nullable
         Long bytes,
 
-        @JsonPropertyDescription("The number of files.") @Nullable
-        Integer files,
+        @JsonPropertyDescription("The format of its files.") @Nullable
+        FileFormat format,
 
-        @JsonPropertyDescription("The format of the files.") @Nullable
-        FileFormat format) {}
+        @JsonPropertyDescription("What it consists of, with what was detected. Absent where it was not inspected.")
+        @Nullable
+        String description) {}

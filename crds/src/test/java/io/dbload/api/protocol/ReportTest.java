@@ -14,6 +14,7 @@ import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetResult;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,12 +26,19 @@ class ReportTest {
         return Stream.of(
                 new Report.Progress(5, 2),
                 new Report.Inspected(new Inspection(
-                        List.of(new SourceFacts(7, 100L, 1, FileFormat.CSV)),
+                        List.of(new SourceFacts(7, 100L, FileFormat.CSV, "1 csv file")),
                         List.of(new TargetFacts(true, 90, "it is a view", null, null)))),
                 new Report.Loaded(
                         List.of(new TargetResult("x".repeat(300), Method.COPY, Publish.SHADOW, 7, 1)),
                         2,
                         Map.of(Report.Step.WRITE, 12L)),
+                new Report.Loaded(
+                        IntStream.range(0, 32)
+                                .mapToObj(i -> new TargetResult(
+                                        "warehouse.table_" + i, Method.JDBC, Publish.STAGING, i * 7919L, 0))
+                                .toList(),
+                        0,
+                        Map.of()),
                 new Report.Skipped("Already there."),
                 Report.Failed.of(ErrorCode.BAD_ROW, "line 3"));
     }

@@ -1,0 +1,21 @@
+package io.dbload.api.spec;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Pattern;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import org.jspecify.annotations.Nullable;
+
+@ValidationRule(value = "!has(self.lookback) || has(self.column)", message = "lookback needs a column")
+public record IncrementalSpec(
+        @JsonPropertyDescription(
+                "A number, date or timestamp column that grows. Each run reads from its greatest value so far, and leaves out the rows that it has loaded.")
+        @Size(min = 1, max = 256)
+        @Nullable
+        String column,
+
+        @JsonPropertyDescription(
+                "How far before that value to look for rows that came late: a duration such as 5m, or for a number column a number in quotes. Default: 0.")
+        @Pattern("^[0-9]{1,18}$|" + Formats.DURATION)
+        @Nullable
+        String lookback) {}
