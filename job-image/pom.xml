@@ -101,6 +101,26 @@
       <version>42.7.15</version>
     </dependency>
     <dependency>
+      <groupId>org.mariadb.jdbc</groupId>
+      <artifactId>mariadb-java-client</artifactId>
+      <version>3.5.11</version>
+    </dependency>
+    <dependency>
+      <groupId>org.xerial</groupId>
+      <artifactId>sqlite-jdbc</artifactId>
+      <version>3.54.1.0</version>
+    </dependency>
+    <dependency>
+      <groupId>com.microsoft.sqlserver</groupId>
+      <artifactId>mssql-jdbc</artifactId>
+      <version>13.6.2.jre11</version>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-avro_2.13</artifactId>
+      <version>${spark.version}</version>
+    </dependency>
+    <dependency>
       <groupId>de.siegmar</groupId>
       <artifactId>fastcsv</artifactId>
       <version>4.4.0</version>
@@ -145,7 +165,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- A zone with daylight saving, so that any value that depends on the machine's zone fails a test. -->
-          <argLine>@${project.basedir}/src/main/jib/app/jvm.options -Xmx2g -Duser.timezone=America/Los_Angeles</argLine>
+          <argLine>@${project.basedir}/src/main/jib/app/jvm.options -Xmx2g -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -Duser.timezone=America/Los_Angeles</argLine>
+          <forkCount>2</forkCount>
           <systemPropertyVariables>
             <dbload.s3proxy>${project.build.directory}/s3proxy.jar</dbload.s3proxy>
           </systemPropertyVariables>

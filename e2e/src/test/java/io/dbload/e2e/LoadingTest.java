@@ -40,7 +40,7 @@ class LoadingTest extends ClusterTest {
         cluster.kubectl("wait", "--for=condition=Ready", "dbload/" + name, "--timeout=5m");
 
         DbLoadStatus status = resource().getStatus();
-        assertThat(status.plan().target().method()).isEqualTo(Method.COPY);
+        assertThat(status.plan().targets().get(0).method()).isEqualTo(Method.COPY);
         assertThat(status.plan().reasons()).contains("copy, because the load has over 1,000,000 rows.");
         assertThat(status.run().executors()).isGreaterThanOrEqualTo(2);
         assertThat(status.run().attempt()).isEqualTo(1);
@@ -61,7 +61,7 @@ class LoadingTest extends ClusterTest {
 
         DbLoadStatus status = load(manifest);
 
-        assertThat(status.plan().target()).isEqualTo(new TargetPlan("t", Method.JDBC, 1000, 1, Publish.DIRECT));
+        assertThat(status.plan().targets().get(0)).isEqualTo(new TargetPlan("t", Method.JDBC, 1000, 1, Publish.DIRECT));
         assertThat(List.of(status.plan().executors(), status.run().executors())).containsOnly(0);
         assertThat(pods("driver")).hasSize(1);
         assertThat(events())
@@ -109,5 +109,24 @@ class LoadingTest extends ClusterTest {
         assertThat(status.run().targets().get(0).method()).isEqualTo(Method.S3_COPY);
         db.assertIdsOnce("t", 200);
         assertThat(Servers.s3().keys("from-chart")).isEmpty();
+    }
+
+    @Test
+    void executorsJoinADatabaseWithFilesIntoTwoTables() {
+        db.execute(
+                "CREATE TABLE prices AS SELECT id, id % 10 AS price FROM generate_series(1, 2000) id; ALTER TABLE prices ADD PRIMARY KEY (id)");
+        Manifest files = ids(2, 1000);
+        Manifest manifest = files.spec("""
+        spark: {executors: 2},
+        sources: [{name: names, files: %2$s}, {name: prices, jdbc: {secret: %1$s, table: prices, partitions: 4}, incremental: {column: id}}],
+        views: [{name: joined, sql: "SELECT * FROM names JOIN prices USING (id)"}],
+        targets: [{sql: TABLE joined, checks: {unique: [id]}, postgres: {secret: %1$s, table: t}},
+                  {sql: SELECT sum(price) AS total FROM joined, postgres: {secret: %1$s, table: totals}}]
+        """.formatted(name, files.tree().at("/spec/sources/0/files")));
+
+        assertThat(load(manifest).run().executors()).isPositive();
+
+        db.assertIdsOnce("t", 2000);
+        assertThat(db.rows("TABLE totals")).containsExactly("9000");
     }
 }

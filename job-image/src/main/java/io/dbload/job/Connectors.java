@@ -2,14 +2,15 @@ package io.dbload.job;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
-import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.Source;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.pipeline.Pipeline;
 import io.dbload.job.source.files.FileSource;
+import io.dbload.job.source.jdbc.JdbcSource;
 import io.dbload.job.target.postgres.PostgresTarget;
+import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -17,13 +18,17 @@ import org.slf4j.LoggerFactory;
 public final class Connectors {
     private Connectors() {}
 
-    public static Source source(Job job, Workspace workspace) {
-        SourceSpec source = job.spec().source();
-        return new FileSource(source.files(), job.spec().s3For(source), workspace);
+    public static Pipeline pipeline(Job job, Workspace workspace) {
+        return new Pipeline(
+                job.spec(),
+                source -> source.files() != null
+                        ? new FileSource(source.files(), job.spec().s3For(source), workspace)
+                        : new JdbcSource(job, source, workspace));
     }
 
-    public static Target target(Job job, Workspace workspace) {
-        return new PostgresTarget(job, job.spec().target(), workspace);
+    /** One for each system that the load writes to. */
+    public static List<Target> targets(Job job, Workspace workspace) {
+        return PostgresTarget.byDatabase(job, workspace);
     }
 
     /** The report of a job that has failed. A failure of unknown cause also goes to the log, with its stack. */

@@ -1,6 +1,7 @@
 package io.dbload.job;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.dbload.api.DbLoad;
@@ -25,6 +26,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -46,6 +48,9 @@ public abstract class LoadTest {
 
     /** The Secret "db". */
     protected Map<String, String> secret;
+
+    /** Those besides "db". */
+    protected final Map<String, Map<String, String>> secrets = new HashMap<>(Map.of("keys", S3Server.SECRET));
 
     /** What a call of the command line gave. */
     public record Outcome(int exitCode, String out, String err) {
@@ -158,8 +163,10 @@ public abstract class LoadTest {
 
     /** Writes the manifest with its Secrets. */
     protected Path save(Manifest manifest) {
-        String documents = String.join(
-                "\n---\n", manifest.json(), Manifest.secret("db", secret), Manifest.secret("keys", S3Server.SECRET));
+        String documents = Stream.concat(
+                        Stream.of(manifest.json(), Manifest.secret("db", secret)),
+                        secrets.entrySet().stream().map(other -> Manifest.secret(other.getKey(), other.getValue())))
+                .collect(joining("\n---\n"));
         return TestData.write(folder.resolve("." + manifest.name() + ".yaml"), documents.getBytes(UTF_8));
     }
 

@@ -63,15 +63,16 @@ final class Console {
         Plan plan = status.plan();
         if (plan != null && before.plan() == null) {
             PrintWriter out = planOnly ? results : notes;
-            TargetPlan target = plan.target();
-            out.printf(
-                    Locale.ROOT,
-                    "%s: plan for %s: %s, batch %,d, %s%n",
-                    name,
-                    target.name(),
-                    target.method().keyword(),
-                    target.batchSize(),
-                    count(target.partitions(), "partition"));
+            for (TargetPlan target : plan.targets()) {
+                out.printf(
+                        Locale.ROOT,
+                        "%s: plan for %s: %s, batch %,d, %s%n",
+                        name,
+                        target.name(),
+                        target.method().keyword(),
+                        target.batchSize(),
+                        count(target.partitions(), "partition"));
+            }
             plan.reasons().forEach(reason -> out.println("  - " + reason));
         }
         if (fellBack) {
@@ -87,7 +88,7 @@ final class Console {
         String name = load.getMetadata().getName();
         String message = status.ready().orElseThrow().message();
         if (status.phase() == Phase.FAILED) {
-            notes.println(name + ": " + run.error());
+            notes.println(name + ": " + status.ready().orElseThrow().reason() + ": " + message);
         } else if (status.phase() == Phase.SKIPPED) {
             results.println(name + ": Skipped. " + message);
         } else if (status.phase() == Phase.SUCCEEDED) {

@@ -4,11 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.status.TargetPlan;
 import java.io.Serializable;
+import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.apache.spark.SparkConf;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -37,7 +41,11 @@ public class Engine implements AutoCloseable {
                 .setAppName("dbload " + job.namespace() + "/" + job.name())
                 .set("spark.ui.enabled", "false")
                 .set("spark.sql.session.timeZone", "UTC")
-                .set("spark.sql.caseSensitive", "true")
+                .set("spark.sql.datetime.java8API.enabled", "true")
+                .set(
+                        "spark.sql.warehouse.dir",
+                        Path.of(System.getProperty("java.io.tmpdir"), "dbload-no-warehouse")
+                                .toString())
                 .set("spark.sql.legacy.parquet.nanosAsLong", "true")
                 // Heartbeats carry the row counts of running tasks.
                 .set("spark.executor.heartbeatInterval", "1s")
@@ -56,8 +64,14 @@ public class Engine implements AutoCloseable {
                 // Or a task that runs out of memory would end this process, with no report.
                 .set("spark.executor.killOnFatalError.depth", "0");
         job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
-        conf.setMaster(
-                "local[" + Math.min(room, requireNonNull(job.plan()).target().partitions()) + "]");
+        conf.setMaster("local["
+                + Math.min(
+                        room,
+                        requireNonNull(job.plan()).targets().stream()
+                                .mapToInt(TargetPlan::partitions)
+                                .max()
+                                .orElseThrow())
+                + "]");
         return new Engine(conf, started -> {});
     }
 
@@ -85,8 +99,20 @@ public class Engine implements AutoCloseable {
     public <T, R> List<R> run(JavaRDD<T> rdd, Task<T, R> task) {
         Function2<Integer, Iterator<T>, Iterator<R>> each =
                 (partition, items) -> List.of(task.run(partition, items)).iterator();
+        return compute(() -> rdd.mapPartitionsWithIndex(each, false).collect());
+    }
+
+    /** SQL ignores the case of names, unless columns differ by nothing else. */
+    public void tellApart(List<String> names) {
+        if (names.stream().map(name -> name.toLowerCase(Locale.ROOT)).distinct().count() < names.size()) {
+            session().conf().set("spark.sql.caseSensitive", true);
+        }
+    }
+
+    /** Does something that may run Spark jobs, and fails with the cause that ended one. */
+    public <T> T compute(Supplier<T> work) {
         try {
-            return rdd.mapPartitionsWithIndex(each, false).collect();
+            return work.get();
         } catch (Exception e) { // Scala throws checked exceptions without declaring them
             throw watcher.explain(e);
         }

@@ -1,7 +1,11 @@
 package io.dbload.job.core;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.RunError;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.apache.spark.SparkThrowable;
 import org.jspecify.annotations.Nullable;
 
 /** A failure whose cause is known. Its message is for the user: what happened, where, and what to do. */
@@ -9,6 +13,7 @@ public final class LoadException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
     private final ErrorCode code;
+    private @Nullable String target;
 
     public LoadException(ErrorCode code, String message) {
         this(code, message, null);
@@ -28,8 +33,27 @@ public final class LoadException extends RuntimeException {
                         "The heap is too small. Raise spark.driver.memory or spark.executor.memory, or on the command line -Xmx in DBLOAD_JAVA_OPTS.",
                         failure);
             }
-            return new LoadException(ErrorCode.INTERNAL, Causes.describe(failure), failure);
+            // Class 22 is a value that SQL cannot compute with, and P0 a raise_error.
+            return ExceptionUtils.getThrowableList(failure).stream()
+                    .filter(cause -> cause instanceof SparkThrowable sql
+                            && String.valueOf(sql.getSqlState()).matches("(22|21|P0).*"))
+                    .findFirst()
+                    .map(cause -> new LoadException(
+                            ErrorCode.BAD_ROW,
+                            "Spark SQL fails on a value: "
+                                    + String.valueOf(cause.getMessage())
+                                            .lines()
+                                            .findFirst()
+                                            .orElse("") + " Nothing was written.",
+                            failure))
+                    .orElseGet(() -> new LoadException(ErrorCode.INTERNAL, Causes.describe(failure), failure));
         });
+    }
+
+    /** Notes the target that it befell, unless one is noted. */
+    public LoadException in(String name) {
+        target = requireNonNullElse(target, name);
+        return this;
     }
 
     public ErrorCode code() {
@@ -37,6 +61,6 @@ public final class LoadException extends RuntimeException {
     }
 
     public RunError error() {
-        return new RunError(code, String.valueOf(getMessage()));
+        return new RunError(code, String.valueOf(getMessage()), target);
     }
 }

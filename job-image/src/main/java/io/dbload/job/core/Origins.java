@@ -2,6 +2,7 @@ package io.dbload.job.core;
 
 import java.io.Serializable;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Names where rows came from. An origin is one number, file and position, which is unique and sorts in source order. */
 public record Origins(List<Origins.Part> parts) implements Serializable {
@@ -9,6 +10,13 @@ public record Origins(List<Origins.Part> parts) implements Serializable {
 
     /** @param unit what a position in it counts: "line" or "row" */
     public record Part(String name, String unit) implements Serializable {}
+
+    /** For rows that no file holds: so many parts of one thing. */
+    public static Origins numbered(String name, int count) {
+        return new Origins(IntStream.rangeClosed(1, count)
+                .mapToObj(part -> new Part(count == 1 ? name : name + " part " + part, "row"))
+                .toList());
+    }
 
     public static long of(int part, long position) {
         return (long) part << POSITION_BITS | position;

@@ -1,6 +1,11 @@
 package io.dbload.job.core;
 
 import io.dbload.api.status.SourceFacts;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Where rows come from. */
 public interface Source {
@@ -13,14 +18,38 @@ public interface Source {
      */
     record Wishes(int partitions, boolean inferKinds, boolean mayShuffle) {}
 
+    /**
+     * What an incremental run needs of a source.
+     *
+     * @param files exactly these, by name
+     * @param since no row before this; a source may still give such rows
+     */
+    record Scope(Predicate<String> files, @Nullable Since since) {
+        public static final Scope ALL = new Scope(file -> true, null);
+    }
+
+    /** @param position a number, or for a date or timestamp microseconds since 1970 */
+    record Since(String column, BigDecimal position) {}
+
+    /** @param version changes when the file does */
+    record Listed(String name, long length, String version) {}
+
     /** Measures the source from its metadata, without Spark. */
-    SourceFacts inspect();
+    SourceFacts inspect(Scope scope);
 
-    /** Fails, without Spark, if the source is not there. */
-    void check();
+    /** Fails, without Spark, if the source is not there. Returns its files, if it has files. */
+    Optional<List<Listed>> check();
 
-    Rows read(Engine engine, Wishes wishes);
+    Rows read(Engine engine, Wishes wishes, Scope scope);
 
-    /** Fails if what was read has changed since, so that a task that ran twice may have seen other rows. */
-    void confirmUnchanged();
+    /** Whether it has applied the manifest's {@code where} itself. */
+    default boolean filters() {
+        return false;
+    }
+
+    /** Lets go of what reading has held. Fails if what was read has changed since, so that a task that ran twice may have seen other rows. */
+    void finish();
+
+    /** Lets go of what reading has held, after a failure. */
+    default void release() {}
 }

@@ -3,16 +3,42 @@ package io.dbload.job.core;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.TargetFacts;
-import java.util.Optional;
+import io.dbload.api.status.TargetResult;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
-/** Where rows go: once, and all or none. */
+/** The targets of a load that are in one system, and so publish together: once, and all or none. */
 public interface Target {
-    /** The report of a run that has nothing left to write, if this is one. Changes nothing. */
-    Optional<Report> settled();
+    /** What a run has done about one target. */
+    sealed interface Outcome {
+        record Written(TargetResult result) implements Outcome {}
+
+        record Skipped(String reason) implements Outcome {}
+    }
+
+    /** @param memory what its last run left for the next */
+    record Inspected(TargetFacts facts, Memory memory) {}
+
+    /** The outcomes of those that have nothing left to write, by their places in the spec. Changes nothing. */
+    Map<Integer, Outcome> settled(Input input);
 
     /** Fails if the load could not be written. Changes nothing. */
-    TargetFacts inspect();
+    Map<Integer, Inspected> inspect();
 
-    /** Reads the source and publishes its rows, unless the ledger says that they are there. */
-    Report write(Source source, Engine engine, Plan plan, Stopwatch stopwatch);
+    /** Reads and publishes the rows of those that are not settled, and returns the outcomes of all. */
+    Map<Integer, Outcome> write(Input input, Engine engine, Plan plan, Stopwatch stopwatch);
+
+    /** The report of a run in which every target has its outcome. */
+    static Report report(Map<Integer, Outcome> outcomes, int executors, Map<Report.Step, Long> millis) {
+        Collection<Outcome> ordered = new TreeMap<>(outcomes).values();
+        List<TargetResult> results = ordered.stream()
+                .filter(Outcome.Written.class::isInstance)
+                .map(outcome -> ((Outcome.Written) outcome).result())
+                .toList();
+        return results.isEmpty()
+                ? new Report.Skipped(((Outcome.Skipped) ordered.iterator().next()).reason())
+                : new Report.Loaded(results, executors, millis);
+    }
 }

@@ -6,6 +6,7 @@ import io.dbload.api.protocol.Report;
 import io.dbload.api.status.ErrorCode;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.apache.spark.ExceptionFailure;
@@ -25,9 +26,9 @@ import scala.jdk.javaapi.CollectionConverters;
 final class TaskWatcher extends SparkListener {
     private static final String ROWS = InternalAccumulator.output$.MODULE$.RECORDS_WRITTEN();
 
-    private final Map<Long, Integer> partitionOfTask = new HashMap<>();
-    /** By partition and not by task, so that a task that runs twice counts once. */
-    private final Map<Integer, Long> rowsOfPartition = new HashMap<>();
+    private final Map<Long, List<Integer>> partitionOfTask = new HashMap<>();
+    /** By stage and partition and not by task, so that a task that runs twice counts once. */
+    private final Map<List<Integer>, Long> rowsOfPartition = new HashMap<>();
 
     private final Set<String> executors = new HashSet<>();
     private Runnable cancel = () -> {};
@@ -45,13 +46,15 @@ final class TaskWatcher extends SparkListener {
         if (partitionOfTask.isEmpty() && rowsOfPartition.isEmpty()) {
             jobStartNanos = System.nanoTime();
         }
-        partitionOfTask.put(start.taskInfo().taskId(), start.taskInfo().partitionId());
+        partitionOfTask.put(
+                start.taskInfo().taskId(),
+                List.of(start.stageId(), start.taskInfo().partitionId()));
     }
 
     @Override
     public synchronized void onExecutorMetricsUpdate(SparkListenerExecutorMetricsUpdate heartbeat) {
         for (var task : CollectionConverters.asJava(heartbeat.accumUpdates())) {
-            Integer partition = partitionOfTask.get((Long) task._1());
+            List<Integer> partition = partitionOfTask.get((Long) task._1());
             for (AccumulableInfo metric : CollectionConverters.asJava(task._4())) {
                 if (partition != null && countsRows(metric) && metric.update().isDefined()) {
                     rowsOfPartition.merge(partition, (Long) metric.update().get(), Math::max);
@@ -65,7 +68,7 @@ final class TaskWatcher extends SparkListener {
         partitionOfTask.remove(end.taskInfo().taskId());
         if (end.taskInfo().successful() && end.taskMetrics().outputMetrics().recordsWritten() > 0) {
             rowsOfPartition.put(
-                    end.taskInfo().partitionId(),
+                    List.of(end.stageId(), end.taskInfo().partitionId()),
                     end.taskMetrics().outputMetrics().recordsWritten());
             executors.add(end.taskInfo().executorId());
         } else if (end.reason() instanceof ExceptionFailure failure

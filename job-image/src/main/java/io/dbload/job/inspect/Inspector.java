@@ -2,34 +2,45 @@ package io.dbload.job.inspect;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.Inspection;
-import io.dbload.api.status.SourceFacts;
-import io.dbload.api.status.TargetFacts;
 import io.dbload.job.Connectors;
+import io.dbload.job.core.Memory;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.pipeline.Pipeline;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** The first step of a run: reads metadata only, without Spark, and so finds a wrong password or path in seconds. */
 public final class Inspector {
     private Inspector() {}
 
     public static Report inspect(Job job, Workspace workspace) {
-        try {
-            Target target = Connectors.target(job, workspace);
-            // The ledger comes first: the files of a load that is done may be long gone.
-            return target.settled().orElseGet(() -> {
-                TargetFacts facts = target.inspect();
-                return new Report.Inspected(new Inspection(List.of(measure(job, workspace)), List.of(facts)));
+        try (Pipeline pipeline = Connectors.pipeline(job, workspace)) {
+            List<Target> targets = Connectors.targets(job, workspace);
+            // The ledgers come first: the files of a load that is done may be long gone.
+            Map<Integer, Target.Outcome> settled = new HashMap<>();
+            targets.forEach(target -> settled.putAll(target.settled(pipeline)));
+            if (settled.size() == job.spec().targets().size()) {
+                return Target.report(settled, 0, Map.of());
+            }
+            Map<Integer, Target.Inspected> inspected = new TreeMap<>();
+            targets.forEach(target -> inspected.putAll(target.inspect()));
+            Map<TargetSpec, Memory> pending = new LinkedHashMap<>();
+            inspected.forEach((index, target) -> {
+                if (!settled.containsKey(index)) {
+                    pending.put(job.spec().targets().get(index), target.memory());
+                }
             });
-        } catch (RuntimeException | OutOfMemoryError e) {
+            return new Report.Inspected(new Inspection(
+                    pipeline.inspect(pending),
+                    inspected.values().stream().map(Target.Inspected::facts).toList()));
+        } catch (Exception | OutOfMemoryError e) { // Scala throws checked exceptions without declaring them
             return Connectors.failed(e);
         }
-    }
-
-    private static SourceFacts measure(Job job, Workspace workspace) {
-        SourceFacts measured = Connectors.source(job, workspace).inspect();
-        Long rows = job.spec().source().estimatedRows();
-        return rows == null ? measured : new SourceFacts(rows, measured.bytes(), measured.files(), measured.format());
     }
 }

@@ -11,8 +11,11 @@ import io.dbload.job.core.Stopwatch;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Ticker;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.pipeline.Pipeline;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -30,14 +33,16 @@ public final class Driver {
         CountDownLatch done = new CountDownLatch(1);
         Thread onSignal = new Thread(() -> stop(engine, done), "dbload-stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
-        try (Ticker unused = Ticker.every(Duration.ofMillis(500), "dbload-progress", () -> tell(engine, onProgress))) {
-            Target target = Connectors.target(job, workspace);
-            return target.settled()
-                    .orElseGet(() -> target.write(
-                            Connectors.source(job, workspace),
-                            engine,
-                            requireNonNull(job.plan()),
-                            new Stopwatch(started)));
+        try (Pipeline pipeline = Connectors.pipeline(job, workspace);
+                Ticker unused =
+                        Ticker.every(Duration.ofMillis(500), "dbload-progress", () -> tell(engine, onProgress))) {
+            Stopwatch stopwatch = new Stopwatch(started);
+            // Each system commits once. An attempt that fails leaves the next with those that are left.
+            Map<Integer, Target.Outcome> outcomes = new HashMap<>();
+            Connectors.targets(job, workspace)
+                    .forEach(target ->
+                            outcomes.putAll(target.write(pipeline, engine, requireNonNull(job.plan()), stopwatch)));
+            return Target.report(outcomes, engine.executorsUsed(), stopwatch.millis());
         } catch (Exception | OutOfMemoryError e) { // Scala throws checked exceptions without declaring them
             return stopping(onSignal)
                     ? Report.Failed.of(ErrorCode.POD_LOST, "The driver was told to stop.")

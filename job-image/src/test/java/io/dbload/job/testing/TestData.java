@@ -14,6 +14,10 @@ public final class TestData {
 
     /** Writes the result of a query in Spark SQL as a folder of Parquet files. */
     public static Path parquet(Path folder, String query) {
+        return save("parquet", folder, query);
+    }
+
+    public static Path save(String format, Path folder, String query) {
         SparkSession spark = SparkSession.builder()
                 .master("local[2]")
                 .config("spark.ui.enabled", false)
@@ -25,7 +29,7 @@ public final class TestData {
                         folder.resolveSibling(".warehouse").toString())
                 .getOrCreate();
         try {
-            spark.sql(query).write().mode("overwrite").parquet(folder.toString());
+            spark.sql(query).write().mode("overwrite").format(format).save(folder.toString());
         } finally {
             spark.stop();
         }

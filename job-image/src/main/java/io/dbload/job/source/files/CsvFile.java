@@ -1,6 +1,5 @@
 package io.dbload.job.source.files;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
@@ -16,102 +15,136 @@ import io.dbload.job.core.LoadException;
 import io.dbload.job.core.SourceRow;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** One CSV file, read by RFC 4180. */
+/** A piece of one CSV file, read by RFC 4180. */
 final class CsvFile implements Closeable {
-    private static final int LONGEST_FIELD = 256 << 20;
+    private static final int LONGEST_FIELD = 128 << 20;
     private static final int MOST_FIELDS = 16_384;
+    private static final int SAMPLED_CHARS = 1 << 18;
 
-    private final SourceFile file;
-    private final CsvSpec spec;
+    private final Piece piece;
     private final TextFile text;
     private final Iterator<Line> lines;
-    private final char delimiter;
-    private final List<String> columns;
+    private final Head head;
+    private final long linesBefore;
     private @Nullable Line unread;
 
-    /** @param values null where a field is NULL */
-    record Line(long number, List<@Nullable String> values) {
-        boolean blank() {
-            return values.isEmpty();
-        }
-    }
+    /**
+     * What the top of a file says about all of it.
+     *
+     * @param encoding absent while nothing has settled it
+     * @param boundaries absent if the file cannot be cut
+     */
+    record Head(
+            CsvLayout layout,
+            List<String> columns,
+            @Nullable String encoding,
+            @Nullable RowBoundaries boundaries) implements Serializable {}
 
-    private CsvFile(SourceFile file, CsvSpec spec, TextFile text) throws IOException {
-        this.file = file;
-        this.spec = spec;
+    /**
+     * @param values null where a field is NULL
+     * @param blank also for a row of bare delimiters, as a spreadsheet saves an empty one
+     */
+    record Line(long number, List<@Nullable String> values, boolean blank) {}
+
+    private CsvFile(Piece piece, CsvSpec spec, @Nullable Head known, TextFile text) throws IOException {
+        this.piece = piece;
         this.text = text;
-        for (int i = 0; i < spec.skipLinesOrDefault(); i++) {
+        String sample = known == null ? text.peek(SAMPLED_CHARS) : "";
+        CsvLayout layout = known != null
+                ? known.layout()
+                : CsvLayout.detect(
+                        sample,
+                        sample.length() < SAMPLED_CHARS,
+                        spec,
+                        piece.file().name());
+        boolean top = piece.start() == 0;
+        for (int i = 0; top && i < layout.skipLines(); i++) {
             text.reader().readLine();
         }
-        delimiter = spec.delimiter() != null
-                ? spec.delimiter().charAt(0)
-                : CsvDelimiter.detect(text.peek(1 << 16), file.name());
+        linesBefore = top ? layout.skipLines() : piece.linesBefore();
         lines = CsvReader.builder()
-                .fieldSeparator(requireNonNullElse(spec.delimiter(), String.valueOf(delimiter)))
+                .fieldSeparator(layout.delimiter())
                 .skipEmptyLines(false)
                 .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .allowUnclosedQuote(false)
                 .maxBufferSize(LONGEST_FIELD)
-                .build(new Handler(spec), text.reader())
+                .build(new Handler(spec.nullValue(), linesBefore, layout.trailing()), text.reader())
                 .iterator();
-        Line first = read();
+        Line first = top ? read() : null;
         while (first != null && first.blank()) {
             first = read();
         }
-        columns = first == null ? List.of() : names(first);
-        unread = spec.headerOrDefault() ? null : first;
+        unread = layout.header() ? null : first;
+        boolean cuts = text.canBeCut() && layout.delimiter().charAt(0) < 128;
+        head = known != null
+                ? known
+                : new Head(
+                        layout,
+                        first == null ? List.of() : names(first, layout.header()),
+                        text.settledEncoding().orElse(null),
+                        cuts ? new RowBoundaries((byte) layout.delimiter().charAt(0), layout.skipLines()) : null);
     }
 
-    static CsvFile open(Storage storage, SourceFile file, CsvSpec spec) throws IOException {
-        TextFile text = TextFile.open(storage, file, spec.encoding());
+    /** @param head absent to find it out, from a piece that starts at the top */
+    static CsvFile open(Storage storage, Piece piece, CsvSpec spec, @Nullable Head head) throws IOException {
+        TextFile text = TextFile.open(storage, piece, head == null ? spec.encoding() : head.encoding());
         try {
-            return new CsvFile(file, spec, text);
+            return new CsvFile(piece, spec, head, text);
         } catch (IOException | RuntimeException e) {
             text.close();
             throw e;
         }
     }
 
-    List<String> columns() {
-        return columns;
+    Head head() {
+        return head;
+    }
+
+    String encoding() {
+        return text.settledEncoding().orElse("UTF-8");
     }
 
     Reading.Size measure() {
-        return text.measure(file, this::next);
+        return text.measure(piece.file(), this::next);
     }
 
-    /** The next line of data. A blank line is none, unless it is the NULL of a lone column. */
+    /** The next line of data. A blank line is none, unless it is the value of a lone column. */
     @Nullable
     Line next() {
         Line line = unread != null ? unread : read();
         unread = null;
-        while (line != null && line.blank()) {
-            line = columns.size() == 1 ? new Line(line.number(), Collections.singletonList(null)) : read();
+        while (line != null && line.blank() && head.columns().size() != 1) {
+            line = read();
         }
-        return line;
+        return line != null && line.values().isEmpty()
+                ? new Line(line.number(), Collections.singletonList(null), true)
+                : line;
     }
 
     /** Why a line is no row, if it is not. */
     SourceRow.@Nullable Flaw flaw(Line line) {
-        if (line.values().size() == columns.size()) {
+        int width = head.columns().size();
+        if (line.values().size() == width) {
             return null;
         }
         String reason = "it has %s, but the first line has %d"
-                .formatted(Formats.count(line.values().size(), "field"), columns.size());
+                .formatted(Formats.count(line.values().size(), "field"), width);
         String input = line.values().stream()
                 .map(value -> requireNonNullElse(value, ""))
-                .collect(joining(String.valueOf(delimiter)));
+                .collect(joining(head.layout().delimiter()));
         return new SourceRow.Flaw(
-                null, columns.size() == 1 ? reason + " (if that is a title, set csv.skipLines)" : reason, input);
+                null, width == 1 ? reason + " (if that is a title, set csv.skipLines)" : reason, input);
     }
 
     @Override
@@ -123,31 +156,33 @@ final class CsvFile implements Closeable {
         try {
             return lines.hasNext() ? lines.next() : null;
         } catch (CsvParseException e) {
+            // The parser counts lines from the start of its piece.
+            String where = Pattern.compile("line (\\d+)")
+                    .matcher(String.valueOf(e.getMessage()))
+                    .results()
+                    .findFirst()
+                    .map(line -> " at line " + (Long.parseLong(line.group(1)) + linesBefore))
+                    .orElse(" at line " + (linesBefore + 1));
+            String cause = Causes.describe(e);
             throw new LoadException(
                     ErrorCode.SOURCE_UNREADABLE,
-                    "%s is not CSV. %s: %s".formatted(file.name(), e.getMessage(), Causes.describe(e)),
+                    piece.file().name() + " is not CSV" + where + ": "
+                            + (cause.contains("buffer size")
+                                    ? "a field has more than 128 Mi characters. Is a quote left open?"
+                                    : cause.replaceFirst(" (in|at) (record starting at )?line \\d+", "")),
                     e);
         }
     }
 
-    private List<String> names(Line first) {
+    private List<String> names(Line first, boolean header) {
         Set<String> names = new LinkedHashSet<>();
         for (String given : first.values()) {
-            boolean unnamed = !spec.headerOrDefault() || given == null || given.isBlank();
-            String name = unnamed
-                    ? "column_" + (names.size() + 1)
-                    : requireNonNull(given).strip();
-            if (name.indexOf(0) >= 0) {
-                throw new LoadException(
-                        ErrorCode.SOURCE_UNREADABLE,
-                        "The header of " + file.name()
-                                + " holds NUL characters. If the file is UTF-16, set csv.encoding to UTF-16LE or UTF-16BE.");
-            }
+            String name = !header || given == null || given.isBlank() ? "column_" + (names.size() + 1) : given.strip();
             if (!names.add(name)) {
                 throw new LoadException(
                         ErrorCode.SOURCE_UNREADABLE,
                         "The header of %s has \"%s\" twice. If that line is no header, set csv.header or csv.skipLines."
-                                .formatted(file.name(), name));
+                                .formatted(piece.file().name(), name));
             }
         }
         return List.copyOf(names);
@@ -155,16 +190,22 @@ final class CsvFile implements Closeable {
 
     /** Keeps apart an empty field, which is NULL, and a quoted one, which is empty text. */
     private static final class Handler extends AbstractBaseCsvCallbackHandler<Line> {
-        private final CsvSpec spec;
+        private final @Nullable String nullValue;
+        private final long linesBefore;
+        private final boolean trailing;
+        private boolean blank;
         private List<@Nullable String> values = new ArrayList<>();
 
-        Handler(CsvSpec spec) {
-            this.spec = spec;
+        Handler(@Nullable String nullValue, long linesBefore, boolean trailing) {
+            this.trailing = trailing;
+            this.nullValue = nullValue;
+            this.linesBefore = linesBefore;
         }
 
         @Override
         protected void handleBegin(long line) {
             values = new ArrayList<>(values.size());
+            blank = true;
         }
 
         @Override
@@ -173,12 +214,16 @@ final class CsvFile implements Closeable {
                 throw new CsvParseException("A line has more than " + MOST_FIELDS + " fields");
             }
             String value = new String(buffer, offset, length);
-            values.add(!quoted && (length == 0 || value.equals(spec.nullValue())) ? null : value);
+            blank &= !quoted && (length == 0 || (index == 0 && value.isBlank()));
+            values.add(!quoted && (length == 0 || value.equals(nullValue)) ? null : value);
         }
 
         @Override
         protected Line buildRecord() {
-            return new Line(getStartingLineNumber() + spec.skipLinesOrDefault(), values);
+            if (trailing && values.size() > 1 && values.get(values.size() - 1) == null) {
+                values.remove(values.size() - 1);
+            }
+            return new Line(getStartingLineNumber() + linesBefore, values, blank);
         }
     }
 }

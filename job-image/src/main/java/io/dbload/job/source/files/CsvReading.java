@@ -1,38 +1,64 @@
 package io.dbload.job.source.files;
 
+import static java.util.stream.Collectors.joining;
+
 import io.dbload.api.spec.CsvSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
-import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Origins;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.core.Style;
 import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** CSV files, whose columns are matched by name. */
+/** CSV files, each laid out in its own way, whose columns are matched by name. */
 record CsvReading(Storage storage, CsvSpec spec) implements Reading, Serializable {
+    private static final int SAMPLED_ROWS = 1000;
+
+    /** What the top of a file shows. */
+    private record Top(CsvFile.Head head, Map<String, Evidence> columns) {}
+
     @Override
     public Size measure(SourceFile file) {
-        try (CsvFile csv = CsvFile.open(storage, file, spec)) {
-            return csv.measure();
+        Top top = top(file);
+        try (CsvFile csv = CsvFile.open(storage, Piece.whole(file), spec, top.head())) {
+            Size size = csv.measure();
+            Stream<String> styles = fields(top.columns(), top.head().layout().delimiter()).stream()
+                    .map(Field::style)
+                    .flatMap(style -> Stream.of(
+                            style.mark() == Style.Mark.COMMA ? "decimal commas" : "",
+                            style.order() == null || style.dateDoubt() != null
+                                    ? ""
+                                    : style.order() == Style.Order.DAY_FIRST
+                                            ? "dates not in ISO form"
+                                            : "dates with the month first"));
+            String detected = Stream.concat(
+                            Stream.of(csv.encoding(), top.head().layout().describe()), styles)
+                    .filter(part -> !part.isEmpty())
+                    .distinct()
+                    .collect(joining(", "));
+            return new Size(size.rows(), size.bytes(), detected);
         } catch (IOException | RuntimeException e) {
             throw ReadFailures.of(file.name(), e);
         }
@@ -40,60 +66,106 @@ record CsvReading(Storage storage, CsvSpec spec) implements Reading, Serializabl
 
     @Override
     public Rows read(Engine engine, List<SourceFile> files, Source.Wishes wishes) {
-        JavaRDD<SourceFile> shared = TextFiles.share(engine, files, wishes.partitions());
-        List<Map<String, Kind>> surveys = wishes.inferKinds()
-                ? engine.run(shared, (partition, run) -> survey(run, true))
-                : files.parallelStream()
-                        .map(file -> survey(List.of(file).iterator(), false))
-                        .toList();
-        Map<String, Kind> kinds = new LinkedHashMap<>();
-        surveys.forEach(survey -> survey.forEach((name, kind) -> kinds.merge(name, kind, Kind::and)));
-        List<String> names = List.copyOf(kinds.keySet());
-        List<Field> fields = new ArrayList<>();
-        kinds.forEach((name, kind) -> fields.add(new Field(name, DataTypes.StringType, Field.Syntax.CSV, kind)));
+        List<Top> tops = files.parallelStream().map(this::top).toList();
+        List<CsvFile.Head> heads = tops.stream().map(Top::head).toList();
+        String delimiter = heads.get(0).layout().delimiter();
+        JavaRDD<Piece> pieces = TextFiles.share(
+                engine,
+                storage,
+                files,
+                wishes.partitions(),
+                file -> Optional.ofNullable(heads.get(file.index()).boundaries()));
+        Map<String, Evidence> columns = merge(tops.stream().map(Top::columns).toList());
+        // Only the whole of a column can say what it holds, or which way its dates and numbers are to be read.
+        if (wishes.inferKinds()
+                || (delimiter.equals(";") && spec.decimal() == null)
+                || columns.values().stream().anyMatch(Evidence::unsettled)) {
+            columns = merge(engine.run(pieces, (partition, run) -> survey(run, heads)));
+        }
+        List<String> names = List.copyOf(columns.keySet());
         return new Rows(
-                fields,
-                TextFiles.rows(shared, file -> open(file, names)),
+                fields(columns, delimiter),
+                TextFiles.rows(
+                        pieces, piece -> open(piece, heads.get(piece.file().index()), names)),
                 new Origins(files.stream()
                         .map(file -> new Origins.Part(file.name(), "line"))
                         .toList()),
-                spec.headerOrDefault(),
-                SourceFile.version(files, shared.getNumPartitions()));
+                named(files, heads),
+                SourceFile.version(files, pieces.getNumPartitions()));
     }
 
-    /** The columns of files and, from every one of their rows, what they hold. */
-    private Map<String, Kind> survey(Iterator<SourceFile> files, boolean inferKinds) {
-        Map<String, Kind> columns = new LinkedHashMap<>();
-        files.forEachRemaining(file -> {
-            try (CsvFile csv = CsvFile.open(storage, file, spec)) {
-                Kind[] kinds = new Kind[csv.columns().size()];
-                Arrays.fill(kinds, Kind.UNKNOWN);
-                for (CsvFile.Line line = inferKinds ? csv.next() : null; line != null; line = csv.next()) {
-                    for (int i = 0; i < kinds.length && line.values().size() == kinds.length; i++) {
-                        String value = line.values().get(i);
-                        if (value != null && kinds[i] != Kind.TEXT) {
-                            kinds[i] = kinds[i].and(Kind.of(value));
-                        }
-                    }
-                }
-                for (int i = 0; i < kinds.length; i++) {
-                    columns.merge(csv.columns().get(i), kinds[i], Kind::and);
-                }
+    private static boolean named(List<SourceFile> files, List<CsvFile.Head> heads) {
+        Map<Boolean, String> examples = new HashMap<>();
+        files.stream()
+                .filter(file -> !heads.get(file.index()).columns().isEmpty())
+                .forEach(file ->
+                        examples.putIfAbsent(heads.get(file.index()).layout().header(), file.name()));
+        if (examples.size() > 1) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE,
+                    examples.get(true) + " seems to have a header, and " + examples.get(false)
+                            + " none. Set csv.header.");
+        }
+        return !examples.containsKey(false);
+    }
+
+    private List<Field> fields(Map<String, Evidence> columns, String delimiter) {
+        Set<Style.Mark> marks =
+                columns.values().stream().flatMap(Evidence::provenMarks).collect(Collectors.toSet());
+        return columns.entrySet().stream()
+                .map(column -> column.getValue().field(column.getKey(), spec, delimiter, marks))
+                .toList();
+    }
+
+    private Top top(SourceFile file) {
+        try (CsvFile csv = CsvFile.open(storage, Piece.whole(file), spec, null)) {
+            return new Top(csv.head(), evidence(csv, SAMPLED_ROWS));
+        } catch (IOException | RuntimeException e) {
+            throw ReadFailures.of(file.name(), e);
+        }
+    }
+
+    private Map<String, Evidence> survey(Iterator<Piece> pieces, List<CsvFile.Head> heads) {
+        List<Map<String, Evidence>> all = new ArrayList<>();
+        pieces.forEachRemaining(piece -> {
+            try (CsvFile csv =
+                    CsvFile.open(storage, piece, spec, heads.get(piece.file().index()))) {
+                all.add(evidence(csv, Long.MAX_VALUE));
             } catch (IOException | RuntimeException e) {
-                throw ReadFailures.of(file.name(), e);
+                throw ReadFailures.of(piece.file().name(), e);
             }
         });
+        return merge(all);
+    }
+
+    private Map<String, Evidence> evidence(CsvFile csv, long mostRows) {
+        Map<String, Evidence> columns = new LinkedHashMap<>();
+        csv.head().columns().forEach(name -> columns.put(name, new Evidence()));
+        Evidence[] each = columns.values().toArray(Evidence[]::new);
+        UnaryOperator<String> formats =
+                spec.timeFormats().isEmpty() ? null : new Style(null, null, spec.timeFormats(), null, null).times();
+        long rows = 0;
+        for (CsvFile.Line line = csv.next(); line != null && rows++ < mostRows; line = csv.next()) {
+            for (int i = 0; i < each.length && line.values().size() == each.length; i++) {
+                String value = line.values().get(i);
+                if (value != null) {
+                    each[i].see(value, formats);
+                }
+            }
+        }
         return columns;
     }
 
-    private TextFiles.Cursor open(SourceFile file, List<String> names) throws IOException {
-        CsvFile csv = CsvFile.open(storage, file, spec);
-        int[] places = csv.columns().stream().mapToInt(names::indexOf).toArray();
-        if (IntStream.of(places).anyMatch(place -> place < 0)) {
-            csv.close();
-            throw new LoadException(
-                    ErrorCode.SOURCE_CHANGED, file.name() + " gained a column while it was being read.");
-        }
+    private static Map<String, Evidence> merge(List<Map<String, Evidence>> surveys) {
+        Map<String, Evidence> merged = new LinkedHashMap<>();
+        surveys.forEach(survey -> survey.forEach((name, evidence) ->
+                merged.computeIfAbsent(name, first -> new Evidence()).add(evidence)));
+        return merged;
+    }
+
+    private TextFiles.Cursor open(Piece piece, CsvFile.Head head, List<String> names) throws IOException {
+        CsvFile csv = CsvFile.open(storage, piece, spec, head);
+        int[] places = head.columns().stream().mapToInt(names::indexOf).toArray();
         InternalRow values = new GenericInternalRow(names.size());
         SourceRow row = new SourceRow();
         return new TextFiles.Cursor() {
@@ -103,7 +175,7 @@ record CsvReading(Storage storage, CsvSpec spec) implements Reading, Serializabl
                 if (line == null) {
                     return null;
                 }
-                long origin = Origins.of(file.index(), line.number());
+                long origin = Origins.of(piece.file().index(), line.number());
                 SourceRow.Flaw flaw = csv.flaw(line);
                 if (flaw != null) {
                     return row.setFlawed(flaw, origin);

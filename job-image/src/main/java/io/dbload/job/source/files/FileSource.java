@@ -5,23 +5,27 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.api.spec.CsvSpec;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
+import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.S3Spec;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.Workspace;
-import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Files in S3, on a claim or on the local disk. */
+/** Files in S3, on a claim, on the web or on the local disk. */
 public final class FileSource implements Source {
     private final FilesSpec spec;
     private final Storage storage;
-    private @Nullable List<SourceFile> files;
+    private final Set<String> read = new HashSet<>();
+    private @Nullable List<SourceFile> listing;
 
     public FileSource(FilesSpec spec, S3Spec s3, Workspace workspace) {
         this.spec = spec;
@@ -29,65 +33,85 @@ public final class FileSource implements Source {
     }
 
     @Override
-    public SourceFacts inspect() {
+    public SourceFacts inspect(Scope scope) {
         FileFormat format = format();
+        List<SourceFile> files = within(scope);
         // A few files, spread over the listing, stand for the rest.
-        List<SourceFile> sample = spread(files(), format == FileFormat.PARQUET ? 64 : 4);
+        List<SourceFile> sample = spread(files, format == FileFormat.PARQUET ? 64 : 4);
         List<Reading.Size> sizes =
                 sample.parallelStream().map(reading(format)::measure).toList();
-        double scale = (double) SourceFile.totalLength(files()) / SourceFile.totalLength(sample);
+        double scale = (double) SourceFile.totalLength(files) / Math.max(1, SourceFile.totalLength(sample));
         long rows =
                 Math.round(scale * sizes.stream().mapToLong(Reading.Size::rows).sum());
         long bytes =
                 Math.round(scale * sizes.stream().mapToLong(Reading.Size::bytes).sum());
-        return new SourceFacts(rows, bytes, files().size(), format);
+        String detected = sizes.isEmpty() || sizes.get(0).detected().isEmpty()
+                ? ""
+                : " (" + sizes.get(0).detected() + ")";
+        return new SourceFacts(rows, bytes, format, Formats.count(files.size(), format.keyword() + " file") + detected);
     }
 
     @Override
-    public void check() {
-        format();
+    public Optional<List<Listed>> check() {
+        return Optional.of(listing().stream().map(SourceFile::listed).toList());
     }
 
     @Override
-    public Rows read(Engine engine, Wishes wishes) {
-        return FolderColumns.add(reading(format()).read(engine, files(), wishes), files(), storage);
+    public Rows read(Engine engine, Wishes wishes, Scope scope) {
+        List<SourceFile> wanted = within(scope);
+        // With no file to read, the last one lends its columns.
+        List<SourceFile> files =
+                wanted.isEmpty() ? List.of(listing().get(listing().size() - 1).at(0)) : wanted;
+        files.forEach(file -> read.add(file.name()));
+        Rows rows = FolderColumns.add(reading(format()).read(engine, files, wishes), files, storage);
+        return wanted.isEmpty() ? rows.replacedBy(engine.context().emptyRDD()) : rows;
     }
 
     @Override
-    public void confirmUnchanged() {
-        Map<String, SourceFile> now = new HashMap<>();
-        Listing.of(storage).forEach(file -> now.put(file.name(), file));
-        for (SourceFile read : files()) {
-            SourceFile current = now.get(read.name());
-            if (current == null
-                    || current.length() != read.length()
-                    || !current.version().equals(read.version())) {
-                throw ReadFailures.changed(read.name(), null);
+    public void finish() {
+        if (read.isEmpty()) {
+            return;
+        }
+        Set<Listed> now = Listing.of(storage).stream().map(SourceFile::listed).collect(Collectors.toSet());
+        for (SourceFile file : listing()) {
+            if (read.contains(file.name()) && !now.contains(file.listed())) {
+                throw ReadFailures.changed(file.name(), null);
             }
         }
     }
 
     private Reading reading(FileFormat format) {
         return switch (format) {
-            case PARQUET -> new ParquetReading(storage);
+            case PARQUET -> new SparkReading(storage, new ParquetContainer(storage));
+            case ORC -> new SparkReading(storage, new OrcContainer(storage));
+            case AVRO -> new SparkReading(storage, new AvroContainer(storage));
             case CSV -> new CsvReading(storage, requireNonNullElse(spec.csv(), CsvSpec.DEFAULT));
             case JSON -> new JsonReading(storage);
         };
     }
 
     private FileFormat format() {
-        List<SourceFile> listed = files();
+        List<SourceFile> listed = listing();
         if (spec.format() != null) {
             return spec.format();
         }
         return spec.csv() != null ? FileFormat.CSV : FormatDetection.of(listed, storage);
     }
 
-    private List<SourceFile> files() {
-        if (files == null) {
-            files = Listing.of(storage);
+    private List<SourceFile> listing() {
+        if (listing == null) {
+            listing = Listing.of(storage);
         }
-        return files;
+        return listing;
+    }
+
+    private List<SourceFile> within(Scope scope) {
+        List<SourceFile> files = listing().stream()
+                .filter(file -> scope.files().test(file.name()))
+                .toList();
+        return IntStream.range(0, files.size())
+                .mapToObj(i -> files.get(i).at(i))
+                .toList();
     }
 
     private static List<SourceFile> spread(List<SourceFile> files, int most) {

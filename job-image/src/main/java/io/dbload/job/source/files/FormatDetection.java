@@ -1,6 +1,5 @@
 package io.dbload.job.source.files;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.FileFormat;
@@ -8,7 +7,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.Arrays;
+import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -20,7 +19,7 @@ import java.util.regex.Pattern;
 /** Tells the format of files from their names or, where those say nothing, from the first bytes of one. */
 final class FormatDetection {
     private static final Pattern ENDING =
-            Pattern.compile("(?i)\\.(parquet|parq|pq|csv|tsv|psv|json|jsonl|ndjson)(\\.(gz|bz2|zst|xz))?$");
+            Pattern.compile("(?i)\\.(parquet|parq|pq|orc|avro|csv|tsv|psv|json|jsonl|ndjson)(\\.(gz|bz2|zst|xz))?$");
 
     private FormatDetection() {}
 
@@ -49,15 +48,23 @@ final class FormatDetection {
         return Optional.of(
                 suffix.contains("json")
                         ? FileFormat.JSON
-                        : suffix.endsWith("sv") ? FileFormat.CSV : FileFormat.PARQUET);
+                        : suffix.endsWith("sv")
+                                ? FileFormat.CSV
+                                : suffix.startsWith("p")
+                                        ? FileFormat.PARQUET
+                                        : FileFormat.valueOf(suffix.toUpperCase(Locale.ROOT)));
     }
 
     private static FileFormat byContent(SourceFile file, Storage storage) {
         try (InputStream bytes = storage.fileSystem().open(file.path())) {
-            if (Arrays.equals(bytes.readNBytes(4), "PAR1".getBytes(UTF_8))) {
-                return FileFormat.PARQUET;
+            String magic = new String(bytes.readNBytes(4), StandardCharsets.ISO_8859_1);
+            if (magic.equals("PAR1") || magic.equals("Obj\1")) {
+                return magic.equals("PAR1") ? FileFormat.PARQUET : FileFormat.AVRO;
             }
-            try (TextFile text = TextFile.open(storage, file, null)) {
+            if (magic.matches("(?s)ORC[^\\p{Print}]")) {
+                return FileFormat.ORC;
+            }
+            try (TextFile text = TextFile.open(storage, Piece.whole(file), null)) {
                 return text.peek(1024).stripLeading().matches("(?s)(\\[\\s*)?\\{\\s*\".*")
                         ? FileFormat.JSON
                         : FileFormat.CSV;

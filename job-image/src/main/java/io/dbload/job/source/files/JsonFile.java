@@ -22,7 +22,7 @@ final class JsonFile implements Closeable {
     private static final JsonFactory JSON = JsonFactory.builder()
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
             .streamReadConstraints(
-                    StreamReadConstraints.builder().maxStringLength(256 << 20).build())
+                    StreamReadConstraints.builder().maxStringLength(128 << 20).build())
             .build();
 
     private final SourceFile file;
@@ -39,16 +39,17 @@ final class JsonFile implements Closeable {
     /** An object, or else why there is none. */
     record Item(long position, Map<String, Value> values, SourceRow.@Nullable Flaw flaw) {}
 
-    private JsonFile(SourceFile file, TextFile text) throws IOException {
-        this.file = file;
+    private JsonFile(Piece piece, TextFile text) throws IOException {
+        this.file = piece.file();
+        this.position = piece.linesBefore();
         this.text = text;
-        stream = oneObjectPerLine(text.peek(1 << 16)) ? null : JSON.createParser(text.reader());
+        stream = piece.start() > 0 || oneObjectPerLine(text.peek(1 << 16)) ? null : JSON.createParser(text.reader());
     }
 
-    static JsonFile open(Storage storage, SourceFile file) throws IOException {
-        TextFile text = TextFile.open(storage, file, null);
+    static JsonFile open(Storage storage, Piece piece) throws IOException {
+        TextFile text = TextFile.openUnicode(storage, piece);
         try {
-            return new JsonFile(file, text);
+            return new JsonFile(piece, text);
         } catch (IOException | RuntimeException e) {
             text.close();
             throw e;
@@ -58,6 +59,10 @@ final class JsonFile implements Closeable {
     /** What an item's position counts. */
     String unit() {
         return stream == null ? "line" : "object";
+    }
+
+    boolean canBeCut() {
+        return stream == null && text.canBeCut();
     }
 
     Reading.Size measure() {

@@ -3,6 +3,7 @@ package io.dbload.job.source.files;
 import com.fasterxml.jackson.core.JsonToken;
 import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Digits;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Kind;
@@ -11,14 +12,17 @@ import io.dbload.job.core.Origins;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.core.Style;
 import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
 import java.io.Serializable;
-import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
@@ -29,36 +33,49 @@ import org.jspecify.annotations.Nullable;
 /** JSON files. Any object may bring a new key, so the columns are found by a pass over all of them. */
 record JsonReading(Storage storage) implements Reading, Serializable {
     /** What the values of one key were. */
-    private record Seen(Kind kind, boolean strings, boolean others) implements Serializable {
+    private record Seen(Kind kind, Digits digits, boolean strings, boolean others) implements Serializable {
         static Seen of(JsonFile.Value value) {
             return switch (value.token()) {
-                case VALUE_NULL -> new Seen(Kind.UNKNOWN, false, false);
-                case VALUE_STRING -> new Seen(Kind.ofString(value.text()), true, false);
-                case VALUE_NUMBER_INT -> new Seen(Kind.ofWholeNumber(value.text()), false, true);
-                case VALUE_NUMBER_FLOAT -> new Seen(Kind.DECIMAL, false, true);
-                case VALUE_TRUE, VALUE_FALSE -> new Seen(Kind.BOOLEAN, false, true);
-                default -> new Seen(Kind.JSON, false, true);
+                case VALUE_NULL -> new Seen(Kind.UNKNOWN, Digits.NONE, false, false);
+                case VALUE_STRING -> new Seen(Kind.ofString(value.text()), Digits.NONE, true, false);
+                case VALUE_NUMBER_INT ->
+                    new Seen(
+                            Kind.ofWholeNumber(value.text()),
+                            new Digits(value.text().length(), 0),
+                            false,
+                            true);
+                case VALUE_NUMBER_FLOAT -> new Seen(Kind.DECIMAL, Digits.of(value.text()), false, true);
+                case VALUE_TRUE, VALUE_FALSE -> new Seen(Kind.BOOLEAN, Digits.NONE, false, true);
+                default -> new Seen(Kind.JSON, Digits.NONE, false, true);
             };
         }
 
         Seen and(Seen other) {
-            return new Seen(kind.and(other.kind), strings || other.strings, others || other.others);
+            return new Seen(
+                    kind.and(other.kind), digits.and(other.digits), strings || other.strings, others || other.others);
         }
 
         /** Where "1" and 1 may both occur, the quotes must be kept. */
         Field field(String name) {
             boolean json = kind == Kind.JSON || (strings && others);
-            return new Field(name, DataTypes.StringType, json ? Field.Syntax.JSON : Field.Syntax.PLAIN, kind);
+            return new Field(
+                    name,
+                    DataTypes.StringType,
+                    json ? Field.Syntax.JSON : Field.Syntax.PLAIN,
+                    kind,
+                    Style.PLAIN,
+                    digits.type(),
+                    null);
         }
     }
 
-    private record Survey(Map<String, Seen> keys, List<Origins.Part> files) implements Serializable {}
+    private record Survey(Map<String, Seen> keys, Map<Integer, Origins.Part> files) implements Serializable {}
 
     private static final int MOST_KEYS = 16_384;
 
     @Override
     public Size measure(SourceFile file) {
-        try (JsonFile json = JsonFile.open(storage, file)) {
+        try (JsonFile json = JsonFile.open(storage, Piece.whole(file))) {
             return json.measure();
         } catch (IOException e) {
             throw ReadFailures.of(file.name(), e);
@@ -67,29 +84,38 @@ record JsonReading(Storage storage) implements Reading, Serializable {
 
     @Override
     public Rows read(Engine engine, List<SourceFile> files, Source.Wishes wishes) {
-        JavaRDD<SourceFile> shared = TextFiles.share(engine, files, wishes.partitions());
+        JavaRDD<Piece> shared = TextFiles.share(engine, storage, files, wishes.partitions(), this::boundaries);
         Map<String, Seen> keys = new LinkedHashMap<>();
-        List<Origins.Part> parts = new ArrayList<>();
+        Map<Integer, Origins.Part> parts = new TreeMap<>();
         for (Survey survey : engine.run(shared, (partition, run) -> survey(run))) {
             survey.keys().forEach((name, seen) -> keys.merge(name, seen, Seen::and));
-            parts.addAll(survey.files());
+            parts.putAll(survey.files());
         }
         List<Field> fields = keys.entrySet().stream()
                 .map(key -> key.getValue().field(key.getKey()))
                 .toList();
         return new Rows(
                 fields,
-                TextFiles.rows(shared, file -> open(file, fields)),
-                new Origins(parts),
+                TextFiles.rows(shared, piece -> open(piece, fields)),
+                new Origins(List.copyOf(parts.values())),
                 true,
                 SourceFile.version(files, shared.getNumPartitions()));
     }
 
-    private Survey survey(Iterator<SourceFile> files) {
-        Survey survey = new Survey(new LinkedHashMap<>(), new ArrayList<>());
-        files.forEachRemaining(file -> {
-            try (JsonFile json = JsonFile.open(storage, file)) {
-                survey.files().add(new Origins.Part(file.name(), json.unit()));
+    private Optional<RowBoundaries> boundaries(SourceFile file) {
+        try (JsonFile json = JsonFile.open(storage, Piece.whole(file))) {
+            return json.canBeCut() ? Optional.of(new RowBoundaries(null, 0)) : Optional.empty();
+        } catch (IOException e) {
+            throw ReadFailures.of(file.name(), e);
+        }
+    }
+
+    private Survey survey(Iterator<Piece> pieces) {
+        Survey survey = new Survey(new LinkedHashMap<>(), new HashMap<>());
+        pieces.forEachRemaining(piece -> {
+            SourceFile file = piece.file();
+            try (JsonFile json = JsonFile.open(storage, piece)) {
+                survey.files().put(file.index(), new Origins.Part(file.name(), json.unit()));
                 for (JsonFile.Item item = json.next(); item != null; item = json.next()) {
                     item.values().forEach((name, value) -> survey.keys().merge(name, Seen.of(value), Seen::and));
                     if (survey.keys().size() > MOST_KEYS) {
@@ -104,8 +130,9 @@ record JsonReading(Storage storage) implements Reading, Serializable {
         return survey;
     }
 
-    private TextFiles.Cursor open(SourceFile file, List<Field> fields) throws IOException {
-        JsonFile json = JsonFile.open(storage, file);
+    private TextFiles.Cursor open(Piece piece, List<Field> fields) throws IOException {
+        SourceFile file = piece.file();
+        JsonFile json = JsonFile.open(storage, piece);
         InternalRow values = new GenericInternalRow(fields.size());
         SourceRow row = new SourceRow();
         return new TextFiles.Cursor() {

@@ -2,6 +2,7 @@ package io.dbload.job.source.files;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,9 +49,15 @@ final class Listing {
     private static List<FileStatus> matches(Storage storage, Path path) throws IOException {
         FileSystem files = storage.fileSystem();
         // A name may hold what looks like a glob.
-        if (files.exists(path)) {
+        try {
             return List.of(files.getFileStatus(path));
+        } catch (FileNotFoundException e) {
+            return matchesOfGlob(storage, path);
         }
+    }
+
+    private static List<FileStatus> matchesOfGlob(Storage storage, Path path) throws IOException {
+        FileSystem files = storage.fileSystem();
         List<FileStatus> matches = new ArrayList<>();
         if (path.getParent() == null || !GLOB.matcher(path.toUri().getPath()).find()) {
             return matches;

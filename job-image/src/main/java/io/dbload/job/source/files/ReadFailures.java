@@ -6,6 +6,7 @@ import io.dbload.job.core.LoadException;
 import java.io.FileNotFoundException;
 import java.io.InterruptedIOException;
 import java.net.SocketException;
+import java.net.http.HttpTimeoutException;
 import java.nio.file.AccessDeniedException;
 import org.apache.hadoop.fs.s3a.RemoteFileChangedException;
 import org.apache.hadoop.fs.s3a.UnknownStoreException;
@@ -57,9 +58,10 @@ final class ReadFailures {
         if (status >= 500
                 || is(failure, SdkClientException.class)
                 || is(failure, SocketException.class)
+                || is(failure, HttpTimeoutException.class)
                 || is(failure, InterruptedIOException.class)) {
             return new LoadException(
-                    ErrorCode.CONNECTION_FAILED, "The S3 server of " + name + " cannot be reached: " + cause, failure);
+                    ErrorCode.CONNECTION_FAILED, "The server of " + name + " cannot be reached: " + cause, failure);
         }
         return new LoadException(ErrorCode.SOURCE_UNREADABLE, name + " cannot be read: " + cause, failure);
     }

@@ -7,8 +7,11 @@ import java.util.List;
 
 /** How the files of one format are read. */
 interface Reading {
-    /** @param bytes once uncompressed */
-    record Size(long rows, long bytes) {}
+    /**
+     * @param bytes once uncompressed
+     * @param detected how the file is written, for the plan
+     */
+    record Size(long rows, long bytes, String detected) {}
 
     Size measure(SourceFile file);
 

@@ -1,5 +1,6 @@
 package io.dbload.job.source.files;
 
+import io.dbload.job.core.Source;
 import io.dbload.planner.Hashes;
 import java.io.Serializable;
 import java.net.URI;
@@ -9,13 +10,21 @@ import org.apache.hadoop.fs.Path;
 /**
  * A file as it was listed.
  *
- * @param index its place in the listing
+ * @param index its place among the files that are read
  * @param name as the manifest would spell it
  * @param version its ETag, or else its time of change
  */
 record SourceFile(int index, URI uri, String name, long length, String version) implements Serializable {
     Path path() {
         return new Path(uri);
+    }
+
+    SourceFile at(int place) {
+        return new SourceFile(place, uri, name, length, version);
+    }
+
+    Source.Listed listed() {
+        return new Source.Listed(name, length, version);
     }
 
     static long totalLength(List<SourceFile> files) {

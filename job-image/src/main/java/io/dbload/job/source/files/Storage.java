@@ -3,11 +3,14 @@ package io.dbload.job.source.files;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.spec.Location;
 import io.dbload.api.spec.S3Spec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.core.S3Access;
 import io.dbload.job.core.Workspace;
 import java.io.IOException;
 import java.io.Serializable;
 import java.net.URI;
+import java.net.URISyntaxException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -42,6 +45,17 @@ record Storage(String given, URI root, String rootName, String pattern, Map<Stri
                     object.key(),
                     S3Access.of(s3, workspace).hadoopOptions());
         }
+        if (location instanceof Location.Web web) {
+            URI url = url(web.url());
+            Map<String, String> options =
+                    Map.of("fs.https.impl", WebFileSystem.class.getName(), WebFileSystem.URL, url.toString());
+            // The path only names the file, and hints at its format.
+            String name = url.getPath()
+                    .replaceFirst(".*/", "")
+                    .replaceAll("[^\\w.-]", "_")
+                    .replaceFirst("^[._]*", "file-");
+            return new Storage(spec.path(), URI.create("https://" + url.getAuthority() + "/"), "", name, options);
+        }
         // The raw file system, since the usual one fails on a stale checksum file, and on any name with a colon.
         Map<String, String> local = Map.of("fs.file.impl", RawLocalFileSystem.class.getName());
         if (location instanceof Location.Claim claim) {
@@ -63,6 +77,9 @@ record Storage(String given, URI root, String rootName, String pattern, Map<Stri
     }
 
     String nameOf(Path file) {
+        if (root.getScheme().equals("https")) {
+            return given;
+        }
         return rootName
                 + java.nio.file.Path.of(root.getPath())
                         .normalize()
@@ -88,6 +105,14 @@ record Storage(String given, URI root, String rootName, String pattern, Map<Stri
             OPEN.clear();
         } catch (IOException e) {
             throw ReadFailures.of(given, e);
+        }
+    }
+
+    private static URI url(String text) {
+        try {
+            return new URI(text);
+        } catch (URISyntaxException e) {
+            throw new LoadException(ErrorCode.INVALID_SPEC, text + " is not a URL: " + e.getReason(), e);
         }
     }
 }

@@ -1,6 +1,6 @@
 package io.dbload.job.source.files;
 
-import static java.util.Objects.requireNonNullElse;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
@@ -12,12 +12,14 @@ import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.util.HexFormat;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.commons.compress.compressors.CompressorStreamFactory;
 import org.apache.commons.io.ByteOrderMark;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.input.BOMInputStream;
 import org.apache.commons.io.input.BoundedInputStream;
+import org.apache.hadoop.fs.FSDataInputStream;
 import org.jspecify.annotations.Nullable;
 
 /** An open text file: uncompressed, without its byte-order mark, and decoded strictly. */
@@ -31,13 +33,20 @@ final class TextFile implements Closeable {
 
     private final BoundedInputStream stored;
     private final BoundedInputStream plain;
+    private final StrictReader decoder;
     private final BufferedReader reader;
+    private final boolean compressed;
 
-    private TextFile(InputStream file, @Nullable String encoding) throws IOException {
-        stored = BoundedInputStream.builder().setInputStream(file).get();
-        plain = BoundedInputStream.builder()
-                .setInputStream(uncompressed(new BufferedInputStream(stored, BUFFER)))
+    private TextFile(InputStream file, Piece piece, @Nullable String encoding, @Nullable Charset otherwise)
+            throws IOException {
+        stored = BoundedInputStream.builder()
+                .setInputStream(file)
+                .setMaxCount(piece.length())
                 .get();
+        BufferedInputStream buffered = new BufferedInputStream(stored, BUFFER);
+        InputStream unpacked = piece.start() == 0 ? uncompressed(buffered) : buffered;
+        compressed = unpacked != buffered;
+        plain = BoundedInputStream.builder().setInputStream(unpacked).get();
         BOMInputStream bytes = BOMInputStream.builder()
                 .setInputStream(plain)
                 .setByteOrderMarks(
@@ -47,14 +56,29 @@ final class TextFile implements Closeable {
                         ByteOrderMark.UTF_32LE,
                         ByteOrderMark.UTF_32BE)
                 .get();
-        Charset charset = charset(bytes.hasBOM() ? bytes.getBOMCharsetName() : requireNonNullElse(encoding, "UTF-8"));
-        reader = new BufferedReader(new StrictReader(bytes, charset), BUFFER);
+        BufferedInputStream text = new BufferedInputStream(bytes);
+        Optional<String> known = Optional.ofNullable(
+                bytes.hasBOM() ? bytes.getBOMCharsetName() : encoding != null ? encoding : utf16(text));
+        decoder = new StrictReader(text, known.map(TextFile::charset).orElse(otherwise), piece.linesBefore());
+        reader = new BufferedReader(decoder, BUFFER);
     }
 
-    static TextFile open(Storage storage, SourceFile file, @Nullable String encoding) throws IOException {
-        InputStream bytes = storage.fileSystem().open(file.path());
+    /** @param encoding absent to detect it */
+    static TextFile open(Storage storage, Piece piece, @Nullable String encoding) throws IOException {
+        return open(storage, piece, encoding, null);
+    }
+
+    /** For a format that knows no code page, where none may be guessed. */
+    static TextFile openUnicode(Storage storage, Piece piece) throws IOException {
+        return open(storage, piece, null, UTF_8);
+    }
+
+    private static TextFile open(Storage storage, Piece piece, @Nullable String encoding, @Nullable Charset otherwise)
+            throws IOException {
+        FSDataInputStream bytes = storage.fileSystem().open(piece.file().path());
         try {
-            return new TextFile(bytes, encoding);
+            bytes.seek(piece.start());
+            return new TextFile(bytes, piece, encoding, otherwise);
         } catch (IOException | RuntimeException e) {
             bytes.close();
             throw e;
@@ -63,6 +87,16 @@ final class TextFile implements Closeable {
 
     BufferedReader reader() {
         return reader;
+    }
+
+    /** Empty while nothing has shown it. */
+    Optional<String> settledEncoding() {
+        return decoder.charset().map(Charset::name);
+    }
+
+    /** Whether a reader can start at any line, and find quotes and line breaks by their bytes. */
+    boolean canBeCut() {
+        return !compressed && settledEncoding().orElse("UTF-8").matches("UTF-8|US-ASCII|windows-125\\d|ISO-8859-\\d+");
     }
 
     /** The next characters, which stay unread. */
@@ -81,10 +115,10 @@ final class TextFile implements Closeable {
             rows++;
             if (plain.getCount() >= 16 << 20 && stored.getCount() < file.length()) {
                 double scale = (double) file.length() / stored.getCount();
-                return new Reading.Size(Math.round(rows * scale), Math.round(plain.getCount() * scale));
+                return new Reading.Size(Math.round(rows * scale), Math.round(plain.getCount() * scale), "");
             }
         }
-        return new Reading.Size(rows, plain.getCount());
+        return new Reading.Size(rows, plain.getCount(), "");
     }
 
     @Override
@@ -105,6 +139,14 @@ final class TextFile implements Closeable {
             }
         }
         return bytes;
+    }
+
+    /** Without a byte-order mark, UTF-16 shows by every other byte being zero. */
+    private static @Nullable String utf16(BufferedInputStream bytes) throws IOException {
+        bytes.mark(4);
+        String start = HexFormat.of().formatHex(bytes.readNBytes(4));
+        bytes.reset();
+        return start.matches("((?!00)..00){2}") ? "UTF-16LE" : start.matches("(00(?!00)..){2}") ? "UTF-16BE" : null;
     }
 
     private static Charset charset(String name) {

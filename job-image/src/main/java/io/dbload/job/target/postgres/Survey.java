@@ -1,8 +1,5 @@
 package io.dbload.job.target.postgres;
 
-import static java.util.Objects.requireNonNullElse;
-
-import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.Method;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
@@ -13,7 +10,6 @@ import io.dbload.job.target.postgres.catalog.Blueprint;
 import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
-import io.dbload.job.target.postgres.connect.Sql;
 import io.dbload.job.target.postgres.ledger.Ledger;
 import io.dbload.job.target.postgres.send.S3Staging;
 import java.sql.SQLException;
@@ -21,13 +17,8 @@ import java.util.Optional;
 
 /** What the database holds and offers for one target, at one moment. */
 record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
-    static Ledger ledger(Db db, Job job, TargetSpec spec) throws SQLException {
-        TableName name = TableName.resolve(db, spec.postgres().table());
-        String schema = Sql.clip(requireNonNullElse(spec.postgres().controlSchema(), name.schema()), Sql.NAME_BYTES);
-        return new Ledger(schema, job.namespace(), job.name(), name);
-    }
-
-    static Survey of(Db db, Ledger ledger, TargetSpec spec) throws SQLException {
+    /** @param together whether other targets publish with it */
+    static Survey of(Db db, Ledger ledger, TargetSpec spec, boolean together) throws SQLException {
         if (db.holds("SELECT current_setting('transaction_read_only')::boolean")) {
             throw new LoadException(
                     ErrorCode.CONNECTION_FAILED,
@@ -46,7 +37,10 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
                 freeConnections(db),
                 table.flatMap(Table::copyRefusal).orElse(null),
                 s3CopyRefusal.orElse(null),
-                stagingReason(db, ledger.table(), table, spec.modeOrDefault()).orElse(null));
+                together
+                        ? "the targets of one database publish together"
+                        : stagingReason(db, ledger.table(), table, spec.modeOrDefault())
+                                .orElse(null));
         return new Survey(ledger, table, facts);
     }
 

@@ -43,6 +43,7 @@ class CsvTest extends LoadTest {
                 arguments("Windows-1252", CLEAN.getBytes(Charset.forName("windows-1252")), "encoding: windows-1252"),
                 arguments("CR LF and blank lines", ("\r\n" + CLEAN.replace("\n", "\r\n\r\n")).getBytes(UTF_8), ""),
                 arguments("semicolons", "id;name\n1;Zoë\n2;a,b".getBytes(UTF_8), ""),
+                arguments("a delimiter at the end of each line", "id;name;\n1;Zoë;\n2;a,b;".getBytes(UTF_8), ""),
                 arguments("tabs", "id\tname\n1\tZoë\n2\ta,b".getBytes(UTF_8), ""),
                 arguments("a title", ("Orders; \"all\n" + CLEAN).getBytes(UTF_8), "skipLines: 1"),
                 arguments("no header", CLEAN.substring(8).getBytes(UTF_8), "header: false"),
@@ -113,13 +114,12 @@ class CsvTest extends LoadTest {
                         "id,name\n1,\"a\nb\"\n2,b,c",
                         ErrorCode.BAD_ROW,
                         "data.csv line 4: it has 3 fields, but the first line has 2."),
-                arguments("Orders\nid,name\n1,a", ErrorCode.BAD_ROW, "csv.skipLines"),
                 arguments("id,name\n1,a\n2,\"cut off", ErrorCode.SOURCE_UNREADABLE, "line 3"),
                 arguments("id,name\n1,\"a\"b", ErrorCode.SOURCE_UNREADABLE, "line 2"),
                 arguments(
-                        "id,name\n1,a\n2,Zoë",
+                        "id,name\n1,a\n2,Ïðèâåò",
                         ErrorCode.SOURCE_UNREADABLE,
-                        "line 3 is not UTF-8: it has the byte 0xEB. For CSV, set csv.encoding"),
+                        "line 3 is not UTF-8: it has the byte 0xCF. For CSV, set csv.encoding"),
                 arguments("id,id\n1,2", ErrorCode.SOURCE_UNREADABLE, "has \"id\" twice"),
                 arguments("a,b;c\n1,2;3", ErrorCode.SOURCE_UNREADABLE, "could be \",\" or \";\". Set csv.delimiter."));
     }
@@ -189,5 +189,12 @@ class CsvTest extends LoadTest {
         load(Manifest.from("in"));
 
         assertThat(db.rows("SELECT length(a) FROM t")).containsExactly("100000", "4", "100001", "4");
+    }
+
+    @Test
+    void aRowOfNullValuesIsARow() {
+        load(csv("a,b\nNA,NA\n,\nx,y").files("csv: {nullValue: NA}"));
+
+        assertThat(db.rows("TABLE t")).containsExactly("NULL|NULL", "x|y");
     }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.LoadTest;
 import io.dbload.job.testing.Manifest;
+import java.nio.charset.StandardCharsets;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -76,5 +77,13 @@ class JsonTest extends LoadTest {
     void aTruncatedArrayIsAnError() {
         assertThat(fail(ErrorCode.SOURCE_UNREADABLE, file("data.json", "[{\"id\": 1},\n{\"id\": 2}")))
                 .startsWith("data.json is not JSON at line 2");
+    }
+
+    @Test
+    void noCodePageIsGuessed() {
+        assertThat(fail(
+                        ErrorCode.SOURCE_UNREADABLE,
+                        file("data.json", "{\"name\": \"Zoë\"}".getBytes(StandardCharsets.ISO_8859_1))))
+                .contains("is not UTF-8");
     }
 }

@@ -129,7 +129,7 @@ class ContractTest extends LoadTest {
 
         Outcome outcome = load(ids(2, 5).target("mode: " + mode).postgres("partitions: " + partitions));
 
-        assertThat(outcome.status().plan().target().publish()).isEqualTo(publish);
+        assertThat(outcome.status().plan().targets().get(0).publish()).isEqualTo(publish);
         assertThat(outcome.target().publish()).isEqualTo(publish);
         db.assertIdsOnce("t", 10);
     }

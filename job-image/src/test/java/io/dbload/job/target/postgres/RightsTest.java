@@ -129,7 +129,7 @@ class RightsTest extends LoadTest {
                 .status()
                 .plan();
 
-        assertThat(plan.target().partitions()).isBetween(1, 2);
+        assertThat(plan.targets().get(0).partitions()).isBetween(1, 2);
         db.assertIdsOnce("u", 40);
     }
 

@@ -25,11 +25,13 @@ import io.dbload.job.core.SourceRow;
 import io.dbload.job.core.Stopwatch;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.pipeline.Pipeline;
 import io.dbload.job.testing.Manifest;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -114,7 +116,8 @@ class TaskRetryTest extends LoadTest {
         }));
 
         try (Engine engine = new TwinEngine(conf(job))) {
-            target(job).write(source, engine, job.plan(), new Stopwatch(Instant.now()));
+            target(job)
+                    .write(new Pipeline(job.spec(), spec -> source), engine, job.plan(), new Stopwatch(Instant.now()));
         }
 
         assertThat(RUNS).hasValue(2);
@@ -155,7 +158,12 @@ class TaskRetryTest extends LoadTest {
     private void write(String atomic, Reading reading) {
         Job job = job(atomic);
         try (Engine engine = new Engine(conf(job), started -> {})) {
-            target(job).write(source(reading), engine, job.plan(), new Stopwatch(Instant.now()));
+            target(job)
+                    .write(
+                            new Pipeline(job.spec(), spec -> source(reading)),
+                            engine,
+                            job.plan(),
+                            new Stopwatch(Instant.now()));
         }
     }
 
@@ -173,28 +181,29 @@ class TaskRetryTest extends LoadTest {
 
     private Target target(Job job) {
         Secret keys = Secret.inMemory("db", secret);
-        return new PostgresTarget(job, job.spec().target(), new Workspace() {
-            @Override
-            public Secret secret(String name) {
-                return keys;
-            }
+        return PostgresTarget.byDatabase(job, new Workspace() {
+                    @Override
+                    public Secret secret(String name) {
+                        return keys;
+                    }
 
-            @Override
-            public Path claim(String name) {
-                return folder;
-            }
+                    @Override
+                    public Path claim(String name) {
+                        return folder;
+                    }
 
-            @Override
-            public Path base() {
-                return folder;
-            }
-        });
+                    @Override
+                    public Path base() {
+                        return folder;
+                    }
+                })
+                .get(0);
     }
 
     private static Source source(Reading reading) {
         return new Source() {
             @Override
-            public Rows read(Engine engine, Wishes wishes) {
+            public Rows read(Engine engine, Wishes wishes, Scope scope) {
                 return new Rows(
                         List.of(Field.typed("id", DataTypes.IntegerType)),
                         rows(reading.ids(engine.context())),
@@ -204,15 +213,17 @@ class TaskRetryTest extends LoadTest {
             }
 
             @Override
-            public SourceFacts inspect() {
+            public SourceFacts inspect(Scope scope) {
                 return new SourceFacts(ROWS, null, null, null);
             }
 
             @Override
-            public void check() {}
+            public Optional<List<Listed>> check() {
+                return Optional.empty();
+            }
 
             @Override
-            public void confirmUnchanged() {}
+            public void finish() {}
         };
     }
 

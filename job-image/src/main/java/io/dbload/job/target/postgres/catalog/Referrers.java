@@ -4,6 +4,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.target.postgres.connect.Db;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -49,5 +50,12 @@ public final class Referrers {
                             .formatted(table, String.join(", ", changed.keySet())));
         }
         return changed;
+    }
+
+    /** The tables that a table refers to. */
+    public static List<TableName> parents(Db db, TableName table) throws SQLException {
+        return db.list("""
+        SELECT nspname, relname FROM pg_constraint JOIN pg_class c ON c.oid = confrelid JOIN pg_namespace n ON n.oid = relnamespace
+        WHERE contype = 'f' AND conrelid = ?::regclass""", row -> new TableName(row.getString(1), row.getString(2)), table.sql());
     }
 }

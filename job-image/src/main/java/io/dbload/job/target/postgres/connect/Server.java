@@ -7,24 +7,19 @@ import io.dbload.api.spec.AwsSecretSpec;
 import io.dbload.api.spec.Method;
 import io.dbload.api.spec.PostgresSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Address;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Pause;
 import io.dbload.job.core.Secret;
 import io.dbload.job.core.Workspace;
-import java.io.IOException;
 import java.io.Serializable;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Properties;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.Driver;
 
@@ -49,7 +44,6 @@ public record Server(
             "targetServerType", "preferPrimary");
     private static final List<Duration> RECONNECT_AFTER =
             List.of(Duration.ofMillis(250), Duration.ofMillis(500), Duration.ofSeconds(1), Duration.ofSeconds(2));
-    private static final Map<String, Path> AUTHORITY_FILES = new ConcurrentHashMap<>();
 
     public static Server of(Job job, PostgresSpec spec, Workspace workspace) {
         Secret secret = spec.secret() == null ? null : workspace.secret(spec.secret());
@@ -77,12 +71,6 @@ public record Server(
         Properties settings = new Properties();
         settings.putAll(defaults);
         settings.put("ApplicationName", applicationName);
-        Optional.ofNullable(secret).flatMap(keys -> keys.get("ca.crt")).ifPresent(authority -> {
-            settings.put("sslmode", "verify-full");
-            settings.put(
-                    "sslrootcert",
-                    AUTHORITY_FILES.computeIfAbsent(authority, Server::asFile).toString());
-        });
         settings.putAll(address.settings());
         settings.putAll(properties);
         for (Iterator<Duration> waits = RECONNECT_AFTER.iterator(); ; Pause.of(waits.next())) {
@@ -90,7 +78,7 @@ public record Server(
                 Connection connection = new Driver().connect(address.jdbcUrl(), settings);
                 if (connection == null) {
                     throw new LoadException(
-                            ErrorCode.INVALID_SECRET, address + " is not the address of a PostgreSQL database.");
+                            ErrorCode.INVALID_SECRET, address + " is not postgresql://, as a target must be.");
                 }
                 return new Db(connection);
             } catch (SQLException e) {
@@ -99,17 +87,6 @@ public record Server(
                     throw failure;
                 }
             }
-        }
-    }
-
-    /** The driver takes certificates only from a file. */
-    private static Path asFile(String certificates) {
-        try {
-            Path file = Files.writeString(Files.createTempFile("dbload-ca", ".crt"), certificates);
-            file.toFile().deleteOnExit();
-            return file;
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
         }
     }
 }

@@ -11,7 +11,7 @@ interface ValueWriter {
         return row.isNullAt(ordinal);
     }
 
-    /** This writer, with empty text as NULL. */
+    /** This writer, with text that is empty or all spaces as NULL. */
     default ValueWriter withEmptyAsNull() {
         ValueWriter writer = this;
         return new ValueWriter() {
@@ -22,7 +22,8 @@ interface ValueWriter {
 
             @Override
             public boolean isNull(SpecializedGetters row, int ordinal) {
-                return row.isNullAt(ordinal) || row.getUTF8String(ordinal).numBytes() == 0;
+                return row.isNullAt(ordinal)
+                        || row.getUTF8String(ordinal).trim().numBytes() == 0;
             }
         };
     }

@@ -1,13 +1,18 @@
 package io.dbload.job.target.postgres.encode;
 
 import io.dbload.job.core.Field;
+import io.dbload.job.core.Style;
 import io.dbload.job.target.postgres.catalog.PgType;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.NullType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses the writer for a column, from the column's type first: binary COPY does not cast. */
@@ -50,7 +55,11 @@ public final class ValueWriters {
         if (field.syntax() == Field.Syntax.JSON) {
             return Optional.of(JsonValues.fromJsonText(type, wire, srid));
         }
-        Optional<ValueWriter> writer = Optional.ofNullable(of(field.type(), type, wire, srid));
+        // In a database, a shape with no SRID has none on purpose.
+        Integer assumed =
+                srid == null && "geometry".equals(field.declared()) && type.modifier() < 0 ? (Integer) 0 : srid;
+        Optional<ValueWriter> writer = Optional.ofNullable(of(field.type(), type, wire, assumed))
+                .map(plain -> respelling(field.style(), type, plain));
         boolean text = TEXTS.contains(type.builtIn())
                 || type.name().equals("citext")
                 || type.builtIn().equals("bytea");
@@ -90,6 +99,22 @@ public final class ValueWriters {
             // The server would take a bare number for seconds, or for the digits of a clock.
             case "interval", "time", "timetz" -> from instanceof NumericType ? null : Texts.writer(from, type);
             default -> Texts.writer(from, type);
+        };
+    }
+
+    private static ValueWriter respelling(Style style, PgType type, ValueWriter plain) {
+        boolean number = type.builtIn().matches("int[248]|float[48]|numeric|money");
+        if (style.equals(Style.PLAIN) || !(number || type.builtIn().matches("date|timestamp|timestamptz"))) {
+            return plain;
+        }
+        UnaryOperator<String> respell = number ? style.numbers() : style.times();
+        InternalRow value = new GenericInternalRow(1);
+        return (row, ordinal, out) -> {
+            value.update(
+                    0,
+                    UTF8String.fromString(
+                            respell.apply(row.getUTF8String(ordinal).toString())));
+            plain.write(value, 0, out);
         };
     }
 

@@ -13,6 +13,11 @@ public record Fence(Ledger ledger, long epoch) implements Serializable {
     /** Begins a transaction of the attempt, marked by a shared lock so that a later attempt can find and end it. */
     public void begin(Db db) throws SQLException {
         db.begin();
+        join(db);
+    }
+
+    /** Makes an open transaction one of this attempt's too. */
+    public void join(Db db) throws SQLException {
         db.text("SELECT pg_advisory_xact_lock_shared(?)", lockKey());
         check(db, "");
     }

@@ -4,6 +4,7 @@ import io.dbload.api.Json;
 import io.dbload.api.spec.Method;
 import io.dbload.api.status.Publish;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Memory;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
@@ -101,7 +102,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 namespace text, load_name text, table_schema text, table_name text, epoch bigint,
                 run_id text NOT NULL, token text, rows_hash text NOT NULL, sources_hash text NOT NULL,
                 relation regclass NOT NULL, method text NOT NULL, publish text NOT NULL,
-                rows_written bigint NOT NULL, rows_rejected bigint NOT NULL, published_at timestamptz NOT NULL,
+                rows_written bigint NOT NULL, rows_rejected bigint NOT NULL, published_at timestamptz NOT NULL, memory jsonb,
                 PRIMARY KEY (namespace, load_name, table_schema, table_name, epoch)""");
     }
 
@@ -131,20 +132,40 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 table.name());
     }
 
+    /** What the last run left for the next, unless the table has been dropped since. */
+    public Memory memory(Db db) throws SQLException {
+        if (!runs().exists(db)) {
+            return Memory.NONE;
+        }
+        return db.text(
+                        """
+        SELECT memory FROM %s r, pg_class c
+        WHERE namespace = ? AND load_name = ? AND c.oid = to_regclass(?) AND memory IS NOT NULL
+        AND (relation = c.oid OR relkind IN ('v', 'f') AND table_schema = ? AND table_name = ?)
+        ORDER BY table_schema = ? AND table_name = ? DESC, epoch DESC LIMIT 1""".formatted(runs().sql()),
+                        namespace,
+                        load,
+                        table.sql(),
+                        table.schema(),
+                        table.name(),
+                        table.schema(),
+                        table.name())
+                .map(json -> Json.read(json, Memory.class))
+                .orElse(Memory.NONE);
+    }
+
     /** What a run published, if it did. */
     public Optional<TargetResult> resultOf(Db db, String runId, String targetName) throws SQLException {
         return db.first(
-                "SELECT method, publish, rows_written, rows_rejected FROM " + runs().sql()
-                        + " WHERE namespace = ? AND load_name = ? AND run_id = ?",
+                "SELECT method, publish, rows_written, rows_rejected FROM " + runs().sql() + " WHERE " + KEY
+                        + " AND run_id = ?",
                 row -> new TargetResult(
                         targetName,
                         Json.convert(row.getString(1), Method.class),
                         Json.convert(row.getString(2), Publish.class),
                         row.getLong(3),
                         row.getLong(4)),
-                namespace,
-                load,
-                runId);
+                key(runId));
     }
 
     /** Another control schema whose ledger knows of this load, if there is one that the role can read. */
@@ -204,10 +225,12 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     }
 
     /** Records a run, in the transaction that publishes its rows. That commits only if the attempt still holds the epoch. */
-    public void record(Db db, Fence fence, RunIdentity run, TargetResult result) throws SQLException {
+    public void record(Db db, Fence fence, RunIdentity run, TargetResult result, Memory memory) throws SQLException {
         fence.check(db, "FOR UPDATE");
+        db.update("UPDATE " + runs().sql() + " SET memory = NULL WHERE " + KEY + " AND memory IS NOT NULL", key());
         db.update(
-                "INSERT INTO " + runs().sql() + " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, clock_timestamp())",
+                "INSERT INTO " + runs().sql()
+                        + " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, clock_timestamp(), ?)",
                 key(
                         fence.epoch(),
                         run.runId(),
@@ -218,7 +241,8 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                         result.method().keyword(),
                         result.publish().keyword(),
                         result.rowsWritten(),
-                        result.rowsRejected()));
+                        result.rowsRejected(),
+                        memory.equals(Memory.NONE) ? null : Json.write(memory)));
         release(db, fence.epoch());
     }
 

@@ -1,19 +1,19 @@
 package io.dbload.job.target.postgres.publish;
 
-import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Target;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.ledger.Ledger;
 import io.dbload.job.target.postgres.ledger.Parts;
+import io.dbload.planner.Continuity;
 import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /** Decides from the ledger whether a run is to write at all. */
@@ -23,16 +23,20 @@ public final class Admission {
 
     private Admission() {}
 
-    /** The report of a run that has nothing to write; empty if it has. Fails if it must not. */
-    public static Optional<Report> settled(Db db, Ledger ledger, RunIdentity run, TargetSpec spec) throws SQLException {
+    /**
+     * The outcome of a run that has nothing to write; empty if it has. Fails if it must not.
+     *
+     */
+    public static Optional<Target.Outcome> settled(
+            Db db, Ledger ledger, RunIdentity run, TargetSpec spec, Continuity continuity) throws SQLException {
         TableName table = ledger.table();
         List<Verdict.Past> history = ledger.history(db);
-        return switch (Verdict.of(run, spec.modeOrDefault(), history)) {
+        return switch (Verdict.of(run, spec.modeOrDefault(), history, continuity)) {
             case PUBLISHED ->
-                Optional.of(new Report.Loaded(
-                        List.of(ledger.resultOf(db, run.runId(), spec.name()).orElseThrow()), 0, Map.of()));
+                Optional.of(new Target.Outcome.Written(
+                        ledger.resultOf(db, run.runId(), spec.name()).orElseThrow()));
             case ALREADY_LOADED ->
-                Optional.of(new Report.Skipped(
+                Optional.of(new Target.Outcome.Skipped(
                         "The ledger says that this load is already in " + table + ". To run it again, " + NEW_TOKEN));
             case WOULD_DUPLICATE ->
                 throw new LoadException(
@@ -76,13 +80,13 @@ public final class Admission {
         }
     }
 
-    private static Optional<Report> byExistence(Db db, TableName table, Mode mode) throws SQLException {
+    private static Optional<Target.Outcome> byExistence(Db db, TableName table, Mode mode) throws SQLException {
         if (mode == Mode.ERROR_IF_EXISTS && table.exists(db)) {
             throw new LoadException(
                     ErrorCode.TABLE_EXISTS, table + " exists, and the mode is errorIfExists. Nothing was written.");
         }
         return mode == Mode.IGNORE && table.exists(db)
-                ? Optional.of(new Report.Skipped(table + " exists, and the mode is ignore."))
+                ? Optional.of(new Target.Outcome.Skipped(table + " exists, and the mode is ignore."))
                 : Optional.empty();
     }
 }

@@ -3,6 +3,7 @@ package io.dbload.job.target.postgres.publish;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
@@ -10,9 +11,10 @@ import io.dbload.api.status.Publish;
 import io.dbload.api.status.TargetPlan;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Engine;
+import io.dbload.job.core.Input;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Memory;
 import io.dbload.job.core.Rows;
-import io.dbload.job.core.Source;
 import io.dbload.job.core.Stopwatch;
 import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.TableName;
@@ -34,6 +36,7 @@ import io.dbload.job.target.postgres.send.S3Staging;
 import io.dbload.planner.RunIdentity;
 import java.sql.SQLException;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +44,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One attempt to write a target, once it holds the epoch and knows its rows: what every way of publishing works with.
  *
+ * @param memory what the next run is to find
  * @param table as it was when the attempt began; absent if it is to be created
  */
 public record Attempt(
@@ -50,27 +54,38 @@ public record Attempt(
         Server server,
         Fence fence,
         Optional<Table> table,
-        Source source,
+        Input input,
         Rows rows,
+        Memory memory,
         Mapping mapping,
         Engine engine,
         Stopwatch stopwatch,
         @Nullable S3Staging s3) {
 
-    /** Writes and publishes the rows, in the way that the plan names. */
-    public TargetResult write() throws SQLException {
-        try (Db db = server.connect()) {
-            db.inTransaction(() -> {
-                Ledger.createSchemaIfMissing(db, name().schema());
-                rejects().create(db);
-            });
+    /** Writes the rows and publishes them together, in the way that the plan names. For several targets that is staging. */
+    public static List<TargetResult> write(List<Attempt> attempts) throws SQLException {
+        for (Attempt attempt : attempts) {
+            try (Db db = attempt.server.connect()) {
+                db.inTransaction(() -> {
+                    Ledger.createSchemaIfMissing(db, attempt.name().schema());
+                    attempt.rejects().create(db);
+                });
+            }
         }
-        return switch (requireNonNull(plan.publish())) {
-            case DIRECT -> DirectLoad.run(this);
-            case SHADOW -> new ShadowLoad(this).run();
-            case STAGING -> StagedLoad.run(this);
-            case IN_PLACE -> InPlaceLoad.run(this);
-        };
+        if (attempts.isEmpty()) {
+            return List.of();
+        }
+        Attempt first = attempts.get(0);
+        try {
+            return switch (requireNonNull(first.plan.publish())) {
+                case DIRECT -> List.of(DirectLoad.run(first));
+                case SHADOW -> List.of(new ShadowLoad(first).run());
+                case IN_PLACE -> List.of(InPlaceLoad.run(first));
+                case STAGING -> Publication.run(attempts);
+            };
+        } catch (LoadException e) {
+            throw attempts.size() == 1 ? e.in(first.spec.name()) : e;
+        }
     }
 
     TableName name() {
@@ -163,18 +178,29 @@ public record Attempt(
 
     /** Called when the last row has been sent. */
     void finishedWriting() {
-        source.confirmUnchanged();
+        input.finish();
         stopwatch.finished(Report.Step.WRITE);
     }
 
     /** Records the run and commits: the one moment at which it becomes published. */
     TargetResult commit(Db db, Totals totals) throws SQLException {
+        TargetResult result = record(db, totals);
+        db.commit();
+        return result;
+    }
+
+    TargetResult record(Db db, Totals totals) throws SQLException {
+        if (totals.written() < spec.minRows()) {
+            throw new LoadException(
+                    ErrorCode.CHECK_FAILED,
+                    "The check minRows fails for %s: it asks for %s, and the run has %d. Nothing was written."
+                            .formatted(spec.name(), Formats.count(spec.minRows(), "row"), totals.written()));
+        }
         Sequences.advancePastRows(db, name(), mapping.columns());
         Parts.forgetUnfinished(db, fence.ledger());
         TargetResult result = new TargetResult(
                 spec.name(), plan.method(), requireNonNull(plan.publish()), totals.written(), totals.rejected());
-        fence.ledger().record(db, fence, run, result);
-        db.commit();
+        fence.ledger().record(db, fence, run, result, memory);
         return result;
     }
 }

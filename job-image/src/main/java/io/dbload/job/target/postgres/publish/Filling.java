@@ -1,5 +1,6 @@
 package io.dbload.job.target.postgres.publish;
 
+import io.dbload.api.protocol.Report;
 import io.dbload.job.core.Rows;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
@@ -31,7 +32,7 @@ final class Filling {
 
     void write() throws SQLException {
         count = ParallelWriters.write(attempt.engine(), rows.rdd(), destination, parts);
-        attempt.finishedWriting();
+        attempt.stopwatch().finished(Report.Step.WRITE);
     }
 
     /** In the publishing transaction: fails unless every part is there, and takes over the rows that were set aside. */

@@ -16,42 +16,74 @@ import java.util.Map;
 import java.util.Optional;
 
 /** Replaces the rows of a table, or of a slice of it, and keeps the table itself and every other table as they are. */
-final class Overwrite {
+final class Overwrite implements StagedLoad.Change {
     private final Db db;
     private final Attempt attempt;
     private final Table table;
     private final Staging staging;
     private final Optional<SparkCondition> slice;
+    private final Transfer transfer;
+    private final boolean truncates;
+    /** Rows that others refer to must stay where they are, so they are updated by this key and not replaced. */
+    private final List<String> key;
 
-    Overwrite(Db db, Attempt attempt, Table table, Staging staging, Optional<SparkCondition> slice) {
+    private final boolean deletesLast;
+
+    /** @param referrerChanges whether rows that refer to the old ones may be on their way out too */
+    Overwrite(
+            Db db,
+            Attempt attempt,
+            Table table,
+            Staging staging,
+            Optional<SparkCondition> slice,
+            Transfer transfer,
+            boolean referrerChanges)
+            throws SQLException {
         this.db = db;
         this.attempt = attempt;
         this.table = table;
         this.staging = staging;
         this.slice = slice;
+        this.transfer = transfer;
+        boolean referred = Referrers.any(db, table.name());
+        this.truncates = !referred && slice.isEmpty() && mayTruncate(db, attempt.spec(), table);
+        this.key = referred || (slice.isPresent() && table.refersToItself()) ? key() : List.of();
+        this.deletesLast = referrerChanges && !key.isEmpty();
     }
 
-    void apply(Transfer transfer) throws SQLException {
-        boolean referred = Referrers.any(db, table.name());
-        if (!referred && slice.isEmpty() && mayTruncate(db, attempt.spec(), table)) {
-            Locks.patiently(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
-            transfer.insert();
-            return;
-        }
-        // Rows that others refer to must stay where they are, so they are updated and not replaced.
-        List<String> key = referred || (slice.isPresent() && table.refersToItself()) ? key() : List.of();
+    @Override
+    public void clear() throws SQLException {
         if (!key.isEmpty()) {
             staging.keepOnePerKey(key, Optional.empty());
             refuseKeysOutsideSlice(key);
         }
-        Map<String, Long> others = Referrers.changedRows(db, table.name(), false);
+        if (truncates) {
+            Locks.patiently(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
+        } else if (!deletesLast) {
+            sparingOthers(this::delete);
+        }
+    }
+
+    @Override
+    public void fill() throws SQLException {
+        sparingOthers(key.isEmpty() ? transfer::insert : () -> transfer.merge(key, table.only()));
+    }
+
+    @Override
+    public void prune() throws SQLException {
+        if (deletesLast) {
+            sparingOthers(() -> {
+                delete();
+                db.execute("SET CONSTRAINTS ALL IMMEDIATE");
+            });
+        }
+    }
+
+    /** Fails if a step cascades to another table, or is refused for the sake of one. */
+    private void sparingOthers(Db.Action step) throws SQLException {
+        Map<String, Long> before = Referrers.changedRows(db, table.name(), false);
         try {
-            delete(transfer, key);
-            if (key.isEmpty()) {
-                transfer.insert();
-            } else {
-                transfer.merge(key, table.only());
-            }
+            step.run();
         } catch (SQLException e) {
             // A transfer names the rows that are at fault, so what is left is the fault of the delete, perhaps
             // deferred.
@@ -62,7 +94,7 @@ final class Overwrite {
         }
         for (Map.Entry<String, Long> other :
                 Referrers.changedRows(db, table.name(), false).entrySet()) {
-            if (!other.getValue().equals(others.get(other.getKey()))) {
+            if (!other.getValue().equals(before.get(other.getKey()))) {
                 throw wouldChange("would change rows of " + other.getKey() + ", which refer to them.");
             }
         }
@@ -85,8 +117,8 @@ final class Overwrite {
 
     /** None if the source lacks it: the old rows can then go only if nothing refers to them. */
     private List<String> key() {
-        List<String> key = attempt.spec().key() != null ? attempt.mapping().key(attempt.spec()) : table.primaryKey();
-        return attempt.mapping().columns().containsAll(key) ? key : List.of();
+        List<String> wanted = attempt.spec().key() != null ? attempt.mapping().key(attempt.spec()) : table.primaryKey();
+        return attempt.mapping().columns().containsAll(wanted) ? wanted : List.of();
     }
 
     /** A merge would move such a row into the slice, where an insert would be refused. */
@@ -108,7 +140,7 @@ final class Overwrite {
         }
     }
 
-    private void delete(Transfer transfer, List<String> key) throws SQLException {
+    private void delete() throws SQLException {
         String gone = key.isEmpty()
                 ? ""
                 : " AND NOT EXISTS (SELECT FROM " + staging.sql() + " s WHERE " + Transfer.sameKey(key) + ")";

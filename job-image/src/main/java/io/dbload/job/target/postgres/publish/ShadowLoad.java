@@ -47,6 +47,7 @@ final class ShadowLoad {
             attempt.fence().commit(db);
         }
         filling.write();
+        attempt.finishedWriting();
         try (Db db = attempt.begin()) {
             Totals totals = filling.verify(db);
             if (replacement.isPresent()) {

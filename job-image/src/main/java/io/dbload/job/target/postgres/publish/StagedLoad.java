@@ -2,7 +2,6 @@ package io.dbload.job.target.postgres.publish;
 
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
-import io.dbload.api.status.TargetResult;
 import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
@@ -12,20 +11,41 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Parallel writers fill an unlogged staging table, and one transaction applies it to the target in any mode. */
+/** One target whose rows pass through an unlogged staging table, in the steps that {@link Publication} takes it through. */
 final class StagedLoad {
-    private StagedLoad() {}
+    private final Attempt attempt;
+    private final TargetSpec spec;
+    private final Optional<SparkCondition> slice;
+    private final Optional<SparkCondition> deletions;
+    private final Optional<String> orderBy;
+    private final Optional<Partitioning> partitioning;
+    private final List<String> key;
+    private final TableName table;
+    private final Filling filling;
 
-    static TargetResult run(Attempt attempt) throws SQLException {
-        TargetSpec spec = attempt.spec();
-        Optional<SparkCondition> slice = condition(attempt, spec.where(), "where");
-        Optional<SparkCondition> deletions = condition(attempt, spec.deleteWhen(), "deleteWhen");
-        Optional<String> orderBy = Optional.ofNullable(spec.orderBy())
+    /** What is done to the target, in three steps so that several targets can take each in the order of their foreign keys. */
+    interface Change {
+        /** Before new rows come; first for tables that refer to others. */
+        default void clear() throws SQLException {}
+
+        /** First for tables that others refer to. */
+        void fill() throws SQLException;
+
+        /** After all new rows have come; first for tables that refer to others. */
+        default void prune() throws SQLException {}
+    }
+
+    /** Creates the staging table. */
+    StagedLoad(Attempt attempt) throws SQLException {
+        this.attempt = attempt;
+        this.spec = attempt.spec();
+        this.slice = condition(spec.where(), "where");
+        this.deletions = condition(spec.deleteWhen(), "deleteWhen");
+        this.orderBy = Optional.ofNullable(spec.orderBy())
                 .map(name -> attempt.mapping().column(name, "orderBy"));
-        Optional<Partitioning> partitioning = Partitioning.of(attempt);
-        List<String> key = attempt.mapping().key(spec);
-        TableName table = attempt.fence().table(attempt.fence().ledger().schema(), "rows");
-        Filling filling;
+        this.partitioning = Partitioning.of(attempt);
+        this.key = attempt.mapping().key(spec);
+        this.table = attempt.fence().table(attempt.fence().ledger().schema(), "rows");
         try (Db db = attempt.begin()) {
             filling = Staging.create(db, attempt, table);
             for (SparkCondition condition : slice.or(() -> deletions).stream().toList()) {
@@ -33,50 +53,68 @@ final class StagedLoad {
             }
             attempt.fence().commit(db);
         }
+    }
+
+    Attempt attempt() {
+        return attempt;
+    }
+
+    void write() throws SQLException {
         filling.write();
-        try (Db db = attempt.begin()) {
-            Staging staging = new Staging(db, attempt, table, filling.verify(db));
-            // What needs only the input comes before any lock on the target.
-            if (slice.isPresent()) {
-                staging.rejectOutside(slice.get());
-            }
-            if (spec.modeOrDefault() == Mode.UPSERT) {
-                staging.rejectNullKeys(key);
-                staging.keepOnePerKey(key, orderBy);
-            }
-            Evolution evolution = Evolution.plan(db, attempt, table);
-            attempt.lockTable(db);
-            if (attempt.table().isEmpty()) {
-                attempt.createTable(db);
-            }
-            evolution.apply(db);
-            if (partitioning.isPresent()) {
-                partitioning.get().addMissing(db, table);
-            }
-            apply(db, attempt, staging, slice, deletions);
-            return attempt.commit(db, staging.totals());
+    }
+
+    /** What needs only the input, and so comes before any lock on the target. */
+    Staging verify(Db db) throws SQLException {
+        Staging staging = new Staging(db, attempt, table, filling.verify(db));
+        if (slice.isPresent()) {
+            staging.rejectOutside(slice.get());
+        }
+        if (spec.modeOrDefault() == Mode.UPSERT) {
+            staging.rejectNullKeys(key);
+            staging.keepOnePerKey(key, orderBy);
+        }
+        return staging;
+    }
+
+    /** Locks the target, and gives it the columns and partitions that the rows need. */
+    void prepareTable(Db db) throws SQLException {
+        Evolution evolution = Evolution.plan(db, attempt, table);
+        attempt.lockTable(db);
+        if (attempt.table().isEmpty()) {
+            attempt.createTable(db);
+        }
+        evolution.apply(db);
+        if (partitioning.isPresent()) {
+            partitioning.get().addMissing(db, table);
         }
     }
 
-    private static void apply(
-            Db db, Attempt attempt, Staging staging, Optional<SparkCondition> slice, Optional<SparkCondition> deletions)
-            throws SQLException {
-        Table table = Table.describe(db, attempt.name()).orElseThrow();
-        Transfer transfer = new Transfer(db, attempt, table, staging);
-        switch (attempt.spec().modeOrDefault()) {
-            case OVERWRITE, REPLACE_WHERE -> new Overwrite(db, attempt, table, staging, slice).apply(transfer);
-            case UPSERT -> {
-                List<String> key = attempt.mapping().key(attempt.spec());
-                if (deletions.isPresent()) {
-                    transfer.delete(key, deletions.get());
-                }
-                transfer.merge(key, table.name().sql());
-            }
-            case APPEND, IGNORE, ERROR_IF_EXISTS -> transfer.insert();
-        }
+    /** @param referrerChanges whether a table that refers to this one is published with it */
+    Change change(Db db, Staging staging, boolean referrerChanges) throws SQLException {
+        Table target = Table.describe(db, attempt.name()).orElseThrow();
+        Transfer transfer = new Transfer(db, attempt, target, staging);
+        return switch (spec.modeOrDefault()) {
+            case OVERWRITE, REPLACE_WHERE ->
+                new Overwrite(db, attempt, target, staging, slice, transfer, referrerChanges);
+            case APPEND, IGNORE, ERROR_IF_EXISTS -> transfer::insert;
+            case UPSERT ->
+                new Change() {
+                    @Override
+                    public void clear() throws SQLException {
+                        if (deletions.isPresent()) {
+                            transfer.delete(key, deletions.get());
+                        }
+                    }
+
+                    @Override
+                    public void fill() throws SQLException {
+                        transfer.merge(key, target.name().sql());
+                    }
+                };
+        };
     }
 
-    private static Optional<SparkCondition> condition(Attempt attempt, @Nullable String sql, String setting) {
+    private Optional<SparkCondition> condition(@Nullable String sql, String setting) {
         return Optional.ofNullable(sql)
                 .map(text -> new SparkCondition(text, setting, attempt.mapping(), attempt.engine()));
     }

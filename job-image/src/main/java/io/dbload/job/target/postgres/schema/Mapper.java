@@ -12,6 +12,7 @@ import io.dbload.job.core.Field;
 import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.MetadataColumns;
+import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.Rows;
 import io.dbload.job.target.postgres.catalog.Column;
 import io.dbload.job.target.postgres.catalog.Table;
@@ -46,6 +47,7 @@ public final class Mapper {
     private final List<String> problems = new ArrayList<>();
     private final List<Mapping.Link> links = new ArrayList<>();
     private final Map<String, String> columnTypes = new HashMap<>();
+    private final Map<String, String> declaredTypes = new HashMap<>();
 
     private Mapper(Db db, TargetSpec spec, List<Field> fields) {
         this.db = db;
@@ -58,6 +60,7 @@ public final class Mapper {
             throws SQLException {
         Mapper mapper = new Mapper(db, spec, rows.fields());
         mapper.readColumnTypes(table.isEmpty());
+        mapper.readDeclaredTypes();
         if (table.isPresent()) {
             mapper.toExisting(table.get(), rows.named());
         } else {
@@ -157,8 +160,8 @@ public final class Mapper {
             }
         }
         for (int i = 0; i < fields.size(); i++) {
-            Optional<Column> column =
-                    NameMatcher.match(fields.get(i).name(), free).flatMap(table::column);
+            Optional<Column> column = NameMatcher.match(Sql.clip(fields.get(i).name(), Sql.NAME_BYTES), free)
+                    .flatMap(table::column);
             if (column.isPresent() && !MetadataColumns.FIELDS.contains(fields.get(i))) {
                 matches.putIfAbsent(i, column.get());
             }
@@ -187,7 +190,8 @@ public final class Mapper {
         if (field.name().isEmpty() || field.name().indexOf(0) >= 0) {
             problems.add(Json.write(field.name()) + " cannot be the name of a column.");
         }
-        String type = columnTypes.getOrDefault(field.name(), DefaultTypes.of(field));
+        String type = columnTypes.getOrDefault(
+                field.name(), declaredTypes.getOrDefault(field.name(), DefaultTypes.of(field)));
         links.add(new Mapping.Link(ordinal, field, Sql.clip(field.name(), Sql.NAME_BYTES), type, role, null));
     }
 
@@ -211,8 +215,7 @@ public final class Mapper {
             String type = given.getValue();
             Optional<String> field = NameMatcher.match(
                     given.getKey(), fields.stream().map(Field::name).toList());
-            if (!TYPE.matcher(type).matches()
-                    || db.attempt(() -> db.text("SELECT ?::regtype", type)).isPresent()) {
+            if (!isType(type)) {
                 throw new LoadException(
                         ErrorCode.INVALID_SPEC,
                         "columnTypes gives \"%s\" the type %s, which the server does not know."
@@ -224,6 +227,20 @@ public final class Mapper {
                 problems.add("columnTypes names \"" + given.getKey() + "\", which the source does not have.");
             }
         }
+    }
+
+    /** A column from another PostgreSQL keeps its type, if this server has one of that name. */
+    private void readDeclaredTypes() throws SQLException {
+        for (Field field : fields) {
+            if (field.declared() != null && isType(field.declared())) {
+                declaredTypes.put(field.name(), field.declared());
+            }
+        }
+    }
+
+    private boolean isType(String type) throws SQLException {
+        return TYPE.matcher(type).matches()
+                && db.attempt(() -> db.text("SELECT ?::regtype", type)).isEmpty();
     }
 
     private void refuseSharedColumns() {

@@ -6,6 +6,7 @@ import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.core.NameMatcher;
 import io.dbload.job.target.postgres.connect.Sql;
 import java.util.List;
 import java.util.Optional;

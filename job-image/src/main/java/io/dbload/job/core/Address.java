@@ -1,16 +1,20 @@
-package io.dbload.job.target.postgres.connect;
+package io.dbload.job.core;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.core.LoadException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -20,17 +24,20 @@ import org.jspecify.annotations.Nullable;
  * Where a server is and how to sign in, as driver settings. The URL that the driver sees, and may log, is made anew
  * and holds no credential.
  */
-final class Address {
-    private static final Pattern URL =
-            Pattern.compile("(?s)(?:jdbc:)?postgres(?:ql)?://(?:([^/?]*)@)?([^/?@]*)(?:/([^?]*))?(?:\\?(.*))?");
+public final class Address {
+    private static final Pattern URL = Pattern.compile(
+            "(?s)(?:jdbc:)?(?:postgres(?:ql)?|mysql|mariadb)://(?:([^/?]*)@)?([^/?@]*)(?:/([^?]*))?(?:\\?(.*))?");
     private static final Pattern HOSTS = Pattern.compile("(,?(\\[[0-9A-Fa-f:.]+\\]|[\\w.-]+)(:\\d{1,5})?)+");
     private static final Map<String, String> LIBPQ_NAMES = Map.of(
             "connect_timeout", "connectTimeout",
             "channel_binding", "channelBinding",
             "gssencmode", "gssEncMode");
 
+    private static final Map<String, Path> AUTHORITY_FILES = new ConcurrentHashMap<>();
+
     private final String owner;
     private final Map<String, String> settings = new HashMap<>();
+    private String product = "postgresql";
     private String hosts = "";
     private String database = "";
 
@@ -42,7 +49,7 @@ final class Address {
      * @param owner what errors call the secret
      * @param url replaces the secret's server, and its database if it names one
      */
-    static Address of(String owner, Function<String, Optional<String>> secret, @Nullable String url) {
+    public static Address of(String owner, Function<String, Optional<String>> secret, @Nullable String url) {
         Address address = new Address(owner);
         secret.apply("host")
                 .ifPresent(host -> address.hosts = (host.matches("[0-9A-Fa-f]*:.*:.*") ? "[" + host + "]" : host)
@@ -52,6 +59,7 @@ final class Address {
         secret.apply("password").ifPresent(password -> address.settings.put("password", password));
         secret.apply("uri").or(() -> secret.apply("jdbc-uri")).ifPresent(address::read);
         Optional.ofNullable(url).ifPresent(address::read);
+        secret.apply("ca.crt").ifPresent(address::trust);
         if (address.hosts.isEmpty()) {
             throw address.invalid("names no server. It needs uri, jdbc-uri or host, or else set url beside it");
         }
@@ -64,11 +72,16 @@ final class Address {
         return address;
     }
 
-    String jdbcUrl() {
-        return "jdbc:postgresql://" + hosts + "/" + URLEncoder.encode(database, UTF_8);
+    /** Whether a URL is of a form that this class reads. */
+    public static boolean knows(String url) {
+        return url.strip().matches("(?s)(jdbc:)?(postgres(ql)?|mysql|mariadb)://.*");
     }
 
-    Map<String, String> settings() {
+    public String jdbcUrl() {
+        return "jdbc:" + product + "://" + hosts + "/" + URLEncoder.encode(database, UTF_8);
+    }
+
+    public Map<String, String> settings() {
         return settings;
     }
 
@@ -96,6 +109,7 @@ final class Address {
                 settings.put("password", decode(userAndPassword[1], false));
             }
         }
+        product = url.strip().matches("(?s)(jdbc:)?postgres.*") ? "postgresql" : "mariadb";
         hosts = parts.group(2);
         if (parts.group(3) != null && !parts.group(3).isEmpty()) {
             database = decode(parts.group(3), jdbc);
@@ -108,6 +122,24 @@ final class Address {
         }
         if (Set.of("read-write", "primary").contains(settings.getOrDefault("target_session_attrs", ""))) {
             settings.put("targetServerType", "primary");
+        }
+    }
+
+    /** Drivers take certificates only from a file. */
+    private void trust(String authorities) {
+        String file =
+                AUTHORITY_FILES.computeIfAbsent(authorities, Address::asFile).toString();
+        settings.putIfAbsent(product.equals("mariadb") ? "sslMode" : "sslmode", "verify-full");
+        settings.putIfAbsent(product.equals("mariadb") ? "serverSslCert" : "sslrootcert", file);
+    }
+
+    private static Path asFile(String certificates) {
+        try {
+            Path file = Files.writeString(Files.createTempFile("dbload-ca", ".crt"), certificates);
+            file.toFile().deleteOnExit();
+            return file;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 

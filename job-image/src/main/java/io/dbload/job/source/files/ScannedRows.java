@@ -17,8 +17,8 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the rows of a Parquet scan, which end with their file and their index in it, into source rows. */
-final class ParquetRows implements Serializable {
+/** Turns the rows of a scan, which end with their file and their index in it or else -1, into source rows. */
+final class ScannedRows implements Serializable {
     private static final long serialVersionUID = 1L;
 
     private final String path;
@@ -26,11 +26,11 @@ final class ParquetRows implements Serializable {
     private final List<Field> fields;
     private final int[] nanosColumns;
 
-    ParquetRows(String path, List<SourceFile> files, ParquetSchema schema) {
+    ScannedRows(String path, List<SourceFile> files, List<Field> fields, int[] nanosColumns) {
         this.path = path;
         files.forEach(file -> this.files.put(file.uri().getPath(), file));
-        this.fields = schema.fields();
-        this.nanosColumns = schema.nanosColumns();
+        this.fields = fields;
+        this.nanosColumns = nanosColumns;
     }
 
     Iterator<SourceRow> of(Iterator<InternalRow> scan) {
@@ -38,6 +38,7 @@ final class ParquetRows implements Serializable {
             private final SourceRow row = new SourceRow();
             private UTF8String fileUri = UTF8String.EMPTY_UTF8;
             private int fileIndex;
+            private long count;
 
             @Override
             public boolean hasNext() {
@@ -58,9 +59,10 @@ final class ParquetRows implements Serializable {
                 UTF8String uri = values.getUTF8String(fields.size());
                 if (!uri.binaryEquals(fileUri)) {
                     fileUri = uri.clone();
+                    count = 0;
                     fileIndex = file(uri.toString()).orElseThrow().index();
                 }
-                long origin = Origins.of(fileIndex, values.getLong(fields.size() + 1) + 1);
+                long origin = Origins.of(fileIndex, Math.max(++count, values.getLong(fields.size() + 1) + 1));
                 SourceRow.Flaw flaw = nanosColumns.length == 0 ? null : toMicros(values);
                 return flaw == null ? row.set(values, origin) : row.setFlawed(flaw, origin);
             }

@@ -1,0 +1,154 @@
+package io.dbload.job.pipeline;
+
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.Iterators;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Origins;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.SourceRow;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.JoinedRow;
+import org.apache.spark.sql.classic.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.storage.StorageLevel;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes rows into Spark SQL and back. Rows that are only filtered or kept come back with their own text and origins.
+ *
+ * @param subject what errors call the rows
+ */
+record Frames(Engine engine, String subject) {
+    static final String ORIGIN = "_dbload_origin";
+
+    private static final String FLAW = "_dbload_flaw";
+    private static final StructType FLAW_TYPE =
+            new StructType().add("column", "string").add("reason", "string").add("input", "string");
+
+    /** On the executors' disks. If one is lost the job fails, where computing the rows again might give others. */
+    static Dataset<Row> kept(Engine engine, Dataset<Row> table) {
+        return engine.compute(() -> table.localCheckpoint(true, StorageLevel.DISK_ONLY()));
+    }
+
+    static Column named(String name) {
+        return col("`" + name.replace("`", "``") + "`");
+    }
+
+    Rows kept(Rows rows) {
+        return unpack(rows, kept(engine, pack(rows, false)));
+    }
+
+    /** Flawed rows pass, for the target to name. */
+    Rows filter(Rows rows, String condition) {
+        Dataset<Row> packed = pack(rows, false);
+        Column[] own = Stream.of(packed.columns()).map(Frames::named).toArray(Column[]::new);
+        Dataset<Row> both = typed(packed, rows, own);
+        return unpack(
+                rows,
+                Queries.analyzed(
+                                "where of " + subject,
+                                () -> both.where(col(FLAW).isNotNull().or(expr(condition))))
+                        .select(own));
+    }
+
+    /** With a type for each column. SQL has no place for a flawed row, so one fails the load. */
+    Dataset<Row> table(Rows rows) {
+        return typed(pack(rows, true), rows);
+    }
+
+    /** The rows without a flaw, typed, each with its origin. */
+    Dataset<Row> tableWithOrigins(Rows rows) {
+        return typed(pack(rows, false).where(col(FLAW).isNull()), rows, col(ORIGIN));
+    }
+
+    Dataset<Row> narrow(Dataset<Row> table, @Nullable String condition, List<Field> fields) {
+        Dataset<Row> filtered = condition == null ? table : table.where(condition);
+        return filtered.select(fields.stream().map(field -> named(field.name())).toArray(Column[]::new));
+    }
+
+    private Dataset<Row> typed(Dataset<Row> packed, Rows rows, Column... more) {
+        engine.tellApart(rows.fields().stream().map(Field::name).toList());
+        Stream<Column> columns = IntStream.range(0, rows.fields().size())
+                .mapToObj(i -> SqlTypes.typed(
+                                engine, packed, col(raw(i)), rows.fields().get(i), subject)
+                        .as(rows.fields().get(i).name()));
+        return packed.select(Stream.concat(columns, Stream.of(more)).toArray(Column[]::new));
+    }
+
+    private Dataset<Row> pack(Rows rows, boolean flawsFail) {
+        int width = rows.fields().size();
+        Origins origins = rows.origins();
+        StructType schema = new StructType();
+        for (int i = 0; i < width; i++) {
+            schema = schema.add(raw(i), rows.fields().get(i).type());
+        }
+        JavaRDD<InternalRow> packed = rows.rdd().mapPartitions(items -> {
+            JoinedRow joined = new JoinedRow();
+            InternalRow nulls = new GenericInternalRow(width);
+            InternalRow extra = new GenericInternalRow(2);
+            return Iterators.map(items, row -> {
+                SourceRow.Flaw flaw = row.flaw();
+                if (flaw != null && flawsFail) {
+                    throw new LoadException(
+                            ErrorCode.BAD_ROW,
+                            origins.describe(row.origin()) + ": " + flaw.reason()
+                                    + ". Nothing was written. A row that cannot be read cannot pass through SQL, so fix it.");
+                }
+                extra.setLong(0, row.origin());
+                extra.update(
+                        1,
+                        flaw == null
+                                ? null
+                                : new GenericInternalRow(Stream.of(flaw.column(), flaw.reason(), flaw.input())
+                                        .map(UTF8String::fromString)
+                                        .toArray()));
+                return joined.apply(flaw == null ? row.values() : nulls, extra);
+            });
+        });
+        return ((SparkSession) engine.session())
+                .internalCreateDataFrame(
+                        packed.rdd(), schema.add(ORIGIN, DataTypes.LongType).add(FLAW, FLAW_TYPE), false);
+    }
+
+    private Rows unpack(Rows like, Dataset<Row> packed) {
+        int width = like.fields().size();
+
+        JavaRDD<SourceRow> rows = engine.compute(
+                        () -> packed.queryExecution().toRdd().toJavaRDD())
+                .mapPartitions(items -> {
+                    SourceRow row = new SourceRow();
+                    return Iterators.map(items, values -> {
+                        if (values.isNullAt(width + 1)) {
+                            return row.set(values, values.getLong(width));
+                        }
+                        InternalRow flaw = values.getStruct(width + 1, FLAW_TYPE.size());
+                        return row.setFlawed(
+                                new SourceRow.Flaw(
+                                        flaw.isNullAt(0) ? null : flaw.getString(0),
+                                        flaw.getString(1),
+                                        flaw.getString(2)),
+                                values.getLong(width));
+                    });
+                });
+        return like.replacedBy(rows);
+    }
+
+    private static String raw(int ordinal) {
+        return "_dbload_" + ordinal;
+    }
+}

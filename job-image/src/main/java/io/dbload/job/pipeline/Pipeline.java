@@ -1,0 +1,131 @@
+package io.dbload.job.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Input;
+import io.dbload.job.core.Memory;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.Source;
+import io.dbload.planner.Hashes;
+import io.dbload.planner.Lineage;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+
+/** From sources, through filters, views and checks, to the rows of each target. What targets share is computed once. */
+public final class Pipeline implements Input, AutoCloseable {
+    private final DbLoadSpec spec;
+    private final Function<SourceSpec, Source> connect;
+    private final Map<SourceSpec, Tap> taps = new HashMap<>();
+    private final Queries queries;
+
+    public Pipeline(DbLoadSpec spec, Function<SourceSpec, Source> connect) {
+        this.spec = spec;
+        this.connect = connect;
+        this.queries = new Queries(spec);
+    }
+
+    /** @param pending the targets that have something to load, with what they remember */
+    public List<SourceFacts> inspect(Map<TargetSpec, Memory> pending) {
+        return spec.sources().stream()
+                .map(source -> pending.entrySet().stream()
+                        .filter(target ->
+                                Lineage.of(spec, target.getKey()).sources().contains(source))
+                        .findFirst()
+                        .map(target -> tap(source).inspect(target.getKey(), target.getValue()))
+                        .orElse(new SourceFacts(0, null, null, "this run, which does not read it")))
+                .toList();
+    }
+
+    @Override
+    public Optional<String> nothingNew(TargetSpec target, Memory memory) {
+        List<Tap> used = taps(target);
+        List<Tap> incremental = used.stream().filter(Tap::incremental).toList();
+        if (!incremental.isEmpty() && incremental.stream().allMatch(tap -> tap.noNewFiles(target, memory))) {
+            return Optional.of("There is no file that " + target.name() + " has not loaded.");
+        }
+        boolean listed = spec.skipIfUnchangedOrDefault()
+                && memory.fingerprint() != null
+                && used.stream().allMatch(tap -> tap.listing().isPresent());
+        return listed && fingerprint(target, tap -> tap.listing().orElseThrow()).equals(memory.fingerprint())
+                ? Optional.of("The files are as they were when " + target.name() + " was last loaded.")
+                : Optional.empty();
+    }
+
+    @Override
+    public void check(TargetSpec target) {
+        taps(target).forEach(Tap::listing);
+    }
+
+    @Override
+    public Optional<Feed> read(TargetSpec target, Memory memory, Engine engine, Source.Wishes wishes) {
+        boolean typed =
+                wishes.inferKinds() || spec.targets().size() > 1 || target.sql() != null || target.checks() != null;
+        Map<String, Tap.Drawn> drawn = new LinkedHashMap<>();
+        Map<String, Memory.Progress> progress = new TreeMap<>(memory.sources());
+        for (Tap tap : taps(target)) {
+            Tap.Drawn rows = tap.draw(
+                    target, memory, engine, new Source.Wishes(wishes.partitions(), typed, wishes.mayShuffle()));
+            drawn.put(tap.name(), rows);
+            rows.progress().ifPresent(next -> progress.put(tap.key(), next));
+        }
+        String fingerprint = spec.skipIfUnchangedOrDefault()
+                ? fingerprint(
+                        target,
+                        tap -> tap.listing()
+                                .orElseGet(() -> RowHash.ofAll(
+                                        engine,
+                                        requireNonNull(drawn.get(tap.name()))
+                                                .rows()
+                                                .get())))
+                : null;
+        if (fingerprint != null && fingerprint.equals(memory.fingerprint())) {
+            return Optional.empty();
+        }
+        Rows rows = target.sql() == null
+                ? drawn.values().iterator().next().rows().get()
+                : queries.run(target, drawn, engine, wishes.partitions());
+        if (target.checks() != null) {
+            rows = Checks.passed(target, target.checks(), rows, engine);
+        }
+        return Optional.of(new Feed(rows.inAtMost(wishes.partitions()), new Memory(fingerprint, progress)));
+    }
+
+    @Override
+    public void finish() {
+        taps.values().forEach(Tap::finish);
+    }
+
+    @Override
+    public void close() {
+        taps.values().forEach(Tap::release);
+    }
+
+    private String fingerprint(TargetSpec target, Function<Tap, Object> content) {
+        return Hashes.of(List.of(
+                Hashes.rows(spec, target), taps(target).stream().map(content).toList()));
+    }
+
+    private List<Tap> taps(TargetSpec target) {
+        return Lineage.of(spec, target).sources().stream().map(this::tap).toList();
+    }
+
+    private Tap tap(SourceSpec source) {
+        return taps.computeIfAbsent(
+                source,
+                key -> new Tap(
+                        source,
+                        connect.apply(source),
+                        Lineage.shared(spec, source.nameOrDefault()),
+                        spec.skipIfUnchangedOrDefault()));
+    }
+}

@@ -1,0 +1,86 @@
+package io.dbload.job.pipeline;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.DateTimeText;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.Kind;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.NameMatcher;
+import java.io.Serializable;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.TimestampNTZType;
+import org.apache.spark.sql.types.TimestampType;
+
+/** Where a row stands in its watermark column: a number, or for a date or timestamp microseconds since 1970. */
+record Position(int ordinal, Field field) implements Serializable {
+    private static final long MICROS_PER_DAY = 86_400_000_000L;
+
+    static Position of(List<Field> fields, String column) {
+        int ordinal = NameMatcher.ordinal(column, fields, "incremental.column");
+        Position position = new Position(ordinal, fields.get(ordinal));
+        DataType type = position.field.type();
+        if (!(position.temporal() || type instanceof NumericType || type instanceof StringType)) {
+            throw new LoadException(
+                    ErrorCode.SCHEMA_MISMATCH,
+                    "incremental.column must hold numbers, dates or timestamps, but \"" + column + "\" is "
+                            + type.simpleString() + ".");
+        }
+        return position;
+    }
+
+    boolean temporal() {
+        return field.type() instanceof DateType
+                || field.type() instanceof TimestampType
+                || field.type() instanceof TimestampNTZType
+                || Set.of(Kind.DATE, Kind.TIMESTAMP, Kind.INSTANT).contains(field.kind());
+    }
+
+    boolean numeric() {
+        return field.type() instanceof NumericType
+                || Set.of(Kind.INTEGER, Kind.DECIMAL).contains(field.kind());
+    }
+
+    /** Gives nothing for a row whose value is NULL, or neither a number nor a time. */
+    Function<InternalRow, Optional<BigDecimal>> reader() {
+        UnaryOperator<String> times = field.style().times();
+        UnaryOperator<String> numbers = field.style().numbers();
+        return row -> {
+            if (row.isNullAt(ordinal)) {
+                return Optional.empty();
+            }
+            if (field.type() instanceof DateType) {
+                return Optional.of(micros(row.getInt(ordinal), 0));
+            }
+            String text = row.get(ordinal, field.type()).toString().strip();
+            DateTimeText time = field.type() instanceof StringType ? DateTimeText.parse(times.apply(text)) : null;
+            if (time != null) {
+                return Optional.of(micros(
+                        time.epochDay(),
+                        time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L));
+            }
+            try {
+                return Optional.of(new BigDecimal(numbers.apply(text)));
+            } catch (NumberFormatException e) {
+                return Optional.empty();
+            }
+        };
+    }
+
+    private static BigDecimal micros(long epochDay, long micros) {
+        return BigDecimal.valueOf(epochDay)
+                .multiply(BigDecimal.valueOf(MICROS_PER_DAY))
+                .add(BigDecimal.valueOf(micros));
+    }
+}

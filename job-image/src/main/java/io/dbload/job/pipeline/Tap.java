@@ -1,0 +1,163 @@
+package io.dbload.job.pipeline;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Memory;
+import io.dbload.job.core.NameMatcher;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.Source;
+import io.dbload.planner.Hashes;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** One source, narrowed by its {@code where}, {@code incremental} and {@code columns}. */
+final class Tap {
+    private final SourceSpec spec;
+    private final Source source;
+    private final boolean shared;
+    private final boolean hashed;
+    /** By what their targets remember: one that was added later needs older rows than the others. */
+    private final Map<List<Object>, Drawn> drawn = new HashMap<>();
+
+    /**
+     * The same rows in two forms, each made when it is first needed.
+     *
+     * @param rows as the source spells them, for a target without SQL
+     * @param table typed, for SQL
+     * @param progress what to remember once they are published
+     */
+    record Drawn(Supplier<Rows> rows, Supplier<Dataset<Row>> table, Optional<Memory.Progress> progress) {}
+
+    /** @param hashed whether the load skips rows that are unchanged */
+    Tap(SourceSpec spec, Source source, boolean shared, boolean hashed) {
+        this.spec = spec;
+        this.source = source;
+        this.shared = shared;
+        this.hashed = hashed;
+    }
+
+    String name() {
+        return spec.nameOrDefault();
+    }
+
+    String key() {
+        return Hashes.progress(spec);
+    }
+
+    boolean incremental() {
+        return spec.incremental() != null;
+    }
+
+    Optional<Object> listing() {
+        return source.check().map(Object.class::cast);
+    }
+
+    boolean noNewFiles(TargetSpec target, Memory memory) {
+        return newFiles(target, memory).filter(files -> files.names().isEmpty()).isPresent();
+    }
+
+    SourceFacts inspect(TargetSpec target, Memory memory) {
+        SourceFacts measured = source.inspect(scope(newFiles(target, memory), watermark(target, memory)));
+        return spec.estimatedRows() == null
+                ? measured
+                : new SourceFacts(spec.estimatedRows(), measured.bytes(), measured.format(), measured.description());
+    }
+
+    Drawn draw(TargetSpec target, Memory memory, Engine engine, Source.Wishes wishes) {
+        Optional<NewFiles> files = newFiles(target, memory);
+        return drawn.computeIfAbsent(
+                List.of(
+                        progress(memory),
+                        files.map(NewFiles::names),
+                        incremental() && target.modeOrDefault() == Mode.UPSERT),
+                key -> read(files, watermark(target, memory), engine, wishes));
+    }
+
+    void finish() {
+        source.finish();
+    }
+
+    /** After a failure, when it no longer matters whether the source has changed. */
+    void release() {
+        source.release();
+    }
+
+    private Drawn read(Optional<NewFiles> files, Optional<Watermark> watermark, Engine engine, Source.Wishes wishes) {
+        boolean filtered = spec.where() != null && !source.filters();
+        boolean typed = wishes.inferKinds() || filtered || watermark.isPresent();
+        Rows read = source.read(
+                engine, new Source.Wishes(wishes.partitions(), typed, wishes.mayShuffle()), scope(files, watermark));
+        Frames frames = new Frames(engine, name());
+        Rows rows = filtered ? frames.filter(read, requireNonNull(spec.where())) : read;
+        Optional<Memory.Progress> progress = files.map(NewFiles::next);
+        if (watermark.isPresent()) {
+            Watermark.Advance advance = watermark.get().advance(rows, frames, engine);
+            rows = advance.rows();
+            progress = Optional.of(advance.progress());
+        }
+        int[] ordinals = requireNonNullElse(spec.columns(), List.<String>of()).stream()
+                .mapToInt(name -> NameMatcher.ordinal(name, read.fields(), "columns"))
+                .toArray();
+        Rows narrowed = ordinals.length == 0 ? rows : rows.only(ordinals);
+        // The rows that are hashed must be the rows that are written.
+        boolean keep = watermark.isEmpty() && (shared || (hashed && listing().isEmpty()));
+        Supplier<Rows> once = Lazy.of(() -> keep ? frames.kept(narrowed) : narrowed);
+        Dataset<Row> own = read.table();
+        if (own == null || keep || watermark.isPresent()) {
+            return new Drawn(once, Lazy.of(() -> frames.table(once.get())), progress);
+        }
+        return new Drawn(once, () -> frames.narrow(own, spec.where(), narrowed.fields()), progress);
+    }
+
+    private Optional<NewFiles> newFiles(TargetSpec target, Memory memory) {
+        return Optional.ofNullable(spec.incremental())
+                .filter(incremental -> incremental.column() == null)
+                .map(incremental ->
+                        NewFiles.of(source.check().orElseThrow(), progress(memory), target.modeOrDefault()));
+    }
+
+    private Optional<Watermark> watermark(TargetSpec target, Memory memory) {
+        return Optional.ofNullable(spec.incremental())
+                .filter(incremental -> incremental.column() != null)
+                .map(incremental -> new Watermark(incremental, progress(memory), target.modeOrDefault()));
+    }
+
+    private Optional<Memory.Progress> progress(Memory memory) {
+        Optional<Memory.Progress> progress = Optional.ofNullable(
+                spec.incremental() == null ? null : memory.sources().get(key()));
+        if (progress.isPresent()
+                && !Objects.equals(
+                        progress.get().column(),
+                        requireNonNull(spec.incremental()).column())) {
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "%s was loaded by %s so far, and by anything else its rows would be loaded again. Set that back, or start over with a new table."
+                            .formatted(
+                                    name(),
+                                    progress.get().column() == null
+                                            ? "file"
+                                            : "the column " + progress.get().column()));
+        }
+        return progress;
+    }
+
+    private static Source.Scope scope(Optional<NewFiles> files, Optional<Watermark> watermark) {
+        return new Source.Scope(
+                name -> files.isEmpty() || files.get().names().contains(name),
+                watermark.flatMap(Watermark::since).orElse(null));
+    }
+}

@@ -1,0 +1,30 @@
+package io.dbload.job.source.files;
+
+import java.io.IOException;
+import java.util.Map;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
+
+/** A format whose files describe their own columns, and which Spark reads. */
+interface Container {
+    /**
+     * What the metadata of one file says.
+     *
+     * @param stored its columns as Spark reads them
+     * @param nanos the columns that Spark reads as numbers of nanoseconds, with the types of their timestamps
+     * @param blocks the parts that can be read apart
+     */
+    record Contents(StructType stored, Map<String, DataType> nanos, int blocks) {}
+
+    /** Spark's name for the format. */
+    String format();
+
+    Reading.Size measure(SourceFile file) throws IOException;
+
+    Contents contents(SourceFile file) throws IOException;
+
+    /** Whether Spark tells each row's place in its file. If not, a file has one reader, which counts. */
+    default boolean indexesRows() {
+        return false;
+    }
+}

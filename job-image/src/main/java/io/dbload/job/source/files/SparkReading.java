@@ -1,0 +1,135 @@
+package io.dbload.job.source.files;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Causes;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Origins;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.Source;
+import io.dbload.job.core.SourceRow;
+import io.fabric8.generator.annotation.Size;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
+
+/** Parquet, ORC and Avro, through Spark's own readers, with the columns of all files matched by name. */
+record SparkReading(Storage storage, Container container) implements Reading {
+    @Override
+    public Size measure(SourceFile file) {
+        try {
+            return container.measure(file);
+        } catch (IOException | RuntimeException e) {
+            throw ReadFailures.of(file.name(), e);
+        }
+    }
+
+    @Override
+    public Rows read(Engine engine, List<SourceFile> files, Source.Wishes wishes) {
+        List<Container.Contents> contents =
+                files.parallelStream().map(this::contents).toList();
+        StructType stored = merge(files, contents);
+        Map<String, DataType> nanos = new HashMap<>();
+        contents.forEach(file -> nanos.putAll(file.nanos()));
+        List<Field> fields = Stream.of(stored.fields())
+                .map(field -> Field.typed(field.name(), nanos.getOrDefault(field.name(), field.dataType())))
+                .toList();
+        engine.tellApart(List.of(stored.fieldNames()));
+        Dataset<Row> table = table(engine.session(), files, stored, wishes.partitions());
+        Column metadata = table.metadataColumn("_metadata");
+        Column index = container.indexesRows() ? metadata.getField("row_index") : functions.lit(-1L);
+        Dataset<Row> data = table.select(functions.col("*"), metadata.getField("file_path"), index.as("_dbload_index"));
+        int blocks = contents.stream().mapToInt(Container.Contents::blocks).sum();
+        if (wishes.mayShuffle()
+                && container.indexesRows()
+                && !engine.session().sparkContext().isLocal()
+                && blocks * 2 <= wishes.partitions()) {
+            // A row group has one reader, so most executors would be idle. A row always goes to the same partition.
+            data = data.repartition(wishes.partitions(), functions.col("_dbload_index"));
+        }
+        Dataset<Row> scan = data;
+        int[] nanosColumns =
+                nanos.keySet().stream().mapToInt(stored::fieldIndex).toArray();
+        JavaRDD<SourceRow> rows = engine.compute(
+                        () -> scan.queryExecution().toRdd().toJavaRDD())
+                .mapPartitions(new ScannedRows(storage.given(), files, fields, nanosColumns)::of);
+        Origins origins = new Origins(
+                files.stream().map(file -> new Origins.Part(file.name(), "row")).toList());
+        return new Rows(
+                fields,
+                rows,
+                origins,
+                true,
+                SourceFile.version(files, rows.getNumPartitions()),
+                nanos.isEmpty() ? table : null);
+    }
+
+    private Dataset<Row> table(SparkSession spark, List<SourceFile> files, StructType schema, int partitions) {
+        storage.forgetInHadoop();
+        long share = (SourceFile.totalLength(files) + partitions - 1) / partitions;
+        long largest = files.stream().mapToLong(SourceFile::length).max().orElseThrow();
+        spark.conf()
+                .set("spark.sql.files.maxPartitionBytes", container.indexesRows() ? share : Math.max(share, largest));
+        spark.conf().set("spark.sql.files.minPartitionNum", 1);
+        spark.conf().set("spark.sql.files.openCostInBytes", 0);
+        Dataset<Row> table = spark.read()
+                .format(container.format())
+                .options(storage.options())
+                .option("__globPaths__", false)
+                .option("recursiveFileLookup", true)
+                .schema(schema)
+                .load(files.stream().map(file -> file.path().toString()).toArray(String[]::new));
+        if (table.inputFiles().length != files.size()) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE,
+                    "Spark does not read a file whose name starts with _ or a dot, or ends with ._COPYING_. Rename it.");
+        }
+        return table;
+    }
+
+    private Container.Contents contents(SourceFile file) {
+        try {
+            return container.contents(file);
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them
+            throw ReadFailures.of(file.name(), e);
+        }
+    }
+
+    private static StructType merge(List<SourceFile> files, List<Container.Contents> contents) {
+        StructType merged = new StructType();
+        Map<String, Optional<DataType>> nanos = new HashMap<>();
+        for (SourceFile file : files) {
+            Container.Contents own = contents.get(file.index());
+            try {
+                merged = merged.merge(own.stored().asNullable(), true);
+            } catch (Exception e) { // as above
+                throw differs(file, Causes.describe(e));
+            }
+            for (String name : own.stored().fieldNames()) {
+                Optional<DataType> type = Optional.ofNullable(own.nanos().get(name));
+                if (!nanos.computeIfAbsent(name, first -> type).equals(type)) {
+                    throw differs(file, name);
+                }
+            }
+        }
+        return merged;
+    }
+
+    private static LoadException differs(SourceFile file, String detail) {
+        return new LoadException(
+                ErrorCode.SOURCE_UNREADABLE,
+                "A column has another type in " + file.name() + " than in the files before it: " + detail);
+    }
+}

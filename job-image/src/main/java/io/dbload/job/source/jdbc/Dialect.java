@@ -1,0 +1,121 @@
+package io.dbload.job.source.jdbc;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.io.Serializable;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.ResultSetMetaData;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.LocalDateTime;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** What differs between databases. The defaults are standard SQL, and serve any driver that a user adds. */
+interface Dialect extends Serializable {
+    record Standard() implements Dialect {}
+
+    static Dialect of(String url) {
+        return switch (url.split(":")[1]) {
+            case "postgresql" -> new PostgresDialect();
+            case "mariadb" -> new MariaDialect();
+            case "sqlite" -> new SqliteDialect();
+            case "sqlserver" -> new SqlServerDialect();
+            default -> new Standard();
+        };
+    }
+
+    default Map<String, String> driverSettings(String applicationName) {
+        return Map.of();
+    }
+
+    /** Readies a new connection to read values that depend on no setting, in a snapshot if one is given. */
+    default void prepare(Connection connection, @Nullable String snapshot) throws SQLException {
+        connection.setReadOnly(true);
+    }
+
+    /** Lets other connections see what this one sees, for as long as it stays open. */
+    default Optional<String> exportSnapshot(Connection connection) throws SQLException {
+        return Optional.empty();
+    }
+
+    default String quote(String identifier) {
+        return '"' + identifier.replace("\"", "\"\"") + '"';
+    }
+
+    /** The name that SQL means by one without quotes. */
+    default String fold(String identifier) {
+        return identifier;
+    }
+
+    default JdbcColumn column(ResultSetMetaData metadata, int i) throws SQLException {
+        return JdbcColumn.of(
+                metadata.getColumnLabel(i),
+                metadata.getColumnType(i),
+                metadata.isSigned(i),
+                metadata.getPrecision(i),
+                metadata.getScale(i));
+    }
+
+    default long estimateRows(Connection connection, Selection selection) throws SQLException {
+        return selection
+                .where()
+                .within("SELECT COUNT(*) FROM " + selection.from() + " WHERE ", "")
+                .list(connection, row -> row.getLong(1))
+                .get(0);
+    }
+
+    /** What follows FROM to give rows enough to find even cuts in. */
+    default String sampled(Connection connection, Selection selection) throws SQLException {
+        return selection.from();
+    }
+
+    /** The indexed columns to split by. With no shared snapshot only a key will do: by any other, an update could move a row to another reader. */
+    default List<String> indexedColumns(Connection connection, List<String> table) throws SQLException {
+        return primaryKey(connection, table).stream().limit(1).toList();
+    }
+
+    static List<String> primaryKey(Connection connection, List<String> table) throws SQLException {
+        String owner = table.size() < 2 ? null : table.get(table.size() - 2);
+        boolean bySchema = connection.getMetaData().supportsSchemasInTableDefinitions();
+        Map<Integer, String> columns = new TreeMap<>();
+        try (ResultSet key = connection
+                .getMetaData()
+                .getPrimaryKeys(
+                        bySchema ? null : requireNonNullElse(owner, connection.getCatalog()),
+                        bySchema ? owner : null,
+                        table.get(table.size() - 1))) {
+            while (key.next()) {
+                columns.put(key.getInt("KEY_SEQ"), key.getString("COLUMN_NAME"));
+            }
+        }
+        return List.copyOf(columns.values());
+    }
+
+    default List<Clause> splitWithoutColumn(Connection connection, Selection selection, int count) throws SQLException {
+        return List.of(Clause.TRUE);
+    }
+
+    /** A bound that no value of a column from this time on is below. */
+    default String notAfter(LocalDateTime time, JdbcColumn column) {
+        return column.spell(time);
+    }
+
+    /** @param remainder SQL for a number from 0 to below the count */
+    static List<Clause> byRemainder(String remainder, int count) {
+        return IntStream.range(0, count)
+                .mapToObj(i -> Clause.of(remainder + " = ?", i))
+                .toList();
+    }
+
+    static void execute(Connection connection, String sql) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            statement.execute(sql);
+        }
+    }
+}

@@ -1,0 +1,141 @@
+package io.dbload.job.source.jdbc;
+
+import com.fasterxml.jackson.core.io.NumberOutput;
+import io.dbload.job.core.Digits;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.Kind;
+import io.dbload.job.core.Style;
+import java.io.Serializable;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Types;
+import java.time.LocalDateTime;
+import java.time.format.DateTimeFormatter;
+import java.util.HexFormat;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/** A column of a database. Decimals and times are read as the text that the database gives, which holds every value that it can. */
+record JdbcColumn(Field field, Getter getter) implements Serializable {
+    enum Getter {
+        BOOLEAN,
+        INT,
+        LONG,
+        FLOAT,
+        DOUBLE,
+        BYTES,
+        TEXT,
+        /** A date and time as text. Some drivers' own text of it passes through this machine's zone. */
+        CLOCK,
+        /** Whatever the row holds, as text: in SQLite, a column's type does not bind its values. */
+        ANY
+    }
+
+    /** By JDBC's type. */
+    static JdbcColumn of(String name, int type, boolean signed, int precision, int scale) {
+        return switch (type) {
+            case Types.BOOLEAN, Types.BIT -> typed(name, DataTypes.BooleanType, Getter.BOOLEAN);
+            case Types.TINYINT, Types.SMALLINT -> typed(name, DataTypes.IntegerType, Getter.INT);
+            case Types.INTEGER ->
+                signed ? typed(name, DataTypes.IntegerType, Getter.INT) : typed(name, DataTypes.LongType, Getter.LONG);
+            case Types.BIGINT -> signed ? typed(name, DataTypes.LongType, Getter.LONG) : decimal(name, 20, 0);
+            case Types.REAL -> typed(name, DataTypes.FloatType, Getter.FLOAT);
+            case Types.FLOAT, Types.DOUBLE -> typed(name, DataTypes.DoubleType, Getter.DOUBLE);
+            case Types.NUMERIC, Types.DECIMAL -> decimal(name, precision, scale);
+            case Types.BINARY, Types.VARBINARY, Types.LONGVARBINARY, Types.BLOB ->
+                typed(name, DataTypes.BinaryType, Getter.BYTES);
+            case Types.DATE -> text(name, Kind.DATE);
+            case Types.TIMESTAMP -> clock(name, Kind.TIMESTAMP);
+            case Types.TIMESTAMP_WITH_TIMEZONE -> text(name, Kind.INSTANT);
+            default -> text(name, Kind.TEXT);
+        };
+    }
+
+    static JdbcColumn typed(String name, DataType type, Getter getter) {
+        return new JdbcColumn(Field.typed(name, type), getter);
+    }
+
+    static JdbcColumn text(String name, Kind kind) {
+        return new JdbcColumn(new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, kind), Getter.TEXT);
+    }
+
+    static JdbcColumn clock(String name, Kind kind) {
+        return new JdbcColumn(text(name, kind).field(), Getter.CLOCK);
+    }
+
+    private static JdbcColumn decimal(String name, int precision, int scale) {
+        DecimalType digits =
+                precision > 0 && scale >= 0 && scale <= precision ? new Digits(precision - scale, scale).type() : null;
+        return new JdbcColumn(
+                new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, Kind.DECIMAL, Style.PLAIN, digits, null),
+                Getter.TEXT);
+    }
+
+    JdbcColumn declared(String type) {
+        return new JdbcColumn(
+                new Field(
+                        field.name(), field.type(), field.syntax(), field.kind(), field.style(), field.digits(), type),
+                getter);
+    }
+
+    boolean temporal() {
+        return Set.of(Kind.DATE, Kind.TIMESTAMP, Kind.INSTANT).contains(field.kind());
+    }
+
+    /** A value of it to bind as a bound. Times travel as text: as objects they would pass through this machine's zone. */
+    Object bound(ResultSet row) throws SQLException {
+        return temporal() && getter != Getter.ANY ? String.valueOf(read(row, 1)) : row.getObject(1);
+    }
+
+    /** A time as every database reads it for this column, cut to its second or its day. */
+    String spell(LocalDateTime time) {
+        return field.kind() == Kind.DATE
+                ? time.toLocalDate().toString()
+                : time.format(DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss", Locale.ROOT));
+    }
+
+    /** Whether ranges of it can share out rows. Not a float, whose bounds might not come back as they were. */
+    boolean splits() {
+        return temporal()
+                || getter == Getter.INT
+                || getter == Getter.LONG
+                || field.kind() == Kind.INTEGER
+                || field.kind() == Kind.DECIMAL;
+    }
+
+    /** As Spark holds it. */
+    @Nullable
+    Object read(ResultSet row, int index) throws SQLException {
+        Object value = switch (getter) {
+            case BOOLEAN -> row.getBoolean(index);
+            case INT -> row.getInt(index);
+            case LONG -> row.getLong(index);
+            case FLOAT -> row.getFloat(index);
+            case DOUBLE -> row.getDouble(index);
+            case BYTES -> row.getBytes(index);
+            case TEXT -> UTF8String.fromString(row.getString(index));
+            case CLOCK -> {
+                LocalDateTime time = row.getObject(index, LocalDateTime.class);
+                // MariaDB gives null for 0000-00-00, which is to be a bad row.
+                yield UTF8String.fromString(
+                        time == null ? row.getString(index) : time.toString().replace('T', ' '));
+            }
+            case ANY -> anyAsText(row.getObject(index));
+        };
+        return getter != Getter.CLOCK && row.wasNull() ? null : value;
+    }
+
+    private static @Nullable UTF8String anyAsText(@Nullable Object value) {
+        if (value instanceof byte[] bytes) {
+            return UTF8String.fromString("\\x" + HexFormat.of().formatHex(bytes));
+        }
+        return UTF8String.fromString(
+                value instanceof Double number ? NumberOutput.toString(number, true) : Objects.toString(value, null));
+    }
+}

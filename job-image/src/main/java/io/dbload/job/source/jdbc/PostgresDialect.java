@@ -1,0 +1,157 @@
+package io.dbload.job.source.jdbc;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import io.dbload.job.core.Kind;
+import java.sql.Connection;
+import java.sql.ResultSetMetaData;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
+
+record PostgresDialect() implements Dialect {
+    private static final long SAMPLED_PAGES = 2000;
+    private static final Map<String, String> SERIALS =
+            Map.of("smallserial", "int2", "serial", "int4", "bigserial", "int8");
+
+    @Override
+    public Map<String, String> driverSettings(String applicationName) {
+        // Never prepared, which would break behind PgBouncer, and bring values in binary for the driver to respell.
+        return Map.of(
+                "ApplicationName",
+                applicationName,
+                "stringtype",
+                "unspecified",
+                "prepareThreshold",
+                "0",
+                "tcpKeepAlive",
+                "true",
+                "connectTimeout",
+                "30");
+    }
+
+    @Override
+    public void prepare(Connection connection, @Nullable String snapshot) throws SQLException {
+        connection.setAutoCommit(false); // or the driver would fetch all rows at once
+        Dialect.execute(connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
+        if (snapshot != null) {
+            Dialect.execute(
+                    connection,
+                    "SET TRANSACTION SNAPSHOT '"
+                            + connection.unwrap(PGConnection.class).escapeLiteral(snapshot) + "'");
+        }
+        Dialect.execute(connection, """
+                SET LOCAL TimeZone = 'UTC'; SET LOCAL IntervalStyle = 'postgres'; SET LOCAL extra_float_digits = 3;
+                SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0""");
+    }
+
+    @Override
+    public Optional<String> exportSnapshot(Connection connection) throws SQLException {
+        return Optional.of(Clause.of("SELECT pg_export_snapshot()")
+                .list(connection, row -> row.getString(1))
+                .get(0));
+    }
+
+    @Override
+    public String fold(String identifier) {
+        return Pattern.compile("[A-Z]")
+                .matcher(identifier)
+                .replaceAll(letter -> letter.group().toLowerCase(Locale.ROOT));
+    }
+
+    @Override
+    public JdbcColumn column(ResultSetMetaData metadata, int i) throws SQLException {
+        String name = metadata.getColumnLabel(i);
+        String type = SERIALS.getOrDefault(metadata.getColumnTypeName(i), metadata.getColumnTypeName(i));
+        int precision = metadata.getPrecision(i);
+        JdbcColumn column = switch (type) {
+            case "timestamptz" -> JdbcColumn.text(name, Kind.INSTANT);
+            case "timestamp" -> JdbcColumn.text(name, Kind.TIMESTAMP);
+            case "bit", "money" -> JdbcColumn.text(name, Kind.TEXT);
+            default -> JdbcColumn.of(name, metadata.getColumnType(i), true, precision, metadata.getScale(i));
+        };
+        boolean bounded = precision > 0 && precision < Integer.MAX_VALUE;
+        return column.declared(
+                switch (type) {
+                    case "numeric" ->
+                        bounded && metadata.getScale(i) <= precision
+                                ? "numeric(" + precision + "," + metadata.getScale(i) + ")"
+                                : type;
+                    case "varchar", "bpchar" -> bounded ? type + "(" + precision + ")" : type;
+                    case "bit" -> "varbit";
+                    case "char" -> "\"char\"";
+                    default -> type;
+                });
+    }
+
+    @Override
+    public long estimateRows(Connection connection, Selection selection) throws SQLException {
+        String plan = selection
+                .where()
+                .within("EXPLAIN (FORMAT JSON) SELECT FROM " + selection.from() + " WHERE ", "")
+                .list(connection, row -> row.getString(1))
+                .get(0);
+        return Json.read(plan, JsonNode.class).at("/0/Plan/Plan Rows").asLong();
+    }
+
+    /** The first column of each B-tree, since within one snapshot any will do. */
+    @Override
+    public List<String> indexedColumns(Connection connection, List<String> table) throws SQLException {
+        return Clause.of("""
+        SELECT attname FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
+        WHERE indrelid = ?::regclass AND indpred IS NULL AND pg_index_column_has_property(indexrelid, 1, 'orderable')
+        ORDER BY indisprimary DESC, indisunique DESC""", table.stream().map(this::quote).collect(joining(".")))
+                .list(connection, row -> row.getString(1));
+    }
+
+    /** A condition may leave too few rows for a sample to find. */
+    @Override
+    public String sampled(Connection connection, Selection selection) throws SQLException {
+        long pages = selection.where().equals(Clause.TRUE) ? pages(connection, selection) : 0;
+        return pages <= SAMPLED_PAGES
+                ? selection.from()
+                : selection.from() + " TABLESAMPLE SYSTEM (" + 100.0 * SAMPLED_PAGES / pages + ")";
+    }
+
+    /** Ranges of blocks. Within one snapshot a row stays where it is. */
+    @Override
+    public List<Clause> splitWithoutColumn(Connection connection, Selection selection, int count) throws SQLException {
+        if (pages(connection, selection) == 0) {
+            return List.of(Clause.TRUE);
+        }
+        // By where the rows are, since whole stretches of a table may be empty.
+        List<String> cuts = selection
+                .where()
+                .within("""
+        SELECT DISTINCT unnest(percentile_disc(ARRAY(SELECT i::float8 / %1$d FROM generate_series(1, %1$d - 1) i)) WITHIN GROUP (ORDER BY ctid))
+        FROM %2$s WHERE\s""".formatted(count, sampled(connection, selection)), " ORDER BY 1")
+                .list(connection, row -> row.getString(1));
+        // Only a plain range is scanned as one.
+        return cuts.isEmpty()
+                ? List.of(Clause.TRUE)
+                : IntStream.rangeClosed(0, cuts.size())
+                        .mapToObj(i -> (i == 0 ? Clause.TRUE : Clause.of("ctid >= ?::tid", cuts.get(i - 1)))
+                                .and(i == cuts.size() ? Clause.TRUE : Clause.of("ctid < ?::tid", cuts.get(i))))
+                        .toList();
+    }
+
+    /** Of the table, or of its largest partition; 0 for a view, a query, or a table with a foreign part. */
+    private static long pages(Connection connection, Selection selection) throws SQLException {
+        if (selection.table().isEmpty()) {
+            return 0;
+        }
+        return Clause.of("""
+                SELECT CASE WHEN bool_and(relkind IN ('r', 'm', 'p')) THEN max(pg_relation_size(oid)) / current_setting('block_size')::int END
+                FROM pg_class WHERE oid = ?::regclass OR oid IN (SELECT relid FROM pg_partition_tree(?::regclass))""", selection.from(), selection.from())
+                .list(connection, row -> row.getLong(1))
+                .get(0);
+    }
+}

@@ -1,0 +1,110 @@
+package io.dbload.job.source.jdbc;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.spec.IncrementalSpec;
+import io.dbload.api.spec.JdbcSpec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.job.core.NameMatcher;
+import io.dbload.job.core.Source;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.ResultSetMetaData;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.util.DateTimeUtils;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is read, with the columns and conditions that the database applies itself.
+ *
+ * @param table the parts of its name; none for a query
+ * @param from the table or query, as it follows FROM
+ * @param all every column, by which the rows may be split
+ */
+record Selection(
+        Dialect dialect,
+        List<String> table,
+        String from,
+        List<JdbcColumn> all,
+        List<JdbcColumn> columns,
+        Clause where) {
+    private static final Pattern PART = Pattern.compile("\"((?:[^\"]|\"\")+)\"|[^.]+");
+
+    static Selection of(Connection connection, Dialect dialect, SourceSpec source, Source.@Nullable Since since)
+            throws SQLException {
+        JdbcSpec spec = requireNonNull(source.jdbc());
+        List<String> table = PART.matcher(requireNonNullElse(spec.table(), ""))
+                .results()
+                .map(part -> part.group(1) == null
+                        ? dialect.fold(part.group())
+                        : part.group(1).replace("\"\"", "\""))
+                .toList();
+        String from = spec.query() == null
+                ? table.stream().map(dialect::quote).collect(joining("."))
+                : Clause.given(spec.query()).sql() + " q";
+        Clause where = source.where() == null ? Clause.TRUE : Clause.given(source.where());
+        List<JdbcColumn> all = new ArrayList<>();
+        try (PreparedStatement none = where.within("SELECT * FROM " + from + " WHERE 1 = 0 AND ", "")
+                        .prepare(connection);
+                ResultSet rows = none.executeQuery()) {
+            ResultSetMetaData metadata = rows.getMetaData();
+            for (int i = 1; i <= metadata.getColumnCount(); i++) {
+                all.add(dialect.column(metadata, i));
+            }
+        }
+        Selection whole = new Selection(dialect, table, from, all, all, where);
+        Optional<String> watermark = Optional.ofNullable(source.incremental()).map(IncrementalSpec::column);
+        List<JdbcColumn> columns = source.columns() == null
+                ? all
+                : Stream.concat(
+                                source.columns().stream().map(name -> whole.column(name, "columns")),
+                                watermark.stream().map(name -> whole.column(name, "incremental.column")))
+                        .distinct()
+                        .toList();
+        return new Selection(dialect, table, from, all, columns, since == null ? where : where.and(whole.from(since)));
+    }
+
+    JdbcColumn column(String name, String setting) {
+        return all.get(
+                NameMatcher.ordinal(name, all.stream().map(JdbcColumn::field).toList(), setting));
+    }
+
+    String sql(JdbcColumn column) {
+        return dialect.quote(column.field().name());
+    }
+
+    Clause query(Clause split) {
+        return where.and(split)
+                .within(
+                        "SELECT " + columns.stream().map(this::sql).collect(joining(", ")) + " FROM " + from
+                                + " WHERE ",
+                        "");
+    }
+
+    /** Rounded down, since the exact cut is made later. A NULL is read too, to be named as a bad row. */
+    private Clause from(Source.Since since) {
+        JdbcColumn column = column(since.column(), "incremental.column");
+        if (!column.splits()) {
+            return Clause.TRUE;
+        }
+        long whole = since.position()
+                .max(BigDecimal.valueOf(Long.MIN_VALUE))
+                .min(BigDecimal.valueOf(Long.MAX_VALUE))
+                .setScale(0, RoundingMode.FLOOR)
+                .longValue();
+        Object bound = column.temporal()
+                ? dialect.notAfter(DateTimeUtils.microsToLocalDateTime(whole), column)
+                : (Object) whole;
+        return Clause.of("(%1$s >= ? OR %1$s IS NULL)".formatted(sql(column)), bound);
+    }
+}

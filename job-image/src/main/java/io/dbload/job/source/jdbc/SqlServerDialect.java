@@ -1,0 +1,44 @@
+package io.dbload.job.source.jdbc;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.job.core.Kind;
+import java.sql.Connection;
+import java.sql.ResultSetMetaData;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+record SqlServerDialect() implements Dialect {
+    @Override
+    public Map<String, String> driverSettings(String applicationName) {
+        return Map.of("applicationName", applicationName);
+    }
+
+    @Override
+    public void prepare(Connection connection, @Nullable String snapshot) throws SQLException {
+        Dialect.execute(connection, "SET DATEFORMAT ymd");
+    }
+
+    @Override
+    public JdbcColumn column(ResultSetMetaData metadata, int i) throws SQLException {
+        return switch (metadata.getColumnTypeName(i)) {
+            case "datetimeoffset" -> JdbcColumn.text(metadata.getColumnLabel(i), Kind.INSTANT);
+            case "uniqueidentifier" -> Dialect.super.column(metadata, i).declared("uuid");
+            default -> Dialect.super.column(metadata, i);
+        };
+    }
+
+    @Override
+    public List<Clause> splitWithoutColumn(Connection connection, Selection selection, int count) throws SQLException {
+        if (selection.table().isEmpty()) {
+            return List.of(Clause.TRUE);
+        }
+        String key = Dialect.primaryKey(connection, selection.table()).stream()
+                .map(this::quote)
+                .collect(joining(", "));
+        return Dialect.byRemainder(
+                "ABS(COALESCE(BINARY_CHECKSUM(" + (key.isEmpty() ? "*" : key) + "), 0) % " + count + ")", count);
+    }
+}

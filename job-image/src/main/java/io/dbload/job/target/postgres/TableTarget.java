@@ -1,0 +1,231 @@
+package io.dbload.job.target.postgres;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.Method;
+import io.dbload.api.spec.SchemaPolicy;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Plan;
+import io.dbload.api.status.Publish;
+import io.dbload.api.status.TargetPlan;
+import io.dbload.job.core.Causes;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Input;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Memory;
+import io.dbload.job.core.MetadataColumns;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.Source;
+import io.dbload.job.core.Stopwatch;
+import io.dbload.job.core.Target;
+import io.dbload.job.core.Workspace;
+import io.dbload.job.target.postgres.catalog.Table;
+import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Server;
+import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.connect.SqlErrors;
+import io.dbload.job.target.postgres.ledger.Fence;
+import io.dbload.job.target.postgres.ledger.Lease;
+import io.dbload.job.target.postgres.ledger.Ledger;
+import io.dbload.job.target.postgres.ledger.Parts;
+import io.dbload.job.target.postgres.publish.Admission;
+import io.dbload.job.target.postgres.publish.Attempt;
+import io.dbload.job.target.postgres.publish.Rights;
+import io.dbload.job.target.postgres.schema.Mapper;
+import io.dbload.job.target.postgres.schema.Mapping;
+import io.dbload.job.target.postgres.send.S3Staging;
+import io.dbload.planner.Continuity;
+import io.dbload.planner.Lineage;
+import io.dbload.planner.PublishChoice;
+import io.dbload.planner.Recommender;
+import io.dbload.planner.RunIdentity;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One target of a load: a table in PostgreSQL. */
+final class TableTarget {
+    private static final Logger LOG = LoggerFactory.getLogger(TableTarget.class);
+    private static final long ANALYZE_FROM_ROWS = 10_000;
+
+    private final Job job;
+    private final int index;
+    private final TargetSpec spec;
+    private final RunIdentity run;
+    private final Server server;
+    private final @Nullable S3Staging s3;
+
+    /** @param database tells databases apart, by whatever address they are reached */
+    record Place(String database, String role, TableName table) {}
+
+    /** @param plan the plan, corrected by what is true now */
+    private record Prepared(Survey survey, TargetPlan plan) {}
+
+    private interface Question<T> {
+        T of(Db db) throws SQLException;
+    }
+
+    TableTarget(Job job, int index, Workspace workspace) {
+        this.job = job;
+        this.index = index;
+        this.spec = job.spec().targets().get(index);
+        this.run = RunIdentity.of(job, spec);
+        this.server = Server.of(job, spec.postgres(), workspace);
+        this.s3 = spec.postgres().method() == Method.S3_COPY ? S3Staging.of(job, spec, workspace) : null;
+    }
+
+    int index() {
+        return index;
+    }
+
+    String name() {
+        return spec.name();
+    }
+
+    Place place() {
+        return ask(db -> new Place(
+                db.text("SELECT (pg_postmaster_start_time(), current_database())::text")
+                        .orElseThrow(),
+                db.text("SELECT current_user").orElseThrow(),
+                ledger(db).table()));
+    }
+
+    Optional<Target.Outcome> settled(Input input) {
+        return ask(db -> {
+            Ledger ledger = ledger(db);
+            Rights.checkLedger(db, ledger, spec);
+            Memory memory = ledger.memory(db);
+            Continuity continuity =
+                    Continuity.of(Lineage.of(job.spec(), spec), memory.sources().keySet());
+            return Admission.settled(db, ledger, run, spec, continuity)
+                    .or(() -> input.nothingNew(spec, memory).map(Target.Outcome.Skipped::new));
+        });
+    }
+
+    Target.Inspected inspect(boolean together) {
+        return ask(db -> {
+            Survey survey = Survey.of(db, ledger(db), spec, together);
+            // Until there is a plan, only what even the plainest way of writing needs.
+            PublishChoice plainest = PublishChoice.of(spec, spec.postgres().methodOrDefault(), survey.facts(), 0, 1);
+            Rights.check(db, survey.ledger(), spec, survey.table(), plainest.publish());
+            return new Target.Inspected(survey.facts(), survey.ledger().memory(db));
+        });
+    }
+
+    /** Fails for what can be known without Spark, and before the ledger is touched. */
+    void check(Input input, Plan plan, boolean together) {
+        ask(db -> prepare(db, plan, together));
+        input.check(spec);
+    }
+
+    Lease claim() {
+        try (Db db = server.connect()) {
+            return Lease.claim(server, db, db.transaction(() -> ledger(db)), job);
+        } catch (SQLException e) {
+            throw SqlErrors.of(e);
+        }
+    }
+
+    /** Empty if the rows are found unchanged. */
+    Optional<Attempt> attempt(
+            Fence fence, Input input, Engine engine, Plan plan, boolean together, Stopwatch stopwatch) {
+        Prepared prepared = ask(db -> prepare(db, plan, together));
+        Optional<Table> table = prepared.survey().table();
+        boolean makesColumns = table.isEmpty()
+                || spec.schemaPolicy() == SchemaPolicy.EVOLVE
+                || spec.orderBy() != null
+                || spec.deleteWhen() != null;
+        Source.Wishes wishes = new Source.Wishes(
+                prepared.plan().partitions(), makesColumns, spec.postgres().atomicOrDefault());
+        return input.read(spec, ask(fence.ledger()::memory), engine, wishes).map(feed -> {
+            Rows read = feed.rows().fields().isEmpty() && table.isPresent()
+                    ? Mapper.withColumnsFor(table.get(), spec, feed.rows())
+                    : feed.rows();
+            Rows rows = spec.metadataColumnsOrDefault() ? MetadataColumns.add(read, job.runId(), Instant.now()) : read;
+            Mapping mapping =
+                    ask(db -> Mapper.map(db, spec, rows, fence.ledger().table(), table));
+            stopwatch.finished(Report.Step.STARTUP);
+            return new Attempt(
+                    spec,
+                    prepared.plan(),
+                    run,
+                    server,
+                    fence,
+                    table,
+                    input,
+                    rows,
+                    feed.memory(),
+                    mapping,
+                    engine,
+                    stopwatch,
+                    s3);
+        });
+    }
+
+    /** The first queries on a table that has changed this much would be planned from stale statistics. */
+    void analyze(Target.Outcome outcome) {
+        if (outcome instanceof Target.Outcome.Written written
+                && (written.result().rowsWritten() >= ANALYZE_FROM_ROWS
+                        || written.result().publish() == Publish.SHADOW)) {
+            try (Db db = server.connect()) {
+                db.inTransaction(() ->
+                        db.execute("ANALYZE (SKIP_LOCKED) " + ledger(db).table().sql()));
+            } catch (SQLException | LoadException e) {
+                LOG.warn("The rows are published, but {} could not be analyzed: {}", name(), Causes.describe(e));
+            }
+        }
+    }
+
+    void clearBucket(Plan plan) {
+        if (s3 != null && plan.targets().get(index).method() == Method.S3_COPY) {
+            s3.clear();
+        }
+    }
+
+    private Prepared prepare(Db db, Plan plan, boolean together) throws SQLException {
+        Survey survey = Survey.of(db, ledger(db), spec, together);
+        TargetPlan planned = plan.targets().get(index);
+        if (planned.method() == Method.S3_COPY && survey.facts().s3CopyRefusal() != null) {
+            throw new LoadException(
+                            ErrorCode.COPY_REFUSED,
+                            "s3Copy cannot be used: " + survey.facts().s3CopyRefusal() + ".")
+                    .in(name());
+        }
+        int partitions = spec.postgres().partitions() != null
+                ? planned.partitions()
+                : Math.min(
+                        planned.partitions(),
+                        Recommender.writersWithin(survey.facts().freeConnections()));
+        Publish publish = PublishChoice.of(spec, planned.method(), survey.facts(), plan.executors(), partitions)
+                .publish();
+        if (publish == Publish.IN_PLACE) {
+            partitions = Parts.unfinished(db, survey.ledger(), run.token())
+                    .map(Parts.Cut::partitions)
+                    .orElse(partitions);
+        }
+        Rights.check(db, survey.ledger(), spec, survey.table(), publish);
+        return new Prepared(
+                survey, new TargetPlan(planned.name(), planned.method(), planned.batchSize(), partitions, publish));
+    }
+
+    private Ledger ledger(Db db) throws SQLException {
+        TableName name = TableName.resolve(db, spec.postgres().table());
+        String schema = Sql.clip(requireNonNullElse(spec.postgres().controlSchema(), name.schema()), Sql.NAME_BYTES);
+        return new Ledger(schema, job.namespace(), job.name(), name);
+    }
+
+    private <T> T ask(Question<T> question) {
+        try (Db db = server.connect()) {
+            return db.transaction(() -> question.of(db));
+        } catch (SQLException e) {
+            throw SqlErrors.of(e).in(name());
+        }
+    }
+}

@@ -1,0 +1,72 @@
+package io.dbload.job.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The machine's own MariaDB, on a data folder and a port of the test's. */
+public final class MariaDb implements AutoCloseable {
+    private final int port = Servers.freePort();
+    private final Process server;
+
+    public MariaDb(Path folder) throws Exception {
+        List<String> common = List.of(
+                "--no-defaults",
+                "--datadir=" + folder.resolve("data"),
+                "--user=" + System.getProperty("user.name"),
+                "--innodb-log-file-size=8M");
+        assertThat(start(Servers.program("mariadb-install-db"), common, "--skip-test-db")
+                        .waitFor())
+                .isZero();
+        Path setUp = Files.writeString(
+                folder.resolve("init.sql"),
+                "CREATE DATABASE shop;\nGRANT ALL ON shop.* TO reader@'%' IDENTIFIED BY 'hunter2';\n");
+        server = start(
+                Servers.program("mariadbd"),
+                common,
+                "--port=" + port,
+                "--bind-address=" + Servers.host(),
+                "--socket=" + folder.resolve("socket"),
+                "--skip-name-resolve",
+                "--default-time-zone=+09:00",
+                "--init-file=" + setUp);
+        await().atMost(Duration.ofSeconds(60)).ignoreExceptions().untilAsserted(() -> execute("SELECT 1"));
+    }
+
+    public String uri() {
+        return "mysql://reader:hunter2@" + Servers.host() + ":" + port + "/shop";
+    }
+
+    public void execute(String sql) throws SQLException {
+        try (Connection connection = DriverManager.getConnection(
+                "jdbc:mariadb://" + Servers.host() + ":" + port + "/shop?allowMultiQueries=true",
+                "reader",
+                "hunter2")) {
+            Database.execute(connection, "SET time_zone = '+00:00'; " + sql);
+        }
+    }
+
+    @Override
+    public void close() {
+        server.destroyForcibly().onExit().join();
+    }
+
+    private static Process start(Path program, List<String> common, String... more) throws IOException {
+        List<String> command = Stream.of(List.of(program.toString()), common, List.of(more))
+                .flatMap(List::stream)
+                .toList();
+        return new ProcessBuilder(command)
+                .redirectErrorStream(true)
+                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                .start();
+    }
+}
