@@ -9,7 +9,6 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.catalyst.expressions.JoinedRow;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,10 +47,10 @@ public record Rows(
 
     /** These rows with more columns at their end. */
     public Rows with(List<Field> more, Extra values) {
-        JoinedRow joined = new JoinedRow(); // each task gets a copy of its own
+        Joiner joiner = new Joiner(fields.size()); // each task gets a copy of its own
         return reshaped(
                 Stream.concat(fields.stream(), more.stream()).toList(),
-                row -> joined.apply(row.values(), values.of(row)));
+                row -> joiner.join(row.values(), values.of(row)));
     }
 
     /** These rows with only some of their columns. */

@@ -29,7 +29,7 @@ public final class SourceRow {
         return this;
     }
 
-    /** Of no meaning if there is a flaw. */
+    /** Of no meaning if there is a flaw. It may go on beyond the fields of its source: see {@link Joiner}. */
     public InternalRow values() {
         return values;
     }

@@ -7,6 +7,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Iterators;
+import io.dbload.job.core.Joiner;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Origins;
 import io.dbload.job.core.Rows;
@@ -20,7 +21,6 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.catalyst.expressions.JoinedRow;
 import org.apache.spark.sql.classic.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -98,7 +98,7 @@ record Frames(Engine engine, String subject) {
             schema = schema.add(raw(i), rows.fields().get(i).type());
         }
         JavaRDD<InternalRow> packed = rows.rdd().mapPartitions(items -> {
-            JoinedRow joined = new JoinedRow();
+            Joiner joiner = new Joiner(width);
             InternalRow nulls = new GenericInternalRow(width);
             InternalRow extra = new GenericInternalRow(2);
             return Iterators.map(items, row -> {
@@ -117,7 +117,7 @@ record Frames(Engine engine, String subject) {
                                 : new GenericInternalRow(Stream.of(flaw.column(), flaw.reason(), flaw.input())
                                         .map(UTF8String::fromString)
                                         .toArray()));
-                return joined.apply(flaw == null ? row.values() : nulls, extra);
+                return joiner.join(flaw == null ? row.values() : nulls, extra);
             });
         });
         return ((SparkSession) engine.session())

@@ -74,7 +74,10 @@ public final class Pipeline implements Input, AutoCloseable {
         Map<String, Memory.Progress> progress = new TreeMap<>(memory.sources());
         for (Tap tap : taps(target)) {
             Tap.Drawn rows = tap.draw(
-                    target, memory, engine, new Source.Wishes(wishes.partitions(), typed, wishes.mayShuffle()));
+                    target,
+                    memory,
+                    engine,
+                    new Source.Wishes(wishes.partitions(), typed, wishes.mayShuffle() && target.sql() == null));
             drawn.put(tap.name(), rows);
             rows.progress().ifPresent(next -> progress.put(tap.key(), next));
         }

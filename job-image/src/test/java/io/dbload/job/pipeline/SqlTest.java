@@ -13,6 +13,7 @@ import io.dbload.job.LoadTest;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.PostgresProxy;
+import io.dbload.job.testing.TestData;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -175,5 +176,19 @@ class SqlTest extends LoadTest {
         csv("id,total\n1,0\n2,0\n3,0\n4,0\n5,0");
         load(manifest);
         db.assertIdsOnce("t", 5);
+    }
+
+    @Test
+    void aSmallSourceDoesNotCutALargeOneIntoCrumbs() {
+        TestData.parquet(folder.resolve("large"), "SELECT id, md5(string(id)) AS code FROM range(1, 20001, 1, 1)");
+        TestData.parquet(folder.resolve("small"), "SELECT 1 AS one");
+
+        load(Manifest.from("unused")
+                .spec("sources: [{name: large, files: {path: large}}, {name: small, files: {path: small}}]")
+                .target("sql: 'SELECT id, spark_partition_id() AS part FROM large, small'")
+                .postgres("partitions: 2"));
+
+        db.assertIdsOnce("t", 20_000);
+        assertThat(db.one("SELECT max(part) < 4 FROM t")).isEqualTo("t");
     }
 }

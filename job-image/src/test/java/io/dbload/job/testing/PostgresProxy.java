@@ -40,7 +40,7 @@ public final class PostgresProxy implements AutoCloseable {
     private final Database database;
     private final ServerSocket listener;
     private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
-    private volatile Rule rule;
+    private final Rule rule;
     private volatile Unchecked.Action beforeConnecting = () -> {};
 
     public PostgresProxy(Database database, Rule rule) {
@@ -64,30 +64,18 @@ public final class PostgresProxy implements AutoCloseable {
     }
 
     public String uri() {
-        return through(database.uri());
-    }
-
-    public String through(String uri) {
-        return uri.replace(":" + database.server().port() + "/", ":" + listener.getLocalPort() + "/")
+        return database.uri().replace(":" + database.server().port() + "/", ":" + listener.getLocalPort() + "/")
                 + "?sslmode=disable";
-    }
-
-    public void follow(Rule next) {
-        rule = next;
     }
 
     public void beforeConnecting(Unchecked.Action action) {
         beforeConnecting = action;
     }
 
-    public void cutAll() {
-        sockets.forEach(socket -> Unchecked.run(socket::close));
-    }
-
     @Override
     public void close() {
         Unchecked.run(listener::close);
-        cutAll();
+        sockets.forEach(socket -> Unchecked.run(socket::close));
     }
 
     private void serve(Socket client) throws Exception {

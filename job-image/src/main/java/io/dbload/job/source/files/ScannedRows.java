@@ -62,7 +62,8 @@ final class ScannedRows implements Serializable {
                     count = 0;
                     fileIndex = file(uri.toString()).orElseThrow().index();
                 }
-                long origin = Origins.of(fileIndex, Math.max(++count, values.getLong(fields.size() + 1) + 1));
+                long index = values.getLong(fields.size() + 1);
+                long origin = Origins.of(fileIndex, index < 0 ? ++count : index + 1);
                 SourceRow.Flaw flaw = nanosColumns.length == 0 ? null : toMicros(values);
                 return flaw == null ? row.set(values, origin) : row.setFlawed(flaw, origin);
             }

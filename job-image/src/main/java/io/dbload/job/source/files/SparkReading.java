@@ -20,10 +20,13 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RuntimeConfig;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
+import scala.jdk.javaapi.CollectionConverters;
 
 /** Parquet, ORC and Avro, through Spark's own readers, with the columns of all files matched by name. */
 record SparkReading(Storage storage, Container container) implements Reading {
@@ -47,7 +50,7 @@ record SparkReading(Storage storage, Container container) implements Reading {
                 .map(field -> Field.typed(field.name(), nanos.getOrDefault(field.name(), field.dataType())))
                 .toList();
         engine.tellApart(List.of(stored.fieldNames()));
-        Dataset<Row> table = table(engine.session(), files, stored, wishes.partitions());
+        Dataset<Row> table = table(engine.session(), files, stored);
         Column metadata = table.metadataColumn("_metadata");
         Column index = container.indexesRows() ? metadata.getField("row_index") : functions.lit(-1L);
         Dataset<Row> data = table.select(functions.col("*"), metadata.getField("file_path"), index.as("_dbload_index"));
@@ -59,11 +62,10 @@ record SparkReading(Storage storage, Container container) implements Reading {
             // A row group has one reader, so most executors would be idle. A row always goes to the same partition.
             data = data.repartition(wishes.partitions(), functions.col("_dbload_index"));
         }
-        Dataset<Row> scan = data;
+
         int[] nanosColumns =
                 nanos.keySet().stream().mapToInt(stored::fieldIndex).toArray();
-        JavaRDD<SourceRow> rows = engine.compute(
-                        () -> scan.queryExecution().toRdd().toJavaRDD())
+        JavaRDD<SourceRow> rows = scan(engine, data, files, wishes.partitions())
                 .mapPartitions(new ScannedRows(storage.given(), files, fields, nanosColumns)::of);
         Origins origins = new Origins(
                 files.stream().map(file -> new Origins.Part(file.name(), "row")).toList());
@@ -76,14 +78,31 @@ record SparkReading(Storage storage, Container container) implements Reading {
                 nanos.isEmpty() ? table : null);
     }
 
-    private Dataset<Row> table(SparkSession spark, List<SourceFile> files, StructType schema, int partitions) {
-        storage.forgetInHadoop();
+    /** In about so many partitions. Spark takes their size only from settings of the session, which other scans must not inherit. */
+    private JavaRDD<InternalRow> scan(Engine engine, Dataset<Row> data, List<SourceFile> files, int partitions) {
         long share = (SourceFile.totalLength(files) + partitions - 1) / partitions;
         long largest = files.stream().mapToLong(SourceFile::length).max().orElseThrow();
-        spark.conf()
-                .set("spark.sql.files.maxPartitionBytes", container.indexesRows() ? share : Math.max(share, largest));
-        spark.conf().set("spark.sql.files.minPartitionNum", 1);
-        spark.conf().set("spark.sql.files.openCostInBytes", 0);
+        Map<String, Long> settings = Map.of(
+                "spark.sql.files.maxPartitionBytes",
+                container.indexesRows() ? share : Math.max(share, largest),
+                "spark.sql.files.minPartitionNum",
+                1L,
+                "spark.sql.files.openCostInBytes",
+                0L);
+        RuntimeConfig conf = engine.session().conf();
+        Map<String, String> before = Map.copyOf(CollectionConverters.asJava(conf.getAll()));
+        settings.forEach((key, value) -> conf.set(key, value.toString()));
+        try {
+            return engine.compute(() -> data.queryExecution().toRdd().toJavaRDD());
+        } finally {
+            settings.keySet()
+                    .forEach(key -> Optional.ofNullable(before.get(key))
+                            .ifPresentOrElse(value -> conf.set(key, value), () -> conf.unset(key)));
+        }
+    }
+
+    private Dataset<Row> table(SparkSession spark, List<SourceFile> files, StructType schema) {
+        storage.forgetInHadoop();
         Dataset<Row> table = spark.read()
                 .format(container.format())
                 .options(storage.options())

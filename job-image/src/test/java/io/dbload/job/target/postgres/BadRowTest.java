@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BadRowTest extends LoadTest {
     private static final String TABLE = """
@@ -133,5 +134,23 @@ class BadRowTest extends LoadTest {
 
         assertThat(fail(ErrorCode.BAD_ROW, parquet("SELECT id FROM range(32760, 32770, 1, 1)")))
                 .matches("parquet/part-\\S+parquet row 9, column \"id\": 32768 is out of range for smallint\\..*");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "checks: {notNull: [id]}"})
+    void aRowOfParquetKeepsItsOriginThroughStagingAndItsColumnsBesideAddedOnes(String checks) {
+        db.execute(
+                "CREATE TABLE t (id int CHECK (id <> 3), n smallint, _loaded_at timestamptz, _run_id text, _source_file text)");
+        Manifest manifest = parquet("SELECT id, id * 10000 AS n FROM range(1, 5, 1, 1)")
+                .source(checks.isEmpty() ? "" : "where: id > 0")
+                .target(checks);
+
+        Run run = load(manifest.target("mode: upsert, key: [id], metadataColumns: true, rejects: {maxRows: 2}"))
+                .run();
+
+        assertThat(db.rows("SELECT id, _run_id, _source_file LIKE 'parquet/part-%' FROM t ORDER BY id"))
+                .containsExactly("1|" + run.id() + "|t", "2|" + run.id() + "|t");
+        assertThat(db.rows("SELECT source_position, input::jsonb ->> 'id' FROM _dbload_rejects ORDER BY 1"))
+                .containsExactly("3|3", "4|4");
     }
 }
