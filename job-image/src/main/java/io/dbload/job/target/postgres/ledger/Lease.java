@@ -39,13 +39,20 @@ public final class Lease implements AutoCloseable {
     public static Lease claim(Server server, Db db, Ledger ledger, Job job) throws SQLException {
         db.inTransaction(() -> ledger.create(db));
         List<Fence> claimed = new ArrayList<>();
-        db.inTransaction(() -> Locks.patiently(
-                db, ledger.ledger(), () -> claimed.add(ledger.claim(db, job.runId(), job.attempt())), () -> {
-                    // The attempt before may have stalled between locking the row and its commit.
+        Db.Action claim = () -> claimed.add(ledger.claim(db, job.runId(), job.attempt()));
+        db.inTransaction(() -> {
+            if (!db.unlessLocked(claim)) {
+                // The attempt before has stalled between locking the row and its commit. The claim follows its eviction
+                // at once,
+                // or it would find itself still the holder, take that for a lost connection, and come back.
+                Locks.patiently(db, ledger.ledger(), () -> {
                     for (Ledger.Holder holder : ledger.holder(db, "").stream().toList()) {
                         new Fence(ledger, holder.epoch()).evict(db);
                     }
-                }));
+                    claim.run();
+                });
+            }
+        });
         Fence fence = claimed.get(0);
         db.inTransaction(() -> new Fence(ledger, fence.epoch() - 1).evict(db));
         Sweeper.sweep(db);

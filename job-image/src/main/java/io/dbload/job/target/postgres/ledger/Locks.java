@@ -38,10 +38,7 @@ public final class Locks {
 
     /** Runs statements that lock readers out. Readers queue behind a lock that is waited for, so each wait is short. */
     public static void patiently(Db db, TableName table, Db.Action action) throws SQLException {
-        patiently(db, table, action, () -> {});
-    }
 
-    static void patiently(Db db, TableName table, Db.Action action, Db.Action whenLocked) throws SQLException {
         Instant deadline = Instant.now().plus(Db.PATIENCE);
         for (Duration pause = Duration.ofMillis(500);
                 !db.unlessLocked(action);
@@ -53,7 +50,7 @@ public final class Locks {
                                 .formatted(table, Formats.duration(Db.PATIENCE)));
             }
             LOG.info("Waiting for another session to release its lock on {}.", table);
-            whenLocked.run();
+
             Pause.of(pause);
         }
     }
