@@ -19,6 +19,7 @@ public final class Connectors {
     private Connectors() {}
 
     public static Pipeline pipeline(Job job, Workspace workspace) {
+        FileSource.refuseNamesakes(job.spec());
         return new Pipeline(
                 job.spec(),
                 source -> source.files() != null

@@ -3,17 +3,24 @@ package io.dbload.job.source.files;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.CsvSpec;
+import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.Location;
 import io.dbload.api.spec.S3Spec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.Workspace;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -30,6 +37,22 @@ public final class FileSource implements Source {
     public FileSource(FilesSpec spec, S3Spec s3, Workspace workspace) {
         this.spec = spec;
         this.storage = Storage.of(spec, s3, workspace);
+    }
+
+    /** Spark's readers know a bucket by its name alone, and would read both of two namesakes from one server. */
+    public static void refuseNamesakes(DbLoadSpec load) {
+        Map<String, Optional<String>> endpoints = new HashMap<>();
+        for (SourceSpec source : load.sources()) {
+            Optional<String> endpoint = Optional.ofNullable(load.s3For(source).endpoint());
+            if (source.location().orElse(null) instanceof Location.S3 object
+                    && !endpoints
+                            .computeIfAbsent(object.bucket(), first -> endpoint)
+                            .equals(endpoint)) {
+                throw new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "One load cannot read two buckets named " + object.bucket() + " from different servers.");
+            }
+        }
     }
 
     @Override

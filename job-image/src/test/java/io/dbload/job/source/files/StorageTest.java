@@ -98,4 +98,14 @@ class StorageTest extends LoadTest {
         assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|2024-01-01|a/b+c", "2|2024-01-02|NULL");
         assertThat(db.rows("TABLE u")).containsExactly("2|2024-01-02|NULL");
     }
+
+    @Test
+    void twoBucketsOfOneNameAreNotMistakenForEachOther() {
+        String source = "{name: %s, files: {path: 's3://lake/x'}, s3: {secret: keys, endpoint: 'http://127.0.0.1:%d'}}";
+        Manifest manifest = Manifest.from("unused")
+                .spec("sources: [" + source.formatted("a", 1) + ", " + source.formatted("b", 2) + "]");
+
+        assertThat(fail(ErrorCode.INVALID_SPEC, manifest.target("sql: TABLE a UNION TABLE b")))
+                .contains("two buckets named lake");
+    }
 }
