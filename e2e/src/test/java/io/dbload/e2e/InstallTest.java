@@ -1,5 +1,9 @@
 package io.dbload.e2e;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -38,13 +42,11 @@ class InstallTest extends ClusterTest {
     }
 
     @Test
-    void theExamplesAndTheCrdApply() {
-        cluster.kubectl(
-                "apply",
-                "--dry-run=server",
-                "--recursive",
-                "-f",
-                Jvm.ROOT.resolve("examples").toString());
+    void theExamplesAndTheCrdApply() throws IOException {
+        try (Stream<Path> files = Files.walk(Jvm.ROOT.resolve("examples"))) {
+String manifests = files.map(Path::toString).filter(file -> file.endsWith(".yaml")).collect(joining(","));
+cluster.kubectl("apply", "--dry-run=server", "-f", manifests);
+}
         cluster.kubectl(
                 "apply",
                 "--dry-run=server",
