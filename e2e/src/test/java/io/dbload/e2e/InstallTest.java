@@ -1,8 +1,5 @@
 package io.dbload.e2e;
 
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.stream.Stream;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,6 +8,9 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -44,9 +44,11 @@ class InstallTest extends ClusterTest {
     @Test
     void theExamplesAndTheCrdApply() throws IOException {
         try (Stream<Path> files = Files.walk(Jvm.ROOT.resolve("examples"))) {
-String manifests = files.map(Path::toString).filter(file -> file.endsWith(".yaml")).collect(joining(","));
-cluster.kubectl("apply", "--dry-run=server", "-f", manifests);
-}
+            String manifests = files.map(Path::toString)
+                    .filter(file -> file.endsWith(".yaml"))
+                    .collect(joining(","));
+            cluster.kubectl("apply", "--dry-run=server", "-f", manifests);
+        }
         cluster.kubectl(
                 "apply",
                 "--dry-run=server",
