@@ -11,6 +11,8 @@
 
   <properties>
     <archive.format>tar.gz</archive.format>
+    <!-- 4.1 and 4.2 need classes that Spark 4.1.4 no longer has, for MERGE among others. -->
+    <delta.version>4.4.1</delta.version>
   </properties>
 
   <dependencies>
@@ -121,6 +123,34 @@
       <version>${spark.version}</version>
     </dependency>
     <dependency>
+      <!-- Only for the protocol by which Spark uses S3A's committers. -->
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-hadoop-cloud_2.13</artifactId>
+      <version>${spark.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.iceberg</groupId>
+      <artifactId>iceberg-spark-runtime-4.1_2.13</artifactId>
+      <version>1.12.0</version>
+    </dependency>
+    <dependency>
+      <groupId>io.delta</groupId>
+      <artifactId>delta-spark_4.1_2.13</artifactId>
+      <version>${delta.version}</version>
+    </dependency>
+    <dependency>
+      <!-- Reads a Delta table's log without Spark. -->
+      <groupId>io.delta</groupId>
+      <artifactId>delta-kernel-defaults</artifactId>
+      <version>${delta.version}</version>
+    </dependency>
+    <dependency>
       <groupId>de.siegmar</groupId>
       <artifactId>fastcsv</artifactId>
       <version>4.4.0</version>
@@ -188,7 +218,7 @@
                 <artifactItem>
                   <groupId>org.gaul</groupId>
                   <artifactId>s3proxy</artifactId>
-                  <version>2.6.0</version>
+                  <version>3.0.0</version>
                   <classifier>jar-with-dependencies</classifier>
                   <outputDirectory>${project.build.directory}</outputDirectory>
                   <destFileName>s3proxy.jar</destFileName>

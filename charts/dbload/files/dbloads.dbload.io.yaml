@@ -67,6 +67,20 @@ spec:
                       maxItems: 1600
                       minItems: 1
                       type: array
+                    delta:
+                      description: "A Delta table, at its current version."
+                      properties:
+                        path:
+                          description: "The table's folder: s3://BUCKET/path, pvc://CLAIM/path or, on the command line only, a local path."
+                          maxLength: 1024
+                          minLength: 1
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "must be s3://BUCKET/path, s3a://BUCKET/path or pvc://CLAIM/path without .., or a local path"
+                            rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$') && !self.matches('/[.][.](/|$)')"
+                      required:
+                      - path
+                      type: object
                     estimatedRows:
                       description: "The number of rows to plan for, in place of the measured size. If all sources have it, no inspect pod runs."
                       maximum: 1000000000000000
@@ -147,6 +161,77 @@ spec:
                       x-kubernetes-validations:
                       - message: csv options apply only to format csv
                         rule: '!has(self.csv) || !has(self.format) || self.format == ''csv'''
+                    iceberg:
+                      description: "An Iceberg table, at its current snapshot."
+                      properties:
+                        catalog:
+                          description: The catalog that knows the table.
+                          properties:
+                            name:
+                              description: "The name under which a jdbc catalog lists its tables. Other engines must use the same. Default: default."
+                              maxLength: 255
+                              minLength: 1
+                              type: string
+                            properties:
+                              additionalProperties:
+                                type: string
+                              description: "More settings of Iceberg's catalog client, such as scope or oauth2-server-uri."
+                              maxProperties: 100
+                              type: object
+                              x-kubernetes-validations:
+                              - message: "a credential belongs in the secret, since properties appear in pod specs"
+                                rule: '!(''token'' in self) && !(''credential'' in self) && !(''jdbc.password'' in self) && !(''header.Authorization'' in self)'
+                            secret:
+                              description: "For jdbc, a Secret as for a PostgreSQL target. For rest, one with token, or with credential (CLIENT_ID:CLIENT_SECRET)."
+                              maxLength: 253
+                              pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                              type: string
+                            type:
+                              description: "jdbc: tables in PostgreSQL. rest: a REST catalog. hadoop: the warehouse's own folders."
+                              type: string
+                              enum:
+                              - jdbc
+                              - rest
+                              - hadoop
+                            url:
+                              description: "The REST catalog's address; for jdbc, the server, where the secret holds only user and password."
+                              maxLength: 1024
+                              minLength: 1
+                              type: string
+                              x-kubernetes-validations:
+                              - message: "url must be an http(s):// or postgresql:// URL, with credentials left in the secret"
+                                rule: "self.matches('^(https?|(jdbc:)?postgres(ql)?)://[^@]+$') && !self.matches('(?i)(password|token)=')"
+                            warehouse:
+                              description: "Where tables are kept, as s3://BUCKET/path or pvc://CLAIM/path. For rest, what the catalog calls its warehouse."
+                              maxLength: 1024
+                              minLength: 1
+                              type: string
+                              x-kubernetes-validations:
+                              - message: "must be s3://BUCKET/path, s3a://BUCKET/path or pvc://CLAIM/path without .., or a local path"
+                                rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$') && !self.matches('/[.][.](/|$)')"
+                          required:
+                          - type
+                          type: object
+                          x-kubernetes-validations:
+                          - message: a jdbc or hadoop catalog needs a warehouse
+                            rule: self.type == 'rest' || has(self.warehouse)
+                          - message: a jdbc catalog needs a secret
+                            rule: self.type != 'jdbc' || has(self.secret)
+                          - message: a rest catalog needs a url
+                            rule: self.type != 'rest' || has(self.url)
+                          - message: a hadoop catalog has neither secret nor url
+                            rule: self.type != 'hadoop' || !has(self.secret) && !has(self.url)
+                        table:
+                          description: "The table, as NAMESPACE.NAME."
+                          maxLength: 512
+                          type: string
+                          x-kubernetes-validations:
+                          - message: table must be NAMESPACE.NAME
+                            rule: "self.matches('^[^./]+([.][^./]+)+$')"
+                      required:
+                      - catalog
+                      - table
+                      type: object
                     incremental:
                       description: "Read only what earlier runs have not loaded: by a column or, left empty, by file."
                       properties:
@@ -267,16 +352,16 @@ spec:
                           type: string
                       type: object
                     where:
-                      description: "The rows to read: a condition in Spark SQL for files, and in its own SQL for a database."
+                      description: "The rows to read: a condition in Spark SQL or, for a database, in its own SQL."
                       maxLength: 8192
                       minLength: 1
                       type: string
                   type: object
                   x-kubernetes-validations:
-                  - message: a source needs exactly one of files and jdbc
-                    rule: has(self.files) != has(self.jdbc)
-                  - message: an incremental read of a database needs a column
-                    rule: '!has(self.jdbc) || !has(self.incremental) || has(self.incremental.column)'
+                  - message: "a source needs exactly one of files, jdbc, iceberg and delta"
+                    rule: "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta)].exists_one(set, set)"
+                  - message: an incremental read of a database or a lake table needs a column
+                    rule: has(self.files) || !has(self.incremental) || has(self.incremental.column)
                 maxItems: 32
                 minItems: 1
                 type: array
@@ -298,7 +383,7 @@ spec:
                         minimum: 1
                         type: integer
                       memory:
-                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: 1536Mi."
+                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: chosen by the plan, from 1536Mi."
                         maxLength: 9
                         type: string
                         x-kubernetes-validations:
@@ -314,7 +399,7 @@ spec:
                         minimum: 1
                         type: integer
                       memory:
-                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: 1536Mi."
+                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: chosen by the plan, from 1536Mi."
                         maxLength: 9
                         type: string
                         x-kubernetes-validations:
@@ -326,7 +411,15 @@ spec:
                     maximum: 1000
                     minimum: 0
                     type: integer
+                  maxExecutors:
+                    description: "Lets Spark add executors up to this number while tasks wait, and remove idle ones. Default: the number is fixed."
+                    maximum: 1000
+                    minimum: 1
+                    type: integer
                 type: object
+                x-kubernetes-validations:
+                - message: "with maxExecutors, executors must be from 1 to that number"
+                  rule: '!has(self.executors) || !has(self.maxExecutors) || self.executors >= 1 && self.executors <= self.maxExecutors'
               startTimeout:
                 description: "How long a pod may take to start before the run fails, such as 90s or 1h. Default: 5m."
                 pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
@@ -368,6 +461,129 @@ spec:
                       maxLength: 8192
                       minLength: 1
                       type: string
+                    delta:
+                      description: A Delta table.
+                      properties:
+                        optimize:
+                          description: "Compacts the table after each run, in a commit of its own."
+                          properties:
+                            zOrderBy:
+                              description: "The columns by whose Z-order the rows are sorted. Default: none; small files are only merged."
+                              items:
+                                type: string
+                              maxItems: 16
+                              type: array
+                          type: object
+                        partitionBy:
+                          description: The columns by which a table that is created is partitioned.
+                          items:
+                            type: string
+                          maxItems: 16
+                          type: array
+                        path:
+                          description: "The table's folder: s3://BUCKET/path, pvc://CLAIM/path or, on the command line only, a local path."
+                          maxLength: 1024
+                          minLength: 1
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "must be s3://BUCKET/path, s3a://BUCKET/path or pvc://CLAIM/path without .., or a local path"
+                            rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$') && !self.matches('/[.][.](/|$)')"
+                        properties:
+                          additionalProperties:
+                            type: string
+                          description: "Table properties. Those that differ are set in one commit, before the rows."
+                          maxProperties: 200
+                          type: object
+                      required:
+                      - path
+                      type: object
+                    iceberg:
+                      description: An Iceberg table.
+                      properties:
+                        catalog:
+                          description: The catalog that knows the table.
+                          properties:
+                            name:
+                              description: "The name under which a jdbc catalog lists its tables. Other engines must use the same. Default: default."
+                              maxLength: 255
+                              minLength: 1
+                              type: string
+                            properties:
+                              additionalProperties:
+                                type: string
+                              description: "More settings of Iceberg's catalog client, such as scope or oauth2-server-uri."
+                              maxProperties: 100
+                              type: object
+                              x-kubernetes-validations:
+                              - message: "a credential belongs in the secret, since properties appear in pod specs"
+                                rule: '!(''token'' in self) && !(''credential'' in self) && !(''jdbc.password'' in self) && !(''header.Authorization'' in self)'
+                            secret:
+                              description: "For jdbc, a Secret as for a PostgreSQL target. For rest, one with token, or with credential (CLIENT_ID:CLIENT_SECRET)."
+                              maxLength: 253
+                              pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                              type: string
+                            type:
+                              description: "jdbc: tables in PostgreSQL. rest: a REST catalog. hadoop: the warehouse's own folders."
+                              type: string
+                              enum:
+                              - jdbc
+                              - rest
+                              - hadoop
+                            url:
+                              description: "The REST catalog's address; for jdbc, the server, where the secret holds only user and password."
+                              maxLength: 1024
+                              minLength: 1
+                              type: string
+                              x-kubernetes-validations:
+                              - message: "url must be an http(s):// or postgresql:// URL, with credentials left in the secret"
+                                rule: "self.matches('^(https?|(jdbc:)?postgres(ql)?)://[^@]+$') && !self.matches('(?i)(password|token)=')"
+                            warehouse:
+                              description: "Where tables are kept, as s3://BUCKET/path or pvc://CLAIM/path. For rest, what the catalog calls its warehouse."
+                              maxLength: 1024
+                              minLength: 1
+                              type: string
+                              x-kubernetes-validations:
+                              - message: "must be s3://BUCKET/path, s3a://BUCKET/path or pvc://CLAIM/path without .., or a local path"
+                                rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$') && !self.matches('/[.][.](/|$)')"
+                          required:
+                          - type
+                          type: object
+                          x-kubernetes-validations:
+                          - message: a jdbc or hadoop catalog needs a warehouse
+                            rule: self.type == 'rest' || has(self.warehouse)
+                          - message: a jdbc catalog needs a secret
+                            rule: self.type != 'jdbc' || has(self.secret)
+                          - message: a rest catalog needs a url
+                            rule: self.type != 'rest' || has(self.url)
+                          - message: a hadoop catalog has neither secret nor url
+                            rule: self.type != 'hadoop' || !has(self.secret) && !has(self.url)
+                        partitionBy:
+                          description: "How a table that is created is partitioned. Each is COLUMN, year(COLUMN), month(COLUMN), day(COLUMN), hour(COLUMN), bucket(N, COLUMN) or truncate(N, COLUMN)."
+                          items:
+                            type: string
+                          maxItems: 16
+                          type: array
+                        properties:
+                          additionalProperties:
+                            type: string
+                          description: Table properties. Those that differ are set in the run's commit.
+                          maxProperties: 200
+                          type: object
+                        table:
+                          description: "The table, as NAMESPACE.NAME."
+                          maxLength: 512
+                          type: string
+                          x-kubernetes-validations:
+                          - message: table must be NAMESPACE.NAME
+                            rule: "self.matches('^[^./]+([.][^./]+)+$')"
+                        targetFileSize:
+                          description: "The size that files are to approach, such as 128Mi. Default: the table's own setting, or 512Mi."
+                          pattern: "^[1-9][0-9]{0,3}(Mi|Gi)$"
+                          type: string
+                      required:
+                      - catalog
+                      - table
+                      type: object
                     key:
                       description: "The columns that identify a row: what upsert matches by, and the primary key of a table that is created."
                       items:
@@ -393,6 +609,45 @@ spec:
                       maxLength: 256
                       minLength: 1
                       type: string
+                    parquet:
+                      description: "A folder of Parquet files, with a manifest."
+                      properties:
+                        compression:
+                          description: "Default: zstd."
+                          type: string
+                          enum:
+                          - zstd
+                          - snappy
+                          - gzip
+                          - none
+                        options:
+                          additionalProperties:
+                            type: string
+                          description: "Options of Spark's Parquet writer, such as parquet.block.size."
+                          maxProperties: 100
+                          type: object
+                        partitionBy:
+                          description: "The columns whose values name folders, as day=2024-06-01."
+                          items:
+                            type: string
+                          maxItems: 16
+                          minItems: 1
+                          type: array
+                        path:
+                          description: "A folder that holds nothing else: s3://BUCKET/path, pvc://CLAIM/path or, on the command line only, a local path."
+                          maxLength: 1024
+                          minLength: 1
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "must be s3://BUCKET/path, s3a://BUCKET/path or pvc://CLAIM/path without .., or a local path"
+                            rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$') && !self.matches('/[.][.](/|$)')"
+                        targetFileSize:
+                          description: "The size that files are to approach. Default: 256Mi."
+                          pattern: "^[1-9][0-9]{0,3}(Mi|Gi)$"
+                          type: string
+                      required:
+                      - path
+                      type: object
                     postgres:
                       description: A table in PostgreSQL.
                       properties:
@@ -520,7 +775,7 @@ spec:
                           type: integer
                       type: object
                     s3:
-                      description: "How to reach S3 for this target's stagingPath, in place of spec.s3."
+                      description: "How to reach S3 for this target, in place of spec.s3."
                       properties:
                         endpoint:
                           description: "The URL of an S3 server other than AWS, such as http://minio:9000."
@@ -552,13 +807,51 @@ spec:
                       maxLength: 32768
                       minLength: 1
                       type: string
+                    sqlite:
+                      description: "A table in a SQLite file, or in each of several."
+                      properties:
+                        indexes:
+                          description: The columns of each index. Missing indexes are built after the rows are in.
+                          items:
+                            items:
+                              type: string
+                            type: array
+                          maxItems: 64
+                          type: array
+                        method:
+                          description: "singleFile or partitioned. auto takes one file for under 500,000 rows, or where path names a file. Default: auto."
+                          type: string
+                          enum:
+                          - auto
+                          - singleFile
+                          - partitioned
+                        partitions:
+                          description: "The files that a partitioned run writes. Default: chosen by the plan."
+                          maximum: 1000
+                          minimum: 1
+                          type: integer
+                        path:
+                          description: "A file, or a folder of files with a manifest: s3://BUCKET/path, pvc://CLAIM/path or, on the command line only, a local path. Without method, a name with an extension is a file."
+                          maxLength: 1024
+                          minLength: 1
+                          type: string
+                          x-kubernetes-validations:
+                          - message: "must be s3://BUCKET/path, s3a://BUCKET/path or pvc://CLAIM/path without .., or a local path"
+                            rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$') && !self.matches('/[.][.](/|$)')"
+                        table:
+                          description: "The table's name, as it is."
+                          maxLength: 256
+                          minLength: 1
+                          type: string
+                      required:
+                      - path
+                      - table
+                      type: object
                     where:
                       description: "The slice that replaceWhere replaces, in Spark SQL. An input row outside it is a bad row."
                       maxLength: 8192
                       minLength: 1
                       type: string
-                  required:
-                  - postgres
                   type: object
                   x-kubernetes-validations:
                   - message: "mode replaceWhere needs where, and no other mode takes it"
@@ -568,9 +861,17 @@ spec:
                   - message: orderBy and deleteWhen apply only to mode upsert
                     rule: '!has(self.orderBy) && !has(self.deleteWhen) || has(self.mode) && self.mode == ''upsert'''
                   - message: overwriteBy applies only to mode overwrite
-                    rule: '!has(self.postgres.overwriteBy) || has(self.mode) && self.mode == ''overwrite'''
+                    rule: '!has(self.postgres) || !has(self.postgres.overwriteBy) || has(self.mode) && self.mode == ''overwrite'''
                   - message: "atomic: false applies only to mode append, and not with schemaPolicy evolve"
-                    rule: '!has(self.postgres.atomic) || self.postgres.atomic || (!has(self.mode) || self.mode == ''append'') && (!has(self.schemaPolicy) || self.schemaPolicy != ''evolve'')'
+                    rule: '!has(self.postgres) || !has(self.postgres.atomic) || self.postgres.atomic || (!has(self.mode) || self.mode == ''append'') && (!has(self.schemaPolicy) || self.schemaPolicy != ''evolve'')'
+                  - message: "a target needs exactly one of postgres, sqlite, iceberg, delta and parquet"
+                    rule: "[has(self.postgres), has(self.sqlite), has(self.iceberg), has(self.delta), has(self.parquet)].exists_one(set, set)"
+                  - message: "Parquet files cannot be updated: upsert needs iceberg or delta, and replaceWhere needs partitionBy"
+                    rule: '!has(self.parquet) || !has(self.mode) || self.mode != ''upsert'' && (self.mode != ''replaceWhere'' || has(self.parquet.partitionBy))'
+                  - message: "upsert and replaceWhere need a SQLite path that names a file, and not a folder of partitions"
+                    rule: "!has(self.sqlite) || !has(self.mode) || !(self.mode in ['upsert', 'replaceWhere']) || !self.sqlite.path.endsWith('/') && (has(self.sqlite.method) && self.sqlite.method != 'auto' ? self.sqlite.method == 'singleFile' : self.sqlite.path.matches('[.][A-Za-z0-9]+$'))"
+                  - message: partitions applies only to a folder of SQLite files
+                    rule: "!has(self.sqlite) || !has(self.sqlite.partitions) || !(!self.sqlite.path.endsWith('/') && (has(self.sqlite.method) && self.sqlite.method != 'auto' ? self.sqlite.method == 'singleFile' : self.sqlite.path.matches('[.][A-Za-z0-9]+$'))) && (!has(self.sqlite.method) || self.sqlite.method != 'singleFile')"
                 maxItems: 32
                 minItems: 1
                 type: array
@@ -606,9 +907,9 @@ spec:
             - message: "an incremental source cannot go with overwrite or replaceWhere, which would remove the rows of earlier runs"
               rule: "!self.sources.exists(s, has(s.incremental)) || self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']))"
             - message: "atomic: false applies only to a lone target that takes files as they are, with no sql, checks or incremental"
-              rule: "self.targets.all(t, !has(t.postgres.atomic) || t.postgres.atomic || size(self.targets) == 1 && !has(t.sql) && !has(t.checks) && self.sources.all(s, has(s.files) && !has(s.incremental)))"
+              rule: "self.targets.all(t, !has(t.postgres) || !has(t.postgres.atomic) || t.postgres.atomic || size(self.targets) == 1 && !has(t.sql) && !has(t.checks) && self.sources.all(s, has(s.files) && !has(s.incremental)))"
             - message: "controlSchema cannot be changed: the ledger there is what keeps a load from running twice"
-              rule: "self.targets.all(t, oldSelf.targets.all(o, o.postgres.table != t.postgres.table || (has(o.postgres.secret) && has(t.postgres.secret) && o.postgres.secret != t.postgres.secret) || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))"
+              rule: "self.targets.all(t, !has(t.postgres) || oldSelf.targets.all(o, !has(o.postgres) || o.postgres.table != t.postgres.table || (has(o.postgres.secret) && has(t.postgres.secret) && o.postgres.secret != t.postgres.secret) || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))"
             description: "What to load, and where to."
           status:
             properties:
@@ -637,6 +938,139 @@ spec:
                   required:
                   - status
                   - type
+                  type: object
+                type: array
+              history:
+                description: "The last ten runs that have ended, newest first."
+                items:
+                  properties:
+                    attempts:
+                      description: The drivers that it needed.
+                      type: integer
+                    duration:
+                      description: How long it took.
+                      type: string
+                    error:
+                      description: The kind of failure that ended it.
+                      enum:
+                      - AuthenticationFailed
+                      - BadRow
+                      - CheckFailed
+                      - ConnectionFailed
+                      - CopyRefused
+                      - Internal
+                      - InvalidSecret
+                      - InvalidSpec
+                      - OutOfMemory
+                      - PermissionDenied
+                      - PodLost
+                      - SchemaMismatch
+                      - SourceChanged
+                      - SourceNotFound
+                      - SourceUnreadable
+                      - StagingLost
+                      - StartTimeout
+                      - Superseded
+                      - TableExists
+                      - TargetBusy
+                      - TargetRefused
+                      - WouldDuplicate
+                      type: string
+                    id:
+                      description: "The run's name in pods, logs and the target's ledger."
+                      type: string
+                    phase:
+                      description: How it ended.
+                      enum:
+                      - Pending
+                      - Inspecting
+                      - Planned
+                      - Running
+                      - Retrying
+                      - Succeeded
+                      - Skipped
+                      - Failed
+                      type: string
+                    rowsWritten:
+                      description: Rows published.
+                      type: integer
+                    sources:
+                      description: What it read.
+                      items:
+                        properties:
+                          bytes:
+                            description: Their size.
+                            type: integer
+                          files:
+                            description: The files that were read.
+                            type: integer
+                          name:
+                            description: The source.
+                            type: string
+                          version:
+                            description: The Iceberg snapshot or the Delta version that was read.
+                            type: string
+                          watermark:
+                            description: The greatest value of incremental.column so far; a time as microseconds since 1970.
+                            type: string
+                        type: object
+                      type: array
+                    startedAt:
+                      description: When it began.
+                      type: string
+                    targets:
+                      description: What it wrote.
+                      items:
+                        properties:
+                          bytes:
+                            description: Their size.
+                            type: integer
+                          files:
+                            description: The files that the run wrote.
+                            type: integer
+                          method:
+                            description: The method that wrote the rows.
+                            type: string
+                            enum:
+                            - auto
+                            - copy
+                            - s3Copy
+                            - jdbc
+                            - async
+                            - standard
+                            - singleFile
+                            - partitioned
+                            - iceberg
+                            - delta
+                            - parquet
+                          name:
+                            description: The target.
+                            type: string
+                          publish:
+                            description: How the rows became visible.
+                            type: string
+                            enum:
+                            - direct
+                            - shadow
+                            - staging
+                            - inPlace
+                            - replace
+                            - manifest
+                            - commit
+                          rowsRejected:
+                            description: Bad rows that were set aside.
+                            type: integer
+                          rowsWritten:
+                            description: Input rows that were applied to the table.
+                            type: integer
+                          version:
+                            description: "The Iceberg snapshot, the Delta version, or the version of the folder's manifest."
+                            type: string
+                        type: object
+                      type: array
+                    token:
+                      description: The value of the annotation dbload.io/run when the run began.
+                      type: string
                   type: object
                 type: array
               inspection:
@@ -677,7 +1111,7 @@ spec:
                           description: Whether the table exists.
                           type: boolean
                         freeConnections:
-                          description: The connections that the server has free for this role.
+                          description: The connections that a PostgreSQL server has free for this role.
                           type: integer
                         s3CopyRefusal:
                           description: "Why the server is not ready for s3Copy, where that is the method and it is not."
@@ -709,23 +1143,38 @@ spec:
               plan:
                 description: "How the load is written, and why."
                 properties:
+                  driverMemory:
+                    description: "The heap of the driver, in MiB."
+                    type: integer
                   estimatedRows:
                     description: The number of rows that the plan is made for.
                     type: integer
+                  executorMemory:
+                    description: "The heap of each executor, in MiB."
+                    type: integer
                   executors:
                     description: "Executor pods. With 0, the driver pod works alone."
+                    type: integer
+                  maxExecutors:
+                    description: "The most executor pods, where Spark adds and removes them as the work demands."
                     type: integer
                   reasons:
                     description: A sentence for each choice.
                     items:
                       type: string
                     type: array
+                  shufflePartitions:
+                    description: The partitions that a shuffle starts with. Spark merges small ones and splits skewed ones.
+                    type: integer
                   targets:
                     description: How each target is written.
                     items:
                       properties:
                         batchSize:
-                          description: Rows in one statement.
+                          description: "Rows in one statement, for PostgreSQL."
+                          type: integer
+                        files:
+                          description: "The files that the rows are expected to fill, if none is partitioned further."
                           type: integer
                         method:
                           description: How rows are sent.
@@ -737,6 +1186,11 @@ spec:
                           - jdbc
                           - async
                           - standard
+                          - singleFile
+                          - partitioned
+                          - iceberg
+                          - delta
+                          - parquet
                         name:
                           description: The target.
                           type: string
@@ -751,6 +1205,9 @@ spec:
                           - shadow
                           - staging
                           - inPlace
+                          - replace
+                          - manifest
+                          - commit
                       type: object
                     type: array
                 type: object
@@ -832,6 +1289,27 @@ spec:
                   rowsWritten:
                     description: "Rows sent so far; once the run has ended, rows published."
                     type: integer
+                  sources:
+                    description: What was read of each source.
+                    items:
+                      properties:
+                        bytes:
+                          description: Their size.
+                          type: integer
+                        files:
+                          description: The files that were read.
+                          type: integer
+                        name:
+                          description: The source.
+                          type: string
+                        version:
+                          description: The Iceberg snapshot or the Delta version that was read.
+                          type: string
+                        watermark:
+                          description: The greatest value of incremental.column so far; a time as microseconds since 1970.
+                          type: string
+                      type: object
+                    type: array
                   startedAt:
                     description: When the run began.
                     type: string
@@ -839,6 +1317,12 @@ spec:
                     description: What each target received.
                     items:
                       properties:
+                        bytes:
+                          description: Their size.
+                          type: integer
+                        files:
+                          description: The files that the run wrote.
+                          type: integer
                         method:
                           description: The method that wrote the rows.
                           type: string
@@ -849,6 +1333,11 @@ spec:
                           - jdbc
                           - async
                           - standard
+                          - singleFile
+                          - partitioned
+                          - iceberg
+                          - delta
+                          - parquet
                         name:
                           description: The target.
                           type: string
@@ -860,12 +1349,18 @@ spec:
                           - shadow
                           - staging
                           - inPlace
+                          - replace
+                          - manifest
+                          - commit
                         rowsRejected:
                           description: Bad rows that were set aside.
                           type: integer
                         rowsWritten:
                           description: Input rows that were applied to the table.
                           type: integer
+                        version:
+                          description: "The Iceberg snapshot, the Delta version, or the version of the folder's manifest."
+                          type: string
                       type: object
                     type: array
                   timings:

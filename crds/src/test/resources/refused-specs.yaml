@@ -121,7 +121,7 @@
   spec:
     sources: []
     targets: [{sql: SELECT 1, postgres: {secret: db, table: t}}]
-- offline: 'a source needs exactly one of files and jdbc'
+- offline: 'a source needs exactly one of files, jdbc, iceberg and delta'
   spec:
     sources: [{name: a}]
     targets: [{postgres: {secret: db, table: t}}]
@@ -141,7 +141,7 @@
   spec:
     sources: [{files: {path: "s3://a/b"}}]
     targets: [{sql: SELECT 1, postgres: {secret: db, table: t, atomic: false}}]
-- offline: 'an incremental read of a database needs a column'
+- offline: 'an incremental read of a database or a lake table needs a column'
   spec:
     sources: [{incremental: {}, jdbc: {secret: s, table: t}}]
     targets: [{postgres: {secret: db, table: t}}]
@@ -165,3 +165,47 @@
   spec:
     sources: [{files: {path: "https://host/a.csv?X-Amz-Signature=abc"}}]
     targets: [{postgres: {secret: db, table: t}}]
+- offline: 'a target needs exactly one of'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: append}]
+- offline: 'a target needs exactly one of'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{delta: {path: "s3://a/d"}, parquet: {path: "s3://a/p"}}]
+- offline: 'upsert needs iceberg or delta'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: upsert, key: [id], parquet: {path: "s3://a/p"}}]
+- offline: 'replaceWhere needs partitionBy'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: replaceWhere, where: id > 0, parquet: {path: "s3://a/p"}}]
+- offline: 'need a SQLite path that names a file'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: upsert, key: [id], sqlite: {path: "s3://a/folder", table: t}}]
+- offline: 'need a SQLite path that names a file'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{mode: replaceWhere, where: id > 0, sqlite: {path: "s3://a/b.db", table: t, method: partitioned}}]
+- offline: 'partitions applies only to a folder'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{sqlite: {path: "s3://a/b.db", table: t, partitions: 2}}]
+- offline: 'must be s3://BUCKET/path'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{delta: {path: "pvc://a/../b"}}]
+- offline: 'a jdbc catalog needs a secret'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{iceberg: {catalog: {type: jdbc, warehouse: "s3://a/w"}, table: a.b}}]
+- offline: 'a credential belongs in the secret'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{iceberg: {catalog: {type: rest, url: "http://c", properties: {token: x}}, table: a.b}}]
+- offline: 'table must be NAMESPACE.NAME'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{iceberg: {catalog: {type: hadoop, warehouse: "s3://a/w"}, table: b}}]

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.Method;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.ErrorCode;
 import io.fabric8.crdv2.generator.CRDGenerator;
@@ -50,6 +51,9 @@ final class CrdGeneration {
         status.putObject("default").put("observedGeneration", -1);
         addEnums(DbLoadSpec.class, schema.withObject("/properties/spec"));
         addEnums(DbLoadStatus.class, status);
+        String target = "/properties/spec/properties/targets/items/properties/";
+        schema.withObject(target + "postgres/properties/method").set("enum", Json.tree(Method.ofPostgres()));
+        schema.withObject(target + "sqlite/properties/method").set("enum", Json.tree(Method.ofSqlite()));
         for (String bound : List.of("minimum", "maximum")) {
             crd.findParents(bound)
                     .forEach(field ->

@@ -82,6 +82,18 @@ abstract class ClusterTest {
         return from(Servers.s3().upload(TestData.ids(folder.resolve("ids"), files, rowsEach), name));
     }
 
+    /** A claim with the name of the load, which only one node can mount. */
+    void createClaim(Path data) {
+        cluster.apply("""
+                ---
+                {apiVersion: v1, kind: List, items: [
+                  {apiVersion: v1, kind: PersistentVolume, metadata: {name: %1$s},
+                   spec: {capacity: {storage: 1Gi}, accessModes: [ReadWriteOnce], hostPath: {path: "%2$s"}}},
+                  {apiVersion: v1, kind: PersistentVolumeClaim, metadata: {name: %1$s},
+                   spec: {storageClassName: "", volumeName: %1$s, accessModes: [ReadWriteOnce], resources: {requests: {storage: 1Gi}}}}]}
+                """.formatted(name, cluster.shareWithNode(data)));
+    }
+
     DbLoad resource() {
         return Json.read(cluster.kubectl("get", "dbload", name, "-o", "json"), DbLoad.class);
     }

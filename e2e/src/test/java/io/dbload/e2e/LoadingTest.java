@@ -61,7 +61,8 @@ class LoadingTest extends ClusterTest {
 
         DbLoadStatus status = load(manifest);
 
-        assertThat(status.plan().targets().get(0)).isEqualTo(new TargetPlan("t", Method.JDBC, 1000, 1, Publish.DIRECT));
+        assertThat(status.plan().targets().get(0))
+                .isEqualTo(new TargetPlan("t", Method.JDBC, 1000, 1, Publish.DIRECT, null));
         assertThat(List.of(status.plan().executors(), status.run().executors())).containsOnly(0);
         assertThat(pods("driver")).hasSize(1);
         assertThat(events())
@@ -78,14 +79,7 @@ class LoadingTest extends ClusterTest {
                         "[{\"id\": 1, \"tags\": [\"a\"]}, {\"id\": 2}]".getBytes(UTF_8))
                 .getParent()
                 .getParent();
-        cluster.apply("""
-                ---
-                {apiVersion: v1, kind: List, items: [
-                  {apiVersion: v1, kind: PersistentVolume, metadata: {name: %1$s},
-                   spec: {capacity: {storage: 1Gi}, accessModes: [ReadWriteOnce], hostPath: {path: "%2$s"}}},
-                  {apiVersion: v1, kind: PersistentVolumeClaim, metadata: {name: %1$s},
-                   spec: {storageClassName: "", volumeName: %1$s, accessModes: [ReadWriteOnce], resources: {requests: {storage: 1Gi}}}}]}
-                """.formatted(name, cluster.shareWithNode(data)));
+        createClaim(data);
         Manifest manifest = from("pvc://" + name + "/in")
                 .source("estimatedRows: 5000000")
                 .spec("spark: {executors: 2}")

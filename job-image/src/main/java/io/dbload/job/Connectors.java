@@ -2,15 +2,34 @@ package io.dbload.job;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.core.S3Access;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.lake.delta.DeltaSnapshot;
 import io.dbload.job.pipeline.Pipeline;
+import io.dbload.job.source.delta.DeltaSource;
 import io.dbload.job.source.files.FileSource;
+import io.dbload.job.source.iceberg.IcebergSource;
 import io.dbload.job.source.jdbc.JdbcSource;
+import io.dbload.job.store.Place;
+import io.dbload.job.table.Store;
+import io.dbload.job.table.StoredTarget;
+import io.dbload.job.target.delta.DeltaStore;
+import io.dbload.job.target.iceberg.IcebergStore;
+import io.dbload.job.target.parquet.ParquetStore;
 import io.dbload.job.target.postgres.PostgresTarget;
+import io.dbload.job.target.sqlite.SqliteFileStore;
+import io.dbload.job.target.sqlite.SqliteFolderStore;
+import java.io.IOException;
+import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,17 +38,47 @@ public final class Connectors {
     private Connectors() {}
 
     public static Pipeline pipeline(Job job, Workspace workspace) {
-        FileSource.refuseNamesakes(job.spec());
-        return new Pipeline(
-                job.spec(),
-                source -> source.files() != null
-                        ? new FileSource(source.files(), job.spec().s3For(source), workspace)
-                        : new JdbcSource(job, source, workspace));
+        return new Pipeline(job.spec(), source -> {
+            Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(source), workspace);
+            if (source.files() != null) {
+                return new FileSource(source.files(), s3, workspace);
+            }
+            if (source.iceberg() != null) {
+                return new IcebergSource(source, s3, workspace);
+            }
+            return source.delta() != null
+                    ? new DeltaSource(source, s3, workspace)
+                    : new JdbcSource(job, source, workspace);
+        });
     }
 
     /** One for each system that the load writes to. */
     public static List<Target> targets(Job job, Workspace workspace) {
-        return PostgresTarget.byDatabase(job, workspace);
+        List<Target> targets = new ArrayList<>(PostgresTarget.byDatabase(job, workspace));
+        for (List<Integer> indexes : StoredTarget.byPlace(job.spec())) {
+            TargetSpec first = job.spec().targets().get(indexes.get(0));
+            targets.add(new StoredTarget(job, indexes, () -> store(job, first, workspace)));
+        }
+        return targets;
+    }
+
+    /** What Spark must be started with, for the kinds of table that the load uses. */
+    public static Map<String, String> sparkSettings(DbLoadSpec spec) {
+        boolean delta = spec.sources().stream().anyMatch(source -> source.delta() != null)
+                || spec.targets().stream().anyMatch(target -> target.delta() != null);
+        return delta ? DeltaSnapshot.SPARK_SETTINGS : Map.of();
+    }
+
+    private static Store store(Job job, TargetSpec target, Workspace workspace) throws IOException, SQLException {
+        Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(target), workspace);
+        if (target.iceberg() != null) {
+            return new IcebergStore(job, target.iceberg(), s3, workspace);
+        }
+        Place place = Place.of(target.path().orElseThrow(), s3, workspace);
+        if (target.sqlite() != null) {
+            return target.sqlite().namesFile() ? new SqliteFileStore(job, place) : new SqliteFolderStore(job, place);
+        }
+        return target.delta() != null ? new DeltaStore(job, place) : new ParquetStore(job, place);
     }
 
     /** The report of a job that has failed. A failure of unknown cause also goes to the log, with its stack. */

@@ -23,11 +23,12 @@ final class Mounts {
             mounts.add("secret", PodContract.SECRETS + "/" + secret, true, secret(secret));
         }
         for (String claim : spec.claimNames()) {
+            boolean readOnly = !spec.writtenClaimNames().contains(claim);
             mounts.add(
                     "claim",
                     PodContract.CLAIMS + "/" + claim,
-                    true,
-                    new VolumeBuilder().withNewPersistentVolumeClaim(claim, true));
+                    readOnly,
+                    new VolumeBuilder().withNewPersistentVolumeClaim(claim, readOnly));
         }
         return mounts;
     }

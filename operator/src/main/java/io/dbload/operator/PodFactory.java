@@ -62,8 +62,8 @@ final class PodFactory {
 
     private Pod driver(DbLoad load, Plan plan) {
         JvmSpec size = load.getSpec().sparkOrDefault().driverOrDefault();
-        int memory = size.heapMebibytes() + size.overheadMebibytes();
-        ContainerBuilder container = jobContainer(load, size.heapMebibytes(), memory, cpu(load, "driver", size))
+        int memory = plan.driverMemory() + JvmSpec.overheadMebibytes(plan.driverMemory());
+        ContainerBuilder container = jobContainer(load, plan.driverMemory(), memory, cpu(load, "driver", size))
                 .withArgs("write")
                 .addToEnv(field(PodContract.POD_NAME, "metadata.name"), field(PodContract.POD_IP, "status.podIP"));
         Mounts mounts = Mounts.of(load.getSpec());
@@ -104,6 +104,7 @@ final class PodFactory {
     }
 
     private PodBuilder base(DbLoad load, String role, ContainerBuilder container, Mounts mounts) {
+        boolean writesClaim = !load.getSpec().writtenClaimNames().isEmpty();
         container
                 .withName(PodContract.CONTAINER)
                 .withImage(defaults.image())
@@ -134,6 +135,9 @@ final class PodFactory {
                 .withRunAsNonRoot(true)
                 .withRunAsUser(NOBODY)
                 .withRunAsGroup(NOBODY)
+                // A new volume belongs to root, so a load could not write to it.
+                .withFsGroup(writesClaim ? NOBODY : null)
+                .withFsGroupChangePolicy(writesClaim ? "OnRootMismatch" : null)
                 .withNewSeccompProfile()
                 .withType("RuntimeDefault")
                 .endSeccompProfile()

@@ -43,7 +43,7 @@ final class Pods {
             return Optional.of(new PodState.Ended(Report.Failed.of(
                     ErrorCode.INVALID_SPEC,
                     "The path " + local.get().path()
-                            + " is local, and a pod cannot read it. Use s3://BUCKET/path or pvc://CLAIM/path.")));
+                            + " is local, and a pod cannot reach it. Use s3://BUCKET/path or pvc://CLAIM/path.")));
         }
         try {
             Pod wanted = factory.pod(load);

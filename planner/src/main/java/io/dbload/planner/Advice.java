@@ -1,158 +1,67 @@
 package io.dbload.planner;
 
-import static io.dbload.api.spec.Formats.count;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.DbLoadSpec;
-import io.dbload.api.spec.Method;
-import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.Inspection;
-import io.dbload.api.status.Publish;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetPlan;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** How to write one target: the tier for the rows that it draws on, corrected by facts, each choice with its reason. */
-final class Advice {
-    private static final int ASYNC_WORKERS = 4;
-    private static final long WIDE_BYTES = 200L << 20;
-    private static final long COSTLY_TEXT_BYTES = 2L << 30;
+/** How to write one target, each choice with its reason. */
+interface Advice {
+    int partitions();
 
-    private final TargetSpec target;
-    private final @Nullable TargetFacts facts;
-    private final Inspection input;
-    private final Tier tier;
-    private final List<String> reasons;
-    private final String prefix;
-    private final Method method;
-    private final int batchSize;
-    private final int partitions;
+    /** Whether the target is large enough to repay executors. */
+    boolean large();
+
+    /** Whether a lone driver would write it faster even so. */
+    default boolean bestAppendedDirectly() {
+        return false;
+    }
+
+    /** Why it cannot be written from executors, if it cannot. */
+    Optional<String> loneDriverReason();
+
+    TargetPlan plan(int executors);
 
     /** @param reasons is added to */
-    Advice(DbLoadSpec spec, int index, Inspection inspection, List<String> fallenBack, List<String> reasons) {
-        this.target = spec.targets().get(index);
-        this.facts =
-                inspection.targets().isEmpty() ? null : inspection.targets().get(index);
+    static Advice of(DbLoadSpec spec, int index, Inspection inspection, List<String> fallenBack, List<String> reasons) {
+        TargetSpec target = spec.targets().get(index);
         List<SourceSpec> sources = Lineage.of(spec, target).sources();
-        this.input = new Inspection(
+        Inspection input = new Inspection(
                 sources.stream()
                         .map(source -> inspection.sources().get(spec.sources().indexOf(source)))
                         .toList(),
                 List.of());
-        this.tier = Tier.of(input.rows());
-        this.reasons = reasons;
-        this.prefix = spec.targets().size() == 1 ? "" : target.name() + ": ";
-        this.method = chooseMethod(fallenBack.contains(target.name()));
-        this.batchSize = chooseBatchSize();
-        this.partitions = choosePartitions(sources);
+        String prefix = spec.targets().size() == 1 ? "" : target.name() + ": ";
+        Consumer<String> because = reason -> reasons.add(prefix + reason);
+        if (target.postgres() == null) {
+            return new FileAdvice(target, input, readers(sources), because);
+        }
+        TargetFacts facts =
+                inspection.targets().isEmpty() ? null : inspection.targets().get(index);
+        return new PostgresAdvice(target, facts, input, readers(sources), fallenBack.contains(target.name()), because);
     }
 
-    Method method() {
-        return method;
-    }
-
-    int partitions() {
-        return partitions;
-    }
-
-    boolean large() {
-        return tier.method() == Method.COPY && partitions > 1;
-    }
-
-    /** One connection keeps up with a few encoders, unless parsing or SQL is the larger cost. */
-    boolean bestAppendedDirectly() {
-        boolean costly = target.sql() != null
-                || (input.bytes() >= COSTLY_TEXT_BYTES
-                        && input.sources().stream()
-                                .anyMatch(source -> source.format() != null
-                                        && source.format().isText()));
-        TargetFacts assumed = requireNonNullElse(facts, new TargetFacts(true, 0, null, null, null));
-        return !costly
-                && target.modeOrDefault() == Mode.APPEND
-                && PublishChoice.of(target, method, assumed, 0, partitions).publish() == Publish.DIRECT;
-    }
-
-    TargetPlan plan(int executors) {
-        PublishChoice choice = facts == null ? null : PublishChoice.of(target, method, facts, executors, partitions);
-        return new TargetPlan(
-                target.name(),
-                method,
-                batchSize,
-                partitions,
-                choice == null ? null : because(choice.publish(), choice.reason()));
-    }
-
-    static String cause(@Nullable Integer asked, String otherwise) {
+    static String cause(@Nullable Object asked, String otherwise) {
         return asked != null ? ", because the manifest says so." : " " + otherwise + ".";
     }
 
-    private Method chooseMethod(boolean fallenBack) {
-        Method asked = target.postgres().methodOrDefault();
-        if (fallenBack && target.postgres().fallbackOrDefault() && (asked == Method.AUTO || asked.usesCopy())) {
-            return because(
-                    Method.JDBC,
-                    "jdbc, because COPY failed; remove the annotation dbload.io/fallback to try it again.");
-        }
-        if (asked == Method.S3_COPY && facts != null) {
-            because(
-                    asked,
-                    facts.s3CopyRefusal() == null
-                            ? "The server is ready for s3Copy."
-                            : "The server is not ready for s3Copy: " + facts.s3CopyRefusal() + ".");
-        }
-        if (asked != Method.AUTO) {
-            return because(asked, asked.keyword() + ", because the manifest says so.");
-        }
-        if (tier.method() != Method.COPY && !wide()) {
-            return because(
-                    tier.method(), tier.method().keyword() + ", because the load has " + tier.range() + " rows.");
-        }
-        if (facts != null && facts.copyRefusal() != null) {
-            return because(Method.JDBC, "jdbc, because the table cannot take COPY: " + facts.copyRefusal() + ".");
-        }
-        return tier.method() == Method.COPY
-                ? because(Method.COPY, "copy, because the load has " + tier.range() + " rows.")
-                : because(Method.COPY, "copy, because the rows are wide: " + (input.bytes() >> 20) + " MiB in all.");
-    }
-
-    private int chooseBatchSize() {
-        Integer asked = target.postgres().batchSize();
-        int size = asked != null ? asked : tier.batchSizeFor(method);
-        return because(
-                size, "Batches of " + count(size, "row") + cause(asked, "suit " + method.keyword() + " at this size"));
-    }
-
-    private int choosePartitions(List<SourceSpec> sources) {
-        Integer asked = target.postgres().partitions();
-        int readers = sources.stream()
+    /** The parallel readers that the manifest asks of a database. */
+    private static int readers(List<SourceSpec> sources) {
+        return sources.stream()
                 .map(SourceSpec::jdbc)
                 .filter(Objects::nonNull)
                 .mapToInt(jdbc ->
                         jdbc.predicates() != null ? jdbc.predicates().size() : requireNonNullElse(jdbc.partitions(), 1))
                 .max()
                 .orElse(1);
-        int bySize = Math.max(readers, wide() ? Math.max(4, tier.partitions()) : tier.partitions());
-        int wanted = requireNonNullElse(asked, method == Method.ASYNC ? ASYNC_WORKERS : bySize);
-        if (asked == null && facts != null && wanted > Recommender.writersWithin(facts.freeConnections())) {
-            int spared = Recommender.writersWithin(facts.freeConnections());
-            return because(
-                    spared,
-                    count(spared, "partition") + ", because the server has only "
-                            + count(facts.freeConnections(), "connection") + " free.");
-        }
-        return because(wanted, count(wanted, "partition") + cause(asked, wanted == 1 ? "is enough" : "share the work"));
-    }
-
-    private boolean wide() {
-        return input.bytes() >= WIDE_BYTES;
-    }
-
-    private <T> T because(T choice, String reason) {
-        reasons.add(prefix + reason);
-        return choice;
     }
 }

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.dbload.api.Json;
+import io.dbload.api.spec.CatalogSpec;
 import io.dbload.api.spec.CsvSpec;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.JdbcSpec;
@@ -34,7 +35,7 @@ public final class Hashes {
     /** Covers what decides the rows and where they go. Tuning leaves it alone. */
     public static String data(DbLoadSpec spec) {
         return of(spec.targets().stream()
-                .map(target -> List.of(server(target.postgres()), target.name(), rows(spec, target)))
+                .map(target -> List.of(server(target), target.name(), rows(spec, target)))
                 .toList());
     }
 
@@ -70,6 +71,11 @@ public final class Hashes {
         return of(List.of(location(source), source.nameOrDefault()));
     }
 
+    /** Covers where the files of a target are. */
+    public static String place(TargetSpec target) {
+        return of(List.of(server(target), target.iceberg() == null ? "" : target.name()));
+    }
+
     /** Covers the whole spec. */
     public static String spec(DbLoadSpec spec) {
         return of(spec);
@@ -85,7 +91,13 @@ public final class Hashes {
         }
     }
 
-    private static ObjectNode server(PostgresSpec postgres) {
+    private static Object server(TargetSpec target) {
+        PostgresSpec postgres = target.postgres();
+        if (postgres == null) {
+            return target.iceberg() != null
+                    ? catalog(target.iceberg().catalog())
+                    : path(target.path().orElseThrow());
+        }
         ObjectNode node = JsonNodeFactory.instance.objectNode();
         putUnlessDefault(node, "secret", postgres.secret(), null);
         putUnlessDefault(node, "awsSecret", postgres.awsSecret(), null);
@@ -113,12 +125,27 @@ public final class Hashes {
     /** Leaves out the S3 endpoint: a server that gets a new address still holds the rows that were loaded. */
     private static String location(SourceSpec source) {
         JdbcSpec jdbc = source.jdbc();
-        return jdbc != null
-                ? Json.write(Arrays.asList(jdbc.secret(), jdbc.url(), jdbc.table()))
-                : requireNonNull(source.files())
-                        .path()
-                        .replaceFirst("^s3a://", "s3://")
-                        .replaceFirst("/+$", "");
+        if (jdbc != null) {
+            return Json.write(Arrays.asList(jdbc.secret(), jdbc.url(), jdbc.table()));
+        }
+        if (source.iceberg() != null) {
+            return Json.write(List.of(
+                    catalog(source.iceberg().catalog()), source.iceberg().table()));
+        }
+        return path(
+                source.delta() != null
+                        ? source.delta().path()
+                        : requireNonNull(source.files()).path());
+    }
+
+    /** Without its address or Secret, where the warehouse says which it is. */
+    private static String catalog(CatalogSpec catalog) {
+        return Json.write(List.of(
+                catalog.nameOrDefault(), path(requireNonNullElse(catalog.warehouse(), String.valueOf(catalog.url())))));
+    }
+
+    private static String path(String path) {
+        return path.replaceFirst("^s3a://", "s3://").replaceFirst("/+$", "");
     }
 
     private static void putUnlessDefault(

@@ -13,6 +13,7 @@ import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.DbLoadStatusBuilder;
 import io.dbload.api.status.Inspection;
+import io.dbload.api.status.PastRun;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
@@ -38,6 +39,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A run that has not finished waits for one pod: the inspector while there is no plan, and then a driver.
  */
 public final class Lifecycle {
+    private static final int RUNS_KEPT = 10;
+
     private final DbLoad load;
     private final DbLoadStatus status;
     private final Site site;
@@ -216,6 +219,7 @@ public final class Lifecycle {
                 .rowsPerSecond(writeMillis == null ? null : loaded.rowsWritten() * 1000 / Math.max(1, writeMillis))
                 .executors(loaded.executors())
                 .timings(timings)
+                .sources(loaded.sources().isEmpty() ? null : loaded.sources())
                 .targets(loaded.targets())
                 .error(null);
         String message = loaded.targets().stream()
@@ -226,7 +230,7 @@ public final class Lifecycle {
                                 target.method().keyword()))
                 .collect(joining(" "));
         if (loaded.rowsRejected() > 0) {
-            message += " Set aside " + count(loaded.rowsRejected(), "bad row") + " in _dbload_rejects.";
+            message += " Set aside " + count(loaded.rowsRejected(), "bad row") + ".";
         }
         return finish(Phase.SUCCEEDED, "Succeeded", message, run);
     }
@@ -265,7 +269,16 @@ public final class Lifecycle {
     private DbLoadStatus finish(Phase phase, String reason, String message, RunBuilder run) {
         String handled = run.token() != null ? run.token() : status.lastHandledRun();
         run.finishedAt(now.toString()).duration(elapsed());
-        return in(phase, reason, message, edit().lastHandledRun(handled).run(run.build()));
+        List<PastRun> history = Stream.concat(
+                        Stream.of(PastRun.of(run.build(), phase)),
+                        Stream.ofNullable(status.history()).flatMap(List::stream))
+                .limit(RUNS_KEPT)
+                .toList();
+        return in(
+                phase,
+                reason,
+                message,
+                edit().lastHandledRun(handled).run(run.build()).history(history));
     }
 
     private DbLoadStatus in(Phase phase, String reason, String message, DbLoadStatusBuilder next) {

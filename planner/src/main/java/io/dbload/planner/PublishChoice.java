@@ -12,7 +12,7 @@ import java.util.Optional;
 /** How rows become visible, and why. The planner chooses it for the plan, and the driver again from fresh facts. */
 public record PublishChoice(Publish publish, String reason) {
     public static PublishChoice of(TargetSpec target, Method method, TargetFacts facts, int executors, int partitions) {
-        if (!target.postgres().atomicOrDefault()) {
+        if (!target.requirePostgres().atomicOrDefault()) {
             return new PublishChoice(
                     Publish.IN_PLACE, "Each writer commits its part straight to the table, because atomic is false.");
         }
@@ -48,13 +48,13 @@ public record PublishChoice(Publish publish, String reason) {
         if (method == Method.S3_COPY) {
             return Optional.of("s3Copy imports its objects in parallel");
         }
-        if (target.postgres().partitionBy() != null) {
+        if (target.requirePostgres().partitionBy() != null) {
             return Optional.of("they decide which partitions are needed");
         }
         if (facts.exists() && target.schemaPolicy() == SchemaPolicy.EVOLVE) {
             return Optional.of("they decide how the table evolves");
         }
-        if (facts.exists() && target.postgres().overwriteBy() == OverwriteBy.DELETE) {
+        if (facts.exists() && target.requirePostgres().overwriteBy() == OverwriteBy.DELETE) {
             return Optional.of("overwriteBy is delete");
         }
         return Optional.ofNullable(facts.stagingReason());

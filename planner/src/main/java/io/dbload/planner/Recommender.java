@@ -4,8 +4,10 @@ import static io.dbload.api.spec.Formats.count;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.DbLoadSpec;
-import io.dbload.api.spec.Method;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.JvmSpec;
 import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.SparkSpec;
 import io.dbload.api.status.Inspection;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.SourceFacts;
@@ -18,7 +20,12 @@ import java.util.stream.IntStream;
 /** Makes a plan: advice for each target, and the executors that serve them all. What the user sets wins. */
 public final class Recommender {
     /** The tasks of an executor whose cores are not set. Writers mostly wait for the database. */
-    public static final int TASKS_PER_EXECUTOR = 4;
+    static final int TASKS_PER_EXECUTOR = 4;
+
+    private static final int HEAP_MEBIBYTES = 1536;
+    private static final int MOST_EXECUTORS = 20;
+    private static final int MOST_SHUFFLE_PARTITIONS = 10_000;
+    private static final long SHUFFLE_PARTITION_BYTES = 64L << 20;
 
     private Recommender() {}
 
@@ -33,17 +40,37 @@ public final class Recommender {
             reasons.add(size(spec.sources().get(i), inspection.sources().get(i)));
         }
         List<Advice> advice = IntStream.range(0, spec.targets().size())
-                .mapToObj(i -> new Advice(spec, i, inspection, fallenBack, reasons))
+                .mapToObj(i -> Advice.of(spec, i, inspection, fallenBack, reasons))
                 .toList();
         int executors = executors(spec, advice, loneDriver, reasons);
         List<TargetPlan> targets =
                 advice.stream().map(each -> each.plan(executors)).toList();
-        return new Plan(inspection.rows(), executors, targets, List.copyOf(reasons));
+        SparkSpec spark = spec.sparkOrDefault();
+        Integer most = executors == 0 ? null : spark.maxExecutors();
+        if (most != null) {
+            reasons.add("Spark may go up to " + count(most, "executor") + " while tasks wait.");
+        }
+        int shuffle = (int) Math.max(
+                advice.stream().mapToInt(Advice::partitions).max().orElseThrow(),
+                Math.min(MOST_SHUFFLE_PARTITIONS, inspection.bytesOrGuess() / SHUFFLE_PARTITION_BYTES));
+        return new Plan(
+                inspection.rows(),
+                executors,
+                most,
+                heap(spark.driverOrDefault()),
+                heap(spark.executorOrDefault()),
+                shuffle,
+                targets,
+                List.copyOf(reasons));
     }
 
     /** The writers that a server with so many free connections can spare: half, less the driver's own two. */
     public static int writersWithin(int freeConnections) {
         return Math.max(1, freeConnections / 2 - 2);
+    }
+
+    private static int heap(JvmSpec jvm) {
+        return jvm.memory() == null ? HEAP_MEBIBYTES : Formats.mebibytes(jvm.memory());
     }
 
     private static String size(SourceSpec source, SourceFacts facts) {
@@ -61,9 +88,12 @@ public final class Recommender {
             DbLoadSpec spec, List<Advice> advice, Optional<String> loneDriver, List<String> reasons) {
         Integer asked = spec.sparkOrDefault().executors();
         List<Advice> large = advice.stream().filter(Advice::large).toList();
+        Optional<String> oneWriter = advice.stream()
+                .flatMap(each -> each.loneDriverReason().stream())
+                .findFirst();
         Optional<String> alone = loneDriver;
-        if (advice.stream().anyMatch(each -> each.method() == Method.ASYNC)) {
-            alone = Optional.of("async writes from one pod");
+        if (oneWriter.isPresent()) {
+            alone = oneWriter;
         } else if (asked == null && large.isEmpty()) {
             alone = Optional.of("executors would take longer to start than they save");
         } else if (asked == null && large.stream().allMatch(Advice::bestAppendedDirectly)) {
@@ -73,10 +103,15 @@ public final class Recommender {
             reasons.add("The driver works alone: " + alone.get() + ".");
             return 0;
         }
-        int tasks = requireNonNullElse(spec.sparkOrDefault().executorOrDefault().cores(), TASKS_PER_EXECUTOR);
+        int tasks = SparkSettings.tasksPerExecutor(spec);
         int partitions = advice.stream().mapToInt(Advice::partitions).max().orElseThrow();
-        int executors = asked != null ? asked : (partitions + tasks - 1) / tasks;
-        reasons.add(count(executors, "executor") + Advice.cause(asked, "can write all partitions at once"));
+        int needed = (partitions + tasks - 1) / tasks;
+        int executors = asked != null
+                ? asked
+                : Math.min(needed, requireNonNullElse(spec.sparkOrDefault().maxExecutors(), MOST_EXECUTORS));
+        reasons.add(count(executors, "executor")
+                + Advice.cause(
+                        asked, executors < needed ? "share the partitions" : "can write all partitions at once"));
         return executors;
     }
 }

@@ -26,7 +26,7 @@ public sealed interface Recovery {
         if (error.code() == ErrorCode.COPY_REFUSED && plan != null) {
             List<String> targets = IntStream.range(0, plan.targets().size())
                     .filter(i -> plan.targets().get(i).method().usesCopy()
-                            && spec.targets().get(i).postgres().fallbackOrDefault())
+                            && spec.targets().get(i).requirePostgres().fallbackOrDefault())
                     .mapToObj(i -> spec.targets().get(i).name())
                     .filter(name -> error.target() == null || name.equals(error.target()))
                     .toList();

@@ -28,7 +28,7 @@ record Tier(String range, Method method, int batchSize, int partitions) {
             case COPY -> COPY_BATCH;
             case S3_COPY -> 200_000;
             case ASYNC -> 5_000;
-            case AUTO, JDBC, STANDARD -> Math.min(batchSize, JDBC_BATCH);
+            default -> Math.min(batchSize, JDBC_BATCH);
         };
     }
 }

@@ -26,7 +26,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 class LifecycleTest {
     private static final Report INSPECTED = new Report.Inspected(Specs.inspection(2_000_000, Specs.NEW_TABLE));
     private static final Report LOADED = new Report.Loaded(
-            List.of(new TargetResult("orders", Method.COPY, Publish.SHADOW, 600, 0)),
+            List.of(),
+            List.of(TargetResult.of("orders", Method.COPY, Publish.SHADOW, 600, 0)),
             2,
             Map.of(Report.Step.WRITE, 2000L));
     private static final Site CLUSTER = new Site() {

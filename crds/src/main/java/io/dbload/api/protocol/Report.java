@@ -9,6 +9,7 @@ import io.dbload.api.Keyword;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Inspection;
 import io.dbload.api.status.RunError;
+import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetResult;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +34,8 @@ public sealed interface Report {
     record Inspected(Inspection inspection) implements Report {}
 
     /** The run's rows are published, by this attempt or by an earlier one whose answer was lost. */
-    record Loaded(List<TargetResult> targets, int executors, Map<Step, Long> millis) implements Report {
+    record Loaded(List<SourceResult> sources, List<TargetResult> targets, int executors, Map<Step, Long> millis)
+            implements Report {
         public long rowsWritten() {
             return targets.stream().mapToLong(TargetResult::rowsWritten).sum();
         }

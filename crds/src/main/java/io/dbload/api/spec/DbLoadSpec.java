@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,12 +30,12 @@ import org.jspecify.annotations.Nullable;
                 "an incremental source cannot go with overwrite or replaceWhere, which would remove the rows of earlier runs")
 @ValidationRule(
         value =
-                "self.targets.all(t, !has(t.postgres.atomic) || t.postgres.atomic || size(self.targets) == 1 && !has(t.sql) && !has(t.checks) && self.sources.all(s, has(s.files) && !has(s.incremental)))",
+                "self.targets.all(t, !has(t.postgres) || !has(t.postgres.atomic) || t.postgres.atomic || size(self.targets) == 1 && !has(t.sql) && !has(t.checks) && self.sources.all(s, has(s.files) && !has(s.incremental)))",
         message =
                 "atomic: false applies only to a lone target that takes files as they are, with no sql, checks or incremental")
 @ValidationRule(
         value =
-                "self.targets.all(t, oldSelf.targets.all(o, o.postgres.table != t.postgres.table || (has(o.postgres.secret) && has(t.postgres.secret) && o.postgres.secret != t.postgres.secret) || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))",
+                "self.targets.all(t, !has(t.postgres) || oldSelf.targets.all(o, !has(o.postgres) || o.postgres.table != t.postgres.table || (has(o.postgres.secret) && has(t.postgres.secret) && o.postgres.secret != t.postgres.secret) || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))",
         message = "controlSchema cannot be changed: the ledger there is what keeps a load from running twice")
 public record DbLoadSpec(
         @JsonPropertyDescription("Where the rows come from.") @Required @Size(min = 1, max = 32)
@@ -106,11 +107,12 @@ public record DbLoadSpec(
                     .filter(Location.S3.class::isInstance)
                     .map(bucket -> s3For(source).secret())
                     .ifPresent(names::add);
-            Optional.ofNullable(source.jdbc()).map(JdbcSpec::secret).ifPresent(names::add);
+            source.secret().ifPresent(names::add);
         }
         for (TargetSpec target : targets) {
-            Optional.ofNullable(target.postgres().secret()).ifPresent(names::add);
-            if (target.postgres().method() == Method.S3_COPY) {
+            target.secret().ifPresent(names::add);
+            if (target.location().orElse(null) instanceof Location.S3
+                    || (target.postgres() != null && target.postgres().method() == Method.S3_COPY)) {
                 Optional.ofNullable(s3For(target).secret()).ifPresent(names::add);
             }
         }
@@ -123,10 +125,21 @@ public record DbLoadSpec(
                 locations(Location.Claim.class).map(Location.Claim::name).toList());
     }
 
-    /** The places of one kind that sources read from. */
+    /** The claims that targets write to. */
+    public Set<String> writtenClaimNames() {
+        return targets.stream()
+                .flatMap(target -> target.location().stream())
+                .filter(Location.Claim.class::isInstance)
+                .map(claim -> ((Location.Claim) claim).name())
+                .collect(Collectors.toSet());
+    }
+
+    /** The places of one kind that the load reads from or writes to. */
     public <T extends Location> Stream<T> locations(Class<T> kind) {
-        return sources.stream()
-                .flatMap(source -> source.location().stream())
+        return Stream.concat(
+                        sources.stream().map(SourceSpec::location),
+                        targets.stream().map(TargetSpec::location))
+                .flatMap(Optional::stream)
                 .filter(kind::isInstance)
                 .map(kind::cast);
     }

@@ -11,6 +11,15 @@ public final class Formats {
     static final String DURATION = "^([0-9]{1,6}(ms|s|m|h)){1,4}$";
     static final String SQL_NAME = "^[A-Za-z_][A-Za-z0-9_]*$";
     static final String OBJECT_NAME = "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$";
+    static final String FILE_SIZE = "^[1-9][0-9]{0,3}(Mi|Gi)$";
+    static final String STORE_PATH =
+            "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$') && !self.matches('/[.][.](/|$)')";
+    static final String STORE_PATH_MESSAGE =
+            "must be s3://BUCKET/path, s3a://BUCKET/path or pvc://CLAIM/path without .., or a local path";
+    static final String ICEBERG_TABLE = "self.matches('^[^./]+([.][^./]+)+$')";
+    static final String NO_PASSWORD = "!('password' in self) && !('sslpassword' in self)";
+    static final String NO_PASSWORD_MESSAGE = "a password belongs in the secret, since properties appear in pod specs";
+
     private static final Pattern DURATION_PART = Pattern.compile("([0-9]+)(ms|s|m|h)");
 
     private Formats() {}
@@ -29,6 +38,11 @@ public final class Formats {
             total = total.plus(Long.parseLong(part.group(1)), unit);
         }
         return total;
+    }
+
+    /** Reads a size in Mi or Gi. */
+    public static int mebibytes(String text) {
+        return Integer.parseInt(text.substring(0, text.length() - 2)) * (text.endsWith("Gi") ? 1024 : 1);
     }
 
     /** A duration for people: {@code 0.4s}, {@code 42s}, {@code 3m7s}, {@code 2h5m}. */

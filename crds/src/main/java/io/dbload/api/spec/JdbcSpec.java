@@ -76,9 +76,7 @@ public record JdbcSpec(
 
         @JsonPropertyDescription("Settings of the JDBC driver.")
         @Size(max = 100)
-        @ValidationRule(
-                value = "!('password' in self) && !('sslpassword' in self)",
-                message = "a password belongs in the secret, since properties appear in pod specs")
+        @ValidationRule(value = Formats.NO_PASSWORD, message = Formats.NO_PASSWORD_MESSAGE)
         @Nullable
         Map<String, String> properties) {
 

@@ -1,7 +1,5 @@
 package io.dbload.api.spec;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
@@ -18,7 +16,7 @@ public record JvmSpec(
         Integer cores,
 
         @JsonPropertyDescription(
-                "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: 1536Mi.")
+                "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: chosen by the plan, from 1536Mi.")
         @Size(max = 9)
         @ValidationRule(
                 value = "self.matches('^((51[2-9]|5[2-9][0-9]|[6-9][0-9]{2}|[1-9][0-9]{3,5})Mi|[1-9][0-9]{0,3}Gi)$')",
@@ -28,13 +26,8 @@ public record JvmSpec(
 
     static final JvmSpec DEFAULT = new JvmSpec(null, null);
 
-    public int heapMebibytes() {
-        String heap = requireNonNullElse(memory, "1536Mi");
-        return Integer.parseInt(heap.substring(0, heap.length() - 2)) * (heap.endsWith("Gi") ? 1024 : 1);
-    }
-
     /** What the JVM needs beside its heap: classes, compiled code, threads and network buffers. */
-    public int overheadMebibytes() {
-        return Math.max(512, heapMebibytes() / 4);
+    public static int overheadMebibytes(int heap) {
+        return Math.max(512, heap / 4);
     }
 }

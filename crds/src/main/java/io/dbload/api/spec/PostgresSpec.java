@@ -119,9 +119,7 @@ public record PostgresSpec(
         @JsonPropertyDescription(
                 "Settings of the PostgreSQL JDBC driver, such as sslmode. They override those of dbload and of the secret.")
         @Size(max = 100)
-        @ValidationRule(
-                value = "!('password' in self) && !('sslpassword' in self)",
-                message = "a password belongs in the secret, since properties appear in pod specs")
+        @ValidationRule(value = Formats.NO_PASSWORD, message = Formats.NO_PASSWORD_MESSAGE)
         @Nullable
         Map<String, String> properties) {
 

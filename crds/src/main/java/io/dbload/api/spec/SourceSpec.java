@@ -13,10 +13,12 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-@ValidationRule(value = "has(self.files) != has(self.jdbc)", message = "a source needs exactly one of files and jdbc")
 @ValidationRule(
-        value = "!has(self.jdbc) || !has(self.incremental) || has(self.incremental.column)",
-        message = "an incremental read of a database needs a column")
+        value = "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta)].exists_one(set, set)",
+        message = "a source needs exactly one of files, jdbc, iceberg and delta")
+@ValidationRule(
+        value = "has(self.files) || !has(self.incremental) || has(self.incremental.column)",
+        message = "an incremental read of a database or a lake table needs a column")
 public record SourceSpec(
         @JsonPropertyDescription("The source's table name in SQL. Default, for a lone source: source.")
         @Pattern(Formats.SQL_NAME)
@@ -31,11 +33,16 @@ public record SourceSpec(
         @JsonPropertyDescription("A table or a query in a database.") @Nullable
         JdbcSpec jdbc,
 
+        @JsonPropertyDescription("An Iceberg table, at its current snapshot.") @Nullable
+        IcebergSourceSpec iceberg,
+
+        @JsonPropertyDescription("A Delta table, at its current version.") @Nullable
+        DeltaSourceSpec delta,
+
         @JsonPropertyDescription("The columns to read. Default: all.") @Size(min = 1, max = 1600) @Nullable
         List<String> columns,
 
-        @JsonPropertyDescription(
-                "The rows to read: a condition in Spark SQL for files, and in its own SQL for a database.")
+        @JsonPropertyDescription("The rows to read: a condition in Spark SQL or, for a database, in its own SQL.")
         @Size(min = 1, max = 8192)
         @Nullable
         String where,
@@ -60,8 +67,22 @@ public record SourceSpec(
 
     /** Where its files, or its SQLite database, are. */
     public Optional<Location> location() {
+        if (iceberg != null) {
+            return Optional.of(iceberg.catalog().location());
+        }
+        if (delta != null) {
+            return Optional.of(Location.parse(delta.path()));
+        }
         return files != null
                 ? Optional.of(files.location())
                 : requireNonNull(jdbc).sqliteFile();
+    }
+
+    /** The Secret of its database or catalog. */
+    public Optional<String> secret() {
+        return Optional.ofNullable(
+                jdbc != null
+                        ? jdbc.secret()
+                        : iceberg != null ? iceberg.catalog().secret() : null);
     }
 }

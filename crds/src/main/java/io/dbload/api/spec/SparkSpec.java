@@ -6,9 +6,14 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
+@ValidationRule(
+        value =
+                "!has(self.executors) || !has(self.maxExecutors) || self.executors >= 1 && self.executors <= self.maxExecutors",
+        message = "with maxExecutors, executors must be from 1 to that number")
 public record SparkSpec(
         @JsonPropertyDescription(
                 "Executor pods. With 0, the driver pod works alone. The command line ignores it. Default: chosen by the plan.")
@@ -16,6 +21,13 @@ public record SparkSpec(
         @Max(1000)
         @Nullable
         Integer executors,
+
+        @JsonPropertyDescription(
+                "Lets Spark add executors up to this number while tasks wait, and remove idle ones. Default: the number is fixed.")
+        @Min(1)
+        @Max(1000)
+        @Nullable
+        Integer maxExecutors,
 
         @JsonPropertyDescription("The size of each executor.") @Nullable
         JvmSpec executor,
@@ -29,7 +41,7 @@ public record SparkSpec(
         @Nullable
         Map<String, String> conf) {
 
-    static final SparkSpec DEFAULT = new SparkSpec(null, null, null, null);
+    static final SparkSpec DEFAULT = new SparkSpec(null, null, null, null, null);
 
     public JvmSpec executorOrDefault() {
         return requireNonNullElse(executor, JvmSpec.DEFAULT);

@@ -1,12 +1,13 @@
 package io.dbload.api.spec;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
-import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 @ValidationRule(
@@ -19,12 +20,28 @@ import org.jspecify.annotations.Nullable;
         value = "!has(self.orderBy) && !has(self.deleteWhen) || has(self.mode) && self.mode == 'upsert'",
         message = "orderBy and deleteWhen apply only to mode upsert")
 @ValidationRule(
-        value = "!has(self.postgres.overwriteBy) || has(self.mode) && self.mode == 'overwrite'",
+        value = "!has(self.postgres) || !has(self.postgres.overwriteBy) || has(self.mode) && self.mode == 'overwrite'",
         message = "overwriteBy applies only to mode overwrite")
 @ValidationRule(
         value =
-                "!has(self.postgres.atomic) || self.postgres.atomic || (!has(self.mode) || self.mode == 'append') && (!has(self.schemaPolicy) || self.schemaPolicy != 'evolve')",
+                "!has(self.postgres) || !has(self.postgres.atomic) || self.postgres.atomic || (!has(self.mode) || self.mode == 'append') && (!has(self.schemaPolicy) || self.schemaPolicy != 'evolve')",
         message = "atomic: false applies only to mode append, and not with schemaPolicy evolve")
+@ValidationRule(
+        value =
+                "[has(self.postgres), has(self.sqlite), has(self.iceberg), has(self.delta), has(self.parquet)].exists_one(set, set)",
+        message = "a target needs exactly one of postgres, sqlite, iceberg, delta and parquet")
+@ValidationRule(
+        value =
+                "!has(self.parquet) || !has(self.mode) || self.mode != 'upsert' && (self.mode != 'replaceWhere' || has(self.parquet.partitionBy))",
+        message = "Parquet files cannot be updated: upsert needs iceberg or delta, and replaceWhere needs partitionBy")
+@ValidationRule(
+        value = "!has(self.sqlite) || !has(self.mode) || !(self.mode in ['upsert', 'replaceWhere']) || "
+                + TargetSpec.SQLITE_FILE,
+        message = "upsert and replaceWhere need a SQLite path that names a file, and not a folder of partitions")
+@ValidationRule(
+        value = "!has(self.sqlite) || !has(self.sqlite.partitions) || !(" + TargetSpec.SQLITE_FILE
+                + ") && (!has(self.sqlite.method) || self.sqlite.method != 'singleFile')",
+        message = "partitions applies only to a folder of SQLite files")
 public record TargetSpec(
         @JsonPropertyDescription(
                 "The query in Spark SQL, on the sources and views, whose rows are loaded. Default: all rows of the lone source.")
@@ -75,15 +92,66 @@ public record TargetSpec(
         @JsonPropertyDescription("What the rows of a run must satisfy, or it writes none.") @Nullable
         ChecksSpec checks,
 
-        @JsonPropertyDescription("A table in PostgreSQL.") @Required
+        @JsonPropertyDescription("A table in PostgreSQL.") @Nullable
         PostgresSpec postgres,
 
-        @JsonPropertyDescription("How to reach S3 for this target's stagingPath, in place of spec.s3.") @Nullable
+        @JsonPropertyDescription("A table in a SQLite file, or in each of several.") @Nullable
+        SqliteSpec sqlite,
+
+        @JsonPropertyDescription("An Iceberg table.") @Nullable
+        IcebergSpec iceberg,
+
+        @JsonPropertyDescription("A Delta table.") @Nullable DeltaSpec delta,
+
+        @JsonPropertyDescription("A folder of Parquet files, with a manifest.") @Nullable
+        ParquetSpec parquet,
+
+        @JsonPropertyDescription("How to reach S3 for this target, in place of spec.s3.") @Nullable
         S3Spec s3) {
+
+    static final String SQLITE_FILE =
+            "!self.sqlite.path.endsWith('/') && (has(self.sqlite.method) && self.sqlite.method != 'auto' ? self.sqlite.method == 'singleFile' : self.sqlite.path.matches('[.][A-Za-z0-9]+$'))";
 
     /** What plan, status and the fallback annotation call this target. */
     public String name() {
-        return postgres.table();
+        if (postgres != null) {
+            return postgres.table();
+        }
+        return sqlite != null ? sqlite.table() : iceberg != null ? iceberg.table() : path().orElseThrow();
+    }
+
+    /** For the code of the PostgreSQL target, which sees no other kind. */
+    public PostgresSpec requirePostgres() {
+        return requireNonNull(postgres);
+    }
+
+    /** The path of a target that has one. */
+    public Optional<String> path() {
+        return Optional.ofNullable(
+                sqlite != null
+                        ? sqlite.path()
+                        : delta != null ? delta.path() : parquet != null ? parquet.path() : null);
+    }
+
+    /** Where its files are. */
+    public Optional<Location> location() {
+        return iceberg != null ? Optional.of(iceberg.catalog().location()) : path().map(Location::parse);
+    }
+
+    /** The Secret of its database or catalog. */
+    public Optional<String> secret() {
+        return Optional.ofNullable(
+                postgres != null
+                        ? postgres.secret()
+                        : iceberg != null ? iceberg.catalog().secret() : null);
+    }
+
+    /** The bytes that the files of a lake table are to approach. */
+    public long fileSize() {
+        String size = iceberg != null
+                ? requireNonNullElse(iceberg.targetFileSize(), "512Mi")
+                : requireNonNullElse(parquet == null ? null : parquet.targetFileSize(), "256Mi");
+        return (long) Formats.mebibytes(size) << 20;
     }
 
     public Mode modeOrDefault() {

@@ -31,9 +31,12 @@ public record DbLoadStatus(
         Plan plan,
 
         @JsonPropertyDescription("The current or last run.") @Nullable
-        Run run) {
+        Run run,
 
-    public static final DbLoadStatus NEW = new DbLoadStatus(-1, null, null, null, null, null, null);
+        @JsonPropertyDescription("The last ten runs that have ended, newest first.") @Nullable
+        List<PastRun> history) {
+
+    public static final DbLoadStatus NEW = new DbLoadStatus(-1, null, null, null, null, null, null, null);
 
     public boolean finished() {
         return phase == Phase.SUCCEEDED || phase == Phase.SKIPPED || phase == Phase.PLANNED || phase == Phase.FAILED;

@@ -20,4 +20,11 @@ public record Inspection(
                 .mapToLong(source -> requireNonNullElse(source.bytes(), 0L))
                 .sum();
     }
+
+    /** A source that does not know its bytes is taken to have 100 in each row. */
+    public long bytesOrGuess() {
+        return sources.stream()
+                .mapToLong(source -> requireNonNullElse(source.bytes(), 100 * source.rows()))
+                .sum();
+    }
 }

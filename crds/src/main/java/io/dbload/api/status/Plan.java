@@ -2,6 +2,7 @@ package io.dbload.api.status;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 public record Plan(
         @JsonPropertyDescription("The number of rows that the plan is made for.")
@@ -9,6 +10,20 @@ public record Plan(
 
         @JsonPropertyDescription("Executor pods. With 0, the driver pod works alone.")
         int executors,
+
+        @JsonPropertyDescription("The most executor pods, where Spark adds and removes them as the work demands.")
+        @Nullable
+        Integer maxExecutors,
+
+        @JsonPropertyDescription("The heap of the driver, in MiB.")
+        int driverMemory,
+
+        @JsonPropertyDescription("The heap of each executor, in MiB.")
+        int executorMemory,
+
+        @JsonPropertyDescription(
+                "The partitions that a shuffle starts with. Spark merges small ones and splits skewed ones.")
+        int shufflePartitions,
 
         @JsonPropertyDescription("How each target is written.")
         List<TargetPlan> targets,

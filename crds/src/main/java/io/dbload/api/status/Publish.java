@@ -11,5 +11,11 @@ public enum Publish implements Keyword {
     /** Parallel writers fill a staging table, and one transaction moves the rows. */
     STAGING,
     /** Parallel writers commit to the table one by one. Not atomic. */
-    IN_PLACE
+    IN_PLACE,
+    /** A file is built aside, and takes the place of the old one. */
+    REPLACE,
+    /** Files are written, and then a manifest that names them. */
+    MANIFEST,
+    /** One commit of Iceberg or Delta. */
+    COMMIT
 }

@@ -56,6 +56,9 @@ public record Run(
         @JsonPropertyDescription("The time that each step of the last attempt took.") @Nullable
         Map<String, String> timings,
 
+        @JsonPropertyDescription("What was read of each source.") @Nullable
+        List<SourceResult> sources,
+
         @JsonPropertyDescription("What each target received.") @Nullable
         List<TargetResult> targets,
 

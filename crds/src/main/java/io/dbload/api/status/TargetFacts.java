@@ -7,7 +7,7 @@ public record TargetFacts(
         @JsonPropertyDescription("Whether the table exists.")
         boolean exists,
 
-        @JsonPropertyDescription("The connections that the server has free for this role.")
+        @JsonPropertyDescription("The connections that a PostgreSQL server has free for this role.")
         int freeConnections,
 
         @JsonPropertyDescription("Why the table cannot take COPY, if it cannot.") @Nullable

@@ -7,7 +7,9 @@ import org.jspecify.annotations.Nullable;
 public record TargetPlan(
         @JsonPropertyDescription("The target.") String name,
         @JsonPropertyDescription("How rows are sent.") Method method,
-        @JsonPropertyDescription("Rows in one statement.") int batchSize,
+
+        @JsonPropertyDescription("Rows in one statement, for PostgreSQL.") @Nullable
+        Integer batchSize,
 
         @JsonPropertyDescription("Parallel writers, or parallel encoders where one connection does the writing.")
         int partitions,
@@ -15,4 +17,8 @@ public record TargetPlan(
         @JsonPropertyDescription(
                 "How the rows become visible. Absent where no inspect pod ran: the driver then chooses.")
         @Nullable
-        Publish publish) {}
+        Publish publish,
+
+        @JsonPropertyDescription("The files that the rows are expected to fill, if none is partitioned further.")
+        @Nullable
+        Integer files) {}

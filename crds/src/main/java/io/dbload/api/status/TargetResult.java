@@ -2,6 +2,7 @@ package io.dbload.api.status;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.dbload.api.spec.Method;
+import org.jspecify.annotations.Nullable;
 
 public record TargetResult(
         @JsonPropertyDescription("The target.") String name,
@@ -16,4 +17,22 @@ public record TargetResult(
         long rowsWritten,
 
         @JsonPropertyDescription("Bad rows that were set aside.")
-        long rowsRejected) {}
+        long rowsRejected,
+
+        @JsonPropertyDescription("The Iceberg snapshot, the Delta version, or the version of the folder's manifest.")
+        @Nullable
+        String version,
+
+        @JsonPropertyDescription("The files that the run wrote.") @Nullable
+        Long files,
+
+        @JsonPropertyDescription("Their size.") @Nullable Long bytes) {
+
+    public static TargetResult of(String name, Method method, Publish publish, long rowsWritten, long rowsRejected) {
+        return new TargetResult(name, method, publish, rowsWritten, rowsRejected, null, null, null);
+    }
+
+    public TargetResult in(@Nullable String version, @Nullable Long files, @Nullable Long bytes) {
+        return new TargetResult(name, method, publish, rowsWritten, rowsRejected, version, files, bytes);
+    }
+}

@@ -29,12 +29,14 @@ class ReportTest {
                         List.of(new SourceFacts(7, 100L, FileFormat.CSV, "1 csv file")),
                         List.of(new TargetFacts(true, 90, "it is a view", null, null)))),
                 new Report.Loaded(
-                        List.of(new TargetResult("x".repeat(300), Method.COPY, Publish.SHADOW, 7, 1)),
+                        List.of(),
+                        List.of(TargetResult.of("x".repeat(300), Method.COPY, Publish.SHADOW, 7, 1)),
                         2,
                         Map.of(Report.Step.WRITE, 12L)),
                 new Report.Loaded(
+                        List.of(),
                         IntStream.range(0, 32)
-                                .mapToObj(i -> new TargetResult(
+                                .mapToObj(i -> TargetResult.of(
                                         "warehouse.table_" + i, Method.JDBC, Publish.STAGING, i * 7919L, 0))
                                 .toList(),
                         0,

@@ -66,11 +66,11 @@ final class Console {
             for (TargetPlan target : plan.targets()) {
                 out.printf(
                         Locale.ROOT,
-                        "%s: plan for %s: %s, batch %,d, %s%n",
+                        "%s: plan for %s: %s, %s%s%n",
                         name,
                         target.name(),
                         target.method().keyword(),
-                        target.batchSize(),
+                        target.batchSize() == null ? "" : String.format(Locale.ROOT, "batch %,d, ", target.batchSize()),
                         count(target.partitions(), "partition"));
             }
             plan.reasons().forEach(reason -> out.println("  - " + reason));

@@ -19,6 +19,8 @@ public record DateTimeText(
         boolean hasTime,
         @Nullable Integer offsetSeconds,
         boolean finerThanMicros) {
+    public static final long MICROS_PER_DAY = 86_400_000_000L;
+
     private static final Pattern FORM = Pattern.compile("""
             ([+-]?\\d{4,7})-(\\d\\d)-(\\d\\d)
             (?: [T\\ ](\\d\\d):(\\d\\d) (?: :(\\d\\d) (?: [.](\\d{1,6})(\\d*) )? )?

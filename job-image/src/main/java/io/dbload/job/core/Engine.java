@@ -4,12 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetPlan;
+import io.dbload.planner.SparkSettings;
 import java.io.Serializable;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -18,9 +22,16 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.Function2;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RuntimeConfig;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.storage.StorageLevel;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
+import scala.jdk.javaapi.CollectionConverters;
 
 /** The Spark of one attempt. It starts when it is first needed, so that a failed check costs no start. */
 public class Engine implements AutoCloseable {
@@ -37,7 +48,7 @@ public class Engine implements AutoCloseable {
 
     /** What every load needs, however it is run. */
     public static SparkConf conf(Job job) {
-        return new SparkConf(false)
+        SparkConf conf = new SparkConf(false)
                 .setAppName("dbload " + job.namespace() + "/" + job.name())
                 .set("spark.ui.enabled", "false")
                 .set("spark.sql.session.timeZone", "UTC")
@@ -50,6 +61,8 @@ public class Engine implements AutoCloseable {
                 // Heartbeats carry the row counts of running tasks.
                 .set("spark.executor.heartbeatInterval", "1s")
                 .set("spark.executor.heartbeat.maxFailures", "120");
+        SparkSettings.of(job.spec(), requireNonNull(job.plan())).forEach(conf::set);
+        return conf;
     }
 
     /** Spark in this process, with the user's settings. Tasks are not retried there, which a direct write relies on. */
@@ -73,6 +86,11 @@ public class Engine implements AutoCloseable {
                                 .orElseThrow())
                 + "]");
         return new Engine(conf, started -> {});
+    }
+
+    /** Adds settings that the manifest has not made. Spark must not have started. */
+    public void configure(Map<String, String> settings) {
+        settings.forEach(conf::setIfMissing);
     }
 
     public SparkSession session() {
@@ -118,6 +136,35 @@ public class Engine implements AutoCloseable {
         }
     }
 
+    /** The same with settings of the session, which later work must not inherit. */
+    public <T> T with(Map<String, ?> settings, Supplier<T> work) {
+        RuntimeConfig current = session().conf();
+        Map<String, String> before = Map.copyOf(CollectionConverters.asJava(current.getAll()));
+        settings.forEach((key, value) -> current.set(key, value.toString()));
+        try {
+            return compute(work);
+        } finally {
+            settings.keySet()
+                    .forEach(key -> Optional.ofNullable(before.get(key))
+                            .ifPresentOrElse(value -> current.set(key, value), () -> current.unset(key)));
+        }
+    }
+
+    public Dataset<Row> table(JavaRDD<InternalRow> rows, StructType schema) {
+        return ((org.apache.spark.sql.classic.SparkSession) session())
+                .internalCreateDataFrame(rows.rdd(), schema, false);
+    }
+
+    /** Each is valid until the next. */
+    public JavaRDD<InternalRow> rows(Dataset<Row> table) {
+        return compute(() -> table.queryExecution().toRdd().toJavaRDD());
+    }
+
+    /** On the executors' disks. If one is lost the job fails, where computing the rows again might give others. */
+    public Dataset<Row> kept(Dataset<Row> table) {
+        return compute(() -> table.localCheckpoint(true, StorageLevel.DISK_ONLY()));
+    }
+
     /** Ends the running job, which then fails for this cause. */
     public void abort(LoadException cause) {
         watcher.abort(cause);
@@ -128,6 +175,14 @@ public class Engine implements AutoCloseable {
         TaskContext task = TaskContext.get();
         task.taskMetrics().outputMetrics().setRecordsWritten(rows);
         task.killTaskIfInterrupted();
+    }
+
+    /** Called by a task whose rows go where a failed try cannot be undone. */
+    public static void refuseSecondTry() {
+        TaskContext task = TaskContext.get();
+        if (task.attemptNumber() > 0 || task.stageAttemptNumber() > 0) {
+            throw new LoadException(ErrorCode.STAGING_LOST, "A task was run again after some of its rows were sent.");
+        }
     }
 
     public Report.Progress progress() {

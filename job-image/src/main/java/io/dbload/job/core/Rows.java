@@ -2,6 +2,7 @@ package io.dbload.job.core;
 
 import java.io.Serializable;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
@@ -32,6 +33,18 @@ public record Rows(
 
     public Rows(List<Field> fields, JavaRDD<SourceRow> rdd, Origins origins, boolean named, String version) {
         this(fields, rdd, origins, named, version, null);
+    }
+
+    /** For rows that no file holds, which are known by their places in their partitions. */
+    public static Rows of(List<Field> fields, JavaRDD<InternalRow> values, String name, @Nullable Dataset<Row> table) {
+        JavaRDD<SourceRow> rows = values.mapPartitionsWithIndex(
+                (partition, items) -> {
+                    SourceRow row = new SourceRow();
+                    AtomicLong count = new AtomicLong();
+                    return Iterators.map(items, item -> row.set(item, Origins.of(partition, count.incrementAndGet())));
+                },
+                false);
+        return new Rows(fields, rows, Origins.numbered(name, values.getNumPartitions()), true, "", table);
     }
 
     /** Other rows with the same columns and origins. */

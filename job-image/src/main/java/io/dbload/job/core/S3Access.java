@@ -2,7 +2,9 @@ package io.dbload.job.core;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.S3Spec;
+import io.dbload.planner.SparkSettings;
 import java.io.Serializable;
 import java.net.URI;
 import java.util.HashMap;
@@ -17,15 +19,32 @@ import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.S3ClientBuilder;
 
-/** How to reach one S3 server. */
+/**
+ * How to reach one S3 server.
+ *
+ * @param settings those of Hadoop that the plan and the manifest make
+ */
 public record S3Access(
         @Nullable Secret secret,
         @Nullable String endpoint,
-        @Nullable String region) implements Serializable {
-    public static S3Access of(S3Spec spec, Workspace workspace) {
+        @Nullable String region,
+        Map<String, String> settings) implements Serializable {
+    public static S3Access of(Job job, S3Spec spec, Workspace workspace) {
+        Map<String, String> spark =
+                new HashMap<>(job.plan() == null ? Map.of() : SparkSettings.of(job.spec(), job.plan()));
+        spark.putAll(job.spec().sparkOrDefault().confOrDefault());
+        Map<String, String> settings = new HashMap<>();
+        spark.forEach((key, value) -> {
+            if (key.startsWith("spark.hadoop.fs.")) {
+                settings.put(key.substring("spark.hadoop.".length()), value);
+            }
+        });
         Secret secret = spec.secret() == null ? null : workspace.secret(spec.secret());
         return new S3Access(
-                secret, spec.endpoint(), Optional.ofNullable(spec.region()).orElse(System.getenv("AWS_REGION")));
+                secret,
+                spec.endpoint(),
+                Optional.ofNullable(spec.region()).orElse(System.getenv("AWS_REGION")),
+                settings);
     }
 
     /** The settings of Hadoop's S3A. */
@@ -50,6 +69,7 @@ public record S3Access(
         if (endpoint != null || region != null) {
             options.put("fs.s3a.endpoint.region", regionOrDefault());
         }
+        options.putAll(settings);
         return options;
     }
 

@@ -9,8 +9,8 @@ import software.amazon.awssdk.auth.credentials.AwsSessionCredentials;
 
 /** Reads S3 keys from a Secret for each request, so that they are in no configuration and may be rotated mid-run. */
 public final class S3Credentials implements AwsCredentialsProvider {
-    static final String NAME = "dbload.s3.keys.name";
-    static final String ADDRESS = "dbload.s3.keys.address";
+    static final String NAME = "fs.s3a.dbload.keys.name";
+    static final String ADDRESS = "fs.s3a.dbload.keys.address";
 
     private final Secret secret;
 

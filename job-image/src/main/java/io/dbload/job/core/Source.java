@@ -34,13 +34,23 @@ public interface Source {
     /** @param version changes when the file does */
     record Listed(String name, long length, String version) {}
 
+    /** What was read, as far as the kind of source can say. */
+    record Extent(
+            @Nullable String version,
+            @Nullable Long files,
+            @Nullable Long bytes) {}
+
     /** Measures the source from its metadata, without Spark. */
     SourceFacts inspect(Scope scope);
 
-    /** Fails, without Spark, if the source is not there. Returns its files, if it has files. */
+    /** Fails, without Spark, if the source is not there. Returns its files, or its snapshot as one, if it has either. */
     Optional<List<Listed>> check();
 
     Rows read(Engine engine, Wishes wishes, Scope scope);
+
+    default Extent extent() {
+        return new Extent(null, null, null);
+    }
 
     /** Whether it has applied the manifest's {@code where} itself. */
     default boolean filters() {

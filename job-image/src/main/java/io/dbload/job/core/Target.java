@@ -1,7 +1,9 @@
 package io.dbload.job.core;
 
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.Plan;
+import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetResult;
 import java.util.Collection;
@@ -10,12 +12,16 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** The targets of a load that are in one system, and so publish together: once, and all or none. */
-public interface Target {
+public interface Target extends AutoCloseable {
     /** What a run has done about one target. */
     sealed interface Outcome {
         record Written(TargetResult result) implements Outcome {}
 
         record Skipped(String reason) implements Outcome {}
+
+        static Outcome unchanged(TargetSpec target) {
+            return new Skipped("The rows are as they were when " + target.name() + " was last loaded.");
+        }
     }
 
     /** @param memory what its last run left for the next */
@@ -30,8 +36,12 @@ public interface Target {
     /** Reads and publishes the rows of those that are not settled, and returns the outcomes of all. */
     Map<Integer, Outcome> write(Input input, Engine engine, Plan plan, Stopwatch stopwatch);
 
+    @Override
+    default void close() {}
+
     /** The report of a run in which every target has its outcome. */
-    static Report report(Map<Integer, Outcome> outcomes, int executors, Map<Report.Step, Long> millis) {
+    static Report report(
+            List<SourceResult> sources, Map<Integer, Outcome> outcomes, int executors, Map<Report.Step, Long> millis) {
         Collection<Outcome> ordered = new TreeMap<>(outcomes).values();
         List<TargetResult> results = ordered.stream()
                 .filter(Outcome.Written.class::isInstance)
@@ -39,6 +49,6 @@ public interface Target {
                 .toList();
         return results.isEmpty()
                 ? new Report.Skipped(((Outcome.Skipped) ordered.iterator().next()).reason())
-                : new Report.Loaded(results, executors, millis);
+                : new Report.Loaded(sources, results, executors, millis);
     }
 }

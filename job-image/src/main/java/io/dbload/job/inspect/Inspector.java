@@ -9,6 +9,7 @@ import io.dbload.job.core.Memory;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Workspace;
 import io.dbload.job.pipeline.Pipeline;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,13 +21,14 @@ public final class Inspector {
     private Inspector() {}
 
     public static Report inspect(Job job, Workspace workspace) {
+        List<Target> targets = new ArrayList<>();
         try (Pipeline pipeline = Connectors.pipeline(job, workspace)) {
-            List<Target> targets = Connectors.targets(job, workspace);
+            targets.addAll(Connectors.targets(job, workspace));
             // The ledgers come first: the files of a load that is done may be long gone.
             Map<Integer, Target.Outcome> settled = new HashMap<>();
             targets.forEach(target -> settled.putAll(target.settled(pipeline)));
             if (settled.size() == job.spec().targets().size()) {
-                return Target.report(settled, 0, Map.of());
+                return Target.report(List.of(), settled, 0, Map.of());
             }
             Map<Integer, Target.Inspected> inspected = new TreeMap<>();
             targets.forEach(target -> inspected.putAll(target.inspect()));
@@ -39,8 +41,12 @@ public final class Inspector {
             return new Report.Inspected(new Inspection(
                     pipeline.inspect(pending),
                     inspected.values().stream().map(Target.Inspected::facts).toList()));
-        } catch (Exception | OutOfMemoryError e) { // Scala throws checked exceptions without declaring them
+        } catch (Exception
+                | OutOfMemoryError
+                | LinkageError e) { // Scala throws checked exceptions without declaring them
             return Connectors.failed(e);
+        } finally {
+            targets.forEach(Target::close);
         }
     }
 }

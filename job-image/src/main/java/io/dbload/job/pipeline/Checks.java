@@ -15,6 +15,7 @@ import io.dbload.job.core.Engine;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.Rows;
+import io.dbload.job.core.SqlText;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -60,7 +61,7 @@ final class Checks {
                             .drop("_dbload_alike"));
         }
         for (String condition : requireNonNullElse(checks.expressions(), List.<String>of())) {
-            failing.put(condition, Queries.analyzed("check " + condition, () -> table.where(not(expr(condition)))));
+            failing.put(condition, SqlText.analyzed("check " + condition, () -> table.where(not(expr(condition)))));
         }
         failing.forEach((check, found) -> {
             List<Row> samples =
@@ -81,7 +82,7 @@ final class Checks {
     }
 
     private static Column column(String name, Rows rows, String setting) {
-        return Frames.named(rows.fields()
+        return SqlText.column(rows.fields()
                 .get(NameMatcher.ordinal(name, rows.fields(), setting))
                 .name());
     }

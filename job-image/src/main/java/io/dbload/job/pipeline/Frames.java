@@ -12,6 +12,7 @@ import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Origins;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.core.SqlText;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -21,10 +22,8 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.classic.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.storage.StorageLevel;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -40,27 +39,18 @@ record Frames(Engine engine, String subject) {
     private static final StructType FLAW_TYPE =
             new StructType().add("column", "string").add("reason", "string").add("input", "string");
 
-    /** On the executors' disks. If one is lost the job fails, where computing the rows again might give others. */
-    static Dataset<Row> kept(Engine engine, Dataset<Row> table) {
-        return engine.compute(() -> table.localCheckpoint(true, StorageLevel.DISK_ONLY()));
-    }
-
-    static Column named(String name) {
-        return col("`" + name.replace("`", "``") + "`");
-    }
-
     Rows kept(Rows rows) {
-        return unpack(rows, kept(engine, pack(rows, false)));
+        return unpack(rows, engine.kept(pack(rows, false)));
     }
 
     /** Flawed rows pass, for the target to name. */
     Rows filter(Rows rows, String condition) {
         Dataset<Row> packed = pack(rows, false);
-        Column[] own = Stream.of(packed.columns()).map(Frames::named).toArray(Column[]::new);
+        Column[] own = Stream.of(packed.columns()).map(SqlText::column).toArray(Column[]::new);
         Dataset<Row> both = typed(packed, rows, own);
         return unpack(
                 rows,
-                Queries.analyzed(
+                SqlText.analyzed(
                                 "where of " + subject,
                                 () -> both.where(col(FLAW).isNotNull().or(expr(condition))))
                         .select(own));
@@ -78,7 +68,8 @@ record Frames(Engine engine, String subject) {
 
     Dataset<Row> narrow(Dataset<Row> table, @Nullable String condition, List<Field> fields) {
         Dataset<Row> filtered = condition == null ? table : table.where(condition);
-        return filtered.select(fields.stream().map(field -> named(field.name())).toArray(Column[]::new));
+        return filtered.select(
+                fields.stream().map(field -> SqlText.column(field.name())).toArray(Column[]::new));
     }
 
     private Dataset<Row> typed(Dataset<Row> packed, Rows rows, Column... more) {
@@ -120,31 +111,25 @@ record Frames(Engine engine, String subject) {
                 return joiner.join(flaw == null ? row.values() : nulls, extra);
             });
         });
-        return ((SparkSession) engine.session())
-                .internalCreateDataFrame(
-                        packed.rdd(), schema.add(ORIGIN, DataTypes.LongType).add(FLAW, FLAW_TYPE), false);
+        return engine.table(packed, schema.add(ORIGIN, DataTypes.LongType).add(FLAW, FLAW_TYPE));
     }
 
     private Rows unpack(Rows like, Dataset<Row> packed) {
         int width = like.fields().size();
 
-        JavaRDD<SourceRow> rows = engine.compute(
-                        () -> packed.queryExecution().toRdd().toJavaRDD())
-                .mapPartitions(items -> {
-                    SourceRow row = new SourceRow();
-                    return Iterators.map(items, values -> {
-                        if (values.isNullAt(width + 1)) {
-                            return row.set(values, values.getLong(width));
-                        }
-                        InternalRow flaw = values.getStruct(width + 1, FLAW_TYPE.size());
-                        return row.setFlawed(
-                                new SourceRow.Flaw(
-                                        flaw.isNullAt(0) ? null : flaw.getString(0),
-                                        flaw.getString(1),
-                                        flaw.getString(2)),
-                                values.getLong(width));
-                    });
-                });
+        JavaRDD<SourceRow> rows = engine.rows(packed).mapPartitions(items -> {
+            SourceRow row = new SourceRow();
+            return Iterators.map(items, values -> {
+                if (values.isNullAt(width + 1)) {
+                    return row.set(values, values.getLong(width));
+                }
+                InternalRow flaw = values.getStruct(width + 1, FLAW_TYPE.size());
+                return row.setFlawed(
+                        new SourceRow.Flaw(
+                                flaw.isNullAt(0) ? null : flaw.getString(0), flaw.getString(1), flaw.getString(2)),
+                        values.getLong(width));
+            });
+        });
         return like.replacedBy(rows);
     }
 

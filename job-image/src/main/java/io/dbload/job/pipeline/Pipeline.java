@@ -6,6 +6,7 @@ import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.SourceFacts;
+import io.dbload.api.status.SourceResult;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Input;
 import io.dbload.job.core.Memory;
@@ -17,6 +18,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -96,11 +98,20 @@ public final class Pipeline implements Input, AutoCloseable {
         }
         Rows rows = target.sql() == null
                 ? drawn.values().iterator().next().rows().get()
-                : queries.run(target, drawn, engine, wishes.partitions());
+                : queries.run(target, drawn, engine);
         if (target.checks() != null) {
             rows = Checks.passed(target, target.checks(), rows, engine);
         }
         return Optional.of(new Feed(rows.inAtMost(wishes.partitions()), new Memory(fingerprint, progress)));
+    }
+
+    /** What has been read of each source. */
+    public List<SourceResult> results() {
+        return spec.sources().stream()
+                .map(taps::get)
+                .filter(Objects::nonNull)
+                .flatMap(tap -> tap.result().stream())
+                .toList();
     }
 
     @Override

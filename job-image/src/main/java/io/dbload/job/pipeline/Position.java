@@ -1,5 +1,6 @@
 package io.dbload.job.pipeline;
 
+import static io.dbload.job.core.DateTimeText.MICROS_PER_DAY;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.status.ErrorCode;
@@ -25,7 +26,6 @@ import org.apache.spark.sql.types.TimestampType;
 
 /** Where a row stands in its watermark column: a number, or for a date or timestamp microseconds since 1970. */
 record Position(int ordinal, Field field) implements Serializable {
-    private static final long MICROS_PER_DAY = 86_400_000_000L;
 
     static Position of(List<Field> fields, String column) {
         int ordinal = NameMatcher.ordinal(column, fields, "incremental.column");

@@ -9,12 +9,10 @@ import io.dbload.api.spec.ViewSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
-import io.dbload.job.core.Iterators;
 import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.Origins;
 import io.dbload.job.core.Rows;
-import io.dbload.job.core.SourceRow;
+import io.dbload.job.core.SqlText;
 import io.dbload.job.core.Style;
 import io.dbload.planner.Lineage;
 import java.util.HashMap;
@@ -24,15 +22,10 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.Callable;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.StructField;
 
@@ -55,31 +48,8 @@ final class Queries {
                 });
     }
 
-    /** Says which part of the manifest Spark refuses. */
-    static <T> T analyzed(String what, Callable<T> analysis) {
-        try {
-            return analysis.call();
-        } catch (Exception e) {
-            if (e instanceof AnalysisException refusal) {
-                throw new LoadException(
-                        ErrorCode.INVALID_SPEC,
-                        "The " + what + " is refused: "
-                                + refusal.getSimpleMessage()
-                                        .strip()
-                                        .lines()
-                                        .findFirst()
-                                        .orElse(""),
-                        e);
-            }
-            throw LoadException.of(e);
-        }
-    }
-
-    Rows run(TargetSpec target, Map<String, Tap.Drawn> sources, Engine engine, int partitions) {
+    Rows run(TargetSpec target, Map<String, Tap.Drawn> sources, Engine engine) {
         SparkSession spark = engine.session();
-        if (!spec.sparkOrDefault().confOrDefault().containsKey("spark.sql.shuffle.partitions")) {
-            spark.conf().set("spark.sql.shuffle.partitions", partitions);
-        }
         sources.forEach((name, drawn) -> drawn.table().get().createOrReplaceTempView(name));
         for (ViewSpec view : Lineage.of(spec, target).views()) {
             List<Object> key = List.of(
@@ -89,24 +59,14 @@ final class Queries {
                             .toList());
             views.computeIfAbsent(key, absent -> {
                         Dataset<Row> table = query(spark, view.sql(), "view " + view.name());
-                        return Lineage.shared(spec, view.name()) ? Frames.kept(engine, table) : table;
+                        return Lineage.shared(spec, view.name()) ? engine.kept(table) : table;
                     })
                     .createOrReplaceTempView(view.name());
         }
         Dataset<Row> result = query(spark, requireNonNull(target.sql()), "sql of " + target.name());
-        JavaRDD<InternalRow> values =
-                engine.compute(() -> result.queryExecution().toRdd().toJavaRDD());
-        JavaRDD<SourceRow> rows = values.mapPartitionsWithIndex(
-                (partition, items) -> {
-                    SourceRow row = new SourceRow();
-                    AtomicLong count = new AtomicLong();
-                    return Iterators.map(items, item -> row.set(item, Origins.of(partition, count.incrementAndGet())));
-                },
-                false);
         List<Field> fields =
                 Stream.of(result.schema().fields()).map(Queries::field).toList();
-        return new Rows(
-                fields, rows, Origins.numbered("the sql of " + target.name(), values.getNumPartitions()), true, "");
+        return Rows.of(fields, engine.rows(result), "the sql of " + target.name(), null);
     }
 
     /** The digits of a decimal may follow from today's rows alone, so a new column is not held to them. */
@@ -117,7 +77,7 @@ final class Queries {
 
     /** Only a query: Spark would carry out any other statement on the spot. */
     private static Dataset<Row> query(SparkSession spark, String sql, String what) {
-        return analyzed(what, () -> {
+        return SqlText.analyzed(what, () -> {
             spark.sessionState().sqlParser().parseQuery(sql.strip().replaceFirst(";+$", ""));
             return spark.sql(sql);
         });

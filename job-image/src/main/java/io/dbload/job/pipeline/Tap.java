@@ -8,6 +8,7 @@ import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.SourceFacts;
+import io.dbload.api.status.SourceResult;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Memory;
@@ -85,6 +86,19 @@ final class Tap {
                         files.map(NewFiles::names),
                         incremental() && target.modeOrDefault() == Mode.UPSERT),
                 key -> read(files, watermark(target, memory), engine, wishes));
+    }
+
+    /** Empty if nothing was read. */
+    Optional<SourceResult> result() {
+        return drawn.values().stream().findFirst().map(read -> {
+            Source.Extent extent = source.extent();
+            return new SourceResult(
+                    name(),
+                    extent.version(),
+                    extent.files(),
+                    extent.bytes(),
+                    read.progress().map(Memory.Progress::watermark).orElse(null));
+        });
     }
 
     void finish() {

@@ -1,15 +1,12 @@
 package io.dbload.job.pod;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.PodContract;
-import io.dbload.api.spec.JvmSpec;
 import io.dbload.job.core.Engine;
-import io.dbload.planner.Recommender;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -23,7 +20,7 @@ final class Executors {
 
     static Engine engine(Job job, OwnPod pod) {
         int count = requireNonNull(job.plan()).executors();
-        JvmSpec size = job.spec().sparkOrDefault().executorOrDefault();
+
         String json = PodMain.variable(PodContract.EXECUTOR_TEMPLATE);
         JsonNode container = Json.read(json, JsonNode.class).at("/spec/containers/0");
         String host = PodMain.variable("KUBERNETES_SERVICE_HOST");
@@ -34,12 +31,6 @@ final class Executors {
                 .set("spark.driver.bindAddress", address)
                 .set("spark.authenticate", "true")
                 .set("spark.authenticate.secret.file", PodContract.RPC_SECRET_FOLDER + "/" + PodContract.RPC_SECRET_KEY)
-                .set("spark.executor.instances", String.valueOf(count))
-                .set(
-                        "spark.executor.cores",
-                        String.valueOf(requireNonNullElse(size.cores(), Recommender.TASKS_PER_EXECUTOR)))
-                .set("spark.executor.memory", size.heapMebibytes() + "m")
-                .set("spark.executor.memoryOverhead", size.overheadMebibytes() + "m")
                 .set("spark.locality.wait", "0")
                 .set("spark.scheduler.minRegisteredResourcesRatio", "0")
                 .set("spark.kubernetes.namespace", job.namespace())

@@ -39,11 +39,16 @@ public final class Driver {
             Stopwatch stopwatch = new Stopwatch(started);
             // Each system commits once. An attempt that fails leaves the next with those that are left.
             Map<Integer, Target.Outcome> outcomes = new HashMap<>();
-            Connectors.targets(job, workspace)
-                    .forEach(target ->
-                            outcomes.putAll(target.write(pipeline, engine, requireNonNull(job.plan()), stopwatch)));
-            return Target.report(outcomes, engine.executorsUsed(), stopwatch.millis());
-        } catch (Exception | OutOfMemoryError e) { // Scala throws checked exceptions without declaring them
+            engine.configure(Connectors.sparkSettings(job.spec()));
+            for (Target target : Connectors.targets(job, workspace)) {
+                try (target) {
+                    outcomes.putAll(target.write(pipeline, engine, requireNonNull(job.plan()), stopwatch));
+                }
+            }
+            return Target.report(pipeline.results(), outcomes, engine.executorsUsed(), stopwatch.millis());
+        } catch (Exception
+                | OutOfMemoryError
+                | LinkageError e) { // Scala throws checked exceptions without declaring them
             return stopping(onSignal)
                     ? Report.Failed.of(ErrorCode.POD_LOST, "The driver was told to stop.")
                     : Connectors.failed(e);

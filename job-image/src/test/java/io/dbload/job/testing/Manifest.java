@@ -43,6 +43,11 @@ public record Manifest(ObjectNode tree) {
         return with("/spec/targets/0/postgres", fields);
     }
 
+    /** With this target in place of the table in PostgreSQL. */
+    public Manifest into(String fields) {
+        return spec("targets: [{" + fields + "}]");
+    }
+
     public Manifest retrying() {
         return spec("retry: {limit: 3, backoff: 10ms}");
     }

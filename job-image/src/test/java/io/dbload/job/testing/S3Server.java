@@ -50,7 +50,7 @@ public final class S3Server {
         Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
         Servers.awaitPort(host, port);
         Files.delete(settings);
-        client = new S3Access(Secret.inMemory("keys", SECRET), endpoint, null).client();
+        client = new S3Access(Secret.inMemory("keys", SECRET), endpoint, null, Map.of()).client();
         client.createBucket(bucket -> bucket.bucket(BUCKET));
     }
 
@@ -77,6 +77,17 @@ public final class S3Server {
             }
         });
         return "s3://" + BUCKET + "/" + key;
+    }
+
+    /** Copies all under a prefix into a folder. */
+    public Path download(String prefix, Path folder) {
+        keys(prefix + "/").stream()
+                .filter(key -> !key.endsWith("/"))
+                .forEach(key -> TestData.write(
+                        folder.resolve(key.substring(prefix.length() + 1)),
+                        client.getObjectAsBytes(get -> get.bucket(BUCKET).key(key))
+                                .asByteArray()));
+        return folder;
     }
 
     public List<String> keys(String prefix) {

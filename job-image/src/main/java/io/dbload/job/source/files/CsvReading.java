@@ -12,6 +12,7 @@ import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.SourceRow;
 import io.dbload.job.core.Style;
+import io.dbload.job.store.StoreFailures;
 import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
 import java.io.Serializable;
@@ -60,7 +61,7 @@ record CsvReading(Storage storage, CsvSpec spec) implements Reading, Serializabl
                     .collect(joining(", "));
             return new Size(size.rows(), size.bytes(), detected);
         } catch (IOException | RuntimeException e) {
-            throw ReadFailures.of(file.name(), e);
+            throw StoreFailures.ofReading(file.name(), e);
         }
     }
 
@@ -121,7 +122,7 @@ record CsvReading(Storage storage, CsvSpec spec) implements Reading, Serializabl
         try (CsvFile csv = CsvFile.open(storage, Piece.whole(file), spec, null)) {
             return new Top(csv.head(), evidence(csv, SAMPLED_ROWS));
         } catch (IOException | RuntimeException e) {
-            throw ReadFailures.of(file.name(), e);
+            throw StoreFailures.ofReading(file.name(), e);
         }
     }
 
@@ -132,7 +133,7 @@ record CsvReading(Storage storage, CsvSpec spec) implements Reading, Serializabl
                     CsvFile.open(storage, piece, spec, heads.get(piece.file().index()))) {
                 all.add(evidence(csv, Long.MAX_VALUE));
             } catch (IOException | RuntimeException e) {
-                throw ReadFailures.of(piece.file().name(), e);
+                throw StoreFailures.ofReading(piece.file().name(), e);
             }
         });
         return merge(all);

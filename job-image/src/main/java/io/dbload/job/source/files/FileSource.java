@@ -3,26 +3,22 @@ package io.dbload.job.source.files;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.CsvSpec;
-import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.spec.Formats;
-import io.dbload.api.spec.Location;
-import io.dbload.api.spec.S3Spec;
-import io.dbload.api.spec.SourceSpec;
-import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.job.core.Engine;
-import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Rows;
+import io.dbload.job.core.S3Access;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.store.StoreFailures;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -31,28 +27,12 @@ import org.jspecify.annotations.Nullable;
 public final class FileSource implements Source {
     private final FilesSpec spec;
     private final Storage storage;
-    private final Set<String> read = new HashSet<>();
+    private final Map<String, Long> read = new HashMap<>();
     private @Nullable List<SourceFile> listing;
 
-    public FileSource(FilesSpec spec, S3Spec s3, Workspace workspace) {
+    public FileSource(FilesSpec spec, Supplier<S3Access> s3, Workspace workspace) {
         this.spec = spec;
         this.storage = Storage.of(spec, s3, workspace);
-    }
-
-    /** Spark's readers know a bucket by its name alone, and would read both of two namesakes from one server. */
-    public static void refuseNamesakes(DbLoadSpec load) {
-        Map<String, Optional<String>> endpoints = new HashMap<>();
-        for (SourceSpec source : load.sources()) {
-            Optional<String> endpoint = Optional.ofNullable(load.s3For(source).endpoint());
-            if (source.location().orElse(null) instanceof Location.S3 object
-                    && !endpoints
-                            .computeIfAbsent(object.bucket(), first -> endpoint)
-                            .equals(endpoint)) {
-                throw new LoadException(
-                        ErrorCode.INVALID_SPEC,
-                        "One load cannot read two buckets named " + object.bucket() + " from different servers.");
-            }
-        }
     }
 
     @Override
@@ -85,9 +65,17 @@ public final class FileSource implements Source {
         // With no file to read, the last one lends its columns.
         List<SourceFile> files =
                 wanted.isEmpty() ? List.of(listing().get(listing().size() - 1).at(0)) : wanted;
-        files.forEach(file -> read.add(file.name()));
+        wanted.forEach(file -> read.put(file.name(), file.length()));
         Rows rows = FolderColumns.add(reading(format()).read(engine, files, wishes), files, storage);
         return wanted.isEmpty() ? rows.replacedBy(engine.context().emptyRDD()) : rows;
+    }
+
+    @Override
+    public Extent extent() {
+        return new Extent(
+                null,
+                (long) read.size(),
+                read.values().stream().mapToLong(Long::longValue).sum());
     }
 
     @Override
@@ -97,8 +85,8 @@ public final class FileSource implements Source {
         }
         Set<Listed> now = Listing.of(storage).stream().map(SourceFile::listed).collect(Collectors.toSet());
         for (SourceFile file : listing()) {
-            if (read.contains(file.name()) && !now.contains(file.listed())) {
-                throw ReadFailures.changed(file.name(), null);
+            if (read.containsKey(file.name()) && !now.contains(file.listed())) {
+                throw StoreFailures.changed(file.name(), null);
             }
         }
     }

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.store.StoreFailures;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -70,7 +71,7 @@ final class FormatDetection {
                         : FileFormat.CSV;
             }
         } catch (IOException e) {
-            throw ReadFailures.of(file.name(), e);
+            throw StoreFailures.ofReading(file.name(), e);
         }
     }
 }

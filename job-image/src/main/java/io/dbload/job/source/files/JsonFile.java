@@ -10,6 +10,7 @@ import com.fasterxml.jackson.core.StreamReadFeature;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.store.StoreFailures;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.StringWriter;
@@ -79,7 +80,7 @@ final class JsonFile implements Closeable {
             throw new LoadException(
                     ErrorCode.SOURCE_UNREADABLE, file.name() + " is not JSON" + line + ": " + reason(e), e);
         } catch (IOException e) {
-            throw ReadFailures.of(file.name(), e);
+            throw StoreFailures.ofReading(file.name(), e);
         }
     }
 

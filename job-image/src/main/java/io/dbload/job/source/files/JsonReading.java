@@ -13,6 +13,7 @@ import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.SourceRow;
 import io.dbload.job.core.Style;
+import io.dbload.job.store.StoreFailures;
 import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
 import java.io.Serializable;
@@ -78,7 +79,7 @@ record JsonReading(Storage storage) implements Reading, Serializable {
         try (JsonFile json = JsonFile.open(storage, Piece.whole(file))) {
             return json.measure();
         } catch (IOException e) {
-            throw ReadFailures.of(file.name(), e);
+            throw StoreFailures.ofReading(file.name(), e);
         }
     }
 
@@ -106,7 +107,7 @@ record JsonReading(Storage storage) implements Reading, Serializable {
         try (JsonFile json = JsonFile.open(storage, Piece.whole(file))) {
             return json.canBeCut() ? Optional.of(new RowBoundaries(null, 0)) : Optional.empty();
         } catch (IOException e) {
-            throw ReadFailures.of(file.name(), e);
+            throw StoreFailures.ofReading(file.name(), e);
         }
     }
 
@@ -124,7 +125,7 @@ record JsonReading(Storage storage) implements Reading, Serializable {
                     }
                 }
             } catch (IOException e) {
-                throw ReadFailures.of(file.name(), e);
+                throw StoreFailures.ofReading(file.name(), e);
             }
         });
         return survey;

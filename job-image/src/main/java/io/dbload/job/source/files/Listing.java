@@ -2,14 +2,20 @@ package io.dbload.job.source.files;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.store.StoreFailures;
+import io.dbload.job.table.FolderManifest;
 import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.hadoop.fs.EtagSource;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
@@ -31,7 +37,7 @@ final class Listing {
                 collect(storage, match, found);
             }
         } catch (IOException | RuntimeException e) {
-            throw ReadFailures.of(storage.given(), e);
+            throw StoreFailures.ofReading(storage.given(), e);
         }
         if (found.isEmpty()) {
             throw new LoadException(
@@ -67,7 +73,8 @@ final class Listing {
             for (FileStatus child : parent.isDirectory() ? files.listStatus(parent.getPath()) : new FileStatus[0]) {
                 refuseLakeTable(storage, child.getPath());
                 String childName = child.getPath().getName();
-                if (name.matches(childName) && (hidden(path.getName()) || !hidden(childName))) {
+                if (name.matches(childName)
+                        && (FolderManifest.hidden(path.getName()) || !FolderManifest.hidden(childName))) {
                     matches.add(child);
                 }
             }
@@ -82,12 +89,45 @@ final class Listing {
             }
             return;
         }
+        List<FileStatus> manifests = new ArrayList<>();
         RemoteIterator<FileStatus> children = storage.fileSystem().listStatusIterator(match.getPath());
         while (children.hasNext()) {
             FileStatus child = children.next();
             refuseLakeTable(storage, child.getPath());
-            if (!hidden(child.getPath().getName())) {
+            if (!FolderManifest.hidden(child.getPath().getName())) {
                 collect(storage, child, found);
+            } else if (child.getPath().getName().equals(FolderManifest.NAME)) {
+                manifests.add(child);
+            }
+        }
+        for (FileStatus manifest : manifests) {
+            follow(storage, manifest.getPath(), found);
+        }
+    }
+
+    /** A folder that a Parquet target writes holds what its manifest says, also while a run is under way. */
+    private static void follow(Storage storage, Path file, Map<String, FileStatus> found) throws IOException {
+        Optional<FolderManifest> manifest;
+        try (InputStream in = storage.fileSystem().open(file)) {
+            manifest = FolderManifest.parse(in);
+        }
+        String folder = file.getParent().toUri().getPath().replaceFirst("/?$", "/");
+        if (manifest.isPresent()) {
+            Predicate<String> unpublished = manifest.get().unpublished();
+            found.values()
+                    .removeIf(listed -> listed.getPath().toUri().getPath().startsWith(folder)
+                            && unpublished.test(
+                                    listed.getPath().toUri().getPath().substring(folder.length())));
+            Set<String> listed = found.values().stream()
+                    .map(part -> part.getPath().toUri().getPath())
+                    .collect(Collectors.toSet());
+            for (FolderManifest.Part part : manifest.get().files()) {
+                if (!listed.contains(folder + part.path())
+                        && storage.fileSystem()
+                                .exists(new Path(
+                                        file.toUri().getScheme(), file.toUri().getAuthority(), folder + part.path()))) {
+                    throw StoreFailures.changed(storage.given(), null);
+                }
             }
         }
     }
@@ -96,16 +136,9 @@ final class Listing {
         if (Set.of("_delta_log", ".hoodie").contains(child.getName())) {
             throw new LoadException(
                     ErrorCode.SOURCE_UNREADABLE,
-                    "%s has a %s, so it is a lake table. Reading its files would bring back rows that were deleted from it."
+                    "%s has a %s, so it is a lake table. Reading its files would bring back rows that were deleted from it. A Delta table is read by a source of the kind delta."
                             .formatted(storage.nameOf(child.getParent()), child.getName()));
         }
-    }
-
-    private static boolean hidden(String name) {
-        return name.startsWith(".")
-                || (name.startsWith("_") && !name.contains("="))
-                || name.endsWith("_$folder$")
-                || name.equals("lost+found");
     }
 
     private static String version(FileStatus file) {

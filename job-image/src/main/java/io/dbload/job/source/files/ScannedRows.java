@@ -3,6 +3,7 @@ package io.dbload.job.source.files;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Origins;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.store.StoreFailures;
 import java.io.Serializable;
 import java.net.URI;
 import java.time.Instant;
@@ -49,7 +50,8 @@ final class ScannedRows implements Serializable {
                     if (uri.isEmpty() || TaskContext.get().isInterrupted()) {
                         throw e; // not a file's fault: Spark knows what to do about a lost shuffle or a kill
                     }
-                    throw ReadFailures.of(file(uri).map(SourceFile::name).orElse(path), e);
+                    throw StoreFailures.ofReading(
+                            file(uri).map(SourceFile::name).orElse(path), e);
                 }
             }
 

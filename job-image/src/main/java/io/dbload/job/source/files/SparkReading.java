@@ -9,6 +9,7 @@ import io.dbload.job.core.Origins;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.store.StoreFailures;
 import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
 import java.util.HashMap;
@@ -20,13 +21,11 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RuntimeConfig;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
-import scala.jdk.javaapi.CollectionConverters;
 
 /** Parquet, ORC and Avro, through Spark's own readers, with the columns of all files matched by name. */
 record SparkReading(Storage storage, Container container) implements Reading {
@@ -35,7 +34,7 @@ record SparkReading(Storage storage, Container container) implements Reading {
         try {
             return container.measure(file);
         } catch (IOException | RuntimeException e) {
-            throw ReadFailures.of(file.name(), e);
+            throw StoreFailures.ofReading(file.name(), e);
         }
     }
 
@@ -78,7 +77,7 @@ record SparkReading(Storage storage, Container container) implements Reading {
                 nanos.isEmpty() ? table : null);
     }
 
-    /** In about so many partitions. Spark takes their size only from settings of the session, which other scans must not inherit. */
+    /** In about so many partitions. Spark takes their size only from settings of the session. */
     private JavaRDD<InternalRow> scan(Engine engine, Dataset<Row> data, List<SourceFile> files, int partitions) {
         long share = (SourceFile.totalLength(files) + partitions - 1) / partitions;
         long largest = files.stream().mapToLong(SourceFile::length).max().orElseThrow();
@@ -89,20 +88,11 @@ record SparkReading(Storage storage, Container container) implements Reading {
                 1L,
                 "spark.sql.files.openCostInBytes",
                 0L);
-        RuntimeConfig conf = engine.session().conf();
-        Map<String, String> before = Map.copyOf(CollectionConverters.asJava(conf.getAll()));
-        settings.forEach((key, value) -> conf.set(key, value.toString()));
-        try {
-            return engine.compute(() -> data.queryExecution().toRdd().toJavaRDD());
-        } finally {
-            settings.keySet()
-                    .forEach(key -> Optional.ofNullable(before.get(key))
-                            .ifPresentOrElse(value -> conf.set(key, value), () -> conf.unset(key)));
-        }
+        return engine.with(settings, () -> engine.rows(data));
     }
 
     private Dataset<Row> table(SparkSession spark, List<SourceFile> files, StructType schema) {
-        storage.forgetInHadoop();
+
         Dataset<Row> table = spark.read()
                 .format(container.format())
                 .options(storage.options())
@@ -122,7 +112,7 @@ record SparkReading(Storage storage, Container container) implements Reading {
         try {
             return container.contents(file);
         } catch (Exception e) { // Scala throws checked exceptions without declaring them
-            throw ReadFailures.of(file.name(), e);
+            throw StoreFailures.ofReading(file.name(), e);
         }
     }
 

@@ -2,24 +2,20 @@ package io.dbload.job.source.files;
 
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.spec.Location;
-import io.dbload.api.spec.S3Spec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.S3Access;
 import io.dbload.job.core.Workspace;
-import java.io.IOException;
+import io.dbload.job.store.FileSystems;
+import io.dbload.job.store.LocalFiles;
+import io.dbload.job.store.SharedS3;
 import java.io.Serializable;
 import java.net.URI;
 import java.net.URISyntaxException;
-import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import org.apache.hadoop.conf.Configuration;
+import java.util.function.Supplier;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.fs.RawLocalFileSystem;
-import org.apache.hadoop.security.UserGroupInformation;
 
 /**
  * The file system that a source's path is in.
@@ -31,24 +27,22 @@ import org.apache.hadoop.security.UserGroupInformation;
  */
 record Storage(String given, URI root, String rootName, String pattern, Map<String, String> options)
         implements Serializable {
-    /** Not Hadoop's own cache, which knows a bucket by name alone: two loads may reach it by different keys. */
-    private static final Map<List<Object>, FileSystem> OPEN = new ConcurrentHashMap<>();
-
-    static Storage of(FilesSpec spec, S3Spec s3, Workspace workspace) {
+    static Storage of(FilesSpec spec, Supplier<S3Access> s3, Workspace workspace) {
         Location location = spec.location();
         if (location instanceof Location.S3 object) {
             String bucket = "://" + object.bucket() + "/";
             return new Storage(
-                    spec.path(),
-                    URI.create("s3a" + bucket),
-                    "s3" + bucket,
-                    object.key(),
-                    S3Access.of(s3, workspace).hadoopOptions());
+                    spec.path(), URI.create("s3a" + bucket), "s3" + bucket, object.key(), SharedS3.options(s3.get()));
         }
         if (location instanceof Location.Web web) {
             URI url = url(web.url());
-            Map<String, String> options =
-                    Map.of("fs.https.impl", WebFileSystem.class.getName(), WebFileSystem.URL, url.toString());
+            Map<String, String> options = Map.of(
+                    "fs.https.impl",
+                    WebFileSystem.class.getName(),
+                    "fs.https.impl.disable.cache",
+                    "true",
+                    WebFileSystem.URL,
+                    url.toString());
             // The path only names the file, and hints at its format.
             String name = url.getPath()
                     .replaceFirst(".*/", "")
@@ -56,8 +50,7 @@ record Storage(String given, URI root, String rootName, String pattern, Map<Stri
                     .replaceFirst("^[._]*", "file-");
             return new Storage(spec.path(), URI.create("https://" + url.getAuthority() + "/"), "", name, options);
         }
-        // The raw file system, since the usual one fails on a stale checksum file, and on any name with a colon.
-        Map<String, String> local = Map.of("fs.file.impl", RawLocalFileSystem.class.getName());
+        Map<String, String> local = LocalFiles.OPTIONS;
         if (location instanceof Location.Claim claim) {
             return new Storage(
                     spec.path(),
@@ -87,25 +80,7 @@ record Storage(String given, URI root, String rootName, String pattern, Map<Stri
     }
 
     FileSystem fileSystem() {
-        return OPEN.computeIfAbsent(Arrays.asList(root.getScheme(), root.getAuthority(), options), key -> {
-            Configuration configuration = new Configuration();
-            options.forEach(configuration::set);
-            try {
-                return FileSystem.newInstance(root, configuration);
-            } catch (IOException e) {
-                throw ReadFailures.of(given, e);
-            }
-        });
-    }
-
-    /** Spark's own readers do use Hadoop's cache, where an earlier load of this process may have left other keys. */
-    void forgetInHadoop() {
-        try {
-            FileSystem.closeAllForUGI(UserGroupInformation.getCurrentUser());
-            OPEN.clear();
-        } catch (IOException e) {
-            throw ReadFailures.of(given, e);
-        }
+        return FileSystems.of(root, options, given);
     }
 
     private static URI url(String text) {

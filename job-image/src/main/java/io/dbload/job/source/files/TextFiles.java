@@ -3,6 +3,7 @@ package io.dbload.job.source.files;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Iterators;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.store.StoreFailures;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.Serializable;
@@ -76,7 +77,7 @@ final class TextFiles {
                     try {
                         return boundaries.scan(storage, range.next());
                     } catch (IOException e) {
-                        throw ReadFailures.of(file.name(), e);
+                        throw StoreFailures.ofReading(file.name(), e);
                     }
                 }));
     }
@@ -114,7 +115,7 @@ final class TextFiles {
                 }
                 return row;
             } catch (IOException | RuntimeException e) {
-                throw ReadFailures.of(name, e);
+                throw StoreFailures.ofReading(name, e);
             }
         }
 

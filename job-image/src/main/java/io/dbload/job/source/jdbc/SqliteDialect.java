@@ -24,15 +24,18 @@ record SqliteDialect() implements Dialect {
         if (type.contains("BLOB")) {
             return JdbcColumn.typed(name, DataTypes.BinaryType, JdbcColumn.Getter.BYTES);
         }
+        // A SQLite target adds TEXT to the name of a type that is to stay text.
         Kind kind = type.contains("INT")
                 ? Kind.INTEGER
-                : type.matches("REAL|FLOA.*|DOUB.*|DECIMAL")
-                        ? Kind.DECIMAL
-                        : type.startsWith("BOOL")
-                                ? Kind.BOOLEAN
-                                : type.equals("DATE")
-                                        ? Kind.DATE
-                                        : type.matches("DATETIME|TIMESTAMP") ? Kind.TIMESTAMP : Kind.TEXT;
+                : switch (type.replaceFirst(" TEXT$", "").replaceFirst("^(FLOA|DOUB|BOOL).*", "$1")) {
+                    case "REAL", "FLOA", "DOUB", "DECIMAL" -> Kind.DECIMAL;
+                    case "BOOL" -> Kind.BOOLEAN;
+                    case "DATE" -> Kind.DATE;
+                    case "DATETIME", "TIMESTAMP" -> Kind.TIMESTAMP;
+                    case "TIMESTAMPTZ" -> Kind.INSTANT;
+                    case "JSON" -> Kind.JSON;
+                    default -> Kind.TEXT;
+                };
         JdbcColumn column = new JdbcColumn(JdbcColumn.text(name, kind).field(), JdbcColumn.Getter.ANY);
         return type.matches("REAL|FLOA.*|DOUB.*") ? column.declared("double precision") : column;
     }

@@ -40,6 +40,7 @@ public final class PostgresTarget implements Target {
     /** Two Secrets may name one database, so the servers are asked. */
     public static List<Target> byDatabase(Job job, Workspace workspace) {
         List<TableTarget> all = IntStream.range(0, job.spec().targets().size())
+                .filter(i -> job.spec().targets().get(i).postgres() != null)
                 .mapToObj(i -> new TableTarget(job, i, workspace))
                 .toList();
         Map<String, List<TableTarget>> databases = new LinkedHashMap<>();
@@ -128,10 +129,7 @@ public final class PostgresTarget implements Target {
             table.attempt(requireNonNull(leases.get(table)).fence(), input, engine, plan, together(), stopwatch)
                     .ifPresentOrElse(
                             attempt -> attempts.put(table.index(), attempt),
-                            () -> outcomes.put(
-                                    table.index(),
-                                    new Outcome.Skipped(
-                                            "The rows are as they were when " + table.name() + " was last loaded.")));
+                            () -> outcomes.put(table.index(), Outcome.unchanged(table.spec())));
         }
         Iterator<TargetResult> results =
                 Attempt.write(List.copyOf(attempts.values())).iterator();

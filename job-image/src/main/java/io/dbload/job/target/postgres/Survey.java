@@ -31,7 +31,7 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
                     ledger.table() + " is neither a table nor a view that can be written to.");
         }
         Optional<String> s3CopyRefusal =
-                spec.postgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
+                spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
         TargetFacts facts = new TargetFacts(
                 table.isPresent(),
                 freeConnections(db),

@@ -77,12 +77,16 @@ final class TableTarget {
         this.index = index;
         this.spec = job.spec().targets().get(index);
         this.run = RunIdentity.of(job, spec);
-        this.server = Server.of(job, spec.postgres(), workspace);
-        this.s3 = spec.postgres().method() == Method.S3_COPY ? S3Staging.of(job, spec, workspace) : null;
+        this.server = Server.of(job, spec.requirePostgres(), workspace);
+        this.s3 = spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.of(job, spec, workspace) : null;
     }
 
     int index() {
         return index;
+    }
+
+    TargetSpec spec() {
+        return spec;
     }
 
     String name() {
@@ -113,7 +117,8 @@ final class TableTarget {
         return ask(db -> {
             Survey survey = Survey.of(db, ledger(db), spec, together);
             // Until there is a plan, only what even the plainest way of writing needs.
-            PublishChoice plainest = PublishChoice.of(spec, spec.postgres().methodOrDefault(), survey.facts(), 0, 1);
+            PublishChoice plainest =
+                    PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), survey.facts(), 0, 1);
             Rights.check(db, survey.ledger(), spec, survey.table(), plainest.publish());
             return new Target.Inspected(survey.facts(), survey.ledger().memory(db));
         });
@@ -143,7 +148,9 @@ final class TableTarget {
                 || spec.orderBy() != null
                 || spec.deleteWhen() != null;
         Source.Wishes wishes = new Source.Wishes(
-                prepared.plan().partitions(), makesColumns, spec.postgres().atomicOrDefault());
+                prepared.plan().partitions(),
+                makesColumns,
+                spec.requirePostgres().atomicOrDefault());
         return input.read(spec, ask(fence.ledger()::memory), engine, wishes).map(feed -> {
             Rows read = feed.rows().fields().isEmpty() && table.isPresent()
                     ? Mapper.withColumnsFor(table.get(), spec, feed.rows())
@@ -198,7 +205,7 @@ final class TableTarget {
                             "s3Copy cannot be used: " + survey.facts().s3CopyRefusal() + ".")
                     .in(name());
         }
-        int partitions = spec.postgres().partitions() != null
+        int partitions = spec.requirePostgres().partitions() != null
                 ? planned.partitions()
                 : Math.min(
                         planned.partitions(),
@@ -212,12 +219,14 @@ final class TableTarget {
         }
         Rights.check(db, survey.ledger(), spec, survey.table(), publish);
         return new Prepared(
-                survey, new TargetPlan(planned.name(), planned.method(), planned.batchSize(), partitions, publish));
+                survey,
+                new TargetPlan(planned.name(), planned.method(), planned.batchSize(), partitions, publish, null));
     }
 
     private Ledger ledger(Db db) throws SQLException {
-        TableName name = TableName.resolve(db, spec.postgres().table());
-        String schema = Sql.clip(requireNonNullElse(spec.postgres().controlSchema(), name.schema()), Sql.NAME_BYTES);
+        TableName name = TableName.resolve(db, spec.requirePostgres().table());
+        String schema =
+                Sql.clip(requireNonNullElse(spec.requirePostgres().controlSchema(), name.schema()), Sql.NAME_BYTES);
         return new Ledger(schema, job.namespace(), job.name(), name);
     }
 

@@ -175,7 +175,8 @@ class TaskRetryTest extends LoadTest {
     private static Job job(String atomic) {
         DbLoadSpec spec =
                 Json.convert(Manifest.from("unused").postgres(atomic).tree().get("spec"), DbLoadSpec.class);
-        Plan plan = new Plan(ROWS, 2, List.of(new TargetPlan("t", Method.COPY, 30, 4, null)), List.of());
+        Plan plan = new Plan(
+                ROWS, 2, null, 1536, 1536, 4, List.of(new TargetPlan("t", Method.COPY, 30, 4, null, null)), List.of());
         return new Job("default", "test", "run", null, 1, spec, plan);
     }
 

@@ -3,6 +3,7 @@ package io.dbload.job.target.postgres.encode;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.BadValue;
 import java.util.Arrays;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.catalyst.util.ArrayData;

@@ -6,6 +6,8 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import io.dbload.api.Json;
 import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.BadValue;
+import io.dbload.job.value.JsonText;
 import java.io.IOException;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -32,16 +34,16 @@ final class ArrayText {
             fromLiteral(text, out);
             return;
         }
-        try (JsonParser json = JsonValues.JSON.createParser(text)) {
+        try (JsonParser json = JsonText.JSON.createParser(text)) {
             if (json.nextToken() != JsonToken.START_ARRAY) {
-                throw BadValue.notA(type);
+                throw BadValue.notA(type.display());
             }
             fromJson(json, text, out);
             if (json.nextToken() != null) {
-                throw BadValue.notA(type);
+                throw BadValue.notA(type.display());
             }
         } catch (IOException e) {
-            throw BadValue.notA(type);
+            throw BadValue.notA(type.display());
         }
     }
 
@@ -49,7 +51,7 @@ final class ArrayText {
     private void fromLiteral(String text, Buffer out) {
         int at = text.indexOf('{');
         if (at < 0) {
-            throw BadValue.notA(type);
+            throw BadValue.notA(type.display());
         }
         out.put(text.substring(0, at));
         while (at < text.length()) {
@@ -80,7 +82,7 @@ final class ArrayText {
         }
         String raw = text.substring(start, at).trim();
         if (inQuotes || !raw.matches("(?s)\"(?:[^\"\\\\]++|\\\\.)*+\"|(?:[^\"\\\\]++|\\\\.)*+\\\\?")) {
-            throw BadValue.notA(type);
+            throw BadValue.notA(type.display());
         }
         if (raw.equalsIgnoreCase("NULL")) {
             out.put("NULL");

@@ -1,5 +1,6 @@
 package io.dbload.job.target.postgres.encode;
 
+import io.dbload.job.value.Reject;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

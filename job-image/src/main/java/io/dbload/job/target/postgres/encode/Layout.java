@@ -1,17 +1,14 @@
 package io.dbload.job.target.postgres.encode;
 
-import static java.util.stream.Collectors.joining;
-
-import io.dbload.api.Json;
 import io.dbload.api.spec.Method;
 import io.dbload.job.core.Field;
 import io.dbload.job.target.postgres.catalog.Column;
 import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.value.JsonText;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
@@ -51,11 +48,6 @@ public record Layout(
 
     /** A source row as a JSON object, to be kept with the reason for which it was rejected. */
     public String show(InternalRow row) {
-        return IntStream.range(0, fields.size())
-                .filter(i -> Spelling.supports(fields.get(i).type())
-                        && !fields.get(i).name().startsWith(Reject.OWN_PREFIX))
-                .mapToObj(i -> Json.write(fields.get(i).name()) + ":"
-                        + JsonValues.of(row, i, fields.get(i).type(), false))
-                .collect(joining(",", "{", "}"));
+        return JsonText.show(fields, row);
     }
 }

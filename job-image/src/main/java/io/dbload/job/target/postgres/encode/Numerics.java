@@ -1,6 +1,8 @@
 package io.dbload.job.target.postgres.encode;
 
 import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.BadValue;
+import io.dbload.job.value.Decimals;
 import java.math.BigDecimal;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.types.DataType;
@@ -28,18 +30,23 @@ final class Numerics {
             return (row, ordinal, out) ->
                     wire.numeric(out, row.getDecimal(ordinal, precision, scale).toUnscaledLong(), scale);
         }
-        Decimals.Reader reader = Decimals.reader(from, type);
+        Decimals.Reader reader = Decimals.reader(from, type.display());
         if (reader == null) {
             return null;
         }
         return (row, ordinal, out) -> {
             Number number = reader.read(row, ordinal);
             if (number instanceof BigDecimal value) {
-                write(fitted(value, type), wire, out);
+                write(
+                        type.modifier() < 0
+                                ? value
+                                : Decimals.fitted(value, type.precision(), type.scale(), type.display()),
+                        wire,
+                        out);
             } else if (type.modifier() < 0 || Double.isNaN(number.doubleValue())) {
                 wire.numericSpecial(out, number.doubleValue());
             } else {
-                throw BadValue.outOfRange(type);
+                throw BadValue.outOfRange(type.display());
             }
         };
     }
@@ -47,19 +54,6 @@ final class Numerics {
     private static boolean alwaysFits(DecimalType from, PgType type) {
         return type.modifier() < 0
                 || (from.scale() <= type.scale() && from.precision() - from.scale() <= type.precision() - type.scale());
-    }
-
-    private static BigDecimal fitted(BigDecimal value, PgType type) {
-        if (type.modifier() < 0 || value.signum() == 0) {
-            return value;
-        }
-        if (value.scale() > type.scale() && value.stripTrailingZeros().scale() > type.scale()) {
-            throw BadValue.rounded(type);
-        }
-        if (value.precision() - value.scale() > type.precision() - type.scale()) {
-            throw BadValue.outOfRange(type);
-        }
-        return value;
     }
 
     private static void write(BigDecimal value, Wire wire, Buffer out) {

@@ -1,12 +1,10 @@
 package io.dbload.job.target.postgres.encode;
 
-import io.dbload.api.Json;
-import io.dbload.job.core.Field;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.value.BadValue;
+import io.dbload.job.value.Reject;
 import java.util.Iterator;
-import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.types.StringType;
 
 /** Turns source rows into batches. */
 public final class RowEncoder {
@@ -73,16 +71,10 @@ public final class RowEncoder {
             batch.endRow(row.origin(), keepRejects ? values.copy() : null);
         } catch (BadValue e) {
             out.truncate(start);
-            String reason = quoted(values, ordinals[slot]) + " " + e.getMessage();
+            String reason = e.describe(values, ordinals[slot], layout.fields().get(ordinals[slot]));
             batch.rejects()
                     .add(new Reject(
                             row.origin(), layout.slots().get(slot).column().name(), reason, layout.show(values)));
         }
-    }
-
-    private String quoted(InternalRow values, int ordinal) {
-        Field field = layout.fields().get(ordinal);
-        String text = StringUtils.abbreviate(Spelling.of(values, ordinal, field.type()), "…", 80);
-        return field.type() instanceof StringType && field.syntax() != Field.Syntax.JSON ? Json.write(text) : text;
     }
 }

@@ -3,6 +3,8 @@ package io.dbload.job.target.postgres.encode;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.BadValue;
+import io.dbload.job.value.Spelling;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.HexFormat;

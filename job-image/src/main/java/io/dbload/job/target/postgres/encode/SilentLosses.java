@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.job.target.postgres.catalog.PgType;
 import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.value.BadValue;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Set;
@@ -63,7 +64,7 @@ final class SilentLosses {
     private static void bits(String text, PgType type) {
         boolean fits = type.name().equals("bit") ? text.length() == type.modifier() : text.length() <= type.modifier();
         if (type.modifier() >= 0 && !fits && text.matches("[01]*")) {
-            throw BadValue.notA(type);
+            throw BadValue.notA(type.display());
         }
     }
 
@@ -73,7 +74,7 @@ final class SilentLosses {
                 .results()
                 .anyMatch(fraction ->
                         requireNonNullElse(fraction.group(1), fraction.group(2)).length() > digits)) {
-            throw BadValue.rounded(type);
+            throw BadValue.rounded(type.display());
         }
         if (type.name().startsWith("time")) {
             refuse(DATE, text, "would lose its date", type);
@@ -92,7 +93,8 @@ final class SilentLosses {
     /** Such a column drops finer fields, and reads "5" or "1:30" one way by COPY and another by INSERT. */
     private static void someFieldsOnly(String text, PgType type) {
         if (!SPELLED_OUT.matcher(text).replaceAll("").isEmpty()) {
-            throw new BadValue(BadValue.notA(type).getMessage() + ", written as 1 year 2 months 3 days 04:05:06");
+            throw new BadValue(
+                    BadValue.notA(type.display()).getMessage() + ", written as 1 year 2 months 3 days 04:05:06");
         }
         int finestKept = IntStream.range(0, UNITS.size())
                 .filter(unit -> ((type.modifier() >> 16) & (1 << UNIT_BITS[unit])) != 0)
@@ -104,7 +106,7 @@ final class SilentLosses {
                         ? part.group(1)
                         : unit >= 3 ? part.group(unit) : null;
                 if (amount != null && new BigDecimal(amount).signum() != 0) {
-                    throw BadValue.rounded(type);
+                    throw BadValue.rounded(type.display());
                 }
             }
         }

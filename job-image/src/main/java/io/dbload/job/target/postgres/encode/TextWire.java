@@ -1,5 +1,8 @@
 package io.dbload.job.target.postgres.encode;
 
+import static io.dbload.job.core.DateTimeText.MICROS_PER_DAY;
+
+import io.dbload.job.value.Spelling;
 import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.time.LocalTime;
@@ -56,10 +59,10 @@ final class TextWire implements Wire {
         if (micros == Long.MAX_VALUE || micros == Long.MIN_VALUE) {
             out.put(micros > 0 ? "infinity" : "-infinity");
         } else {
-            LocalTime time = LocalTime.ofNanoOfDay(Math.floorMod(micros, Times.MICROS_PER_DAY) * 1000);
+            LocalTime time = LocalTime.ofNanoOfDay(Math.floorMod(micros, MICROS_PER_DAY) * 1000);
             dayAnd(
                     out,
-                    Math.floorDiv(micros, Times.MICROS_PER_DAY) + Times.EPOCH_DAY_OF_2000,
+                    Math.floorDiv(micros, MICROS_PER_DAY) + Times.EPOCH_DAY_OF_2000,
                     " " + time + (zoned ? "+00" : ""));
         }
     }

@@ -1,9 +1,12 @@
 package io.dbload.job.target.postgres.encode;
 
+import static io.dbload.job.core.DateTimeText.MICROS_PER_DAY;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.job.core.DateTimeText;
 import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.BadValue;
+import io.dbload.job.value.Spelling;
 import java.time.LocalDate;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DateType;
@@ -13,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 /** Writers for date, timestamp and timestamptz. A time that names no zone is UTC. */
 final class Times {
     static final int EPOCH_DAY_OF_2000 = 10_957;
-    static final long MICROS_PER_DAY = 86_400_000_000L;
 
     private static final long FIRST_DAY = LocalDate.of(-4713, 11, 24).toEpochDay();
     private static final long LAST_DAY = LocalDate.of(5_874_897, 12, 31).toEpochDay();
@@ -38,7 +40,7 @@ final class Times {
             if (infinity != 0) {
                 wire.date(out, infinity > 0 ? Integer.MAX_VALUE : Integer.MIN_VALUE);
             } else {
-                DateTimeText time = parse(text, type, false);
+                DateTimeText time = Spelling.time(text, type.display(), false);
                 wire.date(out, day(time.epochDay(), time.microsOfDay(), type));
             }
         };
@@ -60,7 +62,7 @@ final class Times {
             if (infinity != 0) {
                 wire.timestamp(out, infinity > 0 ? Long.MAX_VALUE : Long.MIN_VALUE, zoned);
             } else {
-                DateTimeText time = parse(text, type, zoned);
+                DateTimeText time = Spelling.time(text, type.display(), zoned);
                 long micros = time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L;
                 wire.timestamp(out, since2000(time.epochDay(), micros, type), zoned);
             }
@@ -71,27 +73,12 @@ final class Times {
         return text.equalsIgnoreCase("infinity") ? 1 : text.equalsIgnoreCase("-infinity") ? -1 : 0;
     }
 
-    private static DateTimeText parse(String text, PgType type, boolean zoned) {
-        DateTimeText time = DateTimeText.parse(text);
-        if (time == null) {
-            throw new BadValue(BadValue.notA(type).getMessage() + ", written as "
-                    + (type.name().equals("date") ? "2024-12-31" : "2024-12-31 23:59:59"));
-        }
-        if (time.finerThanMicros()) {
-            throw BadValue.rounded(type);
-        }
-        if (!zoned && requireNonNullElse(time.offsetSeconds(), 0) != 0) {
-            throw new BadValue("would lose its zone in " + type.display());
-        }
-        return time;
-    }
-
     private static int day(long epochDay, long microsOfDay, PgType type) {
         if (microsOfDay != 0) {
             throw new BadValue("would lose its time of day in a date");
         }
         if (epochDay < FIRST_DAY || epochDay > LAST_DAY) {
-            throw BadValue.outOfRange(type);
+            throw BadValue.outOfRange(type.display());
         }
         return (int) epochDay;
     }
@@ -99,10 +86,10 @@ final class Times {
     private static long since2000(long epochDay, long micros, PgType type) {
         long day = epochDay + Math.floorDiv(micros, MICROS_PER_DAY);
         if (day < FIRST_DAY || day > LAST_TIMESTAMP_DAY) {
-            throw BadValue.outOfRange(type);
+            throw BadValue.outOfRange(type.display());
         }
         if (type.modifier() >= 0 && micros % Numerics.tenTo(6 - type.modifier()) != 0) {
-            throw BadValue.rounded(type);
+            throw BadValue.rounded(type.display());
         }
         return (day - EPOCH_DAY_OF_2000) * MICROS_PER_DAY + Math.floorMod(micros, MICROS_PER_DAY);
     }

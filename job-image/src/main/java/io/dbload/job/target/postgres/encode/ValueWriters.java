@@ -3,6 +3,7 @@ package io.dbload.job.target.postgres.encode;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Style;
 import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.Spelling;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
@@ -83,18 +84,18 @@ public final class ValueWriters {
             return Shapes.writer(from, type, srid);
         }
         return switch (type.builtIn()) {
-            case "bool" -> Scalars.bool(from, type, wire);
-            case "int2" -> Integers.writer(from, type, 2, wire);
-            case "int4" -> Integers.writer(from, type, 4, wire);
-            case "int8" -> Integers.writer(from, type, 8, wire);
-            case "float4" -> Floats.writer(from, type, true, wire);
-            case "float8" -> Floats.writer(from, type, false, wire);
+            case "bool" -> ScalarWriters.bool(from, type, wire);
+            case "int2" -> ScalarWriters.integer(from, type, 2, wire);
+            case "int4" -> ScalarWriters.integer(from, type, 4, wire);
+            case "int8" -> ScalarWriters.integer(from, type, 8, wire);
+            case "float4" -> ScalarWriters.real(from, type, true, wire);
+            case "float8" -> ScalarWriters.real(from, type, false, wire);
             case "numeric" -> Numerics.writer(from, type, wire);
             case "date" -> Times.date(from, type, wire);
             case "timestamp" -> Times.timestamp(from, type, false, wire);
             case "timestamptz" -> Times.timestamp(from, type, true, wire);
-            case "uuid" -> Scalars.uuid(from, type, wire);
-            case "bytea" -> Scalars.bytea(from, wire);
+            case "uuid" -> ScalarWriters.uuid(from, type, wire);
+            case "bytea" -> ScalarWriters.bytea(from, wire);
             case "json", "jsonb" -> JsonValues.writer(from, type, wire);
             // The server would take a bare number for seconds, or for the digits of a clock.
             case "interval", "time", "timetz" -> from instanceof NumericType ? null : Texts.writer(from, type);

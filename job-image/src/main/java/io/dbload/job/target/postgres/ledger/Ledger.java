@@ -8,7 +8,7 @@ import io.dbload.job.core.Memory;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
-import io.dbload.job.target.postgres.encode.Reject;
+import io.dbload.job.value.Reject;
 import io.dbload.planner.Hashes;
 import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
@@ -159,7 +159,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         return db.first(
                 "SELECT method, publish, rows_written, rows_rejected FROM " + runs().sql() + " WHERE " + KEY
                         + " AND run_id = ?",
-                row -> new TargetResult(
+                row -> TargetResult.of(
                         targetName,
                         Json.convert(row.getString(1), Method.class),
                         Json.convert(row.getString(2), Publish.class),

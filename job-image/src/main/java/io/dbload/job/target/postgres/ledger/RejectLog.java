@@ -6,7 +6,7 @@ import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Origins;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
-import io.dbload.job.target.postgres.encode.Reject;
+import io.dbload.job.value.Reject;
 import java.io.Serializable;
 import java.sql.SQLException;
 
@@ -28,7 +28,7 @@ public record RejectLog(TableName table, Ledger ledger, String runId, Origins or
                 runId,
                 origins,
                 spec.maxRejects(),
-                spec.postgres().atomicOrDefault());
+                spec.requirePostgres().atomicOrDefault());
     }
 
     public boolean keepsRows() {
@@ -107,10 +107,7 @@ public record RejectLog(TableName table, Ledger ledger, String runId, Origins or
     public LoadException failure(String row) {
         String outcome =
                 atomic ? "Nothing was written." : "Parts of the load may be in the table, since atomic is false.";
-        String advice = keepsRows()
-                ? "There are more bad rows than the %d that rejects.maxRows allows.".formatted(maxRows)
-                : "Fix the row, or set rejects.maxRows to load the others.";
-        return new LoadException(ErrorCode.BAD_ROW, row + " " + outcome + " " + advice);
+        return new LoadException(ErrorCode.BAD_ROW, row + " " + outcome + " " + Reject.advice(maxRows));
     }
 
     private static String storable(String text) {

@@ -3,6 +3,7 @@ package io.dbload.job.target.postgres.publish;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Admissions;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Target;
 import io.dbload.job.target.postgres.catalog.TableName;
@@ -18,9 +19,6 @@ import java.util.Optional;
 
 /** Decides from the ledger whether a run is to write at all. */
 public final class Admission {
-    private static final String NEW_TOKEN =
-            "set the annotation dbload.io/run to a new value (on the command line, give a new --run-id).";
-
     private Admission() {}
 
     /**
@@ -35,21 +33,14 @@ public final class Admission {
             case PUBLISHED ->
                 Optional.of(new Target.Outcome.Written(
                         ledger.resultOf(db, run.runId(), spec.name()).orElseThrow()));
-            case ALREADY_LOADED ->
-                Optional.of(new Target.Outcome.Skipped(
-                        "The ledger says that this load is already in " + table + ". To run it again, " + NEW_TOKEN));
-            case WOULD_DUPLICATE ->
-                throw new LoadException(
-                        ErrorCode.WOULD_DUPLICATE,
-                        "This source was already loaded into " + table
-                                + ", and the edited spec would append its rows a second time. To confirm that, "
-                                + NEW_TOKEN);
+            case ALREADY_LOADED -> Optional.of(Admissions.alreadyLoaded(table.toString()));
+            case WOULD_DUPLICATE -> throw Admissions.wouldDuplicate(table.toString());
             case LOAD -> {
                 if (history.isEmpty()) {
                     refuseMovedLedger(db, ledger);
                 }
                 refuseHalfDone(db, ledger, run, spec);
-                yield byExistence(db, table, spec.modeOrDefault());
+                yield Admissions.byExistence(table.toString(), table.exists(db), spec.modeOrDefault());
             }
         };
     }
@@ -58,7 +49,7 @@ public final class Admission {
         return new LoadException(
                 ErrorCode.WOULD_DUPLICATE,
                 "A run with atomic: false left a part of its rows in %s, and cannot be resumed: %s. Remove those rows, then %s"
-                        .formatted(table, why, NEW_TOKEN));
+                        .formatted(table, why, Admissions.NEW_TOKEN));
     }
 
     private static void refuseMovedLedger(Db db, Ledger ledger) throws SQLException {
@@ -75,18 +66,9 @@ public final class Admission {
         Optional<Parts.Cut> begun = Parts.unfinished(db, ledger, run.token());
         if (begun.isPresent()
                 && spec.modeOrDefault() == Mode.APPEND
-                && (spec.postgres().atomicOrDefault() || !begun.get().rowsHash().equals(run.rowsHash()))) {
+                && (spec.requirePostgres().atomicOrDefault()
+                        || !begun.get().rowsHash().equals(run.rowsHash()))) {
             throw partlyLoaded(ledger.table(), "the spec has changed since");
         }
-    }
-
-    private static Optional<Target.Outcome> byExistence(Db db, TableName table, Mode mode) throws SQLException {
-        if (mode == Mode.ERROR_IF_EXISTS && table.exists(db)) {
-            throw new LoadException(
-                    ErrorCode.TABLE_EXISTS, table + " exists, and the mode is errorIfExists. Nothing was written.");
-        }
-        return mode == Mode.IGNORE && table.exists(db)
-                ? Optional.of(new Target.Outcome.Skipped(table + " exists, and the mode is ignore."))
-                : Optional.empty();
     }
 }

@@ -3,13 +3,13 @@ package io.dbload.job.target.postgres.publish;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Report;
-import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Publish;
 import io.dbload.api.status.TargetPlan;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Admissions;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Input;
 import io.dbload.job.core.LoadException;
@@ -81,7 +81,7 @@ public record Attempt(
                 case DIRECT -> List.of(DirectLoad.run(first));
                 case SHADOW -> List.of(new ShadowLoad(first).run());
                 case IN_PLACE -> List.of(InPlaceLoad.run(first));
-                case STAGING -> Publication.run(attempts);
+                default -> Publication.run(attempts);
             };
         } catch (LoadException e) {
             throw attempts.size() == 1 ? e.in(first.spec.name()) : e;
@@ -106,14 +106,14 @@ public record Attempt(
                 written.fields(),
                 Mapper.bind(db, columns, into),
                 plan.method(),
-                spec.postgres().srid());
+                spec.requirePostgres().srid());
         return new Destination(
                 server,
                 fence,
                 into,
                 layout,
                 plan.method(),
-                plan.batchSize(),
+                requireNonNull(plan.batchSize()),
                 log,
                 into.equals(name()) && routesRows(),
                 s3);
@@ -190,15 +190,10 @@ public record Attempt(
     }
 
     TargetResult record(Db db, Totals totals) throws SQLException {
-        if (totals.written() < spec.minRows()) {
-            throw new LoadException(
-                    ErrorCode.CHECK_FAILED,
-                    "The check minRows fails for %s: it asks for %s, and the run has %d. Nothing was written."
-                            .formatted(spec.name(), Formats.count(spec.minRows(), "row"), totals.written()));
-        }
+        Admissions.checkMinRows(spec, totals.written());
         Sequences.advancePastRows(db, name(), mapping.columns());
         Parts.forgetUnfinished(db, fence.ledger());
-        TargetResult result = new TargetResult(
+        TargetResult result = TargetResult.of(
                 spec.name(), plan.method(), requireNonNull(plan.publish()), totals.written(), totals.rejected());
         fence.ledger().record(db, fence, run, result, memory);
         return result;

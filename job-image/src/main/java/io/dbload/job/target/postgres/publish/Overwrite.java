@@ -102,7 +102,7 @@ final class Overwrite implements StagedLoad.Change {
 
     /** TRUNCATE passes policies by, and a publication may not pass it on. */
     static boolean mayTruncate(Db db, TargetSpec spec, Table table) throws SQLException {
-        return spec.postgres().overwriteBy() != OverwriteBy.DELETE
+        return spec.requirePostgres().overwriteBy() != OverwriteBy.DELETE
                 && !table.isView()
                 && table.kind() != 'f'
                 && !table.rowSecurity()

@@ -37,7 +37,7 @@ record Partitioning(
     private record Needed(String label, String bound) {}
 
     static Optional<Partitioning> of(Attempt attempt) {
-        String text = attempt.spec().postgres().partitionBy();
+        String text = attempt.spec().requirePostgres().partitionBy();
         if (text == null) {
             return Optional.empty();
         }

@@ -211,7 +211,7 @@ public final class Mapper {
 
     private void readColumnTypes(boolean creating) throws SQLException {
         for (Map.Entry<String, String> given :
-                spec.postgres().columnTypesOrDefault().entrySet()) {
+                spec.requirePostgres().columnTypesOrDefault().entrySet()) {
             String type = given.getValue();
             Optional<String> field = NameMatcher.match(
                     given.getKey(), fields.stream().map(Field::name).toList());

@@ -6,6 +6,7 @@ import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.core.SqlText;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
@@ -18,7 +19,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -34,7 +34,6 @@ import org.apache.spark.sql.catalyst.expressions.IsNull;
 import org.apache.spark.sql.catalyst.expressions.Like;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Not;
-import org.apache.spark.sql.catalyst.parser.CatalystSqlParser;
 import org.apache.spark.sql.classic.ExpressionUtils;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -94,12 +93,14 @@ public final class SparkCondition {
         this.setting = setting;
         this.mapping = mapping;
         this.engine = engine;
-        this.sql = translate(parse(condition, setting));
+        this.sql = translate(SqlText.parse(condition, setting));
     }
 
     /** The names of the columns that a condition uses. */
     public static List<String> names(String condition, String setting) {
-        return names(parse(condition, setting)).toList();
+        return SqlText.names(condition, setting).stream()
+                .map(parts -> String.join(".", parts))
+                .toList();
     }
 
     /** With unqualified columns. */
@@ -126,7 +127,7 @@ public final class SparkCondition {
     }
 
     private String translate(Expression expression) {
-        if (names(expression).findAny().isEmpty()) {
+        if (SqlText.names(expression).findAny().isEmpty()) {
             return constant(expression);
         }
         if (expression instanceof UnresolvedAttribute attribute) {
@@ -188,28 +189,6 @@ public final class SparkCondition {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC, setting + " cannot be worked out: " + Causes.describe(e), e);
         }
-    }
-
-    private static Expression parse(String condition, String setting) {
-        try {
-            return new CatalystSqlParser().parseExpression(condition);
-        } catch (Exception e) { // as above
-            throw new LoadException(
-                    ErrorCode.INVALID_SPEC,
-                    setting + " is not Spark SQL: "
-                            + String.valueOf(e.getMessage())
-                                    .strip()
-                                    .lines()
-                                    .findFirst()
-                                    .orElse(""),
-                    e);
-        }
-    }
-
-    private static Stream<String> names(Expression expression) {
-        return expression instanceof UnresolvedAttribute attribute
-                ? Stream.of(name(attribute)).filter(name -> !name.matches("(?i)current_(date|timestamp)"))
-                : CollectionConverters.asJava(expression.children()).stream().flatMap(SparkCondition::names);
     }
 
     private static String name(UnresolvedAttribute attribute) {

@@ -38,7 +38,7 @@ public record Destination(
             case S3_COPY -> new S3Sender(db, table, layout, requireNonNull(s3));
             case STANDARD -> new RowSender(db, table, layout);
             case JDBC, ASYNC -> new ArraySender(db, table, layout);
-            case AUTO -> throw new IllegalArgumentException("A plan names a method");
+            default -> throw new IllegalArgumentException("No method of PostgreSQL: " + method);
         };
     }
 

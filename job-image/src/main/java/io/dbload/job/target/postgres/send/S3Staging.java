@@ -28,7 +28,7 @@ public record S3Staging(S3Access access, String bucket, String runPrefix, int at
     private static final Logger LOG = LoggerFactory.getLogger(S3Staging.class);
 
     public static S3Staging of(Job job, TargetSpec target, Workspace workspace) {
-        String path = Optional.ofNullable(target.postgres().stagingPath())
+        String path = Optional.ofNullable(target.requirePostgres().stagingPath())
                 .or(workspace::stagingPath)
                 .orElseThrow(() -> new LoadException(
                         ErrorCode.INVALID_SPEC, "s3Copy needs postgres.stagingPath, or the chart's job.stagingPath."));
@@ -39,7 +39,7 @@ public record S3Staging(S3Access access, String bucket, String runPrefix, int at
                 .replaceAll("/+", "/")
                 .replaceFirst("^/", "");
         return new S3Staging(
-                S3Access.of(job.spec().s3For(target), workspace), location.bucket(), prefix, job.attempt());
+                S3Access.of(job, job.spec().s3For(target), workspace), location.bucket(), prefix, job.attempt());
     }
 
     /** Why the server cannot import from S3, if it cannot. */

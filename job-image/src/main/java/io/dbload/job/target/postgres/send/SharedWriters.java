@@ -2,15 +2,12 @@ package io.dbload.job.target.postgres.send;
 
 import static java.util.Objects.requireNonNull;
 
-import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
-import io.dbload.job.core.LoadException;
 import io.dbload.job.core.SourceRow;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
-import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Has Spark's tasks, all in this process, feed writers that the driver holds. */
@@ -27,11 +24,7 @@ public final class SharedWriters {
         try (Pipe pipe = new Pipe(writers)) {
             PIPES.put(id, pipe);
             engine.run(rows, (partition, items) -> {
-                TaskContext task = TaskContext.get();
-                if (task.attemptNumber() > 0 || task.stageAttemptNumber() > 0) {
-                    throw new LoadException(
-                            ErrorCode.STAGING_LOST, "A task was run again after some of its rows were sent.");
-                }
+                Engine.refuseSecondTry();
                 return requireNonNull(PIPES.get(id), "the writers have ended").fill(items, destination);
             });
             pipe.finish();

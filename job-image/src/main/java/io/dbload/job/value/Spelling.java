@@ -1,6 +1,9 @@
-package io.dbload.job.target.postgres.encode;
+package io.dbload.job.value;
+
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.core.io.NumberOutput;
+import io.dbload.job.core.DateTimeText;
 import java.time.LocalDate;
 import java.time.format.DateTimeFormatter;
 import java.util.HexFormat;
@@ -24,12 +27,13 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.TimestampNTZType;
 import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.sql.types.YearMonthIntervalType;
+import org.apache.spark.unsafe.types.UTF8String;
 
 /** Spark's values as text that loses nothing. */
-final class Spelling {
+public final class Spelling {
     private Spelling() {}
 
-    static boolean supports(DataType type) {
+    public static boolean supports(DataType type) {
         if (type instanceof ArrayType array) {
             return supports(array.elementType());
         }
@@ -50,18 +54,18 @@ final class Spelling {
                 || type instanceof YearMonthIntervalType;
     }
 
-    static boolean isTimestamp(DataType type) {
+    public static boolean isTimestamp(DataType type) {
         return type instanceof TimestampType || type instanceof TimestampNTZType;
     }
 
-    static boolean isNested(DataType type) {
+    public static boolean isNested(DataType type) {
         return type instanceof ArrayType || type instanceof MapType || type instanceof StructType;
     }
 
     /** Of a value that is not null. */
-    static String of(SpecializedGetters row, int ordinal, DataType type) {
+    public static String of(SpecializedGetters row, int ordinal, DataType type) {
         if (isNested(type)) {
-            return JsonValues.of(row, ordinal, type, false);
+            return JsonText.of(row, ordinal, type, false);
         }
         if (type instanceof DoubleType) {
             return of(row.getDouble(ordinal));
@@ -94,15 +98,42 @@ final class Spelling {
     }
 
     /** The shortest digits that read back as the value, which Double.toString does not always give before Java 19. */
-    static String of(double value) {
+    public static String of(double value) {
         return NumberOutput.toString(value, true);
     }
 
-    static String of(float value) {
+    public static String of(float value) {
         return NumberOutput.toString(value, true);
     }
 
-    static String of(byte[] value) {
+    public static String of(byte[] value) {
         return "\\x" + HexFormat.of().formatHex(value);
+    }
+
+    /** For a column of text. Bytes count as UTF-8, since old writers of Parquet do not mark their strings. */
+    public static UTF8String asText(SpecializedGetters row, int ordinal, DataType from) {
+        if (from instanceof StringType) {
+            return row.getUTF8String(ordinal);
+        }
+        return from instanceof BinaryType
+                ? UTF8String.fromBytes(row.getBinary(ordinal))
+                : UTF8String.fromString(
+                        isNested(from) ? JsonText.of(row, ordinal, from, true) : of(row, ordinal, from));
+    }
+
+    /** Reads a date or a time for a column that keeps microseconds at most. */
+    public static DateTimeText time(String text, String type, boolean zoned) {
+        DateTimeText time = DateTimeText.parse(text);
+        if (time == null) {
+            throw new BadValue(BadValue.notA(type).getMessage() + ", written as "
+                    + (type.equals("date") ? "2024-12-31" : "2024-12-31 23:59:59"));
+        }
+        if (time.finerThanMicros()) {
+            throw BadValue.rounded(type);
+        }
+        if (!zoned && requireNonNullElse(time.offsetSeconds(), 0) != 0) {
+            throw new BadValue("would lose its zone in " + type);
+        }
+        return time;
     }
 }

@@ -1,41 +1,46 @@
-package io.dbload.job.target.postgres.encode;
+package io.dbload.job.value;
 
-import io.dbload.job.target.postgres.catalog.PgType;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DoubleType;
 import org.apache.spark.sql.types.FloatType;
 import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
-/** Writers for real and double precision. A number fits if the nearest float, printed, gives back all its digits. */
-final class Floats {
+/** Reads any number as a float. It fits if the nearest float, printed, gives back all its digits. */
+public final class Floats {
     private Floats() {}
 
-    static @Nullable ValueWriter writer(DataType from, PgType type, boolean single, Wire wire) {
+    public interface Reader {
+        double read(SpecializedGetters row, int ordinal);
+    }
+
+    /** Returns null if no value of the type is a number. */
+    public static @Nullable Reader reader(DataType from, String type, boolean single) {
         if (from instanceof FloatType) {
-            return (row, ordinal, out) -> write(row.getFloat(ordinal), single, wire, out);
+            return SpecializedGetters::getFloat;
         }
         if (from instanceof DoubleType && !single) {
-            return (row, ordinal, out) -> wire.float8(out, row.getDouble(ordinal));
+            return SpecializedGetters::getDouble;
         }
         Decimals.Reader reader = Decimals.reader(from, type);
         if (reader == null) {
             return null;
         }
         boolean signedZeros = from instanceof DoubleType || from instanceof StringType;
-        return (row, ordinal, out) -> {
+        return (row, ordinal) -> {
             Number number = reader.read(row, ordinal);
             double value = number instanceof BigDecimal decimal ? nearest(decimal, type, single) : number.doubleValue();
             boolean minusZero = value == 0
                     && signedZeros
                     && Spelling.of(row, ordinal, from).strip().startsWith("-");
-            write(minusZero ? -0.0 : value, single, wire, out);
+            return minusZero ? -0.0 : value;
         };
     }
 
-    private static double nearest(BigDecimal value, PgType type, boolean single) {
+    private static double nearest(BigDecimal value, String type, boolean single) {
         double nearest = single ? value.floatValue() : value.doubleValue();
         if (Double.isInfinite(nearest) || (nearest == 0 && value.signum() != 0)) {
             throw BadValue.outOfRange(type);
@@ -53,13 +58,5 @@ final class Floats {
             throw BadValue.rounded(type);
         }
         return nearest;
-    }
-
-    private static void write(double value, boolean single, Wire wire, Buffer out) {
-        if (single) {
-            wire.float4(out, (float) value);
-        } else {
-            wire.float8(out, value);
-        }
     }
 }

@@ -1,6 +1,5 @@
-package io.dbload.job.target.postgres.encode;
+package io.dbload.job.value;
 
-import io.dbload.job.target.postgres.catalog.PgType;
 import java.math.BigDecimal;
 import java.util.Locale;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
@@ -12,7 +11,7 @@ import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
 /** Reads any number as an exact decimal. */
-final class Decimals {
+public final class Decimals {
     /** The limits of numeric. They also keep 1e999999999 from being written out. */
     private static final int MOST_WHOLE_DIGITS = 131_072;
 
@@ -21,13 +20,13 @@ final class Decimals {
     private Decimals() {}
 
     /** Returns a BigDecimal, or a Double for NaN and the infinities. */
-    interface Reader {
+    public interface Reader {
         Number read(SpecializedGetters row, int ordinal);
     }
 
     /** A float counts as the shortest decimal that stands for it, which is how everyone sees it printed. */
-    static @Nullable Reader reader(DataType from, PgType type) {
-        Integers.Reader whole = Integers.reader(from);
+    public static @Nullable Reader reader(DataType from, String type) {
+        Integers.Reader whole = Integers.plain(from);
         if (whole != null) {
             return (row, ordinal) -> BigDecimal.valueOf(whole.read(row, ordinal));
         }
@@ -46,7 +45,7 @@ final class Decimals {
                 : null;
     }
 
-    static Number parse(String given, PgType type) {
+    public static Number parse(String given, String type) {
         String text = given.strip();
         if (text.isEmpty() || text.length() > MOST_WHOLE_DIGITS + MOST_FRACTION_DIGITS + 2) {
             throw BadValue.notA(type);
@@ -68,5 +67,19 @@ final class Decimals {
         } catch (NumberFormatException e) {
             throw BadValue.notA(type);
         }
+    }
+
+    /** Returns the value, if a decimal of so many digits holds it. */
+    public static BigDecimal fitted(BigDecimal value, int precision, int scale, String type) {
+        if (value.signum() == 0) {
+            return value;
+        }
+        if (value.scale() > scale && value.stripTrailingZeros().scale() > scale) {
+            throw BadValue.rounded(type);
+        }
+        if (value.precision() - value.scale() > precision - scale) {
+            throw BadValue.outOfRange(type);
+        }
+        return value;
     }
 }

@@ -1,6 +1,5 @@
-package io.dbload.job.target.postgres.encode;
+package io.dbload.job.value;
 
-import io.dbload.job.target.postgres.catalog.PgType;
 import java.math.BigDecimal;
 import java.util.Optional;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
@@ -11,16 +10,32 @@ import org.apache.spark.sql.types.LongType;
 import org.apache.spark.sql.types.ShortType;
 import org.jspecify.annotations.Nullable;
 
-/** Writers for smallint, integer and bigint. */
-final class Integers {
+/** Reads any number as a whole one. 7.0 is the integer 7, and 1.5 is none. */
+public final class Integers {
     private Integers() {}
 
-    interface Reader {
+    public interface Reader {
         long read(SpecializedGetters row, int ordinal);
     }
 
+    /** Returns null if no value of the type is a number. */
+    public static @Nullable Reader reader(DataType from, String type, int bytes) {
+        Reader reader = Optional.ofNullable(plain(from)).orElseGet(() -> exactly(from, type));
+        if (reader == null || bytes == Long.BYTES) {
+            return reader;
+        }
+        long greatest = Long.MAX_VALUE >> (64 - 8 * bytes);
+        return (row, ordinal) -> {
+            long value = reader.read(row, ordinal);
+            if (value > greatest || value < -greatest - 1) {
+                throw BadValue.outOfRange(type);
+            }
+            return value;
+        };
+    }
+
     /** Returns null unless the type is one of Spark's whole numbers. */
-    static @Nullable Reader reader(DataType from) {
+    static @Nullable Reader plain(DataType from) {
         if (from instanceof LongType) {
             return SpecializedGetters::getLong;
         }
@@ -33,23 +48,7 @@ final class Integers {
         return from instanceof ByteType ? SpecializedGetters::getByte : null;
     }
 
-    static @Nullable ValueWriter writer(DataType from, PgType type, int bytes, Wire wire) {
-        Reader reader = Optional.ofNullable(reader(from)).orElseGet(() -> exactly(from, type));
-        if (reader == null) {
-            return null;
-        }
-        long greatest = Long.MAX_VALUE >> (64 - 8 * bytes);
-        return (row, ordinal, out) -> {
-            long value = reader.read(row, ordinal);
-            if (value > greatest || value < -greatest - 1) {
-                throw BadValue.outOfRange(type);
-            }
-            wire.integer(out, value, bytes);
-        };
-    }
-
-    /** 7.0 is the integer 7, and 1.5 is none. */
-    private static @Nullable Reader exactly(DataType from, PgType type) {
+    private static @Nullable Reader exactly(DataType from, String type) {
         Decimals.Reader decimals = Decimals.reader(from, type);
         if (decimals == null) {
             return null;

@@ -1,0 +1,84 @@
+package io.dbload.api.spec;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.dbload.api.Keyword;
+import io.fabric8.generator.annotation.Pattern;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+@ValidationRule(
+        value = "self.type == 'rest' || has(self.warehouse)",
+        message = "a jdbc or hadoop catalog needs a warehouse")
+@ValidationRule(value = "self.type != 'jdbc' || has(self.secret)", message = "a jdbc catalog needs a secret")
+@ValidationRule(value = "self.type != 'rest' || has(self.url)", message = "a rest catalog needs a url")
+@ValidationRule(
+        value = "self.type != 'hadoop' || !has(self.secret) && !has(self.url)",
+        message = "a hadoop catalog has neither secret nor url")
+public record CatalogSpec(
+        @JsonPropertyDescription(
+                "jdbc: tables in PostgreSQL. rest: a REST catalog. hadoop: the warehouse's own folders.")
+        @Required
+        Type type,
+
+        @JsonPropertyDescription(
+                "For jdbc, a Secret as for a PostgreSQL target. For rest, one with token, or with credential (CLIENT_ID:CLIENT_SECRET).")
+        @Pattern(Formats.OBJECT_NAME)
+        @Size(max = 253)
+        @Nullable
+        String secret,
+
+        @JsonPropertyDescription(
+                "The REST catalog's address; for jdbc, the server, where the secret holds only user and password.")
+        @Size(min = 1, max = 1024)
+        @ValidationRule(
+                value =
+                        "self.matches('^(https?|(jdbc:)?postgres(ql)?)://[^@]+$') && !self.matches('(?i)(password|token)=')",
+                message = "url must be an http(s):// or postgresql:// URL, with credentials left in the secret")
+        @Nullable
+        String url,
+
+        @JsonPropertyDescription(
+                "Where tables are kept, as s3://BUCKET/path or pvc://CLAIM/path. For rest, what the catalog calls its warehouse.")
+        @Size(min = 1, max = 1024)
+        @ValidationRule(value = Formats.STORE_PATH, message = Formats.STORE_PATH_MESSAGE)
+        @Nullable
+        String warehouse,
+
+        @JsonPropertyDescription(
+                "The name under which a jdbc catalog lists its tables. Other engines must use the same. Default: default.")
+        @Size(min = 1, max = 255)
+        @Nullable
+        String name,
+
+        @JsonPropertyDescription("More settings of Iceberg's catalog client, such as scope or oauth2-server-uri.")
+        @Size(max = 100)
+        @ValidationRule(
+                value =
+                        "!('token' in self) && !('credential' in self) && !('jdbc.password' in self) && !('header.Authorization' in self)",
+                message = "a credential belongs in the secret, since properties appear in pod specs")
+        @Nullable
+        Map<String, String> properties) {
+
+    public enum Type implements Keyword {
+        JDBC,
+        REST,
+        HADOOP
+    }
+
+    public String nameOrDefault() {
+        return requireNonNullElse(name, "default");
+    }
+
+    /** A REST catalog says where each table is, and that is taken to be S3. */
+    public Location location() {
+        return type == Type.REST && !requireNonNullElse(warehouse, "").contains("://")
+                ? new Location.S3("", "")
+                : Location.parse(requireNonNull(warehouse));
+    }
+}

@@ -1,0 +1,37 @@
+package io.dbload.api.spec;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Pattern;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+public record IcebergSpec(
+        @JsonPropertyDescription("The catalog that knows the table.") @Required
+        CatalogSpec catalog,
+
+        @JsonPropertyDescription("The table, as NAMESPACE.NAME.")
+        @Required
+        @Size(max = 512)
+        @ValidationRule(value = Formats.ICEBERG_TABLE, message = "table must be NAMESPACE.NAME")
+        String table,
+
+        @JsonPropertyDescription(
+                "How a table that is created is partitioned. Each is COLUMN, year(COLUMN), month(COLUMN), day(COLUMN), hour(COLUMN), bucket(N, COLUMN) or truncate(N, COLUMN).")
+        @Size(max = 16)
+        @Nullable
+        List<String> partitionBy,
+
+        @JsonPropertyDescription(
+                "The size that files are to approach, such as 128Mi. Default: the table's own setting, or 512Mi.")
+        @Pattern(Formats.FILE_SIZE)
+        @Nullable
+        String targetFileSize,
+
+        @JsonPropertyDescription("Table properties. Those that differ are set in the run's commit.")
+        @Size(max = 200)
+        @Nullable
+        Map<String, String> properties) {}

@@ -1,0 +1,44 @@
+package io.dbload.api.spec;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.dbload.api.Keyword;
+import io.fabric8.generator.annotation.Pattern;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+public record ParquetSpec(
+        @JsonPropertyDescription(
+                "A folder that holds nothing else: s3://BUCKET/path, pvc://CLAIM/path or, on the command line only, a local path.")
+        @Required
+        @Size(min = 1, max = 1024)
+        @ValidationRule(value = Formats.STORE_PATH, message = Formats.STORE_PATH_MESSAGE)
+        String path,
+
+        @JsonPropertyDescription("The columns whose values name folders, as day=2024-06-01.")
+        @Size(min = 1, max = 16)
+        @Nullable
+        List<String> partitionBy,
+
+        @JsonPropertyDescription("Default: zstd.") @Nullable Compression compression,
+
+        @JsonPropertyDescription("The size that files are to approach. Default: 256Mi.")
+        @Pattern(Formats.FILE_SIZE)
+        @Nullable
+        String targetFileSize,
+
+        @JsonPropertyDescription("Options of Spark's Parquet writer, such as parquet.block.size.")
+        @Size(max = 100)
+        @Nullable
+        Map<String, String> options) {
+
+    public enum Compression implements Keyword {
+        ZSTD,
+        SNAPPY,
+        GZIP,
+        NONE
+    }
+}

@@ -1,0 +1,75 @@
+package io.dbload.job.lake;
+
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.NameMatcher;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.Source;
+import io.dbload.job.core.SqlText;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.util.DateTimeUtils;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.IntegerType;
+import org.apache.spark.sql.types.LongType;
+import org.apache.spark.sql.types.TimestampNTZType;
+import org.apache.spark.sql.types.TimestampType;
+
+/** Reads a lake table, with the filters that let Spark leave its files unread. */
+public final class Scans {
+    private Scans() {}
+
+    public static Rows rows(Engine engine, Dataset<Row> table, SourceSpec spec, Source.Scope scope, String name) {
+        engine.tellApart(List.of(table.columns()));
+        List<Field> all = fields(table);
+        Dataset<Row> narrowed = spec.where() == null
+                ? table
+                : SqlText.analyzed("where of " + spec.nameOrDefault(), () -> table.where(spec.where()));
+        if (scope.since() != null) {
+            narrowed = narrowed.where(since(
+                    all.get(NameMatcher.ordinal(scope.since().column(), all, "incremental.column")),
+                    scope.since().position()));
+        }
+        Dataset<Row> filtered = narrowed;
+        // A row's fingerprint covers all of its columns.
+        if (spec.columns() != null && spec.incremental() == null) {
+            narrowed = narrowed.select(spec.columns().stream()
+                    .map(column ->
+                            all.get(NameMatcher.ordinal(column, all, "columns")).name())
+                    .distinct()
+                    .map(SqlText::column)
+                    .toArray(Column[]::new));
+        }
+        return Rows.of(fields(narrowed), engine.rows(narrowed), name, filtered);
+    }
+
+    private static List<Field> fields(Dataset<Row> table) {
+        return Stream.of(table.schema().fields())
+                .map(field -> Field.typed(field.name(), field.dataType()))
+                .toList();
+    }
+
+    /** NULL passes, to be named as a bad row. */
+    private static Column since(Field field, BigDecimal position) {
+        Column column = SqlText.column(field.name());
+        Object bound;
+        if (field.type() instanceof DateType) {
+            bound = DateTimeUtils.microsToLocalDateTime(position.longValue()).toLocalDate();
+        } else if (field.type() instanceof TimestampType) {
+            bound = DateTimeUtils.microsToInstant(position.longValue());
+        } else if (field.type() instanceof TimestampNTZType) {
+            bound = DateTimeUtils.microsToLocalDateTime(position.longValue());
+        } else if (field.type() instanceof LongType || field.type() instanceof IntegerType) {
+            bound = position.max(BigDecimal.valueOf(Long.MIN_VALUE)).longValue();
+        } else {
+            return functions.lit(true);
+        }
+        return column.isNull().or(column.geq(functions.lit(bound)));
+    }
+}

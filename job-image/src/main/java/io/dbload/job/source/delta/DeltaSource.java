@@ -1,0 +1,98 @@
+package io.dbload.job.source.delta;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.spec.FileFormat;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Rows;
+import io.dbload.job.core.S3Access;
+import io.dbload.job.core.Source;
+import io.dbload.job.core.Workspace;
+import io.dbload.job.lake.Scans;
+import io.dbload.job.lake.delta.DeltaSnapshot;
+import io.dbload.job.store.Place;
+import io.dbload.job.store.StoreFailures;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/** A Delta table, at the version that was current when the attempt first looked. */
+public final class DeltaSource implements Source {
+    private static final int COMPRESSION = 3;
+
+    private final SourceSpec spec;
+    private final Place place;
+    private @Nullable DeltaSnapshot snapshot;
+
+    public DeltaSource(SourceSpec spec, Supplier<S3Access> s3, Workspace workspace) {
+        this.spec = spec;
+        this.place = Place.of(requireNonNull(spec.delta()).path(), s3, workspace);
+        DeltaSnapshot.forgetOpenLogs();
+    }
+
+    @Override
+    public SourceFacts inspect(Scope scope) {
+        try {
+            DeltaSnapshot.Size size = snapshot().size();
+            return new SourceFacts(
+                    size.rows(),
+                    size.bytes() * COMPRESSION,
+                    FileFormat.PARQUET,
+                    Formats.count(size.files(), "file") + " of a Delta table");
+        } catch (IOException | RuntimeException e) {
+            throw StoreFailures.ofReading(place.name(), e);
+        }
+    }
+
+    @Override
+    public Optional<List<Listed>> check() {
+        return Optional.of(List.of(
+                new Listed(place.name(), snapshot().version(), snapshot().id())));
+    }
+
+    @Override
+    public Rows read(Engine engine, Wishes wishes, Scope scope) {
+        Dataset<Row> table = engine.compute(() -> engine.session()
+                .read()
+                .format("delta")
+                .options(place.options())
+                .option("versionAsOf", snapshot().version())
+                .load(place.path().toString()));
+        return Scans.rows(engine, table, spec, scope, place.name());
+    }
+
+    @Override
+    public Extent extent() {
+        return new Extent(String.valueOf(snapshot().version()), null, null);
+    }
+
+    @Override
+    public boolean filters() {
+        return true;
+    }
+
+    @Override
+    public void finish() {}
+
+    private DeltaSnapshot snapshot() {
+        try {
+            if (snapshot == null) {
+                snapshot = DeltaSnapshot.of(place)
+                        .orElseThrow(() -> new LoadException(
+                                ErrorCode.SOURCE_NOT_FOUND, "No Delta table is at " + place.name() + "."));
+            }
+            return snapshot;
+        } catch (IOException | RuntimeException e) {
+            throw StoreFailures.ofReading(place.name(), e);
+        }
+    }
+}

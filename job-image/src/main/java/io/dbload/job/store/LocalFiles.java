@@ -1,0 +1,61 @@
+package io.dbload.job.store;
+
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.Map;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RawLocalFileSystem;
+import org.apache.hadoop.fs.permission.FsPermission;
+
+/**
+ * A disk, for Hadoop. Its usual file system leaves checksum files, fails on stale ones and on names with a colon, starts
+ * a process for each file's permissions, and syncs nothing that a commit is about to name.
+ */
+public final class LocalFiles extends RawLocalFileSystem {
+    public static final Map<String, String> OPTIONS =
+            Map.of("fs.file.impl", LocalFiles.class.getName(), "fs.file.impl.disable.cache", "true");
+
+    @Override
+    public String getScheme() {
+        return "file";
+    }
+
+    @Override
+    public FileStatus getFileStatus(Path path) throws IOException {
+        FileStatus status = super.getFileStatus(path);
+        return new FileStatus(
+                status.getLen(),
+                status.isDirectory(),
+                1,
+                status.getBlockSize(),
+                status.getModificationTime(),
+                status.getPath());
+    }
+
+    @Override
+    public void setPermission(Path path, FsPermission permission) {}
+
+    @Override
+    public boolean rename(Path from, Path to) throws IOException {
+        return Conditional.isIcebergCommit(to) ? Conditional.move(this, from, to) : super.rename(from, to);
+    }
+
+    @Override
+    protected OutputStream createOutputStreamWithMode(Path path, boolean append, FsPermission permission)
+            throws IOException {
+        return new FileOutputStream(pathToFile(path), append) {
+            @Override
+            public void close() throws IOException {
+                try {
+                    if (getFD().valid()) {
+                        getFD().sync();
+                    }
+                } finally {
+                    super.close();
+                }
+            }
+        };
+    }
+}

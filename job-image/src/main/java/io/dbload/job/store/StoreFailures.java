@@ -1,0 +1,107 @@
+package io.dbload.job.store;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Causes;
+import io.dbload.job.core.LoadException;
+import java.io.FileNotFoundException;
+import java.io.InterruptedIOException;
+import java.net.SocketException;
+import java.net.http.HttpTimeoutException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.util.Optional;
+import org.apache.hadoop.fs.s3a.RemoteFileChangedException;
+import org.apache.hadoop.fs.s3a.UnknownStoreException;
+import org.apache.hadoop.fs.s3a.auth.NoAuthWithAWSException;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.awscore.exception.AwsServiceException;
+import software.amazon.awssdk.core.exception.SdkClientException;
+
+/** Says why a bucket or a disk could not be used. */
+public final class StoreFailures {
+    private StoreFailures() {}
+
+    /** What befalls readers and writers alike. */
+    public static Optional<LoadException> common(String name, Throwable failure) {
+        String cause = Causes.describe(failure);
+        int status = Causes.find(failure, AwsServiceException.class)
+                .map(AwsServiceException::statusCode)
+                .orElse(0);
+        Optional<LoadException> known =
+                Causes.find(failure, LoadException.class).filter(found -> found.code() != ErrorCode.INTERNAL);
+        if (known.isPresent() || is(failure, OutOfMemoryError.class)) {
+            return known.or(() -> Optional.of(LoadException.of(failure)));
+        }
+        if (is(failure, NoAuthWithAWSException.class)) {
+            return of(
+                    ErrorCode.AUTHENTICATION_FAILED,
+                    "There are no credentials for " + name + ". Name a Secret in s3.secret.",
+                    failure);
+        }
+        if (is(failure, AccessDeniedException.class)
+                || cause.matches(".*(Permission denied|Read-only file system|Mkdirs failed).*")) {
+            String advice =
+                    status == 0 ? "Pods run as the user 65534." : "Check the keys in s3.secret, and what they may do.";
+            return of(ErrorCode.PERMISSION_DENIED, "Access to " + name + " is denied. " + advice, failure);
+        }
+        if (status >= 500
+                || is(failure, SdkClientException.class)
+                || is(failure, SocketException.class)
+                || is(failure, HttpTimeoutException.class)
+                || is(failure, InterruptedIOException.class)) {
+            return of(ErrorCode.CONNECTION_FAILED, "The server of " + name + " cannot be reached: " + cause, failure);
+        }
+        return Optional.empty();
+    }
+
+    public static LoadException ofReading(String name, Throwable failure) {
+        return common(name, failure).orElseGet(() -> {
+            if (is(failure, UnknownStoreException.class)) {
+                return new LoadException(
+                        ErrorCode.SOURCE_NOT_FOUND, "The bucket of " + name + " does not exist.", failure);
+            }
+            if (is(failure, FileNotFoundException.class) || is(failure, RemoteFileChangedException.class)) {
+                return changed(name, failure);
+            }
+            return new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE, name + " cannot be read: " + Causes.describe(failure), failure);
+        });
+    }
+
+    public static LoadException changed(String name, @Nullable Throwable cause) {
+        return new LoadException(
+                ErrorCode.SOURCE_CHANGED, name + " was removed or changed while it was being read.", cause);
+    }
+
+    public static LoadException ofWriting(String name, Throwable failure) {
+        return common(name, failure).orElseGet(() -> {
+            if (is(failure, UnknownStoreException.class)) {
+                return new LoadException(
+                        ErrorCode.TARGET_REFUSED, "The bucket of " + name + " does not exist.", failure);
+            }
+            if (is(failure, FileAlreadyExistsException.class) || is(failure, RemoteFileChangedException.class)) {
+                return overtaken(name, failure);
+            }
+            return Causes.describe(failure).matches(".*(No space left|disk is full).*")
+                    ? new LoadException(
+                            ErrorCode.TARGET_BUSY, "A disk is full, so " + name + " cannot be written.", failure)
+                    : LoadException.of(failure);
+        });
+    }
+
+    public static LoadException overtaken(String name, @Nullable Throwable cause) {
+        return new LoadException(
+                ErrorCode.TARGET_BUSY,
+                name
+                        + " was changed while the load was running. The next attempt asks its ledger, and starts from what it holds now.",
+                cause);
+    }
+
+    private static Optional<LoadException> of(ErrorCode code, String message, Throwable failure) {
+        return Optional.of(new LoadException(code, message, failure));
+    }
+
+    private static boolean is(Throwable failure, Class<? extends Throwable> type) {
+        return Causes.find(failure, type).isPresent();
+    }
+}

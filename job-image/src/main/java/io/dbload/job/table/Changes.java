@@ -1,0 +1,88 @@
+package io.dbload.job.table;
+
+import static org.apache.spark.sql.functions.col;
+
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Origins;
+import io.dbload.job.core.SqlText;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.expressions.Window;
+import org.apache.spark.sql.expressions.WindowSpec;
+import org.apache.spark.sql.functions;
+
+/** The rows of an upsert. */
+final class Changes {
+    private static final String RANK = "_dbload_rank";
+    private static final String NUMBER = "_dbload_number";
+    private static final String CONTENT = "_dbload_content";
+    private static final String RIVALS = "_dbload_rivals";
+
+    private Changes() {}
+
+    /** Two rows with one key are an error, unless one has a greater {@code orderBy} or they are identical. */
+    static Dataset<Row> lastOfEachKey(
+            Dataset<Row> rows, List<String> key, TargetSpec spec, Origins origins, Engine engine) {
+        Column[] keyColumns = key.stream().map(SqlText::column).toArray(Column[]::new);
+        Column[] own = Stream.of(rows.columns()).map(SqlText::column).toArray(Column[]::new);
+        // As JSON, since maps cannot be compared.
+        Column content = functions.to_json(
+                functions.struct(Stream.of(rows.columns())
+                        .filter(name -> !name.equals(Shaper.ORIGIN))
+                        .map(SqlText::column)
+                        .toArray(Column[]::new)),
+                Map.of(
+                        "timestampFormat",
+                        "yyyy-MM-dd HH:mm:ss.SSSSSS",
+                        "timestampNTZFormat",
+                        "yyyy-MM-dd HH:mm:ss.SSSSSS"));
+        WindowSpec byKey = Window.partitionBy(keyColumns);
+        WindowSpec latestFirst = byKey.orderBy(col(Shaper.ORDER).desc_nulls_last());
+        Dataset<Row> winners = engine.kept(SqlText.analyzed(
+                "key",
+                () -> rows.withColumn(RANK, functions.rank().over(latestFirst))
+                        .where(col(RANK).equalTo(1))
+                        .withColumn(
+                                CONTENT,
+                                functions.when(
+                                        functions.count(col(RANK)).over(byKey).gt(1), content))
+                        .withColumn(
+                                RIVALS,
+                                functions
+                                        .min(CONTENT)
+                                        .over(byKey)
+                                        .notEqual(functions.max(CONTENT).over(byKey)))
+                        .withColumn(NUMBER, functions.row_number().over(byKey.orderBy(Shaper.ORIGIN)))
+                        .where(col(NUMBER).equalTo(1))
+                        .drop(CONTENT)));
+        List<Row> rivals = engine.compute(() -> winners.where(col(RIVALS))
+                .select(
+                        functions.concat_ws(
+                                ", ",
+                                Stream.of(keyColumns)
+                                        .map(column -> column.cast("string"))
+                                        .toArray(Column[]::new)),
+                        col(Shaper.ORIGIN))
+                .takeAsList(1));
+        if (!rivals.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.BAD_ROW,
+                    "%s: a later row has the same key, (%s) = (%s), and other values. Nothing was written. %s"
+                            .formatted(
+                                    origins.describe(rivals.get(0).getLong(1)),
+                                    String.join(", ", key),
+                                    rivals.get(0).getString(0),
+                                    spec.orderBy() == null
+                                            ? "Set orderBy to the column that says which is to win."
+                                            : "They have the same " + spec.orderBy() + " too."));
+        }
+        return winners.select(own);
+    }
+}

@@ -1,0 +1,205 @@
+package io.dbload.job.table;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Causes;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.store.Conditional;
+import io.dbload.job.store.Place;
+import io.dbload.job.store.StoreFailures;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.FileStatus;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A folder whose table is the files that its manifest names. Files are written first, under names that no other attempt
+ * has, and the manifest is replaced last.
+ */
+public final class Folder {
+    private static final Logger LOG = LoggerFactory.getLogger(Folder.class);
+    private static final String STAGING = "_dbload/staging/";
+
+    private final Place place;
+    private Map<String, FileStatus> listing;
+    private Optional<String> seen = Optional.empty();
+    private FolderManifest manifest;
+
+    public Folder(Place place) throws IOException {
+        this.place = place;
+        this.manifest = FolderManifest.first();
+        Optional<FileStatus> stored = place.child(FolderManifest.NAME).status();
+        if (stored.isPresent()) {
+            seen = Optional.of(Conditional.version(stored.get()));
+            try (InputStream in = place.child(FolderManifest.NAME).open(stored.get())) {
+                manifest = FolderManifest.parse(in)
+                        .orElseThrow(() -> new LoadException(
+                                ErrorCode.TARGET_REFUSED,
+                                place.child(FolderManifest.NAME).name()
+                                        + " is damaged, another program's, or of a later release of dbload."));
+            }
+        }
+        // After the manifest, so that all that it names is there to be listed.
+        this.listing = place.files();
+    }
+
+    public Place place() {
+        return place;
+    }
+
+    public FolderManifest manifest() {
+        return manifest;
+    }
+
+    public Journal journal(Job job) {
+        return manifest.ledgers().getOrDefault(Journal.key(job), Journal.EMPTY);
+    }
+
+    /** The files that the manifest names, less any that a user has removed. */
+    public List<FolderManifest.Part> published() {
+        return manifest.files().stream()
+                .filter(file -> listing.containsKey(file.path()))
+                .toList();
+    }
+
+    /** What others have put there, other than hidden files. */
+    public List<FolderManifest.Part> foreign() {
+        Set<String> known = new HashSet<>(manifest.removed());
+        manifest.files().forEach(file -> known.add(file.path()));
+        return listing.entrySet().stream()
+                .filter(file -> !known.contains(file.getKey())
+                        && manifest.versionOf(file.getKey()).isEmpty()
+                        && Stream.of(file.getKey().split("/")).noneMatch(FolderManifest::hidden))
+                .map(file ->
+                        new FolderManifest.Part(file.getKey(), file.getValue().getLen(), null))
+                .toList();
+    }
+
+    public boolean holds(String child) {
+        return listing.keySet().stream().anyMatch(path -> path.startsWith(child + "/"));
+    }
+
+    /** Returns what the names of this attempt's files are to start with. */
+    public String begin() throws IOException {
+        if (seen.isEmpty()) {
+            // It has the id by which a later attempt knows this one's files for leftovers.
+            put(manifest);
+            Folder stored = new Folder(place);
+            if (!stored.manifest.equals(manifest)) {
+                throw StoreFailures.overtaken(place.name(), null);
+            }
+            seen = stored.seen;
+        }
+        return manifest.nextPrefix();
+    }
+
+    /** Where an attempt may keep files out of readers' sight. */
+    public Place staging(String prefix) {
+        return place.child(STAGING + prefix);
+    }
+
+    /** Takes note of the files that have been written since. */
+    public void list() throws IOException {
+        listing = place.files();
+    }
+
+    /** The files of an attempt. */
+    public List<FolderManifest.Part> written(String prefix) throws IOException {
+        list();
+        return listing.entrySet().stream()
+                .filter(file -> file.getKey()
+                                .substring(file.getKey().lastIndexOf('/') + 1)
+                                .startsWith(prefix)
+                        && Stream.of(file.getKey().split("/")).noneMatch(FolderManifest::hidden))
+                .map(file ->
+                        new FolderManifest.Part(file.getKey(), file.getValue().getLen(), null))
+                .toList();
+    }
+
+    /** Removes the files of an attempt that will not publish. */
+    public void discard(String prefix) {
+        try {
+            for (FolderManifest.Part file : written(prefix)) {
+                place.child(file.path()).delete();
+            }
+            staging(prefix).delete();
+        } catch (IOException | RuntimeException e) {
+            LOG.warn("Files of a failed attempt stay in {} until the next run: {}", place.name(), Causes.describe(e));
+        }
+    }
+
+    /** Nothing may be discarded if this fails: the manifest may be there though its reply was lost. */
+    public TargetResult publish(
+            Delivery delivery,
+            TargetResult counted,
+            JsonNode layout,
+            List<FolderManifest.Part> kept,
+            List<FolderManifest.Part> replaced,
+            List<FolderManifest.Part> added)
+            throws IOException {
+        TargetResult result = counted.in(
+                String.valueOf(manifest.version() + 1),
+                (long) added.size(),
+                added.stream().mapToLong(FolderManifest.Part::bytes).sum());
+        FolderManifest next = manifest.next(
+                layout,
+                Stream.concat(kept.stream(), added.stream()).toList(),
+                replaced.stream().map(FolderManifest.Part::path).toList(),
+                Journal.key(delivery.job()),
+                delivery.journalWith(result));
+        put(next);
+        manifest = next;
+        try {
+            tidy();
+        } catch (IOException e) {
+            // A reader that lists the folder sees old rows too, so the run is not over. Its retry only removes them.
+            throw new LoadException(
+                    ErrorCode.CONNECTION_FAILED,
+                    "The rows are published, but old files could not be removed from " + place.name() + ": "
+                            + Causes.describe(e),
+                    e);
+        }
+        return result;
+    }
+
+    public boolean untidy() {
+        return !leftovers().isEmpty();
+    }
+
+    public void tidy() throws IOException {
+        for (String path : leftovers()) {
+            place.child(path).delete();
+            listing.remove(path);
+        }
+    }
+
+    /** What was replaced, and what attempts have left that can no longer publish. */
+    private List<String> leftovers() {
+        Set<String> removed = new HashSet<>(manifest.removed());
+        Set<String> published =
+                manifest.files().stream().map(FolderManifest.Part::path).collect(Collectors.toSet());
+        return listing.keySet().stream()
+                .filter(path -> removed.contains(path)
+                        || (!published.contains(path)
+                                && manifest.versionOf(path).orElse(Long.MAX_VALUE) <= manifest.version()))
+                .toList();
+    }
+
+    private void put(FolderManifest next) throws IOException {
+        byte[] json = Json.write(next).getBytes(UTF_8);
+        Conditional.put(place.fileSystem(), place.child(FolderManifest.NAME).path(), seen, out -> out.write(json));
+    }
+}

@@ -1,0 +1,103 @@
+package io.dbload.job.table;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Serializable;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The file {@code _manifest.json}. It is stored data.
+ *
+ * @param id is in the name of each file that is written for this folder
+ * @param version counts the runs that have published
+ * @param layout what the target needs to know of its table; absent until a run has published
+ * @param removed files that the last run replaced, and then deletes
+ * @param ledgers by namespace and name of the load
+ */
+public record FolderManifest(
+        int format,
+        String id,
+        long version,
+        @Nullable JsonNode layout,
+        List<FolderManifest.Part> files,
+        List<String> removed,
+        Map<String, Journal> ledgers) {
+    public static final String NAME = "_manifest.json";
+    private static final int FORMAT = 1;
+    private static final Pattern PREFIX = Pattern.compile("dbload-(\\p{XDigit}{8})-(\\d{1,18})-\\p{XDigit}{8}");
+
+    /** @param path within the folder */
+    public record Part(String path, long bytes, @Nullable Long rows) implements Serializable {}
+
+    public FolderManifest {
+        layout = layout == null || layout.isNull() ? null : layout;
+    }
+
+    static FolderManifest first() {
+        return new FolderManifest(FORMAT, random(), 0, null, List.of(), List.of(), Map.of());
+    }
+
+    /** Empty if it is damaged, another program's, or of a later release. */
+    public static Optional<FolderManifest> parse(InputStream json) throws IOException {
+        try {
+            return Optional.of(Json.read(new String(json.readAllBytes(), UTF_8), FolderManifest.class))
+                    .filter(manifest -> manifest.format() == FORMAT && manifest.id() != null);
+        } catch (IllegalArgumentException e) {
+            return Optional.empty();
+        }
+    }
+
+    /** Whether readers of folders pass over a name. */
+    public static boolean hidden(String name) {
+        return name.startsWith(".")
+                || (name.startsWith("_") && !name.contains("="))
+                || name.endsWith("_$folder$")
+                || name.equals("lost+found");
+    }
+
+    /** Tells the files that are no part of the table, though they lie in its folder. */
+    public Predicate<String> unpublished() {
+        Set<String> published = files.stream().map(Part::path).collect(Collectors.toSet());
+        Set<String> replaced = new HashSet<>(removed);
+        return path -> replaced.contains(path)
+                || (!published.contains(path) && versionOf(path).isPresent());
+    }
+
+    String nextPrefix() {
+        return "dbload-%s-%d-%s".formatted(id, version + 1, random());
+    }
+
+    /** The version that a file was written for, if it was written for this folder. */
+    Optional<Long> versionOf(String path) {
+        Matcher prefix = PREFIX.matcher(path);
+        return prefix.find() && prefix.group(1).equals(id)
+                ? Optional.of(Long.valueOf(prefix.group(2)))
+                : Optional.empty();
+    }
+
+    FolderManifest next(
+            JsonNode nextLayout, List<Part> nextFiles, List<String> nextRemoved, String load, Journal journal) {
+        Map<String, Journal> journals = new TreeMap<>(ledgers);
+        journals.put(load, journal);
+        return new FolderManifest(FORMAT, id, version + 1, nextLayout, nextFiles, nextRemoved, journals);
+    }
+
+    private static String random() {
+        return UUID.randomUUID().toString().substring(0, 8);
+    }
+}

@@ -1,0 +1,30 @@
+package io.dbload.job.table;
+
+import io.dbload.job.core.Field;
+import io.dbload.job.value.Converter;
+import java.io.Serializable;
+import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
+
+/** How a column stores its values. */
+public interface Form extends Serializable {
+    /** The type in which its values reach the writer. */
+    DataType stored();
+
+    /** The type in which conditions and {@code orderBy} see them. */
+    default DataType meant() {
+        return stored();
+    }
+
+    /** As its system spells it. */
+    String display();
+
+    /** Returns null if no value of the field is one of this form. */
+    @Nullable
+    Converter from(Field field);
+
+    /** The form that the column has for the values of one field. Only a column without a type has several. */
+    default Form given(Field field) {
+        return this;
+    }
+}

@@ -1,0 +1,100 @@
+package io.dbload.job.table;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Causes;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Memory;
+import io.dbload.planner.RunIdentity;
+import io.dbload.planner.Verdict;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The ledger of one load into one SQLite, Iceberg, Delta or Parquet table. It is stored data, as JSON.
+ *
+ * @param runs the published runs, oldest first
+ * @param memory what the last of them left for the next
+ */
+public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
+    private static final int FORMAT = 1;
+    private static final int RESULTS_KEPT = 10;
+
+    public static final Journal EMPTY = new Journal(FORMAT, List.of(), Memory.NONE);
+
+    /** @param dropped whether the table that it wrote has been dropped since */
+    public record Entry(
+            RunIdentity run, boolean dropped, @Nullable TargetResult result) {}
+
+    public Journal {
+        if (format > FORMAT) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED, "The target's ledger was written by a later release of dbload. Upgrade.");
+        }
+    }
+
+    /** What a table files a load's journal under. */
+    public static String key(Job job) {
+        return job.namespace() + "/" + job.name();
+    }
+
+    public static Journal parse(String json, String table) {
+        try {
+            return Json.read(json, Journal.class);
+        } catch (IllegalArgumentException e) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED, "The ledger of " + table + " cannot be read: " + Causes.describe(e), e);
+        }
+    }
+
+    public List<Verdict.Past> history() {
+        return runs.stream()
+                .map(entry -> new Verdict.Past(entry.run(), entry.dropped()))
+                .toList();
+    }
+
+    public Optional<TargetResult> resultOf(String runId) {
+        return runs.stream()
+                .filter(entry -> entry.run().runId().equals(runId))
+                .map(Entry::result)
+                .filter(Objects::nonNull)
+                .findFirst();
+    }
+
+    public Journal afterDrop() {
+        return new Journal(
+                FORMAT,
+                runs.stream()
+                        .map(entry -> new Entry(entry.run(), true, entry.result()))
+                        .toList(),
+                Memory.NONE);
+    }
+
+    /** An old run stays only for a token or a spec that no later run has. */
+    public Journal with(RunIdentity run, TargetResult result, Memory next) {
+        Deque<Entry> kept = new ArrayDeque<>(List.of(new Entry(run, false, result)));
+        Set<String> tokens = new HashSet<>();
+        Set<String> specs = new HashSet<>();
+        for (int i = runs.size() - 1; i >= 0; i--) {
+            Entry entry = runs.get(i);
+            boolean newToken = tokens.add(requireNonNullElse(entry.run().token(), ""));
+            boolean newSpec = specs.add(entry.run().rowsHash());
+            if (kept.size() < RESULTS_KEPT) {
+                kept.addFirst(entry);
+            } else if (newToken || newSpec) {
+                kept.addFirst(new Entry(entry.run(), entry.dropped(), null));
+            }
+        }
+        return new Journal(FORMAT, List.copyOf(kept), next);
+    }
+}

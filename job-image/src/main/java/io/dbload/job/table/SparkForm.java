@@ -1,0 +1,117 @@
+package io.dbload.job.table;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.job.core.Field;
+import io.dbload.job.value.BadValue;
+import io.dbload.job.value.Converter;
+import io.dbload.job.value.Converters;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DayTimeIntervalType;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.YearMonthIntervalType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A column that has one of Spark's types.
+ *
+ * @param namesFolders whether its values become the names of folders, where empty text reads as NULL
+ */
+public record SparkForm(DataType stored, boolean namesFolders) implements Form {
+    /** For decimals whose digits a database does not declare. */
+    private static final DecimalType WIDE = new DecimalType(38, 18);
+
+    public static SparkForm of(DataType type) {
+        return new SparkForm(type, false);
+    }
+
+    /** The type of a new column: the one that holds every value of its field exactly. */
+    public static DataType typeOf(Field field) {
+        if (!(field.type() instanceof StringType)) {
+            return portable(field.type());
+        }
+        return switch (field.kind()) {
+            case BOOLEAN -> DataTypes.BooleanType;
+            case INTEGER -> DataTypes.LongType;
+            case DECIMAL -> decimal(field);
+            case DATE -> DataTypes.DateType;
+            case TIMESTAMP -> DataTypes.TimestampNTZType;
+            case INSTANT -> DataTypes.TimestampType;
+            case UNKNOWN, TEXT, JSON -> DataTypes.StringType;
+        };
+    }
+
+    /** The columns of a table. */
+    public static List<Slot> slots(StructType schema, Collection<String> namingFolders) {
+        return Stream.of(schema.fields())
+                .map(field -> new Slot(
+                        field.name(),
+                        new SparkForm(field.dataType(), namingFolders.contains(field.name())),
+                        !field.nullable()))
+                .toList();
+    }
+
+    @Override
+    public String display() {
+        return stored.simpleString();
+    }
+
+    @Override
+    public @Nullable Converter from(Field field) {
+        Converter converter = Converters.of(field, stored);
+        return converter == null || !namesFolders
+                ? converter
+                : converter.then(value -> {
+                    if (value instanceof UTF8String text
+                            && (text.numBytes() == 0 || text.toString().equals("__HIVE_DEFAULT_PARTITION__"))) {
+                        throw new BadValue("would be read back as NULL from a partition column");
+                    }
+                    return value;
+                });
+    }
+
+    private static DataType decimal(Field field) {
+        String declared = requireNonNullElse(field.declared(), "");
+        if (declared.equals("double precision")) {
+            return DataTypes.DoubleType;
+        }
+        if (field.digits() == null) {
+            return declared.isEmpty() ? DataTypes.StringType : WIDE;
+        }
+        // Tomorrow's numbers may be larger than today's.
+        return declared.isEmpty()
+                ? new DecimalType(DecimalType.MAX_PRECISION(), field.digits().scale())
+                : field.digits();
+    }
+
+    /** What other readers have no type for becomes text. */
+    private static DataType portable(DataType type) {
+        if (type instanceof ArrayType array) {
+            return new ArrayType(portable(array.elementType()), true);
+        }
+        if (type instanceof MapType map) {
+            return new MapType(portable(map.keyType()), portable(map.valueType()), true);
+        }
+        if (type instanceof StructType struct) {
+            return DataTypes.createStructType(Stream.of(struct.fields())
+                    .map(field -> DataTypes.createStructField(field.name(), portable(field.dataType()), true))
+                    .toList());
+        }
+        return type instanceof NullType
+                        || type instanceof StringType
+                        || type instanceof DayTimeIntervalType
+                        || type instanceof YearMonthIntervalType
+                ? DataTypes.StringType
+                : type;
+    }
+}

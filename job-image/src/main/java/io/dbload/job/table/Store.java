@@ -1,0 +1,45 @@
+package io.dbload.job.table;
+
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.LoadException;
+import java.io.IOException;
+import java.util.List;
+
+/**
+ * Where one or more targets are, as it was when it was opened. It publishes them in one step, with their journals, and
+ * only if those are still as it found them. That is all the fence that an attempt needs.
+ */
+public interface Store extends AutoCloseable {
+    boolean exists(TargetSpec target);
+
+    Journal journal(TargetSpec target) throws IOException;
+
+    /** Of a table that exists. Empty if it is to get the columns of its rows. */
+    List<Slot> columns(TargetSpec target, Engine engine) throws IOException;
+
+    /** The form of a column that is added. */
+    Form formFor(TargetSpec target, Field field);
+
+    /** What {@code evolve} makes of a column that is too narrow for a field. */
+    default Form widened(Form form, Field field) {
+        return form;
+    }
+
+    List<TargetResult> publish(List<Delivery> deliveries, Engine engine) throws Exception;
+
+    /** Whether an attempt that has published left files behind that it was to remove. */
+    default boolean untidy() {
+        return false;
+    }
+
+    default void tidy() throws IOException {}
+
+    /** Says what a failure means. */
+    LoadException explain(Exception failure);
+
+    @Override
+    default void close() {}
+}

@@ -1,0 +1,89 @@
+package io.dbload.job.target.delta;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.lake.delta.DeltaSnapshot;
+import io.dbload.job.store.Place;
+import io.dbload.job.store.StoreFailures;
+import io.dbload.job.table.Journal;
+import io.dbload.planner.Hashes;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.security.SecureRandom;
+import java.util.Optional;
+
+/**
+ * A load's journal for a Delta table. It is in a file, and the commit says which: its transaction has the load as the
+ * application, and the file's number as the version. A table property would do too, but changing one fails every
+ * concurrent writer.
+ */
+final class DeltaLedger {
+    /** A version is the count of runs, and then random bits that tell the files of rival attempts apart. */
+    private static final int RANDOM_BITS = 24;
+
+    private final String application;
+    private final Place table;
+    private final Place folder;
+    private final long found;
+    private final long next;
+
+    DeltaLedger(Job job, Place table, Optional<DeltaSnapshot> snapshot) {
+        this.application = "dbload:" + Journal.key(job);
+        this.table = table;
+        this.folder = table.child("_dbload/ledger/" + Hashes.of(Journal.key(job)));
+        this.found =
+                snapshot.flatMap(current -> current.transaction(application)).orElse(-1L);
+        this.next = ((found >> RANDOM_BITS) + 1) << RANDOM_BITS | new SecureRandom().nextInt(1 << RANDOM_BITS);
+    }
+
+    String application() {
+        return application;
+    }
+
+    long next() {
+        return next;
+    }
+
+    Journal read() throws IOException {
+        try {
+            return found < 0
+                    ? Journal.EMPTY
+                    : Journal.parse(new String(file(found).read(), UTF_8), table.name());
+        } catch (FileNotFoundException e) {
+            throw new LoadException(
+                    ErrorCode.STAGING_LOST,
+                    "The ledger of %s is to be in %s, which is gone. Restore it, or start over under another name for the load."
+                            .formatted(table.name(), file(found).name()),
+                    e);
+        }
+    }
+
+    void write(Journal journal) throws IOException {
+        file(next).write(Json.write(journal).getBytes(UTF_8));
+    }
+
+    /** Fails if a run of this load has published since the table was opened. */
+    void expect(long version) {
+        if (version != found) {
+            throw StoreFailures.overtaken(table.name(), null);
+        }
+    }
+
+    /** After the commit. */
+    void removeOldFiles() throws IOException {
+        for (String name : folder.files().keySet()) {
+            if (name.matches("\\d{1,18}\\.json")
+                    && Long.parseLong(name.substring(0, name.indexOf('.'))) >> RANDOM_BITS < next >> RANDOM_BITS) {
+                folder.child(name).delete();
+            }
+        }
+    }
+
+    private Place file(long version) {
+        return folder.child(version + ".json");
+    }
+}

@@ -1,0 +1,233 @@
+package io.dbload.job.target.iceberg;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.IcebergSpec;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Causes;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.S3Access;
+import io.dbload.job.core.SqlText;
+import io.dbload.job.core.Workspace;
+import io.dbload.job.lake.iceberg.Handover;
+import io.dbload.job.lake.iceberg.IcebergCatalog;
+import io.dbload.job.store.Place;
+import io.dbload.job.store.StoreFailures;
+import io.dbload.job.table.Delivery;
+import io.dbload.job.table.Fitting;
+import io.dbload.job.table.Form;
+import io.dbload.job.table.Journal;
+import io.dbload.job.table.Merge;
+import io.dbload.job.table.Slot;
+import io.dbload.job.table.SparkForm;
+import io.dbload.job.table.Store;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.apache.iceberg.BaseTransaction;
+import org.apache.iceberg.HasTableOperations;
+import org.apache.iceberg.Schema;
+import org.apache.iceberg.Snapshot;
+import org.apache.iceberg.Table;
+import org.apache.iceberg.TableOperations;
+import org.apache.iceberg.TableProperties;
+import org.apache.iceberg.Transaction;
+import org.apache.iceberg.Transactions;
+import org.apache.iceberg.UpdateProperties;
+import org.apache.iceberg.exceptions.AlreadyExistsException;
+import org.apache.iceberg.exceptions.CommitFailedException;
+import org.apache.iceberg.exceptions.ValidationException;
+import org.apache.iceberg.util.PropertyUtil;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+
+/** An Iceberg table. Schema, properties, rows and ledger change in one transaction, which is one commit in the catalog. */
+public final class IcebergStore implements Store {
+    private final IcebergSpec spec;
+    private final IcebergCatalog catalog;
+    private final Optional<Table> table;
+    private final LedgerProperty ledger;
+
+    public IcebergStore(Job job, IcebergSpec spec, Supplier<S3Access> s3, Workspace workspace) {
+        this.spec = spec;
+        this.catalog = new IcebergCatalog(spec.catalog(), spec.table(), s3, workspace);
+        this.table = catalog.load();
+        this.ledger = new LedgerProperty(
+                job, catalog, spec.table(), table.map(Table::properties).orElse(Map.of()));
+    }
+
+    @Override
+    public boolean exists(TargetSpec target) {
+        return table.isPresent();
+    }
+
+    @Override
+    public Journal journal(TargetSpec target) throws IOException {
+        return ledger.read();
+    }
+
+    @Override
+    public List<Slot> columns(TargetSpec target, Engine engine) {
+        return Schemas.slots(table.orElseThrow().schema());
+    }
+
+    @Override
+    public Form formFor(TargetSpec target, Field field) {
+        return SparkForm.of(Schemas.storable(SparkForm.typeOf(field)));
+    }
+
+    @Override
+    public Form widened(Form form, Field field) {
+        return SparkForm.of(Schemas.widened(form.stored(), field));
+    }
+
+    @Override
+    public List<TargetResult> publish(List<Delivery> deliveries, Engine engine) throws Exception {
+        Delivery delivery = deliveries.get(0);
+        Transaction transaction = begin(delivery.fitting());
+        Table pending = new PendingTable(transaction);
+        Set<Long> before = snapshots(pending).map(Snapshot::snapshotId).collect(Collectors.toSet());
+        try (Handover.Lent lent = Handover.lend(engine.session(), pending)) {
+            write(delivery, pending, lent.sql(), engine);
+        }
+        if (snapshots(pending).allMatch(snapshot -> before.contains(snapshot.snapshotId()))) {
+            // A REST catalog tells a conflict by the snapshot, and not by the ledger.
+            transaction.newFastAppend().commit();
+        }
+        List<Snapshot> added = snapshots(pending)
+                .filter(snapshot -> !before.contains(snapshot.snapshotId()))
+                .toList();
+        TargetResult result = delivery.written()
+                .in(
+                        String.valueOf(pending.currentSnapshot().snapshotId()),
+                        sum(added, "added-data-files"),
+                        sum(added, "added-files-size"));
+        Place folder = catalog.place(pending.location());
+        delivery.keep(delivery.rows().rejects(), folder);
+        ledger.write(transaction, delivery.journalWith(result), folder);
+        transaction.commitTransaction();
+        ledger.removeOldFiles(folder);
+        return List.of(result);
+    }
+
+    @Override
+    public LoadException explain(Exception failure) {
+        boolean conflict = Stream.of(CommitFailedException.class, AlreadyExistsException.class)
+                        .anyMatch(type -> Causes.find(failure, type).isPresent())
+                || Causes.find(failure, ValidationException.class)
+                        .filter(refusal ->
+                                String.valueOf(refusal.getMessage()).matches("(?si).*(conflict|missing|found new).*"))
+                        .isPresent();
+        return conflict
+                ? StoreFailures.overtaken(spec.table(), failure)
+                : catalog.explain(failure).orElseGet(() -> StoreFailures.ofWriting(spec.table(), failure));
+    }
+
+    @Override
+    public void close() {
+        catalog.close();
+    }
+
+    private Transaction begin(Fitting fitting) {
+        Map<String, String> properties = new HashMap<>(requireNonNullElse(spec.properties(), Map.of()));
+        if (table.isEmpty()) {
+            Schema schema = Schemas.of(fitting.slots());
+            BaseTransaction staged = (BaseTransaction) catalog.build(schema)
+                    .withPartitionSpec(Schemas.partitioning(schema, fitting, spec.partitionBy()))
+                    .withProperties(properties)
+                    .createTransaction();
+            return Transactions.createTableTransaction(
+                    spec.table(), new GuardedOperations(staged.underlyingOps(), ledger), staged.currentMetadata());
+        }
+        TableOperations operations = ((HasTableOperations) table.get()).operations();
+        Transaction transaction = Transactions.newTransaction(spec.table(), new GuardedOperations(operations, ledger));
+        ledger.expectIn(transaction.table().properties());
+        Schemas.evolve(transaction, fitting);
+        // The format's version is no property once the table exists.
+        properties.remove(TableProperties.FORMAT_VERSION);
+        properties.entrySet().removeAll(transaction.table().properties().entrySet());
+        if (!properties.isEmpty()) {
+            UpdateProperties update = transaction.updateProperties();
+            properties.forEach(update::set);
+            update.commit();
+        }
+        return transaction;
+    }
+
+    private void write(Delivery delivery, Table pending, String name, Engine engine) throws Exception {
+        SparkSession spark = engine.session();
+        TargetSpec target = delivery.spec();
+        long fileSize = spec.targetFileSize() != null
+                ? target.fileSize()
+                : PropertyUtil.propertyAsLong(
+                        pending.properties(), TableProperties.WRITE_TARGET_FILE_SIZE_BYTES, target.fileSize());
+        // Iceberg gathers the rows of a partition in one task, and Spark splits those that are more than this.
+        Map<String, Object> settings = Map.of(
+                "spark.sql.iceberg.advisory-partition-size", Delivery.taskBytes(fileSize),
+                "spark.sql.adaptive.advisoryPartitionSizeInBytes", Delivery.taskBytes(fileSize),
+                "spark.sql.adaptive.coalescePartitions.parallelismFirst", false);
+        if (delivery.merges()) {
+            Merge merge = Merge.of(delivery);
+            delivery.rows().table(engine, true).createOrReplaceTempView(Merge.SOURCE);
+            engine.with(settings, () -> spark.sql(merge.sql(name)));
+            return;
+        }
+        if (target.modeOrDefault() == Mode.REPLACE_WHERE && !delivery.fitting().creates()) {
+            // Iceberg's own overwrite by a filter refuses files that the filter cuts through.
+            engine.with(
+                    settings,
+                    () -> SqlText.analyzed(
+                            "where", () -> spark.sql("DELETE FROM " + name + " WHERE " + target.where())));
+        }
+        Dataset<Row> rows = delivery.rows().table(engine, false);
+        for (Slot slot : delivery.fitting().missing()) {
+            Object standard = Schemas.writeDefault(pending.schema(), slot.name());
+            rows = rows.withColumn(
+                    slot.name(), functions.lit(standard).cast(slot.form().stored()));
+        }
+        boolean partitioned = pending.spec().isPartitioned();
+        boolean sorted = pending.sortOrder().isSorted();
+        var writer = (partitioned || sorted || delivery.gathered(false) ? rows : rows.hint("rebalance"))
+                .writeTo(name)
+                .option("target-file-size-bytes", fileSize);
+        if (!sorted && partitioned && delivery.gathered(true)) {
+            writer.option("distribution-mode", "none");
+        }
+        // Without this, each open partition of a task would hold a row group in memory.
+        writer.option("fanout-enabled", false);
+        engine.with(
+                settings,
+                () -> SqlText.analyzed("write", () -> {
+                    if (target.modeOrDefault() == Mode.OVERWRITE) {
+                        writer.overwrite(functions.lit(true));
+                    } else {
+                        writer.append();
+                    }
+                    return true;
+                }));
+    }
+
+    private static Stream<Snapshot> snapshots(Table table) {
+        return StreamSupport.stream(table.snapshots().spliterator(), false);
+    }
+
+    private static long sum(List<Snapshot> snapshots, String what) {
+        return snapshots.stream()
+                .mapToLong(snapshot -> Long.parseLong(snapshot.summary().getOrDefault(what, "0")))
+                .sum();
+    }
+}

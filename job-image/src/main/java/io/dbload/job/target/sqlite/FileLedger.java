@@ -1,0 +1,87 @@
+package io.dbload.job.target.sqlite;
+
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.job.table.Journal;
+import io.dbload.job.table.KeptReject;
+import java.sql.SQLException;
+import java.util.List;
+
+/** The ledger and the bad rows, as tables of the file. They are stored data. */
+record FileLedger(SqliteDb db, Job job, String table) {
+    private static final String LEDGER = "_dbload_ledger";
+
+    Journal read() throws SQLException {
+        if (db.kindOf(LEDGER).isEmpty()) {
+            return Journal.EMPTY;
+        }
+        Journal journal = db
+                .list(
+                        "SELECT journal FROM _dbload_ledger WHERE load = ? AND table_name = ?",
+                        row -> Journal.parse(row.getString(1), table),
+                        Journal.key(job),
+                        table)
+                .stream()
+                .findFirst()
+                .orElse(Journal.EMPTY);
+        return marked() ? journal : journal.afterDrop();
+    }
+
+    void write(Journal journal) throws SQLException {
+        db.execute("""
+                CREATE TABLE IF NOT EXISTS _dbload_ledger (
+                  load TEXT NOT NULL, table_name TEXT NOT NULL COLLATE NOCASE, journal TEXT NOT NULL,
+                  PRIMARY KEY (load, table_name))""");
+        if (!marked()) {
+            for (List<String> other : db.list(
+                    "SELECT load, journal FROM _dbload_ledger WHERE table_name = ?",
+                    row -> List.of(row.getString(1), row.getString(2)),
+                    table)) {
+                put(other.get(0), Journal.parse(other.get(1), table).afterDrop());
+            }
+            // A table that was renamed has taken the mark along.
+            db.execute("DROP INDEX IF EXISTS " + SqliteDb.quote(mark()));
+            db.execute("CREATE INDEX " + SqliteDb.quote(mark()) + " ON " + SqliteDb.quote(table) + " (0 + 0) WHERE 0");
+        }
+        put(Journal.key(job), journal);
+    }
+
+    void keep(List<KeptReject> rejects) throws SQLException {
+        for (KeptReject reject : rejects) {
+            db.execute("""
+                    CREATE TABLE IF NOT EXISTS _dbload_rejects (
+                      id INTEGER PRIMARY KEY, rejected_at TEXT, namespace TEXT, load_name TEXT, table_name TEXT, run_id TEXT,
+                      source_file TEXT, source_position INTEGER, column_name TEXT, reason TEXT, input TEXT)""");
+            db.execute(
+                    "INSERT INTO _dbload_rejects VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    reject.rejectedAt(),
+                    reject.namespace(),
+                    reject.loadName(),
+                    reject.tableName(),
+                    reject.runId(),
+                    reject.sourceFile(),
+                    reject.sourcePosition(),
+                    reject.columnName(),
+                    reject.reason(),
+                    reject.input());
+        }
+    }
+
+    private void put(String load, Journal journal) throws SQLException {
+        db.execute("INSERT OR REPLACE INTO _dbload_ledger VALUES (?, ?, ?)", load, table, Json.write(journal));
+    }
+
+    /** An empty index goes when its table is dropped, and survives a dump and restore. */
+    private boolean marked() throws SQLException {
+        return !db.list(
+                        "SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND tbl_name = ? COLLATE NOCASE",
+                        row -> true,
+                        mark(),
+                        table)
+                .isEmpty();
+    }
+
+    private String mark() {
+        return "_dbload_mark_" + table;
+    }
+}

@@ -1,0 +1,204 @@
+package io.dbload.job.target.sqlite;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Engine;
+import io.dbload.job.core.Field;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.SqlText;
+import io.dbload.job.store.Conditional;
+import io.dbload.job.store.Place;
+import io.dbload.job.table.Delivery;
+import io.dbload.job.table.Folder;
+import io.dbload.job.table.FolderManifest;
+import io.dbload.job.table.Form;
+import io.dbload.job.table.Journal;
+import io.dbload.job.table.RejectLimit;
+import io.dbload.job.table.Slot;
+import io.dbload.job.table.Store;
+import io.dbload.job.value.Reject;
+import java.io.File;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.Files;
+import java.sql.SQLException;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
+
+/** A folder of SQLite files that each hold a part of one table. Each task builds a file on its own disk. */
+public final class SqliteFolderStore implements Store {
+    private final Job job;
+    private final Folder folder;
+    private final @Nullable Layout layout;
+
+    /** Stored in the manifest. */
+    record Layout(String table, List<Declared> columns) {}
+
+    record Declared(String name, String type) {}
+
+    private record Built(FolderManifest.Part file, List<Reject> rejects) implements Serializable {}
+
+    /** What a task does. */
+    private record Builder(Place folder, String prefix, SqliteTable table, List<Slot> slots, RejectLimit limit)
+            implements Engine.Task<InternalRow, Built> {
+        @Override
+        public Built run(int partition, Iterator<InternalRow> rows) {
+            // Each try has a name of its own, and only that of the try that counts gets into the manifest.
+            String name = String.format(
+                    Locale.ROOT,
+                    "%s-%05d-%d.sqlite",
+                    prefix,
+                    partition,
+                    TaskContext.get().taskAttemptId());
+            File scratch = new File(FileUtils.getTempDirectory(), name);
+            try {
+                Built built;
+                try (SqliteDb db = SqliteDb.toBuild(scratch.toPath());
+                        RowWriter writer = new RowWriter(db, table, slots, List.of(), limit)) {
+                    db.execute("BEGIN");
+                    table.create(db);
+                    writer.fill(rows, slots);
+                    table.buildIndexes(db);
+                    db.execute("COMMIT");
+                    built = new Built(
+                            new FolderManifest.Part(name, scratch.length(), writer.written()), writer.rejects());
+                }
+                Conditional.put(
+                        folder.fileSystem(),
+                        folder.child(name).path(),
+                        Optional.empty(),
+                        out -> Files.copy(scratch.toPath(), out));
+                return built;
+            } catch (IOException | SQLException e) {
+                throw SqliteFailures.of(folder.name(), e);
+            } finally {
+                FileUtils.deleteQuietly(scratch);
+            }
+        }
+    }
+
+    public SqliteFolderStore(Job job, Place place) throws IOException {
+        this.job = job;
+        this.folder = new Folder(place);
+        JsonNode stored = folder.manifest().layout();
+        this.layout = stored == null ? null : Json.convert(stored, Layout.class);
+    }
+
+    @Override
+    public boolean exists(TargetSpec target) {
+        if (layout != null && !target.name().equalsIgnoreCase(layout.table())) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    folder.place().name() + " holds another table. Each needs a folder of its own.");
+        }
+        return layout != null;
+    }
+
+    @Override
+    public Journal journal(TargetSpec target) {
+        return folder.journal(job);
+    }
+
+    @Override
+    public List<Slot> columns(TargetSpec target, Engine engine) {
+        return requireNonNull(layout).columns().stream()
+                .map(column -> new Slot(column.name(), SqliteType.declaredAs(column.type()), false))
+                .toList();
+    }
+
+    @Override
+    public Form formFor(TargetSpec target, Field field) {
+        return SqliteType.of(field);
+    }
+
+    @Override
+    public List<TargetResult> publish(List<Delivery> deliveries, Engine engine) throws IOException {
+        Delivery delivery = deliveries.get(0);
+        SqliteTable table = SqliteTable.of(delivery, true);
+        RejectLimit limit =
+                new RejectLimit(delivery.spec().maxRejects(), delivery.rows().origins());
+        String prefix = folder.begin();
+        List<Built> built;
+        TargetResult counted;
+        try {
+            built = engine.run(
+                    spread(delivery, table.key(), engine),
+                    new Builder(
+                            folder.place(), prefix, table, delivery.fitting().slots(), limit));
+            List<Reject> rejects = limit.checked(Stream.concat(
+                            delivery.rows().rejects().stream(), built.stream().flatMap(file -> file.rejects().stream()))
+                    .toList());
+            counted = delivery.written(
+                    built.stream()
+                            .mapToLong(each -> requireNonNull(each.file().rows()))
+                            .sum(),
+                    rejects.size());
+            delivery.keep(rejects, folder.place());
+            folder.list();
+        } catch (IOException | RuntimeException e) {
+            folder.discard(prefix);
+            throw e;
+        }
+        boolean overwrite = delivery.spec().modeOrDefault() == Mode.OVERWRITE;
+        Layout next = new Layout(
+                table.name(),
+                table.columns().stream()
+                        .map(slot -> new Declared(slot.name(), slot.form().display()))
+                        .toList());
+        return List.of(folder.publish(
+                delivery,
+                counted,
+                Json.tree(next),
+                overwrite ? List.of() : folder.published(),
+                overwrite ? folder.published() : List.of(),
+                built.stream().map(Built::file).toList()));
+    }
+
+    @Override
+    public boolean untidy() {
+        return folder.untidy();
+    }
+
+    @Override
+    public void tidy() throws IOException {
+        folder.tidy();
+    }
+
+    @Override
+    public LoadException explain(Exception failure) {
+        return SqliteFailures.of(folder.place().name(), failure);
+    }
+
+    /** In as many partitions as there are to be files. Rows with one key meet in one, whose primary key then refuses the second. */
+    private static JavaRDD<InternalRow> spread(Delivery delivery, List<String> key, Engine engine) {
+        int files = requireNonNull(delivery.plan().files());
+        JavaRDD<InternalRow> rows = delivery.rows().rdd();
+        if (rows.getNumPartitions() >= files && (files == 1 || key.isEmpty())) {
+            return rows.coalesce(files);
+        }
+        Dataset<Row> table = engine.table(rows, delivery.rows().schema());
+        return engine.rows(
+                key.isEmpty()
+                        ? table.repartition(files)
+                        : table.repartition(
+                                files, key.stream().map(SqlText::column).toArray(Column[]::new)));
+    }
+}

@@ -1,0 +1,160 @@
+package io.dbload.job.target.sqlite;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.job.core.Field;
+import io.dbload.job.core.Kind;
+import io.dbload.job.table.Form;
+import io.dbload.job.table.SparkForm;
+import io.dbload.job.value.Converter;
+import io.dbload.job.value.Converters;
+import io.dbload.job.value.Spelling;
+import java.time.LocalDate;
+import java.util.Locale;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.FloatType;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The types that columns are declared with. SQLite converts a value to its column's affinity without a word, which for
+ * {@code DECIMAL} means to a float, so all that must stay text has {@code TEXT} in its name.
+ */
+enum SqliteType implements Form {
+    BOOLEAN("BOOLEAN"),
+    INTEGER("INTEGER"),
+    REAL("REAL"),
+    TEXT("TEXT"),
+    BLOB("BLOB"),
+    DECIMAL("DECIMAL TEXT"),
+    DATE("DATE TEXT"),
+    TIMESTAMP("TIMESTAMP TEXT"),
+    TIMESTAMPTZ("TIMESTAMPTZ TEXT"),
+    JSON("JSON TEXT"),
+    WKT("WKT TEXT"),
+
+    /** A column of another's making that converts nothing. */
+    ANY("ANY");
+
+    private final String declared;
+
+    SqliteType(String declared) {
+        this.declared = declared;
+    }
+
+    /** For a new column. */
+    static SqliteType of(Field field) {
+        if (requireNonNullElse(field.declared(), "").matches("(.*\\.)?\"?geo(metry|graphy)\"?")) {
+            return WKT;
+        }
+        if (field.kind() == Kind.JSON
+                || Spelling.isNested(field.type())
+                || requireNonNullElse(field.declared(), "").matches("jsonb?")) {
+            return JSON;
+        }
+        DataType type = SparkForm.typeOf(field);
+        if (type instanceof FloatType || type instanceof DoubleType) {
+            return REAL;
+        }
+        if (type instanceof DecimalType || field.kind() == Kind.DECIMAL) {
+            return DECIMAL;
+        }
+        return type instanceof NumericType
+                ? INTEGER
+                : Stream.of(BOOLEAN, BLOB, DATE, TIMESTAMP, TIMESTAMPTZ)
+                        .filter(plain -> plain.meant().equals(type))
+                        .findFirst()
+                        .orElse(TEXT);
+    }
+
+    /** For a column that exists: by our own names, and else by SQLite's rules of affinity. */
+    static SqliteType declaredAs(String type) {
+        String name = type.toUpperCase(Locale.ROOT).strip();
+        return Stream.of(values())
+                .filter(own -> own.declared.equals(name))
+                .findFirst()
+                .orElseGet(() -> {
+                    if (name.contains("INT")) {
+                        return INTEGER;
+                    }
+                    if (name.matches(".*(CHAR|CLOB|TEXT).*")) {
+                        return TEXT;
+                    }
+                    return switch (name.replaceFirst("\\s*\\(.*", "")) {
+                        case "" -> ANY;
+                        case "BOOL" -> BOOLEAN;
+                        case "DATE" -> DATE;
+                        case "DATETIME", "TIMESTAMP" -> TIMESTAMP;
+                        case "TIMESTAMPTZ" -> TIMESTAMPTZ;
+                        default ->
+                            name.contains("BLOB")
+                                    ? BLOB
+                                    : name.matches(".*(REAL|FLOA|DOUB|DEC|NUM|MONEY).*") ? REAL : TEXT;
+                    };
+                });
+    }
+
+    @Override
+    public DataType stored() {
+        return switch (this) {
+            case BOOLEAN -> DataTypes.BooleanType;
+            case INTEGER -> DataTypes.LongType;
+            case REAL -> DataTypes.DoubleType;
+            case BLOB -> DataTypes.BinaryType;
+            default -> DataTypes.StringType;
+        };
+    }
+
+    @Override
+    public DataType meant() {
+        return switch (this) {
+            case DECIMAL -> new DecimalType(38, 18);
+            case DATE -> DataTypes.DateType;
+            case TIMESTAMP -> DataTypes.TimestampNTZType;
+            case TIMESTAMPTZ -> DataTypes.TimestampType;
+            default -> stored();
+        };
+    }
+
+    @Override
+    public String display() {
+        return declared;
+    }
+
+    @Override
+    public Form given(Field field) {
+        return this == ANY ? of(field) : this;
+    }
+
+    @Override
+    public @Nullable Converter from(Field field) {
+        if (field.type() instanceof NullType) {
+            return (row, ordinal) -> null;
+        }
+        return switch (this) {
+            case DECIMAL -> SqliteValues.decimal(field);
+            case JSON -> SqliteValues.json(field);
+            case WKT -> SqliteValues.shape(field);
+            case REAL -> then(Converters.of(field, meant()), SqliteValues::real);
+            case DATE ->
+                then(
+                        Converters.of(field, meant()),
+                        day -> UTF8String.fromString(
+                                LocalDate.ofEpochDay((Integer) day).toString()));
+            case TIMESTAMP, TIMESTAMPTZ ->
+                then(Converters.of(field, meant()), micros -> SqliteValues.time((Long) micros, this == TIMESTAMPTZ));
+            default -> Converters.of(field, meant());
+        };
+    }
+
+    private static @Nullable Converter then(@Nullable Converter converter, UnaryOperator<Object> next) {
+        return converter == null ? null : converter.then(next);
+    }
+}

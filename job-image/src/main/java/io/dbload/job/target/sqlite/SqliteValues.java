@@ -1,0 +1,113 @@
+package io.dbload.job.target.sqlite;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.dbload.job.core.DateTimeText;
+import io.dbload.job.core.Field;
+import io.dbload.job.value.BadValue;
+import io.dbload.job.value.Converter;
+import io.dbload.job.value.Converters;
+import io.dbload.job.value.Decimals;
+import io.dbload.job.value.JsonText;
+import io.dbload.job.value.Spelling;
+import java.math.BigDecimal;
+import java.time.LocalDate;
+import java.util.HexFormat;
+import org.apache.spark.sql.types.BinaryType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+import org.locationtech.jts.geom.Geometry;
+import org.locationtech.jts.io.ParseException;
+import org.locationtech.jts.io.WKBReader;
+import org.locationtech.jts.io.WKTWriter;
+
+/** The values that SQLite has no type for, as text. */
+final class SqliteValues {
+    private static final int WGS_84 = 4326;
+
+    private SqliteValues() {}
+
+    static Object real(Object value) {
+        if (((Double) value).isNaN()) {
+            throw new BadValue("would become NULL in SQLite");
+        }
+        return value;
+    }
+
+    /** Of any number of digits. */
+    static @Nullable Converter decimal(Field field) {
+        Decimals.Reader reader = Decimals.reader(field.type(), "decimal");
+        return reader == null
+                ? null
+                : Converters.respelling(field, DataTypes.DoubleType, (row, ordinal) -> {
+                    Number number = reader.read(row, ordinal);
+                    return UTF8String.fromString(
+                            number instanceof BigDecimal finite ? finite.toPlainString() : number.toString());
+                });
+    }
+
+    /** As SQLite's own functions read it, and always with six decimals, so that text order is time order. */
+    static UTF8String time(long micros, boolean zoned) {
+        String day = LocalDate.ofEpochDay(Math.floorDiv(micros, DateTimeText.MICROS_PER_DAY))
+                .toString();
+        long time = Math.floorMod(micros, DateTimeText.MICROS_PER_DAY);
+        byte[] text = (day + (zoned ? " 00:00:00.000000Z" : " 00:00:00.000000")).getBytes(UTF_8);
+        digits(text, day.length() + 2, time / 3_600_000_000L);
+        digits(text, day.length() + 5, time / 60_000_000 % 60);
+        digits(text, day.length() + 8, time / 1_000_000 % 60);
+        digits(text, day.length() + 15, time % 1_000_000);
+        return UTF8String.fromBytes(text);
+    }
+
+    /** Text is taken to be JSON, and any other value is turned into it. */
+    static @Nullable Converter json(Field field) {
+        if (!(field.type() instanceof StringType)) {
+            return Spelling.supports(field.type())
+                    ? (row, ordinal) -> UTF8String.fromString(JsonText.of(row, ordinal, field.type(), true))
+                    : null;
+        }
+        return (row, ordinal) -> {
+            UTF8String text = row.getUTF8String(ordinal);
+            if (field.syntax() == Field.Syntax.CSV && text.numBytes() == 0) {
+                return null;
+            }
+            if (field.syntax() != Field.Syntax.JSON && !JsonText.isValid(text.getBytes())) {
+                throw new BadValue("is not JSON");
+            }
+            return text;
+        };
+    }
+
+    /** WKB, also in the hexadecimal that PostGIS gives, becomes WKT. It starts with its SRID, unless that is WGS 84 or none. */
+    static @Nullable Converter shape(Field field) {
+        if (field.type() instanceof BinaryType) {
+            return (row, ordinal) -> wkt(row.getBinary(ordinal));
+        }
+        Converter text = Converters.of(field, DataTypes.StringType);
+        return text == null
+                ? null
+                : text.then(value -> value.toString().matches("0[01](\\p{XDigit}{2})++")
+                        ? wkt(HexFormat.of().parseHex(value.toString()))
+                        : value);
+    }
+
+    private static UTF8String wkt(byte[] wkb) {
+        try {
+            Geometry shape = new WKBReader().read(wkb);
+            String text = new WKTWriter(4).write(shape);
+            return UTF8String.fromString(
+                    shape.getSRID() == 0 || shape.getSRID() == WGS_84 ? text : "SRID=" + shape.getSRID() + ";" + text);
+        } catch (ParseException | IllegalArgumentException e) {
+            throw new BadValue("is not a shape that WKT can hold without curves");
+        }
+    }
+
+    private static void digits(byte[] text, int last, long value) {
+        int at = last;
+        for (long rest = value; rest > 0; rest /= 10) {
+            text[at--] = (byte) ('0' + rest % 10);
+        }
+    }
+}

@@ -1,0 +1,159 @@
+package io.dbload.job.value;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.job.core.DateTimeText;
+import io.dbload.job.core.Field;
+import java.math.BigDecimal;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+import org.apache.spark.sql.types.BinaryType;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.FloatType;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.TimestampType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses the converter for a column. Each method returns null if no value of the one type is a value of the other. */
+public final class Converters {
+    private Converters() {}
+
+    public static @Nullable Converter of(Field field, DataType to) {
+        boolean nested = Spelling.isNested(to);
+        Converter plain =
+                nested && field.type() instanceof StringType ? NestedValues.fromJson(to) : of(field.type(), to);
+        return plain == null ? null : respelling(field, to, plain);
+    }
+
+    /** Takes the source's own way of writing text out of a converter's way. */
+    public static Converter respelling(Field field, DataType to, Converter plain) {
+        if (field.syntax() == Field.Syntax.JSON) {
+            return plain.after(json -> json.startsWith("\"") ? JsonText.unquote(json) : json);
+        }
+        if (!(field.type() instanceof StringType) || to instanceof StringType || to instanceof BinaryType) {
+            return plain;
+        }
+        UnaryOperator<String> style = to instanceof NumericType
+                ? field.style().numbers()
+                : to instanceof DateType || Spelling.isTimestamp(to)
+                        ? field.style().times()
+                        : text -> text;
+        boolean csv = field.syntax() == Field.Syntax.CSV;
+        return plain.after(text -> csv && text.isBlank() ? null : style.apply(text));
+    }
+
+    static @Nullable Converter of(DataType from, DataType to) {
+        if (from instanceof NullType) {
+            return (row, ordinal) -> null;
+        }
+        if (to instanceof StringType) {
+            return Spelling.supports(from) ? (row, ordinal) -> text(row, ordinal, from) : null;
+        }
+        if (Spelling.isNested(to)) {
+            return NestedValues.of(from, to);
+        }
+        if (from.equals(to)) {
+            return (row, ordinal) -> row.get(ordinal, to);
+        }
+        if (to instanceof NumericType) {
+            return number(from, to);
+        }
+        if (to instanceof BooleanType) {
+            Scalars.BooleanReader reader = Scalars.bool(from, "boolean");
+            return reader == null ? null : reader::read;
+        }
+        if (to instanceof BinaryType) {
+            Scalars.BytesReader reader = Scalars.bytes(from);
+            return reader == null ? null : reader::read;
+        }
+        return to instanceof DateType || Spelling.isTimestamp(to) ? time(from, to) : null;
+    }
+
+    private static UTF8String text(SpecializedGetters row, int ordinal, DataType from) {
+        UTF8String text = Spelling.asText(row, ordinal, from);
+        if (!text.isValid()) {
+            throw new BadValue("is not UTF-8");
+        }
+        return text;
+    }
+
+    private static @Nullable Converter number(DataType from, DataType to) {
+        String type = to.simpleString();
+        if (to instanceof DecimalType decimal) {
+            Decimals.Reader reader = Decimals.reader(from, type);
+            return reader == null
+                    ? null
+                    : (row, ordinal) -> {
+                        if (!(reader.read(row, ordinal) instanceof BigDecimal value)) {
+                            throw BadValue.outOfRange(type);
+                        }
+                        return Decimal.apply(
+                                Decimals.fitted(value, decimal.precision(), decimal.scale(), type),
+                                decimal.precision(),
+                                decimal.scale());
+                    };
+        }
+        if (to instanceof FloatType || to instanceof DoubleType) {
+            Floats.Reader reader = Floats.reader(from, type, to instanceof FloatType);
+            if (reader == null) {
+                return null;
+            }
+            return to instanceof FloatType ? (row, ordinal) -> (float) reader.read(row, ordinal) : reader::read;
+        }
+        Integers.Reader reader = Integers.reader(from, type, to.defaultSize());
+        return reader == null
+                ? null
+                : switch (to.defaultSize()) {
+                    case 1 -> (row, ordinal) -> (byte) reader.read(row, ordinal);
+                    case 2 -> (row, ordinal) -> (short) reader.read(row, ordinal);
+                    case 4 -> (row, ordinal) -> (int) reader.read(row, ordinal);
+                    default -> reader::read;
+                };
+    }
+
+    /** A time that names no zone is UTC. */
+    private static @Nullable Converter time(DataType from, DataType to) {
+        String type = to.simpleString();
+        if (from instanceof DateType) {
+            return (row, ordinal) -> time(row.getInt(ordinal), 0, to);
+        }
+        if (Spelling.isTimestamp(from)) {
+            return (row, ordinal) -> time(
+                    Math.floorDiv(row.getLong(ordinal), DateTimeText.MICROS_PER_DAY),
+                    Math.floorMod(row.getLong(ordinal), DateTimeText.MICROS_PER_DAY),
+                    to);
+        }
+        return !(from instanceof StringType)
+                ? null
+                : (row, ordinal) -> {
+                    DateTimeText time = Spelling.time(
+                            row.getUTF8String(ordinal).toString().strip(), type, to instanceof TimestampType);
+                    return time(
+                            time.epochDay(),
+                            time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L,
+                            to);
+                };
+    }
+
+    private static Object time(long epochDay, long micros, DataType to) {
+        if (to instanceof DateType && micros != 0) {
+            throw new BadValue("would lose its time of day in a date");
+        }
+        try {
+            if (to instanceof DateType) {
+                return Math.toIntExact(epochDay);
+            }
+            return Math.addExact(Math.multiplyExact(epochDay, DateTimeText.MICROS_PER_DAY), micros);
+        } catch (ArithmeticException e) {
+            throw BadValue.outOfRange(to.simpleString());
+        }
+    }
+}

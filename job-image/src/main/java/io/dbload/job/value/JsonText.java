@@ -1,0 +1,122 @@
+package io.dbload.job.value;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import io.dbload.api.Json;
+import io.dbload.job.core.Field;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.catalyst.util.MapData;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
+
+/** Spark's values as JSON. */
+public final class JsonText {
+    public static final JsonFactory JSON = JsonFactory.builder()
+            .enable(StreamWriteFeature.STRICT_DUPLICATE_DETECTION)
+            .streamReadConstraints(StreamReadConstraints.builder()
+                    .maxStringLength(Integer.MAX_VALUE)
+                    .build())
+            .build();
+
+    private JsonText() {}
+
+    /** A source row as a JSON object, to be kept with the reason for which it was rejected. */
+    public static String show(List<Field> fields, InternalRow row) {
+        return IntStream.range(0, fields.size())
+                .filter(i -> Spelling.supports(fields.get(i).type())
+                        && !fields.get(i).name().startsWith(Reject.OWN_PREFIX))
+                .mapToObj(i -> Json.write(fields.get(i).name()) + ":"
+                        + of(row, i, fields.get(i).type(), false))
+                .collect(joining(",", "{", "}"));
+    }
+
+    /** @param exact whether to refuse what JSON cannot hold, or to show it as well as can be */
+    public static String of(SpecializedGetters row, int ordinal, DataType type, boolean exact) {
+        StringWriter text = new StringWriter();
+        try (JsonGenerator json = JSON.createGenerator(text)) {
+            if (!exact) {
+                json.disable(JsonGenerator.Feature.STRICT_DUPLICATE_DETECTION);
+            }
+            write(row, ordinal, type, json, exact);
+        } catch (IOException e) {
+            throw new BadValue("has a key twice, and JSON would keep only one");
+        }
+        return text.toString();
+    }
+
+    private static void write(SpecializedGetters row, int ordinal, DataType type, JsonGenerator json, boolean exact)
+            throws IOException {
+        if (row.isNullAt(ordinal)) {
+            json.writeNull();
+        } else if (type instanceof ArrayType array) {
+            ArrayData elements = row.getArray(ordinal);
+            json.writeStartArray();
+            for (int i = 0; i < elements.numElements(); i++) {
+                write(elements, i, array.elementType(), json, exact);
+            }
+            json.writeEndArray();
+        } else if (type instanceof MapType map) {
+            MapData entries = row.getMap(ordinal);
+            json.writeStartObject();
+            for (int i = 0; i < entries.numElements(); i++) {
+                json.writeFieldName(Spelling.of(entries.keyArray(), i, map.keyType()));
+                write(entries.valueArray(), i, map.valueType(), json, exact);
+            }
+            json.writeEndObject();
+        } else if (type instanceof StructType struct) {
+            InternalRow members = row.getStruct(ordinal, struct.size());
+            json.writeStartObject();
+            for (int i = 0; i < struct.size(); i++) {
+                json.writeFieldName(struct.fields()[i].name());
+                write(members, i, struct.fields()[i].dataType(), json, exact);
+            }
+            json.writeEndObject();
+        } else {
+            if (exact
+                    && type instanceof StringType
+                    && !row.getUTF8String(ordinal).isValid()) {
+                throw new BadValue("is not UTF-8");
+            }
+            String text = Spelling.of(row, ordinal, type);
+            // NaN and the infinities become strings, as to_jsonb makes them.
+            if (type instanceof BooleanType
+                    || (type instanceof NumericType && Character.isDigit(text.charAt(text.length() - 1)))) {
+                json.writeRawValue(text);
+            } else {
+                json.writeString(text);
+            }
+        }
+    }
+
+    public static String unquote(String json) {
+        try (JsonParser parser = JSON.createParser(json)) {
+            return parser.nextTextValue();
+        } catch (IOException e) {
+            throw new BadValue("is not JSON");
+        }
+    }
+
+    public static boolean isValid(byte[] text) {
+        try (JsonParser parser = JSON.createParser(text)) {
+            return parser.nextToken() != null && parser.skipChildren().nextToken() == null;
+        } catch (IOException e) {
+            return false;
+        }
+    }
+}
