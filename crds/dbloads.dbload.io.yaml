@@ -19,6 +19,152 @@ spec:
         properties:
           spec:
             properties:
+              dependsOn:
+                description: "The loads that must have succeeded, and have no run due or under way, before a run of this one starts."
+                items:
+                  properties:
+                    name:
+                      description: A DbLoad in the same namespace.
+                      maxLength: 253
+                      pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                      type: string
+                  required:
+                  - name
+                  type: object
+                maxItems: 64
+                type: array
+              dryRun:
+                description: "Whether to inspect and plan, and write nothing. Default: false."
+                type: boolean
+              pod:
+                description: "Settings of the inspector's, the driver's and the executors' pods."
+                properties:
+                  annotations:
+                    additionalProperties:
+                      type: string
+                    description: Added to dbload's own.
+                    maxProperties: 64
+                    type: object
+                  env:
+                    description: Added to the chart's job.env.
+                    items:
+                      properties:
+                        name:
+                          description: The variable.
+                          type: string
+                        value:
+                          description: "Its value, which appears in pod specs."
+                          type: string
+                        valueFrom:
+                          description: Where else its value is.
+                          properties:
+                            configMapKeyRef:
+                              description: In a ConfigMap.
+                              properties:
+                                key:
+                                  description: The key in it.
+                                  type: string
+                                name:
+                                  description: The object.
+                                  type: string
+                                optional:
+                                  description: Whether it may be missing.
+                                  type: boolean
+                              required:
+                              - key
+                              - name
+                              type: object
+                            secretKeyRef:
+                              description: In a Secret.
+                              properties:
+                                key:
+                                  description: The key in it.
+                                  type: string
+                                name:
+                                  description: The object.
+                                  type: string
+                                optional:
+                                  description: Whether it may be missing.
+                                  type: boolean
+                              required:
+                              - key
+                              - name
+                              type: object
+                          type: object
+                      required:
+                      - name
+                      type: object
+                    maxItems: 100
+                    type: array
+                  image:
+                    description: "An image built on dbload-job, as with more JDBC drivers. Default: the chart's."
+                    maxLength: 512
+                    minLength: 1
+                    type: string
+                  imagePullSecrets:
+                    description: Added to the chart's.
+                    items:
+                      properties:
+                        name:
+                          description: The Secret.
+                          type: string
+                      required:
+                      - name
+                      type: object
+                    maxItems: 16
+                    type: array
+                  keepFor:
+                    description: "How long a pod that has ended stays, for its log. Default: the chart's job.keepPods."
+                    pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                    type: string
+                  labels:
+                    additionalProperties:
+                      type: string
+                    description: Added to dbload's own.
+                    maxProperties: 64
+                    type: object
+                  nodeSelector:
+                    additionalProperties:
+                      type: string
+                    description: As in a pod spec.
+                    maxProperties: 64
+                    type: object
+                  priorityClassName:
+                    description: As in a pod spec.
+                    maxLength: 253
+                    type: string
+                  schedulerName:
+                    description: As in a pod spec.
+                    maxLength: 253
+                    type: string
+                  serviceAccountName:
+                    description: "It needs the drivers' role. Default: the chart's."
+                    maxLength: 253
+                    pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                    type: string
+                  tolerations:
+                    description: As in a pod spec.
+                    items:
+                      properties:
+                        effect:
+                          description: "NoSchedule, PreferNoSchedule or NoExecute."
+                          type: string
+                        key:
+                          description: The taint's key.
+                          type: string
+                        operator:
+                          description: Equal or Exists.
+                          type: string
+                        tolerationSeconds:
+                          description: How long a NoExecute taint is borne.
+                          type: integer
+                        value:
+                          description: The taint's value.
+                          type: string
+                      type: object
+                    maxItems: 64
+                    type: array
+                type: object
               retry:
                 description: How often a run is tried again after a failure that may pass.
                 properties:
@@ -52,6 +198,24 @@ spec:
                     maxLength: 253
                     pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                     type: string
+                type: object
+              schedule:
+                description: "When runs are due. A path, query, where or sql may use ${tick} and ${previousTick}, also with a pattern: ${tick:yyyy-MM-dd}."
+                properties:
+                  cron:
+                    description: "Minute, hour, day of month, month and day of week, such as \"0 2 * * *\"; or @hourly, @daily, @weekly, @monthly or @yearly."
+                    maxLength: 200
+                    type: string
+                    x-kubernetes-validations:
+                    - message: "cron must have five fields, or be @hourly, @daily, @weekly, @monthly or @yearly"
+                      rule: "self.matches('^(@(hourly|daily|weekly|monthly|yearly)|[^ ]+( +[^ ]+){4})$')"
+                  timeZone:
+                    description: "The zone of cron and of a tick's pattern, such as Europe/London. Default: UTC."
+                    maxLength: 64
+                    minLength: 1
+                    type: string
+                required:
+                - cron
                 type: object
               skipIfUnchanged:
                 description: "Whether a run is skipped when its sources are as the last run found them: files by their listing, and databases by a hash of their rows. Default: false."
@@ -383,7 +547,7 @@ spec:
                         minimum: 1
                         type: integer
                       memory:
-                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: chosen by the plan, from 1536Mi."
+                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. After running out of memory it is doubled, up to the chart's job.maxMemory. Default: 1536Mi."
                         maxLength: 9
                         type: string
                         x-kubernetes-validations:
@@ -399,7 +563,7 @@ spec:
                         minimum: 1
                         type: integer
                       memory:
-                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. Default: chosen by the plan, from 1536Mi."
+                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. After running out of memory it is doubled, up to the chart's job.maxMemory. Default: 1536Mi."
                         maxLength: 9
                         type: string
                         x-kubernetes-validations:
@@ -416,6 +580,9 @@ spec:
                     maximum: 1000
                     minimum: 1
                     type: integer
+                  ui:
+                    description: "Whether the driver serves the Spark UI on its port 4040, for kubectl port-forward. Default: false."
+                    type: boolean
                 type: object
                 x-kubernetes-validations:
                 - message: "with maxExecutors, executors must be from 1 to that number"
@@ -424,6 +591,9 @@ spec:
                 description: "How long a pod may take to start before the run fails, such as 90s or 1h. Default: 5m."
                 pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                 type: string
+              suspend:
+                description: "Whether to start no more pods. One that is running finishes. Default: false."
+                type: boolean
               targets:
                 description: Where the rows go. The targets of one database publish together.
                 items:
@@ -875,6 +1045,10 @@ spec:
                 maxItems: 32
                 minItems: 1
                 type: array
+              timeout:
+                description: "How long a run may take from its first pod, with all its retries. Default: no limit."
+                pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                type: string
               views:
                 description: Steps in Spark SQL that later views and the targets may use by name.
                 items:
@@ -974,6 +1148,7 @@ spec:
                       - TableExists
                       - TargetBusy
                       - TargetRefused
+                      - TimedOut
                       - WouldDuplicate
                       type: string
                     id:
@@ -990,6 +1165,8 @@ spec:
                       - Succeeded
                       - Skipped
                       - Failed
+                      - Scheduled
+                      - Suspended
                       type: string
                     rowsWritten:
                       description: Rows published.
@@ -1068,6 +1245,9 @@ spec:
                             type: string
                         type: object
                       type: array
+                    tick:
+                      description: The tick of the schedule that it loaded.
+                      type: string
                     token:
                       description: The value of the annotation dbload.io/run when the run began.
                       type: string
@@ -1125,11 +1305,36 @@ spec:
               lastHandledRun:
                 description: The value of the annotation dbload.io/run when the last run ended.
                 type: string
+              lastSucceededAt:
+                description: "When a run last succeeded, or found nothing to do."
+                type: string
+              learned:
+                description: "What earlier runs have shown, which later plans follow."
+                properties:
+                  alone:
+                    description: "Why the driver works alone, whatever the size."
+                    type: string
+                  copy:
+                    description: "Why PostgreSQL is written by copy, whatever the size."
+                    type: string
+                  driverMemory:
+                    description: The heap in MiB that the driver gets since it ran out of memory.
+                    type: integer
+                  executorMemory:
+                    description: The same for each executor.
+                    type: integer
+                  executors:
+                    description: "Why there are executors, whatever the size."
+                    type: string
+                  of:
+                    description: "A hash of the sources, targets and Spark settings for which they hold."
+                    type: string
+                type: object
               observedGeneration:
                 description: The generation of the spec that this status describes; -1 until the operator has seen the resource.
                 type: integer
               phase:
-                description: "Where the run stands. Pending: its pod has not started. Skipped: the target already holds this load."
+                description: "Where the run stands. Pending: its pod has not started. Scheduled: there has been no tick yet. Skipped: the target already holds this load."
                 enum:
                 - Pending
                 - Inspecting
@@ -1139,6 +1344,8 @@ spec:
                 - Succeeded
                 - Skipped
                 - Failed
+                - Scheduled
+                - Suspended
                 type: string
               plan:
                 description: "How the load is written, and why."
@@ -1220,6 +1427,9 @@ spec:
                   dataHash:
                     description: A hash of the parts of the spec that decide the rows.
                     type: string
+                  dryRun:
+                    description: Whether it only plans.
+                    type: boolean
                   duration:
                     description: "How long the run took, or has taken so far."
                     type: string
@@ -1250,8 +1460,12 @@ spec:
                         - TableExists
                         - TargetBusy
                         - TargetRefused
+                        - TimedOut
                         - WouldDuplicate
                         type: string
+                      inExecutor:
+                        description: Whether it was an executor that ran out of memory.
+                        type: boolean
                       message:
                         description: "What happened, where, and what to do."
                         type: string
@@ -1268,6 +1482,23 @@ spec:
                   id:
                     description: "The run's name in pods, logs and the target's ledger."
                     type: string
+                  message:
+                    description: What was said of that.
+                    type: string
+                  outcome:
+                    description: The phase in which it ended.
+                    enum:
+                    - Pending
+                    - Inspecting
+                    - Planned
+                    - Running
+                    - Retrying
+                    - Succeeded
+                    - Skipped
+                    - Failed
+                    - Scheduled
+                    - Suspended
+                    type: string
                   pod:
                     description: The current or last pod; kubectl logs shows its log.
                     type: string
@@ -1276,6 +1507,12 @@ spec:
                     type: boolean
                   podDueAt:
                     description: "When the current pod is due, which is in the future while a retry waits; then when it was created."
+                    type: string
+                  previousTick:
+                    description: "Where its time range starts, unless a target's ledger has an earlier tick to go on from."
+                    type: string
+                  progress:
+                    description: The share of the estimated rows that has been sent.
                     type: string
                   retries:
                     description: "The retries used so far, out of retry.limit."
@@ -1311,7 +1548,7 @@ spec:
                       type: object
                     type: array
                   startedAt:
-                    description: When the run began.
+                    description: "When the run got its first pod; until then, when it became due."
                     type: string
                   targets:
                     description: What each target received.
@@ -1363,6 +1600,9 @@ spec:
                           type: string
                       type: object
                     type: array
+                  tick:
+                    description: The tick of the schedule that it loads.
+                    type: string
                   timings:
                     additionalProperties:
                       type: string
@@ -1370,6 +1610,32 @@ spec:
                     type: object
                   token:
                     description: The value of the annotation dbload.io/run when the run began.
+                    type: string
+                  usage:
+                    description: What the last attempt used.
+                    properties:
+                      cpuMillis:
+                        description: "The CPU time of the driver, and of the tasks on executors."
+                        type: integer
+                      peakMemoryBytes:
+                        description: The most memory that the driver held.
+                        type: integer
+                    type: object
+                  workHash:
+                    description: A hash of the parts of the spec that its pods go by.
+                    type: string
+                type: object
+              schedule:
+                description: Where the schedule stands.
+                properties:
+                  lastLoadedTick:
+                    description: The newest tick that a run has loaded.
+                    type: string
+                  nextTick:
+                    description: When the next run is due.
+                    type: string
+                  of:
+                    description: The cron and the zone that nextTick follows from.
                     type: string
                 type: object
             type: object
@@ -1394,12 +1660,22 @@ spec:
     - name: Rows
       type: integer
       jsonPath: .status.run.rowsWritten
+    - name: Progress
+      type: string
+      jsonPath: .status.run.progress
+    - name: Rows/s
+      type: integer
+      jsonPath: .status.run.rowsPerSecond
     - name: Duration
       type: string
       jsonPath: .status.run.duration
     - name: Age
       type: date
       jsonPath: .metadata.creationTimestamp
+    - name: Next
+      type: string
+      priority: 1
+      jsonPath: .status.schedule.nextTick
     - name: Message
       type: string
       priority: 1

@@ -11,6 +11,8 @@
 
   <properties>
     <archive.format>tar.gz</archive.format>
+    <!-- Tests that start many processes run with -Pslow. -->
+    <job.tags>!slow</job.tags>
     <!-- 4.1 and 4.2 need classes that Spark 4.1.4 no longer has, for MERGE among others. -->
     <delta.version>4.4.1</delta.version>
   </properties>
@@ -197,6 +199,7 @@
           <!-- A zone with daylight saving, so that any value that depends on the machine's zone fails a test. -->
           <argLine>@${project.basedir}/src/main/jib/app/jvm.options -Xmx2g -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -Duser.timezone=America/Los_Angeles</argLine>
           <forkCount>2</forkCount>
+          <groups>${job.tags}</groups>
           <systemPropertyVariables>
             <dbload.s3proxy>${project.build.directory}/s3proxy.jar</dbload.s3proxy>
           </systemPropertyVariables>
@@ -286,4 +289,13 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>slow</id>
+      <properties>
+        <job.tags>slow</job.tags>
+      </properties>
+    </profile>
+  </profiles>
 </project>

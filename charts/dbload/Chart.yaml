@@ -4,4 +4,4 @@ description: An operator that loads data through Spark, exactly once and all or 
 type: application
 version: 0.1.0
 appVersion: 0.1.0
-kubeVersion: ">=1.29.0-0"
+kubeVersion: ">=1.30.0-0"

@@ -1,4 +1,5 @@
 # The namespaces whose DbLoads are run. Each must exist, and gets a service account and a role for drivers.
+# With [], all are served, and each gets those from the operator when its first load runs.
 namespaces: [default]
 
 image:
@@ -7,10 +8,14 @@ image:
   # Default: the chart's appVersion.
   tag: ""
   pullPolicy: IfNotPresent
-  # Names of Secrets, which must be in the operator's namespace and in each of `namespaces`.
+  # Names of Secrets, which must be in the operator's namespace and in each that has loads.
   pullSecrets: []
 
 operator:
+  # Several elect a leader, and the others stand by.
+  replicas: 1
+  # The loads that may have a pod at one time; 0 for no cap. Leave room for the executors of so many drivers.
+  maxConcurrentLoads: 10
   resources:
     requests: {cpu: 50m, memory: 256Mi}
     limits: {memory: 256Mi}
@@ -21,12 +26,35 @@ operator:
 job:
   # The CPU that a driver or executor requests where the DbLoad sets no cores. They have no CPU limit.
   cpuRequest: 500m
+  # The largest heap that a retry gets after running out of memory.
+  maxMemory: 8Gi
+  # How long a pod that has ended stays, for its log. Only those of a load's last three runs do.
+  keepPods: 24h
   # Where s3Copy keeps its objects, as s3://BUCKET/path, for targets that set no stagingPath.
   stagingPath: ""
   # Environment variables, as in a pod spec.
   env: []
   # For the pods' service account, such as eks.amazonaws.com/role-arn.
   serviceAccountAnnotations: {}
+  # What a DbLoad may name in pod.image and pod.serviceAccountName besides the chart's own: names, or a start and a star.
+  allowedImages: ["*"]
+  allowedServiceAccounts: ["*"]
+
+# Confines what a driver's token can do to pods. docs/security.md says why.
+admissionPolicy:
+  enabled: true
+
+# text or json, for the operator and its pods.
+logFormat: text
+
+metrics:
+  # Seven series for each DbLoad, which the alerts need.
+  perLoad: true
+  # These two need the Prometheus operator's CRDs.
+  serviceMonitor: {enabled: false, labels: {}}
+  rules: {enabled: false, labels: {}}
+  # A ConfigMap for Grafana's sidecar.
+  dashboard: {enabled: false, labels: {grafana_dashboard: "1"}}
 
 crd:
   # Turn it off for a second release in one cluster. Uninstalling keeps the CRD, and so the DbLoads.

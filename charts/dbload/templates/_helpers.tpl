@@ -27,11 +27,17 @@ app.kubernetes.io/managed-by: {{ .Release.Service }}
 
 {{/* What the operator's Settings record reads. */}}
 {{- define "dbload.settings" -}}
-{{- $env := .Values.job.env }}
+{{- $env := prepend .Values.job.env (dict "name" "DBLOAD_LOG_FORMAT" "value" .Values.logFormat) }}
 {{- with .Values.job.stagingPath }}
 {{- $env = append $env (dict "name" "DBLOAD_STAGING_PATH" "value" .) }}
 {{- end -}}
+namespace: {{ .Release.Namespace | quote }}
 namespaces: {{ toJson .Values.namespaces }}
+{{- if gt (int .Values.operator.replicas) 1 }}
+lease: {{ include "dbload.operator" . }}
+{{- end }}
+maxConcurrentLoads: {{ int .Values.operator.maxConcurrentLoads }}
+metricsPerLoad: {{ .Values.metrics.perLoad }}
 job:
   image: {{ printf "%s/dbload-job:%s" .Values.image.registry (include "dbload.tag" .) | quote }}
   imagePullPolicy: {{ .Values.image.pullPolicy }}
@@ -39,4 +45,15 @@ job:
   serviceAccount: {{ include "dbload.job" . }}
   cpuRequest: {{ .Values.job.cpuRequest | quote }}
   env: {{ toJson $env }}
+  {{- pick .Values.job "serviceAccountAnnotations" "maxMemory" "keepPods" "allowedImages" "allowedServiceAccounts" | toYaml | nindent 2 }}
+{{- end }}
+
+{{/* A driver reports on its own pod, and creates and removes its executors. */}}
+{{- define "dbload.jobRules" -}}
+- {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, patch, delete, deletecollection]}
+{{- end }}
+
+{{/* A test in CEL that a name is among those allowed. Takes the expression for the name, and the list. */}}
+{{- define "dbload.allowed" -}}
+{{ toJson (last .) }}.exists(allowed, allowed.endsWith('*') ? {{ first . }}.startsWith(allowed.substring(0, size(allowed) - 1)) : {{ first . }} == allowed)
 {{- end }}

@@ -9,6 +9,7 @@ metadata:
   annotations: {{ toJson $.Values.job.serviceAccountAnnotations }}
 # Only drivers ask for a token.
 automountServiceAccountToken: false
+{{- if ne . $.Release.Namespace }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
@@ -16,9 +17,7 @@ metadata:
   name: {{ include "dbload.job" $ }}
   namespace: {{ . | quote }}
   labels: {{- include "dbload.labels" $ | nindent 4 }}
-rules:
-  # A driver reports on its own pod, and creates and removes its executors.
-  - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, patch, delete, deletecollection]}
+rules: {{- include "dbload.jobRules" $ | nindent 2 }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -29,4 +28,13 @@ metadata:
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: {{ include "dbload.job" $ }}}
 subjects:
   - {kind: ServiceAccount, name: {{ include "dbload.job" $ }}, namespace: {{ . | quote }}}
+{{- end }}
+{{- else }}
+# The operator binds it in each namespace that has loads.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: {{ include "dbload.job" . }}
+  labels: {{- include "dbload.labels" . | nindent 4 }}
+rules: {{- include "dbload.jobRules" . | nindent 2 }}
 {{- end }}

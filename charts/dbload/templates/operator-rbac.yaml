@@ -1,10 +1,13 @@
-{{- range .Values.namespaces }}
+{{- range .Values.namespaces | default (list "") }}
+{{- $kind := ternary "ClusterRole" "Role" (eq . "") }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
-kind: Role
+kind: {{ $kind }}
 metadata:
   name: {{ include "dbload.operator" $ }}
+  {{- with . }}
   namespace: {{ . | quote }}
+  {{- end }}
   labels: {{- include "dbload.labels" $ | nindent 4 }}
 rules:
   # patch is for the annotation dbload.io/fallback.
@@ -17,14 +20,43 @@ rules:
   - {apiGroups: [""], resources: [events], verbs: [create, list]}
   # A claim's access modes say whether executors can mount it.
   - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [get]}
+  {{- if eq . "" }}
+  # The drivers' account and role, in a namespace that has its first load.
+  - {apiGroups: [""], resources: [serviceaccounts], verbs: [create]}
+  - {apiGroups: [rbac.authorization.k8s.io], resources: [rolebindings], verbs: [create]}
+  - {apiGroups: [rbac.authorization.k8s.io], resources: [clusterroles], resourceNames: [{{ include "dbload.job" $ }}], verbs: [bind]}
+  {{- end }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: {{ $kind }}Binding
+metadata:
+  name: {{ include "dbload.operator" $ }}
+  {{- with . }}
+  namespace: {{ . | quote }}
+  {{- end }}
+  labels: {{- include "dbload.labels" $ | nindent 4 }}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: {{ $kind }}, name: {{ include "dbload.operator" $ }}}
+subjects:
+  - {kind: ServiceAccount, name: {{ include "dbload.operator" $ }}, namespace: {{ $.Release.Namespace | quote }}}
+{{- end }}
+{{- if gt (int .Values.operator.replicas) 1 }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: {{ include "dbload.operator" . }}-lease
+  namespace: {{ .Release.Namespace }}
+  labels: {{- include "dbload.labels" . | nindent 4 }}
+rules:
+  - {apiGroups: [coordination.k8s.io], resources: [leases], verbs: [get, create, update, patch]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
 metadata:
-  name: {{ include "dbload.operator" $ }}
-  namespace: {{ . | quote }}
-  labels: {{- include "dbload.labels" $ | nindent 4 }}
-roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: {{ include "dbload.operator" $ }}}
+  name: {{ include "dbload.operator" . }}-lease
+  namespace: {{ .Release.Namespace }}
+  labels: {{- include "dbload.labels" . | nindent 4 }}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: {{ include "dbload.operator" . }}-lease}
 subjects:
-  - {kind: ServiceAccount, name: {{ include "dbload.operator" $ }}, namespace: {{ $.Release.Namespace | quote }}}
+  - {kind: ServiceAccount, name: {{ include "dbload.operator" . }}, namespace: {{ .Release.Namespace | quote }}}
 {{- end }}

@@ -12,7 +12,8 @@ metadata:
   namespace: {{ .Release.Namespace }}
   labels: {{- include "dbload.labels" . | nindent 4 }}
 spec:
-  replicas: 1
+  replicas: {{ int .Values.operator.replicas }}
+  # A lone replica holds no lease, so no successor may start beside it.
   strategy: {type: Recreate}
   selector:
     matchLabels: {{- include "dbload.selector" . | nindent 6 }}
@@ -24,6 +25,12 @@ spec:
       imagePullSecrets: {{ include "dbload.pullSecrets" . }}
       nodeSelector: {{ toJson .Values.operator.nodeSelector }}
       tolerations: {{ toJson .Values.operator.tolerations }}
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {{- include "dbload.selector" . | nindent 14 }}
       securityContext:
         runAsNonRoot: true
         seccompProfile: {type: RuntimeDefault}
@@ -32,19 +39,20 @@ spec:
           image: {{ printf "%s/dbload-operator:%s" .Values.image.registry (include "dbload.tag" .) | quote }}
           imagePullPolicy: {{ .Values.image.pullPolicy }}
           env:
+            - {name: DBLOAD_LOG_FORMAT, value: {{ .Values.logFormat }}}
             - name: DBLOAD_SETTINGS
               value: {{ include "dbload.settings" . | fromYaml | toJson | replace "$" "$$" | quote }}
           ports:
-            - {name: health, containerPort: 8080}
+            - {name: http, containerPort: 8080}
           startupProbe:
-            httpGet: {path: /healthz, port: health}
+            httpGet: {path: /healthz, port: http}
             periodSeconds: 1
             failureThreshold: 180
           readinessProbe:
-            httpGet: {path: /healthz, port: health}
+            httpGet: {path: /healthz, port: http}
             timeoutSeconds: 5
           livenessProbe:
-            httpGet: {path: /healthz, port: health}
+            httpGet: {path: /healthz, port: http}
             timeoutSeconds: 5
             failureThreshold: 12
           resources: {{ toJson .Values.operator.resources }}

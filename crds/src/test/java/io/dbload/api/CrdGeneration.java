@@ -37,8 +37,11 @@ final class CrdGeneration {
                 - {name: Phase, type: string, jsonPath: .status.phase}
                 - {name: Method, type: string, jsonPath: ".status.plan.targets[0].method"}
                 - {name: Rows, type: integer, jsonPath: .status.run.rowsWritten}
+                - {name: Progress, type: string, jsonPath: .status.run.progress}
+                - {name: Rows/s, type: integer, jsonPath: .status.run.rowsPerSecond}
                 - {name: Duration, type: string, jsonPath: .status.run.duration}
                 - {name: Age, type: date, jsonPath: .metadata.creationTimestamp}
+                - {name: Next, type: string, priority: 1, jsonPath: .status.schedule.nextTick}
                 - {name: Message, type: string, priority: 1, jsonPath: '.status.conditions[?(@.type=="Ready")].message'}
                 """));
         ObjectNode schema = version.withObject("/schema/openAPIV3Schema");
@@ -65,6 +68,30 @@ final class CrdGeneration {
             ((ObjectNode) field).putArray(RULES).addAll(rules);
         }
         return "# Generated from the Java types by: mvn test -pl crds -Dregenerate\n" + YAML.writeValueAsString(crd);
+    }
+
+    /** For editors. Unlike the CRD's schema, it names the kind and refuses unknown fields. */
+    static String jsonSchema(String crd) throws IOException {
+        ObjectNode schema = (ObjectNode) YAML.readTree(crd).at("/spec/versions/0/schema/openAPIV3Schema");
+        ObjectNode fields = schema.withObject("/properties");
+        fields.remove("status");
+        schema.findParents(RULES).forEach(field -> ((ObjectNode) field).remove(RULES));
+        closeObjects(schema);
+        fields.putObject("apiVersion").put("const", "dbload.io/v1alpha1");
+        fields.putObject("kind").put("const", "DbLoad");
+        fields.putObject("metadata").put("type", "object");
+        fields.putObject("status").put("type", "object");
+        schema.withArray("required").add("apiVersion").add("kind").add("metadata");
+        return schema.put("$schema", "http://json-schema.org/draft-07/schema#").toPrettyString() + "\n";
+    }
+
+    private static void closeObjects(JsonNode schema) {
+        if (schema.has("properties")) {
+            ((ObjectNode) schema).put("additionalProperties", false);
+            schema.get("properties").forEach(CrdGeneration::closeObjects);
+        } else if (schema.has("items")) {
+            closeObjects(schema.get("items"));
+        }
     }
 
     /** The generator does not list the constants of an enum that spells them itself. */

@@ -21,8 +21,15 @@ class CrdTest {
     @ParameterizedTest
     @ValueSource(strings = {"crds", "charts/dbload/files"})
     void theCommittedCrdIsWhatTheJavaTypesGenerate(String folder, @TempDir Path scratch) throws IOException {
-        Path committed = ROOT.resolve(folder).resolve(Crd.FILE);
-        String generated = CrdGeneration.yaml(scratch);
+        assertCommitted(ROOT.resolve(folder).resolve(Crd.FILE), CrdGeneration.yaml(scratch));
+    }
+
+    @Test
+    void theCommittedSchemaForEditorsIsTheCrds(@TempDir Path scratch) throws IOException {
+        assertCommitted(ROOT.resolve("crds/dbload.schema.json"), CrdGeneration.jsonSchema(CrdGeneration.yaml(scratch)));
+    }
+
+    private static void assertCommitted(Path committed, String generated) throws IOException {
         if (System.getProperty("regenerate") != null) {
             Files.writeString(committed, generated);
         }

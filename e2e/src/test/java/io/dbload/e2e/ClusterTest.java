@@ -1,5 +1,6 @@
 package io.dbload.e2e;
 
+import io.dbload.api.status.Condition;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -34,7 +35,7 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("cluster")
 @Timeout(600)
 abstract class ClusterTest {
-    static final Duration PATIENCE = Duration.ofMinutes(3);
+    static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("e2e.patience", 180));
 
     final Cluster cluster = Cluster.get();
     final Database db = new Database(Servers.postgres());
@@ -94,14 +95,21 @@ abstract class ClusterTest {
                 """.formatted(name, cluster.shareWithNode(data)));
     }
 
-    DbLoad resource() {
-        return Json.read(cluster.kubectl("get", "dbload", name, "-o", "json"), DbLoad.class);
+    DbLoad resource() { return resource(name); }
+
+DbLoad resource(String load) { return Json.read(cluster.kubectl("get", "dbload", load, "-o", "json"), DbLoad.class);
     }
 
-    DbLoadStatus until(Predicate<DbLoadStatus> condition) {
+    DbLoadStatus until(Predicate<DbLoadStatus> condition) { return until(name, condition); }
+
+DbLoadStatus untilReason(String reason) { return until(status -> status.ready().filter(ready -> ready.reason().equals(reason)).isPresent()); }
+
+static String message(DbLoadStatus status) { return status.ready().map(Condition::message).orElse(""); }
+
+DbLoadStatus until(String load, Predicate<DbLoadStatus> condition) {
         return await().atMost(PATIENCE)
                 .pollInterval(Duration.ofMillis(500))
-                .until(() -> resource().getStatus(), condition);
+                .until(() -> resource(load).getStatus(), condition);
     }
 
     DbLoadStatus untilFinished(Phase phase) {

@@ -45,7 +45,7 @@ class InstallTest extends ClusterTest {
     void theExamplesAndTheCrdApply() throws IOException {
         try (Stream<Path> files = Files.walk(Jvm.ROOT.resolve("examples"))) {
             String manifests = files.map(Path::toString)
-                    .filter(file -> file.endsWith(".yaml"))
+                    .filter(file -> file.endsWith(".yaml") && !file.endsWith("kustomization.yaml"))
                     .collect(joining(","));
             cluster.kubectl("apply", "--dry-run=server", "-f", manifests);
         }

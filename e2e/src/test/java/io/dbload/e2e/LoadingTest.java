@@ -46,8 +46,8 @@ class LoadingTest extends ClusterTest {
         assertThat(status.run().attempt()).isEqualTo(1);
         assertThat(db.one(CHECKSUM + "t")).startsWith("2000000|").isEqualTo(db.one(CHECKSUM + sameRowsByPostgres));
         assertThat(cluster.kubectl("get", "dbloads"))
-                .containsPattern("NAME +PHASE +METHOD +ROWS +DURATION +AGE\n" + name
-                        + " +Succeeded +copy +2000000 +\\d\\S+ +\\d\\S+");
+                .containsPattern("NAME +PHASE +METHOD +ROWS +PROGRESS +ROWS/S +DURATION +AGE\n" + name
+                        + " +Succeeded +copy +2000000 +100% +\\d+ +\\d\\S+ +\\d\\S+");
         await().atMost(PATIENCE).until(() -> pods("executor").isEmpty());
         assertThat(db.stagingTables()).isEmpty();
         assertThat(cluster.kubectl("logs", status.run().pod())).doesNotContain("WARN", "ERROR");
@@ -67,7 +67,7 @@ class LoadingTest extends ClusterTest {
         assertThat(pods("driver")).hasSize(1);
         assertThat(events())
                 .extracting(event -> event.split(":")[0])
-                .containsExactlyInAnyOrder("PodCreated", "Planned", "PodCreated", "Succeeded");
+                .containsExactlyInAnyOrder("PodCreated", "Inspecting", "Planned", "PodCreated", "Running", "Succeeded");
         db.assertIdsOnce("t", 500);
         assertSameOnCommandLine(manifest, "SELECT 1", "TABLE t ORDER BY id");
     }

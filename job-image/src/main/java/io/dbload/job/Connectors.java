@@ -37,7 +37,7 @@ import org.slf4j.LoggerFactory;
 public final class Connectors {
     private Connectors() {}
 
-    public static Pipeline pipeline(Job job, Workspace workspace) {
+    static Pipeline pipeline(Job job, Workspace workspace) {
         return new Pipeline(job.spec(), source -> {
             Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(source), workspace);
             if (source.files() != null) {
@@ -53,7 +53,7 @@ public final class Connectors {
     }
 
     /** One for each system that the load writes to. */
-    public static List<Target> targets(Job job, Workspace workspace) {
+    static List<Target> targets(Job job, Workspace workspace) {
         List<Target> targets = new ArrayList<>(PostgresTarget.byDatabase(job, workspace));
         for (List<Integer> indexes : StoredTarget.byPlace(job.spec())) {
             TargetSpec first = job.spec().targets().get(indexes.get(0));

@@ -1,6 +1,7 @@
 package io.dbload.operator;
 
 import io.dbload.api.DbLoad;
+import io.dbload.api.spec.Formats;
 import io.dbload.planner.Site;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -9,9 +10,16 @@ import java.util.Optional;
 /** What the cluster allows a load. */
 final class ClusterSite implements Site {
     private final KubernetesClient client;
+    private final Settings settings;
 
-    ClusterSite(KubernetesClient client) {
+    ClusterSite(KubernetesClient client, Settings settings) {
         this.client = client;
+        this.settings = settings;
+    }
+
+    @Override
+    public int mostMemory() {
+        return Formats.mebibytes(settings.job().maxMemory());
     }
 
     @Override
@@ -21,6 +29,9 @@ final class ClusterSite implements Site {
 
     @Override
     public Optional<String> loneDriverReason(DbLoad load) {
+        if (settings.isOwnNamespace(load)) {
+            return Optional.of("drivers have no rights in the operator's namespace");
+        }
         return load.getSpec().claimNames().stream()
                 .filter(claim -> !manyNodesCanMount(load.getMetadata().getNamespace(), claim))
                 .map(claim -> "only one node can mount the claim " + claim)

@@ -8,6 +8,7 @@ import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
 import io.dbload.planner.Hashes;
+import io.dbload.planner.Hold;
 import io.fabric8.kubernetes.api.model.EventBuilder;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -15,6 +16,8 @@ import java.net.HttpURLConnection;
 import java.time.Clock;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,6 +26,8 @@ final class Events {
     private static final Logger LOG = LoggerFactory.getLogger(Events.class);
     private static final String NORMAL = "Normal";
     private static final String WARNING = "Warning";
+
+    private static final Set<String> EXPECTED_WAITS = Set.of(Hold.QUEUED, Hold.WAITING, "Stopping");
 
     private final KubernetesClient client;
     private final Clock clock;
@@ -39,21 +44,29 @@ final class Events {
     /** Tells what is new in the status that is about to be written. */
     void announce(DbLoad load, DbLoadStatus next) {
         DbLoadStatus before = load.getStatus();
-        Run run = requireNonNull(next.run());
+        Run run = next.run();
         Condition ready = next.ready().orElseThrow();
-        Run runBefore = before.run() != null && before.run().id().equals(run.id()) ? before.run() : null;
-        if (next.plan() != null && (runBefore == null || before.plan() == null)) {
+        Run runBefore = run != null && before.run() != null && before.run().id().equals(run.id()) ? before.run() : null;
+        if (run != null && next.plan() != null && !run.dryRun() && (runBefore == null || before.plan() == null)) {
             emit(load, run, NORMAL, "Planned", String.join(" ", next.plan().reasons()));
         }
-        if (run.podCreated() && (runBefore == null || !runBefore.podCreated())) {
+        if (run != null && run.podCreated() && (runBefore == null || !runBefore.podCreated())) {
             emit(load, run, NORMAL, "PodCreated", "Created the pod " + run.pod() + ".");
         }
-        if (next.phase() == Phase.RETRYING && runBefore != null && run.retries() != runBefore.retries()) {
+        boolean moved = before.phase() != next.phase()
+                || !before.ready().orElseThrow().reason().equals(ready.reason())
+                || (run != null && (runBefore == null || run.retries() != runBefore.retries()));
+        if (moved && next.phase() == Phase.RETRYING) {
             emit(load, run, WARNING, "Retrying", ready.reason() + ": " + ready.message());
+        } else if (moved && !ready.reason().equals(PodState.STARTING)) {
+            boolean trouble = next.phase() == Phase.FAILED
+                    || (next.phase() == Phase.PENDING && !EXPECTED_WAITS.contains(ready.reason()));
+            emit(load, run, trouble ? WARNING : NORMAL, ready.reason(), ready.message());
         }
-        if (next.finished() && !before.finished()) {
-            emit(load, run, next.phase() == Phase.FAILED ? WARNING : NORMAL, ready.reason(), ready.message());
-        }
+    }
+
+    void cannotReconcile(DbLoad load, RuntimeException failure) {
+        emit(load, null, WARNING, "ReconcileError", "The operator fails on this load, and keeps trying: " + failure);
     }
 
     void fellBack(DbLoad load, DbLoadStatus next) {
@@ -64,8 +77,12 @@ final class Events {
     }
 
     /** An event is named for its step, so a step that is taken again after a restart tells of it once. */
-    private void emit(DbLoad load, Run run, String type, String reason, String message) {
-        String step = Hashes.of(List.of(run.id(), run.attempt(), run.retries(), reason))
+    private void emit(DbLoad load, @Nullable Run run, String type, String reason, String message) {
+        String step = Hashes.of(List.of(
+                        load.getMetadata().getUid(),
+                        load.getMetadata().getGeneration(),
+                        run == null ? "" : List.of(run.id(), run.attempt(), run.retries()),
+                        reason))
                 .substring(0, 16);
         String now = clock.instant().truncatedTo(ChronoUnit.SECONDS).toString();
         try {

@@ -1,15 +1,19 @@
 package io.dbload.operator;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.dbload.api.DbLoad;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.PodContract;
 import io.dbload.api.spec.JvmSpec;
+import io.dbload.api.spec.PodSettings;
 import io.dbload.api.status.Plan;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.EnvVarBuilder;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.LocalObjectReference;
 import io.fabric8.kubernetes.api.model.OwnerReference;
 import io.fabric8.kubernetes.api.model.OwnerReferenceBuilder;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -17,7 +21,12 @@ import io.fabric8.kubernetes.api.model.PodBuilder;
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.api.model.SecretBuilder;
+import io.fabric8.kubernetes.api.model.Toleration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Builds the pods of a run. All of them meet the {@code restricted} Pod Security level. */
 final class PodFactory {
@@ -25,10 +34,12 @@ final class PodFactory {
     private static final int INSPECTOR_HEAP = 256;
     private static final int INSPECTOR_MEMORY = 512;
 
+    private final Settings settings;
     private final Settings.JobDefaults defaults;
 
-    PodFactory(Settings.JobDefaults defaults) {
-        this.defaults = defaults;
+    PodFactory(Settings settings) {
+        this.settings = settings;
+        this.defaults = settings.job();
     }
 
     /** The pod that the status calls for: the inspector while there is no plan, and then a driver. */
@@ -65,6 +76,8 @@ final class PodFactory {
         int memory = plan.driverMemory() + JvmSpec.overheadMebibytes(plan.driverMemory());
         ContainerBuilder container = jobContainer(load, plan.driverMemory(), memory, cpu(load, "driver", size))
                 .withArgs("write")
+                // The Spark UI, which has no sign-in, then listens only where kubectl port-forward reaches.
+                .addToEnv(new EnvVar("SPARK_LOCAL_IP", "127.0.0.1", null))
                 .addToEnv(field(PodContract.POD_NAME, "metadata.name"), field(PodContract.POD_IP, "status.podIP"));
         Mounts mounts = Mounts.of(load.getSpec());
         if (plan.executors() > 0) {
@@ -73,7 +86,7 @@ final class PodFactory {
         }
         return base(load, "driver", container, mounts)
                 .editSpec()
-                .withAutomountServiceAccountToken(true)
+                .withAutomountServiceAccountToken(!settings.isOwnNamespace(load))
                 .endSpec()
                 .build();
     }
@@ -104,12 +117,21 @@ final class PodFactory {
     }
 
     private PodBuilder base(DbLoad load, String role, ContainerBuilder container, Mounts mounts) {
+        PodSettings asked = load.getSpec().podOrDefault();
+        // Of two with one name the last counts.
+        List<EnvVar> environment = Stream.of(
+                        defaults.env(),
+                        as(EnvVar.class, asked.env()),
+                        List.of(new EnvVar(PodContract.LOAD, Events.nameOf(load), null)),
+                        container.buildEnv() == null ? List.<EnvVar>of() : container.buildEnv())
+                .flatMap(List::stream)
+                .toList();
         boolean writesClaim = !load.getSpec().writtenClaimNames().isEmpty();
         container
                 .withName(PodContract.CONTAINER)
-                .withImage(defaults.image())
+                .withImage(requireNonNullElse(asked.image(), defaults.image()))
                 .withImagePullPolicy(defaults.imagePullPolicy())
-                .addAllToEnv(defaults.env())
+                .withEnv(environment)
                 .withVolumeMounts(mounts.mounts())
                 .withTerminationMessagePath(PodContract.TERMINATION_LOG)
                 .withNewSecurityContext()
@@ -122,15 +144,22 @@ final class PodFactory {
         return new PodBuilder()
                 .withNewMetadata()
                 .withNamespace(load.getMetadata().getNamespace())
-                .withLabels(Names.labels(load, role))
+                .addToLabels(withoutOurs(asked.labels()))
+                .addToLabels(Names.labels(load, role))
+                .addToAnnotations(withoutOurs(asked.annotations()))
                 .addToAnnotations("kubectl.kubernetes.io/default-container", PodContract.CONTAINER)
                 .endMetadata()
                 .withNewSpec()
                 .withRestartPolicy("Never")
-                .withServiceAccountName(defaults.serviceAccount())
+                .withServiceAccountName(requireNonNullElse(asked.serviceAccountName(), defaults.serviceAccount()))
+                .withNodeSelector(asked.nodeSelector())
+                .withTolerations(as(Toleration.class, asked.tolerations()))
+                .withPriorityClassName(asked.priorityClassName())
+                .withSchedulerName(asked.schedulerName())
                 .withAutomountServiceAccountToken(false)
                 .withEnableServiceLinks(false)
                 .withImagePullSecrets(defaults.imagePullSecrets())
+                .addAllToImagePullSecrets(as(LocalObjectReference.class, asked.imagePullSecrets()))
                 .withNewSecurityContext()
                 .withRunAsNonRoot(true)
                 .withRunAsUser(NOBODY)
@@ -145,6 +174,20 @@ final class PodFactory {
                 .withContainers(container.build())
                 .withVolumes(mounts.volumes())
                 .endSpec();
+    }
+
+    /** The manifest spells these as a pod spec does. */
+    private static <T> List<T> as(Class<T> type, @Nullable List<?> given) {
+        return Stream.ofNullable(given)
+                .flatMap(List::stream)
+                .map(item -> Json.convert(item, type))
+                .toList();
+    }
+
+    private static Map<String, String> withoutOurs(@Nullable Map<String, String> given) {
+        Map<String, String> kept = new HashMap<>(requireNonNullElse(given, Map.of()));
+        kept.keySet().removeIf(key -> key.startsWith("dbload.io/"));
+        return kept;
     }
 
     private String cpu(DbLoad load, String role, JvmSpec size) {

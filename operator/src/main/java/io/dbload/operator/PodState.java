@@ -73,7 +73,8 @@ sealed interface PodState {
         // 52 is Spark's exit code for a heap that is full.
         if ("OOMKilled".equals(terminated.getReason()) || terminated.getExitCode() == 52) {
             return new Ended(Report.Failed.of(
-                    ErrorCode.OUT_OF_MEMORY, "The pod " + name + " ran out of memory. Raise spark.driver.memory."));
+                    ErrorCode.OUT_OF_MEMORY,
+                    "The pod " + name + " ran out of memory. spark.driver.memory sets its heap."));
         }
         String reason = requireNonNullElse(pod.getStatus().getReason(), terminated.getReason());
         return lost(name, "ended with exit code " + terminated.getExitCode() + " (" + reason + ") and no report");

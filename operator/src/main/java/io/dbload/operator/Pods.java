@@ -3,9 +3,7 @@ package io.dbload.operator;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.DbLoad;
-import io.dbload.api.protocol.Report;
-import io.dbload.api.spec.Location;
-import io.dbload.api.status.ErrorCode;
+import io.dbload.api.spec.Formats;
 import io.dbload.api.status.Plan;
 import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.HasMetadata;
@@ -13,9 +11,12 @@ import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -28,26 +29,23 @@ final class Pods {
 
     private final KubernetesClient client;
     private final PodFactory factory;
+    private final DriverAccounts accounts;
+    private final String keepPods;
     private final SecureRandom random = new SecureRandom();
 
-    Pods(KubernetesClient client, PodFactory factory) {
+    Pods(KubernetesClient client, Settings settings) {
         this.client = client;
-        this.factory = factory;
+        this.factory = new PodFactory(settings);
+        this.accounts = new DriverAccounts(client, settings);
+        this.keepPods = settings.job().keepPods();
     }
 
     /** Creates the pod that the status calls for, or adopts it. Returns what stands in the way, if anything. */
     Optional<PodState> create(DbLoad load) {
-        Optional<Location.Local> local =
-                load.getSpec().locations(Location.Local.class).findFirst();
-        if (local.isPresent()) {
-            return Optional.of(new PodState.Ended(Report.Failed.of(
-                    ErrorCode.INVALID_SPEC,
-                    "The path " + local.get().path()
-                            + " is local, and a pod cannot reach it. Use s3://BUCKET/path or pvc://CLAIM/path.")));
-        }
         try {
+            accounts.ensure(load);
             Pod wanted = factory.pod(load);
-            Pod pod = createIfAbsent(wanted)
+            Pod pod = createIfAbsent(client, wanted)
                     .orElseGet(() -> client.resource(wanted).require());
             if (!pod.hasOwnerReferenceFor(load)) {
                 return Optional.of(
@@ -57,13 +55,14 @@ final class Pods {
             if (plan != null && plan.executors() > 0) {
                 byte[] secret = new byte[32];
                 random.nextBytes(secret);
-                createIfAbsent(PodFactory.rpcSecret(pod, HexFormat.of().formatHex(secret)));
+                createIfAbsent(client, PodFactory.rpcSecret(pod, HexFormat.of().formatHex(secret)));
             }
             return Optional.empty();
         } catch (KubernetesClientException e) {
             // A quota, an admission policy or webhook, or a missing service account: the user must see it, and it may
             // be mended.
             if (e.getStatus() != null && Set.of(400, 403, 422, 500).contains(e.getCode())) {
+                accounts.doubt(load);
                 return Optional.of(
                         new PodState.Waiting("PodRefused", e.getStatus().getMessage()));
             }
@@ -90,7 +89,9 @@ final class Pods {
         }
         if (state instanceof PodState.Ended) {
             removeExecutors(load, name);
-        } else if (state instanceof PodState.Waiting waiting && waiting.reason().equals(PodState.STARTING)) {
+        } else if (state instanceof PodState.Waiting waiting
+                && waiting.reason().equals(PodState.STARTING)
+                && slowOnItsNode(pod, now)) {
             return latestWarning(pod).orElse(state);
         }
         return state;
@@ -103,25 +104,53 @@ final class Pods {
     boolean endOthers(DbLoad load, Set<Pod> known, Instant now) {
         boolean running = false;
         for (Pod pod : known) {
-            boolean current =
-                    !load.getStatus().finished() && pod.getMetadata().getName().equals(Names.pod(load));
-            if (current || PodState.of(pod) instanceof PodState.Ended) {
+            if (isCurrent(load, pod) || PodState.of(pod) instanceof PodState.Ended) {
                 continue;
             }
-            if (!pod.isMarkedForDeletion()) {
-                // The cached load may be older than the cached pod, which would then be the new one.
-                DbLoad stored = client.resource(load).get();
-                if (stored != null && stored.getStatus().equals(load.getStatus())) {
-                    LOG.info(
-                            "{}: ending the pod {}",
-                            Events.nameOf(load),
-                            pod.getMetadata().getName());
-                    client.resource(pod).delete();
-                }
+            if (!pod.isMarkedForDeletion() && isFresh(load)) {
+                LOG.info(
+                        "{}: ending the pod {}",
+                        Events.nameOf(load),
+                        pod.getMetadata().getName());
+                client.resource(pod).delete();
             }
             running |= !pastGracePeriod(pod, now);
         }
         return running;
+    }
+
+    /** Deletes the pods whose time is up, and returns when that of the next is. */
+    Optional<Instant> expire(DbLoad load, Set<Pod> known, Instant now) {
+        Duration keepFor = Formats.duration(
+                requireNonNullElse(load.getSpec().podOrDefault().keepFor(), keepPods));
+        List<Instant> later = new ArrayList<>();
+        for (Pod pod : known) {
+            if (!isCurrent(load, pod) && !pod.isMarkedForDeletion() && PodState.of(pod) instanceof PodState.Ended) {
+                Instant expiry = Expiry.of(pod, load.getStatus(), keepFor);
+                if (expiry.isAfter(now)) {
+                    later.add(expiry);
+                } else if (isFresh(load)) {
+                    client.resource(pod).delete();
+                }
+            }
+        }
+        return later.stream().min(Comparator.naturalOrder());
+    }
+
+    private static boolean isCurrent(DbLoad load, Pod pod) {
+        return load.getStatus().underWay() && pod.getMetadata().getName().equals(Names.pod(load));
+    }
+
+    /** The cached load may be older than a cached pod, which would then be its new one. */
+    private boolean isFresh(DbLoad load) {
+        DbLoad stored = client.resource(load).get();
+        return stored != null && stored.getStatus().equals(load.getStatus());
+    }
+
+    /** The server reads all events of a namespace to find those of one pod, so they are not asked for lightly. */
+    private static boolean slowOnItsNode(Pod pod, Instant now) {
+        return pod.getStatus().getStartTime() != null
+                && now.isAfter(Instant.parse(pod.getStatus().getStartTime()).plusSeconds(3));
     }
 
     private static boolean pastGracePeriod(Pod pod, Instant now) {
@@ -156,7 +185,7 @@ final class Pods {
                 .map(event -> new PodState.Waiting(event.getReason(), event.getMessage()));
     }
 
-    private <T extends HasMetadata> Optional<T> createIfAbsent(T object) {
+    static <T extends HasMetadata> Optional<T> createIfAbsent(KubernetesClient client, T object) {
         try {
             return Optional.of(client.resource(object).create());
         } catch (KubernetesClientException e) {

@@ -2,10 +2,13 @@ package io.dbload.operator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.dbload.api.DbLoad;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.PodContract;
+import io.dbload.api.spec.DbLoadSpec;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -19,8 +22,26 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class PodFactoryTest {
-    private final PodFactory factory =
-            new PodFactory(new Settings.JobDefaults("job:1", "Never", List.of(), "job", "500m", List.of()));
+    private static final Settings SETTINGS = new Settings(
+            "dbload",
+            List.of("data"),
+            null,
+            0,
+            true,
+            new Settings.JobDefaults(
+                    "job:1",
+                    "Never",
+                    List.of(),
+                    "job",
+                    Map.of(),
+                    "500m",
+                    List.of(),
+                    "8Gi",
+                    "1h",
+                    List.of("ours/*"),
+                    List.of("reader")));
+
+    private final PodFactory factory = new PodFactory(SETTINGS);
 
     @Test
     void onlyTheDriverGetsAnApiToken() {
@@ -45,6 +66,48 @@ class PodFactoryTest {
     }
 
     @Test
+    void theManifestsPodSettingsReachDriverAndExecutorsAndOverrideNothingOfOurs() {
+        Pod driver = factory.pod(withPod("""
+    {"image": "ours/job", "serviceAccountName": "reader", "labels": {"team": "a", "dbload.io/role": "x"}, "nodeSelector": {"pool": "batch"},
+     "tolerations": [{"key": "spot", "operator": "Exists"}], "env": [{"name": "A", "valueFrom": {"secretKeyRef": {"name": "s", "key": "k"}}}]}"""));
+
+        for (Pod pod : List.of(driver, executor(driver))) {
+            assertThat(container(pod).getImage()).isEqualTo("ours/job");
+            assertThat(container(pod)
+                            .getEnv()
+                            .get(0)
+                            .getValueFrom()
+                            .getSecretKeyRef()
+                            .getKey())
+                    .isEqualTo("k");
+            assertThat(pod.getSpec().getServiceAccountName()).isEqualTo("reader");
+            assertThat(pod.getSpec().getNodeSelector()).containsEntry("pool", "batch");
+            assertThat(pod.getSpec().getTolerations()).hasSize(1);
+            assertThat(pod.getMetadata().getLabels()).containsEntry("team", "a").doesNotContainValue("x");
+        }
+    }
+
+    @Test
+    void onlyWhatTheAdministratorAllowsIsRun() {
+        assertThat(SETTINGS.refusal(withPod("{\"image\": \"ours/job\", \"serviceAccountName\": \"reader\"}")))
+                .isEmpty();
+        assertThat(SETTINGS.refusal(withPod("{\"image\": \"theirs/job\"}")))
+                .get()
+                .asString()
+                .contains("job.allowedImages");
+        assertThat(SETTINGS.refusal(withPod("{\"serviceAccountName\": \"admin\"}")))
+                .get()
+                .asString()
+                .contains("job.allowedServiceAccounts");
+
+        DbLoad beside = withPod("{\"serviceAccountName\": \"reader\"}");
+        beside.getMetadata().setNamespace("dbload");
+        assertThat(SETTINGS.refusal(beside)).get().asString().contains("operator's namespace");
+        assertThat(factory.pod(beside).getSpec().getAutomountServiceAccountToken())
+                .isFalse();
+    }
+
+    @Test
     void theKubeletFindsNothingToExpandInAUsersText() {
         String job = variable(factory.pod(load("orders", "", null)), PodContract.JOB);
 
@@ -66,12 +129,12 @@ class PodFactoryTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            ''                                                                       | 500m | 2048Mi
-            driver: {cores: 2, memory: 8Gi}                                          | 2    | 10240Mi
-            driver: {cores: 2}, conf: {spark.kubernetes.driver.request.cores: 200m}  | 200m | 2048Mi
+            ''                                                                       | 1536 | 500m | 2048Mi
+            driver: {cores: 2, memory: 8Gi}                                          | 8192 | 2    | 10240Mi
+            driver: {cores: 2}, conf: {spark.kubernetes.driver.request.cores: 200m}  | 1536 | 200m | 2048Mi
             """)
-    void aDriverRequestsItsSize(String spark, String cpu, String memory) {
-        assertThat(container(factory.pod(load("orders", spark, "{executors: 0}")))
+    void aDriverRequestsItsSize(String spark, int heap, String cpu, String memory) {
+        assertThat(container(factory.pod(load("orders", spark, "{executors: 0, driverMemory: " + heap + "}")))
                         .getResources()
                         .getRequests())
                 .isEqualTo(Map.of("cpu", new Quantity(cpu), "memory", new Quantity(memory)));
@@ -87,6 +150,14 @@ class PodFactoryTest {
                   spark: {%s}
                 status: {run: {id: 0123456789ab, attempt: 1}, plan: %s}
                 """.formatted(name, spark, plan), DbLoad.class);
+    }
+
+    private static DbLoad withPod(String json) {
+        DbLoad load = load("orders", "", "{executors: 2}");
+        load.setSpec(Json.convert(
+                ((ObjectNode) Json.tree(load.getSpec())).set("pod", Json.read(json, JsonNode.class)),
+                DbLoadSpec.class));
+        return load;
     }
 
     private static Pod executor(Pod driver) {

@@ -32,7 +32,7 @@ interface Advice {
     TargetPlan plan(int executors);
 
     /** @param reasons is added to */
-    static Advice of(DbLoadSpec spec, int index, Inspection inspection, List<String> fallenBack, List<String> reasons) {
+    static Advice of(DbLoadSpec spec, int index, Inspection inspection, Experience experience, List<String> reasons) {
         TargetSpec target = spec.targets().get(index);
         List<SourceSpec> sources = Lineage.of(spec, target).sources();
         Inspection input = new Inspection(
@@ -47,7 +47,7 @@ interface Advice {
         }
         TargetFacts facts =
                 inspection.targets().isEmpty() ? null : inspection.targets().get(index);
-        return new PostgresAdvice(target, facts, input, readers(sources), fallenBack.contains(target.name()), because);
+        return new PostgresAdvice(target, facts, input, readers(sources), experience, because);
     }
 
     static String cause(@Nullable Object asked, String otherwise) {

@@ -76,6 +76,12 @@ public final class Hashes {
         return of(List.of(server(target), target.iceberg() == null ? "" : target.name()));
     }
 
+    /** Covers what a run's pods go by. An edit of anything else lets them go on. */
+    public static String work(DbLoadSpec spec) {
+        return of(((ObjectNode) Json.tree(spec))
+                .without(List.of("schedule", "suspend", "dependsOn", "retry", "timeout", "startTimeout")));
+    }
+
     /** Covers the whole spec. */
     public static String spec(DbLoadSpec spec) {
         return of(spec);

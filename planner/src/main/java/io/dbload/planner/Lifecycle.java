@@ -2,24 +2,28 @@ package io.dbload.planner;
 
 import static io.dbload.api.spec.Formats.count;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.ScheduleSpec;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.DbLoadStatusBuilder;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Inspection;
+import io.dbload.api.status.Lessons;
 import io.dbload.api.status.PastRun;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
 import io.dbload.api.status.RunBuilder;
 import io.dbload.api.status.RunError;
+import io.dbload.api.status.ScheduleStatus;
 import io.dbload.api.status.SourceFacts;
+import io.dbload.api.status.TargetResult;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -36,21 +40,21 @@ import org.jspecify.annotations.Nullable;
  * The steps of a run, each as the status that follows from the one that a resource has. The operator and the command
  * line both go through them, and so retry and fall back alike.
  *
- * <p>A run that has not finished waits for one pod: the inspector while there is no plan, and then a driver.
+ * <p>A run that has not ended waits for one pod: the inspector while there is no plan, and then a driver.
  */
 public final class Lifecycle {
-    private static final int RUNS_KEPT = 10;
-
     private final DbLoad load;
     private final DbLoadStatus status;
     private final Site site;
     private final Instant now;
+    private final Statuses statuses;
 
     public Lifecycle(DbLoad load, Site site, Instant now) {
         this.load = load;
         this.status = load.getStatus();
         this.site = site;
         this.now = now.truncatedTo(ChronoUnit.MILLIS);
+        this.statuses = new Statuses(load, this.now);
     }
 
     /**
@@ -60,53 +64,112 @@ public final class Lifecycle {
      */
     public record Next(DbLoadStatus status, @Nullable String fallback) {}
 
-    /** Begins a run if the spec or the run token calls for one. */
+    /** Begins a run if the spec, the run token or the schedule calls for one. */
     public DbLoadStatus follow() {
-        Run last = status.run();
-        if (last == null) {
-            return begin();
-        }
-        boolean newToken = token() != null && !Objects.equals(token(), status.lastHandledRun());
-        if (status.finished() && newToken) {
-            return begin();
-        }
-        if (status.observedGeneration() == generation()) {
+        DbLoadSpec spec = load.getSpec();
+        boolean edited = status.observedGeneration() != statuses.generation();
+        if (!edited && refused()) {
             return status;
         }
-        if (status.finished()
-                && status.phase() != Phase.FAILED
-                && last.dataHash().equals(Hashes.data(load.getSpec()))) {
-            Condition ready = status.ready().orElseThrow();
-            return in(requireNonNull(status.phase()), ready.reason(), ready.message(), edit());
+        Optional<String> problem = edited ? Ticks.problem(spec, now) : Optional.empty();
+        if (problem.isPresent()) {
+            return refuse(problem.get());
         }
-        return begin();
+        Optional<Triggers.Cause> cause = Triggers.due(load, now);
+        Run last = status.run();
+        boolean midRun = last != null
+                && last.outcome() == null
+                && !(edited && !last.workHash().equals(Hashes.work(spec)));
+        DbLoadStatusBuilder next = statuses.edit().schedule(schedule());
+        if (spec.suspendOrDefault() && !(midRun && requireNonNull(last).podCreated())) {
+            // An edit of a run that is under way ends it, and the resumption begins it anew.
+            return statuses.in(
+                    Phase.SUSPENDED,
+                    "Suspended",
+                    "No pod starts while suspend is true.",
+                    last == null || last.outcome() != null || midRun ? next : abandon(next));
+        }
+        if (cause.isPresent()) {
+            return begin(cause.get(), next);
+        }
+        if (!edited) {
+            return status;
+        }
+        if (midRun) {
+            Condition ready = status.ready().orElseThrow();
+            return status.phase() == Phase.SUSPENDED
+                    ? statuses.in(
+                            Phase.PENDING,
+                            "Starting",
+                            "Going on with the run.",
+                            next.run(statuses.editRun().podDueAt(now.toString()).build()))
+                    : statuses.in(
+                            requireNonNull(status.phase()),
+                            ready.reason(),
+                            ready.message(),
+                            status.condition(Condition.STALLED).isPresent(),
+                            next);
+        }
+        if (last != null
+                && last.outcome() != null
+                && last.outcome() != Phase.FAILED
+                && last.dryRun() == spec.dryRunOrDefault()) {
+            return statuses.after(last, next);
+        }
+        return statuses.in(
+                Phase.SCHEDULED,
+                "Scheduled",
+                "The first run is due at " + requireNonNull(next.schedule()).nextTick() + ".",
+                next.run(null).plan(null).inspection(null));
     }
 
-    /** The start timeout counts from here, however long the operator was away. */
+    /** For a spec that cannot be run at all. Its ticks and tokens wait for it to be corrected. */
+    public DbLoadStatus refuse(String problem) {
+        DbLoadStatusBuilder next =
+                status.run() != null && status.run().outcome() == null ? abandon(statuses.edit()) : statuses.edit();
+        return statuses.in(Phase.FAILED, "Refused", problem, next);
+    }
+
+    /** The timeouts count from here, however long the run has waited. */
     public DbLoadStatus podCreated(String pod) {
-        return edit().run(editRun()
-                        .pod(pod)
-                        .podCreated(true)
-                        .podDueAt(now.toString())
-                        .build())
-                .build();
+        RunBuilder run = statuses.editRun();
+        if (run.pod() == null) {
+            run.startedAt(now.toString());
+        }
+        return statuses.in(
+                Phase.PENDING,
+                "Starting",
+                "Waiting for the pod " + pod + " to start.",
+                statuses.edit()
+                        .run(run.pod(pod)
+                                .podCreated(true)
+                                .podDueAt(now.toString())
+                                .build()));
+    }
+
+    /** The pod may not be created yet. */
+    public DbLoadStatus held(Hold hold) {
+        return statuses.in(Phase.PENDING, hold.reason(), hold.message(), hold.stalled(), statuses.edit());
     }
 
     /** The pod has not started. */
     public DbLoadStatus waiting(String reason, String message) {
-        return in(Phase.PENDING, reason, message, edit());
+        RunBuilder run = Hold.isOn(status) ? statuses.editRun().podDueAt(now.toString()) : statuses.editRun();
+        return statuses.in(Phase.PENDING, reason, message, statuses.edit().run(run.build()));
     }
 
     public DbLoadStatus working(Optional<Report.Progress> progress) {
         Plan plan = status.plan();
         if (plan == null) {
-            return in(Phase.INSPECTING, "Inspecting", "Measuring the source and checking the target.", edit());
+            return statuses.in(
+                    Phase.INSPECTING, "Inspecting", "Measuring the source and checking the target.", statuses.edit());
         }
-        RunBuilder run = editRun();
+        RunBuilder run = statuses.editRun();
         progress.filter(latest -> latest.rowsWritten() != run.rowsWritten())
                 .ifPresent(latest -> run.rowsWritten(latest.rowsWritten())
                         .rowsPerSecond(latest.rowsPerSecond())
-                        .duration(elapsed()));
+                        .progress(latest.percentOf(plan) + "%")
+                        .duration(statuses.elapsed(run)));
         String message = "Attempt %d is loading about %s into %s."
                 .formatted(
                         run.attempt(),
@@ -115,61 +178,114 @@ public final class Lifecycle {
                                 .map(target ->
                                         target.name() + " by " + target.method().keyword())
                                 .collect(joining(", ")));
-        return in(Phase.RUNNING, "Running", message, edit().run(run.build()));
+        return statuses.in(Phase.RUNNING, "Running", message, statuses.edit().run(run.build()));
+    }
+
+    /** When the run is to be given up, once it has had a pod. */
+    public Optional<Instant> deadline() {
+        Run run = requireNonNull(status.run());
+        return Optional.ofNullable(run.pod() == null ? null : load.getSpec().timeout())
+                .map(timeout -> Instant.parse(run.startedAt()).plus(Formats.duration(timeout)));
+    }
+
+    public Report.Failed timedOut() {
+        return Report.Failed.of(
+                ErrorCode.TIMED_OUT,
+                "The run took longer than its timeout of " + load.getSpec().timeout() + ", and was stopped.");
     }
 
     /** The pod has ended, or is given up for lost. */
     public Next ended(Report report) {
+        RunBuilder run = statuses.editRun().error(null);
         if (report instanceof Report.Inspected inspected) {
+            DbLoadStatusBuilder next = plan(
+                    inspected.inspection(), Fallback.targetsOf(load), run.podDueAt(now.toString()), statuses.edit());
             return new Next(
-                    nextAttempt(
-                            inspected.inspection(),
-                            Fallback.targetsOf(load),
-                            editRun().error(null)),
+                    run.dryRun()
+                            ? statuses.finish(Phase.PLANNED, "Nothing was written.", run.attempt(0), next)
+                            : starting(next),
                     null);
         }
         if (report instanceof Report.Loaded loaded) {
-            return new Next(succeeded(loaded), null);
+            return new Next(succeeded(loaded, run), null);
         }
         if (report instanceof Report.Skipped skipped) {
             return new Next(
-                    finish(
-                            Phase.SKIPPED,
-                            "Skipped",
-                            skipped.reason(),
-                            editRun().rowsWritten(0).error(null)),
-                    null);
+                    statuses.finish(Phase.SKIPPED, skipped.reason(), run.rowsWritten(0), statuses.edit()), null);
         }
         return failed(((Report.Failed) report).error());
     }
 
-    /** Ends a run that was asked only for its plan. */
-    public DbLoadStatus planned() {
-        return finish(
-                Phase.PLANNED, "Planned", "Nothing was written.", editRun().attempt(0));
+    private boolean refused() {
+        return status.ready().filter(ready -> ready.reason().equals("Refused")).isPresent();
     }
 
-    private DbLoadStatus begin() {
+    private DbLoadStatusBuilder abandon(DbLoadStatusBuilder next) {
+        RunError error =
+                new RunError(ErrorCode.SUPERSEDED, "The spec was edited while the run was under way.", null, null);
+        // Its token is not handled, so that the next run has it.
+        return DbLoadStatusBuilder.builder(statuses.finish(
+                        Phase.FAILED,
+                        error.message(),
+                        statuses.editRun().rowsWritten(0).error(error),
+                        next))
+                .lastHandledRun(status.lastHandledRun());
+    }
+
+    /** The next tick is computed anew only if the schedule has changed, so that one that was missed stays due. */
+    private @Nullable ScheduleStatus schedule() {
+        ScheduleSpec spec = load.getSpec().schedule();
+        ScheduleStatus old = status.schedule();
+        if (spec == null || (old != null && old.of().equals(Schedule.describe(spec)))) {
+            return spec == null ? null : old;
+        }
+        return new ScheduleStatus(
+                Schedule.describe(spec),
+                new Schedule(spec).after(now).toString(),
+                old == null ? null : old.lastLoadedTick());
+    }
+
+    private DbLoadStatus begin(Triggers.Cause cause, DbLoadStatusBuilder next) {
+        DbLoadSpec spec = load.getSpec();
         Run last = status.run();
-        // The run before is part of the id, or a token that comes back would name the pods of its first use.
-        String id = Hashes.of(
-                Arrays.asList(load.getMetadata().getUid(), generation(), token(), last == null ? null : last.id()));
+        String token = load.annotation(DbLoad.RUN_ANNOTATION).orElse(null);
         RunBuilder run = RunBuilder.builder()
-                .id(id.substring(0, 12))
-                .token(token())
-                .dataHash(Hashes.data(load.getSpec()))
+                .token(token)
+                .dataHash(Hashes.data(spec))
+                .workHash(Hashes.work(spec))
+                .dryRun(spec.dryRunOrDefault())
                 .startedAt(now.toString())
                 .podDueAt(now.toString());
-        List<SourceFacts> sizes = knownSizes();
-        if (!sizes.isEmpty() && site.inspectsInAPod()) {
-            // What was known of the target is not kept: no later inspector would ever correct it.
-            return nextAttempt(new Inspection(sizes, List.of()), Fallback.targetsOf(load), run);
+        if (spec.schedule() != null) {
+            Schedule schedule = new Schedule(spec.schedule());
+            ScheduleStatus known = requireNonNull(next.schedule());
+            boolean again = cause == Triggers.Cause.AMENDMENT && last != null && last.tick() != null;
+            Instant tick = again
+                    ? Instant.parse(requireNonNull(requireNonNull(last).tick()))
+                    : site.tick().orElseGet(() -> schedule.notAfter(now));
+            Instant previous = Optional.ofNullable(known.lastLoadedTick())
+                    .map(Instant::parse)
+                    .filter(tick::isAfter)
+                    .orElseGet(() -> schedule.before(tick));
+            run.tick(tick.toString()).previousTick(previous.toString());
+            if (!again) {
+                next.schedule(new ScheduleStatus(known.of(), schedule.after(now).toString(), known.lastLoadedTick()));
+            }
         }
-        return in(
+        // The run before is part of the id, or a token that comes back would name the pods of its first use.
+        run.id(Hashes.of(Arrays.asList(
+                        load.getMetadata().getUid(), statuses.generation(), token, last == null ? null : last.id()))
+                .substring(0, 12));
+        List<SourceFacts> sizes = site.inspectsInAPod() && !spec.dryRunOrDefault() ? knownSizes() : List.of();
+        if (!sizes.isEmpty()) {
+            // What was known of the target is not kept: no later inspector would ever correct it.
+            return starting(plan(new Inspection(sizes, List.of()), Fallback.targetsOf(load), run, next));
+        }
+        return statuses.in(
                 Phase.PENDING,
                 "Starting",
                 "Starting the inspector.",
-                edit().inspection(null).plan(null).run(run.build()));
+                next.inspection(null).plan(null).run(run.build()));
     }
 
     /** None unless all are known. The last run gives a size only if it loaded its whole source, as it was. */
@@ -184,44 +300,50 @@ public final class Lifecycle {
         boolean whole = spec.targets().size() == 1
                 && spec.targets().get(0).sql() == null
                 && spec.sources().get(0).incremental() == null
-                && !spec.skipIfUnchangedOrDefault();
+                && !spec.skipIfUnchangedOrDefault()
+                && !Ticks.usedIn(spec, "");
         return whole
                         && last != null
-                        && status.phase() == Phase.SUCCEEDED
+                        && last.outcome() == Phase.SUCCEEDED
+                        && status.inspection() != null
                         && last.dataHash().equals(Hashes.data(spec))
                 ? List.of(new SourceFacts(
-                        last.rowsWritten(),
-                        requireNonNull(status.inspection()).sources().get(0).bytes(),
-                        null,
-                        null))
+                        last.rowsWritten(), status.inspection().sources().get(0).bytes(), null, null))
                 : List.of();
     }
 
-    private DbLoadStatus nextAttempt(Inspection inspection, List<String> fallenBack, RunBuilder run) {
-        DbLoadStatusBuilder next = plan(inspection, fallenBack, run.podDueAt(now.toString()));
-        return in(Phase.PENDING, "Starting", "Starting attempt " + run.attempt() + ".", next);
+    private DbLoadStatus starting(DbLoadStatusBuilder next) {
+        return statuses.in(
+                Phase.PENDING, "Starting", "Starting attempt " + next.run().attempt() + ".", next);
     }
 
-    private DbLoadStatusBuilder plan(Inspection inspection, List<String> fallenBack, RunBuilder run) {
-        return edit().inspection(inspection)
-                .plan(Recommender.plan(load.getSpec(), inspection, fallenBack, site.loneDriverReason(load)))
+    private DbLoadStatusBuilder plan(
+            Inspection inspection, List<String> fallenBack, RunBuilder run, DbLoadStatusBuilder next) {
+        List<TargetResult> before = Stream.ofNullable(status.history())
+                .flatMap(List::stream)
+                .map(PastRun::targets)
+                .filter(Objects::nonNull)
+                .findFirst()
+                .orElse(List.of());
+        Experience experience = new Experience(fallenBack, Learning.known(load.getSpec(), next.learned()), before);
+        return next.inspection(inspection)
+                .plan(Recommender.plan(load.getSpec(), inspection, experience, site.loneDriverReason(load)))
                 .run(run.attempt(run.attempt() + 1).podCreated(false).build());
     }
 
-    private DbLoadStatus succeeded(Report.Loaded loaded) {
+    private DbLoadStatus succeeded(Report.Loaded loaded, RunBuilder run) {
         Map<String, String> timings = new TreeMap<>();
         loaded.millis()
                 .forEach((step, millis) -> timings.put(step.keyword(), Formats.duration(Duration.ofMillis(millis))));
         Long writeMillis = loaded.millis().get(Report.Step.WRITE);
-        RunBuilder run = editRun()
-                .rowsWritten(loaded.rowsWritten())
+        run.rowsWritten(loaded.rowsWritten())
                 .rowsRejected(loaded.rowsRejected())
                 .rowsPerSecond(writeMillis == null ? null : loaded.rowsWritten() * 1000 / Math.max(1, writeMillis))
                 .executors(loaded.executors())
                 .timings(timings)
+                .usage(loaded.usage())
                 .sources(loaded.sources().isEmpty() ? null : loaded.sources())
-                .targets(loaded.targets())
-                .error(null);
+                .targets(loaded.targets());
         String message = loaded.targets().stream()
                 .map(target -> "Loaded %s into %s by %s."
                         .formatted(
@@ -232,81 +354,64 @@ public final class Lifecycle {
         if (loaded.rowsRejected() > 0) {
             message += " Set aside " + count(loaded.rowsRejected(), "bad row") + ".";
         }
-        return finish(Phase.SUCCEEDED, "Succeeded", message, run);
+        Lessons known = Learning.known(load.getSpec(), status.learned());
+        Lessons learned =
+                status.plan() == null ? known : Learning.afterSuccess(known, load.getSpec(), status.plan(), loaded);
+        return statuses.finish(
+                Phase.SUCCEEDED,
+                message,
+                run,
+                statuses.edit().learned(learned.equals(Lessons.none(learned.of())) ? null : learned));
     }
 
     private Next failed(RunError error) {
-        RunBuilder run = editRun().rowsWritten(0).rowsPerSecond(null).error(error);
-        String cause = load.getSpec().targets().size() > 1 && error.target() != null
+        DbLoadSpec spec = load.getSpec();
+        RunBuilder run = statuses.editRun()
+                .rowsWritten(0)
+                .rowsPerSecond(null)
+                .progress(null)
+                .error(error);
+        String cause = spec.targets().size() > 1 && error.target() != null
                 ? error.target() + ": " + error.message()
                 : error.message();
         Inspection inspection = status.inspection();
-        Recovery recovery = Recovery.after(error, load.getSpec(), status.plan(), run.retries());
+        DbLoadStatusBuilder next = statuses.edit();
+        Optional<Lessons> moreMemory = error.code() == ErrorCode.OUT_OF_MEMORY && status.plan() != null
+                ? Learning.afterOutOfMemory(
+                        Learning.known(spec, status.learned()),
+                        status.plan(),
+                        Objects.equals(error.inExecutor(), true),
+                        site.mostMemory())
+                : Optional.empty();
+        moreMemory.ifPresent(next::learned);
+        Recovery recovery = Recovery.after(error, spec, status.plan(), run.retries(), moreMemory.isPresent());
         if (recovery instanceof Recovery.FallBack fallBack) {
             List<String> fallenBack = Stream.concat(Fallback.targetsOf(load).stream(), fallBack.targets().stream())
                     .distinct()
                     .toList();
             return new Next(
-                    nextAttempt(requireNonNull(inspection), fallenBack, run),
-                    Fallback.annotation(load.getSpec(), fallenBack));
+                    starting(plan(requireNonNull(inspection), fallenBack, run.podDueAt(now.toString()), next)),
+                    Fallback.annotation(spec, fallenBack));
         }
         if (recovery instanceof Recovery.Retry retry) {
             run.retries(run.retries() + 1).podDueAt(now.plus(retry.after()).toString());
-            String message = "Retry %d of %d follows in %s. %s"
+            String message = "Retry %d of %d follows in %s%s. %s"
                     .formatted(
                             run.retries(),
-                            load.getSpec().retryOrDefault().limitOrDefault(),
+                            spec.retryOrDefault().limitOrDefault(),
                             Formats.duration(retry.after()),
+                            moreMemory.isPresent() ? ", with more memory" : "",
                             cause);
-            DbLoadStatusBuilder next = inspection == null
-                    ? edit().run(run.podCreated(false).build())
-                    : plan(inspection, Fallback.targetsOf(load), run);
-            return new Next(in(Phase.RETRYING, error.code().label(), message, next), null);
+            return new Next(
+                    statuses.in(
+                            Phase.RETRYING,
+                            error.code().label(),
+                            message,
+                            inspection == null
+                                    ? next.run(run.podCreated(false).build())
+                                    : plan(inspection, Fallback.targetsOf(load), run, next)),
+                    null);
         }
-        return new Next(finish(Phase.FAILED, error.code().label(), cause, run), null);
-    }
-
-    private DbLoadStatus finish(Phase phase, String reason, String message, RunBuilder run) {
-        String handled = run.token() != null ? run.token() : status.lastHandledRun();
-        run.finishedAt(now.toString()).duration(elapsed());
-        List<PastRun> history = Stream.concat(
-                        Stream.of(PastRun.of(run.build(), phase)),
-                        Stream.ofNullable(status.history()).flatMap(List::stream))
-                .limit(RUNS_KEPT)
-                .toList();
-        return in(
-                phase,
-                reason,
-                message,
-                edit().lastHandledRun(handled).run(run.build()).history(history));
-    }
-
-    private DbLoadStatus in(Phase phase, String reason, String message, DbLoadStatusBuilder next) {
-        String second = now.truncatedTo(ChronoUnit.SECONDS).toString();
-        return next.phase(phase)
-                .observedGeneration(generation())
-                .conditions(Conditions.of(status, phase, reason, message, generation(), second))
-                .build();
-    }
-
-    private String elapsed() {
-        return Formats.duration(
-                Duration.between(Instant.parse(requireNonNull(status.run()).startedAt()), now));
-    }
-
-    private DbLoadStatusBuilder edit() {
-        return DbLoadStatusBuilder.builder(status);
-    }
-
-    private RunBuilder editRun() {
-        return RunBuilder.builder(status.run());
-    }
-
-    private long generation() {
-        return requireNonNullElse(load.getMetadata().getGeneration(), 1L);
-    }
-
-    private @Nullable String token() {
-        return load.annotation(DbLoad.RUN_ANNOTATION).orElse(null);
+        return new Next(statuses.finish(Phase.FAILED, cause, run, next), null);
     }
 }

@@ -35,14 +35,16 @@ final class PostgresAdvice implements Advice {
             @Nullable TargetFacts facts,
             Inspection input,
             int readers,
-            boolean fallenBack,
+            Experience experience,
             Consumer<String> reasons) {
         this.target = target;
         this.facts = facts;
         this.input = input;
         this.tier = Tier.of(input.rows());
         this.reasons = reasons;
-        this.method = chooseMethod(fallenBack);
+        this.method = chooseMethod(
+                experience.fallenBack().contains(target.name()),
+                experience.lessons().copy());
         this.batchSize = chooseBatchSize();
         this.partitions = choosePartitions(readers);
     }
@@ -88,7 +90,7 @@ final class PostgresAdvice implements Advice {
                 null);
     }
 
-    private Method chooseMethod(boolean fallenBack) {
+    private Method chooseMethod(boolean fallenBack, @Nullable String lesson) {
         Method asked = target.requirePostgres().methodOrDefault();
         if (fallenBack && target.requirePostgres().fallbackOrDefault() && (asked == Method.AUTO || asked.usesCopy())) {
             return because(
@@ -105,7 +107,7 @@ final class PostgresAdvice implements Advice {
         if (asked != Method.AUTO) {
             return because(asked, asked.keyword() + ", because the manifest says so.");
         }
-        if (tier.method() != Method.COPY && !wide()) {
+        if (tier.method() != Method.COPY && !wide() && lesson == null) {
             return because(
                     tier.method(), tier.method().keyword() + ", because the load has " + tier.range() + " rows.");
         }
@@ -114,7 +116,11 @@ final class PostgresAdvice implements Advice {
         }
         return tier.method() == Method.COPY
                 ? because(Method.COPY, "copy, because the load has " + tier.range() + " rows.")
-                : because(Method.COPY, "copy, because the rows are wide: " + (input.bytes() >> 20) + " MiB in all.");
+                : because(
+                        Method.COPY,
+                        "copy, because "
+                                + (wide() ? "the rows are wide: " + (input.bytes() >> 20) + " MiB in all" : lesson)
+                                + ".");
     }
 
     private int chooseBatchSize() {

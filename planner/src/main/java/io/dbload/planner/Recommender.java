@@ -9,6 +9,7 @@ import io.dbload.api.spec.JvmSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.SparkSpec;
 import io.dbload.api.status.Inspection;
+import io.dbload.api.status.Lessons;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.TargetPlan;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Makes a plan: advice for each target, and the executors that serve them all. What the user sets wins. */
 public final class Recommender {
@@ -29,20 +31,17 @@ public final class Recommender {
 
     private Recommender() {}
 
-    /**
-     * @param fallenBack the targets for which COPY has failed
-     * @param loneDriver why there can be no executors, if there cannot
-     */
+    /** @param loneDriver why there can be no executors, if there cannot */
     public static Plan plan(
-            DbLoadSpec spec, Inspection inspection, List<String> fallenBack, Optional<String> loneDriver) {
+            DbLoadSpec spec, Inspection inspection, Experience experience, Optional<String> loneDriver) {
         List<String> reasons = new ArrayList<>();
         for (int i = 0; i < spec.sources().size(); i++) {
             reasons.add(size(spec.sources().get(i), inspection.sources().get(i)));
         }
         List<Advice> advice = IntStream.range(0, spec.targets().size())
-                .mapToObj(i -> Advice.of(spec, i, inspection, fallenBack, reasons))
+                .mapToObj(i -> Advice.of(spec, i, inspection, experience, reasons))
                 .toList();
-        int executors = executors(spec, advice, loneDriver, reasons);
+        int executors = executors(spec, advice, experience.lessons(), loneDriver, reasons);
         List<TargetPlan> targets =
                 advice.stream().map(each -> each.plan(executors)).toList();
         SparkSpec spark = spec.sparkOrDefault();
@@ -53,15 +52,19 @@ public final class Recommender {
         int shuffle = (int) Math.max(
                 advice.stream().mapToInt(Advice::partitions).max().orElseThrow(),
                 Math.min(MOST_SHUFFLE_PARTITIONS, inspection.bytesOrGuess() / SHUFFLE_PARTITION_BYTES));
-        return new Plan(
-                inspection.rows(),
-                executors,
-                most,
-                heap(spark.driverOrDefault()),
-                heap(spark.executorOrDefault()),
-                shuffle,
-                targets,
-                List.copyOf(reasons));
+        int driver = heap(spark.driverOrDefault(), experience.lessons().driverMemory(), "The driver", reasons);
+        int executor = heap(spark.executorOrDefault(), experience.lessons().executorMemory(), "Each executor", reasons);
+        for (TargetPlan target : targets) {
+            experience.before().stream()
+                    .filter(last -> last.name().equals(target.name()) && last.method() != target.method())
+                    .findFirst()
+                    .ifPresent(last -> reasons.add("That is a change: the last run wrote %s into %s by %s."
+                            .formatted(
+                                    count(last.rowsWritten(), "row"),
+                                    last.name(),
+                                    last.method().keyword())));
+        }
+        return new Plan(inspection.rows(), executors, most, driver, executor, shuffle, targets, List.copyOf(reasons));
     }
 
     /** The writers that a server with so many free connections can spare: half, less the driver's own two. */
@@ -69,7 +72,11 @@ public final class Recommender {
         return Math.max(1, freeConnections / 2 - 2);
     }
 
-    private static int heap(JvmSpec jvm) {
+    private static int heap(JvmSpec jvm, @Nullable Integer learned, String who, List<String> reasons) {
+        if (learned != null) {
+            reasons.add(who + " has a heap of " + learned + " MiB, because one with less ran out of memory.");
+            return learned;
+        }
         return jvm.memory() == null ? HEAP_MEBIBYTES : Formats.mebibytes(jvm.memory());
     }
 
@@ -85,7 +92,7 @@ public final class Recommender {
     }
 
     private static int executors(
-            DbLoadSpec spec, List<Advice> advice, Optional<String> loneDriver, List<String> reasons) {
+            DbLoadSpec spec, List<Advice> advice, Lessons lessons, Optional<String> loneDriver, List<String> reasons) {
         Integer asked = spec.sparkOrDefault().executors();
         List<Advice> large = advice.stream().filter(Advice::large).toList();
         Optional<String> oneWriter = advice.stream()
@@ -94,6 +101,10 @@ public final class Recommender {
         Optional<String> alone = loneDriver;
         if (oneWriter.isPresent()) {
             alone = oneWriter;
+        } else if (asked == null && lessons.executors() != null && alone.isEmpty()) {
+            reasons.add("There are executors, because " + lessons.executors() + ".");
+        } else if (asked == null && lessons.alone() != null) {
+            alone = Optional.of(lessons.alone());
         } else if (asked == null && large.isEmpty()) {
             alone = Optional.of("executors would take longer to start than they save");
         } else if (asked == null && large.stream().allMatch(Advice::bestAppendedDirectly)) {

@@ -22,7 +22,8 @@ public sealed interface Recovery {
 
     record GiveUp() implements Recovery {}
 
-    static Recovery after(RunError error, DbLoadSpec spec, @Nullable Plan plan, int retriesUsed) {
+    /** @param moreMemory whether the next attempt would have more than this one ran out of */
+    static Recovery after(RunError error, DbLoadSpec spec, @Nullable Plan plan, int retriesUsed, boolean moreMemory) {
         if (error.code() == ErrorCode.COPY_REFUSED && plan != null) {
             List<String> targets = IntStream.range(0, plan.targets().size())
                     .filter(i -> plan.targets().get(i).method().usesCopy()
@@ -35,7 +36,7 @@ public sealed interface Recovery {
             }
         }
         RetrySpec retry = spec.retryOrDefault();
-        if (!error.code().mayPass() || retriesUsed >= retry.limitOrDefault()) {
+        if (!(error.code().mayPass() || moreMemory) || retriesUsed >= retry.limitOrDefault()) {
             return new GiveUp();
         }
         Duration first = retry.backoffOrDefault();

@@ -1,6 +1,7 @@
 package io.dbload.planner;
 
 import io.dbload.api.DbLoad;
+import java.time.Instant;
 import java.util.Optional;
 
 /** Where a load runs: on a cluster, or on the command line. */
@@ -10,4 +11,14 @@ public interface Site {
 
     /** Why this load can have no executors here, if it cannot. */
     Optional<String> loneDriverReason(DbLoad load);
+
+    /** The largest heap, in MiB, that a retry may get. */
+    default int mostMemory() {
+        return 0;
+    }
+
+    /** The tick to load, if not the latest. */
+    default Optional<Instant> tick() {
+        return Optional.empty();
+    }
 }

@@ -1,7 +1,10 @@
 package io.dbload.planner;
 
 import io.dbload.api.spec.Mode;
+import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 
 /** Whether a run is to write, given what the target's ledger holds. */
 public enum Verdict {
@@ -20,9 +23,16 @@ public enum Verdict {
      */
     public record Past(RunIdentity run, boolean dropped) {}
 
-    /**
-     * @param history oldest first
-     */
+    /** The newest tick before a run's own that the table holds. */
+    public static Optional<Instant> previousTick(RunIdentity run, List<Past> history) {
+        return history.stream()
+                .filter(past -> !past.dropped())
+                .flatMap(past -> past.run().time().stream())
+                .filter(run.time().orElseThrow()::isAfter)
+                .max(Comparator.naturalOrder());
+    }
+
+    /** @param history oldest first */
     public static Verdict of(RunIdentity run, Mode mode, List<Past> history, Continuity continuity) {
         if (history.stream().anyMatch(past -> past.run().runId().equals(run.runId()))) {
             return PUBLISHED;
@@ -36,6 +46,13 @@ public enum Verdict {
                 history.stream().filter(past -> !past.dropped()).map(Past::run).toList();
         if (held.isEmpty()) {
             return LOAD;
+        }
+        if (run.tick() != null) {
+            return held.stream()
+                            .flatMap(past -> past.time().stream())
+                            .allMatch(run.time().orElseThrow()::isAfter)
+                    ? LOAD
+                    : ALREADY_LOADED;
         }
         if (mode != Mode.APPEND) {
             return held.get(held.size() - 1).rowsHash().equals(run.rowsHash()) ? ALREADY_LOADED : LOAD;

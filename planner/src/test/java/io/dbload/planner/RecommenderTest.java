@@ -102,7 +102,7 @@ class RecommenderTest {
         Plan plan = Recommender.plan(
                 spec("spec.spark={executors:2}"),
                 inspection(2_000_000, NEW_TABLE),
-                List.of(),
+                Experience.NONE,
                 Optional.of("the claim"));
 
         assertThat(plan.executors()).isZero();
@@ -110,7 +110,7 @@ class RecommenderTest {
     }
 
     private static Plan plan(String edits, Inspection inspection) {
-        return Recommender.plan(spec(edits), inspection, List.of(), Optional.empty());
+        return Recommender.plan(spec(edits), inspection, Experience.NONE, Optional.empty());
     }
 
     private static String summary(Plan plan) {
@@ -122,5 +122,22 @@ class RecommenderTest {
                         target.partitions(),
                         plan.executors(),
                         target.publish().keyword());
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        sqlite={path:out/}            | 499999     | SINGLE_FILE | 1   | 0
+        sqlite={path:out/}            | 500000     | PARTITIONED | 2   | 0
+        sqlite={path:out.db}          | 90000000   | SINGLE_FILE | 1   | 0
+        sqlite={path:out}             | 90000000   | PARTITIONED | 64  | 16
+        parquet={path:out}            | 5000000    | PARQUET     | 1   | 0
+        delta={path:out}              | 1000000000 | DELTA       | 125 | 20
+        """)
+    void filesAreSizedFromTheEstimate(String target, long rows, Method method, int files, int executors) {
+        Plan plan = plan(
+                "target.postgres=null target." + target.replace("sqlite={", "sqlite={table:t,"),
+                inspection(rows, NEW_TABLE));
+        assertThat(List.of(plan.targets().get(0).method(), plan.targets().get(0).files(), plan.executors()))
+                .containsExactly(method, files, executors);
     }
 }

@@ -3,6 +3,7 @@ package io.dbload.planner;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.dbload.api.spec.Mode;
+import java.time.Instant;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -10,7 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class VerdictTest {
-    /** A run is written spec/token. Its sources are the spec's letters, and a ! marks a table that was dropped since. */
+    /** A run is written spec/token, or spec/token/tick. Its sources are the spec's letters, and a ! marks a table that was dropped since. */
     @ParameterizedTest(name = "{1} after [{0}] by {2}: {3}")
     @CsvSource(delimiter = '|', textBlock = """
             ''            | a1/-  | APPEND    | LOAD
@@ -31,6 +32,12 @@ class VerdictTest {
             a1/x!         | a1/x  | APPEND    | LOAD
             a1/-! b1/-    | a1/-  | APPEND    | LOAD
             a1/x! a1/y    | a1/x  | APPEND    | ALREADY_LOADED
+            a1/-/1        | a1/-/2 | APPEND   | LOAD
+            a1/-/1        | a2/-/2 | APPEND   | LOAD
+            a1/-/2        | a2/-/2 | APPEND   | ALREADY_LOADED
+            a1/-/2 a1/x/1 | a1/x/2 | UPSERT   | ALREADY_LOADED
+            a1/-/2        | a1/x/1 | APPEND   | LOAD
+            a1/-          | a1/-/1 | APPEND   | LOAD
             """)
     void aLoadRunsOnlyForAReason(String history, String run, Mode mode, Verdict verdict) {
         List<Verdict.Past> past = Stream.of(history.split(" +"))
@@ -55,6 +62,9 @@ class VerdictTest {
         return new RunIdentity(
                 id,
                 parts[1].equals("-") ? null : parts[1],
+                parts.length > 2
+                        ? Instant.EPOCH.plusSeconds(Long.parseLong(parts[2])).toString()
+                        : null,
                 parts[0],
                 String.join(",", parts[0].replaceAll("\\d", "").split("")));
     }

@@ -18,9 +18,15 @@ public record Job(
         String name,
         String runId,
         @Nullable String token,
+        @Nullable String tick,
+        @Nullable String previousTick,
         int attempt,
         DbLoadSpec spec,
         @Nullable Plan plan) {
+
+    public Job with(DbLoadSpec other) {
+        return new Job(namespace, name, runId, token, tick, previousTick, attempt, other, plan);
+    }
 
     /** The job that a resource's status calls for now. */
     public static Job of(DbLoad load) {
@@ -30,6 +36,8 @@ public record Job(
                 load.getMetadata().getName(),
                 run.id(),
                 run.token(),
+                run.tick(),
+                run.previousTick(),
                 run.attempt(),
                 load.getSpec(),
                 load.getStatus().plan());

@@ -11,6 +11,9 @@ public final class PodContract {
     /** The environment variable that holds the stagingPath of targets that have none. */
     public static final String STAGING_PATH = "DBLOAD_STAGING_PATH";
 
+    /** The environment variable that holds the name of the load, for its logs. */
+    public static final String LOAD = "DBLOAD_LOAD";
+
     public static final String HEAP = "DBLOAD_HEAP";
     public static final String POD_NAME = "DBLOAD_POD_NAME";
     public static final String POD_IP = "DBLOAD_POD_IP";

@@ -8,9 +8,11 @@ import io.dbload.api.Json;
 import io.dbload.api.Keyword;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Inspection;
+import io.dbload.api.status.Plan;
 import io.dbload.api.status.RunError;
 import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetResult;
+import io.dbload.api.status.Usage;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -29,12 +31,26 @@ public sealed interface Report {
     /** The kubelet shares 12 KiB among the termination messages of all of a pod's containers. */
     int TERMINATION_BYTES = 1024;
 
-    record Progress(long rowsWritten, long rowsPerSecond) implements Report {}
+    record Progress(long rowsWritten, long rowsPerSecond) implements Report {
+        /** Never 100, since the estimate may be low. Each target is taken to get all rows. */
+        public long percentOf(Plan plan) {
+            return Math.min(
+                    99,
+                    100
+                            * rowsWritten
+                            / Math.max(1, plan.estimatedRows() * plan.targets().size()));
+        }
+    }
 
     record Inspected(Inspection inspection) implements Report {}
 
     /** The run's rows are published, by this attempt or by an earlier one whose answer was lost. */
-    record Loaded(List<SourceResult> sources, List<TargetResult> targets, int executors, Map<Step, Long> millis)
+    record Loaded(
+            List<SourceResult> sources,
+            List<TargetResult> targets,
+            int executors,
+            Map<Step, Long> millis,
+            @Nullable Usage usage)
             implements Report {
         public long rowsWritten() {
             return targets.stream().mapToLong(TargetResult::rowsWritten).sum();
@@ -50,7 +66,7 @@ public sealed interface Report {
 
     record Failed(RunError error) implements Report {
         public static Failed of(ErrorCode code, String message) {
-            return new Failed(new RunError(code, message, null));
+            return new Failed(new RunError(code, message, null, null));
         }
     }
 
@@ -79,7 +95,10 @@ public sealed interface Report {
             for (; json.getBytes(UTF_8).length > TERMINATION_BYTES; keep = keep * 9 / 10) {
                 String shortened = new String(text, 0, keep) + " … " + new String(text, text.length - keep, keep);
                 json = Json.write(new Failed(new RunError(
-                        failed.error().code(), shortened, failed.error().target())));
+                        failed.error().code(),
+                        shortened,
+                        failed.error().target(),
+                        failed.error().inExecutor())));
             }
         }
         return json.getBytes(UTF_8).length > TERMINATION_BYTES ? Packing.pack(json) : json;

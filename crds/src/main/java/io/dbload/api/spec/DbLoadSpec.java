@@ -59,8 +59,31 @@ public record DbLoadSpec(
         @Nullable
         Boolean skipIfUnchanged,
 
+        @JsonPropertyDescription("Whether to inspect and plan, and write nothing. Default: false.") @Nullable
+        Boolean dryRun,
+
+        @JsonPropertyDescription(
+                "When runs are due. A path, query, where or sql may use ${tick} and ${previousTick}, also with a pattern: ${tick:yyyy-MM-dd}.")
+        @Nullable
+        ScheduleSpec schedule,
+
+        @JsonPropertyDescription("Whether to start no more pods. One that is running finishes. Default: false.")
+        @Nullable
+        Boolean suspend,
+
+        @JsonPropertyDescription(
+                "The loads that must have succeeded, and have no run due or under way, before a run of this one starts.")
+        @Size(max = 64)
+        @Nullable
+        List<DependencySpec> dependsOn,
+
         @JsonPropertyDescription("How often a run is tried again after a failure that may pass.") @Nullable
         RetrySpec retry,
+
+        @JsonPropertyDescription("How long a run may take from its first pod, with all its retries. Default: no limit.")
+        @Pattern(Formats.DURATION)
+        @Nullable
+        String timeout,
 
         @JsonPropertyDescription(
                 "How long a pod may take to start before the run fails, such as 90s or 1h. Default: 5m.")
@@ -69,7 +92,22 @@ public record DbLoadSpec(
         String startTimeout,
 
         @JsonPropertyDescription("The size of the Spark job. What is left out is chosen by the plan.") @Nullable
-        SparkSpec spark) {
+        SparkSpec spark,
+
+        @JsonPropertyDescription("Settings of the inspector's, the driver's and the executors' pods.") @Nullable
+        PodSettings pod) {
+
+    public boolean dryRunOrDefault() {
+        return requireNonNullElse(dryRun, false);
+    }
+
+    public boolean suspendOrDefault() {
+        return requireNonNullElse(suspend, false);
+    }
+
+    public PodSettings podOrDefault() {
+        return requireNonNullElse(pod, PodSettings.DEFAULT);
+    }
 
     public List<ViewSpec> viewsOrDefault() {
         return requireNonNullElse(views, List.of());

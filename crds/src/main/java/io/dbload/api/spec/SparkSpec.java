@@ -36,12 +36,17 @@ public record SparkSpec(
         JvmSpec driver,
 
         @JsonPropertyDescription(
+                "Whether the driver serves the Spark UI on its port 4040, for kubectl port-forward. Default: false.")
+        @Nullable
+        Boolean ui,
+
+        @JsonPropertyDescription(
                 "Spark settings, which override those that dbload chooses. They appear in pod specs, so they must hold no credential.")
         @Size(max = 200)
         @Nullable
         Map<String, String> conf) {
 
-    static final SparkSpec DEFAULT = new SparkSpec(null, null, null, null, null);
+    static final SparkSpec DEFAULT = new SparkSpec(null, null, null, null, null, null);
 
     public JvmSpec executorOrDefault() {
         return requireNonNullElse(executor, JvmSpec.DEFAULT);

@@ -14,12 +14,21 @@ public record DbLoadStatus(
         long observedGeneration,
 
         @JsonPropertyDescription(
-                "Where the run stands. Pending: its pod has not started. Skipped: the target already holds this load.")
+                "Where the run stands. Pending: its pod has not started. Scheduled: there has been no tick yet. Skipped: the target already holds this load.")
         @Nullable
         Phase phase,
 
         @JsonPropertyDescription("The value of the annotation dbload.io/run when the last run ended.") @Nullable
         String lastHandledRun,
+
+        @JsonPropertyDescription("When a run last succeeded, or found nothing to do.") @Nullable
+        String lastSucceededAt,
+
+        @JsonPropertyDescription("Where the schedule stands.") @Nullable
+        ScheduleStatus schedule,
+
+        @JsonPropertyDescription("What earlier runs have shown, which later plans follow.") @Nullable
+        Lessons learned,
 
         @JsonPropertyDescription("Ready, and Reconciling or Stalled while they hold, as kstatus reads them.") @Nullable
         List<Condition> conditions,
@@ -36,10 +45,16 @@ public record DbLoadStatus(
         @JsonPropertyDescription("The last ten runs that have ended, newest first.") @Nullable
         List<PastRun> history) {
 
-    public static final DbLoadStatus NEW = new DbLoadStatus(-1, null, null, null, null, null, null, null);
+    public static final DbLoadStatus NEW =
+            new DbLoadStatus(-1, null, null, null, null, null, null, null, null, null, null);
 
     public boolean finished() {
         return phase == Phase.SUCCEEDED || phase == Phase.SKIPPED || phase == Phase.PLANNED || phase == Phase.FAILED;
+    }
+
+    /** Whether a run has a pod, or is to get one. */
+    public boolean underWay() {
+        return run != null && run.outcome() == null && phase != Phase.SUSPENDED;
     }
 
     /** The Ready condition, whose reason and message say what is going on in every phase. */

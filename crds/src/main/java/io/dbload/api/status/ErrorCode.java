@@ -1,7 +1,9 @@
 package io.dbload.api.status;
 
+import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;
 import io.dbload.api.Keyword;
+import java.util.stream.Stream;
 
 /** The kinds of failure. docs/errors.md says what to do about each. */
 public enum ErrorCode implements Keyword {
@@ -24,6 +26,7 @@ public enum ErrorCode implements Keyword {
     SUPERSEDED(false),
     WOULD_DUPLICATE(false),
     START_TIMEOUT(false),
+    TIMED_OUT(false),
     POD_LOST(true),
     OUT_OF_MEMORY(false),
     INTERNAL(true);
@@ -32,6 +35,15 @@ public enum ErrorCode implements Keyword {
 
     ErrorCode(boolean mayPass) {
         this.mayPass = mayPass;
+    }
+
+    /** A code of a later release counts as a failure of unknown cause. */
+    @JsonCreator
+    public static ErrorCode of(String label) {
+        return Stream.of(values())
+                .filter(code -> code.label().equals(label))
+                .findFirst()
+                .orElse(INTERNAL);
     }
 
     /** Whether the same attempt could succeed later, with nothing changed by the user. */

@@ -11,6 +11,9 @@ public record PastRun(
         @JsonPropertyDescription("The value of the annotation dbload.io/run when the run began.") @Nullable
         String token,
 
+        @JsonPropertyDescription("The tick of the schedule that it loaded.") @Nullable
+        String tick,
+
         @JsonPropertyDescription("How it ended.") Phase phase,
         @JsonPropertyDescription("When it began.") String startedAt,
 
@@ -31,6 +34,7 @@ public record PastRun(
         return new PastRun(
                 run.id(),
                 run.token(),
+                run.tick(),
                 phase,
                 run.startedAt(),
                 run.duration(),

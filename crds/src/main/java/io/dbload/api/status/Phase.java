@@ -11,7 +11,9 @@ public enum Phase {
     RETRYING,
     SUCCEEDED,
     SKIPPED,
-    FAILED;
+    FAILED,
+    SCHEDULED,
+    SUSPENDED;
 
     @JsonValue
     public String label() {

@@ -14,8 +14,21 @@ public record Run(
         @JsonPropertyDescription("The value of the annotation dbload.io/run when the run began.") @Nullable
         String token,
 
+        @JsonPropertyDescription("The tick of the schedule that it loads.") @Nullable
+        String tick,
+
+        @JsonPropertyDescription(
+                "Where its time range starts, unless a target's ledger has an earlier tick to go on from.")
+        @Nullable
+        String previousTick,
+
+        @JsonPropertyDescription("Whether it only plans.") boolean dryRun,
+
         @JsonPropertyDescription("A hash of the parts of the spec that decide the rows.")
         String dataHash,
+
+        @JsonPropertyDescription("A hash of the parts of the spec that its pods go by.")
+        String workHash,
 
         @JsonPropertyDescription("The number of the current driver, from 1; 0 until there is a plan.")
         int attempt,
@@ -33,10 +46,20 @@ public record Run(
         @JsonPropertyDescription("Whether the current pod was created, so that its absence means it was lost.")
         boolean podCreated,
 
-        @JsonPropertyDescription("When the run began.") String startedAt,
+        @JsonPropertyDescription("When the run got its first pod; until then, when it became due.")
+        String startedAt,
 
         @JsonPropertyDescription("When the run ended.") @Nullable
         String finishedAt,
+
+        @JsonPropertyDescription("The phase in which it ended.") @Nullable
+        Phase outcome,
+
+        @JsonPropertyDescription("What was said of that.") @Nullable
+        String message,
+
+        @JsonPropertyDescription("The share of the estimated rows that has been sent.") @Nullable
+        String progress,
 
         @JsonPropertyDescription("How long the run took, or has taken so far.") @Nullable
         String duration,
@@ -55,6 +78,9 @@ public record Run(
 
         @JsonPropertyDescription("The time that each step of the last attempt took.") @Nullable
         Map<String, String> timings,
+
+        @JsonPropertyDescription("What the last attempt used.") @Nullable
+        Usage usage,
 
         @JsonPropertyDescription("What was read of each source.") @Nullable
         List<SourceResult> sources,

@@ -11,7 +11,10 @@ public record RunError(
         String message,
 
         @JsonPropertyDescription("The target that failed, if it was one of them.") @Nullable
-        String target) {
+        String target,
+
+        @JsonPropertyDescription("Whether it was an executor that ran out of memory.") @Nullable
+        Boolean inExecutor) {
 
     @Override
     public String toString() {

@@ -12,6 +12,7 @@ import io.dbload.api.status.RunError;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetResult;
+import io.dbload.api.status.Usage;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -32,7 +33,8 @@ class ReportTest {
                         List.of(),
                         List.of(TargetResult.of("x".repeat(300), Method.COPY, Publish.SHADOW, 7, 1)),
                         2,
-                        Map.of(Report.Step.WRITE, 12L)),
+                        Map.of(Report.Step.WRITE, 12L),
+                        new Usage(5, 6)),
                 new Report.Loaded(
                         List.of(),
                         IntStream.range(0, 32)
@@ -40,7 +42,8 @@ class ReportTest {
                                         "warehouse.table_" + i, Method.JDBC, Publish.STAGING, i * 7919L, 0))
                                 .toList(),
                         0,
-                        Map.of()),
+                        Map.of(),
+                        null),
                 new Report.Skipped("Already there."),
                 Report.Failed.of(ErrorCode.BAD_ROW, "line 3"));
     }

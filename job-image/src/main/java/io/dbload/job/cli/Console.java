@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Plan;
@@ -23,7 +24,7 @@ final class Console {
 
     private final PrintWriter notes;
     private final PrintWriter results;
-    private final boolean planOnly;
+
     private final boolean terminal = Boolean.getBoolean("dbload.terminal");
     private boolean progressShown;
 
@@ -31,15 +32,14 @@ final class Console {
      * @param notes for progress and what went wrong
      * @param results for the plan that was asked for, or the summary of a run
      */
-    Console(PrintWriter notes, PrintWriter results, boolean planOnly) {
+    Console(PrintWriter notes, PrintWriter results) {
         this.notes = notes;
         this.results = results;
-        this.planOnly = planOnly;
     }
 
     synchronized void progress(Report.Progress progress, Plan plan) {
         if (terminal) {
-            long percent = Math.min(99, 100 * progress.rowsWritten() / Math.max(1, plan.estimatedRows()));
+            long percent = progress.percentOf(plan);
             notes.printf(
                     Locale.ROOT,
                     "%s  %d%%  %s  %,d rows/s",
@@ -62,7 +62,7 @@ final class Console {
         String name = load.getMetadata().getName();
         Plan plan = status.plan();
         if (plan != null && before.plan() == null) {
-            PrintWriter out = planOnly ? results : notes;
+            PrintWriter out = load.getSpec().dryRunOrDefault() ? results : notes;
             for (TargetPlan target : plan.targets()) {
                 out.printf(
                         Locale.ROOT,
@@ -84,14 +84,15 @@ final class Console {
 
     synchronized void outcome(DbLoad load) {
         DbLoadStatus status = load.getStatus();
-        Run run = requireNonNull(status.run());
+
         String name = load.getMetadata().getName();
         String message = status.ready().orElseThrow().message();
-        if (status.phase() == Phase.FAILED) {
+        if (status.condition(Condition.STALLED).isPresent()) {
             notes.println(name + ": " + status.ready().orElseThrow().reason() + ": " + message);
-        } else if (status.phase() == Phase.SKIPPED) {
-            results.println(name + ": Skipped. " + message);
+        } else if (status.phase() == Phase.SKIPPED || status.phase() == Phase.SUSPENDED) {
+            results.println(name + ": " + status.ready().orElseThrow().reason() + ". " + message);
         } else if (status.phase() == Phase.SUCCEEDED) {
+            Run run = requireNonNull(status.run());
             Map<String, String> timings = requireNonNullElse(run.timings(), Map.of());
             String steps = Stream.of(Report.Step.values())
                     .map(Report.Step::keyword)

@@ -3,19 +3,23 @@ package io.dbload.job.cli;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.dbload.api.DbLoad;
 import io.dbload.api.Json;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.status.Condition;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.api.status.RunError;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +55,14 @@ final class LoadCommand {
     @Option(names = "--pvc", paramLabel = "CLAIM=DIR", description = "A folder that stands in for a claim.")
     private Map<String, Path> claims = new HashMap<>();
 
-    @Command(name = "run", description = "Runs each DbLoad in the files, in order.")
+    @Option(
+            names = "--tick",
+            paramLabel = "TIME",
+            description =
+                    "The tick that scheduled loads are run for, such as 2024-06-01T02:00:00Z. Default: their latest.")
+    private @Nullable Instant tick;
+
+    @Command(name = "run", description = "Runs each DbLoad in the files, in order, and after those that it depends on.")
     static final class RunCommand implements Callable<Integer> {
         @Mixin
         private LoadCommand loads = new LoadCommand();
@@ -88,21 +99,32 @@ final class LoadCommand {
         PrintWriter out = requireNonNull(command).commandLine().getOut();
         PrintWriter err = command.commandLine().getErr();
         Manifests manifests = Manifests.read(files);
+        List<Manifests.Entry> entries = manifests.loads();
         // All are checked before any runs.
-        List<LocalWorkspace> workspaces = manifests.loads().stream()
+        List<LocalWorkspace> workspaces = entries.stream()
                 .map(entry -> LocalWorkspace.of(manifests, entry, claims))
                 .toList();
-        Console console = new Console(err, output == null ? out : err, planOnly);
+        Console console = new Console(err, output == null ? out : err);
         int exitCode = Cli.DONE;
         for (int i = 0; i < workspaces.size(); i++) {
-            DbLoad load = manifests.loads().get(i).load();
-            new LocalRun(load, workspaces.get(i), console, planOnly).run(token);
+            DbLoad load = entries.get(i).load();
+            if (planOnly) {
+                load.setSpec(Json.convert(
+                        ((ObjectNode) Json.tree(load.getSpec()))
+                                .put("dryRun", true)
+                                .without("suspend"),
+                        DbLoadSpec.class));
+            }
+            new LocalRun(load, workspaces.get(i), console, Optional.ofNullable(tick))
+                    .run(token, name -> manifests.find(load, name));
             if (output != null) {
                 out.println(print(load));
             }
-            RunError error = requireNonNull(load.getStatus().run()).error();
-            if (error != null) {
-                exitCode = Math.max(exitCode, error.code() == ErrorCode.INVALID_SPEC ? Cli.WRONG : Cli.FAILED);
+            Optional<Condition> stalled = load.getStatus().condition(Condition.STALLED);
+            if (stalled.isPresent()) {
+                exitCode = Math.max(
+                        exitCode,
+                        stalled.get().reason().equals(ErrorCode.INVALID_SPEC.label()) ? Cli.WRONG : Cli.FAILED);
             }
         }
         return exitCode;

@@ -6,13 +6,19 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.Formats;
 import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Plan;
 import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Pause;
+import io.dbload.job.core.Ticker;
 import io.dbload.job.core.Workspace;
 import io.dbload.job.inspect.Inspector;
 import io.dbload.job.write.Driver;
+import io.dbload.planner.Dependencies;
+import io.dbload.planner.Hold;
 import io.dbload.planner.Lifecycle;
 import io.dbload.planner.Site;
 import java.time.Duration;
@@ -21,53 +27,74 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Function;
 
 /** Takes a DbLoad through the steps of a run in this process, as the operator does through pods. */
 final class LocalRun {
     private final DbLoad load;
     private final Workspace workspace;
     private final Console console;
-    private final boolean planOnly;
+    private final Optional<Instant> tick;
 
-    LocalRun(DbLoad load, Workspace workspace, Console console, boolean planOnly) {
+    /** @param tick for a scheduled load, if not its latest */
+    LocalRun(DbLoad load, Workspace workspace, Console console, Optional<Instant> tick) {
         this.load = load;
         this.workspace = workspace;
         this.console = console;
-        this.planOnly = planOnly;
+        this.tick = tick;
     }
 
-    /** Leaves the outcome in the resource's status. */
-    void run(String token) {
+    /**
+     * Leaves the outcome in the resource's status.
+     *
+     * @param earlier finds a load of this call that has had its turn. Any other that it depends on is taken to be done
+     */
+    void run(String token, Function<String, Optional<DbLoad>> earlier) {
         load.getMetadata().setUid(UUID.randomUUID().toString());
         load.getMetadata().setGeneration(1L);
         annotate(DbLoad.RUN_ANNOTATION, token);
         load.setStatus(lifecycle().follow());
-        while (!load.getStatus().finished()) {
+        Optional<Hold> hold = Dependencies.failedAmong(load, earlier)
+                .filter(found -> load.getStatus().underWay() && !load.getSpec().dryRunOrDefault());
+        hold.ifPresent(found -> load.setStatus(lifecycle().held(found)));
+        Optional<Instant> deadline = Optional.ofNullable(load.getSpec().timeout())
+                .map(timeout -> Instant.now().plus(Formats.duration(timeout)));
+        while (hold.isEmpty() && load.getStatus().underWay()) {
+            Instant due = Instant.parse(requireNonNull(load.getStatus().run()).podDueAt());
             Pause.of(Duration.between(
-                    Instant.now(),
-                    Instant.parse(requireNonNull(load.getStatus().run()).podDueAt())));
+                    Instant.now(), deadline.filter(due::isAfter).orElse(due)));
             DbLoadStatus before = load.getStatus();
-            Report report = work();
+            Report report = isPast(deadline) ? lifecycle().timedOut() : work(deadline);
             Lifecycle.Next next = lifecycle().ended(report);
             load.setStatus(next.status());
             if (next.fallback() != null) {
                 annotate(DbLoad.FALLBACK_ANNOTATION, next.fallback());
             }
             console.step(load, before, next.fallback() != null);
-            if (planOnly && load.getStatus().plan() != null) {
-                load.setStatus(lifecycle().planned());
-            }
         }
         console.outcome(load);
     }
 
-    private Report work() {
+    private Report work(Optional<Instant> deadline) {
         Job job = Job.of(load);
         Plan plan = job.plan();
-        return plan == null
-                ? Inspector.inspect(job, workspace)
-                : Driver.write(
-                        job, workspace, Engine.local(job), Instant.now(), progress -> console.progress(progress, plan));
+        if (plan == null) {
+            return Inspector.inspect(job, workspace);
+        }
+        Engine engine = Engine.local(job);
+        LoadException late = new LoadException(
+                ErrorCode.TIMED_OUT, lifecycle().timedOut().error().message());
+        try (Ticker unused = Ticker.every(Duration.ofMillis(500), "dbload-timeout", () -> {
+            if (isPast(deadline)) {
+                engine.abort(late);
+            }
+        })) {
+            return Driver.write(job, workspace, engine, Instant.now(), progress -> console.progress(progress, plan));
+        }
+    }
+
+    private static boolean isPast(Optional<Instant> deadline) {
+        return deadline.filter(Instant.now()::isAfter).isPresent();
     }
 
     private Lifecycle lifecycle() {
@@ -80,7 +107,14 @@ final class LocalRun {
             /** A plan is shown as the cluster would make it. */
             @Override
             public Optional<String> loneDriverReason(DbLoad unused) {
-                return planOnly ? Optional.empty() : Optional.of("the command line runs Spark in one process");
+                return load.getSpec().dryRunOrDefault()
+                        ? Optional.empty()
+                        : Optional.of("the command line runs Spark in one process");
+            }
+
+            @Override
+            public Optional<Instant> tick() {
+                return tick;
             }
         };
         return new Lifecycle(load, site, Instant.now());

@@ -10,12 +10,15 @@ import io.dbload.api.DbLoad;
 import io.dbload.api.Json;
 import io.dbload.api.validation.ManifestValidator;
 import io.dbload.job.core.Causes;
+import io.dbload.planner.Dependencies;
+import io.dbload.planner.Ticks;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HashMap;
@@ -57,6 +60,10 @@ final class Manifests {
     static Manifests read(List<Path> paths) {
         Manifests manifests = new Manifests();
         paths.forEach(manifests::add);
+        manifests.loads.forEach(entry -> Ticks.problem(entry.load().getSpec(), Instant.now())
+                .or(() -> Dependencies.cycle(entry.load(), name -> manifests.find(entry.load(), name)))
+                .ifPresent(problem -> manifests.problems.add(
+                        entry.file() + ": " + entry.load().getMetadata().getName() + ": " + problem)));
         if (manifests.problems.isEmpty() && manifests.loads.isEmpty()) {
             manifests.problems.add("There is no DbLoad in "
                     + paths.stream().map(Path::toString).collect(joining(", ")) + ".");
@@ -67,8 +74,34 @@ final class Manifests {
         return manifests;
     }
 
+    /** In the order of the files, except that each follows those that it depends on. */
     List<Entry> loads() {
-        return loads;
+        List<Entry> ordered = new ArrayList<>();
+        loads.forEach(entry -> place(entry, ordered));
+        return ordered;
+    }
+
+    /** A load in the namespace of another. */
+    Optional<DbLoad> find(DbLoad beside, String name) {
+        return entry(beside, name).map(Entry::load);
+    }
+
+    private Optional<Entry> entry(DbLoad beside, String name) {
+        return loads.stream()
+                .filter(entry -> entry.load().getMetadata().getName().equals(name)
+                        && entry.load()
+                                .getMetadata()
+                                .getNamespace()
+                                .equals(beside.getMetadata().getNamespace()))
+                .findFirst();
+    }
+
+    private void place(Entry entry, List<Entry> ordered) {
+        if (ordered.stream().noneMatch(placed -> placed == entry)) {
+            Dependencies.names(entry.load())
+                    .forEach(name -> entry(entry.load(), name).ifPresent(needed -> place(needed, ordered)));
+            ordered.add(entry);
+        }
     }
 
     Optional<Map<String, String>> secret(String namespace, String name) {

@@ -1,6 +1,7 @@
 package io.dbload.job.core;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
@@ -50,7 +51,11 @@ public class Engine implements AutoCloseable {
     public static SparkConf conf(Job job) {
         SparkConf conf = new SparkConf(false)
                 .setAppName("dbload " + job.namespace() + "/" + job.name())
-                .set("spark.ui.enabled", "false")
+                .set(
+                        "spark.ui.enabled",
+                        String.valueOf(
+                                requireNonNullElse(job.spec().sparkOrDefault().ui(), false)))
+                .set("spark.ui.killEnabled", "false")
                 .set("spark.sql.session.timeZone", "UTC")
                 .set("spark.sql.datetime.java8API.enabled", "true")
                 .set(
@@ -130,6 +135,7 @@ public class Engine implements AutoCloseable {
     /** Does something that may run Spark jobs, and fails with the cause that ended one. */
     public <T> T compute(Supplier<T> work) {
         try {
+            watcher.throwIfAborted();
             return work.get();
         } catch (Exception e) { // Scala throws checked exceptions without declaring them
             throw watcher.explain(e);
@@ -187,6 +193,10 @@ public class Engine implements AutoCloseable {
 
     public Report.Progress progress() {
         return watcher.progress();
+    }
+
+    public long executorCpuMillis() {
+        return watcher.executorCpuMillis();
     }
 
     /** The executors that wrote rows. */

@@ -14,6 +14,7 @@ public final class LoadException extends RuntimeException {
 
     private final ErrorCode code;
     private @Nullable String target;
+    private boolean inExecutor;
 
     public LoadException(ErrorCode code, String message) {
         this(code, message, null);
@@ -30,7 +31,7 @@ public final class LoadException extends RuntimeException {
             if (Causes.find(failure, OutOfMemoryError.class).isPresent()) {
                 return new LoadException(
                         ErrorCode.OUT_OF_MEMORY,
-                        "The heap is too small. Raise spark.driver.memory or spark.executor.memory, or on the command line -Xmx in DBLOAD_JAVA_OPTS.",
+                        "The driver ran out of memory. spark.driver.memory sets its heap, and on the command line -Xmx in DBLOAD_JAVA_OPTS.",
                         failure);
             }
             // Class 22 is a value that SQL cannot compute with, and P0 a raise_error.
@@ -50,6 +51,13 @@ public final class LoadException extends RuntimeException {
         });
     }
 
+    public static LoadException executorOutOfMemory() {
+        LoadException failure = new LoadException(
+                ErrorCode.OUT_OF_MEMORY, "An executor ran out of memory. spark.executor.memory sets its heap.");
+        failure.inExecutor = true;
+        return failure;
+    }
+
     /** Notes the target that it befell, unless one is noted. */
     public LoadException in(String name) {
         target = requireNonNullElse(target, name);
@@ -61,6 +69,6 @@ public final class LoadException extends RuntimeException {
     }
 
     public RunError error() {
-        return new RunError(code, String.valueOf(getMessage()), target);
+        return new RunError(code, String.valueOf(getMessage()), target, inExecutor ? true : null);
     }
 }

@@ -6,10 +6,14 @@ import io.dbload.api.status.Plan;
 import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetResult;
+import io.dbload.api.status.Usage;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** The targets of a load that are in one system, and so publish together: once, and all or none. */
 public interface Target extends AutoCloseable {
@@ -30,6 +34,9 @@ public interface Target extends AutoCloseable {
     /** The outcomes of those that have nothing left to write, by their places in the spec. Changes nothing. */
     Map<Integer, Outcome> settled(Input input);
 
+    /** The newest tick before this run's that its ledgers hold. */
+    Optional<Instant> previousTick();
+
     /** Fails if the load could not be written. Changes nothing. */
     Map<Integer, Inspected> inspect();
 
@@ -41,7 +48,11 @@ public interface Target extends AutoCloseable {
 
     /** The report of a run in which every target has its outcome. */
     static Report report(
-            List<SourceResult> sources, Map<Integer, Outcome> outcomes, int executors, Map<Report.Step, Long> millis) {
+            List<SourceResult> sources,
+            Map<Integer, Outcome> outcomes,
+            int executors,
+            Map<Report.Step, Long> millis,
+            @Nullable Usage usage) {
         Collection<Outcome> ordered = new TreeMap<>(outcomes).values();
         List<TargetResult> results = ordered.stream()
                 .filter(Outcome.Written.class::isInstance)
@@ -49,6 +60,6 @@ public interface Target extends AutoCloseable {
                 .toList();
         return results.isEmpty()
                 ? new Report.Skipped(((Outcome.Skipped) ordered.iterator().next()).reason())
-                : new Report.Loaded(sources, results, executors, millis);
+                : new Report.Loaded(sources, results, executors, millis, usage);
     }
 }

@@ -33,7 +33,7 @@ final class TaskWatcher extends SparkListener {
     private final Set<String> executors = new HashSet<>();
     private Runnable cancel = () -> {};
     private @Nullable LoadException fatal;
-    private boolean outOfMemory;
+    private long executorCpuNanos;
     private long jobStartNanos;
 
     synchronized TaskWatcher cancelling(SparkContext context) {
@@ -66,6 +66,11 @@ final class TaskWatcher extends SparkListener {
     @Override
     public synchronized void onTaskEnd(SparkListenerTaskEnd end) {
         partitionOfTask.remove(end.taskInfo().taskId());
+        boolean remote = !end.taskInfo().executorId().equals("driver");
+        if (remote && end.taskMetrics() != null) {
+            executorCpuNanos +=
+                    end.taskMetrics().executorCpuTime() + end.taskMetrics().executorDeserializeCpuTime();
+        }
         if (end.taskInfo().successful() && end.taskMetrics().outputMetrics().recordsWritten() > 0) {
             rowsOfPartition.put(
                     List.of(end.stageId(), end.taskInfo().partitionId()),
@@ -75,11 +80,12 @@ final class TaskWatcher extends SparkListener {
                 && failure.exception().isDefined()) {
             LoadException cause = LoadException.of(failure.exception().get());
             if (!cause.code().mayPass()) {
-                abort(cause);
+                abort(remote && cause.code() == ErrorCode.OUT_OF_MEMORY ? LoadException.executorOutOfMemory() : cause);
             }
-        } else if (end.reason() instanceof ExecutorLostFailure lost) {
-            String reason = lost.toErrorString();
-            outOfMemory |= reason.contains("OOMKilled") || reason.contains("JVM OOM");
+        } else if (end.reason() instanceof ExecutorLostFailure lost
+                && lost.toErrorString().matches("(?s).*(OOMKilled|JVM OOM).*")) {
+            // Its replacement would be no larger.
+            abort(LoadException.executorOutOfMemory());
         }
     }
 
@@ -95,24 +101,25 @@ final class TaskWatcher extends SparkListener {
         cancel.run();
     }
 
+    synchronized void throwIfAborted() {
+        if (fatal != null) {
+            throw fatal;
+        }
+    }
+
     /** The failure behind a job that did not finish. */
     synchronized LoadException explain(Exception jobFailure) {
-        if (fatal != null) {
-            return fatal;
-        }
-        LoadException failure = LoadException.of(jobFailure);
-        return outOfMemory && failure.code() == ErrorCode.INTERNAL
-                ? new LoadException(
-                        ErrorCode.OUT_OF_MEMORY,
-                        "An executor ran out of memory. Raise spark.executor.memory.",
-                        jobFailure)
-                : failure;
+        return fatal != null ? fatal : LoadException.of(jobFailure);
     }
 
     synchronized Report.Progress progress() {
         long rows = rowsOfPartition.values().stream().mapToLong(Long::longValue).sum();
         long millis = Math.max(1, (System.nanoTime() - jobStartNanos) / 1_000_000);
         return new Report.Progress(rows, rows * 1000 / millis);
+    }
+
+    synchronized long executorCpuMillis() {
+        return executorCpuNanos / 1_000_000;
     }
 
     synchronized int executors() {

@@ -69,6 +69,12 @@ final class ExecutorWatch {
         }
         lastLook = now;
         List<Pod> pods = pod.executors(spark.applicationId());
+        if (pods.stream()
+                .flatMap(executor -> executor.getStatus().getContainerStatuses().stream())
+                .map(container -> container.getState().getTerminated())
+                .anyMatch(end -> end != null && "OOMKilled".equals(end.getReason()))) {
+            return Optional.of(LoadException.executorOutOfMemory());
+        }
         boolean crashing = pods.stream()
                         .filter(executor -> "Failed".equals(executor.getStatus().getPhase()))
                         .count()

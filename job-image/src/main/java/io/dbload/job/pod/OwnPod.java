@@ -10,6 +10,8 @@ import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -22,6 +24,9 @@ import org.slf4j.LoggerFactory;
 final class OwnPod {
     private static final Logger LOG = LoggerFactory.getLogger(OwnPod.class);
     private static final Duration BETWEEN_REPORTS = Duration.ofSeconds(2);
+
+    /** A driver in the operator's namespace has none. */
+    private static final Path TOKEN = Path.of("/var/run/secrets/kubernetes.io/serviceaccount/token");
 
     private final String namespace;
     private final String name;
@@ -49,6 +54,9 @@ final class OwnPod {
 
     /** A load does not fail for want of the API server. */
     synchronized void annotate(Report report) {
+        if (!Files.exists(TOKEN)) {
+            return;
+        }
         Object patch =
                 Map.of("metadata", Map.of("annotations", Map.of(PodContract.REPORT_ANNOTATION, Json.write(report))));
         Pod pod = new PodBuilder()

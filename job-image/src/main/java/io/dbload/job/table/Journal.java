@@ -11,7 +11,9 @@ import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Memory;
 import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
+import java.time.Instant;
 import java.util.ArrayDeque;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
@@ -80,15 +82,19 @@ public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
                 Memory.NONE);
     }
 
-    /** An old run stays only for a token or a spec that no later run has. */
+    /** An old run stays only for a token or a spec that no later run has, or for the newest tick. */
     public Journal with(RunIdentity run, TargetResult result, Memory next) {
         Deque<Entry> kept = new ArrayDeque<>(List.of(new Entry(run, false, result)));
+        Optional<Instant> newestTick =
+                runs.stream().flatMap(entry -> entry.run().time().stream()).max(Comparator.naturalOrder());
         Set<String> tokens = new HashSet<>();
         Set<String> specs = new HashSet<>();
         for (int i = runs.size() - 1; i >= 0; i--) {
             Entry entry = runs.get(i);
             boolean newToken = tokens.add(requireNonNullElse(entry.run().token(), ""));
-            boolean newSpec = specs.add(entry.run().rowsHash());
+            boolean newSpec = entry.run().tick() == null
+                    ? specs.add(entry.run().rowsHash())
+                    : entry.run().time().equals(newestTick);
             if (kept.size() < RESULTS_KEPT) {
                 kept.addFirst(entry);
             } else if (newToken || newSpec) {

@@ -28,6 +28,7 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -86,6 +87,20 @@ public final class StoredTarget implements Target {
     public Map<Integer, Outcome> settled(Input input) {
         // What is left to remove is a driver's work.
         return with(opened -> opened.untidy() ? Map.of() : settled(opened, input));
+    }
+
+    @Override
+    public Optional<Instant> previousTick() {
+        return with(opened -> {
+            List<Instant> ticks = new ArrayList<>();
+            for (int index : indexes) {
+                Verdict.previousTick(
+                                RunIdentity.of(job, spec(index)),
+                                opened.journal(spec(index)).history())
+                        .ifPresent(ticks::add);
+            }
+            return ticks.stream().max(Comparator.naturalOrder());
+        });
     }
 
     @Override

@@ -6,12 +6,12 @@ import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.Connectors;
+import io.dbload.job.Legs;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Stopwatch;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Ticker;
 import io.dbload.job.core.Workspace;
-import io.dbload.job.pipeline.Pipeline;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
@@ -33,19 +33,23 @@ public final class Driver {
         CountDownLatch done = new CountDownLatch(1);
         Thread onSignal = new Thread(() -> stop(engine, done), "dbload-stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
-        try (Pipeline pipeline = Connectors.pipeline(job, workspace);
+        try (Legs legs = new Legs(job, workspace);
                 Ticker unused =
                         Ticker.every(Duration.ofMillis(500), "dbload-progress", () -> tell(engine, onProgress))) {
             Stopwatch stopwatch = new Stopwatch(started);
             // Each system commits once. An attempt that fails leaves the next with those that are left.
             Map<Integer, Target.Outcome> outcomes = new HashMap<>();
             engine.configure(Connectors.sparkSettings(job.spec()));
-            for (Target target : Connectors.targets(job, workspace)) {
-                try (target) {
-                    outcomes.putAll(target.write(pipeline, engine, requireNonNull(job.plan()), stopwatch));
-                }
+            for (Legs.Leg leg : legs.all()) {
+                outcomes.putAll(leg.target().write(leg.pipeline(), engine, requireNonNull(job.plan()), stopwatch));
             }
-            return Target.report(pipeline.results(), outcomes, engine.executorsUsed(), stopwatch.millis());
+            int executors = engine.executorsUsed();
+            return Target.report(
+                    legs.results(),
+                    outcomes,
+                    executors,
+                    stopwatch.millis(),
+                    ProcessUsage.with(engine.executorCpuMillis()));
         } catch (Exception
                 | OutOfMemoryError
                 | LinkageError e) { // Scala throws checked exceptions without declaring them

@@ -17,13 +17,16 @@ import io.dbload.job.target.postgres.connect.SqlErrors;
 import io.dbload.job.target.postgres.ledger.Lease;
 import io.dbload.job.target.postgres.publish.Attempt;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -73,6 +76,11 @@ public final class PostgresTarget implements Target {
         Map<Integer, Outcome> outcomes = new HashMap<>();
         tables.forEach(table -> table.settled(input).ifPresent(outcome -> outcomes.put(table.index(), outcome)));
         return outcomes;
+    }
+
+    @Override
+    public Optional<Instant> previousTick() {
+        return tables.stream().flatMap(table -> table.previousTick().stream()).max(Comparator.naturalOrder());
     }
 
     @Override

@@ -43,6 +43,7 @@ import io.dbload.planner.Lineage;
 import io.dbload.planner.PublishChoice;
 import io.dbload.planner.Recommender;
 import io.dbload.planner.RunIdentity;
+import io.dbload.planner.Verdict;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.Optional;
@@ -111,6 +112,10 @@ final class TableTarget {
             return Admission.settled(db, ledger, run, spec, continuity)
                     .or(() -> input.nothingNew(spec, memory).map(Target.Outcome.Skipped::new));
         });
+    }
+
+    Optional<Instant> previousTick() {
+        return ask(db -> Verdict.previousTick(run, ledger(db).history(db)));
     }
 
     Target.Inspected inspect(boolean together) {

@@ -67,7 +67,7 @@ class IcebergTest extends StoreTest {
     void eachPartitionGetsOneFileAndAHotOneSeveral() {
         Manifest rows = parquet(
                 "SELECT id, if(id % 2 = 0, 0, id % 7) AS shop, md5(string(id)) AS code, DATE'2024-01-31' + int(id % 2) AS day FROM range(0, 300000, 1, 8)");
-        load(into(HADOOP, rows, "partitionBy: ['month(day)', 'truncate(4, shop)'], targetFileSize: 1Mi"));
+        load(into(HADOOP, rows, "partitionBy: ['month(day)', 'truncate(4, shop)'], targetFileSize: 2Mi"));
 
         assertThat(table().spec().toString()).contains("month(4)", "truncate[4](2)");
         Map<String, List<Long>> sizes = new TreeMap<>();
@@ -81,7 +81,7 @@ class IcebergTest extends StoreTest {
         assertThat(sizes).hasSize(3);
         assertThat(sizes.get("day_month=2024-01/shop_trunc=0"))
                 .hasSizeBetween(2, 5)
-                .allMatch(size -> size > 200_000 && size < 1_500_000);
+                .allMatch(size -> size > 500_000 && size < 2 << 20);
         assertThat(fail(
                         ErrorCode.INVALID_SPEC,
                         csv("id\n1")

@@ -14,6 +14,7 @@ import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
 import java.io.Serializable;
 import java.sql.SQLException;
+import java.time.OffsetDateTime;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -31,6 +32,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     static final String RUNS = "_dbload_runs";
 
     private static final String KEY = "namespace = ? AND load_name = ? AND table_schema = ? AND table_name = ?";
+    private static final int TICKS_KEPT = 1000;
     private static final long CREATION_LOCK = 0x64626c6f6164L;
 
     /** The attempt that holds a load's epoch. */
@@ -100,7 +102,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 PRIMARY KEY (namespace, load_name, table_schema, table_name)""");
         createIfMissing(db, runs(), """
                 namespace text, load_name text, table_schema text, table_name text, epoch bigint,
-                run_id text NOT NULL, token text, rows_hash text NOT NULL, sources_hash text NOT NULL,
+                run_id text NOT NULL, token text, tick timestamptz, rows_hash text NOT NULL, sources_hash text NOT NULL,
                 relation regclass NOT NULL, method text NOT NULL, publish text NOT NULL,
                 rows_written bigint NOT NULL, rows_rejected bigint NOT NULL, published_at timestamptz NOT NULL, memory jsonb,
                 PRIMARY KEY (namespace, load_name, table_schema, table_name, epoch)""");
@@ -114,11 +116,20 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         return db.list(
                 """
                 SELECT run_id, token, rows_hash, sources_hash, NOT EXISTS (
-                  SELECT FROM pg_class WHERE oid = to_regclass(?) AND (oid = relation OR relkind IN ('v', 'f')))
+                  SELECT FROM pg_class WHERE oid = to_regclass(?) AND (oid = relation OR relkind IN ('v', 'f'))), tick
                 FROM %s WHERE (%s) OR (namespace = ? AND load_name = ? AND relation = to_regclass(?))
                 ORDER BY table_schema = ? AND table_name = ?, epoch""".formatted(runs().sql(), KEY),
                 row -> new Verdict.Past(
-                        new RunIdentity(row.getString(1), row.getString(2), row.getString(3), row.getString(4)),
+                        new RunIdentity(
+                                row.getString(1),
+                                row.getString(2),
+                                row.getObject(6) == null
+                                        ? null
+                                        : row.getObject(6, OffsetDateTime.class)
+                                                .toInstant()
+                                                .toString(),
+                                row.getString(3),
+                                row.getString(4)),
                         row.getBoolean(5)),
                 table.sql(),
                 namespace,
@@ -230,11 +241,12 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         db.update("UPDATE " + runs().sql() + " SET memory = NULL WHERE " + KEY + " AND memory IS NOT NULL", key());
         db.update(
                 "INSERT INTO " + runs().sql()
-                        + " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, clock_timestamp(), ?)",
+                        + " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, clock_timestamp(), ?)",
                 key(
                         fence.epoch(),
                         run.runId(),
                         run.token(),
+                        run.tick(),
                         run.rowsHash(),
                         run.sourcesHash(),
                         table.sql(),
@@ -243,7 +255,18 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                         result.rowsWritten(),
                         result.rowsRejected(),
                         memory.equals(Memory.NONE) ? null : Json.write(memory)));
+        if (run.tick() != null) {
+            forgetOldTicks(db);
+        }
         release(db, fence.epoch());
+    }
+
+    /** Every run reads them all. The last with each token stays. */
+    private void forgetOldTicks(Db db) throws SQLException {
+        db.update("""
+WITH own AS (SELECT epoch, token, tick FROM %1$s WHERE %2$s)
+DELETE FROM %1$s WHERE %2$s AND tick < (SELECT tick FROM own WHERE tick IS NOT NULL ORDER BY 1 DESC OFFSET %3$d LIMIT 1)
+  AND epoch NOT IN (SELECT max(epoch) FROM own GROUP BY token)""".formatted(runs().sql(), KEY, TICKS_KEPT), key(key()));
     }
 
     /** Tells the ledgers of the database that one table is taking another's place, which is no drop. */

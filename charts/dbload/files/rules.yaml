@@ -1,0 +1,25 @@
+groups:
+  - name: dbload
+    rules:
+      - alert: DbLoadStalled
+        expr: dbload_load_stalled == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The load {{ $labels.namespace }}/{{ $labels.name }} has stalled. kubectl describe dbload says why."
+      - alert: DbLoadLate
+        expr: time() - dbload_load_next_tick_timestamp_seconds > 3600
+        labels: {severity: warning}
+        annotations:
+          summary: "A tick of {{ $labels.namespace }}/{{ $labels.name }} has waited for over an hour, behind an earlier run."
+      - alert: DbLoadQueueStuck
+        expr: min_over_time(dbload_loads_queued[1h]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Loads have been waiting for their turn for an hour. Raise operator.maxConcurrentLoads.
+      - alert: DbLoadOperatorDown
+        expr: absent(dbload_loads_running)
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: No dbload operator answers.

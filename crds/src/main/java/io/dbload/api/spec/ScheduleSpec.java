@@ -1,0 +1,29 @@
+package io.dbload.api.spec;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Required;
+import io.fabric8.generator.annotation.Size;
+import io.fabric8.generator.annotation.ValidationRule;
+import org.jspecify.annotations.Nullable;
+
+public record ScheduleSpec(
+        @JsonPropertyDescription(
+                "Minute, hour, day of month, month and day of week, such as \"0 2 * * *\"; or @hourly, @daily, @weekly, @monthly or @yearly.")
+        @Required
+        @Size(max = 200)
+        @ValidationRule(
+                value = "self.matches('^(@(hourly|daily|weekly|monthly|yearly)|[^ ]+( +[^ ]+){4})$')",
+                message = "cron must have five fields, or be @hourly, @daily, @weekly, @monthly or @yearly")
+        String cron,
+
+        @JsonPropertyDescription("The zone of cron and of a tick's pattern, such as Europe/London. Default: UTC.")
+        @Size(min = 1, max = 64)
+        @Nullable
+        String timeZone) {
+
+    public String timeZoneOrDefault() {
+        return requireNonNullElse(timeZone, "UTC");
+    }
+}

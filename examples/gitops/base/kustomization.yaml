@@ -1,0 +1,1 @@
+resources: [customers.yaml, orders.yaml]

@@ -1,0 +1,162 @@
+package io.dbload.operator;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.DbLoad;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.status.Condition;
+import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.Phase;
+import io.dbload.api.status.Run;
+import io.dbload.api.status.TargetResult;
+import io.dbload.api.status.Usage;
+import io.dbload.planner.Lifecycle;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MultiGauge;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What Prometheus is told. docs/monitoring.md lists it. Only the leader has loads to tell of. */
+final class Metrics {
+    private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+    private final boolean perLoad;
+    private final Map<MultiGauge, Function<DbLoadStatus, Optional<? extends Number>>> gauges = new LinkedHashMap<>();
+    private volatile Supplier<Stream<DbLoad>> loads = Stream::empty;
+    private volatile boolean leading;
+
+    Metrics(boolean perLoad) {
+        this.perLoad = perLoad;
+        new JvmMemoryMetrics().bindTo(registry);
+        new ProcessorMetrics().bindTo(registry);
+        Gauge.builder("dbload.leader", () -> leading ? 1 : 0)
+                .description("Whether this replica has reconciled a load")
+                .register(registry);
+        gauge(
+                "dbload.load.stalled",
+                "Whether the load needs a person",
+                status -> Optional.of(status.condition(Condition.STALLED).isPresent() ? 1 : 0));
+        gauge(
+                "dbload.load.last.success.timestamp.seconds",
+                "When a run last succeeded, or found nothing to do",
+                status -> epochSeconds(status.lastSucceededAt()));
+        gauge(
+                "dbload.load.next.tick.timestamp.seconds",
+                "When the next run is due, unless it is suspended",
+                status -> epochSeconds(
+                        status.schedule() == null || status.phase() == Phase.SUSPENDED
+                                ? null
+                                : status.schedule().nextTick()));
+        gauge(
+                "dbload.run.rows",
+                "Rows of the current or last run",
+                status -> run(status).map(Run::rowsWritten));
+        gauge(
+                "dbload.run.rows.per.second",
+                "Its throughput",
+                status -> run(status).map(Run::rowsPerSecond));
+        gauge(
+                "dbload.run.cpu.seconds",
+                "Its CPU time",
+                status -> run(status).map(Run::usage).map(usage -> usage.cpuMillis() / 1000.0));
+        gauge(
+                "dbload.run.peak.memory.bytes",
+                "The most memory that its driver held",
+                status -> run(status).map(Run::usage).map(Usage::peakMemoryBytes));
+    }
+
+    void watch(Supplier<Stream<DbLoad>> all, Turns<?> turns) {
+        loads = all;
+        Gauge.builder("dbload.loads.running", turns::running)
+                .description("Loads that have a pod")
+                .register(registry);
+        Gauge.builder("dbload.loads.queued", turns::waiting)
+                .description("Loads that wait for their turn")
+                .register(registry);
+    }
+
+    void lead() {
+        leading = true;
+    }
+
+    /** Once the status that follows from a pod's report is written. */
+    void ended(DbLoad load, Report report, Lifecycle.Next next) {
+        Tags namespace = Tags.of("namespace", load.getMetadata().getNamespace());
+        if (report instanceof Report.Failed failed) {
+            registry.counter(
+                            "dbload.failures",
+                            namespace.and("code", failed.error().code().label()))
+                    .increment();
+        } else if (report instanceof Report.Loaded loaded) {
+            for (TargetResult target : loaded.targets()) {
+                registry.counter(
+                                "dbload.rows.written",
+                                namespace.and("method", target.method().keyword()))
+                        .increment((double) target.rowsWritten());
+                registry.counter("dbload.rows.rejected", namespace).increment((double) target.rowsRejected());
+            }
+            loaded.millis()
+                    .forEach((step, millis) -> registry.timer("dbload.phase", namespace.and("phase", step.keyword()))
+                            .record(Duration.ofMillis(millis)));
+        }
+        if (next.fallback() != null) {
+            registry.counter("dbload.fallbacks", namespace).increment();
+        }
+        if (next.status().finished()) {
+            registry.counter(
+                            "dbload.runs",
+                            namespace.and(
+                                    "outcome",
+                                    requireNonNull(next.status().phase()).label()))
+                    .increment();
+        }
+    }
+
+    synchronized void scrape(OutputStream out) throws IOException {
+        List<DbLoad> all = perLoad && leading ? loads.get().toList() : List.of();
+        gauges.forEach((gauge, value) -> gauge.register(
+                all.stream()
+                        .flatMap(load -> value.apply(load.getStatus()).stream()
+                                .<MultiGauge.Row<?>>map(number -> MultiGauge.Row.of(
+                                        Tags.of(
+                                                "namespace",
+                                                load.getMetadata().getNamespace(),
+                                                "name",
+                                                load.getMetadata().getName()),
+                                        number)))
+                        .toList(),
+                true));
+        registry.scrape(out);
+    }
+
+    private void gauge(String name, String description, Function<DbLoadStatus, Optional<? extends Number>> value) {
+        gauges.put(MultiGauge.builder(name).description(description).register(registry), value);
+    }
+
+    private static Optional<Run> run(DbLoadStatus status) {
+        return Optional.ofNullable(status.run());
+    }
+
+    private static Optional<Long> epochSeconds(@Nullable String time) {
+        try {
+            return Optional.ofNullable(time).map(text -> Instant.parse(text).getEpochSecond());
+        } catch (DateTimeException e) {
+            return Optional.empty();
+        }
+    }
+}
