@@ -97,7 +97,7 @@ final class Manifests {
     }
 
     private void place(Entry entry, List<Entry> ordered) {
-        if (ordered.stream().noneMatch(placed -> placed == entry)) {
+        if (!ordered.contains(entry)) {
             Dependencies.names(entry.load())
                     .forEach(name -> entry(entry.load(), name).ifPresent(needed -> place(needed, ordered)));
             ordered.add(entry);
