@@ -47,7 +47,7 @@
 
     <!-- Generated, and without the records' @Nullable. -->
     <builders>io.dbload.api.status.RunBuilder,io.dbload.api.status.DbLoadStatusBuilder</builders>
-    <errorprone>-Xplugin:ErrorProne -Xep:StringSplitter:OFF -Xep:MissingSummary:OFF -XepExcludedPaths:.*/generated-sources/.*</errorprone>
+    <errorprone>-Xplugin:ErrorProne -Xep:StringSplitter:OFF -Xep:MissingSummary:OFF -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone>
   </properties>
 
   <dependencyManagement>

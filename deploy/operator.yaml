@@ -150,7 +150,7 @@ spec:
           env:
             - {name: DBLOAD_LOG_FORMAT, value: text}
             - name: DBLOAD_SETTINGS
-              value: "{\"job\":{\"allowedImages\":[\"*\"],\"allowedServiceAccounts\":[\"*\"],\"cpuRequest\":\"500m\",\"env\":[{\"name\":\"DBLOAD_LOG_FORMAT\",\"value\":\"text\"}],\"image\":\"dbload.local/dbload-job:0.1.0\",\"imagePullPolicy\":\"IfNotPresent\",\"imagePullSecrets\":[],\"keepPods\":\"24h\",\"maxMemory\":\"8Gi\",\"serviceAccount\":\"dbload-job\",\"serviceAccountAnnotations\":{}},\"maxConcurrentLoads\":10,\"metricsPerLoad\":true,\"namespace\":\"dbload\",\"namespaces\":[\"default\"]}"
+              value: "{\"job\":{\"allowedImages\":[\"*\"],\"allowedServiceAccounts\":[],\"cpuRequest\":\"500m\",\"env\":[{\"name\":\"DBLOAD_LOG_FORMAT\",\"value\":\"text\"}],\"image\":\"dbload.local/dbload-job:0.1.0\",\"imagePullPolicy\":\"IfNotPresent\",\"imagePullSecrets\":[],\"keepPods\":\"24h\",\"maxMemory\":\"8Gi\",\"serviceAccount\":\"dbload-job\",\"serviceAccountAnnotations\":{}},\"maxConcurrentLoads\":10,\"metricsPerLoad\":true,\"namespace\":\"dbload\",\"namespaces\":[\"default\"]}"
           ports:
             - {name: http, containerPort: 8080}
           startupProbe:

@@ -6,6 +6,7 @@ S3 is at AWS_ENDPOINT_URL, and the JDBC catalog of Iceberg at CATALOG_URI.
 """
 
 import json
+import logging
 import os
 import sys
 
@@ -59,6 +60,7 @@ def summarize(table: pa.Table) -> str:
 
 
 def main(command: str, kind: str, place: str, source: str = "") -> None:
+    logging.disable(logging.WARNING)
     readers = {"iceberg": read_iceberg, "delta": read_delta, "parquet": read_parquet}
     table = readers[kind](place)
     print(compare(table, source) if command == "compare" else summarize(table))

@@ -297,5 +297,12 @@
         <job.tags>slow</job.tags>
       </properties>
     </profile>
+    <profile>
+      <!-- e2e/images makes the class-data archive by running the image, and then builds that again. -->
+      <id>archived</id>
+      <properties>
+        <jib.extraDirectories.paths>${project.basedir}/src/main/jib,${project.build.directory}/archived</jib.extraDirectories.paths>
+      </properties>
+    </profile>
   </profiles>
 </project>

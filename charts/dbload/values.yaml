@@ -38,7 +38,7 @@ job:
   serviceAccountAnnotations: {}
   # What a DbLoad may name in pod.image and pod.serviceAccountName besides the chart's own: names, or a start and a star.
   allowedImages: ["*"]
-  allowedServiceAccounts: ["*"]
+  allowedServiceAccounts: []
 
 # Confines what a driver's token can do to pods. docs/security.md says why.
 admissionPolicy:

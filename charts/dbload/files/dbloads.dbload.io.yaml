@@ -1628,8 +1628,8 @@ spec:
               schedule:
                 description: Where the schedule stands.
                 properties:
-                  lastLoadedTick:
-                    description: The newest tick that a run has loaded.
+                  loadedUpTo:
+                    description: "Where the next time range starts: the newest tick that was loaded, or the last before the schedule was set."
                     type: string
                   nextTick:
                     description: When the next run is due.

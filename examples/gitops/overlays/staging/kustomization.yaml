@@ -3,4 +3,5 @@ namespace: staging
 resources: [../../base]
 patches:
   - target: {kind: DbLoad}
-    patch: '[{op: add, path: /spec/dryRun, value: true}]'
+    patch: |
+      - {op: add, path: /spec/dryRun, value: true}

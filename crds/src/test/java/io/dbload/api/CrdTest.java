@@ -3,6 +3,7 @@ package io.dbload.api;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.dbload.api.validation.Crd;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -27,6 +28,13 @@ class CrdTest {
     @Test
     void theCommittedSchemaForEditorsIsTheCrds(@TempDir Path scratch) throws IOException {
         assertCommitted(ROOT.resolve("crds/dbload.schema.json"), CrdGeneration.jsonSchema(CrdGeneration.yaml(scratch)));
+    }
+
+    @Test
+    void theCommittedFieldReferenceIsTheCrds(@TempDir Path scratch) throws IOException {
+        assertCommitted(
+                ROOT.resolve("docs/fields.md"),
+                FieldReference.of(new YAMLMapper().readTree(CrdGeneration.yaml(scratch))));
     }
 
     private static void assertCommitted(Path committed, String generated) throws IOException {

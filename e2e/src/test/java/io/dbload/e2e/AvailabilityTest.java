@@ -1,5 +1,8 @@
 package io.dbload.e2e;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
 import io.dbload.api.status.DbLoadStatus;
@@ -15,8 +18,7 @@ import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
+
 /** Operators and API servers that come and go. */
 class AvailabilityTest extends ClusterTest {
     @AfterEach
@@ -32,19 +34,36 @@ class AvailabilityTest extends ClusterTest {
             cluster.apply(manifest.json());
             gate.awaitReached();
             cluster.apply(manifest.named("next").postgres("table: next").json());
-            assertThat(message(until("next", status -> status.ready().filter(ready -> ready.reason().equals("Queued")).isPresent()))).contains("1 load at a time");
+            assertThat(message(until(
+                            "next",
+                            status -> status.ready()
+                                    .filter(ready -> ready.reason().equals("Queued"))
+                                    .isPresent())))
+                    .contains("1 load at a time");
             String driver = resource().getStatus().run().pod();
             String leader = leader();
 
-            cluster.kubectl("delete", "pod", leader, "--namespace", Cluster.OPERATOR_NAMESPACE, "--force", "--grace-period=0");
+            cluster.kubectl(
+                    "delete", "pod", leader, "--namespace", Cluster.OPERATOR_NAMESPACE, "--force", "--grace-period=0");
             await().atMost(PATIENCE).until(() -> !leader().isEmpty() && !leader().equals(leader));
             gate.open();
 
             DbLoadStatus first = untilFinished(Phase.SUCCEEDED);
             assertThat(pods("driver")).containsExactly("pod/" + driver);
-            assertThat(Instant.parse(until("next", status -> status.phase() == Phase.SUCCEEDED).run().startedAt())).isAfter(Instant.parse(first.run().finishedAt()));
-            assertThat(cluster.kubectl("logs", driver).lines()).isNotEmpty().allMatch(line -> Json.read(line, JsonNode.class).get("load").asText().equals("loads/" + name));
-            assertThat(cluster.kubectl("logs", leader(), "--namespace", Cluster.OPERATOR_NAMESPACE).lines().map(line -> Json.read(line, JsonNode.class).get("formattedMessage").asText())).anyMatch(line -> line.startsWith("loads/next: Succeeded"));
+            assertThat(Instant.parse(until("next", status -> status.phase() == Phase.SUCCEEDED)
+                            .run()
+                            .startedAt()))
+                    .isAfter(Instant.parse(first.run().finishedAt()));
+            assertThat(cluster.kubectl("logs", driver).lines())
+                    .isNotEmpty()
+                    .allMatch(line ->
+                            Json.read(line, JsonNode.class).get("load").asText().equals("loads/" + name));
+            assertThat(cluster.kubectl("logs", leader(), "--namespace", Cluster.OPERATOR_NAMESPACE)
+                            .lines()
+                            .map(line -> Json.read(line, JsonNode.class)
+                                    .get("formattedMessage")
+                                    .asText()))
+                    .anyMatch(line -> line.startsWith("loads/next: Succeeded"));
         }
         db.assertIdsOnce("t", 5000);
     }
@@ -68,7 +87,14 @@ class AvailabilityTest extends ClusterTest {
             gate.awaitReached();
             cluster.install("operator.replicas=0");
             // The status as it was between the creation of the pod and the write that follows.
-            cluster.kubectl("patch", "dbload", name, "--subresource=status", "--type=merge", "-p", "{\"status\": {\"phase\": \"Pending\", \"run\": {\"podCreated\": false, \"pod\": null}}}");
+            cluster.kubectl(
+                    "patch",
+                    "dbload",
+                    name,
+                    "--subresource=status",
+                    "--type=merge",
+                    "-p",
+                    "{\"status\": {\"phase\": \"Pending\", \"run\": {\"podCreated\": false, \"pod\": null}}}");
             cluster.install();
             gate.open();
             assertThat(untilFinished(Phase.SUCCEEDED).run().attempt()).isOne();
@@ -88,10 +114,27 @@ class AvailabilityTest extends ClusterTest {
             return PostgresProxy.Fate.PASS;
         })) {
             connectBy(proxy.uri());
-            cluster.apply(ids(1, 10_000).source("estimatedRows: 5000").retrying().json());
+            cluster.apply(
+                    ids(1, 10_000).source("estimatedRows: 5000").retrying().json());
             await().atMost(PATIENCE).until(() -> db.has("t"));
-            String eviction = Json.write(Map.of("apiVersion", "policy/v1", "kind", "Eviction", "metadata", Map.of("name", resource().getStatus().run().pod()), "deleteOptions", Map.of("gracePeriodSeconds", 1)));
-            cluster.tryKubectl(eviction, "create", "--raw", "/api/v1/namespaces/loads/pods/" + resource().getStatus().run().pod() + "/eviction", "-f", "-").ok();
+            String eviction = Json.write(Map.of(
+                    "apiVersion",
+                    "policy/v1",
+                    "kind",
+                    "Eviction",
+                    "metadata",
+                    Map.of("name", resource().getStatus().run().pod()),
+                    "deleteOptions",
+                    Map.of("gracePeriodSeconds", 1)));
+            cluster.tryKubectl(
+                            eviction,
+                            "create",
+                            "--raw",
+                            "/api/v1/namespaces/loads/pods/"
+                                    + resource().getStatus().run().pod() + "/eviction",
+                            "-f",
+                            "-")
+                    .ok();
 
             Run run = untilFinished(Phase.SUCCEEDED).run();
             assertThat(List.of((long) run.attempt(), run.rowsWritten())).containsExactly(2L, 10_000L);
@@ -104,15 +147,42 @@ class AvailabilityTest extends ClusterTest {
     @Test
     void plainManifestsServeAllNamespacesAndLeaveNothingHanging() {
         String render = Jvm.ROOT.resolve("deploy/render").toString();
-        assertThat(Jvm.ROOT.resolve("deploy/operator.yaml")).as("run: deploy/render >deploy/operator.yaml").hasContent(cluster.run("", render).ok());
-        cluster.run("", "helm", "uninstall", "dbload", "--namespace", Cluster.OPERATOR_NAMESPACE, "--wait").ok();
-        String plain = cluster.run("", render, "--values", Jvm.ROOT.resolve("e2e/values.yaml").toString(), "--set-json", "namespaces=[]").ok().replaceFirst("(?s).*?---", "---");
+        assertThat(Jvm.ROOT.resolve("deploy/operator.yaml"))
+                .as("run: deploy/render >deploy/operator.yaml")
+                .hasContent(cluster.run("", render).ok());
+        cluster.run("", "helm", "uninstall", "dbload", "--namespace", Cluster.OPERATOR_NAMESPACE, "--wait")
+                .ok();
+        String plain = cluster.run(
+                        "",
+                        render,
+                        "--values",
+                        Jvm.ROOT.resolve("e2e/values.yaml").toString(),
+                        "--set-json",
+                        "namespaces=[]")
+                .ok()
+                .replaceFirst("(?s).*?---", "---");
         cluster.run(plain, "kubectl", "apply", "-f", "-").ok();
         cluster.kubectl("create", "namespace", "fresh");
         try {
-            String documents = String.join("\n", ids(2, 5).source("estimatedRows: 10").spec("spark: {executors: 1}").json(), Manifest.secret(name, Map.of("uri", db.uri())), Manifest.secret("keys", S3Server.SECRET));
-            cluster.run(documents, "kubectl", "apply", "--namespace=fresh", "-f", "-").ok();
-            cluster.run("", "kubectl", "wait", "--namespace=fresh", "--for=condition=Ready", "dbload/" + name, "--timeout=3m").ok();
+            String documents = String.join(
+                    "\n",
+                    ids(2, 5)
+                            .source("estimatedRows: 10")
+                            .spec("spark: {executors: 1}")
+                            .json(),
+                    Manifest.secret(name, Map.of("uri", db.uri())),
+                    Manifest.secret("keys", S3Server.SECRET));
+            cluster.run(documents, "kubectl", "apply", "--namespace=fresh", "-f", "-")
+                    .ok();
+            cluster.run(
+                            "",
+                            "kubectl",
+                            "wait",
+                            "--namespace=fresh",
+                            "--for=condition=Ready",
+                            "dbload/" + name,
+                            "--timeout=3m")
+                    .ok();
             db.assertIdsOnce("t", 10);
         } finally {
             cluster.run(plain, "kubectl", "delete", "-f", "-").ok();
@@ -121,6 +191,13 @@ class AvailabilityTest extends ClusterTest {
     }
 
     private String leader() {
-        return cluster.kubectl("get", "lease", "dbload-operator", "--namespace", Cluster.OPERATOR_NAMESPACE, "-o", "jsonpath={.spec.holderIdentity}");
+        return cluster.kubectl(
+                "get",
+                "lease",
+                "dbload-operator",
+                "--namespace",
+                Cluster.OPERATOR_NAMESPACE,
+                "-o",
+                "jsonpath={.spec.holderIdentity}");
     }
 }

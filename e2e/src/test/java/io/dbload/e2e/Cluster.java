@@ -1,13 +1,14 @@
 package io.dbload.e2e;
 
-import io.dbload.job.testing.Unchecked;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import io.dbload.api.Json;
 import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.S3Server;
 import io.dbload.job.testing.Servers;
+import io.dbload.job.testing.Unchecked;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -38,8 +39,8 @@ final class Cluster {
                     "metadata",
                     Map.of("name", namespace, "labels", Map.of("pod-security.kubernetes.io/enforce", "restricted")))));
         }
-install();
-apply(Manifest.secret("keys", S3Server.SECRET));
+        install();
+        apply(Manifest.secret("keys", S3Server.SECRET));
     }
 
     static synchronized Cluster get() {
@@ -50,29 +51,63 @@ apply(Manifest.secret("keys", S3Server.SECRET));
     }
 
     /** With the tests' own values, and then these. Returns when no operator of other values is left. */
-void install(String... values) {
-Stream<String> settings = Stream.concat(Stream.of("namespaces={" + NAMESPACE + "}", "job.stagingPath=s3://lake/from-chart"), Stream.of(values)).flatMap(value -> Stream.of("--set", value));
-run("", Stream.concat(Stream.of("helm", "upgrade", "--install", "dbload", CHART.toString(), "--namespace", OPERATOR_NAMESPACE, "--wait", "--timeout=3m", "--values", Jvm.ROOT.resolve("e2e/values.yaml").toString()), settings).toArray(String[]::new)).ok();
-await().atMost(ClusterTest.PATIENCE).until(() -> !kubectl("get", "pods", "--namespace", OPERATOR_NAMESPACE).contains("Terminating")); }
+    void install(String... values) {
+        Stream<String> settings = Stream.concat(
+                        Stream.of("namespaces={" + NAMESPACE + "}", "job.stagingPath=s3://lake/from-chart"),
+                        Stream.of(values))
+                .flatMap(value -> Stream.of("--set", value));
+        run(
+                        "",
+                        Stream.concat(
+                                        Stream.of(
+                                                "helm",
+                                                "upgrade",
+                                                "--install",
+                                                "dbload",
+                                                CHART.toString(),
+                                                "--namespace",
+                                                OPERATOR_NAMESPACE,
+                                                "--wait",
+                                                "--timeout=3m",
+                                                "--values",
+                                                Jvm.ROOT
+                                                        .resolve("e2e/values.yaml")
+                                                        .toString()),
+                                        settings)
+                                .toArray(String[]::new))
+                .ok();
+        await().atMost(ClusterTest.PATIENCE)
+                .until(() -> !kubectl("get", "pods", "--namespace", OPERATOR_NAMESPACE)
+                        .contains("Terminating"));
+    }
 
-/** A page that a pod serves, by kubectl port-forward. */
-String get(String namespace, String pod, int port, String path) {
-ProcessBuilder forward = new ProcessBuilder("kubectl", "port-forward", "--namespace", namespace, pod, ":" + port);
-k3s.ifPresent(node -> forward.environment().put("KUBECONFIG", node.kubeconfig().toString()));
-Process process = Unchecked.get(forward::start);
-try {
-String address = Unchecked.get(() -> process.inputReader().readLine()).split(" ")[2];
-return Command.run("curl", "--silent", "--show-error", "--fail", "http://" + address + path).ok(); } finally { process.destroy(); } }
+    /** A page that a pod serves, by kubectl port-forward. */
+    String get(String namespace, String pod, int port, String path) {
+        ProcessBuilder forward =
+                new ProcessBuilder("kubectl", "port-forward", "--namespace", namespace, pod, ":" + port);
+        k3s.ifPresent(node ->
+                forward.environment().put("KUBECONFIG", node.kubeconfig().toString()));
+        Process process = Unchecked.get(forward::start);
+        try {
+            String address =
+                    Unchecked.get(() -> process.inputReader().readLine()).split(" ")[2];
+            return Command.run("curl", "--silent", "--show-error", "--fail", "http://" + address + path)
+                    .ok();
+        } finally {
+            process.destroy();
+        }
+    }
 
-/** @param meanwhile is run while it is down */
-void restartApiServer(Runnable meanwhile) {
-assumeTrue(k3s.isEmpty(), "k3s has no API server of its own to restart");
-String script = Jvm.ROOT.resolve("e2e/cluster").toString();
-Command.run(script, "stop-api").ok();
-meanwhile.run();
-Command.run(script, "start-api").ok(); }
+    /** @param meanwhile is run while it is down */
+    void restartApiServer(Runnable meanwhile) {
+        assumeTrue(k3s.isEmpty(), "k3s has no API server of its own to restart");
+        String script = Jvm.ROOT.resolve("e2e/cluster").toString();
+        Command.run(script, "stop-api").ok();
+        meanwhile.run();
+        Command.run(script, "start-api").ok();
+    }
 
-String kubectl(String... arguments) {
+    String kubectl(String... arguments) {
         return tryKubectl("", arguments).ok();
     }
 

@@ -1,12 +1,12 @@
 package io.dbload.e2e;
 
-import io.dbload.api.status.Condition;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.Json;
+import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.job.testing.Database;
@@ -95,18 +95,28 @@ abstract class ClusterTest {
                 """.formatted(name, cluster.shareWithNode(data)));
     }
 
-    DbLoad resource() { return resource(name); }
-
-DbLoad resource(String load) { return Json.read(cluster.kubectl("get", "dbload", load, "-o", "json"), DbLoad.class);
+    DbLoad resource() {
+        return resource(name);
     }
 
-    DbLoadStatus until(Predicate<DbLoadStatus> condition) { return until(name, condition); }
+    DbLoad resource(String load) {
+        return Json.read(cluster.kubectl("get", "dbload", load, "-o", "json"), DbLoad.class);
+    }
 
-DbLoadStatus untilReason(String reason) { return until(status -> status.ready().filter(ready -> ready.reason().equals(reason)).isPresent()); }
+    DbLoadStatus until(Predicate<DbLoadStatus> condition) {
+        return until(name, condition);
+    }
 
-static String message(DbLoadStatus status) { return status.ready().map(Condition::message).orElse(""); }
+    DbLoadStatus untilReason(String reason) {
+        return until(status ->
+                status.ready().filter(ready -> ready.reason().equals(reason)).isPresent());
+    }
 
-DbLoadStatus until(String load, Predicate<DbLoadStatus> condition) {
+    static String message(DbLoadStatus status) {
+        return status.ready().map(Condition::message).orElse("");
+    }
+
+    DbLoadStatus until(String load, Predicate<DbLoadStatus> condition) {
         return await().atMost(PATIENCE)
                 .pollInterval(Duration.ofMillis(500))
                 .until(() -> resource(load).getStatus(), condition);

@@ -1,5 +1,7 @@
 package io.dbload.e2e;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.dbload.api.DbLoad;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.ErrorCode;
@@ -10,14 +12,17 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class GitOpsTest extends ClusterTest {
     @Test
     void afterAFallbackAForcedApplyFromGitChangesNothing() {
         connectBy(db.createRole());
-        db.execute("CREATE TABLE t (id int, name text); GRANT ALL ON t TO $role; ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (true)");
-        String git = ids(1, 5).source("estimatedRows: 5").postgres("method: copy").json();
-        Function<String, Command> flux = verb -> cluster.tryKubectl(git, verb, "--server-side", "--force-conflicts", "--field-manager=kustomize-controller", "-f", "-");
+        db.execute(
+                "CREATE TABLE t (id int, name text); GRANT ALL ON t TO $role; ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (true)");
+        String git =
+                ids(1, 5).source("estimatedRows: 5").postgres("method: copy").json();
+        Function<String, Command> flux = verb -> cluster.tryKubectl(
+                git, verb, "--server-side", "--force-conflicts", "--field-manager=kustomize-controller", "-f", "-");
         flux.apply("apply").ok();
         untilFinished(Phase.SUCCEEDED);
         DbLoad before = resource();
@@ -28,10 +33,15 @@ class GitOpsTest extends ClusterTest {
             assertThat(flux.apply("diff").ok()).isEmpty();
         }
 
-        assertThat(resource().getMetadata().getResourceVersion()).isEqualTo(before.getMetadata().getResourceVersion());
+        assertThat(resource().getMetadata().getResourceVersion())
+                .isEqualTo(before.getMetadata().getResourceVersion());
         assertThat(pods("driver")).hasSize(2);
-        assertThat(metrics()).containsPattern("dbload_fallbacks_total\\{namespace=\"loads\"} [1-9]")
-                .contains("dbload_failures_total{code=\"CopyRefused\"", "dbload_rows_written_total{method=\"jdbc\"", "dbload_run_rows{name=\"" + name + "\",namespace=\"loads\"} 5.0");
+        assertThat(metrics())
+                .containsPattern("dbload_fallbacks_total\\{namespace=\"loads\"} [1-9]")
+                .contains(
+                        "dbload_failures_total{code=\"CopyRefused\"",
+                        "dbload_rows_written_total{method=\"jdbc\"",
+                        "dbload_run_rows{name=\"" + name + "\",namespace=\"loads\"} 5.0");
         assertMetricsThatTheChartUsesExist();
     }
 
@@ -45,7 +55,9 @@ class GitOpsTest extends ClusterTest {
         untilFinished(Phase.SKIPPED);
 
         cluster.apply(git.target("sql: SELECT * FROM source WHERE id > 0").json());
-        assertThat(cluster.tryKubectl("", "wait", "--for=condition=Ready", "dbload/" + name, "--timeout=1s").exitCode()).isNotZero();
+        assertThat(cluster.tryKubectl("", "wait", "--for=condition=Ready", "dbload/" + name, "--timeout=1s")
+                        .exitCode())
+                .isNotZero();
         assertThat(untilFinished(Phase.FAILED).run().error().code()).isEqualTo(ErrorCode.WOULD_DUPLICATE);
 
         cluster.apply(git.json());
@@ -56,8 +68,20 @@ class GitOpsTest extends ClusterTest {
     @Test
     void theExampleRepositoryBuildsAndApplies() {
         for (String overlay : List.of("staging", "production")) {
-            cluster.apply("{\"apiVersion\": \"v1\", \"kind\": \"Namespace\", \"metadata\": {\"name\": \"" + overlay + "\"}}");
-            assertThat(cluster.run("", "kubectl", "apply", "--dry-run=server", "-k", Jvm.ROOT.resolve("examples/gitops/overlays/" + overlay).toString()).ok().lines()).hasSize(2);
+            cluster.apply(
+                    "{\"apiVersion\": \"v1\", \"kind\": \"Namespace\", \"metadata\": {\"name\": \"" + overlay + "\"}}");
+            assertThat(cluster.run(
+                                    "",
+                                    "kubectl",
+                                    "apply",
+                                    "--dry-run=server",
+                                    "-k",
+                                    Jvm.ROOT
+                                            .resolve("examples/gitops/overlays/" + overlay)
+                                            .toString())
+                            .ok()
+                            .lines())
+                    .hasSize(2);
         }
     }
 
@@ -66,10 +90,23 @@ class GitOpsTest extends ClusterTest {
     }
 
     private void assertMetricsThatTheChartUsesExist() {
-        cluster.apply(ids(1, 1).named("scheduled").spec("schedule: {cron: '@yearly'}").json());
+        cluster.apply(
+                ids(1, 1).named("scheduled").spec("schedule: {cron: '@yearly'}").json());
         until("scheduled", status -> status.phase() == Phase.SCHEDULED);
-        String monitoring = cluster.run("", "helm", "template", Cluster.CHART.toString(), "--show-only=templates/monitoring.yaml", "--set", "metrics.rules.enabled=true,metrics.dashboard.enabled=true,metrics.serviceMonitor.enabled=true").ok();
-        List<String> used = Pattern.compile("dbload_\\w+").matcher(monitoring).results().map(found -> "\n" + found.group()).toList();
+        String monitoring = cluster.run(
+                        "",
+                        "helm",
+                        "template",
+                        Cluster.CHART.toString(),
+                        "--show-only=templates/monitoring.yaml",
+                        "--set",
+                        "metrics.rules.enabled=true,metrics.dashboard.enabled=true,metrics.serviceMonitor.enabled=true")
+                .ok();
+        List<String> used = Pattern.compile("dbload_\\w+")
+                .matcher(monitoring)
+                .results()
+                .map(found -> "\n" + found.group())
+                .toList();
         assertThat(used).isNotEmpty();
         assertThat(metrics()).contains(used);
     }

@@ -1,5 +1,8 @@
 package io.dbload.e2e;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
@@ -7,8 +10,7 @@ import io.dbload.job.testing.Manifest;
 import java.time.Instant;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
+
 /** Pods that cannot start, and loads that may not yet. */
 class StartingTest extends ClusterTest {
     @Test
@@ -16,7 +18,8 @@ class StartingTest extends ClusterTest {
         Manifest manifest = ids(1, 5).spec("startTimeout: 20s");
         Map<String, Manifest> causes = Map.of(
                 "not present with pull policy", manifest.named("image").spec("pod: {image: dbload.local/absent:1}"),
-                "persistentvolumeclaim \"absent\" not found", manifest.named("claim").files("path: 'pvc://absent/x'"),
+                "persistentvolumeclaim \"absent\" not found",
+                        manifest.named("claim").files("path: 'pvc://absent/x'"),
                 "node affinity/selector", manifest.named("node").spec("pod: {nodeSelector: {pool: absent}}"),
                 "exceeded quota", manifest.named("quota").spec("pod: {priorityClassName: capped}"));
         cluster.apply("""
@@ -27,8 +30,17 @@ class StartingTest extends ClusterTest {
                   scopeSelector: {matchExpressions: [{scopeName: PriorityClass, operator: In, values: [capped]}]}}}""");
         causes.values().forEach(stuck -> cluster.apply(stuck.json()));
 
-        causes.forEach((cause, stuck) -> assertThat(until(stuck.name(), status -> message(status).contains(cause)).phase()).as(cause).isEqualTo(Phase.PENDING));
-        causes.forEach((cause, stuck) -> assertThat(until(stuck.name(), DbLoadStatus::finished).run().error().toString()).startsWith("StartTimeout").contains(cause));
+        causes.forEach((cause, stuck) -> assertThat(
+                        until(stuck.name(), status -> message(status).contains(cause))
+                                .phase())
+                .as(cause)
+                .isEqualTo(Phase.PENDING));
+        causes.forEach((cause, stuck) -> assertThat(until(stuck.name(), DbLoadStatus::finished)
+                        .run()
+                        .error()
+                        .toString())
+                .startsWith("StartTimeout")
+                .contains(cause));
     }
 
     @Test
@@ -47,23 +59,34 @@ class StartingTest extends ClusterTest {
 
         cluster.apply(first.spec("dependsOn: []").json());
         DbLoadStatus done = until(status -> status.phase() == Phase.SUCCEEDED);
-        assertThat(Instant.parse(done.run().startedAt())).isAfter(Instant.parse(resource("first").getStatus().run().finishedAt()));
+        assertThat(Instant.parse(done.run().startedAt()))
+                .isAfter(Instant.parse(resource("first").getStatus().run().finishedAt()));
         db.assertIdsOnce("t", 5);
     }
 
     @Test
     void aResourceThatCannotBeReadOrReconciledStopsNoOther() {
-        String methods = "/spec/versions/0/schema/openAPIV3Schema/properties/spec/properties/targets/items/properties/postgres/properties/method/enum";
+        String methods =
+                "/spec/versions/0/schema/openAPIV3Schema/properties/spec/properties/targets/items/properties/postgres/properties/method/enum";
         String crd = "crd/dbloads.dbload.io";
         cluster.kubectl("patch", crd, "--type=json", "-p", "[{op: add, path: " + methods + "/0, value: later}]");
         try {
-            await().ignoreExceptions().untilAsserted(() -> cluster.apply(ids(1, 5).named("later").postgres("method: later").json()));
+            await().ignoreExceptions()
+                    .untilAsserted(() -> cluster.apply(
+                            ids(1, 5).named("later").postgres("method: later").json()));
         } finally {
             cluster.kubectl("patch", crd, "--type=json", "-p", "[{op: remove, path: " + methods + "/0}]");
         }
-        cluster.apply(ids(1, 5).named("broken").spec("dependsOn: [{name: absent}]").json());
+        cluster.apply(
+                ids(1, 5).named("broken").spec("dependsOn: [{name: absent}]").json());
         until("broken", status -> message(status).contains("absent"));
-        cluster.kubectl("patch", "dbload/broken", "--subresource=status", "--type=merge", "-p", "{\"status\": {\"run\": {\"podDueAt\": \"never\"}}}");
+        cluster.kubectl(
+                "patch",
+                "dbload/broken",
+                "--subresource=status",
+                "--type=merge",
+                "-p",
+                "{\"status\": {\"run\": {\"podDueAt\": \"never\"}}}");
         cluster.kubectl("delete", "pods", "--namespace", Cluster.OPERATOR_NAMESPACE, "--all", "--grace-period=1");
 
         load(ids(1, 5).source("estimatedRows: 5"));

@@ -37,7 +37,7 @@ import org.slf4j.LoggerFactory;
 public final class Connectors {
     private Connectors() {}
 
-    static Pipeline pipeline(Job job, Workspace workspace) {
+    public static Pipeline pipeline(Job job, Workspace workspace) {
         return new Pipeline(job.spec(), source -> {
             Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(source), workspace);
             if (source.files() != null) {

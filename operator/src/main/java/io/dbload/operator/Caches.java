@@ -28,7 +28,10 @@ final class Caches {
 
     /** One DbLoad that cannot be read, as one of a later release may be, would otherwise stop the informer of them all. */
     static KubernetesSerialization serialization() {
-        return new KubernetesSerialization(new ObjectMapper().addMixIn(DbLoad.class, Lenient.class), false);
+        KubernetesSerialization serialization =
+                new KubernetesSerialization(new ObjectMapper().addMixIn(DbLoad.class, Lenient.class), true);
+        serialization.registerKubernetesResource(DbLoad.class);
+        return serialization;
     }
 
     static ItemStore<DbLoad> loads() {

@@ -252,6 +252,10 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
         }
         write(current, next.status());
         metrics.ended(load, report, next);
+        if (!next.status().underWay()) {
+            // Its next run may be due at once, and is to queue like any other.
+            gate.leave(load);
+        }
     }
 
     /** Never touches the spec, which Argo CD and Flux would put back. */

@@ -57,9 +57,12 @@ final class Metrics {
                 status -> epochSeconds(status.lastSucceededAt()));
         gauge(
                 "dbload.load.next.tick.timestamp.seconds",
-                "When the next run is due, unless it is suspended",
+                "When the next run is due, unless it is suspended, failed or a dry run",
                 status -> epochSeconds(
-                        status.schedule() == null || status.phase() == Phase.SUSPENDED
+                        status.schedule() == null
+                                        || status.phase() == Phase.SUSPENDED
+                                        || status.phase() == Phase.FAILED
+                                        || run(status).filter(Run::dryRun).isPresent()
                                 ? null
                                 : status.schedule().nextTick()));
         gauge(

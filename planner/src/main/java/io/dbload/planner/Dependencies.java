@@ -1,10 +1,12 @@
 package io.dbload.planner;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DependencySpec;
 import io.dbload.api.status.Condition;
+import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
 import java.time.Instant;
@@ -25,7 +27,8 @@ public final class Dependencies {
         return cycle(load, others)
                 .map(message -> new Hold(Hold.CYCLE, message, true))
                 .or(() -> names(load).stream()
-                        .flatMap(name -> hold(name, others.apply(name), now).stream())
+                        .flatMap(name ->
+                                hold(requireNonNull(load.getStatus().run()), name, others.apply(name), now).stream())
                         .min(Comparator.comparing(hold -> hold.reason().equals(Hold.WAITING))));
     }
 
@@ -46,7 +49,7 @@ public final class Dependencies {
     }
 
     private static Hold failed(String name) {
-        return new Hold(Hold.FAILED, "It depends on " + name + ", which has failed.", true);
+        return new Hold(Hold.FAILED, "It depends on " + name + ", which has stalled.", true);
     }
 
     public static List<String> names(DbLoad load) {
@@ -58,26 +61,39 @@ public final class Dependencies {
                         .toList();
     }
 
-    private static Optional<Hold> hold(String name, Optional<DbLoad> found, Instant now) {
+    private static Optional<Hold> hold(Run waiting, String name, Optional<DbLoad> found, Instant now) {
         if (found.isEmpty()) {
             return Optional.of(new Hold(
                     Hold.MISSING, "It depends on " + name + ", and no DbLoad of this namespace has that name.", false));
         }
         DbLoad other = found.get();
-        Run run = other.getStatus().run();
-        boolean settled = run != null
-                && run.outcome() != null
+        DbLoadStatus status = other.getStatus();
+        Run run = status.run();
+        boolean current = status.observedGeneration()
+                == requireNonNullElse(other.getMetadata().getGeneration(), 1L);
+        boolean idle = current
                 && other.getSpec() != null
-                && other.getStatus().observedGeneration()
-                        == requireNonNullElse(other.getMetadata().getGeneration(), 1L)
+                && run != null
+                && run.outcome() != null
                 && (other.getSpec().suspendOrDefault()
                         || Triggers.due(other, now).isEmpty());
-        if (run != null && settled && run.outcome() == Phase.FAILED) {
+        if (current
+                && (status.condition(Condition.STALLED).isPresent()
+                        || (idle && requireNonNull(run).outcome() == Phase.FAILED))) {
             return Optional.of(failed(name));
         }
-        return run != null && settled && run.outcome() != Phase.PLANNED
+        return (idle && !requireNonNull(run).dryRun()) || (current && hasCaughtUp(status, waiting))
                 ? Optional.empty()
                 : Optional.of(new Hold(Hold.WAITING, "Waiting for " + name + " to succeed.", false));
+    }
+
+    /** A load whose runs outlast its ticks is never idle. */
+    private static boolean hasCaughtUp(DbLoadStatus other, Run waiting) {
+        return other.schedule() != null
+                && other.lastSucceededAt() != null
+                && !Instant.parse(other.schedule().loadedUpTo())
+                        .isBefore(Instant.parse(requireNonNullElse(waiting.tick(), waiting.startedAt())))
+                && Instant.parse(other.lastSucceededAt()).isAfter(Instant.parse(waiting.startedAt()));
     }
 
     private static Optional<List<String>> cycle(

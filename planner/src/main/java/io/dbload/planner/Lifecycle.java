@@ -67,10 +67,7 @@ public final class Lifecycle {
     /** Begins a run if the spec, the run token or the schedule calls for one. */
     public DbLoadStatus follow() {
         DbLoadSpec spec = load.getSpec();
-        boolean edited = status.observedGeneration() != statuses.generation();
-        if (!edited && refused()) {
-            return status;
-        }
+        boolean edited = Triggers.edited(load);
         Optional<String> problem = edited ? Ticks.problem(spec, now) : Optional.empty();
         if (problem.isPresent()) {
             return refuse(problem.get());
@@ -81,13 +78,12 @@ public final class Lifecycle {
                 && last.outcome() == null
                 && !(edited && !last.workHash().equals(Hashes.work(spec)));
         DbLoadStatusBuilder next = statuses.edit().schedule(schedule());
+        if (last != null && last.outcome() == null && !midRun) {
+            next = abandon(next);
+        }
         if (spec.suspendOrDefault() && !(midRun && requireNonNull(last).podCreated())) {
-            // An edit of a run that is under way ends it, and the resumption begins it anew.
-            return statuses.in(
-                    Phase.SUSPENDED,
-                    "Suspended",
-                    "No pod starts while suspend is true.",
-                    last == null || last.outcome() != null || midRun ? next : abandon(next));
+
+            return statuses.in(Phase.SUSPENDED, "Suspended", "No pod starts while suspend is true.", next);
         }
         if (cause.isPresent()) {
             return begin(cause.get(), next);
@@ -102,7 +98,10 @@ public final class Lifecycle {
                             Phase.PENDING,
                             "Starting",
                             "Going on with the run.",
-                            next.run(statuses.editRun().podDueAt(now.toString()).build()))
+                            next.run(statuses.editRun()
+                                    .startedAt(now.toString())
+                                    .podDueAt(now.toString())
+                                    .build()))
                     : statuses.in(
                             requireNonNull(status.phase()),
                             ready.reason(),
@@ -127,7 +126,7 @@ public final class Lifecycle {
     public DbLoadStatus refuse(String problem) {
         DbLoadStatusBuilder next =
                 status.run() != null && status.run().outcome() == null ? abandon(statuses.edit()) : statuses.edit();
-        return statuses.in(Phase.FAILED, "Refused", problem, next);
+        return statuses.in(Phase.FAILED, Triggers.REFUSED, problem, next);
     }
 
     /** The timeouts count from here, however long the run has waited. */
@@ -216,10 +215,6 @@ public final class Lifecycle {
         return failed(((Report.Failed) report).error());
     }
 
-    private boolean refused() {
-        return status.ready().filter(ready -> ready.reason().equals("Refused")).isPresent();
-    }
-
     private DbLoadStatusBuilder abandon(DbLoadStatusBuilder next) {
         RunError error =
                 new RunError(ErrorCode.SUPERSEDED, "The spec was edited while the run was under way.", null, null);
@@ -239,10 +234,11 @@ public final class Lifecycle {
         if (spec == null || (old != null && old.of().equals(Schedule.describe(spec)))) {
             return spec == null ? null : old;
         }
+        Schedule schedule = new Schedule(spec);
         return new ScheduleStatus(
                 Schedule.describe(spec),
-                new Schedule(spec).after(now).toString(),
-                old == null ? null : old.lastLoadedTick());
+                schedule.after(now).toString(),
+                old == null ? schedule.notAfter(now).toString() : old.loadedUpTo());
     }
 
     private DbLoadStatus begin(Triggers.Cause cause, DbLoadStatusBuilder next) {
@@ -263,13 +259,20 @@ public final class Lifecycle {
             Instant tick = again
                     ? Instant.parse(requireNonNull(requireNonNull(last).tick()))
                     : site.tick().orElseGet(() -> schedule.notAfter(now));
-            Instant previous = Optional.ofNullable(known.lastLoadedTick())
+            Instant previous = Optional.of(known.loadedUpTo())
                     .map(Instant::parse)
                     .filter(tick::isAfter)
                     .orElseGet(() -> schedule.before(tick));
             run.tick(tick.toString()).previousTick(previous.toString());
-            if (!again) {
-                next.schedule(new ScheduleStatus(known.of(), schedule.after(now).toString(), known.lastLoadedTick()));
+            if (!again && !spec.dryRunOrDefault()) {
+                next.schedule(new ScheduleStatus(known.of(), schedule.after(now).toString(), known.loadedUpTo()));
+            } else if (spec.dryRunOrDefault()
+                    && last != null
+                    && last.tick() != null
+                    && !last.dryRun()
+                    && (last.outcome() == null || last.outcome() == Phase.FAILED)) {
+                // The tick that a dry run pushes aside is due again after it.
+                next.schedule(new ScheduleStatus(known.of(), last.tick(), known.loadedUpTo()));
             }
         }
         // The run before is part of the id, or a token that comes back would name the pods of its first use.

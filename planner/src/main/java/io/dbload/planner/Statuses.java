@@ -92,7 +92,9 @@ final class Statuses {
         if ((phase == Phase.SUCCEEDED || phase == Phase.SKIPPED) && !ended.dryRun()) {
             next.lastSucceededAt(now.toString());
             ScheduleStatus schedule = next.schedule();
-            if (schedule != null && ended.tick() != null) {
+            if (schedule != null
+                    && ended.tick() != null
+                    && Instant.parse(ended.tick()).isAfter(Instant.parse(schedule.loadedUpTo()))) {
                 next.schedule(new ScheduleStatus(schedule.of(), schedule.nextTick(), ended.tick()));
             }
         }

@@ -49,7 +49,9 @@ public final class Ticks {
 
     /** The job with the values in place of the placeholders. */
     public static Job bound(Job job, Instant previousTick) {
-        return job.with(bound(job.spec(), Instant.parse(requireNonNull(job.tick())), previousTick));
+        return job.spec().schedule() == null
+                ? job
+                : job.with(bound(job.spec(), Instant.parse(requireNonNull(job.tick())), previousTick));
     }
 
     private static DbLoadSpec bound(DbLoadSpec spec, Instant tick, Instant previousTick) {

@@ -14,6 +14,8 @@ import java.util.Optional;
 
 /** What calls for a run. */
 final class Triggers {
+    static final String REFUSED = "Refused";
+
     private Triggers() {}
 
     enum Cause {
@@ -29,8 +31,7 @@ final class Triggers {
         DbLoadStatus status = load.getStatus();
         DbLoadSpec spec = load.getSpec();
         Run last = status.run();
-        boolean edited = status.observedGeneration()
-                != requireNonNullElse(load.getMetadata().getGeneration(), 1L);
+        boolean edited = edited(load);
         if (last != null && last.outcome() == null) {
             return edited && !last.workHash().equals(Hashes.work(spec)) ? afterEdit(load, last) : Optional.empty();
         }
@@ -58,6 +59,16 @@ final class Triggers {
                 ? last.workHash().equals(Hashes.work(spec))
                 : ticking(spec) || last.dataHash().equals(Hashes.data(spec));
         return same ? Optional.empty() : afterEdit(load, last);
+    }
+
+    /** Whether its spec has yet to be acted on. One that was refused has, since a later operator may take it. */
+    static boolean edited(DbLoad load) {
+        return load.getStatus().observedGeneration()
+                        != requireNonNullElse(load.getMetadata().getGeneration(), 1L)
+                || load.getStatus()
+                        .ready()
+                        .filter(ready -> ready.reason().equals(REFUSED))
+                        .isPresent();
     }
 
     /** Whether ticks start its runs. A dry run is made at once. */

@@ -56,6 +56,32 @@ class TriggersTest {
     }
 
     @Test
+    void aFirstTickThatFailsOrThatADryRunPushesAsideIsNotLost() {
+        Rehearsal orders = new Rehearsal("orders", DAILY);
+        orders.at("2026-01-02T00:00:00Z");
+        orders.end(Report.Failed.of(ErrorCode.BAD_ROW, "no"));
+        orders.at("2026-01-03T00:00:00Z");
+        assertThat(range(orders)).isEqualTo("01-01 to 01-03");
+
+        orders.edit(DAILY + "spec.dryRun=true");
+        orders.end(Rehearsal.INSPECTED);
+        orders.edit(DAILY);
+        assertThat(range(orders)).isEqualTo("01-01 to 01-03");
+        assertThat(orders.status().underWay()).isTrue();
+        assertThat(orders.status().history())
+                .extracting(PastRun::error)
+                .containsExactly(null, ErrorCode.SUPERSEDED, ErrorCode.BAD_ROW);
+    }
+
+    @Test
+    void aLoadThatWasRefusedRunsOnceItCanBeRead() {
+        Rehearsal orders = new Rehearsal("orders", "");
+        orders.load.setStatus(orders.lifecycle().refuse("Unreadable."));
+        orders.at("2026-01-02T00:00:00Z");
+        assertThat(orders.status().underWay()).isTrue();
+    }
+
+    @Test
     void anEditedScheduleIsRecomputedAndAnEditedSourceWaitsForTheNextTick() {
         Rehearsal orders = new Rehearsal("orders", DAILY);
         orders.at("2026-01-02T00:00:00Z");
@@ -172,6 +198,8 @@ class TriggersTest {
         assertThat(reason.apply("2026-01-02T00:00:00Z")).isEqualTo("WaitingForDependency");
         customers.succeed();
         assertThat(reason.apply("2026-01-02T01:00:00Z")).isEqualTo("none");
+        orders.at("2026-01-03T00:00:00Z");
+        orders.edit("spec.dependsOn=[{name:customers}] postgres.batchSize=5");
         assertThat(reason.apply("2026-01-03T00:00:00Z")).isEqualTo("WaitingForDependency");
 
         customers.at("2026-01-03T00:00:00Z");

@@ -1,7 +1,6 @@
 package io.dbload.api.status;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
-import org.jspecify.annotations.Nullable;
 
 public record ScheduleStatus(
         @JsonPropertyDescription("The cron and the zone that nextTick follows from.")
@@ -10,5 +9,6 @@ public record ScheduleStatus(
         @JsonPropertyDescription("When the next run is due.")
         String nextTick,
 
-        @JsonPropertyDescription("The newest tick that a run has loaded.") @Nullable
-        String lastLoadedTick) {}
+        @JsonPropertyDescription(
+                "Where the next time range starts: the newest tick that was loaded, or the last before the schedule was set.")
+        String loadedUpTo) {}

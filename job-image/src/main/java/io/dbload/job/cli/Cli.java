@@ -19,6 +19,7 @@ import picocli.CommandLine.ScopeType;
             LoadCommand.RunCommand.class,
             LoadCommand.PlanCommand.class,
             ValidateCommand.class,
+            BenchCommand.class,
             DemoCommand.class
         },
         exitCodeListHeading = "%nExit codes:%n",

@@ -69,7 +69,7 @@ final class DemoCommand implements Callable<Integer> {
         }
     }
 
-    private static Path copy(String name, Path folder) throws IOException {
+    static Path copy(String name, Path folder) throws IOException {
         try (InputStream example = DemoCommand.class.getResourceAsStream("/demo/" + name)) {
             Files.copy(example, folder.resolve(name));
         }

@@ -98,6 +98,10 @@ final class LoadCommand {
     private int each(String token, boolean planOnly) throws IOException {
         PrintWriter out = requireNonNull(command).commandLine().getOut();
         PrintWriter err = command.commandLine().getErr();
+        if (tick != null && tick.isAfter(Instant.now())) {
+            throw new Manifests.Invalid(
+                    List.of("--tick is in the future. The ledger would then skip every tick before it."));
+        }
         Manifests manifests = Manifests.read(files);
         List<Manifests.Entry> entries = manifests.loads();
         // All are checked before any runs.

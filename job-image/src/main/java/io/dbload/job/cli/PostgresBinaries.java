@@ -15,16 +15,15 @@ import org.tukaani.xz.XZInputStream;
 final class PostgresBinaries {
     private PostgresBinaries() {}
 
+    static boolean present() {
+        return PostgresBinaries.class.getResource(resource()) != null;
+    }
+
     static void unpack(Path folder) throws IOException {
-        String system = System.getProperty("os.name").startsWith("Mac")
-                ? "darwin"
-                : System.getProperty("os.name").toLowerCase(Locale.ROOT);
-        String machine = System.getProperty("os.arch").equals("aarch64") ? "arm_64" : "x86_64";
-        InputStream archive =
-                PostgresBinaries.class.getResourceAsStream("/postgres-" + system + "-" + machine + ".txz");
+        InputStream archive = PostgresBinaries.class.getResourceAsStream(resource());
         if (archive == null) {
-            throw new IOException("This build of dbload has no PostgreSQL for " + system + " on " + machine
-                    + ". Build it on such a machine.");
+            throw new IOException("This build of dbload has no " + resource().substring(1)
+                    + ". Build it on a machine like this one.");
         }
         try (TarArchiveInputStream entries =
                 new TarArchiveInputStream(new XZInputStream(new BufferedInputStream(archive)))) {
@@ -46,6 +45,14 @@ final class PostgresBinaries {
                 }
             }
         }
+    }
+
+    private static String resource() {
+        String system = System.getProperty("os.name").startsWith("Mac")
+                ? "darwin"
+                : System.getProperty("os.name").toLowerCase(Locale.ROOT);
+        return "/postgres-" + system + "-" + (System.getProperty("os.arch").equals("aarch64") ? "arm_64" : "x86_64")
+                + ".txz";
     }
 
     /** Whatever the umask, since root runs them as another user. */

@@ -4,7 +4,12 @@ import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 
 /** What every kind of target says when it lets a run go no further. */
 public final class Admissions {
@@ -42,5 +47,16 @@ public final class Admissions {
                     "The check minRows fails for %s: it asks for %s, and the run has %d. Nothing was written."
                             .formatted(spec.name(), Formats.count(spec.minRows(), "row"), rows));
         }
+    }
+
+    /** @param ticks those up to which tables that publish together are loaded */
+    public static Optional<Instant> commonTick(List<Instant> ticks) {
+        if (Set.copyOf(ticks).size() > 1) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC,
+                    "Tables that publish together get one time range, but their ledgers end at different ticks: %s. Run the load once with only the tables that are behind, and dbload run --tick %s."
+                            .formatted(new TreeSet<>(ticks), Collections.max(ticks)));
+        }
+        return ticks.stream().findFirst();
     }
 }

@@ -3,6 +3,7 @@ package io.dbload.job.core;
 import java.io.Serializable;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
@@ -25,7 +26,7 @@ public record Rows(
         Origins origins,
         boolean named,
         String version,
-        @Nullable Dataset<Row> table) {
+        @Nullable Supplier<Dataset<Row>> table) {
     /** The values of added columns. */
     public interface Extra extends Serializable {
         InternalRow of(SourceRow row);
@@ -36,7 +37,8 @@ public record Rows(
     }
 
     /** For rows that no file holds, which are known by their places in their partitions. */
-    public static Rows of(List<Field> fields, JavaRDD<InternalRow> values, String name, @Nullable Dataset<Row> table) {
+    public static Rows of(
+            List<Field> fields, JavaRDD<InternalRow> values, String name, @Nullable Supplier<Dataset<Row>> table) {
         JavaRDD<SourceRow> rows = values.mapPartitionsWithIndex(
                 (partition, items) -> {
                     SourceRow row = new SourceRow();

@@ -46,7 +46,7 @@ public final class Scans {
                     .map(SqlText::column)
                     .toArray(Column[]::new));
         }
-        return Rows.of(fields(narrowed), engine.rows(narrowed), name, filtered);
+        return Rows.of(fields(narrowed), engine.rows(narrowed), name, () -> filtered);
     }
 
     private static List<Field> fields(Dataset<Row> table) {

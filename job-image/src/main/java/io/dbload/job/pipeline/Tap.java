@@ -130,11 +130,11 @@ final class Tap {
         // The rows that are hashed must be the rows that are written.
         boolean keep = watermark.isEmpty() && (shared || (hashed && listing().isEmpty()));
         Supplier<Rows> once = Lazy.of(() -> keep ? frames.kept(narrowed) : narrowed);
-        Dataset<Row> own = read.table();
+        Supplier<Dataset<Row>> own = read.table();
         if (own == null || keep || watermark.isPresent()) {
             return new Drawn(once, Lazy.of(() -> frames.table(once.get())), progress);
         }
-        return new Drawn(once, () -> frames.narrow(own, spec.where(), narrowed.fields()), progress);
+        return new Drawn(once, () -> frames.narrow(own.get(), spec.where(), narrowed.fields()), progress);
     }
 
     private Optional<NewFiles> newFiles(TargetSpec target, Memory memory) {

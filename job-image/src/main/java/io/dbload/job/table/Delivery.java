@@ -9,10 +9,12 @@ import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetPlan;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Admissions;
 import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Memory;
 import io.dbload.job.core.SqlText;
 import io.dbload.job.store.Place;
@@ -22,6 +24,7 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -48,6 +51,23 @@ public record Delivery(
     /** Whether the rows change others by key. Into a new table they are only added. */
     public boolean merges() {
         return spec.modeOrDefault() == Mode.UPSERT && !fitting.creates();
+    }
+
+    /** The {@code where} of replaceWhere, for a table whose engine resolves its names: exactly, and not as we would. */
+    public Optional<String> slice() {
+        Optional<String> where = Optional.ofNullable(spec.where());
+        where.stream()
+                .flatMap(sql -> SqlText.names(sql, "where").stream())
+                .map(parts -> parts.get(0))
+                .forEach(name -> {
+                    String column = fitting.names(List.of(name), "where").get(0);
+                    if (!column.equalsIgnoreCase(name)) {
+                        throw new LoadException(
+                                ErrorCode.INVALID_SPEC,
+                                "In where, spell " + name + " as the table does: " + SqlText.quote(column) + ".");
+                    }
+                });
+        return where.filter(sql -> !fitting.creates());
     }
 
     /** To be called once the rows are written, and before they are published. */

@@ -1,6 +1,7 @@
 package io.dbload.job.table;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
@@ -14,7 +15,6 @@ import io.dbload.job.store.Place;
 import io.dbload.job.store.StoreFailures;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -77,10 +77,11 @@ public final class Folder {
 
     /** What others have put there, other than hidden files. */
     public List<FolderManifest.Part> foreign() {
-        Set<String> known = new HashSet<>(manifest.removed());
-        manifest.files().forEach(file -> known.add(file.path()));
+        Set<String> known =
+                manifest.files().stream().map(FolderManifest.Part::path).collect(Collectors.toSet());
         return listing.entrySet().stream()
                 .filter(file -> !known.contains(file.getKey())
+                        && !manifest.replaced(file.getKey(), file.getValue())
                         && manifest.versionOf(file.getKey()).isEmpty()
                         && Stream.of(file.getKey().split("/")).noneMatch(FolderManifest::hidden))
                 .map(file ->
@@ -157,7 +158,11 @@ public final class Folder {
         FolderManifest next = manifest.next(
                 layout,
                 Stream.concat(kept.stream(), added.stream()).toList(),
-                replaced.stream().map(FolderManifest.Part::path).toList(),
+                replaced.stream()
+                        .map(FolderManifest.Part::path)
+                        .filter(listing::containsKey)
+                        .collect(Collectors.toMap(
+                                path -> path, path -> FolderManifest.stamp(requireNonNull(listing.get(path))))),
                 Journal.key(delivery.job()),
                 delivery.journalWith(result));
         put(next);
@@ -188,11 +193,11 @@ public final class Folder {
 
     /** What was replaced, and what attempts have left that can no longer publish. */
     private List<String> leftovers() {
-        Set<String> removed = new HashSet<>(manifest.removed());
+
         Set<String> published =
                 manifest.files().stream().map(FolderManifest.Part::path).collect(Collectors.toSet());
         return listing.keySet().stream()
-                .filter(path -> removed.contains(path)
+                .filter(path -> manifest.replaced(path, requireNonNull(listing.get(path)))
                         || (!published.contains(path)
                                 && manifest.versionOf(path).orElse(Long.MAX_VALUE) <= manifest.version()))
                 .toList();

@@ -23,6 +23,11 @@ public interface Form extends Serializable {
     @Nullable
     Converter from(Field field);
 
+    /** Whether a NULL that is given stays one. */
+    default boolean takesNull() {
+        return true;
+    }
+
     /** The form that the column has for the values of one field. Only a column without a type has several. */
     default Form given(Field field) {
         return this;

@@ -11,8 +11,9 @@ import java.util.Map;
  * An upsert as MERGE in Spark SQL. It sets only the columns that the rows have.
  *
  * @param columns those of the rows
+ * @param lacking those that a new row would need besides
  */
-public record Merge(List<String> key, List<String> columns) {
+public record Merge(List<String> key, List<String> columns, List<Slot> lacking) {
     /** The name of the rows. */
     public static final String SOURCE = "_dbload_changes";
 
@@ -24,7 +25,8 @@ public record Merge(List<String> key, List<String> columns) {
     public static Merge of(Delivery delivery) {
         return new Merge(
                 delivery.fitting().names(delivery.spec().key(), "key"),
-                delivery.fitting().slots().stream().map(Slot::name).toList());
+                delivery.fitting().slots().stream().map(Slot::name).toList(),
+                delivery.fitting().missing().stream().filter(Slot::required).toList());
     }
 
     public String condition() {
@@ -43,6 +45,12 @@ public record Merge(List<String> key, List<String> columns) {
 
     public String sql(String table) {
         Map<String, String> values = assignments();
+        Map<String, String> inserted = assignments();
+        // Spark wants them assigned, even if every key exists.
+        lacking.forEach(slot -> inserted.put(
+                SqlText.quote(slot.name()),
+                "CAST(raise_error('a new key needs a column that the source lacks.') AS "
+                        + slot.form().stored().sql() + ")"));
         return """
                 MERGE INTO %1$s %2$s USING %3$s ON %4$s
                 WHEN MATCHED AND %5$s THEN DELETE
@@ -56,7 +64,7 @@ public record Merge(List<String> key, List<String> columns) {
                         values.entrySet().stream()
                                 .map(value -> value.getKey() + " = " + value.getValue())
                                 .collect(joining(", ")),
-                        String.join(", ", values.keySet()),
-                        String.join(", ", values.values()));
+                        String.join(", ", inserted.keySet()),
+                        String.join(", ", inserted.values()));
     }
 }

@@ -1,7 +1,6 @@
 package io.dbload.job.table;
 
 import io.dbload.api.Json;
-import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
@@ -48,12 +47,12 @@ record Shaper(
 
     static Shaper of(TargetSpec spec, List<Field> fields, Fitting fitting, Engine engine) {
         List<Slot> slots = fitting.links().stream().map(Fitting.Link::slot).toList();
-        boolean keyed = fitting.creates() || spec.modeOrDefault() == Mode.UPSERT;
+
         boolean empty = fields.isEmpty();
         return new Shaper(
                 fitting,
                 fields,
-                fitting.names(keyed ? spec.key() : null, "key").stream()
+                fitting.names(spec.key(), "key").stream()
                         .map(name -> fitting.indexOf(name, "key"))
                         .toList(),
                 spec.orderBy() == null || empty ? -1 : fitting.indexOf(spec.orderBy(), "orderBy"),
@@ -119,7 +118,11 @@ record Shaper(
                 }
                 boolean deleting = deletes.test(linkedRow);
                 for (i = 0; i < stored; i++) {
-                    if (linked[i] == null && (inKey[i] || (links[i].slot().required() && !deleting))) {
+                    if (linked[i] == null
+                            && (inKey[i]
+                                    || ((links[i].slot().required()
+                                                    || !links[i].slot().form().takesNull())
+                                            && !deleting))) {
                         return reject(
                                 row, links[i].slot().name(), inKey[i] ? "NULL cannot be a key" : "it must not be NULL");
                     }

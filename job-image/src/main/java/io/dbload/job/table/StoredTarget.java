@@ -28,7 +28,7 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Comparator;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -99,7 +99,7 @@ public final class StoredTarget implements Target {
                                 opened.journal(spec(index)).history())
                         .ifPresent(ticks::add);
             }
-            return ticks.stream().max(Comparator.naturalOrder());
+            return Admissions.commonTick(ticks);
         });
     }
 
@@ -155,7 +155,10 @@ public final class StoredTarget implements Target {
                                 journal,
                                 feed.get().memory(),
                                 () -> {
-                                    input.finish();
+                                    // It ends the snapshots that the others have yet to read.
+                                    if (index == Collections.max(deliveries.keySet())) {
+                                        input.finish();
+                                    }
                                     stopwatch.finished(Report.Step.WRITE);
                                 }));
             }

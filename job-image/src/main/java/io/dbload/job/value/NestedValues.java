@@ -46,7 +46,9 @@ final class NestedValues {
     static @Nullable Converter of(DataType from, DataType to) {
         if (from instanceof ArrayType source && to instanceof ArrayType target) {
             Converter element = Converters.of(source.elementType(), target.elementType());
-            return element == null ? null : (row, ordinal) -> list(row.getArray(ordinal), element);
+            return element == null
+                    ? null
+                    : (row, ordinal) -> list(row.getArray(ordinal), element, target.containsNull());
         }
         if (from instanceof MapType source && to instanceof MapType target) {
             Converter key = Converters.of(source.keyType(), target.keyType());
@@ -55,7 +57,9 @@ final class NestedValues {
                     ? null
                     : (row, ordinal) -> {
                         MapData entries = row.getMap(ordinal);
-                        return new ArrayBasedMapData(list(entries.keyArray(), key), list(entries.valueArray(), value));
+                        return new ArrayBasedMapData(
+                                list(entries.keyArray(), key, false),
+                                list(entries.valueArray(), value, target.valueContainsNull()));
                     };
         }
         return from instanceof StructType source && to instanceof StructType target ? struct(source, target) : null;
@@ -72,9 +76,9 @@ final class NestedValues {
         };
     }
 
-    private static ArrayData list(ArrayData elements, Converter element) {
+    private static ArrayData list(ArrayData elements, Converter element, boolean nullable) {
         return new GenericArrayData(IntStream.range(0, elements.numElements())
-                .mapToObj(i -> element.orNull(elements, i))
+                .mapToObj(i -> allowed(element.orNull(elements, i), nullable))
                 .toArray());
     }
 
@@ -100,8 +104,23 @@ final class NestedValues {
             for (int i = 0; i < places.length; i++) {
                 values.update(places[i], members.get(i).orNull(given, i));
             }
-            return values;
+            return whole(values, to);
         };
+    }
+
+    /** Spark would write 0 in its place. */
+    private static @Nullable Object allowed(@Nullable Object member, boolean nullable) {
+        if (member == null && !nullable) {
+            throw new BadValue("lacks a value that its column requires");
+        }
+        return member;
+    }
+
+    private static InternalRow whole(InternalRow struct, StructType type) {
+        for (int i = 0; i < type.size(); i++) {
+            allowed(struct.get(i, type.fields()[i].dataType()), type.fields()[i].nullable());
+        }
+        return struct;
     }
 
     private static Parser parser(DataType to) {
@@ -123,8 +142,9 @@ final class NestedValues {
 
     private static Parser listParser(ArrayType to) {
         Parser element = parser(to.elementType());
-        return value ->
-                new GenericArrayData(value.valueStream().map(element::parse).toArray());
+        return value -> new GenericArrayData(value.valueStream()
+                .map(each -> allowed(element.parse(each), to.containsNull()))
+                .toArray());
     }
 
     private static Parser mapParser(MapType to) {
@@ -134,7 +154,9 @@ final class NestedValues {
                 new GenericArrayData(value.propertyStream()
                         .map(entry -> key.parse(JSON.getNodeFactory().textNode(entry.getKey())))
                         .toArray()),
-                new GenericArrayData(value.valueStream().map(member::parse).toArray()));
+                new GenericArrayData(value.valueStream()
+                        .map(each -> allowed(member.parse(each), to.valueContainsNull()))
+                        .toArray()));
     }
 
     private static Parser structParser(StructType to) {
@@ -151,7 +173,7 @@ final class NestedValues {
                                 + to.simpleString() + " has no place"));
                 values.update(place, members.get(place).parse(member));
             });
-            return values;
+            return whole(values, to);
         };
     }
 

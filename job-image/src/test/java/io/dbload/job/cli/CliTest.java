@@ -8,6 +8,7 @@ import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
 import java.util.Base64;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -109,5 +110,36 @@ class CliTest extends LoadTest {
 
         assertThat(outcome.exitCode()).as(outcome.err()).isZero();
         assertThat(outcome.out()).contains("orders is valid.");
+    }
+
+    @Test
+    void benchRanksTheMethodsAndLeavesTheTargetAlone() {
+        db.execute("CREATE TABLE t (id int PRIMARY KEY, name text); INSERT INTO t VALUES (1, 'old')");
+        String manifest = save(ids(2, 1000).target("mode: overwrite")).toString();
+
+        Outcome outcome = cli("bench", "--rows", "999", manifest);
+
+        assertThat(outcome.exitCode()).as(outcome.err()).isZero();
+        List<String> ranked = Pattern.compile("(?m)^  (\\w+) +[\\d,]+ +[\\d.]+x$")
+                .matcher(outcome.out())
+                .results()
+                .map(line -> line.group(1))
+                .toList();
+        assertThat(ranked).containsExactlyInAnyOrder("copy", "jdbc", "async", "standard");
+        assertThat(outcome.out()).contains("1,000 rows", "method: " + ranked.get(0));
+        assertThat(db.rows("TABLE t")).containsExactly("1|old");
+        assertThat(db.stagingTables()).isEmpty();
+
+        db.execute("ALTER TABLE t RENAME TO base; CREATE VIEW t AS TABLE base");
+        assertThat(cli("bench", "--rows", "9", manifest).out()).containsPattern("copy +is not allowed");
+    }
+
+    @Test
+    void benchDropsItsTableAfterABadRow() {
+        db.execute("CREATE TABLE t (id int)");
+        Outcome outcome = cli("bench", save(csv("id\n1\nx")).toString());
+        assertThat(outcome.exitCode()).isOne();
+        assertThat(outcome.err()).contains("BadRow");
+        assertThat(db.stagingTables()).isEmpty();
     }
 }

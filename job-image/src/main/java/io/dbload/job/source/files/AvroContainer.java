@@ -3,6 +3,7 @@ package io.dbload.job.source.files;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.Map;
 import org.apache.avro.Schema;
 import org.apache.avro.file.DataFileReader;
@@ -55,7 +56,7 @@ record AvroContainer(Storage storage) implements Container {
                             MARKER_BYTES)) {
                 throw new IOException("it does not end with its marker, so it is cut short.");
             }
-            return new Contents((StructType) SchemaConverters.toSqlType(schema).dataType(), Map.of(), 1);
+            return new Contents((StructType) SchemaConverters.toSqlType(schema).dataType(), Map.of(), List.of());
         }
     }
 

@@ -1,6 +1,7 @@
 package io.dbload.job.source.files;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
@@ -12,9 +13,11 @@ interface Container {
      *
      * @param stored its columns as Spark reads them
      * @param nanos the columns that Spark reads as numbers of nanoseconds, with the types of their timestamps
-     * @param blocks the parts that can be read apart
+     * @param blocks the parts that can be read apart; none if the file has one reader
      */
-    record Contents(StructType stored, Map<String, DataType> nanos, int blocks) {}
+    record Contents(StructType stored, Map<String, DataType> nanos, List<Block> blocks) {}
+
+    record Block(long start, long bytes, long rows) {}
 
     /** Spark's name for the format. */
     String format();

@@ -6,16 +6,12 @@ import io.dbload.job.store.StoreFailures;
 import io.dbload.job.table.FolderManifest;
 import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Predicate;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import org.apache.hadoop.fs.EtagSource;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
@@ -31,11 +27,9 @@ final class Listing {
 
     /** In the order of their names; never none. */
     static List<SourceFile> of(Storage storage) {
-        Map<String, FileStatus> found = new TreeMap<>();
+        Map<String, FileStatus> found;
         try {
-            for (FileStatus match : matches(storage, storage.path())) {
-                collect(storage, match, found);
-            }
+            found = PublishedFiles.among(storage, () -> all(storage));
         } catch (IOException | RuntimeException e) {
             throw StoreFailures.ofReading(storage.given(), e);
         }
@@ -49,6 +43,14 @@ final class Listing {
         found.forEach((name, file) ->
                 files.add(new SourceFile(files.size(), file.getPath().toUri(), name, file.getLen(), version(file))));
         return List.copyOf(files);
+    }
+
+    private static Map<String, FileStatus> all(Storage storage) throws IOException {
+        Map<String, FileStatus> found = new TreeMap<>();
+        for (FileStatus match : matches(storage, storage.path())) {
+            collect(storage, match, found);
+        }
+        return found;
     }
 
     /** Not Hadoop's globStatus, which fails in any folder that has a name with a colon. */
@@ -89,45 +91,13 @@ final class Listing {
             }
             return;
         }
-        List<FileStatus> manifests = new ArrayList<>();
+
         RemoteIterator<FileStatus> children = storage.fileSystem().listStatusIterator(match.getPath());
         while (children.hasNext()) {
             FileStatus child = children.next();
             refuseLakeTable(storage, child.getPath());
             if (!FolderManifest.hidden(child.getPath().getName())) {
                 collect(storage, child, found);
-            } else if (child.getPath().getName().equals(FolderManifest.NAME)) {
-                manifests.add(child);
-            }
-        }
-        for (FileStatus manifest : manifests) {
-            follow(storage, manifest.getPath(), found);
-        }
-    }
-
-    /** A folder that a Parquet target writes holds what its manifest says, also while a run is under way. */
-    private static void follow(Storage storage, Path file, Map<String, FileStatus> found) throws IOException {
-        Optional<FolderManifest> manifest;
-        try (InputStream in = storage.fileSystem().open(file)) {
-            manifest = FolderManifest.parse(in);
-        }
-        String folder = file.getParent().toUri().getPath().replaceFirst("/?$", "/");
-        if (manifest.isPresent()) {
-            Predicate<String> unpublished = manifest.get().unpublished();
-            found.values()
-                    .removeIf(listed -> listed.getPath().toUri().getPath().startsWith(folder)
-                            && unpublished.test(
-                                    listed.getPath().toUri().getPath().substring(folder.length())));
-            Set<String> listed = found.values().stream()
-                    .map(part -> part.getPath().toUri().getPath())
-                    .collect(Collectors.toSet());
-            for (FolderManifest.Part part : manifest.get().files()) {
-                if (!listed.contains(folder + part.path())
-                        && storage.fileSystem()
-                                .exists(new Path(
-                                        file.toUri().getScheme(), file.toUri().getAuthority(), folder + part.path()))) {
-                    throw StoreFailures.changed(storage.given(), null);
-                }
             }
         }
     }

@@ -1,6 +1,7 @@
 package io.dbload.job.source.files;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import org.apache.orc.OrcFile;
 import org.apache.orc.Reader;
@@ -22,7 +23,7 @@ record OrcContainer(Storage storage) implements Container {
     @Override
     public Contents contents(SourceFile file) throws IOException {
         try (Reader orc = open(file)) {
-            return new Contents(OrcUtils.toCatalystSchema(orc.getSchema()), Map.of(), 1);
+            return new Contents(OrcUtils.toCatalystSchema(orc.getSchema()), Map.of(), List.of());
         }
     }
 

@@ -51,7 +51,15 @@ record ParquetContainer(Storage storage) implements Container {
         for (Type column : footer.getFileMetaData().getSchema().getFields()) {
             nanosTimestamp(column).ifPresent(type -> nanos.put(column.getName(), type));
         }
-        return new Contents(stored, nanos, footer.getBlocks().size());
+        return new Contents(
+                stored,
+                nanos,
+                footer.getBlocks().stream()
+                        .map(group -> new Block(
+                                group.getRowCount() == 0 ? 0 : group.getStartingPos(),
+                                group.getCompressedSize(),
+                                group.getRowCount()))
+                        .toList());
     }
 
     private ParquetMetadata footer(SourceFile file) throws IOException {

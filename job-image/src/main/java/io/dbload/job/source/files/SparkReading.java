@@ -16,6 +16,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -49,23 +51,23 @@ record SparkReading(Storage storage, Container container) implements Reading {
                 .map(field -> Field.typed(field.name(), nanos.getOrDefault(field.name(), field.dataType())))
                 .toList();
         engine.tellApart(List.of(stored.fieldNames()));
-        Dataset<Row> table = table(engine.session(), files, stored);
-        Column metadata = table.metadataColumn("_metadata");
-        Column index = container.indexesRows() ? metadata.getField("row_index") : functions.lit(-1L);
-        Dataset<Row> data = table.select(functions.col("*"), metadata.getField("file_path"), index.as("_dbload_index"));
-        int blocks = contents.stream().mapToInt(Container.Contents::blocks).sum();
-        if (wishes.mayShuffle()
+        // A row group has one reader, so with few of them most executors would be idle.
+        boolean spread = wishes.mayShuffle()
                 && container.indexesRows()
                 && !engine.session().sparkContext().isLocal()
-                && blocks * 2 <= wishes.partitions()) {
-            // A row group has one reader, so most executors would be idle. A row always goes to the same partition.
-            data = data.repartition(wishes.partitions(), functions.col("_dbload_index"));
-        }
-
+                && contents.stream().mapToInt(file -> file.blocks().size()).sum() * 2 <= wishes.partitions();
+        boolean direct = container.indexesRows()
+                && !spread
+                && nanos.isEmpty()
+                && RowGroups.suit(stored)
+                && contents.stream().allMatch(SparkReading::inOrder);
+        Supplier<Dataset<Row>> table = () -> table(engine.session(), files, stored);
         int[] nanosColumns =
                 nanos.keySet().stream().mapToInt(stored::fieldIndex).toArray();
-        JavaRDD<SourceRow> rows = scan(engine, data, files, wishes.partitions())
-                .mapPartitions(new ScannedRows(storage.given(), files, fields, nanosColumns)::of);
+        JavaRDD<SourceRow> rows = direct
+                ? RowGroups.read(engine, storage, files, contents, stored, wishes.partitions())
+                : scan(engine, withPlaces(table.get(), spread ? wishes.partitions() : 0), files, wishes.partitions())
+                        .mapPartitions(new ScannedRows(storage.given(), files, fields, nanosColumns)::of);
         Origins origins = new Origins(
                 files.stream().map(file -> new Origins.Part(file.name(), "row")).toList());
         return new Rows(
@@ -73,8 +75,27 @@ record SparkReading(Storage storage, Container container) implements Reading {
                 rows,
                 origins,
                 true,
-                SourceFile.version(files, rows.getNumPartitions()),
+                SourceFile.version(files, rows.getNumPartitions()) + (direct ? " by row groups" : ""),
                 nanos.isEmpty() ? table : null);
+    }
+
+    /** Spark picks row groups by where their middles are, so they must not overlap. */
+    private static boolean inOrder(Container.Contents file) {
+        List<Container.Block> blocks =
+                file.blocks().stream().filter(block -> block.rows() > 0).toList();
+        return blocks.stream().allMatch(block -> block.bytes() > 0)
+                && IntStream.range(1, blocks.size())
+                        .allMatch(i ->
+                                blocks.get(i - 1).start() + blocks.get(i - 1).bytes()
+                                        <= blocks.get(i).start());
+    }
+
+    /** @param spreadOver so many partitions, of which a row always goes to the same; 0 to leave the rows where they are */
+    private Dataset<Row> withPlaces(Dataset<Row> table, int spreadOver) {
+        Column metadata = table.metadataColumn("_metadata");
+        Column index = container.indexesRows() ? metadata.getField("row_index") : functions.lit(-1L);
+        Dataset<Row> data = table.select(functions.col("*"), metadata.getField("file_path"), index.as("_dbload_index"));
+        return spreadOver == 0 ? data : data.repartition(spreadOver, functions.col("_dbload_index"));
     }
 
     /** In about so many partitions. Spark takes their size only from settings of the session. */

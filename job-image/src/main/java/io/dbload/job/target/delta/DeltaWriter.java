@@ -98,8 +98,7 @@ final class DeltaWriter {
         Fitting fitting = delivery.fitting();
         Mode mode = fitting.creates() ? Mode.APPEND : delivery.spec().modeOrDefault();
         SaveMode saving = mode == Mode.OVERWRITE || mode == Mode.REPLACE_WHERE ? SaveMode.Overwrite : SaveMode.Append;
-        Option<String> slice =
-                Option.apply(mode == Mode.REPLACE_WHERE ? delivery.spec().where() : null);
+        Option<String> slice = Option.apply(delivery.slice().orElse(null));
         List<String> partitionBy = fitting.creates()
                 ? fitting.names(spec.partitionBy(), "partitionBy")
                 : CollectionConverters.asJava(snapshot.metadata().partitionColumns());

@@ -183,10 +183,10 @@ public final class IcebergStore implements Store {
         if (delivery.merges()) {
             Merge merge = Merge.of(delivery);
             delivery.rows().table(engine, true).createOrReplaceTempView(Merge.SOURCE);
-            engine.with(settings, () -> spark.sql(merge.sql(name)));
+            engine.with(settings, () -> SqlText.analyzed("upsert", () -> spark.sql(merge.sql(name))));
             return;
         }
-        if (target.modeOrDefault() == Mode.REPLACE_WHERE && !delivery.fitting().creates()) {
+        if (delivery.slice().isPresent()) {
             // Iceberg's own overwrite by a filter refuses files that the filter cuts through.
             engine.with(
                     settings,

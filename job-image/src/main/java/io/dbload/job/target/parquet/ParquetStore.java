@@ -12,6 +12,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
+import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.SqlText;
@@ -117,7 +118,14 @@ public final class ParquetStore implements Store {
                                     folder.place().child(file.path()).path().toString())
                             .toArray(String[]::new))
                     .schema());
-            layout = Layout.of(schema, List.copyOf(partitionOf(files.get(0)).keySet()));
+            List<String> partitionBy = List.copyOf(partitionOf(files.get(0)).keySet());
+            layout = Layout.of(
+                    DataTypes.createStructType(Stream.of(schema.fields())
+                            .map(field -> partitionBy.contains(field.name())
+                                    ? DataTypes.createStructField(field.name(), partitionType(field.name()), true)
+                                    : field)
+                            .toList()),
+                    partitionBy);
         }
         List<String> given = requireNonNull(target.parquet()).partitionBy();
         List<String> names = List.of(layout.columns().fieldNames());
@@ -187,6 +195,16 @@ public final class ParquetStore implements Store {
     @Override
     public LoadException explain(Exception failure) {
         return StoreFailures.ofWriting(folder.place().name(), failure);
+    }
+
+    /** Spark's own guess would take 00601 for 601. */
+    private DataType partitionType(String column) {
+        Kind kind = files.stream()
+                .map(file -> partitionOf(file).getOrDefault(column, ""))
+                .filter(value -> !value.equals(ExternalCatalogUtils.DEFAULT_PARTITION_NAME()))
+                .map(Kind::of)
+                .reduce(Kind.UNKNOWN, Kind::and);
+        return SparkForm.typeOf(new Field(column, DataTypes.StringType, Field.Syntax.PLAIN, kind));
     }
 
     private List<String> partitionBy(Delivery delivery) {

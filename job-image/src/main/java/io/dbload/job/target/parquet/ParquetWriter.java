@@ -3,8 +3,13 @@ package io.dbload.job.target.parquet;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.Location;
 import io.dbload.api.spec.ParquetSpec;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.core.SqlText;
 import io.dbload.job.store.FileSystems;
 import io.dbload.job.store.Place;
@@ -42,6 +47,9 @@ record ParquetWriter(Folder folder, String prefix, Engine engine) {
             throws IOException {
         ParquetSpec spec = requireNonNull(delivery.spec().parquet());
         boolean onDisk = folder.place().onDisk().isPresent();
+        if (!onDisk && requireNonNull(delivery.job().plan()).executors() > 0) {
+            refuseSecondWay(delivery.job().spec(), delivery.spec());
+        }
         Place out = onDisk ? folder.staging(prefix) : folder.place();
         Map<String, String> options = new HashMap<>(requireNonNullElse(spec.options(), Map.of()));
         options.putAll(onDisk ? out.options() : SharedS3.unshared(out.options()));
@@ -91,6 +99,20 @@ record ParquetWriter(Folder folder, String prefix, Engine engine) {
         return folder.written(prefix).parallelStream()
                 .map(file -> counted(file, hadoop))
                 .toList();
+    }
+
+    /** An executor keeps the S3A that its first committer has opened for a bucket. */
+    private void refuseSecondWay(DbLoadSpec load, TargetSpec own) {
+        for (TargetSpec other : load.targets()) {
+            if (other.parquet() != null
+                    && other.location().orElseThrow() instanceof Location.S3 object
+                    && object.bucket().equals(folder.place().uri().getAuthority())
+                    && !load.s3For(other).equals(load.s3For(own))) {
+                throw new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "Parquet targets in one bucket need the same s3, or spark.executors: 0.");
+            }
+        }
     }
 
     private void moveIn(Place staging) throws IOException {

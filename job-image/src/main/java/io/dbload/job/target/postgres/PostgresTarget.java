@@ -7,6 +7,7 @@ import io.dbload.api.protocol.Report;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Admissions;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Input;
 import io.dbload.job.core.LoadException;
@@ -16,10 +17,10 @@ import io.dbload.job.core.Workspace;
 import io.dbload.job.target.postgres.connect.SqlErrors;
 import io.dbload.job.target.postgres.ledger.Lease;
 import io.dbload.job.target.postgres.publish.Attempt;
+import io.dbload.job.target.postgres.publish.Trial;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -80,7 +81,8 @@ public final class PostgresTarget implements Target {
 
     @Override
     public Optional<Instant> previousTick() {
-        return tables.stream().flatMap(table -> table.previousTick().stream()).max(Comparator.naturalOrder());
+        return Admissions.commonTick(
+                tables.stream().flatMap(table -> table.previousTick().stream()).toList());
     }
 
     @Override
@@ -146,5 +148,10 @@ public final class PostgresTarget implements Target {
 
     private boolean together() {
         return tables.size() > 1;
+    }
+
+    /** Times the method of a job whose plan has one target, with nothing published. */
+    public static Trial.Result trial(Job job, Workspace workspace, Input input, Engine engine) {
+        return new TableTarget(job, 0, workspace).trial(input, engine, requireNonNull(job.plan()));
     }
 }

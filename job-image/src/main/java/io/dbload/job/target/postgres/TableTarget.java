@@ -35,6 +35,7 @@ import io.dbload.job.target.postgres.ledger.Parts;
 import io.dbload.job.target.postgres.publish.Admission;
 import io.dbload.job.target.postgres.publish.Attempt;
 import io.dbload.job.target.postgres.publish.Rights;
+import io.dbload.job.target.postgres.publish.Trial;
 import io.dbload.job.target.postgres.schema.Mapper;
 import io.dbload.job.target.postgres.schema.Mapping;
 import io.dbload.job.target.postgres.send.S3Staging;
@@ -179,6 +180,18 @@ final class TableTarget {
                     stopwatch,
                     s3);
         });
+    }
+
+    /** Writes rows into a table that is never published, and times that. The lease drops it. */
+    Trial.Result trial(Input input, Engine engine, Plan plan) {
+        try (Lease lease = claim()) {
+            return Trial.run(attempt(lease.fence(), input, engine, plan, false, new Stopwatch(Instant.now()))
+                    .orElseThrow());
+        } catch (SQLException e) {
+            throw SqlErrors.of(e);
+        } finally {
+            clearBucket(plan);
+        }
     }
 
     /** The first queries on a table that has changed this much would be planned from stale statistics. */

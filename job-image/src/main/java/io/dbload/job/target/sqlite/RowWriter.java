@@ -12,7 +12,6 @@ import io.dbload.job.value.Reject;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -20,7 +19,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -41,6 +39,8 @@ final class RowWriter implements AutoCloseable {
     private final int rowsPerStatement;
     private final String insertOne;
     private final String insertMany;
+    private final String update;
+    private final String delete;
     private long written;
 
     /** The values of a row as the driver binds them. */
@@ -57,6 +57,14 @@ final class RowWriter implements AutoCloseable {
         this.rowsPerStatement = Math.max(1, VALUES_PER_STATEMENT / slots.size());
         this.insertOne = insert(1);
         this.insertMany = insert(rowsPerStatement);
+        String matching = " WHERE "
+                + key.stream()
+                        .map(name -> table.compared(name, SqliteDb.quote(name)) + " = "
+                                + table.compared(name, "?" + (columns.indexOf(name) + 1)))
+                        .collect(joining(" AND "));
+        this.update = "UPDATE OR ABORT " + this.table + " SET "
+                + columns.stream().map(name -> SqliteDb.quote(name) + " = ?").collect(joining(", ")) + matching;
+        this.delete = "DELETE FROM " + this.table + matching;
     }
 
     /** Reads the rows of a task, and takes the lock only to write them. Any number of tasks may do so at once. */
@@ -125,7 +133,7 @@ final class RowWriter implements AutoCloseable {
                         statement.setObject(++parameter, field);
                     }
                 }
-                stored(statement.executeUpdate(), rows.size());
+                stored(execute(statement), rows.size());
                 return;
             } catch (SQLException e) {
                 throwUnlessRefusal(insertMany, e);
@@ -137,19 +145,14 @@ final class RowWriter implements AutoCloseable {
     }
 
     private void writeOne(Values row) throws SQLException {
-        String sql = key.isEmpty() ? insertOne : row.deletes() ? "DELETE FROM " + table + matching() : update();
+        String sql = key.isEmpty() ? insertOne : row.deletes() ? delete : update;
         try {
             if (row.deletes()) {
                 if (!key.isEmpty()) {
-                    run(sql, keyOf(row));
+                    run(sql, row.fields());
                 }
                 written++;
-            } else if (!key.isEmpty()
-                    && run(
-                                    sql,
-                                    Stream.concat(Arrays.stream(row.fields()), Arrays.stream(keyOf(row)))
-                                            .toArray())
-                            > 0) {
+            } else if (!key.isEmpty() && run(sql, row.fields()) > 0) {
                 written++;
             } else {
                 sql = insertOne;
@@ -188,10 +191,27 @@ final class RowWriter implements AutoCloseable {
 
     private int run(String sql, @Nullable Object[] values) throws SQLException {
         PreparedStatement statement = prepared(sql);
-        for (int i = 0; i < values.length; i++) {
+        int count = statement.getParameterMetaData().getParameterCount();
+        for (int i = 0; i < count; i++) {
             statement.setObject(i + 1, values[i]);
         }
-        return statement.executeUpdate();
+        return execute(statement);
+    }
+
+    /** A trigger that raises FAIL leaves what its statement had done so far, which matters only if the load goes on. */
+    private int execute(PreparedStatement statement) throws SQLException {
+        if (limit.maxRows() == 0) {
+            return statement.executeUpdate();
+        }
+        prepared("SAVEPOINT rows").execute();
+        try {
+            return statement.executeUpdate();
+        } catch (SQLException e) {
+            prepared("ROLLBACK TO rows").execute();
+            throw e;
+        } finally {
+            prepared("RELEASE rows").execute();
+        }
     }
 
     private PreparedStatement prepared(String sql) throws SQLException {
@@ -203,24 +223,10 @@ final class RowWriter implements AutoCloseable {
         return statement;
     }
 
-    private @Nullable Object[] keyOf(Values row) {
-        return key.stream().map(name -> row.fields()[columns.indexOf(name)]).toArray();
-    }
-
     /** OR ABORT overrides a table's own wish to ignore or replace a row that clashes. */
     private String insert(int rows) {
         String row = "(" + String.join(",", Collections.nCopies(columns.size(), "?")) + ")";
         return "INSERT OR ABORT INTO " + table + " (" + SqliteDb.quote(columns) + ") VALUES "
                 + String.join(",", Collections.nCopies(rows, row));
-    }
-
-    private String update() {
-        return "UPDATE OR ABORT " + table + " SET "
-                + columns.stream().map(name -> SqliteDb.quote(name) + " = ?").collect(joining(", ")) + matching();
-    }
-
-    private String matching() {
-        return " WHERE "
-                + key.stream().map(name -> SqliteDb.quote(name) + " = ?").collect(joining(" AND "));
     }
 }

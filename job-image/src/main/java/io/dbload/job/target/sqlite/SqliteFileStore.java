@@ -1,6 +1,7 @@
 package io.dbload.job.target.sqlite;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.Mode;
@@ -160,9 +161,12 @@ public final class SqliteFileStore implements Store {
             }
         }
         // Without an index, each row of an upsert would read the whole table.
-        boolean ownIndex = !key.isEmpty() && !table.indexed(db, key, true);
+        String compared = key.stream()
+                .map(name -> table.compared(name, SqliteDb.quote(name)))
+                .collect(joining(", "));
+        boolean ownIndex = !key.isEmpty() && !(compared.equals(SqliteDb.quote(key)) && table.indexed(db, key, true));
         if (ownIndex) {
-            db.execute("CREATE INDEX _dbload_upsert ON " + table.sql() + " (" + SqliteDb.quote(key) + ")");
+            db.execute("CREATE INDEX _dbload_upsert ON " + table.sql() + " (" + compared + ")");
         }
         RejectLimit limit = new RejectLimit(spec.maxRejects(), delivery.rows().origins());
         UUID id = UUID.randomUUID();

@@ -56,13 +56,27 @@ record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<
     /** A generated column is not among them. */
     static List<Slot> columnsOf(SqliteDb db, String name) throws SQLException {
         return db.list(
-                "SELECT name, type, \"notnull\" AND dflt_value IS NULL AND NOT (pk AND type = 'INTEGER' COLLATE NOCASE) FROM pragma_table_info(?)",
-                row -> new Slot(row.getString(1), SqliteType.declaredAs(row.getString(2)), row.getBoolean(3)),
+                """
+SELECT name, iif(type = 'ANY' AND (SELECT strict FROM pragma_table_list(?1)), '', type), "notnull" AND dflt_value IS NULL,
+  pk AND type = 'INTEGER' COLLATE NOCASE AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk')
+FROM pragma_table_info(?1)""",
+                row -> row.getBoolean(4)
+                        ? new Slot(row.getString(1), SqliteType.ROWID, false)
+                        : new Slot(row.getString(1), SqliteType.declaredAs(row.getString(2)), row.getBoolean(3)),
                 name);
     }
 
     String sql() {
         return SqliteDb.quote(name);
+    }
+
+    /** A column as an upsert compares it, or a value for it. */
+    String compared(String column, String sql) {
+        return columns.stream()
+                .filter(slot -> slot.name().equals(column))
+                .map(slot -> ((SqliteType) slot.form()).compared(sql))
+                .findFirst()
+                .orElseThrow();
     }
 
     void create(SqliteDb db) throws SQLException {

@@ -40,8 +40,14 @@ enum SqliteType implements Form {
     JSON("JSON TEXT"),
     WKT("WKT TEXT"),
 
-    /** A column of another's making that converts nothing. */
-    ANY("ANY");
+    /** The rest are of columns of another's making. This is the rowid, for which SQLite replaces NULL by a new number. */
+    ROWID("INTEGER"),
+
+    /** One that converts nothing. */
+    ANY(""),
+
+    /** One of a type that SQLite does not know, such as STRING or UUID. It turns text that looks like a number into one. */
+    UNKNOWN("TEXT");
 
     private final String declared;
 
@@ -88,7 +94,6 @@ enum SqliteType implements Form {
                         return TEXT;
                     }
                     return switch (name.replaceFirst("\\s*\\(.*", "")) {
-                        case "" -> ANY;
                         case "BOOL" -> BOOLEAN;
                         case "DATE" -> DATE;
                         case "DATETIME", "TIMESTAMP" -> TIMESTAMP;
@@ -96,7 +101,7 @@ enum SqliteType implements Form {
                         default ->
                             name.contains("BLOB")
                                     ? BLOB
-                                    : name.matches(".*(REAL|FLOA|DOUB|DEC|NUM|MONEY).*") ? REAL : TEXT;
+                                    : name.matches(".*(REAL|FLOA|DOUB|DEC|NUM|MONEY).*") ? REAL : UNKNOWN;
                     };
                 });
     }
@@ -105,7 +110,7 @@ enum SqliteType implements Form {
     public DataType stored() {
         return switch (this) {
             case BOOLEAN -> DataTypes.BooleanType;
-            case INTEGER -> DataTypes.LongType;
+            case INTEGER, ROWID -> DataTypes.LongType;
             case REAL -> DataTypes.DoubleType;
             case BLOB -> DataTypes.BinaryType;
             default -> DataTypes.StringType;
@@ -129,6 +134,20 @@ enum SqliteType implements Form {
     }
 
     @Override
+    public boolean takesNull() {
+        return this != ROWID;
+    }
+
+    /** An expression that is the same for each way of writing one value. */
+    String compared(String sql) {
+        if (this != DECIMAL && this != TIMESTAMP && this != TIMESTAMPTZ) {
+            return sql;
+        }
+        String plain = "rtrim(replace(" + sql + ", 'T', ' '), 'Z')";
+        return "iif(instr(%s, '.'), rtrim(rtrim(%s, '0'), '.'), %<s)".formatted(sql, plain);
+    }
+
+    @Override
     public Form given(Field field) {
         return this == ANY ? of(field) : this;
     }
@@ -141,6 +160,7 @@ enum SqliteType implements Form {
         return switch (this) {
             case DECIMAL -> SqliteValues.decimal(field);
             case JSON -> SqliteValues.json(field);
+            case UNKNOWN -> then(Converters.of(field, meant()), SqliteValues::unconverted);
             case WKT -> SqliteValues.shape(field);
             case REAL -> then(Converters.of(field, meant()), SqliteValues::real);
             case DATE ->

@@ -13,12 +13,14 @@ import io.dbload.job.value.Spelling;
 import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.util.HexFormat;
+import java.util.regex.Pattern;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import org.locationtech.jts.geom.Geometry;
+import org.locationtech.jts.geom.PrecisionModel;
 import org.locationtech.jts.io.ParseException;
 import org.locationtech.jts.io.WKBReader;
 import org.locationtech.jts.io.WKTWriter;
@@ -27,11 +29,22 @@ import org.locationtech.jts.io.WKTWriter;
 final class SqliteValues {
     private static final int WGS_84 = 4326;
 
+    private static final Pattern NUMBER = Pattern.compile("\\s*[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?\\s*");
+
     private SqliteValues() {}
 
     static Object real(Object value) {
         if (((Double) value).isNaN()) {
             throw new BadValue("would become NULL in SQLite");
+        }
+        return value;
+    }
+
+    static Object unconverted(Object value) {
+        String text = value.toString();
+        if (NUMBER.matcher(text).matches()
+                && !text.matches("0|-?[1-9]\\d{0,17}|(?=.{0,16}$)-?(0|[1-9]\\d*)\\.\\d*[1-9]")) {
+            throw new BadValue("would be turned into a number, since its column is not declared as TEXT");
         }
         return value;
     }
@@ -96,7 +109,10 @@ final class SqliteValues {
     private static UTF8String wkt(byte[] wkb) {
         try {
             Geometry shape = new WKBReader().read(wkb);
-            String text = new WKTWriter(4).write(shape);
+            WKTWriter writer = new WKTWriter(4);
+            // Or it would stop at 16 decimals.
+            writer.setPrecisionModel(new PrecisionModel(Double.MAX_VALUE));
+            String text = writer.write(shape);
             return UTF8String.fromString(
                     shape.getSRID() == 0 || shape.getSRID() == WGS_84 ? text : "SRID=" + shape.getSRID() + ";" + text);
         } catch (ParseException | IllegalArgumentException e) {

@@ -18,6 +18,9 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.iceberg.Table;
 import org.apache.iceberg.hadoop.HadoopTables;
 import org.apache.iceberg.rest.RestCatalogServer;
+import org.apache.iceberg.spark.SparkSchemaUtil;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.api.Test;
 
 class IcebergTest extends StoreTest {
@@ -100,6 +103,28 @@ class IcebergTest extends StoreTest {
         load(from(HADOOP));
         assertThat(db.columns("t")).containsExactly("id bigint", "n numeric(6,1)", "note text");
         assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|12345.5|a", "3000000000|1.0|b");
+    }
+
+    @Test
+    void whatATableRequiresIsNeverMadeUp() {
+        new HadoopTables(new Configuration())
+                .create(
+                        SparkSchemaUtil.convert(new StructType()
+                                .add("id", "long")
+                                .add("name", "string", false)
+                                .add("list", DataTypes.createArrayType(DataTypes.IntegerType, false))),
+                        out().resolve("ns/t").toString());
+        assertThat(fail(
+                        ErrorCode.BAD_ROW,
+                        into(HADOOP, file("a.jsonl", "{\"id\": 1, \"name\": \"a\", \"list\": [1, null]}"), "")))
+                .contains("lacks a value");
+        load(into(HADOOP, csv("id,name\n1,a"), ""));
+
+        load(into(HADOOP, csv("id,list\n1,[5]"), "").target("mode: upsert, key: [id]"));
+        assertThat(fail(
+                        ErrorCode.BAD_ROW,
+                        into(HADOOP, csv("id,list\n2,[5]"), "").target("mode: upsert, key: [id]")))
+                .contains("a new key needs a column");
     }
 
     @Test

@@ -66,6 +66,23 @@ class ParquetTargetTest extends StoreTest {
     }
 
     @Test
+    void aCleanUpSparesCopiesAndANewFileOfAnOldName() throws IOException {
+        Path theirs = filesEndingWith(TestData.parquet(folder.resolve("theirs"), "SELECT 7L AS id"), ".parquet")
+                .get(0);
+        Files.copy(theirs, Files.createDirectories(out().resolve("t/_old")).resolveSibling("data.parquet"));
+        Manifest manifest = into(StoreKind.PARQUET, csv("id\n1"));
+        load(manifest.target("mode: overwrite"));
+        Path copy = Files.copy(
+                files(out()).get(0),
+                out().resolve("t/_old").resolve(files(out()).get(0).getFileName()));
+        Files.copy(theirs, out().resolve("t/data.parquet"));
+
+        load(manifest);
+        assertThat(rows(StoreKind.PARQUET)).containsExactly("1", "1", "7");
+        assertThat(copy).exists();
+    }
+
+    @Test
     void aFolderThatHoldsOtherThingsIsRefused() {
         file("out/t/reports/2024.parquet", "someone's");
         assertThat(fail(
@@ -84,7 +101,7 @@ class ParquetTargetTest extends StoreTest {
                 published.resolveSibling(
                         "dbload-" + manifest(out()).get("id").asText() + "-2-00000000-unfinished.parquet"));
 
-        load(Manifest.from("out/t").named("back"));
+        load(Manifest.from("out/t/*.parquet").named("back"));
         db.assertIdsOnce("t", 3);
     }
 

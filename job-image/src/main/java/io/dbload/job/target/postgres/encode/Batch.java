@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
@@ -14,14 +15,25 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Batch {
     private final Buffer data;
+    private final Consumer<Batch> home;
     private final List<Reject> rejects = new ArrayList<>();
     private final List<InternalRow> sourceRows = new ArrayList<>();
     private int[] ends = new int[256];
     private long[] origins = new long[256];
     private int rows;
 
-    Batch(int capacity) {
-        data = new Buffer(capacity);
+    Batch(int capacity, Consumer<Batch> home) {
+        this.data = new Buffer(capacity);
+        this.home = home;
+    }
+
+    /** Gives it back to its encoder, to be filled again. */
+    public void release() {
+        data.truncate(0);
+        rejects.clear();
+        sourceRows.clear();
+        rows = 0;
+        home.accept(this);
     }
 
     public Buffer data() {

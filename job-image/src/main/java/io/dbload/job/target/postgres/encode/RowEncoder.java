@@ -4,6 +4,9 @@ import io.dbload.job.core.SourceRow;
 import io.dbload.job.value.BadValue;
 import io.dbload.job.value.Reject;
 import java.util.Iterator;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.apache.spark.sql.catalyst.InternalRow;
 
 /** Turns source rows into batches. */
@@ -16,6 +19,7 @@ public final class RowEncoder {
     private final ValueWriter[] writers;
     private final int batchSize;
     private final boolean keepRejects;
+    private final Queue<Batch> spare = new ConcurrentLinkedQueue<>();
     private int capacity = 1 << 16;
 
     /** @param keepRejects whether to go on after a bad row; if not, it ends its batch */
@@ -35,7 +39,7 @@ public final class RowEncoder {
     }
 
     public Batch next(Iterator<SourceRow> rows) {
-        Batch batch = new Batch(capacity);
+        Batch batch = Objects.requireNonNullElseGet(spare.poll(), () -> new Batch(capacity, spare::add));
         int mostRejects = keepRejects ? 1000 : 1;
         while (batch.rows() < batchSize
                 && batch.data().size() < BATCH_BYTES

@@ -40,8 +40,8 @@ final class Pipe implements AutoCloseable {
         long count = 0;
         while (rows.hasNext()) {
             Batch batch = encoder.next(rows);
-            put(Optional.of(batch));
             count += batch.rows();
+            put(Optional.of(batch));
             Engine.reportRows(count);
         }
         return count;
@@ -82,6 +82,7 @@ final class Pipe implements AutoCloseable {
                     batch.isPresent() && failure.get() == null;
                     batch = queue.take()) {
                 writer.write(batch.get());
+                batch.get().release();
             }
         } catch (Throwable e) { // whatever ends a writer must reach those who would otherwise commit a part
             failure.compareAndSet(null, LoadException.of(e));

@@ -1,0 +1,63 @@
+import argparse
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from . import suites
+from .fleet import operator
+from .server import postgres
+
+LOADING = (
+    suites.large,
+    suites.methods,
+    suites.delay,
+    suites.overwrite,
+    suites.small,
+    suites.shapes,
+    suites.tiers,
+    suites.scale,
+    suites.sqlite,
+    suites.lakes,
+    suites.encoders,
+)
+SUITES: dict[str, Callable[[suites.Bench], None]] = {
+    suite.__name__: suite for suite in (*LOADING, operator)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        "e2e/bench",
+        epilog="\n".join(
+            f"{name:10} {suite.__doc__}" for name, suite in SUITES.items()
+        ),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument(
+        "suites", nargs="*", metavar="SUITE", help="default: all but operator"
+    )
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument(
+        "--shrink",
+        type=int,
+        default=1,
+        help="divide the sizes by this, to try the benchmark itself",
+    )
+    parser.add_argument(
+        "--save", action="store_true", help="draw docs/performance.svg anew"
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"there is no suite {', '.join(unknown)}")
+    with tempfile.TemporaryDirectory(prefix="dbload-bench-") as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        with postgres(folder) as server:
+            bench = suites.Bench(
+                folder, server, arguments.rounds, arguments.shrink, arguments.save
+            )
+            for suite in [SUITES[name] for name in arguments.suites] or LOADING:
+                suite(bench)
+
+
+main()

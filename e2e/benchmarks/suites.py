@@ -1,0 +1,350 @@
+"""The benchmarks of loading. Each ratio is of medians within one race."""
+
+import shutil
+import sqlite3
+import subprocess
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from deltalake import DeltaTable
+from pyiceberg.table import StaticTable
+
+from . import chart, data
+from .contenders import dbload, floor, into_postgres, java, peer, spark, spark_jdbc
+from .data import ORDERS, WIDE, Data, Shape
+from .race import ROOT, Contender, Race, race, verdict
+from .server import Server, delayed
+
+TUNED = "Spark JDBC, tuned"
+
+
+@dataclass(frozen=True)
+class Bench:
+    folder: Path
+    server: Server
+    rounds: int
+    shrink: int
+    save: bool
+
+    def data(self, rows: int, shape: Shape = ORDERS, format: str = "parquet") -> Data:
+        return data.make(
+            self.folder, shape, max(min(rows, 1000), rows // self.shrink), format
+        )
+
+    def reset(self, rows: Data, *more: str) -> None:
+        self.server.sql(
+            "DROP TABLE IF EXISTS t",
+            f"CREATE TABLE t ({rows.shape.columns})",
+            *more,
+            "CHECKPOINT",
+        )
+
+    def check(self, rows: Data, name: str) -> None:
+        expect(name, self.server.sql(f"SELECT {rows.shape.sums} FROM t"), rows.sums)
+
+    def race(
+        self, title: str, rows: Data, contenders: Mapping[str, Contender], *set_up: str
+    ) -> Race:
+        return race(
+            f"{rows.rows:,} {title}",
+            contenders,
+            self.rounds,
+            lambda: self.reset(rows, *set_up),
+            lambda name: self.check(rows, name),
+        )
+
+    def floor(self, rows: Data, streams: int = 2) -> Contender:
+        self.reset(rows)
+        into_postgres(rows, self.server, "copy")()
+        return floor(rows, self.server, streams)
+
+
+def expect(name: str, found: object, wanted: object) -> None:
+    if found != wanted:
+        raise SystemExit(f"{name} has left {found}, and not {wanted}.")
+
+
+def large(bench: Bench) -> None:
+    """20,000,000 Parquet rows by the default manifest, beside the floor, DuckDB, ADBC and Spark."""
+    rows, server = bench.data(20_000_000), bench.server
+    contenders = {
+        "dbload": into_postgres(rows, server),
+        "Floor": bench.floor(rows),
+        "DuckDB": peer("duckdb", rows, server),
+        "ADBC": peer("adbc", rows, server),
+        TUNED: spark_jdbc(rows, server, tuned=True),
+    }
+    result = bench.race("Parquet rows", rows, contenders)
+    fastest = min(result.median(name, "whole") for name in ("DuckDB", "ADBC"))
+    write = result.median("dbload", "write")
+    verdict(
+        "Whole process, of the faster of DuckDB and ADBC",
+        result.median("dbload", "whole") / fastest,
+        0.9,
+        True,
+    )
+    verdict(
+        "Write phase, of the floor", write / result.median("Floor", "write"), 1.25, True
+    )
+    verdict(
+        "Times as fast as Spark's tuned writer",
+        result.median(TUNED, "write") / write,
+        4,
+        False,
+    )
+    if bench.save:
+        (ROOT / "docs/performance.svg").write_text(chart.bars(result))
+
+
+def methods(bench: Bench) -> None:
+    """Each of our methods, beside Spark's JDBC writer."""
+    rows, server = bench.data(3_000_000), bench.server
+    contenders = {
+        method: into_postgres(rows, server, method)
+        for method in ("copy", "jdbc", "async", "standard")
+    }
+    contenders |= {
+        TUNED: spark_jdbc(rows, server, tuned=True),
+        "Spark JDBC": spark_jdbc(rows, server, tuned=False),
+    }
+    result = bench.race("rows by each method", rows, contenders)
+    verdict(
+        "jdbc, times as fast as Spark's tuned writer",
+        result.median(TUNED, "write") / result.median("jdbc", "write"),
+        1.5,
+        False,
+    )
+
+
+def delay(bench: Bench) -> None:
+    """Each of our methods, with a round trip of 1 ms."""
+    rows, server = bench.data(3_000_000), delayed(bench.server, 0.001)
+    targets = {"jdbc": 3, "async": 4, "copy": 10}
+    result = bench.race(
+        "rows with 1 ms of delay",
+        rows,
+        {name: into_postgres(rows, server, name) for name in ("standard", *targets)},
+    )
+    for name, target in targets.items():
+        verdict(
+            f"{name}, times as fast as standard",
+            result.median("standard", "write") / result.median(name, "write"),
+            target,
+            False,
+        )
+
+
+def overwrite(bench: Bench) -> None:
+    """A table with a key and an index."""
+    rows = bench.data(5_000_000)
+    contenders = {
+        "dbload": into_postgres(rows, bench.server, mode="overwrite"),
+        "Direct COPY": bench.floor(rows),
+    }
+    result = bench.race(
+        "rows into an indexed table",
+        rows,
+        contenders,
+        "ALTER TABLE t ADD PRIMARY KEY (id)",
+        "CREATE INDEX ON t (shop)",
+    )
+    verdict(
+        "Write and indexes, of a direct COPY",
+        result.median("dbload", "write") / result.median("Direct COPY", "write"),
+        0.9,
+        True,
+    )
+
+
+def small(bench: Bench) -> None:
+    """100 rows, and a run that finds them unchanged."""
+    rows, server = bench.data(100), bench.server
+    unchanged = into_postgres(rows, server, spec={"skipIfUnchanged": True})
+    contenders = {
+        "Spark JDBC": spark_jdbc(rows, server, tuned=False),
+        "dbload": into_postgres(rows, server),
+        "dbload, again": lambda: [unchanged(), unchanged()][1],
+        "DuckDB": peer("duckdb", rows, server),
+    }
+    result = bench.race("rows", rows, contenders)
+    plain = result.median("Spark JDBC", "whole")
+    verdict(
+        "100 rows, of a plain Spark job",
+        result.median("dbload", "whole") / plain,
+        0.4,
+        True,
+    )
+    verdict(
+        "A skipped run, of that job",
+        result.median("dbload, again", "whole") / plain,
+        0.15,
+        True,
+    )
+
+
+def shapes(bench: Bench) -> None:
+    """CSV, and wide rows with JSON and geometry."""
+    server = bench.server
+    server.sql("CREATE EXTENSION IF NOT EXISTS postgis")
+    for title, rows in (
+        ("CSV rows", bench.data(3_000_000, format="csv")),
+        ("wide rows", bench.data(200_000, WIDE)),
+    ):
+        contenders = {
+            "dbload": into_postgres(rows, server),
+            TUNED: spark_jdbc(rows, server, tuned=True),
+        }
+        if rows.format == "csv":
+            contenders["DuckDB"] = peer("duckdb", rows, server)
+        bench.race(title, rows, contenders)
+
+
+def tiers(bench: Bench) -> None:
+    """The planner's choice beside the other method, at four sizes."""
+    for size in (1000, 100_000, 1_000_000, 20_000_000):
+        rows = bench.data(size)
+        contenders = {
+            method: into_postgres(rows, bench.server, method)
+            for method in ("auto", "copy" if rows.rows <= 1_000_000 else "jdbc")
+        }
+        result = bench.race("rows, as planned and not", rows, contenders)
+        fastest = min(result.median(name, "whole") for name in contenders)
+        verdict(
+            "The plan, of the fastest",
+            result.median("auto", "whole") / fastest,
+            1.1,
+            True,
+        )
+
+
+def scale(bench: Bench) -> None:
+    """Ten times the rows, in a heap of 1 GiB."""
+    few, many = (
+        bench.race(
+            "rows in a heap of 1 GiB",
+            rows,
+            {"dbload": into_postgres(rows, bench.server, heap="-Xmx1g")},
+        )
+        for rows in (bench.data(5_000_000), bench.data(50_000_000))
+    )
+    verdict(
+        "Time per row",
+        many.median("dbload", "write") / few.median("dbload", "write") / 10,
+        1.1,
+        True,
+    )
+    verdict(
+        "Peak memory",
+        many.median("dbload", "peak_mib") / few.median("dbload", "peak_mib"),
+        1.2,
+        True,
+    )
+
+
+def sqlite(bench: Bench) -> None:
+    """One SQLite file."""
+    rows, file = bench.data(5_000_000), bench.folder / "out.sqlite"
+
+    def check(name: str) -> None:
+        with closing(sqlite3.connect(file)) as db:
+            found = db.execute(
+                "SELECT count(*), sum(id), sum(shop), sum(unicode(code)), sum(length(note)) FROM t"
+            ).fetchone()
+        expect(name, list(map(str, found)), rows.sums.split("|")[:5])
+
+    contenders = {
+        "dbload": dbload(rows, {"sqlite": {"path": str(file), "table": "t"}}),
+        "Spark JDBC": spark(
+            rows, "jdbc", f"jdbc:sqlite:{file}", batchsize="10000", numPartitions="1"
+        ),
+    }
+    result = race(
+        f"{rows.rows:,} rows into SQLite",
+        contenders,
+        bench.rounds,
+        lambda: file.unlink(missing_ok=True),
+        check,
+    )
+    verdict(
+        "Times as fast as Spark's writer",
+        result.median("Spark JDBC", "write") / result.median("dbload", "write"),
+        2,
+        False,
+    )
+
+
+def lakes(bench: Bench) -> None:
+    """A small append to a Delta and to an Iceberg table."""
+    for kind in ("delta", "iceberg"):
+        append_to_lake(bench, kind)
+
+
+def append_to_lake(bench: Bench, kind: str) -> None:
+    rows, warehouse, start = (
+        bench.data(1000),
+        bench.folder / kind,
+        bench.folder / f"{kind}-start",
+    )
+    table = warehouse / "ns/t"
+    place = (
+        {"path": str(table)}
+        if kind == "delta"
+        else {
+            "catalog": {"type": "hadoop", "warehouse": str(warehouse)},
+            "table": "ns.t",
+        }
+    )
+    ours = dbload(rows, {kind: place})
+    ours()
+    shutil.copytree(warehouse, start)
+
+    def reset() -> None:
+        shutil.rmtree(warehouse)
+        shutil.copytree(start, warehouse)
+
+    def check(name: str) -> None:
+        if kind == "delta":
+            found = DeltaTable(table).to_pyarrow_table()
+        else:
+            found = (
+                StaticTable.from_metadata(str(table / "metadata/v2.metadata.json"))
+                .scan()
+                .to_arrow()
+            )
+        expect(
+            name,
+            sorted(found["id"].to_pylist()),
+            sorted(2 * list(range(1, rows.rows + 1))),
+        )
+
+    contenders = {
+        "Spark": spark(rows, kind, str(table if kind == "delta" else warehouse)),
+        "dbload": ours,
+    }
+    result = race(
+        f"{rows.rows:,} rows appended to {kind}", contenders, bench.rounds, reset, check
+    )
+    verdict(
+        "Whole process, of a bare Spark write",
+        result.median("dbload", "whole") / result.median("Spark", "whole"),
+        1.2,
+        True,
+    )
+
+
+def encoders(bench: Bench) -> None:
+    """The encoder's time and allocations for each row, by JMH."""
+    jmh = (ROOT / "e2e/target/jmh-classpath").read_text().strip()
+    output = subprocess.check_output(
+        [*java("org.openjdk.jmh.Main", jmh), "-prof", "gc"], text=True
+    )
+    print("\n### The encoder\n")
+    print(
+        "\n".join(
+            line
+            for line in output[output.rindex("\nBenchmark ") :].splitlines()
+            if "/op" in line
+        )
+    )

@@ -1,0 +1,69 @@
+package io.dbload.job.source.files;
+
+import io.dbload.job.store.StoreFailures;
+import io.dbload.job.table.FolderManifest;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiPredicate;
+import java.util.stream.Collectors;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
+import org.slf4j.LoggerFactory;
+
+/** In a folder that a Parquet target writes, only the files of its manifest count, also while a run is under way. */
+final class PublishedFiles {
+    private PublishedFiles() {}
+
+    interface Lister {
+        /** By their names. */
+        Map<String, FileStatus> list() throws IOException;
+    }
+
+    static Map<String, FileStatus> among(Storage storage, Lister lister) throws IOException {
+        Map<String, FileStatus> found = lister.list();
+        Set<Path> folders = found.values().stream()
+                .map(FileStatus::getPath)
+                .filter(file -> file.getName().startsWith("dbload-"))
+                .map(PublishedFiles::tableOf)
+                .collect(Collectors.toSet());
+        Map<Path, FolderManifest> manifests = manifests(storage, folders);
+        if (manifests.isEmpty()) {
+            return found;
+        }
+        // A listing is whole only if the manifest was the same before and after it.
+        found = lister.list();
+        if (!manifests.equals(manifests(storage, folders))) {
+            throw StoreFailures.changed(storage.given(), null);
+        }
+        for (Map.Entry<Path, FolderManifest> manifest : manifests.entrySet()) {
+            String folder = manifest.getKey().toUri().getPath().replaceFirst("/?$", "/");
+            BiPredicate<String, FileStatus> unpublished = manifest.getValue().unpublished();
+            found.values().removeIf(file -> {
+                String path = file.getPath().toUri().getPath();
+                return path.startsWith(folder) && unpublished.test(path.substring(folder.length()), file);
+            });
+        }
+        return found;
+    }
+
+    private static Path tableOf(Path file) {
+        Path folder = file.getParent();
+        return folder.getName().contains("=") ? tableOf(folder) : folder;
+    }
+
+    private static Map<Path, FolderManifest> manifests(Storage storage, Set<Path> folders) throws IOException {
+        Map<Path, FolderManifest> manifests = new HashMap<>();
+        for (Path folder : folders) {
+            try (InputStream in = storage.fileSystem().open(new Path(folder, FolderManifest.NAME))) {
+                FolderManifest.parse(in).ifPresent(manifest -> manifests.put(folder, manifest));
+            } catch (FileNotFoundException e) {
+                LoggerFactory.getLogger(PublishedFiles.class).debug("{} has no manifest", folder);
+            }
+        }
+        return manifests;
+    }
+}
