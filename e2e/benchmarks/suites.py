@@ -14,7 +14,7 @@ from pyiceberg.table import StaticTable
 from . import chart, data
 from .contenders import dbload, floor, into_postgres, java, peer, spark, spark_jdbc
 from .data import ORDERS, WIDE, Data, Shape
-from .race import ROOT, Contender, Race, race, verdict
+from .race import ROOT, Contender, Race, Timing, race, verdict
 from .server import Server, delayed
 
 TUNED = "Spark JDBC, tuned"
@@ -254,11 +254,19 @@ def sqlite(bench: Bench) -> None:
             ).fetchone()
         expect(name, list(map(str, found)), rows.sums.split("|")[:5])
 
+    def by_spark() -> Timing:
+        """Spark cannot tell that a SQLite table is missing."""
+        with closing(sqlite3.connect(file)) as db:
+            db.execute(
+                f"CREATE TABLE t ({rows.shape.columns.replace('timestamptz', 'timestamp').replace('bool', 'boolean')})"
+            )
+        return spark(
+            rows, "jdbc", f"jdbc:sqlite:{file}", batchsize="10000", numPartitions="1"
+        )()
+
     contenders = {
         "dbload": dbload(rows, {"sqlite": {"path": str(file), "table": "t"}}),
-        "Spark JDBC": spark(
-            rows, "jdbc", f"jdbc:sqlite:{file}", batchsize="10000", numPartitions="1"
-        ),
+        "Spark JDBC": by_spark,
     }
     result = race(
         f"{rows.rows:,} rows into SQLite",

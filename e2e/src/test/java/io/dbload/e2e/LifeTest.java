@@ -123,7 +123,8 @@ class LifeTest extends ClusterTest {
                     .target("mode: overwrite")
                     .json());
             gate.awaitReached();
-            cluster.kubectl("delete", "dbload", name, "--cascade=foreground"); await().atMost(PATIENCE).until(() -> pods("driver").isEmpty());
+            cluster.kubectl("delete", "dbload", name, "--cascade=foreground");
+            await().atMost(PATIENCE).until(() -> pods("driver").isEmpty());
         }
         assertThat(db.rows("TABLE t")).containsExactly("1|old");
     }

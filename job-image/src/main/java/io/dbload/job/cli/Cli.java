@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.dbload.job.Connectors;
 import java.io.PrintWriter;
+import org.apache.logging.log4j.LogManager;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -32,6 +33,12 @@ public final class Cli {
     private Cli() {}
 
     public static void main(String[] args) {
+        if (args.length > 1 && !args[0].equals("validate")) {
+            // Log4j takes as long to start as the manifest takes to check, and there is a core for each.
+            Thread logging = new Thread(LogManager::getRootLogger, "dbload-logging");
+            logging.setDaemon(true);
+            logging.start();
+        }
         System.exit(run(new PrintWriter(System.out, true, UTF_8), new PrintWriter(System.err, true, UTF_8), args));
     }
 

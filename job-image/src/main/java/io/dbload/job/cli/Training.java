@@ -11,7 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.apache.commons.io.file.PathUtils;
 
-/** Runs the usual kinds of load, so that the JVM can list the classes that they need. See the script archive-classes. */
+/** Runs the usual kinds of load, so that the JVM can archive the classes that they need. See the script archive-classes. */
 public final class Training {
     private static final String CSV = "{files: {path: orders.csv}}";
     private static final String PARQUET = "{files: {path: orders}}";

@@ -101,7 +101,10 @@ public class Engine implements AutoCloseable {
     public SparkSession session() {
         SparkSession current = session;
         if (current == null) {
-            current = SparkSession.builder().config(conf).getOrCreate();
+            // Not the common builder, which takes a second to find this one by Scala's reflection.
+            current = org.apache.spark.sql.classic.SparkSession.builder()
+                    .config(conf)
+                    .getOrCreate();
             session = current;
             current.sparkContext().addSparkListener(watcher.cancelling(current.sparkContext()));
             whenStarted.accept(this);

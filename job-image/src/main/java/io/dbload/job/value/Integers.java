@@ -8,6 +8,8 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.IntegerType;
 import org.apache.spark.sql.types.LongType;
 import org.apache.spark.sql.types.ShortType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** Reads any number as a whole one. 7.0 is the integer 7, and 1.5 is none. */
@@ -53,7 +55,12 @@ public final class Integers {
         if (decimals == null) {
             return null;
         }
+        boolean text = from instanceof StringType;
         return (row, ordinal) -> {
+            long plain = text ? digits(row.getUTF8String(ordinal)) : -1;
+            if (plain >= 0) {
+                return plain;
+            }
             if (!(decimals.read(row, ordinal) instanceof BigDecimal value)
                     || (value.scale() > 0 && value.stripTrailingZeros().scale() > 0)) {
                 throw BadValue.notA(type);
@@ -64,5 +71,15 @@ public final class Integers {
                 throw BadValue.outOfRange(type);
             }
         };
+    }
+
+    /** The usual case, without a BigDecimal. Returns -1 for any other. */
+    private static long digits(UTF8String text) {
+        long value = text.numBytes() == 0 || text.numBytes() > 18 ? -1 : 0;
+        for (int i = 0; value >= 0 && i < text.numBytes(); i++) {
+            int digit = text.getByte(i) - '0';
+            value = digit < 0 || digit > 9 ? -1 : 10 * value + digit;
+        }
+        return value;
     }
 }

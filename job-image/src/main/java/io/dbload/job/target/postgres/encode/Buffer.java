@@ -70,7 +70,12 @@ public final class Buffer {
 
     public void put(UTF8String text) {
         int at = extend(text.numBytes());
-        text.writeToMemory(bytes, (long) Platform.BYTE_ARRAY_OFFSET + at);
+        if (text.getBaseObject() instanceof byte[] source) {
+            System.arraycopy(
+                    source, (int) (text.getBaseOffset() - Platform.BYTE_ARRAY_OFFSET), bytes, at, text.numBytes());
+        } else {
+            text.writeToMemory(bytes, (long) Platform.BYTE_ARRAY_OFFSET + at);
+        }
     }
 
     public int intAt(int position) {
@@ -87,6 +92,20 @@ public final class Buffer {
 
     public String text(int position, int length) {
         return new String(bytes, position, length, UTF_8);
+    }
+
+    /** Whether every byte from a place on is from 1 to 127. It looks at eight at a time. */
+    boolean plainAsciiFrom(int start) {
+        long outside = 0;
+        int at = start;
+        for (; at + Long.BYTES <= size; at += Long.BYTES) {
+            long word = (long) LONGS.get(bytes, at);
+            outside |= word | (word - 0x0101_0101_0101_0101L);
+        }
+        for (; at < size; at++) {
+            outside |= bytes[at] - 1;
+        }
+        return (outside & 0x8080_8080_8080_8080L) == 0;
     }
 
     /** Makes room at the end, and returns where it starts. */

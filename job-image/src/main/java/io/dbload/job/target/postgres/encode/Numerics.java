@@ -21,10 +21,7 @@ final class Numerics {
     }
 
     static @Nullable ValueWriter writer(DataType from, PgType type, Wire wire) {
-        if (from instanceof DecimalType decimal
-                && decimal.precision() <= 18
-                && decimal.scale() >= 0
-                && alwaysFits(decimal, type)) {
+        if (from instanceof DecimalType decimal && alwaysFits(decimal, type)) {
             int precision = decimal.precision();
             int scale = decimal.scale();
             return (row, ordinal, out) ->
@@ -51,9 +48,13 @@ final class Numerics {
         };
     }
 
-    private static boolean alwaysFits(DecimalType from, PgType type) {
-        return type.modifier() < 0
-                || (from.scale() <= type.scale() && from.precision() - from.scale() <= type.precision() - type.scale());
+    /** Whether each value is a long that the column holds. */
+    static boolean alwaysFits(DecimalType from, PgType type) {
+        return from.precision() <= 18
+                && from.scale() >= 0
+                && (type.modifier() < 0
+                        || (from.scale() <= type.scale()
+                                && from.precision() - from.scale() <= type.precision() - type.scale()));
     }
 
     private static void write(BigDecimal value, Wire wire, Buffer out) {

@@ -1,6 +1,7 @@
 package io.dbload.job.target.postgres.encode;
 
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.target.postgres.catalog.PgType;
 import io.dbload.job.value.BadValue;
 import io.dbload.job.value.Reject;
 import java.util.Iterator;
@@ -8,6 +9,11 @@ import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.vectorized.ColumnarBatchRow;
 
 /** Turns source rows into batches. */
 public final class RowEncoder {
@@ -17,6 +23,9 @@ public final class RowEncoder {
     private final Layout layout;
     private final int[] ordinals;
     private final ValueWriter[] writers;
+    private final Shortcut[] shortcuts;
+    private final DataType[] sourceTypes;
+    private final PgType[] columnTypes;
     private final int batchSize;
     private final boolean keepRejects;
     private final Queue<Batch> spare = new ConcurrentLinkedQueue<>();
@@ -28,6 +37,14 @@ public final class RowEncoder {
         this.batchSize = batchSize;
         this.keepRejects = keepRejects;
         this.ordinals = layout.slots().stream().mapToInt(Layout.Slot::ordinal).toArray();
+        this.shortcuts = layout.slots().stream()
+                .map(slot -> Shortcut.of(layout.fields().get(slot.ordinal()), slot))
+                .toArray(Shortcut[]::new);
+        this.sourceTypes = layout.slots().stream()
+                .map(slot -> layout.fields().get(slot.ordinal()).type())
+                .toArray(DataType[]::new);
+        this.columnTypes =
+                layout.slots().stream().map(slot -> slot.column().type()).toArray(PgType[]::new);
         this.writers = layout.slots().stream()
                 .map(slot -> ValueWriters.of(
                                 layout.fields().get(slot.ordinal()),
@@ -67,8 +84,10 @@ public final class RowEncoder {
             for (; slot < writers.length; slot++) {
                 int lengthAt = out.size();
                 out.putInt(-1);
-                if (!writers[slot].isNull(values, ordinals[slot])) {
-                    writers[slot].write(values, ordinals[slot], out);
+                if (!(shortcuts[slot] == Shortcut.NONE
+                        ? writers[slot].isNull(values, ordinals[slot])
+                        : values.isNullAt(ordinals[slot]))) {
+                    write(values, slot, out);
                     out.setInt(lengthAt, out.size() - lengthAt - 4);
                 }
             }
@@ -80,5 +99,32 @@ public final class RowEncoder {
                     .add(new Reject(
                             row.origin(), layout.slots().get(slot).column().name(), reason, layout.show(values)));
         }
+    }
+
+    private void write(InternalRow values, int slot, Buffer out) {
+        int ordinal = ordinals[slot];
+        switch (shortcuts[slot]) {
+            case INT8 -> out.putLong(values.getLong(ordinal));
+            case INT4 -> out.putInt(values.getInt(ordinal));
+            case FLOAT8 -> Wire.BINARY.float8(out, values.getDouble(ordinal));
+            case BOOL -> Wire.BINARY.bool(out, values.getBoolean(ordinal));
+            case TEXT -> Texts.put(values.getUTF8String(ordinal), out);
+            case TIMESTAMP -> out.putLong(Times.since2000(0, values.getLong(ordinal), columnTypes[slot]));
+            case NUMERIC -> {
+                DecimalType type = (DecimalType) sourceTypes[slot];
+                Wire.BINARY.numeric(out, unscaled(values, ordinal, type), type.scale());
+            }
+            case NONE -> writers[slot].write(values, ordinal, out);
+        }
+    }
+
+    /** A row that Spark has packed holds the number itself, and would make an object of it. */
+    private static long unscaled(InternalRow values, int ordinal, DecimalType type) {
+        if (values instanceof ColumnarBatchRow && type.precision() <= Decimal.MAX_INT_DIGITS()) {
+            return values.getInt(ordinal);
+        }
+        return values instanceof ColumnarBatchRow || values instanceof UnsafeRow
+                ? values.getLong(ordinal)
+                : values.getDecimal(ordinal, type.precision(), type.scale()).toUnscaledLong();
     }
 }

@@ -25,14 +25,10 @@ final class Texts {
     static void put(UTF8String text, Buffer out) {
         int start = out.size();
         out.put(text);
-        byte[] bytes = out.bytes();
-        boolean ascii = true;
-        for (int i = start; i < out.size(); i++) {
-            if (bytes[i] <= 0) {
-                if (bytes[i] == 0) {
-                    throw new BadValue("holds a NUL character, which PostgreSQL keeps only in bytea");
-                }
-                ascii = false;
+        boolean ascii = out.plainAsciiFrom(start);
+        for (int i = start; !ascii && i < out.size(); i++) {
+            if (out.bytes()[i] == 0) {
+                throw new BadValue("holds a NUL character, which PostgreSQL keeps only in bytea");
             }
         }
         if (!ascii && !text.isValid()) {

@@ -83,7 +83,7 @@ final class Times {
         return (int) epochDay;
     }
 
-    private static long since2000(long epochDay, long micros, PgType type) {
+    static long since2000(long epochDay, long micros, PgType type) {
         long day = epochDay + Math.floorDiv(micros, MICROS_PER_DAY);
         if (day < FIRST_DAY || day > LAST_TIMESTAMP_DAY) {
             throw BadValue.outOfRange(type.display());

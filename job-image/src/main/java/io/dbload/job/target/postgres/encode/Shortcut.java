@@ -1,0 +1,47 @@
+package io.dbload.job.target.postgres.encode;
+
+import io.dbload.job.core.Field;
+import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.Spelling;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.IntegerType;
+import org.apache.spark.sql.types.LongType;
+import org.apache.spark.sql.types.StringType;
+
+/**
+ * The commonest columns, whose values go to the binary form as they are. A {@link ValueWriter} gives the same bytes, but
+ * by calls that the JIT cannot inline, since each column has another.
+ */
+enum Shortcut {
+    NONE,
+    INT8,
+    INT4,
+    FLOAT8,
+    BOOL,
+    TEXT,
+    TIMESTAMP,
+    NUMERIC;
+
+    static Shortcut of(Field field, Layout.Slot slot) {
+        DataType from = field.type();
+        PgType type = slot.column().type();
+        if (field.syntax() == Field.Syntax.JSON
+                || !(slot.binary() || type.builtIn().equals("text"))) {
+            return NONE;
+        }
+        return switch (type.builtIn()) {
+            case "int8" -> from instanceof LongType ? INT8 : NONE;
+            case "int4" -> from instanceof IntegerType ? INT4 : NONE;
+            case "float8" -> from instanceof DoubleType ? FLOAT8 : NONE;
+            case "bool" -> from instanceof BooleanType ? BOOL : NONE;
+            case "text" -> from instanceof StringType ? TEXT : NONE;
+            case "timestamp", "timestamptz" -> Spelling.isTimestamp(from) && type.modifier() < 0 ? TIMESTAMP : NONE;
+            case "numeric" ->
+                from instanceof DecimalType decimal && Numerics.alwaysFits(decimal, type) ? NUMERIC : NONE;
+            default -> NONE;
+        };
+    }
+}
