@@ -41,7 +41,7 @@ def seconds(duration: str) -> float:
 def dbload(
     data: Data, target: Fields, uri: str = "", spec: Fields = NONE, heap: str = HEAP
 ) -> Contender:
-    """The write phase includes the builds of indexes."""
+    """The write phase includes indexes and publishing, and with that an ANALYZE, which no peer does."""
 
     def load() -> Timing:
         documents = [
@@ -66,8 +66,8 @@ def dbload(
         result = json.loads(done.output)["status"]["run"]
         if result["outcome"] == "Skipped":
             return Timing(done.seconds, 0, done.peak_mib, "skipped")
-        write = result["rowsWritten"] / result["rowsPerSecond"] + seconds(
-            result["timings"].get("indexes", "")
+        write = result["rowsWritten"] / result["rowsPerSecond"] + sum(
+            seconds(result["timings"].get(step, "")) for step in ("indexes", "publish")
         )
         return Timing(
             done.seconds,

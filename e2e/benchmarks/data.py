@@ -14,8 +14,7 @@ class Shape:
     name: str
     columns: str
     query: str
-    """Sums that both DuckDB and PostgreSQL compute, from files and table."""
-    sums: str
+    sums: str  # DuckDB computes them from the files, and PostgreSQL from the table
 
 
 ORDERS = Shape(
@@ -25,7 +24,8 @@ ORDERS = Shape(
       ((id * 7919 % 1000000 - 500) * 0.01)::decimal(12,2) AS total, id * 0.25::double AS weight,
       make_timestamptz(1700000000000000 + id * 1000001) AS "at", id % 3 = 0 AS paid""",
     """count(*), sum(id), sum(shop), sum(ascii(code)), sum(length(note)), sum(total), sum(weight * 4)::bigint,
-      sum(date_part('microseconds', "at")::bigint), count(*) FILTER (WHERE paid)""",
+      sum(date_part('microseconds', "at")::bigint), count(*) FILTER (WHERE paid),
+      sum(floor(date_part('epoch', "at"))::bigint), sum(length(code))""",
 )
 
 WIDE = Shape(
@@ -62,11 +62,7 @@ def make(root: Path, shape: Shape, rows: int, format: str = "parquet") -> Data:
             db.execute(
                 f"COPY ({shape.query} FROM {ids}) TO '{folder}/part-{part}.{format}'"
             )
-        source = (
-            f"'{folder}/*'"
-            if format == "parquet"
-            else f"({shape.query} FROM range(1, {rows + 1}) r(id))"
-        )
-        source = f"read_parquet({source})" if format == "parquet" else source
+        made = f"({shape.query} FROM range(1, {rows + 1}) r(id))"
+        source = f"read_parquet('{folder}/*')" if format == "parquet" else made
         sums = db.execute(f"SELECT {shape.sums} FROM {source}").fetchall()[0]
     return Data(shape, rows, format, folder, "|".join(map(str, sums)))

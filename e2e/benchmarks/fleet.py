@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +30,7 @@ def operator(bench: Any) -> None:
         try:
             subprocess.run([cluster, "up"], check=True, stdout=subprocess.DEVNULL)
             subprocess.run(
-                [E2E / "images", "--no-archive"], check=True, stdout=subprocess.DEVNULL
+                [E2E / "images", "--operator"], check=True, stdout=subprocess.DEVNULL
             )
             subprocess.run(
                 [cluster, "exec", sys.executable, "-B", __file__, str(count)],
@@ -103,6 +103,13 @@ def complete(pod: str) -> None:
     ).read()
 
 
+def end_if_failed(done: Future[None]) -> None:
+    """The watches would wait for ever."""
+    if failure := done.exception():
+        print(failure, file=sys.stderr, flush=True)
+        os._exit(1)
+
+
 def until_all(
     path: str,
     count: int,
@@ -165,6 +172,7 @@ def measure(count: int) -> None:
             "--values",
             E2E / "values.yaml",
             "--set=operator.maxConcurrentLoads=0",
+            f"--set=operator.resources.limits.memory={256 if count <= 1000 else 512}Mi",
         ],
         check=True,
         stdout=subprocess.DEVNULL,
@@ -180,7 +188,7 @@ def measure(count: int) -> None:
             PODS,
             count,
             lambda pod: True,
-            lambda pod: kubelet.submit(complete, pod),
+            lambda pod: kubelet.submit(complete, pod).add_done_callback(end_if_failed),
         )
         succeeded = watchers.submit(
             until_all,

@@ -1,9 +1,13 @@
 """Runs contenders in turns, and reports on them."""
 
+import contextlib
 import os
+import random
+import re
 import statistics
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -60,20 +64,33 @@ class Race:
 Contender = Callable[[], Timing]
 
 
+def watch_memory(pid: int, peaks: list[float]) -> None:
+    """Not by rusage, where a child starts with the peak of its parent."""
+    with contextlib.suppress(OSError):
+        while found := re.search(
+            r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()
+        ):
+            peaks.append(int(found[1]) / 1024)
+            time.sleep(0.1)
+
+
 def run(command: Sequence[str | Path], environment: Mapping[str, str] = {}) -> Finished:
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         start = time.monotonic()
         process = subprocess.Popen(
             command, stdout=out, stderr=err, env={**os.environ, **environment}
         )
-        _, status, usage = os.wait4(process.pid, 0)
+        peaks = [0.0]
+        threading.Thread(
+            target=watch_memory, args=(process.pid, peaks), daemon=True
+        ).start()
+        process.wait()
         seconds = time.monotonic() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
         err.seek(0)
         if process.returncode != 0:
             raise SystemExit(f"{command[0]} failed:\n{err.read()[-4000:]}")
-        return Finished(seconds, usage.ru_maxrss / 1024, out.read())
+        return Finished(seconds, max(peaks), out.read())
 
 
 def race(
@@ -83,11 +100,11 @@ def race(
     reset: Callable[[], object],
     check: Callable[[str], None],
 ) -> Race:
-    """Each round starts with another contender, so that none always follows the same one."""
+    """Each round has an order of its own."""
     result = Race(title, {name: [] for name in contenders})
     names = list(contenders)
     for turn in range(rounds):
-        for name in names[turn % len(names) :] + names[: turn % len(names)]:
+        for name in random.Random(turn).sample(names, len(names)):
             reset()
             result.timings[name].append(contenders[name]())
             check(name)

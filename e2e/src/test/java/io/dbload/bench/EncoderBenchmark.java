@@ -31,7 +31,7 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 
-/** The eight columns of the other benchmarks, from vectors as the Parquet reader fills them, to binary COPY. */
+/** The eight columns of the other benchmarks, with one text as varchar, from vectors as the Parquet reader fills them, to binary COPY. */
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)

@@ -28,9 +28,8 @@ import io.dbload.planner.Recommender;
 import io.dbload.planner.Schedule;
 import io.dbload.planner.Ticks;
 import java.io.PrintWriter;
-import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -45,9 +44,9 @@ import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 @Command(
@@ -61,21 +60,15 @@ final class BenchCommand implements Callable<Integer> {
     @Spec
     private @Nullable CommandSpec command;
 
-    @Parameters(
-            paramLabel = "FILE",
-            arity = "1..*",
-            description = "Files or folders of DbLoads, and of the Secrets that they name.")
-    private List<Path> files = new ArrayList<>();
-
-    @Option(names = "--pvc", paramLabel = "CLAIM=DIR", description = "A folder that stands in for a claim.")
-    private Map<String, Path> claims = new HashMap<>();
+    @Mixin
+    private Inputs inputs = new Inputs();
 
     @Option(names = "--rows", paramLabel = "N", description = "About how many rows the sample has. Default: 200000.")
     private long rows = 200_000;
 
     @Override
     public Integer call() {
-        Manifests manifests = Manifests.read(files);
+        Manifests manifests = Manifests.read(inputs.files);
         if (rows < 1
                 || manifests.loads().stream()
                         .flatMap(entry -> entry.load().getSpec().targets().stream())
@@ -83,7 +76,7 @@ final class BenchCommand implements Callable<Integer> {
             throw new Manifests.Invalid(List.of("bench needs a target in PostgreSQL, and --rows of at least 1."));
         }
         for (Manifests.Entry entry : manifests.loads()) {
-            Workspace workspace = LocalWorkspace.of(manifests, entry, claims);
+            Workspace workspace = LocalWorkspace.of(manifests, entry, inputs.claims);
             for (TargetSpec target : entry.load().getSpec().targets()) {
                 if (target.postgres() != null) {
                     bench(entry.load(), target, workspace);
@@ -149,13 +142,30 @@ final class BenchCommand implements Callable<Integer> {
         refusals.forEach((method, why) -> out.printf("  %-9s is not allowed: %s%n", method.keyword(), why));
         out.printf(
                 "%nFor the manifest:%n%n  postgres:%n    method: %s%n",
-                ranked.get(0).keyword());
+                fastestWhole(best).keyword());
+    }
+
+    /** async and s3Copy pass through a staging table, which writes the rows once more, at best as fast as any method. */
+    private static Method fastestWhole(Map<Method, Trial.Result> results) {
+        Duration again = results.values().stream()
+                .map(Trial.Result::time)
+                .min(Comparator.naturalOrder())
+                .orElseThrow();
+        return Collections.min(
+                        results.entrySet(),
+                        Comparator.comparing(result -> result.getValue()
+                                .time()
+                                .plus(
+                                        result.getKey() == Method.ASYNC || result.getKey() == Method.S3_COPY
+                                                ? again
+                                                : Duration.ZERO)))
+                .getKey();
     }
 
     /** A plain append of this target alone, under a name of its own, so that no run of the load itself is fenced. */
     private Job job(DbLoad load, TargetSpec target, Method method) {
-        ObjectNode plain = ((ObjectNode) Json.tree(target))
-                .without(List.of("mode", "where", "orderBy", "deleteWhen", "checks", "rejects"));
+        ObjectNode plain =
+                ((ObjectNode) Json.tree(target)).without(List.of("mode", "where", "orderBy", "deleteWhen", "checks"));
         plain.put("schemaPolicy", target.schemaPolicy() == SchemaPolicy.EVOLVE ? "evolve" : "ignoreExtra");
         plain.withObject("/postgres").put("method", method.keyword()).remove(List.of("atomic", "overwriteBy"));
         ObjectNode tree = ((ObjectNode) Json.tree(load.getSpec())).without("skipIfUnchanged");

@@ -13,12 +13,8 @@ import io.dbload.api.status.Condition;
 import io.dbload.api.status.ErrorCode;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.nio.file.Path;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Callable;
@@ -27,7 +23,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /** What {@code run} and {@code plan} share. */
@@ -40,20 +35,14 @@ final class LoadCommand {
     @Spec(Spec.Target.MIXEE)
     private @Nullable CommandSpec command;
 
-    @Parameters(
-            paramLabel = "FILE",
-            arity = "1..*",
-            description = "Files or folders of DbLoads, and of the Secrets that they name.")
-    private List<Path> files = new ArrayList<>();
+    @Mixin
+    private Inputs inputs = new Inputs();
 
     @Option(
             names = {"-o", "--output"},
             paramLabel = "json|yaml",
             description = "Print each resource with its status on standard output.")
     private @Nullable Output output;
-
-    @Option(names = "--pvc", paramLabel = "CLAIM=DIR", description = "A folder that stands in for a claim.")
-    private Map<String, Path> claims = new HashMap<>();
 
     @Option(
             names = "--tick",
@@ -102,11 +91,11 @@ final class LoadCommand {
             throw new Manifests.Invalid(
                     List.of("--tick is in the future. The ledger would then skip every tick before it."));
         }
-        Manifests manifests = Manifests.read(files);
+        Manifests manifests = Manifests.read(inputs.files);
         List<Manifests.Entry> entries = manifests.loads();
         // All are checked before any runs.
         List<LocalWorkspace> workspaces = entries.stream()
-                .map(entry -> LocalWorkspace.of(manifests, entry, claims))
+                .map(entry -> LocalWorkspace.of(manifests, entry, inputs.claims))
                 .toList();
         Console console = new Console(err, output == null ? out : err);
         int exitCode = Cli.DONE;

@@ -9,6 +9,9 @@ import org.jspecify.annotations.Nullable;
 public record Digits(int whole, int fraction) implements Serializable {
     public static final Digits NONE = new Digits(0, 0);
 
+    /** For decimals whose digits are not known beforehand, or are more than Spark has. */
+    public static final DecimalType WIDE = new DecimalType(38, 18);
+
     public static Digits of(String number) {
         try {
             BigDecimal value = new BigDecimal(number);

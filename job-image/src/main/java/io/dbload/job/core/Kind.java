@@ -3,6 +3,8 @@ package io.dbload.job.core;
 import java.math.BigInteger;
 import java.util.EnumSet;
 import java.util.Set;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 
 /** The narrowest type that holds every value of a column of text without losing a character that matters. */
 public enum Kind {
@@ -52,6 +54,19 @@ public enum Kind {
             return INTEGER;
         }
         return text.length() > 1000 ? TEXT : new BigInteger(text).bitLength() < 64 ? INTEGER : DECIMAL;
+    }
+
+    /** The type in Spark of a column of this kind. */
+    public DataType type(DataType ofDecimals) {
+        return switch (this) {
+            case BOOLEAN -> DataTypes.BooleanType;
+            case INTEGER -> DataTypes.LongType;
+            case DECIMAL -> ofDecimals;
+            case DATE -> DataTypes.DateType;
+            case TIMESTAMP -> DataTypes.TimestampNTZType;
+            case INSTANT -> DataTypes.TimestampType;
+            case UNKNOWN, TEXT, JSON -> DataTypes.StringType;
+        };
     }
 
     /** The kind of a column that has values of both kinds. */

@@ -35,9 +35,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives a column that came as text the type of its kind, for SQL. A value that the type would change fails the load. */
 final class SqlTypes {
-    /** For decimals whose digits are not known beforehand, or are more than Spark has. */
-    private static final DecimalType WIDE = new DecimalType(38, 18);
-
     private SqlTypes() {}
 
     static Column typed(Engine engine, Dataset<Row> table, Column text, Field field, String subject) {
@@ -47,15 +44,7 @@ final class SqlTypes {
         if (field.syntax() == Field.Syntax.JSON) {
             return fromJson(engine, table, text);
         }
-        DataType type = switch (field.kind()) {
-            case BOOLEAN -> DataTypes.BooleanType;
-            case INTEGER -> DataTypes.LongType;
-            case DECIMAL -> requireNonNullElse(field.digits(), WIDE);
-            case DATE -> DataTypes.DateType;
-            case TIMESTAMP -> DataTypes.TimestampNTZType;
-            case INSTANT -> DataTypes.TimestampType;
-            case UNKNOWN, TEXT, JSON -> DataTypes.StringType;
-        };
+        DataType type = field.kind().type(requireNonNullElse(field.digits(), Digits.WIDE));
         return type instanceof StringType
                 ? text
                 : udf(new Respell(field, type, subject), DataTypes.StringType)

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileStatus;
@@ -79,14 +80,9 @@ public final class Folder {
     public List<FolderManifest.Part> foreign() {
         Set<String> known =
                 manifest.files().stream().map(FolderManifest.Part::path).collect(Collectors.toSet());
-        return listing.entrySet().stream()
-                .filter(file -> !known.contains(file.getKey())
-                        && !manifest.replaced(file.getKey(), file.getValue())
-                        && manifest.versionOf(file.getKey()).isEmpty()
-                        && Stream.of(file.getKey().split("/")).noneMatch(FolderManifest::hidden))
-                .map(file ->
-                        new FolderManifest.Part(file.getKey(), file.getValue().getLen(), null))
-                .toList();
+        return visible((path, file) -> !known.contains(path)
+                && !manifest.replaced(path, file)
+                && manifest.versionOf(path).isEmpty());
     }
 
     public boolean holds(String child) {
@@ -120,14 +116,7 @@ public final class Folder {
     /** The files of an attempt. */
     public List<FolderManifest.Part> written(String prefix) throws IOException {
         list();
-        return listing.entrySet().stream()
-                .filter(file -> file.getKey()
-                                .substring(file.getKey().lastIndexOf('/') + 1)
-                                .startsWith(prefix)
-                        && Stream.of(file.getKey().split("/")).noneMatch(FolderManifest::hidden))
-                .map(file ->
-                        new FolderManifest.Part(file.getKey(), file.getValue().getLen(), null))
-                .toList();
+        return visible((path, file) -> path.startsWith(prefix, path.lastIndexOf('/') + 1));
     }
 
     /** Removes the files of an attempt that will not publish. */
@@ -189,6 +178,15 @@ public final class Folder {
             place.child(path).delete();
             listing.remove(path);
         }
+    }
+
+    private List<FolderManifest.Part> visible(BiPredicate<String, FileStatus> wanted) {
+        return listing.entrySet().stream()
+                .filter(file -> wanted.test(file.getKey(), file.getValue())
+                        && Stream.of(file.getKey().split("/")).noneMatch(FolderManifest::hidden))
+                .map(file ->
+                        new FolderManifest.Part(file.getKey(), file.getValue().getLen(), null))
+                .toList();
     }
 
     /** What was replaced, and what attempts have left that can no longer publish. */

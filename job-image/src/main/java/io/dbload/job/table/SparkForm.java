@@ -2,6 +2,7 @@ package io.dbload.job.table;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.job.core.Digits;
 import io.dbload.job.core.Field;
 import io.dbload.job.value.BadValue;
 import io.dbload.job.value.Converter;
@@ -28,27 +29,13 @@ import org.jspecify.annotations.Nullable;
  * @param namesFolders whether its values become the names of folders, where empty text reads as NULL
  */
 public record SparkForm(DataType stored, boolean namesFolders) implements Form {
-    /** For decimals whose digits a database does not declare. */
-    private static final DecimalType WIDE = new DecimalType(38, 18);
-
     public static SparkForm of(DataType type) {
         return new SparkForm(type, false);
     }
 
     /** The type of a new column: the one that holds every value of its field exactly. */
     public static DataType typeOf(Field field) {
-        if (!(field.type() instanceof StringType)) {
-            return portable(field.type());
-        }
-        return switch (field.kind()) {
-            case BOOLEAN -> DataTypes.BooleanType;
-            case INTEGER -> DataTypes.LongType;
-            case DECIMAL -> decimal(field);
-            case DATE -> DataTypes.DateType;
-            case TIMESTAMP -> DataTypes.TimestampNTZType;
-            case INSTANT -> DataTypes.TimestampType;
-            case UNKNOWN, TEXT, JSON -> DataTypes.StringType;
-        };
+        return field.type() instanceof StringType ? field.kind().type(decimal(field)) : portable(field.type());
     }
 
     /** The columns of a table. */
@@ -86,7 +73,7 @@ public record SparkForm(DataType stored, boolean namesFolders) implements Form {
             return DataTypes.DoubleType;
         }
         if (field.digits() == null) {
-            return declared.isEmpty() ? DataTypes.StringType : WIDE;
+            return declared.isEmpty() ? DataTypes.StringType : Digits.WIDE;
         }
         // Tomorrow's numbers may be larger than today's.
         return declared.isEmpty()

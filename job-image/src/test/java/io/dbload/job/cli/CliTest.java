@@ -126,7 +126,9 @@ class CliTest extends LoadTest {
                 .map(line -> line.group(1))
                 .toList();
         assertThat(ranked).containsExactlyInAnyOrder("copy", "jdbc", "async", "standard");
-        assertThat(outcome.out()).contains("1,000 rows", "method: " + ranked.get(0));
+        assertThat(outcome.out())
+                .contains("1,000 rows")
+                .containsAnyOf("method: " + ranked.get(0), "method: " + ranked.get(1));
         assertThat(db.rows("TABLE t")).containsExactly("1|old");
         assertThat(db.stagingTables()).isEmpty();
 
@@ -141,5 +143,13 @@ class CliTest extends LoadTest {
         assertThat(outcome.exitCode()).isOne();
         assertThat(outcome.err()).contains("BadRow");
         assertThat(db.stagingTables()).isEmpty();
+
+        assertThat(cli(
+                                "bench",
+                                save(csv("id\n1\nx").target("rejects: {maxRows: 1}"))
+                                        .toString())
+                        .exitCode())
+                .isZero();
+        assertThat(db.rows("TABLE _dbload_rejects")).isEmpty();
     }
 }

@@ -65,9 +65,13 @@ public final class Servers {
 
     public static synchronized S3Server s3() {
         if (s3 == null) {
-            s3 = Unchecked.get(() -> new S3Server(host));
+            s3 = ownS3();
         }
         return s3;
+    }
+
+    public static S3Server ownS3() {
+        return Unchecked.get(() -> new S3Server(host()));
     }
 
     /** A server that one test may crash or reconfigure. */

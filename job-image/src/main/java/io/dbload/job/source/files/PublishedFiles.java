@@ -7,9 +7,11 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.slf4j.LoggerFactory;
@@ -28,7 +30,11 @@ final class PublishedFiles {
         Set<Path> folders = found.values().stream()
                 .map(FileStatus::getPath)
                 .filter(file -> file.getName().startsWith("dbload-"))
-                .map(PublishedFiles::tableOf)
+                // The table's own folder may have a name like a partition's.
+                .flatMap(file -> Stream.iterate(
+                        file.getParent(),
+                        Objects::nonNull,
+                        folder -> folder.getName().contains("=") ? folder.getParent() : null))
                 .collect(Collectors.toSet());
         Map<Path, FolderManifest> manifests = manifests(storage, folders);
         if (manifests.isEmpty()) {
@@ -50,16 +56,15 @@ final class PublishedFiles {
         return found;
     }
 
-    private static Path tableOf(Path file) {
-        Path folder = file.getParent();
-        return folder.getName().contains("=") ? tableOf(folder) : folder;
-    }
-
     private static Map<Path, FolderManifest> manifests(Storage storage, Set<Path> folders) throws IOException {
         Map<Path, FolderManifest> manifests = new HashMap<>();
         for (Path folder : folders) {
             try (InputStream in = storage.fileSystem().open(new Path(folder, FolderManifest.NAME))) {
-                FolderManifest.parse(in).ifPresent(manifest -> manifests.put(folder, manifest));
+                manifests.put(
+                        folder,
+                        FolderManifest.parse(in)
+                                .orElseThrow(() -> new IOException(
+                                        "its " + FolderManifest.NAME + " is damaged, or of a later release")));
             } catch (FileNotFoundException e) {
                 LoggerFactory.getLogger(PublishedFiles.class).debug("{} has no manifest", folder);
             }

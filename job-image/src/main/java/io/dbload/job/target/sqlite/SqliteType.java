@@ -2,6 +2,7 @@ package io.dbload.job.target.sqlite;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.job.core.Digits;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Kind;
 import io.dbload.job.table.Form;
@@ -120,7 +121,7 @@ enum SqliteType implements Form {
     @Override
     public DataType meant() {
         return switch (this) {
-            case DECIMAL -> new DecimalType(38, 18);
+            case DECIMAL -> Digits.WIDE;
             case DATE -> DataTypes.DateType;
             case TIMESTAMP -> DataTypes.TimestampNTZType;
             case TIMESTAMPTZ -> DataTypes.TimestampType;

@@ -8,7 +8,12 @@ import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.S3Server;
 import io.dbload.job.testing.Servers;
 import io.dbload.job.testing.TestData;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.Map;
+import org.apache.commons.io.FileUtils;
 import org.junit.jupiter.api.Test;
 
 /** Where files are, and how they are found. */
@@ -100,12 +105,27 @@ class StorageTest extends LoadTest {
     }
 
     @Test
-    void twoBucketsOfOneNameAreNotMistakenForEachOther() {
-        String source = "{name: %s, files: {path: 's3://lake/x'}, s3: {secret: keys, endpoint: 'http://127.0.0.1:%d'}}";
-        Manifest manifest = Manifest.from("unused")
-                .spec("sources: [" + source.formatted("a", 1) + ", " + source.formatted("b", 2) + "]");
+    void twoBucketsOfOneNameAreNotMistakenForEachOther() throws IOException {
+        S3Server other = Servers.ownS3();
+        Path rows = folder.resolve("rows");
+        for (int id = 1; id <= 2; id++) {
+            Path written = TestData.parquet(folder.resolve("written"), "SELECT " + id + " AS id");
+            Files.copy(
+                    FileUtils.listFiles(written.toFile(), new String[] {"parquet"}, false)
+                            .iterator()
+                            .next()
+                            .toPath(),
+                    rows,
+                    StandardCopyOption.REPLACE_EXISTING);
+            (id == 1 ? Servers.s3() : other).upload(rows, db.name() + "/same.parquet");
+        }
+        String source = "{name: %s, files: {path: 's3://lake/" + db.name() + "'}, %s}";
 
-        assertThat(fail(ErrorCode.INVALID_SPEC, manifest.target("sql: TABLE a UNION TABLE b")))
-                .contains("two buckets named lake");
+        load(Manifest.from("unused")
+                .spec("sources: [" + source.formatted("a", Servers.s3().spec()) + ", "
+                        + source.formatted("b", other.spec()) + "]")
+                .target("sql: TABLE a UNION ALL TABLE b"));
+
+        db.assertIdsOnce("t", 2);
     }
 }

@@ -33,7 +33,7 @@ class SqliteTest extends StoreTest {
                 CREATE TABLE s AS SELECT true AS b, 9007199254740993 AS i, 0.1::float8 AS d, 123456789012345678901234567890123456789012345.10 AS n,
                   '\\x00ff'::bytea AS bytes, date '1000-01-01' AS day, timestamp '2024-03-10 02:30' AS clock,
                   timestamptz '2024-03-10 02:30:00.000001+01' AS at, '{"a": [1]}'::jsonb AS doc, '007' AS code,
-                  'SRID=27700;POINT Z (-0.12775829999999999 530000.123456789 5)'::geometry AS shape""");
+                  'SRID=27700;POINT Z (-0.30000000000000004 530000.123456789 5)'::geometry AS shape""");
         load(into(StoreKind.SQLITE, Manifest.from("none").spec("sources: [{jdbc: {secret: db, table: s}}]")));
 
         assertThat(sqlite(file(), "SELECT group_concat(type, ', ') FROM pragma_table_info('t')"))
@@ -44,7 +44,7 @@ class SqliteTest extends StoreTest {
                                 file(),
                                 "SELECT b, i, d, n, hex(bytes), day, clock, at, unixepoch(at), doc ->> '$.a[0]', code, shape FROM t"))
                 .containsExactly(
-                        "1|9007199254740993|0.1|123456789012345678901234567890123456789012345.10|00FF|1000-01-01|2024-03-10 02:30:00.000000|2024-03-10 01:30:00.000001Z|1710034200|1|007|SRID=27700;POINT Z(-0.12775829999999999 530000.123456789 5)");
+                        "1|9007199254740993|0.1|123456789012345678901234567890123456789012345.10|00FF|1000-01-01|2024-03-10 02:30:00.000000|2024-03-10 01:30:00.000001Z|1710034200|1|007|SRID=27700;POINT Z(-0.30000000000000004 530000.123456789 5)");
     }
 
     @Test

@@ -42,9 +42,8 @@ public final class Lease implements AutoCloseable {
         Db.Action claim = () -> claimed.add(ledger.claim(db, job.runId(), job.attempt()));
         db.inTransaction(() -> {
             if (!db.unlessLocked(claim)) {
-                // The attempt before has stalled between locking the row and its commit. The claim follows its eviction
-                // at once,
-                // or it would find itself still the holder, take that for a lost connection, and come back.
+                // The attempt before has stalled between locking the row and its commit. The claim must follow its
+                // eviction at once, or it would take that for a lost connection, and come back.
                 Locks.patiently(db, ledger.ledger(), () -> {
                     for (Ledger.Holder holder : ledger.holder(db, "").stream().toList()) {
                         new Fence(ledger, holder.epoch()).evict(db);

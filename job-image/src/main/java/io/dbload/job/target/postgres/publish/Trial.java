@@ -31,6 +31,7 @@ public final class Trial {
         TableName scratch = attempt.fence().table(attempt.fence().ledger().schema(), "bench");
         Filling filling;
         try (Db db = attempt.begin()) {
+            attempt.rejects().create(db);
             db.execute(
                     "CREATE TABLE " + scratch.sql() + " (" + attempt.mapping().definitions() + ")");
             filling = new Filling(db, attempt, scratch, false, attempt.rows(), attempt.mapping());
