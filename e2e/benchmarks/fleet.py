@@ -201,6 +201,7 @@ def measure(count: int) -> None:
         list(appliers.map(apply, range(count)))
         launching, finishing = launched.result() - start, succeeded.result() - start
     time.sleep(5)
+    connections.own.close()  # the server ends one that has been idle for long
     cpu, peak, restarts = usage()
     busy = writes()
     time.sleep(IDLE_SECONDS)

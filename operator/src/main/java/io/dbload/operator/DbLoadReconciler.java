@@ -69,9 +69,9 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
     private final Map<String, String> told = new ConcurrentHashMap<>();
 
     /** The version of each load that was last written over, until the cache has the next. */
-private final Map<String, String> outdated = new ConcurrentHashMap<>();
+    private final Map<String, String> outdated = new ConcurrentHashMap<>();
 
-@SuppressWarnings("NullAway.Init") // by the framework, before any reconciliation
+    @SuppressWarnings("NullAway.Init") // by the framework, before any reconciliation
     private Gate gate;
 
     DbLoadReconciler(KubernetesClient client, Settings settings, Metrics metrics, Clock clock) {
@@ -105,16 +105,19 @@ private final Map<String, String> outdated = new ConcurrentHashMap<>();
         if (context.isPrimaryResourceDeleted() || load.isMarkedForDeletion()) {
             // Its pods go with it, by their owner reference.
             told.remove(Events.nameOf(load));
-outdated.remove(Events.nameOf(load));
+            outdated.remove(Events.nameOf(load));
             gate.leave(load);
             gate.changed(load);
             return UpdateControl.noUpdate();
         }
         if (load.getMetadata().getResourceVersion().equals(outdated.get(Events.nameOf(load)))) {
-// News of a pod has overtaken that of our own write. Acting on it would only meet conflicts.
-return UpdateControl.<DbLoad>noUpdate().rescheduleAfter(POLL); }
-outdated.remove(Events.nameOf(load));
-if (!load.getMetadata().getResourceVersion().equals(told.put(Events.nameOf(load), load.getMetadata().getResourceVersion()))) {
+            // News of a pod has overtaken that of our own write. Acting on it would only meet conflicts.
+            return UpdateControl.<DbLoad>noUpdate().rescheduleAfter(POLL);
+        }
+        outdated.remove(Events.nameOf(load));
+        if (!load.getMetadata()
+                .getResourceVersion()
+                .equals(told.put(Events.nameOf(load), load.getMetadata().getResourceVersion()))) {
             gate.changed(load);
         }
         try {
@@ -289,7 +292,13 @@ if (!load.getMetadata().getResourceVersion().equals(told.put(Events.nameOf(load)
                 .build());
         updated.setStatus(status);
         String version = load.getMetadata().getResourceVersion();
-if (!client.resource(updated).updateStatus().getMetadata().getResourceVersion().equals(version)) { outdated.put(Events.nameOf(load), version); }
+        if (!client.resource(updated)
+                .updateStatus()
+                .getMetadata()
+                .getResourceVersion()
+                .equals(version)) {
+            outdated.put(Events.nameOf(load), version);
+        }
         return true;
     }
 }
