@@ -18,7 +18,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.apache.spark.sql.execution.vectorized.OnHeapColumnVector;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.sql.vectorized.ColumnarBatchRow;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import io.dbload.job.core.VectorRows;
+import java.util.Iterator;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
@@ -43,8 +45,7 @@ public class EncoderBenchmark {
     private static final StructType SCHEMA = StructType.fromDDL(
             "int8 bigint, int4 int, text string, varchar string, numeric decimal(12,2), float8 double, timestamptz timestamp, bool boolean");
 
-    private final SourceRow row = new SourceRow();
-    private ColumnarBatchRow values;
+    private ColumnarBatch values;
     private RowEncoder encoder;
 
     @Setup
@@ -60,7 +61,7 @@ public class EncoderBenchmark {
             vectors[6].putLong(i, 1_700_000_000_000_000L + i * 1_000_001L);
             vectors[7].putBoolean(i, i % 3 == 0);
         }
-        values = new ColumnarBatchRow(vectors);
+        values = new ColumnarBatch(vectors, ROWS);
         List<Field> fields = Stream.of(SCHEMA.fields())
                 .map(field -> Field.typed(field.name(), field.dataType()))
                 .toList();
@@ -72,14 +73,60 @@ public class EncoderBenchmark {
         encoder = new RowEncoder(Layout.of(fields, columns, Method.COPY, null), ROWS, false);
     }
 
+    /** As Parquet files are loaded. */
     @Benchmark
     @OperationsPerInvocation(ROWS)
-    public int row() {
-        values.rowId = -1;
-        Batch batch =
-                encoder.next(Iterators.untilNull(() -> ++values.rowId < ROWS ? row.set(values, values.rowId) : null));
+    public int byVectors() {
+        return encode(new Vectors(values));
+    }
+
+    /** As everything else is. */
+    @Benchmark
+    @OperationsPerInvocation(ROWS)
+    public int byRows() {
+        return encode(Iterators.map(new Vectors(values), row -> row));
+    }
+
+    private int encode(Iterator<SourceRow> rows) {
+        Batch batch = encoder.next(rows);
         int bytes = batch.data().size();
         batch.release();
         return bytes;
+    }
+
+    private static final class Vectors implements VectorRows {
+        private final SourceRow row = new SourceRow();
+        private final ColumnarBatch vectors;
+        private int place;
+
+        Vectors(ColumnarBatch vectors) {
+            this.vectors = vectors;
+        }
+
+        @Override
+        public boolean hasNext() {
+            return place < vectors.numRows();
+        }
+
+        @Override
+        public SourceRow next() {
+            return row.set(vectors.getRow(place), skip(1));
+        }
+
+        @Override
+        public ColumnarBatch vectors() {
+            return vectors;
+        }
+
+        @Override
+        public int place() {
+            return place;
+        }
+
+        @Override
+        public long skip(int rows) {
+            place += rows;
+            return (long) place - rows;
+        }
     }
 }

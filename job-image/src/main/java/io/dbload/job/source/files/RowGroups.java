@@ -5,6 +5,9 @@ import io.dbload.job.core.Origins;
 import io.dbload.job.core.SourceRow;
 import io.dbload.job.store.StoreFailures;
 import io.dbload.job.value.Spelling;
+import io.dbload.job.core.VectorRows;
+import org.apache.spark.sql.vectorized.ColumnVector;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.Serializable;
@@ -42,8 +45,9 @@ final class RowGroups {
     private record Stretch(SourceFile file, long start, long end, long firstRow, long rows) implements Serializable {}
 
     /** Whether the reader's own rows can do all that later steps ask of a row. */
-    static boolean suit(StructType schema) {
+    static boolean suit(SparkSession spark, StructType schema) {
         return !schema.isEmpty()
+                && new ParquetFileFormat().supportBatch(spark, schema)
                 && Stream.of(schema.fields())
                         .map(StructField::dataType)
                         .allMatch(type ->
@@ -60,7 +64,7 @@ final class RowGroups {
         SparkSession spark = engine.session();
         Configuration hadoop = new Configuration(spark.sparkContext().hadoopConfiguration());
         storage.options().forEach(hadoop::set);
-        Function1<PartitionedFile, scala.collection.Iterator<InternalRow>> reader = new ParquetFileFormat()
+        Function1<PartitionedFile, ? extends scala.collection.Iterator<?>> reader = new ParquetFileFormat()
                 .buildReaderWithPartitionValues(
                         spark,
                         schema,
@@ -68,7 +72,7 @@ final class RowGroups {
                         schema,
                         CollectionConverters.asScala(List.<Filter>of()).toSeq(),
                         scala.collection.immutable.Map.from(CollectionConverters.asScala(
-                                Map.of(FileFormat$.MODULE$.OPTION_RETURNING_BATCH(), "false"))),
+                                Map.of(FileFormat$.MODULE$.OPTION_RETURNING_BATCH(), "true"))),
                         hadoop);
         List<List<Stretch>> shares = share(files, contents, partitions);
         return engine.context()
@@ -112,16 +116,19 @@ final class RowGroups {
         return shares.isEmpty() ? List.of(List.of()) : List.copyOf(shares.values());
     }
 
-    private static final class Reader implements Iterator<SourceRow> {
-        private final Function1<PartitionedFile, scala.collection.Iterator<InternalRow>> open;
+    private static final class Reader implements VectorRows {
+        private final Function1<PartitionedFile, ? extends scala.collection.Iterator<?>> open;
         private final Iterator<Stretch> stretches;
         private final SourceRow row = new SourceRow();
-        private scala.collection.Iterator<InternalRow> rows = scala.collection.Iterator.empty();
+        private scala.collection.Iterator<?> batches = scala.collection.Iterator.empty();
+        private ColumnarBatch vectors = new ColumnarBatch(new ColumnVector[0]);
+        private int place;
+        private int count;
         private String name = "";
         private long origin;
         private long last;
 
-        Reader(Function1<PartitionedFile, scala.collection.Iterator<InternalRow>> open, Iterator<Stretch> stretches) {
+        Reader(Function1<PartitionedFile, ? extends scala.collection.Iterator<?>> open, Iterator<Stretch> stretches) {
             this.open = open;
             this.stretches = stretches;
         }
@@ -129,14 +136,18 @@ final class RowGroups {
         @Override
         public boolean hasNext() {
             try {
-                while (!rows.hasNext()) {
-                    if (origin != last) {
+                while (place == count) {
+                    if (batches.hasNext()) {
+                        vectors = (ColumnarBatch) batches.next(); // Spark passes them off as rows
+                        place = 0;
+                        count = vectors.numRows();
+                    } else if (origin != last) {
                         throw new IOException("its row groups do not have the rows that its footer counts");
-                    }
-                    if (!stretches.hasNext()) {
+                    } else if (stretches.hasNext()) {
+                        start(stretches.next());
+                    } else {
                         return false;
                     }
-                    start(stretches.next());
                 }
                 return true;
             } catch (Exception e) { // Scala throws checked exceptions without declaring them
@@ -147,7 +158,24 @@ final class RowGroups {
 
         @Override
         public SourceRow next() {
-            return row.set(rows.next(), ++origin);
+            return row.set(vectors.getRow(place++), ++origin);
+        }
+
+        @Override
+        public ColumnarBatch vectors() {
+            return vectors;
+        }
+
+        @Override
+        public int place() {
+            return place;
+        }
+
+        @Override
+        public long skip(int rows) {
+            place += rows;
+            origin += rows;
+            return origin - rows + 1;
         }
 
         private void start(Stretch stretch) {
@@ -155,7 +183,7 @@ final class RowGroups {
             name = file.name();
             origin = Origins.of(file.index(), stretch.firstRow());
             last = origin + stretch.rows();
-            rows = open.apply(new PartitionedFile(
+            batches = open.apply(new PartitionedFile(
                     InternalRow.empty(),
                     SparkPath.fromPath(file.path()),
                     stretch.start(),
@@ -164,7 +192,7 @@ final class RowGroups {
                     0,
                     file.length(),
                     scala.collection.immutable.Map$.MODULE$.empty()));
-            if (rows instanceof Closeable reader) {
+            if (batches instanceof Closeable reader) {
                 TaskContext.get().addTaskCompletionListener(task -> {
                     IOUtils.closeQuietly(reader);
                 });

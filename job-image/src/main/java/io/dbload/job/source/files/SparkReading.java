@@ -59,7 +59,7 @@ record SparkReading(Storage storage, Container container) implements Reading {
         boolean direct = container.indexesRows()
                 && !spread
                 && nanos.isEmpty()
-                && RowGroups.suit(stored)
+                && RowGroups.suit(engine.session(), stored)
                 && contents.stream().allMatch(SparkReading::inOrder);
         Supplier<Dataset<Row>> table = () -> table(engine.session(), files, stored);
         int[] nanosColumns =

@@ -75,14 +75,32 @@ public final class Batch {
     }
 
     void endRow(long origin, @Nullable InternalRow sourceRow) {
-        if (rows == ends.length) {
-            ends = Arrays.copyOf(ends, 4 * rows);
-            origins = Arrays.copyOf(origins, 4 * rows);
-        }
+        reserve(1);
         ends[rows] = data.size();
         origins[rows++] = origin;
         if (sourceRow != null) {
             sourceRows.add(sourceRow);
+        }
+    }
+
+    /** Makes room for rows of these sizes that follow each other in their source, and gives where each starts. */
+    void addRows(int[] sizes, int count, long firstOrigin, int[] starts) {
+        reserve(count);
+        int end = data.size();
+        for (int i = 0; i < count; i++) {
+            starts[i] = end;
+            end += sizes[i];
+            ends[rows + i] = end;
+            origins[rows + i] = firstOrigin + i;
+        }
+        rows += count;
+        data.extend(end - data.size());
+    }
+
+    private void reserve(int more) {
+        if (rows + more > ends.length) {
+            ends = Arrays.copyOf(ends, 4 * (rows + more));
+            origins = Arrays.copyOf(origins, ends.length);
         }
     }
 }

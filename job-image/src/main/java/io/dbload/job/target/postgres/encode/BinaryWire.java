@@ -40,19 +40,19 @@ final class BinaryWire implements Wire {
         }
         long rest = Math.abs(unscaled);
         int partial = scale % 4;
-        long last = rest % Numerics.tenTo(partial) * Numerics.tenTo(4 - partial);
-        rest /= Numerics.tenTo(partial);
+        long whole = rest / Numerics.tenTo(partial);
+        long last = (rest - whole * Numerics.tenTo(partial)) * Numerics.tenTo(4 - partial);
         int full = 0;
-        for (long left = rest; left != 0; left /= BASE) {
+        for (long left = whole; left != 0; left /= BASE) {
             full++;
         }
-        header(out, full + (partial > 0 ? 1 : 0), full - scale / 4 - 1, unscaled < 0 ? NEGATIVE : 0, scale);
-        int start = out.extend(2 * full);
-        for (int i = full - 1; i >= 0; i--, rest /= BASE) {
-            out.setShort(start + 2 * i, (int) (rest % BASE));
+        int start = header(out, full + (partial > 0 ? 1 : 0), full - scale / 4 - 1, unscaled < 0 ? NEGATIVE : 0, scale);
+        byte[] bytes = out.bytes();
+        for (int i = full - 1; i >= 0; i--, whole /= BASE) {
+            Buffer.setShort(bytes, start + 2 * i, (int) (whole % BASE));
         }
         if (partial > 0) {
-            out.putShort((int) last);
+            Buffer.setShort(bytes, start + 2 * full, (int) last);
         }
     }
 
@@ -63,9 +63,9 @@ final class BinaryWire implements Wire {
         String decimal =
                 value.setScale(4 * fractionDigits).unscaledValue().abs().toString();
         int digits = (decimal.length() + 3) / 4;
-        header(out, digits, digits - fractionDigits - 1, value.signum() < 0 ? NEGATIVE : 0, scale);
-        for (int end = decimal.length() - 4 * (digits - 1); end <= decimal.length(); end += 4) {
-            out.putShort(Integer.parseInt(decimal, Math.max(0, end - 4), end, 10));
+        int at = header(out, digits, digits - fractionDigits - 1, value.signum() < 0 ? NEGATIVE : 0, scale);
+        for (int end = decimal.length() - 4 * (digits - 1); end <= decimal.length(); end += 4, at += 2) {
+            Buffer.setShort(out.bytes(), at, Integer.parseInt(decimal, Math.max(0, end - 4), end, 10));
         }
     }
 
@@ -101,10 +101,10 @@ final class BinaryWire implements Wire {
         out.putByte(1);
     }
 
-    private static void header(Buffer out, int digits, int weight, int sign, int scale) {
-        out.putShort(digits);
-        out.putShort(weight);
-        out.putShort(sign);
-        out.putShort(scale);
+    /** Makes room for the digits too, and returns where they start. */
+    private static int header(Buffer out, int digits, int weight, int sign, int scale) {
+        int at = out.extend(Long.BYTES + 2 * digits);
+        Buffer.setLong(out.bytes(), at, (long) digits << 48 | (weight & 0xFFFFL) << 32 | (long) sign << 16 | scale);
+        return at + Long.BYTES;
     }
 }

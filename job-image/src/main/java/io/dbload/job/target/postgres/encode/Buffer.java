@@ -82,27 +82,31 @@ public final class Buffer {
         return (int) INTS.get(bytes, position);
     }
 
-    public void setInt(int position, int value) {
+    static void setShort(byte[] bytes, int position, int value) {
+        SHORTS.set(bytes, position, (short) value);
+    }
+
+    static void setInt(byte[] bytes, int position, int value) {
         INTS.set(bytes, position, value);
     }
 
-    public void setShort(int position, int value) {
-        SHORTS.set(bytes, position, (short) value);
+    static void setLong(byte[] bytes, int position, long value) {
+        LONGS.set(bytes, position, value);
     }
 
     public String text(int position, int length) {
         return new String(bytes, position, length, UTF_8);
     }
 
-    /** Whether every byte from a place on is from 1 to 127. It looks at eight at a time. */
-    boolean plainAsciiFrom(int start) {
+    /** Whether every byte of a range is from 1 to 127. It looks at eight at a time. */
+    static boolean plainAscii(byte[] bytes, int start, int end) {
         long outside = 0;
         int at = start;
-        for (; at + Long.BYTES <= size; at += Long.BYTES) {
+        for (; at + Long.BYTES <= end; at += Long.BYTES) {
             long word = (long) LONGS.get(bytes, at);
             outside |= word | (word - 0x0101_0101_0101_0101L);
         }
-        for (; at < size; at++) {
+        for (; at < end; at++) {
             outside |= bytes[at] - 1;
         }
         return (outside & 0x8080_8080_8080_8080L) == 0;

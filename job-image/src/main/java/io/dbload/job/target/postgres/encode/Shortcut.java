@@ -16,14 +16,25 @@ import org.apache.spark.sql.types.StringType;
  * by calls that the JIT cannot inline, since each column has another.
  */
 enum Shortcut {
-    NONE,
-    INT8,
-    INT4,
-    FLOAT8,
-    BOOL,
-    TEXT,
-    TIMESTAMP,
-    NUMERIC;
+    NONE(0),
+    INT8(8),
+    INT4(4),
+    FLOAT8(8),
+    BOOL(1),
+    TEXT(0),
+    TIMESTAMP(8),
+    NUMERIC(0);
+
+    private final int width;
+
+    Shortcut(int width) {
+        this.width = width;
+    }
+
+    /** The bytes of each value, or 0 if they vary. */
+    int width() {
+        return width;
+    }
 
     static Shortcut of(Field field, Layout.Slot slot) {
         DataType from = field.type();

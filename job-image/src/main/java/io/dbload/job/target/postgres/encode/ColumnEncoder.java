@@ -1,0 +1,56 @@
+package io.dbload.job.target.postgres.encode;
+
+import io.dbload.job.core.Field;
+import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.BadValue;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.vectorized.ColumnarBatchRow;
+
+/** Writes the values of one slot: by its shortcut if it has one, and else by its writer. */
+record ColumnEncoder(int ordinal, DataType from, PgType type, Shortcut shortcut, ValueWriter writer) {
+    static ColumnEncoder of(Layout layout, Layout.Slot slot) {
+        Field field = layout.fields().get(slot.ordinal());
+        PgType type = slot.column().type();
+        ValueWriter writer = ValueWriters.of(field, type, slot.binary() ? Wire.BINARY : Wire.TEXT, layout.srid())
+                .orElseThrow();
+        return new ColumnEncoder(slot.ordinal(), field.type(), type, Shortcut.of(field, slot), writer);
+    }
+
+    /**
+     * Returns false for NULL, of which it writes nothing.
+     *
+     * @throws BadValue having perhaps written a part of it
+     */
+    boolean write(InternalRow values, Buffer out) {
+        if (shortcut == Shortcut.NONE ? writer.isNull(values, ordinal) : values.isNullAt(ordinal)) {
+            return false;
+        }
+        switch (shortcut) {
+            case INT8 -> out.putLong(values.getLong(ordinal));
+            case INT4 -> out.putInt(values.getInt(ordinal));
+            case FLOAT8 -> Wire.BINARY.float8(out, values.getDouble(ordinal));
+            case BOOL -> Wire.BINARY.bool(out, values.getBoolean(ordinal));
+            case TEXT -> Texts.put(values.getUTF8String(ordinal), out);
+            case TIMESTAMP -> out.putLong(Times.since2000(0, values.getLong(ordinal), type));
+            case NUMERIC -> Wire.BINARY.numeric(out, unscaled(values), ((DecimalType) from).scale());
+            case NONE -> writer.write(values, ordinal, out);
+        }
+        return true;
+    }
+
+    /** A row that Spark has packed holds the number itself, and would make an object of it. */
+    private long unscaled(InternalRow values) {
+        DecimalType decimal = (DecimalType) from;
+        if (values instanceof ColumnarBatchRow && decimal.precision() <= Decimal.MAX_INT_DIGITS()) {
+            return values.getInt(ordinal);
+        }
+        return values instanceof ColumnarBatchRow || values instanceof UnsafeRow
+                ? values.getLong(ordinal)
+                : values.getDecimal(ordinal, decimal.precision(), decimal.scale())
+                        .toUnscaledLong();
+    }
+}
