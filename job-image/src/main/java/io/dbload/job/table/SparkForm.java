@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.job.core.Digits;
 import io.dbload.job.core.Field;
+import io.dbload.job.core.NameMatcher;
 import io.dbload.job.value.BadValue;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.Converters;
@@ -31,6 +32,13 @@ import org.jspecify.annotations.Nullable;
 public record SparkForm(DataType stored, boolean namesFolders) implements Form {
     public static SparkForm of(DataType type) {
         return new SparkForm(type, false);
+    }
+
+    /** The form of a new column, in a table whose partitions are folders. */
+    public static SparkForm forNew(Field field, @Nullable List<String> partitionBy) {
+        List<String> namingFolders = requireNonNullElse(partitionBy, List.of());
+        return new SparkForm(
+                typeOf(field), NameMatcher.match(field.name(), namingFolders).isPresent());
     }
 
     /** The type of a new column: the one that holds every value of its field exactly. */

@@ -1,7 +1,6 @@
 package io.dbload.job.target.delta;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DeltaSpec;
@@ -77,11 +76,7 @@ public final class DeltaStore implements Store {
 
     @Override
     public Form formFor(TargetSpec target, Field field) {
-        List<String> partitionBy =
-                requireNonNullElse(requireNonNull(target.delta()).partitionBy(), List.of());
-        return new SparkForm(
-                SparkForm.typeOf(field),
-                NameMatcher.match(field.name(), partitionBy).isPresent());
+        return SparkForm.forNew(field, requireNonNull(target.delta()).partitionBy());
     }
 
     @Override

@@ -1,7 +1,6 @@
 package io.dbload.job.target.parquet;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
@@ -140,11 +139,7 @@ public final class ParquetStore implements Store {
 
     @Override
     public Form formFor(TargetSpec target, Field field) {
-        List<String> partitionBy =
-                requireNonNullElse(requireNonNull(target.parquet()).partitionBy(), List.of());
-        return new SparkForm(
-                SparkForm.typeOf(field),
-                NameMatcher.match(field.name(), partitionBy).isPresent());
+        return SparkForm.forNew(field, requireNonNull(target.parquet()).partitionBy());
     }
 
     @Override
