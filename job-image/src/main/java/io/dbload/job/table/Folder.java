@@ -39,6 +39,20 @@ public final class Folder {
     private Optional<String> seen = Optional.empty();
     private FolderManifest manifest;
 
+    /** Writes the files of one attempt. */
+    public interface Attempt {
+        /** @param prefix what their names are to start with */
+        Change write(String prefix) throws IOException;
+    }
+
+    /** What an attempt makes of the table. */
+    public record Change(
+            TargetResult counted,
+            JsonNode layout,
+            List<FolderManifest.Part> kept,
+            List<FolderManifest.Part> replaced,
+            List<FolderManifest.Part> added) {}
+
     public Folder(Place place) throws IOException {
         this.place = place;
         this.manifest = FolderManifest.first();
@@ -89,20 +103,6 @@ public final class Folder {
         return listing.keySet().stream().anyMatch(path -> path.startsWith(child + "/"));
     }
 
-    /** Returns what the names of this attempt's files are to start with. */
-    public String begin() throws IOException {
-        if (seen.isEmpty()) {
-            // It has the id by which a later attempt knows this one's files for leftovers.
-            put(manifest);
-            Folder stored = new Folder(place);
-            if (!stored.manifest.equals(manifest)) {
-                throw StoreFailures.overtaken(place.name(), null);
-            }
-            seen = stored.seen;
-        }
-        return manifest.nextPrefix();
-    }
-
     /** Where an attempt may keep files out of readers' sight. */
     public Place staging(String prefix) {
         return place.child(STAGING + prefix);
@@ -119,8 +119,46 @@ public final class Folder {
         return visible((path, file) -> path.startsWith(prefix, path.lastIndexOf('/') + 1));
     }
 
+    /** Has an attempt write its files, and publishes them. If it fails, they are removed. */
+    public TargetResult publish(Delivery delivery, Attempt attempt) throws IOException {
+        String prefix = begin();
+        Change change;
+        try {
+            change = attempt.write(prefix);
+        } catch (IOException | RuntimeException e) {
+            discard(prefix);
+            throw e;
+        }
+        return commit(delivery, change);
+    }
+
+    public boolean untidy() {
+        return !leftovers().isEmpty();
+    }
+
+    public void tidy() throws IOException {
+        for (String path : leftovers()) {
+            place.child(path).delete();
+            listing.remove(path);
+        }
+    }
+
+    /** Returns what the names of this attempt's files are to start with. */
+    private String begin() throws IOException {
+        if (seen.isEmpty()) {
+            // It has the id by which a later attempt knows this one's files for leftovers.
+            put(manifest);
+            Folder stored = new Folder(place);
+            if (!stored.manifest.equals(manifest)) {
+                throw StoreFailures.overtaken(place.name(), null);
+            }
+            seen = stored.seen;
+        }
+        return manifest.nextPrefix();
+    }
+
     /** Removes the files of an attempt that will not publish. */
-    public void discard(String prefix) {
+    private void discard(String prefix) {
         try {
             for (FolderManifest.Part file : written(prefix)) {
                 place.child(file.path()).delete();
@@ -132,22 +170,16 @@ public final class Folder {
     }
 
     /** Nothing may be discarded if this fails: the manifest may be there though its reply was lost. */
-    public TargetResult publish(
-            Delivery delivery,
-            TargetResult counted,
-            JsonNode layout,
-            List<FolderManifest.Part> kept,
-            List<FolderManifest.Part> replaced,
-            List<FolderManifest.Part> added)
-            throws IOException {
-        TargetResult result = counted.in(
+    private TargetResult commit(Delivery delivery, Change change) throws IOException {
+        List<FolderManifest.Part> added = change.added();
+        TargetResult result = change.counted().in(
                 String.valueOf(manifest.version() + 1),
                 (long) added.size(),
                 added.stream().mapToLong(FolderManifest.Part::bytes).sum());
         FolderManifest next = manifest.next(
-                layout,
-                Stream.concat(kept.stream(), added.stream()).toList(),
-                replaced.stream()
+                change.layout(),
+                Stream.concat(change.kept().stream(), added.stream()).toList(),
+                change.replaced().stream()
                         .map(FolderManifest.Part::path)
                         .filter(listing::containsKey)
                         .collect(Collectors.toMap(
@@ -169,17 +201,6 @@ public final class Folder {
         return result;
     }
 
-    public boolean untidy() {
-        return !leftovers().isEmpty();
-    }
-
-    public void tidy() throws IOException {
-        for (String path : leftovers()) {
-            place.child(path).delete();
-            listing.remove(path);
-        }
-    }
-
     private List<FolderManifest.Part> visible(BiPredicate<String, FileStatus> wanted) {
         return listing.entrySet().stream()
                 .filter(file -> wanted.test(file.getKey(), file.getValue())
@@ -191,7 +212,6 @@ public final class Folder {
 
     /** What was replaced, and what attempts have left that can no longer publish. */
     private List<String> leftovers() {
-
         Set<String> published =
                 manifest.files().stream().map(FolderManifest.Part::path).collect(Collectors.toSet());
         return listing.keySet().stream()

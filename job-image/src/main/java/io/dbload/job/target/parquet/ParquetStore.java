@@ -151,12 +151,10 @@ public final class ParquetStore implements Store {
                 .toList();
         Map<Boolean, List<FolderManifest.Part>> replaced =
                 files.stream().collect(Collectors.partitioningBy(replaces(delivery, columns, partitionBy, engine)));
-        String prefix = folder.begin();
-        List<FolderManifest.Part> added;
-        TargetResult counted;
-        try {
-            added = new ParquetWriter(folder, prefix, engine).write(delivery, columns, partitionBy);
-            counted = delivery.written();
+        return List.of(folder.publish(delivery, prefix -> {
+            List<FolderManifest.Part> added =
+                    new ParquetWriter(folder, prefix, engine).write(delivery, columns, partitionBy);
+            TargetResult counted = delivery.written();
             if (added.stream().mapToLong(file -> requireNonNull(file.rows())).sum() != counted.rowsWritten()) {
                 throw new LoadException(
                         ErrorCode.STAGING_LOST,
@@ -164,17 +162,13 @@ public final class ParquetStore implements Store {
                                 + " are gone. Does another program write there?");
             }
             delivery.keep(delivery.rows().rejects(), folder.place());
-        } catch (IOException | RuntimeException e) {
-            folder.discard(prefix);
-            throw e;
-        }
-        return List.of(folder.publish(
-                delivery,
-                counted,
-                Json.tree(Layout.of(Fitting.schema(columns), partitionBy)),
-                requireNonNull(replaced.get(false)),
-                requireNonNull(replaced.get(true)),
-                added));
+            return new Folder.Change(
+                    counted,
+                    Json.tree(Layout.of(Fitting.schema(columns), partitionBy)),
+                    requireNonNull(replaced.get(false)),
+                    requireNonNull(replaced.get(true)),
+                    added);
+        }));
     }
 
     @Override

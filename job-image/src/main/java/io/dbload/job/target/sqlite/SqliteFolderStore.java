@@ -135,41 +135,34 @@ public final class SqliteFolderStore implements Store {
         SqliteTable table = SqliteTable.of(delivery, true);
         RejectLimit limit =
                 new RejectLimit(delivery.spec().maxRejects(), delivery.rows().origins());
-        String prefix = folder.begin();
-        List<Built> built;
-        TargetResult counted;
-        try {
-            built = engine.run(
-                    spread(delivery, table.key(), engine),
-                    new Builder(
-                            folder.place(), prefix, table, delivery.fitting().slots(), limit));
-            List<Reject> rejects = limit.checked(Stream.concat(
-                            delivery.rows().rejects().stream(), built.stream().flatMap(file -> file.rejects().stream()))
-                    .toList());
-            counted = delivery.written(
-                    built.stream()
-                            .mapToLong(each -> requireNonNull(each.file().rows()))
-                            .sum(),
-                    rejects.size());
-            delivery.keep(rejects, folder.place());
-            folder.list();
-        } catch (IOException | RuntimeException e) {
-            folder.discard(prefix);
-            throw e;
-        }
         boolean overwrite = delivery.spec().modeOrDefault() == Mode.OVERWRITE;
         Layout next = new Layout(
                 table.name(),
                 table.columns().stream()
                         .map(slot -> new Declared(slot.name(), slot.form().display()))
                         .toList());
-        return List.of(folder.publish(
-                delivery,
-                counted,
-                Json.tree(next),
-                overwrite ? List.of() : folder.published(),
-                overwrite ? folder.published() : List.of(),
-                built.stream().map(Built::file).toList()));
+        return List.of(folder.publish(delivery, prefix -> {
+            List<Built> built = engine.run(
+                    spread(delivery, table.key(), engine),
+                    new Builder(
+                            folder.place(), prefix, table, delivery.fitting().slots(), limit));
+            List<Reject> rejects = limit.checked(Stream.concat(
+                            delivery.rows().rejects().stream(), built.stream().flatMap(file -> file.rejects().stream()))
+                    .toList());
+            TargetResult counted = delivery.written(
+                    built.stream()
+                            .mapToLong(each -> requireNonNull(each.file().rows()))
+                            .sum(),
+                    rejects.size());
+            delivery.keep(rejects, folder.place());
+            folder.list();
+            return new Folder.Change(
+                    counted,
+                    Json.tree(next),
+                    overwrite ? List.of() : folder.published(),
+                    overwrite ? folder.published() : List.of(),
+                    built.stream().map(Built::file).toList());
+        }));
     }
 
     @Override
