@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
-import io.dbload.api.protocol.Job;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Causes;
@@ -53,7 +52,7 @@ public final class Folder {
             List<FolderManifest.Part> replaced,
             List<FolderManifest.Part> added) {}
 
-    public Folder(Place place) throws IOException {
+    Folder(Place place) throws IOException {
         this.place = place;
         this.manifest = FolderManifest.first();
         Optional<FileStatus> stored = place.child(FolderManifest.NAME).status();
@@ -77,10 +76,6 @@ public final class Folder {
 
     public FolderManifest manifest() {
         return manifest;
-    }
-
-    public Journal journal(Job job) {
-        return manifest.ledgers().getOrDefault(Journal.key(job), Journal.EMPTY);
     }
 
     /** The files that the manifest names, less any that a user has removed. */
@@ -132,11 +127,11 @@ public final class Folder {
         return commit(delivery, change);
     }
 
-    public boolean untidy() {
+    boolean untidy() {
         return !leftovers().isEmpty();
     }
 
-    public void tidy() throws IOException {
+    void tidy() throws IOException {
         for (String path : leftovers()) {
             place.child(path).delete();
             listing.remove(path);

@@ -21,12 +21,11 @@ import io.dbload.job.table.Delivery;
 import io.dbload.job.table.Fitting;
 import io.dbload.job.table.Folder;
 import io.dbload.job.table.FolderManifest;
+import io.dbload.job.table.FolderStore;
 import io.dbload.job.table.Form;
-import io.dbload.job.table.Journal;
 import io.dbload.job.table.RowCondition;
 import io.dbload.job.table.Slot;
 import io.dbload.job.table.SparkForm;
-import io.dbload.job.table.Store;
 import io.dbload.job.value.BadValue;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.Converters;
@@ -48,9 +47,7 @@ import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** A folder of Parquet files. Files that others have put there in its layout are part of the table. */
-public final class ParquetStore implements Store {
-    private final Job job;
-    private final Folder folder;
+public final class ParquetStore extends FolderStore {
     private final List<FolderManifest.Part> files;
     private @Nullable Layout layout;
 
@@ -70,8 +67,7 @@ public final class ParquetStore implements Store {
     }
 
     public ParquetStore(Job job, Place place) throws IOException {
-        this.job = job;
-        this.folder = new Folder(place);
+        super(job, place);
         JsonNode stored = folder.manifest().layout();
         Optional<String> stranger = folder.holds("_delta_log")
                 ? Optional.of("a Delta table")
@@ -94,11 +90,6 @@ public final class ParquetStore implements Store {
     @Override
     public boolean exists(TargetSpec target) {
         return layout != null || !files.isEmpty();
-    }
-
-    @Override
-    public Journal journal(TargetSpec target) {
-        return folder.journal(job);
     }
 
     @Override
@@ -169,16 +160,6 @@ public final class ParquetStore implements Store {
                     requireNonNull(replaced.get(true)),
                     added);
         }));
-    }
-
-    @Override
-    public boolean untidy() {
-        return folder.untidy();
-    }
-
-    @Override
-    public void tidy() throws IOException {
-        folder.tidy();
     }
 
     @Override

@@ -18,11 +18,10 @@ import io.dbload.job.store.Place;
 import io.dbload.job.table.Delivery;
 import io.dbload.job.table.Folder;
 import io.dbload.job.table.FolderManifest;
+import io.dbload.job.table.FolderStore;
 import io.dbload.job.table.Form;
-import io.dbload.job.table.Journal;
 import io.dbload.job.table.RejectLimit;
 import io.dbload.job.table.Slot;
-import io.dbload.job.table.Store;
 import io.dbload.job.value.Reject;
 import java.io.File;
 import java.io.IOException;
@@ -44,9 +43,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
 /** A folder of SQLite files that each hold a part of one table. Each task builds a file on its own disk. */
-public final class SqliteFolderStore implements Store {
-    private final Job job;
-    private final Folder folder;
+public final class SqliteFolderStore extends FolderStore {
     private final @Nullable Layout layout;
 
     /** Stored in the manifest. */
@@ -96,8 +93,7 @@ public final class SqliteFolderStore implements Store {
     }
 
     public SqliteFolderStore(Job job, Place place) throws IOException {
-        this.job = job;
-        this.folder = new Folder(place);
+        super(job, place);
         JsonNode stored = folder.manifest().layout();
         this.layout = stored == null ? null : Json.convert(stored, Layout.class);
     }
@@ -110,11 +106,6 @@ public final class SqliteFolderStore implements Store {
                     folder.place().name() + " holds another table. Each needs a folder of its own.");
         }
         return layout != null;
-    }
-
-    @Override
-    public Journal journal(TargetSpec target) {
-        return folder.journal(job);
     }
 
     @Override
@@ -163,16 +154,6 @@ public final class SqliteFolderStore implements Store {
                     overwrite ? folder.published() : List.of(),
                     built.stream().map(Built::file).toList());
         }));
-    }
-
-    @Override
-    public boolean untidy() {
-        return folder.untidy();
-    }
-
-    @Override
-    public void tidy() throws IOException {
-        folder.tidy();
     }
 
     @Override
