@@ -21,17 +21,22 @@ public final class NameMatcher {
     }
 
     /**
-     * The place of the column that a manifest means.
+     * The column that a manifest means.
      *
      * @param setting the field of the manifest that has the name
      */
-    public static int ordinal(String name, List<Field> fields, String setting) {
-        List<String> names = fields.stream().map(Field::name).toList();
-        return names.indexOf(match(name, names)
+    public static String require(String name, List<String> columns, String setting) {
+        return match(name, columns)
                 .orElseThrow(() -> new LoadException(
                         ErrorCode.SCHEMA_MISMATCH,
                         "%s names \"%s\", but the columns are %s."
-                                .formatted(setting, name, String.join(", ", names)))));
+                                .formatted(setting, name, String.join(", ", columns))));
+    }
+
+    /** The place of that column. */
+    public static int ordinal(String name, List<Field> fields, String setting) {
+        List<String> names = fields.stream().map(Field::name).toList();
+        return names.indexOf(require(name, names, setting));
     }
 
     private static String bare(String name) {

@@ -100,6 +100,11 @@ public record Fitting(List<Slot> before, List<Fitting.Link> links, int stored) i
                 .toList();
     }
 
+    /** All columns that the table is to have. */
+    public List<Slot> after() {
+        return Stream.concat(before.stream(), added().stream()).toList();
+    }
+
     /** The columns that the rows bring no values for. */
     public List<Slot> missing() {
         return before.stream()
@@ -109,25 +114,22 @@ public record Fitting(List<Slot> before, List<Fitting.Link> links, int stored) i
 
     /** The table's names for the columns that a setting of the manifest means. */
     public List<String> names(@Nullable List<String> given, String setting) {
-        List<Field> columns = slots().stream()
-                .map(slot -> Field.typed(slot.name(), slot.form().stored()))
-                .toList();
+        return namesAmong(slots(), given, setting);
+    }
+
+    /** The same among any columns, such as those that the rows lack. */
+    public static List<String> namesAmong(List<Slot> columns, @Nullable List<String> given, String setting) {
+        List<String> names = columns.stream().map(Slot::name).toList();
         return Stream.ofNullable(given)
                 .flatMap(List::stream)
-                .map(name ->
-                        columns.get(NameMatcher.ordinal(name, columns, setting)).name())
+                .map(name -> NameMatcher.require(name, names, setting))
                 .toList();
     }
 
     /** The place among the links of the column that a setting means. */
     int indexOf(String name, String setting) {
-        return NameMatcher.ordinal(
-                name,
-                links.stream()
-                        .map(link -> Field.typed(
-                                link.slot().name(), link.slot().form().stored()))
-                        .toList(),
-                setting);
+        List<String> names = links.stream().map(link -> link.slot().name()).toList();
+        return names.indexOf(NameMatcher.require(name, names, setting));
     }
 
     public static StructType schema(List<Slot> slots) {

@@ -11,7 +11,6 @@ import io.dbload.job.core.Causes;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.NameMatcher;
 import io.dbload.job.lake.delta.DeltaSnapshot;
 import io.dbload.job.store.Place;
 import io.dbload.job.store.StoreFailures;
@@ -130,14 +129,9 @@ public final class DeltaStore implements Store {
 
     /** A column that the rows lack can order the table too. */
     private static List<String> zOrder(Fitting fitting, DeltaSpec.Optimize optimize) {
-        List<Field> columns = Stream.concat(fitting.slots().stream(), fitting.missing().stream())
-                .map(slot -> Field.typed(slot.name(), slot.form().stored()))
+        List<Slot> columns = Stream.concat(fitting.slots().stream(), fitting.missing().stream())
                 .toList();
-        return Stream.ofNullable(optimize.zOrderBy())
-                .flatMap(List::stream)
-                .map(name -> columns.get(NameMatcher.ordinal(name, columns, "zOrderBy"))
-                        .name())
-                .toList();
+        return Fitting.namesAmong(columns, optimize.zOrderBy(), "zOrderBy");
     }
 
     private static boolean filledIn(StructField field) {

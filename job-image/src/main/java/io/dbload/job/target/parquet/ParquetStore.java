@@ -136,10 +136,8 @@ public final class ParquetStore extends FolderStore {
     @Override
     public List<TargetResult> publish(List<Delivery> deliveries, Engine engine) throws IOException {
         Delivery delivery = deliveries.get(0);
-        Fitting fitting = delivery.fitting();
         List<String> partitionBy = partitionBy(delivery);
-        List<Slot> columns = Stream.concat(fitting.before().stream(), fitting.added().stream())
-                .toList();
+        List<Slot> columns = delivery.fitting().after();
         Map<Boolean, List<FolderManifest.Part>> replaced =
                 files.stream().collect(Collectors.partitioningBy(replaces(delivery, columns, partitionBy, engine)));
         return List.of(folder.publish(delivery, prefix -> {

@@ -5,9 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.core.Field;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.NameMatcher;
 import io.dbload.job.table.Delivery;
 import io.dbload.job.table.Fitting;
 import io.dbload.job.table.Slot;
@@ -17,7 +15,6 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * The definition of a target's table. Tasks carry it.
@@ -30,11 +27,7 @@ record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<
     static SqliteTable of(Delivery delivery, boolean created) {
         SqliteSpec spec = requireNonNull(delivery.spec().sqlite());
         Fitting fitting = delivery.fitting();
-        List<Slot> columns = Stream.concat(fitting.before().stream(), fitting.added().stream())
-                .toList();
-        List<Field> names = columns.stream()
-                .map(slot -> Field.typed(slot.name(), slot.form().stored()))
-                .toList();
+        List<Slot> columns = fitting.after();
         if (spec.table().matches("(?is)(sqlite_|_dbload_).*")
                 || spec.indexesOrDefault().stream().anyMatch(List::isEmpty)) {
             throw new LoadException(
@@ -46,10 +39,7 @@ record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<
                 columns,
                 fitting.names(created ? delivery.spec().key() : null, "key"),
                 spec.indexesOrDefault().stream()
-                        .map(index -> index.stream()
-                                .map(column -> names.get(NameMatcher.ordinal(column, names, "indexes"))
-                                        .name())
-                                .toList())
+                        .map(index -> Fitting.namesAmong(columns, index, "indexes"))
                         .toList());
     }
 
