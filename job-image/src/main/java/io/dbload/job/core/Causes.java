@@ -13,6 +13,10 @@ public final class Causes {
         return Optional.ofNullable(ExceptionUtils.throwableOfType(failure, type));
     }
 
+    public static boolean has(Throwable failure, Class<? extends Throwable> type) {
+        return find(failure, type).isPresent();
+    }
+
     /** The first line of what the innermost cause says. */
     public static String describe(Throwable failure) {
         Throwable root = ExceptionUtils.getRootCause(failure);

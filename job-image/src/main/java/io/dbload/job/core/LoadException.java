@@ -28,7 +28,7 @@ public final class LoadException extends RuntimeException {
     /** The known failure behind a throwable, which Spark and threads may have wrapped; or else an internal one. */
     public static LoadException of(Throwable failure) {
         return Causes.find(failure, LoadException.class).orElseGet(() -> {
-            if (Causes.find(failure, OutOfMemoryError.class).isPresent()) {
+            if (Causes.has(failure, OutOfMemoryError.class)) {
                 return new LoadException(
                         ErrorCode.OUT_OF_MEMORY,
                         "The driver ran out of memory. spark.driver.memory sets its heap, and on the command line -Xmx in DBLOAD_JAVA_OPTS.",

@@ -29,26 +29,26 @@ public final class StoreFailures {
                 .orElse(0);
         Optional<LoadException> known =
                 Causes.find(failure, LoadException.class).filter(found -> found.code() != ErrorCode.INTERNAL);
-        if (known.isPresent() || is(failure, OutOfMemoryError.class)) {
+        if (known.isPresent() || Causes.has(failure, OutOfMemoryError.class)) {
             return known.or(() -> Optional.of(LoadException.of(failure)));
         }
-        if (is(failure, NoAuthWithAWSException.class)) {
+        if (Causes.has(failure, NoAuthWithAWSException.class)) {
             return of(
                     ErrorCode.AUTHENTICATION_FAILED,
                     "There are no credentials for " + name + ". Name a Secret in s3.secret.",
                     failure);
         }
-        if (is(failure, AccessDeniedException.class)
+        if (Causes.has(failure, AccessDeniedException.class)
                 || cause.matches(".*(Permission denied|Read-only file system|Mkdirs failed).*")) {
             String advice =
                     status == 0 ? "Pods run as the user 65534." : "Check the keys in s3.secret, and what they may do.";
             return of(ErrorCode.PERMISSION_DENIED, "Access to " + name + " is denied. " + advice, failure);
         }
         if (status >= 500
-                || is(failure, SdkClientException.class)
-                || is(failure, SocketException.class)
-                || is(failure, HttpTimeoutException.class)
-                || is(failure, InterruptedIOException.class)) {
+                || Causes.has(failure, SdkClientException.class)
+                || Causes.has(failure, SocketException.class)
+                || Causes.has(failure, HttpTimeoutException.class)
+                || Causes.has(failure, InterruptedIOException.class)) {
             return of(ErrorCode.CONNECTION_FAILED, "The server of " + name + " cannot be reached: " + cause, failure);
         }
         return Optional.empty();
@@ -56,11 +56,11 @@ public final class StoreFailures {
 
     public static LoadException ofReading(String name, Throwable failure) {
         return common(name, failure).orElseGet(() -> {
-            if (is(failure, UnknownStoreException.class)) {
+            if (Causes.has(failure, UnknownStoreException.class)) {
                 return new LoadException(
                         ErrorCode.SOURCE_NOT_FOUND, "The bucket of " + name + " does not exist.", failure);
             }
-            if (is(failure, FileNotFoundException.class) || is(failure, RemoteFileChangedException.class)) {
+            if (Causes.has(failure, FileNotFoundException.class) || Causes.has(failure, RemoteFileChangedException.class)) {
                 return changed(name, failure);
             }
             return new LoadException(
@@ -75,11 +75,11 @@ public final class StoreFailures {
 
     public static LoadException ofWriting(String name, Throwable failure) {
         return common(name, failure).orElseGet(() -> {
-            if (is(failure, UnknownStoreException.class)) {
+            if (Causes.has(failure, UnknownStoreException.class)) {
                 return new LoadException(
                         ErrorCode.TARGET_REFUSED, "The bucket of " + name + " does not exist.", failure);
             }
-            if (is(failure, FileAlreadyExistsException.class) || is(failure, RemoteFileChangedException.class)) {
+            if (Causes.has(failure, FileAlreadyExistsException.class) || Causes.has(failure, RemoteFileChangedException.class)) {
                 return overtaken(name, failure);
             }
             return Causes.describe(failure).matches(".*(No space left|disk is full).*")
@@ -99,9 +99,5 @@ public final class StoreFailures {
 
     private static Optional<LoadException> of(ErrorCode code, String message, Throwable failure) {
         return Optional.of(new LoadException(code, message, failure));
-    }
-
-    private static boolean is(Throwable failure, Class<? extends Throwable> type) {
-        return Causes.find(failure, type).isPresent();
     }
 }

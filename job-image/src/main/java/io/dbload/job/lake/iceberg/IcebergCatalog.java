@@ -148,17 +148,17 @@ public final class IcebergCatalog implements AutoCloseable {
                 .filter(known -> known.code() != ErrorCode.INTERNAL)
                 .isPresent()) {
             return Optional.empty();
-        } else if (state.startsWith("28") || is(failure, NotAuthorizedException.class)) {
+        } else if (state.startsWith("28") || Causes.has(failure, NotAuthorizedException.class)) {
             code = ErrorCode.AUTHENTICATION_FAILED;
-        } else if (state.equals("42501") || is(failure, ForbiddenException.class)) {
+        } else if (state.equals("42501") || Causes.has(failure, ForbiddenException.class)) {
             code = ErrorCode.PERMISSION_DENIED;
         } else if (state.equals("3D000")) {
             code = ErrorCode.INVALID_SECRET;
-        } else if (is(failure, BadRequestException.class) || is(failure, NoSuchWarehouseException.class)) {
+        } else if (Causes.has(failure, BadRequestException.class) || Causes.has(failure, NoSuchWarehouseException.class)) {
             code = ErrorCode.INVALID_SPEC;
         } else if (!state.isEmpty()
-                || is(failure, RESTException.class)
-                || is(failure, CommitStateUnknownException.class)) {
+                || Causes.has(failure, RESTException.class)
+                || Causes.has(failure, CommitStateUnknownException.class)) {
             code = ErrorCode.CONNECTION_FAILED;
         } else {
             return Optional.empty();
@@ -214,9 +214,5 @@ public final class IcebergCatalog implements AutoCloseable {
         return Causes.find(failure, SQLException.class)
                 .map(SQLException::getSQLState)
                 .orElse("");
-    }
-
-    private static boolean is(Throwable failure, Class<? extends Throwable> type) {
-        return Causes.find(failure, type).isPresent();
     }
 }

@@ -101,7 +101,7 @@ record Login(
             code = ErrorCode.AUTHENTICATION_FAILED;
         } else if (state.matches("(08|57|53|40).*")
                 || said.contains("invalid snapshot identifier")
-                || Causes.find(e, IOException.class).isPresent()) {
+                || Causes.has(e, IOException.class)) {
             code = ErrorCode.CONNECTION_FAILED;
         } else if (state.equals("42501") || said.contains("denied")) {
             code = ErrorCode.PERMISSION_DENIED;

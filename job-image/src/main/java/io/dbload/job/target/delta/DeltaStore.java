@@ -104,7 +104,7 @@ public final class DeltaStore implements Store {
 
     @Override
     public LoadException explain(Exception failure) {
-        if (Causes.find(failure, ConcurrentModificationException.class).isPresent()) {
+        if (Causes.has(failure, ConcurrentModificationException.class)) {
             return StoreFailures.overtaken(place.name(), failure);
         }
         Optional<InvariantViolationException> violation = Causes.find(failure, InvariantViolationException.class);

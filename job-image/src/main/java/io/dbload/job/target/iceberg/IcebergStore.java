@@ -127,7 +127,7 @@ public final class IcebergStore implements Store {
     @Override
     public LoadException explain(Exception failure) {
         boolean conflict = Stream.of(CommitFailedException.class, AlreadyExistsException.class)
-                        .anyMatch(type -> Causes.find(failure, type).isPresent())
+                        .anyMatch(type -> Causes.has(failure, type))
                 || Causes.find(failure, ValidationException.class)
                         .filter(refusal ->
                                 String.valueOf(refusal.getMessage()).matches("(?si).*(conflict|missing|found new).*"))

@@ -14,7 +14,7 @@ final class SqliteFailures {
 
     static LoadException of(String name, Exception failure) {
         Optional<SQLException> refusal = Causes.find(failure, SQLException.class);
-        if (refusal.isEmpty() || Causes.find(failure, LoadException.class).isPresent()) {
+        if (refusal.isEmpty() || Causes.has(failure, LoadException.class)) {
             return StoreFailures.ofWriting(name, failure);
         }
         int code = refusal.get().getErrorCode();
