@@ -102,6 +102,15 @@ public record Delivery(
         return fileSize * SHUFFLE_BYTES_PER_BYTE;
     }
 
+    /** The settings by which Spark cuts a shuffle into such tasks, however few they are. */
+    public static Map<String, Object> shuffleSettings(long fileSize) {
+        return Map.of(
+                "spark.sql.adaptive.advisoryPartitionSizeInBytes",
+                taskBytes(fileSize),
+                "spark.sql.adaptive.coalescePartitions.parallelismFirst",
+                false);
+    }
+
     /** Whether the rows are already in as few tasks as they need files, so that no shuffle has to gather them. */
     public boolean gathered(boolean partitioned) {
         int tasks = rows.rdd().getNumPartitions();
@@ -119,11 +128,7 @@ public record Delivery(
                 ? table
                 : table.hint(
                         "rebalance", partitionBy.stream().map(SqlText::column).toArray());
-        Map<String, Object> settings = new HashMap<>(Map.of(
-                "spark.sql.adaptive.advisoryPartitionSizeInBytes",
-                taskBytes(spec.fileSize()),
-                "spark.sql.adaptive.coalescePartitions.parallelismFirst",
-                false));
+        Map<String, Object> settings = new HashMap<>(shuffleSettings(spec.fileSize()));
         int files = requireNonNullElse(plan.files(), 1);
         if (spread == table && rows.rdd().getNumPartitions() < files) {
             // A source that cannot be split would make one huge file.

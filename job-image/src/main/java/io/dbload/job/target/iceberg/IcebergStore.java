@@ -175,11 +175,9 @@ public final class IcebergStore implements Store {
                 ? target.fileSize()
                 : PropertyUtil.propertyAsLong(
                         pending.properties(), TableProperties.WRITE_TARGET_FILE_SIZE_BYTES, target.fileSize());
+        Map<String, Object> settings = new HashMap<>(Delivery.shuffleSettings(fileSize));
         // Iceberg gathers the rows of a partition in one task, and Spark splits those that are more than this.
-        Map<String, Object> settings = Map.of(
-                "spark.sql.iceberg.advisory-partition-size", Delivery.taskBytes(fileSize),
-                "spark.sql.adaptive.advisoryPartitionSizeInBytes", Delivery.taskBytes(fileSize),
-                "spark.sql.adaptive.coalescePartitions.parallelismFirst", false);
+        settings.put("spark.sql.iceberg.advisory-partition-size", Delivery.taskBytes(fileSize));
         if (delivery.merges()) {
             Merge merge = Merge.of(delivery);
             delivery.rows().table(engine, true).createOrReplaceTempView(Merge.SOURCE);
