@@ -47,11 +47,14 @@ record FileLedger(SqliteDb db, Job job, String table) {
     }
 
     void keep(List<KeptReject> rejects) throws SQLException {
+        if (rejects.isEmpty()) {
+            return;
+        }
+        db.execute("""
+                CREATE TABLE IF NOT EXISTS _dbload_rejects (
+                  id INTEGER PRIMARY KEY, rejected_at TEXT, namespace TEXT, load_name TEXT, table_name TEXT, run_id TEXT,
+                  source_file TEXT, source_position INTEGER, column_name TEXT, reason TEXT, input TEXT)""");
         for (KeptReject reject : rejects) {
-            db.execute("""
-                    CREATE TABLE IF NOT EXISTS _dbload_rejects (
-                      id INTEGER PRIMARY KEY, rejected_at TEXT, namespace TEXT, load_name TEXT, table_name TEXT, run_id TEXT,
-                      source_file TEXT, source_position INTEGER, column_name TEXT, reason TEXT, input TEXT)""");
             db.execute(
                     "INSERT INTO _dbload_rejects VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                     reject.rejectedAt(),
