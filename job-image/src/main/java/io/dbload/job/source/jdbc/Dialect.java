@@ -2,6 +2,7 @@ package io.dbload.job.source.jdbc;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.job.core.Identifiers;
 import java.io.Serializable;
 import java.sql.Connection;
 import java.sql.ResultSet;
@@ -45,7 +46,7 @@ interface Dialect extends Serializable {
     }
 
     default String quote(String identifier) {
-        return '"' + identifier.replace("\"", "\"\"") + '"';
+        return Identifiers.quote(identifier);
     }
 
     /** The name that SQL means by one without quotes. */

@@ -4,15 +4,14 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
+import io.dbload.job.core.Identifiers;
 import io.dbload.job.core.Kind;
 import java.sql.Connection;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
@@ -62,9 +61,7 @@ record PostgresDialect() implements Dialect {
 
     @Override
     public String fold(String identifier) {
-        return Pattern.compile("[A-Z]")
-                .matcher(identifier)
-                .replaceAll(letter -> letter.group().toLowerCase(Locale.ROOT));
+        return Identifiers.fold(identifier);
     }
 
     @Override

@@ -1,7 +1,6 @@
 package io.dbload.job.target.sqlite;
 
-import static java.util.stream.Collectors.joining;
-
+import io.dbload.job.core.Identifiers;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -41,11 +40,11 @@ record SqliteDb(Connection connection) implements AutoCloseable {
     }
 
     static String quote(String name) {
-        return '"' + name.replace("\"", "\"\"") + '"';
+        return Identifiers.quote(name);
     }
 
     static String quote(List<String> names) {
-        return names.stream().map(SqliteDb::quote).collect(joining(", "));
+        return Identifiers.quote(names);
     }
 
     void execute(String sql, @Nullable Object... values) throws SQLException {

@@ -3,13 +3,13 @@ package io.dbload.job.target.postgres.catalog;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Identifiers;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
 import java.io.Serializable;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -74,11 +74,7 @@ public record TableName(String schema, String name) implements Serializable {
     private static String identifier(String part, boolean fold) {
         String name = part.startsWith("\"")
                 ? part.substring(1, part.length() - 1).replace("\"\"", "\"")
-                : fold
-                        ? Pattern.compile("[A-Z]")
-                                .matcher(part)
-                                .replaceAll(letter -> letter.group().toLowerCase(Locale.ROOT))
-                        : part;
+                : fold ? Identifiers.fold(part) : part;
         if (name.getBytes(UTF_8).length > Sql.NAME_BYTES) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
