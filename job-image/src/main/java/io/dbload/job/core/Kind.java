@@ -56,6 +56,10 @@ public enum Kind {
         return text.length() > 1000 ? TEXT : new BigInteger(text).bitLength() < 64 ? INTEGER : DECIMAL;
     }
 
+    public boolean temporal() {
+        return this == DATE || this == TIMESTAMP || this == INSTANT;
+    }
+
     /** The type in Spark of a column of this kind. */
     public DataType type(DataType ofDecimals) {
         return switch (this) {

@@ -44,7 +44,7 @@ record Position(int ordinal, Field field) implements Serializable {
         return field.type() instanceof DateType
                 || field.type() instanceof TimestampType
                 || field.type() instanceof TimestampNTZType
-                || Set.of(Kind.DATE, Kind.TIMESTAMP, Kind.INSTANT).contains(field.kind());
+                || field.kind().temporal();
     }
 
     boolean numeric() {

@@ -14,7 +14,6 @@ import java.time.format.DateTimeFormatter;
 import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Objects;
-import java.util.Set;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
@@ -85,7 +84,7 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
     }
 
     boolean temporal() {
-        return Set.of(Kind.DATE, Kind.TIMESTAMP, Kind.INSTANT).contains(field.kind());
+        return field.kind().temporal();
     }
 
     /** A value of it to bind as a bound. Times travel as text: as objects they would pass through this machine's zone. */
