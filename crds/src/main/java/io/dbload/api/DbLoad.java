@@ -30,6 +30,11 @@ public class DbLoad extends CustomResource<DbLoadSpec, DbLoadStatus> implements 
         return DbLoadStatus.NEW;
     }
 
+    /** A manifest that no API server has stored is in its first. */
+    public long generation() {
+        return requireNonNullElse(getMetadata().getGeneration(), 1L);
+    }
+
     public Optional<String> annotation(String name) {
         Map<String, String> annotations = requireNonNullElse(getMetadata().getAnnotations(), Map.of());
         return Optional.ofNullable(annotations.get(name)).filter(value -> !value.isEmpty());

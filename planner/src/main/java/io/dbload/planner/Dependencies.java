@@ -69,8 +69,7 @@ public final class Dependencies {
         DbLoad other = found.get();
         DbLoadStatus status = other.getStatus();
         Run run = status.run();
-        boolean current = status.observedGeneration()
-                == requireNonNullElse(other.getMetadata().getGeneration(), 1L);
+        boolean current = status.observedGeneration() == other.generation();
         boolean idle = current
                 && other.getSpec() != null
                 && run != null

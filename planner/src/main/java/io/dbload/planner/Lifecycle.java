@@ -277,7 +277,7 @@ public final class Lifecycle {
         }
         // The run before is part of the id, or a token that comes back would name the pods of its first use.
         run.id(Hashes.of(Arrays.asList(
-                        load.getMetadata().getUid(), statuses.generation(), token, last == null ? null : last.id()))
+                        load.getMetadata().getUid(), load.generation(), token, last == null ? null : last.id()))
                 .substring(0, 12));
         List<SourceFacts> sizes = site.inspectsInAPod() && !spec.dryRunOrDefault() ? knownSizes() : List.of();
         if (!sizes.isEmpty()) {

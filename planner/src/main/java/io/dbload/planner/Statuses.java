@@ -43,10 +43,6 @@ final class Statuses {
         return RunBuilder.builder(load.getStatus().run());
     }
 
-    long generation() {
-        return requireNonNullElse(load.getMetadata().getGeneration(), 1L);
-    }
-
     String elapsed(RunBuilder run) {
         return Formats.duration(Duration.between(Instant.parse(run.startedAt()), now));
     }
@@ -70,10 +66,10 @@ final class Statuses {
                     .filter(old -> old.status().equals(status))
                     .map(Condition::lastTransitionTime)
                     .orElse(now.truncatedTo(ChronoUnit.SECONDS).toString());
-            conditions.add(new Condition(type, status, reason, message, since, generation()));
+            conditions.add(new Condition(type, status, reason, message, since, load.generation()));
         });
         return next.phase(phase)
-                .observedGeneration(generation())
+                .observedGeneration(load.generation())
                 .conditions(conditions)
                 .build();
     }

@@ -1,7 +1,6 @@
 package io.dbload.planner;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DbLoadSpec;
@@ -63,8 +62,7 @@ final class Triggers {
 
     /** Whether its spec has yet to be acted on. One that was refused has, since a later operator may take it. */
     static boolean edited(DbLoad load) {
-        return load.getStatus().observedGeneration()
-                        != requireNonNullElse(load.getMetadata().getGeneration(), 1L)
+        return load.getStatus().observedGeneration() != load.generation()
                 || load.getStatus()
                         .ready()
                         .filter(ready -> ready.reason().equals(REFUSED))
