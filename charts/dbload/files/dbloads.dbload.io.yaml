@@ -1284,6 +1284,9 @@ spec:
                     description: What each target offers. Empty where no inspect pod ran.
                     items:
                       properties:
+                        blank:
+                          description: "True for an append to a table that has never held a row, and whose place a copy may take."
+                          type: boolean
                         copyRefusal:
                           description: "Why the table cannot take COPY, if it cannot."
                           type: string

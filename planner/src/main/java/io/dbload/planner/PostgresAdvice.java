@@ -72,15 +72,18 @@ final class PostgresAdvice implements Advice {
                         && input.sources().stream()
                                 .anyMatch(source -> source.format() != null
                                         && source.format().isText()));
-        TargetFacts assumed = requireNonNullElse(facts, new TargetFacts(true, 0, null, null, null));
+        TargetFacts assumed = requireNonNullElse(facts, new TargetFacts(true, 0, null, null, null, null));
         return !costly
                 && target.modeOrDefault() == Mode.APPEND
-                && PublishChoice.of(target, method, assumed, 0, partitions).publish() == Publish.DIRECT;
+                && PublishChoice.of(target, method, assumed, input.rows(), 0, partitions)
+                                .publish()
+                        == Publish.DIRECT;
     }
 
     @Override
     public TargetPlan plan(int executors) {
-        PublishChoice choice = facts == null ? null : PublishChoice.of(target, method, facts, executors, partitions);
+        PublishChoice choice =
+                facts == null ? null : PublishChoice.of(target, method, facts, input.rows(), executors, partitions);
         return new TargetPlan(
                 target.name(),
                 method,

@@ -11,7 +11,8 @@ import java.util.Optional;
 
 /** How rows become visible, and why. The planner chooses it for the plan, and the driver again from fresh facts. */
 public record PublishChoice(Publish publish, String reason) {
-    public static PublishChoice of(TargetSpec target, Method method, TargetFacts facts, int executors, int partitions) {
+    public static PublishChoice of(
+            TargetSpec target, Method method, TargetFacts facts, long rows, int executors, int partitions) {
         if (!target.requirePostgres().atomicOrDefault()) {
             return new PublishChoice(
                     Publish.IN_PLACE, "Each writer commits its part straight to the table, because atomic is false.");
@@ -19,6 +20,15 @@ public record PublishChoice(Publish publish, String reason) {
         Optional<String> cause = stagingCause(target, method, facts);
         if (cause.isPresent()) {
             return staging(cause.get());
+        }
+        // A smaller load would gain little, and its errors can name the row that breaks a key.
+        if (Boolean.TRUE.equals(facts.blank())
+                && Tier.of(rows).method() == Method.COPY
+                && partitions > 1
+                && target.maxRejects() == 0) {
+            return new PublishChoice(
+                    Publish.SHADOW,
+                    "The table is still empty and nothing depends on it, so writers fill a copy, which is indexed and takes its place.");
         }
         boolean oneConnection = executors == 0 && method != Method.ASYNC;
         if (facts.exists() && target.modeOrDefault() != Mode.OVERWRITE) {

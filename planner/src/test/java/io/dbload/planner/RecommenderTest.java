@@ -83,7 +83,7 @@ class RecommenderTest {
 
     @Test
     void connectionsStayWellWithinWhatIsFree() {
-        Plan plan = plan("", inspection(2_000_000, new TargetFacts(false, 10, null, null, null)));
+        Plan plan = plan("", inspection(2_000_000, new TargetFacts(false, 10, null, null, null, null)));
 
         assertThat(plan.reasons()).contains("3 partitions, because the server has only 10 connections free.");
         assertThat(plan.targets().get(0).partitions()).isEqualTo(3);
@@ -91,7 +91,7 @@ class RecommenderTest {
 
     @Test
     void aTableThatRefusesCopyTakesJdbcUnlessTheUserInsists() {
-        Inspection view = inspection(2_000_000, new TargetFacts(true, 100, "it is a view", null, null));
+        Inspection view = inspection(2_000_000, new TargetFacts(true, 100, "it is a view", null, null, null));
 
         assertThat(plan("", view).targets().get(0).method()).isEqualTo(Method.JDBC);
         assertThat(plan("postgres.method=copy", view).targets().get(0).method()).isEqualTo(Method.COPY);

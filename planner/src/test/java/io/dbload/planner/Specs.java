@@ -18,8 +18,8 @@ import java.util.Map;
 
 /** Specs and facts for the tests' tables. */
 final class Specs {
-    static final TargetFacts NEW_TABLE = new TargetFacts(false, 100, null, null, null);
-    static final TargetFacts OLD_TABLE = new TargetFacts(true, 100, null, null, null);
+    static final TargetFacts NEW_TABLE = new TargetFacts(false, 100, null, null, null, null);
+    static final TargetFacts OLD_TABLE = new TargetFacts(true, 100, null, null, null, null);
 
     private Specs() {}
 

@@ -18,4 +18,9 @@ public record TargetFacts(
         String s3CopyRefusal,
 
         @JsonPropertyDescription("Why the rows must pass through a staging table, if they must.") @Nullable
-        String stagingReason) {}
+        String stagingReason,
+
+        @JsonPropertyDescription(
+                "True for an append to a table that has never held a row, and whose place a copy may take.")
+        @Nullable
+        Boolean blank) {}

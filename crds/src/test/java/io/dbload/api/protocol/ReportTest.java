@@ -28,7 +28,7 @@ class ReportTest {
                 new Report.Progress(5, 2),
                 new Report.Inspected(new Inspection(
                         List.of(new SourceFacts(7, 100L, FileFormat.CSV, "1 csv file")),
-                        List.of(new TargetFacts(true, 90, "it is a view", null, null)))),
+                        List.of(new TargetFacts(true, 90, "it is a view", null, null, null)))),
                 new Report.Loaded(
                         List.of(),
                         List.of(TargetResult.of("x".repeat(300), Method.COPY, Publish.SHADOW, 7, 1)),

@@ -135,7 +135,7 @@ final class Manifests {
         } catch (NoSuchFileException e) {
             problems.add(path + ": there is no such file");
         } catch (IOException | YAMLException | IllegalArgumentException e) {
-            boolean encoding = Causes.find(e, CharacterCodingException.class).isPresent();
+            boolean encoding = Causes.has(e, CharacterCodingException.class);
             problems.add(path + ": cannot be read: " + (encoding ? "it is not UTF-8" : Causes.describe(e)));
         }
     }

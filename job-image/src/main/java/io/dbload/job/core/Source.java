@@ -24,9 +24,7 @@ public interface Source {
      * @param files exactly these, by name
      * @param since no row before this; a source may still give such rows
      */
-    record Scope(Predicate<String> files, @Nullable Since since) {
-        public static final Scope ALL = new Scope(file -> true, null);
-    }
+    record Scope(Predicate<String> files, @Nullable Since since) {}
 
     /** @param position a number, or for a date or timestamp microseconds since 1970 */
     record Since(String column, BigDecimal position) {}

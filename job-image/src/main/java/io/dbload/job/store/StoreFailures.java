@@ -60,7 +60,8 @@ public final class StoreFailures {
                 return new LoadException(
                         ErrorCode.SOURCE_NOT_FOUND, "The bucket of " + name + " does not exist.", failure);
             }
-            if (Causes.has(failure, FileNotFoundException.class) || Causes.has(failure, RemoteFileChangedException.class)) {
+            if (Causes.has(failure, FileNotFoundException.class)
+                    || Causes.has(failure, RemoteFileChangedException.class)) {
                 return changed(name, failure);
             }
             return new LoadException(
@@ -79,7 +80,8 @@ public final class StoreFailures {
                 return new LoadException(
                         ErrorCode.TARGET_REFUSED, "The bucket of " + name + " does not exist.", failure);
             }
-            if (Causes.has(failure, FileAlreadyExistsException.class) || Causes.has(failure, RemoteFileChangedException.class)) {
+            if (Causes.has(failure, FileAlreadyExistsException.class)
+                    || Causes.has(failure, RemoteFileChangedException.class)) {
                 return overtaken(name, failure);
             }
             return Causes.describe(failure).matches(".*(No space left|disk is full).*")

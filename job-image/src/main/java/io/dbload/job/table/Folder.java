@@ -167,10 +167,11 @@ public final class Folder {
     /** Nothing may be discarded if this fails: the manifest may be there though its reply was lost. */
     private TargetResult commit(Delivery delivery, Change change) throws IOException {
         List<FolderManifest.Part> added = change.added();
-        TargetResult result = change.counted().in(
-                String.valueOf(manifest.version() + 1),
-                (long) added.size(),
-                added.stream().mapToLong(FolderManifest.Part::bytes).sum());
+        TargetResult result = change.counted()
+                .in(
+                        String.valueOf(manifest.version() + 1),
+                        (long) added.size(),
+                        added.stream().mapToLong(FolderManifest.Part::bytes).sum());
         FolderManifest next = manifest.next(
                 change.layout(),
                 Stream.concat(change.kept().stream(), added.stream()).toList(),

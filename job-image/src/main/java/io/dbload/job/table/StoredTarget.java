@@ -111,7 +111,7 @@ public final class StoredTarget implements Target {
                 inspected.put(
                         index,
                         new Inspected(
-                                new TargetFacts(opened.exists(spec(index)), 0, null, null, null),
+                                new TargetFacts(opened.exists(spec(index)), 0, null, null, null, null),
                                 opened.journal(spec(index)).memory()));
             }
             return inspected;

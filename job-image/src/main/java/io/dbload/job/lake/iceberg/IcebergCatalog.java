@@ -154,7 +154,8 @@ public final class IcebergCatalog implements AutoCloseable {
             code = ErrorCode.PERMISSION_DENIED;
         } else if (state.equals("3D000")) {
             code = ErrorCode.INVALID_SECRET;
-        } else if (Causes.has(failure, BadRequestException.class) || Causes.has(failure, NoSuchWarehouseException.class)) {
+        } else if (Causes.has(failure, BadRequestException.class)
+                || Causes.has(failure, NoSuchWarehouseException.class)) {
             code = ErrorCode.INVALID_SPEC;
         } else if (!state.isEmpty()
                 || Causes.has(failure, RESTException.class)

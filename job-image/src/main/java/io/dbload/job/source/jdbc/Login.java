@@ -97,7 +97,11 @@ record Login(
                 .orElse("")
                 .replaceFirst("^(ERROR: |\\(conn=\\d+\\) )", ""));
         ErrorCode code;
-        if (state.startsWith("28") || said.matches("(?i).*(login failed|password).*")) {
+        // PostgreSQL's driver has no state of its own for a missing password. Other messages may name a table
+        // "passwords".
+        if (state.startsWith("28")
+                || said.matches(
+                        "(?i).*(login failed for user|no password was provided|password is an empty string).*")) {
             code = ErrorCode.AUTHENTICATION_FAILED;
         } else if (state.matches("(08|57|53|40).*")
                 || said.contains("invalid snapshot identifier")

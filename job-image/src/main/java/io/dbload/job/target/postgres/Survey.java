@@ -40,7 +40,10 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
                 together
                         ? "the targets of one database publish together"
                         : stagingReason(db, ledger.table(), table, spec.modeOrDefault())
-                                .orElse(null));
+                                .orElse(null),
+                table.isPresent() && spec.modeOrDefault() == Mode.APPEND && blank(db, ledger, table.get())
+                        ? true
+                        : null);
         return new Survey(ledger, table, facts);
     }
 
@@ -66,6 +69,15 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
             return Optional.of("a constraint may need the rows of a later batch");
         }
         return table.get().hasRules() ? Optional.of("the table has rules, which COPY would pass by") : Optional.empty();
+    }
+
+    private static boolean blank(Db db, Ledger ledger, Table table) throws SQLException {
+        return table.kind() == 'r'
+                && Blueprint.blank(db, table.name())
+                && Blueprint.obstacle(db, table.name()).isEmpty()
+                && db.holds(
+                        "SELECT has_schema_privilege(oid, 'CREATE') FROM pg_namespace WHERE nspname = ?",
+                        ledger.schema());
     }
 
     /** The least that the server's, the database's and the role's limits leave, with this connection counted as free. */

@@ -124,7 +124,7 @@ final class TableTarget {
             Survey survey = Survey.of(db, ledger(db), spec, together);
             // Until there is a plan, only what even the plainest way of writing needs.
             PublishChoice plainest =
-                    PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), survey.facts(), 0, 1);
+                    PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), survey.facts(), 0, 0, 1);
             Rights.check(db, survey.ledger(), spec, survey.table(), plainest.publish());
             return new Target.Inspected(survey.facts(), survey.ledger().memory(db));
         });
@@ -228,7 +228,8 @@ final class TableTarget {
                 : Math.min(
                         planned.partitions(),
                         Recommender.writersWithin(survey.facts().freeConnections()));
-        Publish publish = PublishChoice.of(spec, planned.method(), survey.facts(), plan.executors(), partitions)
+        Publish publish = PublishChoice.of(
+                        spec, planned.method(), survey.facts(), plan.estimatedRows(), plan.executors(), partitions)
                 .publish();
         if (publish == Publish.IN_PLACE) {
             partitions = Parts.unfinished(db, survey.ledger(), run.token())

@@ -2,6 +2,7 @@ package io.dbload.job.target.sqlite;
 
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
+import io.dbload.job.core.Identifiers;
 import io.dbload.job.table.Journal;
 import io.dbload.job.table.KeptReject;
 import java.sql.SQLException;
@@ -40,8 +41,9 @@ record FileLedger(SqliteDb db, Job job, String table) {
                 put(other.get(0), Journal.parse(other.get(1), table).afterDrop());
             }
             // A table that was renamed has taken the mark along.
-            db.execute("DROP INDEX IF EXISTS " + SqliteDb.quote(mark()));
-            db.execute("CREATE INDEX " + SqliteDb.quote(mark()) + " ON " + SqliteDb.quote(table) + " (0 + 0) WHERE 0");
+            db.execute("DROP INDEX IF EXISTS " + Identifiers.quote(mark()));
+            db.execute("CREATE INDEX " + Identifiers.quote(mark()) + " ON " + Identifiers.quote(table)
+                    + " (0 + 0) WHERE 0");
         }
         put(Journal.key(job), journal);
     }

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
+import io.dbload.job.core.Identifiers;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.table.RejectLimit;
 import io.dbload.job.table.Slot;
@@ -59,11 +60,11 @@ final class RowWriter implements AutoCloseable {
         this.insertMany = insert(rowsPerStatement);
         String matching = " WHERE "
                 + key.stream()
-                        .map(name -> table.compared(name, SqliteDb.quote(name)) + " = "
+                        .map(name -> table.compared(name, Identifiers.quote(name)) + " = "
                                 + table.compared(name, "?" + (columns.indexOf(name) + 1)))
                         .collect(joining(" AND "));
         this.update = "UPDATE OR ABORT " + this.table + " SET "
-                + columns.stream().map(name -> SqliteDb.quote(name) + " = ?").collect(joining(", ")) + matching;
+                + columns.stream().map(name -> Identifiers.quote(name) + " = ?").collect(joining(", ")) + matching;
         this.delete = "DELETE FROM " + this.table + matching;
     }
 
@@ -226,7 +227,7 @@ final class RowWriter implements AutoCloseable {
     /** OR ABORT overrides a table's own wish to ignore or replace a row that clashes. */
     private String insert(int rows) {
         String row = "(" + String.join(",", Collections.nCopies(columns.size(), "?")) + ")";
-        return "INSERT OR ABORT INTO " + table + " (" + SqliteDb.quote(columns) + ") VALUES "
+        return "INSERT OR ABORT INTO " + table + " (" + Identifiers.quote(columns) + ") VALUES "
                 + String.join(",", Collections.nCopies(rows, row));
     }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
+import io.dbload.job.core.Identifiers;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.table.RowCondition;
 import io.dbload.job.table.Slot;
@@ -41,7 +42,7 @@ final class Slice extends Function {
         Slice slice = new Slice(RowCondition.of(engine, where, "where", slots), slots.size());
         Function.create(db.connection(), "_dbload_slice", slice);
         db.execute("DELETE FROM " + table.sql() + " WHERE _dbload_slice("
-                + SqliteDb.quote(
+                + Identifiers.quote(
                         slice.condition.slots().stream().map(Slot::name).toList()) + ")");
         if (slice.failure != null) {
             throw slice.failure;

@@ -1,6 +1,5 @@
 package io.dbload.job.target.sqlite;
 
-import io.dbload.job.core.Identifiers;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -37,14 +36,6 @@ record SqliteDb(Connection connection) implements AutoCloseable {
         config.setGetGeneratedKeys(false);
         config.setOpenMode(SQLiteOpenMode.NOMUTEX);
         return new SqliteDb(config.createConnection("jdbc:sqlite:" + file));
-    }
-
-    static String quote(String name) {
-        return Identifiers.quote(name);
-    }
-
-    static String quote(List<String> names) {
-        return Identifiers.quote(names);
     }
 
     void execute(String sql, @Nullable Object... values) throws SQLException {

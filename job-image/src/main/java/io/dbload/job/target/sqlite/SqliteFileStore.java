@@ -10,6 +10,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
+import io.dbload.job.core.Identifiers;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.store.Conditional;
 import io.dbload.job.store.Place;
@@ -162,9 +163,9 @@ public final class SqliteFileStore implements Store {
         }
         // Without an index, each row of an upsert would read the whole table.
         String compared = key.stream()
-                .map(name -> table.compared(name, SqliteDb.quote(name)))
+                .map(name -> table.compared(name, Identifiers.quote(name)))
                 .collect(joining(", "));
-        boolean ownIndex = !key.isEmpty() && !(compared.equals(SqliteDb.quote(key)) && table.indexed(db, key, true));
+        boolean ownIndex = !key.isEmpty() && !(compared.equals(Identifiers.quote(key)) && table.indexed(db, key, true));
         if (ownIndex) {
             db.execute("CREATE INDEX _dbload_upsert ON " + table.sql() + " (" + compared + ")");
         }

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Identifiers;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.table.Delivery;
 import io.dbload.job.table.Fitting;
@@ -57,7 +58,7 @@ FROM pragma_table_info(?1)""",
     }
 
     String sql() {
-        return SqliteDb.quote(name);
+        return Identifiers.quote(name);
     }
 
     /** A column as an upsert compares it, or a value for it. */
@@ -74,7 +75,7 @@ FROM pragma_table_info(?1)""",
                 .map(slot -> definition(slot) + (key.contains(slot.name()) ? " NOT NULL" : ""))
                 .collect(joining(", "));
         db.execute("CREATE TABLE " + sql() + " (" + definitions
-                + (key.isEmpty() ? "" : ", PRIMARY KEY (" + SqliteDb.quote(key) + ")") + ")");
+                + (key.isEmpty() ? "" : ", PRIMARY KEY (" + Identifiers.quote(key) + ")") + ")");
     }
 
     void add(SqliteDb db, Slot column) throws SQLException {
@@ -86,11 +87,11 @@ FROM pragma_table_info(?1)""",
             if (!indexed(db, index, false)) {
                 String named = name + "_" + String.join("_", index);
                 db.execute("CREATE INDEX "
-                        + SqliteDb.quote(
+                        + Identifiers.quote(
                                 db.kindOf(named).isEmpty()
                                         ? named
                                         : named + "_" + Hashes.of(index).substring(0, 8))
-                        + " ON " + sql() + " (" + SqliteDb.quote(index) + ")");
+                        + " ON " + sql() + " (" + Identifiers.quote(index) + ")");
             }
         }
     }
@@ -112,6 +113,6 @@ FROM pragma_table_info(?1)""",
     }
 
     private static String definition(Slot slot) {
-        return SqliteDb.quote(slot.name()) + " " + slot.form().display();
+        return Identifiers.quote(slot.name()) + " " + slot.form().display();
     }
 }

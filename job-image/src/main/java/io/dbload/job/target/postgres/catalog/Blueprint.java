@@ -4,6 +4,7 @@ import io.dbload.job.target.postgres.connect.Db;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -106,6 +107,14 @@ public record Blueprint(
                     OR EXISTS (SELECT FROM pg_seclabel WHERE classoid = 'pg_class'::regclass AND objoid = t.oid)
                     THEN 'the table has settings that a copy would lose'
                 END FROM t""", table.sql());
+    }
+
+    /** Whether the table has no page, and so no row that any transaction could see or commit. False if it is locked. */
+    public static boolean blank(Db db, TableName table) throws SQLException {
+        String sql = "SELECT pg_relation_size(?::regclass) = 0";
+        AtomicBoolean blank = new AtomicBoolean();
+        db.unlessLocked(() -> blank.set(db.holds(sql, table.sql())));
+        return blank.get();
     }
 
     public static List<Privilege> privileges(Db db, TableName table) throws SQLException {

@@ -64,7 +64,7 @@ final class AwsSecrets {
                     what + " cannot be read: " + e.getMessage(),
                     e);
         } catch (SdkClientException e) {
-            boolean mayPass = Causes.find(e, IOException.class).isPresent();
+            boolean mayPass = Causes.has(e, IOException.class);
             throw new LoadException(
                     mayPass ? ErrorCode.CONNECTION_FAILED : ErrorCode.INVALID_SECRET,
                     what + " cannot be read: " + Causes.describe(e),

@@ -1,13 +1,13 @@
 package io.dbload.job.target.postgres.connect;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
 
+import io.dbload.job.core.Identifiers;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.util.Collection;
 
-/** The one place that quotes identifiers. */
+/** Names, as PostgreSQL wants them. */
 public final class Sql {
     /** PostgreSQL silently cuts a longer name. */
     public static final int NAME_BYTES = 63;
@@ -15,11 +15,11 @@ public final class Sql {
     private Sql() {}
 
     public static String quote(String identifier) {
-        return '"' + identifier.replace("\"", "\"\"") + '"';
+        return Identifiers.quote(identifier);
     }
 
     public static String quote(Collection<String> identifiers) {
-        return identifiers.stream().map(Sql::quote).collect(joining(", "));
+        return Identifiers.quote(identifiers);
     }
 
     /** A name with quotes only where its characters call for them, for messages. */

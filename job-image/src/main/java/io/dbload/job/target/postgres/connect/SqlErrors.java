@@ -71,7 +71,7 @@ public final class SqlErrors {
                     message + describe(e) + " Check the user and password in the secret.",
                     e);
         }
-        if (Causes.find(e, GeneralSecurityException.class).isPresent()
+        if (Causes.has(e, GeneralSecurityException.class)
                 || describe(e).matches("(?s).*(could not be verified|does not support SSL|root certificate).*")) {
             return new LoadException(
                     ErrorCode.AUTHENTICATION_FAILED,
@@ -103,7 +103,7 @@ public final class SqlErrors {
         // 25006: a failover has left us on a standby. 55000 with no word from the server: the driver's closed
         // connection.
         if (is(e, "08", "57P", "25006")
-                || Causes.find(e, IOException.class).isPresent()
+                || Causes.has(e, IOException.class)
                 || (is(e, "55000") && fromServer(e).isEmpty())) {
             return Optional.of(new LoadException(
                     ErrorCode.CONNECTION_FAILED, "The connection to PostgreSQL failed: " + describe(e), e));

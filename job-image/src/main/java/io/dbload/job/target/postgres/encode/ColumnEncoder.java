@@ -37,9 +37,18 @@ record ColumnEncoder(int ordinal, DataType from, PgType type, Shortcut shortcut,
             case TEXT -> Texts.put(values.getUTF8String(ordinal), out);
             case TIMESTAMP -> out.putLong(Times.since2000(0, values.getLong(ordinal), type));
             case NUMERIC -> Wire.BINARY.numeric(out, unscaled(values), ((DecimalType) from).scale());
-            case NONE -> writer.write(values, ordinal, out);
+            case VARCHAR, NONE -> writer.write(values, ordinal, out);
         }
         return true;
+    }
+
+    /** Up to which length text in ASCII is written as it is; -1 if none is. */
+    int longestAscii() {
+        return switch (shortcut) {
+            case TEXT -> Integer.MAX_VALUE;
+            case VARCHAR -> type.modifier() < 0 ? Integer.MAX_VALUE : type.length();
+            default -> -1;
+        };
     }
 
     /** A row that Spark has packed holds the number itself, and would make an object of it. */

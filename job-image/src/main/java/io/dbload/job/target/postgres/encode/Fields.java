@@ -1,7 +1,6 @@
 package io.dbload.job.target.postgres.encode;
 
 import io.dbload.job.value.BadValue;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.execution.vectorized.OnHeapColumnVector;
@@ -38,9 +37,10 @@ final class Fields {
         ColumnVector vector = vectors.column(column.ordinal());
         Shortcut shortcut = column.shortcut();
         if (shortcut.width() == 0) {
-            long size = shortcut == Shortcut.TEXT && vector instanceof OnHeapColumnVector texts && !texts.hasDictionary()
-                    ? borrowAscii(texts, first, count)
-                    : -1;
+            long size =
+                    column.longestAscii() >= 0 && vector instanceof OnHeapColumnVector texts && !texts.hasDictionary()
+                            ? borrowAscii(texts, first, count)
+                            : -1;
             return size >= 0 ? size : encodeEach(vectors, first, count, room);
         }
         Arrays.fill(lengths, shortcut.width());
@@ -147,6 +147,7 @@ final class Fields {
     private long borrowAscii(OnHeapColumnVector texts, int first, int count) {
         int from = Integer.MAX_VALUE;
         int to = 0;
+        int longest = 0;
         long size = 0;
         for (int row = 0; row < count; row++) {
             if (texts.isNullAt(first + row)) {
@@ -158,12 +159,12 @@ final class Fields {
                 lengths[row] = length;
                 from = Math.min(from, start);
                 to = Math.max(to, start + length);
+                longest = Math.max(longest, length);
                 size += length;
             }
         }
-        ByteBuffer all = texts.arrayData().getByteBuffer(0, to);
-        bytes = all.array();
-        return Buffer.plainAscii(bytes, Math.min(from, to), to) ? size : -1;
+        bytes = texts.arrayData().getByteBuffer(0, to).array();
+        return longest <= column.longestAscii() && Buffer.plainAscii(bytes, Math.min(from, to), to) ? size : -1;
     }
 
     private long encodeEach(ColumnarBatch vectors, int first, int count, long room) {

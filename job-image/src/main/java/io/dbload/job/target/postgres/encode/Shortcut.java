@@ -22,6 +22,7 @@ enum Shortcut {
     FLOAT8(8),
     BOOL(1),
     TEXT(0),
+    VARCHAR(0),
     TIMESTAMP(8),
     NUMERIC(0);
 
@@ -40,7 +41,7 @@ enum Shortcut {
         DataType from = field.type();
         PgType type = slot.column().type();
         if (field.syntax() == Field.Syntax.JSON
-                || !(slot.binary() || type.builtIn().equals("text"))) {
+                || !(slot.binary() || type.builtIn().matches("text|varchar"))) {
             return NONE;
         }
         return switch (type.builtIn()) {
@@ -49,6 +50,7 @@ enum Shortcut {
             case "float8" -> from instanceof DoubleType ? FLOAT8 : NONE;
             case "bool" -> from instanceof BooleanType ? BOOL : NONE;
             case "text" -> from instanceof StringType ? TEXT : NONE;
+            case "varchar" -> from instanceof StringType ? VARCHAR : NONE;
             case "timestamp", "timestamptz" -> Spelling.isTimestamp(from) && type.modifier() < 0 ? TIMESTAMP : NONE;
             case "numeric" ->
                 from instanceof DecimalType decimal && Numerics.alwaysFits(decimal, type) ? NUMERIC : NONE;

@@ -261,8 +261,11 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         release(db, fence.epoch());
     }
 
-    /** Every run reads them all. The last with each token stays. */
+    /** Every run reads them all. The last with each token stays, and all do if the role may not delete them. */
     private void forgetOldTicks(Db db) throws SQLException {
+        if (!db.holds("SELECT has_table_privilege(?::text, 'DELETE')", runs().sql())) {
+            return;
+        }
         db.update("""
 WITH own AS (SELECT epoch, token, tick FROM %1$s WHERE %2$s)
 DELETE FROM %1$s WHERE %2$s AND tick < (SELECT tick FROM own WHERE tick IS NOT NULL ORDER BY 1 DESC OFFSET %3$d LIMIT 1)

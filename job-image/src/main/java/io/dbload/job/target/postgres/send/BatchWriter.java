@@ -12,6 +12,7 @@ import io.dbload.job.target.postgres.ledger.RejectLog;
 import io.dbload.job.target.postgres.ledger.Totals;
 import io.dbload.job.value.Reject;
 import java.sql.SQLException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.util.ServerErrorMessage;
 
@@ -37,13 +38,24 @@ public final class BatchWriter implements AutoCloseable {
         return new Totals(written, rejected);
     }
 
-    void write(Batch batch) {
+    /**
+     * Writes a batch, and perhaps more with it, and releases them.
+     *
+     * @param ready gives the next batch if it is ready, and else null
+     */
+    void write(Batch first, Supplier<@Nullable Batch> ready) {
+        Series series = new Series(first, ready);
         try {
-            if (batch.rows() > 0) {
-                send(batch);
+            if (first.rows() > 0 && sender instanceof CopySender copy && !rejects.keepsRows()) {
+                send(copy, series);
+            } else if (first.rows() > 0) {
+                send(first);
             }
-            for (Reject reject : batch.rejects()) {
-                rejects.add(db, reject, ++rejected);
+            for (Batch batch : series.taken()) {
+                for (Reject reject : batch.rejects()) {
+                    rejects.add(db, reject, ++rejected);
+                }
+                batch.release();
             }
             // Only where rows may be set aside: past 64 subtransactions, every other session's snapshots get slower.
             if (rejects.keepsRows()) {
@@ -59,8 +71,25 @@ public final class BatchWriter implements AutoCloseable {
         sender.close();
     }
 
+    private void send(CopySender copy, Series series) throws SQLException {
+        try {
+            long stored = copy.send(series);
+            written +=
+                    expect(stored, series.taken().stream().mapToInt(Batch::rows).sum());
+        } catch (SQLException e) {
+            db.undoTo("rows", e);
+            if (!SqlErrors.mayBeARowsFault(e)) {
+                throw e;
+            }
+            for (Batch batch : series.taken()) {
+                send(batch); // fails with the row's place
+            }
+            throw rejects.failure(reason(e));
+        }
+    }
+
     private void send(Batch batch) throws SQLException {
-        Bisection.Range range = (from, to) -> sendAll(batch, (int) from, (int) to);
+        Bisection.Range range = (from, to) -> expect(sender.send(batch, (int) from, (int) to), to - from);
         try {
             written += range.apply(0, batch.rows());
         } catch (SQLException e) {
@@ -79,16 +108,15 @@ public final class BatchWriter implements AutoCloseable {
         }
     }
 
-    private long sendAll(Batch batch, int from, int to) throws SQLException {
-        long stored = sender.send(batch, from, to);
-        if (stored != to - from && !destination.routesRows()) {
+    private long expect(long stored, long sent) {
+        if (stored != sent && !destination.routesRows()) {
             throw destination.method() == Method.S3_COPY
                     ? new LoadException(
                             ErrorCode.COPY_REFUSED,
-                            "aws_s3 imported %d rows of an object that holds %d.".formatted(stored, to - from))
+                            "aws_s3 imported %d rows of an object that holds %d.".formatted(stored, sent))
                     : droppedRows(destination.table());
         }
-        return (long) to - from;
+        return sent;
     }
 
     public static LoadException droppedRows(TableName table) {

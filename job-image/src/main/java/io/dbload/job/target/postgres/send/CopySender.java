@@ -7,6 +7,7 @@ import io.dbload.job.target.postgres.encode.Buffer;
 import io.dbload.job.target.postgres.encode.Layout;
 import java.sql.SQLException;
 import java.util.HexFormat;
+import java.util.Iterator;
 import org.postgresql.PGConnection;
 import org.postgresql.copy.CopyIn;
 import org.postgresql.copy.CopyManager;
@@ -32,17 +33,44 @@ final class CopySender implements Sender {
 
     @Override
     public long send(Batch batch, int from, int to) throws SQLException {
+        CopyIn copy = begin();
+        write(copy, batch, from, to);
+        return end(copy);
+    }
+
+    /** Sends whole batches in one statement, each as soon as it comes. */
+    long send(Iterator<Batch> batches) throws SQLException {
+        CopyIn copy = begin();
+        while (batches.hasNext()) {
+            Batch batch = batches.next();
+            write(copy, batch, 0, batch.rows());
+        }
+        return end(copy);
+    }
+
+    private CopyIn begin() throws SQLException {
         CopyIn copy = copies.copyIn(sql);
         if (binary) {
             copy.writeToCopy(HEADER, 0, HEADER.length);
-            write(copy, batch.data().bytes(), batch.start(from), batch.start(to));
+        }
+        return copy;
+    }
+
+    private long end(CopyIn copy) throws SQLException {
+        if (binary) {
             copy.writeToCopy(TRAILER, 0, TRAILER.length);
+        }
+        return copy.endCopy();
+    }
+
+    private void write(CopyIn copy, Batch batch, int from, int to) throws SQLException {
+        if (binary) {
+            write(copy, batch.data().bytes(), batch.start(from), batch.start(to));
         } else {
             text.truncate(0);
             Lines.TEXT.write(batch, from, to, text);
             write(copy, text.bytes(), 0, text.size());
         }
-        return copy.endCopy();
     }
 
     private static void write(CopyIn copy, byte[] bytes, int start, int end) throws SQLException {

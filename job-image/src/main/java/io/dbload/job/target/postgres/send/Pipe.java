@@ -9,7 +9,6 @@ import io.dbload.job.target.postgres.encode.RowEncoder;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
@@ -20,12 +19,13 @@ import org.jspecify.annotations.Nullable;
 final class Pipe implements AutoCloseable {
     private static final long POLL_MILLIS = 20;
 
-    private final BlockingQueue<Optional<Batch>> queue;
+    private final BlockingQueue<Batch> queue;
     private final List<Thread> threads = new ArrayList<>();
     private final AtomicReference<@Nullable LoadException> failure = new AtomicReference<>();
+    private volatile boolean filled;
 
     Pipe(List<BatchWriter> writers) {
-        queue = new ArrayBlockingQueue<>(writers.size());
+        queue = new ArrayBlockingQueue<>(2 * writers.size());
         for (BatchWriter writer : writers) {
             Thread thread = new Thread(() -> drain(writer), "dbload-writer");
             thread.setDaemon(true);
@@ -41,7 +41,7 @@ final class Pipe implements AutoCloseable {
         while (rows.hasNext()) {
             Batch batch = encoder.next(rows);
             count += batch.rows();
-            put(Optional.of(batch));
+            put(batch);
             Engine.reportRows(count);
         }
         return count;
@@ -49,7 +49,7 @@ final class Pipe implements AutoCloseable {
 
     /** Returns when every batch has been written. */
     void finish() {
-        threads.forEach(thread -> put(Optional.empty()));
+        filled = true;
         try {
             for (Thread thread : threads) {
                 thread.join();
@@ -66,7 +66,7 @@ final class Pipe implements AutoCloseable {
         threads.forEach(Thread::interrupt);
     }
 
-    private void put(Optional<Batch> batch) {
+    private void put(Batch batch) {
         try {
             do {
                 throwIfFailed();
@@ -78,14 +78,23 @@ final class Pipe implements AutoCloseable {
 
     private void drain(BatchWriter writer) {
         try {
-            for (Optional<Batch> batch = queue.take();
-                    batch.isPresent() && failure.get() == null;
-                    batch = queue.take()) {
-                writer.write(batch.get());
-                batch.get().release();
+            while (failure.get() == null && !(filled && queue.isEmpty())) {
+                Batch batch = ready();
+                if (batch != null) {
+                    writer.write(batch, this::ready);
+                }
             }
         } catch (Throwable e) { // whatever ends a writer must reach those who would otherwise commit a part
             failure.compareAndSet(null, LoadException.of(e));
+        }
+    }
+
+    /** Null if none comes soon. */
+    private @Nullable Batch ready() {
+        try {
+            return queue.poll(filled ? 0 : POLL_MILLIS, TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            throw interrupted(e);
         }
     }
 
