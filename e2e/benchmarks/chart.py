@@ -15,7 +15,7 @@ def bars(race: Race) -> str:
     ]
     for place, (value, name) in enumerate(seconds):
         top, width = 40 + 30 * place, round(460 * value / seconds[-1][0])
-        colour = "#1a6fb5" if name == "dbload" else "#a9b3bc"
+        colour = "#1a6fb5" if name.startswith("dbload") else "#a9b3bc"
         parts += [
             f'<text x="150" y="{top + 16}" text-anchor="end">{escape(name)}</text>',
             f'<rect x="160" y="{top}" width="{width}" height="22" fill="{colour}"/>',

@@ -69,8 +69,16 @@ def expect(name: str, found: object, wanted: object) -> None:
 def large(bench: Bench) -> None:
     """20,000,000 Parquet rows by the default manifest, beside the floor, DuckDB, ADBC and Spark."""
     rows, server = bench.data(20_000_000), bench.server
+    ours = into_postgres(rows, server)
+
+    def into_used_table() -> Timing:
+        """Only a table that has never held a row is filled by several connections."""
+        server.sql("INSERT INTO t DEFAULT VALUES", "DELETE FROM t")
+        return ours()
+
     contenders = {
-        "dbload": into_postgres(rows, server),
+        "dbload": ours,
+        "dbload, used table": into_used_table,
         "Floor": bench.floor(rows),
         "DuckDB": peer("duckdb", rows, server),
         "ADBC": peer("adbc", rows, server),
@@ -120,7 +128,7 @@ def methods(bench: Bench) -> None:
 
 def delay(bench: Bench) -> None:
     """Each of our methods, with a round trip of 1 ms."""
-    rows, server = bench.data(3_000_000), delayed(bench.server, 0.001)
+    rows, server = bench.data(10_000_000), delayed(bench.server, 0.001)
     targets = {"jdbc": 3, "async": 4, "copy": 10}
     result = bench.race(
         "rows with 1 ms of delay",
