@@ -59,6 +59,20 @@ class RecommenderTest {
         assertThat(summary(plan(edits, inspection(2_000_000, OLD_TABLE)))).isEqualTo(expected);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            2000000 |                            | copy 20000 8, 2 executors, shadow
+            1000000 |                            | jdbc 10000 4, 0 executors, direct
+            2000000 | postgres.partitions=1      | copy 20000 1, 0 executors, direct
+            2000000 | target.rejects={maxRows:1} | copy 20000 8, 0 executors, direct
+            2000000 | target.schemaPolicy=evolve | copy 20000 8, 2 executors, staging
+            """)
+    void anAppendToATableThatHasNeverHeldARow(long rows, String edits, String expected) {
+        TargetFacts blank = new TargetFacts(true, 100, null, null, null, true);
+
+        assertThat(summary(plan(edits, inspection(rows, blank)))).isEqualTo(expected);
+    }
+
     @Test
     void wideRowsTakeCopy() {
         Plan plan = plan(

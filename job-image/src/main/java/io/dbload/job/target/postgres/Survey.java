@@ -32,6 +32,7 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
         }
         Optional<String> s3CopyRefusal =
                 spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
+        boolean blank = table.isPresent() && spec.modeOrDefault() == Mode.APPEND && blank(db, ledger, table.get());
         TargetFacts facts = new TargetFacts(
                 table.isPresent(),
                 freeConnections(db),
@@ -41,9 +42,7 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
                         ? "the targets of one database publish together"
                         : stagingReason(db, ledger.table(), table, spec.modeOrDefault())
                                 .orElse(null),
-                table.isPresent() && spec.modeOrDefault() == Mode.APPEND && blank(db, ledger, table.get())
-                        ? true
-                        : null);
+                blank ? true : null);
         return new Survey(ledger, table, facts);
     }
 
@@ -73,6 +72,7 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
 
     private static boolean blank(Db db, Ledger ledger, Table table) throws SQLException {
         return table.kind() == 'r'
+                && !table.rowSecurity()
                 && Blueprint.blank(db, table.name())
                 && Blueprint.obstacle(db, table.name()).isEmpty()
                 && db.holds(

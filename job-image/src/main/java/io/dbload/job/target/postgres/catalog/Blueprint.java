@@ -92,6 +92,8 @@ public record Blueprint(
                                AND NOT (classid = 'pg_trigger'::regclass AND deptype = 'i'))
                     OR EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = t.oid AND deptype = 'e')
                     THEN 'views, triggers or other objects depend on the table'
+                  WHEN EXISTS (SELECT FROM pg_extension WHERE extname IN ('timescaledb', 'citus'))
+                    THEN 'TimescaleDB or Citus may manage the table'
                   WHEN NOT (pg_has_role(relowner, 'USAGE') AND has_schema_privilege(relnamespace, 'CREATE') AND has_schema_privilege(relowner, relnamespace, 'CREATE'))
                     THEN 'the role may not replace the table'
                   WHEN reloftype <> 0 OR relreplident = 'i'
@@ -111,9 +113,13 @@ public record Blueprint(
 
     /** Whether the table has no page, and so no row that any transaction could see or commit. False if it is locked. */
     public static boolean blank(Db db, TableName table) throws SQLException {
-        String sql = "SELECT pg_relation_size(?::regclass) = 0";
+        String noPage = """
+                SELECT amname = 'heap' AND has_table_privilege(c.oid, 'SELECT') AND pg_relation_size(c.oid) = 0
+                FROM pg_class c JOIN pg_am a ON a.oid = relam WHERE c.oid = ?::regclass""";
+        // A server that only speaks PostgreSQL's language may give that size for any table.
+        String noRow = "SELECT NOT EXISTS (TABLE " + table.sql() + ")";
         AtomicBoolean blank = new AtomicBoolean();
-        db.unlessLocked(() -> blank.set(db.holds(sql, table.sql())));
+        db.unlessLocked(() -> blank.set(db.holds(noPage, table.sql()) && db.holds(noRow)));
         return blank.get();
     }
 
