@@ -33,16 +33,20 @@ final class ClusterSite implements Site {
             return Optional.of("drivers have no rights in the operator's namespace");
         }
         return load.getSpec().claimNames().stream()
-                .filter(claim -> !manyNodesCanMount(load.getMetadata().getNamespace(), claim))
-                .map(claim -> "only one node can mount the claim " + claim)
+                .flatMap(claim -> whyOneNode(load.getMetadata().getNamespace(), claim).stream())
                 .findFirst();
     }
 
-    private boolean manyNodesCanMount(String namespace, String name) {
+    private Optional<String> whyOneNode(String namespace, String name) {
         PersistentVolumeClaim claim = client.persistentVolumeClaims()
                 .inNamespace(namespace)
                 .withName(name)
                 .get();
-        return claim != null && claim.getSpec().getAccessModes().stream().anyMatch(mode -> mode.endsWith("Many"));
+        if (claim == null) {
+            return Optional.of("the claim " + name + " does not exist yet");
+        }
+        return claim.getSpec().getAccessModes().stream().anyMatch(mode -> mode.endsWith("Many"))
+                ? Optional.empty()
+                : Optional.of("only one node can mount the claim " + name);
     }
 }
