@@ -54,6 +54,19 @@ class ScheduledTest extends StoreTest {
     }
 
     @Test
+    void aSecondRoleNeedsOnlyTheGrantsThatItIsAskedFor() {
+        tick(days(), 2).assertIs(Phase.SUCCEEDED);
+        connectBy(db.createRole());
+        db.execute("""
+                GRANT INSERT ON t TO %1$s;
+                GRANT SELECT, INSERT, UPDATE ON _dbload_ledger, _dbload_runs TO %1$s;
+                GRANT SELECT, INSERT, DELETE ON _dbload_parts TO %1$s""".formatted(db.role()));
+
+        tick(days(), 3).assertIs(Phase.SUCCEEDED);
+        db.assertIdsOnce("t", 2);
+    }
+
+    @Test
     void aPathFollowsTheTick() {
         file("2026/01-03.csv", "id\n1");
         tick(Manifest.from("${tick:yyyy/MM-dd}.csv").spec(DAILY), 3).assertIs(Phase.SUCCEEDED);

@@ -125,7 +125,8 @@ class PostgresSourceTest extends LoadTest {
     void aMissingTableColumnOrDriverIsNamedBeforeSpark() {
         db.execute("CREATE TABLE s (id int)");
 
-        assertThat(fail(ErrorCode.SOURCE_NOT_FOUND, table("table: absent"))).contains("\"absent\" does not exist");
+        assertThat(fail(ErrorCode.SOURCE_NOT_FOUND, table("table: passwords")))
+                .contains("\"passwords\" does not exist");
         assertThat(fail(ErrorCode.SCHEMA_MISMATCH, table("table: s").source("columns: [other]")))
                 .contains("the columns are id");
         assertThat(fail(ErrorCode.SOURCE_UNREADABLE, table("table: s").source("where: other = 1")))
