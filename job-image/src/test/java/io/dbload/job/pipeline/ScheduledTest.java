@@ -59,8 +59,7 @@ class ScheduledTest extends StoreTest {
         connectBy(db.createRole());
         db.execute("""
                 GRANT INSERT ON t TO %1$s;
-                GRANT SELECT, INSERT, UPDATE ON _dbload_ledger, _dbload_runs TO %1$s;
-                GRANT SELECT, INSERT, DELETE ON _dbload_parts TO %1$s""".formatted(db.role()));
+                GRANT SELECT, INSERT, UPDATE ON _dbload_ledger, _dbload_runs TO %1$s""".formatted(db.role()));
 
         tick(days(), 3).assertIs(Phase.SUCCEEDED);
         db.assertIdsOnce("t", 2);

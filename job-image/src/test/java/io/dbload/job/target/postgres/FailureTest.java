@@ -90,7 +90,7 @@ class FailureTest extends LoadTest {
                 (sql, earlier) -> sql.startsWith("COPY") && copies.incrementAndGet() > 6 ? Fate.REFUSE : Fate.PASS)) {
             connectBy(proxy.uri());
 
-            Outcome outcome = load(ids(8, 50).postgres("method: copy, partitions: 8"));
+            Outcome outcome = load(ids(8, 50).postgres("method: copy, partitions: 8, batchSize: 5"));
 
             assertThat(outcome.run().attempt()).isEqualTo(2);
             assertThat(outcome.run().retries()).isZero();
