@@ -95,7 +95,7 @@ class OnceTest extends ClusterTest {
     @Test
     void anExecutorAndThenTheDriverAreDeletedMidLoad() {
         Manifest manifest = ids(8, 5000)
-                .postgres("method: copy, partitions: 8, batchSize: 1000")
+                .postgres("method: copy, partitions: 8, batchSize: 125")
                 .spec(
                         "spark: {executors: 2, executor: {cores: 1}, conf: {spark.kubernetes.executor.request.cores: 200m}}")
                 .retrying();
