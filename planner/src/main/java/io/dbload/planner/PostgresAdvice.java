@@ -19,6 +19,8 @@ final class PostgresAdvice implements Advice {
     private static final int ASYNC_WORKERS = 4;
     private static final long WIDE_BYTES = 200L << 20;
     private static final long COSTLY_TEXT_BYTES = 2L << 30;
+    /** From about here, jdbc costs a tenth of the whole run more than copy. */
+    private static final long COPY_PAYS_ROWS = 500_000;
 
     private final TargetSpec target;
     private final @Nullable TargetFacts facts;
@@ -111,8 +113,11 @@ final class PostgresAdvice implements Advice {
             return because(asked, asked.keyword() + ", because the manifest says so.");
         }
         if (tier.method() != Method.COPY && !wide() && lesson == null) {
-            return because(
-                    tier.method(), tier.method().keyword() + ", because the load has " + tier.range() + " rows.");
+            reasons.accept(tier.method().keyword() + ", because the load has " + tier.range() + " rows.");
+            if (input.rows() >= COPY_PAYS_ROWS && (facts == null || facts.copyRefusal() == null)) {
+                reasons.accept("copy is likely to be faster at this size: to use it, set method: copy.");
+            }
+            return tier.method();
         }
         if (facts != null && facts.copyRefusal() != null) {
             return because(Method.JDBC, "jdbc, because the table cannot take COPY: " + facts.copyRefusal() + ".");

@@ -73,6 +73,22 @@ class RecommenderTest {
         assertThat(summary(plan(edits, inspection(rows, blank)))).isEqualTo(expected);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            499999  |                      |              | false
+            500000  |                      |              | true
+            1000000 |                      |              | true
+            1000001 |                      |              | false
+            1000000 | postgres.method=jdbc |              | false
+            1000000 |                      | it is a view | false
+            """)
+    void thePlanNamesCopyWhereItsTierIsSlower(long rows, String edits, String copyRefusal, boolean named) {
+        Plan plan = plan(edits, inspection(rows, new TargetFacts(true, 100, copyRefusal, null, null, null)));
+
+        assertThat(plan.reasons().contains("copy is likely to be faster at this size: to use it, set method: copy."))
+                .isEqualTo(named);
+    }
+
     @Test
     void wideRowsTakeCopy() {
         Plan plan = plan(
