@@ -4,36 +4,46 @@ import io.dbload.job.value.Reject;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Consumer;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rows of one statement. Each is laid out as binary COPY wants it: a count of fields, then for each its length, or
+ * Rows that are sent together. Each is laid out as binary COPY wants it: a count of fields, then for each its length, or
  * -1 for NULL, and its bytes. Senders that want another layout make it from this one.
  */
 public final class Batch {
+    /** Shared by the process's tasks. If each had its own, the heap would grow with the batches of those that have ended. */
+    private static final Queue<Batch> SPARE = new ConcurrentLinkedQueue<>();
+
     private final Buffer data;
-    private final Consumer<Batch> home;
     private final List<Reject> rejects = new ArrayList<>();
     private final List<InternalRow> sourceRows = new ArrayList<>();
     private int[] ends = new int[256];
     private long[] origins = new long[256];
     private int rows;
 
-    Batch(int capacity, Consumer<Batch> home) {
+    private Batch(int capacity) {
         this.data = new Buffer(capacity);
-        this.home = home;
     }
 
-    /** Gives it back to its encoder, to be filled again. */
+    /** @param capacity in bytes, if there is no spare one */
+    static Batch empty(int capacity) {
+        return Objects.requireNonNullElseGet(SPARE.poll(), () -> new Batch(capacity));
+    }
+
+    /** Gives it up to be filled again, unless a huge value has stretched it. */
     public void release() {
         data.truncate(0);
         rejects.clear();
         sourceRows.clear();
         rows = 0;
-        home.accept(this);
+        if (data.bytes().length <= 3 * RowEncoder.BATCH_BYTES) {
+            SPARE.add(this);
+        }
     }
 
     public Buffer data() {

@@ -5,9 +5,6 @@ import io.dbload.job.core.VectorRows;
 import io.dbload.job.value.BadValue;
 import io.dbload.job.value.Reject;
 import java.util.Iterator;
-import java.util.Objects;
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +18,6 @@ public final class RowEncoder {
     private final ColumnEncoder[] columns;
     private final int batchSize;
     private final boolean keepRejects;
-    private final Queue<Batch> spare = new ConcurrentLinkedQueue<>();
     private int capacity = 1 << 16;
     /** Null once it has met rows that it cannot take, and where each row is kept in case the server refuses it. */
     private @Nullable VectorEncoder byVectors;
@@ -40,7 +36,7 @@ public final class RowEncoder {
     }
 
     public Batch next(Iterator<SourceRow> rows) {
-        Batch batch = Objects.requireNonNullElseGet(spare.poll(), () -> new Batch(capacity, spare::add));
+        Batch batch = Batch.empty(capacity);
         int mostRejects = keepRejects ? 1000 : 1;
         while (batch.rows() < batchSize
                 && batch.data().size() < BATCH_BYTES
