@@ -14,6 +14,7 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Optional;
+import org.apache.commons.io.IOUtils;
 import org.apache.hadoop.fs.EtagSource;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FSDataOutputStreamBuilder;
@@ -32,6 +33,15 @@ public final class Conditional {
 
     public interface Content {
         void writeTo(OutputStream out) throws IOException;
+
+        /** {@code Files.copy} would make two system calls for every 8 KiB. */
+        static Content of(java.nio.file.Path file) {
+            return out -> {
+                try (InputStream in = Files.newInputStream(file)) {
+                    IOUtils.copy(in, out, 1 << 18);
+                }
+            };
+        }
     }
 
     /** Changes whenever the file does. */

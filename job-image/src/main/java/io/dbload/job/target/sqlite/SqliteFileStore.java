@@ -111,7 +111,7 @@ public final class SqliteFileStore implements Store {
             }
         }
         refuseIfInUse();
-        Conditional.put(place.fileSystem(), place.path(), seen, out -> Files.copy(copy, out));
+        Conditional.put(place.fileSystem(), place.path(), seen, Conditional.Content.of(copy));
         long bytes = Files.size(copy);
         return results.stream().map(result -> result.in(null, 1L, bytes)).toList();
     }

@@ -26,7 +26,6 @@ import io.dbload.job.value.Reject;
 import java.io.File;
 import java.io.IOException;
 import java.io.Serializable;
-import java.nio.file.Files;
 import java.sql.SQLException;
 import java.util.Iterator;
 import java.util.List;
@@ -82,7 +81,7 @@ public final class SqliteFolderStore extends FolderStore {
                         folder.fileSystem(),
                         folder.child(name).path(),
                         Optional.empty(),
-                        out -> Files.copy(scratch.toPath(), out));
+                        Conditional.Content.of(scratch.toPath()));
                 return built;
             } catch (IOException | SQLException e) {
                 throw SqliteFailures.of(folder.name(), e);
