@@ -7,6 +7,7 @@ import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.TestData;
 import java.time.Instant;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -41,6 +42,21 @@ class StartingTest extends ClusterTest {
                         .toString())
                 .startsWith("StartTimeout")
                 .contains(cause));
+    }
+
+    @Test
+    void aLoadMayBeAppliedBeforeItsClaim() {
+        cluster.apply(
+                from("pvc://" + name + "/ids").source("estimatedRows: 5000000").json());
+
+        assertThat(until(status -> status != null && status.plan() != null)
+                        .plan()
+                        .reasons())
+                .contains("The driver works alone: the claim " + name + " does not exist yet.");
+
+        createClaim(TestData.ids(folder.resolve("claim/ids"), 1, 5).getParent());
+        untilFinished(Phase.SUCCEEDED);
+        db.assertIdsOnce("t", 5);
     }
 
     @Test
