@@ -1,7 +1,7 @@
 """The rows that are loaded, and what a table must add up to once it has them."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import duckdb
@@ -34,6 +34,11 @@ WIDE = Shape(
     """SELECT id, '{"id": ' || id || ', "text": "' || repeat(md5(id::text), 25) || '", "tags": [1, 2, 3]}' AS doc,
       'SRID=4326;LINESTRING(' || array_to_string([(id % 170) + n / 64 || ' ' || n / 7 FOR n IN range(40)], ',') || ')' AS shape""",
     "count(*), sum(id), sum((doc ->> 'id')::bigint), count(shape)",
+)
+
+# Parquet keeps WIDE's 170 shapes in a dictionary, which hides their size from the plan.
+DISTINCT = replace(
+    WIDE, name="distinct", query=WIDE.query.replace("(id % 170)", "(id / 2048)")
 )
 
 

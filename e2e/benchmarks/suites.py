@@ -13,7 +13,7 @@ from pyiceberg.table import StaticTable
 
 from . import chart, data
 from .contenders import dbload, floor, into_postgres, java, peer, spark, spark_jdbc
-from .data import ORDERS, WIDE, Data, Shape
+from .data import DISTINCT, ORDERS, WIDE, Data, Shape
 from .race import ROOT, Contender, Race, Timing, race, verdict
 from .server import Server, delayed
 
@@ -198,7 +198,8 @@ def shapes(bench: Bench) -> None:
     server.sql("CREATE EXTENSION IF NOT EXISTS postgis")
     for title, rows in (
         ("CSV rows", bench.data(3_000_000, format="csv")),
-        ("wide rows", bench.data(200_000, WIDE)),
+        ("wide rows, of 170 shapes", bench.data(200_000, WIDE)),
+        ("wide rows, all distinct", bench.data(200_000, DISTINCT)),
     ):
         contenders = {
             "dbload": into_postgres(rows, server),
