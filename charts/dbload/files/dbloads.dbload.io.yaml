@@ -1383,6 +1383,9 @@ spec:
                         batchSize:
                           description: "Rows in one statement, for PostgreSQL."
                           type: integer
+                        bulk:
+                          description: "True where so many rows or bytes go to PostgreSQL that parallel writers may fill an empty table, by a copy of it."
+                          type: boolean
                         files:
                           description: "The files that the rows are expected to fill, if none is partitioned further."
                           type: integer

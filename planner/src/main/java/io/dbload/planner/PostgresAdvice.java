@@ -77,7 +77,7 @@ final class PostgresAdvice implements Advice {
         TargetFacts assumed = requireNonNullElse(facts, new TargetFacts(true, 0, null, null, null, null));
         return !costly
                 && target.modeOrDefault() == Mode.APPEND
-                && PublishChoice.of(target, method, assumed, input.rows(), 0, partitions)
+                && PublishChoice.of(target, method, assumed, bulk(), 0, partitions)
                                 .publish()
                         == Publish.DIRECT;
     }
@@ -85,12 +85,13 @@ final class PostgresAdvice implements Advice {
     @Override
     public TargetPlan plan(int executors) {
         PublishChoice choice =
-                facts == null ? null : PublishChoice.of(target, method, facts, input.rows(), executors, partitions);
+                facts == null ? null : PublishChoice.of(target, method, facts, bulk(), executors, partitions);
         return new TargetPlan(
                 target.name(),
                 method,
                 batchSize,
                 partitions,
+                bulk() ? true : null,
                 choice == null ? null : because(choice.publish(), choice.reason()),
                 null);
     }
@@ -112,15 +113,16 @@ final class PostgresAdvice implements Advice {
         if (asked != Method.AUTO) {
             return because(asked, asked.keyword() + ", because the manifest says so.");
         }
-        if (tier.method() != Method.COPY && !wide() && lesson == null) {
+        String copyRefusal = facts == null ? null : facts.copyRefusal();
+        if (!bulk() && lesson == null) {
             reasons.accept(tier.method().keyword() + ", because the load has " + tier.range() + " rows.");
-            if (input.rows() >= COPY_PAYS_ROWS && (facts == null || facts.copyRefusal() == null)) {
+            if (input.rows() >= COPY_PAYS_ROWS && copyRefusal == null) {
                 reasons.accept("copy is likely to be faster at this size: to use it, set method: copy.");
             }
             return tier.method();
         }
-        if (facts != null && facts.copyRefusal() != null) {
-            return because(Method.JDBC, "jdbc, because the table cannot take COPY: " + facts.copyRefusal() + ".");
+        if (copyRefusal != null) {
+            return because(Method.JDBC, "jdbc, because the table cannot take COPY: " + copyRefusal + ".");
         }
         return tier.method() == Method.COPY
                 ? because(Method.COPY, "copy, because the load has " + tier.range() + " rows.")
@@ -152,6 +154,10 @@ final class PostgresAdvice implements Advice {
         }
         return because(
                 wanted, count(wanted, "partition") + Advice.cause(asked, wanted == 1 ? "is enough" : "share the work"));
+    }
+
+    private boolean bulk() {
+        return tier.method() == Method.COPY || wide();
     }
 
     private boolean wide() {

@@ -11,8 +11,9 @@ import java.util.Optional;
 
 /** How rows become visible, and why. The planner chooses it for the plan, and the driver again from fresh facts. */
 public record PublishChoice(Publish publish, String reason) {
+    /** @param bulk as in the target's plan */
     public static PublishChoice of(
-            TargetSpec target, Method method, TargetFacts facts, long rows, int executors, int partitions) {
+            TargetSpec target, Method method, TargetFacts facts, boolean bulk, int executors, int partitions) {
         if (!target.requirePostgres().atomicOrDefault()) {
             return new PublishChoice(
                     Publish.IN_PLACE, "Each writer commits its part straight to the table, because atomic is false.");
@@ -22,10 +23,7 @@ public record PublishChoice(Publish publish, String reason) {
             return staging(cause.get());
         }
         // A smaller load would gain little, and its errors can name the row that breaks a key.
-        if (Boolean.TRUE.equals(facts.blank())
-                && Tier.of(rows).method() == Method.COPY
-                && partitions > 1
-                && target.maxRejects() == 0) {
+        if (Boolean.TRUE.equals(facts.blank()) && bulk && partitions > 1 && target.maxRejects() == 0) {
             return new PublishChoice(
                     Publish.SHADOW,
                     "The table is still empty and nothing depends on it, so writers fill a copy, which is indexed and takes its place.");

@@ -100,6 +100,20 @@ class RecommenderTest {
         assertThat(plan.reasons()).contains("copy, because the rows are wide: 300 MiB in all.");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            199 | true | jdbc 1000 1, 0 executors, direct
+            200 | true | copy 20000 4, 0 executors, shadow
+            200 |      | copy 20000 4, 0 executors, direct
+            """)
+    void wideRowsFillAnEmptyTableInParallel(long mebibytes, Boolean blank, String expected) {
+        Inspection wide = new Inspection(
+                List.of(new SourceFacts(900, mebibytes << 20, FileFormat.CSV, "1 files")),
+                List.of(new TargetFacts(true, 100, null, null, null, blank)));
+
+        assertThat(summary(plan("", wide))).isEqualTo(expected);
+    }
+
     @Test
     void anAppendGetsExecutorsWhereReadingIsTheLargerCost() {
         Plan plan = plan(

@@ -15,6 +15,11 @@ public record TargetPlan(
         int partitions,
 
         @JsonPropertyDescription(
+                "True where so many rows or bytes go to PostgreSQL that parallel writers may fill an empty table, by a copy of it.")
+        @Nullable
+        Boolean bulk,
+
+        @JsonPropertyDescription(
                 "How the rows become visible. Absent where no inspect pod ran: the driver then chooses.")
         @Nullable
         Publish publish,

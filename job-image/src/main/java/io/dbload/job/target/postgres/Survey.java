@@ -17,8 +17,11 @@ import java.util.Optional;
 
 /** What the database holds and offers for one target, at one moment. */
 record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
-    /** @param together whether other targets publish with it */
-    static Survey of(Db db, Ledger ledger, TargetSpec spec, boolean together) throws SQLException {
+    /**
+     * @param together whether other targets publish with it
+     * @param mayBeBulk if not, nobody needs to know whether the table is blank
+     */
+    static Survey of(Db db, Ledger ledger, TargetSpec spec, boolean together, boolean mayBeBulk) throws SQLException {
         if (db.holds("SELECT current_setting('transaction_read_only')::boolean")) {
             throw new LoadException(
                     ErrorCode.CONNECTION_FAILED,
@@ -32,7 +35,8 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
         }
         Optional<String> s3CopyRefusal =
                 spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
-        boolean blank = table.isPresent() && spec.modeOrDefault() == Mode.APPEND && blank(db, ledger, table.get());
+        boolean blank =
+                mayBeBulk && table.isPresent() && spec.modeOrDefault() == Mode.APPEND && blank(db, ledger, table.get());
         TargetFacts facts = new TargetFacts(
                 table.isPresent(),
                 freeConnections(db),

@@ -121,10 +121,10 @@ final class TableTarget {
 
     Target.Inspected inspect(boolean together) {
         return ask(db -> {
-            Survey survey = Survey.of(db, ledger(db), spec, together);
+            Survey survey = Survey.of(db, ledger(db), spec, together, true);
             // Until there is a plan, only what even the plainest way of writing needs.
             PublishChoice plainest =
-                    PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), survey.facts(), 0, 0, 1);
+                    PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), survey.facts(), false, 0, 1);
             Rights.check(db, survey.ledger(), spec, survey.table(), plainest.publish());
             return new Target.Inspected(survey.facts(), survey.ledger().memory(db));
         });
@@ -215,8 +215,9 @@ final class TableTarget {
     }
 
     private Prepared prepare(Db db, Plan plan, boolean together) throws SQLException {
-        Survey survey = Survey.of(db, ledger(db), spec, together);
         TargetPlan planned = plan.targets().get(index);
+        boolean bulk = Boolean.TRUE.equals(planned.bulk());
+        Survey survey = Survey.of(db, ledger(db), spec, together, bulk);
         if (planned.method() == Method.S3_COPY && survey.facts().s3CopyRefusal() != null) {
             throw new LoadException(
                             ErrorCode.COPY_REFUSED,
@@ -228,8 +229,7 @@ final class TableTarget {
                 : Math.min(
                         planned.partitions(),
                         Recommender.writersWithin(survey.facts().freeConnections()));
-        Publish publish = PublishChoice.of(
-                        spec, planned.method(), survey.facts(), plan.estimatedRows(), plan.executors(), partitions)
+        Publish publish = PublishChoice.of(spec, planned.method(), survey.facts(), bulk, plan.executors(), partitions)
                 .publish();
         if (publish == Publish.IN_PLACE) {
             partitions = Parts.unfinished(db, survey.ledger(), run.token())
@@ -239,7 +239,14 @@ final class TableTarget {
         Rights.check(db, survey.ledger(), spec, survey.table(), publish);
         return new Prepared(
                 survey,
-                new TargetPlan(planned.name(), planned.method(), planned.batchSize(), partitions, publish, null));
+                new TargetPlan(
+                        planned.name(),
+                        planned.method(),
+                        planned.batchSize(),
+                        partitions,
+                        planned.bulk(),
+                        publish,
+                        null));
     }
 
     private Ledger ledger(Db db) throws SQLException {

@@ -14,6 +14,8 @@ import java.sql.Statement;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A large append to a table that has never held a row. */
 class EmptyTableTest extends LoadTest {
@@ -48,6 +50,31 @@ class EmptyTableTest extends LoadTest {
 
         assertThat(load(large).target().publish()).isEqualTo(Publish.DIRECT);
         assertThat(db.rows("TABLE v")).hasSize(100);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"timescaledb", "citus"})
+    void norIsOneThatAnExtensionMayManage(String extension) {
+        db.execute("UPDATE pg_extension SET extname = '" + extension + "' WHERE extname = 'plpgsql'");
+
+        assertThat(load(large).target().publish()).isEqualTo(Publish.DIRECT);
+        assertThat(db.rows("TABLE t")).hasSize(100);
+    }
+
+    @Test
+    void aSmallTargetIsNotReplacedForTheRowsOfAnother() {
+        file("few.csv", "id,name\n1,a\n");
+        Manifest both = large.spec("""
+                sources: [{name: many, files: {path: ids}, estimatedRows: 2000000},
+                          {name: few, files: {path: few.csv}, estimatedRows: 20000}],
+                targets: [{sql: 'TABLE few', postgres: {secret: db, table: t}},
+                          {sql: 'TABLE many', sqlite: {path: many.sqlite, table: many}}]""");
+        String identity = db.one("SELECT 't'::regclass::oid");
+
+        load(both);
+
+        assertThat(db.one("SELECT 't'::regclass::oid")).isEqualTo(identity);
+        assertThat(db.rows("SELECT id, name FROM t")).containsExactly("1|a");
     }
 
     @Test

@@ -176,7 +176,14 @@ class TaskRetryTest extends LoadTest {
         DbLoadSpec spec =
                 Json.convert(Manifest.from("unused").postgres(atomic).tree().get("spec"), DbLoadSpec.class);
         Plan plan = new Plan(
-                ROWS, 2, null, 1536, 1536, 4, List.of(new TargetPlan("t", Method.COPY, 30, 4, null, null)), List.of());
+                ROWS,
+                2,
+                null,
+                1536,
+                1536,
+                4,
+                List.of(new TargetPlan("t", Method.COPY, 30, 4, null, null, null)),
+                List.of());
         return new Job("default", "test", "run", null, null, null, 1, spec, plan);
     }
 
