@@ -63,17 +63,20 @@ def dbload(
             [CLI / "bin/dbload", "run", "-o", "json", manifest],
             {"DBLOAD_JAVA_OPTS": heap},
         )
-        result = json.loads(done.output)["status"]["run"]
+        status = json.loads(done.output)["status"]
+        result = status["run"]
         if result["outcome"] == "Skipped":
             return Timing(done.seconds, 0, done.peak_mib, "skipped")
         write = result["rowsWritten"] / result["rowsPerSecond"] + sum(
             seconds(result["timings"].get(step, "")) for step in ("indexes", "publish")
         )
+        advice = re.search(r"set method: (\w+)", " ".join(status["plan"]["reasons"]))
         return Timing(
             done.seconds,
             write,
             done.peak_mib,
             "{method}, {publish}".format(**result["targets"][0]),
+            advice[1] if advice else "",
         )
 
     return load

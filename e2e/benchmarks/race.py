@@ -22,6 +22,7 @@ class Timing:
     write: float
     peak_mib: float
     note: str = ""
+    advised: str = ""  # the method that the plan names as faster than its own
 
 
 @dataclass(frozen=True)

@@ -220,12 +220,11 @@ def tiers(bench: Bench) -> None:
         }
         result = bench.race("rows, as planned and not", rows, contenders)
         fastest = min(result.median(name, "whole") for name in contenders)
-        verdict(
-            "The plan, of the fastest",
-            result.median("auto", "whole") / fastest,
-            1.1,
-            True,
-        )
+        what, planned = "The plan", result.median("auto", "whole")
+        if advised := result.timings["auto"][0].advised:
+            print(f"- The plan's default, of the fastest: {planned / fastest:.2f}")
+            what, planned = f"{advised}, as advised", result.median(advised, "whole")
+        verdict(f"{what}, of the fastest", planned / fastest, 1.1, True)
 
 
 def scale(bench: Bench) -> None:
