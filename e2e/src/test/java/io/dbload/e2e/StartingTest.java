@@ -46,8 +46,10 @@ class StartingTest extends ClusterTest {
 
     @Test
     void aLoadMayBeAppliedBeforeItsClaim() {
-        cluster.apply(
-                from("pvc://" + name + "/ids").source("estimatedRows: 5000000").json());
+        cluster.apply(from("pvc://" + name + "/ids")
+                .source("estimatedRows: 5000000")
+                .spec("spark: {executors: 2}")
+                .json());
 
         assertThat(until(status -> status != null && status.plan() != null)
                         .plan()
