@@ -3,13 +3,17 @@ package io.dbload.job.value;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.job.core.DateTimeText;
+import io.dbload.job.core.Encoding;
 import io.dbload.job.core.Field;
 import java.math.BigDecimal;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DateType;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
@@ -27,7 +31,15 @@ public final class Converters {
     private Converters() {}
 
     public static @Nullable Converter of(Field field, DataType to) {
+        if (field.encoding() instanceof Encoding.Array array && to instanceof ArrayType list) {
+            return ArrayValues.toList(array, list);
+        }
         boolean nested = Spelling.isNested(to);
+        Optional<Decoded> decoded = Decoded.of(field, meaning(to));
+        if (decoded.isPresent()) {
+            Converter fromText = nested ? NestedValues.fromJson(to) : of(DataTypes.StringType, to);
+            return fromText == null ? null : decoded.get().before(fromText);
+        }
         Converter plain =
                 nested && field.type() instanceof StringType ? NestedValues.fromJson(to) : of(field.type(), to);
         return plain == null ? null : respelling(field, to, plain);
@@ -48,6 +60,16 @@ public final class Converters {
                         : text -> text;
         boolean csv = field.syntax() == Field.Syntax.CSV;
         return plain.after(text -> csv && text.isBlank() ? null : style.apply(text));
+    }
+
+    private static Decoded.Meaning meaning(DataType to) {
+        if (to instanceof NumericType) {
+            return Decoded.Meaning.NUMBER;
+        }
+        if (Spelling.isNested(to)) {
+            return Decoded.Meaning.JSON;
+        }
+        return to instanceof StringType ? Decoded.Meaning.TEXT : Decoded.Meaning.RAW;
     }
 
     static @Nullable Converter of(DataType from, DataType to) {

@@ -1,0 +1,138 @@
+package io.dbload.job.value;
+
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import io.dbload.job.core.Encoding;
+import io.dbload.job.core.Field;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.catalyst.util.GenericArrayData;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the text that PostgreSQL prints for an array into a list or into JSON. */
+final class ArrayValues {
+    private static final Pattern JSON_NUMBER = Pattern.compile("-?\\d.*");
+
+    private ArrayValues() {}
+
+    /** Returns null if no element is a value of the list's innermost type. */
+    static @Nullable Converter toList(Encoding.Array array, ArrayType to) {
+        DataType innermost = to;
+        while (innermost instanceof ArrayType list) {
+            innermost = list.elementType();
+        }
+        Converter converter = Converters.of(array.element().withType(DataTypes.StringType), innermost);
+        if (converter == null) {
+            return null;
+        }
+        InternalRow holder = new GenericInternalRow(1);
+        Function<String, @Nullable Object> element = text -> {
+            holder.update(0, UTF8String.fromString(text));
+            try {
+                return converter.convert(holder, 0);
+            } catch (BadValue e) {
+                throw new BadValue("has an element that " + e.getMessage());
+            }
+        };
+        return (row, ordinal) -> list(parse(row.getUTF8String(ordinal).toString(), array.delimiter()), to, element);
+    }
+
+    /** Numbers, booleans and JSON stay what they are, and any other element becomes a string. */
+    static String toJson(Encoding.Array array, String text) {
+        return json(parse(text, array.delimiter()), array.element());
+    }
+
+    static String quote(String text) {
+        return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
+    }
+
+    private static ArrayData list(List<?> elements, ArrayType to, Function<String, @Nullable Object> convert) {
+        @Nullable Object[] values = new Object[elements.size()];
+        for (int i = 0; i < values.length; i++) {
+            Object element = elements.get(i);
+            if (element instanceof List<?> inner && to.elementType() instanceof ArrayType innerType) {
+                values[i] = list(inner, innerType, convert);
+            } else if (element instanceof List<?> || to.elementType() instanceof ArrayType) {
+                throw new BadValue("has another number of dimensions than its column's lists."
+                        + " To keep such arrays as text in a new table, cast the column to text in the source's query");
+            } else if (element != null) {
+                values[i] = convert.apply((String) element);
+            } else if (!to.containsNull()) {
+                throw new BadValue("lacks a value that its column requires");
+            }
+        }
+        return new GenericArrayData(values);
+    }
+
+    private static String json(@Nullable Object value, Field element) {
+        if (value == null) {
+            return "null";
+        }
+        if (value instanceof List<?> list) {
+            return list.stream().map(each -> json(each, element)).collect(Collectors.joining(",", "[", "]"));
+        }
+        String text = (String) value;
+        if (element.type() instanceof BooleanType) {
+            return String.valueOf(text.equals("t"));
+        }
+        if (element.encoding() instanceof Encoding.Array inner) {
+            return toJson(inner, text);
+        }
+        // NaN and the infinities become strings, as to_jsonb makes them.
+        boolean number = element.kind().type(DataTypes.DoubleType) instanceof NumericType
+                || element.type() instanceof NumericType;
+        boolean isJson = "json".equals(element.declared()) || "jsonb".equals(element.declared());
+        return isJson || (number && JSON_NUMBER.matcher(text).matches()) ? text : quote(text);
+    }
+
+    /** Each element is a string, null, or a list of the next dimension. The text is a server's, and so is well formed. */
+    private static List<@Nullable Object> parse(String text, char delimiter) {
+        if (text.startsWith("[")) {
+            throw new BadValue("does not start at the index 1, and a list would lose its bounds."
+                    + " To keep such arrays as text in a new table, cast the column to text in the source's query");
+        }
+        List<@Nullable Object> elements = new ArrayList<>();
+        parse(text, 0, delimiter, elements);
+        return elements;
+    }
+
+    /** Reads from an opening brace, and returns the position after its closing one. */
+    private static int parse(String text, int brace, char delimiter, List<@Nullable Object> elements) {
+        int at = brace + 1;
+        while (text.charAt(at) != '}') {
+            if (text.charAt(at) == delimiter) {
+                at++;
+            } else if (text.charAt(at) == '{') {
+                List<@Nullable Object> inner = new ArrayList<>();
+                elements.add(inner);
+                at = parse(text, at, delimiter, inner);
+            } else if (text.charAt(at) == '"') {
+                StringBuilder element = new StringBuilder();
+                for (at++; text.charAt(at) != '"'; at++) {
+                    element.append(text.charAt(text.charAt(at) == '\\' ? ++at : at));
+                }
+                elements.add(element.toString());
+                at++;
+            } else {
+                int start = at;
+                while (text.charAt(at) != delimiter && text.charAt(at) != '}') {
+                    at++;
+                }
+                String element = text.substring(start, at);
+                elements.add(element.equals("NULL") ? null : element);
+            }
+        }
+        return at + 1;
+    }
+}
