@@ -4,7 +4,7 @@
 
   <groupId>io.dbload</groupId>
   <artifactId>dbload-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>A Kubernetes operator that loads data through Spark, exactly once.</description>
 

@@ -13,7 +13,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
   annotations: {}
 # Only drivers ask for a token.
 automountServiceAccountToken: false
@@ -26,7 +26,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
@@ -36,7 +36,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 rules:
   - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, patch, delete, deletecollection]}
 ---
@@ -48,7 +48,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 rules:
   # patch is for the annotation dbload.io/fallback.
   - {apiGroups: [dbload.io], resources: [dbloads], verbs: [get, list, watch, patch]}
@@ -69,7 +69,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: dbload-job}
 subjects:
   - {kind: ServiceAccount, name: dbload-job, namespace: "default"}
@@ -82,7 +82,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: dbload-operator}
 subjects:
   - {kind: ServiceAccount, name: dbload-operator, namespace: "dbload"}
@@ -95,7 +95,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 spec:
   clusterIP: None
   selector:
@@ -112,7 +112,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 spec:
   replicas: 1
   # A lone replica holds no lease, so no successor may start beside it.
@@ -126,7 +126,7 @@ spec:
       labels:
         app.kubernetes.io/name: dbload
         app.kubernetes.io/instance: "dbload"
-        app.kubernetes.io/version: "0.1.0"
+        app.kubernetes.io/version: "0.2.0"
     spec:
       serviceAccountName: dbload-operator
       imagePullSecrets: []
@@ -145,12 +145,12 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: operator
-          image: "dbload.local/dbload-operator:0.1.0"
+          image: "dbload.local/dbload-operator:0.2.0"
           imagePullPolicy: IfNotPresent
           env:
             - {name: DBLOAD_LOG_FORMAT, value: text}
             - name: DBLOAD_SETTINGS
-              value: "{\"job\":{\"allowedImages\":[\"*\"],\"allowedServiceAccounts\":[],\"cpuRequest\":\"500m\",\"env\":[{\"name\":\"DBLOAD_LOG_FORMAT\",\"value\":\"text\"}],\"image\":\"dbload.local/dbload-job:0.1.0\",\"imagePullPolicy\":\"IfNotPresent\",\"imagePullSecrets\":[],\"keepPods\":\"24h\",\"maxMemory\":\"8Gi\",\"serviceAccount\":\"dbload-job\",\"serviceAccountAnnotations\":{}},\"maxConcurrentLoads\":10,\"metricsPerLoad\":true,\"namespace\":\"dbload\",\"namespaces\":[\"default\"]}"
+              value: "{\"job\":{\"allowedImages\":[\"*\"],\"allowedServiceAccounts\":[],\"cpuRequest\":\"500m\",\"env\":[{\"name\":\"DBLOAD_LOG_FORMAT\",\"value\":\"text\"}],\"image\":\"dbload.local/dbload-job:0.2.0\",\"imagePullPolicy\":\"IfNotPresent\",\"imagePullSecrets\":[],\"keepPods\":\"24h\",\"maxMemory\":\"8Gi\",\"serviceAccount\":\"dbload-job\",\"serviceAccountAnnotations\":{}},\"maxConcurrentLoads\":10,\"metricsPerLoad\":true,\"namespace\":\"dbload\",\"namespaces\":[\"default\"]}"
           ports:
             - {name: http, containerPort: 8080}
           startupProbe:
@@ -177,7 +177,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 spec:
   failurePolicy: Fail
   matchConstraints:
@@ -235,7 +235,7 @@ spec:
             && size(container.?securityContext.capabilities.add.orValue([])) == 0)
     - message: an executor's images must be among the chart's job.allowedImages
       expression: >-
-        variables.containers.all(container, ["*","dbload.local/dbload-job:0.1.0"].exists(allowed, allowed.endsWith('*') ? container.image.startsWith(allowed.substring(0, size(allowed) - 1)) : container.image == allowed))
+        variables.containers.all(container, ["*","dbload.local/dbload-job:0.2.0"].exists(allowed, allowed.endsWith('*') ? container.image.startsWith(allowed.substring(0, size(allowed) - 1)) : container.image == allowed))
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingAdmissionPolicyBinding
@@ -244,7 +244,7 @@ metadata:
   labels:
     app.kubernetes.io/name: dbload
     app.kubernetes.io/instance: "dbload"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 spec:
   policyName: dbload-job.dbload.dbload.io
   validationActions: [Deny]

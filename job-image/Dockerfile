@@ -1,5 +1,5 @@
 # Adds the class-data archive to the image that Maven has built. Making it runs the image's JVM, which Jib cannot do.
-#   docker build --build-arg IMAGE=REGISTRY/dbload-job:0.1.0 --tag REGISTRY/dbload-job:0.1.0 --push job-image
+#   docker build --build-arg IMAGE=REGISTRY/dbload-job:0.2.0 --tag REGISTRY/dbload-job:0.2.0 --push job-image
 ARG IMAGE
 FROM $IMAGE
 USER 0

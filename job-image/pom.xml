@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.dbload</groupId>
     <artifactId>dbload-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>dbload-job</artifactId>
 

@@ -1,0 +1,114 @@
+package io.dbload.job.state;
+
+/**
+ * What a target remembers of its sources from one run to the next. It is stored data, as JSON in the ledger.
+ *
+ * @param format absent in format 1
+ * @param fingerprint of all that was read, for {@code skipIfUnchanged}
+ * @param sources the incremental ones, by the hash of their place and name
+ */
+public record Memory(
+        @Nullable Integer format, @Nullable String fingerprint, Map<String, Memory.Progress> sources) {
+    public static final Memory NONE = new Memory(null, null, Map.of());
+
+    /** Format 2 adds {@link Progress#fingerprints}, {@link Progress#rewinds} and lists in a {@link StateStore}. */
+    private static final int FORMAT = 2;
+
+    /**
+     * How far one source is loaded.
+     *
+     * @param column absent where the source is read by file
+     * @param watermark the column's greatest value so far: a number, or a time in microseconds since 1970
+     * @param windowStart from where on the loaded rows have fingerprints here
+     * @param hashed the columns that the fingerprints cover
+     * @param seen pairs: the hash of a file's name and its length, in the order of the hashes; or, for a row that was
+     *     loaded under format 1, the hash of its spelling and its position as a double
+     * @param fingerprints triples in ascending order: the hash of a row's values, the hash of their spelling, and the
+     *     row's position as a double
+     * @param rewinds the ids of the rewinds that were carried out
+     */
+    public record Progress(
+            @Nullable String column,
+            @Nullable String watermark,
+            @Nullable String windowStart,
+            @Nullable List<String> hashed,
+            LongList seen,
+            @Nullable LongList fingerprints,
+            @Nullable List<String> rewinds) {
+
+        public static Progress start(@Nullable String column, @Nullable List<String> rewinds) {
+            return new Progress(column, null, null, null, LongList.EMPTY, null, rewinds);
+        }
+
+        public Progress withLists(LongList nextSeen, @Nullable LongList nextFingerprints) {
+            return new Progress(column, watermark, windowStart, hashed, nextSeen, nextFingerprints, rewinds);
+        }
+
+        /** Whether it knows of any row or file. */
+        public boolean hasLoaded() {
+            return seen.size() > 0 || (fingerprints != null && fingerprints.size() > 0);
+        }
+
+        private long longestList() {
+            return Math.max(seen.size(), fingerprints == null ? 0 : fingerprints.size());
+        }
+
+        private boolean fitsFirstFormat() {
+            return fingerprints == null && rewinds == null && seen.size() <= LongList.MOST_INLINE;
+        }
+    }
+
+    private interface ListMapper<E extends Exception> {
+        LongList map(LongList list) throws E;
+    }
+
+    public Memory {
+        if (format != null && format > FORMAT) {
+            throw Admissions.laterFormat();
+        }
+    }
+
+    /** In the oldest format that can hold it, so that an image of an earlier release can go on wherever that is safe. */
+    public static Memory of(@Nullable String fingerprint, Map<String, Progress> sources) {
+        return new Memory(
+                sources.values().stream().allMatch(Progress::fitsFirstFormat) ? null : FORMAT, fingerprint, sources);
+    }
+
+    /** The size of its longest list. */
+    public long longestList() {
+        return sources.values().stream().mapToLong(Progress::longestList).max().orElse(0);
+    }
+
+    public boolean needsStore() {
+        return longestList() > LongList.MOST_INLINE;
+    }
+
+    /** This memory with its long lists readable. None is read until it is needed. */
+    public Memory readFrom(StateStore store) {
+        return map(list -> list.readFrom(store));
+    }
+
+    /** Writes the long lists, and returns the memory that names them. */
+    public Memory writeTo(StateStore.Writer writer) throws IOException {
+        return map(list -> list.writeTo(writer));
+    }
+
+    /** This memory with all lists in its own JSON. */
+    public Memory inline() {
+        return map(LongList::inline);
+    }
+
+    private <E extends Exception> Memory map(ListMapper<E> mapper) throws E {
+        Map<String, Progress> mapped = new TreeMap<>();
+        for (Map.Entry<String, Progress> source : sources.entrySet()) {
+            LongList fingerprints = source.getValue().fingerprints();
+            mapped.put(
+                    source.getKey(),
+                    source.getValue()
+                            .withLists(
+                                    mapper.map(source.getValue().seen()),
+                                    fingerprints == null ? null : mapper.map(fingerprints)));
+        }
+        return new Memory(format, fingerprint, mapped);
+    }
+}
