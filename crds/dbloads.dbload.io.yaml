@@ -408,10 +408,28 @@ spec:
                           description: "How far before that value to look for rows that came late: a duration such as 5m, or for a number column a number in quotes. Default: 0."
                           pattern: "^[0-9]{1,18}$|^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                           type: string
+                        rewind:
+                          description: "Makes the next run read again what earlier runs have loaded. An append then adds those rows again, so remove them from the table first."
+                          properties:
+                            id:
+                              description: Any text. The next run rewinds if the target has not had a rewind with this id.
+                              maxLength: 63
+                              minLength: 1
+                              type: string
+                            to:
+                              description: "The value of incremental.column from which on rows are read again: a number in quotes, a date or a timestamp. Default: all rows, or all files."
+                              maxLength: 64
+                              minLength: 1
+                              type: string
+                          required:
+                          - id
+                          type: object
                       type: object
                       x-kubernetes-validations:
                       - message: lookback needs a column
                         rule: '!has(self.lookback) || has(self.column)'
+                      - message: rewind.to needs a column
+                        rule: '!has(self.rewind) || !has(self.rewind.to) || has(self.column)'
                     jdbc:
                       description: A table or a query in a database.
                       properties:
@@ -1627,6 +1645,11 @@ spec:
                         description: The most memory that the driver held.
                         type: integer
                     type: object
+                  warnings:
+                    description: "What the run found suspicious but not wrong, each with its remedy."
+                    items:
+                      type: string
+                    type: array
                   workHash:
                     description: A hash of the parts of the spec that its pods go by.
                     type: string

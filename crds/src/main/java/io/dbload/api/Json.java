@@ -6,6 +6,9 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
 
 /** JSON as the API server holds it: absent values are left out, and fields of a later release are passed over. */
 public final class Json {
@@ -28,14 +31,26 @@ public final class Json {
     /** @throws IllegalArgumentException if the text is not JSON of that type */
     public static <T> T read(String json, Class<T> type) {
         try {
-            T value = MAPPER.readValue(json, type);
-            if (value == null) {
-                throw new IllegalArgumentException("null is not a " + type.getSimpleName());
-            }
-            return value;
+            return present(MAPPER.readValue(json, type), type);
         } catch (JsonProcessingException e) {
             throw new IllegalArgumentException(e.getOriginalMessage(), e);
         }
+    }
+
+    /** Reads JSON that may be too long for one string. It fails as {@link #read(String, Class)} does. */
+    public static <T> T read(InputStream json, Class<T> type) throws IOException {
+        try {
+            return present(MAPPER.readValue(json, type), type);
+        } catch (JsonProcessingException e) {
+            throw new IllegalArgumentException(e.getOriginalMessage(), e);
+        }
+    }
+
+    private static <T> T present(@Nullable T value, Class<T> type) {
+        if (value == null) {
+            throw new IllegalArgumentException("null is not a " + type.getSimpleName());
+        }
+        return value;
     }
 
     public static <T> T convert(Object value, Class<T> type) {

@@ -12,12 +12,15 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Each system that a load writes to, with the pipeline that feeds it. They share one, unless their ledgers end at different
  * ticks: then each needs a time range of its own.
  */
 public final class Legs implements AutoCloseable {
+    private static final int MOST_WARNINGS = 10;
+
     private final Job job;
     private final Workspace workspace;
     private final Map<Optional<Instant>, Bound> bound = new LinkedHashMap<>();
@@ -51,6 +54,16 @@ public final class Legs implements AutoCloseable {
                 .flatMap(each -> each.pipeline().results().stream())
                 .distinct()
                 .toList();
+    }
+
+    /** Null if there are none. They are few enough for a pod's termination message. */
+    public @Nullable List<String> warnings() {
+        List<String> warnings = bound.values().stream()
+                .flatMap(each -> each.pipeline().warnings().stream())
+                .distinct()
+                .limit(MOST_WARNINGS)
+                .toList();
+        return warnings.isEmpty() ? null : warnings;
     }
 
     @Override

@@ -27,6 +27,7 @@ final class Events {
     private static final String NORMAL = "Normal";
     private static final String WARNING = "Warning";
 
+    private static final String SUSPICIOUS = "RunWarning";
     private static final Set<String> EXPECTED_WAITS = Set.of(Hold.QUEUED, Hold.WAITING, "Stopping");
 
     private final KubernetesClient client;
@@ -52,6 +53,9 @@ final class Events {
         }
         if (run != null && run.podCreated() && (runBefore == null || !runBefore.podCreated())) {
             emit(load, run, NORMAL, "PodCreated", "Created the pod " + run.pod() + ".");
+        }
+        if (run != null) {
+            run.warningsSince(runBefore).forEach(warning -> emit(load, run, WARNING, SUSPICIOUS, warning));
         }
         boolean moved = before.phase() != next.phase()
                 || !before.ready().orElseThrow().reason().equals(ready.reason())
@@ -82,7 +86,8 @@ final class Events {
                         load.getMetadata().getUid(),
                         load.getMetadata().getGeneration(),
                         run == null ? "" : List.of(run.id(), run.attempt(), run.retries()),
-                        reason))
+                        // One step may bring several warnings.
+                        reason.equals(SUSPICIOUS) ? message : reason))
                 .substring(0, 16);
         String now = clock.instant().truncatedTo(ChronoUnit.SECONDS).toString();
         try {

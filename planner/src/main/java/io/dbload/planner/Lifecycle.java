@@ -196,6 +196,13 @@ public final class Lifecycle {
     /** The pod has ended, or is given up for lost. */
     public Next ended(Report report) {
         RunBuilder run = statuses.editRun().error(null);
+        if (report.warnings() != null) {
+            run.warnings(Stream.of(run.warnings(), report.warnings())
+                    .filter(Objects::nonNull)
+                    .flatMap(List::stream)
+                    .distinct()
+                    .toList());
+        }
         if (report instanceof Report.Inspected inspected) {
             DbLoadStatusBuilder next = plan(
                     inspected.inspection(), Fallback.targetsOf(load), run.podDueAt(now.toString()), statuses.edit());

@@ -7,53 +7,57 @@ import io.dbload.api.spec.ViewSpec;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The views and sources that a target draws on. A name counts as used wherever it stands as a word, which errs on the
- * safe side and needs no parser.
+ * The views and sources that a target draws on.
  *
  * @param views in the order in which they can be made
  */
 public record Lineage(List<SourceSpec> sources, List<ViewSpec> views) {
+
+    /**
+     * Counts a name as used wherever it stands as a word. That needs no parser and never finds too few, and the hashes in
+     * ledgers are made of it, so it must not change. What a run reads is decided by the parsed query.
+     */
     public static Lineage of(DbLoadSpec spec, TargetSpec target) {
         return target.sql() == null ? new Lineage(spec.sources(), List.of()) : of(spec, target.sql());
     }
 
     public static Lineage of(DbLoadSpec spec, String query) {
-        StringBuilder sql = new StringBuilder(query);
+        return of(spec, query, Lineage::wordsOf);
+    }
+
+    /** @param usedBy tells which names a query uses */
+    public static Lineage of(DbLoadSpec spec, String query, Function<String, Predicate<String>> usedBy) {
+        Predicate<String> used = usedBy.apply(query);
         Deque<ViewSpec> views = new ArrayDeque<>();
         for (int i = spec.viewsOrDefault().size() - 1; i >= 0; i--) {
             ViewSpec view = spec.viewsOrDefault().get(i);
-            if (mentions(sql, view.name())) {
+            if (used.test(view.name())) {
                 views.addFirst(view);
-                sql.append('\n').append(view.sql());
+                used = used.or(usedBy.apply(view.sql()));
             }
         }
+        Predicate<String> usedByAny = used;
         return new Lineage(
                 spec.sources().stream()
-                        .filter(source -> mentions(sql, source.nameOrDefault()))
+                        .filter(source -> usedByAny.test(source.nameOrDefault()))
                         .toList(),
                 List.copyOf(views));
     }
 
-    /** Whether more than one target draws on a source or view. */
-    public static boolean shared(DbLoadSpec spec, String name) {
-        return spec.targets().stream()
-                        .filter(target -> of(spec, target).has(name))
-                        .count()
-                > 1;
+    public static Predicate<String> wordsOf(String query) {
+        return name -> Pattern.compile("(?i)\\b" + name + "\\b").matcher(query).find();
     }
 
-    private boolean has(String name) {
+    public boolean has(String name) {
         return Stream.concat(
                         sources.stream().map(SourceSpec::nameOrDefault),
                         views.stream().map(ViewSpec::name))
                 .anyMatch(name::equals);
-    }
-
-    private static boolean mentions(CharSequence sql, String name) {
-        return Pattern.compile("(?i)\\b" + name + "\\b").matcher(sql).find();
     }
 }

@@ -42,7 +42,11 @@ public sealed interface Report {
         }
     }
 
-    record Inspected(Inspection inspection) implements Report {}
+    record Inspected(Inspection inspection, @Nullable List<String> warnings) implements Report {
+        public Inspected(Inspection inspection) {
+            this(inspection, null);
+        }
+    }
 
     /** The run's rows are published, by this attempt or by an earlier one whose answer was lost. */
     record Loaded(
@@ -50,8 +54,19 @@ public sealed interface Report {
             List<TargetResult> targets,
             int executors,
             Map<Step, Long> millis,
-            @Nullable Usage usage)
+            @Nullable Usage usage,
+            @Nullable List<String> warnings)
             implements Report {
+
+        public Loaded(
+                List<SourceResult> sources,
+                List<TargetResult> targets,
+                int executors,
+                Map<Step, Long> millis,
+                @Nullable Usage usage) {
+            this(sources, targets, executors, millis, usage, null);
+        }
+
         public long rowsWritten() {
             return targets.stream().mapToLong(TargetResult::rowsWritten).sum();
         }
@@ -62,7 +77,11 @@ public sealed interface Report {
     }
 
     /** There was nothing to do. */
-    record Skipped(String reason) implements Report {}
+    record Skipped(String reason, @Nullable List<String> warnings) implements Report {
+        public Skipped(String reason) {
+            this(reason, null);
+        }
+    }
 
     record Failed(RunError error) implements Report {
         public static Failed of(ErrorCode code, String message) {
@@ -76,6 +95,11 @@ public sealed interface Report {
         WRITE,
         INDEXES,
         PUBLISH
+    }
+
+    /** What is suspicious but not wrong, each with its remedy. Absent if there is nothing. */
+    default @Nullable List<String> warnings() {
+        return null;
     }
 
     static Optional<Report> parse(@Nullable String json) {

@@ -7,6 +7,9 @@ import io.fabric8.generator.annotation.ValidationRule;
 import org.jspecify.annotations.Nullable;
 
 @ValidationRule(value = "!has(self.lookback) || has(self.column)", message = "lookback needs a column")
+@ValidationRule(
+        value = "!has(self.rewind) || !has(self.rewind.to) || has(self.column)",
+        message = "rewind.to needs a column")
 public record IncrementalSpec(
         @JsonPropertyDescription(
                 "A number, date or timestamp column that grows. Each run reads from its greatest value so far, and leaves out the rows that it has loaded.")
@@ -18,4 +21,14 @@ public record IncrementalSpec(
                 "How far before that value to look for rows that came late: a duration such as 5m, or for a number column a number in quotes. Default: 0.")
         @Pattern("^[0-9]{1,18}$|" + Formats.DURATION)
         @Nullable
-        String lookback) {}
+        String lookback,
+
+        @JsonPropertyDescription(
+                "Makes the next run read again what earlier runs have loaded. An append then adds those rows again, so remove them from the table first.")
+        @Nullable
+        RewindSpec rewind) {
+
+    public IncrementalSpec(@Nullable String column, @Nullable String lookback) {
+        this(column, lookback, null);
+    }
+}

@@ -89,4 +89,77 @@ public record Run(
         List<TargetResult> targets,
 
         @JsonPropertyDescription("Why the run, or the attempt before this one, failed.") @Nullable
-        RunError error) {}
+        RunError error,
+
+        @JsonPropertyDescription("What the run found suspicious but not wrong, each with its remedy.") @Nullable
+        List<String> warnings) {
+
+    /** A run without warnings. */
+    public Run(
+            String id,
+            @Nullable String token,
+            @Nullable String tick,
+            @Nullable String previousTick,
+            boolean dryRun,
+            String dataHash,
+            String workHash,
+            int attempt,
+            int retries,
+            @Nullable String pod,
+            String podDueAt,
+            boolean podCreated,
+            String startedAt,
+            @Nullable String finishedAt,
+            @Nullable Phase outcome,
+            @Nullable String message,
+            @Nullable String progress,
+            @Nullable String duration,
+            long rowsWritten,
+            long rowsRejected,
+            @Nullable Long rowsPerSecond,
+            @Nullable Integer executors,
+            @Nullable Map<String, String> timings,
+            @Nullable Usage usage,
+            @Nullable List<SourceResult> sources,
+            @Nullable List<TargetResult> targets,
+            @Nullable RunError error) {
+        this(
+                id,
+                token,
+                tick,
+                previousTick,
+                dryRun,
+                dataHash,
+                workHash,
+                attempt,
+                retries,
+                pod,
+                podDueAt,
+                podCreated,
+                startedAt,
+                finishedAt,
+                outcome,
+                message,
+                progress,
+                duration,
+                rowsWritten,
+                rowsRejected,
+                rowsPerSecond,
+                executors,
+                timings,
+                usage,
+                sources,
+                targets,
+                error,
+                null);
+    }
+
+    /** Its warnings that an earlier status did not have. */
+    public List<String> warningsSince(@Nullable Run earlier) {
+        List<String> known =
+                earlier != null && earlier.id.equals(id) && earlier.warnings != null ? earlier.warnings : List.of();
+        return warnings == null
+                ? List.of()
+                : warnings.stream().filter(warning -> !known.contains(warning)).toList();
+    }
+}

@@ -75,6 +75,9 @@ final class Console {
             }
             plan.reasons().forEach(reason -> out.println("  - " + reason));
         }
+        requireNonNull(status.run())
+                .warningsSince(before.run())
+                .forEach(warning -> notes.println(name + ": Warning: " + warning));
         if (fellBack) {
             notes.println(name + ": " + requireNonNull(status.run()).error() + " Falling back to jdbc.");
         } else if (status.phase() == Phase.RETRYING) {

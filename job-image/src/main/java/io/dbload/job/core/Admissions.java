@@ -30,6 +30,17 @@ public final class Admissions {
                         + ", and the edited spec would append its rows a second time. To confirm that, " + NEW_TOKEN);
     }
 
+    public static LoadException laterFormat() {
+        return new LoadException(
+                ErrorCode.TARGET_REFUSED, "The target's ledger was written by a later release of dbload. Upgrade.");
+    }
+
+    public static LoadException superseded() {
+        return new LoadException(
+                ErrorCode.SUPERSEDED,
+                "A later attempt or run of this load has taken over the table, so this one may not publish.");
+    }
+
     public static Optional<Target.Outcome> byExistence(String table, boolean exists, Mode mode) {
         if (mode == Mode.ERROR_IF_EXISTS && exists) {
             throw new LoadException(

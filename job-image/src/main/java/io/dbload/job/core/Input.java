@@ -1,6 +1,7 @@
 package io.dbload.job.core;
 
 import io.dbload.api.spec.TargetSpec;
+import io.dbload.job.state.Memory;
 import java.util.Optional;
 
 /** The rows of each target: its sources, through whatever the manifest puts between. */
@@ -10,6 +11,9 @@ public interface Input {
 
     /** Why a target has nothing to load, where a listing of files can tell. Starts no Spark. */
     Optional<String> nothingNew(TargetSpec target, Memory memory);
+
+    /** Tells that the target's table has no row, which is suspicious if its ledger says that some were loaded. */
+    default void foundEmpty(TargetSpec target, Memory memory) {}
 
     /** Fails, without Spark, if a source of the target is not there. */
     void check(TargetSpec target);

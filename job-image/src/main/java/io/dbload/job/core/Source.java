@@ -50,6 +50,11 @@ public interface Source {
         return new Extent(null, null, null);
     }
 
+    /** A sentence that says why the role may see only some of the rows, as under row-level security. Starts no Spark. */
+    default Optional<String> hiddenRows() {
+        return Optional.empty();
+    }
+
     /** Whether it has applied the manifest's {@code where} itself. */
     default boolean filters() {
         return false;

@@ -7,6 +7,7 @@ import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetResult;
 import io.dbload.api.status.Usage;
+import io.dbload.job.state.Memory;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
@@ -52,14 +53,15 @@ public interface Target extends AutoCloseable {
             Map<Integer, Outcome> outcomes,
             int executors,
             Map<Report.Step, Long> millis,
-            @Nullable Usage usage) {
+            @Nullable Usage usage,
+            @Nullable List<String> warnings) {
         Collection<Outcome> ordered = new TreeMap<>(outcomes).values();
         List<TargetResult> results = ordered.stream()
                 .filter(Outcome.Written.class::isInstance)
                 .map(outcome -> ((Outcome.Written) outcome).result())
                 .toList();
         return results.isEmpty()
-                ? new Report.Skipped(((Outcome.Skipped) ordered.iterator().next()).reason())
-                : new Report.Loaded(sources, results, executors, millis, usage);
+                ? new Report.Skipped(((Outcome.Skipped) ordered.iterator().next()).reason(), warnings)
+                : new Report.Loaded(sources, results, executors, millis, usage, warnings);
     }
 }

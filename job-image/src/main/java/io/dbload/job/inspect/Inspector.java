@@ -6,9 +6,9 @@ import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.Inspection;
 import io.dbload.job.Connectors;
 import io.dbload.job.Legs;
-import io.dbload.job.core.Memory;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.state.Memory;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,7 +26,7 @@ public final class Inspector {
             Map<Integer, Target.Outcome> settled = new HashMap<>();
             legs.forEach(leg -> settled.putAll(leg.target().settled(leg.pipeline())));
             if (settled.size() == job.spec().targets().size()) {
-                return Target.report(List.of(), settled, 0, Map.of(), null);
+                return Target.report(List.of(), settled, 0, Map.of(), null, opened.warnings());
             }
             Map<Integer, Target.Inspected> inspected = new TreeMap<>();
             legs.forEach(leg -> inspected.putAll(leg.target().inspect()));
@@ -38,9 +38,13 @@ public final class Inspector {
                     pending.put(first.job().spec().targets().get(index), target.memory());
                 }
             });
-            return new Report.Inspected(new Inspection(
-                    first.pipeline().inspect(pending),
-                    inspected.values().stream().map(Target.Inspected::facts).toList()));
+            return new Report.Inspected(
+                    new Inspection(
+                            first.pipeline().inspect(pending),
+                            inspected.values().stream()
+                                    .map(Target.Inspected::facts)
+                                    .toList()),
+                    opened.warnings());
         } catch (Exception
                 | OutOfMemoryError
                 | LinkageError e) { // Scala throws checked exceptions without declaring them

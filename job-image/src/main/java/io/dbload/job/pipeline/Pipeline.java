@@ -9,17 +9,18 @@ import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.SourceResult;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Input;
-import io.dbload.job.core.Memory;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
+import io.dbload.job.state.Memory;
 import io.dbload.planner.Hashes;
-import io.dbload.planner.Lineage;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 
@@ -29,6 +30,7 @@ public final class Pipeline implements Input, AutoCloseable {
     private final Function<SourceSpec, Source> connect;
     private final Map<SourceSpec, Tap> taps = new HashMap<>();
     private final Queries queries;
+    private final Set<String> warnings = new LinkedHashSet<>();
 
     public Pipeline(DbLoadSpec spec, Function<SourceSpec, Source> connect) {
         this.spec = spec;
@@ -41,7 +43,7 @@ public final class Pipeline implements Input, AutoCloseable {
         return spec.sources().stream()
                 .map(source -> pending.entrySet().stream()
                         .filter(target ->
-                                Lineage.of(spec, target.getKey()).sources().contains(source))
+                                QueryLineage.of(spec, target.getKey()).sources().contains(source))
                         .findFirst()
                         .map(target -> tap(source).inspect(target.getKey(), target.getValue()))
                         .orElse(new SourceFacts(0, null, null, "this run, which does not read it")))
@@ -64,6 +66,20 @@ public final class Pipeline implements Input, AutoCloseable {
     }
 
     @Override
+    public void foundEmpty(TargetSpec target, Memory memory) {
+        if (taps(target).stream().anyMatch(tap -> tap.goesOn(memory))) {
+            warnings.add(
+                    "%s is empty, but its ledger says that earlier runs loaded rows, which are not read again. If it was emptied by mistake, set incremental.rewind to load them again."
+                            .formatted(target.name()));
+        }
+    }
+
+    /** What has been found suspicious so far. */
+    public Set<String> warnings() {
+        return warnings;
+    }
+
+    @Override
     public void check(TargetSpec target) {
         taps(target).forEach(Tap::listing);
     }
@@ -80,6 +96,7 @@ public final class Pipeline implements Input, AutoCloseable {
                     memory,
                     engine,
                     new Source.Wishes(wishes.partitions(), typed, wishes.mayShuffle() && target.sql() == null));
+            tap.refuseIfAllHidden(target, rows, engine);
             drawn.put(tap.name(), rows);
             rows.progress().ifPresent(next -> progress.put(tap.key(), next));
         }
@@ -102,7 +119,7 @@ public final class Pipeline implements Input, AutoCloseable {
         if (target.checks() != null) {
             rows = Checks.passed(target, target.checks(), rows, engine);
         }
-        return Optional.of(new Feed(rows.inAtMost(wishes.partitions()), new Memory(fingerprint, progress)));
+        return Optional.of(new Feed(rows.inAtMost(wishes.partitions()), Memory.of(fingerprint, progress)));
     }
 
     /** What has been read of each source. */
@@ -130,7 +147,7 @@ public final class Pipeline implements Input, AutoCloseable {
     }
 
     private List<Tap> taps(TargetSpec target) {
-        return Lineage.of(spec, target).sources().stream().map(this::tap).toList();
+        return QueryLineage.of(spec, target).sources().stream().map(this::tap).toList();
     }
 
     private Tap tap(SourceSpec source) {
@@ -139,7 +156,8 @@ public final class Pipeline implements Input, AutoCloseable {
                 key -> new Tap(
                         source,
                         connect.apply(source),
-                        Lineage.shared(spec, source.nameOrDefault()),
-                        spec.skipIfUnchangedOrDefault()));
+                        QueryLineage.shared(spec, source.nameOrDefault()),
+                        spec.skipIfUnchangedOrDefault(),
+                        warnings::add));
     }
 }

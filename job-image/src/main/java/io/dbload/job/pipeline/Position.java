@@ -40,6 +40,10 @@ record Position(int ordinal, Field field) implements Serializable {
         return position;
     }
 
+    static BigDecimal of(DateTimeText time) {
+        return micros(time.epochDay(), time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L);
+    }
+
     boolean temporal() {
         return field.type() instanceof DateType
                 || field.type() instanceof TimestampType
@@ -66,9 +70,7 @@ record Position(int ordinal, Field field) implements Serializable {
             String text = row.get(ordinal, field.type()).toString().strip();
             DateTimeText time = field.type() instanceof StringType ? DateTimeText.parse(times.apply(text)) : null;
             if (time != null) {
-                return Optional.of(micros(
-                        time.epochDay(),
-                        time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L));
+                return Optional.of(of(time));
             }
             try {
                 return Optional.of(new BigDecimal(numbers.apply(text)));

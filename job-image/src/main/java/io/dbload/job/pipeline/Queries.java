@@ -14,7 +14,6 @@ import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.SqlText;
 import io.dbload.job.core.Style;
-import io.dbload.planner.Lineage;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -51,15 +50,15 @@ final class Queries {
     Rows run(TargetSpec target, Map<String, Tap.Drawn> sources, Engine engine) {
         SparkSession spark = engine.session();
         sources.forEach((name, drawn) -> drawn.table().get().createOrReplaceTempView(name));
-        for (ViewSpec view : Lineage.of(spec, target).views()) {
+        for (ViewSpec view : QueryLineage.of(spec, target).views()) {
             List<Object> key = List.of(
                     view.name(),
-                    Lineage.of(spec, view.sql()).sources().stream()
+                    QueryLineage.of(spec, view.sql()).sources().stream()
                             .map(source -> Optional.ofNullable(sources.get(source.nameOrDefault())))
                             .toList());
             views.computeIfAbsent(key, absent -> {
                         Dataset<Row> table = query(spark, view.sql(), "view " + view.name());
-                        return Lineage.shared(spec, view.name()) ? engine.kept(table) : table;
+                        return QueryLineage.shared(spec, view.name()) ? engine.kept(table) : table;
                     })
                     .createOrReplaceTempView(view.name());
         }

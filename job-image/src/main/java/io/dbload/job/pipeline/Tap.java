@@ -11,16 +11,18 @@ import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.SourceResult;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.Memory;
 import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
+import io.dbload.job.core.SourceRow;
+import io.dbload.job.state.Memory;
 import io.dbload.planner.Hashes;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -31,6 +33,8 @@ final class Tap {
     private final Source source;
     private final boolean shared;
     private final boolean hashed;
+    private final Consumer<String> warn;
+    private final Supplier<Optional<String>> hiddenRows;
     /** By what their targets remember: one that was added later needs older rows than the others. */
     private final Map<List<Object>, Drawn> drawn = new HashMap<>();
 
@@ -44,11 +48,13 @@ final class Tap {
     record Drawn(Supplier<Rows> rows, Supplier<Dataset<Row>> table, Optional<Memory.Progress> progress) {}
 
     /** @param hashed whether the load skips rows that are unchanged */
-    Tap(SourceSpec spec, Source source, boolean shared, boolean hashed) {
+    Tap(SourceSpec spec, Source source, boolean shared, boolean hashed, Consumer<String> warn) {
         this.spec = spec;
         this.source = source;
         this.shared = shared;
         this.hashed = hashed;
+        this.warn = warn;
+        this.hiddenRows = Lazy.of(source::hiddenRows);
     }
 
     String name() {
@@ -71,11 +77,36 @@ final class Tap {
         return newFiles(target, memory).filter(files -> files.names().isEmpty()).isPresent();
     }
 
+    /** Whether it leaves out rows or files that the target has loaded. */
+    boolean goesOn(Memory memory) {
+        return progress(memory).filter(Memory.Progress::hasLoaded).isPresent();
+    }
+
+    /** Rows that are only hidden from the role must not be taken for a source that has none. */
+    void refuseIfAllHidden(TargetSpec target, Drawn rows, Engine engine) {
+        hiddenRows.get().ifPresent(warn);
+        boolean replaces = target.modeOrDefault() == Mode.OVERWRITE || target.modeOrDefault() == Mode.REPLACE_WHERE;
+        if (replaces
+                && hiddenRows.get().isPresent()
+                && engine.compute(
+                        () -> rows.rows().get().rdd().map(SourceRow::origin).isEmpty())) {
+            throw new LoadException(
+                    ErrorCode.PERMISSION_DENIED,
+                    "%s No row of %s was read, so the rows of %s would only be deleted. Nothing was written. Read as a role that has BYPASSRLS, or add a policy that shows it the rows."
+                            .formatted(hiddenRows.get().get(), name(), target.name()));
+        }
+    }
+
     SourceFacts inspect(TargetSpec target, Memory memory) {
         SourceFacts measured = source.inspect(scope(newFiles(target, memory), watermark(target, memory)));
-        return spec.estimatedRows() == null
-                ? measured
-                : new SourceFacts(spec.estimatedRows(), measured.bytes(), measured.format(), measured.description());
+        hiddenRows.get().ifPresent(warn);
+        return new SourceFacts(
+                requireNonNullElse(spec.estimatedRows(), measured.rows()),
+                measured.bytes(),
+                measured.format(),
+                hiddenRows.get().isEmpty()
+                        ? measured.description()
+                        : measured.description() + ", where row-level security may hide rows from the role");
     }
 
     Drawn draw(TargetSpec target, Memory memory, Engine engine, Source.Wishes wishes) {
@@ -140,26 +171,28 @@ final class Tap {
     private Optional<NewFiles> newFiles(TargetSpec target, Memory memory) {
         return Optional.ofNullable(spec.incremental())
                 .filter(incremental -> incremental.column() == null)
-                .map(incremental ->
-                        NewFiles.of(source.check().orElseThrow(), progress(memory), target.modeOrDefault()));
+                .map(incremental -> NewFiles.of(
+                        source.check().orElseThrow(), progress(memory).orElseThrow(), target.modeOrDefault()));
     }
 
     private Optional<Watermark> watermark(TargetSpec target, Memory memory) {
         return Optional.ofNullable(spec.incremental())
                 .filter(incremental -> incremental.column() != null)
-                .map(incremental -> new Watermark(incremental, progress(memory), target.modeOrDefault()));
+                .map(incremental -> new Watermark(spec, progress(memory).orElseThrow(), target.modeOrDefault(), warn));
     }
 
+    /** Empty unless the source is incremental. */
     private Optional<Memory.Progress> progress(Memory memory) {
-        Optional<Memory.Progress> progress = Optional.ofNullable(
-                spec.incremental() == null ? null : memory.sources().get(key()));
+        Optional<Memory.Progress> progress = Optional.ofNullable(spec.incremental())
+                .map(incremental -> Rewind.apply(
+                        incremental, Optional.ofNullable(memory.sources().get(key()))));
         if (progress.isPresent()
                 && !Objects.equals(
                         progress.get().column(),
                         requireNonNull(spec.incremental()).column())) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
-                    "%s was loaded by %s so far, and by anything else its rows would be loaded again. Set that back, or start over with a new table."
+                    "%s was loaded by %s so far, and by anything else its rows would be loaded again. Set that back, or say by incremental.rewind from where to load."
                             .formatted(
                                     name(),
                                     progress.get().column() == null

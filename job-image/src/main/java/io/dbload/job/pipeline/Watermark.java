@@ -6,55 +6,91 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.IncrementalSpec;
 import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Iterators;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.Memory;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.state.LongList;
+import io.dbload.job.state.Memory;
+import java.io.Serializable;
 import java.math.BigDecimal;
-import java.util.Arrays;
-import java.util.Comparator;
-import java.util.HashMap;
-import java.util.Iterator;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.ObjectUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
  * An incremental read by a column. It starts at the greatest value so far less the lookback, inclusive, and leaves out
  * the rows of that window that were loaded before, which it knows by their fingerprints.
  */
 final class Watermark {
-    /** Their fingerprints pass through the driver and into the ledger, at 16 bytes each. */
-    private static final int MOST_IN_WINDOW = 5_000_000;
+    /** No clock is this far ahead, so a later time is a mistake, which must not carry the watermark with it. */
+    private static final Duration FUTURE = Duration.ofDays(1);
 
+    /**
+     * Release 0.1.0 checks no format in PostgreSQL, and would append the window again. It stops at a hashed column that
+     * the source lacks, and shows its name.
+     */
+    private static final String FORMAT_GUARD = "(none: this ledger needs an image of dbload 0.2.0 or later)";
+
+    private final SourceSpec source;
+    private final IncrementalSpec spec;
     private final String column;
     private final String lookback;
     private final boolean upsert;
-    private final Optional<Memory.Progress> before;
+    private final Memory.Progress before;
+    private final Optional<BigDecimal> loadedUpTo;
+    private final WatermarkWarnings warnings;
 
     record Advance(Rows rows, Memory.Progress progress) {}
 
-    Watermark(IncrementalSpec spec, Optional<Memory.Progress> before, Mode mode) {
+    /**
+     * The rows that have a position.
+     *
+     * @param greatest of those that are not in the future
+     * @param inLastWindow those that are not past the last watermark
+     */
+    private record Extent(
+            long rows,
+            long inLastWindow,
+            long inFuture,
+            @Nullable BigDecimal greatest) implements Serializable {
+        Extent and(Extent other) {
+            return new Extent(
+                    rows + other.rows,
+                    inLastWindow + other.inLastWindow,
+                    inFuture + other.inFuture,
+                    ObjectUtils.max(greatest, other.greatest));
+        }
+    }
+
+    Watermark(SourceSpec source, Memory.Progress before, Mode mode, Consumer<String> warn) {
+        this.source = source;
+        this.spec = requireNonNull(source.incremental());
         this.upsert = mode == Mode.UPSERT;
         this.column = requireNonNull(spec.column());
         this.lookback = requireNonNullElse(spec.lookback(), "0");
-        this.before = before.filter(progress -> progress.watermark() != null);
+        this.before = before;
+        this.loadedUpTo = Optional.ofNullable(before.watermark()).map(BigDecimal::new);
+        this.warnings = new WatermarkWarnings(source.nameOrDefault(), column, warn);
     }
 
     Optional<Source.Since> since() {
-        return before.map(progress ->
-                new Source.Since(column, windowStart(new BigDecimal(requireNonNull(progress.watermark())))));
+        return loadedUpTo.map(watermark -> new Source.Since(column, windowStart(watermark)));
     }
 
     Advance advance(Rows read, Frames frames, Engine engine) {
@@ -64,33 +100,92 @@ final class Watermark {
                     ErrorCode.INVALID_SPEC,
                     "lookback must be a duration for a date or timestamp column, and a number for a number column.");
         }
+        Rewind.check(spec.rewind(), position);
         // Kept, so that the rows that are remembered are the very rows that are written.
         Rows rows = frames.kept(read.replacedBy(fromStart(
                 read.rdd(), position, since().map(Source.Since::position).orElse(null))));
-        Optional<BigDecimal> watermark = Stream.concat(
-                        before.map(Memory.Progress::watermark).map(BigDecimal::new).stream(),
-                        engine.run(rows.rdd(), (partition, items) -> greatest(items, position)).stream()
-                                .flatMap(List::stream))
-                .max(Comparator.naturalOrder());
-        if (watermark.isEmpty()) {
-            return new Advance(rows, new Memory.Progress(column, null, null, null, ""));
+        BigDecimal horizon = position.temporal()
+                ? BigDecimal.valueOf(DateTimeUtils.instantToMicros(Instant.now().plus(FUTURE)))
+                : null;
+        Extent extent = measure(engine, rows, position, loadedUpTo.orElse(null), horizon);
+        BigDecimal watermark = ObjectUtils.max(loadedUpTo.orElse(null), extent.greatest());
+        if (watermark == null && extent.rows() == 0) {
+            return new Advance(rows, before);
         }
-        BigDecimal start = windowStart(watermark.get());
-        long[] seen = before.map(Memory.Progress::pairs).orElse(new long[0]);
-        BigDecimal loadedUpTo =
-                before.map(Memory.Progress::watermark).map(BigDecimal::new).orElse(null);
+        if (watermark == null) {
+            watermark = BigDecimal.valueOf(DateTimeUtils.instantToMicros(Instant.now()));
+        }
+        if (horizon != null && watermark.compareTo(horizon) > 0) {
+            warnings.watermarkInFuture(watermark);
+        } else if (extent.inFuture() > 0) {
+            warnings.rowsInFuture(extent.inFuture());
+        }
+        return withoutLoaded(engine, rows, position, extent, watermark);
+    }
+
+    private Advance withoutLoaded(Engine engine, Rows rows, Position position, Extent extent, BigDecimal watermark) {
+        BigDecimal start = windowStart(watermark);
         List<String> hashed = hashedColumns(rows);
-        RowHash hash = new RowHash(rows.fields(), hashed);
-        List<long[]> window =
-                engine.run(rows.rdd(), (partition, items) -> window(items, position, hash, loadedUpTo, start));
-        return compare(rows, window, seen, hashed, watermark.get(), start);
+        RowHash spelling = new RowHash(rows.fields(), hashed);
+        WindowMatch match = new WindowMatch(upsert, start.doubleValue());
+        // On a first run only the next window matters. Later any row may be known, even one past the watermark.
+        WindowRows.Hasher hasher =
+                byValue(position, new ValueHash(rows.fields(), hashed), spelling, before.hasLoaded() ? null : start);
+        LongList fingerprints = match.match(
+                requireNonNullElse(before.fingerprints(), LongList.EMPTY),
+                WindowRows.sorted(engine, rows.rdd(), extent.rows(), hasher));
+        LongList firstFormat = before.seen().size() == 0
+                ? LongList.EMPTY
+                : match.matchFirstFormat(
+                        before.seen(),
+                        WindowRows.sorted(
+                                engine, without(rows.rdd(), match.loaded()), extent.rows(), bySpelling(spelling)));
+        judge(match, extent);
+        return new Advance(
+                rows.replacedBy(without(rows.rdd(), match.loaded())),
+                new Memory.Progress(
+                        column,
+                        watermark.toPlainString(),
+                        start.toPlainString(),
+                        Stream.concat(hashed.stream(), Stream.of(FORMAT_GUARD)).toList(),
+                        firstFormat,
+                        fingerprints,
+                        before.rewinds()));
+    }
+
+    /** Says what is suspicious in the difference between the remembered window and the one that was read. */
+    private void judge(WindowMatch match, Extent extent) {
+        if (match.respelled() > 0) {
+            warnings.respelled(match.respelled());
+        }
+        // Each delivery of files may well hold other rows than the last.
+        if (source.files() != null || match.vanished() == 0) {
+            return;
+        }
+        long known = match.loaded().getLongCardinality();
+        if (extent.rows() == 0) {
+            warnings.nothingAtWatermark();
+        } else if (!upsert
+                && before.fingerprints() == null
+                && match.vanished() > known
+                && extent.inLastWindow() - known >= match.vanished()) {
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "Most rows of %s within the lookback differ from those that dbload 0.1 loaded, as they do when a column's type has changed, and would be appended again. Nothing was written. Set the type back for one run, use mode upsert, or say by incremental.rewind from where to load."
+                            .formatted(source.nameOrDefault()));
+        } else if (!upsert && extent.rows() > known) {
+            warnings.changedUnderAppend(match.vanished());
+        }
     }
 
     /** An append keeps to those of its first run, or a column that is added would make every row of the window look new. */
     private List<String> hashedColumns(Rows rows) {
         List<String> present = rows.fields().stream().map(Field::name).toList();
-        List<String> hashed =
-                upsert ? present : before.map(Memory.Progress::hashed).orElse(present);
+        List<String> hashed = upsert || before.hashed() == null
+                ? present
+                : before.hashed().stream()
+                        .filter(name -> !name.equals(FORMAT_GUARD))
+                        .toList();
         Optional<String> gone =
                 hashed.stream().filter(name -> !present.contains(name)).findFirst();
         if (gone.isPresent()) {
@@ -102,55 +197,13 @@ final class Watermark {
         return hashed;
     }
 
-    /** Rows that are alike count one by one: of three, with two loaded before, one is new. */
-    private Advance compare(
-            Rows rows, List<long[]> window, long[] seen, List<String> hashed, BigDecimal watermark, BigDecimal start) {
-        double keepFrom = start.doubleValue();
-        LongStream.Builder remembered = LongStream.builder();
-        Map<Long, Integer> unmatched = new HashMap<>();
-        for (int i = 0; i < seen.length; i += 2) {
-            unmatched.merge(seen[i], 1, Integer::sum);
-            // An upsert forgets what the source no longer holds, since a row may change back to that.
-            if (!upsert && Double.longBitsToDouble(seen[i + 1]) >= keepFrom) {
-                remembered.add(seen[i]).add(seen[i + 1]);
-            }
-        }
-        LongStream.Builder loaded = LongStream.builder();
-        for (long[] part : window) {
-            for (int i = 0; i < part.length; i += 3) {
-                boolean known = unmatched.getOrDefault(part[i], 0) > 0;
-                if (known) {
-                    unmatched.merge(part[i], -1, Integer::sum);
-                    loaded.add(part[i + 2]);
-                }
-                if ((upsert || !known) && Double.longBitsToDouble(part[i + 1]) >= keepFrom) {
-                    remembered.add(part[i]).add(part[i + 1]);
-                }
-            }
-        }
-        long[] pairs = remembered.build().toArray();
-        refuseCrowd(pairs.length / 2);
-        long[] origins = loaded.build().sorted().toArray();
-        return new Advance(
-                rows.replacedBy(without(rows.rdd(), origins)),
-                new Memory.Progress(
-                        column,
-                        watermark.toPlainString(),
-                        start.toPlainString(),
-                        hashed,
-                        Memory.Progress.encode(pairs)));
-    }
-
     /** Never before the last window, even if the lookback has grown: no fingerprint would hold those rows back. */
     private BigDecimal windowStart(BigDecimal watermark) {
         BigDecimal span = lookback.matches("\\d+")
                 ? new BigDecimal(lookback)
                 : BigDecimal.valueOf(Formats.duration(lookback).toMillis()).movePointRight(3);
         BigDecimal start = watermark.subtract(span);
-        return before.map(Memory.Progress::windowStart)
-                .map(BigDecimal::new)
-                .map(start::max)
-                .orElse(start);
+        return before.windowStart() == null ? start : start.max(new BigDecimal(before.windowStart()));
     }
 
     private static JavaRDD<SourceRow> fromStart(
@@ -186,52 +239,55 @@ final class Watermark {
         });
     }
 
-    private static List<BigDecimal> greatest(Iterator<SourceRow> rows, Position position) {
-        Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
-        BigDecimal greatest = null;
-        while (rows.hasNext()) {
-            SourceRow row = rows.next();
-            if (row.flaw() == null) {
-                BigDecimal value = reader.apply(row.values()).orElseThrow();
-                greatest = greatest == null ? value : greatest.max(value);
-            }
-        }
-        return Stream.ofNullable(greatest).toList();
-    }
-
-    /** Fingerprint, position and origin of each row in the last window or in the next. */
-    private static long[] window(
-            Iterator<SourceRow> rows,
+    private static Extent measure(
+            Engine engine,
+            Rows rows,
             Position position,
-            RowHash hash,
             @Nullable BigDecimal loadedUpTo,
-            BigDecimal start) {
-        Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
-        LongStream.Builder found = LongStream.builder();
-        for (long count = 0; rows.hasNext(); ) {
-            SourceRow row = rows.next();
-            BigDecimal value = row.flaw() == null ? reader.apply(row.values()).orElseThrow() : null;
-            if (value != null
-                    && (value.compareTo(start) >= 0 || (loadedUpTo != null && value.compareTo(loadedUpTo) <= 0))) {
-                found.add(hash.of(row))
-                        .add(Double.doubleToLongBits(value.doubleValue()))
-                        .add(row.origin());
-                refuseCrowd(++count / 2);
+            @Nullable BigDecimal horizon) {
+        Extent none = new Extent(0, 0, 0, null);
+        List<Extent> parts = engine.run(rows.rdd(), (partition, items) -> {
+            Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
+            Extent extent = none;
+            while (items.hasNext()) {
+                SourceRow row = items.next();
+                if (row.flaw() == null) {
+                    BigDecimal value = reader.apply(row.values()).orElseThrow();
+                    boolean old = loadedUpTo != null && value.compareTo(loadedUpTo) <= 0;
+                    boolean future = horizon != null && value.compareTo(horizon) > 0;
+                    extent = extent.and(new Extent(1, old ? 1 : 0, future ? 1 : 0, future ? null : value));
+                }
             }
-        }
-        return found.build().toArray();
+            return extent;
+        });
+        return parts.stream().reduce(none, Extent::and);
     }
 
-    private static JavaRDD<SourceRow> without(JavaRDD<SourceRow> rows, long[] sortedOrigins) {
-        return rows.filter(row -> Arrays.binarySearch(sortedOrigins, row.origin()) < 0);
+    /** @param from the least position that is wanted, if any */
+    private static WindowRows.Hasher byValue(
+            Position position, ValueHash values, RowHash spelling, @Nullable BigDecimal from) {
+        return () -> {
+            Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
+            return row -> {
+                BigDecimal at = row.flaw() == null ? reader.apply(row.values()).orElseThrow() : null;
+                return at == null || (from != null && at.compareTo(from) < 0)
+                        ? null
+                        : new WindowRows.Fingerprint(
+                                values.of(row.values()), spelling.of(row), at.doubleValue(), row.origin());
+            };
+        };
     }
 
-    private static void refuseCrowd(long count) {
-        if (count > MOST_IN_WINDOW) {
-            throw new LoadException(
-                    ErrorCode.INVALID_SPEC,
-                    "More than " + Formats.count(MOST_IN_WINDOW, "row")
-                            + " lie within the lookback of the greatest value of incremental.column. Shorten it, or choose a finer column.");
-        }
+    private static WindowRows.Hasher bySpelling(RowHash spelling) {
+        return () ->
+                row -> row.flaw() == null ? new WindowRows.Fingerprint(spelling.of(row), 0, 0, row.origin()) : null;
+    }
+
+    private static JavaRDD<SourceRow> without(JavaRDD<SourceRow> rows, Roaring64NavigableMap origins) {
+        // A copy, since the match may go on.
+        Roaring64NavigableMap left = new Roaring64NavigableMap();
+        left.or(origins);
+        left.runOptimize();
+        return rows.filter(row -> !left.contains(row.origin()));
     }
 }

@@ -1,5 +1,12 @@
 package io.dbload.job.state;
 
+import io.dbload.job.core.Admissions;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What a target remembers of its sources from one run to the next. It is stored data, as JSON in the ledger.
  *
@@ -7,8 +14,7 @@ package io.dbload.job.state;
  * @param fingerprint of all that was read, for {@code skipIfUnchanged}
  * @param sources the incremental ones, by the hash of their place and name
  */
-public record Memory(
-        @Nullable Integer format, @Nullable String fingerprint, Map<String, Memory.Progress> sources) {
+public record Memory(@Nullable Integer format, @Nullable String fingerprint, Map<String, Memory.Progress> sources) {
     public static final Memory NONE = new Memory(null, null, Map.of());
 
     /** Format 2 adds {@link Progress#fingerprints}, {@link Progress#rewinds} and lists in a {@link StateStore}. */

@@ -15,8 +15,10 @@ import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Admissions;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.Memory;
+import io.dbload.job.core.Shutdown;
 import io.dbload.job.core.SqlText;
+import io.dbload.job.state.Memory;
+import io.dbload.job.state.StateStore;
 import io.dbload.job.store.Place;
 import io.dbload.job.value.Reject;
 import io.dbload.planner.RunIdentity;
@@ -82,9 +84,11 @@ public record Delivery(
         return TargetResult.of(spec.name(), plan.method(), requireNonNull(plan.publish()), count, rejected);
     }
 
-    /** The journal to publish with the rows. */
-    public Journal journalWith(TargetResult result) {
-        return journal.with(RunIdentity.of(job, spec), result, memory);
+    /** Writes the long lists of the memory, and returns the journal to publish with the rows. */
+    public Journal journalWith(TargetResult result, StateStore.Writer state) throws IOException {
+        Journal next = journal.with(RunIdentity.of(job, spec), job.startedAt(), result, memory.writeTo(state));
+        Shutdown.refuseToPublish();
+        return next;
     }
 
     /** Writes bad rows as lines of JSON, to {@code _dbload/rejects} in the table's folder. */

@@ -172,6 +172,7 @@ public final class Folder {
                         String.valueOf(manifest.version() + 1),
                         (long) added.size(),
                         added.stream().mapToLong(FolderManifest.Part::bytes).sum());
+        StateFiles state = new StateFiles(delivery.job(), place);
         FolderManifest next = manifest.next(
                 change.layout(),
                 Stream.concat(change.kept().stream(), added.stream()).toList(),
@@ -181,8 +182,9 @@ public final class Folder {
                         .collect(Collectors.toMap(
                                 path -> path, path -> FolderManifest.stamp(requireNonNull(listing.get(path))))),
                 Journal.key(delivery.job()),
-                delivery.journalWith(result));
+                state.journalFor(delivery, result));
         put(next);
+        state.removeReplaced();
         manifest = next;
         try {
             tidy();

@@ -1,7 +1,5 @@
 package io.dbload.job.table;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
 import java.io.IOException;
@@ -58,7 +56,7 @@ public record FolderManifest(
     /** Empty if it is damaged, another program's, or of a later release. */
     public static Optional<FolderManifest> parse(InputStream json) throws IOException {
         try {
-            return Optional.of(Json.read(new String(json.readAllBytes(), UTF_8), FolderManifest.class))
+            return Optional.of(Json.read(json, FolderManifest.class))
                     .filter(manifest -> manifest.format() == FORMAT && manifest.id() != null);
         } catch (IllegalArgumentException e) {
             return Optional.empty();

@@ -2,6 +2,7 @@ package io.dbload.job.table;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.TargetSpec;
+import io.dbload.job.state.StateStore;
 import io.dbload.job.store.Place;
 import java.io.IOException;
 
@@ -18,6 +19,16 @@ public abstract class FolderStore implements Store {
     @Override
     public final Journal journal(TargetSpec target) {
         return folder.manifest().ledgers().getOrDefault(Journal.key(job), Journal.EMPTY);
+    }
+
+    @Override
+    public final StateStore state(TargetSpec target) {
+        return new StateFiles(job, folder.place());
+    }
+
+    @Override
+    public final boolean isEmpty(TargetSpec target) {
+        return folder.published().isEmpty() && folder.foreign().isEmpty();
     }
 
     @Override

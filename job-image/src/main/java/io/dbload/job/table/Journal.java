@@ -1,16 +1,22 @@
 package io.dbload.job.table;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Admissions;
 import io.dbload.job.core.Causes;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.Memory;
+import io.dbload.job.state.Memory;
+import io.dbload.job.store.StoreFailures;
 import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Comparator;
@@ -29,19 +35,26 @@ import org.jspecify.annotations.Nullable;
  * @param memory what the last of them left for the next
  */
 public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
-    private static final int FORMAT = 1;
+    /** Format 2 has a memory of that format. A journal that has none is still written as format 1. */
+    private static final int FORMAT = 2;
+
     private static final int RESULTS_KEPT = 10;
 
-    public static final Journal EMPTY = new Journal(FORMAT, List.of(), Memory.NONE);
+    public static final Journal EMPTY = new Journal(1, List.of(), Memory.NONE);
 
-    /** @param dropped whether the table that it wrote has been dropped since */
+    /**
+     * @param dropped whether the table that it wrote has been dropped since
+     * @param startedAt when the run began; absent where release 0.1.0 recorded it
+     */
     public record Entry(
-            RunIdentity run, boolean dropped, @Nullable TargetResult result) {}
+            RunIdentity run,
+            boolean dropped,
+            @Nullable TargetResult result,
+            @Nullable String startedAt) {}
 
     public Journal {
         if (format > FORMAT) {
-            throw new LoadException(
-                    ErrorCode.TARGET_REFUSED, "The target's ledger was written by a later release of dbload. Upgrade.");
+            throw Admissions.laterFormat();
         }
     }
 
@@ -51,8 +64,15 @@ public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
     }
 
     public static Journal parse(String json, String table) {
-        try {
+        return parse(new ByteArrayInputStream(json.getBytes(UTF_8)), table);
+    }
+
+    /** Reads and closes a journal, which in format 1 may be larger than the heap. */
+    public static Journal parse(InputStream json, String table) {
+        try (json) {
             return Json.read(json, Journal.class);
+        } catch (IOException e) {
+            throw StoreFailures.ofWriting(table, e);
         } catch (IllegalArgumentException e) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED, "The ledger of " + table + " cannot be read: " + Causes.describe(e), e);
@@ -73,18 +93,23 @@ public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
                 .findFirst();
     }
 
+    /** Whether a run that began after the job's has published. */
+    boolean supersedes(Job job) {
+        return runs.stream().anyMatch(entry -> job.supersededBy(entry.startedAt(), Instant.now()));
+    }
+
     public Journal afterDrop() {
         return new Journal(
-                FORMAT,
+                1,
                 runs.stream()
-                        .map(entry -> new Entry(entry.run(), true, entry.result()))
+                        .map(entry -> new Entry(entry.run(), true, entry.result(), entry.startedAt()))
                         .toList(),
                 Memory.NONE);
     }
 
     /** An old run stays only for a token or a spec that no later run has, or for the newest tick. */
-    public Journal with(RunIdentity run, TargetResult result, Memory next) {
-        Deque<Entry> kept = new ArrayDeque<>(List.of(new Entry(run, false, result)));
+    public Journal with(RunIdentity run, @Nullable String startedAt, TargetResult result, Memory next) {
+        Deque<Entry> kept = new ArrayDeque<>(List.of(new Entry(run, false, result, startedAt)));
         Optional<Instant> newestTick =
                 runs.stream().flatMap(entry -> entry.run().time().stream()).max(Comparator.naturalOrder());
         Set<String> tokens = new HashSet<>();
@@ -98,9 +123,9 @@ public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
             if (kept.size() < RESULTS_KEPT) {
                 kept.addFirst(entry);
             } else if (newToken || newSpec) {
-                kept.addFirst(new Entry(entry.run(), entry.dropped(), null));
+                kept.addFirst(new Entry(entry.run(), entry.dropped(), null, null));
             }
         }
-        return new Journal(FORMAT, List.copyOf(kept), next);
+        return new Journal(next.format() == null ? 1 : FORMAT, List.copyOf(kept), next);
     }
 }

@@ -5,6 +5,7 @@ import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.state.StateStore;
 import java.io.IOException;
 import java.util.List;
 
@@ -16,6 +17,12 @@ public interface Store extends AutoCloseable {
     boolean exists(TargetSpec target);
 
     Journal journal(TargetSpec target) throws IOException;
+
+    /** Where the long lists are that the journal of an existing table names. */
+    StateStore state(TargetSpec target);
+
+    /** Whether a table that exists has no row. */
+    boolean isEmpty(TargetSpec target) throws IOException;
 
     /** Of a table that exists. Empty if it is to get the columns of its rows. */
     List<Slot> columns(TargetSpec target, Engine engine) throws IOException;

@@ -18,10 +18,11 @@ import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.Stopwatch;
 import io.dbload.job.core.Target;
+import io.dbload.job.pipeline.QueryLineage;
+import io.dbload.job.state.Memory;
 import io.dbload.job.store.StoreFailures;
 import io.dbload.planner.Continuity;
 import io.dbload.planner.Hashes;
-import io.dbload.planner.Lineage;
 import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
 import java.io.IOException;
@@ -112,7 +113,7 @@ public final class StoredTarget implements Target {
                         index,
                         new Inspected(
                                 new TargetFacts(opened.exists(spec(index)), 0, null, null, null, null),
-                                opened.journal(spec(index)).memory()));
+                                memory(opened, spec(index), opened.journal(spec(index)))));
             }
             return inspected;
         });
@@ -132,8 +133,14 @@ public final class StoredTarget implements Target {
                 TargetSpec spec = spec(index);
                 TargetPlan planned = plan.targets().get(index);
                 Journal journal = opened.journal(spec);
-                Optional<Input.Feed> feed =
-                        input.read(spec, journal.memory(), engine, new Source.Wishes(planned.partitions(), true, true));
+                if (journal.supersedes(job)) {
+                    throw Admissions.superseded();
+                }
+                Optional<Input.Feed> feed = input.read(
+                        spec,
+                        memory(opened, spec, journal),
+                        engine,
+                        new Source.Wishes(planned.partitions(), true, true));
                 if (feed.isEmpty()) {
                     outcomes.put(index, Outcome.unchanged(spec));
                     continue;
@@ -185,7 +192,8 @@ public final class StoredTarget implements Target {
             TargetSpec spec = spec(index);
             Journal journal = opened.journal(spec);
             Continuity continuity = Continuity.of(
-                    Lineage.of(job.spec(), spec), journal.memory().sources().keySet());
+                    QueryLineage.of(job.spec(), spec),
+                    journal.memory().sources().keySet());
             Verdict verdict =
                     Verdict.of(RunIdentity.of(job, spec), spec.modeOrDefault(), journal.history(), continuity);
             Optional<Outcome> outcome = switch (verdict) {
@@ -198,10 +206,18 @@ public final class StoredTarget implements Target {
                     throw Admissions.wouldDuplicate(spec.name()).in(spec.name());
                 case LOAD -> Admissions.byExistence(spec.name(), opened.exists(spec), spec.modeOrDefault());
             };
-            outcome.or(() -> input.nothingNew(spec, journal.memory()).map(Outcome.Skipped::new))
+            Memory memory = memory(opened, spec, journal);
+            if (outcome.isEmpty() && !memory.sources().isEmpty() && opened.isEmpty(spec)) {
+                input.foundEmpty(spec, memory);
+            }
+            outcome.or(() -> input.nothingNew(spec, memory).map(Outcome.Skipped::new))
                     .ifPresent(found -> outcomes.put(index, found));
         }
         return outcomes;
+    }
+
+    private static Memory memory(Store opened, TargetSpec spec, Journal journal) {
+        return journal.memory().readFrom(name -> opened.state(spec).open(name));
     }
 
     private <T> T with(Work<T> work) {

@@ -8,6 +8,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.Connectors;
 import io.dbload.job.Legs;
 import io.dbload.job.core.Engine;
+import io.dbload.job.core.Shutdown;
 import io.dbload.job.core.Stopwatch;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Ticker;
@@ -19,6 +20,7 @@ import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import org.slf4j.LoggerFactory;
 
 /** One attempt at writing a load. */
 public final class Driver {
@@ -49,17 +51,16 @@ public final class Driver {
                     outcomes,
                     executors,
                     stopwatch.millis(),
-                    ProcessUsage.with(engine.executorCpuMillis()));
+                    ProcessUsage.with(engine.executorCpuMillis()),
+                    legs.warnings());
         } catch (Exception
                 | OutOfMemoryError
                 | LinkageError e) { // Scala throws checked exceptions without declaring them
-            return stopping(onSignal)
-                    ? Report.Failed.of(ErrorCode.POD_LOST, "The driver was told to stop.")
-                    : Connectors.failed(e);
+            return Shutdown.hasBegun() ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE) : Connectors.failed(e);
         } finally {
             engine.close();
             done.countDown();
-            stopping(onSignal);
+            withdraw(onSignal);
         }
     }
 
@@ -80,13 +81,11 @@ public final class Driver {
         }
     }
 
-    /** Withdraws the hook, which fails if the JVM is already running it. */
-    private static boolean stopping(Thread hook) {
+    private static void withdraw(Thread hook) {
         try {
             Runtime.getRuntime().removeShutdownHook(hook);
-            return false;
         } catch (IllegalStateException e) {
-            return true;
+            LoggerFactory.getLogger(Driver.class).debug("The JVM is already running the hook", e);
         }
     }
 }

@@ -28,7 +28,7 @@ class StoredFormatTest extends StoreTest {
 
     @Test
     void aLedgerOfALaterFormatIsRefused() {
-        assertThatThrownBy(() -> Journal.parse(JOURNAL.replace("\"format\": 1", "\"format\": 2"), "t"))
+        assertThatThrownBy(() -> Journal.parse(JOURNAL.replace("\"format\": 1", "\"format\": 3"), "t"))
                 .hasMessageContaining("later release");
     }
 }

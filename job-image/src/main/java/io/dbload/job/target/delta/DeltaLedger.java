@@ -5,11 +5,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.lake.delta.DeltaSnapshot;
+import io.dbload.job.state.StateStore;
 import io.dbload.job.store.Place;
 import io.dbload.job.store.StoreFailures;
+import io.dbload.job.table.Delivery;
 import io.dbload.job.table.Journal;
+import io.dbload.job.table.StateFiles;
 import io.dbload.planner.Hashes;
 import java.io.FileNotFoundException;
 import java.io.IOException;
@@ -28,12 +32,14 @@ final class DeltaLedger {
     private final String application;
     private final Place table;
     private final Place folder;
+    private final StateFiles state;
     private final long found;
     private final long next;
 
     DeltaLedger(Job job, Place table, Optional<DeltaSnapshot> snapshot) {
         this.application = "dbload:" + Journal.key(job);
         this.table = table;
+        this.state = new StateFiles(job, table);
         this.folder = table.child("_dbload/ledger/" + Hashes.of(Journal.key(job)));
         this.found =
                 snapshot.flatMap(current -> current.transaction(application)).orElse(-1L);
@@ -52,7 +58,7 @@ final class DeltaLedger {
         try {
             return found < 0
                     ? Journal.EMPTY
-                    : Journal.parse(new String(file(found).read(), UTF_8), table.name());
+                    : Journal.parse(table.fileSystem().open(file(found).path()), table.name());
         } catch (FileNotFoundException e) {
             throw new LoadException(
                     ErrorCode.STAGING_LOST,
@@ -62,8 +68,12 @@ final class DeltaLedger {
         }
     }
 
-    void write(Journal journal) throws IOException {
-        file(next).write(Json.write(journal).getBytes(UTF_8));
+    StateStore state() {
+        return state;
+    }
+
+    void write(Delivery delivery, TargetResult result) throws IOException {
+        file(next).write(Json.write(state.journalFor(delivery, result)).getBytes(UTF_8));
     }
 
     /** Fails if a run of this load has published since the table was opened. */
@@ -75,6 +85,7 @@ final class DeltaLedger {
 
     /** After the commit. */
     void removeOldFiles() throws IOException {
+        state.removeReplaced();
         for (String name : folder.files().keySet()) {
             if (name.matches("\\d{1,18}\\.json")
                     && Long.parseLong(name.substring(0, name.indexOf('.'))) >> RANDOM_BITS < next >> RANDOM_BITS) {

@@ -12,6 +12,7 @@ import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.lake.delta.DeltaSnapshot;
+import io.dbload.job.state.StateStore;
 import io.dbload.job.store.Place;
 import io.dbload.job.store.StoreFailures;
 import io.dbload.job.table.Delivery;
@@ -39,6 +40,7 @@ public final class DeltaStore implements Store {
     private static final Logger LOG = LoggerFactory.getLogger(DeltaStore.class);
 
     private final Place place;
+    private final Optional<DeltaSnapshot> opened;
     private final boolean exists;
     private final DeltaLedger ledger;
     private @Nullable DeltaWriter writer;
@@ -46,6 +48,7 @@ public final class DeltaStore implements Store {
     public DeltaStore(Job job, Place place) throws IOException {
         Optional<DeltaSnapshot> snapshot = DeltaSnapshot.of(place);
         this.place = place;
+        this.opened = snapshot;
         this.exists = snapshot.isPresent();
         this.ledger = new DeltaLedger(job, place, snapshot);
     }
@@ -58,6 +61,16 @@ public final class DeltaStore implements Store {
     @Override
     public Journal journal(TargetSpec target) throws IOException {
         return ledger.read();
+    }
+
+    @Override
+    public StateStore state(TargetSpec target) {
+        return ledger.state();
+    }
+
+    @Override
+    public boolean isEmpty(TargetSpec target) throws IOException {
+        return opened.orElseThrow().size().rows() == 0;
     }
 
     @Override

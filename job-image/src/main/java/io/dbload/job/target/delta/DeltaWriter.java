@@ -135,7 +135,7 @@ final class DeltaWriter {
                 .map(file -> ((AddFile) file).size())
                 .toList();
         TargetResult result = withFiles(delivery.written(), null, sizes);
-        ledger.write(delivery.journalWith(result));
+        ledger.write(delivery, result);
         actions.add(new SetTransaction(ledger.application(), ledger.next(), Option.apply(System.currentTimeMillis())));
         long version = transaction.commit(
                 scala(actions),
@@ -155,7 +155,7 @@ final class DeltaWriter {
     /** MERGE has its own transaction, and does nothing if the load's version there is as high as ours. */
     private TargetResult merge(Delivery delivery) throws IOException {
         TargetResult result = delivery.written();
-        ledger.write(delivery.journalWith(result));
+        ledger.write(delivery, result);
         Merge merge = Merge.of(delivery);
         DeltaMergeBuilder statement = table().as(Merge.TARGET)
                 .merge(delivery.rows().table(engine, true).as(Merge.SOURCE), merge.condition())

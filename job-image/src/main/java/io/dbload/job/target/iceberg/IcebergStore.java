@@ -16,6 +16,7 @@ import io.dbload.job.core.SqlText;
 import io.dbload.job.core.Workspace;
 import io.dbload.job.lake.iceberg.Handover;
 import io.dbload.job.lake.iceberg.IcebergCatalog;
+import io.dbload.job.state.StateStore;
 import io.dbload.job.store.Place;
 import io.dbload.job.store.StoreFailures;
 import io.dbload.job.table.Delivery;
@@ -25,6 +26,7 @@ import io.dbload.job.table.Journal;
 import io.dbload.job.table.Merge;
 import io.dbload.job.table.Slot;
 import io.dbload.job.table.SparkForm;
+import io.dbload.job.table.StateFiles;
 import io.dbload.job.table.Store;
 import java.io.IOException;
 import java.util.HashMap;
@@ -57,12 +59,14 @@ import org.apache.spark.sql.functions;
 
 /** An Iceberg table. Schema, properties, rows and ledger change in one transaction, which is one commit in the catalog. */
 public final class IcebergStore implements Store {
+    private final Job job;
     private final IcebergSpec spec;
     private final IcebergCatalog catalog;
     private final Optional<Table> table;
     private final LedgerProperty ledger;
 
     public IcebergStore(Job job, IcebergSpec spec, Supplier<S3Access> s3, Workspace workspace) {
+        this.job = job;
         this.spec = spec;
         this.catalog = new IcebergCatalog(spec.catalog(), spec.table(), s3, workspace);
         this.table = catalog.load();
@@ -78,6 +82,18 @@ public final class IcebergStore implements Store {
     @Override
     public Journal journal(TargetSpec target) throws IOException {
         return ledger.read();
+    }
+
+    @Override
+    public StateStore state(TargetSpec target) {
+        return new StateFiles(job, catalog.place(table.orElseThrow().location()));
+    }
+
+    @Override
+    public boolean isEmpty(TargetSpec target) {
+        Snapshot current = table.orElseThrow().currentSnapshot();
+        return current == null
+                || (current.summary() != null && "0".equals(current.summary().get("total-records")));
     }
 
     @Override
@@ -118,8 +134,10 @@ public final class IcebergStore implements Store {
                         sum(added, "added-files-size"));
         Place folder = catalog.place(pending.location());
         delivery.keep(delivery.rows().rejects(), folder);
-        ledger.write(transaction, delivery.journalWith(result), folder);
+        StateFiles state = new StateFiles(job, folder);
+        ledger.write(transaction, state.journalFor(delivery, result), folder);
         transaction.commitTransaction();
+        state.removeReplaced();
         ledger.removeOldFiles(folder);
         return List.of(result);
     }

@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * A load's journal in a table property, where it outlives the snapshots. One that is large, as the fingerprints of an
- * incremental source make it, is in a file that the property names.
+ * A load's journal in a table property, where it outlives the snapshots. One that is large
+ * is in a file that the property names.
  */
 final class LedgerProperty {
     private static final int MOST_CHARACTERS = 64 << 10;
@@ -46,7 +46,11 @@ final class LedgerProperty {
             return Journal.EMPTY;
         }
         try {
-            return Journal.parse(isFile(found) ? new String(catalog.place(found).read(), UTF_8) : found, table);
+            if (!isFile(found)) {
+                return Journal.parse(found, table);
+            }
+            Place file = catalog.place(found);
+            return Journal.parse(file.fileSystem().open(file.path()), table);
         } catch (FileNotFoundException e) {
             throw new LoadException(
                     ErrorCode.STAGING_LOST,

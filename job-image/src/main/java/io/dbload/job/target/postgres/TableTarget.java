@@ -15,13 +15,14 @@ import io.dbload.job.core.Causes;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Input;
 import io.dbload.job.core.LoadException;
-import io.dbload.job.core.Memory;
 import io.dbload.job.core.MetadataColumns;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.Stopwatch;
 import io.dbload.job.core.Target;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.pipeline.QueryLineage;
+import io.dbload.job.state.Memory;
 import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
@@ -32,6 +33,7 @@ import io.dbload.job.target.postgres.ledger.Fence;
 import io.dbload.job.target.postgres.ledger.Lease;
 import io.dbload.job.target.postgres.ledger.Ledger;
 import io.dbload.job.target.postgres.ledger.Parts;
+import io.dbload.job.target.postgres.ledger.StateTable;
 import io.dbload.job.target.postgres.publish.Admission;
 import io.dbload.job.target.postgres.publish.Attempt;
 import io.dbload.job.target.postgres.publish.Rights;
@@ -40,7 +42,6 @@ import io.dbload.job.target.postgres.schema.Mapper;
 import io.dbload.job.target.postgres.schema.Mapping;
 import io.dbload.job.target.postgres.send.S3Staging;
 import io.dbload.planner.Continuity;
-import io.dbload.planner.Lineage;
 import io.dbload.planner.PublishChoice;
 import io.dbload.planner.Recommender;
 import io.dbload.planner.RunIdentity;
@@ -48,6 +49,7 @@ import io.dbload.planner.Verdict;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -106,12 +108,16 @@ final class TableTarget {
     Optional<Target.Outcome> settled(Input input) {
         return ask(db -> {
             Ledger ledger = ledger(db);
+            ledger.checkFormat(db);
             Rights.checkLedger(db, ledger, spec);
-            Memory memory = ledger.memory(db);
-            Continuity continuity =
-                    Continuity.of(Lineage.of(job.spec(), spec), memory.sources().keySet());
-            return Admission.settled(db, ledger, run, spec, continuity)
-                    .or(() -> input.nothingNew(spec, memory).map(Target.Outcome.Skipped::new));
+            Memory memory = memory(db, ledger);
+            Continuity continuity = Continuity.of(
+                    QueryLineage.of(job.spec(), spec), memory.sources().keySet());
+            Optional<Target.Outcome> outcome = Admission.settled(db, ledger, run, spec, continuity);
+            if (outcome.isEmpty() && !memory.sources().isEmpty() && isEmpty(db, ledger.table())) {
+                input.foundEmpty(spec, memory);
+            }
+            return outcome.or(() -> input.nothingNew(spec, memory).map(Target.Outcome.Skipped::new));
         });
     }
 
@@ -126,7 +132,7 @@ final class TableTarget {
             PublishChoice plainest =
                     PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), survey.facts(), false, 0, 1);
             Rights.check(db, survey.ledger(), spec, survey.table(), plainest.publish());
-            return new Target.Inspected(survey.facts(), survey.ledger().memory(db));
+            return new Target.Inspected(survey.facts(), memory(db, survey.ledger()));
         });
     }
 
@@ -157,29 +163,32 @@ final class TableTarget {
                 prepared.plan().partitions(),
                 makesColumns,
                 spec.requirePostgres().atomicOrDefault());
-        return input.read(spec, ask(fence.ledger()::memory), engine, wishes).map(feed -> {
-            Rows read = feed.rows().fields().isEmpty() && table.isPresent()
-                    ? Mapper.withColumnsFor(table.get(), spec, feed.rows())
-                    : feed.rows();
-            Rows rows = spec.metadataColumnsOrDefault() ? MetadataColumns.add(read, job.runId(), Instant.now()) : read;
-            Mapping mapping =
-                    ask(db -> Mapper.map(db, spec, rows, fence.ledger().table(), table));
-            stopwatch.finished(Report.Step.STARTUP);
-            return new Attempt(
-                    spec,
-                    prepared.plan(),
-                    run,
-                    server,
-                    fence,
-                    table,
-                    input,
-                    rows,
-                    feed.memory(),
-                    mapping,
-                    engine,
-                    stopwatch,
-                    s3);
-        });
+        return input.read(spec, ask(db -> memory(db, fence.ledger())), engine, wishes)
+                .map(feed -> {
+                    Rows read = feed.rows().fields().isEmpty() && table.isPresent()
+                            ? Mapper.withColumnsFor(table.get(), spec, feed.rows())
+                            : feed.rows();
+                    Rows rows = spec.metadataColumnsOrDefault()
+                            ? MetadataColumns.add(read, job.runId(), Instant.now())
+                            : read;
+                    Mapping mapping =
+                            ask(db -> Mapper.map(db, spec, rows, fence.ledger().table(), table));
+                    stopwatch.finished(Report.Step.STARTUP);
+                    return new Attempt(
+                            spec,
+                            prepared.plan(),
+                            run,
+                            server,
+                            fence,
+                            table,
+                            input,
+                            rows,
+                            feed.memory(),
+                            mapping,
+                            engine,
+                            stopwatch,
+                            s3);
+                });
     }
 
     /** Writes rows into a table that is never published, and times that. The lease drops it. */
@@ -247,6 +256,19 @@ final class TableTarget {
                         planned.bulk(),
                         publish,
                         null));
+    }
+
+    private Memory memory(Db db, Ledger ledger) throws SQLException {
+        return ledger.memory(db).readFrom(name -> ask(own -> new StateTable(ledger).open(own, name)));
+    }
+
+    /** False also where the role cannot tell, or would have to wait. */
+    private static boolean isEmpty(Db db, TableName table) throws SQLException {
+        AtomicBoolean empty = new AtomicBoolean();
+        db.attempt(() -> db.unlessLocked(() -> empty.set(db.holds(
+                "SELECT NOT row_security_active(?::text) AND NOT EXISTS (SELECT FROM " + table.sql() + ")",
+                table.sql()))));
+        return empty.get();
     }
 
     private Ledger ledger(Db db) throws SQLException {

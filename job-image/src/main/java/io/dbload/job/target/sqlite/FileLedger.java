@@ -3,6 +3,7 @@ package io.dbload.job.target.sqlite;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.job.core.Identifiers;
+import io.dbload.job.state.Chunks;
 import io.dbload.job.table.Journal;
 import io.dbload.job.table.KeptReject;
 import java.sql.SQLException;
@@ -16,15 +17,21 @@ record FileLedger(SqliteDb db, Job job, String table) {
         if (db.kindOf(LEDGER).isEmpty()) {
             return Journal.EMPTY;
         }
-        Journal journal = db
-                .list(
-                        "SELECT journal FROM _dbload_ledger WHERE load = ? AND table_name = ?",
-                        row -> Journal.parse(row.getString(1), table),
+        if (db.list(
+                        "SELECT 1 FROM _dbload_ledger WHERE load = ? AND table_name = ?",
+                        row -> true,
                         Journal.key(job),
                         table)
-                .stream()
-                .findFirst()
-                .orElse(Journal.EMPTY);
+                .isEmpty()) {
+            return Journal.EMPTY;
+        }
+        // In pieces, since a journal of format 1 may be larger than the heap.
+        Journal journal = Journal.parse(Chunks.read(db.connection(), """
+                WITH RECURSIVE starts(at, id) AS (
+                  SELECT 1, rowid FROM _dbload_ledger WHERE load = ? AND table_name = ?
+                  UNION ALL SELECT at + 8000000, id FROM starts JOIN _dbload_ledger l ON l.rowid = id
+                  WHERE at + 8000000 <= length(journal))
+                SELECT substr(journal, at, 8000000) FROM starts CROSS JOIN _dbload_ledger l ON l.rowid = id""", Journal.key(job), table), table);
         return marked() ? journal : journal.afterDrop();
     }
 

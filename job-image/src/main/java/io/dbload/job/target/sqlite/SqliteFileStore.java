@@ -12,6 +12,7 @@ import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Identifiers;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.state.StateStore;
 import io.dbload.job.store.Conditional;
 import io.dbload.job.store.Place;
 import io.dbload.job.table.Delivery;
@@ -86,6 +87,27 @@ public final class SqliteFileStore implements Store {
     }
 
     @Override
+    public StateStore state(TargetSpec target) {
+        return name -> {
+            try (SqliteDb db = SqliteDb.toRead(place.onDisk().orElse(copy))) {
+                return new StateTable(db, job, target.name()).open(name);
+            } catch (SQLException e) {
+                throw new IOException(e);
+            }
+        };
+    }
+
+    @Override
+    public boolean isEmpty(TargetSpec target) throws IOException {
+        try (SqliteDb db = SqliteDb.toRead(place.onDisk().orElse(copy))) {
+            return db.list("SELECT 1 FROM " + Identifiers.quote(target.name()) + " LIMIT 1", row -> true)
+                    .isEmpty();
+        } catch (SQLException e) {
+            throw new IOException(e);
+        }
+    }
+
+    @Override
     public List<Slot> columns(TargetSpec target, Engine engine) {
         return requireNonNull(tables.get(target.name()));
     }
@@ -143,7 +165,7 @@ public final class SqliteFileStore implements Store {
         }
     }
 
-    private TargetResult write(SqliteDb db, Delivery delivery, Engine engine) throws SQLException {
+    private TargetResult write(SqliteDb db, Delivery delivery, Engine engine) throws IOException, SQLException {
         TargetSpec spec = delivery.spec();
         Fitting fitting = delivery.fitting();
         SqliteTable table = SqliteTable.of(delivery, fitting.creates());
@@ -193,7 +215,7 @@ public final class SqliteFileStore implements Store {
         ledger.keep(rejects.stream()
                 .map(reject -> KeptReject.of(job, spec, reject, delivery.rows().origins()))
                 .toList());
-        ledger.write(delivery.journalWith(result));
+        ledger.write(new StateTable(db, job, table.name()).journalFor(delivery, result));
         return result;
     }
 

@@ -1,7 +1,6 @@
 package io.dbload.job.target.postgres.ledger;
 
-import io.dbload.api.status.ErrorCode;
-import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Admissions;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import java.io.Serializable;
@@ -44,14 +43,8 @@ public record Fence(Ledger ledger, long epoch) implements Serializable {
 
     void check(Db db, String locking) throws SQLException {
         if (ledger.holder(db, locking).filter(holder -> holder.epoch() == epoch).isEmpty()) {
-            throw superseded();
+            throw Admissions.superseded();
         }
-    }
-
-    static LoadException superseded() {
-        return new LoadException(
-                ErrorCode.SUPERSEDED,
-                "A later attempt or run of this load has taken over the table, so this one may not publish.");
     }
 
     private long lockKey() {

@@ -3,6 +3,7 @@ package io.dbload.job.target.postgres.ledger;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Admissions;
 import io.dbload.job.core.Causes;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Ticker;
@@ -39,13 +40,14 @@ public final class Lease implements AutoCloseable {
     public static Lease claim(Server server, Db db, Ledger ledger, Job job) throws SQLException {
         db.inTransaction(() -> ledger.create(db));
         List<Fence> claimed = new ArrayList<>();
-        Db.Action claim = () -> claimed.add(ledger.claim(db, job.runId(), job.attempt()));
+        Db.Action claim = () -> claimed.add(ledger.claim(db, job));
         db.inTransaction(() -> {
             if (!db.unlessLocked(claim)) {
                 // The attempt before has stalled between locking the row and its commit. The claim must follow its
                 // eviction at once, or it would take that for a lost connection, and come back.
                 Locks.patiently(db, ledger.ledger(), () -> {
                     for (Ledger.Holder holder : ledger.holder(db, "").stream().toList()) {
+                        holder.refuseIfLaterThan(job);
                         new Fence(ledger, holder.epoch()).evict(db);
                     }
                     claim.run();
@@ -93,6 +95,7 @@ public final class Lease implements AutoCloseable {
         try (Db db = server.connect()) {
             db.inTransaction(() -> fence.ledger().release(db, fence.epoch()));
             Sweeper.sweep(db);
+            db.inTransaction(() -> ControlTableOwner.share(db, fence.ledger()));
         } catch (SQLException | LoadException e) {
             LOG.warn("Staging tables may be left until the next run against this database: {}", Causes.describe(e));
         }
@@ -105,7 +108,7 @@ public final class Lease implements AutoCloseable {
         }
         if (holder.filter(last -> !last.runId().equals(job.runId()) || last.attempt() != job.attempt())
                 .isPresent()) {
-            return Fence.superseded();
+            return Admissions.superseded();
         }
         return new LoadException(
                 ErrorCode.STAGING_LOST,

@@ -1,10 +1,17 @@
 package io.dbload.job.target.postgres.ledger;
 
 import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.Method;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Publish;
 import io.dbload.api.status.TargetResult;
-import io.dbload.job.core.Memory;
+import io.dbload.job.core.Admissions;
+import io.dbload.job.core.Causes;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.core.Shutdown;
+import io.dbload.job.state.Chunks;
+import io.dbload.job.state.Memory;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
@@ -12,8 +19,11 @@ import io.dbload.job.value.Reject;
 import io.dbload.planner.Hashes;
 import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
+import java.io.IOException;
+import java.io.InputStream;
 import java.io.Serializable;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.util.Arrays;
 import java.util.List;
@@ -35,8 +45,20 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     private static final int TICKS_KEPT = 1000;
     private static final long CREATION_LOCK = 0x64626c6f6164L;
 
-    /** The attempt that holds a load's epoch. */
-    public record Holder(long epoch, String runId, int attempt) {}
+    /** The format of the control tables. A release that changes it says so in the comment on {@code _dbload_ledger}. */
+    private static final int FORMAT = 1;
+
+    /**
+     * The attempt that holds a load's epoch. The column {@code run_id} has the run's id and, after an at sign, its start.
+     * A column of its own would need the table's owner to add it, and would stop the table's logical subscribers.
+     */
+    public record Holder(long epoch, String runId, @Nullable String startedAt, int attempt) {
+        void refuseIfLaterThan(Job job) {
+            if (runId.equals(job.runId()) ? attempt > job.attempt() : job.supersededBy(startedAt, Instant.now())) {
+                throw Admissions.superseded();
+            }
+        }
+    }
 
     public TableName ledger() {
         return new TableName(schema, LEDGER);
@@ -54,6 +76,19 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         return new TableName(schema, "_dbload_rejects");
     }
 
+    public TableName state() {
+        return new TableName(schema, "_dbload_state");
+    }
+
+    /** Fails if a later release has changed the control tables. */
+    public void checkFormat(Db db) throws SQLException {
+        if (db.holds("""
+                SELECT substring(obj_description(c.oid, 'pg_class') FROM '^dbload format ([0-9]{1,9})')::int > ?
+                FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ? AND relname = ?""", FORMAT, schema, LEDGER)) {
+            throw Admissions.laterFormat();
+        }
+    }
+
     /** Starts the names of this load's staging tables. A hash, since the table's own name may already be 63 bytes long. */
     public String prefix() {
         return Reject.OWN_PREFIX
@@ -66,7 +101,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         if (table.exists(db)) {
             return;
         }
-        db.text("SELECT pg_advisory_xact_lock(?)", CREATION_LOCK);
+        lockForCreation(db);
         createSchemaIfMissing(db, table.schema());
         if (!table.exists(db)) {
             db.execute("CREATE TABLE " + table.sql() + " (" + columns + ")");
@@ -83,10 +118,14 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         }
     }
 
+    static void lockForCreation(Db db) throws SQLException {
+        db.text("SELECT pg_advisory_xact_lock(?)", CREATION_LOCK);
+    }
+
     public static void createSchemaIfMissing(Db db, String schema) throws SQLException {
         String exists = "SELECT true FROM pg_namespace WHERE nspname = ?";
         if (!db.holds(exists, schema)) {
-            db.text("SELECT pg_advisory_xact_lock(?)", CREATION_LOCK);
+            lockForCreation(db);
             if (!db.holds(exists, schema)) {
                 db.execute("CREATE SCHEMA " + Sql.quote(schema));
             }
@@ -95,6 +134,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
 
     /** Each has a primary key, without which a publication FOR ALL TABLES would refuse its updates. */
     public void create(Db db) throws SQLException {
+        boolean first = !runs().exists(db);
         createIfMissing(db, ledger(), """
                 namespace text, load_name text, table_schema text, table_name text,
                 epoch bigint NOT NULL, run_id text NOT NULL, attempt integer NOT NULL,
@@ -106,6 +146,9 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 relation regclass NOT NULL, method text NOT NULL, publish text NOT NULL,
                 rows_written bigint NOT NULL, rows_rejected bigint NOT NULL, published_at timestamptz NOT NULL, memory jsonb,
                 PRIMARY KEY (namespace, load_name, table_schema, table_name, epoch)""");
+        if (first) {
+            ControlTableOwner.share(db, this);
+        }
     }
 
     /** The published runs, oldest first; also those that wrote the table before it was renamed. A view or a foreign table that is made anew has lost no rows. */
@@ -148,21 +191,29 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         if (!runs().exists(db)) {
             return Memory.NONE;
         }
-        return db.text(
-                        """
-        SELECT memory FROM %s r, pg_class c
-        WHERE namespace = ? AND load_name = ? AND c.oid = to_regclass(?) AND memory IS NOT NULL
-        AND (relation = c.oid OR relkind IN ('v', 'f') AND table_schema = ? AND table_name = ?)
-        ORDER BY table_schema = ? AND table_name = ? DESC, epoch DESC LIMIT 1""".formatted(runs().sql()),
-                        namespace,
-                        load,
-                        table.sql(),
-                        table.schema(),
-                        table.name(),
-                        table.schema(),
-                        table.name())
-                .map(json -> Json.read(json, Memory.class))
-                .orElse(Memory.NONE);
+        // In pieces, since one of format 1 may be larger than the heap.
+        try (InputStream json = Chunks.read(
+                db.connection(),
+                """
+                SELECT substr(json, start, 4194304) FROM (
+                  SELECT convert_to(memory::text, 'UTF8') AS json FROM %s r, pg_class c
+                  WHERE namespace = ? AND load_name = ? AND c.oid = to_regclass(?) AND memory IS NOT NULL
+                    AND (relation = c.oid OR relkind IN ('v', 'f') AND table_schema = ? AND table_name = ?)
+                  ORDER BY table_schema = ? AND table_name = ? DESC, epoch DESC LIMIT 1) last,
+                  generate_series(1, length(json), 4194304) start
+                ORDER BY start""".formatted(runs().sql()),
+                namespace,
+                load,
+                table.sql(),
+                table.schema(),
+                table.name(),
+                table.schema(),
+                table.name())) {
+            return json.available() == 0 ? Memory.NONE : Json.read(json, Memory.class);
+        } catch (IOException | IllegalArgumentException e) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED, "The ledger of " + table + " cannot be read: " + Causes.describe(e), e);
+        }
     }
 
     /** What a run published, if it did. */
@@ -194,24 +245,33 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     }
 
     /** Raises the epoch, which fences every earlier attempt, and starts a lease. */
-    Fence claim(Db db, String runId, int attempt) throws SQLException {
-        return db.first(
-                        """
-                INSERT INTO %s AS l VALUES (?, ?, ?, ?, 1, ?, ?, ?, clock_timestamp() + ?::interval)
-                ON CONFLICT (namespace, load_name, table_schema, table_name) DO UPDATE
-                SET epoch = l.epoch + 1, run_id = excluded.run_id, attempt = excluded.attempt, lease_until = excluded.lease_until
-                WHERE l.run_id <> excluded.run_id OR l.attempt <= excluded.attempt
-                RETURNING epoch""".formatted(ledger().sql()),
-                        row -> new Fence(this, row.getLong(1)),
-                        key(runId, attempt, prefix(), Lease.LENGTH.toString()))
-                .orElseThrow(Fence::superseded);
+    Fence claim(Db db, Job job) throws SQLException {
+        String run = job.startedAt() == null ? job.runId() : job.runId() + "@" + job.startedAt();
+        // The row is made first, so that there is one to lock.
+        db.update(
+                "INSERT INTO " + ledger().sql() + " VALUES (?, ?, ?, ?, 0, ?, ?, ?) ON CONFLICT DO NOTHING",
+                key(run, job.attempt(), prefix()));
+        Holder last = holder(db, "FOR UPDATE").orElseThrow();
+        last.refuseIfLaterThan(job);
+        db.update(
+                "UPDATE %s SET epoch = epoch + 1, run_id = ?, attempt = ?, lease_until = clock_timestamp() + ?::interval WHERE %s"
+                        .formatted(ledger().sql(), KEY),
+                run,
+                job.attempt(),
+                Lease.LENGTH.toString(),
+                namespace,
+                load,
+                table.schema(),
+                table.name());
+        return new Fence(this, last.epoch() + 1);
     }
 
     /** @param locking what follows the query, such as FOR SHARE */
     Optional<Holder> holder(Db db, String locking) throws SQLException {
         return db.first(
-                "SELECT epoch, run_id, attempt FROM " + ledger().sql() + " WHERE " + KEY + " " + locking,
-                row -> new Holder(row.getLong(1), row.getString(2), row.getInt(3)),
+                "SELECT epoch, split_part(run_id, '@', 1), nullif(split_part(run_id, '@', 2), ''), attempt FROM "
+                        + ledger().sql() + " WHERE " + KEY + " " + locking,
+                row -> new Holder(row.getLong(1), row.getString(2), row.getString(3), row.getInt(4)),
                 key());
     }
 
@@ -238,6 +298,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     /** Records a run, in the transaction that publishes its rows. That commits only if the attempt still holds the epoch. */
     public void record(Db db, Fence fence, RunIdentity run, TargetResult result, Memory memory) throws SQLException {
         fence.check(db, "FOR UPDATE");
+        Memory stored = new StateTable(this).replace(db, memory);
         db.update("UPDATE " + runs().sql() + " SET memory = NULL WHERE " + KEY + " AND memory IS NOT NULL", key());
         db.update(
                 "INSERT INTO " + runs().sql()
@@ -254,11 +315,12 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                         result.publish().keyword(),
                         result.rowsWritten(),
                         result.rowsRejected(),
-                        memory.equals(Memory.NONE) ? null : Json.write(memory)));
+                        memory.equals(Memory.NONE) ? null : Json.write(stored)));
         if (run.tick() != null) {
             forgetOldTicks(db);
         }
         release(db, fence.epoch());
+        Shutdown.refuseToPublish();
     }
 
     /** Every run reads them all. The last with each token stays, and all do if the role may not delete them. */

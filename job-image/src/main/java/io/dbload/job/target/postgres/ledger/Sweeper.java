@@ -2,8 +2,11 @@ package io.dbload.job.target.postgres.ledger;
 
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.SqlErrors;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
+import org.slf4j.LoggerFactory;
 
 /** Clears away what dead attempts have left in a database: only staging that is superseded, or whose lease ran out. */
 final class Sweeper {
@@ -17,8 +20,22 @@ final class Sweeper {
             }
             for (TableName stale : db.transaction(() -> stale(db, ledger))) {
                 // One that is locked, as by pg_dump, is left for the next sweep.
-                db.inTransaction(() -> db.unlessLocked(() -> db.execute("DROP TABLE IF EXISTS " + stale.sql())));
+                db.inTransaction(() -> drop(db, stale));
             }
+        }
+    }
+
+    /** An event trigger may forbid it, which must not stop every later load. */
+    private static void drop(Db db, TableName stale) throws SQLException {
+        Optional<SQLException> refusal =
+                db.attempt(() -> db.unlessLocked(() -> db.execute("DROP TABLE IF EXISTS " + stale.sql())));
+        if (refusal.isPresent()) {
+            db.attempt(() -> db.unlessLocked(() -> db.execute("TRUNCATE " + stale.sql())));
+            LoggerFactory.getLogger(Sweeper.class)
+                    .warn(
+                            "The staging table {} is no longer needed, but cannot be dropped: {}",
+                            stale,
+                            SqlErrors.describe(refusal.get()));
         }
     }
 

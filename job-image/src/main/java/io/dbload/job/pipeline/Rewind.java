@@ -1,0 +1,63 @@
+package io.dbload.job.pipeline;
+
+import io.dbload.api.Json;
+import io.dbload.api.spec.IncrementalSpec;
+import io.dbload.api.spec.RewindSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.DateTimeText;
+import io.dbload.job.core.LoadException;
+import io.dbload.job.state.LongList;
+import io.dbload.job.state.Memory;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Carries out {@code incremental.rewind}: once for each id, the target forgets what it has loaded from a value on. */
+final class Rewind {
+    private static final int IDS_KEPT = 100;
+
+    private Rewind() {}
+
+    /** The progress that a run goes on from. A target that has loaded nothing starts at the beginning, whatever the rewind. */
+    static Memory.Progress apply(IncrementalSpec spec, Optional<Memory.Progress> stored) {
+        RewindSpec rewind = spec.rewind();
+        List<String> done = stored.map(Memory.Progress::rewinds).orElse(List.of());
+        if (rewind == null || done.contains(rewind.id())) {
+            return stored.orElse(Memory.Progress.start(spec.column(), null));
+        }
+        List<String> ids = Stream.concat(Stream.of(rewind.id()), done.stream())
+                .limit(IDS_KEPT)
+                .toList();
+        if (rewind.to() == null || stored.isEmpty()) {
+            return Memory.Progress.start(spec.column(), ids);
+        }
+        String from = position(rewind.to()).toPlainString();
+        return new Memory.Progress(spec.column(), from, from, null, LongList.EMPTY, null, ids);
+    }
+
+    /** Fails unless the value to go back to is of the column's kind. */
+    static void check(@Nullable RewindSpec rewind, Position position) {
+        if (rewind != null
+                && rewind.to() != null
+                && (DateTimeText.parse(rewind.to()) == null ? position.temporal() : position.numeric())) {
+            throw invalid(rewind.to());
+        }
+    }
+
+    private static BigDecimal position(String value) {
+        DateTimeText time = DateTimeText.parse(value);
+        if (time == null && !value.matches("-?\\d+(\\.\\d+)?")) {
+            throw invalid(value);
+        }
+        return time == null ? new BigDecimal(value) : Position.of(time);
+    }
+
+    private static LoadException invalid(String value) {
+        return new LoadException(
+                ErrorCode.INVALID_SPEC,
+                "incremental.rewind.to is " + Json.write(value)
+                        + ". It must be a number for a number column, and written as 2024-12-31 or 2024-12-31T23:59:59Z for a date or timestamp column.");
+    }
+}

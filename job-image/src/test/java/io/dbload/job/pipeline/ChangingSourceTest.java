@@ -1,0 +1,140 @@
+package io.dbload.job.pipeline;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.api.Json;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Phase;
+import io.dbload.job.table.StoreTest;
+import io.dbload.job.testing.Manifest;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** An incremental load whose source or target changes between runs doubles no row, and says what is suspicious. */
+class ChangingSourceTest extends StoreTest {
+
+    private Manifest table(String incremental) {
+        db.execute("""
+                CREATE TABLE IF NOT EXISTS s AS
+                SELECT id, (id + 0.5)::numeric(8, 2) AS amount, timestamp '2024-01-01 09:00' + id * interval '1 hour' AS at
+                FROM generate_series(1, 3) id""");
+        return Manifest.from("unused")
+                .source("files: null, jdbc: {secret: db, table: s}, incremental: {" + incremental + "}");
+    }
+
+    @Test
+    void widerTypesDoubleNoRow() {
+        db.execute("""
+                CREATE TABLE s AS SELECT id::smallint, 1.5::numeric(8, 2) AS amount, 0.1::real AS ratio, 7 AS whole,
+                  'ab'::char(4) AS code, date '2024-01-01' AS day, '{1.5}'::numeric(4, 1)[] AS list,
+                  timestamp '2024-01-01 09:00' AS at
+                FROM generate_series(1, 3) id;
+                CREATE TABLE t (id int, amount numeric, ratio float8, whole numeric, code text, day timestamp, list numeric[], at timestamptz)""");
+        Manifest manifest = table("column: at");
+        load(manifest);
+        db.execute("""
+                ALTER TABLE s ALTER id TYPE bigint, ALTER amount TYPE numeric(12, 4), ALTER ratio TYPE float8,
+                  ALTER whole TYPE numeric(9, 2), ALTER code TYPE text, ALTER day TYPE timestamp,
+                  ALTER list TYPE numeric(8, 3)[], ALTER at TYPE timestamptz;
+                INSERT INTO s (id, at) VALUES (4, '2024-01-01 09:00')""");
+
+        assertThat(load(manifest).run().warnings()).singleElement().asString().contains("3 rows", "another type");
+        assertThat(load(manifest).run().warnings()).isNull();
+        db.assertIdsOnce("t", 4);
+    }
+
+    @Test
+    void textsThatOnlyLookLikeOneNumberAreTwoRows() {
+        db.execute("CREATE TABLE t (version text, day date)");
+        Manifest manifest = csv("version,day\n1.1,2024-01-01").source("incremental: {column: day}");
+        load(manifest);
+        csv("version,day\n1.10,2024-01-01\n1.1,2024-01-01");
+        load(manifest);
+
+        assertThat(db.rows("SELECT version FROM t")).containsExactlyInAnyOrder("1.1", "1.10");
+    }
+
+    @Test
+    void aRowInTheFutureDoesNotMoveTheWatermark() {
+        Manifest manifest = table("column: at");
+        db.execute("INSERT INTO s VALUES (4, 1, '2204-01-01')");
+        Outcome first = load(manifest);
+        assertThat(first.run().warnings()).singleElement().asString().contains("in the future in 1 row");
+        assertThat(first.err()).contains("test: Warning: In source");
+
+        db.execute("INSERT INTO s VALUES (5, 1, '2024-06-01')");
+        load(manifest);
+        db.assertIdsOnce("t", 5);
+    }
+
+    @Test
+    void anEmptiedTableIsReportedAndARewindFillsItOnce() {
+        load(table("column: at"));
+        db.execute("TRUNCATE t");
+        assertThat(load(table("column: at")).run().warnings())
+                .singleElement()
+                .asString()
+                .contains("t is empty", "incremental.rewind");
+
+        Manifest rewound = table("column: at, rewind: {id: one}");
+        assertThat(load(rewound).run().warnings()).isNull();
+        load(rewound);
+        db.assertIdsOnce("t", 3);
+
+        db.execute("DELETE FROM t WHERE id >= 2");
+        assertThat(fail(ErrorCode.INVALID_SPEC, table("column: at, rewind: {id: two, to: '7'}")))
+                .contains("rewind.to");
+        load(table("column: at, lookback: 5h, rewind: {id: two, to: '2024-01-01T11:00:00Z'}"));
+        load(rewound);
+        db.assertIdsOnce("t", 3);
+    }
+
+    @Test
+    void aRewindLoadsTheFilesOfAnEmptiedTableAgain() {
+        Manifest manifest = into(StoreKind.SQLITE, csv("id\n1")).source("incremental: {}");
+        load(manifest);
+        sqlite(out().resolve("t.sqlite"), "DELETE FROM t");
+        assertThat(run(manifest).assertIs(Phase.SKIPPED).run().warnings()).hasSize(1);
+
+        Manifest rewound = manifest.source("incremental: {rewind: {id: a}}");
+        load(rewound);
+        run(rewound).assertIs(Phase.SKIPPED);
+        assertThat(rows(StoreKind.SQLITE)).containsExactly("1");
+    }
+
+    @Test
+    void anUpdatedRowAndAColumnThatWasSetBackAreReported() {
+        Manifest manifest = table("column: id");
+        load(manifest);
+        db.execute("UPDATE s SET amount = 99 WHERE id = 3");
+        assertThat(load(manifest).run().warnings()).singleElement().asString().contains("1 row", "mode upsert");
+
+        db.execute("DELETE FROM s WHERE id > 1");
+        assertThat(load(manifest).run().warnings())
+                .singleElement()
+                .asString()
+                .contains("set back", "incremental.rewind");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "SELECT count(*) AS orders FROM shops /* not orders */ WHERE 'orders' <> ''",
+                "WITH orders AS (TABLE shops) SELECT (SELECT count(*) FROM orders) AS orders",
+                "TABLE counted"
+            })
+    void aWordThatOnlyLooksLikeASourceIsNone(String sql) {
+        file("orders.csv", "id\n1");
+        Manifest manifest = file("shops.csv", "id\n1")
+                .spec(
+                        "sources: [{name: orders, files: {path: orders.csv}, incremental: {}}, {name: shops, files: {path: shops.csv}}]")
+                .spec("views: [{name: counted, sql: 'SELECT count(*) AS orders FROM shops'}]")
+                .target("sql: " + Json.write(sql));
+        load(manifest);
+        file("shops.csv", "id\n1\n2");
+        load(manifest);
+
+        assertThat(db.rows("TABLE t")).containsExactly("1", "2");
+    }
+}
