@@ -2,7 +2,6 @@ package io.dbload.job.target.sqlite;
 
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
-import io.dbload.job.core.Identifiers;
 import io.dbload.job.state.Chunks;
 import io.dbload.job.table.Journal;
 import io.dbload.job.table.KeptReject;
@@ -25,14 +24,18 @@ record FileLedger(SqliteDb db, Job job, String table) {
                 .isEmpty()) {
             return Journal.EMPTY;
         }
-        // In pieces, since a journal of format 1 may be larger than the heap.
-        Journal journal = Journal.parse(Chunks.read(db.connection(), """
-                WITH RECURSIVE starts(at, id) AS (
-                  SELECT 1, rowid FROM _dbload_ledger WHERE load = ? AND table_name = ?
-                  UNION ALL SELECT at + 8000000, id FROM starts JOIN _dbload_ledger l ON l.rowid = id
-                  WHERE at + 8000000 <= length(journal))
-                SELECT substr(journal, at, 8000000) FROM starts CROSS JOIN _dbload_ledger l ON l.rowid = id""", Journal.key(job), table), table);
-        return marked() ? journal : journal.afterDrop();
+        Journal journal = journalOf(Journal.key(job));
+        return new Mark(db, table).tableWasDropped() ? journal.afterDrop() : journal;
+    }
+
+    /** Records a drop for every load of the table. It must come before the rows, which would hide the drop. */
+    void noteIfDropped() throws SQLException {
+        if (db.kindOf(LEDGER).isPresent() && new Mark(db, table).tableWasDropped()) {
+            for (String load :
+                    db.list("SELECT load FROM _dbload_ledger WHERE table_name = ?", row -> row.getString(1), table)) {
+                put(load, journalOf(load).afterDrop());
+            }
+        }
     }
 
     void write(Journal journal) throws SQLException {
@@ -40,18 +43,7 @@ record FileLedger(SqliteDb db, Job job, String table) {
                 CREATE TABLE IF NOT EXISTS _dbload_ledger (
                   load TEXT NOT NULL, table_name TEXT NOT NULL COLLATE NOCASE, journal TEXT NOT NULL,
                   PRIMARY KEY (load, table_name))""");
-        if (!marked()) {
-            for (List<String> other : db.list(
-                    "SELECT load, journal FROM _dbload_ledger WHERE table_name = ?",
-                    row -> List.of(row.getString(1), row.getString(2)),
-                    table)) {
-                put(other.get(0), Journal.parse(other.get(1), table).afterDrop());
-            }
-            // A table that was renamed has taken the mark along.
-            db.execute("DROP INDEX IF EXISTS " + Identifiers.quote(mark()));
-            db.execute("CREATE INDEX " + Identifiers.quote(mark()) + " ON " + Identifiers.quote(table)
-                    + " (0 + 0) WHERE 0");
-        }
+        new Mark(db, table).set();
         put(Journal.key(job), journal);
     }
 
@@ -83,17 +75,14 @@ record FileLedger(SqliteDb db, Job job, String table) {
         db.execute("INSERT OR REPLACE INTO _dbload_ledger VALUES (?, ?, ?)", load, table, Json.write(journal));
     }
 
-    /** An empty index goes when its table is dropped, and survives a dump and restore. */
-    private boolean marked() throws SQLException {
-        return !db.list(
-                        "SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND tbl_name = ? COLLATE NOCASE",
-                        row -> true,
-                        mark(),
-                        table)
-                .isEmpty();
-    }
-
-    private String mark() {
-        return "_dbload_mark_" + table;
+    /** In pieces, since a journal of format 1 may be larger than the heap. */
+    private Journal journalOf(String load) throws SQLException {
+        String pieces = """
+                WITH RECURSIVE starts(at, id) AS (
+                  SELECT 1, rowid FROM _dbload_ledger WHERE load = ? AND table_name = ?
+                  UNION ALL SELECT at + 8000000, id FROM starts JOIN _dbload_ledger l ON l.rowid = id
+                  WHERE at + 8000000 <= length(journal))
+                SELECT substr(journal, at, 8000000) FROM starts CROSS JOIN _dbload_ledger l ON l.rowid = id""";
+        return Journal.parse(Chunks.read(db.connection(), pieces, load, table), table);
     }
 }

@@ -1,7 +1,5 @@
 package io.dbload.job.target.sqlite;
 
-import static java.util.stream.Collectors.joining;
-
 import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
@@ -10,11 +8,9 @@ import io.dbload.job.core.LoadException;
 import io.dbload.job.table.RejectLimit;
 import io.dbload.job.table.Slot;
 import io.dbload.job.value.Reject;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -24,210 +20,224 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
-import org.sqlite.SQLiteErrorCode;
 
 /** Applies rows to a table in an open transaction, many in each statement, and names those that the table refuses. */
 final class RowWriter implements AutoCloseable {
     private static final int VALUES_PER_STATEMENT = 1000;
+    private static final long MOST_BYTES_POSTPONED = 64 << 20;
+    private static final int MOST_ROUNDS = 20;
 
-    private final SqliteDb db;
-    private final String table;
-    private final List<String> columns;
-    private final List<String> key;
+    private final Relation relation;
+    private final List<Slot> slots;
+    private final List<Upsert.Match> matches;
     private final RejectLimit limit;
-    private final Map<String, PreparedStatement> statements = new HashMap<>();
-    private final List<Reject> rejects = new ArrayList<>();
+    private final Statements statements;
     private final int rowsPerStatement;
-    private final String insertOne;
-    private final String insertMany;
-    private final String update;
-    private final String delete;
+    private final Statements.Change insertOne;
+    private final Statements.Change insertMany;
+    private final List<Reject> rejects = new ArrayList<>();
+    private final List<Values> postponed = new ArrayList<>();
+    private long bytesPostponed;
     private long written;
 
-    /** The values of a row as the driver binds them. */
-    @SuppressWarnings("ArrayRecordComponent") // never compared
-    private record Values(@Nullable Object[] fields, long origin, boolean deletes) {}
+    /** Once it is set the transaction may have ended, and a task that went on would commit each of its rows by itself. */
+    private @Nullable RuntimeException ended;
 
-    /** @param key for an upsert; else none */
-    RowWriter(SqliteDb db, SqliteTable table, List<Slot> slots, List<String> key, RejectLimit limit) {
-        this.db = db;
-        this.table = table.sql();
-        this.columns = slots.stream().map(Slot::name).toList();
-        this.key = key;
+    /**
+     * The values of a row as the driver binds them.
+     *
+     * @param bytes about the memory that they take
+     */
+    @SuppressWarnings("ArrayRecordComponent") // never compared
+    private record Values(@Nullable Object[] fields, long origin, boolean deletes, long bytes) {}
+
+    /** @param matches for an upsert; else none */
+    RowWriter(SqliteDb db, Relation relation, List<Slot> slots, List<Upsert.Match> matches, RejectLimit limit) {
+        this.relation = relation;
+        this.slots = slots;
+        this.matches = matches;
         this.limit = limit;
+        this.statements = new Statements(db, relation);
         this.rowsPerStatement = Math.max(1, VALUES_PER_STATEMENT / slots.size());
         this.insertOne = insert(1);
         this.insertMany = insert(rowsPerStatement);
-        String matching = " WHERE "
-                + key.stream()
-                        .map(name -> table.compared(name, Identifiers.quote(name)) + " = "
-                                + table.compared(name, "?" + (columns.indexOf(name) + 1)))
-                        .collect(joining(" AND "));
-        this.update = "UPDATE OR ABORT " + this.table + " SET "
-                + columns.stream().map(name -> Identifiers.quote(name) + " = ?").collect(joining(", ")) + matching;
-        this.delete = "DELETE FROM " + this.table + matching;
     }
 
     /** Reads the rows of a task, and takes the lock only to write them. Any number of tasks may do so at once. */
-    long fill(Iterator<InternalRow> rows, List<Slot> slots) {
+    long fill(Iterator<InternalRow> rows) {
+        SqliteType[] forms =
+                slots.stream().map(slot -> Collated.typeOf(slot.form())).toArray(SqliteType[]::new);
         DataType[] types = slots.stream().map(slot -> slot.form().stored()).toArray(DataType[]::new);
         List<Values> chunk = new ArrayList<>();
         long count = 0;
-        long bytes = 0;
+        long chunkBytes = 0;
         while (rows.hasNext()) {
             InternalRow row = rows.next();
             @Nullable Object[] fields = new Object[types.length];
+            long bytes = 64 + 48L * types.length;
             for (int i = 0; i < types.length; i++) {
                 Object value = row.isNullAt(i) ? null : row.get(i, types[i]);
                 bytes += value instanceof UTF8String text
                         ? text.numBytes()
                         : value instanceof byte[] blob ? blob.length : 0;
-                fields[i] = value instanceof UTF8String ? value.toString() : value;
+                fields[i] = value instanceof UTF8String ? forms[i].bound(value.toString()) : value;
             }
-            chunk.add(new Values(fields, row.getLong(types.length), row.getBoolean(types.length + 1)));
-            if (chunk.size() == 16 * rowsPerStatement || bytes > 8 << 20 || !rows.hasNext()) {
-                write(chunk);
+            chunk.add(new Values(fields, row.getLong(types.length), row.getBoolean(types.length + 1), bytes));
+            chunkBytes += bytes;
+            if (chunk.size() == 16 * rowsPerStatement || chunkBytes > 8 << 20 || !rows.hasNext()) {
+                write(chunk, true);
                 Engine.reportRows(count += chunk.size());
                 chunk.clear();
-                bytes = 0;
+                chunkBytes = 0;
             }
         }
         return count;
+    }
+
+    /** To be called when all tasks are done. Returns the rows that the table refused. */
+    synchronized List<Reject> finish() {
+        boolean mayPostpone = true;
+        for (int round = 1; !postponed.isEmpty(); round++) {
+            List<Values> waiting = List.copyOf(postponed);
+            postponed.clear();
+            bytesPostponed = 0;
+            write(waiting, mayPostpone);
+            mayPostpone = postponed.size() < waiting.size() && round < MOST_ROUNDS;
+        }
+        return List.copyOf(rejects);
     }
 
     synchronized long written() {
         return written;
     }
 
-    synchronized List<Reject> rejects() {
-        return List.copyOf(rejects);
-    }
-
     @Override
     public synchronized void close() throws SQLException {
-        for (PreparedStatement statement : statements.values()) {
-            statement.close();
-        }
+        ended = new IllegalStateException("The writer has ended.");
+        statements.close();
     }
 
-    private synchronized void write(List<Values> chunk) {
+    private synchronized void write(List<Values> chunk, boolean mayPostpone) {
+        if (ended != null) {
+            throw ended;
+        }
+        ended = new IllegalStateException("Another task has failed.");
         try {
-            int at = 0;
-            for (; key.isEmpty() && at + rowsPerStatement <= chunk.size(); at += rowsPerStatement) {
-                writeMany(chunk.subList(at, at + rowsPerStatement));
-            }
-            for (Values row : chunk.subList(at, chunk.size())) {
-                writeOne(row);
-            }
-        } catch (SQLException e) {
-            throw SqliteFailures.of(table, e);
-        }
-    }
-
-    private void writeMany(List<Values> rows) throws SQLException {
-        if (rows.stream().noneMatch(Values::deletes)) {
-            try {
-                PreparedStatement statement = prepared(insertMany);
-                int parameter = 0;
-                for (Values row : rows) {
-                    for (Object field : row.fields()) {
-                        statement.setObject(++parameter, field);
+            // A trigger may end the transaction, after which no second try could find the row that it refused.
+            boolean together = matches.isEmpty() && !relation.hasTriggers();
+            for (int at = 0; at < chunk.size(); at += rowsPerStatement) {
+                List<Values> rows = chunk.subList(at, Math.min(chunk.size(), at + rowsPerStatement));
+                if (!together || !insertTogether(rows)) {
+                    for (Values row : rows) {
+                        writeOne(row, mayPostpone);
                     }
                 }
-                stored(execute(statement), rows.size());
-                return;
-            } catch (SQLException e) {
-                throwUnlessRefusal(insertMany, e);
             }
-        }
-        for (Values row : rows) {
-            writeOne(row);
+            ended = null;
+        } catch (SQLException | RuntimeException e) {
+            ended = SqliteFailures.of(relation.sql(), e);
+            throw ended;
         }
     }
 
-    private void writeOne(Values row) throws SQLException {
-        String sql = key.isEmpty() ? insertOne : row.deletes() ? delete : update;
+    private boolean insertTogether(List<Values> rows) throws SQLException {
+        if (rows.size() < rowsPerStatement || rows.stream().anyMatch(Values::deletes)) {
+            return false;
+        }
+        @Nullable Object[] all = new Object[rows.size() * slots.size()];
+        for (int i = 0; i < rows.size(); i++) {
+            System.arraycopy(rows.get(i).fields(), 0, all, i * slots.size(), slots.size());
+        }
         try {
-            if (row.deletes()) {
-                if (!key.isEmpty()) {
-                    run(sql, row.fields());
-                }
-                written++;
-            } else if (!key.isEmpty() && run(sql, row.fields()) > 0) {
-                written++;
-            } else {
-                sql = insertOne;
-                stored(run(sql, row.fields()), 1);
-            }
+            expect(rows.size(), statements.change(insertMany, all), "insert");
+            written += rows.size();
+            return true;
         } catch (SQLException e) {
-            throwUnlessRefusal(sql, e);
-            Map<String, @Nullable Object> input = new LinkedHashMap<>();
-            IntStream.range(0, columns.size()).forEach(i -> input.put(columns.get(i), row.fields()[i]));
-            rejects.add(new Reject(row.origin(), null, SqliteFailures.describe(e), Json.write(input)));
-            if (rejects.size() > limit.maxRows()) {
-                throw limit.exceededBy(rejects.get(0));
+            if (SqliteFailures.isRefusalOfRow(e)) {
+                return false;
             }
-        }
-    }
-
-    private void stored(int count, int expected) {
-        if (count != expected) {
-            throw new LoadException(
-                    ErrorCode.TARGET_REFUSED, table + " stored fewer rows than it was given: a trigger drops some.");
-        }
-        written += count;
-    }
-
-    /** The driver may have closed a statement that failed. */
-    private void throwUnlessRefusal(String sql, SQLException failure) throws SQLException {
-        PreparedStatement statement = statements.remove(sql);
-        if (statement != null) {
-            statement.close();
-        }
-        if (failure.getErrorCode() != SQLiteErrorCode.SQLITE_CONSTRAINT.code
-                && failure.getErrorCode() != SQLiteErrorCode.SQLITE_MISMATCH.code) {
-            throw failure;
-        }
-    }
-
-    private int run(String sql, @Nullable Object[] values) throws SQLException {
-        PreparedStatement statement = prepared(sql);
-        int count = statement.getParameterMetaData().getParameterCount();
-        for (int i = 0; i < count; i++) {
-            statement.setObject(i + 1, values[i]);
-        }
-        return execute(statement);
-    }
-
-    /** A trigger that raises FAIL leaves what its statement had done so far, which matters only if the load goes on. */
-    private int execute(PreparedStatement statement) throws SQLException {
-        if (limit.maxRows() == 0) {
-            return statement.executeUpdate();
-        }
-        prepared("SAVEPOINT rows").execute();
-        try {
-            return statement.executeUpdate();
-        } catch (SQLException e) {
-            prepared("ROLLBACK TO rows").execute();
             throw e;
-        } finally {
-            prepared("RELEASE rows").execute();
         }
     }
 
-    private PreparedStatement prepared(String sql) throws SQLException {
-        PreparedStatement statement = statements.get(sql);
-        if (statement == null) {
-            statement = db.connection().prepareStatement(sql);
-            statements.put(sql, statement);
+    private void writeOne(Values row, boolean mayPostpone) throws SQLException {
+        try {
+            for (Upsert.Match match : matches) {
+                Statements.Found found = statements.find(match, row.fields());
+                if (found.rows() > 0) {
+                    apply(row, match, found);
+                    return;
+                }
+            }
+            if (!row.deletes()) {
+                expect(1, statements.change(insertOne, row.fields()), "insert");
+            }
+            written++;
+        } catch (SQLException e) {
+            if (!SqliteFailures.isRefusalOfRow(e)) {
+                throw e;
+            }
+            String reason = SqliteFailures.describe(e);
+            if (e instanceof Statements.RolledBack) {
+                throw new LoadException(
+                        ErrorCode.BAD_ROW,
+                        reject(row, reason).describe(limit.origins())
+                                + " Nothing was written. Fix the row. A trigger refuses it by ROLLBACK, and rejects can"
+                                + " set it aside only if that is ABORT.");
+            }
+            // An upsert's rows come in no order, and a later one may free the unique value.
+            if (mayPostpone
+                    && !matches.isEmpty()
+                    && reason.startsWith("UNIQUE")
+                    && (bytesPostponed += row.bytes()) <= MOST_BYTES_POSTPONED) {
+                postponed.add(row);
+            } else {
+                setAside(row, reason);
+            }
         }
-        return statement;
     }
 
-    /** OR ABORT overrides a table's own wish to ignore or replace a row that clashes. */
-    private String insert(int rows) {
-        String row = "(" + String.join(",", Collections.nCopies(columns.size(), "?")) + ")";
-        return "INSERT OR ABORT INTO " + table + " (" + Identifiers.quote(columns) + ") VALUES "
-                + String.join(",", Collections.nCopies(rows, row));
+    private void apply(Values row, Upsert.Match match, Statements.Found found) throws SQLException {
+        if (match.single() && found.rows() > 1) {
+            setAside(row, "its key matches %d rows, which a partial unique index allows".formatted(found.rows()));
+            return;
+        }
+        if (row.deletes()) {
+            expect(1, statements.change(match.delete(), row.fields()), "delete");
+        } else if (found.differ()) {
+            expect(1, statements.change(match.update(), row.fields()), "update");
+        }
+        written++;
+    }
+
+    /** SQLite does not count what the triggers of a view do. */
+    private void expect(int rows, int changed, String verb) {
+        if (changed < rows && relation.type() != Relation.Type.VIEW) {
+            throw SqliteFailures.passedOver(relation, verb);
+        }
+    }
+
+    private void setAside(Values row, String reason) {
+        rejects.add(reject(row, reason));
+        if (rejects.size() > limit.maxRows()) {
+            throw limit.exceededBy(rejects.get(0));
+        }
+    }
+
+    private Reject reject(Values row, String reason) {
+        Map<String, @Nullable Object> input = new LinkedHashMap<>();
+        IntStream.range(0, slots.size()).forEach(i -> input.put(slots.get(i).name(), row.fields()[i]));
+        return new Reject(row.origin(), null, reason, Json.write(input));
+    }
+
+    private Statements.Change insert(int rows) {
+        String row = "(" + String.join(",", Collections.nCopies(slots.size(), "?")) + ")";
+        return Statements.Change.of(
+                "INSERT",
+                "INTO %s (%s) VALUES %s"
+                        .formatted(
+                                relation.sql(),
+                                Identifiers.quote(slots.stream().map(Slot::name).toList()),
+                                String.join(",", Collections.nCopies(rows, row))));
     }
 }

@@ -37,15 +37,19 @@ final class Slice extends Function {
         this.row = new GenericInternalRow(width);
     }
 
-    static void delete(SqliteDb db, SqliteTable table, List<Slot> slots, String where, Engine engine)
+    static void delete(SqliteDb db, Relation relation, List<Slot> slots, String where, Engine engine)
             throws SQLException {
         Slice slice = new Slice(RowCondition.of(engine, where, "where", slots), slots.size());
         Function.create(db.connection(), "_dbload_slice", slice);
-        db.execute("DELETE FROM " + table.sql() + " WHERE _dbload_slice("
+        String rows = " FROM " + relation.sql() + " WHERE _dbload_slice("
                 + Identifiers.quote(
-                        slice.condition.slots().stream().map(Slot::name).toList()) + ")");
+                        slice.condition.slots().stream().map(Slot::name).toList()) + ")";
+        db.execute("DELETE" + rows);
         if (slice.failure != null) {
             throw slice.failure;
+        }
+        if (relation.hasTriggers() && db.holds("SELECT EXISTS (SELECT 1" + rows + ")")) {
+            throw SqliteFailures.passedOver(relation, "delete");
         }
     }
 

@@ -14,13 +14,16 @@ import org.sqlite.SQLiteOpenMode;
 
 /** A connection to a SQLite file on the local disk. */
 record SqliteDb(Connection connection) implements AutoCloseable {
+    /** How long a statement waits for another program's lock. */
+    static final int LOCK_WAIT_SECONDS = 10;
+
     private static final int CACHE_KIBIBYTES = 64 << 10;
 
     interface RowMapper<T> {
         T map(ResultSet row) throws SQLException;
     }
 
-    /** Takes no lock and leaves no file beside it, since the file is only ever replaced. */
+    /** For a file that nobody writes. It takes no lock, and leaves no file beside it. */
     static SqliteDb toRead(Path file) throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
         config.setReadOnly(true);
@@ -38,6 +41,20 @@ record SqliteDb(Connection connection) implements AutoCloseable {
         return new SqliteDb(config.createConnection("jdbc:sqlite:" + file));
     }
 
+    /** A file that others may use. Nothing is read yet, and its journal mode stays as it is. */
+    static SqliteDb toShare(Path file) throws SQLException {
+        SQLiteConfig config = new SQLiteConfig();
+        config.setBusyTimeout(LOCK_WAIT_SECONDS * 1000);
+        config.setGetGeneratedKeys(false);
+        config.setOpenMode(SQLiteOpenMode.OPEN_URI);
+        config.setOpenMode(SQLiteOpenMode.NOMUTEX);
+        return new SqliteDb(config.createConnection("jdbc:sqlite:" + file.toUri()));
+    }
+
+    void enlargeCache() throws SQLException {
+        execute("PRAGMA cache_size = " + -CACHE_KIBIBYTES);
+    }
+
     void execute(String sql, @Nullable Object... values) throws SQLException {
         try (PreparedStatement statement = prepare(sql, values)) {
             statement.execute();
@@ -53,6 +70,17 @@ record SqliteDb(Connection connection) implements AutoCloseable {
             }
             return results;
         }
+    }
+
+    /** Whether a query gives a row that starts with true. */
+    boolean holds(String sql, @Nullable Object... values) throws SQLException {
+        return list(sql, row -> row.getBoolean(1), values).contains(true);
+    }
+
+    /** The size of the database, with what its WAL still holds. */
+    long bytes() throws SQLException {
+        return list("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size", row -> row.getLong(1))
+                .get(0);
     }
 
     /** What a name stands for: a table, a view or an index. */

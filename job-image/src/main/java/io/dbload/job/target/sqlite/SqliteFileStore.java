@@ -1,7 +1,6 @@
 package io.dbload.job.target.sqlite;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.Mode;
@@ -10,20 +9,18 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
-import io.dbload.job.core.Identifiers;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.state.StateStore;
 import io.dbload.job.store.Conditional;
 import io.dbload.job.store.Place;
+import io.dbload.job.store.StoreFailures;
 import io.dbload.job.table.Delivery;
-import io.dbload.job.table.Fitting;
 import io.dbload.job.table.Form;
 import io.dbload.job.table.Journal;
 import io.dbload.job.table.KeptReject;
-import io.dbload.job.table.RejectLimit;
+import io.dbload.job.table.Shaped;
 import io.dbload.job.table.Slot;
 import io.dbload.job.table.Store;
-import io.dbload.job.value.Reject;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -34,41 +31,47 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
 import org.apache.hadoop.fs.FileStatus;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
 
-/** A SQLite file. A copy of it is changed on the local disk, and takes its place unless it has changed too. */
+/**
+ * A SQLite file. One that exists on a disk is changed where it is, in one transaction. A new file, or a copy of one in S3,
+ * is built in the temporary folder, and takes its place only if that is still as it was.
+ */
 public final class SqliteFileStore implements Store {
-    /** Tasks are serialized even in local mode, so they find their writer by name. */
-    private static final Map<UUID, RowWriter> WRITERS = new ConcurrentHashMap<>();
-
     private final Job job;
     private final Place place;
-    private final Optional<String> seen;
-    private final Path scratch;
-    private final Path copy;
-    private final Map<String, List<Slot>> tables = new HashMap<>();
-    private final Map<String, Journal> journals = new HashMap<>();
+    private final @Nullable SharedFile shared;
+    private final Optional<String> versionInS3;
+    private final Map<TargetSpec, Found> found = new HashMap<>();
+    private @Nullable Path scratch;
+
+    /** @param columns none if there is no such table */
+    private record Found(List<Slot> columns, Journal journal) {
+        static final Found NOTHING = new Found(List.of(), Journal.EMPTY);
+    }
 
     public SqliteFileStore(Job job, Place place) throws IOException {
         this.job = job;
         this.place = place;
-        Optional<FileStatus> found = place.status();
-        if (found.filter(FileStatus::isDirectory).isPresent()) {
+        Optional<FileStatus> status = place.status();
+        if (status.filter(FileStatus::isDirectory).isPresent()) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
                     place.name() + " is a folder. To write files into it, end the path with a slash.");
         }
-        refuseIfInUse();
-        this.seen = found.isEmpty() ? Optional.empty() : Optional.of(Conditional.version(found.get()));
-        this.scratch = Files.createTempDirectory("dbload-sqlite");
-        this.copy = scratch.resolve("database");
+        SharedFile onDisk =
+                place.onDisk().map(path -> new SharedFile(place.name(), path)).orElse(null);
+        this.shared = onDisk != null && (status.isPresent() || onDisk.isOccupied()) ? onDisk : null;
+        this.versionInS3 = onDisk == null && status.isPresent()
+                ? Optional.of(Conditional.version(status.get()))
+                : Optional.empty();
         try {
-            if (found.isPresent()) {
-                survey(found.get());
+            if (status.isPresent()) {
+                survey(status.get());
             }
         } catch (IOException | SQLException | RuntimeException e) {
             close();
@@ -78,38 +81,39 @@ public final class SqliteFileStore implements Store {
 
     @Override
     public boolean exists(TargetSpec target) {
-        return tables.containsKey(target.name());
+        return !found(target).columns().isEmpty();
     }
 
     @Override
     public Journal journal(TargetSpec target) {
-        return journals.getOrDefault(target.name(), Journal.EMPTY);
+        return found(target).journal();
     }
 
     @Override
     public StateStore state(TargetSpec target) {
         return name -> {
-            try (SqliteDb db = SqliteDb.toRead(place.onDisk().orElse(copy))) {
+            try (SqliteDb db = beginRead()) {
+                expectUnchanged(db, target);
                 return new StateTable(db, job, target.name()).open(name);
             } catch (SQLException e) {
-                throw new IOException(e);
+                throw explain(e);
             }
         };
     }
 
     @Override
     public boolean isEmpty(TargetSpec target) throws IOException {
-        try (SqliteDb db = SqliteDb.toRead(place.onDisk().orElse(copy))) {
-            return db.list("SELECT 1 FROM " + Identifiers.quote(target.name()) + " LIMIT 1", row -> true)
-                    .isEmpty();
+        try (SqliteDb db = beginRead()) {
+            Optional<Relation> relation = Relation.find(db, target.name());
+            return relation.isEmpty() || !relation.get().hasRows(db);
         } catch (SQLException e) {
-            throw new IOException(e);
+            throw explain(e);
         }
     }
 
     @Override
     public List<Slot> columns(TargetSpec target, Engine engine) {
-        return requireNonNull(tables.get(target.name()));
+        return found(target).columns();
     }
 
     @Override
@@ -119,23 +123,27 @@ public final class SqliteFileStore implements Store {
 
     @Override
     public List<TargetResult> publish(List<Delivery> deliveries, Engine engine) throws IOException, SQLException {
-        if (seen.isPresent() && place.onDisk().isPresent()) {
-            try (InputStream in = Files.newInputStream(place.onDisk().get())) {
-                Files.copy(in, copy);
+        if (shared != null) {
+            List<JavaRDD<InternalRow>> rows =
+                    deliveries.stream().map(each -> readAhead(each, engine)).toList();
+            try (SqliteDb db = shared.beginWrite()) {
+                for (Delivery delivery : deliveries) {
+                    expectUnchanged(db, delivery.spec());
+                }
+                return writeAndCommit(db, deliveries, rows, engine);
             }
         }
-        List<TargetResult> results = new ArrayList<>();
-        try (SqliteDb db = SqliteDb.toBuild(copy)) {
-            for (Delivery delivery : deliveries) {
-                db.execute("BEGIN");
-                results.add(write(db, delivery, engine));
-                db.execute("COMMIT");
-            }
+        List<TargetResult> results;
+        try (SqliteDb db = SqliteDb.toBuild(copy())) {
+            db.execute("BEGIN");
+            results = writeAndCommit(
+                    db,
+                    deliveries,
+                    deliveries.stream().map(each -> each.rows().rdd()).toList(),
+                    engine);
         }
-        refuseIfInUse();
-        Conditional.put(place.fileSystem(), place.path(), seen, Conditional.Content.of(copy));
-        long bytes = Files.size(copy);
-        return results.stream().map(result -> result.in(null, 1L, bytes)).toList();
+        Conditional.put(place.fileSystem(), place.path(), versionInS3, Conditional.Content.of(copy()));
+        return results;
     }
 
     @Override
@@ -145,93 +153,87 @@ public final class SqliteFileStore implements Store {
 
     @Override
     public void close() {
-        FileUtils.deleteQuietly(scratch.toFile());
+        if (scratch != null) {
+            FileUtils.deleteQuietly(scratch.toFile());
+        }
     }
 
-    private void survey(FileStatus found) throws IOException, SQLException {
-        if (place.onDisk().isEmpty()) {
-            try (InputStream in = place.open(found)) {
-                Files.copy(in, copy);
+    private Found found(TargetSpec target) {
+        return found.getOrDefault(target, Found.NOTHING);
+    }
+
+    private Path copy() throws IOException {
+        if (scratch == null) {
+            scratch = Files.createTempDirectory("dbload-sqlite");
+        }
+        return scratch.resolve("database");
+    }
+
+    private SqliteDb beginRead() throws IOException, SQLException {
+        return shared != null ? shared.beginRead() : SqliteDb.toRead(copy());
+    }
+
+    private void survey(FileStatus status) throws IOException, SQLException {
+        if (shared == null) {
+            try (InputStream in = place.open(status)) {
+                Files.copy(in, copy());
             }
         }
-        try (SqliteDb db = SqliteDb.toRead(place.onDisk().orElse(copy))) {
+        try (SqliteDb db = beginRead()) {
             for (TargetSpec target : job.spec().targets()) {
-                Optional<String> kind = target.sqlite() == null ? Optional.empty() : db.kindOf(target.name());
-                if (kind.filter("table"::equals).isPresent()) {
-                    tables.put(target.name(), SqliteTable.columnsOf(db, target.name()));
+                if (target.sqlite() != null) {
+                    found.put(target, look(db, target));
                 }
-                journals.put(target.name(), new FileLedger(db, job, target.name()).read());
             }
         }
     }
 
-    private TargetResult write(SqliteDb db, Delivery delivery, Engine engine) throws IOException, SQLException {
-        TargetSpec spec = delivery.spec();
-        Fitting fitting = delivery.fitting();
-        SqliteTable table = SqliteTable.of(delivery, fitting.creates());
-        List<Slot> slots = fitting.slots();
-        List<String> key = fitting.names(delivery.merges() ? spec.key() : null, "key");
-        if (fitting.creates()) {
-            table.create(db);
-        } else {
-            for (Slot column : fitting.added()) {
-                table.add(db, column);
-            }
-            if (spec.modeOrDefault() == Mode.OVERWRITE) {
-                db.execute("DELETE FROM " + table.sql());
-            } else if (spec.where() != null) {
-                Slice.delete(db, table, slots, spec.where(), engine);
-            }
+    private Found look(SqliteDb db, TargetSpec target) throws SQLException {
+        Optional<Relation> relation = Relation.find(db, target.name());
+        List<String> key = target.modeOrDefault() == Mode.UPSERT ? requireNonNull(target.key()) : List.of();
+        return new Found(
+                relation.isEmpty() ? List.of() : relation.get().columns(db, key),
+                new FileLedger(db, job, target.name()).read());
+    }
+
+    /** Others may have changed rows and other tables meanwhile, but nothing that this attempt has decided by. */
+    private void expectUnchanged(SqliteDb db, TargetSpec target) throws SQLException {
+        Found now = look(db, target);
+        if (!now.columns().equals(found(target).columns())
+                || !now.journal().history().equals(journal(target).history())) {
+            throw StoreFailures.overtaken(place.name(), null);
         }
-        // Without an index, each row of an upsert would read the whole table.
-        String compared = key.stream()
-                .map(name -> table.compared(name, Identifiers.quote(name)))
-                .collect(joining(", "));
-        boolean ownIndex = !key.isEmpty() && !(compared.equals(Identifiers.quote(key)) && table.indexed(db, key, true));
-        if (ownIndex) {
-            db.execute("CREATE INDEX _dbload_upsert ON " + table.sql() + " (" + compared + ")");
+    }
+
+    /** Reads the source before the file is locked, since it may be slow, or be this very file. */
+    private static JavaRDD<InternalRow> readAhead(Delivery delivery, Engine engine) {
+        Shaped rows = delivery.rows();
+        boolean read = delivery.spec().maxRejects() > 0 || delivery.spec().modeOrDefault() == Mode.UPSERT;
+        return read ? rows.rdd() : engine.rows(engine.kept(engine.table(rows.rdd(), rows.schema())));
+    }
+
+    private List<TargetResult> writeAndCommit(
+            SqliteDb db, List<Delivery> deliveries, List<JavaRDD<InternalRow>> rows, Engine engine)
+            throws IOException, SQLException {
+        List<TargetResult> results = new ArrayList<>();
+        for (Delivery delivery : deliveries) {
+            new FileLedger(db, job, delivery.spec().name()).noteIfDropped();
         }
-        RejectLimit limit = new RejectLimit(spec.maxRejects(), delivery.rows().origins());
-        UUID id = UUID.randomUUID();
-        List<Reject> rejects;
-        TargetResult result;
-        try (RowWriter writer = new RowWriter(db, table, slots, key, limit)) {
-            WRITERS.put(id, writer);
-            engine.run(delivery.rows().rdd(), (partition, rows) -> {
-                Engine.refuseSecondTry();
-                return requireNonNull(WRITERS.get(id), "the writer has ended").fill(rows, slots);
-            });
-            rejects = limit.checked(Stream.concat(delivery.rows().rejects().stream(), writer.rejects().stream())
+        for (int i = 0; i < deliveries.size(); i++) {
+            Delivery delivery = deliveries.get(i);
+            TargetSpec spec = delivery.spec();
+            TableWrite done = TableWrite.apply(db, delivery, rows.get(i), engine);
+            FileLedger ledger = new FileLedger(db, job, spec.name());
+            ledger.keep(done.rejects().stream()
+                    .map(reject ->
+                            KeptReject.of(job, spec, reject, delivery.rows().origins()))
                     .toList());
-            result = delivery.written(writer.written(), rejects.size());
-        } finally {
-            WRITERS.remove(id);
+            TargetResult result = delivery.written(done.rows(), done.rejects().size());
+            ledger.write(new StateTable(db, job, spec.name()).journalFor(delivery, result));
+            results.add(result);
         }
-        if (ownIndex) {
-            db.execute("DROP INDEX _dbload_upsert");
-        }
-        table.buildIndexes(db);
-        FileLedger ledger = new FileLedger(db, job, table.name());
-        ledger.keep(rejects.stream()
-                .map(reject -> KeptReject.of(job, spec, reject, delivery.rows().origins()))
-                .toList());
-        ledger.write(new StateTable(db, job, table.name()).journalFor(delivery, result));
-        return result;
-    }
-
-    /** Such a file holds changes that the database itself lacks, and SQLite would apply them to its replacement. */
-    private void refuseIfInUse() {
-        for (String suffix : List.of("-wal", "-journal")) {
-            Optional<Path> beside = place.onDisk().map(file -> Path.of(file + suffix));
-            if (beside.filter(file -> suffix.equals("-wal")
-                            ? Files.exists(file)
-                            : file.toFile().length() > 0)
-                    .isPresent()) {
-                throw new LoadException(
-                        ErrorCode.TARGET_BUSY,
-                        "Another program has " + place.name() + " open, or has left it unfinished: there is a " + suffix
-                                + " file beside it. Close that program, or open the file once with sqlite3.");
-            }
-        }
+        long bytes = db.bytes();
+        db.execute("COMMIT");
+        return results.stream().map(result -> result.in(null, 1L, bytes)).toList();
     }
 }

@@ -67,15 +67,15 @@ public final class SqliteFolderStore extends FolderStore {
             File scratch = new File(FileUtils.getTempDirectory(), name);
             try {
                 Built built;
-                try (SqliteDb db = SqliteDb.toBuild(scratch.toPath());
-                        RowWriter writer = new RowWriter(db, table, slots, List.of(), limit)) {
+                try (SqliteDb db = SqliteDb.toBuild(scratch.toPath())) {
                     db.execute("BEGIN");
-                    table.create(db);
-                    writer.fill(rows, slots);
-                    table.buildIndexes(db);
-                    db.execute("COMMIT");
-                    built = new Built(
-                            new FolderManifest.Part(name, scratch.length(), writer.written()), writer.rejects());
+                    try (RowWriter writer = new RowWriter(db, table.create(db), slots, List.of(), limit)) {
+                        writer.fill(rows);
+                        List<Reject> rejects = writer.finish();
+                        table.buildIndexes(db);
+                        db.execute("COMMIT");
+                        built = new Built(new FolderManifest.Part(name, scratch.length(), writer.written()), rejects);
+                    }
                 }
                 Conditional.put(
                         folder.fileSystem(),

@@ -13,9 +13,7 @@ import io.dbload.job.table.Slot;
 import io.dbload.planner.Hashes;
 import java.io.Serializable;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 
 /**
  * The definition of a target's table. Tasks carry it.
@@ -44,47 +42,51 @@ record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<
                         .toList());
     }
 
-    /** A generated column is not among them. */
-    static List<Slot> columnsOf(SqliteDb db, String name) throws SQLException {
-        return db.list(
-                """
-SELECT name, iif(type = 'ANY' AND (SELECT strict FROM pragma_table_list(?1)), '', type), "notnull" AND dflt_value IS NULL,
-  pk AND type = 'INTEGER' COLLATE NOCASE AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk')
-FROM pragma_table_info(?1)""",
-                row -> row.getBoolean(4)
-                        ? new Slot(row.getString(1), SqliteType.ROWID, false)
-                        : new Slot(row.getString(1), SqliteType.declaredAs(row.getString(2)), row.getBoolean(3)),
-                name);
-    }
-
     String sql() {
         return Identifiers.quote(name);
     }
 
-    /** A column as an upsert compares it, or a value for it. */
-    String compared(String column, String sql) {
-        return columns.stream()
-                .filter(slot -> slot.name().equals(column))
-                .map(slot -> ((SqliteType) slot.form()).compared(sql))
-                .findFirst()
-                .orElseThrow();
-    }
-
-    void create(SqliteDb db) throws SQLException {
+    Relation create(SqliteDb db) throws SQLException {
         String definitions = columns.stream()
                 .map(slot -> definition(slot) + (key.contains(slot.name()) ? " NOT NULL" : ""))
                 .collect(joining(", "));
         db.execute("CREATE TABLE " + sql() + " (" + definitions
                 + (key.isEmpty() ? "" : ", PRIMARY KEY (" + Identifiers.quote(key) + ")") + ")");
+        return Relation.find(db, name).orElseThrow();
     }
 
-    void add(SqliteDb db, Slot column) throws SQLException {
-        db.execute("ALTER TABLE " + sql() + " ADD COLUMN " + definition(column));
+    /** A STRICT table knows four types by name. ANY stores the others as they would be in any table. */
+    void add(SqliteDb db, Slot column, boolean strict) throws SQLException {
+        boolean known = !strict || column.form().display().matches("INTEGER|REAL|TEXT|BLOB");
+        db.execute("ALTER TABLE " + sql() + " ADD COLUMN "
+                + (known ? definition(column) : Identifiers.quote(column.name()) + " ANY"));
+    }
+
+    void refuseWhatOnlyTablesTake(Relation relation, List<Slot> added) {
+        if (relation.type() == Relation.Type.TABLE) {
+            return;
+        }
+        String what = sql() + (relation.type() == Relation.Type.VIEW ? " is a view" : " is a virtual table");
+        if (!added.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.SCHEMA_MISMATCH,
+                    "%s, so SQLite cannot add %s to it. Make it anew with that, or set schemaPolicy to ignoreExtra."
+                            .formatted(
+                                    what,
+                                    Identifiers.quote(
+                                            added.stream().map(Slot::name).toList())));
+        }
+        if (!indexes.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC, what + ", which SQLite cannot index. Remove sqlite.indexes.");
+        }
     }
 
     void buildIndexes(SqliteDb db) throws SQLException {
         for (List<String> index : indexes) {
-            if (!indexed(db, index, false)) {
+            if (Index.allOf(db, name).stream()
+                    .noneMatch(present ->
+                            present.condition() == null && present.columns().equals(index))) {
                 String named = name + "_" + String.join("_", index);
                 db.execute("CREATE INDEX "
                         + Identifiers.quote(
@@ -94,22 +96,6 @@ FROM pragma_table_info(?1)""",
                         + " ON " + sql() + " (" + Identifiers.quote(index) + ")");
             }
         }
-    }
-
-    /** Whether an index, or the rowid, has just these columns. */
-    boolean indexed(SqliteDb db, List<String> wanted, boolean inAnyOrder) throws SQLException {
-        List<List<String>> present = new ArrayList<>();
-        present.add(
-                db.list("SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk", row -> row.getString(1), name));
-        for (String index :
-                db.list("SELECT name FROM pragma_index_list(?) WHERE NOT partial", row -> row.getString(1), name)) {
-            present.add(db.list(
-                    "SELECT coalesce(name, '') FROM pragma_index_info(?) ORDER BY seqno",
-                    row -> row.getString(1),
-                    index));
-        }
-        return present.stream()
-                .anyMatch(index -> inAnyOrder ? Set.copyOf(index).equals(Set.copyOf(wanted)) : index.equals(wanted));
     }
 
     private static String definition(Slot slot) {

@@ -14,6 +14,8 @@ import java.time.LocalDate;
 import java.util.Locale;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
@@ -44,6 +46,12 @@ enum SqliteType implements Form {
     /** The rest are of columns of another's making. This is the rowid, for which SQLite replaces NULL by a new number. */
     ROWID("INTEGER"),
 
+    /** One of NUMERIC affinity, which keeps a whole number of 64 bits as such, and makes a float of any other. */
+    NUMERIC("NUMERIC"),
+
+    /** The same for a field of whole numbers, which conditions and {@code orderBy} must not see as floats. */
+    NUMERIC_WHOLE("NUMERIC"),
+
     /** One that converts nothing. */
     ANY(""),
 
@@ -58,10 +66,11 @@ enum SqliteType implements Form {
 
     /** For a new column. */
     static SqliteType of(Field field) {
-        if (requireNonNullElse(field.declared(), "").matches("(.*\\.)?\"?geo(metry|graphy)\"?")) {
+        if (field.isShape()) {
             return WKT;
         }
         if (field.kind() == Kind.JSON
+                || field.isArray()
                 || Spelling.isNested(field.type())
                 || requireNonNullElse(field.declared(), "").matches("jsonb?")) {
             return JSON;
@@ -99,10 +108,15 @@ enum SqliteType implements Form {
                         case "DATE" -> DATE;
                         case "DATETIME", "TIMESTAMP" -> TIMESTAMP;
                         case "TIMESTAMPTZ" -> TIMESTAMPTZ;
-                        default ->
-                            name.contains("BLOB")
-                                    ? BLOB
-                                    : name.matches(".*(REAL|FLOA|DOUB|DEC|NUM|MONEY).*") ? REAL : UNKNOWN;
+                        default -> {
+                            if (name.contains("BLOB")) {
+                                yield BLOB;
+                            }
+                            if (name.matches(".*(REAL|FLOA|DOUB).*")) {
+                                yield REAL;
+                            }
+                            yield name.matches(".*(DEC|NUM|MONEY).*") && !name.startsWith("ENUM") ? NUMERIC : UNKNOWN;
+                        }
                     };
                 });
     }
@@ -121,7 +135,8 @@ enum SqliteType implements Form {
     @Override
     public DataType meant() {
         return switch (this) {
-            case DECIMAL -> Digits.WIDE;
+            case DECIMAL, NUMERIC_WHOLE -> Digits.WIDE;
+            case NUMERIC -> DataTypes.DoubleType;
             case DATE -> DataTypes.DateType;
             case TIMESTAMP -> DataTypes.TimestampNTZType;
             case TIMESTAMPTZ -> DataTypes.TimestampType;
@@ -139,18 +154,27 @@ enum SqliteType implements Form {
         return this != ROWID;
     }
 
-    /** An expression that is the same for each way of writing one value. */
-    String compared(String sql) {
-        if (this != DECIMAL && this != TIMESTAMP && this != TIMESTAMPTZ) {
-            return sql;
-        }
-        String plain = "rtrim(replace(" + sql + ", 'T', ' '), 'Z')";
-        return "iif(instr(%s, '.'), rtrim(rtrim(%s, '0'), '.'), %<s)".formatted(sql, plain);
+    /** Decimals are the only values that we write in several ways: with zeros at their end. */
+    public Column asKey(Column stored) {
+        return this == DECIMAL ? functions.regexp_replace(stored, "\\.0*$|(\\.\\d*[1-9])0+$", "$1") : stored;
+    }
+
+    /** The value to bind for a stored text. SQLite's own reading of a number may miss the nearest float. */
+    Object bound(String text) {
+        return this == NUMERIC || this == NUMERIC_WHOLE ? SqliteValues.number(text) : text;
     }
 
     @Override
-    public Form given(Field field) {
-        return this == ANY ? of(field) : this;
+    public SqliteType given(Field field) {
+        if (this != NUMERIC) {
+            return this == ANY ? of(field) : this;
+        }
+        if (field.type() instanceof FloatType || field.type() instanceof DoubleType) {
+            return REAL;
+        }
+        boolean whole = of(field) == INTEGER
+                || (field.type() instanceof DecimalType decimal && decimal.scale() == 0 && decimal.precision() <= 20);
+        return whole ? NUMERIC_WHOLE : NUMERIC;
     }
 
     @Override
@@ -160,6 +184,7 @@ enum SqliteType implements Form {
         }
         return switch (this) {
             case DECIMAL -> SqliteValues.decimal(field);
+            case NUMERIC, NUMERIC_WHOLE -> SqliteValues.numeric(field);
             case JSON -> SqliteValues.json(field);
             case UNKNOWN -> then(Converters.of(field, meant()), SqliteValues::unconverted);
             case WKT -> SqliteValues.shape(field);

@@ -1,6 +1,7 @@
 package io.dbload.job.target.sqlite;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.dbload.job.core.DateTimeText;
 import io.dbload.job.core.Field;
@@ -8,12 +9,18 @@ import io.dbload.job.value.BadValue;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.Converters;
 import io.dbload.job.value.Decimals;
+import io.dbload.job.value.Decoded;
+import io.dbload.job.value.Floats;
 import io.dbload.job.value.JsonText;
 import io.dbload.job.value.Spelling;
+import io.dbload.job.value.Wkb;
 import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.time.LocalDate;
 import java.util.HexFormat;
+import java.util.Optional;
 import java.util.regex.Pattern;
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
@@ -43,14 +50,52 @@ final class SqliteValues {
     static Object unconverted(Object value) {
         String text = value.toString();
         if (NUMBER.matcher(text).matches()
-                && !text.matches("0|-?[1-9]\\d{0,17}|(?=.{0,16}$)-?(0|[1-9]\\d*)\\.\\d*[1-9]")) {
+                && !(text.matches("0|-?[1-9]\\d{0,18}") && new BigInteger(text).bitLength() < Long.SIZE)
+                && !text.matches("(?=.{0,16}$)-?(0|[1-9]\\d*)\\.\\d*[1-9]")) {
             throw new BadValue("would be turned into a number, since its column is not declared as TEXT");
         }
         return value;
     }
 
+    /** A whole number of 64 bits, or else a float, as the text that {@link #number} reads. */
+    static @Nullable Converter numeric(Field field) {
+        Optional<Decoded> decoded = Decoded.of(field, Decoded.Meaning.NUMBER);
+        if (decoded.isPresent()) {
+            return decoded.get().before(requireNonNull(numeric(Field.typed(field.name(), DataTypes.StringType))));
+        }
+        Decimals.Reader decimals = Decimals.reader(field.type(), "numeric");
+        Floats.Reader floats = Floats.reader(field.type(), "double", false);
+        if (decimals == null || floats == null) {
+            return null;
+        }
+        return Converters.respelling(field, DataTypes.DoubleType, (row, ordinal) -> {
+            return UTF8String.fromString(
+                    decimals.read(row, ordinal) instanceof BigDecimal value && isLong(value)
+                            ? Long.toString(value.longValue())
+                            : real(floats.read(row, ordinal)).toString());
+        });
+    }
+
+    static Object number(String text) {
+        if (text.indexOf('.') >= 0 || text.endsWith("Infinity")) {
+            return Double.valueOf(text);
+        }
+        return Long.valueOf(text);
+    }
+
+    private static boolean isLong(BigDecimal value) {
+        BigDecimal digits = value.stripTrailingZeros();
+        return digits.scale() <= 0
+                && digits.precision() - digits.scale() <= 19
+                && digits.toBigInteger().bitLength() < Long.SIZE;
+    }
+
     /** Of any number of digits. */
     static @Nullable Converter decimal(Field field) {
+        Optional<Decoded> decoded = Decoded.of(field, Decoded.Meaning.NUMBER);
+        if (decoded.isPresent()) {
+            return decoded.get().before(SpecializedGetters::getUTF8String);
+        }
         Decimals.Reader reader = Decimals.reader(field.type(), "decimal");
         return reader == null
                 ? null
@@ -76,6 +121,10 @@ final class SqliteValues {
 
     /** Text is taken to be JSON, and any other value is turned into it. */
     static @Nullable Converter json(Field field) {
+        Optional<Decoded> decoded = Decoded.of(field, Decoded.Meaning.JSON);
+        if (decoded.isPresent()) {
+            return decoded.get().before(SpecializedGetters::getUTF8String);
+        }
         if (!(field.type() instanceof StringType)) {
             return Spelling.supports(field.type())
                     ? (row, ordinal) -> UTF8String.fromString(JsonText.of(row, ordinal, field.type(), true))
@@ -95,7 +144,7 @@ final class SqliteValues {
 
     /** WKB, also in the hexadecimal that PostGIS gives, becomes WKT. It starts with its SRID, unless that is WGS 84 or none. */
     static @Nullable Converter shape(Field field) {
-        if (field.type() instanceof BinaryType) {
+        if (field.type() instanceof BinaryType && !field.isShape()) {
             return (row, ordinal) -> wkt(row.getBinary(ordinal));
         }
         Converter text = Converters.of(field, DataTypes.StringType);
@@ -107,6 +156,7 @@ final class SqliteValues {
     }
 
     private static UTF8String wkt(byte[] wkb) {
+        Wkb.validate(wkb);
         try {
             Geometry shape = new WKBReader().read(wkb);
             WKTWriter writer = new WKTWriter(4);

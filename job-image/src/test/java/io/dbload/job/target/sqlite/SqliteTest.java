@@ -14,9 +14,6 @@ import io.dbload.job.testing.Servers;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.sql.Connection;
-import java.sql.DriverManager;
-import java.sql.SQLException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -144,16 +141,7 @@ targets: [{sql: TABLE a, sqlite: {path: out/t.sqlite, table: a}}, {sql: TABLE b,
     }
 
     @Test
-    void aFileThatIsInUseOrNoDatabaseIsLeftAlone() throws SQLException {
-        sqlite(file(), "CREATE TABLE t (id)");
-        try (Connection other = DriverManager.getConnection("jdbc:sqlite:" + file() + "?journal_mode=WAL")) {
-            Database.execute(other, "INSERT INTO t VALUES (1)");
-            assertThat(fail(ErrorCode.TARGET_BUSY, into(StoreKind.SQLITE, csv("id\n2"))))
-                    .contains("-wal");
-        }
-        load(into(StoreKind.SQLITE, csv("id\n2")));
-        assertThat(rows(StoreKind.SQLITE)).containsExactly("1", "2");
-
+    void aFileThatIsNoDatabaseIsLeftAlone() {
         file("out/t.sqlite", "notes that are no database, but long enough for a header");
         assertThat(fail(ErrorCode.TARGET_REFUSED, into(StoreKind.SQLITE, csv("id\n2"))))
                 .contains("not a database");
