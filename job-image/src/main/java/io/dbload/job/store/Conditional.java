@@ -9,6 +9,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
@@ -111,6 +112,8 @@ public final class Conditional {
                 FileChannel.open(file.resolveSibling(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
             lock.lock();
             try {
+                // A killed writer may have left it as a link to the published file.
+                Files.deleteIfExists(onDisk(aside));
                 try (OutputStream out = files.create(aside)) {
                     content.writeTo(out);
                 }
@@ -119,7 +122,7 @@ public final class Conditional {
                     Files.setPosixFilePermissions(onDisk(aside), Files.getPosixFilePermissions(file));
                     Files.move(onDisk(aside), file.toRealPath(), StandardCopyOption.ATOMIC_MOVE);
                 } else {
-                    Files.move(onDisk(aside), file);
+                    create(file, onDisk(aside));
                 }
             } finally {
                 Files.deleteIfExists(onDisk(aside));
@@ -127,6 +130,17 @@ public final class Conditional {
         }
         try (FileChannel folder = FileChannel.open(requireNonNull(file.getParent()))) {
             folder.force(true);
+        }
+    }
+
+    /** By a link where the file system has them: a move would replace a file that appears after its check. */
+    private static void create(java.nio.file.Path file, java.nio.file.Path content) throws IOException {
+        try {
+            Files.createLink(file, content);
+        } catch (java.nio.file.FileAlreadyExistsException e) {
+            throw new FileAlreadyExistsException(file.toString());
+        } catch (UnsupportedOperationException | FileSystemException e) {
+            Files.move(content, file);
         }
     }
 
