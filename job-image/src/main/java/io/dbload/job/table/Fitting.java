@@ -105,6 +105,14 @@ public record Fitting(List<Slot> before, List<Fitting.Link> links, int stored) i
         return Stream.concat(before.stream(), added().stream()).toList();
     }
 
+    /** The same, each in the form that it has for these rows. */
+    public List<Slot> afterAsLinked() {
+        Map<String, Slot> linked = slots().stream().collect(Collectors.toMap(Slot::name, slot -> slot));
+        return after().stream()
+                .map(slot -> linked.getOrDefault(slot.name(), slot))
+                .toList();
+    }
+
     /** The columns that the rows bring no values for. */
     public List<Slot> missing() {
         return before.stream()

@@ -5,6 +5,7 @@ import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.avro.Schema;
 import org.apache.avro.file.DataFileReader;
 import org.apache.avro.file.DataFileStream;
@@ -56,7 +57,8 @@ record AvroContainer(Storage storage) implements Container {
                             MARKER_BYTES)) {
                 throw new IOException("it does not end with its marker, so it is cut short.");
             }
-            return new Contents((StructType) SchemaConverters.toSqlType(schema).dataType(), Map.of(), List.of());
+            return new Contents(
+                    (StructType) SchemaConverters.toSqlType(schema).dataType(), Map.of(), Set.of(), List.of());
         }
     }
 

@@ -3,6 +3,7 @@ package io.dbload.job.source.files;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 
@@ -13,9 +14,10 @@ interface Container {
      *
      * @param stored its columns as Spark reads them
      * @param nanos the columns that Spark reads as numbers of nanoseconds, with the types of their timestamps
+     * @param misjudged the columns by which this format's reader could skip a row that a filter takes
      * @param blocks the parts that can be read apart; none if the file has one reader
      */
-    record Contents(StructType stored, Map<String, DataType> nanos, List<Block> blocks) {}
+    record Contents(StructType stored, Map<String, DataType> nanos, Set<String> misjudged, List<Block> blocks) {}
 
     record Block(long start, long bytes, long rows) {}
 

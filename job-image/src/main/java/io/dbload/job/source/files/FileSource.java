@@ -66,7 +66,7 @@ public final class FileSource implements Source {
         List<SourceFile> files =
                 wanted.isEmpty() ? List.of(listing().get(listing().size() - 1).at(0)) : wanted;
         wanted.forEach(file -> read.put(file.name(), file.length()));
-        Rows rows = FolderColumns.add(reading(format()).read(engine, files, wishes), files, storage);
+        Rows rows = FolderColumns.add(reading(format()).read(engine, files, wishes), files, listing(), storage);
         return wanted.isEmpty() ? rows.replacedBy(engine.context().emptyRDD()) : rows;
     }
 

@@ -1,11 +1,13 @@
 package io.dbload.job.source.files;
 
+import io.dbload.job.lake.ParquetLayout;
 import io.dbload.job.store.StoreFailures;
 import io.dbload.job.table.FolderManifest;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -27,15 +29,7 @@ final class PublishedFiles {
 
     static Map<String, FileStatus> among(Storage storage, Lister lister) throws IOException {
         Map<String, FileStatus> found = lister.list();
-        Set<Path> folders = found.values().stream()
-                .map(FileStatus::getPath)
-                .filter(file -> file.getName().startsWith("dbload-"))
-                // The table's own folder may have a name like a partition's.
-                .flatMap(file -> Stream.iterate(
-                        file.getParent(),
-                        Objects::nonNull,
-                        folder -> folder.getName().contains("=") ? folder.getParent() : null))
-                .collect(Collectors.toSet());
+        Set<Path> folders = tableFolders(found.values().stream().map(FileStatus::getPath));
         Map<Path, FolderManifest> manifests = manifests(storage, folders);
         if (manifests.isEmpty()) {
             return found;
@@ -54,6 +48,28 @@ final class PublishedFiles {
             });
         }
         return found;
+    }
+
+    /** What Parquet targets have noted of the tables that these files belong to. */
+    static List<ParquetLayout> layouts(Storage storage, List<SourceFile> files) {
+        try {
+            return manifests(storage, tableFolders(files.stream().map(SourceFile::path))).values().stream()
+                    .flatMap(manifest -> ParquetLayout.read(manifest.layout()).stream())
+                    .toList();
+        } catch (IOException e) {
+            throw StoreFailures.ofReading(storage.given(), e);
+        }
+    }
+
+    /** The folders that may have a manifest for these files. */
+    private static Set<Path> tableFolders(Stream<Path> files) {
+        return files.filter(file -> file.getName().startsWith("dbload-"))
+                // The table's own folder may have a name like a partition's.
+                .flatMap(file -> Stream.iterate(
+                        file.getParent(),
+                        Objects::nonNull,
+                        folder -> folder.getName().contains("=") ? folder.getParent() : null))
+                .collect(Collectors.toSet());
     }
 
     private static Map<Path, FolderManifest> manifests(Storage storage, Set<Path> folders) throws IOException {

@@ -9,6 +9,7 @@ import io.dbload.job.core.Origins;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.SourceRow;
+import io.dbload.job.lake.Pushdown;
 import io.dbload.job.store.StoreFailures;
 import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
@@ -16,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -27,6 +29,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
 /** Parquet, ORC and Avro, through Spark's own readers, with the columns of all files matched by name. */
@@ -68,6 +71,8 @@ record SparkReading(Storage storage, Container container) implements Reading {
                 ? RowGroups.read(engine, storage, files, contents, stored, wishes.partitions())
                 : scan(engine, withPlaces(table.get(), spread ? wishes.partitions() : 0), files, wishes.partitions())
                         .mapPartitions(new ScannedRows(storage.given(), files, fields, nanosColumns)::of);
+        Predicate<StructField> misjudged =
+                column -> contents.stream().anyMatch(file -> file.misjudged().contains(column.name()));
         Origins origins = new Origins(
                 files.stream().map(file -> new Origins.Part(file.name(), "row")).toList());
         return new Rows(
@@ -76,7 +81,7 @@ record SparkReading(Storage storage, Container container) implements Reading {
                 origins,
                 true,
                 SourceFile.version(files, rows.getNumPartitions()) + (direct ? " by row groups" : ""),
-                nanos.isEmpty() ? table : null);
+                nanos.isEmpty() ? () -> Pushdown.guarded(table.get(), misjudged) : null);
     }
 
     /** Spark picks row groups by where their middles are, so they must not overlap. */

@@ -1,6 +1,7 @@
 package io.dbload.job.target.parquet;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
@@ -9,12 +10,16 @@ import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.core.Causes;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
-import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.SqlText;
+import io.dbload.job.lake.ParquetColumns;
+import io.dbload.job.lake.ParquetLayout;
+import io.dbload.job.lake.PartitionNames;
+import io.dbload.job.store.FileSystems;
 import io.dbload.job.store.Place;
 import io.dbload.job.store.StoreFailures;
 import io.dbload.job.table.Delivery;
@@ -27,8 +32,6 @@ import io.dbload.job.table.RowCondition;
 import io.dbload.job.table.Slot;
 import io.dbload.job.table.SparkForm;
 import io.dbload.job.value.BadValue;
-import io.dbload.job.value.Converter;
-import io.dbload.job.value.Converters;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -37,34 +40,20 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.parquet.hadoop.Footer;
+import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.util.HadoopInputFile;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** A folder of Parquet files. Files that others have put there in its layout are part of the table. */
 public final class ParquetStore extends FolderStore {
     private final List<FolderManifest.Part> files;
-    private @Nullable Layout layout;
-
-    /**
-     * Stored in the manifest.
-     *
-     * @param schema as Spark writes it, with the partition columns
-     */
-    record Layout(JsonNode schema, List<String> partitionBy) {
-        static Layout of(StructType schema, List<String> partitionBy) {
-            return new Layout(Json.read(schema.json(), JsonNode.class), partitionBy);
-        }
-
-        StructType columns() {
-            return (StructType) DataType.fromJson(schema.toString());
-        }
-    }
+    private final Optional<ParquetLayout> layout;
 
     public ParquetStore(Job job, Place place) throws IOException {
         super(job, place);
@@ -82,50 +71,34 @@ public final class ParquetStore extends FolderStore {
                     ErrorCode.TARGET_REFUSED,
                     place.name() + " holds " + stranger.get() + ". A Parquet target needs a folder of its own.");
         }
-        this.layout = stored == null ? null : Json.convert(stored, Layout.class);
+        this.layout = ParquetLayout.read(stored);
         this.files = Stream.concat(folder.published().stream(), folder.foreign().stream())
                 .toList();
     }
 
     @Override
     public boolean exists(TargetSpec target) {
-        return layout != null || !files.isEmpty();
+        return layout.isPresent() || !files.isEmpty();
     }
 
     @Override
     public List<Slot> columns(TargetSpec target, Engine engine) {
-        if (layout == null && target.modeOrDefault() == Mode.OVERWRITE) {
-            return List.of();
+        if (layout.isEmpty()) {
+            return target.modeOrDefault() == Mode.OVERWRITE ? List.of() : foreignColumns();
         }
-        if (layout == null) {
-            StructType schema = engine.compute(() -> engine.session()
-                    .read()
-                    .options(folder.place().options())
-                    .option("__globPaths__", false)
-                    .option("basePath", folder.place().path().toString())
-                    .parquet(files.stream()
-                            .map(file ->
-                                    folder.place().child(file.path()).path().toString())
-                            .toArray(String[]::new))
-                    .schema());
-            List<String> partitionBy = List.copyOf(partitionOf(files.get(0)).keySet());
-            layout = Layout.of(
-                    DataTypes.createStructType(Stream.of(schema.fields())
-                            .map(field -> partitionBy.contains(field.name())
-                                    ? DataTypes.createStructField(field.name(), partitionType(field.name()), true)
-                                    : field)
-                            .toList()),
-                    partitionBy);
-        }
-        List<String> given = requireNonNull(target.parquet()).partitionBy();
-        List<String> names = List.of(layout.columns().fieldNames());
-        return SparkForm.slots(
-                layout.columns().asNullable(),
-                given == null
-                        ? layout.partitionBy()
-                        : given.stream()
-                                .flatMap(name -> NameMatcher.match(name, names).stream())
-                                .toList());
+        StructType schema = layout.get().columns().asNullable();
+        List<String> partitionBy =
+                requireNonNullElse(
+                                requireNonNull(target.parquet()).partitionBy(),
+                                layout.get().partitionBy())
+                        .stream()
+                        .flatMap(name -> NameMatcher.match(name, List.of(schema.fieldNames())).stream())
+                        .toList();
+        return SparkForm.slots(schema, partitionBy).stream()
+                .map(slot -> layout.get().inNanos(slot.name()) && !partitionBy.contains(slot.name())
+                        ? new Slot(slot.name(), new NanosForm(slot.form().stored()), false)
+                        : slot)
+                .toList();
     }
 
     @Override
@@ -137,7 +110,7 @@ public final class ParquetStore extends FolderStore {
     public List<TargetResult> publish(List<Delivery> deliveries, Engine engine) throws IOException {
         Delivery delivery = deliveries.get(0);
         List<String> partitionBy = partitionBy(delivery);
-        List<Slot> columns = delivery.fitting().after();
+        List<Slot> columns = delivery.fitting().afterAsLinked();
         Map<Boolean, List<FolderManifest.Part>> replaced =
                 files.stream().collect(Collectors.partitioningBy(replaces(delivery, columns, partitionBy, engine)));
         return List.of(folder.publish(delivery, prefix -> {
@@ -153,7 +126,7 @@ public final class ParquetStore extends FolderStore {
             delivery.keep(delivery.rows().rejects(), folder.place());
             return new Folder.Change(
                     counted,
-                    Json.tree(Layout.of(Fitting.schema(columns), partitionBy)),
+                    Json.tree(ParquetLayout.of(Fitting.schema(columns), partitionBy, NanosForm.among(columns))),
                     requireNonNull(replaced.get(false)),
                     requireNonNull(replaced.get(true)),
                     added);
@@ -165,27 +138,59 @@ public final class ParquetStore extends FolderStore {
         return StoreFailures.ofWriting(folder.place().name(), failure);
     }
 
-    /** Spark's own guess would take 00601 for 601. */
-    private DataType partitionType(String column) {
-        Kind kind = files.stream()
-                .map(file -> partitionOf(file).getOrDefault(column, ""))
-                .filter(value -> !value.equals(ExternalCatalogUtils.DEFAULT_PARTITION_NAME()))
-                .map(Kind::of)
-                .reduce(Kind.UNKNOWN, Kind::and);
-        return SparkForm.typeOf(new Field(column, DataTypes.StringType, Field.Syntax.PLAIN, kind));
+    /** Those of the first file, as other readers take them, and then those that its folders name. */
+    private List<Slot> foreignColumns() {
+        ParquetColumns inFile = columnsOf(folder.place().child(files.get(0).path()));
+        Map<String, Optional<String>> partition = partitionOf(files.get(0));
+        Map<String, Form> forms = new LinkedHashMap<>();
+        for (StructField field : inFile.stored().asNullable().fields()) {
+            DataType type = inFile.nanos().getOrDefault(field.name(), field.dataType());
+            boolean namesFolders = partition.containsKey(field.name());
+            forms.put(
+                    field.name(),
+                    inFile.nanos().containsKey(field.name()) && !namesFolders
+                            ? new NanosForm(type)
+                            : new SparkForm(type, namesFolders));
+        }
+        partition
+                .keySet()
+                .forEach(name -> forms.putIfAbsent(
+                        name,
+                        GuessedForm.of(files.stream()
+                                .flatMap(file -> partitionOf(file).getOrDefault(name, Optional.empty()).stream()))));
+        return forms.entrySet().stream()
+                .map(column -> new Slot(column.getKey(), column.getValue(), false))
+                .toList();
+    }
+
+    private static ParquetColumns columnsOf(Place file) {
+        try (ParquetFileReader reader = ParquetFileReader.open(
+                HadoopInputFile.fromPath(file.path(), FileSystems.configuration(file.options())))) {
+            return ParquetColumns.of(new Footer(file.path(), reader.getFooter()));
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them
+            throw StoreFailures.common(file.name(), e)
+                    .orElseGet(() -> new LoadException(
+                            ErrorCode.TARGET_REFUSED,
+                            "The table's columns cannot be taken from %s: %s Only an overwrite can replace such files."
+                                    .formatted(file.name(), Causes.describe(e)),
+                            e));
+        }
     }
 
     private List<String> partitionBy(Delivery delivery) {
+        boolean overwrites = delivery.spec().modeOrDefault() == Mode.OVERWRITE;
+        Optional<List<String>> present = layout.map(ParquetLayout::partitionBy)
+                .or(() -> files.stream()
+                        .filter(file -> !overwrites)
+                        .findFirst()
+                        .map(file -> List.copyOf(partitionOf(file).keySet())));
         List<String> given = requireNonNull(delivery.spec().parquet()).partitionBy();
-        List<String> names =
-                delivery.fitting().names(given == null && layout != null ? layout.partitionBy() : given, "partitionBy");
-        if (layout != null
-                && !names.equals(layout.partitionBy())
-                && delivery.spec().modeOrDefault() != Mode.OVERWRITE) {
+        List<String> names = delivery.fitting().names(given == null ? present.orElse(null) : given, "partitionBy");
+        if (present.isPresent() && !names.equals(present.get()) && !overwrites) {
             throw new LoadException(
                     ErrorCode.SCHEMA_MISMATCH,
                     "%s is partitioned by %s, and only an overwrite can change that."
-                            .formatted(folder.place().name(), layout.partitionBy()));
+                            .formatted(folder.place().name(), present.get()));
         }
         return names;
     }
@@ -208,23 +213,18 @@ public final class ParquetStore extends FolderStore {
         Predicate<InternalRow> inSlice =
                 RowCondition.of(engine, where, "where", slots).test();
         return file -> {
-            Map<String, String> values = partitionOf(file);
-            return inSlice.test(new GenericInternalRow(slots.stream()
-                    .map(slot -> value(slot, values.get(slot.name()), file))
-                    .toArray()));
+            Map<String, Optional<String>> values = partitionOf(file);
+            return inSlice.test(new GenericInternalRow(
+                    slots.stream().map(slot -> value(slot, values, file)).toArray()));
         };
     }
 
-    private static @Nullable Object value(Slot slot, @Nullable String text, FolderManifest.Part file) {
-        Converter converter = Converters.of(
-                Field.typed(slot.name(), DataTypes.StringType), slot.form().stored());
+    private static @Nullable Object value(Slot slot, Map<String, Optional<String>> values, FolderManifest.Part file) {
         try {
-            if (text == null || converter == null) {
+            if (!values.containsKey(slot.name())) {
                 throw new BadValue("is missing");
             }
-            return text.equals(ExternalCatalogUtils.DEFAULT_PARTITION_NAME())
-                    ? null
-                    : converter.convert(new GenericInternalRow(new Object[] {UTF8String.fromString(text)}), 0);
+            return PartitionNames.value(values.get(slot.name()), slot.form().stored());
         } catch (BadValue e) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
@@ -233,15 +233,8 @@ public final class ParquetStore extends FolderStore {
         }
     }
 
-    private static Map<String, String> partitionOf(FolderManifest.Part file) {
-        Map<String, String> values = new LinkedHashMap<>();
-        String[] names = file.path().split("/");
-        for (int i = 0; i < names.length - 1; i++) {
-            String[] nameAndValue = names[i].split("=", 2);
-            values.put(
-                    ExternalCatalogUtils.unescapePathName(nameAndValue[0]),
-                    ExternalCatalogUtils.unescapePathName(nameAndValue[1]));
-        }
-        return values;
+    private static Map<String, Optional<String>> partitionOf(FolderManifest.Part file) {
+        List<String> names = List.of(file.path().split("/"));
+        return PartitionNames.values(names.subList(0, names.size() - 1));
     }
 }

@@ -3,6 +3,7 @@ package io.dbload.job.target.parquet;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.api.Json;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.Location;
 import io.dbload.api.spec.ParquetSpec;
@@ -63,6 +64,8 @@ record ParquetWriter(Folder folder, String prefix, Engine engine) {
                 "false",
                 "fs.s3a.committer.name",
                 "magic"));
+        List<String> nanos = NanosForm.among(columns);
+        options.put(NanosFormat.COLUMNS, Json.write(nanos));
         Map<String, String> settings = new HashMap<>(onDisk ? Map.of() : S3_SESSION);
         settings.put("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
         List<Slot> missing = delivery.fitting().missing();
@@ -83,7 +86,8 @@ record ParquetWriter(Folder folder, String prefix, Engine engine) {
                                         .mode("append")
                                         .options(options)
                                         .partitionBy(partitionBy.toArray(String[]::new))
-                                        .parquet(out.path().toString());
+                                        .format(nanos.isEmpty() ? "parquet" : NanosFormat.class.getName())
+                                        .save(out.path().toString());
                                 return true;
                             })));
         } finally {

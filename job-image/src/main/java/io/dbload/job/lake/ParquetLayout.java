@@ -1,0 +1,39 @@
+package io.dbload.job.lake;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The table in a folder of Parquet files. It is stored in the folder's manifest.
+ *
+ * @param schema as Spark writes it, with the partition columns
+ * @param nanos the timestamps that the files hold as nanoseconds; absent if there are none
+ */
+public record ParquetLayout(
+        JsonNode schema, List<String> partitionBy, @Nullable List<String> nanos) {
+    public static ParquetLayout of(StructType schema, List<String> partitionBy, List<String> nanos) {
+        return new ParquetLayout(Json.read(schema.json(), JsonNode.class), partitionBy, nanos.isEmpty() ? null : nanos);
+    }
+
+    /** Empty if the manifest has no layout, or that of another kind of target. */
+    public static Optional<ParquetLayout> read(@Nullable JsonNode stored) {
+        return Optional.ofNullable(stored)
+                .filter(layout -> layout.has("schema"))
+                .map(layout -> Json.convert(layout, ParquetLayout.class));
+    }
+
+    public StructType columns() {
+        return (StructType) DataType.fromJson(schema.toString());
+    }
+
+    public boolean inNanos(String column) {
+        return requireNonNullElse(nanos, List.of()).contains(column);
+    }
+}
