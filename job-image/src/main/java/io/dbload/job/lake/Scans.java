@@ -25,8 +25,9 @@ import org.apache.spark.sql.types.TimestampType;
 public final class Scans {
     private Scans() {}
 
-    public static Rows rows(Engine engine, Dataset<Row> table, SourceSpec spec, Source.Scope scope, String name) {
-        engine.tellApart(List.of(table.columns()));
+    public static Rows rows(Engine engine, Dataset<Row> scan, SourceSpec spec, Source.Scope scope, String name) {
+        engine.tellApart(List.of(scan.columns()));
+        Dataset<Row> table = Pushdown.guarded(scan);
         List<Field> all = fields(table);
         Dataset<Row> narrowed = spec.where() == null
                 ? table

@@ -6,10 +6,10 @@ import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.core.MetadataColumns;
 import io.dbload.job.core.Origins;
 import io.dbload.job.core.SqlText;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -29,21 +29,19 @@ final class Changes {
 
     /** Two rows with one key are an error, unless one has a greater {@code orderBy} or they are identical. */
     static Dataset<Row> lastOfEachKey(
-            Dataset<Row> rows, List<String> key, TargetSpec spec, Origins origins, Engine engine) {
+            Dataset<Row> rows, Fitting fitting, TargetSpec spec, Origins origins, Engine engine) {
+        List<String> key = fitting.names(spec.key(), "key");
         Column[] keyColumns = key.stream().map(SqlText::column).toArray(Column[]::new);
         Column[] own = Stream.of(rows.columns()).map(SqlText::column).toArray(Column[]::new);
-        // As JSON, since maps cannot be compared.
-        Column content = functions.to_json(
-                functions.struct(Stream.of(rows.columns())
-                        .filter(name -> !name.equals(Shaper.ORIGIN))
-                        .map(SqlText::column)
-                        .toArray(Column[]::new)),
-                Map.of(
-                        "timestampFormat",
-                        "yyyy-MM-dd HH:mm:ss.SSSSSS",
-                        "timestampNTZFormat",
-                        "yyyy-MM-dd HH:mm:ss.SSSSSS"));
-        WindowSpec byKey = Window.partitionBy(keyColumns);
+        // Rows from two files are identical too.
+        Column content = functions.struct(Stream.of(rows.schema().fields())
+                .filter(column -> !column.name().equals(Shaper.ORIGIN) && !MetadataColumns.isOne(column.name()))
+                .map(column -> functions.expr(SameValue.image(SqlText.quote(column.name()), column.dataType())))
+                .toArray(Column[]::new));
+        WindowSpec byKey = Window.partitionBy(fitting.slots().stream()
+                .filter(slot -> key.contains(slot.name()))
+                .map(slot -> slot.form().asKey(SqlText.column(slot.name())))
+                .toArray(Column[]::new));
         WindowSpec latestFirst = byKey.orderBy(col(Shaper.ORDER).desc_nulls_last());
         Dataset<Row> winners = engine.kept(SqlText.analyzed(
                 "key",

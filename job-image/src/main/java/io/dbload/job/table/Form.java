@@ -3,6 +3,7 @@ package io.dbload.job.table;
 import io.dbload.job.core.Field;
 import io.dbload.job.value.Converter;
 import java.io.Serializable;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +23,11 @@ public interface Form extends Serializable {
     /** Returns null if no value of the field is one of this form. */
     @Nullable
     Converter from(Field field);
+
+    /** What stands for a stored value when keys are compared: the same for all values that the column holds equal. */
+    default Column asKey(Column stored) {
+        return stored;
+    }
 
     /** Whether a NULL that is given stays one. */
     default boolean takesNull() {

@@ -50,11 +50,14 @@ public record RowCondition(String setting, List<Integer> places, List<Slot> slot
             schema = schema.add(name.getKey(), columns.get(name.getValue()).type());
         }
         Dataset<Row> table = engine.table(engine.context().emptyRDD(), schema);
-        var plan = SqlText.analyzed(
-                setting,
-                () -> table.select(functions.expr(sql).as("holds"))
-                        .queryExecution()
-                        .optimizedPlan());
+        // Otherwise BETWEEN would have its operand computed in a step of its own.
+        var plan = engine.with(
+                Map.of("spark.sql.alwaysInlineCommonExpr", true),
+                () -> SqlText.analyzed(
+                        setting,
+                        () -> table.select(functions.expr(sql).as("holds"))
+                                .queryExecution()
+                                .optimizedPlan()));
         if (!(plan instanceof Project project
                 && project.child().children().isEmpty()
                 && project.projectList().head() instanceof Alias alias

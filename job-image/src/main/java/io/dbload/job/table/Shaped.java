@@ -65,9 +65,7 @@ public record Shaped(
         List<Reject> rejects = spec.maxRejects() == 0 ? List.of() : rejects(kept, limit, engine);
         Dataset<Row> good = kept.where(col(Shaper.REJECT).isNull());
         boolean upsert = spec.modeOrDefault() == Mode.UPSERT;
-        Dataset<Row> applied = upsert
-                ? Changes.lastOfEachKey(good, fitting.names(spec.key(), "key"), spec, rows.origins(), engine)
-                : good;
+        Dataset<Row> applied = upsert ? Changes.lastOfEachKey(good, fitting, spec, rows.origins(), engine) : good;
         long count = upsert ? engine.compute(applied::count) : sum(counts.value()) - rejects.size();
         return new Shaped(engine.rows(applied), shaper.schema(), rows.origins(), rejects, () -> count);
     }

@@ -20,6 +20,10 @@ public final class DeltaSnapshot {
             "spark.sql.extensions", "io.delta.sql.DeltaSparkSessionExtension",
             "spark.sql.catalog.spark_catalog", "org.apache.spark.sql.delta.catalog.DeltaCatalog",
             "spark.delta.logStore.class", ConditionalLogStore.class.getName(),
+            // Other readers take the default, INT96, for nanoseconds, which overflow after the year 2262.
+            "spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS",
+            // The input is held to a slice before it gets to Delta, which names no row.
+            "spark.databricks.delta.replaceWhere.constraintCheck.enabled", "false",
             // The default of 50 tasks is for a log of millions of files.
             "spark.databricks.delta.snapshotPartitions", "4");
 

@@ -4,7 +4,6 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.iceberg.spark.functions.SparkFunctions;
-import org.apache.iceberg.spark.source.SparkTable;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.analysis.NoSuchFunctionException;
 import org.apache.spark.sql.catalyst.analysis.NoSuchTableException;
@@ -57,7 +56,7 @@ public final class Handover implements TableCatalog, FunctionCatalog {
         if (table == null) {
             throw new NoSuchTableException(identifier);
         }
-        return new SparkTable(table);
+        return new RowFilteredTable(table);
     }
 
     /** Spark asks for the partition transforms, to gather rows by them. */

@@ -1,6 +1,7 @@
 package io.dbload.job.source.iceberg;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.IcebergSourceSpec;
@@ -9,6 +10,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.S3Access;
 import io.dbload.job.core.Source;
@@ -16,16 +18,15 @@ import io.dbload.job.core.Workspace;
 import io.dbload.job.lake.Scans;
 import io.dbload.job.lake.iceberg.Handover;
 import io.dbload.job.lake.iceberg.IcebergCatalog;
+import io.dbload.job.lake.iceberg.SparkSupport;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
-import org.apache.iceberg.BaseTable;
-import org.apache.iceberg.HasTableOperations;
+import org.apache.iceberg.Schema;
 import org.apache.iceberg.Snapshot;
-import org.apache.iceberg.StaticTableOperations;
 import org.apache.iceberg.Table;
-import org.apache.iceberg.TableOperations;
+import org.apache.iceberg.types.Types;
 import org.jspecify.annotations.Nullable;
 
 /** An Iceberg table, at the snapshot that was current when the attempt first looked. */
@@ -61,13 +62,7 @@ public final class IcebergSource implements Source {
 
     @Override
     public Rows read(Engine engine, Wishes wishes, Scope scope) {
-        // Spark would refresh the table itself, and so move on to a later snapshot.
-        TableOperations operations = ((HasTableOperations) table()).operations();
-        Handover.Lent handed = Handover.lend(
-                engine.session(),
-                new BaseTable(
-                        new StaticTableOperations(operations.current(), operations.io(), operations.locationProvider()),
-                        name));
+        Handover.Lent handed = Handover.lend(engine.session(), new ReadableTable(table(), readable()));
         lent.add(handed);
         return Scans.rows(engine, engine.session().table(handed.sql()), spec, scope, name);
     }
@@ -90,6 +85,31 @@ public final class IcebergSource implements Source {
     public void release() {
         lent.forEach(Handover.Lent::close);
         catalog.close();
+    }
+
+    /** The columns that Spark can read. Any other must be left out by {@code columns}. */
+    private Schema readable() {
+        Schema schema = table().schema();
+        List<String> names =
+                schema.columns().stream().map(Types.NestedField::name).toList();
+        List<String> wanted = requireNonNullElse(spec.columns(), names).stream()
+                .map(column -> NameMatcher.require(column, names, "columns"))
+                .toList();
+        List<Types.NestedField> unsupported = SparkSupport.unsupported(schema);
+        List<Types.NestedField> refused = unsupported.stream()
+                .filter(column -> wanted.contains(column.name()))
+                .toList();
+        if (!refused.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE,
+                    "%s has %s, which Spark cannot read. Name the others in the source's columns."
+                            .formatted(name, SparkSupport.describe(refused)));
+        }
+        return new Schema(
+                schema.schemaId(),
+                schema.columns().stream()
+                        .filter(column -> !unsupported.contains(column))
+                        .toList());
     }
 
     private long total(String what) {

@@ -7,9 +7,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
 import io.dbload.api.spec.DeltaSpec;
 import io.dbload.api.spec.Mode;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Engine;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.core.SqlText;
+import io.dbload.job.lake.Pushdown;
 import io.dbload.job.lake.delta.DeltaSnapshot;
 import io.dbload.job.store.Place;
 import io.dbload.job.store.StoreFailures;
@@ -25,6 +28,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.SaveMode;
 import org.apache.spark.sql.SparkSession;
@@ -52,6 +56,7 @@ import scala.jdk.javaapi.CollectionConverters;
  * writing and committing in which to check them and to write the ledger.
  */
 final class DeltaWriter {
+    private static final String COLUMN_MAPPING = "delta.columnMapping.mode";
     private static final Pattern NEEDS_MAPPING = Pattern.compile("[ ,;{}()\\n\\t=]");
 
     private final Engine engine;
@@ -79,6 +84,7 @@ final class DeltaWriter {
     TargetResult write(Delivery delivery, DeltaSpec spec) throws IOException {
         Map<String, String> properties = properties(delivery.fitting(), spec);
         if (!delivery.fitting().creates()) {
+            refuseUnmappedNames(delivery.fitting(), properties);
             set(properties);
         }
         delivery.keep(delivery.rows().rejects(), place);
@@ -114,21 +120,24 @@ final class DeltaWriter {
         OptimisticTransaction transaction = log.startTransaction(Option.empty(), Option.apply(snapshot));
         // Having been read, it is read again on a conflict.
         ledger.expect(transaction.txnVersion(ledger.application()));
-        Seq<Action> written = delivery.inLargeFiles(
-                engine,
-                gatherBy,
-                rows -> new WriteIntoDelta(
-                                log,
-                                saving,
-                                new DeltaOptions(
-                                        scala(options), spark.sessionState().conf()),
-                                scala(partitionBy),
-                                scala(fitting.creates() ? properties : Map.of()),
-                                rows,
-                                Option.empty(),
-                                Option.empty(),
-                                false)
-                        .write(transaction, spark, Option.empty(), false));
+        Seq<Action> written = engine.with(
+                sliceSettings(delivery),
+                () -> delivery.inLargeFiles(
+                        engine,
+                        gatherBy,
+                        rows -> new WriteIntoDelta(
+                                        log,
+                                        saving,
+                                        new DeltaOptions(
+                                                scala(options),
+                                                spark.sessionState().conf()),
+                                        scala(partitionBy),
+                                        scala(fitting.creates() ? properties : Map.of()),
+                                        rows,
+                                        Option.empty(),
+                                        Option.empty(),
+                                        false)
+                                .write(transaction, spark, Option.empty(), false)));
         List<Action> actions = new ArrayList<>(CollectionConverters.asJava(written));
         List<Long> sizes = actions.stream()
                 .filter(AddFile.class::isInstance)
@@ -157,12 +166,14 @@ final class DeltaWriter {
         TargetResult result = delivery.written();
         ledger.write(delivery, result);
         Merge merge = Merge.of(delivery);
-        DeltaMergeBuilder statement = table().as(Merge.TARGET)
-                .merge(delivery.rows().table(engine, true).as(Merge.SOURCE), merge.condition())
+        DeltaTable table = table();
+        DeltaMergeBuilder matched = table.as(Merge.TARGET)
+                .merge(merge.changes(table.toDF(), engine).as(Merge.SOURCE), merge.condition())
                 .whenMatched(Merge.DELETES)
-                .delete()
-                .whenMatched()
-                .updateExpr(merge.assignments())
+                .delete();
+        DeltaMergeBuilder statement = (merge.updates().isEmpty()
+                        ? matched
+                        : matched.whenMatched(merge.differs()).updateExpr(merge.updates()))
                 .whenNotMatched("NOT " + Merge.DELETES)
                 .insertExpr(merge.assignments());
         ledger.expect(transactionIn(log.update(false, Option.empty(), Option.empty())));
@@ -236,10 +247,8 @@ final class DeltaWriter {
     private static Map<String, String> properties(Fitting fitting, DeltaSpec spec) {
         Map<String, String> properties = new HashMap<>();
         StructType added = Fitting.schema(fitting.added());
-        if (fitting.creates()
-                && CollectionConverters.asJava(SchemaMergingUtils.explodeNestedFieldNames(added)).stream()
-                        .anyMatch(NEEDS_MAPPING.asPredicate())) {
-            properties.put("delta.columnMapping.mode", "name");
+        if (fitting.creates() && nameThatNeedsMapping(fitting).isPresent()) {
+            properties.put(COLUMN_MAPPING, "name");
         }
         if (!fitting.creates() && added.existsRecursively(TimestampNTZType.class::isInstance)) {
             properties.put("delta.feature.timestampNtz", "supported");
@@ -248,6 +257,41 @@ final class DeltaWriter {
         return SqlText.analyzed(
                 "list of properties",
                 () -> CollectionConverters.asJava(DeltaConfigs.validateConfigurations(scala(properties))));
+    }
+
+    /** Column mapping shuts out a table's older readers, so it is for the table's owner to turn on. */
+    private void refuseUnmappedNames(Fitting fitting, Map<String, String> properties) {
+        String mode = properties.getOrDefault(
+                COLUMN_MAPPING, snapshot.metadata().columnMappingMode().name());
+        Optional<String> name = nameThatNeedsMapping(fitting);
+        if (name.isPresent() && mode.equalsIgnoreCase("none")) {
+            throw new LoadException(
+                    ErrorCode.SCHEMA_MISMATCH,
+                    "Without column mapping, Delta refuses the name of the new column \"%s\". Rename the column in sql, or add {%s: name} to delta.properties, after which old readers cannot read the table."
+                            .formatted(name.get(), COLUMN_MAPPING));
+        }
+    }
+
+    private static Optional<String> nameThatNeedsMapping(Fitting fitting) {
+        return CollectionConverters.asJava(SchemaMergingUtils.explodeNestedFieldNames(Fitting.schema(fitting.added())))
+                .stream()
+                .filter(NEEDS_MAPPING.asPredicate())
+                .map(name -> name.replace("`", ""))
+                .findFirst();
+    }
+
+    /** Delta skips no file or row group by statistics that could hide a row of the slice. It still skips partitions. */
+    private static Map<String, Object> sliceSettings(Delivery delivery) {
+        Fitting fitting = delivery.fitting();
+        List<String> names = delivery.slice().stream()
+                .flatMap(where -> SqlText.names(where, "where").stream())
+                .flatMap(parts -> fitting.names(parts.subList(0, 1), "where").stream())
+                .toList();
+        return fitting.slots().stream()
+                        .anyMatch(slot -> names.contains(slot.name())
+                                && Pushdown.misjudges(slot.form().stored()))
+                ? Map.of("spark.databricks.delta.stats.skipping", false, "spark.sql.parquet.filterPushdown", false)
+                : Map.of();
     }
 
     private long transactionIn(Snapshot current) {

@@ -108,7 +108,7 @@ public final class IcebergStore implements Store {
 
     @Override
     public Form widened(Form form, Field field) {
-        return SparkForm.of(Schemas.widened(form.stored(), field));
+        return form instanceof IcebergForm ? form : SparkForm.of(Schemas.widened(form.stored(), field));
     }
 
     @Override
@@ -198,7 +198,8 @@ public final class IcebergStore implements Store {
         settings.put("spark.sql.iceberg.advisory-partition-size", Delivery.taskBytes(fileSize));
         if (delivery.merges()) {
             Merge merge = Merge.of(delivery);
-            delivery.rows().table(engine, true).createOrReplaceTempView(Merge.SOURCE);
+            Dataset<Row> changes = engine.kept(merge.changes(spark.table(name), engine));
+            changes.createOrReplaceTempView(Merge.SOURCE);
             engine.with(settings, () -> SqlText.analyzed("upsert", () -> spark.sql(merge.sql(name))));
             return;
         }
@@ -224,7 +225,7 @@ public final class IcebergStore implements Store {
             writer.option("distribution-mode", "none");
         }
         // Without this, each open partition of a task would hold a row group in memory.
-        writer.option("fanout-enabled", false);
+        writer.option("fanout-enabled", !Schemas.sortsByPartition(pending.spec()));
         engine.with(
                 settings,
                 () -> SqlText.analyzed("write", () -> {

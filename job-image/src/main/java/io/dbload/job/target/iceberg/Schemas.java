@@ -6,9 +6,9 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.lake.iceberg.SparkSupport;
 import io.dbload.job.table.Fitting;
 import io.dbload.job.table.Slot;
-import io.dbload.job.table.SparkForm;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -40,17 +40,31 @@ final class Schemas {
     private Schemas() {}
 
     static List<Slot> slots(Schema schema) {
-        try {
-            return schema.columns().stream()
-                    .map(column -> new Slot(
-                            column.name(),
-                            SparkForm.of(SparkSchemaUtil.convert(column.type())),
-                            column.isRequired() && column.writeDefault() == null))
-                    .toList();
-        } catch (UnsupportedOperationException e) {
+        List<Types.NestedField> unsupported = SparkSupport.unsupported(schema);
+        if (!unsupported.isEmpty()) {
             throw new LoadException(
-                    ErrorCode.TARGET_REFUSED, "The table has a column that Spark cannot write: " + e.getMessage(), e);
+                    ErrorCode.TARGET_REFUSED,
+                    "The table has " + SparkSupport.describe(unsupported)
+                            + ", which Spark cannot write. Load into a table that has a string in its place.");
         }
+        return schema.columns().stream()
+                .map(column -> new Slot(
+                        column.name(),
+                        IcebergForm.of(column.type()),
+                        column.isRequired() && column.writeDefault() == null))
+                .toList();
+    }
+
+    /**
+     * Whether sorting in Spark brings the rows of each partition together. It takes the bucket of a uuid from its text,
+     * and holds -0.0 equal to 0.0.
+     */
+    static boolean sortsByPartition(PartitionSpec spec) {
+        return spec.fields().stream()
+                .map(field -> spec.schema().findType(field.sourceId()))
+                .noneMatch(type -> type instanceof Types.UUIDType
+                        || type instanceof Types.FloatType
+                        || type instanceof Types.DoubleType);
     }
 
     static Schema of(List<Slot> slots) {

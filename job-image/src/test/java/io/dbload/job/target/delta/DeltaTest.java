@@ -6,6 +6,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
 import io.dbload.job.table.StoreTest;
 import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.ParquetFiles;
 import io.dbload.job.testing.TestData;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -81,6 +82,34 @@ class DeltaTest extends StoreTest {
         load(into(StoreKind.DELTA, csv("id,at\n1,2024-01-01 10:00:00"))
                 .target("mode: upsert, key: [id], schemaPolicy: evolve"));
         assertThat(rows(StoreKind.DELTA)).containsExactly("1|NULL|2024-01-01 10:00:00");
+    }
+
+    @Test
+    void timestampsAreMicrosecondsWhichOtherReadersTakeToTheYear9999() {
+        Manifest manifest = into(StoreKind.DELTA, csv("id,at\n1,9999-12-31T23:59:59Z"), "optimize: {}")
+                .target("mode: upsert, key: [id]");
+        load(manifest);
+        csv("id,at\n2,9999-12-31T23:59:59Z");
+        load(manifest);
+
+        assertThat(filesEndingWith(out(), ".parquet"))
+                .hasSizeGreaterThanOrEqualTo(3)
+                .allSatisfy(file ->
+                        assertThat(ParquetFiles.schema(file).toString()).contains("int64 at (TIMESTAMP(MICROS,true))"));
+    }
+
+    @Test
+    void aNewColumnWithASpaceNeedsColumnMapping() {
+        load(into(StoreKind.DELTA, csv("id\n1")).named("old"));
+        Manifest wider = csv("id,Unit Price\n2,1.5");
+        String evolving = "mode: upsert, key: [id], schemaPolicy: evolve";
+
+        assertThat(fail(ErrorCode.SCHEMA_MISMATCH, into(StoreKind.DELTA, wider).target(evolving)))
+                .contains("\"Unit Price\"", "delta.columnMapping.mode: name");
+        load(into(StoreKind.DELTA, wider, "properties: {delta.columnMapping.mode: name}")
+                .target(evolving));
+
+        assertThat(rows(StoreKind.DELTA)).containsExactly("1|NULL", "2|1.5");
     }
 
     @Test

@@ -1,0 +1,131 @@
+package io.dbload.job.target.iceberg;
+
+import io.dbload.job.core.Field;
+import io.dbload.job.table.Form;
+import io.dbload.job.table.SparkForm;
+import io.dbload.job.value.BadValue;
+import io.dbload.job.value.Converter;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.apache.iceberg.spark.SparkSchemaUtil;
+import org.apache.iceberg.types.Type;
+import org.apache.iceberg.types.TypeUtil;
+import org.apache.iceberg.types.Types;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.util.ArrayBasedMapData;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.catalyst.util.GenericArrayData;
+import org.apache.spark.sql.catalyst.util.MapData;
+import org.apache.spark.sql.types.BinaryType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A column that is or holds a {@code uuid} or a {@code fixed}. Spark has them as any text and any bytes, and Iceberg's
+ * writer pads what does not fit. A uuid gets the one spelling in which it is read back, so that keys match.
+ */
+record IcebergForm(Type type) implements Form {
+    private static final int UUID_BYTES = 16;
+
+    /** The spellings that PostgreSQL takes. */
+    private static final Pattern UUID_TEXT =
+            Pattern.compile("(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}|\\{(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}}");
+
+    static Form of(Type type) {
+        return TypeUtil.find(type, part -> part instanceof Types.UUIDType || part instanceof Types.FixedType) == null
+                ? SparkForm.of(SparkSchemaUtil.convert(type))
+                : new IcebergForm(type);
+    }
+
+    @Override
+    public DataType stored() {
+        return SparkSchemaUtil.convert(type);
+    }
+
+    @Override
+    public String display() {
+        return type.toString();
+    }
+
+    @Override
+    public @Nullable Converter from(Field field) {
+        if (type instanceof Types.UUIDType && field.type() instanceof BinaryType) {
+            return (row, ordinal) -> uuid(row.getBinary(ordinal));
+        }
+        Converter converter = SparkForm.of(stored()).from(field);
+        if (converter == null) {
+            return null;
+        }
+        Converter checked = converter.then(check(type));
+        return type instanceof Types.UUIDType && field.syntax() == Field.Syntax.CSV
+                ? checked.after(text -> text.isBlank() ? null : text)
+                : checked;
+    }
+
+    private static UnaryOperator<Object> check(Type type) {
+        if (type instanceof Types.UUIDType) {
+            return value -> uuid(value.toString().strip());
+        }
+        if (type instanceof Types.FixedType fixed) {
+            return value -> {
+                if (((byte[]) value).length != fixed.length()) {
+                    throw new BadValue("does not have the " + fixed.length() + " bytes of a " + fixed);
+                }
+                return value;
+            };
+        }
+        if (type instanceof Types.ListType list) {
+            Converter element = member(list.elementType());
+            return value -> each((ArrayData) value, element);
+        }
+        if (type instanceof Types.MapType map) {
+            Converter key = member(map.keyType());
+            Converter entry = member(map.valueType());
+            return value -> new ArrayBasedMapData(
+                    each(((MapData) value).keyArray(), key), each(((MapData) value).valueArray(), entry));
+        }
+        if (type instanceof Types.StructType struct) {
+            List<Converter> members =
+                    struct.fields().stream().map(field -> member(field.type())).toList();
+            return value -> new GenericInternalRow(IntStream.range(0, members.size())
+                    .mapToObj(i -> members.get(i).orNull((InternalRow) value, i))
+                    .toArray());
+        }
+        return value -> value;
+    }
+
+    private static Converter member(Type type) {
+        DataType stored = SparkSchemaUtil.convert(type);
+        Converter read = (row, ordinal) -> row.get(ordinal, stored);
+        return read.then(check(type));
+    }
+
+    private static ArrayData each(ArrayData elements, Converter element) {
+        return new GenericArrayData(IntStream.range(0, elements.numElements())
+                .mapToObj(i -> element.orNull(elements, i))
+                .toArray());
+    }
+
+    private static UTF8String uuid(String text) {
+        if (!UUID_TEXT.matcher(text).matches()) {
+            throw BadValue.notA("uuid");
+        }
+        return uuid(
+                HexFormat.of().parseHex(text.replace("-", "").replace("{", "").replace("}", "")));
+    }
+
+    private static UTF8String uuid(byte[] bytes) {
+        if (bytes.length != UUID_BYTES) {
+            throw BadValue.notA("uuid");
+        }
+        ByteBuffer halves = ByteBuffer.wrap(bytes);
+        return UTF8String.fromString(new UUID(halves.getLong(), halves.getLong()).toString());
+    }
+}

@@ -1,0 +1,123 @@
+package io.dbload.job.target.iceberg;
+
+import static org.apache.iceberg.types.Types.NestedField.optional;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.table.StoreTest;
+import io.dbload.job.testing.Manifest;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.time.LocalTime;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.iceberg.PartitionSpec;
+import org.apache.iceberg.Schema;
+import org.apache.iceberg.Table;
+import org.apache.iceberg.data.GenericRecord;
+import org.apache.iceberg.data.IcebergGenerics;
+import org.apache.iceberg.data.Record;
+import org.apache.iceberg.data.parquet.GenericParquetWriter;
+import org.apache.iceberg.hadoop.HadoopTables;
+import org.apache.iceberg.io.CloseableIterable;
+import org.apache.iceberg.io.DataWriter;
+import org.apache.iceberg.parquet.Parquet;
+import org.apache.iceberg.types.Types;
+import org.junit.jupiter.api.Test;
+
+/** The types that Iceberg has and Spark lacks. */
+class IcebergTypeTest extends StoreTest {
+    private static final String TABLE = "iceberg: {catalog: {type: hadoop, warehouse: out}, table: ns.t}";
+    private static final String ID = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11";
+
+    @Test
+    void aUuidIsOneKeyHoweverItIsSpelled() throws IOException {
+        Schema schema = new Schema(optional(1, "id", Types.UUIDType.get()), optional(2, "n", Types.LongType.get()));
+        Table table =
+                create(schema, PartitionSpec.builderFor(schema).bucket("id", 4).build());
+        String others =
+                IntStream.range(0, 20).mapToObj(i -> new UUID(i, i) + ",0\n").collect(Collectors.joining());
+        load(csv("id,n\n" + others + ID + ",1").into(TABLE).named("old"));
+
+        Manifest upsert = csv("id,n\nA0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11,2\n{a0eebc999c0b4ef8bb6d6bb9bd380a11},2")
+                .into(TABLE)
+                .target("mode: upsert, key: [id]");
+        assertThat(load(upsert).target().rowsWritten()).isEqualTo(1);
+        assertThat(read(table)).hasSize(21).contains("Record(" + ID + ", 2)");
+
+        load(source().source("where: \"id > '7fffffff-0000-0000-0000-000000000000'\""));
+        assertThat(db.rows("TABLE t")).containsExactly(ID + "|2");
+    }
+
+    @Test
+    void whatIsNoUuidOrHasAnotherLengthIsABadRow() throws IOException {
+        Table table = create(
+                new Schema(
+                        optional(1, "id", Types.UUIDType.get()),
+                        optional(2, "code", Types.FixedType.ofLength(4)),
+                        optional(3, "ids", Types.ListType.ofOptional(4, Types.UUIDType.get()))),
+                PartitionSpec.unpartitioned());
+        Manifest manifest = file("rows.jsonl", """
+                {"id": "%1$s", "code": "abcd", "ids": ["%1$s", null]}
+                {"id": "1-2-3-4-5"}
+                {"id": "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a1"}
+                {"id": "n/a"}
+                {"code": "abcdef"}
+                {"code": "ab"}
+                {"ids": ["1-2-3-4-5"]}
+                """.formatted(ID)).into(TABLE);
+
+        assertThat(load(manifest.target("rejects: {maxRows: 9}")).target().rowsRejected())
+                .isEqualTo(6);
+
+        assertThat(read(table))
+                .singleElement()
+                .asString()
+                .startsWith("Record(" + ID)
+                .endsWith("[" + ID + ", null])");
+        assertThat(Files.readString(filesEndingWith(out(), ".jsonl").get(0)))
+                .contains("is not a uuid", "does not have the 4 bytes of a fixed[4]");
+    }
+
+    @Test
+    void aTimeColumnIsNamedAndCanBeLeftOut() throws IOException {
+        Schema schema = new Schema(optional(1, "id", Types.LongType.get()), optional(2, "opens", Types.TimeType.get()));
+        Table table = create(schema, PartitionSpec.unpartitioned());
+        DataWriter<Record> writer = Parquet.writeData(table.io().newOutputFile(table.location() + "/data/a.parquet"))
+                .forTable(table)
+                .createWriterFunc(GenericParquetWriter::create)
+                .build();
+        try (writer) {
+            writer.write(GenericRecord.create(schema).copy(Map.of("id", 1L, "opens", LocalTime.NOON)));
+        }
+        table.newAppend().appendFile(writer.toDataFile()).commit();
+
+        assertThat(fail(ErrorCode.SOURCE_UNREADABLE, source())).contains("\"opens\" of type time", "columns");
+        assertThat(fail(ErrorCode.TARGET_REFUSED, csv("id\n2").into(TABLE))).contains("\"opens\" of type time");
+        load(source().source("columns: [id], where: id > 0, incremental: {column: id}"));
+        assertThat(db.rows("TABLE t")).containsExactly("1");
+    }
+
+    private Table create(Schema schema, PartitionSpec partitions) {
+        return new HadoopTables(new Configuration())
+                .create(schema, partitions, out().resolve("ns/t").toString());
+    }
+
+    private static Manifest source() {
+        return Manifest.from("none").named("back").spec("sources: [{" + TABLE + "}]");
+    }
+
+    private static List<String> read(Table table) throws IOException {
+        table.refresh();
+        List<String> rows = new ArrayList<>();
+        try (CloseableIterable<Record> records = IcebergGenerics.read(table).build()) {
+            records.forEach(row -> rows.add(row.toString()));
+        }
+        return rows;
+    }
+}
