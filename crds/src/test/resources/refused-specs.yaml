@@ -209,3 +209,7 @@
   spec:
     sources: [{files: {path: "s3://a/b"}}]
     targets: [{iceberg: {catalog: {type: hadoop, warehouse: "s3://a/w"}, table: b}}]
+- offline: 'rewind.to needs a column'
+  spec:
+    sources: [{files: {path: "s3://a/b"}, incremental: {rewind: {id: a, to: "7"}}}]
+    targets: [{postgres: {secret: s, table: t}}]

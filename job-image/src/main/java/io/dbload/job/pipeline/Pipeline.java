@@ -13,6 +13,7 @@ import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.state.Memory;
 import io.dbload.planner.Hashes;
+import io.dbload.planner.Lineage;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -29,6 +30,7 @@ public final class Pipeline implements Input, AutoCloseable {
     private final DbLoadSpec spec;
     private final Function<SourceSpec, Source> connect;
     private final Map<SourceSpec, Tap> taps = new HashMap<>();
+    private final Map<TargetSpec, Lineage> lineages = new HashMap<>();
     private final Queries queries;
     private final Set<String> warnings = new LinkedHashSet<>();
 
@@ -52,6 +54,9 @@ public final class Pipeline implements Input, AutoCloseable {
 
     @Override
     public Optional<String> nothingNew(TargetSpec target, Memory memory) {
+        if (rewinds(target, memory)) {
+            return Optional.empty();
+        }
         List<Tap> used = taps(target);
         List<Tap> incremental = used.stream().filter(Tap::incremental).toList();
         if (!incremental.isEmpty() && incremental.stream().allMatch(tap -> tap.noNewFiles(target, memory))) {
@@ -110,7 +115,7 @@ public final class Pipeline implements Input, AutoCloseable {
                                                 .rows()
                                                 .get())))
                 : null;
-        if (fingerprint != null && fingerprint.equals(memory.fingerprint())) {
+        if (fingerprint != null && fingerprint.equals(memory.fingerprint()) && !rewinds(target, memory)) {
             return Optional.empty();
         }
         Rows rows = target.sql() == null
@@ -146,8 +151,14 @@ public final class Pipeline implements Input, AutoCloseable {
                 Hashes.rows(spec, target), taps(target).stream().map(content).toList()));
     }
 
+    private boolean rewinds(TargetSpec target, Memory memory) {
+        return taps(target).stream().anyMatch(tap -> tap.rewinds(memory));
+    }
+
     private List<Tap> taps(TargetSpec target) {
-        return QueryLineage.of(spec, target).sources().stream().map(this::tap).toList();
+        return lineages.computeIfAbsent(target, first -> QueryLineage.of(spec, target)).sources().stream()
+                .map(this::tap)
+                .toList();
     }
 
     private Tap tap(SourceSpec source) {

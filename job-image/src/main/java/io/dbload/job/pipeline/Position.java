@@ -72,6 +72,10 @@ record Position(int ordinal, Field field) implements Serializable {
             if (time != null) {
                 return Optional.of(of(time));
             }
+            // SQLite lets a column of times hold a number, whose unit nobody knows.
+            if (field.kind().temporal() && field.encoding() != null) {
+                return Optional.empty();
+            }
             try {
                 return Optional.of(new BigDecimal(numbers.apply(text)));
             } catch (NumberFormatException e) {

@@ -23,11 +23,10 @@ final class Rewind {
     /** The progress that a run goes on from. A target that has loaded nothing starts at the beginning, whatever the rewind. */
     static Memory.Progress apply(IncrementalSpec spec, Optional<Memory.Progress> stored) {
         RewindSpec rewind = spec.rewind();
-        List<String> done = stored.map(Memory.Progress::rewinds).orElse(List.of());
-        if (rewind == null || done.contains(rewind.id())) {
+        if (rewind == null || !isDue(spec, stored)) {
             return stored.orElse(Memory.Progress.start(spec.column(), null));
         }
-        List<String> ids = Stream.concat(Stream.of(rewind.id()), done.stream())
+        List<String> ids = Stream.concat(Stream.of(rewind.id()), done(stored).stream())
                 .limit(IDS_KEPT)
                 .toList();
         if (rewind.to() == null || stored.isEmpty()) {
@@ -35,6 +34,14 @@ final class Rewind {
         }
         String from = position(rewind.to()).toPlainString();
         return new Memory.Progress(spec.column(), from, from, null, LongList.EMPTY, null, ids);
+    }
+
+    static boolean isDue(IncrementalSpec spec, Optional<Memory.Progress> stored) {
+        return spec.rewind() != null && !done(stored).contains(spec.rewind().id());
+    }
+
+    private static List<String> done(Optional<Memory.Progress> stored) {
+        return stored.map(Memory.Progress::rewinds).orElse(List.of());
     }
 
     /** Fails unless the value to go back to is of the column's kind. */

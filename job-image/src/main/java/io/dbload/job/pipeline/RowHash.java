@@ -22,7 +22,7 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.types.UTF8String;
 
-/** Fingerprints of rows. Ledgers store them, so they must not change; nor do they with the order of columns, or with a new one that is NULL. */
+/** Fingerprints of rows as their source spells them. Ledgers store them, so they must not change; nor do they with the order of columns, or with a new one that is NULL. */
 final class RowHash implements Serializable {
     private static final long serialVersionUID = 1L;
 
@@ -69,8 +69,8 @@ final class RowHash implements Serializable {
         long sum = 0;
         for (int i : ordinals) {
             if (!row.values().isNullAt(i)) {
-                sum += of(
-                        row.values().get(i, fields.get(i).type()), fields.get(i).type(), seeds[i]);
+                Field field = fields.get(i);
+                sum += of(field.asReleased(row.values().get(i, field.type())), field.type(), seeds[i]);
             }
         }
         // Mixed once more, or the sum over all rows would not see two of them trade a value.

@@ -77,6 +77,12 @@ final class Tap {
         return newFiles(target, memory).filter(files -> files.names().isEmpty()).isPresent();
     }
 
+    boolean rewinds(Memory memory) {
+        return spec.incremental() != null
+                && Rewind.isDue(
+                        spec.incremental(), Optional.ofNullable(memory.sources().get(key())));
+    }
+
     /** Whether it leaves out rows or files that the target has loaded. */
     boolean goesOn(Memory memory) {
         return progress(memory).filter(Memory.Progress::hasLoaded).isPresent();

@@ -92,7 +92,8 @@ class ChangingSourceTest extends StoreTest {
 
     @Test
     void aRewindLoadsTheFilesOfAnEmptiedTableAgain() {
-        Manifest manifest = into(StoreKind.SQLITE, csv("id\n1")).source("incremental: {}");
+        Manifest manifest =
+                into(StoreKind.SQLITE, csv("id\n1")).source("incremental: {}").spec("skipIfUnchanged: true");
         load(manifest);
         sqlite(out().resolve("t.sqlite"), "DELETE FROM t");
         assertThat(run(manifest).assertIs(Phase.SKIPPED).run().warnings()).hasSize(1);

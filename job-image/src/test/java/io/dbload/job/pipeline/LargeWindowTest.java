@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.table.StoreTest;
 import io.dbload.job.testing.Manifest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -37,6 +39,22 @@ class LargeWindowTest extends StoreTest {
         db.execute("DELETE FROM _dbload_state WHERE chunk = 1");
         assertThat(fail(ErrorCode.STAGING_LOST, manifest)).contains("incremental.rewind");
         db.assertIdsOnce("t", 450_001);
+    }
+
+    /** -Ddbload.rows sets the size of the window. Each run is a process with a heap of 1 GiB. */
+    @Test
+    @Tag("slow")
+    @Timeout(1800)
+    void aWindowThatIsLargerThanOneStringGoesOn() {
+        int rows = Integer.getInteger("dbload.rows", 1_000_000);
+        Manifest manifest = table(rows);
+        for (int id = rows + 1; id <= rows + 2; id++) {
+            db.execute("INSERT INTO s VALUES (" + id + ", '2024-01-01')");
+            String output = outputOf(spawn(manifest, "run" + id));
+            System.out.println(output.lines().reduce((first, last) -> last).orElseThrow());
+            assertThat(output).contains("Loaded");
+            db.assertIdsOnce("t", id);
+        }
     }
 
     @Test

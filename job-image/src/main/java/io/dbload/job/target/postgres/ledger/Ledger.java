@@ -195,12 +195,12 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         try (InputStream json = Chunks.read(
                 db.connection(),
                 """
-                SELECT substr(json, start, 4194304) FROM (
+                SELECT substr(json, start, 1048576) FROM (
                   SELECT convert_to(memory::text, 'UTF8') AS json FROM %s r, pg_class c
                   WHERE namespace = ? AND load_name = ? AND c.oid = to_regclass(?) AND memory IS NOT NULL
                     AND (relation = c.oid OR relkind IN ('v', 'f') AND table_schema = ? AND table_name = ?)
                   ORDER BY table_schema = ? AND table_name = ? DESC, epoch DESC LIMIT 1) last,
-                  generate_series(1, length(json), 4194304) start
+                  generate_series(1, length(json), 1048576) start
                 ORDER BY start""".formatted(runs().sql()),
                 namespace,
                 load,
