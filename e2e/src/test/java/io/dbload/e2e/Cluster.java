@@ -52,6 +52,10 @@ final class Cluster {
 
     /** With the tests' own values, and then these. Returns when no operator of other values is left. */
     void install(String... values) {
+        installChart(CHART, values);
+    }
+
+    void installChart(Path chart, String... values) {
         Stream<String> settings = Stream.concat(
                         Stream.of("namespaces={" + NAMESPACE + "}", "job.stagingPath=s3://lake/from-chart"),
                         Stream.of(values))
@@ -64,7 +68,7 @@ final class Cluster {
                                                 "upgrade",
                                                 "--install",
                                                 "dbload",
-                                                CHART.toString(),
+                                                chart.toString(),
                                                 "--namespace",
                                                 OPERATOR_NAMESPACE,
                                                 "--wait",

@@ -3,9 +3,18 @@ package io.dbload.planner;
 import static io.dbload.planner.Specs.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class HashesTest {
@@ -22,6 +31,33 @@ class HashesTest {
         assertThat(Hashes.rows(plain, plain.targets().get(0))).isEqualTo("bd9a7f10c2b471dc112d86e71cdca2eb");
         // {"key":["id"],"mode":"upsert","orderBy":"at","sources":[{"csv.header":false,"format":"csv","path":"s3://lake/orders"}]}
         assertThat(Hashes.rows(full, full.targets().get(0))).isEqualTo("40111fb49ff4c3a6eb64696d7161af49");
+    }
+
+    static Stream<JsonNode> released() throws IOException {
+        return new YAMLMapper()
+                .readTree(HashesTest.class.getResourceAsStream("/released-hashes.yaml"))
+                .valueStream();
+    }
+
+    @ParameterizedTest
+    @MethodSource("released")
+    void aReleasedManifestKeepsItsHashes(JsonNode released) {
+        DbLoadSpec spec = Json.convert(released.get("spec"), DbLoadSpec.class);
+        Job job = new Job("namespace", "name", "run", null, null, null, 1, spec, null);
+        List<RunIdentity> runs = spec.targets().stream()
+                .map(target -> RunIdentity.of(job, target))
+                .toList();
+
+        assertThat(Json.tree(Map.of(
+                        "spec", released.get("spec"),
+                        "data", Hashes.data(spec),
+                        "work", Hashes.work(spec),
+                        "whole", Hashes.spec(spec),
+                        "progress",
+                                spec.sources().stream().map(Hashes::progress).toList(),
+                        "rows", runs.stream().map(RunIdentity::rowsHash).toList(),
+                        "sources", runs.stream().map(RunIdentity::sourcesHash).toList())))
+                .isEqualTo(released);
     }
 
     @ParameterizedTest
