@@ -11,6 +11,7 @@ import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.ledger.Ledger;
+import io.dbload.job.target.postgres.publish.Replacement;
 import io.dbload.job.target.postgres.send.S3Staging;
 import java.sql.SQLException;
 import java.util.Optional;
@@ -35,8 +36,11 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
         }
         Optional<String> s3CopyRefusal =
                 spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
-        boolean blank =
-                mayBeBulk && table.isPresent() && spec.modeOrDefault() == Mode.APPEND && blank(db, ledger, table.get());
+        boolean blank = mayBeBulk
+                && !together
+                && table.isPresent()
+                && spec.modeOrDefault() == Mode.APPEND
+                && blank(db, ledger, table.get());
         TargetFacts facts = new TargetFacts(
                 table.isPresent(),
                 freeConnections(db),
@@ -63,7 +67,7 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
                     : Optional.empty();
         }
         if (mode == Mode.OVERWRITE) {
-            return Blueprint.obstacle(db, name);
+            return Replacement.obstacle(db, name);
         }
         if (table.get().refersToItself()
                 || db.holds(
@@ -78,7 +82,7 @@ record Survey(Ledger ledger, Optional<Table> table, TargetFacts facts) {
         return table.kind() == 'r'
                 && !table.rowSecurity()
                 && Blueprint.blank(db, table.name())
-                && Blueprint.obstacle(db, table.name()).isEmpty()
+                && Replacement.obstacle(db, table.name()).isEmpty()
                 && db.holds(
                         "SELECT has_schema_privilege(oid, 'CREATE') FROM pg_namespace WHERE nspname = ?",
                         ledger.schema());

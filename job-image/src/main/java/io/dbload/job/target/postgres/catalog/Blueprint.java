@@ -1,18 +1,17 @@
 package io.dbload.job.target.postgres.catalog;
 
 import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that a copy of a table must have to take its place. A table with anything else is never swapped: see {@link
- * #obstacle}.
+ * What {@code CREATE TABLE LIKE} leaves out of a copy, and can be added to it. Whether the copy is then the same as the
+ * table is for {@link Definition} to say.
  *
  * @param storage what follows the columns in CREATE TABLE
- * @param definitions what CREATE TABLE LIKE copies, to notice when it has changed
  */
 public record Blueprint(
         boolean unlogged,
@@ -21,8 +20,12 @@ public record Blueprint(
         List<Privilege> privileges,
         List<Index> indexes,
         @Nullable String quotedComment,
-        String replicaIdentity,
-        List<String> definitions) {
+        String replicaIdentity) {
+
+    /** An SQL expression for what follows the table's name in CREATE INDEX, given the pg_class rows t and i. */
+    static final String INDEX_DEFINITION = """
+            substr(pg_get_indexdef(i.oid), 1 + length(format(
+              'CREATE %sINDEX %I ON %s.%I ', CASE WHEN indisunique THEN 'UNIQUE ' END, i.relname, t.relnamespace::regnamespace, t.relname)))""";
 
     /** @param grantee as SQL names it */
     public record Privilege(String kind, String grantee, boolean grantable) {}
@@ -36,7 +39,30 @@ public record Blueprint(
             boolean constraint,
             boolean unique,
             String definition,
-            @Nullable String quotedComment) {}
+            @Nullable String quotedComment) {
+
+        public void create(Db db, TableName table, String as) throws SQLException {
+            String quoted = Sql.quote(as);
+            db.execute(
+                    constraint
+                            ? "ALTER TABLE %s ADD CONSTRAINT %s %s".formatted(table.sql(), quoted, definition)
+                            : "CREATE %sINDEX %s ON %s %s"
+                                    .formatted(unique ? "UNIQUE " : "", quoted, table.sql(), definition));
+            if (quotedComment != null) {
+                String subject = constraint
+                        ? "CONSTRAINT " + quoted + " ON " + table.sql()
+                        : "INDEX " + table.sibling(as).sql();
+                db.execute("COMMENT ON " + subject + " IS " + quotedComment);
+            }
+        }
+
+        public void drop(Db db, TableName table) throws SQLException {
+            db.execute(
+                    constraint
+                            ? "ALTER TABLE " + table.sql() + " DROP CONSTRAINT " + Sql.quote(name)
+                            : "DROP INDEX " + table.sibling(name).sql());
+        }
+    }
 
     public static Blueprint of(Db db, TableName table) throws SQLException {
         return db.first(
@@ -55,60 +81,9 @@ public record Blueprint(
                                 privileges(db, table),
                                 indexes(db, table),
                                 row.getString(4),
-                                row.getString(5),
-                                definitions(db, table)),
+                                row.getString(5)),
                         table.sql())
                 .orElseThrow();
-    }
-
-    /** Why no copy can take the table's place, if none can. */
-    public static Optional<String> obstacle(Db db, TableName table) throws SQLException {
-        return db.text("""
-                WITH t AS (SELECT *, (SELECT typarray FROM pg_type WHERE oid = reltype) AS arraytype FROM pg_class WHERE oid = ?::regclass),
-                sequences AS (
-                  SELECT s.oid, s.relacl, deptype FROM t, pg_depend JOIN pg_class s ON s.oid = objid AND s.relkind = 'S'
-                  WHERE classid = 'pg_class'::regclass AND refclassid = 'pg_class'::regclass AND refobjid = t.oid AND deptype IN ('a', 'i')),
-                indexes AS (SELECT i.*, c.reltablespace, c.reloptions FROM t, pg_index i JOIN pg_class c ON c.oid = indexrelid WHERE indrelid = t.oid),
-                own(classid, objid) AS (
-                  SELECT 'pg_class'::regclass, unnest(ARRAY[oid, reltoastrelid]) FROM t
-                  UNION ALL SELECT 'pg_type'::regclass, unnest(ARRAY[reltype, arraytype]) FROM t
-                  UNION ALL SELECT 'pg_class'::regclass, indexrelid FROM t, pg_index WHERE indrelid IN (t.oid, reltoastrelid)
-                  UNION ALL SELECT 'pg_class'::regclass, oid FROM sequences WHERE deptype = 'i'
-                  UNION ALL SELECT 'pg_attrdef'::regclass, d.oid FROM t, pg_attrdef d WHERE adrelid = t.oid
-                  UNION ALL SELECT 'pg_constraint'::regclass, c.oid FROM t, pg_constraint c WHERE conrelid = t.oid)
-                SELECT CASE
-                  WHEN relkind = 'v' THEN 'the target is a view'
-                  WHEN relkind <> 'r' OR EXISTS (SELECT FROM pg_inherits WHERE t.oid IN (inhrelid, inhparent))
-                    THEN 'the table is partitioned, foreign or part of an inheritance'
-                  WHEN EXISTS (SELECT FROM pg_constraint WHERE contype = 'f' AND t.oid IN (conrelid, confrelid))
-                    THEN 'the table has a foreign key, or one refers to it'
-                  WHEN relrowsecurity OR relforcerowsecurity THEN 'the table has row-level security'
-                  WHEN EXISTS (SELECT FROM pg_publication_tables WHERE (quote_ident(schemaname) || '.' || quote_ident(tablename)) = format('%s.%I', relnamespace::regnamespace, relname))
-                    OR EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = t.oid)
-                    OR EXISTS (SELECT FROM pg_replication_slots WHERE database = current_database() AND plugin <> 'pgoutput')
-                    THEN 'the table is replicated logically'
-                  WHEN EXISTS (SELECT FROM pg_depend d WHERE (refclassid, refobjid) IN (TABLE own) AND (classid, objid) NOT IN (TABLE own)
-                               AND (classid, objid) NOT IN (SELECT 'pg_class'::regclass, oid FROM sequences)
-                               AND NOT (classid = 'pg_trigger'::regclass AND deptype = 'i'))
-                    OR EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = t.oid AND deptype = 'e')
-                    THEN 'views, triggers or other objects depend on the table'
-                  WHEN EXISTS (SELECT FROM pg_extension WHERE extname IN ('timescaledb', 'citus'))
-                    THEN 'TimescaleDB or Citus may manage the table'
-                  WHEN NOT (pg_has_role(relowner, 'USAGE') AND has_schema_privilege(relnamespace, 'CREATE') AND has_schema_privilege(relowner, relnamespace, 'CREATE'))
-                    THEN 'the role may not replace the table'
-                  WHEN reloftype <> 0 OR relreplident = 'i'
-                    OR EXISTS (SELECT FROM pg_class toast WHERE toast.oid = t.reltoastrelid AND toast.reloptions IS NOT NULL)
-                    OR EXISTS (SELECT FROM aclexplode(relacl) WHERE grantor <> relowner)
-                    OR EXISTS (SELECT FROM pg_attribute WHERE attrelid = t.oid AND attnum > 0 AND NOT attisdropped
-                               AND (attacl IS NOT NULL OR attoptions IS NOT NULL OR attstattarget >= 0))
-                    OR EXISTS (SELECT FROM pg_constraint WHERE conrelid = t.oid AND NOT convalidated)
-                    OR EXISTS (SELECT FROM indexes WHERE NOT indisvalid OR indisclustered OR reltablespace <> 0)
-                    OR EXISTS (SELECT FROM indexes JOIN pg_constraint ON conindid = indexrelid
-                               WHERE reloptions IS NOT NULL OR obj_description(indexrelid, 'pg_class') IS NOT NULL)
-                    OR EXISTS (SELECT FROM sequences s WHERE deptype = 'i' AND (s.relacl IS NOT NULL OR obj_description(s.oid, 'pg_class') IS NOT NULL))
-                    OR EXISTS (SELECT FROM pg_seclabel WHERE classoid = 'pg_class'::regclass AND objoid = t.oid)
-                    THEN 'the table has settings that a copy would lose'
-                END FROM t""", table.sql());
     }
 
     /** Whether the table has no page, and so no row that any transaction could see or commit. False if it is locked. */
@@ -143,28 +118,28 @@ public record Blueprint(
         }
     }
 
+    /**
+     * Frees one of dbload's own tables from what an event trigger gave it as it was created. Forced row security would
+     * hide its rows from their owner, and triggers could change them.
+     */
+    public static void exempt(Db db, TableName table) throws SQLException {
+        if (db.holds(
+                "SELECT relforcerowsecurity OR relhastriggers FROM pg_class WHERE oid = ?::regclass", table.sql())) {
+            db.execute("ALTER TABLE " + table.sql() + " NO FORCE ROW LEVEL SECURITY, DISABLE TRIGGER USER");
+        }
+    }
+
     private static List<Index> indexes(Db db, TableName table) throws SQLException {
         return db.list(
                 """
                 SELECT i.relname, c.oid IS NOT NULL, indisunique,
-                       coalesce(pg_get_constraintdef(c.oid), substr(pg_get_indexdef(i.oid), 1 + length(format(
-                         'CREATE %sINDEX %I ON %s.%I ', CASE WHEN indisunique THEN 'UNIQUE ' END, i.relname, t.relnamespace::regnamespace, t.relname)))),
+                       coalesce(pg_get_constraintdef(c.oid), %s),
                        quote_literal(coalesce(obj_description(c.oid, 'pg_constraint'), obj_description(i.oid, 'pg_class')))
                 FROM pg_index JOIN pg_class i ON i.oid = indexrelid JOIN pg_class t ON t.oid = indrelid
                 LEFT JOIN pg_constraint c ON conindid = i.oid AND conrelid = t.oid AND contype IN ('p', 'u', 'x')
-                WHERE t.oid = ?::regclass ORDER BY 1""",
+                WHERE t.oid = ?::regclass ORDER BY 1""".formatted(INDEX_DEFINITION),
                 row -> new Index(
                         row.getString(1), row.getBoolean(2), row.getBoolean(3), row.getString(4), row.getString(5)),
                 table.sql());
-    }
-
-    private static List<String> definitions(Db db, TableName table) throws SQLException {
-        return db.texts("""
-                SELECT (attname, attnotnull, attcollation, attstorage, attidentity, pg_get_expr(adbin, adrelid), col_description(attrelid, attnum))::text
-                FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
-                WHERE attrelid = ?::regclass AND attnum > 0 AND NOT attisdropped
-                UNION ALL
-                SELECT (conname, pg_get_constraintdef(oid))::text FROM pg_constraint WHERE conrelid = ?::regclass AND contype = 'c'
-                ORDER BY 1""", table.sql(), table.sql());
     }
 }

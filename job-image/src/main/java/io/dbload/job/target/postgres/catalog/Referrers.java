@@ -20,7 +20,7 @@ public final class Referrers {
                 SELECT refobjid FROM pg_rewrite r JOIN pg_depend ON classid = 'pg_rewrite'::regclass AND objid = r.oid
                 WHERE ev_class = family.oid AND ev_type = '1' AND refclassid = 'pg_class'::regclass) members(member)),
             keys AS (
-              SELECT conrelid, conrelid IN (SELECT oid FROM family) AS own, confdeltype, confupdtype
+              SELECT conrelid, confrelid, confkey, conrelid IN (SELECT oid FROM family) AS own, confdeltype, confupdtype
               FROM pg_constraint WHERE contype = 'f' AND confrelid IN (SELECT oid FROM family))
             """;
 
@@ -32,16 +32,26 @@ public final class Referrers {
 
     /**
      * How many rows this connection has deleted or updated in each table whose foreign key would let a change cascade.
-     * The server's own counters see what privileges and policies would hide from a query.
+     * The server's own counters see what privileges and policies would hide from a query. They also count what was
+     * rolled back.
      *
      * @param own whether to count the table itself, where it refers to itself, or the others
+     * @param respelled columns that only get other spellings of equal values, which may cascade without being counted
      */
-    public static Map<String, Long> changedRows(Db db, TableName table, boolean own) throws SQLException {
+    public static Map<String, Long> changedRows(Db db, TableName table, boolean own, List<String> respelled)
+            throws SQLException {
         Map<String, Long> changed = new TreeMap<>();
-        db.list(FOREIGN_KEYS + """
-                SELECT DISTINCT conrelid::regclass::text,
-                       pg_stat_get_xact_tuples_deleted(conrelid) + pg_stat_get_xact_tuples_updated(conrelid)
-                FROM keys WHERE own = ? AND (confdeltype NOT IN ('a', 'r') OR confupdtype NOT IN ('a', 'r'))""", row -> Map.entry(row.getString(1), row.getLong(2)), table.sql(), own)
+        db.list(
+                        FOREIGN_KEYS + """
+                SELECT conrelid::regclass::text, pg_stat_get_xact_tuples_deleted(conrelid) + CASE
+                  WHEN bool_and(confupdtype = 'c' AND ARRAY(
+                    SELECT attname::text FROM pg_attribute WHERE attrelid = confrelid AND attnum = ANY (confkey)) <@ ?::text[]) THEN 0
+                  ELSE pg_stat_get_xact_tuples_updated(conrelid) END
+                FROM keys WHERE own = ? AND (confdeltype NOT IN ('a', 'r') OR confupdtype NOT IN ('a', 'r')) GROUP BY conrelid""",
+                        row -> Map.entry(row.getString(1), row.getLong(2)),
+                        table.sql(),
+                        respelled.toArray(String[]::new),
+                        own)
                 .forEach(entry -> changed.put(entry.getKey(), entry.getValue()));
         if (!changed.isEmpty() && !db.holds("SELECT current_setting('track_counts')::boolean")) {
             throw new LoadException(
@@ -50,12 +60,5 @@ public final class Referrers {
                             .formatted(table, String.join(", ", changed.keySet())));
         }
         return changed;
-    }
-
-    /** The tables that a table refers to. */
-    public static List<TableName> parents(Db db, TableName table) throws SQLException {
-        return db.list("""
-        SELECT nspname, relname FROM pg_constraint JOIN pg_class c ON c.oid = confrelid JOIN pg_namespace n ON n.oid = relnamespace
-        WHERE contype = 'f' AND conrelid = ?::regclass""", row -> new TableName(row.getString(1), row.getString(2)), table.sql());
     }
 }

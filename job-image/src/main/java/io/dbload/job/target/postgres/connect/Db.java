@@ -111,6 +111,16 @@ public final class Db implements AutoCloseable {
         return Optional.empty();
     }
 
+    /** Does something within a transaction to see whether it fails, and undoes it either way. */
+    public void rehearse(Action action) throws SQLException {
+        execute("SAVEPOINT rehearsal");
+        Optional<SQLException> refusal = attempt(action);
+        execute("ROLLBACK TO rehearsal; RELEASE rehearsal");
+        if (refusal.isPresent()) {
+            throw refusal.get();
+        }
+    }
+
     /** Goes back to a savepoint after a failure; throws that failure if it took the connection with it. */
     public void undoTo(String savepoint, SQLException failure) throws SQLException {
         try {
@@ -169,6 +179,11 @@ public final class Db implements AutoCloseable {
 
     public List<String> texts(String sql, @Nullable Object... values) throws SQLException {
         return list(sql, row -> row.getString(1), values);
+    }
+
+    /** Reads a column of type text[]. */
+    public static List<String> texts(ResultSet row, int column) throws SQLException {
+        return List.of((String[]) row.getArray(column).getArray());
     }
 
     /** Empty if there is no row, or its value is NULL. */

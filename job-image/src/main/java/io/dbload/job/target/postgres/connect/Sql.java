@@ -6,13 +6,23 @@ import io.dbload.job.core.Identifiers;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.util.Collection;
+import java.util.regex.Pattern;
 
 /** Names, as PostgreSQL wants them. */
 public final class Sql {
     /** PostgreSQL silently cuts a longer name. */
     public static final int NAME_BYTES = 63;
 
+    private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*'|\"[^\"]*\"|\\?");
+
     private Sql() {}
+
+    /** Doubles the question marks in the operators of an expression from the catalog, which the driver would take for parameters. */
+    public static String escapeOperators(String expression) {
+        return QUOTED_OR_MARK
+                .matcher(expression)
+                .replaceAll(found -> found.group().equals("?") ? "??" : "$0");
+    }
 
     public static String quote(String identifier) {
         return Identifiers.quote(identifier);

@@ -3,6 +3,7 @@ package io.dbload.job.target.postgres.connect;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.Method;
+import io.dbload.api.spec.Mode;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Causes;
 import io.dbload.job.core.LoadException;
@@ -19,6 +20,8 @@ import org.postgresql.util.ServerErrorMessage;
 public final class SqlErrors {
     public static final String LOCK_NOT_AVAILABLE = "55P03";
     public static final String FOREIGN_KEY_VIOLATION = "23503";
+    public static final String UNIQUE_VIOLATION = "23505";
+    public static final String EXCLUSION_VIOLATION = "23P01";
 
     private SqlErrors() {}
 
@@ -93,6 +96,13 @@ public final class SqlErrors {
                 .map(error -> sentence(String.valueOf(error.getMessage()))
                         + (error.getDetail() == null ? "" : " " + sentence(error.getDetail())))
                 .orElseGet(() -> sentence(String.valueOf(e.getMessage())));
+    }
+
+    /** Describes why the server refused a row. A key that an append finds in the table is often that of an updated row. */
+    public static String describeRow(SQLException e, Mode mode) {
+        return mode == Mode.APPEND && is(e, UNIQUE_VIOLATION)
+                ? describe(e) + " To take rows that were updated, use mode upsert with a key."
+                : describe(e);
     }
 
     public static Optional<ServerErrorMessage> fromServer(SQLException e) {

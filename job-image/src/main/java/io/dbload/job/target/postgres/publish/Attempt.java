@@ -88,6 +88,20 @@ public record Attempt(
         }
     }
 
+    /** The same attempt, for when no copy can take the table's place after all. */
+    Attempt byStaging() {
+        TargetPlan staged = new TargetPlan(
+                plan.name(),
+                plan.method(),
+                plan.batchSize(),
+                plan.partitions(),
+                plan.bulk(),
+                Publish.STAGING,
+                plan.files());
+        return new Attempt(
+                spec, staged, run, server, fence, table, input, rows, memory, mapping, engine, stopwatch, s3);
+    }
+
     TableName name() {
         return fence.ledger().table();
     }
@@ -111,6 +125,7 @@ public record Attempt(
                 server,
                 fence,
                 into,
+                spec.modeOrDefault(),
                 layout,
                 plan.method(),
                 requireNonNull(plan.batchSize()),

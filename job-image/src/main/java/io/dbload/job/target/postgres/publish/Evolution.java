@@ -1,6 +1,8 @@
 package io.dbload.job.target.postgres.publish;
 
+import io.dbload.job.target.postgres.catalog.Equality;
 import io.dbload.job.target.postgres.catalog.TableName;
+import io.dbload.job.target.postgres.catalog.TypeBoundSettings;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
 import io.dbload.job.target.postgres.ledger.Locks;
@@ -16,19 +18,20 @@ record Evolution(TableName table, List<String> changes) {
     static Evolution plan(Db db, Attempt attempt, TableName staging) throws SQLException {
         List<String> changes = new ArrayList<>();
         List<String> narrowings = new ArrayList<>();
+        Equality equality = Equality.of(db, attempt.name());
         for (Mapping.Link link : attempt.mapping().links()) {
             String column = Sql.quote(link.column());
             if (link.role() == Mapping.Role.ADDED) {
                 changes.add("ADD " + column + " " + link.type());
             } else if (link.widening() != null) {
                 String type = narrowest(db, staging, column, link.widening());
+                String retype = "ALTER " + column + " TYPE " + type + equality.collate(link.column());
                 if (!type.equals(link.type())) {
                     // By way of its text, a real 0.1 stays 0.1 and does not become 0.10000000149.
-                    changes.add("ALTER " + column + " TYPE " + type
-                            + (link.type().equals("real") ? " USING " + column + "::text::" + type : ""));
+                    changes.add(retype + (link.type().equals("real") ? " USING " + column + "::text::" + type : ""));
                 }
                 if (!type.equals(link.stagedType())) {
-                    narrowings.add("ALTER " + column + " TYPE " + type);
+                    narrowings.add(retype);
                 }
             }
         }
@@ -40,8 +43,11 @@ record Evolution(TableName table, List<String> changes) {
 
     void apply(Db db) throws SQLException {
         if (!changes.isEmpty()) {
-            Locks.patiently(
-                    db, table, () -> db.execute("ALTER TABLE " + table.sql() + " " + String.join(", ", changes)));
+            Locks.patiently(db, table, () -> {
+                TypeBoundSettings settings = TypeBoundSettings.of(db, table);
+                db.execute("ALTER TABLE " + table.sql() + " " + String.join(", ", changes));
+                settings.restore(db);
+            });
         }
     }
 

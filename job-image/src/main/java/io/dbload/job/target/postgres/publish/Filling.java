@@ -2,6 +2,7 @@ package io.dbload.job.target.postgres.publish;
 
 import io.dbload.api.protocol.Report;
 import io.dbload.job.core.Rows;
+import io.dbload.job.target.postgres.catalog.Blueprint;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.ledger.Parts;
@@ -27,6 +28,10 @@ final class Filling {
         this.rows = rows;
         this.parts = Parts.createForAttempt(db, attempt.fence(), attempt.cut(), unlogged);
         this.rejects = attempt.rejects().createForAttempt(db, attempt.fence());
+        Blueprint.exempt(db, parts.table());
+        if (rejects.keepsRows()) {
+            Blueprint.exempt(db, rejects.table());
+        }
         this.destination = attempt.destination(db, table, rows, mapping, rejects);
     }
 

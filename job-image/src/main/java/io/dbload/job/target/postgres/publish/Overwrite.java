@@ -2,102 +2,62 @@ package io.dbload.job.target.postgres.publish;
 
 import io.dbload.api.spec.OverwriteBy;
 import io.dbload.api.spec.TargetSpec;
-import io.dbload.api.status.ErrorCode;
-import io.dbload.job.core.LoadException;
 import io.dbload.job.target.postgres.catalog.Referrers;
 import io.dbload.job.target.postgres.catalog.Table;
+import io.dbload.job.target.postgres.catalog.UniqueIndex;
 import io.dbload.job.target.postgres.connect.Db;
-import io.dbload.job.target.postgres.connect.SqlErrors;
 import io.dbload.job.target.postgres.ledger.Locks;
 import io.dbload.job.target.postgres.schema.SparkCondition;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Replaces the rows of a table, or of a slice of it, and keeps the table itself and every other table as they are. */
 final class Overwrite implements StagedLoad.Change {
     private final Db db;
     private final Attempt attempt;
     private final Table table;
-    private final Staging staging;
     private final Optional<SparkCondition> slice;
     private final Transfer transfer;
-    private final boolean truncates;
-    /** Rows that others refer to must stay where they are, so they are updated by this key and not replaced. */
-    private final List<String> key;
+    private final CascadeGuard guard;
 
-    private final boolean deletesLast;
-
-    /** @param referrerChanges whether rows that refer to the old ones may be on their way out too */
-    Overwrite(
-            Db db,
-            Attempt attempt,
-            Table table,
-            Staging staging,
-            Optional<SparkCondition> slice,
-            Transfer transfer,
-            boolean referrerChanges)
-            throws SQLException {
+    private Overwrite(Db db, Attempt attempt, Table table, Optional<SparkCondition> slice, Transfer transfer) {
         this.db = db;
         this.attempt = attempt;
         this.table = table;
-        this.staging = staging;
         this.slice = slice;
         this.transfer = transfer;
-        boolean referred = Referrers.any(db, table.name());
-        this.truncates = !referred && slice.isEmpty() && mayTruncate(db, attempt.spec(), table);
-        this.key = referred || (slice.isPresent() && table.refersToItself()) ? key() : List.of();
-        this.deletesLast = referrerChanges && !key.isEmpty();
+        this.guard = new CascadeGuard(db, table.name());
+    }
+
+    /** Rows that others refer to must stay where they are, so they are updated by a key and not replaced. */
+    static StagedLoad.Change of(
+            Db db, Attempt attempt, Table table, Staging staging, Optional<SparkCondition> slice, Transfer transfer)
+            throws SQLException {
+        boolean referred = Referrers.any(db, table.name()) || (slice.isPresent() && table.refersToItself());
+        List<String> key = referred ? key(db, attempt, table) : List.of();
+        return key.isEmpty()
+                ? new Overwrite(db, attempt, table, slice, transfer)
+                : new KeyedOverwrite(db, attempt, table, staging, Condition.of(slice), transfer, key);
     }
 
     @Override
     public void clear() throws SQLException {
-        if (!key.isEmpty()) {
-            staging.keepOnePerKey(key, Optional.empty());
-            refuseKeysOutsideSlice(key);
-        }
-        if (truncates) {
+        if (slice.isEmpty() && !Referrers.any(db, table.name()) && mayTruncate(db, attempt.spec(), table)) {
             Locks.patiently(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
-        } else if (!deletesLast) {
-            sparingOthers(this::delete);
+            return;
         }
+        Condition old = Condition.of(slice);
+        guard.require(() -> guard.delete(() -> {
+            db.execute("SET CONSTRAINTS ALL DEFERRED");
+            return transfer.deleteWhere(table.only(), old.sql(), old.values());
+        }));
     }
 
     @Override
     public void fill() throws SQLException {
-        sparingOthers(key.isEmpty() ? transfer::insert : () -> transfer.merge(key, table.only()));
-    }
-
-    @Override
-    public void prune() throws SQLException {
-        if (deletesLast) {
-            sparingOthers(() -> {
-                delete();
-                db.execute("SET CONSTRAINTS ALL IMMEDIATE");
-            });
-        }
-    }
-
-    /** Fails if a step cascades to another table, or is refused for the sake of one. */
-    private void sparingOthers(Db.Action step) throws SQLException {
-        Map<String, Long> before = Referrers.changedRows(db, table.name(), false);
-        try {
-            step.run();
-        } catch (SQLException e) {
-            // A transfer names the rows that are at fault, so what is left is the fault of the delete, perhaps
-            // deferred.
-            if (SqlErrors.is(e, "23")) {
-                throw wouldChange("is refused: " + SqlErrors.describe(e));
-            }
-            throw e;
-        }
-        for (Map.Entry<String, Long> other :
-                Referrers.changedRows(db, table.name(), false).entrySet()) {
-            if (!other.getValue().equals(before.get(other.getKey()))) {
-                throw wouldChange("would change rows of " + other.getKey() + ", which refer to them.");
-            }
-        }
+        guard.require(() -> guard.write(List.of(), transfer::insert));
     }
 
     /** TRUNCATE passes policies by, and a publication may not pass it on. */
@@ -115,55 +75,17 @@ final class Overwrite implements StagedLoad.Change {
         FROM CAST(? AS regclass) t""", table.name().sql());
     }
 
-    /** None if the source lacks it: the old rows can then go only if nothing refers to them. */
-    private List<String> key() {
-        List<String> wanted = attempt.spec().key() != null ? attempt.mapping().key(attempt.spec()) : table.primaryKey();
-        return attempt.mapping().columns().containsAll(wanted) ? wanted : List.of();
-    }
-
-    /** A merge would move such a row into the slice, where an insert would be refused. */
-    private void refuseKeysOutsideSlice(List<String> key) throws SQLException {
-        if (slice.isPresent()) {
-            List<Long> origins = db.list(
-                    "SELECT s.%s FROM %s s JOIN (SELECT * FROM %s WHERE %s IS NOT TRUE) t ON %s ORDER BY 1"
-                            .formatted(
-                                    Staging.ORIGIN,
-                                    staging.sql(),
-                                    table.only(),
-                                    slice.get().sql(),
-                                    Transfer.sameKey(key)),
-                    row -> row.getLong(1),
-                    slice.get().values());
-            for (long origin : origins) {
-                staging.reject(origin, null, "a row outside the slice has its key");
-            }
-        }
-    }
-
-    private void delete() throws SQLException {
-        String gone = key.isEmpty()
-                ? ""
-                : " AND NOT EXISTS (SELECT FROM " + staging.sql() + " s WHERE " + Transfer.sameKey(key) + ")";
-        long ownBefore = ownChangedRows();
-        db.execute("SET CONSTRAINTS ALL DEFERRED");
-        long deleted = transfer.deleteWhere(
-                table.only(),
-                slice.map(SparkCondition::sql).orElse("true") + gone,
-                slice.map(SparkCondition::values).orElse(new Object[0]));
-        if (slice.isPresent() && ownChangedRows() - ownBefore > deleted) {
-            throw wouldChange("would change its rows outside the slice, which refer to them.");
-        }
-    }
-
-    private long ownChangedRows() throws SQLException {
-        return Referrers.changedRows(db, table.name(), true).values().stream()
-                .mapToLong(Long::longValue)
-                .sum();
-    }
-
-    private LoadException wouldChange(String what) {
-        return new LoadException(
-                ErrorCode.TARGET_REFUSED,
-                "Removing the old rows of " + table.name() + " " + what + " Nothing was written.");
+    /** Empty if the source has no key of the table: the old rows can then go only if nothing refers to them. */
+    private static List<String> key(Db db, Attempt attempt, Table table) throws SQLException {
+        Stream<List<String>> keys = attempt.spec().key() != null
+                ? Stream.of(attempt.mapping().key(attempt.spec()))
+                : Stream.concat(
+                        Stream.of(table.primaryKey()),
+                        UniqueIndex.allOf(db, table.name()).stream()
+                                .filter(UniqueIndex::referenced)
+                                .map(UniqueIndex::keyColumns));
+        return keys.filter(key -> !key.isEmpty() && attempt.mapping().columns().containsAll(key))
+                .findFirst()
+                .orElse(List.of());
     }
 }

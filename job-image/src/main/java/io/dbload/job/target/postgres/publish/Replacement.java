@@ -1,51 +1,101 @@
 package io.dbload.job.target.postgres.publish;
 
 import io.dbload.job.target.postgres.catalog.Blueprint;
+import io.dbload.job.target.postgres.catalog.Definition;
+import io.dbload.job.target.postgres.catalog.SwapObstacles;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.connect.SqlErrors;
 import io.dbload.job.target.postgres.ledger.Ledger;
+import io.dbload.job.value.Reject;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A copy of a table that takes its place, with its owner, grants, comments, sequences and the names of its indexes. */
-record Replacement(TableName original, TableName copy, Blueprint blueprint) {
-    /** Without indexes, which are faster built afterwards. */
+/**
+ * A copy of a table that takes its place, with its owner, grants, comments, sequences and the names of its indexes. It
+ * does so only if the catalog then says of it all that it said of the original.
+ *
+ * @param definition the original's, when it was copied
+ */
+public record Replacement(TableName original, TableName copy, Blueprint blueprint, Definition definition) {
+    /** Says why no copy can take the table's place, if none can. It makes a copy to find out, and rolls that back. */
+    public static Optional<String> obstacle(Db db, TableName table) throws SQLException {
+        TableName copy = table.sibling(Reject.OWN_PREFIX + "trial_" + db.number("SELECT pg_backend_pid()"));
+        List<String> obstacles = new ArrayList<>();
+        // A table that is locked is given the benefit of the doubt, since the real copy is checked too.
+        db.attempt(() -> db.unlessLocked(() -> {
+                    SwapObstacles.find(db, table).ifPresent(obstacles::add);
+                    if (obstacles.isEmpty()) {
+                        db.rehearse(() -> create(db, table, copy));
+                    }
+                }))
+                .ifPresent(refusal -> obstacles.add(reason(refusal)));
+        return obstacles.stream().findFirst();
+    }
+
+    /** Describes a failure to make or swap the copy, as a clause. */
+    static String reason(SQLException refusal) {
+        return SqlErrors.fromServer(refusal)
+                .map(error -> "PostgreSQL refuses to replace the table with a copy (" + error.getMessage() + ")")
+                .orElse(String.valueOf(refusal.getMessage()));
+    }
+
+    /**
+     * Creates the copy without indexes, which are faster built afterwards.
+     *
+     * @throws SQLException also if the finished copy would differ from the original
+     */
     static Replacement create(Db db, TableName original, TableName copy) throws SQLException {
+        Definition definition = Definition.of(db, original);
+        Optional<String> dependent = definition.dependent();
+        if (dependent.isPresent()) {
+            throw new SQLException(dependent.get() + " depends on the table");
+        }
         Blueprint blueprint = Blueprint.of(db, original);
         db.execute("CREATE %sTABLE %s (LIKE %s INCLUDING ALL EXCLUDING INDEXES) %s"
                 .formatted(blueprint.unlogged() ? "UNLOGGED " : "", copy.sql(), original.sql(), blueprint.storage()));
         db.execute("ALTER TABLE %s OWNER TO %s, REPLICA IDENTITY %s"
                 .formatted(copy.sql(), blueprint.owner(), blueprint.replicaIdentity()));
-        Replacement replacement = new Replacement(original, copy, blueprint);
+        if (blueprint.quotedComment() != null) {
+            db.execute("COMMENT ON TABLE " + copy.sql() + " IS " + blueprint.quotedComment());
+        }
+        Replacement replacement = new Replacement(original, copy, blueprint, definition);
         Blueprint.revokeFromOthers(db, copy);
         for (SequencePair sequences : replacement.sequences(db)) {
             sequences.matchType(db);
             sequences.catchUp(db);
         }
+        db.rehearse(() -> {
+            replacement.buildIndexes(db);
+            replacement.grant(db);
+            requireSame(definition.beforeSwap(), Definition.of(db, copy).beforeSwap());
+        });
         return replacement;
     }
 
     void buildIndexes(Db db) throws SQLException {
         for (int i = 0; i < blueprint.indexes().size(); i++) {
-            Blueprint.Index index = blueprint.indexes().get(i);
-            String name = Sql.quote(indexName(i).name());
-            db.execute(
-                    index.constraint()
-                            ? "ALTER TABLE %s ADD CONSTRAINT %s %s".formatted(copy.sql(), name, index.definition())
-                            : "CREATE %sINDEX %s ON %s %s"
-                                    .formatted(index.unique() ? "UNIQUE " : "", name, copy.sql(), index.definition()));
+            blueprint.indexes().get(i).create(db, copy, indexName(i).name());
         }
     }
 
-    /** Whether the original is as it was when it was copied. It must be locked. */
-    boolean stillMatches(Db db) throws SQLException {
-        return Blueprint.obstacle(db, original).isEmpty()
-                && Blueprint.of(db, original).equals(blueprint);
+    /** Whether the original is no longer as it was when it was copied. It must be locked. */
+    boolean outdated(Db db) throws SQLException {
+        return definition.difference(Definition.of(db, original)).isPresent();
     }
 
+    /** @throws SQLException also if the swap has changed anything but the rows, so that the caller must undo it */
     void takePlace(Db db) throws SQLException {
+        Optional<String> obstacle = SwapObstacles.find(db, original);
+        if (obstacle.isPresent()) {
+            throw new SQLException(obstacle.get());
+        }
+        long changedBefore = changedRows(db);
+        grant(db);
         List<SequencePair> sequences = sequences(db);
         for (SequencePair pair : sequences) {
             pair.catchUp(db);
@@ -57,41 +107,48 @@ record Replacement(TableName original, TableName copy, Blueprint blueprint) {
         Ledger.followSwap(db, original, copy);
         db.execute("DROP TABLE " + original.sql());
         db.execute("ALTER TABLE " + copy.sql() + " RENAME TO " + Sql.quote(original.name()));
-        comment(db, "TABLE " + original.sql(), blueprint.quotedComment());
         for (SequencePair pair : sequences) {
             if (pair.copy() != null) {
                 db.execute("ALTER SEQUENCE " + pair.copy() + " RENAME TO " + Sql.quote(pair.name()));
             }
         }
         for (int i = 0; i < blueprint.indexes().size(); i++) {
-            Blueprint.Index index = blueprint.indexes().get(i);
-            db.execute("ALTER INDEX " + indexName(i).sql() + " RENAME TO " + Sql.quote(index.name()));
-            String subject = index.constraint()
-                    ? "CONSTRAINT " + Sql.quote(index.name()) + " ON " + original.sql()
-                    : "INDEX " + original.sibling(index.name()).sql();
-            comment(db, subject, index.quotedComment());
+            db.execute("ALTER INDEX " + indexName(i).sql() + " RENAME TO "
+                    + Sql.quote(blueprint.indexes().get(i).name()));
         }
-        grant(db);
+        requireSame(definition, Definition.of(db, original));
+        if (changedRows(db) != changedBefore) {
+            throw new SQLException("an event trigger changes rows of other tables when the table is replaced");
+        }
+    }
+
+    private static void requireSame(Definition original, Definition copy) throws SQLException {
+        Optional<String> difference = original.difference(copy);
+        if (difference.isPresent()) {
+            throw new SQLException("a copy would differ in " + difference.get());
+        }
+    }
+
+    /** Counts the updates and deletes in users' tables. An event trigger may clear away what was kept for a dropped table. */
+    private static long changedRows(Db db) throws SQLException {
+        return db.number("""
+                SELECT sum(pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid)) FROM pg_class
+                WHERE EXISTS (SELECT FROM pg_event_trigger) AND relkind = 'r'
+                AND relnamespace <> 'pg_catalog'::regnamespace AND NOT starts_with(relname, ?)""", Reject.OWN_PREFIX);
     }
 
     private void grant(Db db) throws SQLException {
-        if (Blueprint.privileges(db, original).equals(blueprint.privileges())) {
+        if (Blueprint.privileges(db, copy).equals(blueprint.privileges())) {
             return;
         }
-        db.execute("REVOKE ALL ON " + original.sql() + " FROM " + blueprint.owner());
+        db.execute("REVOKE ALL ON " + copy.sql() + " FROM " + blueprint.owner());
         for (Blueprint.Privilege privilege : blueprint.privileges()) {
             db.execute("GRANT %s ON %s TO %s%s"
                     .formatted(
                             privilege.kind(),
-                            original.sql(),
+                            copy.sql(),
                             privilege.grantee(),
                             privilege.grantable() ? " WITH GRANT OPTION" : ""));
-        }
-    }
-
-    private static void comment(Db db, String subject, @Nullable String quoted) throws SQLException {
-        if (quoted != null) {
-            db.execute("COMMENT ON " + subject + " IS " + quoted);
         }
     }
 

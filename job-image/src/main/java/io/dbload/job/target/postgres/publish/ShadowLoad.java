@@ -4,6 +4,7 @@ import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.target.postgres.catalog.Blueprint;
+import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
@@ -12,20 +13,27 @@ import io.dbload.job.target.postgres.ledger.Locks;
 import io.dbload.job.target.postgres.ledger.Totals;
 import io.dbload.job.target.postgres.send.BatchWriter;
 import java.sql.SQLException;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Parallel writers fill a new table, which gets its indexes afterwards and then the target's name. */
+/**
+ * Parallel writers fill a new table, which gets its indexes afterwards and then the target's name. If it cannot take the
+ * place of an existing table, the rows are moved into that table instead.
+ */
 final class ShadowLoad {
     private static final Logger LOG = LoggerFactory.getLogger(ShadowLoad.class);
 
     private final Attempt attempt;
     private final TableName name;
     private final TableName shadow;
+
+    private record Copy(Replacement replacement, Filling filling) {}
 
     ShadowLoad(Attempt attempt) {
         this.attempt = attempt;
@@ -35,105 +43,149 @@ final class ShadowLoad {
     }
 
     TargetResult run() throws SQLException {
-        Optional<Replacement> replacement = Optional.empty();
-        List<String> key = attempt.table().isEmpty() ? attempt.mapping().key(attempt.spec()) : List.of();
+        return attempt.table().isPresent() ? replace(attempt.table().get()) : create();
+    }
+
+    private TargetResult create() throws SQLException {
+        List<String> key = attempt.mapping().key(attempt.spec());
         Filling filling;
         try (Db db = attempt.begin()) {
-            if (attempt.table().isPresent()) {
-                replacement = Optional.of(Replacement.create(db, name, shadow));
-            } else {
-                db.execute("CREATE TABLE " + shadow.sql() + " ("
-                        + attempt.mapping().definitions() + ")");
-                for (String column : key) {
-                    db.execute("ALTER TABLE " + shadow.sql() + " ALTER " + Sql.quote(column) + " SET NOT NULL");
-                }
+            db.execute("CREATE TABLE " + shadow.sql() + " (" + attempt.mapping().definitions() + ")");
+            for (String column : key) {
+                db.execute("ALTER TABLE " + shadow.sql() + " ALTER " + Sql.quote(column) + " SET NOT NULL");
             }
-            boolean unlogged =
-                    replacement.filter(copy -> copy.blueprint().unlogged()).isPresent();
-            filling = new Filling(db, attempt, shadow, unlogged, attempt.rows(), attempt.mapping());
+            filling = new Filling(db, attempt, shadow, false, attempt.rows(), attempt.mapping());
             attempt.fence().commit(db);
         }
         filling.write();
         attempt.finishedWriting();
         try (Db db = attempt.begin()) {
             Totals totals = filling.verify(db);
-            if (replacement.isPresent() && attempt.spec().modeOrDefault() == Mode.APPEND) {
-                append(db, replacement.get());
-            } else if (replacement.isPresent()) {
-                swap(db, replacement.get());
-            } else {
-                attempt.lockTable(db);
-                db.execute("ALTER TABLE " + shadow.sql() + " RENAME TO " + Sql.quote(name.name()));
-                if (!key.isEmpty()) {
-                    index(() -> db.execute("ALTER TABLE " + name.sql() + " ADD PRIMARY KEY (" + Sql.quote(key) + ")"));
+            attempt.lockTable(db);
+            db.execute("ALTER TABLE " + shadow.sql() + " RENAME TO " + Sql.quote(name.name()));
+            if (!key.isEmpty()) {
+                Optional<SQLException> refusal = index(
+                        db,
+                        () -> db.execute("ALTER TABLE " + name.sql() + " ADD PRIMARY KEY (" + Sql.quote(key) + ")"));
+                if (refusal.isPresent()) {
+                    throw refusal.get();
                 }
             }
             return attempt.commit(db, totals);
         }
     }
 
-    private void swap(Db db, Replacement replacement) throws SQLException {
-        index(() -> replacement.buildIndexes(db));
-        attempt.lockTable(db);
-        Locks.patiently(db, name, () -> db.execute("LOCK TABLE " + name.sql() + " IN ACCESS EXCLUSIVE MODE"));
-        if (!replacement.stillMatches(db)) {
-            throw attempt.changedMeanwhile();
+    private TargetResult replace(Table table) throws SQLException {
+        Optional<Copy> copy = createCopy();
+        if (copy.isEmpty()) {
+            return Publication.run(List.of(attempt.byStaging())).get(0);
         }
-        replacement.takePlace(db);
+        copy.get().filling().write();
+        attempt.finishedWriting();
+        try (Db db = attempt.begin()) {
+            Totals totals = copy.get().filling().verify(db);
+            boolean overwrite = attempt.spec().modeOrDefault() == Mode.OVERWRITE;
+            Replacement replacement = copy.get().replacement();
+            Optional<SQLException> refusal = overwrite ? swap(db, replacement) : swapIfBlank(db, replacement);
+            if (refusal.isEmpty()) {
+                return attempt.commit(db, totals);
+            }
+            logStaging(refusal.get());
+            if (overwrite) {
+                db.execute((Overwrite.mayTruncate(db, attempt.spec(), table) ? "TRUNCATE " : "DELETE FROM ")
+                        + table.only());
+            }
+            insert(db);
+            return attempt.byStaging().commit(db, totals);
+        }
     }
 
-    /** Into a table that was blank. An append may neither lose rows that have come since, nor wait for readers. */
-    private void append(Db db, Replacement replacement) throws SQLException {
-        boolean blank = Blueprint.blank(db, name);
-        if (blank) {
-            index(() -> replacement.buildIndexes(db));
+    private Optional<Copy> createCopy() throws SQLException {
+        try (Db db = attempt.begin()) {
+            Replacement replacement;
+            try {
+                replacement = Replacement.create(db, name, shadow);
+            } catch (SQLException e) {
+                logStaging(e);
+                return Optional.empty();
+            }
+            Filling filling = new Filling(
+                    db, attempt, shadow, replacement.blueprint().unlogged(), attempt.rows(), attempt.mapping());
+            attempt.fence().commit(db);
+            return Optional.of(new Copy(replacement, filling));
         }
+    }
+
+    /** Returns why the swap was undone, if it was. The table stays locked. */
+    private Optional<SQLException> swap(Db db, Replacement replacement) throws SQLException {
+        Optional<SQLException> refusal = index(db, () -> replacement.buildIndexes(db));
         attempt.lockTable(db);
+        Locks.patiently(db, name, () -> lockExclusively(db));
+        if (replacement.outdated(db)) {
+            throw attempt.changedMeanwhile();
+        }
+        return refusal.isPresent() ? refusal : db.attempt(() -> replacement.takePlace(db));
+    }
+
+    /** An append may neither lose rows that have come since the table was found blank, nor wait for readers. */
+    private Optional<SQLException> swapIfBlank(Db db, Replacement replacement) throws SQLException {
+        Optional<SQLException> refusal = Blueprint.blank(db, name)
+                ? index(db, () -> replacement.buildIndexes(db))
+                : Optional.of(new SQLException("the table is no longer empty"));
+        attempt.lockTable(db);
+        if (refusal.isPresent()) {
+            return refusal;
+        }
         // A failure also gives up the lock.
-        Optional<SQLException> hindrance = db.attempt(() -> {
-            if (!blank
-                    || !db.unlessLocked(() -> db.execute("LOCK TABLE " + name.sql() + " IN ACCESS EXCLUSIVE MODE"))
-                    || !Blueprint.blank(db, name)
-                    || !replacement.stillMatches(db)) {
-                throw new SQLException("it is in use, or has changed");
+        return db.attempt(() -> {
+            if (!db.unlessLocked(() -> lockExclusively(db)) || !Blueprint.blank(db, name) || replacement.outdated(db)) {
+                throw new SQLException("the table is in use, or has changed");
             }
             replacement.takePlace(db);
         });
-        if (hindrance.isPresent()) {
-            LOG.info(
-                    "Inserting the rows, since no copy can take the place of {}: {}",
-                    name,
-                    hindrance.get().getMessage());
-            insert(db);
-        }
+    }
+
+    private void lockExclusively(Db db) throws SQLException {
+        db.execute("LOCK TABLE " + name.sql() + " IN ACCESS EXCLUSIVE MODE");
     }
 
     private void insert(Db db) throws SQLException {
+        // Defaults were drawn as the copy was filled, and are not drawn again. Its identity columns have other
+        // sequences.
+        Set<String> columns = new LinkedHashSet<>(attempt.mapping().columns());
+        columns.addAll(db.texts("""
+                SELECT attname FROM pg_attribute WHERE attrelid IN (?::regclass, ?::regclass) AND atthasdef AND attgenerated = ''
+                GROUP BY attname HAVING count(*) = 2""", name.sql(), shadow.sql()));
         long stored;
         try {
             stored = db.update("INSERT INTO %1$s (%2$s) OVERRIDING SYSTEM VALUE SELECT %2$s FROM %3$s"
-                    .formatted(name.sql(), Sql.quote(attempt.mapping().columns()), shadow.sql()));
+                    .formatted(name.sql(), Sql.quote(columns), shadow.sql()));
         } catch (SQLException e) {
-            throw SqlErrors.mayBeARowsFault(e) ? attempt.rejects().failure(SqlErrors.describe(e)) : SqlErrors.of(e);
+            throw SqlErrors.mayBeARowsFault(e)
+                    ? attempt.rejects()
+                            .failure(SqlErrors.describeRow(e, attempt.spec().modeOrDefault()))
+                    : SqlErrors.of(e);
         }
         if (stored != db.number("SELECT count(*) FROM " + shadow.sql())) {
             throw BatchWriter.droppedRows(name);
         }
     }
 
-    private void index(Db.Action build) throws SQLException {
-        try {
-            build.run();
-        } catch (SQLException e) {
-            if (SqlErrors.mayBeARowsFault(e)) {
-                throw attempt.rejects()
-                        .failure(SqlErrors.describe(e)
-                                .replaceAll(
-                                        Pattern.quote(shadow.name()) + "_\\d+",
-                                        "of " + Matcher.quoteReplacement(name.name())));
-            }
-            throw e;
+    /** Fails if rows are to blame, and returns any other refusal. */
+    private Optional<SQLException> index(Db db, Db.Action build) throws SQLException {
+        Optional<SQLException> refusal = db.attempt(build);
+        if (refusal.filter(SqlErrors::mayBeARowsFault).isPresent()) {
+            throw attempt.rejects()
+                    .failure(SqlErrors.describe(refusal.get())
+                            .replaceAll(
+                                    Pattern.quote(shadow.name()) + "_\\d+",
+                                    "of " + Matcher.quoteReplacement(name.name())));
         }
         attempt.stopwatch().finished(Report.Step.INDEXES);
+        return refusal;
+    }
+
+    private void logStaging(SQLException refusal) {
+        LOG.info("The rows go into {} by staging, because {}.", name, Replacement.reason(refusal));
     }
 }

@@ -89,28 +89,14 @@ final class StagedLoad {
         }
     }
 
-    /** @param referrerChanges whether a table that refers to this one is published with it */
-    Change change(Db db, Staging staging, boolean referrerChanges) throws SQLException {
+    /** @param deferring whether deferrable foreign keys and triggers wait until all targets have their rows */
+    Change change(Db db, Staging staging, boolean deferring) throws SQLException {
         Table target = Table.describe(db, attempt.name()).orElseThrow();
-        Transfer transfer = new Transfer(db, attempt, target, staging);
+        Transfer transfer = new Transfer(db, attempt, target, staging, deferring);
         return switch (spec.modeOrDefault()) {
-            case OVERWRITE, REPLACE_WHERE ->
-                new Overwrite(db, attempt, target, staging, slice, transfer, referrerChanges);
+            case OVERWRITE, REPLACE_WHERE -> Overwrite.of(db, attempt, target, staging, slice, transfer);
             case APPEND, IGNORE, ERROR_IF_EXISTS -> transfer::insert;
-            case UPSERT ->
-                new Change() {
-                    @Override
-                    public void clear() throws SQLException {
-                        if (deletions.isPresent()) {
-                            transfer.delete(key, deletions.get());
-                        }
-                    }
-
-                    @Override
-                    public void fill() throws SQLException {
-                        transfer.merge(key, target.name().sql());
-                    }
-                };
+            case UPSERT -> new Upsert(db, attempt, target, staging, deletions, transfer);
         };
     }
 

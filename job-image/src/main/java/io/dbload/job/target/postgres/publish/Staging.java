@@ -1,6 +1,7 @@
 package io.dbload.job.target.postgres.publish;
 
-import io.dbload.api.spec.Mode;
+import static java.util.stream.Collectors.joining;
+
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.LoadException;
@@ -8,6 +9,7 @@ import io.dbload.job.core.MetadataColumns;
 import io.dbload.job.core.Origins;
 import io.dbload.job.core.Rows;
 import io.dbload.job.target.postgres.catalog.Blueprint;
+import io.dbload.job.target.postgres.catalog.Equality;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
@@ -19,6 +21,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataTypes;
@@ -44,15 +47,19 @@ final class Staging {
         this.rejected = written.rejected();
     }
 
-    /** It has the target's types, so that the server refuses a malformed value as it arrives, and none of its constraints. */
+    /** It has the target's types and collations, so that values are refused and compared as they are there, and none of its constraints. */
     static Filling create(Db db, Attempt attempt, TableName table) throws SQLException {
         Field origin = Field.typed(ORIGIN, DataTypes.LongType);
         List<Mapping.Link> links = new ArrayList<>(attempt.mapping().links());
         links.add(
                 new Mapping.Link(attempt.rows().fields().size(), origin, ORIGIN, "bigint", Mapping.Role.HELPER, null));
         Mapping mapping = new Mapping(links);
-        db.execute("CREATE UNLOGGED TABLE " + table.sql() + " (" + mapping.definitions()
-                + ") WITH (autovacuum_enabled = false)");
+        Equality equality = Equality.of(db, attempt.name());
+        String columns = links.stream()
+                .map(link -> Sql.quote(link.column()) + " " + link.stagedType() + equality.collate(link.column()))
+                .collect(joining(", "));
+        db.execute("CREATE UNLOGGED TABLE " + table.sql() + " (" + columns + ") WITH (autovacuum_enabled = false)");
+        Blueprint.exempt(db, table);
         Blueprint.revokeFromOthers(db, table);
         InternalRow value = new GenericInternalRow(1); // each task gets a copy of its own
         Rows rows = attempt.rows().with(List.of(origin), row -> {
@@ -64,6 +71,41 @@ final class Staging {
 
     String sql() {
         return table.sql();
+    }
+
+    /** The alias s, with other names for the columns. An unqualified column beside it is then one of the target. */
+    String alias() {
+        return IntStream.range(0, attempt.mapping().links().size())
+                .mapToObj(i -> Reject.OWN_PREFIX + i)
+                .collect(joining(", ", "s(", ")"));
+    }
+
+    /** A column's value under {@link #alias}. */
+    String value(String column) {
+        return "s." + Reject.OWN_PREFIX
+                + attempt.mapping().links().stream()
+                        .map(Mapping.Link::column)
+                        .toList()
+                        .indexOf(column);
+    }
+
+    /** The columns whose values come from the source, and so are the same in every run. */
+    List<String> sourceColumns() {
+        return attempt.mapping().links().stream()
+                .filter(link -> !MetadataColumns.FIELDS.contains(link.field()))
+                .map(Mapping.Link::column)
+                .toList();
+    }
+
+    /** Returns what takes the counts back to now, for use after a rollback to a savepoint. */
+    Runnable checkpoint() {
+        Totals totals = totals();
+        long heldNow = held;
+        return () -> {
+            accepted = totals.written();
+            rejected = totals.rejected();
+            held = heldNow;
+        };
     }
 
     /** The rows that it should hold now. */
@@ -89,6 +131,21 @@ final class Staging {
         }
     }
 
+    void rejectWhere(String condition, Object[] values, @Nullable String column, String reason) throws SQLException {
+        String some = """
+                WITH gone AS (
+                  DELETE FROM %1$s s WHERE %2$s IN (SELECT %2$s FROM %1$s WHERE %3$s ORDER BY 1 LIMIT 10000)
+                  RETURNING %2$s, (to_jsonb(s.*) - '%2$s')::text)
+                TABLE gone ORDER BY 1""".formatted(sql(), ORIGIN, condition);
+        List<Reject> found;
+        do {
+            found = db.list(some, row -> new Reject(row.getLong(1), column, reason, row.getString(2)), values);
+            for (Reject reject : found) {
+                setAside(reject);
+            }
+        } while (!found.isEmpty());
+    }
+
     void reject(long origin, @Nullable String column, String reason) throws SQLException {
         String input = db.text(
                         "DELETE FROM %s s WHERE %s = ? RETURNING (to_jsonb(s.*) - '%2$s')::text"
@@ -98,31 +155,33 @@ final class Staging {
         setAside(new Reject(origin, column, reason, input));
     }
 
-    /** Drops the rows that a later one with the same key outranks, and fails if that leaves a key twice. */
+    /** Keeps the row with the greatest orderBy of each key, and one of identical rows. Fails if that leaves a key twice. */
     void keepOnePerKey(List<String> key, Optional<String> orderBy) throws SQLException {
-        if (orderBy.isPresent() && repeatedKey(key).isPresent()) {
+        if (repeatedKey(key).isEmpty()) {
+            return;
+        }
+        if (orderBy.isPresent()) {
             dropUnlessFirst("rank() OVER (PARTITION BY " + Sql.quote(key) + " ORDER BY " + Sql.quote(orderBy.get())
                     + " DESC NULLS LAST)");
-            List<String> values = attempt.mapping().links().stream()
-                    .filter(link -> !MetadataColumns.FIELDS.contains(link.field()))
-                    .map(Mapping.Link::column)
-                    .toList();
-            dropUnlessFirst("row_number() OVER (PARTITION BY ROW(" + Sql.quote(values) + ")::text)");
         }
+        dropUnlessFirst("row_number() OVER (PARTITION BY ROW(%s)::text COLLATE \"C\" ORDER BY %s)"
+                .formatted(Sql.quote(sourceColumns()), ORIGIN));
+        refuseRepeatedKey(
+                key,
+                orderBy.map(column -> "They differ, and have the same \"" + column + "\", so neither wins.")
+                        .orElse("Set orderBy to the column whose greatest value wins."));
+    }
+
+    void refuseRepeatedKey(List<String> key, String advice) throws SQLException {
         Optional<String> repeated = repeatedKey(key);
         if (repeated.isPresent()) {
-            String advice = orderBy.map(column -> "They differ, and have the same \"" + column + "\", so neither wins.")
-                    .orElse(
-                            attempt.spec().modeOrDefault() == Mode.UPSERT
-                                    ? "Set orderBy to the column whose greatest value wins."
-                                    : "Remove one.");
             throw new LoadException(ErrorCode.BAD_ROW, repeated.get() + " " + advice + " Nothing was written.");
         }
     }
 
     /** Removes rows that have done their work without being stored. */
-    void drop(SparkCondition condition) throws SQLException {
-        held -= db.update("DELETE FROM " + sql() + " WHERE " + condition.sql(), condition.values());
+    void drop(String condition, Object... values) throws SQLException {
+        held -= db.update("DELETE FROM " + sql() + " WHERE " + condition, values);
     }
 
     private Optional<String> repeatedKey(List<String> key) throws SQLException {
@@ -139,25 +198,11 @@ final class Staging {
     }
 
     private void dropUnlessFirst(String rank) throws SQLException {
-        held -= db.update(
+        long dropped = db.update(
                 "DELETE FROM %1$s WHERE %2$s IN (SELECT %2$s FROM (SELECT %2$s, %3$s AS place FROM %1$s) ranked WHERE place > 1)"
                         .formatted(sql(), ORIGIN, rank));
-    }
-
-    private void rejectWhere(String condition, Object[] values, @Nullable String column, String reason)
-            throws SQLException {
-        String some = """
-                WITH gone AS (
-                  DELETE FROM %1$s s WHERE %2$s IN (SELECT %2$s FROM %1$s WHERE %3$s ORDER BY 1 LIMIT 10000)
-                  RETURNING %2$s, (to_jsonb(s.*) - '%2$s')::text)
-                TABLE gone ORDER BY 1""".formatted(sql(), ORIGIN, condition);
-        List<Reject> found;
-        do {
-            found = db.list(some, row -> new Reject(row.getLong(1), column, reason, row.getString(2)), values);
-            for (Reject reject : found) {
-                setAside(reject);
-            }
-        } while (!found.isEmpty());
+        held -= dropped;
+        accepted -= dropped;
     }
 
     private void setAside(Reject reject) throws SQLException {

@@ -148,7 +148,7 @@ public final class BatchWriter implements AutoCloseable {
     }
 
     private String reason(SQLException refusal) {
-        return SqlErrors.describe(refusal)
+        return SqlErrors.describeRow(refusal, destination.mode())
                 .replace(
                         destination.table().name(),
                         destination.fence().ledger().table().name());

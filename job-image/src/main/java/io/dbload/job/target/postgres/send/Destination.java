@@ -3,6 +3,7 @@ package io.dbload.job.target.postgres.send;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.spec.Method;
+import io.dbload.api.spec.Mode;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Server;
@@ -24,6 +25,7 @@ public record Destination(
         Server server,
         Fence fence,
         TableName table,
+        Mode mode,
         Layout layout,
         Method method,
         int batchSize,

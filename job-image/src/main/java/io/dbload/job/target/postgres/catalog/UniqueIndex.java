@@ -1,0 +1,63 @@
+package io.dbload.job.target.postgres.catalog;
+
+import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
+import java.sql.SQLException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The index of a primary key, a unique constraint or an exclusion constraint, or a unique index of its own. Its SQL has
+ * unqualified columns, and is escaped for a prepared statement.
+ *
+ * @param keys the columns and expressions that it is on
+ * @param keyColumns the columns that those use
+ * @param predicate absent unless the index is partial
+ * @param plainEquality whether rows clash only if their keys are not NULL and are equal as their columns compare them
+ * @param referenced whether a foreign key refers to it
+ */
+public record UniqueIndex(
+        String name,
+        List<String> keys,
+        List<String> keyColumns,
+        @Nullable String predicate,
+        List<String> predicateColumns,
+        boolean exclusion,
+        boolean plainEquality,
+        boolean referenced) {
+
+    public static List<UniqueIndex> allOf(Db db, TableName table) throws SQLException {
+        return db.list(
+                """
+                WITH indexes AS (SELECT * FROM pg_index WHERE indrelid = ?::regclass AND indisvalid AND (indisunique OR indisexclusion))
+                SELECT relname,
+                  ARRAY(SELECT pg_get_indexdef(indexrelid, n, false) FROM generate_series(1, indnkeyatts) n),
+                  ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = indrelid AND attnum > 0
+                        AND (attnum = ANY (indkey[0:indnkeyatts - 1]) OR strpos(indexprs::text, ':varattno ' || attnum || ' ') > 0)),
+                  pg_get_expr(indpred, indrelid),
+                  ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = indrelid AND attnum > 0
+                        AND strpos(indpred::text, ':varattno ' || attnum || ' ') > 0),
+                  indisexclusion,
+                  NOT indisexclusion AND NOT to_jsonb(i) @> '{"indnullsnotdistinct": true}' AND NOT EXISTS (
+                    SELECT FROM unnest(indkey::int2[], indcollation::oid[]) k(number, id) JOIN pg_collation c ON c.oid = id
+                    LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = number
+                    WHERE NOT collisdeterministic AND attcollation IS DISTINCT FROM id),
+                  EXISTS (SELECT FROM pg_constraint WHERE contype = 'f' AND conindid = indexrelid)
+                FROM indexes i JOIN pg_class ON oid = indexrelid ORDER BY 1""",
+                row -> new UniqueIndex(
+                        row.getString(1),
+                        Db.texts(row, 2).stream().map(Sql::escapeOperators).toList(),
+                        Db.texts(row, 3),
+                        row.getString(4) == null ? null : Sql.escapeOperators(row.getString(4)),
+                        Db.texts(row, 5),
+                        row.getBoolean(6),
+                        row.getBoolean(7),
+                        row.getBoolean(8)),
+                table.sql());
+    }
+
+    /** Whether it lets no two rows of the table have the same values in these columns. */
+    public boolean ensuresUnique(List<String> columns) {
+        return !exclusion && predicate == null && !keyColumns.isEmpty() && columns.containsAll(keyColumns);
+    }
+}
