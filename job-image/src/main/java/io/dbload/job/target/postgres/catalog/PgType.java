@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param modifier the typmod, such as a length or a precision; -1 if there is none
  * @param display as SQL would declare it, such as {@code numeric(12,2)}
  * @param element the type of an array's elements
+ * @param money the server's format, for money and for the composites and ranges that may have money in them
  */
 public record PgType(
         int oid,
@@ -21,14 +22,27 @@ public record PgType(
         String display,
         boolean isEnum,
         char delimiter,
-        @Nullable PgType element)
+        @Nullable PgType element,
+        @Nullable MoneyFormat money)
         implements Serializable {
+    public PgType(
+            int oid,
+            String schema,
+            String name,
+            int modifier,
+            String display,
+            boolean isEnum,
+            char delimiter,
+            @Nullable PgType element) {
+        this(oid, schema, name, modifier, display, isEnum, delimiter, element, null);
+    }
 
     static PgType read(Db db, long oid, int modifier) throws SQLException {
         return db.first(
                         """
                 SELECT typtype, typbasetype, typtypmod, nspname, typname, format_type(t.oid, nullif(?, -1)), typdelim,
-                       CASE WHEN typinput = 'array_in'::regproc THEN typelem END
+                       CASE WHEN typinput = 'array_in'::regproc THEN typelem END,
+                       t.oid = 'pg_catalog.money'::regtype OR typtype IN ('c', 'r', 'm')
                 FROM pg_type t JOIN pg_namespace n ON n.oid = typnamespace WHERE t.oid = ?""",
                         row -> row.getString(1).equals("d")
                                 ? read(db, row.getLong(2), row.getInt(3))
@@ -40,7 +54,8 @@ public record PgType(
                                         row.getString(6),
                                         row.getString(1).equals("e"),
                                         row.getString(7).charAt(0),
-                                        row.getLong(8) == 0 ? null : read(db, row.getLong(8), modifier)),
+                                        row.getLong(8) == 0 ? null : read(db, row.getLong(8), modifier),
+                                        row.getBoolean(9) ? MoneyFormat.read(db) : null),
                         modifier,
                         oid)
                 .orElseThrow();

@@ -59,6 +59,8 @@ public final class Db implements AutoCloseable {
                 SET LOCAL tcp_keepalives_idle = 60;
                 SET LOCAL tcp_keepalives_interval = 10;
                 SET LOCAL extra_float_digits = 3;
+                SET LOCAL array_nulls = on;
+                SET LOCAL xmloption = content;
                 SET LOCAL jit = off;
                 SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off'""".formatted(PATIENCE.toMillis()));
     }

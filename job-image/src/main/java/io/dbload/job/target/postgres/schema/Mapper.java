@@ -39,7 +39,7 @@ import org.apache.spark.sql.types.DataTypes;
 /** Maps a source to a table under the target's schema policy, and names every difference that the policy does not allow. */
 public final class Mapper {
     /** A type's name and modifiers, and nothing that could end a statement or start a comment. */
-    private static final Pattern TYPE = Pattern.compile("(?:[\\w .,()\\[\\]]|\"[^\"]+\")+");
+    private static final Pattern TYPE = Pattern.compile("(?:[\\w .,()\\[\\]]|(?<=,)-(?=\\d)|\"[^\"]+\")+");
 
     private final Db db;
     private final TargetSpec spec;
@@ -232,8 +232,10 @@ public final class Mapper {
     /** A column from another PostgreSQL keeps its type, if this server has one of that name. */
     private void readDeclaredTypes() throws SQLException {
         for (Field field : fields) {
-            if (field.declared() != null && isType(field.declared())) {
-                declaredTypes.put(field.name(), field.declared());
+            for (String type : field.declaredTypes()) {
+                if (!declaredTypes.containsKey(field.name()) && isType(type)) {
+                    declaredTypes.put(field.name(), type);
+                }
             }
         }
     }
