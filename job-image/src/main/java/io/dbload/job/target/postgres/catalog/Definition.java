@@ -49,6 +49,10 @@ public record Definition(List<Fact> facts) {
                 to_jsonb(c) - '{oid,conname,conrelid,conindid,conkey,conbin}'::text[]
               FROM t, pg_constraint c WHERE conrelid = t.oid
               UNION ALL
+              SELECT 'pg_trigger'::regclass, g.oid, 0, 'the trigger for ' || pg_get_constraintdef(tgconstraint), '',
+                to_jsonb(g) - '{oid,tgname,tgrelid,tgconstraint,tgconstrindid}'::text[]
+              FROM t, pg_trigger g WHERE tgrelid = t.oid AND tgisinternal AND tgconstraint <> 0
+              UNION ALL
               SELECT 'pg_type'::regclass, y.oid, 0, 'the row type', '', to_jsonb(y) - '{oid,typname,typrelid,typelem,typarray}'::text[]
               FROM t JOIN pg_type own ON own.oid = reltype JOIN pg_type y ON y.oid IN (own.oid, own.typarray))
             SELECT part, name, 'settings', settings::text FROM parts
