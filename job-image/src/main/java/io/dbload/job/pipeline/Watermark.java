@@ -127,10 +127,10 @@ final class Watermark {
         BigDecimal start = windowStart(watermark);
         List<String> hashed = hashedColumns(rows);
         RowHash spelling = new RowHash(rows.fields(), hashed);
-        WindowMatch match = new WindowMatch(upsert, start.doubleValue());
-        // On a first run only the next window matters. Later any row may be known, even one past the watermark.
+        WindowMatch match = new WindowMatch(
+                upsert, since().map(Source.Since::position).orElse(start).doubleValue(), start.doubleValue());
         WindowRows.Hasher hasher =
-                byValue(position, new ValueHash(rows.fields(), hashed), spelling, before.hasLoaded() ? null : start);
+                byValue(position, new ValueHash(rows.fields(), hashed), spelling, start, before.hasLoaded());
         LongList fingerprints = match.match(
                 requireNonNullElse(before.fingerprints(), LongList.EMPTY),
                 WindowRows.sorted(engine, rows.rdd(), extent.rows(), hasher));
@@ -263,17 +263,22 @@ final class Watermark {
         return parts.stream().reduce(none, Extent::and);
     }
 
-    /** @param from the least position that is wanted, if any */
+    /**
+     * @param start of the next window
+     * @param compared whether rows before it are wanted too, since they may have been loaded
+     */
     private static WindowRows.Hasher byValue(
-            Position position, ValueHash values, RowHash spelling, @Nullable BigDecimal from) {
+            Position position, ValueHash values, RowHash spelling, BigDecimal start, boolean compared) {
         return () -> {
             Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
             return row -> {
                 BigDecimal at = row.flaw() == null ? reader.apply(row.values()).orElseThrow() : null;
-                return at == null || (from != null && at.compareTo(from) < 0)
-                        ? null
-                        : new WindowRows.Fingerprint(
-                                values.of(row.values()), spelling.of(row), at.doubleValue(), row.origin());
+                if (at == null || (!compared && at.compareTo(start) < 0)) {
+                    return null;
+                }
+                // As a double, a large id just before the window could pass for one within it.
+                double place = at.compareTo(start) < 0 ? Double.NEGATIVE_INFINITY : at.doubleValue();
+                return new WindowRows.Fingerprint(values.of(row.values()), spelling.of(row), place, row.origin());
             };
         };
     }

@@ -16,13 +16,18 @@ import org.roaringbitmap.longlong.Roaring64NavigableMap;
  */
 final class WindowMatch {
     private final boolean upsert;
+    private final double readFrom;
     private final double keepFrom;
     private final Roaring64NavigableMap loaded = new Roaring64NavigableMap();
     private long respelled;
     private long vanished;
 
-    /** @param keepFrom where the next window starts */
-    WindowMatch(boolean upsert, double keepFrom) {
+    /**
+     * @param readFrom where this run's window starts
+     * @param keepFrom where the next one does
+     */
+    WindowMatch(boolean upsert, double readFrom, double keepFrom) {
+        this.readFrom = readFrom;
         this.upsert = upsert;
         this.keepFrom = keepFrom;
     }
@@ -88,8 +93,7 @@ final class WindowMatch {
                 hashes[unmatched++] = hash;
             }
         }
-        vanished += unmatched;
-        return upsert ? LongList.EMPTY : pairsOf(remembered, Arrays.copyOf(hashes, unmatched));
+        return vanishedPairs(remembered, Arrays.copyOf(hashes, unmatched));
     }
 
     /** Returns those to remember, in order. */
@@ -112,6 +116,8 @@ final class WindowMatch {
             }
         }
         gone.addAll(old.subList(at, old.size()));
+        // A lookback that was shortened leaves rows unread.
+        gone.removeIf(row -> row.position() < readFrom);
         if (upsert) {
             // It applies a new spelling, and forgets what the source no longer holds, since a row may change back to
             // that.
@@ -127,8 +133,8 @@ final class WindowMatch {
         return rows;
     }
 
-    /** The pairs with these hashes, each as often as its hash is there, unless the window has moved past them. */
-    private LongList pairsOf(LongList remembered, long[] sortedHashes) {
+    /** Counts the pairs with these hashes, each as often as its hash is there, and returns those that are to be kept. */
+    private LongList vanishedPairs(LongList remembered, long[] sortedHashes) {
         LongList.Builder kept = new LongList.Builder();
         int[] taken = new int[sortedHashes.length];
         try (LongList.Reader pairs = remembered.read()) {
@@ -137,9 +143,12 @@ final class WindowMatch {
                 long position = pairs.next();
                 int first = firstIndexOf(sortedHashes, hash);
                 int at = first < taken.length ? first + taken[first] : first;
-                if (at < taken.length && sortedHashes[at] == hash && Double.longBitsToDouble(position) >= keepFrom) {
+                if (at < taken.length && sortedHashes[at] == hash && Double.longBitsToDouble(position) >= readFrom) {
                     taken[first]++;
-                    kept.add(hash, position);
+                    vanished++;
+                    if (!upsert && Double.longBitsToDouble(position) >= keepFrom) {
+                        kept.add(hash, position);
+                    }
                 }
             }
         }

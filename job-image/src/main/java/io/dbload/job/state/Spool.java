@@ -39,12 +39,16 @@ public final class Spool extends OutputStream {
 
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
-        buffer.write(bytes, offset, length);
         crc.update(bytes, offset, length);
         crcC.update(bytes, offset, length);
         size += length;
-        if (buffer.size() >= BUFFER_BYTES) {
-            spill();
+        for (int done = 0; done < length; ) {
+            int piece = Math.min(length - done, BUFFER_BYTES - buffer.size());
+            buffer.write(bytes, offset + done, piece);
+            done += piece;
+            if (buffer.size() == BUFFER_BYTES) {
+                spill();
+            }
         }
     }
 

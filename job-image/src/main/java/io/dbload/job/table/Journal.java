@@ -10,8 +10,10 @@ import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Admissions;
 import io.dbload.job.core.Causes;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.state.LongList;
 import io.dbload.job.state.Memory;
 import io.dbload.job.store.StoreFailures;
+import io.dbload.planner.Hashes;
 import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
 import java.io.ByteArrayInputStream;
@@ -22,10 +24,12 @@ import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashSet;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,14 +37,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param runs the published runs, oldest first
  * @param memory what the last of them left for the next
+ * @param oldTokens a 64-bit hash of the token of each run that is no longer among them
  */
-public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
-    /** Format 2 has a memory of that format. A journal that has none is still written as format 1. */
+public record Journal(
+        int format,
+        List<Journal.Entry> runs,
+        Memory memory,
+        @Nullable LongList oldTokens) {
+    /** Format 2 has old tokens, or a memory of that format. A journal that has neither is still written as format 1. */
     private static final int FORMAT = 2;
 
     private static final int RESULTS_KEPT = 10;
+    private static final int TOKEN_RUNS_KEPT = 200;
 
-    public static final Journal EMPTY = new Journal(1, List.of(), Memory.NONE);
+    public static final Journal EMPTY = new Journal(1, List.of(), Memory.NONE, null);
 
     /**
      * @param dropped whether the table that it wrote has been dropped since
@@ -85,6 +95,15 @@ public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
                 .toList();
     }
 
+    /** The same, with a stand-in for the old run that had this run's token, if there was one. */
+    public List<Verdict.Past> history(RunIdentity run) {
+        String token = run.token();
+        Stream<Verdict.Past> forgotten = token != null && hasOldToken(token)
+                ? Stream.of(new Verdict.Past(new RunIdentity("", token, null, "", ""), true))
+                : Stream.empty();
+        return Stream.concat(forgotten, history().stream()).toList();
+    }
+
     public Optional<TargetResult> resultOf(String runId) {
         return runs.stream()
                 .filter(entry -> entry.run().runId().equals(runId))
@@ -100,20 +119,29 @@ public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
 
     public Journal afterDrop() {
         return new Journal(
-                1,
+                oldTokens == null ? 1 : FORMAT,
                 runs.stream()
                         .map(entry -> new Entry(entry.run(), true, entry.result(), entry.startedAt()))
                         .toList(),
-                Memory.NONE);
+                Memory.NONE,
+                oldTokens);
     }
 
-    /** An old run stays only for a token or a spec that no later run has, or for the newest tick. */
+    /** An old run stays only for a spec that no later run has, or for the newest tick. Of the others only the token stays. */
     public Journal with(RunIdentity run, @Nullable String startedAt, TargetResult result, Memory next) {
         Deque<Entry> kept = new ArrayDeque<>(List.of(new Entry(run, false, result, startedAt)));
         Optional<Instant> newestTick =
                 runs.stream().flatMap(entry -> entry.run().time().stream()).max(Comparator.naturalOrder());
         Set<String> tokens = new HashSet<>();
         Set<String> specs = new HashSet<>();
+        LongList.Builder hashes = new LongList.Builder();
+        if (oldTokens != null) {
+            try (LongList.Reader known = oldTokens.read()) {
+                while (known.hasNext()) {
+                    hashes.add(known.next());
+                }
+            }
+        }
         for (int i = runs.size() - 1; i >= 0; i--) {
             Entry entry = runs.get(i);
             boolean newToken = tokens.add(requireNonNullElse(entry.run().token(), ""));
@@ -122,10 +150,32 @@ public record Journal(int format, List<Journal.Entry> runs, Memory memory) {
                     : entry.run().time().equals(newestTick);
             if (kept.size() < RESULTS_KEPT) {
                 kept.addFirst(entry);
-            } else if (newToken || newSpec) {
+            } else if (newSpec || (newToken && kept.size() < TOKEN_RUNS_KEPT)) {
                 kept.addFirst(new Entry(entry.run(), entry.dropped(), null, null));
+            } else if (newToken && entry.run().token() != null) {
+                hashes.add(hash(entry.run().token()));
             }
         }
-        return new Journal(next.format() == null ? 1 : FORMAT, List.copyOf(kept), next);
+        LongList old = hashes.build();
+        return old.size() == 0
+                ? new Journal(next.format() == null ? 1 : FORMAT, List.copyOf(kept), next, null)
+                : new Journal(FORMAT, List.copyOf(kept), next, old);
+    }
+
+    private boolean hasOldToken(String token) {
+        long wanted = hash(token);
+        try (LongList.Reader known =
+                requireNonNullElse(oldTokens, LongList.EMPTY).read()) {
+            while (known.hasNext()) {
+                if (known.next() == wanted) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    private static long hash(String token) {
+        return HexFormat.fromHexDigitsToLong(Hashes.of(token), 0, 16);
     }
 }

@@ -95,9 +95,8 @@ public final class StoredTarget implements Target {
         return with(opened -> {
             List<Instant> ticks = new ArrayList<>();
             for (int index : indexes) {
-                Verdict.previousTick(
-                                RunIdentity.of(job, spec(index)),
-                                opened.journal(spec(index)).history())
+                RunIdentity run = RunIdentity.of(job, spec(index));
+                Verdict.previousTick(run, opened.journal(spec(index)).history(run))
                         .ifPresent(ticks::add);
             }
             return Admissions.commonTick(ticks);
@@ -194,8 +193,8 @@ public final class StoredTarget implements Target {
             Continuity continuity = Continuity.of(
                     QueryLineage.of(job.spec(), spec),
                     journal.memory().sources().keySet());
-            Verdict verdict =
-                    Verdict.of(RunIdentity.of(job, spec), spec.modeOrDefault(), journal.history(), continuity);
+            RunIdentity run = RunIdentity.of(job, spec);
+            Verdict verdict = Verdict.of(run, spec.modeOrDefault(), journal.history(run), continuity);
             Optional<Outcome> outcome = switch (verdict) {
                 case PUBLISHED ->
                     Optional.of(journal.resultOf(job.runId())

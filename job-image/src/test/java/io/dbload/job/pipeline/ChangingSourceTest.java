@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
+import io.dbload.api.status.Run;
 import io.dbload.job.table.StoreTest;
 import io.dbload.job.testing.Manifest;
 import org.junit.jupiter.api.Test;
@@ -116,6 +117,18 @@ class ChangingSourceTest extends StoreTest {
                 .singleElement()
                 .asString()
                 .contains("set back", "incremental.rewind");
+    }
+
+    @Test
+    void neitherAShorterLookbackNorHugeIdsAreSuspicious() {
+        db.execute("CREATE TABLE s AS SELECT 1700000000000000000 + 1000 * n AS id FROM generate_series(1, 3) n");
+        load(table("column: id, lookback: '5000'"));
+        for (int run = 0; run < 3; run++) {
+            db.execute("INSERT INTO s SELECT max(id) + 1 FROM s");
+            Run next = load(table("column: id")).run();
+            assertThat(next.rowsWritten()).isOne();
+            assertThat(next.warnings()).isNull();
+        }
     }
 
     @ParameterizedTest

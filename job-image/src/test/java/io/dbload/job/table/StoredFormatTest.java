@@ -3,6 +3,8 @@ package io.dbload.job.table;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
 import io.dbload.job.testing.Manifest;
@@ -24,6 +26,27 @@ class StoredFormatTest extends StoreTest {
 
         run(manifest, "--run-id", "first", "--tick", "2026-01-02T00:00:00Z").assertIs(Phase.SKIPPED);
         assertThat(fail(ErrorCode.BAD_ROW, manifest, "--run-id", "first")).contains("out of range for smallint");
+    }
+
+    @Test
+    void aLongJournalShrinksAndForgetsNoToken() {
+        Manifest manifest = into(StoreKind.PARQUET, csv("id\n1"));
+        load(manifest, "--run-id", "newest");
+        ObjectNode stored = (ObjectNode) manifest(out());
+        ArrayNode runs = (ArrayNode) stored.at("/ledgers/default~1test/runs");
+        for (int i = 0; i < 5000; i++) {
+            ObjectNode earlier = runs.get(0).deepCopy();
+            earlier.withObject("/run").put("runId", "run" + i).put("token", "token" + i);
+            runs.insert(0, earlier);
+        }
+        file("out/t/_manifest.json", stored.toString());
+
+        load(manifest, "--run-id", "next");
+        load(manifest, "--run-id", "last");
+
+        assertThat(manifest(out()).toString()).hasSizeLessThan(stored.toString().length() / 10);
+        run(manifest, "--run-id", "token4999").assertIs(Phase.SKIPPED);
+        assertThat(rows(StoreKind.PARQUET)).hasSize(3);
     }
 
     @Test

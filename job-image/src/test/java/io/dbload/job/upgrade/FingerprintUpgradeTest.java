@@ -29,7 +29,7 @@ class FingerprintUpgradeTest extends UpgradeTest {
 
         for (Manifest manifest : manifests) {
             ProcessBuilder inspector = Jvm.cli(List.of("plan", save(manifest).toString()));
-            inspector.command().replaceAll(argument -> argument.equals("-Xmx1g") ? "-Xmx64m" : argument);
+            inspector.command().replaceAll(argument -> argument.equals("-Xmx1g") ? "-Xmx96m" : argument);
             assertThat(outputOf(inspector.redirectErrorStream(true).start())).contains("plan for t");
             assertThat(load(manifest).run().rowsWritten()).isOne();
         }

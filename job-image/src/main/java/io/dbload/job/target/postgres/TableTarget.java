@@ -122,7 +122,7 @@ final class TableTarget {
     }
 
     Optional<Instant> previousTick() {
-        return ask(db -> Verdict.previousTick(run, ledger(db).history(db)));
+        return ask(db -> Verdict.previousTick(run, ledger(db).history(db, run)));
     }
 
     Target.Inspected inspect(boolean together) {

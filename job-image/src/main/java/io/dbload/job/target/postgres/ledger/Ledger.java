@@ -12,6 +12,7 @@ import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Shutdown;
 import io.dbload.job.state.Chunks;
 import io.dbload.job.state.Memory;
+import io.dbload.job.target.postgres.catalog.Blueprint;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
@@ -105,6 +106,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         createSchemaIfMissing(db, table.schema());
         if (!table.exists(db)) {
             db.execute("CREATE TABLE " + table.sql() + " (" + columns + ")");
+            Blueprint.exempt(db, table);
             for (String publication : db.texts(
                     "SELECT pubname FROM pg_publication_tables WHERE schemaname = ? AND tablename = ?",
                     table.schema(),
@@ -151,17 +153,24 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         }
     }
 
-    /** The published runs, oldest first; also those that wrote the table before it was renamed. A view or a foreign table that is made anew has lost no rows. */
-    public List<Verdict.Past> history(Db db) throws SQLException {
+    /** The published runs, oldest first; also those that wrote the table before it was renamed. A view or a foreign table that is made anew has lost no rows.
+     * Of runs that differ only in id and token, which may be millions, it gives the last and those that this run repeats.
+     */
+    public List<Verdict.Past> history(Db db, RunIdentity run) throws SQLException {
         if (!runs().exists(db)) {
             return List.of();
         }
         return db.list(
                 """
-                SELECT run_id, token, rows_hash, sources_hash, NOT EXISTS (
-                  SELECT FROM pg_class WHERE oid = to_regclass(?) AND (oid = relation OR relkind IN ('v', 'f'))), tick
-                FROM %s WHERE (%s) OR (namespace = ? AND load_name = ? AND relation = to_regclass(?))
-                ORDER BY table_schema = ? AND table_name = ?, epoch""".formatted(runs().sql(), KEY),
+                SELECT run_id, token, rows_hash, sources_hash, dropped, tick FROM (
+                  SELECT *, row_number() OVER (PARTITION BY rows_hash, sources_hash, tick, dropped ORDER BY own DESC, epoch DESC) AS age
+                  FROM (
+                    SELECT run_id, token, rows_hash, sources_hash, tick, epoch, NOT EXISTS (
+                        SELECT FROM pg_class WHERE oid = to_regclass(?) AND (oid = relation OR relkind IN ('v', 'f'))) AS dropped,
+                      table_schema = ? AND table_name = ? AS own
+                    FROM %s WHERE (%s) OR (namespace = ? AND load_name = ? AND relation = to_regclass(?))) runs) aged
+                WHERE age = 1 OR run_id = ? OR token = ?
+                ORDER BY own, epoch""".formatted(runs().sql(), KEY),
                 row -> new Verdict.Past(
                         new RunIdentity(
                                 row.getString(1),
@@ -175,6 +184,8 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                                 row.getString(4)),
                         row.getBoolean(5)),
                 table.sql(),
+                table.schema(),
+                table.name(),
                 namespace,
                 load,
                 table.schema(),
@@ -182,8 +193,8 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 namespace,
                 load,
                 table.sql(),
-                table.schema(),
-                table.name());
+                run.runId(),
+                run.token());
     }
 
     /** What the last run left for the next, unless the table has been dropped since. */

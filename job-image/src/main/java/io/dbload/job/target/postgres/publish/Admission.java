@@ -28,7 +28,7 @@ public final class Admission {
     public static Optional<Target.Outcome> settled(
             Db db, Ledger ledger, RunIdentity run, TargetSpec spec, Continuity continuity) throws SQLException {
         TableName table = ledger.table();
-        List<Verdict.Past> history = ledger.history(db);
+        List<Verdict.Past> history = ledger.history(db, run);
         return switch (Verdict.of(run, spec.modeOrDefault(), history, continuity)) {
             case PUBLISHED ->
                 Optional.of(new Target.Outcome.Written(
