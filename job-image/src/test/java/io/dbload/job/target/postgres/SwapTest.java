@@ -2,6 +2,7 @@ package io.dbload.job.target.postgres;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Publish;
 import io.dbload.job.LoadTest;
 import io.dbload.job.cli.EmbeddedPostgres;
@@ -98,6 +99,14 @@ class SwapTest extends LoadTest {
         assertThat(SchemaDump.of(db)).isEqualTo(SchemaDump.of(wide));
         assertThat(db.rows("SELECT code FROM t WHERE code IN ('ABC', 'LONGER-CODE')"))
                 .containsExactly("abc", "longer-code");
+    }
+
+    @Test
+    void aColumnThatAViewKeepsFromWideningIsNamed() {
+        db.execute("CREATE TABLE t (code varchar(2)); CREATE VIEW v AS TABLE t");
+
+        assertThat(fail(ErrorCode.TARGET_REFUSED, csv("code\nlonger").target("schemaPolicy: evolve")))
+                .contains("ALTER \"code\" TYPE text", "view v", "by hand");
     }
 
     private List<Outcome> appendAndOverwrite(String feature) {

@@ -76,7 +76,7 @@ final class TableFeatures {
             COMMENT ON TYPE t IS 'the row type'
             INSERT INTO pg_seclabel VALUES ('t'::regclass, 'pg_class'::regclass, 0, 'anon', 'table')
             INSERT INTO pg_seclabel SELECT attrelid, 'pg_class'::regclass, attnum, 'anon', 'masked' FROM pg_attribute WHERE attrelid = 't'::regclass AND attname = 'name'
-            CREATE STATISTICS together ON name, n FROM t; ALTER STATISTICS together SET STATISTICS 300; COMMENT ON STATISTICS together IS 'both'
+            CREATE STATISTICS together ON name, n FROM t; ALTER STATISTICS together SET STATISTICS 300; COMMENT ON STATISTICS together IS 'both'; ALTER STATISTICS together OWNER TO $role
             ALTER TABLE t ENABLE ROW LEVEL SECURITY
             ALTER TABLE t ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY; CREATE POLICY open ON t USING (id > 0)
             CREATE POLICY unused ON t FOR SELECT USING (true)
@@ -88,7 +88,7 @@ final class TableFeatures {
             CREATE FUNCTION total() RETURNS bigint RETURN (SELECT count(*) FROM t)
             CREATE TABLE pointer (size bigint DEFAULT pg_relation_size('t'))
             CREATE TABLE heir () INHERITS (t)
-            CREATE TABLE ancestor (id int); ALTER TABLE t INHERIT ancestor
+            CREATE TABLE ancestor (); ALTER TABLE t INHERIT ancestor
             CREATE TABLE ids (id int PRIMARY KEY); INSERT INTO ids SELECT generate_series(1, 8); ALTER TABLE t ADD FOREIGN KEY (id) REFERENCES ids
             ALTER TABLE t ADD up int REFERENCES t
             ALTER TABLE child ADD FOREIGN KEY (id) REFERENCES t

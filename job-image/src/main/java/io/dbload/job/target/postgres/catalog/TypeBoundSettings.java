@@ -2,11 +2,15 @@ package io.dbload.job.target.postgres.catalog;
 
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.connect.SqlErrors;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * What PostgreSQL forgets when it changes a column's type, in a table and in its partitions or heirs: the column's
@@ -16,6 +20,7 @@ import java.util.Set;
  * @param statements those that give the settings
  */
 public record TypeBoundSettings(TableName table, Map<String, TableName> indexNames, List<String> statements) {
+    private static final Logger LOG = LoggerFactory.getLogger(TypeBoundSettings.class);
     private static final String FAMILY = """
             WITH RECURSIVE family(oid) AS (
               SELECT ?::regclass::oid UNION SELECT inhrelid FROM family JOIN pg_inherits ON inhparent = oid),
@@ -26,7 +31,7 @@ public record TypeBoundSettings(TableName table, Map<String, TableName> indexNam
         return new TypeBoundSettings(table, indexNames(db, table), statements(db, table));
     }
 
-    /** Gives back what has been lost since. */
+    /** Gives back what has been lost since. Only a member of its role can give a statistics object back to its owner. */
     public void restore(Db db) throws SQLException {
         for (Map.Entry<String, TableName> index : indexNames(db, table).entrySet()) {
             TableName before = indexNames.getOrDefault(index.getKey(), index.getValue());
@@ -37,7 +42,12 @@ public record TypeBoundSettings(TableName table, Map<String, TableName> indexNam
         Set<String> kept = Set.copyOf(statements(db, table));
         for (String statement : statements) {
             if (!kept.contains(statement)) {
-                db.execute(statement);
+                Optional<SQLException> refusal = db.attempt(() -> db.execute(statement));
+                if (refusal.isPresent() && !SqlErrors.is(refusal.get(), "42501")) {
+                    throw refusal.get();
+                }
+                refusal.ifPresent(e -> LOG.warn(
+                        "Widening a column has reset a setting that the role may not restore. Run: {};", statement));
             }
         }
     }

@@ -1,10 +1,13 @@
 package io.dbload.job.target.postgres.publish;
 
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.target.postgres.catalog.Equality;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.catalog.TypeBoundSettings;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
+import io.dbload.job.target.postgres.connect.SqlErrors;
 import io.dbload.job.target.postgres.ledger.Locks;
 import io.dbload.job.target.postgres.schema.Mapping;
 import io.dbload.job.target.postgres.schema.Widening;
@@ -45,9 +48,26 @@ record Evolution(TableName table, List<String> changes) {
         if (!changes.isEmpty()) {
             Locks.patiently(db, table, () -> {
                 TypeBoundSettings settings = TypeBoundSettings.of(db, table);
-                db.execute("ALTER TABLE " + table.sql() + " " + String.join(", ", changes));
+                alter(db);
                 settings.restore(db);
             });
+        }
+    }
+
+    private void alter(Db db) throws SQLException {
+        String statement = "ALTER TABLE " + table.sql() + " " + String.join(", ", changes);
+        try {
+            db.execute(statement);
+        } catch (SQLException e) {
+            // PostgreSQL changes no column that a view, a policy, a trigger or a partition key uses.
+            if (SqlErrors.is(e, "0A000", "42P16")) {
+                throw new LoadException(
+                        ErrorCode.TARGET_REFUSED,
+                        "The rows need %s, but PostgreSQL says: %s Nothing was written. Change the table by hand, or load values that fit."
+                                .formatted(statement, SqlErrors.describe(e)),
+                        e);
+            }
+            throw e;
         }
     }
 
