@@ -1,5 +1,6 @@
 package io.dbload.job.testing;
 
+import org.apache.parquet.conf.PlainParquetConfiguration;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -36,7 +37,7 @@ public final class ParquetFiles {
         Unchecked.run(() -> {
             Files.createDirectories(file.getParent());
             try (ParquetWriter<Group> writer = ExampleParquetWriter.builder(new LocalOutputFile(file))
-                    .withType(schema)
+                    .withConf(new PlainParquetConfiguration()).withType(schema)
                     .build()) {
                 for (List<?> row : rows) {
                     writer.write(group(schema, row));

@@ -1,5 +1,7 @@
 package io.dbload.job.source.files;
 
+import org.apache.parquet.conf.PlainParquetConfiguration;
+import org.apache.parquet.ParquetReadOptions;
 import io.dbload.job.lake.ParquetColumns;
 import java.io.IOException;
 import java.util.List;
@@ -46,7 +48,9 @@ record ParquetContainer(Storage storage) implements Container {
     }
 
     private ParquetMetadata footer(SourceFile file) throws IOException {
-        try (ParquetFileReader reader = ParquetFileReader.open(new ParquetInput(storage, file))) {
+        // The default options would parse Hadoop's XML again for each file.
+        ParquetReadOptions options = ParquetReadOptions.builder(new PlainParquetConfiguration()).build();
+        try (ParquetFileReader reader = ParquetFileReader.open(new ParquetInput(storage, file), options)) {
             return reader.getFooter();
         }
     }

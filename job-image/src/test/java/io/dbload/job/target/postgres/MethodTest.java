@@ -19,33 +19,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Every method, in every mode, leaves the same rows. */
-class ContractTest extends LoadTest {
+/** What only PostgreSQL has: its methods, and its ways of publishing. */
+class MethodTest extends LoadTest {
     private static final String OLD =
             "CREATE TABLE t (id int PRIMARY KEY, kind text, n numeric(5,1)); INSERT INTO t VALUES (1, 'a', 1), (2, 'a', 2), (3, 'b', 3)";
     private static final String ALL = "SELECT * FROM t ORDER BY id";
     private static final List<String> BEFORE = List.of("1|a|1.0", "2|a|2.0", "3|b|3.0");
-
-    static Stream<Arguments> methodsByModes() {
-        return METHODS.stream()
-                .flatMap(method -> Stream.of(
-                        arguments(
-                                method,
-                                "mode: append",
-                                "4,a,4\n5,a,",
-                                List.of("1|a|1.0", "2|a|2.0", "3|b|3.0", "4|a|4.0", "5|a|NULL")),
-                        arguments(method, "mode: overwrite", "2,a,20\n5,a,", List.of("2|a|20.0", "5|a|NULL")),
-                        arguments(
-                                method,
-                                "mode: replaceWhere, where: \"kind = 'a'\"",
-                                "2,a,20\n5,a,",
-                                List.of("2|a|20.0", "3|b|3.0", "5|a|NULL")),
-                        arguments(
-                                method,
-                                "mode: upsert, key: [id]",
-                                "2,a,20\n5,a,",
-                                List.of("1|a|1.0", "2|a|20.0", "3|b|3.0", "5|a|NULL"))));
-    }
 
     static Stream<Arguments> methodsByAllModes() {
         return METHODS.stream()
@@ -57,27 +36,6 @@ class ContractTest extends LoadTest {
                                 "ignore",
                                 "errorIfExists")
                         .map(mode -> arguments(method, "mode: " + mode)));
-    }
-
-    @ParameterizedTest(name = "{0}, {1}")
-    @MethodSource("methodsByModes")
-    void aTableGetsItsRowsOnceAndAllOrNothing(Method method, String mode, String rows, List<String> after) {
-        db.execute(OLD);
-        Manifest manifest = by(method, csv("id,kind,n\n" + rows + "\n6,a,0.25"))
-                .target(mode)
-                .postgres("batchSize: 1");
-        assertThat(fail(ErrorCode.BAD_ROW, manifest, "--run-id", "1"))
-                .startsWith("data.csv line 4, column \"n\": \"0.25\" would be rounded in numeric(5,1).");
-        assertThat(db.rows(ALL)).isEqualTo(BEFORE);
-
-        csv("id,kind,n\n" + rows);
-        TargetResult result = load(manifest, "--run-id", "1").target();
-        assertThat(result.method()).isEqualTo(method);
-        assertThat(result.rowsWritten()).isEqualTo(2);
-        assertThat(db.rows(ALL)).isEqualTo(after);
-
-        run(manifest, "--run-id", "1").assertIs(Phase.SKIPPED);
-        assertThat(db.rows(ALL)).isEqualTo(after);
     }
 
     @ParameterizedTest(name = "{0}, {1}")

@@ -1,0 +1,60 @@
+package io.dbload.job.modes;
+
+import io.dbload.api.spec.Mode;
+import java.util.List;
+
+/** The targets, each with what it cannot do. */
+enum TargetKind {
+    POSTGRES,
+    SQLITE,
+    SQLITE_FOLDER,
+    ICEBERG,
+    DELTA,
+    PARQUET;
+
+    boolean has(Mode mode) {
+        return switch (mode) {
+            case UPSERT -> this != SQLITE_FOLDER && this != PARQUET;
+            case REPLACE_WHERE -> this != SQLITE_FOLDER;
+            default -> true;
+        };
+    }
+
+    /** Whether a slice may use only the partition columns. */
+    boolean replacesWholeFiles() {
+        return this == PARQUET;
+    }
+
+    /** Whether empty text in a partition column is a bad row. */
+    boolean namesFolders() {
+        return this == DELTA || this == PARQUET;
+    }
+
+    /** If not, NaN is a bad row, and -0.0 is read back as 0.0. */
+    boolean holdsAllFloats() {
+        return this != SQLITE && this != SQLITE_FOLDER;
+    }
+
+    /** Whether it is a source too, whose {@code where} is Spark SQL. */
+    boolean isLake() {
+        return List.of(ICEBERG, DELTA, PARQUET).contains(this);
+    }
+
+    /** The fields of a target "t" under a root, with more for its own kind. */
+    String target(String root, String more) {
+        String fields = switch (this) {
+            case POSTGRES -> "postgres: {secret: db, table: t, %2$s}";
+            case SQLITE -> "sqlite: {path: '%s/t.sqlite', table: t, %s}";
+            case SQLITE_FOLDER -> "sqlite: {path: '%s/t', table: t, %s}";
+            case ICEBERG -> "iceberg: {catalog: {type: hadoop, warehouse: '%s'}, table: ns.t, %s}";
+            case DELTA -> "delta: {path: '%s/t', %s}";
+            case PARQUET -> "parquet: {path: '%s/t', %s}";
+        };
+        return fields.formatted(root, more);
+    }
+
+    /** The fields of a source that reads that table. */
+    String source(String root) {
+        return this == PARQUET ? "files: {path: '" + root + "/t'}" : target(root, "");
+    }
+}
