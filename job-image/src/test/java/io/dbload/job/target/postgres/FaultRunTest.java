@@ -1,224 +1,338 @@
 package io.dbload.job.target.postgres;
 
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.dbload.api.spec.Method;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.LoadTest;
 import io.dbload.job.cli.EmbeddedPostgres;
 import io.dbload.job.core.Pause;
-import io.dbload.job.target.postgres.connect.SqlErrors;
+import io.dbload.job.target.postgres.Ambush.Moment;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.Mount;
 import io.dbload.job.testing.PostgresProxy;
 import io.dbload.job.testing.PostgresProxy.Fate;
 import io.dbload.job.testing.Servers;
-import io.dbload.job.testing.Unchecked;
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /**
- * Breaks loads at seeded random moments and runs them again, while a reader watches. -Ddbload.faults sets how many
- * faults it takes, and -Ddbload.seed another series.
+ * Breaks loads at seeded random moments and runs them again, while readers watch. -Ddbload.faults sets how many faults it
+ * takes, of which a fifth are full disks, and -Ddbload.seed another series.
  */
+@Timeout(value = 365, unit = TimeUnit.DAYS)
 class FaultRunTest extends LoadTest {
     private static final int FAULTS = Integer.getInteger("dbload.faults", 20);
     private static final long SEED = Long.getLong("dbload.seed", 20261220);
-    private static final String STATE =
-            "SELECT count(*), count(DISTINCT id), md5(string_agg(id || name, ',' ORDER BY id)) FROM ";
-    private static final String NO_TABLE = "no table";
 
-    private static final String NEW = "SELECT id, 'row ' || id AS name FROM generate_series(1, 600) id";
-    private static final String APART = "SELECT id, 'old' AS name FROM generate_series(701, 800) id";
-    private static final String OVERLAPPING = "SELECT id, 'old' FROM generate_series(501, 600) id UNION ALL " + APART;
-    private static final String TABLE = "CREATE TABLE t (id int, name text); INSERT INTO t ";
+    /** A kill costs the start of a JVM, and so comes seldom. The number has no factor in common with that of the scenarios. */
+    private static final int FAULTS_PER_KILL = 13;
 
-    /** No table that is appended to has a key, which would hide a doubled row behind an error. */
-    private record Scenario(String target, String postgres, String before, String after) {
-        boolean atomic() {
-            return !postgres.contains("atomic: false");
-        }
-    }
-
-    private static final List<Scenario> SCENARIOS = List.of(
-            new Scenario("mode: append", "", TABLE + APART, NEW + " UNION ALL " + APART),
-            new Scenario("mode: append", "method: async", TABLE + APART, NEW + " UNION ALL " + APART),
-            new Scenario("mode: append", "atomic: false, method: copy", TABLE + APART, NEW + " UNION ALL " + APART),
-            new Scenario("mode: overwrite", "", TABLE + OVERLAPPING + "; CREATE INDEX ON t (id)", NEW),
-            new Scenario("mode: overwrite", "", TABLE + OVERLAPPING + "; CREATE VIEW v AS TABLE t", NEW),
-            new Scenario(
-                    "mode: overwrite",
-                    "",
-                    TABLE + OVERLAPPING
-                            + "; ALTER TABLE t ADD PRIMARY KEY (id); CREATE TABLE child (id int REFERENCES t)",
-                    NEW),
-            new Scenario("mode: replaceWhere, where: id < 700", "", TABLE + OVERLAPPING, NEW + " UNION ALL " + APART),
-            new Scenario("mode: upsert, key: [id]", "", TABLE + OVERLAPPING, NEW + " UNION ALL " + APART),
-            new Scenario("mode: ignore", "", "SELECT 1", NEW),
-            new Scenario("mode: errorIfExists", "", "SELECT 1", NEW));
+    private static EmbeddedPostgres server;
 
     private enum Fault {
-        KILL_WRITER,
         KILL_BACKENDS,
         CUT_CONNECTION,
-        CRASH_SERVER
-    }
-
-    /** Just before or just after a statement reaches the server. */
-    private enum Moment {
-        ANY_STATEMENT(400),
-        ROWS(12),
-        ANY_COMMIT(16),
-        PUBLISHING_COMMIT(1);
-
-        /** About how many such statements a load has. */
-        private final int count;
-
-        Moment(int count) {
-            this.count = count;
-        }
-
-        boolean is(String sql, List<String> earlier) {
-            return switch (this) {
-                case ANY_STATEMENT -> true;
-                case ROWS -> sql.matches("(?s)COPY.*|INSERT.*OVERRIDING.*|SELECT aws_s3.*");
-                case ANY_COMMIT -> sql.equals("COMMIT");
-                case PUBLISHING_COMMIT -> PostgresProxy.publishes(sql, earlier);
-            };
-        }
+        CRASH_SERVER,
+        KILL_WRITER,
+        FULL_DISK
     }
 
     private final Random random = new Random(SEED);
-    private final AtomicReference<Process> writer = new AtomicReference<>();
-    private final AtomicLong reads = new AtomicLong();
     private final Map<String, Integer> tally = new TreeMap<>();
 
+    /** The statements that each manifest was seen to take. */
+    private final Map<String, Map<Moment, Integer>> lengths = new HashMap<>();
+
+    private final List<String> story = new ArrayList<>();
+    private Mount smallDisk;
+    private int faults;
+    private int mostBusyWriters;
+
+    @BeforeAll
+    static void startServer() {
+        server = Servers.ownPostgres("max_wal_size = 32MB");
+    }
+
+    @AfterAll
+    static void stopServer() {
+        server.close();
+    }
+
+    @Override
+    protected EmbeddedPostgres server() {
+        return server;
+    }
+
     @Test
-    @Timeout(value = 2, unit = TimeUnit.HOURS)
-    void noRowIsLostOrDoubledAndNoReaderSeesAPart() throws Exception {
-        Manifest files = ids(4, 150).postgres("partitions: 4, batchSize: 50");
-        try (EmbeddedPostgres server = Servers.ownPostgres()) {
-            for (int done = 0; done < FAULTS; ) {
-                use(new Database(server));
-                Scenario scenario = SCENARIOS.get(done % SCENARIOS.size());
-                // Shifted each time round, so that every scenario meets every fault.
-                Fault fault = Fault.values()[(done + done / 20) % Fault.values().length];
-                Manifest manifest = by(METHODS.get(random.nextInt(METHODS.size())), files)
-                        .target(scenario.target())
-                        .postgres(scenario.postgres());
-                done += round(scenario, fault, manifest) ? 1 : 0;
-            }
+    void noRowIsLostOrDoubledAndNoReaderSeesAPart() {
+        breakLoads(FAULTS - FAULTS / 5, FaultScenario.ALL);
+        if (faults >= FaultScenario.ALL.size()) {
+            assertThat(mostBusyWriters).as("writers that sent several COPYs").isGreaterThan(1);
         }
-        System.out.println("Seed " + SEED + ": " + FAULTS + " faults, " + reads + " concurrent reads. " + tally);
     }
 
-    /** Returns whether the load lasted until the moment of its fault. */
-    private boolean round(Scenario scenario, Fault fault, Manifest manifest) throws Exception {
-        db.execute(scenario.before());
-        String before = db.has("t") ? db.one(STATE + "t") : NO_TABLE;
-        String after = db.one(STATE + "(" + scenario.after() + ") rows");
-        Moment moment = Moment.values()[random.nextInt(Moment.values().length)];
-        AtomicInteger left = new AtomicInteger(1 + random.nextInt(moment.count));
-        boolean justAfter = random.nextBoolean();
-        String what = "%s %s %s %d in %s"
-                .formatted(fault, justAfter ? "after" : "before", moment, left.get(), manifest.json());
-        CompletableFuture<CompletableFuture<?>> struck = new CompletableFuture<>();
-        Set<String> seen = ConcurrentHashMap.newKeySet();
-        AtomicBoolean reading = new AtomicBoolean(true);
-        Thread reader = new Thread(() -> watch(seen, reading));
-        reader.start();
-        try (PostgresProxy proxy = new PostgresProxy(db, (sql, earlier) -> {
-            if (!moment.is(sql, earlier) || left.decrementAndGet() != 0) {
-                return Fate.PASS;
+    @Test
+    void aFullDiskFailsALoadCleanly() throws Exception {
+        try (Mount disk = Mount.smallDisk(8)) {
+            smallDisk = disk;
+            Path space = Files.createDirectory(disk.path().resolve("tablespace"));
+            Files.setOwner(space, Files.getOwner(server.data()));
+            db.execute("CREATE TABLESPACE small LOCATION '" + space + "'");
+            List<FaultScenario> scenarios = new ArrayList<>(FaultScenario.ALL);
+            Collections.shuffle(scenarios.subList(1, scenarios.size()), random);
+            breakLoads(FAULTS / 5, scenarios);
+            clear();
+            db.execute("ALTER DATABASE " + db.name() + " RESET default_tablespace");
+            db.execute("DROP TABLESPACE small");
+        }
+    }
+
+    private void breakLoads(int wanted, List<FaultScenario> scenarios) {
+        long reads = Onlooker.READS.get();
+        int rounds = 0;
+        for (; faults < wanted; rounds++) {
+            story.clear();
+            try {
+                // Once every scenario has had a fault, the attempts after a broken one are broken too.
+                int most = rounds < scenarios.size() ? 1 : 1 + random.nextInt(4);
+                round(scenarios.get(rounds % scenarios.size()), Math.min(wanted, faults + most));
+System.out.println("TMP " + ProcessHandle.current().info().totalCpuDuration().get().toMillis() + " " + System.currentTimeMillis() % 10000000 + " " + story.get(0).replaceAll(".*method\":(.{8}).*", "$1") + story.subList(1, story.size()));
+                assertThat(rounds - faults).as("rounds without a fault").isLessThan(50);
+            } catch (Exception | AssertionError e) {
+                throw new AssertionError("Seed %d, round %d: %s\n%s".formatted(SEED, rounds, story, e), e);
             }
-            CompletableFuture<?> blow = CompletableFuture.runAsync(() -> Unchecked.run(() -> strike(fault)));
-            struck.complete(blow);
-            if (!justAfter) {
-                blow.get();
+        }
+        System.out.printf(
+                "FaultRunTest: seed %d, %d faults in %d loads, %d concurrent reads. %s%n",
+                SEED, faults, rounds, Onlooker.READS.get() - reads, tally);
+    }
+
+    /** Breaks one run until the count of faults is reached or it has published, and then lets it finish. */
+    private void round(FaultScenario scenario, int untilFaults) throws Exception {
+        Manifest manifest = prepare(scenario);
+        story.add(manifest.json());
+        List<String> rows = List.of("(" + scenario.after() + ")");
+        String whole = db.one(Onlooker.stateOf(rows));
+        String after = String.join("|", Collections.nCopies(scenario.tables().size(), whole));
+        try (Onlooker postgres = new Onlooker(() -> server.connect(db.name()), scenario.tables());
+                Onlooker sqlite = scenario.hasSqlite() ? new Onlooker(this::openSqlite, List.of("t")) : null) {
+            String before = postgres.now();
+            String sqliteBefore = sqlite == null ? null : sqlite.now();
+            for (boolean open = true; open && faults < untilFaults; ) {
+                open = breakOnce(scenario, manifest) && postgres.now().equals(before);
             }
-            return fault != Fault.CUT_CONNECTION ? Fate.PASS : justAfter ? Fate.CUT_AFTER : Fate.CUT_BEFORE;
-        })) {
-            connectBy(proxy.uri());
-            if (fault == Fault.KILL_WRITER) {
-                writer.set(spawn(manifest, "token"));
-                writer.get().waitFor();
+            Ambush counter = Ambush.none();
+            boolean untouched = postgres.now().equals(before);
+            Outcome last = through(counter, manifest);
+            assertThat(last.exitCode()).as(last.err()).isZero();
+            tally.merge("then " + last.status().phase(), 1, Integer::sum);
+            if (untouched) {
+                lengths.put(manifest.json(), counter.counts());
+            }
+            mostBusyWriters = Math.max(mostBusyWriters, counter.busyWriters());
+            assertThat(db.rows("TABLE _dbload_runs")).hasSize(scenario.tables().size() * (scenario.incremental() ? 2 : 1));
+            if (scenario.incremental()) {
+                // Had the fingerprints not been committed with the rows, this would double some.
+                assertThat(run(manifest, "--run-id", "later").exitCode()).isZero();
+            }
+
+            assertThat(postgres.now()).isEqualTo(after);
+            if (scenario.atomic()) {
+                assertThat(postgres.seen()).contains(before).isSubsetOf(before, after);
             } else {
-                run(manifest, "--run-id", "token");
+                assertThat(postgres.seen()).isNotEmpty().allMatch(state -> state.matches("(\\d+) \\1 .*"));
             }
-            left.set(0);
-            struck.getNow(CompletableFuture.completedFuture(null)).get();
-            connectBy(db.uri());
-            Outcome again = run(manifest, "--run-id", "token");
+            if (sqlite != null) {
+                assertThat(sqlite.now()).isEqualTo(whole);
+                assertThat(sqlite.seen()).contains(sqliteBefore).isSubsetOf(sqliteBefore, whole);
+                try (Connection file = openSqlite()) {
+                    assertThat(Database.rows(file, "PRAGMA integrity_check")).containsExactly("ok");
+                }
+            }
+        }
+    }
 
-            assertThat(again.exitCode()).as("%s: %s", what, again.err()).isZero();
-            assertThat(db.one(STATE + "t")).as(what).isEqualTo(after);
-            assertThat(db.rows("TABLE _dbload_runs")).as(what).hasSize(1);
-            if (struck.isDone()) {
-                Stream.of(fault.name(), moment.name(), "then " + again.status().phase())
-                        .forEach(key -> tally.merge(key, 1, Integer::sum));
+    /** Returns whether the fault struck. */
+    private boolean breakOnce(FaultScenario scenario, Manifest manifest) throws Exception {
+        Fault fault = smallDisk != null
+                ? Fault.FULL_DISK
+                : faults % FAULTS_PER_KILL == 0 ? Fault.KILL_WRITER : Fault.values()[random.nextInt(3)];
+        boolean inSqlite = scenario.hasSqlite() && (fault == Fault.FULL_DISK || fault == Fault.KILL_WRITER);
+        Object moment = inSqlite ? breakSqlite(fault, manifest) : breakPostgres(fault, manifest);
+        if (moment != null) {
+            faults++;
+            List.of(fault, moment).forEach(key -> tally.merge(key.toString(), 1, Integer::sum));
+        }
+        return moment != null;
+    }
+
+    private Moment breakPostgres(Fault fault, Manifest manifest) throws Exception {
+        // At a commit, a disk needs no more room.
+        Moment moment = Moment.values()[random.nextInt(fault == Fault.FULL_DISK ? 2 : Moment.values().length)];
+        int length = lengths.getOrDefault(manifest.json(), Map.of(Moment.ANY_STATEMENT, 150, Moment.ROWS, 8, Moment.ANY_COMMIT, 8))
+                .getOrDefault(moment, 1);
+        int nth = 1 + (int) (random.nextDouble() * length);
+        boolean justAfter = random.nextBoolean();
+        long room = 8192L * random.nextInt(4);
+        story.add("%s %s %s %d".formatted(fault, justAfter ? "after" : "before", moment, nth));
+        CompletableFuture<Process> writer = new CompletableFuture<>();
+        Fate fate = fault != Fault.CUT_CONNECTION ? Fate.PASS : justAfter ? Fate.CUT_AFTER : Fate.CUT_BEFORE;
+        Ambush ambush = new Ambush(moment, nth, justAfter, fate, () -> {
+            switch (fault) {
+                case KILL_WRITER -> writer.get().destroyForcibly().waitFor();
+                case KILL_BACKENDS -> killBackends();
+                case CRASH_SERVER -> server.control("restart", "--mode=immediate");
+                case FULL_DISK -> smallDisk.fill(room);
+                case CUT_CONNECTION -> {}
             }
+        });
+        if (fault == Fault.KILL_WRITER) {
+            try (PostgresProxy proxy = new PostgresProxy(db, ambush)) {
+                connectBy(proxy.uri());
+                writer.complete(spawn(manifest, "token"));
+                writer.get().waitFor();
+            }
+            return ambush.end();
+        }
+        Outcome broken = through(ambush, manifest);
+        Moment struck = ambush.end();
+        return wasFelt(fault, broken) ? struck : null;
+    }
+
+    /** The disk is filled before the run, and the kill comes soon after SQLite has begun its journal. */
+    private String breakSqlite(Fault fault, Manifest manifest) throws Exception {
+        connectBy(db.uri());
+        int share = random.nextInt(16);
+        story.add(fault + " in SQLite, " + share);
+        if (fault == Fault.FULL_DISK) {
+            smallDisk.fill(4096L * share);
+            return wasFelt(fault, run(manifest, "--run-id", "token")) ? "IN_SQLITE" : null;
+        }
+        File journal = new File(sqliteFile() + "-journal");
+        File wal = new File(sqliteFile() + "-wal");
+        long walWritten = wal.lastModified();
+        Process writer = spawn(manifest, "token");
+        while (writer.isAlive() && !journal.exists() && wal.lastModified() == walWritten) {
+            Pause.of(Duration.ofMillis(1));
+        }
+        Pause.of(Duration.ofMillis(journal.exists() ? share * share : 0));
+        return writer.destroyForcibly().waitFor() == 137 ? "IN_SQLITE" : null;
+    }
+
+    /** A full disk counts only if the run needed room. Any fault must end in an error that a retry is made for. */
+    private boolean wasFelt(Fault fault, Outcome broken) throws Exception {
+        if (fault == Fault.FULL_DISK) {
+            smallDisk.makeRoom();
+        }
+        // The stand-in for aws_s3 runs a program, whose death it may report before its own.
+        if (broken.exitCode() != 0 && !broken.err().contains("child process was terminated")) {
+            ErrorCode code = broken.run().error().code();
+            assertThat(code.mayPass()).as(broken.err()).isTrue();
+            assertThat(code).as(broken.err()).isNotEqualTo(ErrorCode.INTERNAL);
+        }
+        return fault != Fault.FULL_DISK || broken.exitCode() != 0;
+    }
+
+    private Outcome through(Ambush ambush, Manifest manifest) {
+        try (PostgresProxy proxy = new PostgresProxy(db, ambush)) {
+            connectBy(proxy.uri());
+            return run(manifest, "--run-id", "token");
         } finally {
-            reading.set(false);
-            reader.join();
-        }
-        if (scenario.atomic()) {
-            assertThat(seen).as(what).contains(before).isSubsetOf(before, after);
-        } else {
-            assertThat(seen).as(what).isNotEmpty().allMatch(state -> state.matches("(\\d+)\\|\\1\\|.*"));
-        }
-        return struck.isDone();
-    }
-
-    private void strike(Fault fault) throws Exception {
-        switch (fault) {
-            case KILL_WRITER -> writer.get().destroyForcibly().waitFor();
-            case KILL_BACKENDS ->
-                db.execute(
-                        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name LIKE 'dbload %'");
-            case CRASH_SERVER -> db.server().control("restart", "--mode=immediate");
-            case CUT_CONNECTION -> {}
+            connectBy(db.uri());
         }
     }
 
-    private void watch(Set<String> seen, AtomicBoolean reading) {
-        while (reading.get()) {
-            try (Connection connection = db.server().connect(db.name())) {
-                while (reading.get()) {
-                    seen.add(read(connection));
-                    reads.incrementAndGet();
-                    Pause.of(Duration.ofMillis(2));
-                }
-            } catch (SQLException e) {
-                if (!SqlErrors.is(e, "08", "57")) {
-                    seen.add(e.toString());
-                }
-                Pause.of(Duration.ofMillis(20));
+    /** Makes the tables and the source anew. Each writer has 25 batches, and so four COPYs. */
+    private Manifest prepare(FaultScenario scenario) throws Exception {
+        clear();
+        if (smallDisk != null) {
+            db.execute("ALTER DATABASE %s SET default_tablespace = '%s'"
+                    .formatted(db.name(), scenario.hasSqlite() ? "" : "small"));
+        }
+        db.execute(scenario.setUp());
+        Method method = METHODS.get(random.nextInt(METHODS.size()));
+        // The stand-in for aws_s3 starts a process for each batch.
+        int batchSize = method == Method.S3_COPY && !scenario.postgres().contains("method") ? 250 : 20;
+        Manifest manifest = by(method, writeSource(FaultScenario.ROWS_IN_A_FILE))
+                .postgres("partitions: 4, batchSize: " + batchSize)
+                .target(scenario.target() + ", schemaPolicy: ignoreExtra")
+                .postgres(scenario.postgres());
+        ArrayNode targets = manifest.tree().withArray("/spec/targets");
+        for (String table : scenario.tables().subList(1, scenario.tables().size())) {
+            targets.add(manifest.postgres("table: " + table).tree().at("/spec/targets/0"));
+        }
+        if (scenario.hasSqlite()) {
+            try (Connection file = openSqlite();
+                    Statement statement = file.createStatement()) {
+                statement.executeUpdate(
+                        "PRAGMA journal_mode = " + scenario.journalMode() + ";" + FaultScenario.SQLITE_TABLE);
             }
+            targets.add(manifest.into("%s, schemaPolicy: ignoreExtra, sqlite: {path: '%s', table: t}"
+                            .formatted(scenario.target(), sqliteFile()))
+                    .tree()
+                    .at("/spec/targets/0"));
         }
+        if (scenario.incremental()) {
+            manifest = manifest.source("incremental: {column: day}");
+            writeSource(FaultScenario.ROWS_IN_A_FILE * 2 / 5);
+            load(manifest, "--run-id", "earlier");
+            writeSource(FaultScenario.ROWS_IN_A_FILE);
+        }
+        return manifest;
     }
 
-    private static String read(Connection connection) throws SQLException {
-        try {
-            return Database.rows(connection, STATE + "t").get(0);
-        } catch (SQLException e) {
-            if (SqlErrors.is(e, "42P01")) {
-                return NO_TABLE;
-            }
-            throw e;
+    /** The first rows of each file. A day has more rows than an earlier run finds, so it is in the window of the next. */
+    private Manifest writeSource(int rows) {
+        for (int file = 0; file < FaultScenario.FILES; file++) {
+            int first = file * FaultScenario.ROWS_IN_A_FILE + 1;
+            file(
+                    "source/" + file + ".csv",
+                    IntStream.range(0, rows)
+                            .mapToObj(i -> "%d,row %<d,%d\n".formatted(first + i, (i + 200) / 250))
+                            .collect(joining("", "id,name,day\n", "")));
         }
+        return Manifest.from("source");
+    }
+
+    private void clear() throws Exception {
+        killBackends();
+        db.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public");
+        Files.deleteIfExists(sqliteFile());
+    }
+
+    private void killBackends() {
+        db.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name LIKE 'dbload %'");
+    }
+
+    private Path sqliteFile() {
+        return (smallDisk == null ? folder : smallDisk.path()).resolve("t.sqlite");
+    }
+
+    private Connection openSqlite() throws SQLException {
+        return DriverManager.getConnection("jdbc:sqlite:" + sqliteFile());
     }
 }
