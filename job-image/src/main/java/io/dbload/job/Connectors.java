@@ -15,6 +15,7 @@ import io.dbload.job.source.delta.DeltaSource;
 import io.dbload.job.source.files.FileSource;
 import io.dbload.job.source.iceberg.IcebergSource;
 import io.dbload.job.source.jdbc.JdbcSource;
+import io.dbload.job.source.jdbc.Snapshots;
 import io.dbload.job.store.Place;
 import io.dbload.job.table.Store;
 import io.dbload.job.table.StoredTarget;
@@ -38,6 +39,7 @@ public final class Connectors {
     private Connectors() {}
 
     public static Pipeline pipeline(Job job, Workspace workspace) {
+        Snapshots snapshots = new Snapshots();
         return new Pipeline(job.spec(), source -> {
             Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(source), workspace);
             if (source.files() != null) {
@@ -48,7 +50,7 @@ public final class Connectors {
             }
             return source.delta() != null
                     ? new DeltaSource(source, s3, workspace)
-                    : new JdbcSource(job, source, workspace);
+                    : new JdbcSource(job, source, workspace, snapshots);
         });
     }
 

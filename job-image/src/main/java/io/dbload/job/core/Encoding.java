@@ -38,6 +38,9 @@ public sealed interface Encoding extends Serializable {
      */
     record NestedMoney(String sample) implements Encoding {}
 
+    /** PostgreSQL's bit or varbit, as binary digits. */
+    record BinaryDigits() implements Encoding {}
+
     /** MariaDB's BIT: big-endian bytes, or a boolean if the length is 1. */
     record Bits(int length) implements Encoding {}
 
@@ -76,11 +79,11 @@ public sealed interface Encoding extends Serializable {
     }
 
     /**
-     * The bytes of SQLite's text or blobs, which need not be UTF-8.
+     * Text that need not be UTF-8: SQLite keeps any bytes or blobs as text, and MariaDB keeps halves of surrogate pairs.
      *
      * @param declaredAsText whether bytes that are not UTF-8 are more likely to be text than a blob
      */
-    record SqliteText(boolean declaredAsText) implements Encoding {
+    record UncheckedText(boolean declaredAsText) implements Encoding {
         @Override
         public Object asReleased(Object value) {
             UTF8String text = (UTF8String) value;

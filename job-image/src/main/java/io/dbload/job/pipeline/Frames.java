@@ -61,6 +61,13 @@ record Frames(Engine engine, String subject) {
         return typed(pack(rows, true), rows);
     }
 
+    /** Computes a query once, and gives its columns their types again. */
+    Dataset<Row> keptTable(QueryResult result) {
+        String[] raw =
+                IntStream.range(0, result.fields().size()).mapToObj(Frames::raw).toArray(String[]::new);
+        return typed(engine.kept(result.table().toDF(raw)), result.fields());
+    }
+
     /** The rows without a flaw, typed, each with its origin. */
     Dataset<Row> tableWithOrigins(Rows rows) {
         return typed(pack(rows, false).where(col(FLAW).isNull()), rows, col(ORIGIN));
@@ -74,10 +81,13 @@ record Frames(Engine engine, String subject) {
 
     private Dataset<Row> typed(Dataset<Row> packed, Rows rows, Column... more) {
         engine.tellApart(rows.fields().stream().map(Field::name).toList());
-        Stream<Column> columns = IntStream.range(0, rows.fields().size())
-                .mapToObj(i -> SqlTypes.typed(
-                                engine, packed, col(raw(i)), rows.fields().get(i), subject)
-                        .as(rows.fields().get(i).name()));
+        return typed(packed, rows.fields(), more);
+    }
+
+    private Dataset<Row> typed(Dataset<Row> packed, List<Field> fields, Column... more) {
+        Stream<Column> columns = IntStream.range(0, fields.size())
+                .mapToObj(i -> SqlTypes.typed(engine, packed, col(raw(i)), fields.get(i), subject)
+                        .as(fields.get(i).name()));
         return packed.select(Stream.concat(columns, Stream.of(more)).toArray(Column[]::new));
     }
 

@@ -9,11 +9,9 @@ import io.dbload.api.spec.ViewSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
-import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.SqlText;
-import io.dbload.job.core.Style;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -25,14 +23,16 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.types.DecimalType;
-import org.apache.spark.sql.types.StructField;
+import org.jspecify.annotations.Nullable;
 
 /** Runs the views and the SQL of targets. A view that several targets use is computed once. */
 final class Queries {
     private final DbLoadSpec spec;
     /** By name, and by the rows that they were made from. */
-    private final Map<List<Object>, Dataset<Row>> views = new HashMap<>();
+    private final Map<List<Object>, View> views = new HashMap<>();
+
+    /** @param fields those of a view that is kept; null for one whose plan still leads to its sources */
+    private record View(Dataset<Row> table, @Nullable List<Field> fields) {}
 
     Queries(DbLoadSpec spec) {
         this.spec = spec;
@@ -49,29 +49,35 @@ final class Queries {
 
     Rows run(TargetSpec target, Map<String, Tap.Drawn> sources, Engine engine) {
         SparkSession spark = engine.session();
-        sources.forEach((name, drawn) -> drawn.table().get().createOrReplaceTempView(name));
+        Map<String, List<Field>> tables = new HashMap<>();
+        sources.forEach((name, drawn) -> {
+            drawn.table().get().createOrReplaceTempView(name);
+            tables.put(name.toLowerCase(Locale.ROOT), drawn.rows().get().fields());
+        });
         for (ViewSpec view : QueryLineage.of(spec, target).views()) {
             List<Object> key = List.of(
                     view.name(),
                     QueryLineage.of(spec, view.sql()).sources().stream()
                             .map(source -> Optional.ofNullable(sources.get(source.nameOrDefault())))
                             .toList());
-            views.computeIfAbsent(key, absent -> {
-                        Dataset<Row> table = query(spark, view.sql(), "view " + view.name());
-                        return QueryLineage.shared(spec, view.name()) ? engine.kept(table) : table;
-                    })
-                    .createOrReplaceTempView(view.name());
+            View made = views.computeIfAbsent(key, absent -> view(view, tables, engine));
+            made.table().createOrReplaceTempView(view.name());
+            if (made.fields() != null) {
+                tables.put(view.name().toLowerCase(Locale.ROOT), made.fields());
+            }
         }
-        Dataset<Row> result = query(spark, requireNonNull(target.sql()), "sql of " + target.name());
-        List<Field> fields =
-                Stream.of(result.schema().fields()).map(Queries::field).toList();
-        return Rows.of(fields, engine.rows(result), "the sql of " + target.name(), null);
+        QueryResult result =
+                QueryResult.of(query(spark, requireNonNull(target.sql()), "sql of " + target.name()), tables);
+        return Rows.of(result.fields(), engine.rows(result.table()), "the sql of " + target.name(), null);
     }
 
-    /** The digits of a decimal may follow from today's rows alone, so a new column is not held to them. */
-    private static Field field(StructField column) {
-        String declared = column.dataType() instanceof DecimalType ? "numeric" : null;
-        return new Field(column.name(), column.dataType(), Field.Syntax.PLAIN, Kind.TEXT, Style.PLAIN, null, declared);
+    private View view(ViewSpec view, Map<String, List<Field>> tables, Engine engine) {
+        Dataset<Row> table = query(engine.session(), view.sql(), "view " + view.name());
+        if (!QueryLineage.shared(spec, view.name())) {
+            return new View(table, null);
+        }
+        QueryResult result = QueryResult.of(table, tables);
+        return new View(new Frames(engine, view.name()).keptTable(result), result.fields());
     }
 
     /** Only a query: Spark would carry out any other statement on the spot. */

@@ -83,8 +83,12 @@ final class SqlTypes {
 
         @Override
         public @Nullable String call(@Nullable String given) {
-            if (given == null || given.isBlank() || type instanceof BooleanType) {
-                return given == null || given.isBlank() ? null : given;
+            // In a database, blank text is a value.
+            if (given == null || (given.isBlank() && field.encoding() == null)) {
+                return null;
+            }
+            if (type instanceof BooleanType) {
+                return given;
             }
             boolean number = type instanceof LongType || type instanceof DecimalType;
             if (style == null) {
@@ -95,8 +99,15 @@ final class SqlTypes {
             } catch (ArithmeticException | NumberFormatException e) {
                 throw new LoadException(
                         ErrorCode.BAD_ROW,
-                        "%s, column \"%s\": %s does not fit Spark SQL's %s. Nothing was written. Without sql, such a value loads as it is."
-                                .formatted(subject, field.name(), Json.write(given), type.simpleString()),
+                        "%s, column \"%s\": %s does not fit Spark SQL's %s. Nothing was written. %s"
+                                .formatted(
+                                        subject,
+                                        field.name(),
+                                        Json.write(given),
+                                        type.simpleString(),
+                                        field.encoding() == null
+                                                ? "Fix the value, or load the column without SQL."
+                                                : "SQL can pass the column on, but cannot compute with this value. Leave the row out with the source's where, or convert the value in the source's query."),
                         e);
             }
         }

@@ -3,6 +3,7 @@ package io.dbload.job.table;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.job.core.Digits;
+import io.dbload.job.core.Encoding;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.NameMatcher;
 import io.dbload.job.value.BadValue;
@@ -37,12 +38,23 @@ public record SparkForm(DataType stored, boolean namesFolders) implements Form {
     /** The form of a new column, in a table whose partitions are folders. */
     public static SparkForm forNew(Field field, @Nullable List<String> partitionBy) {
         List<String> namingFolders = requireNonNullElse(partitionBy, List.of());
-        return new SparkForm(
-                typeOf(field), NameMatcher.match(field.name(), namingFolders).isPresent());
+        boolean names = NameMatcher.match(field.name(), namingFolders).isPresent();
+        // The name of a folder can hold the text of an array, and not a list.
+        return new SparkForm(names && field.isArray() ? DataTypes.StringType : typeOf(field), names);
     }
 
     /** The type of a new column: the one that holds every value of its field exactly. */
     public static DataType typeOf(Field field) {
+        if (field.encoding() instanceof Encoding.Array array) {
+            DataType list = typeOf(array.element());
+            for (int i = 0; i < array.dimensions(); i++) {
+                list = new ArrayType(list, true);
+            }
+            return list;
+        }
+        if (field.encoding() instanceof Encoding.HexBytes) {
+            return DataTypes.BinaryType;
+        }
         return field.type() instanceof StringType ? field.kind().type(decimal(field)) : portable(field.type());
     }
 

@@ -28,10 +28,13 @@ final class ArrayValues {
 
     /** Returns null if no element is a value of the list's innermost type. */
     static @Nullable Converter toList(Encoding.Array array, ArrayType to) {
-        DataType innermost = to;
-        while (innermost instanceof ArrayType list) {
-            innermost = list.elementType();
+        // The elements may be lists themselves, if they are of a domain over an array.
+        int deepest = array.element().isArray() ? array.dimensions() : Integer.MAX_VALUE;
+        DataType inner = to;
+        for (int depth = 0; depth < deepest && inner instanceof ArrayType list; depth++) {
+            inner = list.elementType();
         }
+        DataType innermost = inner;
         Converter converter = Converters.of(array.element().withType(DataTypes.StringType), innermost);
         if (converter == null) {
             return null;
@@ -45,7 +48,8 @@ final class ArrayValues {
                 throw new BadValue("has an element that " + e.getMessage());
             }
         };
-        return (row, ordinal) -> list(parse(row.getUTF8String(ordinal).toString(), array.delimiter()), to, element);
+        return (row, ordinal) ->
+                list(parse(row.getUTF8String(ordinal).toString(), array.delimiter()), to, innermost, element);
     }
 
     /** Numbers, booleans and JSON stay what they are, and any other element becomes a string. */
@@ -57,13 +61,15 @@ final class ArrayValues {
         return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
     }
 
-    private static ArrayData list(List<?> elements, ArrayType to, Function<String, @Nullable Object> convert) {
+    private static ArrayData list(
+            List<?> elements, ArrayType to, DataType innermost, Function<String, @Nullable Object> convert) {
+        boolean last = to.elementType().equals(innermost);
         @Nullable Object[] values = new Object[elements.size()];
         for (int i = 0; i < values.length; i++) {
             Object element = elements.get(i);
-            if (element instanceof List<?> inner && to.elementType() instanceof ArrayType innerType) {
-                values[i] = list(inner, innerType, convert);
-            } else if (element instanceof List<?> || to.elementType() instanceof ArrayType) {
+            if (element instanceof List<?> inner && !last) {
+                values[i] = list(inner, (ArrayType) to.elementType(), innermost, convert);
+            } else if (element instanceof List<?> || !last) {
                 throw new BadValue("has another number of dimensions than its column's lists."
                         + " To keep such arrays as text in a new table, cast the column to text in the source's query");
             } else if (element != null) {

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.job.core.DateTimeText;
 import io.dbload.job.core.Encoding;
 import io.dbload.job.core.Field;
+import io.dbload.job.core.Kind;
 import java.math.BigDecimal;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
-import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
@@ -23,7 +23,6 @@ import org.apache.spark.sql.types.NullType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.TimestampType;
-import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses the converter for a column. Each method returns null if no value of the one type is a value of the other. */
@@ -42,7 +41,24 @@ public final class Converters {
         }
         Converter plain =
                 nested && field.type() instanceof StringType ? NestedValues.fromJson(to) : of(field.type(), to);
-        return plain == null ? null : respelling(field, to, plain);
+        if (plain == null) {
+            return null;
+        }
+        boolean tooWide = field.encoding() != null && field.kind() == Kind.DECIMAL && field.digits() == null;
+        return respelling(field, to, tooWide && to instanceof DecimalType ? withAdvice(plain) : plain);
+    }
+
+    /** A database's number may have more digits than any decimal of a lake. That is the column's fault, and not the row's. */
+    private static Converter withAdvice(Converter decimal) {
+        return (row, ordinal) -> {
+            try {
+                return decimal.convert(row, ordinal);
+            } catch (BadValue e) {
+                throw new BadValue(
+                        e.getMessage()
+                                + ". In the source's query, round the column; or, for a new table, cast it to text or to a numeric(38,s) that holds it");
+            }
+        };
     }
 
     /** Takes the source's own way of writing text out of a converter's way. */
@@ -77,7 +93,9 @@ public final class Converters {
             return (row, ordinal) -> null;
         }
         if (to instanceof StringType) {
-            return Spelling.supports(from) ? (row, ordinal) -> text(row, ordinal, from) : null;
+            return Spelling.supports(from)
+                    ? (row, ordinal) -> Spelling.utf8(Spelling.asText(row, ordinal, from))
+                    : null;
         }
         if (Spelling.isNested(to)) {
             return NestedValues.of(from, to);
@@ -97,14 +115,6 @@ public final class Converters {
             return reader == null ? null : reader::read;
         }
         return to instanceof DateType || Spelling.isTimestamp(to) ? time(from, to) : null;
-    }
-
-    private static UTF8String text(SpecializedGetters row, int ordinal, DataType from) {
-        UTF8String text = Spelling.asText(row, ordinal, from);
-        if (!text.isValid()) {
-            throw new BadValue("is not UTF-8");
-        }
-        return text;
     }
 
     private static @Nullable Converter number(DataType from, DataType to) {

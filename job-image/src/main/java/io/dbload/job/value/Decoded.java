@@ -14,6 +14,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.BinaryType;
+import org.apache.spark.sql.types.StringType;
 import org.apache.spark.unsafe.types.UTF8String;
 
 /** Gives a value that has an {@link Encoding} as plain text, for a column that needs its meaning. It serves one thread. */
@@ -42,6 +43,13 @@ public final class Decoded {
         Encoding encoding = field.encoding();
         if (encoding instanceof Encoding.Money money && meaning == Meaning.NUMBER) {
             return by((row, ordinal) -> amount(row.getUTF8String(ordinal).toString(), money.scale()));
+        }
+        if (encoding instanceof Encoding.BinaryDigits && meaning == Meaning.NUMBER) {
+            return by((row, ordinal) -> new BigInteger("0" + row.getUTF8String(ordinal), 2).toString());
+        }
+        if (field.isShape() && field.type() instanceof StringType && meaning == Meaning.RAW) {
+            // PostGIS prints its WKB in hexadecimal, without the prefix that marks text as bytes.
+            return by((row, ordinal) -> "\\x" + row.getUTF8String(ordinal));
         }
         if (encoding instanceof Encoding.Array array && meaning == Meaning.JSON) {
             return by((row, ordinal) ->

@@ -69,7 +69,8 @@ final class NestedValues {
         Parser parser = parser(to);
         return (row, ordinal) -> {
             try {
-                return parser.parse(JSON.readTree(row.getUTF8String(ordinal).toString()));
+                return parser.parse(
+                        JSON.readTree(Spelling.utf8(row.getUTF8String(ordinal)).toString()));
             } catch (JsonProcessingException e) {
                 throw new BadValue("is not JSON");
             }

@@ -121,6 +121,14 @@ public final class Spelling {
                         isNested(from) ? JsonText.of(row, ordinal, from, true) : of(row, ordinal, from));
     }
 
+    /** Returns the text if it is UTF-8. Making a String of any other would replace some of its bytes. */
+    public static UTF8String utf8(UTF8String text) {
+        if (!text.isValid()) {
+            throw new BadValue("is not UTF-8");
+        }
+        return text;
+    }
+
     /** Reads a date or a time for a column that keeps microseconds at most. */
     public static DateTimeText time(String text, String type, boolean zoned) {
         DateTimeText time = DateTimeText.parse(text);

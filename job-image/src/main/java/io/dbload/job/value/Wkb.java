@@ -3,6 +3,7 @@ package io.dbload.job.value;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.function.Consumer;
 
 /** The structure of well-known binary, in ISO's form and in PostGIS's extended one. */
 public final class Wkb {
@@ -14,11 +15,6 @@ public final class Wkb {
 
     private Wkb() {}
 
-    /** Receives the first two coordinates of each point. Those of an empty point are NaN. */
-    public interface PointVisitor {
-        void visit(double x, double y);
-    }
-
     /**
      * Checks that the bytes are exactly one shape. PostGIS and JTS both ignore bytes that are left over, and so read a
      * point out of almost anything.
@@ -26,19 +22,24 @@ public final class Wkb {
      * @throws BadValue if they are not
      */
     public static void validate(byte[] wkb) {
-        visit(wkb, (x, y) -> {});
+        visit(wkb, point -> {});
     }
 
-    /** Validates the bytes as {@link #validate} does, and visits their points. */
-    public static void visit(byte[] wkb, PointVisitor visitor) {
+    /**
+     * Validates the bytes, and gives the coordinates of each point to a visitor. Those of an empty point are NaN.
+     *
+     * @return the number of coordinates that a point has
+     */
+    public static int visit(byte[] wkb, Consumer<double[]> visitor) {
         ByteBuffer in = ByteBuffer.wrap(wkb);
         try {
-            shape(in, visitor, 0);
+            int dimensions = shape(in, visitor, 0);
+            if (in.hasRemaining()) {
+                throw new BadValue("is not WKB: bytes are left over after its shape");
+            }
+            return dimensions;
         } catch (BufferUnderflowException e) {
             throw notAShape();
-        }
-        if (in.hasRemaining()) {
-            throw new BadValue("is not WKB: bytes are left over after its shape");
         }
     }
 
@@ -65,7 +66,7 @@ public final class Wkb {
         return new BadValue("is not a shape in WKT, WKB or GeoJSON");
     }
 
-    private static void shape(ByteBuffer in, PointVisitor visitor, int depth) {
+    private static int shape(ByteBuffer in, Consumer<double[]> visitor, int depth) {
         in.order(byteOrder(in.get()));
         int flagged = in.getInt();
         int code = flagged & 0x0FFF_FFFF;
@@ -96,14 +97,16 @@ public final class Wkb {
             }
             default -> throw notAShape();
         }
+        return dimensions;
     }
 
-    private static void points(ByteBuffer in, int count, int dimensions, PointVisitor visitor) {
-        for (int point = 0; point < count; point++) {
-            visitor.visit(in.getDouble(), in.getDouble());
-            for (int further = 2; further < dimensions; further++) {
-                in.getDouble();
+    private static void points(ByteBuffer in, int count, int dimensions, Consumer<double[]> visitor) {
+        double[] point = new double[dimensions];
+        for (int left = count; left > 0; left--) {
+            for (int i = 0; i < dimensions; i++) {
+                point[i] = in.getDouble();
             }
+            visitor.accept(point);
         }
     }
 

@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 
 /** The machine's own MariaDB, on a data folder and a port of the test's. */
 public final class MariaDb implements AutoCloseable {
+    private final String host = Servers.host();
     private final int port = Servers.freePort();
     private final Process server;
 
@@ -34,7 +35,7 @@ public final class MariaDb implements AutoCloseable {
                 Servers.program("mariadbd"),
                 common,
                 "--port=" + port,
-                "--bind-address=" + Servers.host(),
+                "--bind-address=" + host,
                 "--socket=" + folder.resolve("socket"),
                 "--skip-name-resolve",
                 "--default-time-zone=+09:00",
@@ -43,15 +44,20 @@ public final class MariaDb implements AutoCloseable {
     }
 
     public String uri() {
-        return "mysql://reader:hunter2@" + Servers.host() + ":" + port + "/shop";
+        return "mysql://reader:hunter2@" + host + ":" + port + "/shop";
+    }
+
+    /** In UTC, and with the modes that let a day that does not exist be stored. */
+    public Connection connect() throws SQLException {
+        Connection connection = DriverManager.getConnection(
+                "jdbc:mariadb://" + host + ":" + port + "/shop?allowMultiQueries=true", "reader", "hunter2");
+        Database.execute(connection, "SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES'");
+        return connection;
     }
 
     public void execute(String sql) throws SQLException {
-        try (Connection connection = DriverManager.getConnection(
-                "jdbc:mariadb://" + Servers.host() + ":" + port + "/shop?allowMultiQueries=true",
-                "reader",
-                "hunter2")) {
-            Database.execute(connection, "SET time_zone = '+00:00'; " + sql);
+        try (Connection connection = connect()) {
+            Database.execute(connection, sql);
         }
     }
 

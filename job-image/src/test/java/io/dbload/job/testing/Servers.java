@@ -8,14 +8,21 @@ import io.dbload.job.cli.EmbeddedPostgres;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermission;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.sql.Connection;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.io.file.PathUtils;
 import org.junit.jupiter.api.Assumptions;
 
 /** The real servers of the tests. Each is started once, when first needed, and ends with the JVM. */
@@ -25,6 +32,7 @@ public final class Servers {
 
     private static EmbeddedPostgres postgres;
     private static EmbeddedPostgres postgis;
+    private static MariaDb mariaDb;
     private static S3Server s3;
 
     private Servers() {}
@@ -45,22 +53,72 @@ public final class Servers {
                     "timezone = 'Asia/Tokyo'",
                     "datestyle = 'ISO, DMY'",
                     "wal_level = logical");
+            hashPasswordCheaply(postgres);
         }
         return postgres;
     }
 
     /** The machine's own PostgreSQL, with PostGIS. */
     public static synchronized EmbeddedPostgres postgis() {
-        Optional<Path> bin = IntStream.iterate(20, version -> version >= 12, version -> version - 1)
-                .filter(version ->
-                        Files.exists(Path.of("/usr/share/postgresql/" + version + "/extension/postgis.control")))
-                .mapToObj(version -> Path.of("/usr/lib/postgresql/" + version + "/bin"))
-                .findFirst();
-        need(bin.isPresent(), "Debian's postgresql-postgis");
+        Path bin = postgisPrograms();
         if (postgis == null) {
-            postgis = start(() -> EmbeddedPostgres.start(host, bin.get()));
+            postgis = start(() -> EmbeddedPostgres.start(host, bin));
         }
         return postgis;
+    }
+
+    /**
+     * A server of one test's own that has some of glibc's locales for {@code lc_monetary}, such as es_AR.
+     *
+     * @param folder where they are compiled, since the machine need not have them installed
+     */
+    public static EmbeddedPostgres withMoneyOf(Path folder, String... locales) {
+        need(Files.isDirectory(Path.of("/usr/share/i18n/locales")), "Debian's locales");
+        Path bin = postgisPrograms();
+        Path localedef = program("localedef");
+        return start(() -> {
+            for (String locale : locales) {
+                Path definition = Files.writeString(folder.resolve(locale + ".def"), """
+                        LC_CTYPE
+                        copy "POSIX"
+                        END LC_CTYPE
+                        LC_MONETARY
+                        copy "%s"
+                        END LC_MONETARY
+                        """.formatted(locale));
+                new ProcessBuilder(
+                                localedef.toString(),
+                                "-c",
+                                "-f",
+                                "UTF-8",
+                                "-i",
+                                definition.toString(),
+                                folder.resolve(locale).toString())
+                        .redirectError(ProcessBuilder.Redirect.DISCARD)
+                        .start()
+                        .waitFor();
+            }
+            Set<PosixFilePermission> forAll = PosixFilePermissions.fromString("rwxr-xr-x");
+            for (String name : List.of("initdb", "pg_ctl")) {
+                String script = "#!/bin/sh\nLOCPATH='%s' exec '%s' \"$@\"\n".formatted(folder, bin.resolve(name));
+                Files.setPosixFilePermissions(Files.writeString(folder.resolve(name), script), forAll);
+            }
+            return EmbeddedPostgres.start(host(), Files.setPosixFilePermissions(folder, forAll));
+        });
+    }
+
+    public static synchronized MariaDb mariaDb() {
+        if (mariaDb == null) {
+            program("mariadbd");
+            Path folder = Unchecked.get(() -> Files.createTempDirectory("dbload-mariadb"));
+            MariaDb started = Unchecked.get(() -> new MariaDb(folder));
+            Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+                started.close();
+                Unchecked.run(() -> PathUtils.deleteDirectory(folder));
+            }));
+            mariaDb = started;
+        }
+        return mariaDb;
     }
 
     public static synchronized S3Server s3() {
@@ -108,6 +166,27 @@ public final class Servers {
             new Socket(address, port).close();
             return true;
         });
+    }
+
+    /** SCRAM's usual 4,096 rounds for each connection would take most of the time of a small load. */
+    private static void hashPasswordCheaply(EmbeddedPostgres server) {
+        String password = URI.create(server.uri("postgres")).getUserInfo().split(":", 2)[1];
+        Unchecked.run(() -> {
+            try (Connection connection = server.connect("postgres")) {
+                Database.execute(
+                        connection, "SET scram_iterations = 1; ALTER ROLE postgres PASSWORD '" + password + "'");
+            }
+        });
+    }
+
+    private static Path postgisPrograms() {
+        Optional<Path> bin = IntStream.iterate(20, version -> version >= 12, version -> version - 1)
+                .filter(version ->
+                        Files.exists(Path.of("/usr/share/postgresql/" + version + "/extension/postgis.control")))
+                .mapToObj(version -> Path.of("/usr/lib/postgresql/" + version + "/bin"))
+                .findFirst();
+        need(bin.isPresent(), "Debian's postgresql-postgis");
+        return bin.get();
     }
 
     /** Skips the test, except in CI, where it fails. */

@@ -2,14 +2,17 @@ package io.dbload.job.source.jdbc;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.api.spec.SourceSpec;
 import io.dbload.job.core.Identifiers;
 import java.io.Serializable;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.LocalDateTime;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,8 +43,11 @@ interface Dialect extends Serializable {
         connection.setReadOnly(true);
     }
 
-    /** Lets other connections see what this one sees, for as long as it stays open. */
-    default Optional<String> exportSnapshot(Connection connection) throws SQLException {
+    /** Fails if the tables that the connection has begun to read are not as its snapshot had them. */
+    default void verifySnapshot(Connection connection) throws SQLException {}
+
+    /** The database's own words, if it may withhold rows of the source from this role. */
+    default Optional<String> rowSecurity(Connection connection, SourceSpec source) throws SQLException {
         return Optional.empty();
     }
 
@@ -52,6 +58,33 @@ interface Dialect extends Serializable {
     /** The name that SQL means by one without quotes. */
     default String fold(String identifier) {
         return identifier;
+    }
+
+    /**
+     * Describes every column of a table or a query. It fails if the condition is not valid for them.
+     *
+     * @param table the parts of its name; none for a query
+     */
+    default List<JdbcColumn> columns(Connection connection, List<String> table, String from, Clause where)
+            throws SQLException {
+        List<JdbcColumn> columns = new ArrayList<>();
+        try (PreparedStatement none = noRows("*", from, where).prepare(connection);
+                ResultSet rows = none.executeQuery()) {
+            ResultSetMetaData metadata = rows.getMetaData();
+            for (int i = 1; i <= metadata.getColumnCount(); i++) {
+                columns.add(column(metadata, i));
+            }
+        }
+        return columns;
+    }
+
+    static Clause noRows(String columns, String from, Clause where) {
+        return where.within("SELECT " + columns + " FROM " + from + " WHERE 1 = 0 AND ", "");
+    }
+
+    /** What to select in place of an expression of the column's type, so that the driver cannot change its value. */
+    default String readable(String expression, JdbcColumn column) {
+        return expression;
     }
 
     default JdbcColumn column(ResultSetMetaData metadata, int i) throws SQLException {
@@ -102,9 +135,15 @@ interface Dialect extends Serializable {
         return List.of(Clause.TRUE);
     }
 
-    /** A bound that no value of a column from this time on is below. */
-    default String notAfter(LocalDateTime time, JdbcColumn column) {
-        return column.spell(time);
+    /** Holds at least for the rows from a time on, and for those without a time, which are to be named as bad rows. */
+    default Clause since(JdbcColumn column, LocalDateTime time) {
+        return atLeast(column, column.spell(time));
+    }
+
+    /** The same for a number, or for a time as its column spells it. */
+    default Clause atLeast(JdbcColumn column, Object bound) {
+        return Clause.of(
+                "(%1$s >= ? OR %1$s IS NULL)".formatted(quote(column.field().name())), bound);
     }
 
     /** @param remainder SQL for a number from 0 to below the count */

@@ -1,9 +1,14 @@
 package io.dbload.job.source.jdbc;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.core.io.NumberOutput;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Digits;
+import io.dbload.job.core.Encoding;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Kind;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Style;
 import java.io.Serializable;
 import java.sql.ResultSet;
@@ -14,6 +19,7 @@ import java.time.format.DateTimeFormatter;
 import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.regex.Pattern;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
@@ -32,14 +38,24 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
         TEXT,
         /** A date and time as text. Some drivers' own text of it passes through this machine's zone. */
         CLOCK,
+        /** The text of a type that JDBC does not define, if its driver has any. */
+        UNKNOWN,
         /** Whatever the row holds, as text: in SQLite, a column's type does not bind its values. */
-        ANY
+        ANY,
+        /** Whatever the row holds in SQLite, as bytes. */
+        ANY_BYTES
     }
+
+    /** What Object.toString gives. */
+    private static final Pattern OBJECT_IDENTITY =
+            Pattern.compile("(\\[+[A-Z]|\\[*L?([a-z]\\w*\\.)+[A-Z][\\w$]*;?)@\\p{XDigit}{1,8}");
 
     /** By JDBC's type. */
     static JdbcColumn of(String name, int type, boolean signed, int precision, int scale) {
         return switch (type) {
-            case Types.BOOLEAN, Types.BIT -> typed(name, DataTypes.BooleanType, Getter.BOOLEAN);
+            case Types.BOOLEAN -> typed(name, DataTypes.BooleanType, Getter.BOOLEAN);
+            case Types.BIT ->
+                precision > 1 ? text(name, Kind.TEXT) : typed(name, DataTypes.BooleanType, Getter.BOOLEAN);
             case Types.TINYINT, Types.SMALLINT -> typed(name, DataTypes.IntegerType, Getter.INT);
             case Types.INTEGER ->
                 signed ? typed(name, DataTypes.IntegerType, Getter.INT) : typed(name, DataTypes.LongType, Getter.LONG);
@@ -52,35 +68,49 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
             case Types.DATE -> text(name, Kind.DATE);
             case Types.TIMESTAMP -> clock(name, Kind.TIMESTAMP);
             case Types.TIMESTAMP_WITH_TIMEZONE -> text(name, Kind.INSTANT);
-            default -> text(name, Kind.TEXT);
+            case Types.CHAR,
+                    Types.VARCHAR,
+                    Types.LONGVARCHAR,
+                    Types.CLOB,
+                    Types.NCHAR,
+                    Types.NVARCHAR,
+                    Types.LONGNVARCHAR,
+                    Types.NCLOB,
+                    Types.TIME,
+                    Types.TIME_WITH_TIMEZONE -> text(name, Kind.TEXT);
+            default -> new JdbcColumn(text(name, Kind.TEXT).field(), Getter.UNKNOWN);
         };
     }
 
     static JdbcColumn typed(String name, DataType type, Getter getter) {
-        return new JdbcColumn(Field.typed(name, type), getter);
+        return new JdbcColumn(Field.typed(name, type).withEncoding(new Encoding.Plain()), getter);
     }
 
     static JdbcColumn text(String name, Kind kind) {
-        return new JdbcColumn(new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, kind), Getter.TEXT);
-    }
-
-    static JdbcColumn clock(String name, Kind kind) {
-        return new JdbcColumn(text(name, kind).field(), Getter.CLOCK);
-    }
-
-    private static JdbcColumn decimal(String name, int precision, int scale) {
-        DecimalType digits =
-                precision > 0 && scale >= 0 && scale <= precision ? new Digits(precision - scale, scale).type() : null;
         return new JdbcColumn(
-                new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, Kind.DECIMAL, Style.PLAIN, digits, null),
+                new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, kind).withEncoding(new Encoding.Plain()),
                 Getter.TEXT);
     }
 
-    JdbcColumn declared(String type) {
+    private static JdbcColumn clock(String name, Kind kind) {
+        return new JdbcColumn(text(name, kind).field(), Getter.CLOCK);
+    }
+
+    static JdbcColumn decimal(String name, int precision, int scale) {
+        DecimalType digits =
+                precision > 0 && scale >= 0 && scale <= precision ? new Digits(precision - scale, scale).type() : null;
         return new JdbcColumn(
-                new Field(
-                        field.name(), field.type(), field.syntax(), field.kind(), field.style(), field.digits(), type),
-                getter);
+                new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, Kind.DECIMAL, Style.PLAIN, digits, null)
+                        .withEncoding(new Encoding.Plain()),
+                Getter.TEXT);
+    }
+
+    JdbcColumn declared(@Nullable String type) {
+        return new JdbcColumn(field.withDeclared(type, null), getter);
+    }
+
+    JdbcColumn encoded(Encoding encoding) {
+        return new JdbcColumn(field.withEncoding(encoding), getter);
     }
 
     boolean temporal() {
@@ -118,23 +148,50 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
             case FLOAT -> row.getFloat(index);
             case DOUBLE -> row.getDouble(index);
             case BYTES -> row.getBytes(index);
-            case TEXT -> UTF8String.fromString(row.getString(index));
+            case TEXT -> exactText(row.getString(index), row, index);
             case CLOCK -> {
                 LocalDateTime time = row.getObject(index, LocalDateTime.class);
-                // MariaDB gives null for 0000-00-00, which is to be a bad row.
                 yield UTF8String.fromString(
-                        time == null ? row.getString(index) : time.toString().replace('T', ' '));
+                        time == null ? null : time.toString().replace('T', ' '));
             }
-            case ANY -> anyAsText(row.getObject(index));
+            case UNKNOWN -> knownText(row.getString(index));
+            case ANY -> anyAsText(row, index);
+            case ANY_BYTES ->
+                row.getObject(index) instanceof Double number
+                        ? NumberOutput.toString(number, true).getBytes(UTF_8)
+                        : row.getBytes(index);
         };
-        return getter != Getter.CLOCK && row.wasNull() ? null : value;
+        return row.wasNull() ? null : value;
     }
 
-    private static @Nullable UTF8String anyAsText(@Nullable Object value) {
-        if (value instanceof byte[] bytes) {
-            return UTF8String.fromString("\\x" + HexFormat.of().formatHex(bytes));
+    private @Nullable UTF8String knownText(@Nullable String text) {
+        if (text != null && OBJECT_IDENTITY.matcher(text).matches()) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE,
+                    "The driver has no text for the type of the column \"" + field.name()
+                            + "\". Cast it to text in the source's query, or leave it out of columns.");
         }
-        return UTF8String.fromString(
-                value instanceof Double number ? NumberOutput.toString(number, true) : Objects.toString(value, null));
+        return UTF8String.fromString(text);
+    }
+
+    private @Nullable UTF8String anyAsText(ResultSet row, int index) throws SQLException {
+        Object value = row.getObject(index);
+        if (value instanceof byte[] bytes) {
+            return field.encoding() instanceof Encoding.UncheckedText
+                    ? UTF8String.fromBytes(bytes)
+                    : UTF8String.fromString("\\x" + HexFormat.of().formatHex(bytes));
+        }
+        return exactText(
+                value instanceof Double number ? NumberOutput.toString(number, true) : Objects.toString(value, null),
+                row,
+                index);
+    }
+
+    /** A driver puts U+FFFD in place of bytes that are not UTF-8. The target is to judge the bytes themselves. */
+    private @Nullable UTF8String exactText(@Nullable String text, ResultSet row, int index) throws SQLException {
+        boolean unchecked = getter == Getter.ANY || field.encoding() instanceof Encoding.UncheckedText;
+        return unchecked && text != null && text.indexOf(0xFFFD) >= 0
+                ? UTF8String.fromBytes(row.getBytes(index))
+                : UTF8String.fromString(text);
     }
 }

@@ -28,10 +28,12 @@ public final class JdbcSource implements Source {
     private final JdbcSpec spec;
     private final Login login;
     private final Dialect dialect;
-    /** Each keeps a snapshot alive for its readers. */
+    private final Snapshots snapshots;
+    /** Their locks keep the tables from being dropped or truncated while they are read. */
     private final List<Connection> held = new ArrayList<>();
 
-    public JdbcSource(Job job, SourceSpec source, Workspace workspace) {
+    public JdbcSource(Job job, SourceSpec source, Workspace workspace, Snapshots snapshots) {
+        this.snapshots = snapshots;
         this.source = source;
         this.spec = requireNonNull(source.jdbc());
         this.login = Login.of(job, source.nameOrDefault(), spec, workspace);
@@ -63,12 +65,23 @@ public final class JdbcSource implements Source {
     }
 
     @Override
+    public Optional<String> hiddenRows() {
+        try (Connection connection = login.connect(null)) {
+            return dialect.rowSecurity(connection, source)
+                    .map(said -> "Row-level security may hide rows of %s from its role (%s)."
+                            .formatted(source.nameOrDefault(), said));
+        } catch (SQLException e) {
+            throw login.failure(e);
+        }
+    }
+
+    @Override
     public Rows read(Engine engine, Wishes wishes, Scope scope) {
         JavaSparkContext spark = engine.context(); // first, so that no snapshot is held while executors start
         try {
-            Connection connection = login.connect(null);
+            String snapshot = snapshots.of(login).orElse(null);
+            Connection connection = login.connect(snapshot);
             held.add(connection);
-            String snapshot = dialect.exportSnapshot(connection).orElse(null);
             Selection selection = Selection.of(connection, dialect, source, scope.since());
             List<Clause> splits = Splits.of(
                     connection, dialect, spec, selection, requireNonNullElse(spec.partitions(), wishes.partitions()));
@@ -95,14 +108,16 @@ public final class JdbcSource implements Source {
         return true;
     }
 
+    /** The snapshot stays, for the sources that only later targets read. */
     @Override
     public void finish() {
-        release();
+        held.forEach(Login::drop);
+        held.clear();
     }
 
     @Override
     public void release() {
-        held.forEach(Login::drop);
-        held.clear();
+        finish();
+        snapshots.release();
     }
 }

@@ -2,14 +2,21 @@ package io.dbload.job.source.jdbc;
 
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.job.core.Encoding;
 import io.dbload.job.core.Kind;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
+import org.mariadb.jdbc.BasePreparedStatement;
+import org.mariadb.jdbc.client.Column;
+import org.mariadb.jdbc.util.constants.ColumnFlags;
 
 /** MariaDB and MySQL. */
 record MariaDialect() implements Dialect {
@@ -39,20 +46,71 @@ record MariaDialect() implements Dialect {
         return '`' + identifier.replace("`", "``") + '`';
     }
 
+    /** Also the invisible columns, which a star leaves out. */
+    @Override
+    public List<JdbcColumn> columns(Connection connection, List<String> table, String from, Clause where)
+            throws SQLException {
+        List<JdbcColumn> visible = describe(connection, Dialect.noRows("*", from, where));
+        if (table.isEmpty()) {
+            return visible;
+        }
+        List<String> all = Clause.of("SHOW COLUMNS FROM " + from).list(connection, row -> quote(row.getString(1)));
+        return all.size() <= visible.size()
+                ? visible
+                : describe(connection, Dialect.noRows(String.join(", ", all), from, where));
+    }
+
+    /** The driver misprints the fraction of a TIME, and fails at a day that does not exist. */
+    @Override
+    public String readable(String expression, JdbcColumn column) {
+        return column.temporal() || column.field().encoding() instanceof Encoding.MariaTime
+                ? "CAST(" + expression + " AS CHAR)"
+                : expression;
+    }
+
     @Override
     public JdbcColumn column(ResultSetMetaData metadata, int i) throws SQLException {
         String name = metadata.getColumnLabel(i);
+        JdbcColumn bytes = JdbcColumn.typed(name, DataTypes.BinaryType, JdbcColumn.Getter.BYTES);
         return switch (metadata.getColumnTypeName(i)) {
-            case "TIMESTAMP" -> JdbcColumn.clock(name, Kind.INSTANT);
-            case "JSON" -> JdbcColumn.text(name, Kind.JSON);
+            case "TIMESTAMP" -> JdbcColumn.text(name, Kind.INSTANT).encoded(new Encoding.MariaDateTime());
+            case "DATETIME" -> JdbcColumn.text(name, Kind.TIMESTAMP).encoded(new Encoding.MariaDateTime());
+            case "TIME" -> JdbcColumn.text(name, Kind.TEXT).encoded(new Encoding.MariaTime());
+            case "JSON" -> JdbcColumn.text(name, Kind.JSON).encoded(new Encoding.UncheckedText(true));
+            case "CHAR", "VARCHAR", "TINYTEXT", "TEXT", "MEDIUMTEXT", "LONGTEXT" ->
+                JdbcColumn.text(name, Kind.TEXT).encoded(new Encoding.UncheckedText(true));
             case "BIT" ->
-                metadata.getPrecision(i) == 1
-                        ? Dialect.super.column(metadata, i)
-                        : JdbcColumn.typed(name, DataTypes.BinaryType, JdbcColumn.Getter.BYTES);
+                (metadata.getPrecision(i) == 1 ? Dialect.super.column(metadata, i) : bytes)
+                        .encoded(new Encoding.Bits(metadata.getPrecision(i)));
+            case "GEOMETRY",
+                    "POINT",
+                    "LINESTRING",
+                    "POLYGON",
+                    "MULTIPOINT",
+                    "MULTILINESTRING",
+                    "MULTIPOLYGON",
+                    "GEOMETRYCOLLECTION" -> bytes.declared("geometry").encoded(new Encoding.SridAndWkb());
             case "INTEGER UNSIGNED", "INT UNSIGNED" ->
                 JdbcColumn.typed(name, DataTypes.LongType, JdbcColumn.Getter.LONG);
             default -> Dialect.super.column(metadata, i);
         };
+    }
+
+    /** JDBC's metadata calls a SET a CHAR, so only the server's flags tell them apart. */
+    private List<JdbcColumn> describe(Connection connection, Clause query) throws SQLException {
+        try (PreparedStatement none = query.prepare(connection);
+                ResultSet rows = none.executeQuery()) {
+            Column[] described = none.unwrap(BasePreparedStatement.class).getMeta();
+            List<JdbcColumn> columns = new ArrayList<>();
+            for (int i = 0; i < rows.getMetaData().getColumnCount(); i++) {
+                JdbcColumn column = column(rows.getMetaData(), i + 1);
+                boolean set = described != null
+                        && (described[i].getFlags() & ColumnFlags.SET) != 0
+                        && column.getter() == JdbcColumn.Getter.TEXT;
+                columns.add(set ? column.encoded(new Encoding.CommaSeparated()) : column);
+            }
+            return columns;
+        }
     }
 
     /** From the optimizer, since counting reads the whole table. */

@@ -4,10 +4,11 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Identifiers;
-import io.dbload.job.core.Kind;
+import io.dbload.job.core.LoadException;
 import java.sql.Connection;
-import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
@@ -15,11 +16,11 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
+import org.postgresql.util.PSQLException;
+import org.postgresql.util.ServerErrorMessage;
 
 record PostgresDialect() implements Dialect {
     private static final long SAMPLED_PAGES = 2000;
-    private static final Map<String, String> SERIALS =
-            Map.of("smallserial", "int2", "serial", "int4", "bigserial", "int8");
 
     @Override
     public Map<String, String> driverSettings(String applicationName) {
@@ -49,14 +50,56 @@ record PostgresDialect() implements Dialect {
         }
         Dialect.execute(connection, """
                 SET LOCAL TimeZone = 'UTC'; SET LOCAL IntervalStyle = 'postgres'; SET LOCAL extra_float_digits = 3;
-                SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0""");
+                SET LOCAL bytea_output = 'hex'; SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0""");
     }
 
-    @Override
-    public Optional<String> exportSnapshot(Connection connection) throws SQLException {
-        return Optional.of(Clause.of("SELECT pg_export_snapshot()")
+    /** The same by whatever host name and role the database is reached. */
+    String databaseIdentity(Connection connection) throws SQLException {
+        return Clause.of("SELECT pg_postmaster_start_time() || ' ' || current_database()")
                 .list(connection, row -> row.getString(1))
-                .get(0));
+                .get(0);
+    }
+
+    /** Lets other connections see what this one sees, for as long as it stays open. */
+    String exportSnapshot(Connection connection) throws SQLException {
+        return Clause.of("SELECT pg_export_snapshot()")
+                .list(connection, row -> row.getString(1))
+                .get(0);
+    }
+
+    /**
+     * A table that was truncated, rewritten or swapped after the snapshot was taken looks empty in it. The query sees
+     * pg_class as it was then, while the functions tell how it is now.
+     */
+    @Override
+    public void verifySnapshot(Connection connection) throws SQLException {
+        List<String> replaced = Clause.of("""
+                SELECT relation::regclass FROM pg_locks LEFT JOIN pg_class c ON c.oid = relation
+                WHERE pid = pg_backend_pid() AND locktype = 'relation' AND relation >= 16384
+                  AND pg_relation_filenode(relation) <> coalesce(relfilenode, 0) AND pg_get_indexdef(relation) IS NULL""").list(connection, row -> row.getString(1));
+        if (!replaced.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_CHANGED,
+                    "The table " + replaced.get(0)
+                            + " was truncated or replaced after the load took its snapshot of the database. Another attempt reads a new snapshot.");
+        }
+    }
+
+    /** With row security off, the server refuses just those queries to which a policy would apply, through any views. */
+    @Override
+    public Optional<String> rowSecurity(Connection connection, SourceSpec source) throws SQLException {
+        Selection selection = Selection.of(connection, this, source, null);
+        Dialect.execute(connection, "SET LOCAL row_security = off");
+        try {
+            selection.query(Clause.of("1 = 0")).list(connection, row -> true);
+            return Optional.empty();
+        } catch (PSQLException e) {
+            ServerErrorMessage refusal = e.getServerErrorMessage();
+            if (refusal == null || !"42501".equals(e.getSQLState())) {
+                throw e;
+            }
+            return Optional.ofNullable(refusal.getMessage());
+        }
     }
 
     @Override
@@ -65,28 +108,9 @@ record PostgresDialect() implements Dialect {
     }
 
     @Override
-    public JdbcColumn column(ResultSetMetaData metadata, int i) throws SQLException {
-        String name = metadata.getColumnLabel(i);
-        String type = SERIALS.getOrDefault(metadata.getColumnTypeName(i), metadata.getColumnTypeName(i));
-        int precision = metadata.getPrecision(i);
-        JdbcColumn column = switch (type) {
-            case "timestamptz" -> JdbcColumn.text(name, Kind.INSTANT);
-            case "timestamp" -> JdbcColumn.text(name, Kind.TIMESTAMP);
-            case "bit", "money" -> JdbcColumn.text(name, Kind.TEXT);
-            default -> JdbcColumn.of(name, metadata.getColumnType(i), true, precision, metadata.getScale(i));
-        };
-        boolean bounded = precision > 0 && precision < Integer.MAX_VALUE;
-        return column.declared(
-                switch (type) {
-                    case "numeric" ->
-                        bounded && metadata.getScale(i) <= precision
-                                ? "numeric(" + precision + "," + metadata.getScale(i) + ")"
-                                : type;
-                    case "varchar", "bpchar" -> bounded ? type + "(" + precision + ")" : type;
-                    case "bit" -> "varbit";
-                    case "char" -> "\"char\"";
-                    default -> type;
-                });
+    public List<JdbcColumn> columns(Connection connection, List<String> table, String from, Clause where)
+            throws SQLException {
+        return PostgresColumns.of(connection, Dialect.noRows("*", from, where).sql(), !table.isEmpty());
     }
 
     @Override

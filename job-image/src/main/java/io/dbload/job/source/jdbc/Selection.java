@@ -12,11 +12,7 @@ import io.dbload.job.core.Source;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
-import java.sql.ResultSet;
-import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -53,15 +49,7 @@ record Selection(
                 ? table.stream().map(dialect::quote).collect(joining("."))
                 : Clause.given(spec.query()).sql() + " q";
         Clause where = source.where() == null ? Clause.TRUE : Clause.given(source.where());
-        List<JdbcColumn> all = new ArrayList<>();
-        try (PreparedStatement none = where.within("SELECT * FROM " + from + " WHERE 1 = 0 AND ", "")
-                        .prepare(connection);
-                ResultSet rows = none.executeQuery()) {
-            ResultSetMetaData metadata = rows.getMetaData();
-            for (int i = 1; i <= metadata.getColumnCount(); i++) {
-                all.add(dialect.column(metadata, i));
-            }
-        }
+        List<JdbcColumn> all = dialect.columns(connection, table, from, where);
         Selection whole = new Selection(dialect, table, from, all, all, where);
         Optional<String> watermark = Optional.ofNullable(source.incremental()).map(IncrementalSpec::column);
         List<JdbcColumn> columns = source.columns() == null
@@ -86,12 +74,15 @@ record Selection(
     Clause query(Clause split) {
         return where.and(split)
                 .within(
-                        "SELECT " + columns.stream().map(this::sql).collect(joining(", ")) + " FROM " + from
-                                + " WHERE ",
+                        "SELECT "
+                                + columns.stream()
+                                        .map(column -> dialect.readable(sql(column), column))
+                                        .collect(joining(", "))
+                                + " FROM " + from + " WHERE ",
                         "");
     }
 
-    /** Rounded down, since the exact cut is made later. A NULL is read too, to be named as a bad row. */
+    /** Rounded down, since the exact cut is made later. */
     private Clause from(Source.Since since) {
         JdbcColumn column = column(since.column(), "incremental.column");
         if (!column.splits()) {
@@ -102,9 +93,8 @@ record Selection(
                 .min(BigDecimal.valueOf(Long.MAX_VALUE))
                 .setScale(0, RoundingMode.FLOOR)
                 .longValue();
-        Object bound = column.temporal()
-                ? dialect.notAfter(DateTimeUtils.microsToLocalDateTime(whole), column)
-                : (Object) whole;
-        return Clause.of("(%1$s >= ? OR %1$s IS NULL)".formatted(sql(column)), bound);
+        return column.temporal()
+                ? dialect.since(column, DateTimeUtils.microsToLocalDateTime(whole))
+                : dialect.atLeast(column, whole);
     }
 }

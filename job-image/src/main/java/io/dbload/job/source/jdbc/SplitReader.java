@@ -27,6 +27,7 @@ record SplitReader(Login login, @Nullable String snapshot, List<JdbcColumn> colu
             PreparedStatement statement = query.prepare(connection);
             statement.setFetchSize(fetchSize);
             ResultSet result = statement.executeQuery();
+            login.dialect().verifySnapshot(connection);
             InternalRow values = new GenericInternalRow(columns.size());
             SourceRow row = new SourceRow();
             AtomicLong count = new AtomicLong();

@@ -41,7 +41,7 @@ final class Splits {
             return List.of(Clause.TRUE);
         }
         for (JdbcColumn column : candidates(connection, selection)) {
-            List<Object> cuts = cuts(connection, selection, selection.sql(column), column::bound, count);
+            List<Object> cuts = cuts(connection, selection, column, count);
             // A column with many NULLs or few values cannot share the rows evenly.
             if (cuts.size() == count - 1 && nullsAreFew(connection, selection, column, count)) {
                 return ranges(selection.sql(column), cuts, false);
@@ -52,7 +52,7 @@ final class Splits {
 
     static List<Clause> evenRanges(Connection connection, Selection selection, String column, int count)
             throws SQLException {
-        return ranges(column, cuts(connection, selection, column, row -> row.getObject(1), count), false);
+        return ranges(column, cuts(connection, selection, column, "MAX(v)", row -> row.getObject(1), count), false);
     }
 
     /** The outer ones are open, so that no bound can leave a row out. */
@@ -82,7 +82,7 @@ final class Splits {
         int ranges = nullsApart ? count - 1 : count;
         List<Object> cuts = spec.lowerBound() != null
                 ? steps(spec.lowerBound(), requireNonNull(spec.upperBound()), column, ranges)
-                : cuts(connection, selection, selection.sql(column), column::bound, ranges);
+                : cuts(connection, selection, column, ranges);
         return ranges(selection.sql(column), cuts, nullsApart);
     }
 
@@ -98,15 +98,31 @@ final class Splits {
                 .toList();
     }
 
+    /** MariaDB may hold a day that does not exist, and no comparison with one can be trusted. */
+    private static List<Object> cuts(Connection connection, Selection selection, JdbcColumn column, int count)
+            throws SQLException {
+        String greatest = selection.dialect().readable("MAX(v)", column);
+        return cuts(connection, selection, selection.sql(column), greatest, column::bound, count).stream()
+                .filter(cut -> !column.temporal()
+                        || column.getter() != JdbcColumn.Getter.TEXT
+                        || DateTimeText.parse(cut.toString()) != null)
+                .toList();
+    }
+
     /** The greatest values of all buckets of equal size but the last; fewer where a value fills a whole bucket. */
     private static List<Object> cuts(
-            Connection connection, Selection selection, String name, Clause.RowReader<Object> bound, int count)
+            Connection connection,
+            Selection selection,
+            String name,
+            String selected,
+            Clause.RowReader<Object> bound,
+            int count)
             throws SQLException {
         Clause buckets = selection
                 .where()
                 .within(
-                        "SELECT MAX(v) FROM (SELECT %1$s AS v, NTILE(%2$d) OVER (ORDER BY %1$s) AS bucket FROM %3$s WHERE %1$s IS NOT NULL AND "
-                                .formatted(name, count, selection.dialect().sampled(connection, selection)),
+                        "SELECT %4$s FROM (SELECT %1$s AS v, NTILE(%2$d) OVER (ORDER BY %1$s) AS bucket FROM %3$s WHERE %1$s IS NOT NULL AND "
+                                .formatted(name, count, selection.dialect().sampled(connection, selection), selected),
                         ") buckets GROUP BY bucket ORDER BY bucket");
         List<Object> greatest =
                 buckets.list(connection, bound).stream().distinct().toList();

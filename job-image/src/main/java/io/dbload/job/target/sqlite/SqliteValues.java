@@ -17,9 +17,11 @@ import io.dbload.job.value.Wkb;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.LocalDate;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.DoubleStream;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.DataTypes;
@@ -37,6 +39,8 @@ final class SqliteValues {
     private static final int WGS_84 = 4326;
 
     private static final Pattern NUMBER = Pattern.compile("\\s*[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?\\s*");
+
+    private static final Pattern COORDINATE = Pattern.compile("-?\\d[\\d.]*|NaN");
 
     private SqliteValues() {}
 
@@ -156,13 +160,33 @@ final class SqliteValues {
     }
 
     private static UTF8String wkt(byte[] wkb) {
-        Wkb.validate(wkb);
+        DoubleStream.Builder coordinates = DoubleStream.builder();
+        int dimensions = Wkb.visit(wkb, point -> {
+            if (!DoubleStream.of(point).allMatch(Double::isNaN)) {
+                DoubleStream.of(point).forEach(coordinates);
+            }
+        });
         try {
             Geometry shape = new WKBReader().read(wkb);
             WKTWriter writer = new WKTWriter(4);
             // Or it would stop at 16 decimals.
             writer.setPrecisionModel(new PrecisionModel(Double.MAX_VALUE));
             String text = writer.write(shape);
+            // JTS closes open rings, takes NaN for an empty point, and drops the tiniest numbers, all without a word.
+            double[] written = COORDINATE
+                    .matcher(text)
+                    .results()
+                    .mapToDouble(number -> Double.parseDouble(number.group()) + 0.0)
+                    .toArray();
+            if (!Arrays.equals(
+                            written,
+                            coordinates
+                                    .build()
+                                    .map(coordinate -> coordinate + 0.0)
+                                    .toArray())
+                    || (dimensions > 2 && !text.matches("\\w+ [ZM].*"))) {
+                throw new BadValue("is a shape that would change in WKT");
+            }
             return UTF8String.fromString(
                     shape.getSRID() == 0 || shape.getSRID() == WGS_84 ? text : "SRID=" + shape.getSRID() + ";" + text);
         } catch (ParseException | IllegalArgumentException e) {

@@ -22,43 +22,42 @@ class OtherDatabasesTest extends LoadTest {
 
     @Test
     void mariaDb() throws Exception {
-        try (MariaDb maria = new MariaDb(folder)) {
-            secrets.put("shop", Map.of("uri", maria.uri()));
-            maria.execute("""
+        MariaDb maria = Servers.mariaDb();
+        secrets.put("shop", Map.of("uri", maria.uri()));
+        maria.execute("""
                     CREATE TABLE `odd``name` (big bigint unsigned, u int unsigned, flag tinyint(1), n decimal(65,30), f float, at datetime(6), ts timestamp NULL, y year, b blob, s text, d date) CHARSET utf8mb4;
                     INSERT INTO `odd``name` VALUES (18446744073709551615, 4294967295, 7, 0.5, 1.2345678, '2024-03-10 02:30:00.000001', '2024-03-10 02:30:00', 2024, 0x00ff, '😀', '1582-10-10');
                     INSERT INTO `odd``name` (d) VALUES ('0000-00-00');
                     CREATE TABLE keyed (id int PRIMARY KEY, at datetime) SELECT seq AS id, '2024-01-01' + INTERVAL seq MINUTE AS at FROM seq_1_to_2000;
                     CREATE TABLE words SELECT md5(seq) AS word FROM seq_1_to_2000""");
 
-            load(from("secret: shop, table: 'odd`name'").target("rejects: {maxRows: 1}"));
-            assertThat(db.one("SELECT big, u, flag, trim_scale(n), f, at, ts, y, b, s, d FROM t"))
-                    .isEqualTo(
-                            "18446744073709551615|4294967295|7|0.5|1.2345678|2024-03-10 02:30:00.000001|2024-03-10 02:30:00+00|2024|\\x00ff|😀|1582-10-10");
-            assertThat(db.one("SELECT column_name FROM _dbload_rejects")).isEqualTo("d");
+        load(from("secret: shop, table: 'odd`name'").target("rejects: {maxRows: 1}"));
+        assertThat(db.one("SELECT big, u, flag, trim_scale(n), f, at, ts, y, b, s, d FROM t"))
+                .isEqualTo(
+                        "18446744073709551615|4294967295|7|0.5|1.2345678|2024-03-10 02:30:00.000001|2024-03-10 02:30:00+00|2024|\\x00ff|😀|1582-10-10");
+        assertThat(db.one("SELECT column_name FROM _dbload_rejects")).isEqualTo("d");
 
-            for (String table : List.of("keyed", "words")) {
-                load(from("secret: shop, partitions: 4, table: shop." + table)
-                        .target("metadataColumns: true")
-                        .postgres("table: " + table));
-                assertThat(db.rows("SELECT count(*) FROM " + table + " GROUP BY _source_file"))
-                        .hasSize(4)
-                        .allMatch(rows -> Math.abs(Integer.parseInt(rows) - 500) < 100);
-                assertThat(db.one("SELECT count(*), count(DISTINCT x::text) FROM " + table + " x"))
-                        .isEqualTo("2000|2000");
-            }
-
-            Manifest incremental = from("secret: shop, table: keyed")
-                    .source("incremental: {column: at}")
-                    .postgres("table: grown");
-            load(incremental);
-            maria.execute("INSERT INTO keyed SELECT 2001, max(at) FROM keyed");
-            load(incremental);
-            db.assertIdsOnce("grown", 2001);
-
-            secrets.put("shop", Map.of("uri", maria.uri().replace("hunter2", "hunter3")));
-            assertThat(fail(ErrorCode.AUTHENTICATION_FAILED, incremental)).doesNotContain("hunter");
+        for (String table : List.of("keyed", "words")) {
+            load(from("secret: shop, partitions: 4, table: shop." + table)
+                    .target("metadataColumns: true")
+                    .postgres("table: " + table));
+            assertThat(db.rows("SELECT count(*) FROM " + table + " GROUP BY _source_file"))
+                    .hasSize(4)
+                    .allMatch(rows -> Math.abs(Integer.parseInt(rows) - 500) < 100);
+            assertThat(db.one("SELECT count(*), count(DISTINCT x::text) FROM " + table + " x"))
+                    .isEqualTo("2000|2000");
         }
+
+        Manifest incremental = from("secret: shop, table: keyed")
+                .source("incremental: {column: at}")
+                .postgres("table: grown");
+        load(incremental);
+        maria.execute("INSERT INTO keyed SELECT 2001, max(at) FROM keyed");
+        load(incremental);
+        db.assertIdsOnce("grown", 2001);
+
+        secrets.put("shop", Map.of("uri", maria.uri().replace("hunter2", "hunter3")));
+        assertThat(fail(ErrorCode.AUTHENTICATION_FAILED, incremental)).doesNotContain("hunter");
     }
 
     @Test

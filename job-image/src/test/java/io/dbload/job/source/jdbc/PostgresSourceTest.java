@@ -106,7 +106,9 @@ class PostgresSourceTest extends LoadTest {
                         "small smallint");
         assertThat(fail(
                         ErrorCode.BAD_ROW,
-                        table("table: s").target("sql: SELECT at FROM source").postgres("table: u")))
+                        table("table: s")
+                                .target("sql: SELECT year(at) AS y FROM source")
+                                .postgres("table: u")))
                 .contains("column \"at\": \"infinity\" does not fit");
     }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.job.target.postgres.catalog.PgType;
 import io.dbload.job.value.BadValue;
+import io.dbload.job.value.Spelling;
 import java.util.Arrays;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.catalyst.util.ArrayData;
@@ -19,9 +20,7 @@ final class ArrayLiterals {
     static @Nullable ValueWriter writer(DataType from, PgType type, @Nullable Integer srid) {
         PgType element = requireNonNull(type.element());
         if (from instanceof StringType) {
-            ArrayText parser = new ArrayText(type, requireNonNull(ValueWriters.of(from, element, Wire.TEXT, srid)));
-            return (row, ordinal, out) ->
-                    parser.write(row.getUTF8String(ordinal).toString().strip(), out);
+            return fromText(type, requireNonNull(ValueWriters.of(from, element, Wire.TEXT, srid)));
         }
         if (!(from instanceof ArrayType array)) {
             return null;
@@ -52,6 +51,12 @@ final class ArrayLiterals {
             }
             out.putByte('}');
         };
+    }
+
+    static ValueWriter fromText(PgType type, ValueWriter element) {
+        ArrayText parser = new ArrayText(type, element);
+        return (row, ordinal, out) -> parser.write(
+                Spelling.utf8(row.getUTF8String(ordinal)).toString().strip(), out);
     }
 
     static BadValue emptyInner() {

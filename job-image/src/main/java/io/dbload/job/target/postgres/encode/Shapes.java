@@ -1,10 +1,12 @@
 package io.dbload.job.target.postgres.encode;
 
+import static io.dbload.job.value.Wkb.notAShape;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.job.target.postgres.catalog.PgType;
 import io.dbload.job.value.BadValue;
 import io.dbload.job.value.Spelling;
+import io.dbload.job.value.Wkb;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.HexFormat;
@@ -12,7 +14,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StringType;
@@ -20,9 +21,7 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import org.locationtech.jts.geom.Coordinate;
-import org.locationtech.jts.geom.Geometry;
 import org.locationtech.jts.io.ParseException;
-import org.locationtech.jts.io.WKBReader;
 import org.locationtech.jts.io.WKTReader;
 
 /**
@@ -35,7 +34,9 @@ final class Shapes {
     /** By their codes in WKB and in a column's modifier. A multi-type's code is its member's plus three. */
     private static final List<String> SINGLES = List.of("", "POINT", "LINESTRING", "POLYGON");
 
-    private static final int WKB_HAS_SRID = 0x2000_0000;
+    /** PostGIS would replace a greater SRID by another, with no more than a notice. */
+    private static final int MAX_SRID = 999_999;
+
     private static final int WGS_84 = 4326;
 
     private final PgType type;
@@ -46,8 +47,13 @@ final class Shapes {
     private Shapes(PgType type, @Nullable Integer given) {
         this.type = type;
         this.given = given;
-        this.columnSrid = type.modifier() < 0 ? 0 : (type.modifier() & 0x0FFF_FF00) >> 8;
+        this.columnSrid = srid(type);
         this.columnKind = type.modifier() < 0 ? 0 : (type.modifier() & 0xFC) >> 2;
+    }
+
+    /** Returns 0 if the column takes any. */
+    static int srid(PgType type) {
+        return type.modifier() < 0 ? 0 : (type.modifier() & 0x0FFF_FF00) >> 8;
     }
 
     static boolean isShape(PgType type) {
@@ -95,50 +101,47 @@ final class Shapes {
             kind = "MULTI" + kind;
             body = body.startsWith("(") ? "(" + body + ")" : body;
         }
-        checkDegrees(() -> new WKTReader().read(text.substring(wkt.start(2))));
+        if (isGeography()) {
+            try {
+                for (Coordinate point :
+                        new WKTReader().read(text.substring(wkt.start(2))).getCoordinates()) {
+                    checkDegrees(point.x, point.y);
+                }
+            } catch (ParseException | IllegalArgumentException e) {
+                throw notAShape();
+            }
+        }
         int srid = srid(wkt.group(1) == null ? 0 : Integer.parseInt(wkt.group(1)));
         return "SRID=" + srid + ";" + kind + " " + requireNonNullElse(wkt.group(3), "") + " " + body;
     }
 
     private String fromWkb(byte[] wkb) {
-        if (wkb.length < 9 || (wkb[0] & 0xFE) != 0) {
-            throw notAShape();
-        }
+        Wkb.visit(wkb, isGeography() ? point -> checkDegrees(point[0], point[1]) : point -> {});
         ByteBuffer in = ByteBuffer.wrap(wkb, 1, wkb.length - 1)
                 .order(wkb[0] == 0 ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
-        checkDegrees(() -> new WKBReader().read(wkb));
         int flagged = in.getInt();
-        int srid = srid((flagged & WKB_HAS_SRID) == 0 ? 0 : in.getInt());
-        int code = flagged & ~WKB_HAS_SRID;
+        int srid = srid((flagged & Wkb.HAS_SRID) == 0 ? 0 : in.getInt());
+        int code = flagged & ~Wkb.HAS_SRID;
         ByteBuffer out = ByteBuffer.allocate(wkb.length + 13).order(in.order()).put(wkb[0]);
         if (promotes((code & 0xFFFF) % 1000)) {
-            out.putInt((code + 3) | WKB_HAS_SRID)
+            out.putInt((code + 3) | Wkb.HAS_SRID)
                     .putInt(srid)
                     .putInt(1)
                     .put(wkb[0])
                     .putInt(code);
         } else {
-            out.putInt(code | WKB_HAS_SRID).putInt(srid);
+            out.putInt(code | Wkb.HAS_SRID).putInt(srid);
         }
         return HexFormat.of().formatHex(out.put(in).array(), 0, out.position());
     }
 
-    private interface Parser {
-        Geometry parse() throws ParseException;
+    private boolean isGeography() {
+        return type.name().equals("geography");
     }
 
     /** PostGIS would fold a geography that lies off the globe back onto it, with no more than a notice. */
-    private void checkDegrees(Parser parser) {
-        if (!type.name().equals("geography")) {
-            return;
-        }
-        Coordinate[] points;
-        try {
-            points = parser.parse().getCoordinates();
-        } catch (ParseException | IllegalArgumentException e) {
-            throw notAShape();
-        }
-        if (Stream.of(points).anyMatch(point -> Math.abs(point.x) > 180 || Math.abs(point.y) > 90)) {
+    private static void checkDegrees(double x, double y) {
+        if (Math.abs(x) > 180 || Math.abs(y) > 90) {
             throw new BadValue("has a longitude beyond 180 or a latitude beyond 90 degrees");
         }
     }
@@ -149,14 +152,13 @@ final class Shapes {
 
     /** @param own 0 if the shape names none */
     private int srid(int own) {
+        if (own > MAX_SRID || own < -1) {
+            throw new BadValue("has the SRID " + Integer.toUnsignedString(own) + ", which is beyond those of PostGIS");
+        }
         int srid = own > 0 ? own : requireNonNullElse(given, columnSrid > 0 ? columnSrid : WGS_84);
         if (columnSrid > 0 && srid != columnSrid) {
             throw new BadValue("has the SRID " + srid + ", but the column is " + type.display());
         }
         return srid;
-    }
-
-    private static BadValue notAShape() {
-        return new BadValue("is not a shape in WKT, WKB or GeoJSON");
     }
 }

@@ -21,7 +21,8 @@ final class SilentLosses {
     private static final Pattern TIME_OF_DAY = Pattern.compile("[ T](?=\\d\\d?:)[0:.]*[1-9]");
     private static final Pattern ZONE =
             Pattern.compile("(?i):\\d\\d(\\.\\d+)? ?([AP]M ?)?+([+-][0:]*[1-9]|(?!UTC|GMT|Z\\b|BC)[A-Z])");
-    private static final Pattern BEYOND_CENTS = Pattern.compile("\\.\\d\\d+[1-9]");
+    /** How the server prints a "char" that is not ASCII. */
+    private static final Pattern OCTAL_BYTE = Pattern.compile("\\\\[23][0-7][0-7]");
 
     /** From coarse to fine, with their bits in an interval's modifier. */
     private static final List<String> UNITS = List.of("year", "mon", "day", "hour", "min", "sec");
@@ -42,12 +43,14 @@ final class SilentLosses {
                 };
             case "name", "char" ->
                 text -> {
-                    if (text.numBytes() > (type.name().equals("name") ? Sql.NAME_BYTES : 1)) {
+                    if (type.name().equals("name")
+                            ? text.numBytes() > Sql.NAME_BYTES
+                            : text.numBytes() > 1
+                                    && !OCTAL_BYTE.matcher(text.toString()).matches()) {
                         throw tooLong(type);
                     }
                 };
             case "bit", "varbit" -> text -> bits(text.toString(), type);
-            case "money" -> text -> refuse(BEYOND_CENTS, text.toString(), "would be rounded", type);
             case "time",
                     "timetz",
                     "interval",

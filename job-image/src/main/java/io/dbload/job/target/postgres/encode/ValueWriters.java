@@ -1,8 +1,10 @@
 package io.dbload.job.target.postgres.encode;
 
+import io.dbload.job.core.Encoding;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Style;
 import io.dbload.job.target.postgres.catalog.PgType;
+import io.dbload.job.value.Decoded;
 import io.dbload.job.value.Spelling;
 import java.util.Optional;
 import java.util.Set;
@@ -10,6 +12,7 @@ import java.util.function.UnaryOperator;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NullType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
@@ -57,9 +60,8 @@ public final class ValueWriters {
             return Optional.of(JsonValues.fromJsonText(type, wire, srid));
         }
         // In a database, a shape with no SRID has none on purpose.
-        Integer assumed =
-                srid == null && "geometry".equals(field.declared()) && type.modifier() < 0 ? (Integer) 0 : srid;
-        Optional<ValueWriter> writer = Optional.ofNullable(of(field.type(), type, wire, assumed))
+        Integer assumed = srid == null && field.isShape() && Shapes.srid(type) == 0 ? (Integer) 0 : srid;
+        Optional<ValueWriter> writer = Optional.ofNullable(decoding(field, type, wire, assumed))
                 .map(plain -> respelling(field.style(), type, plain));
         boolean text = TEXTS.contains(type.builtIn())
                 || type.name().equals("citext")
@@ -67,6 +69,41 @@ public final class ValueWriters {
         boolean emptyIsNull =
                 field.syntax() == Field.Syntax.CSV ? !text : field.type() instanceof StringType && Shapes.isShape(type);
         return emptyIsNull ? writer.map(ValueWriter::withEmptyAsNull) : writer;
+    }
+
+    /** Takes a database's own encoding of a value out of the way, where the column needs its meaning. */
+    private static @Nullable ValueWriter decoding(Field field, PgType type, Wire wire, @Nullable Integer srid) {
+        if (field.encoding() instanceof Encoding.Array array && type.element() != null) {
+            return of(array.element().withType(DataTypes.StringType), type.element(), Wire.TEXT, srid)
+                    .map(element -> ArrayLiterals.fromText(type, element))
+                    .orElse(null);
+        }
+        Optional<Decoded> decoded = Decoded.of(field, meaning(type));
+        ValueWriter plain = of(decoded.isPresent() ? DataTypes.StringType : field.type(), type, wire, srid);
+        if (plain != null && field.encoding() instanceof Encoding.NestedMoney money) {
+            return Amounts.nested(money, type, plain);
+        }
+        return plain == null || decoded.isEmpty()
+                ? plain
+                : (row, ordinal, out) -> plain.write(decoded.get().row(row, ordinal), 0, out);
+    }
+
+    private static Decoded.Meaning meaning(PgType type) {
+        if (type.element() != null || isJson(type)) {
+            return Decoded.Meaning.JSON;
+        }
+        if (isNumber(type)) {
+            return Decoded.Meaning.NUMBER;
+        }
+        return switch (type.builtIn()) {
+            case "bit", "varbit" -> Decoded.Meaning.BITS;
+            case "bytea", "bool", "uuid", "date", "timestamp", "timestamptz" -> Decoded.Meaning.RAW;
+            default -> Decoded.Meaning.TEXT;
+        };
+    }
+
+    private static boolean isNumber(PgType type) {
+        return type.builtIn().matches("int[248]|float[48]|numeric|money");
     }
 
     /** Returns null if no value of the one type is a value of the other. */
@@ -91,6 +128,7 @@ public final class ValueWriters {
             case "float4" -> ScalarWriters.real(from, type, true, wire);
             case "float8" -> ScalarWriters.real(from, type, false, wire);
             case "numeric" -> Numerics.writer(from, type, wire);
+            case "money" -> Amounts.writer(from, type);
             case "date" -> Times.date(from, type, wire);
             case "timestamp" -> Times.timestamp(from, type, false, wire);
             case "timestamptz" -> Times.timestamp(from, type, true, wire);
@@ -104,7 +142,7 @@ public final class ValueWriters {
     }
 
     private static ValueWriter respelling(Style style, PgType type, ValueWriter plain) {
-        boolean number = type.builtIn().matches("int[248]|float[48]|numeric|money");
+        boolean number = isNumber(type);
         if (style.equals(Style.PLAIN) || !(number || type.builtIn().matches("date|timestamp|timestamptz"))) {
             return plain;
         }
