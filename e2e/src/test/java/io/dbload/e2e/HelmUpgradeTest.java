@@ -6,7 +6,6 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.job.testing.Manifest;
-import io.dbload.operator.Gate;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;

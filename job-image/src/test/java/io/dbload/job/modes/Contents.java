@@ -12,11 +12,6 @@ import io.delta.kernel.engine.FileReadResult;
 import io.delta.kernel.internal.InternalScanFileUtils;
 import io.delta.kernel.internal.data.ScanStateRow;
 import io.delta.kernel.internal.util.Utils;
-import io.delta.kernel.internal.util.VectorUtils;
-import io.delta.kernel.types.DataType;
-import io.delta.kernel.types.DateType;
-import io.delta.kernel.types.TimestampNTZType;
-import io.delta.kernel.types.TimestampType;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -29,7 +24,6 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.LocalDate;
-import java.time.LocalDateTime;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -59,10 +53,16 @@ final class Contents {
         return Unchecked.get(() -> switch (kind) {
             case POSTGRES -> jdbc(db.connect());
             case SQLITE -> sqlite(root.resolve("t.sqlite"));
-            case SQLITE_FOLDER -> files(root, ".sqlite").stream().flatMap(file -> Unchecked.get(() -> sqlite(file)).stream()).toList();
+            case SQLITE_FOLDER ->
+                files(root, ".sqlite").stream()
+                        .flatMap(file -> Unchecked.get(() -> sqlite(file)).stream())
+                        .toList();
             case ICEBERG -> iceberg(root.resolve("ns/t"));
             case DELTA -> delta(root.resolve("t"));
-            case PARQUET -> files(root, ".parquet").stream().flatMap(file -> Unchecked.get(() -> parquet(root, file)).stream()).toList();
+            case PARQUET ->
+                files(root, ".parquet").stream()
+                        .flatMap(file -> Unchecked.get(() -> parquet(root, file)).stream())
+                        .toList();
         });
     }
 
@@ -86,7 +86,9 @@ final class Contents {
                 Map<String, @Nullable String> row = new LinkedHashMap<>();
                 for (int i = 1; i <= result.getMetaData().getColumnCount(); i++) {
                     // SQLite's own text for a float has only 15 digits.
-                    row.put(result.getMetaData().getColumnName(i), result.getObject(i) instanceof Double number ? number.toString() : result.getString(i));
+                    row.put(
+                            result.getMetaData().getColumnName(i),
+                            result.getObject(i) instanceof Double number ? number.toString() : result.getString(i));
                 }
                 rows.add(row);
             }
@@ -100,7 +102,10 @@ final class Contents {
         try (var records = IcebergGenerics.read(opened).build()) {
             for (var record : records) {
                 Map<String, @Nullable String> row = new LinkedHashMap<>();
-                opened.schema().columns().forEach(column -> row.put(column.name(), Objects.toString(record.getField(column.name()), null)));
+                opened.schema()
+                        .columns()
+                        .forEach(column ->
+                                row.put(column.name(), Objects.toString(record.getField(column.name()), null)));
                 rows.add(row);
             }
         }
@@ -109,14 +114,21 @@ final class Contents {
 
     private static List<Map<String, @Nullable String>> delta(Path table) throws IOException {
         var engine = DefaultEngine.create(HADOOP);
-        Scan scan = Table.forPath(engine, table.toString()).getLatestSnapshot(engine).getScanBuilder().build();
+        Scan scan = Table.forPath(engine, table.toString())
+                .getLatestSnapshot(engine)
+                .getScanBuilder()
+                .build();
         Row state = scan.getScanState(engine);
         List<Map<String, @Nullable String>> rows = new ArrayList<>();
         for (Row file : Utils.intoRows(scan.getScanFiles(engine)).toInMemoryList()) {
             var stored = engine.getParquetHandler()
-                    .readParquetFiles(Utils.singletonCloseableIterator(InternalScanFileUtils.getAddFileStatus(file)), ScanStateRow.getPhysicalDataReadSchema(state), Optional.empty())
+                    .readParquetFiles(
+                            Utils.singletonCloseableIterator(InternalScanFileUtils.getAddFileStatus(file)),
+                            ScanStateRow.getPhysicalDataReadSchema(state),
+                            Optional.empty())
                     .map(FileReadResult::getData);
-            for (Row values : Utils.intoRows(Scan.transformPhysicalData(engine, state, file, stored)).toInMemoryList()) {
+            for (Row values : Utils.intoRows(Scan.transformPhysicalData(engine, state, file, stored))
+                    .toInMemoryList()) {
                 Map<String, @Nullable String> row = new LinkedHashMap<>();
                 for (int i = 0; i < values.getSchema().length(); i++) {
                     row.put(values.getSchema().at(i).getName(), values.isNullAt(i) ? null : text(values, i));
@@ -141,16 +153,25 @@ final class Contents {
 
     private static List<Map<String, @Nullable String>> parquet(Path root, Path file) throws IOException {
         List<Map<String, @Nullable String>> rows = new ArrayList<>();
-        try (ParquetReader<Group> reader = ParquetReader.builder(new GroupReadSupport(), new org.apache.hadoop.fs.Path(file.toUri())).withConf(HADOOP).build()) {
+        try (ParquetReader<Group> reader = ParquetReader.builder(
+                        new GroupReadSupport(), new org.apache.hadoop.fs.Path(file.toUri()))
+                .withConf(HADOOP)
+                .build()) {
             for (Group group = reader.read(); group != null; group = reader.read()) {
                 Map<String, @Nullable String> row = new LinkedHashMap<>();
                 for (int i = 0; i < group.getType().getFieldCount(); i++) {
-                    row.put(group.getType().getFieldName(i), group.getFieldRepetitionCount(i) == 0 ? null : text(group, i));
+                    row.put(
+                            group.getType().getFieldName(i),
+                            group.getFieldRepetitionCount(i) == 0 ? null : text(group, i));
                 }
                 for (Path folder : root.relativize(file.getParent())) {
                     String[] parts = folder.toString().split("=", 2);
                     if (parts.length == 2) {
-                        row.put(parts[0], parts[1].equals("__HIVE_DEFAULT_PARTITION__") ? null : URLDecoder.decode(parts[1].replace("+", "%2B"), UTF_8));
+                        row.put(
+                                parts[0],
+                                parts[1].equals("__HIVE_DEFAULT_PARTITION__")
+                                        ? null
+                                        : URLDecoder.decode(parts[1].replace("+", "%2B"), UTF_8));
                     }
                 }
                 rows.add(row);
@@ -163,13 +184,17 @@ final class Contents {
         PrimitiveType type = group.getType().getType(i).asPrimitiveType();
         LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
         if (meaning instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
-            BigInteger digits = type.getTypeLength() > 0 ? new BigInteger(group.getBinary(i, 0).getBytes()) : new BigInteger(group.getValueToString(i, 0));
+            BigInteger digits = type.getTypeLength() > 0
+                    ? new BigInteger(group.getBinary(i, 0).getBytes())
+                    : new BigInteger(group.getValueToString(i, 0));
             return new BigDecimal(digits, decimal.getScale()).toString();
         }
         if (meaning instanceof LogicalTypeAnnotation.DateLogicalTypeAnnotation) {
             return LocalDate.ofEpochDay(group.getInteger(i, 0)).toString();
         }
-        return meaning instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation ? timestamp(group.getLong(i, 0)) : group.getValueToString(i, 0);
+        return meaning instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation
+                ? timestamp(group.getLong(i, 0))
+                : group.getValueToString(i, 0);
     }
 
     private static String timestamp(long micros) {

@@ -18,7 +18,6 @@ import io.dbload.job.testing.Manifest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.commons.io.file.PathUtils;
 import org.jspecify.annotations.Nullable;
@@ -40,10 +39,19 @@ class ContractTest extends StoreTest {
     }
 
     private static final List<Change> CHANGES = List.of(
-            new Change(Mode.APPEND, "", "4,a,4.5\n5,a,", List.of("1|a|1.5", "2|a|2.5", "3|b|3.5", "4|a|4.5", "5|a|NULL")),
+            new Change(
+                    Mode.APPEND, "", "4,a,4.5\n5,a,", List.of("1|a|1.5", "2|a|2.5", "3|b|3.5", "4|a|4.5", "5|a|NULL")),
             new Change(Mode.OVERWRITE, "", "2,a,20\n5,a,", List.of("2|a|20.0", "5|a|NULL")),
-            new Change(Mode.REPLACE_WHERE, ", where: \"kind = 'a'\"", "2,a,20.5\n5,a,", List.of("2|a|20.5", "3|b|3.5", "5|a|NULL")),
-            new Change(Mode.UPSERT, ", key: [id]", "2,a,20.5\n5,a,", List.of("1|a|1.5", "2|a|20.5", "3|b|3.5", "5|a|NULL")));
+            new Change(
+                    Mode.REPLACE_WHERE,
+                    ", where: \"kind = 'a'\"",
+                    "2,a,20.5\n5,a,",
+                    List.of("2|a|20.5", "3|b|3.5", "5|a|NULL")),
+            new Change(
+                    Mode.UPSERT,
+                    ", key: [id]",
+                    "2,a,20.5\n5,a,",
+                    List.of("1|a|1.5", "2|a|20.5", "3|b|3.5", "5|a|NULL")));
 
     static Stream<Arguments> kindsByMethodsByModes() {
         return Stream.of(TargetKind.values())
@@ -59,7 +67,9 @@ class ContractTest extends StoreTest {
 
     static Stream<Arguments> modesThatKindsLack() {
         return Stream.of(TargetKind.values())
-                .flatMap(kind -> CHANGES.stream().filter(change -> !kind.has(change.mode())).map(change -> arguments(kind, change)));
+                .flatMap(kind -> CHANGES.stream()
+                        .filter(change -> !kind.has(change.mode()))
+                        .map(change -> arguments(kind, change)));
     }
 
     @ParameterizedTest(name = "{0}, {1}, {2}")
@@ -69,8 +79,10 @@ class ContractTest extends StoreTest {
         if (kind == TargetKind.POSTGRES) {
             db.execute("CREATE TABLE t (id int PRIMARY KEY, kind text, n numeric(5,1))");
         }
-        load(into(kind, file("old.csv", "id,kind,n\n1,a,1.5\n2,a,2.5\n3,b,3.5"), more).named("old"));
-        Manifest manifest = into(kind, csv("id,kind,n\n" + change.rows() + "\n6.5,a,1"), more).target(change.toString());
+        load(into(kind, file("old.csv", "id,kind,n\n1,a,1.5\n2,a,2.5\n3,b,3.5"), more)
+                .named("old"));
+        Manifest manifest = into(kind, csv("id,kind,n\n" + change.rows() + "\n6.5,a,1"), more)
+                .target(change.toString());
         if (method != null) {
             manifest = by(method, manifest).postgres("batchSize: 1");
         }
@@ -96,7 +108,8 @@ class ContractTest extends StoreTest {
         }
         assertThat(outcome.status().history().get(0).targets()).containsExactly(outcome.target());
         assertThat(outcome.status().history().get(0).sources())
-                .containsExactly(new SourceResult("source", null, 1L, 10L + change.rows().length(), null));
+                .containsExactly(
+                        new SourceResult("source", null, 1L, 10L + change.rows().length(), null));
         assertThat(rows(kind, "id", "kind", "n")).isEqualTo(change.after());
 
         run(manifest, "--run-id", "1").assertIs(Phase.SKIPPED);
@@ -165,9 +178,11 @@ class ContractTest extends StoreTest {
         List<String> kept = switch (kind) {
             case POSTGRES -> db.rows(query);
             case SQLITE -> sqlite(out().resolve("t.sqlite"), query);
-            default -> Files.readAllLines(filesEndingWith(out(), ".jsonl").get(0)).stream()
+            default ->
+                Files.readAllLines(filesEndingWith(out(), ".jsonl").get(0)).stream()
                         .map(line -> Json.read(line, JsonNode.class))
-                        .map(row -> row.get("source_position") + "|" + row.path("column_name").asText("NULL"))
+                        .map(row -> row.get("source_position") + "|"
+                                + row.path("column_name").asText("NULL"))
                         .toList();
         };
         assertThat(kept).containsExactly("3|id", "4|NULL");
@@ -177,7 +192,8 @@ class ContractTest extends StoreTest {
     @MethodSource("kindsThatUpsert")
     void changesApplyInTheirOrder(TargetKind kind) {
         load(into(kind, csv("id,name,note\n1,a,kept\n2,b,gone\n3,c,kept"), "").named("old"));
-        Manifest changes = into(kind, csv("id,name,op,seq\n1,new,u,10\n1,older,u,9\n2,,d,1\n4,d,u,1\n4,d,u,1\n9,,d,1"), "")
+        Manifest changes = into(
+                        kind, csv("id,name,op,seq\n1,new,u,10\n1,older,u,9\n2,,d,1\n4,d,u,1\n4,d,u,1\n9,,d,1"), "")
                 .target("mode: upsert, key: [id], deleteWhen: \"op = 'd'\"");
 
         String repeated = fail(ErrorCode.BAD_ROW, changes.target("schemaPolicy: ignoreExtra"));
@@ -186,7 +202,9 @@ class ContractTest extends StoreTest {
         assertThat(rows(kind)).containsExactly("1|new|kept", "3|c|kept", "4|d|NULL");
         assertThat(fail(ErrorCode.BAD_ROW, into(kind, csv("id,name\n,x"), "").target("mode: upsert, key: [id]")))
                 .contains("NULL cannot be a key");
-        assertThat(fail(ErrorCode.BAD_ROW, into(kind, csv("id,name\n7,x"), "").target("mode: replaceWhere, where: id < 5")))
+        assertThat(fail(
+                        ErrorCode.BAD_ROW,
+                        into(kind, csv("id,name\n7,x"), "").target("mode: replaceWhere, where: id < 5")))
                 .contains("outside the slice");
     }
 
@@ -195,7 +213,8 @@ class ContractTest extends StoreTest {
     void anUpsertCountsEachKeyOnceAndLeavesUnchangedRowsAlone(TargetKind kind) {
         file("in/a.csv", "id,name\n1,a\n2,b\n2,b");
         file("in/b.csv", "id,name\n1,a");
-        Manifest manifest = into(kind, Manifest.from("in"), "").target("mode: upsert, key: [id], metadataColumns: true");
+        Manifest manifest =
+                into(kind, Manifest.from("in"), "").target("mode: upsert, key: [id], metadataColumns: true");
         Outcome first = load(manifest);
         assertThat(first.target().rowsWritten()).isEqualTo(2);
 
@@ -204,7 +223,10 @@ class ContractTest extends StoreTest {
 
         assertThat(second.target().rowsWritten()).isEqualTo(3);
         assertThat(rows(kind, "id", "name", "_run_id"))
-                .containsExactly("1|a|" + first.run().id(), "2|changed|" + second.run().id(), "3|c|" + second.run().id());
+                .containsExactly(
+                        "1|a|" + first.run().id(),
+                        "2|changed|" + second.run().id(),
+                        "3|c|" + second.run().id());
     }
 
     @ParameterizedTest
@@ -223,7 +245,9 @@ class ContractTest extends StoreTest {
     /** Each row as its values' text, joined by bars, in order of that. Without names, it has all of its columns. */
     private List<String> rows(TargetKind kind, String... columns) {
         return Contents.of(kind, out(), db).stream()
-                .map(row -> (columns.length == 0 ? row.values().stream() : Stream.of(columns).map(row::get))
+                .map(row -> (columns.length == 0
+                                ? row.values().stream()
+                                : Stream.of(columns).map(row::get))
                         .map(value -> requireNonNullElse(value, "NULL"))
                         .collect(joining("|")))
                 .sorted()

@@ -128,7 +128,8 @@ final class Model {
                         COLUMNS,
                         each(column -> (action.key().contains(column) ? "e." : "i.") + column),
                         each(column -> "i." + column)));
-        return Database.rows(connection, "SELECT FROM input GROUP BY " + key(action)).size();
+        return Database.rows(connection, "SELECT FROM input GROUP BY " + key(action))
+                .size();
     }
 
     /** The different rows that have the greatest {@code orderBy} of their key. */
@@ -187,7 +188,9 @@ final class Model {
     }
 
     private static String sameKey(Action action) {
-        return action.key().stream().map(column -> "e." + column + " = i." + column).collect(joining(" AND "));
+        return action.key().stream()
+                .map(column -> "e." + column + " = i." + column)
+                .collect(joining(" AND "));
     }
 
     private static String each(Function<Column, String> text) {

@@ -1,12 +1,10 @@
 package io.dbload.job.modes;
 
-import java.net.URI;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.api.status.Phase;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.LoadTest;
 import io.dbload.job.modes.Scenario.Follow;
@@ -15,7 +13,6 @@ import io.dbload.job.modes.Scenario.Step;
 import io.dbload.job.modes.Scenario.Write;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.ParquetFiles;
-import io.dbload.job.testing.Unchecked;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -43,7 +40,8 @@ class ModesOracleTest extends LoadTest {
 
     /** In turns. A load into Delta takes as long as several into the others. */
     private static final String TARGETS = System.getProperty(
-            "dbload.targets", "ICEBERG,POSTGRES,SQLITE,DELTA,PARQUET,SQLITE_FOLDER,ICEBERG,POSTGRES,SQLITE,PARQUET,ICEBERG,POSTGRES,SQLITE");
+            "dbload.targets",
+            "ICEBERG,POSTGRES,SQLITE,DELTA,PARQUET,SQLITE_FOLDER,ICEBERG,POSTGRES,SQLITE,PARQUET,ICEBERG,POSTGRES,SQLITE");
 
     private static final int STEPS = 6;
     private static final int MOST_LOADS_TO_SHRINK = Integer.getInteger("dbload.shrink", 150);
@@ -56,23 +54,25 @@ class ModesOracleTest extends LoadTest {
     @Test
     @Timeout(value = Long.MAX_VALUE, unit = TimeUnit.NANOSECONDS)
     void everyTargetAgreesWithPlainSql() {
-        // With the usual rounds, logging in would take more time than loading.
-        db.execute("SET scram_iterations = 1; ALTER ROLE postgres PASSWORD '" + URI.create(db.uri()).getUserInfo().split(":", 2)[1] + "'");
-        List<TargetKind> turns = Stream.of(TARGETS.split(",")).map(TargetKind::valueOf).toList();
+
+        List<TargetKind> turns =
+                Stream.of(TARGETS.split(",")).map(TargetKind::valueOf).toList();
         Random random = new Random(SEED);
         for (int turn = 0; loads < CASES; turn++) {
             // Later turns are longer, so that a table gathers files, deletions and ledger entries.
             int steps = Math.min(CASES - loads, turn < TargetKind.values().length ? STEPS : 2 * STEPS);
             Optional<Failure> failure = play(RandomScenarios.of(random, turns.get(turn % turns.size()), steps));
-if (failure.isPresent() && Boolean.getBoolean("go")) { System.out.println("FAILURE " + failure.get().scenario().with(failure.get().scenario().steps().subList(failure.get().scenario().steps().size() - 1, failure.get().scenario().steps().size())) + "\n" + failure.get().cause()); continue; } //DEBUG
+
             if (failure.isPresent()) {
                 Failure smallest = shrink(failure.get());
                 throw new AssertionError(
-                        "Modes: seed %d fails in scenario %d, which shrinks to%n%s%n%s".formatted(SEED, turn, smallest.scenario(), smallest.cause()),
+                        "Modes: seed %d fails in scenario %d, which shrinks to%n%s%n%s"
+                                .formatted(SEED, turn, smallest.scenario(), smallest.cause()),
                         smallest.cause());
             }
         }
-        System.out.printf("Modes: seed %d, %d cases (a case is one load whose rows and counts are compared)%n", SEED, loads);
+        System.out.printf(
+                "Modes: seed %d, %d cases (a case is one load whose rows and counts are compared)%n", SEED, loads);
     }
 
     private Failure shrink(Failure failure) {
@@ -96,10 +96,11 @@ if (failure.isPresent() && Boolean.getBoolean("go")) { System.out.println("FAILU
             Model model = new Model(connection, scenario);
             for (; done < scenario.steps().size(); done++) {
                 Step step = scenario.steps().get(done);
-System.out.println("TIME " + scenario.kind() + " " + (step instanceof Write w ? w.action().mode() : step.getClass().getSimpleName()) + " cpu " + ProcessHandle.current().info().totalCpuDuration().get().toMillis()); //DEBUG
+
                 if (step instanceof Write write) {
                     write(scenario, write, "step" + done, model);
-                } else if (scenario.kind() != TargetKind.PARQUET || !model.rows("expected").isEmpty()) {
+                } else if (scenario.kind() != TargetKind.PARQUET
+                        || !model.rows("expected").isEmpty()) {
                     // A folder without files is no source.
                     read(scenario.kind(), step, model);
                 }
@@ -117,11 +118,16 @@ System.out.println("TIME " + scenario.kind() + " " + (step instanceof Write w ? 
                 folder.resolve(load + "/" + name + ".parquet"),
                 Stream.of(Column.values()).map(Column::inParquet).collect(joining()),
                 expected.file().stream()
-                        .map(row -> Stream.of(Column.values()).map(column -> column.physical(row.get(column))).toList())
+                        .map(row -> Stream.of(Column.values())
+                                .map(column -> column.physical(row.get(column)))
+                                .toList())
                         .toList());
         Manifest manifest = Manifest.from(load)
                 .named(load)
-                .source(step.where() == null ? "" : "where: " + Json.write(step.where().toString()))
+                .source(
+                        step.where() == null
+                                ? ""
+                                : "where: " + Json.write(step.where().toString()))
                 .source(step.incremental() == null ? "" : step.incremental().fields())
                 .into(scenario.kind().target("out", scenario.settings()))
                 .target(step.action().fields())
@@ -147,11 +153,19 @@ System.out.println("TIME " + scenario.kind() + " " + (step instanceof Write w ? 
             Manifest narrowed = read.bySql()
                     ? manifest.target("sql: " + Json.write("SELECT * FROM source WHERE " + read.where()))
                     : manifest.source("where: " + Json.write(read.where().toString()));
-            long written = load(narrowed.named("copy").target("mode: overwrite").postgres("table: copied")).target().rowsWritten();
-            assertThat(model.rows("copied")).containsExactlyElementsOf(model.rows("expected WHERE " + read.where())).hasSize((int) written);
+            long written = load(narrowed.named("copy").target("mode: overwrite").postgres("table: copied"))
+                    .target()
+                    .rowsWritten();
+            assertThat(model.rows("copied"))
+                    .containsExactlyElementsOf(model.rows("expected WHERE " + read.where()))
+                    .hasSize((int) written);
         } else {
             Scenario.Incremental incremental = ((Follow) step).incremental();
-            long written = load(manifest.named("follow").source(incremental.fields()).postgres("table: followed")).target().rowsWritten();
+            long written = load(manifest.named("follow")
+                            .source(incremental.fields())
+                            .postgres("table: followed"))
+                    .target()
+                    .rowsWritten();
             assertThat(written).as("rows written").isEqualTo(model.follow(incremental));
             assertThat(model.rows("followed")).containsExactlyElementsOf(model.rows("expected_followed"));
         }
@@ -162,7 +176,8 @@ System.out.println("TIME " + scenario.kind() + " " + (step instanceof Write w ? 
                 .map(row -> {
                     assertThat(row).hasSize(Column.values().length);
                     Map<Column, String> values = new EnumMap<>(Column.class);
-                    Stream.of(Column.values()).forEach(column -> values.compute(column, (same, none) -> row.get(column.toString())));
+                    Stream.of(Column.values())
+                            .forEach(column -> values.compute(column, (same, none) -> row.get(column.toString())));
                     return values;
                 })
                 .toList();

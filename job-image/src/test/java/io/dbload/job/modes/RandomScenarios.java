@@ -63,7 +63,9 @@ final class RandomScenarios {
                 steps.add(write(Action.of(choice == 0 ? Mode.OVERWRITE : Mode.APPEND)));
             } else if (choice < 5 && kind.has(Mode.UPSERT)) {
                 steps.add(write(upsert()));
-            } else if (choice < 9 && kind.has(Mode.REPLACE_WHERE) && !sliceColumns().isEmpty()) {
+            } else if (choice < 9
+                    && kind.has(Mode.REPLACE_WHERE)
+                    && !sliceColumns().isEmpty()) {
                 steps.add(write(new Action(Mode.REPLACE_WHERE, condition(sliceColumns(), 2), List.of(), null, null)));
             } else if (choice < 11) {
                 steps.add(oneIn(4) ? write(Action.of(Mode.OVERWRITE)) : new Write(feeding, rows(6), null, false, feed));
@@ -97,7 +99,8 @@ final class RandomScenarios {
 
     private String settings() {
         List<String> partitions = partitionBy.stream()
-                .map(column -> kind == TargetKind.ICEBERG && random.nextBoolean() ? transform(column) : column.toString())
+                .map(column ->
+                        kind == TargetKind.ICEBERG && random.nextBoolean() ? transform(column) : column.toString())
                 .toList();
         String own = switch (kind) {
             case POSTGRES ->
@@ -153,8 +156,11 @@ final class RandomScenarios {
     private Condition condition(List<Column> columns, int depth) {
         if (depth == 0 || random.nextBoolean()) {
             // Filters go wrong where a reader prunes, and on floats.
-            List<Column> likely = Stream.concat(partitionBy.stream(), Stream.of(X)).filter(columns::contains).toList();
-            return new Condition(comparison(any(likely.isEmpty() || random.nextBoolean() ? columns : likely)), List.of());
+            List<Column> likely = Stream.concat(partitionBy.stream(), Stream.of(X))
+                    .filter(columns::contains)
+                    .toList();
+            return new Condition(
+                    comparison(any(likely.isEmpty() || random.nextBoolean() ? columns : likely)), List.of());
         }
         Condition left = condition(columns, depth - 1);
         if (oneIn(3)) {
@@ -166,14 +172,18 @@ final class RandomScenarios {
 
     private String comparison(Column column) {
         String not = random.nextBoolean() ? "" : " NOT";
-        return column + switch (random.nextInt(10)) {
-            case 0 -> " IS" + not + " NULL";
-            case 1 -> not + " IN (" + literal(column) + ", " + (oneIn(5) ? "NULL" : literal(column)) + ")";
-            case 2 -> not + " BETWEEN " + literal(column) + " AND " + literal(column);
-            case 3 -> " IS" + not + " DISTINCT FROM " + literal(column);
-            case 4 -> column == K || column == S ? not + " LIKE " + any(List.of("'a%'", "'o%'", "'xx%'", "'%e'")) : " = " + literal(column);
-            default -> any(List.of(" = ", " <> ", " < ", " <= ", " > ", " >= ")) + literal(column);
-        };
+        return column
+                + switch (random.nextInt(10)) {
+                    case 0 -> " IS" + not + " NULL";
+                    case 1 -> not + " IN (" + literal(column) + ", " + (oneIn(5) ? "NULL" : literal(column)) + ")";
+                    case 2 -> not + " BETWEEN " + literal(column) + " AND " + literal(column);
+                    case 3 -> " IS" + not + " DISTINCT FROM " + literal(column);
+                    case 4 ->
+                        column == K || column == S
+                                ? not + " LIKE " + any(List.of("'a%'", "'o%'", "'xx%'", "'%e'"))
+                                : " = " + literal(column);
+                    default -> any(List.of(" = ", " <> ", " < ", " <= ", " > ", " >= ")) + literal(column);
+                };
     }
 
     private String literal(Column column) {

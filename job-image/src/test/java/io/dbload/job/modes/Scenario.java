@@ -126,7 +126,8 @@ record Scenario(TargetKind kind, List<Column> partitionBy, String settings, List
 
     @Override
     public String toString() {
-        return kind + " {" + settings + "}" + steps.stream().map(step -> "\n  " + step).collect(Collectors.joining());
+        return kind + " {" + settings + "}"
+                + steps.stream().map(step -> "\n  " + step).collect(Collectors.joining());
     }
 
     private static <T> List<T> replaced(List<T> items, int index, List<T> by) {

@@ -1,6 +1,5 @@
 package io.dbload.job.testing;
 
-import org.apache.parquet.conf.PlainParquetConfiguration;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -15,6 +14,7 @@ import org.apache.parquet.column.Encoding;
 import org.apache.parquet.column.ParquetProperties;
 import org.apache.parquet.column.statistics.DoubleStatistics;
 import org.apache.parquet.column.statistics.Statistics;
+import org.apache.parquet.conf.PlainParquetConfiguration;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.SimpleGroup;
 import org.apache.parquet.hadoop.ParquetFileReader;
@@ -37,7 +37,8 @@ public final class ParquetFiles {
         Unchecked.run(() -> {
             Files.createDirectories(file.getParent());
             try (ParquetWriter<Group> writer = ExampleParquetWriter.builder(new LocalOutputFile(file))
-                    .withConf(new PlainParquetConfiguration()).withType(schema)
+                    .withConf(new PlainParquetConfiguration())
+                    .withType(schema)
                     .build()) {
                 for (List<?> row : rows) {
                     writer.write(group(schema, row));

@@ -1,10 +1,10 @@
 package io.dbload.job.source.files;
 
-import org.apache.parquet.conf.PlainParquetConfiguration;
-import org.apache.parquet.ParquetReadOptions;
 import io.dbload.job.lake.ParquetColumns;
 import java.io.IOException;
 import java.util.List;
+import org.apache.parquet.ParquetReadOptions;
+import org.apache.parquet.conf.PlainParquetConfiguration;
 import org.apache.parquet.hadoop.Footer;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.BlockMetaData;
@@ -49,7 +49,8 @@ record ParquetContainer(Storage storage) implements Container {
 
     private ParquetMetadata footer(SourceFile file) throws IOException {
         // The default options would parse Hadoop's XML again for each file.
-        ParquetReadOptions options = ParquetReadOptions.builder(new PlainParquetConfiguration()).build();
+        ParquetReadOptions options =
+                ParquetReadOptions.builder(new PlainParquetConfiguration()).build();
         try (ParquetFileReader reader = ParquetFileReader.open(new ParquetInput(storage, file), options)) {
             return reader.getFooter();
         }

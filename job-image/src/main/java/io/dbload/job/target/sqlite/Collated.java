@@ -71,6 +71,7 @@ record Collated(SqliteType type, Collated.Collation collation) implements Form {
     }
 
     /** NOCASE folds only the letters of ASCII. */
+    @Override
     public Column asKey(Column stored) {
         Column key = type.asKey(stored);
         if (!(stored() instanceof StringType)) {

@@ -155,6 +155,7 @@ enum SqliteType implements Form {
     }
 
     /** Decimals are the only values that we write in several ways: with zeros at their end. */
+    @Override
     public Column asKey(Column stored) {
         return this == DECIMAL ? functions.regexp_replace(stored, "\\.0*$|(\\.\\d*[1-9])0+$", "$1") : stored;
     }

@@ -120,7 +120,7 @@ class FaultRunTest extends LoadTest {
                 // Once every scenario has had a fault, the attempts after a broken one are broken too.
                 int most = rounds < scenarios.size() ? 1 : 1 + random.nextInt(4);
                 round(scenarios.get(rounds % scenarios.size()), Math.min(wanted, faults + most));
-System.out.println("TMP " + ProcessHandle.current().info().totalCpuDuration().get().toMillis() + " " + System.currentTimeMillis() % 10000000 + " " + story.get(0).replaceAll(".*method\":(.{8}).*", "$1") + story.subList(1, story.size()));
+
                 assertThat(rounds - faults).as("rounds without a fault").isLessThan(50);
             } catch (Exception | AssertionError e) {
                 throw new AssertionError("Seed %d, round %d: %s\n%s".formatted(SEED, rounds, story, e), e);
@@ -154,7 +154,8 @@ System.out.println("TMP " + ProcessHandle.current().info().totalCpuDuration().ge
                 lengths.put(manifest.json(), counter.counts());
             }
             mostBusyWriters = Math.max(mostBusyWriters, counter.busyWriters());
-            assertThat(db.rows("TABLE _dbload_runs")).hasSize(scenario.tables().size() * (scenario.incremental() ? 2 : 1));
+            assertThat(db.rows("TABLE _dbload_runs"))
+                    .hasSize(scenario.tables().size() * (scenario.incremental() ? 2 : 1));
             if (scenario.incremental()) {
                 // Had the fingerprints not been committed with the rows, this would double some.
                 assertThat(run(manifest, "--run-id", "later").exitCode()).isZero();
@@ -180,7 +181,9 @@ System.out.println("TMP " + ProcessHandle.current().info().totalCpuDuration().ge
     private boolean breakOnce(FaultScenario scenario, Manifest manifest) throws Exception {
         Fault fault = smallDisk != null
                 ? Fault.FULL_DISK
-                : faults % FAULTS_PER_KILL == 0 ? Fault.KILL_WRITER : Fault.values()[random.nextInt(3)];
+                : faults % FAULTS_PER_KILL == 0
+                        ? Fault.KILL_WRITER
+                        : any(List.of(Fault.KILL_BACKENDS, Fault.CUT_CONNECTION, Fault.CRASH_SERVER));
         boolean inSqlite = scenario.hasSqlite() && (fault == Fault.FULL_DISK || fault == Fault.KILL_WRITER);
         Object moment = inSqlite ? breakSqlite(fault, manifest) : breakPostgres(fault, manifest);
         if (moment != null) {
@@ -192,8 +195,10 @@ System.out.println("TMP " + ProcessHandle.current().info().totalCpuDuration().ge
 
     private Moment breakPostgres(Fault fault, Manifest manifest) throws Exception {
         // At a commit, a disk needs no more room.
-        Moment moment = Moment.values()[random.nextInt(fault == Fault.FULL_DISK ? 2 : Moment.values().length)];
-        int length = lengths.getOrDefault(manifest.json(), Map.of(Moment.ANY_STATEMENT, 150, Moment.ROWS, 8, Moment.ANY_COMMIT, 8))
+        Moment moment =
+                any(fault == Fault.FULL_DISK ? List.of(Moment.ANY_STATEMENT, Moment.ROWS) : List.of(Moment.values()));
+        int length = lengths.getOrDefault(
+                        manifest.json(), Map.of(Moment.ANY_STATEMENT, 150, Moment.ROWS, 8, Moment.ANY_COMMIT, 8))
                 .getOrDefault(moment, 1);
         int nth = 1 + (int) (random.nextDouble() * length);
         boolean justAfter = random.nextBoolean();
@@ -274,7 +279,7 @@ System.out.println("TMP " + ProcessHandle.current().info().totalCpuDuration().ge
                     .formatted(db.name(), scenario.hasSqlite() ? "" : "small"));
         }
         db.execute(scenario.setUp());
-        Method method = METHODS.get(random.nextInt(METHODS.size()));
+        Method method = any(METHODS);
         // The stand-in for aws_s3 starts a process for each batch.
         int batchSize = method == Method.S3_COPY && !scenario.postgres().contains("method") ? 250 : 20;
         Manifest manifest = by(method, writeSource(FaultScenario.ROWS_IN_A_FILE))
@@ -316,6 +321,10 @@ System.out.println("TMP " + ProcessHandle.current().info().totalCpuDuration().ge
                             .collect(joining("", "id,name,day\n", "")));
         }
         return Manifest.from("source");
+    }
+
+    private <T> T any(List<T> items) {
+        return items.get(random.nextInt(items.size()));
     }
 
     private void clear() throws Exception {

@@ -7,7 +7,6 @@ import io.dbload.api.spec.Method;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Publish;
-import io.dbload.api.status.TargetResult;
 import io.dbload.job.LoadTest;
 import io.dbload.job.testing.Manifest;
 import java.util.List;

@@ -37,12 +37,10 @@ final class Onlooker implements AutoCloseable {
 
     /** For each table: its rows, its distinct ids, and sums that tell which they are. Both databases take it. */
     static String stateOf(List<String> tables) {
-        return tables.stream()
-                .map(table -> """
+        return tables.stream().map(table -> """
                         (SELECT count(*) || ' ' || count(DISTINCT id) || ' ' || coalesce(sum(id * id), 0) || ' '
                            || coalesce(sum(CASE name WHEN 'row ' || id THEN id WHEN 'old' THEN 0 ELSE -1 END), 0)
-                         FROM %s AS rows)""".formatted(table))
-                .collect(joining(", ", "SELECT ", ""));
+                         FROM %s AS rows)""".formatted(table)).collect(joining(", ", "SELECT ", ""));
     }
 
     String now() throws Exception {

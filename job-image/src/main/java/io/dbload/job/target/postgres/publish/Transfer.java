@@ -1,6 +1,5 @@
 package io.dbload.job.target.postgres.publish;
 
-
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.target.postgres.catalog.Table;
