@@ -69,7 +69,10 @@ class TypesOracleTest extends StoreTest {
                 for (int i = 0; i < sources.size(); i++) {
                     Route route = routes.get(i).get(round);
                     if (describe(sources.get(i), route).matches(".*(" + ROUTES + ").*")) {
+                        int known = faults.size();
                         check(sources.get(i), route);
+                        // A run of all routes takes long, so its faults are shown as they are found.
+                        faults.subList(known, faults.size()).forEach(System.out::println);
                         cases += sources.get(i).samples.size();
                     }
                 }

@@ -1,5 +1,6 @@
 package io.dbload.job.target.postgres.send;
 
+import io.dbload.job.target.postgres.catalog.PgType;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.encode.Batch;
@@ -23,10 +24,17 @@ final class ArraySender implements Sender {
         List<String> values = new ArrayList<>();
         for (Layout.Slot slot : layout.slots()) {
             arrays.add(ArrayParameter.of(db, slot));
-            values.add("unnest(?)::" + slot.column().type().unmodified());
+            values.add(unnest(slot.column().type()));
         }
         sql = "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE SELECT %s"
                 .formatted(table.sql(), layout.columnList(), String.join(", ", values));
+    }
+
+    /** The cast from text to regclass takes only names, while the type's own parser also takes "-" and numbers. */
+    private static String unnest(PgType type) {
+        return type.builtIn().equals("regclass")
+                ? "pg_catalog.regclassin(unnest(?)::cstring)"
+                : "unnest(?)::" + type.unmodified();
     }
 
     @Override
