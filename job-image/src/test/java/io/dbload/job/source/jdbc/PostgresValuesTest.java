@@ -139,6 +139,15 @@ class PostgresValuesTest extends StoreTest {
     }
 
     @Test
+    void anArrayKeepsItsElementsInAnArrayWithAnotherDelimiter() {
+        db.execute("""
+                CREATE TABLE s AS SELECT ARRAY[box '(1,1),(0,0)', box '(2,2),(0,0)'] AS boxes, ARRAY['(1,1),(0,0)', '(2,2),(0,0)'] AS texts;
+                CREATE TABLE t (boxes text[], texts box[])""");
+        load(from("table: s"));
+        assertThat(db.rows("TABLE t")).isEqualTo(db.rows("SELECT texts, boxes FROM s"));
+    }
+
+    @Test
     void aNumberTooFineForALakeFailsWithAdviceThatWorks() {
         String third = "query: 'SELECT (1 / 3::numeric)%s AS n'";
         assertThat(fail(ErrorCode.BAD_ROW, into(StoreKind.PARQUET, from(third.formatted("")))))

@@ -20,7 +20,7 @@ final class ArrayLiterals {
     static @Nullable ValueWriter writer(DataType from, PgType type, @Nullable Integer srid) {
         PgType element = requireNonNull(type.element());
         if (from instanceof StringType) {
-            return fromText(type, requireNonNull(ValueWriters.of(from, element, Wire.TEXT, srid)));
+            return fromText(type, requireNonNull(ValueWriters.of(from, element, Wire.TEXT, srid)), element.delimiter());
         }
         if (!(from instanceof ArrayType array)) {
             return null;
@@ -53,8 +53,8 @@ final class ArrayLiterals {
         };
     }
 
-    static ValueWriter fromText(PgType type, ValueWriter element) {
-        ArrayText parser = new ArrayText(type, element);
+    static ValueWriter fromText(PgType type, ValueWriter element, char delimiter) {
+        ArrayText parser = new ArrayText(type, element, delimiter);
         return (row, ordinal, out) -> parser.write(
                 Spelling.utf8(row.getUTF8String(ordinal)).toString().strip(), out);
     }

@@ -21,9 +21,12 @@ final class ArrayText {
     private final PgType type;
     private final PgType elementType;
     private final ValueWriter elementWriter;
+    private final char delimiter;
     private final InternalRow element = new GenericInternalRow(1);
 
-    ArrayText(PgType type, ValueWriter elementWriter) {
+    /** @param delimiter what the given literals have between their elements, which need not be the column's delimiter */
+    ArrayText(PgType type, ValueWriter elementWriter, char delimiter) {
+        this.delimiter = delimiter;
         this.type = type;
         this.elementType = requireNonNull(type.element());
         this.elementWriter = elementWriter;
@@ -57,7 +60,7 @@ final class ArrayText {
         while (at < text.length()) {
             char c = text.charAt(at);
             if (isPunctuation(c)) {
-                out.putByte(c);
+                out.putByte(c == delimiter ? elementType.delimiter() : c);
                 at++;
             } else {
                 at = c <= ' ' && Character.isWhitespace(c) ? at + 1 : literalElement(text, at, out);
@@ -125,7 +128,7 @@ final class ArrayText {
     }
 
     private boolean isPunctuation(char c) {
-        return c == '{' || c == '}' || c == elementType.delimiter();
+        return c == '{' || c == '}' || c == delimiter;
     }
 
     private void put(String value, Buffer out) {

@@ -43,11 +43,23 @@ final class ScalarWriters {
         if (!(from instanceof StringType) && !(from instanceof BinaryType)) {
             return null;
         }
+        return uuidFrom(
+                (row, ordinal) -> from instanceof BinaryType
+                        ? row.getBinary(ordinal)
+                        : uuidBytes(row.getUTF8String(ordinal).toString()),
+                type,
+                wire);
+    }
+
+    /** For bytes that are written as {@code \x} and hexadecimal digits. */
+    static ValueWriter uuidFromHexBytes(PgType type, Wire wire) {
+        return uuidFrom(
+                (row, ordinal) -> uuidBytes(row.getUTF8String(ordinal).toString().replaceFirst("^\\\\x", "")), type, wire);
+    }
+
+    private static ValueWriter uuidFrom(Scalars.BytesReader reader, PgType type, Wire wire) {
         return (row, ordinal, out) -> {
-            ByteBuffer bytes = ByteBuffer.wrap(
-                    from instanceof BinaryType
-                            ? row.getBinary(ordinal)
-                            : uuidBytes(row.getUTF8String(ordinal).toString()));
+            ByteBuffer bytes = ByteBuffer.wrap(reader.read(row, ordinal));
             if (bytes.remaining() != 16) {
                 throw BadValue.notA(type.display());
             }

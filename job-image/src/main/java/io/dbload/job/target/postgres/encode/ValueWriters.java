@@ -75,8 +75,11 @@ public final class ValueWriters {
     private static @Nullable ValueWriter decoding(Field field, PgType type, Wire wire, @Nullable Integer srid) {
         if (field.encoding() instanceof Encoding.Array array && type.element() != null) {
             return of(array.element().withType(DataTypes.StringType), type.element(), Wire.TEXT, srid)
-                    .map(element -> ArrayLiterals.fromText(type, element))
+                    .map(element -> ArrayLiterals.fromText(type, element, array.delimiter()))
                     .orElse(null);
+        }
+        if (field.encoding() instanceof Encoding.HexBytes && type.builtIn().equals("uuid")) {
+            return ScalarWriters.uuidFromHexBytes(type, wire);
         }
         Optional<Decoded> decoded = Decoded.of(field, meaning(type));
         ValueWriter plain = of(decoded.isPresent() ? DataTypes.StringType : field.type(), type, wire, srid);
