@@ -68,15 +68,19 @@ record PostgresDialect() implements Dialect {
     }
 
     /**
-     * A table that was truncated, rewritten or swapped after the snapshot was taken looks empty in it. The query sees
-     * pg_class as it was then, while the functions tell how it is now.
+     * A table that was truncated, rewritten or swapped after the snapshot was taken looks empty in it, and one that was
+     * renamed into place may have been half filled. The query sees pg_class as it was then, while the functions tell how
+     * it is now.
      */
     @Override
     public void verifySnapshot(Connection connection) throws SQLException {
         List<String> replaced = Clause.of("""
                 SELECT relation::regclass FROM pg_locks LEFT JOIN pg_class c ON c.oid = relation
                 WHERE pid = pg_backend_pid() AND locktype = 'relation' AND relation >= 16384
-                  AND pg_relation_filenode(relation) <> coalesce(relfilenode, 0) AND pg_get_indexdef(relation) IS NULL""").list(connection, row -> row.getString(1));
+                  AND pg_get_indexdef(relation) IS NULL
+                  AND (pg_relation_filenode(relation) <> coalesce(relfilenode, 0)
+                    OR relkind IN ('r', 'p', 'm') AND (pg_identify_object_as_address('pg_class'::regclass, relation, 0)).object_names
+                      IS DISTINCT FROM (SELECT ARRAY[nspname, relname]::text[] FROM pg_namespace n WHERE n.oid = relnamespace))""").list(connection, row -> row.getString(1));
         if (!replaced.isEmpty()) {
             throw new LoadException(
                     ErrorCode.SOURCE_CHANGED,

@@ -55,6 +55,16 @@ class PostgresVisibilityTest extends LoadTest {
     }
 
     @Test
+    void aTableThatIsRenamedIntoPlaceAfterTheSnapshotIsNotTakenForEmpty() {
+        db.execute("CREATE TABLE next_items (id int); GRANT SELECT ON next_items TO $role");
+        whenTheFirstTargetIsWritten(
+                "INSERT INTO next_items VALUES (1), (2); DROP TABLE items; ALTER TABLE next_items RENAME TO items");
+        assertThat(fail(ErrorCode.SOURCE_CHANGED, twoSystems, "--run-id", "1")).contains("items");
+        load(twoSystems, "--run-id", "1");
+        other.assertIdsOnce("t", 2);
+    }
+
+    @Test
     void rowSecurityIsToldOfAndCannotEmptyATarget() {
         db.execute("""
                 ALTER TABLE orders ENABLE ROW LEVEL SECURITY; INSERT INTO t VALUES (1), (2);
