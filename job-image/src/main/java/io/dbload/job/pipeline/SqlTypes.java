@@ -127,13 +127,17 @@ final class SqlTypes {
 
         private String time(String text) {
             DateTimeText time = DateTimeText.parse(text);
-            if (time == null || time.finerThanMicros() || (type instanceof DateType && time.microsOfDay() != 0)) {
+            if (time == null || time.finerThanMicros()) {
+                throw new ArithmeticException();
+            }
+            int offset = requireNonNullElse(time.offsetSeconds(), 0);
+            if (type instanceof DateType && (time.microsOfDay() != 0 || offset != 0)) {
                 throw new ArithmeticException();
             }
             return LocalDate.ofEpochDay(time.epochDay())
                     .atStartOfDay()
                     .plus(time.microsOfDay(), ChronoUnit.MICROS)
-                    .minusSeconds(requireNonNullElse(time.offsetSeconds(), 0))
+                    .minusSeconds(offset)
                     .toString();
         }
     }

@@ -11,11 +11,13 @@ import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Style;
 import java.io.Serializable;
+import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Types;
 import java.time.LocalDateTime;
 import java.time.format.DateTimeFormatter;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Objects;
@@ -35,6 +37,8 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
         FLOAT,
         DOUBLE,
         BYTES,
+        /** An unsigned number, as the big-endian bytes of the field's {@link Encoding.Bits}. */
+        BITS,
         TEXT,
         /** A date and time as text. Some drivers' own text of it passes through this machine's zone. */
         CLOCK,
@@ -148,6 +152,7 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
             case FLOAT -> row.getFloat(index);
             case DOUBLE -> row.getDouble(index);
             case BYTES -> row.getBytes(index);
+            case BITS -> bits(row.getString(index));
             case TEXT -> exactText(row.getString(index), row, index);
             case CLOCK -> {
                 LocalDateTime time = row.getObject(index, LocalDateTime.class);
@@ -162,6 +167,16 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
                         : row.getBytes(index);
         };
         return row.wasNull() ? null : value;
+    }
+
+    private byte @Nullable [] bits(@Nullable String number) {
+        if (number == null) {
+            return null;
+        }
+        int bytes = field.encoding() instanceof Encoding.Bits bits ? (bits.length() + 7) / 8 : Long.BYTES;
+        long value = Long.parseUnsignedLong(number);
+        int unused = Math.min(Math.max(0, Long.BYTES - bytes), Long.numberOfLeadingZeros(value) / 8);
+        return Arrays.copyOfRange(ByteBuffer.allocate(Long.BYTES).putLong(value).array(), unused, Long.BYTES);
     }
 
     private @Nullable UTF8String knownText(@Nullable String text) {

@@ -105,6 +105,7 @@ record Login(
             code = ErrorCode.AUTHENTICATION_FAILED;
         } else if (state.matches("(08|57|53|40).*")
                 || said.contains("invalid snapshot identifier")
+                || said.contains("SQLITE_BUSY")
                 || Causes.has(e, IOException.class)) {
             code = ErrorCode.CONNECTION_FAILED;
         } else if (state.equals("42501") || said.contains("denied")) {
@@ -115,7 +116,8 @@ record Login(
         } else {
             code = ErrorCode.SOURCE_UNREADABLE;
         }
-        return new LoadException(code, "The database of " + source + " says: " + said);
+        String advice = said.startsWith("No value specified for parameter") ? " Write the operator ? as ??." : "";
+        return new LoadException(code, "The database of " + source + " says: " + said + advice);
     }
 
     private Way way() {

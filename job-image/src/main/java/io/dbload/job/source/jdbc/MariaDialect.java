@@ -38,7 +38,9 @@ record MariaDialect() implements Dialect {
     public void prepare(Connection connection, @Nullable String snapshot) throws SQLException {
         // A reader waits whenever its writer does.
         Dialect.execute(connection, "SET time_zone = '+00:00', net_write_timeout = 3600");
-        Dialect.execute(connection, "SET SESSION TRANSACTION READ ONLY");
+        // The server's defaults may cut every result short without an error, or show rows that are not committed.
+        Dialect.execute(connection, "SET sql_select_limit = 18446744073709551615");
+        Dialect.execute(connection, "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
     }
 
     @Override
@@ -60,9 +62,15 @@ record MariaDialect() implements Dialect {
                 : describe(connection, Dialect.noRows(String.join(", ", all), from, where));
     }
 
-    /** The driver misprints the fraction of a TIME, and fails at a day that does not exist. */
+    /**
+     * The driver misprints the fraction of a TIME, and fails at a day that does not exist. The server sends a BIT as bytes
+     * if it is a column, and as decimal digits if it is computed.
+     */
     @Override
     public String readable(String expression, JdbcColumn column) {
+        if (column.field().encoding() instanceof Encoding.Bits) {
+            return "CAST(" + expression + " AS UNSIGNED)";
+        }
         return column.temporal() || column.field().encoding() instanceof Encoding.MariaTime
                 ? "CAST(" + expression + " AS CHAR)"
                 : expression;
@@ -80,7 +88,9 @@ record MariaDialect() implements Dialect {
             case "CHAR", "VARCHAR", "TINYTEXT", "TEXT", "MEDIUMTEXT", "LONGTEXT" ->
                 JdbcColumn.text(name, Kind.TEXT).encoded(new Encoding.UncheckedText(true));
             case "BIT" ->
-                (metadata.getPrecision(i) == 1 ? Dialect.super.column(metadata, i) : bytes)
+                (metadata.getPrecision(i) == 1
+                                ? JdbcColumn.typed(name, DataTypes.BooleanType, JdbcColumn.Getter.BOOLEAN)
+                                : JdbcColumn.typed(name, DataTypes.BinaryType, JdbcColumn.Getter.BITS))
                         .encoded(new Encoding.Bits(metadata.getPrecision(i)));
             case "GEOMETRY",
                     "POINT",
@@ -129,18 +139,34 @@ record MariaDialect() implements Dialect {
     /** By a hash of the primary key if there is one, so that a row that is updated meanwhile stays with its reader. */
     @Override
     public List<Clause> splitWithoutColumn(Connection connection, Selection selection, int count) throws SQLException {
-        if (selection.table().isEmpty()) {
+        if (selection.table().isEmpty() || isView(connection, selection.table())) {
             return List.of(Clause.TRUE);
         }
         List<String> key = Dialect.primaryKey(connection, selection.table()).stream()
                 .map(this::quote)
                 .toList();
-        List<String> columns =
-                key.isEmpty() ? selection.all().stream().map(selection::sql).toList() : key;
+        List<String> columns = key.isEmpty() ? storedColumns(connection, selection) : key;
+        // CONCAT_WS gives NULL for a result that is longer than max_allowed_packet.
         return Dialect.byRemainder(
                 columns.stream()
                         .map(column -> "CAST(" + column + " AS BINARY)")
-                        .collect(joining(", ", "CRC32(CONCAT_WS(',', ", ")) % " + count)),
+                        .collect(joining(", ", "MOD(COALESCE(CRC32(CONCAT_WS(',', ", ")), 0), " + count + ")")),
                 count);
+    }
+
+    /** A view may compute other values for each reader, and so other hashes. */
+    private static boolean isView(Connection connection, List<String> table) throws SQLException {
+        Clause schema = table.size() < 2 ? Clause.of("DATABASE()") : Clause.of("?", table.get(table.size() - 2));
+        return !schema.within(
+                        "SELECT 1 FROM information_schema.tables WHERE table_type LIKE '%VIEW' AND table_schema = ", "")
+                .and(Clause.of("table_name = ?", table.get(table.size() - 1)))
+                .list(connection, row -> true)
+                .isEmpty();
+    }
+
+    /** A virtual column may also differ between readers, as an age does. */
+    private List<String> storedColumns(Connection connection, Selection selection) throws SQLException {
+        return Clause.of("SHOW COLUMNS FROM " + selection.from() + " WHERE Extra IS NULL OR Extra NOT LIKE '%VIRTUAL%'")
+                .list(connection, row -> quote(row.getString(1)));
     }
 }

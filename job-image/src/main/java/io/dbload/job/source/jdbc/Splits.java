@@ -1,16 +1,17 @@
 package io.dbload.job.source.jdbc;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.JdbcSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.DateTimeText;
+import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
 import java.sql.Connection;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
@@ -24,7 +25,9 @@ import java.util.stream.Stream;
 final class Splits {
     /** Each reader runs the whole query, so one whose rows may differ from one time to the next gets a single reader. */
     private static final Pattern UNREPEATABLE = Pattern.compile(
-            "(?i)\\b(limit|top|fetch|offset|tablesample|random|rand|newid|\\w*uuid\\w*|nextval|now|clock_timestamp|current_\\w+|getdate|sysdate|over|distinct\\s+on)\\b");
+            "(?i)\\b(limit|top|fetch|offset|tablesample|random\\w*|rand|newid|\\w*uuid\\w*|nextval|rownum|over|distinct\\s+on"
+                    + "|now|current_\\w+|localtime\\w*|cur(date|time)|utc_(date|time\\w*)|get(utc)?date|sys(utc)?date\\w*|timeofday)\\b"
+                    + "|\\b(\\w+_timestamp|unixepoch|julianday|datetime)\\s*\\(\\s*\\)|\\bage\\s*\\(|:=");
 
     private Splits() {}
 
@@ -36,8 +39,7 @@ final class Splits {
         if (spec.partitionColumn() != null) {
             return byGivenColumn(connection, spec, selection, count);
         }
-        if (count == 1
-                || UNREPEATABLE.matcher(requireNonNullElse(spec.query(), "")).find()) {
+        if (count == 1 || (spec.query() != null && mayDiffer(connection, spec.query()))) {
             return List.of(Clause.TRUE);
         }
         for (JdbcColumn column : candidates(connection, selection)) {
@@ -48,6 +50,25 @@ final class Splits {
             }
         }
         return dialect.splitWithoutColumn(connection, selection, count);
+    }
+
+    /** A view may hide any of the words that make a query unrepeatable. */
+    private static boolean mayDiffer(Connection connection, String query) throws SQLException {
+        if (UNREPEATABLE.matcher(query).find()) {
+            return true;
+        }
+        try (ResultSet views =
+                connection.getMetaData().getTables(connection.getCatalog(), null, "%", new String[] {"VIEW"})) {
+            while (views.next()) {
+                String name = Pattern.quote(views.getString("TABLE_NAME"));
+                if (Pattern.compile("(?iu)(?<!\\w)" + name + "(?!\\w)")
+                        .matcher(query)
+                        .find()) {
+                    return true;
+                }
+            }
+        }
+        return false;
     }
 
     static List<Clause> evenRanges(Connection connection, Selection selection, String column, int count)
@@ -80,7 +101,10 @@ final class Splits {
         }
         boolean nullsApart = count > 1 && !nullsAreFew(connection, selection, column, count);
         int ranges = nullsApart ? count - 1 : count;
-        List<Object> cuts = spec.lowerBound() != null
+        // SQLite may keep decimals as text and compare them as text. Steps would then overlap, since '10' is before '5'.
+        boolean mayBeText =
+                column.getter() == JdbcColumn.Getter.ANY && column.field().kind() == Kind.DECIMAL;
+        List<Object> cuts = spec.lowerBound() != null && !mayBeText
                 ? steps(spec.lowerBound(), requireNonNull(spec.upperBound()), column, ranges)
                 : cuts(connection, selection, column, ranges);
         return ranges(selection.sql(column), cuts, nullsApart);

@@ -30,6 +30,7 @@ record SqlServerDialect() implements Dialect {
         };
     }
 
+    /** Only by the primary key, since a view or a computed column may give each reader other values. */
     @Override
     public List<Clause> splitWithoutColumn(Connection connection, Selection selection, int count) throws SQLException {
         if (selection.table().isEmpty()) {
@@ -38,7 +39,8 @@ record SqlServerDialect() implements Dialect {
         String key = Dialect.primaryKey(connection, selection.table()).stream()
                 .map(this::quote)
                 .collect(joining(", "));
-        return Dialect.byRemainder(
-                "ABS(COALESCE(BINARY_CHECKSUM(" + (key.isEmpty() ? "*" : key) + "), 0) % " + count + ")", count);
+        return key.isEmpty()
+                ? List.of(Clause.TRUE)
+                : Dialect.byRemainder("ABS(COALESCE(BINARY_CHECKSUM(" + key + "), 0) % " + count + ")", count);
     }
 }

@@ -20,7 +20,8 @@ record SqliteDialect() implements Dialect {
 
     @Override
     public Map<String, String> driverSettings(String applicationName) {
-        return Map.of("open_mode", "1"); // read-only, so that a wrong path makes no file
+        // The file is opened read-only, so that a wrong path makes no file.
+        return Map.of("open_mode", "1", "busy_timeout", "30000");
     }
 
     /**
@@ -98,7 +99,7 @@ record SqliteDialect() implements Dialect {
             return JdbcColumn.typed(name, DataTypes.BinaryType, JdbcColumn.Getter.ANY_BYTES);
         }
         // A SQLite target adds TEXT to the name of a type that is to stay text.
-        Kind kind = type.contains("INT")
+        Kind kind = type.replace("POINT", "").contains("INT")
                 ? Kind.INTEGER
                 : switch (type.replaceFirst(" TEXT$", "").replaceFirst("^(FLOA|DOUB|BOOL).*", "$1")) {
                     case "REAL", "FLOA", "DOUB", "DECIMAL" -> Kind.DECIMAL;

@@ -10,6 +10,8 @@ import io.dbload.job.testing.Servers;
 import java.sql.SQLException;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class MariaDbValuesTest extends LoadTest {
     @Override
@@ -70,6 +72,34 @@ class MariaDbValuesTest extends LoadTest {
                         manifest.target("sql: SELECT year(day) AS y FROM source")
                                 .postgres("table: u")))
                 .contains("column \"day\": \"1987-05-00\"", "the source's where");
+    }
+
+    @Test
+    void aComputedBitHasItsValueAndNotThatOfItsDigits() throws SQLException {
+        Manifest manifest = table("computed_bits", """
+                CREATE TABLE stored_bits (id int, flag bit(1), flags bit(16)); INSERT INTO stored_bits VALUES (1, 0, 300), (2, 1, 5), (3, NULL, NULL);
+                CREATE VIEW computed_bits AS SELECT id, coalesce(flag, flag) AS flag, CASE WHEN id > 0 THEN flags END AS flags FROM stored_bits""");
+        load(manifest);
+        assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|f|\\x012c", "2|t|\\x0005", "3|NULL|NULL");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '^', textBlock = """
+            clocked | table: clocked | CREATE VIEW clocked AS SELECT seq AS id, now(6) AS at FROM seq_1_to_500
+            diced | query: SELECT * FROM diced | CREATE VIEW diced AS SELECT CAST(rand() * 1000000 AS int) AS n, seq AS id FROM seq_1_to_500
+            aging | table: aging | CREATE TABLE aging (id int, at datetime(6) AS (now(6)) VIRTUAL); INSERT INTO aging (id) SELECT seq FROM seq_1_to_500
+            bulky | table: bulky | CREATE TABLE bulky (id int, a longtext, b longtext) SELECT seq AS id, repeat('a', 9000000 * (seq = 1)) AS a, repeat('b', 9000000 * (seq = 1)) AS b FROM seq_1_to_500
+            """)
+    void rowsWithoutAKeyAreReadOnceWhateverTheirValues(String name, String fields, String setUp) throws SQLException {
+        load(table(name, setUp).source("jdbc: {secret: shop, partitions: 4, " + fields + "}"));
+        db.assertIdsOnce("t", 500);
+    }
+
+    @Test
+    void theSessionsDefaultsLeaveNoRowOut() throws SQLException {
+        load(table("limited", "CREATE TABLE limited SELECT seq AS id FROM seq_1_to_500").source("""
+                jdbc: {secret: shop, table: limited, partitions: 2, properties: {initSql: "SET sql_select_limit = 100, sql_mode = 'ORACLE'"}}"""));
+        db.assertIdsOnce("t", 500);
     }
 
     @Test

@@ -4,7 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.table.StoreTest;
+import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
 import org.junit.jupiter.api.Test;
 
 class SqliteSourceTest extends StoreTest {
@@ -26,6 +30,39 @@ class SqliteSourceTest extends StoreTest {
         load(manifest.postgres("table: bytes, columnTypes: {body: bytea}"));
         assertThat(db.rows("SELECT body FROM bytes WHERE id < 3 ORDER BY id"))
                 .containsExactly("\\x636166e9", "\\x00ff");
+    }
+
+    @Test
+    void blobsAreBytesInAColumnThatIsDeclaredAsAPointOrAUuid() {
+        load(source("CREATE TABLE s (g POINT, u UUID); INSERT INTO s VALUES (x'4750', x'123e4567e89b12d3a456426655440000')")
+                .postgres("columnTypes: {u: uuid}"));
+        assertThat(db.rows("TABLE t")).containsExactly("\\x4750|123e4567-e89b-12d3-a456-426655440000");
+    }
+
+    @Test
+    void boundsOnNumbersThatAreKeptAsTextReadEachRowOnce() {
+        load(source("""
+                CREATE TABLE s (id INTEGER, n DECIMAL TEXT);
+                INSERT INTO s WITH RECURSIVE n (id) AS (VALUES (1) UNION ALL SELECT id + 1 FROM n WHERE id < 200) SELECT id, id FROM n""").source("""
+                jdbc: {url: 'jdbc:sqlite:source.db', table: s, partitions: 4, partitionColumn: n, lowerBound: '0', upperBound: '200'}"""));
+        db.assertIdsOnce("t", 200);
+    }
+
+    @Test
+    void sqlDoesNotMoveADateWithAZoneToTheDayBefore() {
+        Manifest manifest = source("CREATE TABLE s (d DATE); INSERT INTO s VALUES ('2024-01-01 00:00:00+02:00')");
+        assertThat(fail(ErrorCode.BAD_ROW, manifest.target("sql: SELECT year(d) AS y FROM source")))
+                .contains("column \"d\"");
+    }
+
+    @Test
+    void aFileThatAWriterHasLockedIsARetryableFailure() throws SQLException {
+        Manifest manifest = source("CREATE TABLE s (id INTEGER)")
+                .source("jdbc: {url: 'jdbc:sqlite:source.db', table: s, properties: {busy_timeout: '1'}}");
+        try (Connection writer = DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("source.db"))) {
+            Database.execute(writer, "BEGIN EXCLUSIVE");
+            assertThat(fail(ErrorCode.CONNECTION_FAILED, manifest)).contains("locked");
+        }
     }
 
     @Test
