@@ -6,17 +6,26 @@ import io.dbload.job.core.Field;
 import io.dbload.job.core.Kind;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.PipeOperator;
+import org.apache.spark.sql.catalyst.expressions.RegExpReplace;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.First;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Min;
 import org.apache.spark.sql.catalyst.plans.InnerLike;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
@@ -41,7 +50,10 @@ import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.catalyst.plans.logical.View;
 import org.apache.spark.sql.catalyst.plans.logical.Window;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
 import scala.collection.immutable.Seq;
@@ -72,6 +84,7 @@ record ColumnTracer(Map<String, List<Field>> tables) {
             RepartitionOperation.class,
             RebalancePartitions.class,
             Sample.class,
+            PipeOperator.class,
             WithCTE.class);
 
     /** @param text the source's own text of the column, if it is carried beside the typed value */
@@ -89,7 +102,10 @@ record ColumnTracer(Map<String, List<Field>> tables) {
         }
         if (plan instanceof Project project) {
             Traced child = trace(project.child());
-            Outputs outputs = new Outputs(project.projectList(), child, origin -> origin, text -> text);
+            List<NamedExpression> selected = asJava(project.projectList()).stream()
+                    .map(column -> (NamedExpression) castFromText((Expression) column, child.origins()))
+                    .toList();
+            Outputs outputs = new Outputs(seq(selected), child, origin -> origin, text -> text);
             return new Traced(new Project(seq(outputs.columns), child.plan()), outputs.origins);
         }
         if (plan instanceof Aggregate aggregate) {
@@ -150,24 +166,107 @@ record ColumnTracer(Map<String, List<Field>> tables) {
             origins.replaceAll((id, origin) ->
                     new Origin(origin.field().withDeclared(origin.field().declared(), null), origin.text()));
         }
+        LogicalPlan widened =
+                plan.withNewChildren(seq(children.stream().map(Traced::plan).toList()));
         return new Traced(
-                plan.withNewChildren(seq(children.stream().map(Traced::plan).toList())), origins);
+                (LogicalPlan) widened.mapExpressions(expression -> castFromText(expression, origins)), origins);
     }
 
-    /** Aggregating text makes Spark sort, so it is kept only for a number whose scale its typed value has lost. */
+    /** Makes a cast of a decimal to a double read the text, so that it also works for numbers that Spark's decimals cannot hold. */
+    private static Expression castFromText(Expression expression, Map<ExprId, Origin> origins) {
+        if (expression instanceof Cast cast
+                && cast.dataType() instanceof DoubleType
+                && cast.child() instanceof Attribute column
+                && column.dataType() instanceof DecimalType) {
+            Origin origin = origins.get(column.exprId());
+            return origin == null || origin.text() == null ? cast : cast.withNewChildren(seq(List.of(origin.text())));
+        }
+        return expression instanceof SubqueryExpression
+                ? expression
+                : expression.mapChildren(child -> castFromText(child, origins));
+    }
+
+    /** Outside its aggregate functions, an aggregation can only refer to what it groups by. */
+    private static Expression castFromTextInAggregates(Expression expression, Map<ExprId, Origin> origins) {
+        return expression instanceof AggregateExpression
+                ? castFromText(expression, origins)
+                : expression.mapChildren(child -> castFromTextInAggregates(child, origins));
+    }
+
+    /**
+     * Groups by a column's text where that gives the same groups, since Spark's type may not hold every value. Aggregating
+     * text makes Spark sort, so any other text is kept only for a number whose scale its typed value has lost.
+     */
     private Traced aggregate(Aggregate aggregate) {
         Traced child = trace(aggregate.child());
+        List<Expression> keys = new ArrayList<>();
+        Set<Expression> groupedByText = new HashSet<>();
+        Set<Attribute> texts = new HashSet<>();
+        for (Expression key : asJava(aggregate.groupingExpressions())) {
+            Origin origin = key instanceof Attribute column && isOnlySelected(column, aggregate)
+                    ? child.origins().get(column.exprId())
+                    : null;
+            Expression textKey = origin == null ? null : textKey(origin);
+            keys.add(textKey == null ? key : textKey);
+            if (textKey != null) {
+                groupedByText.add(key.canonicalized());
+            }
+            if (textKey instanceof Attribute text) {
+                texts.add(text);
+            }
+        }
         Outputs outputs = new Outputs(
                 aggregate.aggregateExpressions(),
                 child,
-                origin ->
-                        origin.field().kind() == Kind.DECIMAL && origin.field().digits() == null
-                                ? origin
-                                : new Origin(origin.field(), null),
-                text -> new Min(text).toAggregateExpression());
+                origin -> isUnboundedDecimal(origin.field()) || texts.contains(origin.text())
+                        ? origin
+                        : new Origin(origin.field(), null),
+                text -> texts.contains(text) ? text : new Min(text).toAggregateExpression());
+        outputs.columns.replaceAll(column -> groupedByText.contains(unaliased(column).canonicalized())
+                ? new Alias(
+                        new First(unaliased(column), false).toAggregateExpression(),
+                        column.name(),
+                        column.exprId(),
+                        column.qualifier(),
+                        Option.empty(),
+                        seq(List.of()))
+                : (NamedExpression) castFromTextInAggregates((Expression) column, child.origins()));
         return new Traced(
-                new Aggregate(aggregate.groupingExpressions(), seq(outputs.columns), child.plan(), aggregate.hint()),
-                outputs.origins);
+                new Aggregate(seq(keys), seq(outputs.columns), child.plan(), aggregate.hint()), outputs.origins);
+    }
+
+    private static boolean isOnlySelected(Attribute column, Aggregate aggregate) {
+        return asJava(aggregate.aggregateExpressions()).stream()
+                .map(ColumnTracer::unaliased)
+                .allMatch(value ->
+                        value instanceof Attribute || !value.references().contains(column));
+    }
+
+    /**
+     * An expression of the text that is equal for equal values, or null if there is none. Only the types that a server
+     * declares have one spelling for each value, apart from the zeros at a decimal's end.
+     */
+    private static @Nullable Expression textKey(Origin origin) {
+        Attribute text = origin.text();
+        if (text == null || origin.field().declared() == null) {
+            return null;
+        }
+        if (isUnboundedDecimal(origin.field())) {
+            return new RegExpReplace(text, literal("\\.0*$|(\\.\\d*[1-9])0+$"), literal("$1"));
+        }
+        return origin.field().kind().temporal() ? text : null;
+    }
+
+    private static Literal literal(String text) {
+        return new Literal(UTF8String.fromString(text), DataTypes.StringType);
+    }
+
+    private static boolean isUnboundedDecimal(Field field) {
+        return field.kind() == Kind.DECIMAL && field.digits() == null;
+    }
+
+    private static Expression unaliased(NamedExpression column) {
+        return column instanceof Alias alias ? alias.child() : (Expression) column;
     }
 
     /** A column keeps its origin if it has the same type in the database in every branch. */
@@ -226,9 +325,9 @@ record ColumnTracer(Map<String, List<Field>> tables) {
                 UnaryOperator<Expression> carry) {
             columns = new ArrayList<>(asJava(selected));
             for (NamedExpression column : asJava(selected)) {
-                Object value = column instanceof Alias alias ? alias.child() : column;
-                Origin found =
-                        value instanceof Attribute attribute ? child.origins().get(attribute.exprId()) : null;
+                Origin found = unaliased(column) instanceof Attribute attribute
+                        ? child.origins().get(attribute.exprId())
+                        : null;
                 Origin origin = found == null ? null : kept.apply(found);
                 if (origin != null && origin.text() != null) {
                     Alias text = alias(carry.apply(origin.text()), origin.text().name());

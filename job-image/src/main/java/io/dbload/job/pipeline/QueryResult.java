@@ -36,7 +36,8 @@ record QueryResult(List<Field> fields, Dataset<Row> table) {
                 fields.add(typed(column, origin == null ? null : origin.field()));
             }
         }
-        if (columns.equals(asJava(analyzed.output()))) {
+        // The tracer changes only how the columns of a database are read.
+        if (tables.values().stream().flatMap(List::stream).allMatch(field -> field.encoding() == null)) {
             return new QueryResult(fields, query);
         }
         return new QueryResult(

@@ -105,11 +105,17 @@ final class SqlTypes {
                                         field.name(),
                                         Json.write(given),
                                         type.simpleString(),
-                                        field.encoding() == null
-                                                ? "Fix the value, or load the column without SQL."
-                                                : "SQL can pass the column on, but cannot compute with this value. Leave the row out with the source's where, or convert the value in the source's query."),
+                                        advice()),
                         e);
             }
+        }
+
+        private String advice() {
+            if (field.encoding() == null) {
+                return "Fix the value, or load the column without SQL.";
+            }
+            return "SQL can pass the column on, but cannot compute with this value. Leave the row out with the source's where, or convert the value in the source's query."
+                    + (type instanceof DecimalType ? " To compute with floats, CAST the column AS double." : "");
         }
 
         private String number(String text) {

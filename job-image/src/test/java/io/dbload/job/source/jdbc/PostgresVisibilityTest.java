@@ -80,6 +80,8 @@ class PostgresVisibilityTest extends LoadTest {
         assertThat(load(overwriteFrom("table: by_owner")).out()).doesNotContainIgnoringCase("row-level");
 
         db.execute("CREATE POLICY few ON orders USING (id = 1)");
+        assertThat(cli("plan", save(overwriteFrom("table: orders")).toString()).out())
+                .contains("row-level security may hide rows");
         assertThat(Json.write(load(overwriteFrom("table: orders")).status()))
                 .contains("Row-level security may hide rows of source");
         db.assertIdsOnce("t", 1);

@@ -49,6 +49,17 @@ class SqliteSourceTest extends StoreTest {
     }
 
     @Test
+    void aRealThatNoDecimalHoldsFailsInAnExpressionWithAdviceThatWorks() {
+        Manifest manifest =
+                source("CREATE TABLE s (r REAL); INSERT INTO s VALUES (1e-30), (1e-30), (0.5), (1e300), (NULL)");
+        assertThat(fail(ErrorCode.BAD_ROW, manifest.target("sql: SELECT r * 2 AS twice FROM source")))
+                .contains("CAST the column AS double");
+        load(manifest.target(
+                "sql: 'SELECT max(CAST(r AS double)) * 2 AS twice, count(*) AS n FROM (SELECT DISTINCT r FROM source) WHERE CAST(r AS double) < 1'"));
+        assertThat(db.rows("TABLE t")).containsExactly("1|2");
+    }
+
+    @Test
     void sqlDoesNotMoveADateWithAZoneToTheDayBefore() {
         Manifest manifest = source("CREATE TABLE s (d DATE); INSERT INTO s VALUES ('2024-01-01 00:00:00+02:00')");
         assertThat(fail(ErrorCode.BAD_ROW, manifest.target("sql: SELECT year(d) AS y FROM source")))
