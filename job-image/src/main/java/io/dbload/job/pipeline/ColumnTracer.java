@@ -254,7 +254,8 @@ record ColumnTracer(Map<String, List<Field>> tables) {
         if (isUnboundedDecimal(origin.field())) {
             return new RegExpReplace(text, literal("\\.0*$|(\\.\\d*[1-9])0+$"), literal("$1"));
         }
-        return origin.field().kind().temporal() ? text : null;
+        Kind kind = origin.field().kind();
+        return kind.temporal() || kind == Kind.DECIMAL ? text : null;
     }
 
     private static Literal literal(String text) {

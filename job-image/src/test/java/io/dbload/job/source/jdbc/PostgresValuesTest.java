@@ -93,7 +93,8 @@ class PostgresValuesTest extends StoreTest {
                 CREATE TABLE s (id int, n numeric, p numeric(6,2), u uuid, j jsonb, a int[], i interval, v varchar(9), at timestamptz(3), small smallint, odd numeric, d date);
                 INSERT INTO s VALUES (1, 1.5, 1.5, gen_random_uuid(), '{"a": 1}', '{1,2}', '1 day', '007', '2024-01-01', 1, 1 / 3::numeric, 'infinity'),
                   (2, 12.3450, NULL, NULL, '[1]', NULL, NULL, '8', NULL, 2, 'NaN', '2024-01-01');
-                CREATE VIEW shared AS SELECT * FROM s WHERE id > 0; CREATE VIEW padded AS SELECT n * 1.00 AS n FROM s""");
+                CREATE TABLE padded AS SELECT n * 1.00 AS n, 'NaN'::numeric(6,2) AS p FROM s;
+                CREATE VIEW shared AS SELECT * FROM s WHERE id > 0""");
         List<String> queries = List.of(
                 "SELECT * FROM s",
                 "SELECT x.n AS m, y.odd, y.u, x.d, x.id + 1 AS next FROM s x LEFT JOIN s y ON y.id = x.id + 1 WHERE x.n > 1 ORDER BY x.n LIMIT 5",
@@ -106,6 +107,7 @@ class PostgresValuesTest extends StoreTest {
                 "SELECT odd AS o, d, sum(id) AS total FROM s GROUP BY odd, d HAVING sum(id) > 0",
                 "SELECT count(*) AS c FROM (SELECT n FROM s UNION SELECT n FROM padded) numbers",
                 "WITH w AS (SELECT DISTINCT n, at FROM s) SELECT x.n, y.at FROM w x JOIN w y ON x.n < y.n OR x.at = y.at WHERE y.n > 1",
+                "SELECT p FROM s UNION SELECT p FROM padded",
                 "SELECT u, p, at FROM s EXCEPT SELECT u, p, at FROM s WHERE id = 2");
         List<String> targets = new ArrayList<>();
         for (String query : queries) {
