@@ -114,7 +114,10 @@ final class PostgresColumns {
     private List<Attribute> attributes(List<org.postgresql.core.Field> described, boolean table) throws SQLException {
         return Clause.of(
                         """
-                SELECT CASE WHEN typtype = 'd' AND (NOT typnotnull OR (? AND relkind IN ('r', 'p'))) THEN format_type(atttypid, -1) END,
+                SELECT CASE WHEN typtype = 'd' AND ((? AND relkind IN ('r', 'p')) OR NOT EXISTS (
+                         WITH RECURSIVE bases (type) AS (SELECT t.oid UNION SELECT typbasetype FROM bases JOIN pg_type b ON b.oid = type)
+                         SELECT FROM bases JOIN pg_type b ON b.oid = type LEFT JOIN pg_constraint k ON k.contypid = type
+                         WHERE b.typnotnull OR pg_get_constraintdef(k.oid) ~ 'NOT NULL|COALESCE')) THEN format_type(atttypid, -1) END,
                        greatest(attndims, typndims)
                 FROM unnest(?::oid[], ?::int[]) WITH ORDINALITY origin (relation, number, place)
                 LEFT JOIN pg_attribute ON attrelid = relation AND attnum = number

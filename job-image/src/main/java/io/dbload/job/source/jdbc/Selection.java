@@ -13,6 +13,7 @@ import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.time.LocalDateTime;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -93,8 +94,11 @@ record Selection(
                 .min(BigDecimal.valueOf(Long.MAX_VALUE))
                 .setScale(0, RoundingMode.FLOOR)
                 .longValue();
-        return column.temporal()
-                ? dialect.since(column, DateTimeUtils.microsToLocalDateTime(whole))
-                : dialect.atLeast(column, whole);
+        if (!column.temporal()) {
+            return dialect.atLeast(column, whole);
+        }
+        // Databases do not agree on how to write any other year.
+        LocalDateTime time = DateTimeUtils.microsToLocalDateTime(whole);
+        return time.getYear() >= 1 && time.getYear() <= 9999 ? dialect.since(column, time) : Clause.TRUE;
     }
 }

@@ -77,6 +77,25 @@ class PostgresValuesTest extends StoreTest {
     }
 
     @Test
+    void anOuterJoinsNullsLoadThoughTheirDomainsForbidThem() {
+        db.execute("""
+                CREATE DOMAIN required AS int NOT NULL; CREATE DOMAIN derived AS required; CREATE DOMAIN checked AS int CHECK (VALUE IS NOT NULL);
+                CREATE TABLE s (a required, b derived, c checked)""");
+        load(from("query: SELECT s.* FROM (SELECT) one LEFT JOIN s ON true"));
+        assertThat(db.rows("TABLE t")).containsExactly("NULL|NULL|NULL");
+    }
+
+    @Test
+    void aLookbackMayReachBeforeTheYearOne() {
+        db.execute("CREATE TABLE s AS SELECT 1 AS id, timestamp '0001-01-01' AS at");
+        Manifest manifest = from("table: s").source("incremental: {column: at, lookback: 48h}");
+        load(manifest);
+        db.execute("INSERT INTO s VALUES (2, '2024-01-01')");
+        load(manifest);
+        db.assertIdsOnce("t", 2);
+    }
+
+    @Test
     void bitsArriveInANumberColumnAndShapesInABinaryOneAsTheServerCastsThem() {
         use(new Database(Servers.postgis()));
         db.execute("""
