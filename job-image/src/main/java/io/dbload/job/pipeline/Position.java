@@ -51,6 +51,11 @@ record Position(int ordinal, Field field) implements Serializable {
                 || field.kind().temporal();
     }
 
+    /** Whether its times have a zone, and so can be compared with the clock. */
+    boolean zoned() {
+        return field.type() instanceof TimestampType || field.kind() == Kind.INSTANT;
+    }
+
     boolean numeric() {
         return field.type() instanceof NumericType
                 || Set.of(Kind.INTEGER, Kind.DECIMAL).contains(field.kind());

@@ -10,6 +10,7 @@ import io.dbload.job.state.LongList;
 import io.dbload.job.state.Memory;
 import java.math.BigDecimal;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -33,11 +34,22 @@ final class Rewind {
             return Memory.Progress.start(spec.column(), ids);
         }
         String from = position(rewind.to()).toPlainString();
-        return new Memory.Progress(spec.column(), from, from, null, LongList.EMPTY, null, ids);
+        return new Memory.Progress(spec.column(), from, from, null, LongList.EMPTY, null, ids, null);
     }
 
     static boolean isDue(IncrementalSpec spec, Optional<Memory.Progress> stored) {
         return spec.rewind() != null && !done(stored).contains(spec.rewind().id());
+    }
+
+    /** Whether a rewind that is due goes forward, past rows that may not be loaded yet. */
+    static boolean skipsAhead(IncrementalSpec spec, Optional<Memory.Progress> stored) {
+        String to = spec.rewind() == null ? null : spec.rewind().to();
+        return to != null
+                && isDue(spec, stored)
+                && stored.filter(progress -> Objects.equals(progress.column(), spec.column()))
+                        .map(Memory.Progress::watermark)
+                        .filter(watermark -> position(to).compareTo(new BigDecimal(watermark)) > 0)
+                        .isPresent();
     }
 
     private static List<String> done(Optional<Memory.Progress> stored) {

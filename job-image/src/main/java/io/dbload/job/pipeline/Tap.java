@@ -117,11 +117,19 @@ final class Tap {
 
     Drawn draw(TargetSpec target, Memory memory, Engine engine, Source.Wishes wishes) {
         Optional<NewFiles> files = newFiles(target, memory);
+        if (spec.incremental() != null
+                && Rewind.skipsAhead(
+                        spec.incremental(), Optional.ofNullable(memory.sources().get(key())))) {
+            warn.accept(
+                    "incremental.rewind.to is later than the watermark of %s, so any rows between the two are not loaded. To load them, rewind to an earlier value with another id."
+                            .formatted(name()));
+        }
         return drawn.computeIfAbsent(
                 List.of(
                         progress(memory),
                         files.map(NewFiles::names),
-                        incremental() && target.modeOrDefault() == Mode.UPSERT),
+                        incremental() && target.modeOrDefault() == Mode.UPSERT,
+                        incremental() && target.orderBy() != null),
                 key -> read(files, watermark(target, memory), engine, wishes));
     }
 
@@ -184,7 +192,7 @@ final class Tap {
     private Optional<Watermark> watermark(TargetSpec target, Memory memory) {
         return Optional.ofNullable(spec.incremental())
                 .filter(incremental -> incremental.column() != null)
-                .map(incremental -> new Watermark(spec, progress(memory).orElseThrow(), target.modeOrDefault(), warn));
+                .map(incremental -> new Watermark(spec, progress(memory).orElseThrow(), target, warn));
     }
 
     /** Empty unless the source is incremental. */

@@ -7,6 +7,7 @@ import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.IncrementalSpec;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
@@ -22,7 +23,10 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -52,6 +56,7 @@ final class Watermark {
     private final String column;
     private final String lookback;
     private final boolean upsert;
+    private final boolean ordered;
     private final Memory.Progress before;
     private final Optional<BigDecimal> loadedUpTo;
     private final WatermarkWarnings warnings;
@@ -68,20 +73,23 @@ final class Watermark {
             long rows,
             long inLastWindow,
             long inFuture,
+            @Nullable BigDecimal least,
             @Nullable BigDecimal greatest) implements Serializable {
         Extent and(Extent other) {
             return new Extent(
                     rows + other.rows,
                     inLastWindow + other.inLastWindow,
                     inFuture + other.inFuture,
+                    ObjectUtils.min(least, other.least),
                     ObjectUtils.max(greatest, other.greatest));
         }
     }
 
-    Watermark(SourceSpec source, Memory.Progress before, Mode mode, Consumer<String> warn) {
+    Watermark(SourceSpec source, Memory.Progress before, TargetSpec target, Consumer<String> warn) {
         this.source = source;
         this.spec = requireNonNull(source.incremental());
-        this.upsert = mode == Mode.UPSERT;
+        this.upsert = target.modeOrDefault() == Mode.UPSERT;
+        this.ordered = upsert && target.orderBy() != null;
         this.column = requireNonNull(spec.column());
         this.lookback = requireNonNullElse(spec.lookback(), "0");
         this.before = before;
@@ -104,16 +112,17 @@ final class Watermark {
         // Kept, so that the rows that are remembered are the very rows that are written.
         Rows rows = frames.kept(read.replacedBy(fromStart(
                 read.rdd(), position, since().map(Source.Since::position).orElse(null))));
-        BigDecimal horizon = position.temporal()
-                ? BigDecimal.valueOf(DateTimeUtils.instantToMicros(Instant.now().plus(FUTURE)))
-                : null;
-        Extent extent = measure(engine, rows, position, loadedUpTo.orElse(null), horizon);
+        Instant now = Instant.now();
+        BigDecimal horizon = position.temporal() ? micros(now.plus(FUTURE)) : null;
+        // A time without a zone may be a local one, which is rightly hours ahead.
+        BigDecimal ceiling = position.zoned() ? micros(now) : horizon;
+        Extent extent = measure(engine, rows.rdd(), position, loadedUpTo.orElse(null), horizon, ceiling);
         BigDecimal watermark = ObjectUtils.max(loadedUpTo.orElse(null), extent.greatest());
         if (watermark == null && extent.rows() == 0) {
             return new Advance(rows, before);
         }
         if (watermark == null) {
-            watermark = BigDecimal.valueOf(DateTimeUtils.instantToMicros(Instant.now()));
+            watermark = micros(now);
         }
         if (horizon != null && watermark.compareTo(horizon) > 0) {
             warnings.watermarkInFuture(watermark);
@@ -140,9 +149,13 @@ final class Watermark {
                         before.seen(),
                         WindowRows.sorted(
                                 engine, without(rows.rdd(), match.loaded()), extent.rows(), bySpelling(spelling)));
+        Map<String, String> types = source.files() == null ? types(rows, hashed) : null;
+        if (!upsert && types != null) {
+            refuseRetypedRows(match, extent, position, types);
+        }
         judge(match, extent);
         return new Advance(
-                rows.replacedBy(without(rows.rdd(), match.loaded())),
+                rows.replacedBy(toWrite(engine, rows.rdd(), position, match.loaded())),
                 new Memory.Progress(
                         column,
                         watermark.toPlainString(),
@@ -150,7 +163,62 @@ final class Watermark {
                         Stream.concat(hashed.stream(), Stream.of(FORMAT_GUARD)).toList(),
                         firstFormat,
                         fingerprints,
-                        before.rewinds()));
+                        before.rewinds(),
+                        types));
+    }
+
+    /**
+     * The rows that are new. Under {@code orderBy}, the loaded rows that are later than a new one go along, since the new
+     * one may be an old version that has arrived late, and must lose to them.
+     */
+    private JavaRDD<SourceRow> toWrite(
+            Engine engine, JavaRDD<SourceRow> rows, Position position, Roaring64NavigableMap loaded) {
+        JavaRDD<SourceRow> fresh = without(rows, loaded);
+        BigDecimal earliest = ordered && !loaded.isEmpty()
+                ? measure(engine, fresh, position, null, null, null).least()
+                : null;
+        if (earliest == null) {
+            return fresh;
+        }
+        return rows.mapPartitions(items -> {
+            Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
+            return com.google.common.collect.Iterators.filter(
+                    items,
+                    row -> !loaded.contains(row.origin())
+                            || reader.apply(row.values()).orElseThrow().compareTo(earliest) > 0);
+        });
+    }
+
+    /** A change of type may also change values, as from json to jsonb, and the loaded rows then look like new ones. */
+    private void refuseRetypedRows(WindowMatch match, Extent extent, Position position, Map<String, String> types) {
+        Map<String, String> old = requireNonNullElse(before.types(), types);
+        List<String> retyped = types.keySet().stream()
+                .filter(name -> !Objects.equals(types.get(name), old.get(name)))
+                .toList();
+        long known = match.loaded().getLongCardinality();
+        boolean moved = retyped.contains(position.field().name()) && match.vanished() > known && extent.rows() > known;
+        if (!retyped.isEmpty() && match.vanished() > 0 && (moved || extent.inLastWindow() > known)) {
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "The type of \"%s\" in %s has changed, and rows that are loaded now have other values, so they would be appended again. Nothing was written. Use mode upsert, or set incremental.rewind.to to the first value of \"%s\" that the target lacks."
+                            .formatted(String.join("\", \"", retyped), source.nameOrDefault(), column));
+        }
+    }
+
+    private static Map<String, String> types(Rows rows, List<String> hashed) {
+        Map<String, String> types = new TreeMap<>();
+        for (Field field : rows.fields()) {
+            if (hashed.contains(field.name())) {
+                types.put(
+                        field.name(),
+                        requireNonNullElse(field.declared(), field.type().catalogString()));
+            }
+        }
+        return types;
+    }
+
+    private static BigDecimal micros(Instant time) {
+        return BigDecimal.valueOf(DateTimeUtils.instantToMicros(time));
     }
 
     /** Says what is suspicious in the difference between the remembered window and the one that was read. */
@@ -239,14 +307,19 @@ final class Watermark {
         });
     }
 
+    /**
+     * @param horizon past which a row counts as in the future
+     * @param ceiling past which a row does not count for the greatest value
+     */
     private static Extent measure(
             Engine engine,
-            Rows rows,
+            JavaRDD<SourceRow> rows,
             Position position,
             @Nullable BigDecimal loadedUpTo,
-            @Nullable BigDecimal horizon) {
-        Extent none = new Extent(0, 0, 0, null);
-        List<Extent> parts = engine.run(rows.rdd(), (partition, items) -> {
+            @Nullable BigDecimal horizon,
+            @Nullable BigDecimal ceiling) {
+        Extent none = new Extent(0, 0, 0, null, null);
+        List<Extent> parts = engine.run(rows, (partition, items) -> {
             Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
             Extent extent = none;
             while (items.hasNext()) {
@@ -255,7 +328,8 @@ final class Watermark {
                     BigDecimal value = reader.apply(row.values()).orElseThrow();
                     boolean old = loadedUpTo != null && value.compareTo(loadedUpTo) <= 0;
                     boolean future = horizon != null && value.compareTo(horizon) > 0;
-                    extent = extent.and(new Extent(1, old ? 1 : 0, future ? 1 : 0, future ? null : value));
+                    boolean ahead = ceiling != null && value.compareTo(ceiling) > 0;
+                    extent = extent.and(new Extent(1, old ? 1 : 0, future ? 1 : 0, value, ahead ? null : value));
                 }
             }
             return extent;

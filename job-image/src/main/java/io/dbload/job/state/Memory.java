@@ -32,6 +32,7 @@ public record Memory(@Nullable Integer format, @Nullable String fingerprint, Map
      * @param fingerprints triples in ascending order: the hash of a row's values, the hash of their spelling, and the
      *     row's position as a double
      * @param rewinds the ids of the rewinds that were carried out
+     * @param types of the hashed columns when they were last read; absent where the source is files
      */
     public record Progress(
             @Nullable String column,
@@ -40,14 +41,15 @@ public record Memory(@Nullable Integer format, @Nullable String fingerprint, Map
             @Nullable List<String> hashed,
             LongList seen,
             @Nullable LongList fingerprints,
-            @Nullable List<String> rewinds) {
+            @Nullable List<String> rewinds,
+            @Nullable Map<String, String> types) {
 
         public static Progress start(@Nullable String column, @Nullable List<String> rewinds) {
-            return new Progress(column, null, null, null, LongList.EMPTY, null, rewinds);
+            return new Progress(column, null, null, null, LongList.EMPTY, null, rewinds, null);
         }
 
         public Progress withLists(LongList nextSeen, @Nullable LongList nextFingerprints) {
-            return new Progress(column, watermark, windowStart, hashed, nextSeen, nextFingerprints, rewinds);
+            return new Progress(column, watermark, windowStart, hashed, nextSeen, nextFingerprints, rewinds, types);
         }
 
         /** Whether it knows of any row or file. */

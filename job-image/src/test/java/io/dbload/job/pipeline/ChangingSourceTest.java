@@ -151,4 +151,48 @@ class ChangingSourceTest extends StoreTest {
 
         assertThat(db.rows("TABLE t")).containsExactly("1", "2");
     }
+
+    @Test
+    void anOldVersionThatArrivesLateLosesToTheLoadedOne() {
+        db.execute("CREATE TABLE s (id int, v text, at int); INSERT INTO s VALUES (1, 'new', 5), (2, 'old', 3)");
+        Manifest manifest = table("column: at, lookback: '9'").target("mode: upsert, key: [id], orderBy: at");
+        load(manifest);
+
+        db.execute("INSERT INTO s VALUES (1, 'old', 4), (2, 'new', 4)");
+        load(manifest);
+        assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|new|5", "2|new|4");
+
+        db.execute("INSERT INTO s VALUES (3, 'new', 6)");
+        assertThat(load(manifest).run().rowsWritten()).isOne();
+    }
+
+    @Test
+    void aRowThatIsHoursAheadHidesNoLaterRow() {
+        db.execute("CREATE TABLE s AS SELECT 1 AS id, now() - interval '1h' AS at UNION SELECT 2, now() + interval '9h'");
+        Manifest manifest = table("column: at");
+        load(manifest);
+
+        db.execute("INSERT INTO s VALUES (3, now())");
+        load(manifest);
+
+        db.assertIdsOnce("t", 3);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"doc TYPE jsonb", "at TYPE timestamptz USING at AT TIME ZONE 'EST'", "n TYPE numeric(9, 0)"})
+    void aNewTypeThatChangesValuesDoublesNoRow(String change) {
+        db.execute("""
+                CREATE TABLE s AS SELECT 1 AS id, json '{"b":1,"a":2}' AS doc, 1.5 AS n, timestamp '2024-01-01 09:00' AS at""");
+        load(table("column: at"));
+        db.execute("ALTER TABLE s ALTER " + change + "; INSERT INTO s (id, at) VALUES (2, '2024-03-01')");
+
+        assertThat(fail(ErrorCode.WOULD_DUPLICATE, table("column: at")))
+                .contains("The type of \"" + change.split(" ")[0] + "\"", "incremental.rewind.to");
+        Manifest rewound = table("column: at, rewind: {id: a, to: '2024-02-01'}");
+        assertThat(load(rewound).run().warnings()).singleElement().asString().contains("later than the watermark");
+        assertThat(load(rewound).run().warnings()).isNull();
+
+        db.assertIdsOnce("t", 2);
+    }
 }
