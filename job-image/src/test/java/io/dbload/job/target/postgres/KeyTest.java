@@ -104,4 +104,42 @@ class KeyTest extends LoadTest {
         assertThat(fail(ErrorCode.BAD_ROW, csv("k,v\n3,2\n4,1").postgres("method: " + method)))
                 .contains("line 2", "(k)=(3)", "mode upsert");
     }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"k COLLATE \"C\"", "nullif(k, 'a')"})
+    void anIndexThatComparesOtherwiseDoesNotHideThatARowMatchesSeveral(String indexed) {
+        db.execute(TYPES + """
+                CREATE TABLE t (k text COLLATE caseless, v int); CREATE UNIQUE INDEX ON t (%s);
+                INSERT INTO t VALUES ('a', 1), ('A', 2)""".formatted(indexed));
+
+        assertThat(fail(ErrorCode.BAD_ROW, upsert("k,v\na,9"))).contains("matches several rows");
+    }
+
+    @Test
+    void rowsOutsideThePartialIndexOfAPartitionStayAsTheyAre() {
+        db.execute("""
+                CREATE TABLE t (k text, v int, retired boolean) PARTITION BY LIST (k);
+                CREATE TABLE a PARTITION OF t FOR VALUES IN ('a'); CREATE UNIQUE INDEX ON a (k) WHERE NOT retired;
+                CREATE TABLE b PARTITION OF t DEFAULT;
+                INSERT INTO t VALUES ('a', 1, true), ('b', 1, true)""");
+
+        load(upsert("k,v,retired\na,2,false\nb,2,false"));
+        load(upsert("k,v,retired\na,3,false"));
+
+        assertThat(db.rows("TABLE t ORDER BY k, v")).containsExactly("a|1|t", "a|3|f", "b|2|f");
+    }
+
+    @Test
+    void aTriggerThatChangesAKeyDoublesNoRow() {
+        db.execute("""
+                CREATE TABLE t (k text, v int);
+                CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.k = lower(NEW.k); RETURN NEW; END';
+                CREATE TRIGGER lowered BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION f()""");
+        load(upsert("k,v\nA,1"));
+
+        assertThat(fail(ErrorCode.TARGET_REFUSED, upsert("k,v\nA,2"))).contains("changes the key");
+        load(upsert("k,v\na,3"));
+
+        assertThat(db.rows("TABLE t")).containsExactly("a|3");
+    }
 }

@@ -152,4 +152,37 @@ class LedgerTest extends LoadTest {
 
         run(csv("id\n1"), SAME).assertIs(Phase.SKIPPED);
     }
+
+    @Test
+    void aTableThatWasRebuiltWithItsRowsIsNotAppendedToAgain() {
+        String rebuild = "CREATE TABLE copy AS TABLE t; DROP TABLE t; ALTER TABLE copy RENAME TO t";
+        Manifest once = file("a.csv", "id\n1").named("once");
+        Manifest incremental = csv("id\n2").source("incremental: {column: id}");
+        load(once, SAME);
+        load(incremental);
+        db.execute(rebuild);
+        csv("id\n2\n3");
+
+        fail(ErrorCode.WOULD_DUPLICATE, once, SAME);
+        db.execute(fail(ErrorCode.WOULD_DUPLICATE, incremental).replaceAll(".*(UPDATE .*?;).*", "$1"));
+        run(once, SAME).assertIs(Phase.SKIPPED);
+        load(incremental);
+        db.assertIdsOnce("t", 3);
+
+        db.execute(rebuild + "; DELETE FROM t WHERE id > 1");
+        db.execute(fail(ErrorCode.WOULD_DUPLICATE, incremental).replaceAll(".*(DELETE .*?;).*", "$1"));
+        load(incremental);
+        db.assertIdsOnce("t", 3);
+    }
+
+    @Test
+    void everyLoadOfADroppedTableRunsAgain() {
+        List<Manifest> loads = List.of(file("a.csv", "id\n1"), csv("id\n2").named("other"));
+        loads.forEach(manifest -> load(manifest, SAME));
+        db.execute("DROP TABLE t");
+
+        loads.forEach(manifest -> load(manifest, SAME));
+
+        db.assertIdsOnce("t", 2);
+    }
 }

@@ -114,4 +114,58 @@ class ReferencedTableTest extends LoadTest {
         assertThat(db.rows("SELECT table_name, input::jsonb ->> 'id' FROM _dbload_rejects ORDER BY 1"))
                 .containsExactly("a|3", "b|3");
     }
+
+    @Test
+    void anUpsertThatExchangesUniqueValuesRejectsOnlyTheBadRows() {
+        db.execute("""
+                CREATE TABLE t (id int PRIMARY KEY, pos int UNIQUE CHECK (pos > 0));
+                INSERT INTO t SELECT g, g FROM generate_series(1, 5) g""");
+        Manifest manifest = csv(SWAPPED + "\n4,-1\n5,4").target("mode: upsert, key: [id]");
+
+        assertThat(fail(ErrorCode.BAD_ROW, manifest)).contains("line 5", "t_pos_check");
+        load(manifest.target("rejects: {maxRows: 9}"));
+
+        assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|2", "2|1", "3|3", "4|4", "5|5");
+        assertThat(db.rows("SELECT source_position FROM _dbload_rejects ORDER BY 1"))
+                .containsExactly("5", "6");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"mode: overwrite", "mode: upsert, key: [id]"})
+    void valuesChangePlacesUnderTheIndexOfAPartition(String mode) {
+        db.execute("""
+                CREATE TABLE t (id int PRIMARY KEY, pos int) PARTITION BY RANGE (id);
+                CREATE TABLE part PARTITION OF t DEFAULT; CREATE UNIQUE INDEX ON part (pos); INSERT INTO t VALUES (1, 1), (2, 2);
+                CREATE TABLE child (up int REFERENCES t ON DELETE CASCADE); INSERT INTO child VALUES (1)""");
+
+        load(csv(SWAPPED).target(mode));
+
+        assertThat(db.rows("SELECT * FROM t, child ORDER BY id")).containsExactly("1|2|1", "2|1|1", "3|3|1");
+    }
+
+    @Test
+    void rowsMayGetNewPrimaryKeysIfOthersReferToAnotherKey() {
+        db.execute("""
+                CREATE TABLE t (id int PRIMARY KEY, code text NOT NULL UNIQUE); INSERT INTO t VALUES (1, 'a'), (2, 'b');
+                CREATE TABLE child (code text REFERENCES t (code) ON DELETE CASCADE); INSERT INTO child VALUES ('a'), ('b')""");
+
+        load(csv("id,code\n2,a\n3,b").target("mode: overwrite"));
+
+        assertThat(db.rows("SELECT t.* FROM t JOIN child USING (code) ORDER BY id"))
+                .containsExactly("2|a", "3|b");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"mode: overwrite", "mode: upsert, key: [id]"})
+    void anIdentityColumnOutsideTheKeyLoadsUnlessItWouldChange(String mode) {
+        db.execute("""
+                CREATE TABLE t (id int PRIMARY KEY, n int GENERATED ALWAYS AS IDENTITY, v text); INSERT INTO t (id, v) VALUES (1, 'a');
+                CREATE TABLE child (up int REFERENCES t)""");
+
+        load(csv("id,n,v\n1,1,b\n2,7,c").target(mode));
+        assertThat(fail(ErrorCode.SCHEMA_MISMATCH, csv("id,n,v\n1,2,b").target(mode)))
+                .contains("\"n\" is GENERATED ALWAYS");
+
+        assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|1|b", "2|7|c");
+    }
 }

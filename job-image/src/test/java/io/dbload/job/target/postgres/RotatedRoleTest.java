@@ -49,4 +49,23 @@ class RotatedRoleTest extends LoadTest {
                 "COMMENT ON TABLE _dbload_ledger IS NULL; UPDATE _dbload_runs SET memory = memory || '{\"format\": 3}'");
         assertThat(fail(ErrorCode.TARGET_REFUSED, manifest)).contains("later release");
     }
+
+    @Test
+    void aControlSchemaAndPartitionsOutliveTheUserThatMadeThem() {
+        db.createRole();
+        db.execute("""
+                CREATE ROLE $role_staff; GRANT CREATE ON DATABASE %s TO $role;
+                CREATE TABLE t (id int) PARTITION BY LIST (id); ALTER TABLE t OWNER TO $role""".formatted(db.name()));
+        Manifest manifest = csv("id\n1").target("schemaPolicy: evolve").postgres("controlSchema: etl, partitionBy: id");
+        signInAsNewMember("first");
+        load(manifest);
+        db.execute("DROP OWNED BY $role_first; DROP ROLE $role_first");
+
+        signInAsNewMember("second");
+        csv("id,added\n2,x");
+        load(manifest);
+
+        db.assertIdsOnce("t", 2);
+        assertThat(db.rows("TABLE etl._dbload_runs")).hasSize(2);
+    }
 }

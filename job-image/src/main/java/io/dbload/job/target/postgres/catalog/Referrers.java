@@ -30,6 +30,11 @@ public final class Referrers {
         return db.holds(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE NOT own)", table.sql());
     }
 
+    /** Whether a foreign key would not wait for a row that is deleted and inserted again within one statement. */
+    public static boolean actOnDelete(Db db, TableName table) throws SQLException {
+        return db.holds(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE confdeltype <> 'a')", table.sql());
+    }
+
     /**
      * How many rows this connection has deleted or updated in each table whose foreign key would let a change cascade.
      * The server's own counters see what privileges and policies would hide from a query. They also count what was

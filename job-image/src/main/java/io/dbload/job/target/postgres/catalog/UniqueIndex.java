@@ -4,6 +4,8 @@ import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.Sql;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param keyColumns the columns that those use
  * @param predicate absent unless the index is partial
  * @param plainEquality whether rows clash only if their keys are not NULL and are equal as their columns compare them
+ * @param onColumns whether it is on plain columns, each in its own collation
  * @param referenced whether a foreign key refers to it
  */
 public record UniqueIndex(
@@ -24,6 +27,7 @@ public record UniqueIndex(
         List<String> predicateColumns,
         boolean exclusion,
         boolean plainEquality,
+        boolean onColumns,
         boolean referenced) {
 
     public static List<UniqueIndex> allOf(Db db, TableName table) throws SQLException {
@@ -42,6 +46,9 @@ public record UniqueIndex(
                     SELECT FROM unnest(indkey::int2[], indcollation::oid[]) k(number, id) JOIN pg_collation c ON c.oid = id
                     LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = number
                     WHERE NOT collisdeterministic AND attcollation IS DISTINCT FROM id),
+                  indexprs IS NULL AND NOT EXISTS (
+                    SELECT FROM unnest(indkey::int2[], indcollation::oid[]) k(number, id)
+                    JOIN pg_attribute ON attrelid = indrelid AND attnum = number WHERE attcollation <> id),
                   EXISTS (SELECT FROM pg_constraint WHERE contype = 'f' AND conindid = indexrelid)
                 FROM indexes i JOIN pg_class ON oid = indexrelid ORDER BY 1""",
                 row -> new UniqueIndex(
@@ -52,11 +59,31 @@ public record UniqueIndex(
                         Db.texts(row, 5),
                         row.getBoolean(6),
                         row.getBoolean(7),
-                        row.getBoolean(8)),
+                        row.getBoolean(8),
+                        row.getBoolean(9)),
                 table.sql());
     }
 
-    /** Whether it lets no two rows of the table have the same values in these columns. */
+    /** The indexes of those partitions that have one which the table lacks, by the partition's OID. */
+    public static Map<Long, List<UniqueIndex>> ofPartitions(Db db, TableName table) throws SQLException {
+        Map<Long, List<UniqueIndex>> indexes = new TreeMap<>();
+        for (Map.Entry<Long, TableName> partition : db.list(
+                """
+                SELECT c.oid, nspname, relname
+                FROM pg_partition_tree(?::regclass) JOIN pg_class c ON c.oid = relid JOIN pg_namespace n ON n.oid = relnamespace
+                WHERE isleaf AND level > 0 AND has_schema_privilege(n.oid, 'USAGE') AND EXISTS (
+                  SELECT FROM pg_index i WHERE indrelid = c.oid AND (indisunique OR indisexclusion) AND NOT EXISTS (
+                    SELECT FROM pg_index root WHERE root.indrelid = ?::regclass
+                    AND root.indexrelid IN (SELECT pg_partition_ancestors(i.indexrelid))))""",
+                row -> Map.entry(row.getLong(1), new TableName(row.getString(2), row.getString(3))),
+                table.sql(),
+                table.sql())) {
+            indexes.put(partition.getKey(), allOf(db, partition.getValue()));
+        }
+        return indexes;
+    }
+
+    /** Whether it is meant to let no two rows of the table have the same values in these columns. */
     public boolean ensuresUnique(List<String> columns) {
         return !exclusion && predicate == null && !keyColumns.isEmpty() && columns.containsAll(keyColumns);
     }

@@ -2,6 +2,7 @@ package io.dbload.job.target.postgres.ledger;
 
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
 import java.sql.SQLException;
 import java.util.List;
 
@@ -36,11 +37,7 @@ final class ControlTableOwner {
         if (!db.holds("SELECT true FROM pg_auth_members WHERE member = quote_ident(current_user)::regrole LIMIT 1")) {
             return;
         }
-        List<Group> groups = db.list(
-                GROUPS,
-                row -> new Group(row.getString(1), row.getBoolean(2)),
-                ledger.schema(),
-                ledger.table().sql());
+        List<Group> groups = groups(db, ledger);
         if (groups.isEmpty()) {
             return;
         }
@@ -53,6 +50,26 @@ final class ControlTableOwner {
                 db.attempt(() -> handOver(db, table, groups));
             }
         }
+    }
+
+    /** Does the same for a control schema that the role has just created. */
+    static void shareNewSchema(Db db, Ledger ledger) throws SQLException {
+        String schema = Sql.quote(ledger.schema());
+        List<Group> groups = groups(db, ledger);
+        for (Group group : groups) {
+            db.attempt(() -> db.execute("GRANT USAGE, CREATE ON SCHEMA " + schema + " TO " + group.sql()));
+        }
+        for (Group owner : groups.stream().limit(1).toList()) {
+            db.attempt(() -> db.execute("ALTER SCHEMA " + schema + " OWNER TO " + owner.sql()));
+        }
+    }
+
+    private static List<Group> groups(Db db, Ledger ledger) throws SQLException {
+        return db.list(
+                GROUPS,
+                row -> new Group(row.getString(1), row.getBoolean(2)),
+                ledger.schema(),
+                ledger.table().sql());
     }
 
     private static void handOver(Db db, TableName table, List<Group> groups) throws SQLException {

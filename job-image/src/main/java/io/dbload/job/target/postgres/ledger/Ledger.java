@@ -29,6 +29,7 @@ import java.time.OffsetDateTime;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -124,19 +125,25 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         db.text("SELECT pg_advisory_xact_lock(?)", CREATION_LOCK);
     }
 
-    public static void createSchemaIfMissing(Db db, String schema) throws SQLException {
+    /** Returns whether it was missing. */
+    public static boolean createSchemaIfMissing(Db db, String schema) throws SQLException {
         String exists = "SELECT true FROM pg_namespace WHERE nspname = ?";
         if (!db.holds(exists, schema)) {
             lockForCreation(db);
             if (!db.holds(exists, schema)) {
                 db.execute("CREATE SCHEMA " + Sql.quote(schema));
+                return true;
             }
         }
+        return false;
     }
 
     /** Each has a primary key, without which a publication FOR ALL TABLES would refuse its updates. */
     public void create(Db db) throws SQLException {
         boolean first = !runs().exists(db);
+        if (first && createSchemaIfMissing(db, schema)) {
+            ControlTableOwner.shareNewSchema(db, this);
+        }
         createIfMissing(db, ledger(), """
                 namespace text, load_name text, table_schema text, table_name text,
                 epoch bigint NOT NULL, run_id text NOT NULL, attempt integer NOT NULL,
@@ -225,6 +232,21 @@ public record Ledger(String schema, String namespace, String load, TableName tab
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED, "The ledger of " + table + " cannot be read: " + Causes.describe(e), e);
         }
+    }
+
+    /** Whether a run has left something for the next, even if the table has been dropped since. */
+    public boolean everRemembered(Db db) throws SQLException {
+        return db.holds("SELECT true FROM " + runs().sql() + " WHERE " + KEY + " AND memory IS NOT NULL LIMIT 1", key());
+    }
+
+    /** Whether the table has more rows than all loads of this ledger have written to it. False if the role cannot tell. */
+    public boolean hasUnrecordedRows(Db db) throws SQLException {
+        AtomicBoolean found = new AtomicBoolean();
+        db.attempt(() -> found.set(db.holds(
+                "SELECT true FROM %s OFFSET (SELECT coalesce(sum(rows_written), 0) FROM %s WHERE relation = ?::regclass) LIMIT 1"
+                        .formatted(table.sql(), runs().sql()),
+                table.sql())));
+        return found.get();
     }
 
     /** What a run published, if it did. */

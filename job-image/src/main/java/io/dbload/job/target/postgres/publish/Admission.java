@@ -40,6 +40,9 @@ public final class Admission {
                     refuseMovedLedger(db, ledger);
                 }
                 refuseHalfDone(db, ledger, run, spec);
+                if (spec.modeOrDefault() == Mode.APPEND) {
+                    refuseRebuiltTable(db, ledger, run, history);
+                }
                 yield Admissions.byExistence(table.toString(), table.exists(db), spec.modeOrDefault());
             }
         };
@@ -59,6 +62,38 @@ public final class Admission {
                     ErrorCode.INVALID_SPEC,
                     "This load's ledger is in the schema " + schema.get()
                             + ". Set controlSchema to that, or its rows could be loaded twice.");
+        }
+    }
+
+    /**
+     * A table that was dropped is loaded from the beginning. But if another has taken its name and already has rows, those
+     * may be the loaded ones, as after a migration that copies a table. Only the user knows.
+     */
+    private static void refuseRebuiltTable(Db db, Ledger ledger, RunIdentity run, List<Verdict.Past> history)
+            throws SQLException {
+        if (history.isEmpty() || !history.stream().allMatch(Verdict.Past::dropped)) {
+            return;
+        }
+        List<Verdict.Past> kept = history.stream()
+                .map(past -> new Verdict.Past(past.run(), false))
+                .toList();
+        boolean repeats =
+                Verdict.of(run, Mode.APPEND, kept, Continuity.NONE) != Verdict.LOAD || ledger.everRemembered(db);
+        if (repeats && Parts.unfinished(db, ledger, run.token()).isEmpty() && ledger.hasUnrecordedRows(db)) {
+            TableName table = ledger.table();
+            String runs = db.text(
+                            "SELECT format('(table_schema, table_name) = (%L, %L)', ?::text, ?::text)",
+                            table.schema(), table.name())
+                    .orElseThrow();
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "%1$s is not the table that earlier runs loaded, but it has rows, which may be theirs. Nothing was written. If they are, run: UPDATE %2$s SET relation = %3$s WHERE %4$s; To load from the beginning, empty the table, or run: DELETE FROM %2$s WHERE %4$s AND relation <> %3$s::regclass;"
+                            .formatted(
+                                    table,
+                                    ledger.runs(),
+                                    db.text("SELECT quote_literal(?::text)", table.toString())
+                                            .orElseThrow(),
+                                    runs));
         }
     }
 

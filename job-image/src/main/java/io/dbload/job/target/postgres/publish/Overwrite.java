@@ -1,16 +1,22 @@
 package io.dbload.job.target.postgres.publish;
 
+import static java.util.stream.Collectors.joining;
+
 import io.dbload.api.spec.OverwriteBy;
 import io.dbload.api.spec.TargetSpec;
+import io.dbload.job.target.postgres.catalog.Column;
+import io.dbload.job.target.postgres.catalog.Equality;
 import io.dbload.job.target.postgres.catalog.Referrers;
 import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.UniqueIndex;
 import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.Sql;
 import io.dbload.job.target.postgres.ledger.Locks;
 import io.dbload.job.target.postgres.schema.SparkCondition;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Replaces the rows of a table, or of a slice of it, and keeps the table itself and every other table as they are. */
@@ -36,7 +42,7 @@ final class Overwrite implements StagedLoad.Change {
             Db db, Attempt attempt, Table table, Staging staging, Optional<SparkCondition> slice, Transfer transfer)
             throws SQLException {
         boolean referred = Referrers.any(db, table.name()) || (slice.isPresent() && table.refersToItself());
-        List<String> key = referred ? key(db, attempt, table) : List.of();
+        List<String> key = referred ? key(db, attempt, table, staging) : List.of();
         return key.isEmpty()
                 ? new Overwrite(db, attempt, table, slice, transfer)
                 : new KeyedOverwrite(db, attempt, table, staging, Condition.of(slice), transfer, key);
@@ -76,7 +82,12 @@ final class Overwrite implements StagedLoad.Change {
     }
 
     /** Empty if the source has no key of the table: the old rows can then go only if nothing refers to them. */
-    private static List<String> key(Db db, Attempt attempt, Table table) throws SQLException {
+    private static List<String> key(Db db, Attempt attempt, Table table, Staging staging) throws SQLException {
+        Optional<List<String>> referred =
+                attempt.spec().key() == null ? keyOfRenumberedRows(db, attempt, table, staging) : Optional.empty();
+        if (referred.isPresent()) {
+            return referred.get();
+        }
         Stream<List<String>> keys = attempt.spec().key() != null
                 ? Stream.of(attempt.mapping().key(attempt.spec()))
                 : Stream.concat(
@@ -87,5 +98,35 @@ final class Overwrite implements StagedLoad.Change {
         return keys.filter(key -> !key.isEmpty() && attempt.mapping().columns().containsAll(key))
                 .findFirst()
                 .orElse(List.of());
+    }
+
+    /**
+     * The key that others refer to, if the source gives a row with that key a new primary key, to which nothing refers.
+     * By its primary key that row would be deleted, which a foreign key with an ON DELETE action does not allow.
+     */
+    private static Optional<List<String>> keyOfRenumberedRows(Db db, Attempt attempt, Table table, Staging staging)
+            throws SQLException {
+        List<String> primary = table.primaryKey();
+        List<List<String>> referred = UniqueIndex.allOf(db, table.name()).stream()
+                .filter(UniqueIndex::referenced)
+                .map(UniqueIndex::keyColumns)
+                .toList();
+        if (referred.size() != 1
+                || primary.isEmpty()
+                || referred.get(0).containsAll(primary)
+                || !attempt.mapping().columns().containsAll(primary)
+                || !attempt.mapping().columns().containsAll(referred.get(0))
+                || table.columns().stream().anyMatch(Column::alwaysIdentity)
+                || !Referrers.actOnDelete(db, table.name())) {
+            return Optional.empty();
+        }
+        Equality equality = Equality.of(db, table.name());
+        Function<List<String>, String> exists = key -> key.stream()
+                .map(column -> equality.equal(column, "t." + Sql.quote(column), staging.value(column)))
+                .collect(joining(" AND ", "EXISTS (SELECT FROM " + table.only() + " t WHERE ", ")"));
+        return db.holds("SELECT true FROM %s %s WHERE %s AND NOT %s LIMIT 1"
+                        .formatted(staging.sql(), staging.alias(), exists.apply(referred.get(0)), exists.apply(primary)))
+                ? Optional.of(referred.get(0))
+                : Optional.empty();
     }
 }

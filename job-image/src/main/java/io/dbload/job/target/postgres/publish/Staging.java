@@ -82,7 +82,12 @@ final class Staging {
 
     /** A column's value under {@link #alias}. */
     String value(String column) {
-        return "s." + Reject.OWN_PREFIX
+        return "s." + aliasOf(column);
+    }
+
+    /** A column's name under {@link #alias}. */
+    String aliasOf(String column) {
+        return Reject.OWN_PREFIX
                 + attempt.mapping().links().stream()
                         .map(Mapping.Link::column)
                         .toList()

@@ -101,6 +101,30 @@ final class Transfer {
 
     /** @param refusal what the server said to all the rows together */
     long applyAllButBadRows(SQLException refusal, Bisection.Range statement) throws SQLException {
+        return applyAllButBadRows(refusal, statement, this::reject);
+    }
+
+    /** Rejects the rows that a statement refuses after a first step, and undoes both. Returns whether there were any. */
+    boolean rejectBadRows(Db.Action first, Bisection.Range rows) throws SQLException {
+        Map<Long, SQLException> bad = new TreeMap<>();
+        db.rehearse(() -> {
+            first.run();
+            Optional<SQLException> refusal = tryAll(rows);
+            if (refusal.isPresent()) {
+                applyAllButBadRows(refusal.get(), rows, (origin, cause) -> {
+                    bad.put(origin, cause);
+                    if (bad.size() > attempt.spec().maxRejects()) {
+                        rejectAll(bad); // fails the load
+                    }
+                });
+            }
+        });
+        rejectAll(bad);
+        return !bad.isEmpty();
+    }
+
+    private long applyAllButBadRows(SQLException refusal, Bisection.Range statement, Bisection.Refused bad)
+            throws SQLException {
         Bisection.Range rows = (from, to) -> checked(() -> statement.apply(from, to));
         if (!SqlErrors.mayBeARowsFault(refusal)
                 || db.attempt(() -> rows.apply(0, 0)).isPresent()) {
@@ -113,7 +137,7 @@ final class Transfer {
             if (table.refersToItself() && SqlErrors.is(cause, SqlErrors.FOREIGN_KEY_VIOLATION)) {
                 orphans.put(origin, cause); // its parent may come later in the source
             } else {
-                reject(origin, cause);
+                bad.row(origin, cause);
             }
         });
         for (int before = -1; before != orphans.size(); ) {
@@ -128,9 +152,15 @@ final class Transfer {
             }
         }
         for (Map.Entry<Long, SQLException> orphan : orphans.entrySet()) {
-            reject(orphan.getKey(), orphan.getValue());
+            bad.row(orphan.getKey(), orphan.getValue());
         }
         return applied;
+    }
+
+    private void rejectAll(Map<Long, SQLException> causes) throws SQLException {
+        for (Map.Entry<Long, SQLException> row : causes.entrySet()) {
+            reject(row.getKey(), row.getValue());
+        }
     }
 
     private void reject(long origin, SQLException cause) throws SQLException {

@@ -10,7 +10,9 @@ import io.dbload.job.target.postgres.connect.SqlErrors;
 import io.dbload.job.value.Reject;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /**
@@ -40,7 +42,15 @@ record UniqueClashes(Db db, Table table, Staging staging, Merge merge, Condition
     }
 
     static UniqueClashes find(Db db, Table table, Staging staging, Merge merge, Condition movable) throws SQLException {
-        UniqueClashes all = new UniqueClashes(db, table, staging, merge, movable, UniqueIndex.allOf(db, table.name()));
+        // Partitions tend to have indexes that are alike, of which one will do.
+        Map<List<Object>, UniqueIndex> local = new LinkedHashMap<>();
+        UniqueIndex.ofPartitions(db, table.name()).values().stream()
+                .flatMap(List::stream)
+                .forEach(index -> local.putIfAbsent(
+                        List.of(index.keys(), String.valueOf(index.predicate()), index.plainEquality()), index));
+        List<UniqueIndex> indexes = new ArrayList<>(UniqueIndex.allOf(db, table.name()));
+        indexes.addAll(local.values());
+        UniqueClashes all = new UniqueClashes(db, table, staging, merge, movable, indexes);
         List<UniqueIndex> clashing = new ArrayList<>();
         for (UniqueIndex index : all.indexes) {
             Condition inTheWay = all.inTheWay(index);

@@ -5,15 +5,23 @@ import static java.util.stream.Collectors.joining;
 import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.UniqueIndex;
 import io.dbload.job.target.postgres.connect.Db;
+import io.dbload.job.target.postgres.connect.SqlErrors;
 import io.dbload.job.target.postgres.schema.SparkCondition;
 import io.dbload.job.target.postgres.send.Bisection;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.StringJoiner;
+import java.util.TreeMap;
 
 /** Deletes, updates and inserts by a key. If the key is unique only within a partial index, other rows stay as they are. */
 final class Upsert implements StagedLoad.Change {
+    /** A bad row keeps its unique values, which can make the next row bad, and so on along a chain of any length. */
+    private static final int MOST_PARKING_ROUNDS = 5;
+
     private final Db db;
     private final Attempt attempt;
     private final Table table;
@@ -35,16 +43,45 @@ final class Upsert implements StagedLoad.Change {
         this.transfer = transfer;
         List<String> key = attempt.mapping().key(attempt.spec());
         List<UniqueIndex> indexes = UniqueIndex.allOf(db, table.name());
-        this.unique = indexes.stream().anyMatch(index -> index.ensuresUnique(key));
-        this.partial = indexes.stream()
-                .filter(index -> !unique
-                        && !index.exclusion()
-                        && Set.copyOf(index.keyColumns()).equals(Set.copyOf(key)))
-                .toList();
-        this.scope = partial.isEmpty()
+        this.unique = indexes.stream().anyMatch(index -> index.onColumns() && index.ensuresUnique(key));
+        this.partial = new ArrayList<>(partialOn(key, indexes));
+        this.scope = partial.isEmpty() && !unique ? scopeOfPartitions(key) : scopeOf(partial);
+        this.merge = new Merge(db, attempt, table, staging, transfer, key, scope);
+    }
+
+    /** The partial indexes on exactly the key, unless another index makes it unique in all rows. */
+    private static List<UniqueIndex> partialOn(List<String> key, List<UniqueIndex> indexes) {
+        return indexes.stream().anyMatch(index -> index.ensuresUnique(key))
+                ? List.of()
+                : indexes.stream()
+                        .filter(index -> !index.exclusion()
+                                && Set.copyOf(index.keyColumns()).equals(Set.copyOf(key)))
+                        .toList();
+    }
+
+    private static String scopeOf(List<UniqueIndex> partial) {
+        return partial.isEmpty()
                 ? "true"
                 : partial.stream().map(UniqueIndex::predicate).collect(joining(" OR "));
-        this.merge = new Merge(db, attempt, table, staging, transfer, key, scope);
+    }
+
+    /** A key that lacks the partition column can be unique only by an index on each partition. Adds those to the partial ones. */
+    private String scopeOfPartitions(List<String> key) throws SQLException {
+        Map<String, StringJoiner> partitions = new TreeMap<>();
+        UniqueIndex.ofPartitions(db, table.name()).forEach((oid, indexes) -> {
+            List<UniqueIndex> own = partialOn(key, indexes);
+            if (!own.isEmpty()) {
+                partial.addAll(own);
+                partitions
+                        .computeIfAbsent(scopeOf(own), first -> new StringJoiner(","))
+                        .add(oid.toString());
+            }
+        });
+        return partitions.isEmpty()
+                ? "true"
+                : partitions.entrySet().stream()
+                        .map(alike -> "(t.tableoid <> ALL ('{%s}') OR %s)".formatted(alike.getValue(), alike.getKey()))
+                        .collect(joining(" AND "));
     }
 
     @Override
@@ -77,20 +114,32 @@ final class Upsert implements StagedLoad.Change {
     public void fill() throws SQLException {
         Bisection.Range rows = merge.statement(merge.valueColumns());
         Optional<SQLException> refusal = transfer.tryAll(rows);
-        if (refusal.isPresent() && !(UniqueClashes.isOne(refusal.get()) && mergeAfterParking(rows))) {
+        for (int round = 0;
+                round < MOST_PARKING_ROUNDS
+                        && refusal.filter(SqlErrors::mayBeARowsFault).isPresent();
+                round++) {
+            UniqueClashes clashes =
+                    UniqueClashes.find(db, table, staging, merge, new Condition(merge.isStaged("true")));
+            if (clashes.any() && UniqueClashes.isOne(refusal.orElseThrow()) && mergeAfterParking(clashes, rows)) {
+                return;
+            }
+            if (!clashes.any() || !transfer.rejectBadRows(clashes::park, rows)) {
+                break;
+            }
+            refusal = transfer.tryAll(rows);
+        }
+        if (refusal.isPresent()) {
             transfer.applyAllButBadRows(refusal.get(), rows);
         }
     }
 
     /** It is all or nothing, since a row whose new version is bad must keep its old values. */
-    private boolean mergeAfterParking(Bisection.Range rows) throws SQLException {
-        UniqueClashes clashes = UniqueClashes.find(db, table, staging, merge, new Condition(merge.isStaged("true")));
-        return clashes.any()
-                && transfer.tryAll((from, to) -> {
-                            clashes.park();
-                            return rows.apply(from, to);
-                        })
-                        .isEmpty();
+    private boolean mergeAfterParking(UniqueClashes clashes, Bisection.Range rows) throws SQLException {
+        return transfer.tryAll((from, to) -> {
+                    clashes.park();
+                    return rows.apply(from, to);
+                })
+                .isEmpty();
     }
 
     private void rejectAmbiguousRows() throws SQLException {
