@@ -195,6 +195,27 @@ class OverwriteTest extends LoadTest {
     }
 
     @ParameterizedTest
+    @CsvSource({"t, u, mode: overwrite", "u, t, mode: overwrite", "u, t, schemaPolicy: evolve"})
+    void aReaderThatHoldsOneTargetIsNotLockedOutOfAnother(String held, String wanted, String setting) throws Exception {
+        db.execute("CREATE TABLE t AS SELECT 9 AS id; CREATE TABLE u AS TABLE t");
+        Manifest both = csv(setting.contains("evolve") ? "id,added\n1,a" : "id\n1")
+                .spec("targets: [{%1$s, postgres: {secret: db, table: t}}, {%1$s, postgres: {secret: db, table: u}}]"
+                        .formatted(setting));
+        try (Connection reader = db.connect()) {
+            Database.execute(reader, "SET lock_timeout = '20s'; BEGIN; TABLE " + held);
+            CompletableFuture<Outcome> load = CompletableFuture.supplyAsync(() -> run(both));
+            await().atMost(Duration.ofSeconds(60))
+                    .until(() -> !db.rows("SELECT FROM pg_locks WHERE NOT granted").isEmpty());
+
+            assertThat(Database.rows(reader, "TABLE " + wanted)).containsExactly("9");
+            Database.execute(reader, "COMMIT");
+
+            load.get().assertIs(Phase.SUCCEEDED);
+            assertThat(db.rows("SELECT id FROM t JOIN u USING (id)")).contains("1");
+        }
+    }
+
+    @ParameterizedTest
     @ValueSource(
             strings = {
                 "ON DELETE CASCADE",

@@ -1,5 +1,8 @@
 package io.dbload.job.target.postgres.ledger;
 
+import java.util.function.Supplier;
+import java.util.ArrayList;
+import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.api.spec.Formats;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
@@ -21,6 +24,9 @@ public final class Locks {
     private static final Logger LOG = LoggerFactory.getLogger(Locks.class);
     private static final Duration LONGEST_PAUSE = Duration.ofSeconds(8);
 
+    /** Well below the usual deadlock_timeout, so that we give way before the server cancels a reader. */
+    private static final Duration WAIT_WITH_A_LOCK = Duration.ofMillis(300);
+
     private Locks() {}
 
     /** Waits for other loads into the table. The lock is on its name, so it needs no table and outlasts a swap. */
@@ -38,7 +44,26 @@ public final class Locks {
 
     /** Runs statements that lock readers out. Readers queue behind a lock that is waited for, so each wait is short. */
     public static void patiently(Db db, TableName table, Db.Action action) throws SQLException {
+        retry(db, () -> table, action);
+    }
 
+    /**
+     * Locks readers out of all these tables, or waits with none of them locked. A reader that has one and waits for
+     * another would otherwise wait as long as we do, and the server does not see a deadlock between short waits.
+     */
+    public static void exclusively(Db db, List<Table> tables) throws SQLException {
+        List<Table> order = new ArrayList<>(tables);
+        retry(db, () -> order.get(0).name(), () -> {
+            for (Table table : List.copyOf(order)) {
+                // If this lock is not granted, the next try waits for it first.
+                Collections.rotate(order, -order.indexOf(table));
+                db.execute("LOCK TABLE " + table.only() + " IN ACCESS EXCLUSIVE MODE");
+                db.execute("SET LOCAL lock_timeout = " + WAIT_WITH_A_LOCK.toMillis());
+            }
+        });
+    }
+
+    private static void retry(Db db, Supplier<TableName> busy, Db.Action action) throws SQLException {
         Instant deadline = Instant.now().plus(Db.PATIENCE);
         for (Duration pause = Duration.ofMillis(500);
                 !db.unlessLocked(action);
@@ -47,10 +72,9 @@ public final class Locks {
                 throw new LoadException(
                         ErrorCode.TARGET_BUSY,
                         "Another session has held a lock on %s for %s. Look for it in pg_stat_activity."
-                                .formatted(table, Formats.duration(Db.PATIENCE)));
+                                .formatted(busy.get(), Formats.duration(Db.PATIENCE)));
             }
-            LOG.info("Waiting for another session to release its lock on {}.", table);
-
+            LOG.info("Waiting for another session to release its lock on {}.", busy.get());
             Pause.of(pause);
         }
     }

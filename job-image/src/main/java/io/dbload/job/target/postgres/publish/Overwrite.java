@@ -50,7 +50,7 @@ final class Overwrite implements StagedLoad.Change {
 
     @Override
     public void clear() throws SQLException {
-        if (slice.isEmpty() && !Referrers.any(db, table.name()) && mayTruncate(db, attempt.spec(), table)) {
+        if (slice.isEmpty() && truncates(db, attempt.spec(), table)) {
             Locks.patiently(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
             return;
         }
@@ -64,6 +64,11 @@ final class Overwrite implements StagedLoad.Change {
     @Override
     public void fill() throws SQLException {
         guard.require(() -> guard.write(List.of(), transfer::insert));
+    }
+
+    /** Whether an overwrite of the whole table empties it by TRUNCATE. */
+    static boolean truncates(Db db, TargetSpec spec, Table table) throws SQLException {
+        return !Referrers.any(db, table.name()) && mayTruncate(db, spec, table);
     }
 
     /** TRUNCATE passes policies by, and a publication may not pass it on. */

@@ -1,5 +1,7 @@
 package io.dbload.job.target.postgres.publish;
 
+import io.dbload.job.target.postgres.ledger.Locks;
+import io.dbload.job.target.postgres.catalog.Table;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.status.TargetResult;
@@ -30,13 +32,7 @@ final class Publication {
                 load.attempt().fence().join(db);
                 staged.put(load, load.verify(db));
             });
-            // By name, so that two loads that share tables cannot each hold what the other needs.
-            each(
-                    loads.stream()
-                            .sorted(Comparator.comparing(
-                                    load -> load.attempt().name().sql()))
-                            .toList(),
-                    load -> load.prepareTable(db));
+            prepareTables(db, loads);
             new ChangeOrder(db, loads, staged).apply();
             List<TargetResult> results = new ArrayList<>();
             each(
@@ -46,6 +42,21 @@ final class Publication {
             db.commit();
             return results;
         }
+    }
+
+    private static void prepareTables(Db db, List<StagedLoad> loads) throws SQLException {
+        // By name, so that two loads that share tables cannot each hold what the other needs.
+        List<StagedLoad> byName = loads.stream()
+                .sorted(Comparator.comparing(load -> load.attempt().name().sql()))
+                .toList();
+        Map<StagedLoad, Evolution> evolutions = new HashMap<>();
+        each(byName, load -> evolutions.put(load, load.lockTable(db)));
+        if (loads.size() > 1) {
+            List<Table> exclusive = new ArrayList<>();
+            each(byName, load -> load.lockedForReaders(db, requireNonNull(evolutions.get(load))).ifPresent(exclusive::add));
+            Locks.exclusively(db, exclusive);
+        }
+        each(byName, load -> load.prepareTable(db, requireNonNull(evolutions.get(load))));
     }
 
     interface Step {

@@ -76,13 +76,28 @@ final class StagedLoad {
         return staging;
     }
 
-    /** Locks the target, and gives it the columns and partitions that the rows need. */
-    void prepareTable(Db db) throws SQLException {
+    /** Locks the target against other loads, and creates it if it is missing. Returns how its columns must change. */
+    Evolution lockTable(Db db) throws SQLException {
         Evolution evolution = Evolution.plan(db, attempt, table);
         attempt.lockTable(db);
         if (attempt.table().isEmpty()) {
             attempt.createTable(db);
         }
+        return evolution;
+    }
+
+    /** Returns the target if it is to be altered or truncated, which locks its readers out. */
+    Optional<Table> lockedForReaders(Db db, Evolution evolution) throws SQLException {
+        Optional<Table> target = attempt.table();
+        boolean locked = target.isPresent()
+                && (evolution.changes().isEmpty()
+                        ? spec.modeOrDefault() == Mode.OVERWRITE && Overwrite.truncates(db, spec, target.get())
+                        : target.get().kind() == 'r' || target.get().kind() == 'p');
+        return locked ? target : Optional.empty();
+    }
+
+    /** Gives the target the columns and partitions that the rows need. */
+    void prepareTable(Db db, Evolution evolution) throws SQLException {
         evolution.apply(db);
         if (partitioning.isPresent()) {
             partitioning.get().addMissing(db, table);
