@@ -87,9 +87,13 @@ record Relation(String name, Relation.Type type, boolean strict, boolean hasTrig
         return columns;
     }
 
-    /** A view's column of type ANY comes from a STRICT table. In any other table that name converts text to numbers. */
+    /**
+     * A view's column of type ANY comes from a STRICT table. In any other table that name converts text to numbers. A view
+     * also reports a column that has no type as BLOB.
+     */
     private SqliteType typeOf(String declared) {
-        return declared.equalsIgnoreCase("ANY") && (strict || type == Type.VIEW)
+        boolean view = type == Type.VIEW;
+        return (declared.equalsIgnoreCase("ANY") && (strict || view)) || (declared.equalsIgnoreCase("BLOB") && view)
                 ? SqliteType.ANY
                 : SqliteType.declaredAs(declared);
     }

@@ -65,7 +65,9 @@ record RandomTable(String name, String key, String collation, boolean hasNote, b
             script.add(definition(random, key, collation, hasNote));
         }
         script.add("INSERT OR IGNORE INTO \"$\" (@columns) SELECT @columns FROM (" + oldRows + ")");
+        boolean referable = script.get(0).matches(".*(UNIQUE|PRIMARY KEY).*");
         Stream.concat(AROUND_ANY.stream(), kind > 1 ? AROUND_TABLE.stream() : Stream.empty())
+                .filter(sql -> referable || !sql.contains("REFERENCES"))
                 .filter(sql -> random.nextInt(3) == 0)
                 .forEach(script::add);
         return new RandomTable(

@@ -123,11 +123,8 @@ class SqliteSurvivalOracleTest extends LoadTest {
 
     /** Shows only the lines that differ. */
     private static void assertSame(List<String> found, List<String> expected) {
-        assertThat(found.stream().filter(line -> !expected.contains(line)))
-                .as(
-                        "What plain SQL gives in their place: %s",
-                        expected.stream().filter(line -> !found.contains(line)).toList())
-                .isEmpty();
+        assertThat(found.stream().filter(line -> !expected.contains(line)).collect(joining("\n")))
+                .isEqualTo(expected.stream().filter(line -> !found.contains(line)).collect(joining("\n")));
         assertThat(found).containsExactlyElementsOf(expected);
     }
 
@@ -175,8 +172,10 @@ class SqliteSurvivalOracleTest extends LoadTest {
                 SELECT name FROM pragma_table_list
                 WHERE schema = 'main' AND type <> 'shadow' AND name NOT GLOB '_dbload_*' AND name <> 'sqlite_schema'
                 ORDER BY name""")) {
+            // A full-text table indexes a number as its text, and dbload gives it a decimal as text.
             String values = Database.rows(connection, """
-                    SELECT group_concat(format('quote("%%w")', name), ' || '','' || ') FROM pragma_table_xinfo('%s') WHERE hidden <> 1""".formatted(table)).get(0);
+                    SELECT group_concat(format(iif(l.type = 'virtual', 'quote("%%w" || '''')', 'quote("%%w")'), c.name), ' || '','' || ')
+                    FROM pragma_table_xinfo('%1$s') c, pragma_table_list('%1$s') l WHERE hidden <> 1""".formatted(table)).get(0);
             lines.add(table
                     + Database.rows(
                             connection,
