@@ -1,18 +1,28 @@
 package io.dbload.job.lake;
 
 import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.Causes;
 import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
+import io.dbload.job.core.Iterators;
+import io.dbload.job.core.LoadException;
 import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.Rows;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.SqlText;
+import io.dbload.job.store.StoreFailures;
+import java.io.FileNotFoundException;
 import java.math.BigDecimal;
+import java.util.Iterator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apache.spark.TaskContext;
+import org.apache.spark.shuffle.FetchFailedException;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DateType;
@@ -47,7 +57,39 @@ public final class Scans {
                     .map(SqlText::column)
                     .toArray(Column[]::new));
         }
-        return Rows.of(fields(narrowed), engine.rows(narrowed), name, () -> filtered);
+        try {
+            return Rows.of(
+                    fields(narrowed),
+                    engine.rows(narrowed).mapPartitions(rows -> explained(rows, name)),
+                    name,
+                    () -> filtered);
+        } catch (RuntimeException e) {
+            throw explain(name, e);
+        }
+    }
+
+    private static Iterator<InternalRow> explained(Iterator<InternalRow> rows, String name) {
+        return Iterators.untilNull(() -> {
+            try {
+                return rows.hasNext() ? rows.next() : null;
+            } catch (Exception e) { // Scala throws checked exceptions without declaring them
+                if (TaskContext.get().isInterrupted() || Causes.has(e, FetchFailedException.class)) {
+                    throw e; // Spark knows what to do about a kill or a lost shuffle.
+                }
+                throw explain(name, e);
+            }
+        });
+    }
+
+    /** A value on which {@code where} fails is a bad row. Any other failure is that of the table's files. */
+    private static LoadException explain(String name, Exception failure) {
+        LoadException known = LoadException.of(failure);
+        if (known.code() != ErrorCode.INTERNAL) {
+            return known;
+        }
+        return Causes.has(failure, FileNotFoundException.class)
+                ? StoreFailures.changed("A file of " + name + " (" + Causes.describe(failure) + ")", failure)
+                : StoreFailures.ofReading(name, failure);
     }
 
     private static List<Field> fields(Dataset<Row> table) {

@@ -222,15 +222,16 @@ record ColumnTracer(Map<String, List<Field>> tables) {
                         ? origin
                         : new Origin(origin.field(), null),
                 text -> texts.contains(text) ? text : new Min(text).toAggregateExpression());
-        outputs.columns.replaceAll(column -> groupedByText.contains(unaliased(column).canonicalized())
-                ? new Alias(
-                        new First(unaliased(column), false).toAggregateExpression(),
-                        column.name(),
-                        column.exprId(),
-                        column.qualifier(),
-                        Option.empty(),
-                        seq(List.of()))
-                : (NamedExpression) castFromTextInAggregates((Expression) column, child.origins()));
+        outputs.columns.replaceAll(column ->
+                groupedByText.contains(unaliased(column).canonicalized())
+                        ? new Alias(
+                                new First(unaliased(column), false).toAggregateExpression(),
+                                column.name(),
+                                column.exprId(),
+                                column.qualifier(),
+                                Option.empty(),
+                                seq(List.of()))
+                        : (NamedExpression) castFromTextInAggregates((Expression) column, child.origins()));
         return new Traced(
                 new Aggregate(seq(keys), seq(outputs.columns), child.plan(), aggregate.hint()), outputs.origins);
     }

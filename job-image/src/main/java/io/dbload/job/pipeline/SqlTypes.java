@@ -100,12 +100,7 @@ final class SqlTypes {
                 throw new LoadException(
                         ErrorCode.BAD_ROW,
                         "%s, column \"%s\": %s does not fit Spark SQL's %s. Nothing was written. %s"
-                                .formatted(
-                                        subject,
-                                        field.name(),
-                                        Json.write(given),
-                                        type.simpleString(),
-                                        advice()),
+                                .formatted(subject, field.name(), Json.write(given), type.simpleString(), advice()),
                         e);
             }
         }

@@ -1,9 +1,14 @@
 package io.dbload.job.store;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.core.LoadException;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Map;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RawLocalFileSystem;
@@ -16,6 +21,8 @@ import org.apache.hadoop.fs.permission.FsPermission;
 public final class LocalFiles extends RawLocalFileSystem {
     public static final Map<String, String> OPTIONS =
             Map.of("fs.file.impl", LocalFiles.class.getName(), "fs.file.impl.disable.cache", "true");
+
+    private static final int MOST_NAME_BYTES = 255;
 
     @Override
     public String getScheme() {
@@ -32,6 +39,21 @@ public final class LocalFiles extends RawLocalFileSystem {
                 status.getBlockSize(),
                 status.getModificationTime(),
                 status.getPath());
+    }
+
+    /** Hadoop only says that it failed, as it does for a lack of rights. */
+    @Override
+    public boolean mkdirs(Path path) throws IOException {
+        for (String name : path.toUri().getPath().split("/", -1)) {
+            if (name.getBytes(UTF_8).length > MOST_NAME_BYTES) {
+                throw new LoadException(
+                        ErrorCode.TARGET_REFUSED,
+                        ("The folder %s cannot be made, since a name on a disk has at most %d bytes. Nothing was"
+                                        + " written. Partition by a column with shorter values.")
+                                .formatted(StringUtils.abbreviate(name, "…", 80), MOST_NAME_BYTES));
+            }
+        }
+        return super.mkdirs(path);
     }
 
     @Override

@@ -10,6 +10,9 @@ import java.net.http.HttpTimeoutException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.apache.hadoop.fs.ParentNotDirectoryException;
 import org.apache.hadoop.fs.s3a.RemoteFileChangedException;
 import org.apache.hadoop.fs.s3a.UnknownStoreException;
 import org.apache.hadoop.fs.s3a.auth.NoAuthWithAWSException;
@@ -80,6 +83,13 @@ public final class StoreFailures {
                 return new LoadException(
                         ErrorCode.TARGET_REFUSED, "The bucket of " + name + " does not exist.", failure);
             }
+            if (Causes.has(failure, ParentNotDirectoryException.class)
+                    || Causes.describe(failure).contains("is not a directory")) {
+                return new LoadException(
+                        ErrorCode.TARGET_REFUSED,
+                        "A file is where " + name + " needs a folder: " + Causes.describe(failure),
+                        failure);
+            }
             if (Causes.has(failure, FileAlreadyExistsException.class)
                     || Causes.has(failure, RemoteFileChangedException.class)) {
                 return overtaken(name, failure);
@@ -89,6 +99,52 @@ public final class StoreFailures {
                             ErrorCode.TARGET_BUSY, "A disk is full, so " + name + " cannot be written.", failure)
                     : LoadException.of(failure);
         });
+    }
+
+    /** Explains why a target's table could not be opened, as when its metadata is damaged or needs a later reader. */
+    public static LoadException ofOpening(String name, Throwable failure) {
+        LoadException known = ofWriting(name, failure);
+        return known.code() != ErrorCode.INTERNAL
+                ? known
+                : new LoadException(
+                        ErrorCode.TARGET_REFUSED, name + " cannot be opened: " + Causes.describe(failure), failure);
+    }
+
+    /**
+     * Recognizes a setting that a library cannot use. Such libraries check their settings late, and by Java's own
+     * exceptions.
+     *
+     * @param library the package whose code must have thrown it
+     */
+    public static boolean isRefusedSetting(Throwable failure, String library) {
+        Throwable root = ExceptionUtils.getRootCause(failure);
+        return root instanceof IllegalArgumentException
+                && Stream.of(root.getStackTrace())
+                        .map(StackTraceElement::getClassName)
+                        .filter(name -> !name.matches("(java|scala|org\\.apache\\.hadoop\\.conf)\\..*"))
+                        .findFirst()
+                        .filter(name -> name.startsWith(library))
+                        .isPresent();
+    }
+
+    /** Recognizes a file of a target's own table that is missing or damaged, by the path that the failure names. */
+    public static Optional<LoadException> ofTableFile(Place table, Throwable failure) {
+        String folder = table.uri().getPath() + "/";
+        return ExceptionUtils.getThrowableList(failure).stream()
+                .map(cause ->
+                        String.valueOf(cause.getMessage()).lines().findFirst().orElse(""))
+                .filter(said -> said.contains(folder)
+                        && said.matches(".*(FAILED_READ_FILE|Failed to (open|read)|is not a Parquet file).*"))
+                .findFirst()
+                .map(said -> damaged(table.name(), failure));
+    }
+
+    public static LoadException damaged(String table, Throwable failure) {
+        return new LoadException(
+                ErrorCode.TARGET_REFUSED,
+                "A file of %s is missing or damaged. Nothing was written. Restore it: %s"
+                        .formatted(table, Causes.describe(failure)),
+                failure);
     }
 
     public static LoadException overtaken(String name, @Nullable Throwable cause) {

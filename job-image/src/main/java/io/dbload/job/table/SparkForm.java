@@ -76,15 +76,22 @@ public record SparkForm(DataType stored, boolean namesFolders) implements Form {
     @Override
     public @Nullable Converter from(Field field) {
         Converter converter = Converters.of(field, stored);
-        return converter == null || !namesFolders
-                ? converter
-                : converter.then(value -> {
-                    if (value instanceof UTF8String text
-                            && (text.numBytes() == 0 || text.toString().equals("__HIVE_DEFAULT_PARTITION__"))) {
-                        throw new BadValue("would be read back as NULL from a partition column");
-                    }
-                    return value;
-                });
+        return converter == null || !namesFolders ? converter : converter.then(SparkForm::checkFolderName);
+    }
+
+    /** Spark turns bytes into text for the folder's name, and replaces those that are not UTF-8. */
+    private static Object checkFolderName(Object value) {
+        if (!((value instanceof byte[] bytes ? UTF8String.fromBytes(bytes) : value) instanceof UTF8String text)) {
+            return value;
+        }
+        String name = text.toString();
+        if (name.isEmpty() || name.equals("__HIVE_DEFAULT_PARTITION__")) {
+            throw new BadValue("would be read back as NULL from a partition column");
+        }
+        if (!text.isValid() || name.indexOf(0) >= 0) {
+            throw new BadValue("cannot name a partition's folder, which takes only UTF-8 without NUL");
+        }
+        return value;
     }
 
     private static DataType decimal(Field field) {

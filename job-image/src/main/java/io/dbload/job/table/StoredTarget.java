@@ -228,7 +228,7 @@ public final class StoredTarget implements Target {
             return work.on(store);
         } catch (Exception e) {
             LoadException failure = store == null
-                    ? StoreFailures.ofWriting(spec(indexes.get(0)).path().orElse(name), e)
+                    ? StoreFailures.ofOpening(spec(indexes.get(0)).path().orElse(name), e)
                     : store.explain(e);
             throw indexes.size() == 1 ? failure.in(name) : failure;
         }

@@ -168,7 +168,8 @@ class ChangingSourceTest extends StoreTest {
 
     @Test
     void aRowThatIsHoursAheadHidesNoLaterRow() {
-        db.execute("CREATE TABLE s AS SELECT 1 AS id, now() - interval '1h' AS at UNION SELECT 2, now() + interval '9h'");
+        db.execute(
+                "CREATE TABLE s AS SELECT 1 AS id, now() - interval '1h' AS at UNION SELECT 2, now() + interval '9h'");
         Manifest manifest = table("column: at");
         load(manifest);
 

@@ -75,4 +75,16 @@ class LakeValueTest extends StoreTest {
         assertThat(fail(ErrorCode.BAD_ROW, into(kind, csv("id,part\n1,a\n2,\"\""), "partitionBy: [part]")))
                 .contains("would be read back as NULL");
     }
+
+    @ParameterizedTest
+    @EnumSource(names = {"DELTA", "PARQUET"})
+    void bytesThatCannotNameAFolderAreBadRows(StoreKind kind) {
+        Manifest bytes =
+                parquet("SELECT * FROM VALUES (1, X'41'), (2, X'FF41'), (3, X''), (4, X'4100') AS v(id, part)");
+
+        Outcome outcome = load(into(kind, bytes, "partitionBy: [part]").target("rejects: {maxRows: 9}"));
+
+        assertThat(outcome.target().rowsRejected()).isEqualTo(3);
+        assertThat(rows(kind)).containsExactly("1|A");
+    }
 }

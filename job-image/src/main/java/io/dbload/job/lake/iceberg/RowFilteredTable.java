@@ -1,8 +1,11 @@
 package io.dbload.job.lake.iceberg;
 
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.iceberg.Table;
 import org.apache.iceberg.spark.source.SparkTable;
+import org.apache.spark.sql.connector.catalog.TableCapability;
 import org.apache.spark.sql.connector.expressions.NamedReference;
 import org.apache.spark.sql.connector.expressions.filter.Predicate;
 import org.apache.spark.sql.connector.read.ScanBuilder;
@@ -19,6 +22,14 @@ import org.apache.spark.sql.util.CaseInsensitiveStringMap;
 final class RowFilteredTable extends SparkTable {
     RowFilteredTable(Table table) {
         super(table);
+    }
+
+    /** For a table that accepts any schema, Spark neither puts columns in the table's order nor resolves a MERGE. */
+    @Override
+    public Set<TableCapability> capabilities() {
+        return super.capabilities().stream()
+                .filter(capability -> capability != TableCapability.ACCEPT_ANY_SCHEMA)
+                .collect(Collectors.toSet());
     }
 
     @Override

@@ -15,23 +15,29 @@ import io.dbload.job.core.Rows;
 import io.dbload.job.core.S3Access;
 import io.dbload.job.core.Source;
 import io.dbload.job.core.Workspace;
+import io.dbload.job.lake.Pushdown;
 import io.dbload.job.lake.Scans;
 import io.dbload.job.lake.iceberg.Handover;
 import io.dbload.job.lake.iceberg.IcebergCatalog;
 import io.dbload.job.lake.iceberg.SparkSupport;
+import io.dbload.job.store.StoreFailures;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.apache.iceberg.MetadataColumns;
 import org.apache.iceberg.Schema;
 import org.apache.iceberg.Snapshot;
 import org.apache.iceberg.Table;
 import org.apache.iceberg.types.Types;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /** An Iceberg table, at the snapshot that was current when the attempt first looked. */
 public final class IcebergSource implements Source {
     private static final int COMPRESSION = 3;
+    private static final String ALIAS = "_dbload_alias";
 
     private final SourceSpec spec;
     private final String name;
@@ -62,9 +68,15 @@ public final class IcebergSource implements Source {
 
     @Override
     public Rows read(Engine engine, Wishes wishes, Scope scope) {
-        Handover.Lent handed = Handover.lend(engine.session(), new ReadableTable(table(), readable()));
+        Schema schema = readable();
+        Handover.Lent handed = Handover.lend(engine.session(), new ReadableTable(table(), withAliases(schema)));
         lent.add(handed);
-        return Scans.rows(engine, engine.session().table(handed.sql()), spec, scope, name);
+        // A filter on an alias would name a column that the table's partition specs do not know.
+        Dataset<Row> scan = Pushdown.guarded(
+                        engine.session().table(handed.sql()),
+                        column -> column.name().startsWith(ALIAS))
+                .toDF(schema.columns().stream().map(Types.NestedField::name).toArray(String[]::new));
+        return Scans.rows(engine, scan, spec, scope, name);
     }
 
     @Override
@@ -112,6 +124,19 @@ public final class IcebergSource implements Source {
                         .toList());
     }
 
+    /** Spark refuses a column that is named like a metadata column, such as _deleted. Files know columns by number. */
+    private static Schema withAliases(Schema schema) {
+        return new Schema(
+                schema.schemaId(),
+                schema.columns().stream()
+                        .map(column -> MetadataColumns.isMetadataColumn(column.name())
+                                ? Types.NestedField.from(column)
+                                        .withName(ALIAS + column.name())
+                                        .build()
+                                : column)
+                        .toList());
+    }
+
     private long total(String what) {
         Snapshot snapshot = table().currentSnapshot();
         return snapshot == null || snapshot.summary() == null
@@ -120,13 +145,17 @@ public final class IcebergSource implements Source {
     }
 
     private Table table() {
-        if (table == null) {
-            table = catalog.load()
-                    .orElseThrow(() -> new LoadException(
-                            ErrorCode.SOURCE_NOT_FOUND,
-                            "The catalog has no table " + name
-                                    + ". A jdbc catalog lists only the tables of its name."));
+        try {
+            if (table == null) {
+                table = catalog.load()
+                        .orElseThrow(() -> new LoadException(
+                                ErrorCode.SOURCE_NOT_FOUND,
+                                "The catalog has no table " + name
+                                        + ". A jdbc catalog lists only the tables of its name."));
+            }
+            return table;
+        } catch (LoadException e) {
+            throw e.code() == ErrorCode.INTERNAL ? StoreFailures.ofReading(name, e) : e;
         }
-        return table;
     }
 }

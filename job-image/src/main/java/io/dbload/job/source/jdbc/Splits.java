@@ -101,7 +101,8 @@ final class Splits {
         }
         boolean nullsApart = count > 1 && !nullsAreFew(connection, selection, column, count);
         int ranges = nullsApart ? count - 1 : count;
-        // SQLite may keep decimals as text and compare them as text. Steps would then overlap, since '10' is before '5'.
+        // SQLite may keep decimals as text and compare them as text. Steps would then overlap, since '10' is before
+        // '5'.
         boolean mayBeText =
                 column.getter() == JdbcColumn.Getter.ANY && column.field().kind() == Kind.DECIMAL;
         List<Object> cuts = spec.lowerBound() != null && !mayBeText

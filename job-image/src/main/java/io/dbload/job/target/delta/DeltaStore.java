@@ -81,7 +81,7 @@ public final class DeltaStore implements Store {
         return Stream.of(snapshot.schema().fields())
                 .map(field -> new Slot(
                         field.name(),
-                        new SparkForm(field.dataType(), partitions.contains(field.name())),
+                        VarcharForm.of(field, new SparkForm(field.dataType(), partitions.contains(field.name()))),
                         !field.nullable() && !filledIn(field)))
                 .toList();
     }
@@ -128,9 +128,12 @@ public final class DeltaStore implements Store {
                     failure);
         }
         LoadException known = StoreFailures.ofWriting(place.name(), failure);
-        return known.code() == ErrorCode.INTERNAL && Causes.describe(failure).startsWith("[DELTA_")
+        if (known.code() != ErrorCode.INTERNAL) {
+            return known;
+        }
+        return Causes.describe(failure).startsWith("[DELTA_")
                 ? new LoadException(ErrorCode.TARGET_REFUSED, Causes.describe(failure), failure)
-                : known;
+                : StoreFailures.ofTableFile(place, failure).orElse(known);
     }
 
     private DeltaWriter writer(Engine engine) {

@@ -131,7 +131,9 @@ final class DeltaWriter {
                                         new DeltaOptions(
                                                 scala(options),
                                                 spark.sessionState().conf()),
-                                        scala(partitionBy),
+                                        // Delta looks for these among the rows' columns, and by default takes the
+                                        // table's.
+                                        scala(fitting.creates() ? partitionBy : List.<String>of()),
                                         scala(fitting.creates() ? properties : Map.of()),
                                         rows,
                                         Option.empty(),
@@ -254,9 +256,16 @@ final class DeltaWriter {
             properties.put("delta.feature.timestampNtz", "supported");
         }
         properties.putAll(requireNonNullElse(spec.properties(), Map.of()));
-        return SqlText.analyzed(
-                "list of properties",
-                () -> CollectionConverters.asJava(DeltaConfigs.validateConfigurations(scala(properties))));
+        try {
+            return SqlText.analyzed(
+                    "list of properties",
+                    () -> CollectionConverters.asJava(DeltaConfigs.validateConfigurations(scala(properties))));
+        } catch (LoadException e) {
+            throw e.code() != ErrorCode.INTERNAL
+                    ? e
+                    : new LoadException(
+                            ErrorCode.INVALID_SPEC, "A value in delta.properties is refused: " + e.getMessage(), e);
+        }
     }
 
     /** Column mapping shuts out a table's older readers, so it is for the table's owner to turn on. */

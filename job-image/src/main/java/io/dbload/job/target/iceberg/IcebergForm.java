@@ -30,18 +30,26 @@ import org.jspecify.annotations.Nullable;
 /**
  * A column that is or holds a {@code uuid} or a {@code fixed}. Spark has them as any text and any bytes, and Iceberg's
  * writer pads what does not fit. A uuid gets the one spelling in which it is read back, so that keys match.
+ *
+ * @param orc whether the table is written as ORC, where a column that is or holds a timestamp needs a check too
  */
-record IcebergForm(Type type) implements Form {
+record IcebergForm(Type type, boolean orc) implements Form {
+    /** ORC reads a time from here up to the start of 1970 back as one second later. */
+    private static final long FIRST_MICROS_THAT_ORC_SHIFTS = -999_000;
+
     private static final int UUID_BYTES = 16;
 
     /** The spellings that PostgreSQL takes. */
     private static final Pattern UUID_TEXT =
             Pattern.compile("(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}|\\{(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}}");
 
-    static Form of(Type type) {
-        return TypeUtil.find(type, part -> part instanceof Types.UUIDType || part instanceof Types.FixedType) == null
-                ? SparkForm.of(SparkSchemaUtil.convert(type))
-                : new IcebergForm(type);
+    static Form of(Type type, boolean orc) {
+        Type checked = TypeUtil.find(
+                type,
+                part -> part instanceof Types.UUIDType
+                        || part instanceof Types.FixedType
+                        || (orc && part instanceof Types.TimestampType));
+        return checked == null ? SparkForm.of(SparkSchemaUtil.convert(type)) : new IcebergForm(type, orc);
     }
 
     @Override
@@ -69,7 +77,15 @@ record IcebergForm(Type type) implements Form {
                 : checked;
     }
 
-    private static UnaryOperator<Object> check(Type type) {
+    private UnaryOperator<Object> check(Type type) {
+        if (orc && type instanceof Types.TimestampType) {
+            return micros -> {
+                if ((long) micros >= FIRST_MICROS_THAT_ORC_SHIFTS && (long) micros < 0) {
+                    throw new BadValue("would be read back a second later from the table's ORC files");
+                }
+                return micros;
+            };
+        }
         if (type instanceof Types.UUIDType) {
             return value -> uuid(value.toString().strip());
         }
@@ -101,7 +117,7 @@ record IcebergForm(Type type) implements Form {
         return value -> value;
     }
 
-    private static Converter member(Type type) {
+    private Converter member(Type type) {
         DataType stored = SparkSchemaUtil.convert(type);
         Converter read = (row, ordinal) -> row.get(ordinal, stored);
         return read.then(check(type));

@@ -6,6 +6,7 @@ import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.IcebergSpec;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.Causes;
 import io.dbload.job.core.Engine;
@@ -38,6 +39,8 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
+import org.apache.commons.lang3.StringUtils;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.iceberg.BaseTransaction;
 import org.apache.iceberg.HasTableOperations;
 import org.apache.iceberg.Schema;
@@ -98,12 +101,12 @@ public final class IcebergStore implements Store {
 
     @Override
     public List<Slot> columns(TargetSpec target, Engine engine) {
-        return Schemas.slots(table.orElseThrow().schema());
+        return Schemas.slots(table.orElseThrow().schema(), writesOrc());
     }
 
     @Override
     public Form formFor(TargetSpec target, Field field) {
-        return SparkForm.of(Schemas.storable(SparkForm.typeOf(field)));
+        return IcebergForm.of(Schemas.storable(field), writesOrc());
     }
 
     @Override
@@ -144,20 +147,54 @@ public final class IcebergStore implements Store {
 
     @Override
     public LoadException explain(Exception failure) {
+        String said = String.valueOf(ExceptionUtils.getRootCause(failure).getMessage());
+        if (said.startsWith("Table column names conflict with names reserved")) {
+            return new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    "Spark can neither update nor delete rows of %s. %s Rename those columns in the table, and in sql."
+                            .formatted(spec.table(), Causes.describe(failure)),
+                    failure);
+        }
         boolean conflict = Stream.of(CommitFailedException.class, AlreadyExistsException.class)
                         .anyMatch(type -> Causes.has(failure, type))
                 || Causes.find(failure, ValidationException.class)
                         .filter(refusal ->
                                 String.valueOf(refusal.getMessage()).matches("(?si).*(conflict|missing|found new).*"))
                         .isPresent();
-        return conflict
-                ? StoreFailures.overtaken(spec.table(), failure)
-                : catalog.explain(failure).orElseGet(() -> StoreFailures.ofWriting(spec.table(), failure));
+        if (conflict) {
+            return StoreFailures.overtaken(spec.table(), failure);
+        }
+        LoadException known = catalog.explain(failure).orElseGet(() -> StoreFailures.ofWriting(spec.table(), failure));
+        if (known.code() != ErrorCode.INTERNAL) {
+            return known;
+        }
+        // Iceberg lists on further lines the columns that the table's format version lacks.
+        if (said.startsWith("Invalid schema for v") || StoreFailures.isRefusedSetting(failure, "org.apache.iceberg.")) {
+            return new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    "Iceberg refuses to write %s: %s. Check the table's properties."
+                            .formatted(spec.table(), StringUtils.abbreviate(said.replaceAll("\\s+", " "), "…", 300)),
+                    failure);
+        }
+        // Iceberg does not name a file without a footer, which is this table's unless a source could have it.
+        if (said.matches("(?s)org\\.apache\\.iceberg\\.\\S+ is not a Parquet file.*")
+                && job.spec().sources().stream().allMatch(source -> source.iceberg() == null)) {
+            return StoreFailures.damaged(spec.table(), failure);
+        }
+        return table.flatMap(opened -> StoreFailures.ofTableFile(catalog.place(opened.location()), failure))
+                .orElse(known);
     }
 
     @Override
     public void close() {
         catalog.close();
+    }
+
+    private boolean writesOrc() {
+        Map<String, String> properties =
+                new HashMap<>(table.map(Table::properties).orElse(Map.of()));
+        properties.putAll(requireNonNullElse(spec.properties(), Map.of()));
+        return "orc".equalsIgnoreCase(properties.get(TableProperties.DEFAULT_FILE_FORMAT));
     }
 
     private Transaction begin(Fitting fitting) {

@@ -9,6 +9,7 @@ import io.dbload.job.core.LoadException;
 import io.dbload.job.lake.iceberg.SparkSupport;
 import io.dbload.job.table.Fitting;
 import io.dbload.job.table.Slot;
+import io.dbload.job.table.SparkForm;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -20,8 +21,10 @@ import org.apache.iceberg.UpdateSchema;
 import org.apache.iceberg.exceptions.ValidationException;
 import org.apache.iceberg.spark.SparkSchemaUtil;
 import org.apache.iceberg.spark.SparkUtil;
+import org.apache.iceberg.types.Type;
 import org.apache.iceberg.types.Types;
 import org.apache.spark.sql.catalyst.CatalystTypeConverters;
+import org.apache.spark.sql.types.CalendarIntervalType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
@@ -30,6 +33,7 @@ import org.apache.spark.sql.types.FloatType;
 import org.apache.spark.sql.types.IntegerType;
 import org.apache.spark.sql.types.LongType;
 import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Iceberg's columns and partitions. */
@@ -39,7 +43,7 @@ final class Schemas {
 
     private Schemas() {}
 
-    static List<Slot> slots(Schema schema) {
+    static List<Slot> slots(Schema schema, boolean orc) {
         List<Types.NestedField> unsupported = SparkSupport.unsupported(schema);
         if (!unsupported.isEmpty()) {
             throw new LoadException(
@@ -50,7 +54,7 @@ final class Schemas {
         return schema.columns().stream()
                 .map(column -> new Slot(
                         column.name(),
-                        IcebergForm.of(column.type()),
+                        IcebergForm.of(column.type(), orc),
                         column.isRequired() && column.writeDefault() == null))
                 .toList();
     }
@@ -71,9 +75,17 @@ final class Schemas {
         return SparkSchemaUtil.convert(Fitting.schema(slots));
     }
 
-    /** Iceberg has no integers below 32 bits. */
-    static DataType storable(DataType type) {
-        return SparkSchemaUtil.convert(SparkSchemaUtil.convert(type));
+    /** The type of a new column. Iceberg has no integers below 32 bits. */
+    static Type storable(Field field) {
+        DataType type = SparkForm.typeOf(field);
+        if (type.existsRecursively(part ->
+                part instanceof CalendarIntervalType || (part instanceof StructType struct && struct.isEmpty()))) {
+            throw new LoadException(
+                    ErrorCode.SCHEMA_MISMATCH,
+                    "The source's \"%s\" is %s, which Iceberg cannot store. Cast it to a string in sql."
+                            .formatted(field.name(), type.simpleString()));
+        }
+        return SparkSchemaUtil.convert(type);
     }
 
     /** The changes that Iceberg makes without writing a file again. */

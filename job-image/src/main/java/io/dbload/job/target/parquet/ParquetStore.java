@@ -16,10 +16,8 @@ import io.dbload.job.core.Field;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.SqlText;
-import io.dbload.job.lake.ParquetColumns;
 import io.dbload.job.lake.ParquetLayout;
 import io.dbload.job.lake.PartitionNames;
-import io.dbload.job.store.FileSystems;
 import io.dbload.job.store.Place;
 import io.dbload.job.store.StoreFailures;
 import io.dbload.job.table.Delivery;
@@ -40,13 +38,9 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.parquet.hadoop.Footer;
-import org.apache.parquet.hadoop.ParquetFileReader;
-import org.apache.parquet.hadoop.util.HadoopInputFile;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -95,9 +89,7 @@ public final class ParquetStore extends FolderStore {
                         .flatMap(name -> NameMatcher.match(name, List.of(schema.fieldNames())).stream())
                         .toList();
         return SparkForm.slots(schema, partitionBy).stream()
-                .map(slot -> layout.get().inNanos(slot.name()) && !partitionBy.contains(slot.name())
-                        ? new Slot(slot.name(), new NanosForm(slot.form().stored()), false)
-                        : slot)
+                .map(slot -> partitionBy.contains(slot.name()) ? slot : asInFiles(slot, layout.get()))
                 .toList();
     }
 
@@ -126,7 +118,8 @@ public final class ParquetStore extends FolderStore {
             delivery.keep(delivery.rows().rejects(), folder.place());
             return new Folder.Change(
                     counted,
-                    Json.tree(ParquetLayout.of(Fitting.schema(columns), partitionBy, NanosForm.among(columns))),
+                    Json.tree(ParquetLayout.of(
+                            Fitting.schema(columns), partitionBy, NanosForm.among(columns), NarrowForm.among(columns))),
                     requireNonNull(replaced.get(false)),
                     requireNonNull(replaced.get(true)),
                     added);
@@ -135,46 +128,38 @@ public final class ParquetStore extends FolderStore {
 
     @Override
     public LoadException explain(Exception failure) {
-        return StoreFailures.ofWriting(folder.place().name(), failure);
+        LoadException known = StoreFailures.ofWriting(folder.place().name(), failure);
+        return known.code() == ErrorCode.INTERNAL && StoreFailures.isRefusedSetting(failure, "org.apache.parquet.")
+                ? new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "A value in parquet.options is refused: " + Causes.describe(failure),
+                        failure)
+                : known;
     }
 
-    /** Those of the first file, as other readers take them, and then those that its folders name. */
     private List<Slot> foreignColumns() {
-        ParquetColumns inFile = columnsOf(folder.place().child(files.get(0).path()));
-        Map<String, Optional<String>> partition = partitionOf(files.get(0));
-        Map<String, Form> forms = new LinkedHashMap<>();
-        for (StructField field : inFile.stored().asNullable().fields()) {
-            DataType type = inFile.nanos().getOrDefault(field.name(), field.dataType());
-            boolean namesFolders = partition.containsKey(field.name());
-            forms.put(
-                    field.name(),
-                    inFile.nanos().containsKey(field.name()) && !namesFolders
-                            ? new NanosForm(type)
-                            : new SparkForm(type, namesFolders));
+        Map<String, Form> partitions = new LinkedHashMap<>();
+        for (String name : partitionOf(files.get(0)).keySet()) {
+            partitions.put(
+                    name,
+                    GuessedForm.of(files.stream()
+                            .flatMap(file -> partitionOf(file).getOrDefault(name, Optional.empty()).stream())));
         }
-        partition
-                .keySet()
-                .forEach(name -> forms.putIfAbsent(
-                        name,
-                        GuessedForm.of(files.stream()
-                                .flatMap(file -> partitionOf(file).getOrDefault(name, Optional.empty()).stream()))));
-        return forms.entrySet().stream()
+        List<Place> places =
+                files.stream().map(file -> folder.place().child(file.path())).toList();
+        return ForeignColumns.of(places, partitions).entrySet().stream()
                 .map(column -> new Slot(column.getKey(), column.getValue(), false))
                 .toList();
     }
 
-    private static ParquetColumns columnsOf(Place file) {
-        try (ParquetFileReader reader = ParquetFileReader.open(
-                HadoopInputFile.fromPath(file.path(), FileSystems.configuration(file.options())))) {
-            return ParquetColumns.of(new Footer(file.path(), reader.getFooter()));
-        } catch (Exception e) { // Scala throws checked exceptions without declaring them
-            throw StoreFailures.common(file.name(), e)
-                    .orElseGet(() -> new LoadException(
-                            ErrorCode.TARGET_REFUSED,
-                            "The table's columns cannot be taken from %s: %s Only an overwrite can replace such files."
-                                    .formatted(file.name(), Causes.describe(e)),
-                            e));
-        }
+    /** Restores what the layout notes of a column beyond its type in Spark. */
+    private static Slot asInFiles(Slot slot, ParquetLayout layout) {
+        DataType type = slot.form().stored();
+        return layout.inNanos(slot.name())
+                ? new Slot(slot.name(), new NanosForm(type), false)
+                : layout.narrowType(slot.name())
+                        .map(narrow -> new Slot(slot.name(), new NarrowForm(type, narrow), false))
+                        .orElse(slot);
     }
 
     private List<String> partitionBy(Delivery delivery) {

@@ -8,18 +8,23 @@ import io.dbload.job.value.Decimals;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Locale;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.Function;
 import org.sqlite.core.Codes;
 
 /**
- * SQL functions that give one text for all spellings of a time or a decimal, for which SQLite has no types. Text that is
- * no such value stays as it is.
+ * SQL functions that give one text for all spellings of a time, a decimal or a uuid, for which SQLite has no types.
+ * Text that is no such value stays as it is.
  */
 final class Canonical extends Function {
     static final String TIME = "_dbload_time";
     static final String NUMBER = "_dbload_number";
+    static final String UUID = "_dbload_uuid";
+
+    static final Pattern UUID_TEXT = Pattern.compile("^\\{?(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}}?\\z");
 
     /** Go's drivers write the zone's name after its offset. */
     private static final Pattern ZONE_NAME = Pattern.compile("(?<= [-+]\\d{4}) \\S+$");
@@ -27,15 +32,16 @@ final class Canonical extends Function {
     private static final BigDecimal JULIAN_EPOCH = new BigDecimal("2440587.5");
     private static final double LAST_JULIAN_DAY = 5_373_484.5;
 
-    private final boolean time;
+    private final String name;
 
-    private Canonical(boolean time) {
-        this.time = time;
+    private Canonical(String name) {
+        this.name = name;
     }
 
     static void addTo(SqliteDb db) throws SQLException {
-        Function.create(db.connection(), TIME, new Canonical(true), 1, FLAG_DETERMINISTIC);
-        Function.create(db.connection(), NUMBER, new Canonical(false), 1, FLAG_DETERMINISTIC);
+        for (String name : List.of(TIME, NUMBER, UUID)) {
+            Function.create(db.connection(), name, new Canonical(name), 1, FLAG_DETERMINISTIC);
+        }
     }
 
     @Override
@@ -45,9 +51,17 @@ final class Canonical extends Function {
             result();
         } else if (type == Codes.SQLITE_BLOB) {
             result(requireNonNullElse(value_blob(0), new byte[0]));
+        } else if (name.equals(UUID)) {
+            String text = value_text(0);
+            result(
+                    UUID_TEXT.matcher(text).matches()
+                            ? text.replaceAll("[-{}]", "").toLowerCase(Locale.ROOT)
+                            : text);
         } else {
             String text = value_text(0);
-            BigDecimal value = !time ? number(text) : type == Codes.SQLITE_TEXT ? micros(text) : micros(number(text));
+            BigDecimal value = name.equals(NUMBER)
+                    ? number(text)
+                    : type == Codes.SQLITE_TEXT ? micros(text) : micros(number(text));
             result(value == null ? "?" + text : value.stripTrailingZeros().toString());
         }
     }

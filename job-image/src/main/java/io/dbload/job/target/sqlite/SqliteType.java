@@ -55,7 +55,9 @@ enum SqliteType implements Form {
     /** One that converts nothing. */
     ANY(""),
 
-    /** One of a type that SQLite does not know, such as STRING or UUID. It turns text that looks like a number into one. */
+    /** One that is declared UUID or GUID. It stores as {@link #UNKNOWN} does, and compares keys as uuids. */
+    UUID("UUID"),
+    /** One of a type that SQLite does not know, such as STRING. It turns text that looks like a number into one. */
     UNKNOWN("TEXT");
 
     private final String declared;
@@ -105,6 +107,7 @@ enum SqliteType implements Form {
                     }
                     return switch (name.replaceFirst("\\s*\\(.*", "")) {
                         case "BOOL" -> BOOLEAN;
+                        case "GUID", "UNIQUEIDENTIFIER" -> UUID;
                         case "DATE" -> DATE;
                         case "DATETIME", "TIMESTAMP" -> TIMESTAMP;
                         case "TIMESTAMPTZ" -> TIMESTAMPTZ;
@@ -154,9 +157,16 @@ enum SqliteType implements Form {
         return this != ROWID;
     }
 
-    /** Decimals are the only values that we write in several ways: with zeros at their end. */
+    /** Only decimals, with zeros at their end, and uuids are written in several ways. */
     @Override
     public Column asKey(Column stored) {
+        if (this == UUID) {
+            return functions
+                    .when(
+                            stored.rlike(Canonical.UUID_TEXT.pattern()),
+                            functions.lower(functions.translate(stored, "-{}", "")))
+                    .otherwise(stored);
+        }
         return this == DECIMAL ? functions.regexp_replace(stored, "\\.0*$|(\\.\\d*[1-9])0+$", "$1") : stored;
     }
 
@@ -187,7 +197,7 @@ enum SqliteType implements Form {
             case DECIMAL -> SqliteValues.decimal(field);
             case NUMERIC, NUMERIC_WHOLE -> SqliteValues.numeric(field);
             case JSON -> SqliteValues.json(field);
-            case UNKNOWN -> then(Converters.of(field, meant()), SqliteValues::unconverted);
+            case UNKNOWN, UUID -> then(Converters.of(field, meant()), SqliteValues::unconverted);
             case WKT -> SqliteValues.shape(field);
             case REAL -> then(Converters.of(field, meant()), SqliteValues::real);
             case DATE ->

@@ -46,7 +46,13 @@ final class Upsert {
             return new Part(
                     link.slot().name(),
                     parameter,
-                    time ? Canonical.TIME : type == SqliteType.DECIMAL ? Canonical.NUMBER : "",
+                    time
+                            ? Canonical.TIME
+                            : switch (type) {
+                                case DECIMAL -> Canonical.NUMBER;
+                                case UUID -> Canonical.UUID;
+                                default -> "";
+                            },
                     Collated.collationOf(link.slot().form()));
         }
 
@@ -66,8 +72,9 @@ final class Upsert {
             return function.isEmpty() ? sql + " COLLATE " + collation : function + "(" + sql + ")";
         }
 
-        boolean hasSpellings() {
-            return !function.isEmpty() || collation != Collation.BINARY;
+        /** Whether a key takes the source's spelling. A uuid keeps its own, by which other tables refer to it. */
+        boolean isRespelled() {
+            return !function.equals(Canonical.UUID) && (!function.isEmpty() || collation != Collation.BINARY);
         }
 
         String copied() {
@@ -171,7 +178,7 @@ final class Upsert {
     private Match match(String condition, boolean single) {
         // Setting a key that cannot differ would fire the triggers that watch it.
         List<Part> set = columns.stream()
-                .filter(part -> !key.contains(part) || part.hasSpellings())
+                .filter(part -> !key.contains(part) || part.isRespelled())
                 .toList();
         String differs = differs(
                 set.stream().filter(part -> !MetadataColumns.isOne(part.name())).toList());

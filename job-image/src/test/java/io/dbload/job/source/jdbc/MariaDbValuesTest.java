@@ -97,7 +97,8 @@ class MariaDbValuesTest extends LoadTest {
 
     @Test
     void theSessionsDefaultsLeaveNoRowOut() throws SQLException {
-        load(table("limited", "CREATE TABLE limited SELECT seq AS id FROM seq_1_to_500").source("""
+        load(table("limited", "CREATE TABLE limited SELECT seq AS id FROM seq_1_to_500")
+                .source("""
                 jdbc: {secret: shop, table: limited, partitions: 2, properties: {initSql: "SET sql_select_limit = 100, sql_mode = 'ORACLE'"}}"""));
         db.assertIdsOnce("t", 500);
     }

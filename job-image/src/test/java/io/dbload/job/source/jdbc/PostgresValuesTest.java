@@ -134,7 +134,8 @@ class PostgresValuesTest extends StoreTest {
             targets.add("{sql: %s, postgres: {secret: db, table: t%d}}".formatted(Json.write(query), targets.size()));
         }
         load(from("table: s")
-                .spec("sources: [{name: s, jdbc: {secret: db, table: s}}, {name: padded, jdbc: {secret: db, table: padded}}]")
+                .spec(
+                        "sources: [{name: s, jdbc: {secret: db, table: s}}, {name: padded, jdbc: {secret: db, table: padded}}]")
                 .spec("views: [{name: shared, sql: SELECT * FROM s WHERE id > 0}], targets: " + targets));
         for (int i = 0; i < queries.size(); i++) {
             assertThat(db.columns("t" + i)).as(queries.get(i)).isEqualTo(db.columns("expected" + i));

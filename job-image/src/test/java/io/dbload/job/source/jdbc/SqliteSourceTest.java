@@ -34,7 +34,8 @@ class SqliteSourceTest extends StoreTest {
 
     @Test
     void blobsAreBytesInAColumnThatIsDeclaredAsAPointOrAUuid() {
-        load(source("CREATE TABLE s (g POINT, u UUID); INSERT INTO s VALUES (x'4750', x'123e4567e89b12d3a456426655440000')")
+        load(source(
+                        "CREATE TABLE s (g POINT, u UUID); INSERT INTO s VALUES (x'4750', x'123e4567e89b12d3a456426655440000')")
                 .postgres("columnTypes: {u: uuid}"));
         assertThat(db.rows("TABLE t")).containsExactly("\\x4750|123e4567-e89b-12d3-a456-426655440000");
     }
@@ -54,8 +55,9 @@ class SqliteSourceTest extends StoreTest {
                 source("CREATE TABLE s (r REAL); INSERT INTO s VALUES (1e-30), (1e-30), (0.5), (1e300), (NULL)");
         assertThat(fail(ErrorCode.BAD_ROW, manifest.target("sql: SELECT r * 2 AS twice FROM source")))
                 .contains("CAST the column AS double");
-        load(manifest.target(
-                "sql: 'SELECT max(CAST(r AS double)) * 2 AS twice, count(*) AS n FROM (SELECT DISTINCT r FROM source) WHERE CAST(r AS double) < 1'"));
+        load(
+                manifest.target(
+                        "sql: 'SELECT max(CAST(r AS double)) * 2 AS twice, count(*) AS n FROM (SELECT DISTINCT r FROM source) WHERE CAST(r AS double) < 1'"));
         assertThat(db.rows("TABLE t")).containsExactly("1|2");
     }
 

@@ -8,6 +8,7 @@ import io.dbload.job.table.StoreTest;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.ParquetFiles;
 import io.dbload.job.testing.TestData;
+import io.delta.tables.DeltaTable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -82,6 +83,36 @@ class DeltaTest extends StoreTest {
         load(into(StoreKind.DELTA, csv("id,at\n1,2024-01-01 10:00:00"))
                 .target("mode: upsert, key: [id], schemaPolicy: evolve"));
         assertThat(rows(StoreKind.DELTA)).containsExactly("1|NULL|2024-01-01 10:00:00");
+    }
+
+    @Test
+    void textThatIsTooLongForItsColumnIsABadRow() {
+        sql("CREATE TABLE $t (id INT, name VARCHAR(3), code CHAR(2)) USING delta");
+        Manifest manifest = into(StoreKind.DELTA, csv("id,name,code\n1,été,ab\n2,four,ab\n3,one,abc"));
+
+        assertThat(fail(ErrorCode.BAD_ROW, manifest)).contains("line 3", "too long for varchar(3)");
+        load(manifest.target("rejects: {maxRows: 2}"));
+        assertThat(rows(StoreKind.DELTA)).containsExactly("1|été|ab");
+    }
+
+    @Test
+    void aGeneratedPartitionColumnIsFilledIn() {
+        TestData.withSpark(spark -> DeltaTable.create(spark)
+                .location(out().resolve("t").toString())
+                .addColumn("id", "INT")
+                .addColumn(DeltaTable.columnBuilder(spark, "tens")
+                        .dataType("INT")
+                        .generatedAlwaysAs("id * 10")
+                        .build())
+                .partitionedBy("tens")
+                .execute());
+
+        load(into(StoreKind.DELTA, csv("id\n1")).target("mode: overwrite"));
+        load(into(StoreKind.DELTA, csv("id\n2")));
+
+        assertThat(rows(StoreKind.DELTA)).containsExactly("1|10", "2|20");
+        assertThat(filesEndingWith(out(), ".parquet"))
+                .allSatisfy(file -> assertThat(file.toString()).contains("/tens="));
     }
 
     @Test

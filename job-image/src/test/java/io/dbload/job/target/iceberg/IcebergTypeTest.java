@@ -103,6 +103,61 @@ class IcebergTypeTest extends StoreTest {
         assertThat(db.rows("TABLE t")).containsExactly("1");
     }
 
+    @Test
+    void aTypeThatTheTableCannotStoreIsNamed() {
+        Manifest one = csv("id\n1").into(TABLE);
+        assertThat(fail(ErrorCode.SCHEMA_MISMATCH, one.target("sql: 'SELECT make_interval(1, 2, 3) AS span'")))
+                .contains("\"span\" is interval");
+        assertThat(fail(ErrorCode.SCHEMA_MISMATCH, one.target("sql: SELECT struct() AS nothing")))
+                .contains("\"nothing\"");
+        assertThat(fail(ErrorCode.TARGET_REFUSED, one.target("sql: SELECT parse_json('1') AS doc")))
+                .contains("doc: variant", "v3");
+    }
+
+    @Test
+    void aColumnThatIsNamedLikeAMetadataColumnIsRead() {
+        Manifest manifest = csv("id,_deleted,_file\n1,true,a\n2,false,b\n3,false,c")
+                .into(TABLE.replace("ns.t", "ns.t, partitionBy: [_deleted]"));
+        load(manifest);
+
+        load(source().source("where: \"NOT _deleted AND _file < 'c' AND id > 0\""));
+
+        assertThat(db.rows("TABLE t")).containsExactly("2|f|b");
+        assertThat(fail(ErrorCode.TARGET_REFUSED, manifest.target("mode: upsert, key: [id]")))
+                .contains("_deleted", "Rename");
+    }
+
+    @Test
+    void aTableThatAcceptsAnySchemaTakesColumnsByName() throws IOException {
+        Table table = create(
+                new Schema(optional(1, "id", Types.LongType.get()), optional(2, "n", Types.LongType.get())),
+                PartitionSpec.unpartitioned());
+        table.updateProperties().set("write.spark.accept-any-schema", "true").commit();
+
+        load(csv("n,id\n10,1\n20,2").into(TABLE));
+        load(csv("n,id\n21,2").into(TABLE).target("mode: upsert, key: [id]"));
+
+        assertThat(read(table)).containsExactlyInAnyOrder("Record(1, 10)", "Record(2, 21)");
+    }
+
+    @Test
+    void aTimeThatOrcWouldShiftIsABadRow() {
+        Manifest manifest = csv("""
+                        id,at
+                        1,1969-12-31 23:59:58.5
+                        2,1969-12-31 23:59:59.000999
+                        3,1969-12-31 23:59:59.001
+                        4,1969-12-31 23:59:59.999999
+                        5,1970-01-01 00:00:00""");
+        load(manifest.into(TABLE.replace("ns.t", "ns.t, properties: {write.format.default: orc}"))
+                .target("rejects: {maxRows: 2}"));
+        assertThat(fail(ErrorCode.BAD_ROW, manifest.into(TABLE))).contains("line 4", "a second later");
+
+        load(source());
+        assertThat(db.rows("TABLE t ORDER BY id"))
+                .containsExactly("1|1969-12-31 23:59:58.5", "2|1969-12-31 23:59:59.000999", "5|1970-01-01 00:00:00");
+    }
+
     private Table create(Schema schema, PartitionSpec partitions) {
         return new HadoopTables(new Configuration())
                 .create(schema, partitions, out().resolve("ns/t").toString());

@@ -78,6 +78,60 @@ class PartitionFolderTest extends StoreTest {
                 .containsExactly("1|1970-01-01 00:00:00.000001", "2|2024-03-10 02:30:00.000001", "3|NULL");
     }
 
+    @Test
+    void aValueThatTheOlderFilesTypeCannotHoldIsABadRow() {
+        ParquetFiles.write(out().resolve("t/part-0.parquet"), """
+                optional int64 id; optional int64 at (TIMESTAMP(MILLIS,false)); optional int32 small (INTEGER(8,false));
+                optional int64 big (INTEGER(64,false)); optional fixed_len_byte_array(2) code;""", List.of(List.of(1L, 1L, 1, 1L, "ab")));
+        Manifest manifest = into(StoreKind.PARQUET, csv("""
+                        id,at,small,big,code
+                        2,2024-03-10 02:30:00.001,255,18446744073709551615,cd
+                        3,2024-03-10 02:30:00.000001,,,
+                        4,,-1,,
+                        5,,256,,
+                        6,,,18446744073709551616,
+                        7,,,,abc""")).target("rejects: {maxRows: 9}");
+
+        assertThat(load(manifest).target().rowsRejected()).isEqualTo(5);
+        // The second run has the types from the manifest.
+        assertThat(load(manifest).target().rowsRejected()).isEqualTo(5);
+
+        assertThat(readBack()).hasSize(3).contains("2|2024-03-10 02:30:00.001|255|18446744073709551615|\\x6364");
+    }
+
+    @Test
+    void aColumnThatOnlyALaterFileHasKeepsItsType() {
+        ParquetFiles.write(out().resolve("t/a.parquet"), "optional int64 id;", List.of(List.of(1L)));
+        ParquetFiles.write(
+                out().resolve("t/b.parquet"), "optional int64 id; optional int64 n;", List.of(List.of(2L, 5L)));
+
+        assertThat(fail(
+                        ErrorCode.BAD_ROW,
+                        into(StoreKind.PARQUET, csv("id,n\n3,five")).target("schemaPolicy: evolve")))
+                .contains("is not a bigint");
+        load(into(StoreKind.PARQUET, csv("id,n\n3,6")));
+
+        assertThat(readBack()).containsExactly("1|NULL", "2|5", "3|6");
+    }
+
+    @Test
+    void aColumnWithoutATypeInTheFirstFileHasThatOfALaterOne() {
+        ParquetFiles.write(
+                out().resolve("t/a.parquet"),
+                "optional int64 id; optional int32 note (UNKNOWN);",
+                List.of(List.of(1L)));
+        ParquetFiles.write(
+                out().resolve("t/b.parquet"),
+                "optional int64 id; optional binary note (STRING);",
+                List.of(List.of(2L, "old")));
+
+        load(into(StoreKind.PARQUET, csv("id,note\n3,new")));
+
+        assertThat(ParquetFiles.schema(filesEndingWith(out(), ".zstd.parquet").get(0))
+                        .toString())
+                .contains("binary note (STRING)");
+    }
+
     private void theirs(String partition, long id) {
         ParquetFiles.write(
                 out().resolve("t/" + partition + "/part-0.parquet"), "optional int64 id;", List.of(List.of(id)));

@@ -205,7 +205,8 @@ class OverwriteTest extends LoadTest {
             Database.execute(reader, "SET lock_timeout = '20s'; BEGIN; TABLE " + held);
             CompletableFuture<Outcome> load = CompletableFuture.supplyAsync(() -> run(both));
             await().atMost(Duration.ofSeconds(60))
-                    .until(() -> !db.rows("SELECT FROM pg_locks WHERE NOT granted").isEmpty());
+                    .until(() ->
+                            !db.rows("SELECT FROM pg_locks WHERE NOT granted").isEmpty());
 
             assertThat(Database.rows(reader, "TABLE " + wanted)).containsExactly("9");
             Database.execute(reader, "COMMIT");

@@ -162,6 +162,22 @@ class OwnTableTest extends StoreTest {
     }
 
     @Test
+    void aUuidIsOneKeyHoweverItIsSpelledAndKeepsItsSpelling() {
+        sql("""
+                CREATE TABLE t (id UUID PRIMARY KEY, n INTEGER);
+                INSERT INTO t VALUES ('A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11', 0), ('other', 0)""");
+        Manifest manifest = input("""
+                        id,n
+                        a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11,2
+                        {a0eebc999c0b4ef8bb6d6bb9bd380A11},1
+                        OTHER,1""").target("mode: upsert, key: [id]");
+        assertThat(fail(ErrorCode.BAD_ROW, manifest)).contains("the same key");
+        load(manifest.target("orderBy: n"));
+        assertThat(rows(StoreKind.SQLITE))
+                .containsExactly("A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11|2", "OTHER|1", "other|0");
+    }
+
+    @Test
     void keysCompareByTheirCollation() {
         sql("""
                 CREATE TABLE t (a TEXT COLLATE NOCASE, b TEXT COLLATE RTRIM, c TEXT, seq INTEGER, UNIQUE (a, b, c COLLATE NOCASE));

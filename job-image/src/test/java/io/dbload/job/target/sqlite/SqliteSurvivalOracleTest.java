@@ -124,7 +124,8 @@ class SqliteSurvivalOracleTest extends LoadTest {
     /** Shows only the lines that differ. */
     private static void assertSame(List<String> found, List<String> expected) {
         assertThat(found.stream().filter(line -> !expected.contains(line)).collect(joining("\n")))
-                .isEqualTo(expected.stream().filter(line -> !found.contains(line)).collect(joining("\n")));
+                .isEqualTo(
+                        expected.stream().filter(line -> !found.contains(line)).collect(joining("\n")));
         assertThat(found).containsExactlyElementsOf(expected);
     }
 

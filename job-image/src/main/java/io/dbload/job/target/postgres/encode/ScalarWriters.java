@@ -54,7 +54,10 @@ final class ScalarWriters {
     /** For bytes that are written as {@code \x} and hexadecimal digits. */
     static ValueWriter uuidFromHexBytes(PgType type, Wire wire) {
         return uuidFrom(
-                (row, ordinal) -> uuidBytes(row.getUTF8String(ordinal).toString().replaceFirst("^\\\\x", "")), type, wire);
+                (row, ordinal) ->
+                        uuidBytes(row.getUTF8String(ordinal).toString().replaceFirst("^\\\\x", "")),
+                type,
+                wire);
     }
 
     private static ValueWriter uuidFrom(Scalars.BytesReader reader, PgType type, Wire wire) {

@@ -236,7 +236,8 @@ public record Ledger(String schema, String namespace, String load, TableName tab
 
     /** Whether a run has left something for the next, even if the table has been dropped since. */
     public boolean everRemembered(Db db) throws SQLException {
-        return db.holds("SELECT true FROM " + runs().sql() + " WHERE " + KEY + " AND memory IS NOT NULL LIMIT 1", key());
+        return db.holds(
+                "SELECT true FROM " + runs().sql() + " WHERE " + KEY + " AND memory IS NOT NULL LIMIT 1", key());
     }
 
     /** Whether the table has more rows than all loads of this ledger have written to it. False if the role cannot tell. */

@@ -1,21 +1,21 @@
 package io.dbload.job.target.postgres.ledger;
 
-import java.util.function.Supplier;
-import java.util.ArrayList;
-import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.api.spec.Formats;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.Pause;
+import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.catalog.TableName;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.planner.Hashes;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

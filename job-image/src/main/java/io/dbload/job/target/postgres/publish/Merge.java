@@ -138,16 +138,18 @@ final class Merge {
                         .map(column -> Sql.quote(column) + " AS " + staging.aliasOf(column))
                         .collect(joining(", "))
                 : "1";
-        String allNew = watchKeys ? "NOT EXISTS (SELECT FROM inserted s, " + target + " t WHERE " + match + ")" : "true";
+        String allNew =
+                watchKeys ? "NOT EXISTS (SELECT FROM inserted s, " + target + " t WHERE " + match + ")" : "true";
         // One statement has one snapshot, so a key that another session adds cannot slip between update and insert.
-        String merge =
-                """
+        String merge = """
                 WITH input AS NOT MATERIALIZED (SELECT * FROM %1$s WHERE %2$s >= ? AND %2$s < ?),
                 updated AS (%3$s),
                 inserted AS (%4$s AND (SELECT count(*) FROM updated) >= 0 RETURNING %7$s)
-                SELECT %5$s, %6$s, %8$s""".formatted(staged(), Staging.ORIGIN, update, insertMissing("input s"), allUpdated, allInserted, returned, allNew);
+                SELECT %5$s, %6$s, %8$s""".formatted(
+                staged(), Staging.ORIGIN, update, insertMissing("input s"), allUpdated, allInserted, returned, allNew);
         return (from, to) -> {
-            List<Boolean> whole = db.first(merge, row -> List.of(row.getBoolean(1), row.getBoolean(2), row.getBoolean(3)), from, to)
+            List<Boolean> whole = db.first(
+                            merge, row -> List.of(row.getBoolean(1), row.getBoolean(2), row.getBoolean(3)), from, to)
                     .orElseThrow();
             if (!whole.get(0)) {
                 throw transfer.passedOver("update");

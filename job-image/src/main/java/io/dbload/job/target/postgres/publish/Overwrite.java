@@ -130,7 +130,8 @@ final class Overwrite implements StagedLoad.Change {
                 .map(column -> equality.equal(column, "t." + Sql.quote(column), staging.value(column)))
                 .collect(joining(" AND ", "EXISTS (SELECT FROM " + table.only() + " t WHERE ", ")"));
         return db.holds("SELECT true FROM %s %s WHERE %s AND NOT %s LIMIT 1"
-                        .formatted(staging.sql(), staging.alias(), exists.apply(referred.get(0)), exists.apply(primary)))
+                        .formatted(
+                                staging.sql(), staging.alias(), exists.apply(referred.get(0)), exists.apply(primary)))
                 ? Optional.of(referred.get(0))
                 : Optional.empty();
     }

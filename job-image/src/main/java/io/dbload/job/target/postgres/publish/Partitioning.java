@@ -126,9 +126,9 @@ record Partitioning(
             throw refusal.get();
         }
         if (refusal.isEmpty()) {
-            // Otherwise the table's owner could not alter it, and the partition would be dropped with a short-lived user.
-            String owner = db.text(
-                            "SELECT relowner::regrole::text FROM pg_class WHERE oid = ?::regclass", table.sql())
+            // Otherwise the table's owner could not alter it, and the partition would be dropped with a short-lived
+            // user.
+            String owner = db.text("SELECT relowner::regrole::text FROM pg_class WHERE oid = ?::regclass", table.sql())
                     .orElseThrow();
             db.attempt(() -> db.execute("ALTER TABLE " + name + " OWNER TO " + owner));
         }

@@ -1,13 +1,13 @@
 package io.dbload.job.target.postgres.publish;
 
-import io.dbload.job.target.postgres.ledger.Locks;
-import io.dbload.job.target.postgres.catalog.Table;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.core.LoadException;
+import io.dbload.job.target.postgres.catalog.Table;
 import io.dbload.job.target.postgres.connect.Db;
 import io.dbload.job.target.postgres.connect.SqlErrors;
+import io.dbload.job.target.postgres.ledger.Locks;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -53,7 +53,10 @@ final class Publication {
         each(byName, load -> evolutions.put(load, load.lockTable(db)));
         if (loads.size() > 1) {
             List<Table> exclusive = new ArrayList<>();
-            each(byName, load -> load.lockedForReaders(db, requireNonNull(evolutions.get(load))).ifPresent(exclusive::add));
+            each(
+                    byName,
+                    load -> load.lockedForReaders(db, requireNonNull(evolutions.get(load)))
+                            .ifPresent(exclusive::add));
             Locks.exclusively(db, exclusive);
         }
         each(byName, load -> load.prepareTable(db, requireNonNull(evolutions.get(load))));
