@@ -196,8 +196,11 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- A zone with daylight saving, so that any value that depends on the machine's zone fails a test. -->
-          <argLine>@${project.basedir}/src/main/jib/app/jvm.options -Xmx2g -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -Duser.timezone=America/Los_Angeles</argLine>
+          <argLine>@${project.basedir}/src/main/jib/app/jvm.options -Xmx2g -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m</argLine>
+          <environmentVariables>
+            <!-- A zone with daylight saving, so that any value that depends on the machine's zone fails a test. -->
+            <TZ>America/Los_Angeles</TZ>
+          </environmentVariables>
           <forkCount>2</forkCount>
           <groups>${job.tags}</groups>
           <systemPropertyVariables>

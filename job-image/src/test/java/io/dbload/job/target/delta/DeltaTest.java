@@ -130,6 +130,13 @@ class DeltaTest extends StoreTest {
     }
 
     @Test
+    void aPartitionKeepsATimeThatTheMachinesZoneSkips() throws IOException {
+        load(into(StoreKind.DELTA, csv("id,at\n1,2024-03-10 02:30:00"), "partitionBy: [at]"));
+
+        assertThat(Files.readString(commits().get(0))).contains("\"partitionValues\":{\"at\":\"2024-03-10 02:30:00");
+    }
+
+    @Test
     void aNewColumnWithASpaceNeedsColumnMapping() {
         load(into(StoreKind.DELTA, csv("id\n1")).named("old"));
         Manifest wider = csv("id,Unit Price\n2,1.5");
