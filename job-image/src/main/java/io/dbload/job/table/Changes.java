@@ -72,7 +72,7 @@ final class Changes {
         if (!rivals.isEmpty()) {
             throw new LoadException(
                     ErrorCode.BAD_ROW,
-                    "%s: a later row has the same key, (%s) = (%s), and other values. Nothing was written. %s"
+                    "%s: a later row has the same key, (%s)=(%s), and other values. Nothing was written. %s"
                             .formatted(
                                     origins.describe(rivals.get(0).getLong(1)),
                                     String.join(", ", key),

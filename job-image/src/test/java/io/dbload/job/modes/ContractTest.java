@@ -32,6 +32,13 @@ class ContractTest extends StoreTest {
 
     /** The rows of a load into the table that holds {@link #BEFORE}, and what it then holds. */
     record Change(Mode mode, String more, String rows, List<String> after) {
+        /** SQLite's decimals are text, and have no scale to fill. */
+        List<String> after(TargetKind kind) {
+            return kind == TargetKind.SQLITE || kind == TargetKind.SQLITE_FOLDER
+                    ? after.stream().map(row -> row.replace("20.0", "20")).toList()
+                    : after;
+        }
+
         @Override
         public String toString() {
             return "mode: " + mode.keyword() + more;
@@ -110,10 +117,10 @@ class ContractTest extends StoreTest {
         assertThat(outcome.status().history().get(0).sources())
                 .containsExactly(
                         new SourceResult("source", null, 1L, 10L + change.rows().length(), null));
-        assertThat(rows(kind, "id", "kind", "n")).isEqualTo(change.after());
+        assertThat(rows(kind, "id", "kind", "n")).isEqualTo(change.after(kind));
 
         run(manifest, "--run-id", "1").assertIs(Phase.SKIPPED);
-        assertThat(rows(kind, "id", "kind", "n")).isEqualTo(change.after());
+        assertThat(rows(kind, "id", "kind", "n")).isEqualTo(change.after(kind));
     }
 
     @ParameterizedTest(name = "{0}, {1}")
@@ -197,7 +204,7 @@ class ContractTest extends StoreTest {
                 .target("mode: upsert, key: [id], deleteWhen: \"op = 'd'\"");
 
         String repeated = fail(ErrorCode.BAD_ROW, changes.target("schemaPolicy: ignoreExtra"));
-        assertThat(repeated).contains("data.csv line 2", "(id) = (1)", "Set orderBy");
+        assertThat(repeated).contains("data.csv line 2", "(id)=(1)", "Set orderBy");
         assertThat(load(changes.target("orderBy: seq")).target().rowsWritten()).isEqualTo(4);
         assertThat(rows(kind)).containsExactly("1|new|kept", "3|c|kept", "4|d|NULL");
         assertThat(fail(ErrorCode.BAD_ROW, into(kind, csv("id,name\n,x"), "").target("mode: upsert, key: [id]")))

@@ -18,8 +18,10 @@ class LakeFailureTest extends StoreTest {
     @ParameterizedTest
     @EnumSource(names = {"ICEBERG", "DELTA"})
     void aDamagedOrMissingFileIsNamed(StoreKind kind) throws IOException {
-        Manifest upsert = into(kind, csv("id,n\n1,1")).target("mode: upsert, key: [id]");
-        Manifest back = Manifest.from("none").named("back").spec("sources: [{" + target(kind, "out", "") + "}]");
+        // Iceberg's JDBC catalog tries damaged metadata again for a minute and a half.
+        String table = target(kind, "out", "").replace("type: jdbc, secret: db", "type: hadoop");
+        Manifest upsert = csv("id,n\n1,1").into(table).target("mode: upsert, key: [id]");
+        Manifest back = Manifest.from("none").named("back").spec("sources: [{" + table + "}]");
         load(upsert);
         Path data = filesEndingWith(out(), ".parquet").get(0);
         String name = data.getFileName().toString();
