@@ -1,5 +1,6 @@
 package io.dbload.job.core;
 
+import com.fasterxml.jackson.annotation.JsonIgnore;
 import io.dbload.api.status.SourceFacts;
 import java.math.BigDecimal;
 import java.util.List;
@@ -29,8 +30,17 @@ public interface Source {
     /** @param position a number, or for a date or timestamp microseconds since 1970 */
     record Since(String column, BigDecimal position) {}
 
-    /** @param version changes when the file does */
-    record Listed(String name, long length, String version) {}
+    /**
+     * Ledgers store a hash of its JSON.
+     *
+     * @param version changes when the file does
+     * @param modified in milliseconds since 1970; 0 for a snapshot
+     */
+    record Listed(
+            String name,
+            long length,
+            String version,
+            @JsonIgnore long modified) {}
 
     /** What was read, as far as the kind of source can say. */
     record Extent(

@@ -58,6 +58,7 @@ public final class Pipeline implements Input, AutoCloseable {
             return Optional.empty();
         }
         List<Tap> used = taps(target);
+        used.forEach(tap -> tap.refuseIfBypassed(target, memory));
         List<Tap> incremental = used.stream().filter(Tap::incremental).toList();
         if (!incremental.isEmpty() && incremental.stream().allMatch(tap -> tap.noNewFiles(target, memory))) {
             return Optional.of("There is no file that " + target.name() + " has not loaded.");
@@ -96,6 +97,7 @@ public final class Pipeline implements Input, AutoCloseable {
         Map<String, Tap.Drawn> drawn = new LinkedHashMap<>();
         Map<String, Memory.Progress> progress = new TreeMap<>(memory.sources());
         for (Tap tap : taps(target)) {
+            tap.refuseIfBypassed(target, memory);
             Tap.Drawn rows = tap.draw(
                     target,
                     memory,
@@ -103,7 +105,10 @@ public final class Pipeline implements Input, AutoCloseable {
                     new Source.Wishes(wishes.partitions(), typed, wishes.mayShuffle() && target.sql() == null));
             tap.refuseIfAllHidden(target, rows, engine);
             drawn.put(tap.name(), rows);
-            rows.progress().ifPresent(next -> progress.put(tap.key(), next));
+            rows.progress()
+                    .ifPresentOrElse(
+                            next -> progress.put(tap.key(), next),
+                            () -> progress.computeIfPresent(tap.key(), (key, old) -> old.asBypassed()));
         }
         String fingerprint = spec.skipIfUnchangedOrDefault()
                 ? fingerprint(
@@ -115,12 +120,18 @@ public final class Pipeline implements Input, AutoCloseable {
                                                 .rows()
                                                 .get())))
                 : null;
-        if (fingerprint != null && fingerprint.equals(memory.fingerprint()) && !rewinds(target, memory)) {
+        if (fingerprint != null
+                && fingerprint.equals(memory.fingerprint())
+                && !rewinds(target, memory)
+                // The new rows of an incremental source may be just like those that the last run found.
+                && taps(target).stream()
+                        .filter(tap -> tap.incremental() && tap.listing().isEmpty())
+                        .allMatch(tap -> requireNonNull(drawn.get(tap.name())).isEmpty(engine))) {
             return Optional.empty();
         }
         Rows rows = target.sql() == null
                 ? drawn.values().iterator().next().rows().get()
-                : queries.run(target, drawn, engine);
+                : queries.run(target, drawn, partialResults(target, memory), engine);
         if (target.checks() != null) {
             rows = Checks.passed(target, target.checks(), rows, engine);
         }
@@ -144,6 +155,16 @@ public final class Pipeline implements Input, AutoCloseable {
     @Override
     public void close() {
         taps.values().forEach(Tap::release);
+    }
+
+    private PartialResults partialResults(TargetSpec target, Memory memory) {
+        return new PartialResults(
+                taps(target).stream()
+                        .filter(tap -> tap.goesOn(memory))
+                        .map(Tap::name)
+                        .toList(),
+                target.modeOrDefault(),
+                warnings::add);
     }
 
     private String fingerprint(TargetSpec target, Function<Tap, Object> content) {

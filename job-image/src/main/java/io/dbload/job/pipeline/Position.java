@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.core.DateTimeText;
+import io.dbload.job.core.Engine;
 import io.dbload.job.core.Field;
 import io.dbload.job.core.Kind;
 import io.dbload.job.core.LoadException;
 import io.dbload.job.core.NameMatcher;
+import io.dbload.job.core.SourceRow;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.util.List;
@@ -16,6 +18,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DateType;
@@ -24,8 +27,16 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.TimestampNTZType;
 import org.apache.spark.sql.types.TimestampType;
 
-/** Where a row stands in its watermark column: a number, or for a date or timestamp microseconds since 1970. */
-record Position(int ordinal, Field field) implements Serializable {
+/**
+ * Where a row stands in its watermark column: a number, or for a date or timestamp microseconds since 1970.
+ *
+ * @param timesAsText whether the column is declared as text, and holds dates or timestamps
+ */
+record Position(int ordinal, Field field, boolean timesAsText) implements Serializable {
+
+    Position(int ordinal, Field field) {
+        this(ordinal, field, false);
+    }
 
     static Position of(List<Field> fields, String column) {
         int ordinal = NameMatcher.ordinal(column, fields, "incremental.column");
@@ -44,8 +55,20 @@ record Position(int ordinal, Field field) implements Serializable {
         return micros(time.epochDay(), time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L);
     }
 
+    /** Judges a column of text by its first value that is a position. Rows without one have a flaw. */
+    Position judgedBy(Engine engine, JavaRDD<SourceRow> rows) {
+        if (temporal() || numeric()) {
+            return this;
+        }
+        List<String> first = engine.compute(() -> rows.filter(row -> row.flaw() == null)
+                .map(row -> row.values().getString(ordinal).strip())
+                .take(1));
+        return new Position(ordinal, field, first.stream().anyMatch(text -> DateTimeText.parse(text) != null));
+    }
+
     boolean temporal() {
-        return field.type() instanceof DateType
+        return timesAsText
+                || field.type() instanceof DateType
                 || field.type() instanceof TimestampType
                 || field.type() instanceof TimestampNTZType
                 || field.kind().temporal();

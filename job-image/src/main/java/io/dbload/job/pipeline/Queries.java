@@ -23,6 +23,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the views and the SQL of targets. A view that several targets use is computed once. */
@@ -32,7 +33,10 @@ final class Queries {
     private final Map<List<Object>, View> views = new HashMap<>();
 
     /** @param fields those of a view that is kept; null for one whose plan still leads to its sources */
-    private record View(Dataset<Row> table, @Nullable List<Field> fields) {}
+    private record View(
+            LogicalPlan analyzed,
+            Dataset<Row> table,
+            @Nullable List<Field> fields) {}
 
     Queries(DbLoadSpec spec) {
         this.spec = spec;
@@ -47,7 +51,7 @@ final class Queries {
                 });
     }
 
-    Rows run(TargetSpec target, Map<String, Tap.Drawn> sources, Engine engine) {
+    Rows run(TargetSpec target, Map<String, Tap.Drawn> sources, PartialResults partial, Engine engine) {
         SparkSession spark = engine.session();
         Map<String, List<Field>> tables = new HashMap<>();
         sources.forEach((name, drawn) -> {
@@ -61,23 +65,26 @@ final class Queries {
                             .map(source -> Optional.ofNullable(sources.get(source.nameOrDefault())))
                             .toList());
             View made = views.computeIfAbsent(key, absent -> view(view, tables, engine));
+            partial.checkView(view.name(), made.analyzed());
             made.table().createOrReplaceTempView(view.name());
             if (made.fields() != null) {
                 tables.put(view.name().toLowerCase(Locale.ROOT), made.fields());
             }
         }
-        QueryResult result =
-                QueryResult.of(query(spark, requireNonNull(target.sql()), "sql of " + target.name()), tables);
+        Dataset<Row> table = query(spark, requireNonNull(target.sql()), "sql of " + target.name());
+        partial.check(table.queryExecution().analyzed());
+        QueryResult result = QueryResult.of(table, tables);
         return Rows.of(result.fields(), engine.rows(result.table()), "the sql of " + target.name(), null);
     }
 
     private View view(ViewSpec view, Map<String, List<Field>> tables, Engine engine) {
         Dataset<Row> table = query(engine.session(), view.sql(), "view " + view.name());
+        LogicalPlan analyzed = table.queryExecution().analyzed();
         if (!QueryLineage.shared(spec, view.name())) {
-            return new View(table, null);
+            return new View(analyzed, table, null);
         }
         QueryResult result = QueryResult.of(table, tables);
-        return new View(new Frames(engine, view.name()).keptTable(result), result.fields());
+        return new View(analyzed, new Frames(engine, view.name()).keptTable(result), result.fields());
     }
 
     /** Only a query: Spark would carry out any other statement on the spot. */

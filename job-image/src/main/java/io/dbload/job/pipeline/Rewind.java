@@ -34,7 +34,7 @@ final class Rewind {
             return Memory.Progress.start(spec.column(), ids);
         }
         String from = position(rewind.to()).toPlainString();
-        return new Memory.Progress(spec.column(), from, from, null, LongList.EMPTY, null, ids, null);
+        return new Memory.Progress(spec.column(), from, from, null, LongList.EMPTY, null, ids, null, null, null);
     }
 
     static boolean isDue(IncrementalSpec spec, Optional<Memory.Progress> stored) {

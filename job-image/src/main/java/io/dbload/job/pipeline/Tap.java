@@ -45,7 +45,11 @@ final class Tap {
      * @param table typed, for SQL
      * @param progress what to remember once they are published
      */
-    record Drawn(Supplier<Rows> rows, Supplier<Dataset<Row>> table, Optional<Memory.Progress> progress) {}
+    record Drawn(Supplier<Rows> rows, Supplier<Dataset<Row>> table, Optional<Memory.Progress> progress) {
+        boolean isEmpty(Engine engine) {
+            return engine.compute(() -> rows.get().rdd().map(SourceRow::origin).isEmpty());
+        }
+    }
 
     /** @param hashed whether the load skips rows that are unchanged */
     Tap(SourceSpec spec, Source source, boolean shared, boolean hashed, Consumer<String> warn) {
@@ -88,14 +92,21 @@ final class Tap {
         return progress(memory).filter(Memory.Progress::hasLoaded).isPresent();
     }
 
+    void refuseIfBypassed(TargetSpec target, Memory memory) {
+        if (target.modeOrDefault() != Mode.UPSERT
+                && progress(memory).map(Memory.Progress::bypassed).orElse(false)) {
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "A run without incremental has loaded %s into %s since the last incremental one, so its rows would be appended again. Nothing was written. Use mode upsert, or set incremental.rewind: with \"to\" as the first value that the target lacks, or without it after you have emptied the target."
+                            .formatted(name(), target.name()));
+        }
+    }
+
     /** Rows that are only hidden from the role must not be taken for a source that has none. */
     void refuseIfAllHidden(TargetSpec target, Drawn rows, Engine engine) {
         hiddenRows.get().ifPresent(warn);
         boolean replaces = target.modeOrDefault() == Mode.OVERWRITE || target.modeOrDefault() == Mode.REPLACE_WHERE;
-        if (replaces
-                && hiddenRows.get().isPresent()
-                && engine.compute(
-                        () -> rows.rows().get().rdd().map(SourceRow::origin).isEmpty())) {
+        if (replaces && hiddenRows.get().isPresent() && rows.isEmpty(engine)) {
             throw new LoadException(
                     ErrorCode.PERMISSION_DENIED,
                     "%s No row of %s was read, so the rows of %s would only be deleted. Nothing was written. Read as a role that has BYPASSRLS, or add a policy that shows it the rows."
@@ -129,7 +140,7 @@ final class Tap {
                         progress(memory),
                         files.map(NewFiles::names),
                         incremental() && target.modeOrDefault() == Mode.UPSERT,
-                        incremental() && target.orderBy() != null),
+                        incremental() && target.orderBy() != null ? Optional.of(target) : Optional.empty()),
                 key -> read(files, watermark(target, memory), engine, wishes));
     }
 
@@ -186,7 +197,7 @@ final class Tap {
         return Optional.ofNullable(spec.incremental())
                 .filter(incremental -> incremental.column() == null)
                 .map(incremental -> NewFiles.of(
-                        source.check().orElseThrow(), progress(memory).orElseThrow(), target.modeOrDefault()));
+                        source.check().orElseThrow(), progress(memory).orElseThrow(), target.modeOrDefault(), warn));
     }
 
     private Optional<Watermark> watermark(TargetSpec target, Memory memory) {

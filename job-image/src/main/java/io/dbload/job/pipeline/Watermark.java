@@ -52,11 +52,11 @@ final class Watermark {
     private static final String FORMAT_GUARD = "(none: this ledger needs an image of dbload 0.2.0 or later)";
 
     private final SourceSpec source;
+    private final TargetSpec target;
     private final IncrementalSpec spec;
     private final String column;
     private final String lookback;
     private final boolean upsert;
-    private final boolean ordered;
     private final Memory.Progress before;
     private final Optional<BigDecimal> loadedUpTo;
     private final WatermarkWarnings warnings;
@@ -73,23 +73,21 @@ final class Watermark {
             long rows,
             long inLastWindow,
             long inFuture,
-            @Nullable BigDecimal least,
             @Nullable BigDecimal greatest) implements Serializable {
         Extent and(Extent other) {
             return new Extent(
                     rows + other.rows,
                     inLastWindow + other.inLastWindow,
                     inFuture + other.inFuture,
-                    ObjectUtils.min(least, other.least),
                     ObjectUtils.max(greatest, other.greatest));
         }
     }
 
     Watermark(SourceSpec source, Memory.Progress before, TargetSpec target, Consumer<String> warn) {
         this.source = source;
+        this.target = target;
         this.spec = requireNonNull(source.incremental());
         this.upsert = target.modeOrDefault() == Mode.UPSERT;
-        this.ordered = upsert && target.orderBy() != null;
         this.column = requireNonNull(spec.column());
         this.lookback = requireNonNullElse(spec.lookback(), "0");
         this.before = before;
@@ -102,16 +100,17 @@ final class Watermark {
     }
 
     Advance advance(Rows read, Frames frames, Engine engine) {
-        Position position = Position.of(read.fields(), column);
+        Position declared = Position.of(read.fields(), column);
+        // Kept, so that the rows that are remembered are the very rows that are written.
+        Rows rows = frames.kept(read.replacedBy(fromStart(
+                read.rdd(), declared, since().map(Source.Since::position).orElse(null))));
+        Position position = declared.judgedBy(engine, rows.rdd());
         if (lookback.matches("0*[1-9]\\d*") ? position.temporal() : !lookback.matches("0+") && position.numeric()) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
                     "lookback must be a duration for a date or timestamp column, and a number for a number column.");
         }
         Rewind.check(spec.rewind(), position);
-        // Kept, so that the rows that are remembered are the very rows that are written.
-        Rows rows = frames.kept(read.replacedBy(fromStart(
-                read.rdd(), position, since().map(Source.Since::position).orElse(null))));
         Instant now = Instant.now();
         BigDecimal horizon = position.temporal() ? micros(now.plus(FUTURE)) : null;
         // A time without a zone may be a local one, which is rightly hours ahead.
@@ -121,10 +120,7 @@ final class Watermark {
         if (watermark == null && extent.rows() == 0) {
             return new Advance(rows, before);
         }
-        if (watermark == null) {
-            watermark = micros(now);
-        }
-        if (horizon != null && watermark.compareTo(horizon) > 0) {
+        if (horizon != null && watermark != null && watermark.compareTo(horizon) > 0) {
             warnings.watermarkInFuture(watermark);
         } else if (extent.inFuture() > 0) {
             warnings.rowsInFuture(extent.inFuture());
@@ -132,12 +128,18 @@ final class Watermark {
         return withoutLoaded(engine, rows, position, extent, watermark);
     }
 
-    private Advance withoutLoaded(Engine engine, Rows rows, Position position, Extent extent, BigDecimal watermark) {
-        BigDecimal start = windowStart(watermark);
+    /** @param watermark absent while every row is in the future */
+    private Advance withoutLoaded(
+            Engine engine, Rows rows, Position position, Extent extent, @Nullable BigDecimal watermark) {
+        BigDecimal start = watermark == null ? BigDecimal.valueOf(-Double.MAX_VALUE) : windowStart(watermark);
         List<String> hashed = hashedColumns(rows);
-        RowHash spelling = new RowHash(rows.fields(), hashed);
+        // Of all columns, so that one that was added later tells apart rows that are otherwise alike.
+        RowHash spelling = new RowHash(
+                rows.fields(), rows.fields().stream().map(Field::name).toList());
         WindowMatch match = new WindowMatch(
-                upsert, since().map(Source.Since::position).orElse(start).doubleValue(), start.doubleValue());
+                upsert,
+                since().map(since -> since.position().doubleValue()).orElse(Double.NEGATIVE_INFINITY),
+                start.doubleValue());
         WindowRows.Hasher hasher =
                 byValue(position, new ValueHash(rows.fields(), hashed), spelling, start, before.hasLoaded());
         LongList fingerprints = match.match(
@@ -148,45 +150,36 @@ final class Watermark {
                 : match.matchFirstFormat(
                         before.seen(),
                         WindowRows.sorted(
-                                engine, without(rows.rdd(), match.loaded()), extent.rows(), bySpelling(spelling)));
+                                engine,
+                                without(rows.rdd(), match.loaded()),
+                                extent.rows(),
+                                bySpelling(new RowHash(rows.fields(), hashed))));
         Map<String, String> types = source.files() == null ? types(rows, hashed) : null;
         if (!upsert && types != null) {
             refuseRetypedRows(match, extent, position, types);
         }
         judge(match, extent);
         return new Advance(
-                rows.replacedBy(toWrite(engine, rows.rdd(), position, match.loaded())),
+                rows.replacedBy(toWrite(engine, rows, position, match.loaded())),
                 new Memory.Progress(
                         column,
-                        watermark.toPlainString(),
-                        start.toPlainString(),
+                        watermark == null ? null : watermark.toPlainString(),
+                        watermark == null ? null : start.toPlainString(),
                         Stream.concat(hashed.stream(), Stream.of(FORMAT_GUARD)).toList(),
                         firstFormat,
                         fingerprints,
                         before.rewinds(),
-                        types));
+                        types,
+                        null,
+                        null));
     }
 
-    /**
-     * The rows that are new. Under {@code orderBy}, the loaded rows that are later than a new one go along, since the new
-     * one may be an old version that has arrived late, and must lose to them.
-     */
-    private JavaRDD<SourceRow> toWrite(
-            Engine engine, JavaRDD<SourceRow> rows, Position position, Roaring64NavigableMap loaded) {
-        JavaRDD<SourceRow> fresh = without(rows, loaded);
-        BigDecimal earliest = ordered && !loaded.isEmpty()
-                ? measure(engine, fresh, position, null, null, null).least()
-                : null;
-        if (earliest == null) {
-            return fresh;
+    private JavaRDD<SourceRow> toWrite(Engine engine, Rows rows, Position position, Roaring64NavigableMap loaded) {
+        Roaring64NavigableMap left = copy(loaded);
+        if (upsert && target.orderBy() != null && !loaded.isEmpty()) {
+            left.andNot(LateVersions.of(target, rows.fields(), position).outranking(engine, rows.rdd(), copy(loaded)));
         }
-        return rows.mapPartitions(items -> {
-            Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
-            return com.google.common.collect.Iterators.filter(
-                    items,
-                    row -> !loaded.contains(row.origin())
-                            || reader.apply(row.values()).orElseThrow().compareTo(earliest) > 0);
-        });
+        return without(rows.rdd(), left);
     }
 
     /** A change of type may also change values, as from json to jsonb, and the loaded rows then look like new ones. */
@@ -318,7 +311,7 @@ final class Watermark {
             @Nullable BigDecimal loadedUpTo,
             @Nullable BigDecimal horizon,
             @Nullable BigDecimal ceiling) {
-        Extent none = new Extent(0, 0, 0, null, null);
+        Extent none = new Extent(0, 0, 0, null);
         List<Extent> parts = engine.run(rows, (partition, items) -> {
             Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
             Extent extent = none;
@@ -329,7 +322,7 @@ final class Watermark {
                     boolean old = loadedUpTo != null && value.compareTo(loadedUpTo) <= 0;
                     boolean future = horizon != null && value.compareTo(horizon) > 0;
                     boolean ahead = ceiling != null && value.compareTo(ceiling) > 0;
-                    extent = extent.and(new Extent(1, old ? 1 : 0, future ? 1 : 0, value, ahead ? null : value));
+                    extent = extent.and(new Extent(1, old ? 1 : 0, future ? 1 : 0, ahead ? null : value));
                 }
             }
             return extent;
@@ -364,9 +357,14 @@ final class Watermark {
 
     private static JavaRDD<SourceRow> without(JavaRDD<SourceRow> rows, Roaring64NavigableMap origins) {
         // A copy, since the match may go on.
-        Roaring64NavigableMap left = new Roaring64NavigableMap();
-        left.or(origins);
-        left.runOptimize();
+        Roaring64NavigableMap left = copy(origins);
         return rows.filter(row -> !left.contains(row.origin()));
+    }
+
+    private static Roaring64NavigableMap copy(Roaring64NavigableMap origins) {
+        Roaring64NavigableMap copy = new Roaring64NavigableMap();
+        copy.or(origins);
+        copy.runOptimize();
+        return copy;
     }
 }

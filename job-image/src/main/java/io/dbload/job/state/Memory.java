@@ -33,6 +33,8 @@ public record Memory(@Nullable Integer format, @Nullable String fingerprint, Map
      *     row's position as a double
      * @param rewinds the ids of the rewinds that were carried out
      * @param types of the hashed columns when they were last read; absent where the source is files
+     * @param lastModified the latest time of change, in milliseconds since 1970, among the files when they were last listed
+     * @param bypassed true once a run without {@code incremental} has loaded the source, of whose rows nothing is known
      */
     public record Progress(
             @Nullable String column,
@@ -42,14 +44,35 @@ public record Memory(@Nullable Integer format, @Nullable String fingerprint, Map
             LongList seen,
             @Nullable LongList fingerprints,
             @Nullable List<String> rewinds,
-            @Nullable Map<String, String> types) {
+            @Nullable Map<String, String> types,
+            @Nullable Long lastModified,
+            @Nullable Boolean bypassed) {
 
         public static Progress start(@Nullable String column, @Nullable List<String> rewinds) {
-            return new Progress(column, null, null, null, LongList.EMPTY, null, rewinds, null);
+            return new Progress(column, null, null, null, LongList.EMPTY, null, rewinds, null, null, null);
         }
 
         public Progress withLists(LongList nextSeen, @Nullable LongList nextFingerprints) {
-            return new Progress(column, watermark, windowStart, hashed, nextSeen, nextFingerprints, rewinds, types);
+            return new Progress(
+                    column,
+                    watermark,
+                    windowStart,
+                    hashed,
+                    nextSeen,
+                    nextFingerprints,
+                    rewinds,
+                    types,
+                    lastModified,
+                    bypassed);
+        }
+
+        public Progress withFiles(LongList files, long modified) {
+            return new Progress(null, null, null, null, files, null, rewinds, null, modified, null);
+        }
+
+        public Progress asBypassed() {
+            return new Progress(
+                    column, watermark, windowStart, hashed, seen, fingerprints, rewinds, types, lastModified, true);
         }
 
         /** Whether it knows of any row or file. */

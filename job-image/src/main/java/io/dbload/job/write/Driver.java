@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.RunError;
 import io.dbload.job.Connectors;
 import io.dbload.job.Legs;
 import io.dbload.job.core.Engine;
@@ -15,8 +16,9 @@ import io.dbload.job.core.Ticker;
 import io.dbload.job.core.Workspace;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -35,12 +37,12 @@ public final class Driver {
         CountDownLatch done = new CountDownLatch(1);
         Thread onSignal = new Thread(() -> stop(engine, done), "dbload-stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
+        // Each system commits once. An attempt that fails leaves the next with those that are left.
+        Map<Integer, Target.Outcome> outcomes = new TreeMap<>();
         try (Legs legs = new Legs(job, workspace);
                 Ticker unused =
                         Ticker.every(Duration.ofMillis(500), "dbload-progress", () -> tell(engine, onProgress))) {
             Stopwatch stopwatch = new Stopwatch(started);
-            // Each system commits once. An attempt that fails leaves the next with those that are left.
-            Map<Integer, Target.Outcome> outcomes = new HashMap<>();
             engine.configure(Connectors.sparkSettings(job.spec()));
             for (Legs.Leg leg : legs.all()) {
                 outcomes.putAll(leg.target().write(leg.pipeline(), engine, requireNonNull(job.plan()), stopwatch));
@@ -56,12 +58,30 @@ public final class Driver {
         } catch (Exception
                 | OutOfMemoryError
                 | LinkageError e) { // Scala throws checked exceptions without declaring them
-            return Shutdown.hasBegun() ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE) : Connectors.failed(e);
+            return Shutdown.hasBegun()
+                    ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE)
+                    : namingPublished(Connectors.failed(e), job, outcomes);
         } finally {
             engine.close();
             done.countDown();
             withdraw(onSignal);
         }
+    }
+
+    private static Report.Failed namingPublished(Report.Failed failed, Job job, Map<Integer, Target.Outcome> outcomes) {
+        List<String> published = outcomes.entrySet().stream()
+                .filter(outcome -> outcome.getValue() instanceof Target.Outcome.Written)
+                .map(outcome -> job.spec().targets().get(outcome.getKey()).name())
+                .toList();
+        if (published.isEmpty()) {
+            return failed;
+        }
+        RunError error = failed.error();
+        String message = "%s The run has already published to %s."
+                .formatted(
+                        error.message().replace("Nothing was written.", "Nothing was written to this target."),
+                        String.join(", ", published));
+        return new Report.Failed(new RunError(error.code(), message, error.target(), error.inExecutor()));
     }
 
     private static void tell(Engine engine, Consumer<Report.Progress> onProgress) {

@@ -71,11 +71,14 @@ final class Model {
             execute("DELETE FROM input WHERE " + beforeWindow(step.incremental(), "fed"));
         }
         long rejected = execute("DELETE FROM input WHERE " + bad(action));
+        if (step.incremental() != null && step.incremental().column() != null && action.orderBy() != null) {
+            addLoadedVersions(action, step.incremental());
+        }
         if (action.mode() == Mode.UPSERT && hasRivals(action)) {
             return new Expectation(file, true, 0, 0);
         }
         if (step.incremental() != null) {
-            execute("INSERT INTO fed SELECT " + COLUMNS + " FROM input");
+            execute("INSERT INTO fed SELECT " + COLUMNS + " FROM input WHERE place IS NOT NULL");
         }
         return new Expectation(file, false, action.mode() == Mode.UPSERT ? upsert(action) : add(action), rejected);
     }
@@ -104,6 +107,18 @@ final class Model {
             execute("DELETE FROM expected WHERE " + (action.slice() == null ? "true" : action.slice()));
         }
         return execute("INSERT INTO expected SELECT " + COLUMNS + " FROM input");
+    }
+
+    /** The loaded rows of the window that a new row must lose to. They have no place in the file. */
+    private void addLoadedVersions(Action action, Incremental incremental) throws SQLException {
+        Column order = requireNonNull(action.orderBy());
+        execute("""
+                INSERT INTO input SELECT %s FROM fed e WHERE NOT %s AND %s IS NOT NULL
+                AND EXISTS (SELECT FROM input i WHERE %s AND (i.%3$s IS NULL OR i.%3$s < e.%3$s))""".formatted(
+                        COLUMNS,
+                        beforeWindow(incremental, "fed"),
+                        order,
+                        order == incremental.column() ? "true" : sameKey(action)));
     }
 
     private boolean hasRivals(Action action) throws SQLException {

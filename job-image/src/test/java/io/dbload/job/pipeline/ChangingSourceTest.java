@@ -8,8 +8,14 @@ import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
 import io.dbload.job.table.StoreTest;
 import io.dbload.job.testing.Manifest;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** An incremental load whose source or target changes between runs doubles no row, and says what is suspicious. */
@@ -164,6 +170,135 @@ class ChangingSourceTest extends StoreTest {
 
         db.execute("INSERT INTO s VALUES (3, 'new', 6)");
         assertThat(load(manifest).run().rowsWritten()).isOne();
+    }
+
+    @Test
+    void soDoesOneThatIsOldByAnotherColumnThanTheWatermarks() {
+        db.execute("""
+                CREATE TABLE s (id int, version float8, at int);
+                INSERT INTO s VALUES (1, 2, 5), (2, 'NaN', 5), (3, 1, 5), (4, 9, 1), (4, 1, 5), (5, '-Infinity', 5)""");
+        Manifest manifest = table("column: at").target("mode: upsert, key: [id], orderBy: version");
+        load(manifest);
+
+        db.execute("INSERT INTO s VALUES (1, 1, 6), (2, 'Infinity', 5), (3, 2, 6), (5, NULL, 6)");
+        assertThat(load(manifest).run().rowsWritten()).isEqualTo(4);
+
+        assertThat(db.rows("TABLE t ORDER BY id"))
+                .isEqualTo(db.rows("SELECT DISTINCT ON (id) * FROM s ORDER BY id, version DESC NULLS LAST"));
+    }
+
+    @Test
+    void anAddedColumnTellsApartRowsThatAreOtherwiseAlike() {
+        Manifest manifest = file("in/z.json", "{\"day\": 1}")
+                .files("path: in")
+                .source("incremental: {column: day}")
+                .target("schemaPolicy: evolve");
+        load(manifest);
+
+        for (String who : List.of("c", "b", "a")) {
+            file("in/" + who + ".json", "{\"day\": 1, \"who\": \"" + who + "\"}");
+            assertThat(load(manifest).run().warnings()).isNull();
+        }
+
+        assertThat(db.rows("TABLE t ORDER BY who")).containsExactly("1|a", "1|b", "1|c", "1|NULL");
+    }
+
+    @Test
+    void aNewRowThatIsLikeTheLastRunsIsNotSkippedAsUnchanged() {
+        db.execute("CREATE TABLE s AS SELECT 7 AS amount, 1 AS at");
+        Manifest manifest = table("column: at").source("columns: [amount]").spec("skipIfUnchanged: true");
+        load(manifest);
+
+        db.execute("INSERT INTO s VALUES (7, 2)");
+        load(manifest);
+
+        assertThat(db.rows("TABLE t")).containsExactly("7", "7");
+        load(manifest);
+        run(manifest).assertIs(Phase.SKIPPED);
+    }
+
+    @Test
+    void aFileThatIsWrittenAgainWithItsOldLengthIsReported() throws IOException {
+        Manifest manifest = file("in/a.csv", "id\n1").files("path: in").source("incremental: {}");
+        Files.setLastModifiedTime(folder.resolve("in/a.csv"), FileTime.from(Instant.EPOCH));
+        load(manifest);
+        assertThat(run(manifest).assertIs(Phase.SKIPPED).run().warnings()).isNull();
+
+        file("in/a.csv", "id\n2");
+
+        assertThat(run(manifest).assertIs(Phase.SKIPPED).run().warnings())
+                .singleElement()
+                .asString()
+                .startsWith("in/a.csv was written again");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            SELECT id FROM a JOIN of_b USING (id)                             | joins only the new rows of a and b
+            WITH c AS (TABLE of_b) SELECT id, count(*) n FROM c GROUP BY id   | averages only the new rows of b
+            SELECT id, max(id) n FROM a JOIN whole USING (id) GROUP BY id     |
+            TABLE a UNION SELECT count(*) FROM whole                          |
+            """)
+    void sqlThatNeedsTheEarlierRowsIsReported(String sql, String warning) {
+        db.execute("CREATE TABLE s AS SELECT 1 AS id");
+        Manifest manifest = Manifest.from("unused")
+                .spec("""
+                        sources: [{name: a, %1$s, %2$s}, {name: b, %1$s, %2$s}, {name: whole, %1$s}],
+                        views: [{name: of_b, sql: TABLE b}]""".formatted("jdbc: {secret: db, table: s}", "incremental: {column: id}"))
+                .target("mode: upsert, key: [id], sql: " + Json.write(sql));
+        assertThat(load(manifest).run().warnings()).isNull();
+        db.execute("INSERT INTO s VALUES (2)");
+
+        List<String> warnings = load(manifest).run().warnings();
+
+        if (warning == null) {
+            assertThat(warnings).isNull();
+        } else {
+            assertThat(warnings).singleElement().asString().contains(warning);
+        }
+    }
+
+    @Test
+    void anAppendDoesNotGoOnBlindlyAfterAFullRefresh() {
+        Manifest manifest = table("column: id");
+        load(manifest);
+        db.execute("INSERT INTO s (id) VALUES (4)");
+        load(manifest.source("incremental: null").target("mode: overwrite"));
+        db.execute("INSERT INTO s (id) VALUES (5)");
+
+        assertThat(fail(ErrorCode.WOULD_DUPLICATE, manifest)).contains("without incremental", "incremental.rewind");
+        load(table("column: id, rewind: {id: refreshed, to: '5'}"));
+        load(manifest);
+
+        db.assertIdsOnce("t", 5);
+    }
+
+    @Test
+    void timesInAColumnOfTextAreGuardedLikeOthers() {
+        db.execute("CREATE TABLE s AS SELECT 1 AS id, '2999-01-01 00:00:00' AS at");
+        Manifest manifest = table("column: at");
+        assertThat(load(manifest).run().warnings()).singleElement().asString().contains("in the future");
+
+        for (int id = 2; id <= 3; id++) {
+            db.execute("INSERT INTO s VALUES (%d, '2024-01-0%1$d 00:00:00')".formatted(id));
+            load(manifest);
+        }
+
+        db.assertIdsOnce("t", 3);
+        fail(ErrorCode.INVALID_SPEC, table("column: at, lookback: '3600'"));
+        fail(ErrorCode.INVALID_SPEC, table("column: at, rewind: {id: a, to: '20240102'}"));
+    }
+
+    @Test
+    void aFailureNamesTheTargetsThatAreAlreadyPublished() {
+        Manifest manifest = csv("id\n1")
+                .spec(
+                        "targets: [{postgres: {secret: db, table: t}}, {sqlite: {path: u.sqlite, table: u}, checks: {minRows: 2}}]");
+
+        assertThat(fail(ErrorCode.CHECK_FAILED, manifest))
+                .endsWith("The run has already published to t.")
+                .doesNotContain("Nothing was written.");
+        db.assertIdsOnce("t", 1);
     }
 
     @Test

@@ -30,8 +30,7 @@ class FingerprintUpgradeTest extends UpgradeTest {
         for (Manifest manifest : manifests) {
             ProcessBuilder inspector = Jvm.cli(List.of("plan", save(manifest).toString()));
             inspector.command().replaceAll(argument -> argument.equals("-Xmx1g") ? "-Xmx96m" : argument);
-            assertThat(outputOf(inspector.redirectErrorStream(true).start()))
-                    .contains(manifest.name() + ": plan for ");
+            assertThat(outputOf(inspector.redirectErrorStream(true).start())).contains(manifest.name() + ": plan for ");
             assertThat(load(manifest).run().rowsWritten()).isOne();
         }
         assertThat(load(postgres).run().rowsWritten()).isZero();

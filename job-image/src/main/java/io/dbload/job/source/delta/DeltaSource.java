@@ -56,7 +56,7 @@ public final class DeltaSource implements Source {
     @Override
     public Optional<List<Listed>> check() {
         return Optional.of(List.of(
-                new Listed(place.name(), snapshot().version(), snapshot().id())));
+                new Listed(place.name(), snapshot().version(), snapshot().id(), 0)));
     }
 
     @Override

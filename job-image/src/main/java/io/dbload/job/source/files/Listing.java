@@ -40,8 +40,8 @@ final class Listing {
                             + ". Empty files, and names that start with _ or a dot, do not count.");
         }
         List<SourceFile> files = new ArrayList<>();
-        found.forEach((name, file) ->
-                files.add(new SourceFile(files.size(), file.getPath().toUri(), name, file.getLen(), version(file))));
+        found.forEach((name, file) -> files.add(new SourceFile(
+                files.size(), file.getPath().toUri(), name, file.getLen(), version(file), file.getModificationTime())));
         return List.copyOf(files);
     }
 

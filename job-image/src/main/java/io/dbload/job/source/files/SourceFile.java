@@ -13,18 +13,19 @@ import org.apache.hadoop.fs.Path;
  * @param index its place among the files that are read
  * @param name as the manifest would spell it
  * @param version its ETag, or else its time of change
+ * @param modified that time, in milliseconds since 1970
  */
-record SourceFile(int index, URI uri, String name, long length, String version) implements Serializable {
+record SourceFile(int index, URI uri, String name, long length, String version, long modified) implements Serializable {
     Path path() {
         return new Path(uri);
     }
 
     SourceFile at(int place) {
-        return new SourceFile(place, uri, name, length, version);
+        return new SourceFile(place, uri, name, length, version, modified);
     }
 
     Source.Listed listed() {
-        return new Source.Listed(name, length, version);
+        return new Source.Listed(name, length, version, modified);
     }
 
     static long totalLength(List<SourceFile> files) {

@@ -63,7 +63,8 @@ public final class IcebergSource implements Source {
 
     @Override
     public Optional<List<Listed>> check() {
-        return Optional.of(List.of(new Listed(name, table().schema().schemaId(), String.valueOf(extent().version()))));
+        return Optional.of(
+                List.of(new Listed(name, table().schema().schemaId(), String.valueOf(extent().version()), 0)));
     }
 
     @Override
