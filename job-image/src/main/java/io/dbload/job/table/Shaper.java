@@ -124,7 +124,9 @@ record Shaper(
                                                     || !links[i].slot().form().takesNull())
                                             && !deleting))) {
                         return reject(
-                                row, links[i].slot().name(), inKey[i] ? "NULL cannot be a key" : "it must not be NULL");
+                                row,
+                                links[i].slot().name(),
+                                inKey[i] ? "a key must not be NULL" : "it must not be NULL");
                     }
                 }
                 System.arraycopy(linked, 0, values, 0, stored);

@@ -208,7 +208,7 @@ class ContractTest extends StoreTest {
         assertThat(load(changes.target("orderBy: seq")).target().rowsWritten()).isEqualTo(4);
         assertThat(rows(kind)).containsExactly("1|new|kept", "3|c|kept", "4|d|NULL");
         assertThat(fail(ErrorCode.BAD_ROW, into(kind, csv("id,name\n,x"), "").target("mode: upsert, key: [id]")))
-                .contains("NULL cannot be a key");
+                .contains("a key must not be NULL");
         assertThat(fail(
                         ErrorCode.BAD_ROW,
                         into(kind, csv("id,name\n7,x"), "").target("mode: replaceWhere, where: id < 5")))
