@@ -25,7 +25,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
-import org.apache.commons.io.file.PathUtils;
+import org.apache.commons.io.FileUtils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -92,7 +92,7 @@ class ModesOracleTest extends LoadTest {
     private Optional<Failure> play(Scenario scenario) {
         int done = 0;
         try (Connection connection = db.connect()) {
-            PathUtils.cleanDirectory(folder);
+            FileUtils.cleanDirectory(folder.toFile());
             Model model = new Model(connection, scenario);
             for (; done < scenario.steps().size(); done++) {
                 Step step = scenario.steps().get(done);
