@@ -133,6 +133,12 @@ final class Contents {
                 for (int i = 0; i < values.getSchema().length(); i++) {
                     row.put(values.getSchema().at(i).getName(), values.isNullAt(i) ? null : text(values, i));
                 }
+                // Delta Kernel reads these by java.sql.Date, whose calendar lacks ten days of 1582.
+                InternalScanFileUtils.getPartitionValues(file).forEach((name, value) -> {
+                    if (values.getSchema().get(name).getDataType().toString().equals("date")) {
+                        row.put(name, value);
+                    }
+                });
                 rows.add(row);
             }
         }
