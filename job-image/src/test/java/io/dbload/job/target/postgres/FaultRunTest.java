@@ -163,13 +163,13 @@ class FaultRunTest extends LoadTest {
 
             assertThat(postgres.now()).isEqualTo(after);
             if (scenario.atomic()) {
-                assertThat(postgres.seen()).contains(before).isSubsetOf(before, after);
+                assertThat(postgres.seenUpTo(after)).containsOnly(before, after);
             } else {
-                assertThat(postgres.seen()).isNotEmpty().allMatch(state -> state.matches("(\\d+) \\1 .*"));
+                assertThat(postgres.seenUpTo(after)).contains(after).allMatch(state -> state.matches("(\\d+) \\1 .*"));
             }
             if (sqlite != null) {
                 assertThat(sqlite.now()).isEqualTo(whole);
-                assertThat(sqlite.seen()).contains(sqliteBefore).isSubsetOf(sqliteBefore, whole);
+                assertThat(sqlite.seenUpTo(whole)).containsOnly(sqliteBefore, whole);
                 try (Connection file = openSqlite()) {
                     assertThat(Database.rows(file, "PRAGMA integrity_check")).containsExactly("ok");
                 }

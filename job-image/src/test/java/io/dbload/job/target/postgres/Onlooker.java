@@ -49,7 +49,11 @@ final class Onlooker implements AutoCloseable {
         }
     }
 
-    Set<String> seen() {
+    /** Waits a while for the last state, which a reader never gets to see if its file is replaced under it. */
+    Set<String> seenUpTo(String last) {
+        for (int i = 0; i < 3000 && !seen.contains(last); i++) {
+            Pause.of(Duration.ofMillis(10));
+        }
         return Set.copyOf(seen);
     }
 
