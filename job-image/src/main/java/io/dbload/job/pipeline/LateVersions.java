@@ -25,32 +25,39 @@ import scala.Tuple2;
  * Under {@code orderBy}, a new row may be an old version of a loaded one, and must lose to it. Targets compare only the
  * rows of one run, so the loaded rows of the window that may outrank a new one are written again with it.
  *
+ * @param order absent where only the target can rank the rows, so that any loaded row may outrank a new one
  * @param key absent where any two rows may have the same one
  */
-record LateVersions(Position order, @Nullable ValueHash key) {
+record LateVersions(@Nullable Position order, @Nullable ValueHash key) {
     /** Beyond every finite value of a column. */
     private static final BigDecimal INFINITY = BigDecimal.ONE.scaleByPowerOfTen(200_000);
 
     private record Version(long key, BigDecimal rank, long origin) implements Serializable {}
 
-    /** Where SQL makes the key or the order, the rows are ranked by their watermark column. */
     static LateVersions of(TargetSpec target, List<Field> fields, Position watermark) {
         List<String> names = fields.stream().map(Field::name).toList();
+        Optional<Integer> ordinal =
+                NameMatcher.match(requireNonNull(target.orderBy()), names).map(names::indexOf);
+        if (ordinal.equals(Optional.of(watermark.ordinal()))) {
+            return new LateVersions(watermark, null);
+        }
+        if (target.sql() != null) {
+            return new LateVersions(null, null);
+        }
         List<String> wanted = requireNonNullElse(target.key(), List.of());
         List<String> key = wanted.stream()
                 .flatMap(name -> NameMatcher.match(name, names).stream())
                 .toList();
-        return NameMatcher.match(requireNonNull(target.orderBy()), names)
-                .map(name -> new Position(names.indexOf(name), fields.get(names.indexOf(name))))
-                .filter(order -> !order.equals(watermark) && (order.temporal() || order.numeric()))
-                .filter(order -> target.sql() == null && key.size() == wanted.size())
-                .map(order -> new LateVersions(order, new ValueHash(fields, key)))
-                .orElse(new LateVersions(watermark, null));
+        return new LateVersions(
+                ordinal.map(at -> new Position(at, fields.get(at)))
+                        .filter(order -> order.temporal() || order.numeric())
+                        .orElse(null),
+                key.isEmpty() || key.size() < wanted.size() ? null : new ValueHash(fields, key));
     }
 
     /** The origins of the loaded rows that are to be written again. */
     Roaring64NavigableMap outranking(Engine engine, JavaRDD<SourceRow> rows, Roaring64NavigableMap loaded) {
-        JavaRDD<Version> versions = versions(rows, order, key);
+        JavaRDD<Version> versions = versions(rows, order, key, loaded);
         JavaRDD<Version> old = versions.filter(version -> loaded.contains(version.origin()));
         JavaPairRDD<Long, BigDecimal> lowestNew = versions.filter(version -> !loaded.contains(version.origin()))
                 .mapToPair(version -> new Tuple2<>(version.key(), version.rank()))
@@ -77,16 +84,21 @@ record LateVersions(Position order, @Nullable ValueHash key) {
         return origins;
     }
 
-    private static JavaRDD<Version> versions(JavaRDD<SourceRow> rows, Position order, @Nullable ValueHash key) {
+    private static JavaRDD<Version> versions(
+            JavaRDD<SourceRow> rows, @Nullable Position order, @Nullable ValueHash key, Roaring64NavigableMap loaded) {
         return rows.mapPartitions(items -> {
-            Function<InternalRow, Optional<BigDecimal>> reader = order.reader();
+            Function<SourceRow, BigDecimal> rank = order == null
+                    ? row -> loaded.contains(row.origin()) ? BigDecimal.ONE : BigDecimal.ZERO
+                    : ranks(order);
             return Iterators.transform(
                     Iterators.filter(items, row -> row.flaw() == null),
-                    row -> new Version(
-                            key == null ? 0 : key.of(row.values()),
-                            reader.apply(row.values()).orElseGet(() -> rankOfNonFinite(row.values(), order)),
-                            row.origin()));
+                    row -> new Version(key == null ? 0 : key.of(row.values()), rank.apply(row), row.origin()));
         });
+    }
+
+    private static Function<SourceRow, BigDecimal> ranks(Position order) {
+        Function<InternalRow, Optional<BigDecimal>> reader = order.reader();
+        return row -> reader.apply(row.values()).orElseGet(() -> rankOfNonFinite(row.values(), order));
     }
 
     /** As targets rank them: NULL, then -Infinity, and after all other values Infinity and NaN. */

@@ -64,7 +64,7 @@ record NewFiles(Set<String> names, Memory.Progress next) {
         load.accept(listed);
         if (!rewritten.isEmpty()) {
             warn.accept(
-                    "%s%s was written again with the length that it had when it was loaded, so it counts as unchanged and is not read. If it has other rows now, give it a new name, or set incremental.rewind."
+                    "%s%s was written again with the length that it had when it was loaded, so it counts as unchanged and is not read. If it has other rows now, give it a new name, or set incremental.rewind, which loads every file again."
                             .formatted(
                                     rewritten.first(),
                                     rewritten.size() == 1

@@ -13,7 +13,9 @@ import io.dbload.job.core.NameMatcher;
 import io.dbload.job.core.SourceRow;
 import java.io.Serializable;
 import java.math.BigDecimal;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
@@ -55,15 +57,34 @@ record Position(int ordinal, Field field, boolean timesAsText) implements Serial
         return micros(time.epochDay(), time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L);
     }
 
-    /** Judges a column of text by its first value that is a position. Rows without one have a flaw. */
+    /** Whether only its values can say if it holds numbers or times. */
+    boolean undeclared() {
+        return !temporal() && !numeric();
+    }
+
+    /** Judges an undeclared column by all of its values. Numbers and times have no order among each other. */
     Position judgedBy(Engine engine, JavaRDD<SourceRow> rows) {
-        if (temporal() || numeric()) {
-            return this;
+        Map<Boolean, String> samples = new HashMap<>();
+        engine.run(rows, (partition, items) -> {
+                    Function<InternalRow, Optional<BigDecimal>> reader = reader();
+                    UnaryOperator<String> times = field.style().times();
+                    HashMap<Boolean, String> found = new HashMap<>();
+                    items.forEachRemaining(row -> {
+                        if (row.flaw() == null && reader.apply(row.values()).isPresent()) {
+                            String text = row.values().getString(ordinal).strip();
+                            found.putIfAbsent(DateTimeText.parse(times.apply(text)) != null, text);
+                        }
+                    });
+                    return found;
+                })
+                .forEach(samples::putAll);
+        if (samples.size() > 1) {
+            throw new LoadException(
+                    ErrorCode.SCHEMA_MISMATCH,
+                    "incremental.column \"%s\" holds both times, such as %s, and numbers, such as %s, so no run could tell which rows are new. Nothing was written. Give all of its values in one form."
+                            .formatted(field.name(), samples.get(true), samples.get(false)));
         }
-        List<String> first = engine.compute(() -> rows.filter(row -> row.flaw() == null)
-                .map(row -> row.values().getString(ordinal).strip())
-                .take(1));
-        return new Position(ordinal, field, first.stream().anyMatch(text -> DateTimeText.parse(text) != null));
+        return new Position(ordinal, field, samples.containsKey(true));
     }
 
     boolean temporal() {

@@ -102,9 +102,10 @@ final class Watermark {
     Advance advance(Rows read, Frames frames, Engine engine) {
         Position declared = Position.of(read.fields(), column);
         // Kept, so that the rows that are remembered are the very rows that are written.
-        Rows rows = frames.kept(read.replacedBy(fromStart(
-                read.rdd(), declared, since().map(Source.Since::position).orElse(null))));
-        Position position = declared.judgedBy(engine, rows.rdd());
+        Rows all = declared.undeclared() ? frames.kept(read) : read;
+        Position position = declared.undeclared() ? declared.judgedBy(engine, all.rdd()) : declared;
+        Rows rows = frames.kept(all.replacedBy(fromStart(
+                all.rdd(), position, since().map(Source.Since::position).orElse(null))));
         if (lookback.matches("0*[1-9]\\d*") ? position.temporal() : !lookback.matches("0+") && position.numeric()) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,

@@ -173,7 +173,7 @@ class ChangingSourceTest extends StoreTest {
     }
 
     @Test
-    void soDoesOneThatIsOldByAnotherColumnThanTheWatermarks() {
+    void aLateVersionAlsoLosesWhenOrderByIsNotTheWatermarkColumn() {
         db.execute("""
                 CREATE TABLE s (id int, version float8, at int);
                 INSERT INTO s VALUES (1, 2, 5), (2, 'NaN', 5), (3, 1, 5), (4, 9, 1), (4, 1, 5), (5, '-Infinity', 5)""");
@@ -185,6 +185,30 @@ class ChangingSourceTest extends StoreTest {
 
         assertThat(db.rows("TABLE t ORDER BY id"))
                 .isEqualTo(db.rows("SELECT DISTINCT ON (id) * FROM s ORDER BY id, version DESC NULLS LAST"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"orderBy: version", "orderBy: rank, sql: 'SELECT *, upper(version) AS rank FROM source'"})
+    void aLateVersionAlsoLosesWhenItsOrderIsTextOrComesFromSql(String order) {
+        db.execute("CREATE TABLE s (id int, version text, at int); INSERT INTO s VALUES (1, 'b', 5), (2, 'b', 5)");
+        Manifest manifest = table("column: at").target("mode: upsert, key: [id], " + order);
+        load(manifest);
+
+        db.execute("INSERT INTO s VALUES (1, 'a', 6), (2, 'c', 6)");
+        load(manifest);
+
+        assertThat(db.rows("SELECT id, version FROM t ORDER BY id")).containsExactly("1|b", "2|c");
+    }
+
+    @Test
+    void aTextColumnOfBothTimesAndNumbersIsRefused() {
+        db.execute("CREATE TABLE s (id int, at text); INSERT INTO s VALUES (1, '2024-01-01')");
+        Manifest manifest = table("column: at");
+        load(manifest);
+
+        db.execute("INSERT INTO s VALUES (2, '20240102')");
+
+        assertThat(fail(ErrorCode.SCHEMA_MISMATCH, manifest)).contains("2024-01-01", "20240102");
     }
 
     @Test

@@ -65,7 +65,7 @@ final class TableFeatures {
             ALTER TABLE t ADD CHECK (id < 100) NOT VALID
             ALTER TABLE t ALTER n SET STATISTICS 500
             ALTER TABLE t ALTER name SET (n_distinct = -1)
-            ALTER TABLE t ADD body text, SET (toast.autovacuum_enabled = off)
+            ALTER TABLE t ADD body text; ALTER TABLE t SET (toast.autovacuum_enabled = off)
             ALTER TABLE t ADD ticket int GENERATED ALWAYS AS IDENTITY; COMMENT ON SEQUENCE t_ticket_seq IS 'tickets'
             ALTER TABLE t ADD seat int GENERATED ALWAYS AS IDENTITY; GRANT USAGE ON SEQUENCE t_seat_seq TO pg_monitor
             ALTER TABLE t ADD lane int GENERATED ALWAYS AS IDENTITY; ALTER SEQUENCE t_lane_seq SET UNLOGGED

@@ -177,10 +177,11 @@ class TableSurvivesOracleTest extends LoadTest {
                                         + "; RESET ROLE");
                         setUp.add(feature);
                     } catch (SQLException e) {
-                        // These say that the kind of table lacks the feature, or that it has no key to refer to.
+                        // These say that the kind of table lacks the feature, that it has no key to refer to, or
+                        // that a check on its whole row cannot pass to its children.
                         assertThat(e.getSQLState())
                                 .as(feature + ": " + e.getMessage())
-                                .isIn("0A000", "42809", "42P16", "42P17", "42830", "42704", "22023", "XX000");
+                                .isIn("0A000", "42809", "42P16", "42P17", "42830", "42703", "42704", "22023", "XX000");
                     }
                 }
             }
