@@ -282,7 +282,7 @@
         <artifactId>jib-maven-plugin</artifactId>
         <configuration>
           <container>
-            <mainClass>io.dbload.job.pod.PodMain</mainClass>
+            <mainClass>io.dbload.job.app.pod.PodMain</mainClass>
             <entrypoint>
               <arg>/bin/sh</arg>
               <arg>/app/entrypoint</arg>

@@ -3,15 +3,15 @@ package io.dbload.bench;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.dbload.api.spec.Method;
-import io.dbload.job.core.Field;
-import io.dbload.job.core.Iterators;
-import io.dbload.job.core.SourceRow;
-import io.dbload.job.core.VectorRows;
-import io.dbload.job.target.postgres.catalog.Column;
-import io.dbload.job.target.postgres.catalog.PgType;
-import io.dbload.job.target.postgres.encode.Batch;
-import io.dbload.job.target.postgres.encode.Layout;
-import io.dbload.job.target.postgres.encode.RowEncoder;
+import io.dbload.job.spi.Field;
+import io.dbload.job.util.Iterators;
+import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.VectorRows;
+import io.dbload.job.connector.postgres.catalog.Column;
+import io.dbload.job.connector.postgres.catalog.PgType;
+import io.dbload.job.connector.postgres.encode.Batch;
+import io.dbload.job.connector.postgres.encode.RowLayout;
+import io.dbload.job.connector.postgres.encode.RowEncoder;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -70,7 +70,7 @@ public class EncoderBenchmark {
             PgType type = new PgType(0, "pg_catalog", field.name(), -1, field.name(), false, ',', null);
             columns.put(columns.size(), new Column(field.name(), field.name(), type, false, false, false, null));
         }
-        encoder = new RowEncoder(Layout.of(fields, columns, Method.COPY, null), ROWS, false);
+        encoder = new RowEncoder(RowLayout.of(fields, columns, Method.COPY, null), ROWS, false);
     }
 
     /** As Parquet files are loaded. */

@@ -1,6 +1,6 @@
 package io.dbload.e2e;
 
-import io.dbload.job.cli.EmbeddedPostgres;
+import io.dbload.job.app.cli.EmbeddedPostgres;
 import java.util.concurrent.CountDownLatch;
 
 /** The PostgreSQL of e2e/demo: prints its URI, and runs until the cluster ends. */

@@ -1,8 +1,8 @@
 package io.dbload.job.value;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
-import io.dbload.job.core.Encoding;
-import io.dbload.job.core.Field;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.ValueEncoding;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -27,7 +27,7 @@ final class ArrayValues {
     private ArrayValues() {}
 
     /** Returns null if no element is a value of the list's innermost type. */
-    static @Nullable Converter toList(Encoding.Array array, ArrayType to) {
+    static @Nullable Converter toList(ValueEncoding.Array array, ArrayType to) {
         // The elements may be lists themselves, if they are of a domain over an array.
         int deepest = array.element().isArray() ? array.dimensions() : Integer.MAX_VALUE;
         DataType inner = to;
@@ -44,8 +44,8 @@ final class ArrayValues {
             holder.update(0, UTF8String.fromString(text));
             try {
                 return converter.convert(holder, 0);
-            } catch (BadValue e) {
-                throw new BadValue("has an element that " + e.getMessage());
+            } catch (BadValueException e) {
+                throw new BadValueException("has an element that " + e.getMessage());
             }
         };
         return (row, ordinal) ->
@@ -53,7 +53,7 @@ final class ArrayValues {
     }
 
     /** Numbers, booleans and JSON stay what they are, and any other element becomes a string. */
-    static String toJson(Encoding.Array array, String text) {
+    static String toJson(ValueEncoding.Array array, String text) {
         return json(parse(text, array.delimiter()), array.element());
     }
 
@@ -70,12 +70,12 @@ final class ArrayValues {
             if (element instanceof List<?> inner && !last) {
                 values[i] = list(inner, (ArrayType) to.elementType(), innermost, convert);
             } else if (element instanceof List<?> || !last) {
-                throw new BadValue("has another number of dimensions than its column's lists."
+                throw new BadValueException("has another number of dimensions than its column's lists."
                         + " To keep such arrays as text in a new table, cast the column to text in the source's query");
             } else if (element != null) {
                 values[i] = convert.apply((String) element);
             } else if (!to.containsNull()) {
-                throw new BadValue("lacks a value that its column requires");
+                throw new BadValueException("lacks a value that its column requires");
             }
         }
         return new GenericArrayData(values);
@@ -92,7 +92,7 @@ final class ArrayValues {
         if (element.type() instanceof BooleanType) {
             return String.valueOf(text.equals("t"));
         }
-        if (element.encoding() instanceof Encoding.Array inner) {
+        if (element.encoding() instanceof ValueEncoding.Array inner) {
             return toJson(inner, text);
         }
         // NaN and the infinities become strings, as to_jsonb makes them.
@@ -105,7 +105,7 @@ final class ArrayValues {
     /** Each element is a string, null, or a list of the next dimension. The text is a server's, and so is well formed. */
     private static List<@Nullable Object> parse(String text, char delimiter) {
         if (text.startsWith("[")) {
-            throw new BadValue("does not start at the index 1, and a list would lose its bounds."
+            throw new BadValueException("does not start at the index 1, and a list would lose its bounds."
                     + " To keep such arrays as text in a new table, cast the column to text in the source's query");
         }
         List<@Nullable Object> elements = new ArrayList<>();

@@ -2,10 +2,10 @@ package io.dbload.job.value;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.dbload.job.core.DateTimeText;
-import io.dbload.job.core.Encoding;
-import io.dbload.job.core.Field;
-import io.dbload.job.core.Kind;
+import io.dbload.job.spi.DateTimeText;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.InferredType;
+import io.dbload.job.spi.ValueEncoding;
 import java.math.BigDecimal;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
@@ -30,11 +30,11 @@ public final class Converters {
     private Converters() {}
 
     public static @Nullable Converter of(Field field, DataType to) {
-        if (field.encoding() instanceof Encoding.Array array && to instanceof ArrayType list) {
+        if (field.encoding() instanceof ValueEncoding.Array array && to instanceof ArrayType list) {
             return ArrayValues.toList(array, list);
         }
-        boolean nested = Spelling.isNested(to);
-        Optional<Decoded> decoded = Decoded.of(field, meaning(to));
+        boolean nested = ValueFormatter.isNested(to);
+        Optional<ValueDecoder> decoded = ValueDecoder.of(field, meaning(to));
         if (decoded.isPresent()) {
             Converter fromText = nested ? NestedValues.fromJson(to) : of(DataTypes.StringType, to);
             return fromText == null ? null : decoded.get().before(fromText);
@@ -44,7 +44,7 @@ public final class Converters {
         if (plain == null) {
             return null;
         }
-        boolean tooWide = field.encoding() != null && field.kind() == Kind.DECIMAL && field.digits() == null;
+        boolean tooWide = field.encoding() != null && field.kind() == InferredType.DECIMAL && field.digits() == null;
         return respelling(field, to, tooWide && to instanceof DecimalType ? withAdvice(plain) : plain);
     }
 
@@ -53,8 +53,8 @@ public final class Converters {
         return (row, ordinal) -> {
             try {
                 return decimal.convert(row, ordinal);
-            } catch (BadValue e) {
-                throw new BadValue(
+            } catch (BadValueException e) {
+                throw new BadValueException(
                         e.getMessage()
                                 + ". In the source's query, round the column; or, for a new table, cast it to text or to a numeric(38,s) that holds it");
             }
@@ -71,21 +71,21 @@ public final class Converters {
         }
         UnaryOperator<String> style = to instanceof NumericType
                 ? field.style().numbers()
-                : to instanceof DateType || Spelling.isTimestamp(to)
+                : to instanceof DateType || ValueFormatter.isTimestamp(to)
                         ? field.style().times()
                         : text -> text;
         boolean csv = field.syntax() == Field.Syntax.CSV;
         return plain.after(text -> csv && text.isBlank() ? null : style.apply(text));
     }
 
-    private static Decoded.Meaning meaning(DataType to) {
+    private static ValueDecoder.Meaning meaning(DataType to) {
         if (to instanceof NumericType) {
-            return Decoded.Meaning.NUMBER;
+            return ValueDecoder.Meaning.NUMBER;
         }
-        if (Spelling.isNested(to)) {
-            return Decoded.Meaning.JSON;
+        if (ValueFormatter.isNested(to)) {
+            return ValueDecoder.Meaning.JSON;
         }
-        return to instanceof StringType ? Decoded.Meaning.TEXT : Decoded.Meaning.RAW;
+        return to instanceof StringType ? ValueDecoder.Meaning.TEXT : ValueDecoder.Meaning.RAW;
     }
 
     static @Nullable Converter of(DataType from, DataType to) {
@@ -93,11 +93,11 @@ public final class Converters {
             return (row, ordinal) -> null;
         }
         if (to instanceof StringType) {
-            return Spelling.supports(from)
-                    ? (row, ordinal) -> Spelling.utf8(Spelling.asText(row, ordinal, from))
+            return ValueFormatter.supports(from)
+                    ? (row, ordinal) -> ValueFormatter.utf8(ValueFormatter.asText(row, ordinal, from))
                     : null;
         }
-        if (Spelling.isNested(to)) {
+        if (ValueFormatter.isNested(to)) {
             return NestedValues.of(from, to);
         }
         if (from.equals(to)) {
@@ -114,7 +114,7 @@ public final class Converters {
             Scalars.BytesReader reader = Scalars.bytes(from);
             return reader == null ? null : reader::read;
         }
-        return to instanceof DateType || Spelling.isTimestamp(to) ? time(from, to) : null;
+        return to instanceof DateType || ValueFormatter.isTimestamp(to) ? time(from, to) : null;
     }
 
     private static @Nullable Converter number(DataType from, DataType to) {
@@ -125,7 +125,7 @@ public final class Converters {
                     ? null
                     : (row, ordinal) -> {
                         if (!(reader.read(row, ordinal) instanceof BigDecimal value)) {
-                            throw BadValue.outOfRange(type);
+                            throw BadValueException.outOfRange(type);
                         }
                         return Decimal.apply(
                                 Decimals.fitted(value, decimal.precision(), decimal.scale(), type),
@@ -157,7 +157,7 @@ public final class Converters {
         if (from instanceof DateType) {
             return (row, ordinal) -> time(row.getInt(ordinal), 0, to);
         }
-        if (Spelling.isTimestamp(from)) {
+        if (ValueFormatter.isTimestamp(from)) {
             return (row, ordinal) -> time(
                     Math.floorDiv(row.getLong(ordinal), DateTimeText.MICROS_PER_DAY),
                     Math.floorMod(row.getLong(ordinal), DateTimeText.MICROS_PER_DAY),
@@ -166,7 +166,7 @@ public final class Converters {
         return !(from instanceof StringType)
                 ? null
                 : (row, ordinal) -> {
-                    DateTimeText time = Spelling.time(
+                    DateTimeText time = ValueFormatter.time(
                             row.getUTF8String(ordinal).toString().strip(), type, to instanceof TimestampType);
                     return time(
                             time.epochDay(),
@@ -177,7 +177,7 @@ public final class Converters {
 
     private static Object time(long epochDay, long micros, DataType to) {
         if (to instanceof DateType && micros != 0) {
-            throw new BadValue("would lose its time of day in a date");
+            throw new BadValueException("would lose its time of day in a date");
         }
         try {
             if (to instanceof DateType) {
@@ -185,7 +185,7 @@ public final class Converters {
             }
             return Math.addExact(Math.multiplyExact(epochDay, DateTimeText.MICROS_PER_DAY), micros);
         } catch (ArithmeticException e) {
-            throw BadValue.outOfRange(to.simpleString());
+            throw BadValueException.outOfRange(to.simpleString());
         }
     }
 }

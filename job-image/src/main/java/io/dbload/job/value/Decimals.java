@@ -36,7 +36,7 @@ public final class Decimals {
         }
         if (from instanceof DoubleType || from instanceof FloatType) {
             return (row, ordinal) -> {
-                Number number = parse(Spelling.of(row, ordinal, from), type);
+                Number number = parse(ValueFormatter.of(row, ordinal, from), type);
                 return number instanceof BigDecimal finite ? finite.stripTrailingZeros() : number;
             };
         }
@@ -48,24 +48,24 @@ public final class Decimals {
     public static Number parse(String given, String type) {
         String text = given.strip();
         if (text.isEmpty() || text.length() > MOST_WHOLE_DIGITS + MOST_FRACTION_DIGITS + 2) {
-            throw BadValue.notA(type);
+            throw BadValueException.notA(type);
         }
         if (Character.isLetter(text.charAt(text.length() - 1))) {
             return switch (text.toLowerCase(Locale.ROOT)) {
                 case "nan" -> Double.NaN;
                 case "infinity", "+infinity", "inf", "+inf" -> Double.POSITIVE_INFINITY;
                 case "-infinity", "-inf" -> Double.NEGATIVE_INFINITY;
-                default -> throw BadValue.notA(type);
+                default -> throw BadValueException.notA(type);
             };
         }
         try {
             BigDecimal value = new BigDecimal(text);
             if ((long) value.precision() - value.scale() > MOST_WHOLE_DIGITS || value.scale() > MOST_FRACTION_DIGITS) {
-                throw BadValue.outOfRange(type);
+                throw BadValueException.outOfRange(type);
             }
             return value;
         } catch (NumberFormatException e) {
-            throw BadValue.notA(type);
+            throw BadValueException.notA(type);
         }
     }
 
@@ -75,10 +75,10 @@ public final class Decimals {
             return value;
         }
         if (value.scale() > scale && value.stripTrailingZeros().scale() > scale) {
-            throw BadValue.rounded(type);
+            throw BadValueException.rounded(type);
         }
         if (value.precision() - value.scale() > precision - scale) {
-            throw BadValue.outOfRange(type);
+            throw BadValueException.outOfRange(type);
         }
         return value;
     }

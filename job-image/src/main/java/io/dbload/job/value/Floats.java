@@ -35,7 +35,7 @@ public final class Floats {
             double value = number instanceof BigDecimal decimal ? nearest(decimal, type, single) : number.doubleValue();
             boolean minusZero = value == 0
                     && signedZeros
-                    && Spelling.of(row, ordinal, from).strip().startsWith("-");
+                    && ValueFormatter.of(row, ordinal, from).strip().startsWith("-");
             return minusZero ? -0.0 : value;
         };
     }
@@ -43,19 +43,21 @@ public final class Floats {
     private static double nearest(BigDecimal value, String type, boolean single) {
         double nearest = single ? value.floatValue() : value.doubleValue();
         if (Double.isInfinite(nearest) || (nearest == 0 && value.signum() != 0)) {
-            throw BadValue.outOfRange(type);
+            throw BadValueException.outOfRange(type);
         }
         boolean surelyFits = value.precision() <= (single ? 6 : 15)
                 && Math.abs(nearest) >= (single ? Float.MIN_NORMAL : Double.MIN_NORMAL);
         if (surelyFits
-                || value.compareTo(new BigDecimal(single ? Spelling.of((float) nearest) : Spelling.of(nearest))) == 0) {
+                || value.compareTo(new BigDecimal(
+                                single ? ValueFormatter.of((float) nearest) : ValueFormatter.of(nearest)))
+                        == 0) {
             return nearest;
         }
         // More digits than needed, as %.17g prints them, are fine if they are the float's own.
         int decimals =
                 value.scale() > 0 ? Math.max(0, value.stripTrailingZeros().scale()) : value.scale();
         if (new BigDecimal(nearest).setScale(decimals, RoundingMode.HALF_EVEN).compareTo(value) != 0) {
-            throw BadValue.rounded(type);
+            throw BadValueException.rounded(type);
         }
         return nearest;
     }

@@ -30,7 +30,7 @@ public final class Integers {
         return (row, ordinal) -> {
             long value = reader.read(row, ordinal);
             if (value > greatest || value < -greatest - 1) {
-                throw BadValue.outOfRange(type);
+                throw BadValueException.outOfRange(type);
             }
             return value;
         };
@@ -63,12 +63,12 @@ public final class Integers {
             }
             if (!(decimals.read(row, ordinal) instanceof BigDecimal value)
                     || (value.scale() > 0 && value.stripTrailingZeros().scale() > 0)) {
-                throw BadValue.notA(type);
+                throw BadValueException.notA(type);
             }
             try {
                 return value.longValueExact();
             } catch (ArithmeticException e) {
-                throw BadValue.outOfRange(type);
+                throw BadValueException.outOfRange(type);
             }
         };
     }

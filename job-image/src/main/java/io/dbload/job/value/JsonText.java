@@ -8,7 +8,8 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import io.dbload.api.Json;
-import io.dbload.job.core.Field;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.Reject;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.util.List;
@@ -39,7 +40,7 @@ public final class JsonText {
     /** A source row as a JSON object, to be kept with the reason for which it was rejected. */
     public static String show(List<Field> fields, InternalRow row) {
         return IntStream.range(0, fields.size())
-                .filter(i -> Spelling.supports(fields.get(i).type())
+                .filter(i -> ValueFormatter.supports(fields.get(i).type())
                         && !fields.get(i).name().startsWith(Reject.OWN_PREFIX))
                 .mapToObj(i -> Json.write(fields.get(i).name()) + ":"
                         + of(row, i, fields.get(i).type(), false))
@@ -55,7 +56,7 @@ public final class JsonText {
             }
             write(row, ordinal, type, json, exact);
         } catch (IOException e) {
-            throw new BadValue("has a key twice, and JSON would keep only one");
+            throw new BadValueException("has a key twice, and JSON would keep only one");
         }
         return text.toString();
     }
@@ -75,7 +76,7 @@ public final class JsonText {
             MapData entries = row.getMap(ordinal);
             json.writeStartObject();
             for (int i = 0; i < entries.numElements(); i++) {
-                json.writeFieldName(Spelling.of(entries.keyArray(), i, map.keyType()));
+                json.writeFieldName(ValueFormatter.of(entries.keyArray(), i, map.keyType()));
                 write(entries.valueArray(), i, map.valueType(), json, exact);
             }
             json.writeEndObject();
@@ -91,9 +92,9 @@ public final class JsonText {
             if (exact
                     && type instanceof StringType
                     && !row.getUTF8String(ordinal).isValid()) {
-                throw new BadValue("is not UTF-8");
+                throw new BadValueException("is not UTF-8");
             }
-            String text = Spelling.of(row, ordinal, type);
+            String text = ValueFormatter.of(row, ordinal, type);
             // NaN and the infinities become strings, as to_jsonb makes them.
             if (type instanceof BooleanType
                     || (type instanceof NumericType && Character.isDigit(text.charAt(text.length() - 1)))) {
@@ -108,7 +109,7 @@ public final class JsonText {
         try (JsonParser parser = JSON.createParser(json)) {
             return parser.nextTextValue();
         } catch (IOException e) {
-            throw new BadValue("is not JSON");
+            throw new BadValueException("is not JSON");
         }
     }
 

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.dbload.api.Json;
-import io.dbload.job.core.NameMatcher;
+import io.dbload.job.spi.NameMatcher;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -69,10 +69,10 @@ final class NestedValues {
         Parser parser = parser(to);
         return (row, ordinal) -> {
             try {
-                return parser.parse(
-                        JSON.readTree(Spelling.utf8(row.getUTF8String(ordinal)).toString()));
+                return parser.parse(JSON.readTree(
+                        ValueFormatter.utf8(row.getUTF8String(ordinal)).toString()));
             } catch (JsonProcessingException e) {
-                throw new BadValue("is not JSON");
+                throw new BadValueException("is not JSON");
             }
         };
     }
@@ -112,7 +112,7 @@ final class NestedValues {
     /** Spark would write 0 in its place. */
     private static @Nullable Object allowed(@Nullable Object member, boolean nullable) {
         if (member == null && !nullable) {
-            throw new BadValue("lacks a value that its column requires");
+            throw new BadValueException("lacks a value that its column requires");
         }
         return member;
     }
@@ -134,8 +134,8 @@ final class NestedValues {
             if (value.isNull()) {
                 return null;
             }
-            if (Spelling.isNested(to) && !(to instanceof ArrayType ? value.isArray() : value.isObject())) {
-                throw BadValue.notA(to.simpleString());
+            if (ValueFormatter.isNested(to) && !(to instanceof ArrayType ? value.isArray() : value.isObject())) {
+                throw BadValueException.notA(to.simpleString());
             }
             return parser.parse(value);
         };
@@ -170,7 +170,7 @@ final class NestedValues {
                 int place = NameMatcher.match(name, names)
                         .map(names::indexOf)
                         .filter(values::isNullAt)
-                        .orElseThrow(() -> new BadValue("has the member " + Json.write(name) + ", for which "
+                        .orElseThrow(() -> new BadValueException("has the member " + Json.write(name) + ", for which "
                                 + to.simpleString() + " has no place"));
                 values.update(place, members.get(place).parse(member));
             });
@@ -182,7 +182,7 @@ final class NestedValues {
         Converter converter = Converters.of(DataTypes.StringType, to);
         return value -> {
             if (converter == null) {
-                throw BadValue.notA(to.simpleString());
+                throw BadValueException.notA(to.simpleString());
             }
             Object[] text = {UTF8String.fromString(value.isTextual() ? value.asText() : value.toString())};
             return converter.convert(new GenericInternalRow(text), 0);

@@ -31,10 +31,12 @@ public final class Scalars {
         if (!(from instanceof StringType) && Integers.plain(from) == null) {
             return null;
         }
-        return (row, ordinal) -> switch (Spelling.of(row, ordinal, from).strip().toLowerCase(Locale.ROOT)) {
+        return (row, ordinal) -> switch (ValueFormatter.of(row, ordinal, from)
+                .strip()
+                .toLowerCase(Locale.ROOT)) {
             case "true", "t", "yes", "y", "on", "1" -> true;
             case "false", "f", "no", "n", "off", "0" -> false;
-            default -> throw BadValue.notA(type);
+            default -> throw BadValueException.notA(type);
         };
     }
 

@@ -35,7 +35,7 @@ public final class Wkb {
         try {
             int dimensions = shape(in, visitor, 0);
             if (in.hasRemaining()) {
-                throw new BadValue("is not WKB: bytes are left over after its shape");
+                throw new BadValueException("is not WKB: bytes are left over after its shape");
             }
             return dimensions;
         } catch (BufferUnderflowException e) {
@@ -62,8 +62,8 @@ public final class Wkb {
         return out.put(in).array();
     }
 
-    public static BadValue notAShape() {
-        return new BadValue("is not a shape in WKT, WKB or GeoJSON");
+    public static BadValueException notAShape() {
+        return new BadValueException("is not a shape in WKT, WKB or GeoJSON");
     }
 
     private static int shape(ByteBuffer in, Consumer<double[]> visitor, int depth) {

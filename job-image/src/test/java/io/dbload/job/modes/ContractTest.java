@@ -13,7 +13,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetResult;
-import io.dbload.job.table.StoreTest;
+import io.dbload.job.connector.base.SinkTest;
 import io.dbload.job.testing.Manifest;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Every kind of target keeps the same promises, and PostgreSQL keeps them by every method. */
-class ContractTest extends StoreTest {
+class ContractTest extends SinkTest {
     private static final List<String> BEFORE = List.of("1|a|1.5", "2|a|2.5", "3|b|3.5");
 
     /** The rows of a load into the table that holds {@link #BEFORE}, and what it then holds. */

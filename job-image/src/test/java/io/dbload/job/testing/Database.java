@@ -3,7 +3,7 @@ package io.dbload.job.testing;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.dbload.job.cli.EmbeddedPostgres;
+import io.dbload.job.app.cli.EmbeddedPostgres;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;

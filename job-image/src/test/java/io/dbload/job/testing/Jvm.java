@@ -21,7 +21,7 @@ public final class Jvm {
                 "-XX:TieredStopAtLevel=1",
                 "-cp",
                 System.getProperty("java.class.path"),
-                "io.dbload.job.cli.Cli"));
+                "io.dbload.job.app.cli.Cli"));
         command.addAll(arguments);
         return new ProcessBuilder(command);
     }

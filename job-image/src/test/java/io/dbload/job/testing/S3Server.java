@@ -1,7 +1,7 @@
 package io.dbload.job.testing;
 
-import io.dbload.job.core.S3Access;
-import io.dbload.job.core.Secret;
+import io.dbload.job.spi.Secret;
+import io.dbload.job.storage.S3Access;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
 import io.dbload.api.status.Phase;
-import io.dbload.job.cli.EmbeddedPostgres;
-import io.dbload.job.table.StoreTest;
+import io.dbload.job.app.cli.EmbeddedPostgres;
+import io.dbload.job.connector.base.SinkTest;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.Servers;
 import io.dbload.job.testing.TestData;
@@ -40,7 +40,7 @@ import org.junit.jupiter.api.Timeout;
  * bad row that names its column. Routes are taken in an order that the seed gives, until there have been
  * {@code dbload.cases} cases or all routes are done. {@code dbload.routes} is a pattern that limits them.
  */
-class TypesOracleTest extends StoreTest {
+class TypesOracleTest extends SinkTest {
     private static final long SEED = Long.getLong("dbload.seed", 1);
     private static final int CASES = Integer.getInteger("dbload.cases", 3000);
     private static final String ROUTES = System.getProperty("dbload.routes", "");

@@ -3,7 +3,7 @@ package io.dbload.job.upgrade;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.dbload.job.table.StoreTest;
+import io.dbload.job.connector.base.SinkTest;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.Unchecked;
 import java.nio.file.Files;
@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Timeout;
 /** The released build loads, and this one goes on from what it has stored. e2e/upgrade builds that and runs these tests. */
 @Tag("upgrade")
 @Timeout(600)
-abstract class UpgradeTest extends StoreTest {
+abstract class UpgradeTest extends SinkTest {
     static final String FIRST_TICK = "2026-01-02T00:00:00Z";
 
     /** Runs manifests in one call of the released command line. */

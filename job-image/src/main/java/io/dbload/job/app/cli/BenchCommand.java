@@ -1,0 +1,193 @@
+package io.dbload.job.app.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.dbload.api.DbLoad;
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.Method;
+import io.dbload.api.spec.SchemaPolicy;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Inspection;
+import io.dbload.api.status.Plan;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.job.app.Connectors;
+import io.dbload.job.connector.postgres.PostgresSink;
+import io.dbload.job.connector.postgres.publish.TrialWrite;
+import io.dbload.job.runtime.Pipeline;
+import io.dbload.job.runtime.Sample;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Workspace;
+import io.dbload.planner.Experience;
+import io.dbload.planner.Recommender;
+import io.dbload.planner.Schedule;
+import io.dbload.planner.Ticks;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+        name = "bench",
+        description =
+                "Writes a sample of your data by each method into a scratch table, and ranks the methods. The target is left alone.")
+final class BenchCommand implements Callable<Integer> {
+    /** The best counts, since the first warms the JVM up. */
+    private static final int ROUNDS = 3;
+
+    @Spec
+    private @Nullable CommandSpec command;
+
+    @Mixin
+    private InputOptions inputs = new InputOptions();
+
+    @Option(names = "--rows", paramLabel = "N", description = "About how many rows the sample has. Default: 200000.")
+    private long rows = 200_000;
+
+    @Override
+    public Integer call() {
+        Manifests manifests = Manifests.read(inputs.files);
+        if (rows < 1
+                || manifests.loads().stream()
+                        .flatMap(entry -> entry.load().getSpec().targets().stream())
+                        .allMatch(target -> target.postgres() == null)) {
+            throw new Manifests.Invalid(List.of("bench needs a target in PostgreSQL, and --rows of at least 1."));
+        }
+        for (Manifests.Entry entry : manifests.loads()) {
+            Workspace workspace = LocalWorkspace.of(manifests, entry, inputs.claims);
+            for (TargetSpec target : entry.load().getSpec().targets()) {
+                if (target.postgres() != null) {
+                    bench(entry.load(), target, workspace);
+                }
+            }
+        }
+        return Cli.DONE;
+    }
+
+    private void bench(DbLoad load, TargetSpec target, Workspace workspace) {
+        PrintWriter out = requireNonNull(command).commandLine().getOut();
+        Job planned = job(load, target, Method.AUTO);
+        Map<Method, Job> jobs = new LinkedHashMap<>();
+        Stream.of(Method.STANDARD, Method.JDBC, Method.ASYNC, Method.COPY, Method.S3_COPY)
+                .filter(method ->
+                        method != Method.S3_COPY || target.requirePostgres().method() == method)
+                .forEach(method -> jobs.put(method, job(load, target, method)));
+        Map<Method, TrialWrite.Result> best = new HashMap<>();
+        Map<Method, String> refusals = new TreeMap<>();
+        try (SparkRunner engine = SparkRunner.local(planned);
+                Pipeline pipeline = Connectors.pipeline(planned, workspace)) {
+            engine.configure(Connectors.sparkSettings(planned.spec()));
+            Sample sample = new Sample(
+                    pipeline,
+                    planned.spec().targets().get(0),
+                    engine,
+                    requireNonNull(planned.plan()).targets().get(0).partitions(),
+                    rows);
+            for (int round = 0; round < ROUNDS; round++) {
+                jobs.keySet().removeAll(refusals.keySet());
+                jobs.forEach((method, job) -> {
+                    try {
+                        best.merge(
+                                method,
+                                PostgresSink.trial(job, workspace, sample, engine),
+                                (one, other) -> one.time().compareTo(other.time()) <= 0 ? one : other);
+                    } catch (LoadException e) {
+                        if (e.code() != ErrorCode.COPY_REFUSED) {
+                            throw e;
+                        }
+                        refusals.put(method, String.valueOf(e.getMessage()));
+                    }
+                });
+            }
+        }
+        List<Method> ranked = best.keySet().stream()
+                .sorted(Comparator.comparing(
+                        method -> requireNonNull(best.get(method)).time()))
+                .toList();
+        TrialWrite.Result standard = requireNonNull(best.get(Method.STANDARD));
+        out.printf(
+                "%s: %s for %s, at the best of %d rounds%n%n  METHOD         ROWS/S  SPEED-UP%n",
+                load.getMetadata().getName(), Formats.count(standard.rows(), "row"), target.name(), ROUNDS);
+        for (Method method : ranked) {
+            TrialWrite.Result result = requireNonNull(best.get(method));
+            out.printf(
+                    Locale.ROOT,
+                    "  %-9s %,11d %8.1fx%n",
+                    method.keyword(),
+                    result.rowsPerSecond(),
+                    (double) standard.time().toNanos() / result.time().toNanos());
+        }
+        refusals.forEach((method, why) -> out.printf("  %-9s is not allowed: %s%n", method.keyword(), why));
+        out.printf(
+                "%nFor the manifest:%n%n  postgres:%n    method: %s%n",
+                fastestWhole(best).keyword());
+    }
+
+    /** async and s3Copy pass through a staging table, which writes the rows once more, at best as fast as any method. */
+    private static Method fastestWhole(Map<Method, TrialWrite.Result> results) {
+        Duration again = results.values().stream()
+                .map(TrialWrite.Result::time)
+                .min(Comparator.naturalOrder())
+                .orElseThrow();
+        return Collections.min(
+                        results.entrySet(),
+                        Comparator.comparing(result -> result.getValue()
+                                .time()
+                                .plus(
+                                        result.getKey() == Method.ASYNC || result.getKey() == Method.S3_COPY
+                                                ? again
+                                                : Duration.ZERO)))
+                .getKey();
+    }
+
+    /** A plain append of this target alone, under a name of its own, so that no run of the load itself is fenced. */
+    private Job job(DbLoad load, TargetSpec target, Method method) {
+        ObjectNode plain =
+                ((ObjectNode) Json.tree(target)).without(List.of("mode", "where", "orderBy", "deleteWhen", "checks"));
+        plain.put("schemaPolicy", target.schemaPolicy() == SchemaPolicy.EVOLVE ? "evolve" : "ignoreExtra");
+        plain.withObject("/postgres").put("method", method.keyword()).remove(List.of("atomic", "overwriteBy"));
+        ObjectNode tree = ((ObjectNode) Json.tree(load.getSpec())).without("skipIfUnchanged");
+        tree.putArray("targets").add(plain);
+        tree.get("sources").forEach(source -> ((ObjectNode) source).remove("incremental"));
+        DbLoadSpec spec = Json.convert(tree, DbLoadSpec.class);
+        Inspection sizes = new Inspection(
+                Collections.nCopies(spec.sources().size(), new SourceFacts(rows, null, null, null)), List.of());
+        Plan plan = Recommender.plan(spec, sizes, Experience.NONE, Optional.of("this is one process"));
+        Optional<Schedule> schedule = Optional.ofNullable(spec.schedule()).map(Schedule::new);
+        Optional<Instant> tick = schedule.map(ticks -> ticks.notAfter(Instant.now()));
+        Job job = new Job(
+                load.getMetadata().getNamespace(),
+                load.getMetadata().getName() + " bench",
+                UUID.randomUUID().toString(),
+                null,
+                tick.map(Instant::toString).orElse(null),
+                null,
+                1,
+                spec,
+                plan);
+        return tick.map(latest -> Ticks.bound(job, schedule.orElseThrow().before(latest)))
+                .orElse(job);
+    }
+}

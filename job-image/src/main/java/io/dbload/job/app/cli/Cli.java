@@ -1,0 +1,68 @@
+package io.dbload.job.app.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.dbload.job.app.Connectors;
+import java.io.PrintWriter;
+import org.apache.logging.log4j.LogManager;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ScopeType;
+
+/** The command line. */
+@Command(
+        name = "dbload",
+        description = "Runs DbLoad manifests without a cluster, through the same inspector, planner and writers.",
+        mixinStandardHelpOptions = true,
+        scope = ScopeType.INHERIT,
+        versionProvider = Cli.Version.class,
+        subcommands = {
+            LoadCommand.RunCommand.class,
+            LoadCommand.PlanCommand.class,
+            ValidateCommand.class,
+            BenchCommand.class,
+            DemoCommand.class
+        },
+        exitCodeListHeading = "%nExit codes:%n",
+        exitCodeList = {"0:Done or skipped", "1:The load failed", "2:The manifest or the call is wrong"})
+public final class Cli {
+    static final int DONE = 0;
+    static final int FAILED = 1;
+    static final int WRONG = 2;
+
+    private Cli() {}
+
+    public static void main(String[] args) {
+        if (args.length > 1 && !args[0].equals("validate")) {
+            // Log4j takes as long to start as the manifest takes to check, and there is a core for each.
+            Thread logging = new Thread(LogManager::getRootLogger, "dbload-logging");
+            logging.setDaemon(true);
+            logging.start();
+        }
+        System.exit(run(new PrintWriter(System.out, true, UTF_8), new PrintWriter(System.err, true, UTF_8), args));
+    }
+
+    public static int run(PrintWriter out, PrintWriter err, String... args) {
+        return new CommandLine(new Cli())
+                .setOut(out)
+                .setErr(err)
+                .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setExecutionExceptionHandler((e, command, parsed) -> {
+                    if (e instanceof Manifests.Invalid) {
+                        err.println(e.getMessage());
+                        return WRONG;
+                    }
+                    err.println(Connectors.failed(e).error());
+                    return FAILED;
+                })
+                .execute(args);
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {"dbload " + Cli.class.getPackage().getImplementationVersion()};
+        }
+    }
+}

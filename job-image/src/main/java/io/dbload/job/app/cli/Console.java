@@ -1,0 +1,109 @@
+package io.dbload.job.app.cli;
+
+import static io.dbload.api.spec.Formats.count;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.DbLoad;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.status.Condition;
+import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.Phase;
+import io.dbload.api.status.Plan;
+import io.dbload.api.status.Run;
+import io.dbload.api.status.TargetPlan;
+import java.io.PrintWriter;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** Tells a person how a run is going. */
+final class Console {
+    private static final String CLEAR_LINE = "\r\u001b[K";
+
+    private final PrintWriter notes;
+    private final PrintWriter results;
+
+    private final boolean terminal = Boolean.getBoolean("dbload.terminal");
+    private boolean progressShown;
+
+    /**
+     * @param notes for progress and what went wrong
+     * @param results for the plan that was asked for, or the summary of a run
+     */
+    Console(PrintWriter notes, PrintWriter results) {
+        this.notes = notes;
+        this.results = results;
+    }
+
+    synchronized void progress(Report.Progress progress, Plan plan) {
+        if (terminal) {
+            long percent = progress.percentOf(plan);
+            notes.printf(
+                    Locale.ROOT,
+                    "%s  %d%%  %s  %,d rows/s",
+                    CLEAR_LINE,
+                    percent,
+                    count(progress.rowsWritten(), "row"),
+                    progress.rowsPerSecond());
+            notes.flush();
+            progressShown = true;
+        }
+    }
+
+    synchronized void step(DbLoad load, DbLoadStatus before, boolean fellBack) {
+        if (progressShown) {
+            notes.print(CLEAR_LINE);
+            notes.flush();
+            progressShown = false;
+        }
+        DbLoadStatus status = load.getStatus();
+        String name = load.getMetadata().getName();
+        Plan plan = status.plan();
+        if (plan != null && before.plan() == null) {
+            PrintWriter out = load.getSpec().dryRunOrDefault() ? results : notes;
+            for (TargetPlan target : plan.targets()) {
+                out.printf(
+                        Locale.ROOT,
+                        "%s: plan for %s: %s, %s%s%n",
+                        name,
+                        target.name(),
+                        target.method().keyword(),
+                        target.batchSize() == null ? "" : String.format(Locale.ROOT, "batch %,d, ", target.batchSize()),
+                        count(target.partitions(), "partition"));
+            }
+            plan.reasons().forEach(reason -> out.println("  - " + reason));
+        }
+        requireNonNull(status.run())
+                .warningsSince(before.run())
+                .forEach(warning -> notes.println(name + ": Warning: " + warning));
+        if (fellBack) {
+            notes.println(name + ": " + requireNonNull(status.run()).error() + " Falling back to jdbc.");
+        } else if (status.phase() == Phase.RETRYING) {
+            notes.println(name + ": " + status.ready().orElseThrow().message());
+        }
+    }
+
+    synchronized void outcome(DbLoad load) {
+        DbLoadStatus status = load.getStatus();
+
+        String name = load.getMetadata().getName();
+        String message = status.ready().orElseThrow().message();
+        if (status.condition(Condition.STALLED).isPresent()) {
+            notes.println(name + ": " + status.ready().orElseThrow().reason() + ": " + message);
+        } else if (status.phase() == Phase.SKIPPED || status.phase() == Phase.SUSPENDED) {
+            results.println(name + ": " + status.ready().orElseThrow().reason() + ". " + message);
+        } else if (status.phase() == Phase.SUCCEEDED) {
+            Run run = requireNonNull(status.run());
+            Map<String, String> timings = requireNonNullElse(run.timings(), Map.of());
+            String steps = Stream.of(Report.Step.values())
+                    .map(Report.Step::keyword)
+                    .filter(timings::containsKey)
+                    .map(step -> step + " " + timings.get(step))
+                    .collect(joining(", "));
+            results.println(name + ": " + message + " It took " + run.duration()
+                    + (steps.isEmpty() ? "." : " (" + steps + ")."));
+        }
+    }
+}

@@ -1,0 +1,130 @@
+package io.dbload.job.app.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.DbLoad;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Plan;
+import io.dbload.job.runtime.Inspector;
+import io.dbload.job.runtime.LoadRunner;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Workspace;
+import io.dbload.job.util.Pause;
+import io.dbload.job.util.Ticker;
+import io.dbload.planner.Dependencies;
+import io.dbload.planner.Hold;
+import io.dbload.planner.Lifecycle;
+import io.dbload.planner.Site;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
+
+/** Takes a DbLoad through the steps of a run in this process, as the operator does through pods. */
+final class LocalRun {
+    private final DbLoad load;
+    private final Workspace workspace;
+    private final Console console;
+    private final Optional<Instant> tick;
+
+    /** @param tick for a scheduled load, if not its latest */
+    LocalRun(DbLoad load, Workspace workspace, Console console, Optional<Instant> tick) {
+        this.load = load;
+        this.workspace = workspace;
+        this.console = console;
+        this.tick = tick;
+    }
+
+    /**
+     * Leaves the outcome in the resource's status.
+     *
+     * @param earlier finds a load of this call that has had its turn. Any other that it depends on is taken to be done
+     */
+    void run(String token, Function<String, Optional<DbLoad>> earlier) {
+        load.getMetadata().setUid(UUID.randomUUID().toString());
+        load.getMetadata().setGeneration(1L);
+        annotate(DbLoad.RUN_ANNOTATION, token);
+        load.setStatus(lifecycle().follow());
+        Optional<Hold> hold = Dependencies.failedAmong(load, earlier)
+                .filter(found -> load.getStatus().underWay() && !load.getSpec().dryRunOrDefault());
+        hold.ifPresent(found -> load.setStatus(lifecycle().held(found)));
+        Optional<Instant> deadline = Optional.ofNullable(load.getSpec().timeout())
+                .map(timeout -> Instant.now().plus(Formats.duration(timeout)));
+        while (hold.isEmpty() && load.getStatus().underWay()) {
+            Instant due = Instant.parse(requireNonNull(load.getStatus().run()).podDueAt());
+            Pause.of(Duration.between(
+                    Instant.now(), deadline.filter(due::isAfter).orElse(due)));
+            DbLoadStatus before = load.getStatus();
+            Report report = isPast(deadline) ? lifecycle().timedOut() : work(deadline);
+            Lifecycle.Next next = lifecycle().ended(report);
+            load.setStatus(next.status());
+            if (next.fallback() != null) {
+                annotate(DbLoad.FALLBACK_ANNOTATION, next.fallback());
+            }
+            console.step(load, before, next.fallback() != null);
+        }
+        console.outcome(load);
+    }
+
+    private Report work(Optional<Instant> deadline) {
+        Job job = Job.of(load);
+        Plan plan = job.plan();
+        if (plan == null) {
+            return Inspector.inspect(job, workspace);
+        }
+        SparkRunner engine = SparkRunner.local(job);
+        LoadException late = new LoadException(
+                ErrorCode.TIMED_OUT, lifecycle().timedOut().error().message());
+        try (Ticker unused = Ticker.every(Duration.ofMillis(500), "dbload-timeout", () -> {
+            if (isPast(deadline)) {
+                engine.abort(late);
+            }
+        })) {
+            return LoadRunner.write(
+                    job, workspace, engine, Instant.now(), progress -> console.progress(progress, plan));
+        }
+    }
+
+    private static boolean isPast(Optional<Instant> deadline) {
+        return deadline.filter(Instant.now()::isAfter).isPresent();
+    }
+
+    private Lifecycle lifecycle() {
+        Site site = new Site() {
+            @Override
+            public boolean inspectsInAPod() {
+                return false;
+            }
+
+            /** A plan is shown as the cluster would make it. */
+            @Override
+            public Optional<String> loneDriverReason(DbLoad unused) {
+                return load.getSpec().dryRunOrDefault()
+                        ? Optional.empty()
+                        : Optional.of("the command line runs Spark in one process");
+            }
+
+            @Override
+            public Optional<Instant> tick() {
+                return tick;
+            }
+        };
+        return new Lifecycle(load, site, Instant.now());
+    }
+
+    private void annotate(String name, String value) {
+        Map<String, String> annotations =
+                new LinkedHashMap<>(requireNonNullElse(load.getMetadata().getAnnotations(), Map.of()));
+        annotations.put(name, value);
+        load.getMetadata().setAnnotations(annotations);
+    }
+}

@@ -1,0 +1,113 @@
+package io.dbload.job.app.pod;
+
+import io.dbload.api.spec.Formats;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.util.Pause;
+import io.dbload.job.util.Ticker;
+import io.fabric8.kubernetes.api.model.ContainerState;
+import io.fabric8.kubernetes.api.model.ContainerStatus;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.PodCondition;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.SparkContext;
+
+/** Fails a run that has no executor. Left alone, Spark would wait for one for ever. */
+final class ExecutorWatch {
+    /** How long the first executor waits for the others, so that it does not take all the work. */
+    private static final Duration STRAGGLERS = Duration.ofSeconds(30);
+
+    private static final Duration TICK = Duration.ofMillis(200);
+    private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(5);
+    private static final int CRASHES_EACH = 3;
+
+    private final SparkRunner engine;
+    private final SparkContext spark;
+    private final OwnPod pod;
+    private final Duration timeout;
+    private Instant lastSeen = Instant.now();
+    private Instant lastLook = Instant.now();
+
+    ExecutorWatch(SparkRunner engine, OwnPod pod, Duration timeout) {
+        this.engine = engine;
+        this.spark = engine.session().sparkContext();
+        this.pod = pod;
+        this.timeout = timeout;
+    }
+
+    /** Waits for the executors, and then keeps watch for as long as the pod lives. */
+    void start(int count) {
+        while (registered() == 0 && !spark.isStopped()) {
+            trouble(CRASHES_EACH * count).ifPresent(failure -> {
+                throw failure;
+            });
+            Pause.of(TICK);
+        }
+        Instant enough = Instant.now().plus(STRAGGLERS);
+        while (registered() < count && !spark.isStopped() && Instant.now().isBefore(enough)) {
+            Pause.of(TICK);
+        }
+        Ticker.every(
+                BETWEEN_LOOKS,
+                "dbload-executors",
+                () -> trouble(Integer.MAX_VALUE).ifPresent(engine::abort));
+    }
+
+    private Optional<LoadException> trouble(int mostCrashes) {
+        Instant now = Instant.now();
+        if (spark.isStopped() || registered() > 0) {
+            lastSeen = now;
+        }
+        if (now.isBefore(lastLook.plus(BETWEEN_LOOKS)) || lastSeen.equals(now)) {
+            return Optional.empty();
+        }
+        lastLook = now;
+        List<Pod> pods = pod.executors(spark.applicationId());
+        if (pods.stream()
+                .flatMap(executor -> executor.getStatus().getContainerStatuses().stream())
+                .map(container -> container.getState().getTerminated())
+                .anyMatch(end -> end != null && "OOMKilled".equals(end.getReason()))) {
+            return Optional.of(LoadException.executorOutOfMemory());
+        }
+        boolean crashing = pods.stream()
+                        .filter(executor -> "Failed".equals(executor.getStatus().getPhase()))
+                        .count()
+                >= mostCrashes;
+        if (!crashing && now.isBefore(lastSeen.plus(timeout))) {
+            return Optional.empty();
+        }
+        String cause = pods.stream()
+                .flatMap(ExecutorWatch::messages)
+                .filter(Objects::nonNull)
+                .findFirst()
+                .orElse("Their pods were refused; the driver's log says why.");
+        return Optional.of(new LoadException(
+                ErrorCode.START_TIMEOUT,
+                "No executor started in %s: %s With spark.executors: 0, the driver works alone."
+                        .formatted(
+                                Formats.duration(Duration.between(lastSeen, now)),
+                                cause.strip().replace('\n', ' '))));
+    }
+
+    private static Stream<String> messages(Pod executor) {
+        Stream<ContainerState> states =
+                executor.getStatus().getContainerStatuses().stream().map(ContainerStatus::getState);
+        return Stream.concat(
+                states.map(state -> state.getWaiting() != null
+                        ? state.getWaiting().getMessage()
+                        : state.getTerminated() != null ? state.getTerminated().getMessage() : null),
+                executor.getStatus().getConditions().stream()
+                        .filter(condition -> condition.getType().equals("PodScheduled"))
+                        .map(PodCondition::getMessage));
+    }
+
+    private int registered() {
+        return spark.getExecutorIds().size();
+    }
+}

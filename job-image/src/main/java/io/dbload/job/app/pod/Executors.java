@@ -1,0 +1,73 @@
+package io.dbload.job.app.pod;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.PodContract;
+import io.dbload.job.spark.SparkRunner;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.apache.spark.SparkConf;
+
+/** Spark in client mode in the driver's pod, with executor pods from its own Kubernetes scheduler. */
+final class Executors {
+
+    private Executors() {}
+
+    static SparkRunner engine(Job job, OwnPod pod) {
+        int count = requireNonNull(job.plan()).executors();
+
+        String json = PodMain.variable(PodContract.EXECUTOR_TEMPLATE);
+        JsonNode container = Json.read(json, JsonNode.class).at("/spec/containers/0");
+        String host = PodMain.variable("KUBERNETES_SERVICE_HOST");
+        String address = PodMain.variable(PodContract.POD_IP);
+        SparkConf conf = SparkRunner.conf(job)
+                .set("spark.submit.deployMode", "client")
+                .set("spark.driver.host", bracketed(address))
+                .set("spark.driver.bindAddress", address)
+                .set("spark.authenticate", "true")
+                .set("spark.authenticate.secret.file", PodContract.RPC_SECRET_FOLDER + "/" + PodContract.RPC_SECRET_KEY)
+                .set("spark.locality.wait", "0")
+                .set("spark.scheduler.minRegisteredResourcesRatio", "0")
+                .set("spark.kubernetes.namespace", job.namespace())
+                .set("spark.kubernetes.driver.pod.name", pod.name())
+                .set("spark.kubernetes.executor.podNamePrefix", pod.name())
+                .set("spark.kubernetes.executor.podTemplateFile", asFile(json).toString())
+                .set(
+                        "spark.kubernetes.executor.request.cores",
+                        container.at("/resources/requests/cpu").asText())
+                .set("spark.kubernetes.container.image", container.path("image").asText())
+                .set(
+                        "spark.kubernetes.container.image.pullPolicy",
+                        container.path("imagePullPolicy").asText())
+                // The operator removes them, so that the driver can still see why one has failed.
+                .set("spark.kubernetes.executor.deleteOnTermination", "false")
+                // At this number Spark would end the process, with no report.
+                .set("spark.executor.maxNumFailures", String.valueOf(Integer.MAX_VALUE))
+                // The driver's role covers pods and nothing else.
+                .set("spark.kubernetes.executor.disableConfigMap", "true")
+                .set("spark.kubernetes.driver.service.deleteOnTermination", "false")
+                .set("spark.kubernetes.driver.ownPersistentVolumeClaim", "false")
+                .set("spark.kubernetes.driver.reusePersistentVolumeClaim", "false");
+        job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
+        conf.setMaster("k8s://https://" + bracketed(host) + ":" + PodMain.variable("KUBERNETES_SERVICE_PORT"));
+        return new SparkRunner(
+                conf, engine -> new ExecutorWatch(engine, pod, job.spec().startTimeoutOrDefault()).start(count));
+    }
+
+    private static String bracketed(String host) {
+        return host.contains(":") ? "[" + host + "]" : host;
+    }
+
+    private static Path asFile(String template) {
+        try {
+            return Files.writeString(Files.createTempFile("executor", ".json"), template);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

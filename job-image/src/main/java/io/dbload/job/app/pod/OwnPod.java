@@ -1,0 +1,93 @@
+package io.dbload.job.app.pod;
+
+import io.dbload.api.Json;
+import io.dbload.api.protocol.PodContract;
+import io.dbload.api.protocol.Report;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.PodBuilder;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientBuilder;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.dsl.base.PatchContext;
+import io.fabric8.kubernetes.client.dsl.base.PatchType;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The driver's own pod in the Kubernetes API. A load that is over in a moment never connects to that. */
+final class OwnPod {
+    private static final Logger LOG = LoggerFactory.getLogger(OwnPod.class);
+    private static final Duration BETWEEN_REPORTS = Duration.ofSeconds(2);
+
+    /** A driver in the operator's namespace has none. */
+    private static final Path TOKEN = Path.of("/var/run/secrets/kubernetes.io/serviceaccount/token");
+
+    private final String namespace;
+    private final String name;
+    private @Nullable KubernetesClient client;
+    private Instant lastReport = Instant.MIN;
+    private long lastRows;
+
+    OwnPod(String namespace, String name) {
+        this.namespace = namespace;
+        this.name = name;
+    }
+
+    String name() {
+        return name;
+    }
+
+    synchronized void progress(Report.Progress progress) {
+        Instant now = Instant.now();
+        if (progress.rowsWritten() != lastRows && now.isAfter(lastReport.plus(BETWEEN_REPORTS))) {
+            lastRows = progress.rowsWritten();
+            lastReport = now;
+            annotate(progress);
+        }
+    }
+
+    /** A load does not fail for want of the API server. */
+    synchronized void annotate(Report report) {
+        if (!Files.exists(TOKEN)) {
+            return;
+        }
+        Object patch =
+                Map.of("metadata", Map.of("annotations", Map.of(PodContract.REPORT_ANNOTATION, Json.write(report))));
+        Pod pod = new PodBuilder()
+                .withNewMetadata()
+                .withNamespace(namespace)
+                .withName(name)
+                .endMetadata()
+                .build();
+        try {
+            client().resource(pod).patch(PatchContext.of(PatchType.JSON_MERGE), Json.write(patch));
+        } catch (KubernetesClientException e) {
+            LOG.warn("Could not report to the operator: {}", e.getMessage());
+        }
+    }
+
+    synchronized List<Pod> executors(String applicationId) {
+        return client().pods()
+                .inNamespace(namespace)
+                .withLabel("spark-app-selector", applicationId)
+                .list()
+                .getItems();
+    }
+
+    private KubernetesClient client() {
+        if (client == null) {
+            client = new KubernetesClientBuilder()
+                    .editOrNewConfig()
+                    .withRequestRetryBackoffLimit(1)
+                    .endConfig()
+                    .build();
+        }
+        return client;
+    }
+}

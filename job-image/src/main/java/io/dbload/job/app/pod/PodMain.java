@@ -1,0 +1,77 @@
+package io.dbload.job.app.pod;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.PodContract;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.status.Plan;
+import io.dbload.job.runtime.Inspector;
+import io.dbload.job.runtime.LoadRunner;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Secret;
+import io.dbload.job.spi.Workspace;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The program of inspector and driver pods. Executors run Spark's own main class: see the image's entry point. */
+public final class PodMain {
+    private static final Logger LOG = LoggerFactory.getLogger(PodMain.class);
+
+    private PodMain() {}
+
+    public static void main(String[] args) throws IOException {
+        Job job = Json.read(variable(PodContract.JOB), Job.class);
+        Report report = args[0].equals("inspect") ? Inspector.inspect(job, new Mounted()) : write(job);
+        Files.writeString(Path.of(PodContract.TERMINATION_LOG), report.terminationMessage());
+        if (report instanceof Report.Failed failed) {
+            LOG.error("{}", failed.error());
+            System.exit(1);
+        }
+        LOG.info("{}", Json.write(report));
+        System.exit(0);
+    }
+
+    private static Report write(Job job) {
+        Instant started =
+                Instant.ofEpochMilli(ManagementFactory.getRuntimeMXBean().getStartTime());
+        Plan plan = requireNonNull(job.plan());
+        LOG.info("Run {}, attempt {}. {}", job.runId(), job.attempt(), String.join(" ", plan.reasons()));
+        OwnPod pod = new OwnPod(job.namespace(), variable(PodContract.POD_NAME));
+        SparkRunner engine = plan.executors() == 0 ? SparkRunner.local(job) : Executors.engine(job, pod);
+        Report report = LoadRunner.write(job, new Mounted(), engine, started, pod::progress);
+        if (!report.terminationMessage().equals(Json.write(report))) {
+            pod.annotate(report);
+        }
+        return report;
+    }
+
+    static String variable(String name) {
+        return requireNonNull(
+                System.getenv(name), name + " is not set: this program runs in pods that the operator makes");
+    }
+
+    /** What the operator has mounted. */
+    private static final class Mounted implements Workspace {
+        @Override
+        public Secret secret(String name) {
+            return Secret.mounted(name, Path.of(PodContract.SECRETS, name));
+        }
+
+        @Override
+        public Path claim(String name) {
+            return Path.of(PodContract.CLAIMS, name);
+        }
+
+        @Override
+        public Path base() {
+            return Path.of("/");
+        }
+    }
+}

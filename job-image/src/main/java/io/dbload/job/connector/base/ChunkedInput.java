@@ -1,0 +1,36 @@
+package io.dbload.job.connector.base;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.dbload.job.spi.Spool;
+import java.io.IOException;
+import java.io.InputStream;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+
+/** Reads a value that a database gives in pieces, without holding it in the heap. */
+public final class ChunkedInput {
+    private ChunkedInput() {}
+
+    /** Joins the first column of a query's rows, with text as UTF-8. PostgreSQL streams them only within a transaction. */
+    public static InputStream read(Connection connection, String query, String... values) throws SQLException {
+        try (PreparedStatement statement = connection.prepareStatement(query)) {
+            for (int i = 0; i < values.length; i++) {
+                statement.setString(i + 1, values[i]);
+            }
+            statement.setFetchSize(2);
+            Spool spool = new Spool();
+            try (ResultSet rows = statement.executeQuery()) {
+                while (rows.next()) {
+                    Object piece = rows.getObject(1);
+                    spool.write(piece instanceof String text ? text.getBytes(UTF_8) : (byte[]) piece);
+                }
+            }
+            return spool.open();
+        } catch (IOException e) {
+            throw Spool.unwritable(e);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+package io.dbload.job.connector.base;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.spi.LedgerErrors;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LongList;
+import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.storage.StorageErrors;
+import io.dbload.job.util.Causes;
+import io.dbload.planner.Hashes;
+import io.dbload.planner.RunIdentity;
+import io.dbload.planner.Verdict;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The ledger of one load into one SQLite, Iceberg, Delta or Parquet table. It is stored data, as JSON.
+ *
+ * @param runs the published runs, oldest first
+ * @param memory what the last of them left for the next
+ * @param oldTokens a 64-bit hash of the token of each run that is no longer among them
+ */
+public record JsonLedger(
+        int format,
+        List<JsonLedger.Entry> runs,
+        SourceCheckpoint memory,
+        @Nullable LongList oldTokens) {
+    /** Format 2 has old tokens, or a memory of that format. A journal that has neither is still written as format 1. */
+    private static final int FORMAT = 2;
+
+    private static final int RESULTS_KEPT = 10;
+    private static final int TOKEN_RUNS_KEPT = 200;
+
+    public static final JsonLedger EMPTY = new JsonLedger(1, List.of(), SourceCheckpoint.NONE, null);
+
+    /**
+     * @param dropped whether the table that it wrote has been dropped since
+     * @param startedAt when the run began; absent where release 0.1.0 recorded it
+     */
+    public record Entry(
+            RunIdentity run,
+            boolean dropped,
+            @Nullable TargetResult result,
+            @Nullable String startedAt) {}
+
+    public JsonLedger {
+        if (format > FORMAT) {
+            throw LedgerErrors.laterFormat();
+        }
+    }
+
+    /** What a table files a load's journal under. */
+    public static String key(Job job) {
+        return job.namespace() + "/" + job.name();
+    }
+
+    public static JsonLedger parse(String json, String table) {
+        return parse(new ByteArrayInputStream(json.getBytes(UTF_8)), table);
+    }
+
+    /** Reads and closes a journal, which in format 1 may be larger than the heap. */
+    public static JsonLedger parse(InputStream json, String table) {
+        try (json) {
+            return Json.read(json, JsonLedger.class);
+        } catch (IOException e) {
+            throw StorageErrors.ofWriting(table, e);
+        } catch (IllegalArgumentException e) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED, "The ledger of " + table + " cannot be read: " + Causes.describe(e), e);
+        }
+    }
+
+    public List<Verdict.Past> history() {
+        return runs.stream()
+                .map(entry -> new Verdict.Past(entry.run(), entry.dropped()))
+                .toList();
+    }
+
+    /** The same, with a stand-in for the old run that had this run's token, if there was one. */
+    public List<Verdict.Past> history(RunIdentity run) {
+        String token = run.token();
+        Stream<Verdict.Past> forgotten = token != null && hasOldToken(token)
+                ? Stream.of(new Verdict.Past(new RunIdentity("", token, null, "", ""), true))
+                : Stream.empty();
+        return Stream.concat(forgotten, history().stream()).toList();
+    }
+
+    public Optional<TargetResult> resultOf(String runId) {
+        return runs.stream()
+                .filter(entry -> entry.run().runId().equals(runId))
+                .map(Entry::result)
+                .filter(Objects::nonNull)
+                .findFirst();
+    }
+
+    /** Whether a run that began after the job's has published. */
+    boolean supersedes(Job job) {
+        return runs.stream().anyMatch(entry -> job.supersededBy(entry.startedAt(), Instant.now()));
+    }
+
+    public JsonLedger afterDrop() {
+        return new JsonLedger(
+                oldTokens == null ? 1 : FORMAT,
+                runs.stream()
+                        .map(entry -> new Entry(entry.run(), true, entry.result(), entry.startedAt()))
+                        .toList(),
+                SourceCheckpoint.NONE,
+                oldTokens);
+    }
+
+    /** An old run stays only for a spec that no later run has, or for the newest tick. Of the others only the token stays. */
+    public JsonLedger with(RunIdentity run, @Nullable String startedAt, TargetResult result, SourceCheckpoint next) {
+        Deque<Entry> kept = new ArrayDeque<>(List.of(new Entry(run, false, result, startedAt)));
+        Optional<Instant> newestTick =
+                runs.stream().flatMap(entry -> entry.run().time().stream()).max(Comparator.naturalOrder());
+        Set<String> tokens = new HashSet<>();
+        Set<String> specs = new HashSet<>();
+        LongList.Builder hashes = new LongList.Builder();
+        if (oldTokens != null) {
+            try (LongList.Reader known = oldTokens.read()) {
+                while (known.hasNext()) {
+                    hashes.add(known.next());
+                }
+            }
+        }
+        for (int i = runs.size() - 1; i >= 0; i--) {
+            Entry entry = runs.get(i);
+            boolean newToken = tokens.add(requireNonNullElse(entry.run().token(), ""));
+            boolean newSpec = entry.run().tick() == null
+                    ? specs.add(entry.run().rowsHash())
+                    : entry.run().time().equals(newestTick);
+            if (kept.size() < RESULTS_KEPT) {
+                kept.addFirst(entry);
+            } else if (newSpec || (newToken && kept.size() < TOKEN_RUNS_KEPT)) {
+                kept.addFirst(new Entry(entry.run(), entry.dropped(), null, null));
+            } else if (newToken && entry.run().token() != null) {
+                hashes.add(hash(entry.run().token()));
+            }
+        }
+        LongList old = hashes.build();
+        return old.size() == 0
+                ? new JsonLedger(next.format() == null ? 1 : FORMAT, List.copyOf(kept), next, null)
+                : new JsonLedger(FORMAT, List.copyOf(kept), next, old);
+    }
+
+    private boolean hasOldToken(String token) {
+        long wanted = hash(token);
+        try (LongList.Reader known =
+                requireNonNullElse(oldTokens, LongList.EMPTY).read()) {
+            while (known.hasNext()) {
+                if (known.next() == wanted) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    private static long hash(String token) {
+        return HexFormat.fromHexDigitsToLong(Hashes.of(token), 0, 16);
+    }
+}

@@ -1,0 +1,160 @@
+package io.dbload.job.connector.base;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.LoadException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URLDecoder;
+import java.net.URLEncoder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where a server is and how to sign in, as driver settings. The URL that the driver sees, and may log, is made anew
+ * and holds no credential.
+ */
+public final class ServerAddress {
+    private static final Pattern URL = Pattern.compile(
+            "(?s)(?:jdbc:)?(?:postgres(?:ql)?|mysql|mariadb)://(?:([^/?]*)@)?([^/?@]*)(?:/([^?]*))?(?:\\?(.*))?");
+    private static final Pattern HOSTS = Pattern.compile("(,?(\\[[0-9A-Fa-f:.]+\\]|[\\w.-]+)(:\\d{1,5})?)+");
+    private static final Map<String, String> LIBPQ_NAMES = Map.of(
+            "connect_timeout", "connectTimeout",
+            "channel_binding", "channelBinding",
+            "gssencmode", "gssEncMode");
+
+    private static final Map<String, Path> AUTHORITY_FILES = new ConcurrentHashMap<>();
+
+    private final String owner;
+    private final Map<String, String> settings = new HashMap<>();
+    private String product = "postgresql";
+    private String hosts = "";
+    private String database = "";
+
+    private ServerAddress(String owner) {
+        this.owner = owner;
+    }
+
+    /**
+     * @param owner what errors call the secret
+     * @param url replaces the secret's server, and its database if it names one
+     */
+    public static ServerAddress of(String owner, Function<String, Optional<String>> secret, @Nullable String url) {
+        ServerAddress address = new ServerAddress(owner);
+        secret.apply("host")
+                .ifPresent(host -> address.hosts = (host.matches("[0-9A-Fa-f]*:.*:.*") ? "[" + host + "]" : host)
+                        + secret.apply("port").map(port -> ":" + port).orElse(""));
+        secret.apply("dbname").or(() -> secret.apply("database")).ifPresent(name -> address.database = name);
+        secret.apply("username").or(() -> secret.apply("user")).ifPresent(user -> address.settings.put("user", user));
+        secret.apply("password").ifPresent(password -> address.settings.put("password", password));
+        secret.apply("uri").or(() -> secret.apply("jdbc-uri")).ifPresent(address::read);
+        Optional.ofNullable(url).ifPresent(address::read);
+        secret.apply("ca.crt").ifPresent(address::trust);
+        if (address.hosts.isEmpty()) {
+            throw address.invalid("names no server. It needs uri, jdbc-uri or host, or else set url beside it");
+        }
+        if (!HOSTS.matcher(address.hosts).matches()) {
+            throw address.invalid("has a host or port that cannot be one");
+        }
+        if (!address.settings.containsKey("user")) {
+            throw address.invalid("names no user. It needs username or user, or a uri with one");
+        }
+        return address;
+    }
+
+    /** Whether a URL is of a form that this class reads. */
+    public static boolean knows(String url) {
+        return url.strip().matches("(?s)(jdbc:)?(postgres(ql)?|mysql|mariadb)://.*");
+    }
+
+    public String jdbcUrl() {
+        return "jdbc:" + product + "://" + hosts + "/" + URLEncoder.encode(database, UTF_8);
+    }
+
+    public Map<String, String> settings() {
+        return settings;
+    }
+
+    @Override
+    public String toString() {
+        return hosts + "/" + database;
+    }
+
+    private void read(String url) {
+        Matcher parts = URL.matcher(url.strip());
+        if (!parts.matches()) {
+            throw invalid("has a URI that is not postgresql://USER:PASSWORD@HOST:PORT/DATABASE");
+        }
+        if (requireNonNullElse(parts.group(3), "").matches("(?s).*[@=].*")
+                || requireNonNullElse(parts.group(4), "").matches("(?s)([^=&]*|.*&[^=&]*)@.*")) {
+            // What was taken for host and database may be parts of a password, which no error must show.
+            throw invalid(
+                    "has a malformed URI. Parameters follow a ?, and a password must be percent-encoded, such as %2F for /");
+        }
+        boolean jdbc = url.strip().startsWith("jdbc:");
+        if (parts.group(1) != null) {
+            String[] userAndPassword = parts.group(1).split(":", 2);
+            settings.put("user", decode(userAndPassword[0], false));
+            if (userAndPassword.length > 1) {
+                settings.put("password", decode(userAndPassword[1], false));
+            }
+        }
+        product = url.strip().matches("(?s)(jdbc:)?postgres.*") ? "postgresql" : "mariadb";
+        hosts = parts.group(2);
+        if (parts.group(3) != null && !parts.group(3).isEmpty()) {
+            database = decode(parts.group(3), jdbc);
+        }
+        for (String parameter : requireNonNullElse(parts.group(4), "").split("&")) {
+            String[] nameAndValue = parameter.split("=", 2);
+            if (nameAndValue.length == 2) {
+                settings.put(LIBPQ_NAMES.getOrDefault(nameAndValue[0], nameAndValue[0]), decode(nameAndValue[1], jdbc));
+            }
+        }
+        if (Set.of("read-write", "primary").contains(settings.getOrDefault("target_session_attrs", ""))) {
+            settings.put("targetServerType", "primary");
+        }
+    }
+
+    /** Drivers take certificates only from a file. */
+    private void trust(String authorities) {
+        String file = AUTHORITY_FILES
+                .computeIfAbsent(authorities, ServerAddress::asFile)
+                .toString();
+        settings.putIfAbsent(product.equals("mariadb") ? "sslMode" : "sslmode", "verify-full");
+        settings.putIfAbsent(product.equals("mariadb") ? "serverSslCert" : "sslrootcert", file);
+    }
+
+    private static Path asFile(String certificates) {
+        try {
+            Path file = Files.writeString(Files.createTempFile("dbload-ca", ".crt"), certificates);
+            file.toFile().deleteOnExit();
+            return file;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** A plus is a space in a JDBC URL, and itself in libpq's. */
+    private String decode(String text, boolean plusIsSpace) {
+        try {
+            return URLDecoder.decode(plusIsSpace ? text : text.replace("+", "%2B"), UTF_8);
+        } catch (IllegalArgumentException e) {
+            throw invalid("has a URI with a % that must be written %25"); // not the cause, which quotes the text
+        }
+    }
+
+    private LoadException invalid(String problem) {
+        return new LoadException(ErrorCode.INVALID_SECRET, owner + " " + problem + ".");
+    }
+}

@@ -1,0 +1,131 @@
+package io.dbload.job.connector.base;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.job.spi.Digits;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.ValueEncoding;
+import io.dbload.job.value.BadValueException;
+import io.dbload.job.value.Converter;
+import io.dbload.job.value.Converters;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DayTimeIntervalType;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.YearMonthIntervalType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A column that has one of Spark's types.
+ *
+ * @param namesFolders whether its values become the names of folders, where empty text reads as NULL
+ */
+public record SparkColumnType(DataType stored, boolean namesFolders) implements StoredType {
+    public static SparkColumnType of(DataType type) {
+        return new SparkColumnType(type, false);
+    }
+
+    /** The form of a new column, in a table whose partitions are folders. */
+    public static SparkColumnType forNew(Field field, @Nullable List<String> partitionBy) {
+        List<String> namingFolders = requireNonNullElse(partitionBy, List.of());
+        boolean names = NameMatcher.match(field.name(), namingFolders).isPresent();
+        // The name of a folder can hold the text of an array, and not a list.
+        return new SparkColumnType(names && field.isArray() ? DataTypes.StringType : typeOf(field), names);
+    }
+
+    /** The type of a new column: the one that holds every value of its field exactly. */
+    public static DataType typeOf(Field field) {
+        if (field.encoding() instanceof ValueEncoding.Array array) {
+            DataType list = typeOf(array.element());
+            for (int i = 0; i < array.dimensions(); i++) {
+                list = new ArrayType(list, true);
+            }
+            return list;
+        }
+        if (field.encoding() instanceof ValueEncoding.HexBytes) {
+            return DataTypes.BinaryType;
+        }
+        return field.type() instanceof StringType ? field.kind().type(decimal(field)) : portable(field.type());
+    }
+
+    /** The columns of a table. */
+    public static List<Slot> slots(StructType schema, Collection<String> namingFolders) {
+        return Stream.of(schema.fields())
+                .map(field -> new Slot(
+                        field.name(),
+                        new SparkColumnType(field.dataType(), namingFolders.contains(field.name())),
+                        !field.nullable()))
+                .toList();
+    }
+
+    @Override
+    public String display() {
+        return stored.simpleString();
+    }
+
+    @Override
+    public @Nullable Converter from(Field field) {
+        Converter converter = Converters.of(field, stored);
+        return converter == null || !namesFolders ? converter : converter.then(SparkColumnType::checkFolderName);
+    }
+
+    /** Spark turns bytes into text for the folder's name, and replaces those that are not UTF-8. */
+    private static Object checkFolderName(Object value) {
+        if (!((value instanceof byte[] bytes ? UTF8String.fromBytes(bytes) : value) instanceof UTF8String text)) {
+            return value;
+        }
+        String name = text.toString();
+        if (name.isEmpty() || name.equals("__HIVE_DEFAULT_PARTITION__")) {
+            throw new BadValueException("would be read back as NULL from a partition column");
+        }
+        if (!text.isValid() || name.indexOf(0) >= 0) {
+            throw new BadValueException("cannot name a partition's folder, which takes only UTF-8 without NUL");
+        }
+        return value;
+    }
+
+    private static DataType decimal(Field field) {
+        String declared = requireNonNullElse(field.declared(), "");
+        if (declared.equals("double precision")) {
+            return DataTypes.DoubleType;
+        }
+        if (field.digits() == null) {
+            return declared.isEmpty() ? DataTypes.StringType : Digits.WIDE;
+        }
+        // Tomorrow's numbers may be larger than today's.
+        return declared.isEmpty()
+                ? new DecimalType(DecimalType.MAX_PRECISION(), field.digits().scale())
+                : field.digits();
+    }
+
+    /** What other readers have no type for becomes text. */
+    private static DataType portable(DataType type) {
+        if (type instanceof ArrayType array) {
+            return new ArrayType(portable(array.elementType()), true);
+        }
+        if (type instanceof MapType map) {
+            return new MapType(portable(map.keyType()), portable(map.valueType()), true);
+        }
+        if (type instanceof StructType struct) {
+            return DataTypes.createStructType(Stream.of(struct.fields())
+                    .map(field -> DataTypes.createStructField(field.name(), portable(field.dataType()), true))
+                    .toList());
+        }
+        return type instanceof NullType
+                        || type instanceof StringType
+                        || type instanceof DayTimeIntervalType
+                        || type instanceof YearMonthIntervalType
+                ? DataTypes.StringType
+                : type;
+    }
+}

@@ -1,0 +1,59 @@
+package io.dbload.job.connector.base;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.spi.StateStore;
+import io.dbload.job.storage.StoragePath;
+import io.dbload.job.util.Causes;
+import io.dbload.planner.Hashes;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.Set;
+import java.util.UUID;
+import org.slf4j.LoggerFactory;
+
+/** The long lists of one load's ledger, as files under {@code _dbload/state} in the table's folder. */
+public final class StateFiles implements StateStore, StateStore.Writer {
+    private final StoragePath folder;
+    private Set<String> replaced = Set.of();
+
+    public StateFiles(Job job, StoragePath table) {
+        this.folder = table.child("_dbload/state/" + Hashes.of(JsonLedger.key(job)));
+    }
+
+    @Override
+    public InputStream open(String name) throws IOException {
+        return folder.fileSystem().open(folder.child(name).path());
+    }
+
+    @Override
+    public String write(InputStream content) throws IOException {
+        String name = UUID.randomUUID() + ".bin";
+        try (OutputStream out = folder.fileSystem().create(folder.child(name).path())) {
+            content.transferTo(out);
+        }
+        return name;
+    }
+
+    /** Writes the long lists of a run that is about to commit, and returns the journal to publish with its rows. */
+    public JsonLedger journalFor(TableWrite delivery, TargetResult result) throws IOException {
+        if (!delivery.memory().sources().isEmpty()) {
+            // Listed before the commit, since a file that appears after it may be a later run's.
+            replaced = folder.files().keySet();
+        }
+        return delivery.journalWith(result, this);
+    }
+
+    /** After the commit, removes the lists of earlier runs and of attempts that can no longer publish. */
+    public void removeReplaced() {
+        try {
+            for (String name : replaced) {
+                folder.child(name).delete();
+            }
+        } catch (IOException e) {
+            LoggerFactory.getLogger(StateFiles.class)
+                    .warn("Old files stay in {} until the next run: {}", folder.name(), Causes.describe(e));
+        }
+    }
+}

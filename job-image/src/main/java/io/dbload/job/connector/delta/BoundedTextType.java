@@ -1,0 +1,46 @@
+package io.dbload.job.connector.delta;
+
+import io.dbload.job.connector.base.SparkColumnType;
+import io.dbload.job.connector.base.StoredType;
+import io.dbload.job.spi.Field;
+import io.dbload.job.value.BadValueException;
+import io.dbload.job.value.Converter;
+import org.apache.spark.sql.catalyst.util.CharVarcharUtils;
+import org.apache.spark.sql.types.CharType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.VarcharType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/** A {@code varchar} or {@code char} column. Delta checks its length too, but names no row and sets none aside. */
+record BoundedTextType(SparkColumnType text, int length, String display) implements StoredType {
+    /** Returns the plain form if the column has no length. */
+    static StoredType of(StructField column, SparkColumnType plain) {
+        DataType declared = CharVarcharUtils.getRawType(column.metadata()).getOrElse(column::dataType);
+        if (declared instanceof VarcharType varchar) {
+            return new BoundedTextType(plain, varchar.length(), declared.simpleString());
+        }
+        return declared instanceof CharType fixed
+                ? new BoundedTextType(plain, fixed.length(), declared.simpleString())
+                : plain;
+    }
+
+    @Override
+    public DataType stored() {
+        return text.stored();
+    }
+
+    @Override
+    public @Nullable Converter from(Field field) {
+        Converter converter = text.from(field);
+        return converter == null
+                ? null
+                : converter.then(value -> {
+                    if (((UTF8String) value).numChars() > length) {
+                        throw new BadValueException("is too long for " + display);
+                    }
+                    return value;
+                });
+    }
+}

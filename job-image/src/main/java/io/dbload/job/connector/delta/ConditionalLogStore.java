@@ -1,0 +1,50 @@
+package io.dbload.job.connector.delta;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.dbload.job.storage.AtomicFileWriter;
+import io.delta.storage.HadoopFileSystemLogStore;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.FileAlreadyExistsException;
+import java.util.Iterator;
+import java.util.Optional;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+
+/** Commits by a conditional write. With Delta's own store for S3, one driver can overwrite the commit of another. */
+public final class ConditionalLogStore extends HadoopFileSystemLogStore {
+    public ConditionalLogStore(Configuration configuration) {
+        super(configuration);
+    }
+
+    @Override
+    public void write(Path path, Iterator<String> lines, Boolean overwrite, Configuration configuration)
+            throws IOException {
+        FileSystem files = path.getFileSystem(configuration);
+        Optional<String> replaced = overwrite && files.exists(path)
+                ? Optional.of(AtomicFileWriter.version(files.getFileStatus(path)))
+                : Optional.empty();
+        try {
+            AtomicFileWriter.put(files, path, replaced, out -> {
+                OutputStream buffered = new BufferedOutputStream(out);
+                while (lines.hasNext()) {
+                    buffered.write((lines.next() + "\n").getBytes(UTF_8));
+                }
+                buffered.flush();
+            });
+        } catch (FileAlreadyExistsException e) {
+            // Only hints are overwritten, such as the last checkpoint's number, and another writer's is as good.
+            if (!overwrite) {
+                throw e;
+            }
+        }
+    }
+
+    @Override
+    public Boolean isPartialWriteVisible(Path path, Configuration configuration) {
+        return "file".equals(path.toUri().getScheme());
+    }
+}

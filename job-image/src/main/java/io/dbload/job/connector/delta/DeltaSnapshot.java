@@ -1,0 +1,91 @@
+package io.dbload.job.connector.delta;
+
+import io.dbload.job.storage.FileSystems;
+import io.dbload.job.storage.StoragePath;
+import io.delta.kernel.Table;
+import io.delta.kernel.defaults.engine.DefaultEngine;
+import io.delta.kernel.exceptions.TableNotFoundException;
+import io.delta.kernel.internal.InternalScanFileUtils;
+import io.delta.kernel.internal.ScanImpl;
+import io.delta.kernel.internal.SnapshotImpl;
+import io.delta.kernel.internal.actions.AddFile;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.spark.sql.delta.DeltaLog;
+
+/** The current version of a Delta table, read without Spark. */
+public final class DeltaSnapshot {
+    public static final Map<String, String> SPARK_SETTINGS = Map.of(
+            "spark.sql.extensions", "io.delta.sql.DeltaSparkSessionExtension",
+            "spark.sql.catalog.spark_catalog", "org.apache.spark.sql.delta.catalog.DeltaCatalog",
+            "spark.delta.logStore.class", ConditionalLogStore.class.getName(),
+            // Other readers take the default, INT96, for nanoseconds, which overflow after the year 2262.
+            "spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS",
+            // The input is held to a slice before it gets to Delta, which names no row.
+            "spark.databricks.delta.replaceWhere.constraintCheck.enabled", "false",
+            // The default of 50 tasks is for a log of millions of files.
+            "spark.databricks.delta.snapshotPartitions", "4");
+
+    private final io.delta.kernel.engine.Engine kernel;
+    private final SnapshotImpl snapshot;
+
+    public record Size(long rows, long files, long bytes) {}
+
+    private DeltaSnapshot(io.delta.kernel.engine.Engine kernel, SnapshotImpl snapshot) {
+        this.kernel = kernel;
+        this.snapshot = snapshot;
+    }
+
+    /** Empty if there is no table. */
+    public static Optional<DeltaSnapshot> of(StoragePath place) throws IOException {
+        if (place.child("_delta_log").status().isEmpty()) {
+            return Optional.empty();
+        }
+        var kernel = DefaultEngine.create(FileSystems.configuration(place.options()));
+        try {
+            return Optional.of(new DeltaSnapshot(kernel, (SnapshotImpl)
+                    Table.forPath(kernel, place.path().toString()).getLatestSnapshot(kernel)));
+        } catch (TableNotFoundException e) {
+            return Optional.empty();
+        }
+    }
+
+    /** Delta keeps the logs that it has opened, with the Spark of an earlier load in this process. */
+    public static void forgetOpenLogs() {
+        DeltaLog.clearCache();
+    }
+
+    /** Another table at the same path has another. */
+    public String id() {
+        return snapshot.getMetadata().getId();
+    }
+
+    public long version() {
+        return snapshot.getVersion();
+    }
+
+    public Optional<Long> transaction(String application) {
+        return snapshot.getLatestTransactionVersion(kernel, application);
+    }
+
+    /** A file without statistics is taken to have a row in each 100 bytes. */
+    public Size size() throws IOException {
+        long rows = 0;
+        long files = 0;
+        long bytes = 0;
+        try (var batches = ((ScanImpl) snapshot.getScanBuilder().build()).getScanFiles(kernel, true)) {
+            while (batches.hasNext()) {
+                try (var entries = batches.next().getRows()) {
+                    while (entries.hasNext()) {
+                        AddFile file = new AddFile(entries.next().getStruct(InternalScanFileUtils.ADD_FILE_ORDINAL));
+                        rows += file.getNumRecords().orElse(file.getSize() / 100);
+                        files++;
+                        bytes += file.getSize();
+                    }
+                }
+            }
+        }
+        return new Size(rows, files, bytes);
+    }
+}

@@ -1,0 +1,97 @@
+package io.dbload.job.connector.delta;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.spec.FileFormat;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.job.connector.lake.LakeScans;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.Workspace;
+import io.dbload.job.storage.S3Access;
+import io.dbload.job.storage.StorageErrors;
+import io.dbload.job.storage.StoragePath;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/** A Delta table, at the version that was current when the attempt first looked. */
+public final class DeltaSource implements Source {
+    private static final int COMPRESSION = 3;
+
+    private final SourceSpec spec;
+    private final StoragePath place;
+    private @Nullable DeltaSnapshot snapshot;
+
+    public DeltaSource(SourceSpec spec, Supplier<S3Access> s3, Workspace workspace) {
+        this.spec = spec;
+        this.place = StoragePath.of(requireNonNull(spec.delta()).path(), s3, workspace);
+        DeltaSnapshot.forgetOpenLogs();
+    }
+
+    @Override
+    public SourceFacts inspect(Scope scope) {
+        try {
+            DeltaSnapshot.Size size = snapshot().size();
+            return new SourceFacts(
+                    size.rows(),
+                    size.bytes() * COMPRESSION,
+                    FileFormat.PARQUET,
+                    Formats.count(size.files(), "file") + " of a Delta table");
+        } catch (IOException | RuntimeException e) {
+            throw StorageErrors.ofReading(place.name(), e);
+        }
+    }
+
+    @Override
+    public Optional<List<Listed>> check() {
+        return Optional.of(List.of(
+                new Listed(place.name(), snapshot().version(), snapshot().id(), 0)));
+    }
+
+    @Override
+    public Rows read(SparkRunner engine, Source.ReadOptions options, Scope scope) {
+        Dataset<Row> table = engine.compute(() -> engine.session()
+                .read()
+                .format("delta")
+                .options(place.options())
+                .option("versionAsOf", snapshot().version())
+                .load(place.path().toString()));
+        return LakeScans.rows(engine, table, spec, scope, place.name());
+    }
+
+    @Override
+    public Extent extent() {
+        return new Extent(String.valueOf(snapshot().version()), null, null);
+    }
+
+    @Override
+    public boolean filters() {
+        return true;
+    }
+
+    @Override
+    public void finish() {}
+
+    private DeltaSnapshot snapshot() {
+        try {
+            if (snapshot == null) {
+                snapshot = DeltaSnapshot.of(place)
+                        .orElseThrow(() -> new LoadException(
+                                ErrorCode.SOURCE_NOT_FOUND, "No Delta table is at " + place.name() + "."));
+            }
+            return snapshot;
+        } catch (IOException | RuntimeException e) {
+            throw StorageErrors.ofReading(place.name(), e);
+        }
+    }
+}

@@ -1,0 +1,330 @@
+package io.dbload.job.connector.delta;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import io.dbload.api.spec.DeltaSpec;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.connector.base.Fitting;
+import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.connector.lake.MergeStatement;
+import io.dbload.job.spark.Pushdown;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.SqlText;
+import io.dbload.job.storage.StorageErrors;
+import io.dbload.job.storage.StoragePath;
+import io.delta.tables.DeltaMergeBuilder;
+import io.delta.tables.DeltaOptimizeBuilder;
+import io.delta.tables.DeltaTable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import org.apache.spark.sql.SaveMode;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.delta.DeltaConfigs;
+import org.apache.spark.sql.delta.DeltaLog;
+import org.apache.spark.sql.delta.DeltaOperations;
+import org.apache.spark.sql.delta.DeltaOptions;
+import org.apache.spark.sql.delta.OptimisticTransaction;
+import org.apache.spark.sql.delta.Snapshot;
+import org.apache.spark.sql.delta.actions.Action;
+import org.apache.spark.sql.delta.actions.AddFile;
+import org.apache.spark.sql.delta.actions.Metadata;
+import org.apache.spark.sql.delta.actions.SetTransaction;
+import org.apache.spark.sql.delta.commands.WriteIntoDelta;
+import org.apache.spark.sql.delta.schema.SchemaMergingUtils;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.TimestampNTZType;
+import org.jspecify.annotations.Nullable;
+import scala.Option;
+import scala.collection.immutable.Seq;
+import scala.jdk.javaapi.CollectionConverters;
+
+/**
+ * The commits to a Delta table. Rows go through a transaction of our own, since Delta's writer has no place between
+ * writing and committing in which to check them and to write the ledger.
+ */
+final class DeltaWriter {
+    private static final String COLUMN_MAPPING = "delta.columnMapping.mode";
+    private static final Pattern NEEDS_MAPPING = Pattern.compile("[ ,;{}()\\n\\t=]");
+
+    private final SparkRunner engine;
+    private final SparkSession spark;
+    private final StoragePath place;
+    private final DeltaLedger ledger;
+    private final DeltaLog log;
+    private Snapshot snapshot;
+
+    DeltaWriter(SparkRunner engine, StoragePath place, DeltaLedger ledger) {
+        this.engine = engine;
+        this.spark = engine.session();
+        this.place = place;
+        this.ledger = ledger;
+        DeltaSnapshot.forgetOpenLogs();
+        var opened = DeltaLog.forTableWithSnapshot(spark, place.path(), scala(place.options()));
+        this.log = opened._1();
+        this.snapshot = opened._2();
+    }
+
+    Snapshot snapshot() {
+        return snapshot;
+    }
+
+    TargetResult write(TableWrite delivery, DeltaSpec spec) throws IOException {
+        Map<String, String> properties = properties(delivery.fitting(), spec);
+        if (!delivery.fitting().creates()) {
+            refuseUnmappedNames(delivery.fitting(), properties);
+            set(properties);
+        }
+        delivery.keep(delivery.rows().rejects(), place);
+        return delivery.merges() ? merge(delivery) : add(delivery, spec, properties);
+    }
+
+    void optimize(List<String> zOrder) {
+        DeltaOptimizeBuilder optimize = table().optimize();
+        if (zOrder.isEmpty()) {
+            optimize.executeCompaction();
+        } else {
+            optimize.executeZOrderBy(zOrder.stream().map(SqlText::quote).toArray(String[]::new));
+        }
+    }
+
+    private TargetResult add(TableWrite delivery, DeltaSpec spec, Map<String, String> properties) throws IOException {
+        Fitting fitting = delivery.fitting();
+        Mode mode = fitting.creates() ? Mode.APPEND : delivery.spec().modeOrDefault();
+        SaveMode saving = mode == Mode.OVERWRITE || mode == Mode.REPLACE_WHERE ? SaveMode.Overwrite : SaveMode.Append;
+        Option<String> slice = Option.apply(delivery.slice().orElse(null));
+        List<String> partitionBy = fitting.creates()
+                ? fitting.names(spec.partitionBy(), "partitionBy")
+                : CollectionConverters.asJava(snapshot.metadata().partitionColumns());
+        Map<String, String> options = new HashMap<>(
+                Map.of("mergeSchema", String.valueOf(!fitting.added().isEmpty()), "partitionOverwriteMode", "static"));
+        slice.foreach(where -> options.put("replaceWhere", where));
+        // A generated partition column is not among the rows' own.
+        List<String> gatherBy = partitionBy.stream()
+                .filter(name ->
+                        fitting.slots().stream().anyMatch(slot -> slot.name().equals(name)))
+                .toList();
+
+        OptimisticTransaction transaction = log.startTransaction(Option.empty(), Option.apply(snapshot));
+        // Having been read, it is read again on a conflict.
+        ledger.expect(transaction.txnVersion(ledger.application()));
+        Seq<Action> written = engine.with(
+                sliceSettings(delivery),
+                () -> delivery.inLargeFiles(
+                        engine,
+                        gatherBy,
+                        rows -> new WriteIntoDelta(
+                                        log,
+                                        saving,
+                                        new DeltaOptions(
+                                                scala(options),
+                                                spark.sessionState().conf()),
+                                        // Delta looks for these among the rows' columns, and by default takes the
+                                        // table's.
+                                        scala(fitting.creates() ? partitionBy : List.<String>of()),
+                                        scala(fitting.creates() ? properties : Map.of()),
+                                        rows,
+                                        Option.empty(),
+                                        Option.empty(),
+                                        false)
+                                .write(transaction, spark, Option.empty(), false)));
+        List<Action> actions = new ArrayList<>(CollectionConverters.asJava(written));
+        List<Long> sizes = actions.stream()
+                .filter(AddFile.class::isInstance)
+                .map(file -> ((AddFile) file).size())
+                .toList();
+        TargetResult result = withFiles(delivery.written(), null, sizes);
+        ledger.write(delivery, result);
+        actions.add(new SetTransaction(ledger.application(), ledger.next(), Option.apply(System.currentTimeMillis())));
+        long version = transaction.commit(
+                scala(actions),
+                new DeltaOperations.Write(
+                        saving,
+                        Option.apply(scala(partitionBy)),
+                        slice,
+                        Option.empty(),
+                        Option.empty(),
+                        Option.empty(),
+                        Option.empty(),
+                        Option.empty(),
+                        Option.empty()));
+        return withFiles(result, String.valueOf(version), sizes);
+    }
+
+    /** MERGE has its own transaction, and does nothing if the load's version there is as high as ours. */
+    private TargetResult merge(TableWrite delivery) throws IOException {
+        TargetResult result = delivery.written();
+        ledger.write(delivery, result);
+        MergeStatement merge = MergeStatement.of(delivery);
+        DeltaTable table = table();
+        DeltaMergeBuilder matched = table.as(MergeStatement.TARGET)
+                .merge(merge.changes(table.toDF(), engine).as(MergeStatement.SOURCE), merge.condition())
+                .whenMatched(MergeStatement.DELETES)
+                .delete();
+        DeltaMergeBuilder statement = (merge.updates().isEmpty()
+                        ? matched
+                        : matched.whenMatched(merge.differs()).updateExpr(merge.updates()))
+                .whenNotMatched("NOT " + MergeStatement.DELETES)
+                .insertExpr(merge.assignments());
+        ledger.expect(transactionIn(log.update(false, Option.empty(), Option.empty())));
+        engine.with(
+                Map.of(
+                        "spark.databricks.delta.write.txnAppId",
+                        ledger.application(),
+                        "spark.databricks.delta.write.txnVersion",
+                        ledger.next()),
+                () -> (delivery.fitting().added().isEmpty() ? statement : statement.withSchemaEvolution()).execute());
+        if (transactionIn(log.unsafeVolatileSnapshot()) != ledger.next()) {
+            throw StorageErrors.overtaken(place.name(), null);
+        }
+        long version = Long.parseLong(spark.conf().get("spark.databricks.delta.lastCommitVersionInSession"));
+        List<Long> sizes = new String(
+                        place.child(String.format(Locale.ROOT, "_delta_log/%020d.json", version))
+                                .read(),
+                        UTF_8)
+                .lines()
+                .map(line -> Json.read(line, JsonNode.class).at("/add/size"))
+                .filter(JsonNode::isNumber)
+                .map(JsonNode::asLong)
+                .toList();
+        return withFiles(result, String.valueOf(version), sizes);
+    }
+
+    /** In one commit, if any differs. */
+    private void set(Map<String, String> properties) {
+        Metadata old = snapshot.metadata();
+        Map<String, String> all = new HashMap<>(CollectionConverters.asJava(old.configuration()));
+        Map<String, String> changed = new HashMap<>(properties);
+        changed.entrySet()
+                .removeIf(property -> property.getValue().equals(all.get(property.getKey()))
+                        || inProtocol(property.getKey(), property.getValue()));
+        if (!changed.isEmpty()) {
+            all.putAll(changed);
+            OptimisticTransaction transaction = log.startTransaction(Option.empty(), Option.apply(snapshot));
+            transaction.updateMetadata(
+                    old.copy(
+                            old.id(),
+                            old.name(),
+                            old.description(),
+                            old.format(),
+                            old.schemaString(),
+                            old.partitionColumns(),
+                            scala(all),
+                            old.createdTime()),
+                    false);
+            transaction.commit(scala(List.<Action>of()), new DeltaOperations.SetTableProperties(scala(changed)));
+            snapshot = log.unsafeVolatileSnapshot();
+        }
+    }
+
+    /** Delta moves these from the properties into the protocol. */
+    private boolean inProtocol(String key, String value) {
+        String feature = "delta.feature.";
+        return switch (key) {
+            case "delta.minReaderVersion" ->
+                Integer.parseInt(value) <= snapshot.protocol().minReaderVersion();
+            case "delta.minWriterVersion" ->
+                Integer.parseInt(value) <= snapshot.protocol().minWriterVersion();
+            default ->
+                key.startsWith(feature)
+                        && snapshot.protocol()
+                                .implicitlyAndExplicitlySupportedFeatures()
+                                .exists(known -> known.name().equalsIgnoreCase(key.substring(feature.length())));
+        };
+    }
+
+    /** The manifest's, and those without which Delta refuses the new columns. */
+    private static Map<String, String> properties(Fitting fitting, DeltaSpec spec) {
+        Map<String, String> properties = new HashMap<>();
+        StructType added = Fitting.schema(fitting.added());
+        if (fitting.creates() && nameThatNeedsMapping(fitting).isPresent()) {
+            properties.put(COLUMN_MAPPING, "name");
+        }
+        if (!fitting.creates() && added.existsRecursively(TimestampNTZType.class::isInstance)) {
+            properties.put("delta.feature.timestampNtz", "supported");
+        }
+        properties.putAll(requireNonNullElse(spec.properties(), Map.of()));
+        try {
+            return SqlText.analyzed(
+                    "list of properties",
+                    () -> CollectionConverters.asJava(DeltaConfigs.validateConfigurations(scala(properties))));
+        } catch (LoadException e) {
+            throw e.code() != ErrorCode.INTERNAL
+                    ? e
+                    : new LoadException(
+                            ErrorCode.INVALID_SPEC, "A value in delta.properties is refused: " + e.getMessage(), e);
+        }
+    }
+
+    /** Column mapping shuts out a table's older readers, so it is for the table's owner to turn on. */
+    private void refuseUnmappedNames(Fitting fitting, Map<String, String> properties) {
+        String mode = properties.getOrDefault(
+                COLUMN_MAPPING, snapshot.metadata().columnMappingMode().name());
+        Optional<String> name = nameThatNeedsMapping(fitting);
+        if (name.isPresent() && mode.equalsIgnoreCase("none")) {
+            throw new LoadException(
+                    ErrorCode.SCHEMA_MISMATCH,
+                    "Without column mapping, Delta refuses the name of the new column \"%s\". Rename the column in sql, or add {%s: name} to delta.properties, after which old readers cannot read the table."
+                            .formatted(name.get(), COLUMN_MAPPING));
+        }
+    }
+
+    private static Optional<String> nameThatNeedsMapping(Fitting fitting) {
+        return CollectionConverters.asJava(SchemaMergingUtils.explodeNestedFieldNames(Fitting.schema(fitting.added())))
+                .stream()
+                .filter(NEEDS_MAPPING.asPredicate())
+                .map(name -> name.replace("`", ""))
+                .findFirst();
+    }
+
+    /** Delta skips no file or row group by statistics that could hide a row of the slice. It still skips partitions. */
+    private static Map<String, Object> sliceSettings(TableWrite delivery) {
+        Fitting fitting = delivery.fitting();
+        List<String> names = delivery.slice().stream()
+                .flatMap(where -> SqlText.names(where, "where").stream())
+                .flatMap(parts -> fitting.names(parts.subList(0, 1), "where").stream())
+                .toList();
+        return fitting.slots().stream()
+                        .anyMatch(slot -> names.contains(slot.name())
+                                && Pushdown.misjudges(slot.form().stored()))
+                ? Map.of("spark.databricks.delta.stats.skipping", false, "spark.sql.parquet.filterPushdown", false)
+                : Map.of();
+    }
+
+    private long transactionIn(Snapshot current) {
+        return current.transactions()
+                .get(ledger.application())
+                .map(version -> (Long) version)
+                .getOrElse(() -> -1L);
+    }
+
+    private DeltaTable table() {
+        return DeltaTable.forPath(spark, place.path().toString(), place.options());
+    }
+
+    private static TargetResult withFiles(TargetResult result, @Nullable String version, List<Long> sizes) {
+        return result.in(
+                version,
+                (long) sizes.size(),
+                sizes.stream().mapToLong(Long::longValue).sum());
+    }
+
+    private static <T> Seq<T> scala(List<T> list) {
+        return CollectionConverters.asScala(list).toSeq();
+    }
+
+    private static scala.collection.immutable.Map<String, String> scala(Map<String, String> map) {
+        return scala.collection.immutable.Map.from(CollectionConverters.asScala(map));
+    }
+}

@@ -1,0 +1,75 @@
+package io.dbload.job.connector.files;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.avro.Schema;
+import org.apache.avro.file.DataFileReader;
+import org.apache.avro.file.DataFileStream;
+import org.apache.avro.file.SeekableByteArrayInput;
+import org.apache.avro.generic.GenericDatumReader;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.spark.sql.avro.SchemaConverters;
+import org.apache.spark.sql.types.StructType;
+
+record AvroFormat(SourceLocation storage) implements BinaryFormat {
+    private static final int MARKER_BYTES = 16;
+
+    @Override
+    public String format() {
+        return "avro";
+    }
+
+    /** Reckoned from the first blocks, since nothing in a file counts all its rows. */
+    @Override
+    public FormatReader.Size measure(SourceFile file) throws IOException {
+        try (FSDataInputStream bytes = storage.fileSystem().open(file.path());
+                DataFileStream<Object> avro = open(bytes)) {
+            long rows = 0;
+            for (; avro.hasNext() && bytes.getPos() < 16 << 20; avro.nextBlock()) {
+                rows += avro.getBlockCount();
+            }
+            return new FormatReader.Size(Math.round((double) rows * file.length() / bytes.getPos()), file.length(), "");
+        }
+    }
+
+    @Override
+    public Contents contents(SourceFile file) throws IOException {
+        try (FSDataInputStream bytes = storage.fileSystem().open(file.path());
+                DataFileStream<Object> avro = open(bytes)) {
+            Schema schema = avro.getSchema();
+            if (schema.toString().matches("(?s).*\"logicalType\":\"(time-|(local-)?timestamp-nanos).*")) {
+                throw new IOException("Spark would read its times of day, or its nanoseconds, as bare numbers.");
+            }
+            // Avro's reader takes a file that is cut short for one that has ended.
+            byte[] end = new byte[MARKER_BYTES];
+            bytes.readFully(file.length() - MARKER_BYTES, end);
+            byte[] start = new byte[(int) Math.min(file.length(), bytes.getPos())];
+            bytes.readFully(0, start);
+            if (!new String(start, StandardCharsets.ISO_8859_1)
+                    .regionMatches(
+                            headerLength(start) - MARKER_BYTES,
+                            new String(end, StandardCharsets.ISO_8859_1),
+                            0,
+                            MARKER_BYTES)) {
+                throw new IOException("it does not end with its marker, so it is cut short.");
+            }
+            return new Contents(
+                    (StructType) SchemaConverters.toSqlType(schema).dataType(), Map.of(), Set.of(), List.of());
+        }
+    }
+
+    private static int headerLength(byte[] start) throws IOException {
+        try (DataFileReader<Object> header =
+                new DataFileReader<>(new SeekableByteArrayInput(start), new GenericDatumReader<>())) {
+            return (int) header.previousSync();
+        }
+    }
+
+    private static DataFileStream<Object> open(InputStream bytes) throws IOException {
+        return new DataFileStream<>(bytes, new GenericDatumReader<>());
+    }
+}

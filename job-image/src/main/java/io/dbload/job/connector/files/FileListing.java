@@ -1,0 +1,120 @@
+package io.dbload.job.connector.files;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.FolderManifest;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.storage.StorageErrors;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import org.apache.hadoop.fs.EtagSource;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.GlobPattern;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RemoteIterator;
+
+/** Finds the files that a path stands for. */
+final class FileListing {
+    private static final Pattern GLOB = Pattern.compile("[*?\\[{]");
+
+    private FileListing() {}
+
+    /** In the order of their names; never none. */
+    static List<SourceFile> of(SourceLocation storage) {
+        Map<String, FileStatus> found;
+        try {
+            found = PublishedFiles.among(storage, () -> all(storage));
+        } catch (IOException | RuntimeException e) {
+            throw StorageErrors.ofReading(storage.given(), e);
+        }
+        if (found.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_NOT_FOUND,
+                    "No file is at " + storage.given()
+                            + ". Empty files, and names that start with _ or a dot, do not count.");
+        }
+        List<SourceFile> files = new ArrayList<>();
+        found.forEach((name, file) -> files.add(new SourceFile(
+                files.size(), file.getPath().toUri(), name, file.getLen(), version(file), file.getModificationTime())));
+        return List.copyOf(files);
+    }
+
+    private static Map<String, FileStatus> all(SourceLocation storage) throws IOException {
+        Map<String, FileStatus> found = new TreeMap<>();
+        for (FileStatus match : matches(storage, storage.path())) {
+            collect(storage, match, found);
+        }
+        return found;
+    }
+
+    /** Not Hadoop's globStatus, which fails in any folder that has a name with a colon. */
+    private static List<FileStatus> matches(SourceLocation storage, Path path) throws IOException {
+        FileSystem files = storage.fileSystem();
+        // A name may hold what looks like a glob.
+        try {
+            return List.of(files.getFileStatus(path));
+        } catch (FileNotFoundException e) {
+            return matchesOfGlob(storage, path);
+        }
+    }
+
+    private static List<FileStatus> matchesOfGlob(SourceLocation storage, Path path) throws IOException {
+        FileSystem files = storage.fileSystem();
+        List<FileStatus> matches = new ArrayList<>();
+        if (path.getParent() == null || !GLOB.matcher(path.toUri().getPath()).find()) {
+            return matches;
+        }
+        GlobPattern name = new GlobPattern(path.getName());
+        for (FileStatus parent : matches(storage, path.getParent())) {
+            for (FileStatus child : parent.isDirectory() ? files.listStatus(parent.getPath()) : new FileStatus[0]) {
+                refuseLakeTable(storage, child.getPath());
+                String childName = child.getPath().getName();
+                if (name.matches(childName)
+                        && (FolderManifest.hidden(path.getName()) || !FolderManifest.hidden(childName))) {
+                    matches.add(child);
+                }
+            }
+        }
+        return matches;
+    }
+
+    private static void collect(SourceLocation storage, FileStatus match, Map<String, FileStatus> found)
+            throws IOException {
+        if (match.isFile()) {
+            if (match.getLen() > 0) {
+                found.put(storage.nameOf(match.getPath()), match);
+            }
+            return;
+        }
+
+        RemoteIterator<FileStatus> children = storage.fileSystem().listStatusIterator(match.getPath());
+        while (children.hasNext()) {
+            FileStatus child = children.next();
+            refuseLakeTable(storage, child.getPath());
+            if (!FolderManifest.hidden(child.getPath().getName())) {
+                collect(storage, child, found);
+            }
+        }
+    }
+
+    private static void refuseLakeTable(SourceLocation storage, Path child) {
+        if (Set.of("_delta_log", ".hoodie").contains(child.getName())) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE,
+                    "%s has a %s, so it is a lake table. Reading its files would bring back rows that were deleted from it. A Delta table is read by a source of the kind delta."
+                            .formatted(storage.nameOf(child.getParent()), child.getName()));
+        }
+    }
+
+    private static String version(FileStatus file) {
+        return file instanceof EtagSource object && object.getEtag() != null
+                ? object.getEtag()
+                : String.valueOf(file.getModificationTime());
+    }
+}

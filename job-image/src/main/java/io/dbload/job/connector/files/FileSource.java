@@ -1,0 +1,135 @@
+package io.dbload.job.connector.files;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.spec.CsvSpec;
+import io.dbload.api.spec.FileFormat;
+import io.dbload.api.spec.FilesSpec;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.Workspace;
+import io.dbload.job.storage.S3Access;
+import io.dbload.job.storage.StorageErrors;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Files in S3, on a claim, on the web or on the local disk. */
+public final class FileSource implements Source {
+    private final FilesSpec spec;
+    private final SourceLocation storage;
+    private final Map<String, Long> read = new HashMap<>();
+    private @Nullable List<SourceFile> listing;
+
+    public FileSource(FilesSpec spec, Supplier<S3Access> s3, Workspace workspace) {
+        this.spec = spec;
+        this.storage = SourceLocation.of(spec, s3, workspace);
+    }
+
+    @Override
+    public SourceFacts inspect(Scope scope) {
+        FileFormat format = format();
+        List<SourceFile> files = within(scope);
+        // A few files, spread over the listing, stand for the rest.
+        List<SourceFile> sample = spread(files, format == FileFormat.PARQUET ? 64 : 4);
+        List<FormatReader.Size> sizes =
+                sample.parallelStream().map(reading(format)::measure).toList();
+        double scale = (double) SourceFile.totalLength(files) / Math.max(1, SourceFile.totalLength(sample));
+        long rows = Math.round(
+                scale * sizes.stream().mapToLong(FormatReader.Size::rows).sum());
+        long bytes = Math.round(
+                scale * sizes.stream().mapToLong(FormatReader.Size::bytes).sum());
+        String detected = sizes.isEmpty() || sizes.get(0).detected().isEmpty()
+                ? ""
+                : " (" + sizes.get(0).detected() + ")";
+        return new SourceFacts(rows, bytes, format, Formats.count(files.size(), format.keyword() + " file") + detected);
+    }
+
+    @Override
+    public Optional<List<Listed>> check() {
+        return Optional.of(listing().stream().map(SourceFile::listed).toList());
+    }
+
+    @Override
+    public Rows read(SparkRunner engine, Source.ReadOptions options, Scope scope) {
+        List<SourceFile> wanted = within(scope);
+        // With no file to read, the last one lends its columns.
+        List<SourceFile> files =
+                wanted.isEmpty() ? List.of(listing().get(listing().size() - 1).at(0)) : wanted;
+        wanted.forEach(file -> read.put(file.name(), file.length()));
+        Rows rows = FolderColumns.add(reading(format()).read(engine, files, options), files, listing(), storage);
+        return wanted.isEmpty() ? rows.replacedBy(engine.context().emptyRDD()) : rows;
+    }
+
+    @Override
+    public Extent extent() {
+        return new Extent(
+                null,
+                (long) read.size(),
+                read.values().stream().mapToLong(Long::longValue).sum());
+    }
+
+    @Override
+    public void finish() {
+        if (read.isEmpty()) {
+            return;
+        }
+        Set<Listed> now =
+                FileListing.of(storage).stream().map(SourceFile::listed).collect(Collectors.toSet());
+        for (SourceFile file : listing()) {
+            if (read.containsKey(file.name()) && !now.contains(file.listed())) {
+                throw StorageErrors.changed(file.name(), null);
+            }
+        }
+    }
+
+    private FormatReader reading(FileFormat format) {
+        return switch (format) {
+            case PARQUET -> new BinaryFormatReader(storage, new ParquetFormat(storage));
+            case ORC -> new BinaryFormatReader(storage, new OrcFormat(storage));
+            case AVRO -> new BinaryFormatReader(storage, new AvroFormat(storage));
+            case CSV -> new CsvReader(storage, requireNonNullElse(spec.csv(), CsvSpec.DEFAULT));
+            case JSON -> new JsonReader(storage);
+        };
+    }
+
+    private FileFormat format() {
+        List<SourceFile> listed = listing();
+        if (spec.format() != null) {
+            return spec.format();
+        }
+        return spec.csv() != null ? FileFormat.CSV : FormatDetection.of(listed, storage);
+    }
+
+    private List<SourceFile> listing() {
+        if (listing == null) {
+            listing = FileListing.of(storage);
+        }
+        return listing;
+    }
+
+    private List<SourceFile> within(Scope scope) {
+        List<SourceFile> files = listing().stream()
+                .filter(file -> scope.files().test(file.name()))
+                .toList();
+        return IntStream.range(0, files.size())
+                .mapToObj(i -> files.get(i).at(i))
+                .toList();
+    }
+
+    private static List<SourceFile> spread(List<SourceFile> files, int most) {
+        int count = Math.min(most, files.size());
+        return IntStream.range(0, count)
+                .mapToObj(i -> files.get((int) ((long) i * files.size() / count)))
+                .toList();
+    }
+}

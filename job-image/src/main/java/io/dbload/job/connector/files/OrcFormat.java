@@ -1,0 +1,47 @@
+package io.dbload.job.connector.files;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.orc.OrcFile;
+import org.apache.orc.Reader;
+import org.apache.spark.sql.execution.datasources.orc.OrcUtils;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+record OrcFormat(SourceLocation storage) implements BinaryFormat {
+    @Override
+    public String format() {
+        return "orc";
+    }
+
+    @Override
+    public FormatReader.Size measure(SourceFile file) throws IOException {
+        try (Reader orc = open(file)) {
+            return new FormatReader.Size(orc.getNumberOfRows(), file.length(), "");
+        }
+    }
+
+    @Override
+    public Contents contents(SourceFile file) throws IOException {
+        try (Reader orc = open(file)) {
+            StructType stored = OrcUtils.toCatalystSchema(orc.getSchema());
+            // The statistics of dates and times depend on the writer's calendar, zone and precision.
+            Set<String> misjudged = Stream.of(stored.fields())
+                    .filter(column -> column.dataType().existsRecursively(DatetimeType.class::isInstance))
+                    .map(StructField::name)
+                    .collect(Collectors.toSet());
+            return new Contents(stored, Map.of(), misjudged, List.of());
+        }
+    }
+
+    private Reader open(SourceFile file) throws IOException {
+        return OrcFile.createReader(
+                file.path(),
+                OrcFile.readerOptions(storage.fileSystem().getConf()).filesystem(storage.fileSystem()));
+    }
+}

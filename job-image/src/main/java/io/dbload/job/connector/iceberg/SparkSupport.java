@@ -1,0 +1,33 @@
+package io.dbload.job.connector.iceberg;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import org.apache.iceberg.Schema;
+import org.apache.iceberg.spark.SparkSchemaUtil;
+import org.apache.iceberg.types.Types;
+
+/** Finds the columns of the types that Iceberg has and its library for Spark lacks, such as {@code time}. */
+public final class SparkSupport {
+    private SparkSupport() {}
+
+    public static List<Types.NestedField> unsupported(Schema schema) {
+        return schema.columns().stream().filter(column -> !supports(column)).toList();
+    }
+
+    /** For a message. */
+    public static String describe(List<Types.NestedField> columns) {
+        return columns.stream()
+                .map(column -> "the column \"" + column.name() + "\" of type " + column.type())
+                .collect(joining(" and "));
+    }
+
+    private static boolean supports(Types.NestedField column) {
+        try {
+            SparkSchemaUtil.convert(column.type());
+            return true;
+        } catch (UnsupportedOperationException e) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+package io.dbload.job.connector.jdbc;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.JdbcSpec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.Workspace;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+
+/** A table or a query in a database, read by several connections at once. */
+public final class JdbcSource implements Source {
+    private final SourceSpec source;
+    private final JdbcSpec spec;
+    private final ConnectionFactory login;
+    private final Dialect dialect;
+    private final SharedSnapshots snapshots;
+    /** Their locks keep the tables from being dropped or truncated while they are read. */
+    private final List<Connection> held = new ArrayList<>();
+
+    public JdbcSource(Job job, SourceSpec source, Workspace workspace, SharedSnapshots snapshots) {
+        this.snapshots = snapshots;
+        this.source = source;
+        this.spec = requireNonNull(source.jdbc());
+        this.login = ConnectionFactory.of(job, source.nameOrDefault(), spec, workspace);
+        this.dialect = login.dialect();
+    }
+
+    @Override
+    public SourceFacts inspect(Scope scope) {
+        try (Connection connection = login.connect(null)) {
+            SourceQuery selection = SourceQuery.of(connection, dialect, source, scope.since());
+            return new SourceFacts(
+                    dialect.estimateRows(connection, selection),
+                    null,
+                    null,
+                    spec.table() == null ? "its query" : "the table " + spec.table());
+        } catch (SQLException e) {
+            throw login.failure(e);
+        }
+    }
+
+    @Override
+    public Optional<List<Listed>> check() {
+        try (Connection connection = login.connect(null)) {
+            SourceQuery.of(connection, dialect, source, null);
+            return Optional.empty();
+        } catch (SQLException e) {
+            throw login.failure(e);
+        }
+    }
+
+    @Override
+    public Optional<String> hiddenRows() {
+        try (Connection connection = login.connect(null)) {
+            return dialect.rowSecurity(connection, source)
+                    .map(said -> "Row-level security may hide rows of %s from its role (%s)."
+                            .formatted(source.nameOrDefault(), said));
+        } catch (SQLException e) {
+            throw login.failure(e);
+        }
+    }
+
+    @Override
+    public Rows read(SparkRunner engine, Source.ReadOptions options, Scope scope) {
+        JavaSparkContext spark = engine.context(); // first, so that no snapshot is held while executors start
+        try {
+            String snapshot = snapshots.of(login).orElse(null);
+            Connection connection = login.connect(snapshot);
+            held.add(connection);
+            SourceQuery selection = SourceQuery.of(connection, dialect, source, scope.since());
+            List<SqlFragment> splits = SplitPlanner.of(
+                    connection, dialect, spec, selection, requireNonNullElse(spec.partitions(), options.partitions()));
+            JdbcSplit reader =
+                    new JdbcSplit(login, snapshot, selection.columns(), requireNonNullElse(spec.fetchSize(), 2000));
+            List<SqlFragment> queries = splits.stream().map(selection::query).toList();
+            JavaRDD<SourceRow> rows = spark.parallelize(queries, queries.size())
+                    .mapPartitionsWithIndex((index, query) -> reader.read(index, query.next()), false);
+            List<Field> fields =
+                    selection.columns().stream().map(JdbcColumn::field).toList();
+            return new Rows(
+                    fields,
+                    rows,
+                    Origins.numbered(requireNonNullElse(spec.table(), source.nameOrDefault()), splits.size()),
+                    true,
+                    "");
+        } catch (SQLException e) {
+            throw login.failure(e);
+        }
+    }
+
+    @Override
+    public boolean filters() {
+        return true;
+    }
+
+    /** The snapshot stays, for the sources that only later targets read. */
+    @Override
+    public void finish() {
+        held.forEach(ConnectionFactory::drop);
+        held.clear();
+    }
+
+    @Override
+    public void release() {
+        finish();
+        snapshots.release();
+    }
+}

@@ -1,0 +1,175 @@
+package io.dbload.job.connector.jdbc;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.job.spi.InferredType;
+import io.dbload.job.spi.ValueEncoding;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.ResultSetMetaData;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
+import org.mariadb.jdbc.BasePreparedStatement;
+import org.mariadb.jdbc.client.Column;
+import org.mariadb.jdbc.util.constants.ColumnFlags;
+
+/** MariaDB and MySQL. */
+record MariaDialect() implements Dialect {
+    @Override
+    public Map<String, String> driverSettings(String applicationName) {
+        // Else a TINYINT(1) of 7 would be true, a YEAR a date, and a FLOAT cut to six digits.
+        return Map.of(
+                "tinyInt1isBit",
+                "false",
+                "yearIsDateType",
+                "false",
+                "useServerPrepStmts",
+                "true",
+                "allowLocalInfile",
+                "false");
+    }
+
+    @Override
+    public void prepare(Connection connection, @Nullable String snapshot) throws SQLException {
+        // A reader waits whenever its writer does.
+        Dialect.execute(connection, "SET time_zone = '+00:00', net_write_timeout = 3600");
+        // The server's defaults may cut every result short without an error, or show rows that are not committed.
+        Dialect.execute(connection, "SET sql_select_limit = 18446744073709551615");
+        Dialect.execute(connection, "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
+    }
+
+    @Override
+    public String quote(String identifier) {
+        return '`' + identifier.replace("`", "``") + '`';
+    }
+
+    /** Also the invisible columns, which a star leaves out. */
+    @Override
+    public List<JdbcColumn> columns(Connection connection, List<String> table, String from, SqlFragment where)
+            throws SQLException {
+        List<JdbcColumn> visible = describe(connection, Dialect.noRows("*", from, where));
+        if (table.isEmpty()) {
+            return visible;
+        }
+        List<String> all = SqlFragment.of("SHOW COLUMNS FROM " + from).list(connection, row -> quote(row.getString(1)));
+        return all.size() <= visible.size()
+                ? visible
+                : describe(connection, Dialect.noRows(String.join(", ", all), from, where));
+    }
+
+    /**
+     * The driver misprints the fraction of a TIME, and fails at a day that does not exist. The server sends a BIT as bytes
+     * if it is a column, and as decimal digits if it is computed.
+     */
+    @Override
+    public String readable(String expression, JdbcColumn column) {
+        if (column.field().encoding() instanceof ValueEncoding.Bits) {
+            return "CAST(" + expression + " AS UNSIGNED)";
+        }
+        return column.temporal() || column.field().encoding() instanceof ValueEncoding.MariaTime
+                ? "CAST(" + expression + " AS CHAR)"
+                : expression;
+    }
+
+    @Override
+    public JdbcColumn column(ResultSetMetaData metadata, int i) throws SQLException {
+        String name = metadata.getColumnLabel(i);
+        JdbcColumn bytes = JdbcColumn.typed(name, DataTypes.BinaryType, JdbcColumn.Getter.BYTES);
+        return switch (metadata.getColumnTypeName(i)) {
+            case "TIMESTAMP" -> JdbcColumn.text(name, InferredType.INSTANT).encoded(new ValueEncoding.MariaDateTime());
+            case "DATETIME" -> JdbcColumn.text(name, InferredType.TIMESTAMP).encoded(new ValueEncoding.MariaDateTime());
+            case "TIME" -> JdbcColumn.text(name, InferredType.TEXT).encoded(new ValueEncoding.MariaTime());
+            case "JSON" -> JdbcColumn.text(name, InferredType.JSON).encoded(new ValueEncoding.UncheckedText(true));
+            case "CHAR", "VARCHAR", "TINYTEXT", "TEXT", "MEDIUMTEXT", "LONGTEXT" ->
+                JdbcColumn.text(name, InferredType.TEXT).encoded(new ValueEncoding.UncheckedText(true));
+            case "BIT" ->
+                (metadata.getPrecision(i) == 1
+                                ? JdbcColumn.typed(name, DataTypes.BooleanType, JdbcColumn.Getter.BOOLEAN)
+                                : JdbcColumn.typed(name, DataTypes.BinaryType, JdbcColumn.Getter.BITS))
+                        .encoded(new ValueEncoding.Bits(metadata.getPrecision(i)));
+            case "GEOMETRY",
+                    "POINT",
+                    "LINESTRING",
+                    "POLYGON",
+                    "MULTIPOINT",
+                    "MULTILINESTRING",
+                    "MULTIPOLYGON",
+                    "GEOMETRYCOLLECTION" -> bytes.declared("geometry").encoded(new ValueEncoding.SridAndWkb());
+            case "INTEGER UNSIGNED", "INT UNSIGNED" ->
+                JdbcColumn.typed(name, DataTypes.LongType, JdbcColumn.Getter.LONG);
+            default -> Dialect.super.column(metadata, i);
+        };
+    }
+
+    /** JDBC's metadata calls a SET a CHAR, so only the server's flags tell them apart. */
+    private List<JdbcColumn> describe(Connection connection, SqlFragment query) throws SQLException {
+        try (PreparedStatement none = query.prepare(connection);
+                ResultSet rows = none.executeQuery()) {
+            Column[] described = none.unwrap(BasePreparedStatement.class).getMeta();
+            List<JdbcColumn> columns = new ArrayList<>();
+            for (int i = 0; i < rows.getMetaData().getColumnCount(); i++) {
+                JdbcColumn column = column(rows.getMetaData(), i + 1);
+                boolean set = described != null
+                        && (described[i].getFlags() & ColumnFlags.SET) != 0
+                        && column.getter() == JdbcColumn.Getter.TEXT;
+                columns.add(set ? column.encoded(new ValueEncoding.CommaSeparated()) : column);
+            }
+            return columns;
+        }
+    }
+
+    /** From the optimizer, since counting reads the whole table. */
+    @Override
+    public long estimateRows(Connection connection, SourceQuery selection) throws SQLException {
+        return selection
+                .where()
+                .within("EXPLAIN SELECT * FROM " + selection.from() + " WHERE ", "")
+                .list(connection, row -> row.getLong("rows"))
+                .stream()
+                .mapToLong(Long::longValue)
+                .max()
+                .orElse(0);
+    }
+
+    /** By a hash of the primary key if there is one, so that a row that is updated meanwhile stays with its reader. */
+    @Override
+    public List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery selection, int count)
+            throws SQLException {
+        if (selection.table().isEmpty() || isView(connection, selection.table())) {
+            return List.of(SqlFragment.TRUE);
+        }
+        List<String> key = Dialect.primaryKey(connection, selection.table()).stream()
+                .map(this::quote)
+                .toList();
+        List<String> columns = key.isEmpty() ? storedColumns(connection, selection) : key;
+        // CONCAT_WS gives NULL for a result that is longer than max_allowed_packet.
+        return Dialect.byRemainder(
+                columns.stream()
+                        .map(column -> "CAST(" + column + " AS BINARY)")
+                        .collect(joining(", ", "MOD(COALESCE(CRC32(CONCAT_WS(',', ", ")), 0), " + count + ")")),
+                count);
+    }
+
+    /** A view may compute other values for each reader, and so other hashes. */
+    private static boolean isView(Connection connection, List<String> table) throws SQLException {
+        SqlFragment schema =
+                table.size() < 2 ? SqlFragment.of("DATABASE()") : SqlFragment.of("?", table.get(table.size() - 2));
+        return !schema.within(
+                        "SELECT 1 FROM information_schema.tables WHERE table_type LIKE '%VIEW' AND table_schema = ", "")
+                .and(SqlFragment.of("table_name = ?", table.get(table.size() - 1)))
+                .list(connection, row -> true)
+                .isEmpty();
+    }
+
+    /** A virtual column may also differ between readers, as an age does. */
+    private List<String> storedColumns(Connection connection, SourceQuery selection) throws SQLException {
+        return SqlFragment.of(
+                        "SHOW COLUMNS FROM " + selection.from() + " WHERE Extra IS NULL OR Extra NOT LIKE '%VIRTUAL%'")
+                .list(connection, row -> quote(row.getString(1)));
+    }
+}

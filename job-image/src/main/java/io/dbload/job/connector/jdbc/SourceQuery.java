@@ -1,0 +1,105 @@
+package io.dbload.job.connector.jdbc;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.spec.IncrementalSpec;
+import io.dbload.api.spec.JdbcSpec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.Source;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.LocalDateTime;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.util.DateTimeUtils;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is read, with the columns and conditions that the database applies itself.
+ *
+ * @param table the parts of its name; none for a query
+ * @param from the table or query, as it follows FROM
+ * @param all every column, by which the rows may be split
+ */
+record SourceQuery(
+        Dialect dialect,
+        List<String> table,
+        String from,
+        List<JdbcColumn> all,
+        List<JdbcColumn> columns,
+        SqlFragment where) {
+    private static final Pattern PART = Pattern.compile("\"((?:[^\"]|\"\")+)\"|[^.]+");
+
+    static SourceQuery of(Connection connection, Dialect dialect, SourceSpec source, Source.@Nullable Since since)
+            throws SQLException {
+        JdbcSpec spec = requireNonNull(source.jdbc());
+        List<String> table = PART.matcher(requireNonNullElse(spec.table(), ""))
+                .results()
+                .map(part -> part.group(1) == null
+                        ? dialect.fold(part.group())
+                        : part.group(1).replace("\"\"", "\""))
+                .toList();
+        String from = spec.query() == null
+                ? table.stream().map(dialect::quote).collect(joining("."))
+                : SqlFragment.given(spec.query()).sql() + " q";
+        SqlFragment where = source.where() == null ? SqlFragment.TRUE : SqlFragment.given(source.where());
+        List<JdbcColumn> all = dialect.columns(connection, table, from, where);
+        SourceQuery whole = new SourceQuery(dialect, table, from, all, all, where);
+        Optional<String> watermark = Optional.ofNullable(source.incremental()).map(IncrementalSpec::column);
+        List<JdbcColumn> columns = source.columns() == null
+                ? all
+                : Stream.concat(
+                                source.columns().stream().map(name -> whole.column(name, "columns")),
+                                watermark.stream().map(name -> whole.column(name, "incremental.column")))
+                        .distinct()
+                        .toList();
+        return new SourceQuery(
+                dialect, table, from, all, columns, since == null ? where : where.and(whole.from(since)));
+    }
+
+    JdbcColumn column(String name, String setting) {
+        return all.get(
+                NameMatcher.ordinal(name, all.stream().map(JdbcColumn::field).toList(), setting));
+    }
+
+    String sql(JdbcColumn column) {
+        return dialect.quote(column.field().name());
+    }
+
+    SqlFragment query(SqlFragment split) {
+        return where.and(split)
+                .within(
+                        "SELECT "
+                                + columns.stream()
+                                        .map(column -> dialect.readable(sql(column), column))
+                                        .collect(joining(", "))
+                                + " FROM " + from + " WHERE ",
+                        "");
+    }
+
+    /** Rounded down, since the exact cut is made later. */
+    private SqlFragment from(Source.Since since) {
+        JdbcColumn column = column(since.column(), "incremental.column");
+        if (!column.splits()) {
+            return SqlFragment.TRUE;
+        }
+        long whole = since.position()
+                .max(BigDecimal.valueOf(Long.MIN_VALUE))
+                .min(BigDecimal.valueOf(Long.MAX_VALUE))
+                .setScale(0, RoundingMode.FLOOR)
+                .longValue();
+        if (!column.temporal()) {
+            return dialect.atLeast(column, whole);
+        }
+        // Databases do not agree on how to write any other year.
+        LocalDateTime time = DateTimeUtils.microsToLocalDateTime(whole);
+        return time.getYear() >= 1 && time.getYear() <= 9999 ? dialect.since(column, time) : SqlFragment.TRUE;
+    }
+}

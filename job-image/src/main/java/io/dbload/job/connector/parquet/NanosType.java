@@ -1,0 +1,40 @@
+package io.dbload.job.connector.parquet;
+
+import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.SparkColumnType;
+import io.dbload.job.connector.base.StoredType;
+import io.dbload.job.spi.Field;
+import io.dbload.job.value.BadValueException;
+import io.dbload.job.value.Converter;
+import java.util.List;
+import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
+
+/** A timestamp that the folder's files hold as nanoseconds, which reach from 1677 to 2262. */
+record NanosType(DataType stored) implements StoredType {
+    /** The names of such columns. */
+    static List<String> among(List<Slot> columns) {
+        return columns.stream()
+                .filter(slot -> slot.form() instanceof NanosType)
+                .map(Slot::name)
+                .toList();
+    }
+
+    @Override
+    public String display() {
+        return "a timestamp of nanoseconds";
+    }
+
+    @Override
+    public @Nullable Converter from(Field field) {
+        Converter converter = SparkColumnType.of(stored).from(field);
+        return converter == null
+                ? null
+                : converter.then(micros -> {
+                    if ((long) micros > Long.MAX_VALUE / 1000 || (long) micros < Long.MIN_VALUE / 1000) {
+                        throw BadValueException.outOfRange(display());
+                    }
+                    return micros;
+                });
+    }
+}

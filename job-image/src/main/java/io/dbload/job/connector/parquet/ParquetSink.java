@@ -1,0 +1,225 @@
+package io.dbload.job.connector.parquet;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.connector.base.Fitting;
+import io.dbload.job.connector.base.FolderManifest;
+import io.dbload.job.connector.base.FolderSink;
+import io.dbload.job.connector.base.ManifestFolder;
+import io.dbload.job.connector.base.ParquetLayout;
+import io.dbload.job.connector.base.PartitionNames;
+import io.dbload.job.connector.base.RowCondition;
+import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.SparkColumnType;
+import io.dbload.job.connector.base.StoredType;
+import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.SqlText;
+import io.dbload.job.storage.StorageErrors;
+import io.dbload.job.storage.StoragePath;
+import io.dbload.job.util.Causes;
+import io.dbload.job.value.BadValueException;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** A folder of Parquet files. Files that others have put there in its layout are part of the table. */
+public final class ParquetSink extends FolderSink {
+    private final List<FolderManifest.Part> files;
+    private final Optional<ParquetLayout> layout;
+
+    public ParquetSink(Job job, StoragePath place) throws IOException {
+        super(job, place);
+        JsonNode stored = folder.manifest().layout();
+        Optional<String> stranger = folder.holds("_delta_log")
+                ? Optional.of("a Delta table")
+                : stored != null && !stored.has("schema")
+                        ? Optional.of("SQLite files")
+                        : folder.foreign().stream()
+                                .map(FolderManifest.Part::path)
+                                .filter(path -> !path.matches("([^/]+=[^/]*/)*[^/]+\\.parquet"))
+                                .findFirst();
+        if (stranger.isPresent()) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    place.name() + " holds " + stranger.get() + ". A Parquet target needs a folder of its own.");
+        }
+        this.layout = ParquetLayout.read(stored);
+        this.files = Stream.concat(folder.published().stream(), folder.foreign().stream())
+                .toList();
+    }
+
+    @Override
+    public boolean exists(TargetSpec target) {
+        return layout.isPresent() || !files.isEmpty();
+    }
+
+    @Override
+    public List<Slot> columns(TargetSpec target, SparkRunner engine) {
+        if (layout.isEmpty()) {
+            return target.modeOrDefault() == Mode.OVERWRITE ? List.of() : foreignColumns();
+        }
+        StructType schema = layout.get().columns().asNullable();
+        List<String> partitionBy =
+                requireNonNullElse(
+                                requireNonNull(target.parquet()).partitionBy(),
+                                layout.get().partitionBy())
+                        .stream()
+                        .flatMap(name -> NameMatcher.match(name, List.of(schema.fieldNames())).stream())
+                        .toList();
+        return SparkColumnType.slots(schema, partitionBy).stream()
+                .map(slot -> partitionBy.contains(slot.name()) ? slot : asInFiles(slot, layout.get()))
+                .toList();
+    }
+
+    @Override
+    public StoredType formFor(TargetSpec target, Field field) {
+        return SparkColumnType.forNew(field, requireNonNull(target.parquet()).partitionBy());
+    }
+
+    @Override
+    public List<TargetResult> publish(List<TableWrite> deliveries, SparkRunner engine) throws IOException {
+        TableWrite delivery = deliveries.get(0);
+        List<String> partitionBy = partitionBy(delivery);
+        List<Slot> columns = delivery.fitting().afterAsLinked();
+        Map<Boolean, List<FolderManifest.Part>> replaced =
+                files.stream().collect(Collectors.partitioningBy(replaces(delivery, columns, partitionBy, engine)));
+        return List.of(folder.publish(delivery, prefix -> {
+            List<FolderManifest.Part> added =
+                    new ParquetWriter(folder, prefix, engine).write(delivery, columns, partitionBy);
+            TargetResult counted = delivery.written();
+            if (added.stream().mapToLong(file -> requireNonNull(file.rows())).sum() != counted.rowsWritten()) {
+                throw new LoadException(
+                        ErrorCode.STAGING_LOST,
+                        "Files that were written to " + folder.place().name()
+                                + " are gone. Does another program write there?");
+            }
+            delivery.keep(delivery.rows().rejects(), folder.place());
+            return new ManifestFolder.Change(
+                    counted,
+                    Json.tree(ParquetLayout.of(
+                            Fitting.schema(columns), partitionBy, NanosType.among(columns), NarrowType.among(columns))),
+                    requireNonNull(replaced.get(false)),
+                    requireNonNull(replaced.get(true)),
+                    added);
+        }));
+    }
+
+    @Override
+    public LoadException explain(Exception failure) {
+        LoadException known = StorageErrors.ofWriting(folder.place().name(), failure);
+        return known.code() == ErrorCode.INTERNAL && StorageErrors.isRefusedSetting(failure, "org.apache.parquet.")
+                ? new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "A value in parquet.options is refused: " + Causes.describe(failure),
+                        failure)
+                : known;
+    }
+
+    private List<Slot> foreignColumns() {
+        Map<String, StoredType> partitions = new LinkedHashMap<>();
+        for (String name : partitionOf(files.get(0)).keySet()) {
+            partitions.put(
+                    name,
+                    GuessedPartitionType.of(files.stream()
+                            .flatMap(file -> partitionOf(file).getOrDefault(name, Optional.empty()).stream())));
+        }
+        List<StoragePath> places =
+                files.stream().map(file -> folder.place().child(file.path())).toList();
+        return ForeignColumns.of(places, partitions).entrySet().stream()
+                .map(column -> new Slot(column.getKey(), column.getValue(), false))
+                .toList();
+    }
+
+    /** Restores what the layout notes of a column beyond its type in Spark. */
+    private static Slot asInFiles(Slot slot, ParquetLayout layout) {
+        DataType type = slot.form().stored();
+        return layout.inNanos(slot.name())
+                ? new Slot(slot.name(), new NanosType(type), false)
+                : layout.narrowType(slot.name())
+                        .map(narrow -> new Slot(slot.name(), new NarrowType(type, narrow), false))
+                        .orElse(slot);
+    }
+
+    private List<String> partitionBy(TableWrite delivery) {
+        boolean overwrites = delivery.spec().modeOrDefault() == Mode.OVERWRITE;
+        Optional<List<String>> present = layout.map(ParquetLayout::partitionBy)
+                .or(() -> files.stream()
+                        .filter(file -> !overwrites)
+                        .findFirst()
+                        .map(file -> List.copyOf(partitionOf(file).keySet())));
+        List<String> given = requireNonNull(delivery.spec().parquet()).partitionBy();
+        List<String> names = delivery.fitting().names(given == null ? present.orElse(null) : given, "partitionBy");
+        if (present.isPresent() && !names.equals(present.get()) && !overwrites) {
+            throw new LoadException(
+                    ErrorCode.SCHEMA_MISMATCH,
+                    "%s is partitioned by %s, and only an overwrite can change that."
+                            .formatted(folder.place().name(), present.get()));
+        }
+        return names;
+    }
+
+    private Predicate<FolderManifest.Part> replaces(
+            TableWrite delivery, List<Slot> columns, List<String> partitionBy, SparkRunner engine) {
+        String where = delivery.spec().where();
+        if (where == null) {
+            return file -> delivery.spec().modeOrDefault() == Mode.OVERWRITE;
+        }
+        if (SqlText.names(where, "where").stream()
+                .anyMatch(name -> NameMatcher.match(name.get(0), partitionBy).isEmpty())) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC,
+                    "Parquet files are replaced whole, so where may use only the columns of partitionBy.");
+        }
+        List<Slot> slots = columns.stream()
+                .filter(slot -> partitionBy.contains(slot.name()))
+                .toList();
+        Predicate<InternalRow> inSlice =
+                RowCondition.of(engine, where, "where", slots).test();
+        return file -> {
+            Map<String, Optional<String>> values = partitionOf(file);
+            return inSlice.test(new GenericInternalRow(
+                    slots.stream().map(slot -> value(slot, values, file)).toArray()));
+        };
+    }
+
+    private static @Nullable Object value(Slot slot, Map<String, Optional<String>> values, FolderManifest.Part file) {
+        try {
+            if (!values.containsKey(slot.name())) {
+                throw new BadValueException("is missing");
+            }
+            return PartitionNames.value(values.get(slot.name()), slot.form().stored());
+        } catch (BadValueException e) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    "In " + file.path() + ", the value of " + slot.name() + " " + e.getMessage() + ".",
+                    e);
+        }
+    }
+
+    private static Map<String, Optional<String>> partitionOf(FolderManifest.Part file) {
+        List<String> names = List.of(file.path().split("/"));
+        return PartitionNames.values(names.subList(0, names.size() - 1));
+    }
+}

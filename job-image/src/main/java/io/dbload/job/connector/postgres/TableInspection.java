@@ -1,0 +1,101 @@
+package io.dbload.job.connector.postgres;
+
+import io.dbload.api.spec.Method;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetFacts;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.catalog.TableDefinition;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.ledger.Ledger;
+import io.dbload.job.connector.postgres.publish.TableSwap;
+import io.dbload.job.connector.postgres.send.S3Staging;
+import io.dbload.job.spi.LoadException;
+import java.sql.SQLException;
+import java.util.Optional;
+
+/** What the database holds and offers for one target, at one moment. */
+record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) {
+    /**
+     * @param together whether other targets publish with it
+     * @param mayBeBulk if not, nobody needs to know whether the table is blank
+     */
+    static TableInspection of(Session db, Ledger ledger, TargetSpec spec, boolean together, boolean mayBeBulk)
+            throws SQLException {
+        if (db.holds("SELECT current_setting('transaction_read_only')::boolean")) {
+            throw new LoadException(
+                    ErrorCode.CONNECTION_FAILED,
+                    "The server is read-only, as a standby is. Name the primary in the secret.");
+        }
+        Optional<Table> table = Table.describe(db, ledger.table());
+        if (table.isPresent() && "rpvf".indexOf(table.get().kind()) < 0) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    ledger.table() + " is neither a table nor a view that can be written to.");
+        }
+        Optional<String> s3CopyRefusal =
+                spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
+        boolean blank = mayBeBulk
+                && !together
+                && table.isPresent()
+                && spec.modeOrDefault() == Mode.APPEND
+                && blank(db, ledger, table.get());
+        TargetFacts facts = new TargetFacts(
+                table.isPresent(),
+                freeConnections(db),
+                table.flatMap(Table::copyRefusal).orElse(null),
+                s3CopyRefusal.orElse(null),
+                together
+                        ? "the targets of one database publish together"
+                        : stagingReason(db, ledger.table(), table, spec.modeOrDefault())
+                                .orElse(null),
+                blank ? true : null);
+        return new TableInspection(ledger, table, facts);
+    }
+
+    private static Optional<String> stagingReason(Session db, TableName name, Optional<Table> table, Mode mode)
+            throws SQLException {
+        if (table.isEmpty()) {
+            boolean published = db.holds("SELECT bool_or(puballtables) FROM pg_publication")
+                    || (new TableName("pg_catalog", "pg_publication_namespace").exists(db)
+                            && db.holds(
+                                    "SELECT true FROM pg_publication_namespace JOIN pg_namespace n ON n.oid = pnnspid WHERE nspname = ?",
+                                    name.schema()));
+            return published
+                    ? Optional.of("a publication would pass on a table that is filled under another name")
+                    : Optional.empty();
+        }
+        if (mode == Mode.OVERWRITE) {
+            return TableSwap.obstacle(db, name);
+        }
+        if (table.get().refersToItself()
+                || db.holds(
+                        "SELECT true FROM pg_trigger WHERE tgrelid = ?::regclass AND tgdeferrable AND NOT tgisinternal",
+                        name.sql())) {
+            return Optional.of("a constraint may need the rows of a later batch");
+        }
+        return table.get().hasRules() ? Optional.of("the table has rules, which COPY would pass by") : Optional.empty();
+    }
+
+    private static boolean blank(Session db, Ledger ledger, Table table) throws SQLException {
+        return table.kind() == 'r'
+                && !table.rowSecurity()
+                && TableDefinition.blank(db, table.name())
+                && TableSwap.obstacle(db, table.name()).isEmpty()
+                && db.holds(
+                        "SELECT has_schema_privilege(oid, 'CREATE') FROM pg_namespace WHERE nspname = ?",
+                        ledger.schema());
+    }
+
+    /** The least that the server's, the database's and the role's limits leave, with this connection counted as free. */
+    private static int freeConnections(Session db) throws SQLException {
+        return (int) db.number("""
+                SELECT greatest(0, 1 + least(
+                  current_setting('max_connections')::int - current_setting('superuser_reserved_connections')::int
+                    - (SELECT sum(numbackends) FROM pg_stat_database),
+                  (SELECT nullif(datconnlimit, -1) - (SELECT count(*) FROM pg_stat_activity WHERE datid = d.oid) FROM pg_database d WHERE datname = current_database()),
+                  (SELECT nullif(rolconnlimit, -1) - (SELECT count(*) FROM pg_stat_activity WHERE usesysid = r.oid) FROM pg_roles r WHERE rolname = session_user)))""");
+    }
+}

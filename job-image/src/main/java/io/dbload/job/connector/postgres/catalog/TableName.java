@@ -1,0 +1,86 @@
+package io.dbload.job.connector.postgres.catalog;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.spi.LoadException;
+import java.io.Serializable;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A table's schema and name, exactly as the catalog spells them. */
+public record TableName(String schema, String name) implements Serializable {
+    private static final String PART = "(\"(?:[^\"]|\"\")+\"|[^\".][^.]*)";
+    private static final Pattern FORM = Pattern.compile("(?:" + PART + "\\.)?" + PART);
+
+    /**
+     * Finds the table that a manifest means. Names without quotes are folded as SQL folds them, unless only a table of
+     * exactly that spelling exists. With no schema, the role's search path decides.
+     */
+    public static TableName resolve(Session db, String text) throws SQLException {
+        Matcher parts = FORM.matcher(text);
+        if (!parts.matches()) {
+            throw new LoadException(ErrorCode.INVALID_SPEC, text + " is not the name of a table.");
+        }
+        for (boolean fold : List.of(true, false)) {
+            String schema = parts.group(1) == null ? null : identifier(parts.group(1), fold);
+            Optional<TableName> existing = db.first(
+                    """
+        SELECT nspname, relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+        WHERE coalesce(nspname = ?, pg_table_is_visible(c.oid)) AND relname = ?""",
+                    row -> new TableName(row.getString(1), row.getString(2)),
+                    schema,
+                    identifier(parts.group(2), fold));
+            if (existing.isPresent()) {
+                return existing.get();
+            }
+        }
+        String schema = parts.group(1) != null
+                ? identifier(parts.group(1), true)
+                : db.text("SELECT current_schema()")
+                        .orElseThrow(() -> new LoadException(
+                                ErrorCode.INVALID_SPEC,
+                                "The role's search_path has no schema for " + text
+                                        + ". Write the table as SCHEMA.NAME."));
+        return new TableName(schema, identifier(parts.group(2), true));
+    }
+
+    public String sql() {
+        return Sql.quote(schema) + "." + Sql.quote(name);
+    }
+
+    public TableName sibling(String other) {
+        return new TableName(schema, other);
+    }
+
+    public boolean exists(Session db) throws SQLException {
+        return db.holds(
+                "SELECT true FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ? AND relname = ?",
+                schema,
+                name);
+    }
+
+    @Override
+    public String toString() {
+        return Sql.show(schema) + "." + Sql.show(name);
+    }
+
+    private static String identifier(String part, boolean fold) {
+        String name = part.startsWith("\"")
+                ? part.substring(1, part.length() - 1).replace("\"\"", "\"")
+                : fold ? Identifiers.fold(part) : part;
+        if (name.getBytes(UTF_8).length > Sql.NAME_BYTES) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC,
+                    "The name " + part
+                            + " has more than 63 bytes. PostgreSQL would cut it, and could take it for another.");
+        }
+        return name;
+    }
+}

@@ -1,0 +1,92 @@
+package io.dbload.job.connector.postgres.connect;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.AwsSecretSpec;
+import io.dbload.api.spec.Method;
+import io.dbload.api.spec.PostgresSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.ServerAddress;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Secret;
+import io.dbload.job.spi.Workspace;
+import io.dbload.job.util.Pause;
+import java.io.Serializable;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.Driver;
+
+/** How to connect to a target's server. Tasks carry it, so it holds handles on credentials and not their values. */
+public record PostgresServer(
+        @Nullable Secret secret,
+        @Nullable AwsSecretSpec awsSecret,
+        @Nullable String url,
+        Map<String, String> properties,
+        String applicationName)
+        implements Serializable {
+
+    private static final Map<String, String> TUNED = Map.of(
+            "stringtype", "unspecified",
+            "tcpKeepAlive", "true",
+            "connectTimeout", "30",
+            "socketTimeout", "300",
+            "assumeMinServerVersion", "12",
+            // A statement carries thousands of rows, so naming it gains nothing, and a name would break behind
+            // PgBouncer.
+            "prepareThreshold", "0",
+            "targetServerType", "preferPrimary");
+    private static final List<Duration> RECONNECT_AFTER =
+            List.of(Duration.ofMillis(250), Duration.ofMillis(500), Duration.ofSeconds(1), Duration.ofSeconds(2));
+
+    public static PostgresServer of(Job job, PostgresSpec spec, Workspace workspace) {
+        Secret secret = spec.secret() == null ? null : workspace.secret(spec.secret());
+        return new PostgresServer(
+                secret,
+                spec.awsSecret(),
+                spec.url(),
+                spec.propertiesOrDefault(),
+                "dbload " + job.namespace() + "/" + job.name());
+    }
+
+    public Session connect() {
+        return connect(TUNED);
+    }
+
+    /** A connection for sending rows: {@code standard} keeps the driver's own defaults. */
+    public Session connectFor(Method method) {
+        return connect(method == Method.STANDARD ? Map.of() : TUNED);
+    }
+
+    private Session connect(Map<String, String> defaults) {
+        ServerAddress address = secret != null
+                ? ServerAddress.of("The Secret " + secret.name(), secret::get, url)
+                : ServerAddress.of("The AWS secret " + requireNonNull(awsSecret).id(), AwsSecrets.read(awsSecret), url);
+        Properties settings = new Properties();
+        settings.putAll(defaults);
+        settings.put("ApplicationName", applicationName);
+        settings.putAll(address.settings());
+        settings.putAll(properties);
+        for (Iterator<Duration> waits = RECONNECT_AFTER.iterator(); ; Pause.of(waits.next())) {
+            try {
+                Connection connection = new Driver().connect(address.jdbcUrl(), settings);
+                if (connection == null) {
+                    throw new LoadException(
+                            ErrorCode.INVALID_SECRET, address + " is not postgresql://, as a target must be.");
+                }
+                return new Session(connection);
+            } catch (SQLException e) {
+                LoadException failure = SqlErrors.ofConnecting(address.toString(), e);
+                if (!failure.code().mayPass() || !waits.hasNext()) {
+                    throw failure;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,230 @@
+package io.dbload.job.connector.postgres.connect;
+
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.sql.Types;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
+import org.slf4j.LoggerFactory;
+
+/** A connection. It keeps no state between transactions, so that a pooler in transaction mode may stand in between. */
+public final class Session implements AutoCloseable {
+    /** How long the locks of other sessions are waited for, in all. */
+    public static final Duration PATIENCE = Duration.ofMinutes(5);
+
+    /** How long a reader may be queued behind a lock that we wait for. */
+    private static final Duration LOCK_WAIT = Duration.ofSeconds(1);
+
+    private final Connection connection;
+    private boolean inTransaction;
+
+    public interface RowMapper<T> {
+        T map(ResultSet row) throws SQLException;
+    }
+
+    public interface Work<T> {
+        T run() throws SQLException;
+    }
+
+    public interface Action {
+        void run() throws SQLException;
+    }
+
+    Session(Connection connection) {
+        this.connection = connection;
+    }
+
+    public Connection connection() {
+        return connection;
+    }
+
+    /** Starts a transaction whose results depend on no setting of the machine, the server or the role. */
+    public void begin() throws SQLException {
+        connection.setAutoCommit(false);
+        inTransaction = true;
+        execute("""
+                SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+                SET LOCAL TimeZone = 'UTC';
+                SET LOCAL statement_timeout = 0;
+                SET LOCAL lock_timeout = %d;
+                SET LOCAL idle_in_transaction_session_timeout = 0;
+                SET LOCAL tcp_keepalives_idle = 60;
+                SET LOCAL tcp_keepalives_interval = 10;
+                SET LOCAL extra_float_digits = 3;
+                SET LOCAL array_nulls = on;
+                SET LOCAL xmloption = content;
+                SET LOCAL jit = off;
+                SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off'""".formatted(PATIENCE.toMillis()));
+    }
+
+    public void commit() throws SQLException {
+        // Named statements would stay behind on a pooler's connection, as would the driver's own for COMMIT. Either
+        // statement also fails after an error that went unnoticed, where COMMIT would quietly roll back.
+        execute(connection.unwrap(PGConnection.class).getPrepareThreshold() == 0 ? "SELECT 1" : "DEALLOCATE ALL");
+        execute("COMMIT");
+        connection.setAutoCommit(true);
+        inTransaction = false;
+    }
+
+    public <T> T transaction(Work<T> work) throws SQLException {
+        begin();
+        try {
+            T result = work.run();
+            commit();
+            return result;
+        } catch (SQLException | RuntimeException e) {
+            try {
+                connection.rollback();
+                connection.setAutoCommit(true);
+                inTransaction = false;
+            } catch (SQLException lost) {
+                e.addSuppressed(lost);
+            }
+            throw e;
+        }
+    }
+
+    public void inTransaction(Action action) throws SQLException {
+        transaction(() -> {
+            action.run();
+            return true;
+        });
+    }
+
+    /** Tries something within a transaction. If the server refuses it, it is undone and the refusal is returned. */
+    public Optional<SQLException> attempt(Action action) throws SQLException {
+        execute("SAVEPOINT attempt");
+        try {
+            action.run();
+        } catch (SQLException e) {
+            undoTo("attempt", e);
+            execute("RELEASE attempt");
+            return Optional.of(e);
+        }
+        execute("RELEASE attempt");
+        return Optional.empty();
+    }
+
+    /** Does something within a transaction to see whether it fails, and undoes it either way. */
+    public void rehearse(Action action) throws SQLException {
+        execute("SAVEPOINT rehearsal");
+        Optional<SQLException> refusal = attempt(action);
+        execute("ROLLBACK TO rehearsal; RELEASE rehearsal");
+        if (refusal.isPresent()) {
+            throw refusal.get();
+        }
+    }
+
+    /** Goes back to a savepoint after a failure; throws that failure if it took the connection with it. */
+    public void undoTo(String savepoint, SQLException failure) throws SQLException {
+        try {
+            execute("ROLLBACK TO " + savepoint);
+        } catch (SQLException lost) {
+            failure.addSuppressed(lost);
+            throw failure;
+        }
+    }
+
+    /** Tries something that takes locks, and gives up soon if another session holds them. Returns whether it was done. */
+    public boolean unlessLocked(Action action) throws SQLException {
+        Optional<SQLException> refusal = attempt(() -> {
+            execute("SET LOCAL lock_timeout = " + LOCK_WAIT.toMillis());
+            action.run();
+            execute("SET LOCAL lock_timeout = " + PATIENCE.toMillis());
+        });
+        if (refusal.isPresent() && !SqlErrors.is(refusal.get(), SqlErrors.LOCK_NOT_AVAILABLE)) {
+            throw refusal.get();
+        }
+        return refusal.isEmpty();
+    }
+
+    /** For statements that take as long as the load is large. TCP keepalives still notice a dead server. */
+    public void allowLongStatements() throws SQLException {
+        connection.setNetworkTimeout(Runnable::run, 0);
+    }
+
+    public void execute(String sql) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            statement.setEscapeProcessing(false);
+            statement.execute(sql);
+        }
+    }
+
+    public long update(String sql, @Nullable Object... values) throws SQLException {
+        try (PreparedStatement statement = prepare(sql, values)) {
+            return statement.executeLargeUpdate();
+        }
+    }
+
+    public <T> List<T> list(String sql, RowMapper<T> mapper, @Nullable Object... values) throws SQLException {
+        try (PreparedStatement statement = prepare(sql, values);
+                ResultSet rows = statement.executeQuery()) {
+            List<T> results = new ArrayList<>();
+            while (rows.next()) {
+                results.add(mapper.map(rows));
+            }
+            return results;
+        }
+    }
+
+    public <T> Optional<T> first(String sql, RowMapper<T> mapper, @Nullable Object... values) throws SQLException {
+        return list(sql, mapper, values).stream().filter(Objects::nonNull).findFirst();
+    }
+
+    public List<String> texts(String sql, @Nullable Object... values) throws SQLException {
+        return list(sql, row -> row.getString(1), values);
+    }
+
+    /** Reads a column of type text[]. */
+    public static List<String> texts(ResultSet row, int column) throws SQLException {
+        return List.of((String[]) row.getArray(column).getArray());
+    }
+
+    /** Empty if there is no row, or its value is NULL. */
+    public Optional<String> text(String sql, @Nullable Object... values) throws SQLException {
+        return first(sql, row -> row.getString(1), values);
+    }
+
+    public long number(String sql, @Nullable Object... values) throws SQLException {
+        return first(sql, row -> row.getLong(1), values).orElseThrow();
+    }
+
+    /** False also if there is no row, or its value is NULL. */
+    public boolean holds(String sql, @Nullable Object... values) throws SQLException {
+        return first(sql, row -> row.getBoolean(1), values).orElse(false);
+    }
+
+    /** Rolls back an open transaction, even while another thread is using the connection. */
+    @Override
+    public void close() {
+        try {
+            if (inTransaction) {
+                connection.abort(Runnable::run);
+            } else {
+                connection.close();
+            }
+        } catch (SQLException e) {
+            LoggerFactory.getLogger(Session.class).debug("The connection was already lost", e);
+        }
+    }
+
+    private PreparedStatement prepare(String sql, @Nullable Object... values) throws SQLException {
+        PreparedStatement statement = connection.prepareStatement(sql);
+        for (int i = 0; i < values.length; i++) {
+            if (values[i] == null || values[i] instanceof String) {
+                statement.setObject(i + 1, values[i], Types.OTHER); // typed by where it stands, like a literal
+            } else {
+                statement.setObject(i + 1, values[i]);
+            }
+        }
+        return statement;
+    }
+}

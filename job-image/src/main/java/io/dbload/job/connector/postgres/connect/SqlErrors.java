@@ -1,0 +1,131 @@
+package io.dbload.job.connector.postgres.connect;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.spec.Method;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.util.Causes;
+import java.io.IOException;
+import java.security.GeneralSecurityException;
+import java.sql.SQLException;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
+import org.postgresql.util.PSQLException;
+import org.postgresql.util.ServerErrorMessage;
+
+/** What PostgreSQL's errors mean for a load. */
+public final class SqlErrors {
+    public static final String LOCK_NOT_AVAILABLE = "55P03";
+    public static final String FOREIGN_KEY_VIOLATION = "23503";
+    public static final String UNIQUE_VIOLATION = "23505";
+    public static final String EXCLUSION_VIOLATION = "23P01";
+
+    private SqlErrors() {}
+
+    /** Whether the SQLSTATE starts with any of these. */
+    public static boolean is(SQLException e, String... states) {
+        String state = requireNonNullElse(e.getSQLState(), "");
+        return Stream.of(states).anyMatch(state::startsWith);
+    }
+
+    /**
+     * Whether a row may be to blame: a bad value, a constraint, a policy, a trigger's objection, an index entry that is
+     * too large; or the syntax and internal errors that extensions such as hstore and PostGIS raise for bad input.
+     */
+    public static boolean mayBeARowsFault(SQLException e) {
+        return is(e, "22", "23", "44", "P0", "54000", "42601", "XX000")
+                || fromServer(e)
+                        .map(ServerErrorMessage::getRoutine)
+                        .filter("ExecWithCheckOptions"::equals)
+                        .isPresent();
+    }
+
+    public static LoadException of(SQLException e) {
+        return passing(e)
+                .orElseGet(() -> is(e, "42501")
+                        ? new LoadException(ErrorCode.PERMISSION_DENIED, "PostgreSQL says: " + describe(e), e)
+                        : new LoadException(
+                                is(e, "23") ? ErrorCode.BAD_ROW : ErrorCode.TARGET_REFUSED,
+                                "PostgreSQL says: " + describe(e),
+                                e));
+    }
+
+    /** The failure of a statement that sends rows, where no row is to blame. */
+    public static LoadException ofSending(Method method, SQLException e) {
+        if (!method.usesCopy()) {
+            return of(e);
+        }
+        // 08P01 is how a proxy says that it does not speak COPY.
+        return passing(e)
+                .filter(failure -> !is(e, "08P01"))
+                .orElseGet(() -> new LoadException(
+                        ErrorCode.COPY_REFUSED, method.keyword() + " was refused: " + describe(e), e));
+    }
+
+    static LoadException ofConnecting(String address, SQLException e) {
+        String message = "Cannot connect to " + address + ": ";
+        // Poolers report a wrong password as a protocol violation.
+        if (is(e, "28") || (is(e, "08004", "08P01") && describe(e).matches("(?is).*(password|authentication).*"))) {
+            return new LoadException(
+                    ErrorCode.AUTHENTICATION_FAILED,
+                    message + describe(e) + " Check the user and password in the secret.",
+                    e);
+        }
+        if (Causes.has(e, GeneralSecurityException.class)
+                || describe(e).matches("(?s).*(could not be verified|does not support SSL|root certificate).*")) {
+            return new LoadException(
+                    ErrorCode.AUTHENTICATION_FAILED,
+                    message + describe(e) + " Check ca.crt in the secret, and sslmode.",
+                    e);
+        }
+        if (is(e, "3D000")) {
+            return new LoadException(ErrorCode.INVALID_SECRET, message + describe(e), e);
+        }
+        if (is(e, "08", "53", "57")) {
+            return new LoadException(ErrorCode.CONNECTION_FAILED, message + sentence(Causes.describe(e)), e);
+        }
+        return new LoadException(of(e).code(), message + describe(e), e);
+    }
+
+    /** The server's message and its detail, as sentences. */
+    public static String describe(SQLException e) {
+        return fromServer(e)
+                .map(error -> sentence(String.valueOf(error.getMessage()))
+                        + (error.getDetail() == null ? "" : " " + sentence(error.getDetail())))
+                .orElseGet(() -> sentence(String.valueOf(e.getMessage())));
+    }
+
+    /** Describes why the server refused a row. A key that an append finds in the table is often that of an updated row. */
+    public static String describeRow(SQLException e, Mode mode) {
+        return mode == Mode.APPEND && is(e, UNIQUE_VIOLATION)
+                ? describe(e) + " To take rows that were updated, use mode upsert with a key."
+                : describe(e);
+    }
+
+    public static Optional<ServerErrorMessage> fromServer(SQLException e) {
+        return Causes.find(e, PSQLException.class).map(PSQLException::getServerErrorMessage);
+    }
+
+    private static Optional<LoadException> passing(SQLException e) {
+        // 25006: a failover has left us on a standby. 55000 with no word from the server: the driver's closed
+        // connection.
+        if (is(e, "08", "57P", "25006")
+                || Causes.has(e, IOException.class)
+                || (is(e, "55000") && fromServer(e).isEmpty())) {
+            return Optional.of(new LoadException(
+                    ErrorCode.CONNECTION_FAILED, "The connection to PostgreSQL failed: " + describe(e), e));
+        }
+        if (is(e, "40", "53", "57014", "58", LOCK_NOT_AVAILABLE)) {
+            return Optional.of(new LoadException(ErrorCode.TARGET_BUSY, "PostgreSQL says: " + describe(e), e));
+        }
+        return Optional.empty();
+    }
+
+    private static String sentence(String text) {
+        String line = StringUtils.abbreviate(text.strip().replaceAll("\\s*\\n\\s*", " "), "…", 400);
+        return line.endsWith(".") ? line : line + ".";
+    }
+}

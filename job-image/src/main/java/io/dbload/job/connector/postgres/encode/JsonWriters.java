@@ -1,0 +1,48 @@
+package io.dbload.job.connector.postgres.encode;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.job.connector.postgres.catalog.PgType;
+import io.dbload.job.value.JsonText;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/** Writers for json and jsonb, and for source values that are JSON. */
+final class JsonWriters {
+    private JsonWriters() {}
+
+    /** Text is taken to be JSON, which the server checks. Any other value is turned into JSON. */
+    static ValueWriter writer(DataType from, PgType type, WireFormat wire) {
+        boolean jsonb = type.name().equals("jsonb");
+        return (row, ordinal, out) -> {
+            if (jsonb) {
+                wire.jsonbStart(out);
+            }
+            TextWriters.put(
+                    from instanceof StringType
+                            ? row.getUTF8String(ordinal)
+                            : UTF8String.fromString(JsonText.of(row, ordinal, from, true)),
+                    out);
+        };
+    }
+
+    /** For a field whose text is JSON: kept for a JSON column; for any other, a string loses its quotes. */
+    static ValueWriter fromJsonText(PgType type, WireFormat wire, @Nullable Integer srid) {
+        ValueWriter fromText = requireNonNull(ValueWriters.of(DataTypes.StringType, type, wire, srid));
+        if (ValueWriters.isJson(type)) {
+            return fromText;
+        }
+        InternalRow unquoted = new GenericInternalRow(1);
+        return (row, ordinal, out) -> {
+            UTF8String json = row.getUTF8String(ordinal);
+            unquoted.update(
+                    0, json.getByte(0) == '"' ? UTF8String.fromString(JsonText.unquote(json.toString())) : json);
+            fromText.write(unquoted, 0, out);
+        };
+    }
+}

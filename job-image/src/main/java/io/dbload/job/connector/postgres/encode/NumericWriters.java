@@ -1,0 +1,67 @@
+package io.dbload.job.connector.postgres.encode;
+
+import io.dbload.job.connector.postgres.catalog.PgType;
+import io.dbload.job.value.BadValueException;
+import io.dbload.job.value.Decimals;
+import java.math.BigDecimal;
+import java.util.stream.LongStream;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DecimalType;
+import org.jspecify.annotations.Nullable;
+
+/** Writers for numeric. The server would round a value to the column's scale without a word. */
+final class NumericWriters {
+    private static final long[] POWERS =
+            LongStream.iterate(1, power -> power * 10).limit(19).toArray();
+
+    private NumericWriters() {}
+
+    static long tenTo(int exponent) {
+        return POWERS[exponent];
+    }
+
+    static @Nullable ValueWriter writer(DataType from, PgType type, WireFormat wire) {
+        if (from instanceof DecimalType decimal && alwaysFits(decimal, type)) {
+            int precision = decimal.precision();
+            int scale = decimal.scale();
+            return (row, ordinal, out) ->
+                    wire.numeric(out, row.getDecimal(ordinal, precision, scale).toUnscaledLong(), scale);
+        }
+        Decimals.Reader reader = Decimals.reader(from, type.display());
+        if (reader == null) {
+            return null;
+        }
+        return (row, ordinal, out) -> {
+            Number number = reader.read(row, ordinal);
+            if (number instanceof BigDecimal value) {
+                write(
+                        type.modifier() < 0
+                                ? value
+                                : Decimals.fitted(value, type.precision(), type.scale(), type.display()),
+                        wire,
+                        out);
+            } else if (type.modifier() < 0 || Double.isNaN(number.doubleValue())) {
+                wire.numericSpecial(out, number.doubleValue());
+            } else {
+                throw BadValueException.outOfRange(type.display());
+            }
+        };
+    }
+
+    /** Whether each value is a long that the column holds. */
+    static boolean alwaysFits(DecimalType from, PgType type) {
+        return from.precision() <= 18
+                && from.scale() >= 0
+                && (type.modifier() < 0
+                        || (from.scale() <= type.scale()
+                                && from.precision() - from.scale() <= type.precision() - type.scale()));
+    }
+
+    private static void write(BigDecimal value, WireFormat wire, Buffer out) {
+        if (value.precision() <= 18 && value.scale() >= 0 && value.scale() <= 18) {
+            wire.numeric(out, value.movePointRight(value.scale()).longValue(), value.scale());
+        } else {
+            wire.numeric(out, value);
+        }
+    }
+}

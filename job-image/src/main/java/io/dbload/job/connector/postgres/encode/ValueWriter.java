@@ -1,0 +1,30 @@
+package io.dbload.job.connector.postgres.encode;
+
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+
+/** Writes the values of one column. It is chosen once, from the source's type and the column's. */
+interface ValueWriter {
+    /** @throws BadValue having perhaps written a part of it */
+    void write(SpecializedGetters row, int ordinal, Buffer out);
+
+    default boolean isNull(SpecializedGetters row, int ordinal) {
+        return row.isNullAt(ordinal);
+    }
+
+    /** This writer, with text that is empty or all spaces as NULL. */
+    default ValueWriter withEmptyAsNull() {
+        ValueWriter writer = this;
+        return new ValueWriter() {
+            @Override
+            public void write(SpecializedGetters row, int ordinal, Buffer out) {
+                writer.write(row, ordinal, out);
+            }
+
+            @Override
+            public boolean isNull(SpecializedGetters row, int ordinal) {
+                return row.isNullAt(ordinal)
+                        || row.getUTF8String(ordinal).trim().numBytes() == 0;
+            }
+        };
+    }
+}

@@ -1,0 +1,167 @@
+package io.dbload.job.connector.postgres.encode;
+
+import io.dbload.job.connector.postgres.catalog.PgType;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.TextFormat;
+import io.dbload.job.spi.ValueEncoding;
+import io.dbload.job.value.ValueDecoder;
+import io.dbload.job.value.ValueFormatter;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses the writer for a column, from the column's type first: binary COPY does not cast. */
+public final class ValueWriters {
+    /** The types that have a binary encoder of a form of their own. */
+    private static final Set<String> ENCODED = Set.of(
+            "bool",
+            "int2",
+            "int4",
+            "int8",
+            "float4",
+            "float8",
+            "numeric",
+            "date",
+            "timestamp",
+            "timestamptz",
+            "uuid",
+            "bytea");
+
+    /** The types whose binary form is their text. */
+    private static final Set<String> TEXTS = Set.of("text", "varchar", "bpchar", "name");
+
+    private ValueWriters() {}
+
+    /** Whether values of the field could be stored in the type. */
+    public static boolean compatible(Field field, PgType type) {
+        return of(field, type, WireFormat.TEXT, null).isPresent();
+    }
+
+    static boolean encoded(PgType type) {
+        return ENCODED.contains(type.builtIn());
+    }
+
+    static boolean hasBinaryForm(PgType type) {
+        return encoded(type) || TEXTS.contains(type.builtIn()) || isJson(type) || type.isEnum();
+    }
+
+    /** @param srid for shapes that name none */
+    static Optional<ValueWriter> of(Field field, PgType type, WireFormat wire, @Nullable Integer srid) {
+        if (field.syntax() == Field.Syntax.JSON) {
+            return Optional.of(JsonWriters.fromJsonText(type, wire, srid));
+        }
+        // In a database, a shape with no SRID has none on purpose.
+        Integer assumed = srid == null && field.isShape() && GeometryWriters.srid(type) == 0 ? (Integer) 0 : srid;
+        Optional<ValueWriter> writer = Optional.ofNullable(decoding(field, type, wire, assumed))
+                .map(plain -> respelling(field.style(), type, plain));
+        boolean text = TEXTS.contains(type.builtIn())
+                || type.name().equals("citext")
+                || type.builtIn().equals("bytea");
+        boolean emptyIsNull = field.syntax() == Field.Syntax.CSV
+                ? !text
+                : field.type() instanceof StringType && GeometryWriters.isShape(type);
+        return emptyIsNull ? writer.map(ValueWriter::withEmptyAsNull) : writer;
+    }
+
+    /** Takes a database's own encoding of a value out of the way, where the column needs its meaning. */
+    private static @Nullable ValueWriter decoding(Field field, PgType type, WireFormat wire, @Nullable Integer srid) {
+        if (field.encoding() instanceof ValueEncoding.Array array && type.element() != null) {
+            return of(array.element().withType(DataTypes.StringType), type.element(), WireFormat.TEXT, srid)
+                    .map(element -> ArrayWriters.fromText(type, element, array.delimiter()))
+                    .orElse(null);
+        }
+        if (field.encoding() instanceof ValueEncoding.HexBytes && type.builtIn().equals("uuid")) {
+            return ScalarWriters.uuidFromHexBytes(type, wire);
+        }
+        Optional<ValueDecoder> decoded = ValueDecoder.of(field, meaning(type));
+        ValueWriter plain = of(decoded.isPresent() ? DataTypes.StringType : field.type(), type, wire, srid);
+        if (plain != null && field.encoding() instanceof ValueEncoding.NestedMoney money) {
+            return MoneyWriters.nested(money, type, plain);
+        }
+        return plain == null || decoded.isEmpty()
+                ? plain
+                : (row, ordinal, out) -> plain.write(decoded.get().row(row, ordinal), 0, out);
+    }
+
+    private static ValueDecoder.Meaning meaning(PgType type) {
+        if (type.element() != null || isJson(type)) {
+            return ValueDecoder.Meaning.JSON;
+        }
+        if (isNumber(type)) {
+            return ValueDecoder.Meaning.NUMBER;
+        }
+        return switch (type.builtIn()) {
+            case "bit", "varbit" -> ValueDecoder.Meaning.BITS;
+            case "bytea", "bool", "uuid", "date", "timestamp", "timestamptz" -> ValueDecoder.Meaning.RAW;
+            default -> ValueDecoder.Meaning.TEXT;
+        };
+    }
+
+    private static boolean isNumber(PgType type) {
+        return type.builtIn().matches("int[248]|float[48]|numeric|money");
+    }
+
+    /** Returns null if no value of the one type is a value of the other. */
+    static @Nullable ValueWriter of(DataType from, PgType type, WireFormat wire, @Nullable Integer srid) {
+        if (from instanceof NullType) {
+            return (row, ordinal, out) -> {};
+        }
+        if (!ValueFormatter.supports(from)) {
+            return null;
+        }
+        if (type.element() != null) {
+            return ArrayWriters.writer(from, type, srid);
+        }
+        if (GeometryWriters.isShape(type)) {
+            return GeometryWriters.writer(from, type, srid);
+        }
+        return switch (type.builtIn()) {
+            case "bool" -> ScalarWriters.bool(from, type, wire);
+            case "int2" -> ScalarWriters.integer(from, type, 2, wire);
+            case "int4" -> ScalarWriters.integer(from, type, 4, wire);
+            case "int8" -> ScalarWriters.integer(from, type, 8, wire);
+            case "float4" -> ScalarWriters.real(from, type, true, wire);
+            case "float8" -> ScalarWriters.real(from, type, false, wire);
+            case "numeric" -> NumericWriters.writer(from, type, wire);
+            case "money" -> MoneyWriters.writer(from, type);
+            case "date" -> TimeWriters.date(from, type, wire);
+            case "timestamp" -> TimeWriters.timestamp(from, type, false, wire);
+            case "timestamptz" -> TimeWriters.timestamp(from, type, true, wire);
+            case "uuid" -> ScalarWriters.uuid(from, type, wire);
+            case "bytea" -> ScalarWriters.bytea(from, wire);
+            case "json", "jsonb" -> JsonWriters.writer(from, type, wire);
+            // The server would take a bare number for seconds, or for the digits of a clock.
+            case "interval", "time", "timetz" -> from instanceof NumericType ? null : TextWriters.writer(from, type);
+            default -> TextWriters.writer(from, type);
+        };
+    }
+
+    private static ValueWriter respelling(TextFormat style, PgType type, ValueWriter plain) {
+        boolean number = isNumber(type);
+        if (style.equals(TextFormat.PLAIN) || !(number || type.builtIn().matches("date|timestamp|timestamptz"))) {
+            return plain;
+        }
+        UnaryOperator<String> respell = number ? style.numbers() : style.times();
+        InternalRow value = new GenericInternalRow(1);
+        return (row, ordinal, out) -> {
+            value.update(
+                    0,
+                    UTF8String.fromString(
+                            respell.apply(row.getUTF8String(ordinal).toString())));
+            plain.write(value, 0, out);
+        };
+    }
+
+    static boolean isJson(PgType type) {
+        return type.builtIn().equals("json") || type.builtIn().equals("jsonb");
+    }
+}

@@ -1,0 +1,86 @@
+package io.dbload.job.connector.postgres.ledger;
+
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import java.sql.SQLException;
+import java.util.List;
+
+/**
+ * Hands the control tables from a login role to the group role through which it loads. The next run may sign in as
+ * another member, and the objects of a short-lived user are often dropped with it.
+ */
+final class ControlTableOwner {
+    /**
+     * The groups of the role that may write the target or, while there is none, that were given its schema. A group that
+     * has no such right is left out, since bad rows and watermarks are data.
+     */
+    private static final String GROUPS = """
+            WITH RECURSIVE groups(oid) AS (
+              SELECT roleid FROM pg_auth_members WHERE member = quote_ident(current_user)::regrole
+              UNION SELECT roleid FROM pg_auth_members JOIN groups ON member = groups.oid)
+            SELECT quote_ident(rolname), has_schema_privilege(r.oid, n.oid, 'CREATE')
+            FROM groups JOIN pg_roles r USING (oid) JOIN pg_namespace n ON nspname = ?
+              LEFT JOIN pg_class t ON t.oid = to_regclass(?)
+            WHERE rolname !~ '^pg_' AND NOT rolsuper AND pg_has_role(r.oid, 'USAGE') AND CASE
+              WHEN t.oid IS NOT NULL THEN has_any_column_privilege(r.oid, t.oid, 'INSERT')
+              ELSE r.oid = nspowner OR EXISTS (
+                SELECT FROM aclexplode(nspacl) WHERE grantee = r.oid AND privilege_type = 'CREATE') END
+            ORDER BY r.oid IS DISTINCT FROM relowner, r.oid <> nspowner, rolname""";
+
+    private record Group(String sql, boolean mayOwn) {}
+
+    private ControlTableOwner() {}
+
+    /** Does nothing for a role that is in no such group, or that owns no control table. */
+    static void share(Session db, Ledger ledger) throws SQLException {
+        if (!db.holds("SELECT true FROM pg_auth_members WHERE member = quote_ident(current_user)::regrole LIMIT 1")) {
+            return;
+        }
+        List<Group> groups = groups(db, ledger);
+        if (groups.isEmpty()) {
+            return;
+        }
+        for (TableName table :
+                List.of(ledger.ledger(), ledger.runs(), ledger.parts(), ledger.rejects(), ledger.state())) {
+            if (db.holds(
+                    "SELECT relowner = quote_ident(current_user)::regrole FROM pg_class WHERE oid = to_regclass(?)",
+                    table.sql())) {
+                // The load does not depend on it, so a refusal, as by an event trigger, leaves it to the next run.
+                db.attempt(() -> handOver(db, table, groups));
+            }
+        }
+    }
+
+    /** Does the same for a control schema that the role has just created. */
+    static void shareNewSchema(Session db, Ledger ledger) throws SQLException {
+        String schema = Sql.quote(ledger.schema());
+        List<Group> groups = groups(db, ledger);
+        for (Group group : groups) {
+            db.attempt(() -> db.execute("GRANT USAGE, CREATE ON SCHEMA " + schema + " TO " + group.sql()));
+        }
+        for (Group owner : groups.stream().limit(1).toList()) {
+            db.attempt(() -> db.execute("ALTER SCHEMA " + schema + " OWNER TO " + owner.sql()));
+        }
+    }
+
+    private static List<Group> groups(Session db, Ledger ledger) throws SQLException {
+        return db.list(
+                GROUPS,
+                row -> new Group(row.getString(1), row.getBoolean(2)),
+                ledger.schema(),
+                ledger.table().sql());
+    }
+
+    private static void handOver(Session db, TableName table, List<Group> groups) throws SQLException {
+        // Two grants on one table at once would fail each other.
+        Ledger.lockForCreation(db);
+        for (Group group : groups) {
+            db.execute("GRANT SELECT, INSERT, UPDATE, DELETE ON " + table.sql() + " TO " + group.sql());
+        }
+        for (Group owner : groups.stream().filter(Group::mayOwn).limit(1).toList()) {
+            db.attempt(
+                    () -> db.unlessLocked(() -> db.execute("ALTER TABLE " + table.sql() + " OWNER TO " + owner.sql())));
+        }
+    }
+}

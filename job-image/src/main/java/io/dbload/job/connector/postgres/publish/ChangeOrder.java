@@ -1,0 +1,171 @@
+package io.dbload.job.connector.postgres.publish;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.job.connector.postgres.catalog.ColumnEquality;
+import io.dbload.job.connector.postgres.catalog.ForeignKey;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Applies the staged rows of all targets in the order of their foreign keys, which may form a cycle if one is deferrable. */
+final class ChangeOrder {
+    private final Session db;
+    private final List<StagedLoad> loads;
+    private final Map<StagedLoad, StagingTable> staged;
+    private final Map<StagedLoad, List<ForeignKey>> keys = new HashMap<>();
+    private final List<StagedLoad> parentsFirst = new ArrayList<>();
+    private boolean cyclic;
+
+    private record Orphan(StagedLoad load, ForeignKey key, long origin) {}
+
+    ChangeOrder(Session db, List<StagedLoad> loads, Map<StagedLoad, StagingTable> staged) throws SQLException {
+        this.db = db;
+        this.loads = loads;
+        this.staged = staged;
+        for (StagedLoad load : loads) {
+            keys.put(load, ForeignKey.allOf(db, load.attempt().name()));
+        }
+        List<StagedLoad> left = new ArrayList<>(loads);
+        while (!left.isEmpty()) {
+            Optional<StagedLoad> free = left.stream()
+                    .filter(load -> waiting(load, left).findAny().isEmpty())
+                    .findFirst();
+            cyclic |= free.isEmpty();
+            StagedLoad next = free.or(() -> left.stream()
+                            .filter(load -> waiting(load, left).allMatch(ForeignKey::deferrable))
+                            .findFirst())
+                    .orElse(left.get(0));
+            parentsFirst.add(next);
+            left.remove(next);
+        }
+    }
+
+    /**
+     * Deferrable constraints are checked once, when every target has its rows. That check names no row, so if it fails,
+     * everything is undone and the bad rows are looked for.
+     */
+    void apply() throws SQLException {
+        while (loads.size() > 1 && anyDeferrable()) {
+            List<Runnable> counts =
+                    staged.values().stream().map(StagingTable::checkpoint).toList();
+            db.execute("SAVEPOINT targets; SET CONSTRAINTS ALL DEFERRED");
+            applyAll(true);
+            Optional<SQLException> refusal = db.attempt(() -> db.execute("SET CONSTRAINTS ALL IMMEDIATE"));
+            if (refusal.isEmpty()) {
+                return;
+            }
+            List<Orphan> orphans = cyclic ? orphans() : List.of();
+            db.execute("ROLLBACK TO targets; RELEASE targets");
+            counts.forEach(Runnable::run);
+            if (!cyclic) {
+                break;
+            }
+            if (orphans.isEmpty()) {
+                throw refusal.get();
+            }
+            for (Orphan orphan : orphans) {
+                StagedCommit.each(
+                        List.of(orphan.load()),
+                        load -> staging(load)
+                                .reject(
+                                        orphan.origin(),
+                                        orphan.key().columns().size() == 1
+                                                ? orphan.key().columns().get(0)
+                                                : null,
+                                        "it violates the foreign key \"%s\": %s has no such row"
+                                                .formatted(
+                                                        orphan.key().name(),
+                                                        orphan.key().parent())));
+            }
+        }
+        applyAll(false);
+    }
+
+    private void applyAll(boolean deferring) {
+        List<StagedLoad> childrenFirst = new ArrayList<>(parentsFirst);
+        Collections.reverse(childrenFirst);
+        Map<StagedLoad, StagedLoad.Change> changes = new HashMap<>();
+        StagedCommit.each(loads, load -> changes.put(load, load.change(db, staging(load), deferring)));
+        StagedCommit.each(
+                childrenFirst, load -> requireNonNull(changes.get(load)).clear());
+        StagedCommit.each(
+                parentsFirst, load -> requireNonNull(changes.get(load)).fill());
+        StagedCommit.each(
+                childrenFirst, load -> requireNonNull(changes.get(load)).prune());
+    }
+
+    /** The foreign keys by which a target refers to one of the others. */
+    private Stream<ForeignKey> waiting(StagedLoad load, List<StagedLoad> others) {
+        return requireNonNull(keys.get(load)).stream()
+                .filter(key -> others.stream()
+                        .anyMatch(
+                                other -> other != load && other.attempt().name().equals(key.parent())));
+    }
+
+    private boolean anyDeferrable() throws SQLException {
+        return db.holds(
+                "SELECT EXISTS (SELECT FROM pg_trigger WHERE tgdeferrable AND tgrelid = ANY (?::text[]::regclass[]))",
+                (Object) loads.stream().map(load -> load.attempt().name().sql()).toArray(String[]::new));
+    }
+
+    /** Finds the staged rows that are now in their table and whose parent is missing, as many as can matter. */
+    private List<Orphan> orphans() throws SQLException {
+        List<Orphan> orphans = new ArrayList<>();
+        for (StagedLoad load : loads) {
+            Map<Long, Orphan> byOrigin = new TreeMap<>();
+            for (ForeignKey key : requireNonNull(keys.get(load))) {
+                if (key.deferrable() && load.attempt().mapping().columns().containsAll(key.columns())) {
+                    // Parents that the role may not read, or that a policy hides, cannot be told from missing ones.
+                    db.attempt(() -> orphans(load, key)
+                            .forEach(origin -> byOrigin.putIfAbsent(origin, new Orphan(load, key, origin))));
+                }
+            }
+            orphans.addAll(byOrigin.values());
+        }
+        return orphans;
+    }
+
+    private List<Long> orphans(StagedLoad load, ForeignKey key) throws SQLException {
+        TableName child = load.attempt().name();
+        return db.list(
+                """
+                SELECT %s FROM %s s WHERE NOT row_security_active(?::text)
+                AND EXISTS (SELECT FROM %s t WHERE %s) AND NOT EXISTS (SELECT FROM %s t WHERE %s) ORDER BY 1 LIMIT ?""".formatted(
+                                StagingTable.ORIGIN,
+                                staging(load).sql(),
+                                child.sql(),
+                                join(child, key.columns(), key),
+                                key.parent().sql(),
+                                join(key.parent(), key.parentColumns(), key)),
+                row -> row.getLong(1),
+                key.parent().sql(),
+                load.attempt().spec().maxRejects() + 1);
+    }
+
+    /** The condition that some columns of a row t equal the foreign key of a staged row s. */
+    private String join(TableName table, List<String> columns, ForeignKey key) throws SQLException {
+        ColumnEquality equality = ColumnEquality.of(db, table);
+        return IntStream.range(0, columns.size())
+                .mapToObj(i -> equality.equal(
+                        columns.get(i),
+                        "t." + Sql.quote(columns.get(i)) + equality.collate(columns.get(i)),
+                        "s." + Sql.quote(key.columns().get(i))))
+                .collect(joining(" AND "));
+    }
+
+    private StagingTable staging(StagedLoad load) {
+        return requireNonNull(staged.get(load));
+    }
+}

@@ -1,0 +1,221 @@
+package io.dbload.job.connector.postgres.publish;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.OverwriteBy;
+import io.dbload.job.connector.postgres.catalog.Column;
+import io.dbload.job.connector.postgres.catalog.SwapObstacles;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.connector.postgres.send.Bisection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Overwrites a table that foreign keys refer to, or a slice of it. Rows whose key is staged are updated, so that what
+ * refers to them is left alone, and the other old rows are deleted.
+ */
+final class KeyedOverwrite implements StagedLoad.Change {
+    private final Session db;
+    private final WriteContext attempt;
+    private final Table table;
+    private final StagingTable staging;
+    private final Condition slice;
+    private final StagedRowMover transfer;
+    private final List<String> key;
+    private final Merge merge;
+    private final CascadeGuard guard;
+    private final Condition obsolete;
+    private boolean obsoleteRowsLeft;
+
+    KeyedOverwrite(
+            Session db,
+            WriteContext attempt,
+            Table table,
+            StagingTable staging,
+            Condition slice,
+            StagedRowMover transfer,
+            List<String> key)
+            throws SQLException {
+        this.db = db;
+        this.attempt = attempt;
+        this.table = table;
+        this.staging = staging;
+        this.slice = slice;
+        this.transfer = transfer;
+        this.key = key;
+        this.merge = new Merge(db, attempt, table, staging, transfer, key, "true");
+        this.guard = new CascadeGuard(db, table.name());
+        this.obsolete = slice.and("ROW(" + Sql.quote(key) + ") IS NOT NULL AND NOT " + merge.isStaged("true"));
+    }
+
+    @Override
+    public void clear() throws SQLException {
+        staging.refuseRepeatedKey(key, "Remove one.");
+        if (attempt.spec().modeOrDefault() == Mode.REPLACE_WHERE) {
+            rejectKeysOutsideSlice();
+        }
+        if (!Set.copyOf(key).equals(Set.copyOf(table.primaryKey()))) {
+            deleteRowsWithoutOwnKey();
+        }
+        // Early, they free their unique values. But what refers to them may let go only when the new rows have come.
+        Optional<SQLException> refusal = db.attempt(this::deleteObsolete);
+        if (refusal.isPresent() && !CascadeGuard.blamesReferrers(refusal.get())) {
+            throw refusal.get();
+        }
+        obsoleteRowsLeft = refusal.isPresent();
+    }
+
+    @Override
+    public void fill() throws SQLException {
+        List<String> respelled = respelledKey();
+        Bisection.Range rows = merge.statement(
+                Stream.concat(respelled.stream(), merge.valueColumns().stream()).toList());
+        Session.Action mergeAll =
+                () -> guard.write(respelled, () -> transfer.checked(() -> rows.apply(0, Long.MAX_VALUE)));
+        guard.require(() -> {
+            Optional<SQLException> refusal = db.attempt(mergeAll);
+            if (refusal.isEmpty()) {
+                return;
+            }
+            if (!SqlErrors.mayBeARowsFault(refusal.get())) {
+                throw refusal.get();
+            }
+            UniqueClashes clashes = UniqueClashes.find(db, table, staging, merge, slice);
+            if (clashes.any()
+                    && UniqueClashes.isOne(refusal.get())
+                    && (reinsert() || mergeWithoutIndexes(clashes, mergeAll))) {
+                obsoleteRowsLeft = false;
+                return;
+            }
+            long staged = staging.held();
+            guard.write(respelled, () -> {
+                clashes.park();
+                transfer.apply(rows);
+            });
+            // The old version of a bad row goes, as it does from any other table.
+            obsoleteRowsLeft |= staging.held() < staged;
+        });
+    }
+
+    @Override
+    public void prune() throws SQLException {
+        if (obsoleteRowsLeft) {
+            guard.require(this::deleteObsolete);
+            requireAllRows();
+        }
+    }
+
+    /** A merge would move such a row into the slice, where an insert would be refused. */
+    private void rejectKeysOutsideSlice() throws SQLException {
+        staging.rejectWhere(
+                "%1$s IN (SELECT s.%1$s FROM %2$s JOIN %3$s t ON %4$s WHERE %5$s IS NOT TRUE)"
+                        .formatted(StagingTable.ORIGIN, merge.staged(), table.only(), merge.match(), slice.sql()),
+                slice.values(),
+                null,
+                "a row outside the slice has its key");
+    }
+
+    /** No staged row is the new version of a row whose key is NULL, or is shared with another row. */
+    private void deleteRowsWithoutOwnKey() throws SQLException {
+        // Arrays compare their elements by the type's own equality, wherever its operator is.
+        String arrays =
+                key.stream().map(column -> "ARRAY[" + Sql.quote(column) + "]").collect(joining(", "));
+        guard.require(() -> {
+            delete(slice.and("NOT ROW(" + Sql.quote(key) + ") IS NOT NULL"));
+            delete(slice.and("(%1$s) IN (SELECT %1$s FROM %2$s GROUP BY %1$s HAVING count(*) > 1)"
+                    .formatted(arrays, table.only())));
+        });
+    }
+
+    private void deleteObsolete() throws SQLException {
+        delete(obsolete);
+    }
+
+    private void delete(Condition rows) throws SQLException {
+        guard.delete(() -> transfer.checked(() -> transfer.deleteWhere(table.only(), rows.sql(), rows.values())));
+    }
+
+    /** A late delete would take a new row for an old one if a trigger has changed its key. */
+    private void requireAllRows() throws SQLException {
+        if (table.intercepted()
+                && !table.isView()
+                && !table.rowSecurity()
+                && db.number("SELECT count(*) FROM " + table.only() + " WHERE " + slice.sql(), slice.values())
+                        < staging.held()) {
+            throw guard.refusal(
+                    "would remove new ones too, whose key a trigger has changed. Load the keys as the trigger stores them.");
+        }
+    }
+
+    /** The columns of the key in which the source spells an equal value otherwise, as citext and numeric allow. */
+    private List<String> respelledKey() throws SQLException {
+        List<String> respelled = new ArrayList<>();
+        for (String column : key) {
+            if (!table.column(column).orElseThrow().type().builtIn().matches("int[248]|uuid|date")
+                    && db.holds("SELECT EXISTS (SELECT FROM " + table.only() + " t WHERE "
+                            + merge.isStaged(merge.differs(List.of(column))) + ")")) {
+                respelled.add(column);
+            }
+        }
+        return respelled;
+    }
+
+    /**
+     * Deletes the rows that change and inserts them again in one statement, at whose end a foreign key with NO ACTION
+     * finds them back. Triggers are spared this, since they would take it for the end of the rows.
+     */
+    private boolean reinsert() throws SQLException {
+        if (table.guarded()) {
+            return false;
+        }
+        List<String> loaded = attempt.mapping().columns();
+        List<String> columns = table.columns().stream()
+                .filter(column -> !column.generated())
+                .map(Column::name)
+                .toList();
+        String values = columns.stream()
+                .map(column -> loaded.contains(column) ? staging.value(column) : "t." + Sql.quote(column))
+                .collect(joining(", "));
+        String sql = """
+                WITH gone AS (DELETE FROM %1$s t WHERE %2$s AND NOT %3$s RETURNING t.*),
+                kept AS (INSERT INTO %4$s (%5$s) OVERRIDING SYSTEM VALUE SELECT %6$s FROM gone t JOIN %7$s ON %8$s WHERE (SELECT count(*) FROM gone) >= 0),
+                added AS (%9$s AND (SELECT count(*) FROM gone) >= 0)
+                SELECT count(*) FROM gone""".formatted(
+                        table.only(),
+                        slice.sql(),
+                        merge.isStaged("NOT " + merge.differs(loaded)),
+                        table.name().sql(),
+                        Sql.quote(columns),
+                        values,
+                        merge.staged(),
+                        merge.match(),
+                        merge.insertMissing(merge.staged()));
+        return db.attempt(() -> guard.delete(() -> transfer.checked(() -> db.number(sql, slice.values()))))
+                .isEmpty();
+    }
+
+    /** A subscriber would still have its indexes, and {@code overwriteBy: delete} promises not to block readers. */
+    private boolean mergeWithoutIndexes(UniqueClashes clashes, Session.Action mergeAll) throws SQLException {
+        if (table.kind() != 'r'
+                || attempt.spec().requirePostgres().overwriteBy() == OverwriteBy.DELETE
+                || SwapObstacles.replicated(db, table.name())) {
+            return false;
+        }
+        return db.attempt(() -> clashes.rebuildAround(() -> {
+                    mergeAll.run();
+                    if (obsoleteRowsLeft) {
+                        deleteObsolete();
+                        requireAllRows();
+                    }
+                }))
+                .isEmpty();
+    }
+}

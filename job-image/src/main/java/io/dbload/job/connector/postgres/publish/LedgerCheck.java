@@ -1,0 +1,110 @@
+package io.dbload.job.connector.postgres.publish;
+
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.ledger.Ledger;
+import io.dbload.job.connector.postgres.ledger.PartMarkers;
+import io.dbload.job.spi.LedgerErrors;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Target;
+import io.dbload.planner.Continuity;
+import io.dbload.planner.RunIdentity;
+import io.dbload.planner.Verdict;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+
+/** Decides from the ledger whether a run is to write at all. */
+public final class LedgerCheck {
+    private LedgerCheck() {}
+
+    /**
+     * The outcome of a run that has nothing to write; empty if it has. Fails if it must not.
+     *
+     */
+    public static Optional<Target.Outcome> settled(
+            Session db, Ledger ledger, RunIdentity run, TargetSpec spec, Continuity continuity) throws SQLException {
+        TableName table = ledger.table();
+        List<Verdict.Past> history = ledger.history(db, run);
+        return switch (Verdict.of(run, spec.modeOrDefault(), history, continuity)) {
+            case PUBLISHED ->
+                Optional.of(new Target.Outcome.Written(
+                        ledger.resultOf(db, run.runId(), spec.name()).orElseThrow()));
+            case ALREADY_LOADED -> Optional.of(LedgerErrors.alreadyLoaded(table.toString()));
+            case WOULD_DUPLICATE -> throw LedgerErrors.wouldDuplicate(table.toString());
+            case LOAD -> {
+                if (history.isEmpty()) {
+                    refuseMovedLedger(db, ledger);
+                }
+                refuseHalfDone(db, ledger, run, spec);
+                if (spec.modeOrDefault() == Mode.APPEND) {
+                    refuseRebuiltTable(db, ledger, run, history);
+                }
+                yield LedgerErrors.byExistence(table.toString(), table.exists(db), spec.modeOrDefault());
+            }
+        };
+    }
+
+    static LoadException partlyLoaded(TableName table, String why) {
+        return new LoadException(
+                ErrorCode.WOULD_DUPLICATE,
+                "A run with atomic: false left a part of its rows in %s, and cannot be resumed: %s. Remove those rows, then %s"
+                        .formatted(table, why, LedgerErrors.NEW_TOKEN));
+    }
+
+    private static void refuseMovedLedger(Session db, Ledger ledger) throws SQLException {
+        Optional<String> schema = ledger.elsewhere(db);
+        if (schema.isPresent()) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC,
+                    "This load's ledger is in the schema " + schema.get()
+                            + ". Set controlSchema to that, or its rows could be loaded twice.");
+        }
+    }
+
+    /**
+     * A table that was dropped is loaded from the beginning. But if another has taken its name and already has rows, those
+     * may be the loaded ones, as after a migration that copies a table. Only the user knows.
+     */
+    private static void refuseRebuiltTable(Session db, Ledger ledger, RunIdentity run, List<Verdict.Past> history)
+            throws SQLException {
+        if (history.isEmpty() || !history.stream().allMatch(Verdict.Past::dropped)) {
+            return;
+        }
+        List<Verdict.Past> kept = history.stream()
+                .map(past -> new Verdict.Past(past.run(), false))
+                .toList();
+        boolean repeats =
+                Verdict.of(run, Mode.APPEND, kept, Continuity.NONE) != Verdict.LOAD || ledger.everRemembered(db);
+        if (repeats && PartMarkers.unfinished(db, ledger, run.token()).isEmpty() && ledger.hasUnrecordedRows(db)) {
+            TableName table = ledger.table();
+            String runs = db.text(
+                            "SELECT format('(table_schema, table_name) = (%L, %L)', ?::text, ?::text)",
+                            table.schema(), table.name())
+                    .orElseThrow();
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "%1$s is not the table that earlier runs loaded, but it has rows, which may be theirs. Nothing was written. If they are, run: UPDATE %2$s SET relation = %3$s WHERE %4$s; To load from the beginning, empty the table, or run: DELETE FROM %2$s WHERE %4$s AND relation <> %3$s::regclass;"
+                            .formatted(
+                                    table,
+                                    ledger.runs(),
+                                    db.text("SELECT quote_literal(?::text)", table.toString())
+                                            .orElseThrow(),
+                                    runs));
+        }
+    }
+
+    private static void refuseHalfDone(Session db, Ledger ledger, RunIdentity run, TargetSpec spec)
+            throws SQLException {
+        Optional<PartMarkers.Cut> begun = PartMarkers.unfinished(db, ledger, run.token());
+        if (begun.isPresent()
+                && spec.modeOrDefault() == Mode.APPEND
+                && (spec.requirePostgres().atomicOrDefault()
+                        || !begun.get().rowsHash().equals(run.rowsHash()))) {
+            throw partlyLoaded(ledger.table(), "the spec has changed since");
+        }
+    }
+}

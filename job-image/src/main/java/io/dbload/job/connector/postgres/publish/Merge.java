@@ -1,0 +1,208 @@
+package io.dbload.job.connector.postgres.publish;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.spec.Mode;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.postgres.catalog.ColumnEquality;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.send.BatchWriter;
+import io.dbload.job.connector.postgres.send.Bisection;
+import io.dbload.job.spi.LoadException;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Updates the rows whose key is staged and whose values differ, and inserts the other staged rows. Unlike ON CONFLICT it
+ * needs no unique index, and no value for a NOT NULL column of a row that exists. In its conditions, t is a row of the
+ * target and s is a staged row under {@link StagingTable#alias}.
+ */
+final class Merge {
+    private final Session db;
+    private final WriteContext attempt;
+    private final Table table;
+    private final StagingTable staging;
+    private final StagedRowMover transfer;
+    private final List<String> key;
+    private final String target;
+    private final String sameKey;
+    private final String match;
+
+    /** @param scope a condition for the rows of the target that a key can match */
+    Merge(
+            Session db,
+            WriteContext attempt,
+            Table table,
+            StagingTable staging,
+            StagedRowMover transfer,
+            List<String> key,
+            String scope)
+            throws SQLException {
+        this.db = db;
+        this.attempt = attempt;
+        this.table = table;
+        this.staging = staging;
+        this.transfer = transfer;
+        this.key = key;
+        // Only an upsert reaches the rows of inheriting tables.
+        this.target =
+                attempt.spec().modeOrDefault() == Mode.UPSERT ? table.name().sql() : table.only();
+        ColumnEquality equality = ColumnEquality.of(db, table.name());
+        this.sameKey = key.stream()
+                .map(column -> equality.equal(column, "t." + Sql.quote(column), staging.value(column)))
+                .collect(joining(" AND "));
+        this.match = sameKey + " AND (" + scope + ")";
+        db.execute("ANALYZE " + staging.sql());
+    }
+
+    String target() {
+        return target;
+    }
+
+    List<String> key() {
+        return key;
+    }
+
+    /** The staged rows s, for a FROM clause. */
+    String staged() {
+        return staging.sql() + " " + staging.alias();
+    }
+
+    /** The condition that t and s have the same key, whether or not t is in the scope. */
+    String sameKey() {
+        return sameKey;
+    }
+
+    /** The condition that s is the new version of t. */
+    String match() {
+        return match;
+    }
+
+    /** The condition that t has a new version s for which another condition holds. */
+    String isStaged(String condition) {
+        return "EXISTS (SELECT FROM " + staged() + " WHERE " + match + " AND " + condition + ")";
+    }
+
+    /** The loaded columns that are not part of the key. */
+    List<String> valueColumns() {
+        return attempt.mapping().columns().stream()
+                .filter(column -> !key.contains(column))
+                .toList();
+    }
+
+    /** Stored bytes are compared: json has no equality, and 1.0 and 1.00 are equal without being the same. */
+    String differs(List<String> columns) {
+        List<String> compared =
+                columns.stream().filter(staging.sourceColumns()::contains).toList();
+        return compared.isEmpty()
+                ? "false"
+                : "record_image_ne(ROW(%s), ROW(%s))"
+                        .formatted(
+                                compared.stream()
+                                        .map(column -> "t." + Sql.quote(column))
+                                        .collect(joining(", ")),
+                                values(compared));
+    }
+
+    /** An INSERT of the rows s that match no row, to which a condition can be added. */
+    String insertMissing(String from) {
+        List<String> columns = attempt.mapping().columns();
+        return "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE SELECT %s FROM %s WHERE %s"
+                .formatted(table.name().sql(), Sql.quote(columns), values(columns), from, missing());
+    }
+
+    /** @param columns those to update */
+    Bisection.Range statement(List<String> columns) throws SQLException {
+        List<String> set = withoutAlwaysIdentity(columns);
+        String changed = match + " AND " + differs(set);
+        String update = set.isEmpty()
+                ? "SELECT WHERE false"
+                : "UPDATE %s t SET %s FROM input s WHERE %s RETURNING 1"
+                        .formatted(
+                                target,
+                                set.stream()
+                                        .map(column -> Sql.quote(column) + " = " + staging.value(column))
+                                        .collect(joining(", ")),
+                                changed);
+        // A trigger or a policy can pass over a row without a word.
+        String allUpdated = table.guarded()
+                ? "(SELECT count(*) FROM updated) = (SELECT count(*) FROM " + target + " t, input s WHERE " + changed
+                        + ")"
+                : "true";
+        String allInserted = table.guarded() && !attempt.routesRows()
+                ? "(SELECT count(*) FROM inserted) = (SELECT count(*) FROM input s WHERE " + missing() + ")"
+                : "true";
+        // A trigger that changes the key of a new row would otherwise add that row again in every run.
+        boolean watchKeys = attempt.spec().modeOrDefault() == Mode.UPSERT
+                && table.intercepted()
+                && !table.isView()
+                && !table.rowSecurity();
+        String returned = watchKeys
+                ? key.stream()
+                        .map(column -> Sql.quote(column) + " AS " + staging.aliasOf(column))
+                        .collect(joining(", "))
+                : "1";
+        String allNew =
+                watchKeys ? "NOT EXISTS (SELECT FROM inserted s, " + target + " t WHERE " + match + ")" : "true";
+        // One statement has one snapshot, so a key that another session adds cannot slip between update and insert.
+        String merge = """
+                WITH input AS NOT MATERIALIZED (SELECT * FROM %1$s WHERE %2$s >= ? AND %2$s < ?),
+                updated AS (%3$s),
+                inserted AS (%4$s AND (SELECT count(*) FROM updated) >= 0 RETURNING %7$s)
+                SELECT %5$s, %6$s, %8$s""".formatted(
+                        staged(),
+                        StagingTable.ORIGIN,
+                        update,
+                        insertMissing("input s"),
+                        allUpdated,
+                        allInserted,
+                        returned,
+                        allNew);
+        return (from, to) -> {
+            List<Boolean> whole = db.first(
+                            merge, row -> List.of(row.getBoolean(1), row.getBoolean(2), row.getBoolean(3)), from, to)
+                    .orElseThrow();
+            if (!whole.get(0)) {
+                throw transfer.passedOver("update");
+            }
+            if (!whole.get(1)) {
+                throw BatchWriter.droppedRows(table.name());
+            }
+            if (!whole.get(2)) {
+                throw new LoadException(
+                        ErrorCode.TARGET_REFUSED,
+                        "A trigger of %s changes the key of a new row to one that the table already has, so the row would be there twice. Nothing was written. Load the keys as the trigger stores them."
+                                .formatted(table.name()));
+            }
+            return 0;
+        };
+    }
+
+    private String missing() {
+        return "NOT EXISTS (SELECT FROM " + target + " t WHERE " + match + ")";
+    }
+
+    private String values(List<String> columns) {
+        return columns.stream().map(staging::value).collect(joining(", "));
+    }
+
+    /** PostgreSQL updates no such column, so the rows that exist must already have the source's values in it. */
+    private List<String> withoutAlwaysIdentity(List<String> columns) throws SQLException {
+        List<String> updated = new ArrayList<>();
+        for (String column : columns) {
+            if (!table.column(column).orElseThrow().alwaysIdentity()) {
+                updated.add(column);
+            } else if (db.holds(
+                    "SELECT EXISTS (SELECT FROM " + target + " t WHERE " + isStaged(differs(List.of(column))) + ")")) {
+                throw new LoadException(
+                        ErrorCode.SCHEMA_MISMATCH,
+                        "\"%s\" is GENERATED ALWAYS, so it cannot be updated. Make it part of the key, or GENERATED BY DEFAULT."
+                                .formatted(column));
+            }
+        }
+        return updated;
+    }
+}

@@ -1,0 +1,145 @@
+package io.dbload.job.connector.postgres.publish;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.spec.OverwriteBy;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.job.connector.postgres.catalog.Column;
+import io.dbload.job.connector.postgres.catalog.ColumnEquality;
+import io.dbload.job.connector.postgres.catalog.ReferencingTables;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.catalog.UniqueIndex;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.ledger.Locks;
+import io.dbload.job.connector.postgres.schema.SparkCondition;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** Replaces the rows of a table, or of a slice of it, and keeps the table itself and every other table as they are. */
+final class Overwrite implements StagedLoad.Change {
+    private final Session db;
+    private final WriteContext attempt;
+    private final Table table;
+    private final Optional<SparkCondition> slice;
+    private final StagedRowMover transfer;
+    private final CascadeGuard guard;
+
+    private Overwrite(
+            Session db, WriteContext attempt, Table table, Optional<SparkCondition> slice, StagedRowMover transfer) {
+        this.db = db;
+        this.attempt = attempt;
+        this.table = table;
+        this.slice = slice;
+        this.transfer = transfer;
+        this.guard = new CascadeGuard(db, table.name());
+    }
+
+    /** Rows that others refer to must stay where they are, so they are updated by a key and not replaced. */
+    static StagedLoad.Change of(
+            Session db,
+            WriteContext attempt,
+            Table table,
+            StagingTable staging,
+            Optional<SparkCondition> slice,
+            StagedRowMover transfer)
+            throws SQLException {
+        boolean referred = ReferencingTables.any(db, table.name()) || (slice.isPresent() && table.refersToItself());
+        List<String> key = referred ? key(db, attempt, table, staging) : List.of();
+        return key.isEmpty()
+                ? new Overwrite(db, attempt, table, slice, transfer)
+                : new KeyedOverwrite(db, attempt, table, staging, Condition.of(slice), transfer, key);
+    }
+
+    @Override
+    public void clear() throws SQLException {
+        if (slice.isEmpty() && truncates(db, attempt.spec(), table)) {
+            Locks.patiently(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
+            return;
+        }
+        Condition old = Condition.of(slice);
+        guard.require(() -> guard.delete(() -> {
+            db.execute("SET CONSTRAINTS ALL DEFERRED");
+            return transfer.deleteWhere(table.only(), old.sql(), old.values());
+        }));
+    }
+
+    @Override
+    public void fill() throws SQLException {
+        guard.require(() -> guard.write(List.of(), transfer::insert));
+    }
+
+    /** Whether an overwrite of the whole table empties it by TRUNCATE. */
+    static boolean truncates(Session db, TargetSpec spec, Table table) throws SQLException {
+        return !ReferencingTables.any(db, table.name()) && mayTruncate(db, spec, table);
+    }
+
+    /** TRUNCATE passes policies by, and a publication may not pass it on. */
+    static boolean mayTruncate(Session db, TargetSpec spec, Table table) throws SQLException {
+        return spec.requirePostgres().overwriteBy() != OverwriteBy.DELETE
+                && !table.isView()
+                && table.kind() != 'f'
+                && !table.rowSecurity()
+                && db.holds("""
+        SELECT has_table_privilege(t, 'TRUNCATE') AND NOT EXISTS (
+          SELECT FROM pg_publication JOIN pg_publication_tables USING (pubname)
+          JOIN pg_namespace n ON nspname = schemaname JOIN pg_class p ON relnamespace = n.oid AND relname = tablename
+          WHERE NOT pubtruncate AND (p.oid = t OR p.oid IN (SELECT relid FROM pg_partition_tree(t)))
+          OR p.oid <> t AND p.oid IN (SELECT relid FROM pg_partition_ancestors(t)))
+        FROM CAST(? AS regclass) t""", table.name().sql());
+    }
+
+    /** Empty if the source has no key of the table: the old rows can then go only if nothing refers to them. */
+    private static List<String> key(Session db, WriteContext attempt, Table table, StagingTable staging)
+            throws SQLException {
+        Optional<List<String>> referred =
+                attempt.spec().key() == null ? keyOfRenumberedRows(db, attempt, table, staging) : Optional.empty();
+        if (referred.isPresent()) {
+            return referred.get();
+        }
+        Stream<List<String>> keys = attempt.spec().key() != null
+                ? Stream.of(attempt.mapping().key(attempt.spec()))
+                : Stream.concat(
+                        Stream.of(table.primaryKey()),
+                        UniqueIndex.allOf(db, table.name()).stream()
+                                .filter(UniqueIndex::referenced)
+                                .map(UniqueIndex::keyColumns));
+        return keys.filter(key -> !key.isEmpty() && attempt.mapping().columns().containsAll(key))
+                .findFirst()
+                .orElse(List.of());
+    }
+
+    /**
+     * The key that others refer to, if the source gives a row with that key a new primary key, to which nothing refers.
+     * By its primary key that row would be deleted, which a foreign key with an ON DELETE action does not allow.
+     */
+    private static Optional<List<String>> keyOfRenumberedRows(
+            Session db, WriteContext attempt, Table table, StagingTable staging) throws SQLException {
+        List<String> primary = table.primaryKey();
+        List<List<String>> referred = UniqueIndex.allOf(db, table.name()).stream()
+                .filter(UniqueIndex::referenced)
+                .map(UniqueIndex::keyColumns)
+                .toList();
+        if (referred.size() != 1
+                || primary.isEmpty()
+                || referred.get(0).containsAll(primary)
+                || !attempt.mapping().columns().containsAll(primary)
+                || !attempt.mapping().columns().containsAll(referred.get(0))
+                || table.columns().stream().anyMatch(Column::alwaysIdentity)
+                || !ReferencingTables.actOnDelete(db, table.name())) {
+            return Optional.empty();
+        }
+        ColumnEquality equality = ColumnEquality.of(db, table.name());
+        Function<List<String>, String> exists = key -> key.stream()
+                .map(column -> equality.equal(column, "t." + Sql.quote(column), staging.value(column)))
+                .collect(joining(" AND ", "EXISTS (SELECT FROM " + table.only() + " t WHERE ", ")"));
+        return db.holds("SELECT true FROM %s %s WHERE %s AND NOT %s LIMIT 1"
+                        .formatted(
+                                staging.sql(), staging.alias(), exists.apply(referred.get(0)), exists.apply(primary)))
+                ? Optional.of(referred.get(0))
+                : Optional.empty();
+    }
+}

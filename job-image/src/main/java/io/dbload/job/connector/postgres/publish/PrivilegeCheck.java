@@ -1,0 +1,116 @@
+package io.dbload.job.connector.postgres.publish;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Publish;
+import io.dbload.job.connector.postgres.catalog.ReferencingTables;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.ledger.Ledger;
+import io.dbload.job.spi.LoadException;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+
+/** Checks before any work that the role may do what the load needs, and says what to grant if it may not. */
+public final class PrivilegeCheck {
+    private PrivilegeCheck() {}
+
+    public static void check(Session db, Ledger ledger, TargetSpec spec, Optional<Table> table, Publish publish)
+            throws SQLException {
+        if (table.isEmpty()) {
+            needCreate(db, ledger.table().schema(), "the table " + ledger.table(), "");
+        } else {
+            for (String privilege : needed(db, spec, table.get())) {
+                need(db, ledger.table(), privilege, privilege + " ON " + ledger.table());
+            }
+        }
+        if (publish == Publish.SHADOW
+                || publish == Publish.STAGING
+                || !ledger.ledger().exists(db)) {
+            needCreate(
+                    db,
+                    ledger.schema(),
+                    "the ledger and staging tables",
+                    " Or set controlSchema to a schema in which it may.");
+        }
+    }
+
+    /** What reading and writing the ledger needs. Its tables belong to the role that first loaded into their schema. */
+    public static void checkLedger(Session db, Ledger ledger, TargetSpec spec) throws SQLException {
+        for (String schema : List.of(ledger.table().schema(), ledger.schema())) {
+            if (db.holds("SELECT NOT has_schema_privilege(oid, 'USAGE') FROM pg_namespace WHERE nspname = ?", schema)) {
+                throw missing(
+                        db,
+                        "The role may not use the schema " + Sql.show(schema) + ".",
+                        "USAGE ON SCHEMA " + Sql.show(schema));
+            }
+        }
+        needAll(db, "SELECT, INSERT, UPDATE", List.of(ledger.ledger(), ledger.runs()));
+        needAll(db, "SELECT, INSERT, DELETE", List.of(ledger.parts()));
+        if (spec.maxRejects() > 0) {
+            needAll(db, "SELECT, INSERT", List.of(ledger.rejects()));
+        }
+    }
+
+    private static void needAll(Session db, String privileges, List<TableName> tables) throws SQLException {
+        String grant =
+                privileges + " ON " + tables.stream().map(TableName::toString).collect(joining(", "));
+        for (TableName table : tables) {
+            for (String privilege : table.exists(db) ? privileges.split(", ") : new String[0]) {
+                need(db, table, privilege, grant);
+            }
+        }
+    }
+
+    /** @param grant what follows GRANT */
+    static LoadException missing(Session db, String problem, String grant) throws SQLException {
+        String role = db.text("SELECT quote_ident(current_user)").orElseThrow();
+        return new LoadException(ErrorCode.PERMISSION_DENIED, problem + " Run: GRANT " + grant + " TO " + role + ";");
+    }
+
+    private static List<String> needed(Session db, TargetSpec spec, Table table) throws SQLException {
+        return switch (spec.modeOrDefault()) {
+            case APPEND, IGNORE, ERROR_IF_EXISTS -> List.of("INSERT");
+            case REPLACE_WHERE -> List.of("INSERT", "SELECT", "DELETE");
+            case UPSERT ->
+                spec.deleteWhen() == null
+                        ? List.of("INSERT", "SELECT", "UPDATE")
+                        : List.of("INSERT", "SELECT", "UPDATE", "DELETE");
+            case OVERWRITE ->
+                ReferencingTables.any(db, table.name())
+                        ? List.of("INSERT", "SELECT", "UPDATE", "DELETE")
+                        : Overwrite.mayTruncate(db, spec, table) ? List.of("INSERT") : List.of("INSERT", "DELETE");
+        };
+    }
+
+    private static void need(Session db, TableName table, String privilege, String grant) throws SQLException {
+        String function = privilege.equals("DELETE") ? "has_table_privilege" : "has_any_column_privilege";
+        if (!db.holds("SELECT " + function + "(?::text, ?)", table.sql(), privilege)) {
+            throw missing(db, "The role lacks " + privilege + " on " + table + ".", grant);
+        }
+    }
+
+    private static void needCreate(Session db, String schema, String what, String otherwise) throws SQLException {
+        Optional<Boolean> may = db.first(
+                "SELECT has_schema_privilege(oid, 'CREATE') FROM pg_namespace WHERE nspname = ?",
+                row -> row.getBoolean(1),
+                schema);
+        if (may.isPresent() && !may.get()) {
+            LoadException failure =
+                    missing(db, "The role may not create " + what + ".", "CREATE ON SCHEMA " + Sql.show(schema));
+            throw new LoadException(failure.code(), failure.getMessage() + otherwise);
+        }
+        if (may.isEmpty() && !db.holds("SELECT has_database_privilege(current_database(), 'CREATE')")) {
+            String database = db.text("SELECT quote_ident(current_database())").orElseThrow();
+            throw missing(
+                    db,
+                    "The schema " + Sql.show(schema) + " does not exist, and the role may not create it.",
+                    "CREATE ON DATABASE " + database);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+package io.dbload.job.connector.postgres.publish;
+
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.schema.SparkCondition;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One target whose rows pass through an unlogged staging table, in the steps that {@link StagedCommit} takes it through. */
+final class StagedLoad {
+    private final WriteContext attempt;
+    private final TargetSpec spec;
+    private final Optional<SparkCondition> slice;
+    private final Optional<SparkCondition> deletions;
+    private final Optional<String> orderBy;
+    private final Optional<Partitioning> partitioning;
+    private final List<String> key;
+    private final TableName table;
+    private final ParallelFill filling;
+
+    /** What is done to the target, in three steps so that several targets can take each in the order of their foreign keys. */
+    interface Change {
+        /** Before new rows come; first for tables that refer to others. */
+        default void clear() throws SQLException {}
+
+        /** First for tables that others refer to. */
+        void fill() throws SQLException;
+
+        /** After all new rows have come; first for tables that refer to others. */
+        default void prune() throws SQLException {}
+    }
+
+    /** Creates the staging table. */
+    StagedLoad(WriteContext attempt) throws SQLException {
+        this.attempt = attempt;
+        this.spec = attempt.spec();
+        this.slice = condition(spec.where(), "where");
+        this.deletions = condition(spec.deleteWhen(), "deleteWhen");
+        this.orderBy = Optional.ofNullable(spec.orderBy())
+                .map(name -> attempt.mapping().column(name, "orderBy"));
+        this.partitioning = Partitioning.of(attempt);
+        this.key = attempt.mapping().key(spec);
+        this.table = attempt.fence().table(attempt.fence().ledger().schema(), "rows");
+        try (Session db = attempt.begin()) {
+            filling = StagingTable.create(db, attempt, table);
+            for (SparkCondition condition : slice.or(() -> deletions).stream().toList()) {
+                condition.tryOn(db, table);
+            }
+            attempt.fence().commit(db);
+        }
+    }
+
+    WriteContext attempt() {
+        return attempt;
+    }
+
+    void write() throws SQLException {
+        filling.write();
+    }
+
+    /** What needs only the input, and so comes before any lock on the target. */
+    StagingTable verify(Session db) throws SQLException {
+        StagingTable staging = new StagingTable(db, attempt, table, filling.verify(db));
+        if (slice.isPresent()) {
+            staging.rejectOutside(slice.get());
+        }
+        if (spec.modeOrDefault() == Mode.UPSERT) {
+            staging.rejectNullKeys(key);
+            staging.keepOnePerKey(key, orderBy);
+        }
+        return staging;
+    }
+
+    /** Locks the target against other loads, and creates it if it is missing. Returns how its columns must change. */
+    SchemaEvolution lockTable(Session db) throws SQLException {
+        SchemaEvolution evolution = SchemaEvolution.plan(db, attempt, table);
+        attempt.lockTable(db);
+        if (attempt.table().isEmpty()) {
+            attempt.createTable(db);
+        }
+        return evolution;
+    }
+
+    /** Returns the target if it is to be altered or truncated, which locks its readers out. */
+    Optional<Table> lockedForReaders(Session db, SchemaEvolution evolution) throws SQLException {
+        Optional<Table> target = attempt.table();
+        boolean locked = target.isPresent()
+                && (evolution.changes().isEmpty()
+                        ? spec.modeOrDefault() == Mode.OVERWRITE && Overwrite.truncates(db, spec, target.get())
+                        : target.get().kind() == 'r' || target.get().kind() == 'p');
+        return locked ? target : Optional.empty();
+    }
+
+    /** Gives the target the columns and partitions that the rows need. */
+    void prepareTable(Session db, SchemaEvolution evolution) throws SQLException {
+        evolution.apply(db);
+        if (partitioning.isPresent()) {
+            partitioning.get().addMissing(db, table);
+        }
+    }
+
+    /** @param deferring whether deferrable foreign keys and triggers wait until all targets have their rows */
+    Change change(Session db, StagingTable staging, boolean deferring) throws SQLException {
+        Table target = Table.describe(db, attempt.name()).orElseThrow();
+        StagedRowMover transfer = new StagedRowMover(db, attempt, target, staging, deferring);
+        return switch (spec.modeOrDefault()) {
+            case OVERWRITE, REPLACE_WHERE -> Overwrite.of(db, attempt, target, staging, slice, transfer);
+            case APPEND, IGNORE, ERROR_IF_EXISTS -> transfer::insert;
+            case UPSERT -> new Upsert(db, attempt, target, staging, deletions, transfer);
+        };
+    }
+
+    private Optional<SparkCondition> condition(@Nullable String sql, String setting) {
+        return Optional.ofNullable(sql)
+                .map(text -> new SparkCondition(text, setting, attempt.mapping(), attempt.engine()));
+    }
+}

@@ -1,0 +1,218 @@
+package io.dbload.job.connector.postgres.publish;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.postgres.catalog.ColumnEquality;
+import io.dbload.job.connector.postgres.catalog.TableDefinition;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.schema.Mapping;
+import io.dbload.job.connector.postgres.schema.SparkCondition;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.MetadataColumns;
+import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Reject;
+import io.dbload.job.spi.RowCounts;
+import io.dbload.job.spi.Rows;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
+
+/** A filled staging table, within the publishing transaction. Each of its rows knows its origin. */
+final class StagingTable {
+    static final String ORIGIN = Reject.OWN_PREFIX + "origin";
+
+    private final Session db;
+    private final WriteContext attempt;
+    private final TableName table;
+    private long accepted;
+    private long rejected;
+    private long held;
+
+    StagingTable(Session db, WriteContext attempt, TableName table, RowCounts written) {
+        this.db = db;
+        this.attempt = attempt;
+        this.table = table;
+        this.accepted = written.written();
+        this.held = written.written();
+        this.rejected = written.rejected();
+    }
+
+    /** It has the target's types and collations, so that values are refused and compared as they are there, and none of its constraints. */
+    static ParallelFill create(Session db, WriteContext attempt, TableName table) throws SQLException {
+        Field origin = Field.typed(ORIGIN, DataTypes.LongType);
+        List<Mapping.Link> links = new ArrayList<>(attempt.mapping().links());
+        links.add(
+                new Mapping.Link(attempt.rows().fields().size(), origin, ORIGIN, "bigint", Mapping.Role.HELPER, null));
+        Mapping mapping = new Mapping(links);
+        ColumnEquality equality = ColumnEquality.of(db, attempt.name());
+        String columns = links.stream()
+                .map(link -> Sql.quote(link.column()) + " " + link.stagedType() + equality.collate(link.column()))
+                .collect(joining(", "));
+        db.execute("CREATE UNLOGGED TABLE " + table.sql() + " (" + columns + ") WITH (autovacuum_enabled = false)");
+        TableDefinition.exempt(db, table);
+        TableDefinition.revokeFromOthers(db, table);
+        InternalRow value = new GenericInternalRow(1); // each task gets a copy of its own
+        Rows rows = attempt.rows().with(List.of(origin), row -> {
+            value.setLong(0, row.origin());
+            return value;
+        });
+        return new ParallelFill(db, attempt, table, true, rows, mapping);
+    }
+
+    String sql() {
+        return table.sql();
+    }
+
+    /** The alias s, with other names for the columns. An unqualified column beside it is then one of the target. */
+    String alias() {
+        return IntStream.range(0, attempt.mapping().links().size())
+                .mapToObj(i -> Reject.OWN_PREFIX + i)
+                .collect(joining(", ", "s(", ")"));
+    }
+
+    /** A column's value under {@link #alias}. */
+    String value(String column) {
+        return "s." + aliasOf(column);
+    }
+
+    /** A column's name under {@link #alias}. */
+    String aliasOf(String column) {
+        return Reject.OWN_PREFIX
+                + attempt.mapping().links().stream()
+                        .map(Mapping.Link::column)
+                        .toList()
+                        .indexOf(column);
+    }
+
+    /** The columns whose values come from the source, and so are the same in every run. */
+    List<String> sourceColumns() {
+        return attempt.mapping().links().stream()
+                .filter(link -> !MetadataColumns.FIELDS.contains(link.field()))
+                .map(Mapping.Link::column)
+                .toList();
+    }
+
+    /** Returns what takes the counts back to now, for use after a rollback to a savepoint. */
+    Runnable checkpoint() {
+        RowCounts totals = totals();
+        long heldNow = held;
+        return () -> {
+            accepted = totals.written();
+            rejected = totals.rejected();
+            held = heldNow;
+        };
+    }
+
+    /** The rows that it should hold now. */
+    long held() {
+        return held;
+    }
+
+    RowCounts totals() {
+        return new RowCounts(accepted, rejected);
+    }
+
+    void rejectOutside(SparkCondition slice) throws SQLException {
+        rejectWhere(
+                slice.sql() + " IS NOT TRUE",
+                slice.values(),
+                null,
+                "it is outside the slice " + attempt.spec().where());
+    }
+
+    void rejectNullKeys(List<String> key) throws SQLException {
+        for (String column : key) {
+            rejectWhere(Sql.quote(column) + " IS NULL", new Object[0], column, "a key must not be NULL");
+        }
+    }
+
+    void rejectWhere(String condition, Object[] values, @Nullable String column, String reason) throws SQLException {
+        String some = """
+                WITH gone AS (
+                  DELETE FROM %1$s s WHERE %2$s IN (SELECT %2$s FROM %1$s WHERE %3$s ORDER BY 1 LIMIT 10000)
+                  RETURNING %2$s, (to_jsonb(s.*) - '%2$s')::text)
+                TABLE gone ORDER BY 1""".formatted(sql(), ORIGIN, condition);
+        List<Reject> found;
+        do {
+            found = db.list(some, row -> new Reject(row.getLong(1), column, reason, row.getString(2)), values);
+            for (Reject reject : found) {
+                setAside(reject);
+            }
+        } while (!found.isEmpty());
+    }
+
+    void reject(long origin, @Nullable String column, String reason) throws SQLException {
+        String input = db.text(
+                        "DELETE FROM %s s WHERE %s = ? RETURNING (to_jsonb(s.*) - '%2$s')::text"
+                                .formatted(sql(), ORIGIN),
+                        origin)
+                .orElseThrow();
+        setAside(new Reject(origin, column, reason, input));
+    }
+
+    /** Keeps the row with the greatest orderBy of each key, and one of identical rows. Fails if that leaves a key twice. */
+    void keepOnePerKey(List<String> key, Optional<String> orderBy) throws SQLException {
+        if (repeatedKey(key).isEmpty()) {
+            return;
+        }
+        if (orderBy.isPresent()) {
+            dropUnlessFirst("rank() OVER (PARTITION BY " + Sql.quote(key) + " ORDER BY " + Sql.quote(orderBy.get())
+                    + " DESC NULLS LAST)");
+        }
+        dropUnlessFirst("row_number() OVER (PARTITION BY ROW(%s)::text COLLATE \"C\" ORDER BY %s)"
+                .formatted(Sql.quote(sourceColumns()), ORIGIN));
+        refuseRepeatedKey(
+                key,
+                orderBy.map(column -> "They differ, and have the same \"" + column + "\", so neither wins.")
+                        .orElse("Set orderBy to the column whose greatest value wins."));
+    }
+
+    void refuseRepeatedKey(List<String> key, String advice) throws SQLException {
+        Optional<String> repeated = repeatedKey(key);
+        if (repeated.isPresent()) {
+            throw new LoadException(ErrorCode.BAD_ROW, repeated.get() + " " + advice + " Nothing was written.");
+        }
+    }
+
+    /** Removes rows that have done their work without being stored. */
+    void drop(String condition, Object... values) throws SQLException {
+        held -= db.update("DELETE FROM " + sql() + " WHERE " + condition, values);
+    }
+
+    private Optional<String> repeatedKey(List<String> key) throws SQLException {
+        Origins origins = attempt.rows().origins();
+        return db.first(
+                "SELECT ROW(%1$s)::text, min(%2$s), max(%2$s) FROM %3$s WHERE ROW(%1$s) IS NOT NULL GROUP BY %1$s HAVING count(*) > 1 ORDER BY 2 LIMIT 1"
+                        .formatted(Sql.quote(key), ORIGIN, sql()),
+                row -> "The key (%s)=%s is in %s and again in %s."
+                        .formatted(
+                                String.join(", ", key),
+                                row.getString(1),
+                                origins.describe(row.getLong(2)),
+                                origins.describe(row.getLong(3))));
+    }
+
+    private void dropUnlessFirst(String rank) throws SQLException {
+        long dropped = db.update(
+                "DELETE FROM %1$s WHERE %2$s IN (SELECT %2$s FROM (SELECT %2$s, %3$s AS place FROM %1$s) ranked WHERE place > 1)"
+                        .formatted(sql(), ORIGIN, rank));
+        held -= dropped;
+        accepted -= dropped;
+    }
+
+    private void setAside(Reject reject) throws SQLException {
+        accepted--;
+        held--;
+        attempt.rejects().add(db, reject, ++rejected);
+    }
+}

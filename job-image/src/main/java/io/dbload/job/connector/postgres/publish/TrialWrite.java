@@ -1,0 +1,47 @@
+package io.dbload.job.connector.postgres.publish;
+
+import io.dbload.api.spec.Method;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.spi.LoadException;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Optional;
+
+/** Parallel writers fill a scratch table. It is named as staging is, and so is dropped as that is, even after a kill. */
+public final class TrialWrite {
+    private TrialWrite() {}
+
+    public record Result(long rows, Duration time) {
+        public long rowsPerSecond() {
+            return rows * 1_000_000 / Math.max(1, time.toNanos() / 1000);
+        }
+    }
+
+    public static Result run(WriteContext attempt) throws SQLException {
+        // The scratch table would take what the target itself refuses.
+        Optional<String> refusal = attempt.table()
+                .flatMap(Table::copyRefusal)
+                .filter(why -> attempt.plan().method() == Method.COPY);
+        if (refusal.isPresent()) {
+            throw new LoadException(ErrorCode.COPY_REFUSED, refusal.get() + ".");
+        }
+        TableName scratch = attempt.fence().table(attempt.fence().ledger().schema(), "bench");
+        ParallelFill filling;
+        try (Session db = attempt.begin()) {
+            attempt.rejects().create(db);
+            db.execute(
+                    "CREATE TABLE " + scratch.sql() + " (" + attempt.mapping().definitions() + ")");
+            filling = new ParallelFill(db, attempt, scratch, false, attempt.rows(), attempt.mapping());
+            attempt.fence().commit(db);
+        }
+        long start = System.nanoTime();
+        filling.write();
+        Duration time = Duration.ofNanos(System.nanoTime() - start);
+        try (Session db = attempt.begin()) {
+            return new Result(filling.verify(db).written(), time);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+package io.dbload.job.connector.postgres.publish;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.catalog.UniqueIndex;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.connector.postgres.schema.SparkCondition;
+import io.dbload.job.connector.postgres.send.Bisection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.TreeMap;
+
+/** Deletes, updates and inserts by a key. If the key is unique only within a partial index, other rows stay as they are. */
+final class Upsert implements StagedLoad.Change {
+    /** A bad row keeps its unique values, which can make the next row bad, and so on along a chain of any length. */
+    private static final int MOST_PARKING_ROUNDS = 5;
+
+    private final Session db;
+    private final WriteContext attempt;
+    private final Table table;
+    private final StagingTable staging;
+    private final Optional<SparkCondition> deletions;
+    private final StagedRowMover transfer;
+    private final boolean unique;
+    private final List<UniqueIndex> partial;
+    private final String scope;
+    private final Merge merge;
+
+    Upsert(
+            Session db,
+            WriteContext attempt,
+            Table table,
+            StagingTable staging,
+            Optional<SparkCondition> deletions,
+            StagedRowMover transfer)
+            throws SQLException {
+        this.db = db;
+        this.attempt = attempt;
+        this.table = table;
+        this.staging = staging;
+        this.deletions = deletions;
+        this.transfer = transfer;
+        List<String> key = attempt.mapping().key(attempt.spec());
+        List<UniqueIndex> indexes = UniqueIndex.allOf(db, table.name());
+        this.unique = indexes.stream().anyMatch(index -> index.onColumns() && index.ensuresUnique(key));
+        this.partial = new ArrayList<>(partialOn(key, indexes));
+        this.scope = partial.isEmpty() && !unique ? scopeOfPartitions(key) : scopeOf(partial);
+        this.merge = new Merge(db, attempt, table, staging, transfer, key, scope);
+    }
+
+    /** The partial indexes on exactly the key, unless another index makes it unique in all rows. */
+    private static List<UniqueIndex> partialOn(List<String> key, List<UniqueIndex> indexes) {
+        return indexes.stream().anyMatch(index -> index.ensuresUnique(key))
+                ? List.of()
+                : indexes.stream()
+                        .filter(index -> !index.exclusion()
+                                && Set.copyOf(index.keyColumns()).equals(Set.copyOf(key)))
+                        .toList();
+    }
+
+    private static String scopeOf(List<UniqueIndex> partial) {
+        return partial.isEmpty()
+                ? "true"
+                : partial.stream().map(UniqueIndex::predicate).collect(joining(" OR "));
+    }
+
+    /** A key that lacks the partition column can be unique only by an index on each partition. Adds those to the partial ones. */
+    private String scopeOfPartitions(List<String> key) throws SQLException {
+        Map<String, StringJoiner> partitions = new TreeMap<>();
+        UniqueIndex.ofPartitions(db, table.name()).forEach((oid, indexes) -> {
+            List<UniqueIndex> own = partialOn(key, indexes);
+            if (!own.isEmpty()) {
+                partial.addAll(own);
+                partitions
+                        .computeIfAbsent(scopeOf(own), first -> new StringJoiner(","))
+                        .add(oid.toString());
+            }
+        });
+        return partitions.isEmpty()
+                ? "true"
+                : partitions.entrySet().stream()
+                        .map(alike -> "(t.tableoid <> ALL ('{%s}') OR %s)".formatted(alike.getValue(), alike.getKey()))
+                        .collect(joining(" AND "));
+    }
+
+    @Override
+    public void clear() throws SQLException {
+        // No index spans inheriting tables.
+        if (!unique || (table.hasChildren() && !table.isPartitioned())) {
+            rejectAmbiguousRows();
+        }
+        if (deletions.isPresent()) {
+            SparkCondition condition = deletions.get();
+            transfer.deleteWhere(
+                    merge.target(),
+                    "EXISTS (SELECT FROM (SELECT * FROM %s WHERE %s) %s WHERE %s)"
+                            .formatted(staging.sql(), condition.sql(), staging.alias(), merge.match()),
+                    condition.values());
+            staging.drop(condition.sql(), condition.values());
+        }
+        if (!partial.isEmpty()
+                && partial.stream()
+                        .allMatch(index -> attempt.mapping().columns().containsAll(index.predicateColumns()))) {
+            // A row outside the index matches nothing, so each run would add it once more.
+            staging.drop(matching(
+                    "%s AND (%s) IS NOT TRUE AND NOT %s"
+                            .formatted(merge.sameKey(), scope, merge.differs(merge.valueColumns())),
+                    ""));
+        }
+    }
+
+    @Override
+    public void fill() throws SQLException {
+        Bisection.Range rows = merge.statement(merge.valueColumns());
+        Optional<SQLException> refusal = transfer.tryAll(rows);
+        for (int round = 0;
+                round < MOST_PARKING_ROUNDS
+                        && refusal.filter(SqlErrors::mayBeARowsFault).isPresent();
+                round++) {
+            UniqueClashes clashes =
+                    UniqueClashes.find(db, table, staging, merge, new Condition(merge.isStaged("true")));
+            if (clashes.any() && UniqueClashes.isOne(refusal.orElseThrow()) && mergeAfterParking(clashes, rows)) {
+                return;
+            }
+            if (!clashes.any() || !transfer.rejectBadRows(clashes::park, rows)) {
+                break;
+            }
+            refusal = transfer.tryAll(rows);
+        }
+        if (refusal.isPresent()) {
+            transfer.applyAllButBadRows(refusal.get(), rows);
+        }
+    }
+
+    /** It is all or nothing, since a row whose new version is bad must keep its old values. */
+    private boolean mergeAfterParking(UniqueClashes clashes, Bisection.Range rows) throws SQLException {
+        return transfer.tryAll((from, to) -> {
+                    clashes.park();
+                    return rows.apply(from, to);
+                })
+                .isEmpty();
+    }
+
+    private void rejectAmbiguousRows() throws SQLException {
+        staging.rejectWhere(
+                matching(merge.match(), "GROUP BY 1 HAVING count(*) > 1"),
+                new Object[0],
+                null,
+                "its key (%s) matches several rows of %s. Choose a key that is unique there, or remove the duplicates"
+                        .formatted(String.join(", ", merge.key()), table.name()));
+    }
+
+    /** A condition for the staged rows that join a row of the target. */
+    private String matching(String join, String grouping) {
+        return "%1$s IN (SELECT s.%1$s FROM %2$s JOIN %3$s t ON %4$s %5$s)"
+                .formatted(StagingTable.ORIGIN, merge.staged(), merge.target(), join, grouping);
+    }
+}

@@ -1,0 +1,62 @@
+package io.dbload.job.connector.postgres.send;
+
+import io.dbload.job.connector.postgres.encode.Batch;
+import io.dbload.job.connector.postgres.encode.Buffer;
+
+/** COPY's two formats of lines, made from rows whose fields are all text. */
+enum CopyLineFormat {
+    TEXT('\t') {
+        @Override
+        void field(byte[] bytes, int start, int length, Buffer out) {
+            if (length < 0) {
+                out.put("\\N");
+            }
+            for (int i = start; i < start + length; i++) {
+                byte b = bytes[i];
+                if (b == '\\' || b == '\t' || b == '\n' || b == '\r') {
+                    out.putByte('\\');
+                }
+                out.putByte(b == '\t' ? 't' : b == '\n' ? 'n' : b == '\r' ? 'r' : b);
+            }
+        }
+    },
+    /** Every value is quoted, so that neither empty text nor {@code \.} can be taken for anything else. */
+    CSV(',') {
+        @Override
+        void field(byte[] bytes, int start, int length, Buffer out) {
+            if (length < 0) {
+                return;
+            }
+            out.putByte('"');
+            for (int i = start; i < start + length; i++) {
+                if (bytes[i] == '"') {
+                    out.putByte('"');
+                }
+                out.putByte(bytes[i]);
+            }
+            out.putByte('"');
+        }
+    };
+
+    private final char delimiter;
+
+    CopyLineFormat(char delimiter) {
+        this.delimiter = delimiter;
+    }
+
+    /** @param length -1 for NULL */
+    abstract void field(byte[] bytes, int start, int length, Buffer out);
+
+    void write(Batch batch, int from, int to, Buffer out) {
+        Buffer data = batch.data();
+        for (int row = from; row < to; row++) {
+            int end = batch.start(row + 1);
+            for (int at = batch.start(row) + 2; at < end; ) {
+                int length = data.intAt(at);
+                field(data.bytes(), at + 4, length, out);
+                at += 4 + Math.max(0, length);
+                out.putByte(at < end ? delimiter : '\n');
+            }
+        }
+    }
+}

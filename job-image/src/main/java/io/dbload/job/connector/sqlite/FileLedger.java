@@ -1,0 +1,88 @@
+package io.dbload.job.connector.sqlite;
+
+import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
+import io.dbload.job.connector.base.ChunkedInput;
+import io.dbload.job.connector.base.JsonLedger;
+import io.dbload.job.connector.base.RejectRecord;
+import java.sql.SQLException;
+import java.util.List;
+
+/** The ledger and the bad rows, as tables of the file. They are stored data. */
+record FileLedger(SqliteDb db, Job job, String table) {
+    private static final String LEDGER = "_dbload_ledger";
+
+    JsonLedger read() throws SQLException {
+        if (db.kindOf(LEDGER).isEmpty()) {
+            return JsonLedger.EMPTY;
+        }
+        if (db.list(
+                        "SELECT 1 FROM _dbload_ledger WHERE load = ? AND table_name = ?",
+                        row -> true,
+                        JsonLedger.key(job),
+                        table)
+                .isEmpty()) {
+            return JsonLedger.EMPTY;
+        }
+        JsonLedger journal = journalOf(JsonLedger.key(job));
+        return new TableMarker(db, table).tableWasDropped() ? journal.afterDrop() : journal;
+    }
+
+    /** Records a drop for every load of the table. It must come before the rows, which would hide the drop. */
+    void noteIfDropped() throws SQLException {
+        if (db.kindOf(LEDGER).isPresent() && new TableMarker(db, table).tableWasDropped()) {
+            for (String load :
+                    db.list("SELECT load FROM _dbload_ledger WHERE table_name = ?", row -> row.getString(1), table)) {
+                put(load, journalOf(load).afterDrop());
+            }
+        }
+    }
+
+    void write(JsonLedger journal) throws SQLException {
+        db.execute("""
+                CREATE TABLE IF NOT EXISTS _dbload_ledger (
+                  load TEXT NOT NULL, table_name TEXT NOT NULL COLLATE NOCASE, journal TEXT NOT NULL,
+                  PRIMARY KEY (load, table_name))""");
+        new TableMarker(db, table).set();
+        put(JsonLedger.key(job), journal);
+    }
+
+    void keep(List<RejectRecord> rejects) throws SQLException {
+        if (rejects.isEmpty()) {
+            return;
+        }
+        db.execute("""
+                CREATE TABLE IF NOT EXISTS _dbload_rejects (
+                  id INTEGER PRIMARY KEY, rejected_at TEXT, namespace TEXT, load_name TEXT, table_name TEXT, run_id TEXT,
+                  source_file TEXT, source_position INTEGER, column_name TEXT, reason TEXT, input TEXT)""");
+        for (RejectRecord reject : rejects) {
+            db.execute(
+                    "INSERT INTO _dbload_rejects VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    reject.rejectedAt(),
+                    reject.namespace(),
+                    reject.loadName(),
+                    reject.tableName(),
+                    reject.runId(),
+                    reject.sourceFile(),
+                    reject.sourcePosition(),
+                    reject.columnName(),
+                    reject.reason(),
+                    reject.input());
+        }
+    }
+
+    private void put(String load, JsonLedger journal) throws SQLException {
+        db.execute("INSERT OR REPLACE INTO _dbload_ledger VALUES (?, ?, ?)", load, table, Json.write(journal));
+    }
+
+    /** In pieces, since a journal of format 1 may be larger than the heap. */
+    private JsonLedger journalOf(String load) throws SQLException {
+        String pieces = """
+                WITH RECURSIVE starts(at, id) AS (
+                  SELECT 1, rowid FROM _dbload_ledger WHERE load = ? AND table_name = ?
+                  UNION ALL SELECT at + 8000000, id FROM starts JOIN _dbload_ledger l ON l.rowid = id
+                  WHERE at + 8000000 <= length(journal))
+                SELECT substr(journal, at, 8000000) FROM starts CROSS JOIN _dbload_ledger l ON l.rowid = id""";
+        return JsonLedger.parse(ChunkedInput.read(db.connection(), pieces, load, table), table);
+    }
+}

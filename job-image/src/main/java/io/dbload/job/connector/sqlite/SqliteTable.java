@@ -1,0 +1,104 @@
+package io.dbload.job.connector.sqlite;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.spec.SqliteSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.Fitting;
+import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.spi.LoadException;
+import io.dbload.planner.Hashes;
+import java.io.Serializable;
+import java.sql.SQLException;
+import java.util.List;
+
+/**
+ * The definition of a target's table. Tasks carry it.
+ *
+ * @param columns all that it is to have
+ * @param key the primary key, if it is created
+ */
+record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<String>> indexes)
+        implements Serializable {
+    static SqliteTable of(TableWrite delivery, boolean created) {
+        SqliteSpec spec = requireNonNull(delivery.spec().sqlite());
+        Fitting fitting = delivery.fitting();
+        List<Slot> columns = fitting.after();
+        if (spec.table().matches("(?is)(sqlite_|_dbload_).*")
+                || spec.indexesOrDefault().stream().anyMatch(List::isEmpty)) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC,
+                    "A table's name cannot start with sqlite_ or _dbload_, and an index needs a column.");
+        }
+        return new SqliteTable(
+                spec.table(),
+                columns,
+                fitting.names(created ? delivery.spec().key() : null, "key"),
+                spec.indexesOrDefault().stream()
+                        .map(index -> Fitting.namesAmong(columns, index, "indexes"))
+                        .toList());
+    }
+
+    String sql() {
+        return Identifiers.quote(name);
+    }
+
+    Relation create(SqliteDb db) throws SQLException {
+        String definitions = columns.stream()
+                .map(slot -> definition(slot) + (key.contains(slot.name()) ? " NOT NULL" : ""))
+                .collect(joining(", "));
+        db.execute("CREATE TABLE " + sql() + " (" + definitions
+                + (key.isEmpty() ? "" : ", PRIMARY KEY (" + Identifiers.quote(key) + ")") + ")");
+        return Relation.find(db, name).orElseThrow();
+    }
+
+    /** A STRICT table knows four types by name. ANY stores the others as they would be in any table. */
+    void add(SqliteDb db, Slot column, boolean strict) throws SQLException {
+        boolean known = !strict || column.form().display().matches("INTEGER|REAL|TEXT|BLOB");
+        db.execute("ALTER TABLE " + sql() + " ADD COLUMN "
+                + (known ? definition(column) : Identifiers.quote(column.name()) + " ANY"));
+    }
+
+    void refuseWhatOnlyTablesTake(Relation relation, List<Slot> added) {
+        if (relation.type() == Relation.Type.TABLE) {
+            return;
+        }
+        String what = sql() + (relation.type() == Relation.Type.VIEW ? " is a view" : " is a virtual table");
+        if (!added.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.SCHEMA_MISMATCH,
+                    "%s, so SQLite cannot add %s to it. Make it anew with that, or set schemaPolicy to ignoreExtra."
+                            .formatted(
+                                    what,
+                                    Identifiers.quote(
+                                            added.stream().map(Slot::name).toList())));
+        }
+        if (!indexes.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC, what + ", which SQLite cannot index. Remove sqlite.indexes.");
+        }
+    }
+
+    void buildIndexes(SqliteDb db) throws SQLException {
+        for (List<String> index : indexes) {
+            if (Index.allOf(db, name).stream()
+                    .noneMatch(present ->
+                            present.condition() == null && present.columns().equals(index))) {
+                String named = name + "_" + String.join("_", index);
+                db.execute("CREATE INDEX "
+                        + Identifiers.quote(
+                                db.kindOf(named).isEmpty()
+                                        ? named
+                                        : named + "_" + Hashes.of(index).substring(0, 8))
+                        + " ON " + sql() + " (" + Identifiers.quote(index) + ")");
+            }
+        }
+    }
+
+    private static String definition(Slot slot) {
+        return Identifiers.quote(slot.name()) + " " + slot.form().display();
+    }
+}

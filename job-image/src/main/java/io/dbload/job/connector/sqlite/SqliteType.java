@@ -1,0 +1,218 @@
+package io.dbload.job.connector.sqlite;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.job.connector.base.SparkColumnType;
+import io.dbload.job.connector.base.StoredType;
+import io.dbload.job.spi.Digits;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.InferredType;
+import io.dbload.job.value.Converter;
+import io.dbload.job.value.Converters;
+import io.dbload.job.value.ValueFormatter;
+import java.time.LocalDate;
+import java.util.Locale;
+import java.util.UUID;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.FloatType;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The types that columns are declared with. SQLite converts a value to its column's affinity without a word, which for
+ * {@code DECIMAL} means to a float, so all that must stay text has {@code TEXT} in its name.
+ */
+enum SqliteType implements StoredType {
+    BOOLEAN("BOOLEAN"),
+    INTEGER("INTEGER"),
+    REAL("REAL"),
+    TEXT("TEXT"),
+    BLOB("BLOB"),
+    DECIMAL("DECIMAL TEXT"),
+    DATE("DATE TEXT"),
+    TIMESTAMP("TIMESTAMP TEXT"),
+    TIMESTAMPTZ("TIMESTAMPTZ TEXT"),
+    JSON("JSON TEXT"),
+    WKT("WKT TEXT"),
+
+    /** The rest are of columns of another's making. This is the rowid, for which SQLite replaces NULL by a new number. */
+    ROWID("INTEGER"),
+
+    /** One of NUMERIC affinity, which keeps a whole number of 64 bits as such, and makes a float of any other. */
+    NUMERIC("NUMERIC"),
+
+    /** The same for a field of whole numbers, which conditions and {@code orderBy} must not see as floats. */
+    NUMERIC_WHOLE("NUMERIC"),
+
+    /** One that converts nothing. */
+    ANY(""),
+
+    /** One that is declared UUID or GUID. It stores as {@link #UNKNOWN} does, and compares keys as uuids. */
+    UUID("UUID"),
+    /** One of a type that SQLite does not know, such as STRING. It turns text that looks like a number into one. */
+    UNKNOWN("TEXT");
+
+    private final String declared;
+
+    SqliteType(String declared) {
+        this.declared = declared;
+    }
+
+    /** For a new column. */
+    static SqliteType of(Field field) {
+        if (field.isShape()) {
+            return WKT;
+        }
+        if (field.kind() == InferredType.JSON
+                || field.isArray()
+                || ValueFormatter.isNested(field.type())
+                || requireNonNullElse(field.declared(), "").matches("jsonb?")) {
+            return JSON;
+        }
+        DataType type = SparkColumnType.typeOf(field);
+        if (type instanceof FloatType || type instanceof DoubleType) {
+            return REAL;
+        }
+        if (type instanceof DecimalType || field.kind() == InferredType.DECIMAL) {
+            return DECIMAL;
+        }
+        return type instanceof NumericType
+                ? INTEGER
+                : Stream.of(BOOLEAN, BLOB, DATE, TIMESTAMP, TIMESTAMPTZ)
+                        .filter(plain -> plain.meant().equals(type))
+                        .findFirst()
+                        .orElse(TEXT);
+    }
+
+    /** For a column that exists: by our own names, and else by SQLite's rules of affinity. */
+    static SqliteType declaredAs(String type) {
+        String name = type.toUpperCase(Locale.ROOT).strip();
+        return Stream.of(values())
+                .filter(own -> own.declared.equals(name))
+                .findFirst()
+                .orElseGet(() -> {
+                    if (name.contains("INT")) {
+                        return INTEGER;
+                    }
+                    if (name.matches(".*(CHAR|CLOB|TEXT).*")) {
+                        return TEXT;
+                    }
+                    return switch (name.replaceFirst("\\s*\\(.*", "")) {
+                        case "BOOL" -> BOOLEAN;
+                        case "GUID", "UNIQUEIDENTIFIER" -> UUID;
+                        case "DATE" -> DATE;
+                        case "DATETIME", "TIMESTAMP" -> TIMESTAMP;
+                        case "TIMESTAMPTZ" -> TIMESTAMPTZ;
+                        default -> {
+                            if (name.contains("BLOB")) {
+                                yield BLOB;
+                            }
+                            if (name.matches(".*(REAL|FLOA|DOUB).*")) {
+                                yield REAL;
+                            }
+                            yield name.matches(".*(DEC|NUM|MONEY).*") && !name.startsWith("ENUM") ? NUMERIC : UNKNOWN;
+                        }
+                    };
+                });
+    }
+
+    @Override
+    public DataType stored() {
+        return switch (this) {
+            case BOOLEAN -> DataTypes.BooleanType;
+            case INTEGER, ROWID -> DataTypes.LongType;
+            case REAL -> DataTypes.DoubleType;
+            case BLOB -> DataTypes.BinaryType;
+            default -> DataTypes.StringType;
+        };
+    }
+
+    @Override
+    public DataType meant() {
+        return switch (this) {
+            case DECIMAL, NUMERIC_WHOLE -> Digits.WIDE;
+            case NUMERIC -> DataTypes.DoubleType;
+            case DATE -> DataTypes.DateType;
+            case TIMESTAMP -> DataTypes.TimestampNTZType;
+            case TIMESTAMPTZ -> DataTypes.TimestampType;
+            default -> stored();
+        };
+    }
+
+    @Override
+    public String display() {
+        return declared;
+    }
+
+    @Override
+    public boolean takesNull() {
+        return this != ROWID;
+    }
+
+    /** Only decimals, with zeros at their end, and uuids are written in several ways. */
+    @Override
+    public Column asKey(Column stored) {
+        if (this == UUID) {
+            return functions
+                    .when(
+                            stored.rlike(CanonicalFunctions.UUID_TEXT.pattern()),
+                            functions.lower(functions.translate(stored, "-{}", "")))
+                    .otherwise(stored);
+        }
+        return this == DECIMAL ? functions.regexp_replace(stored, "\\.0*$|(\\.\\d*[1-9])0+$", "$1") : stored;
+    }
+
+    /** The value to bind for a stored text. SQLite's own reading of a number may miss the nearest float. */
+    Object bound(String text) {
+        return this == NUMERIC || this == NUMERIC_WHOLE ? SqliteValues.number(text) : text;
+    }
+
+    @Override
+    public SqliteType given(Field field) {
+        if (this != NUMERIC) {
+            return this == ANY ? of(field) : this;
+        }
+        if (field.type() instanceof FloatType || field.type() instanceof DoubleType) {
+            return REAL;
+        }
+        boolean whole = of(field) == INTEGER
+                || (field.type() instanceof DecimalType decimal && decimal.scale() == 0 && decimal.precision() <= 20);
+        return whole ? NUMERIC_WHOLE : NUMERIC;
+    }
+
+    @Override
+    public @Nullable Converter from(Field field) {
+        if (field.type() instanceof NullType) {
+            return (row, ordinal) -> null;
+        }
+        return switch (this) {
+            case DECIMAL -> SqliteValues.decimal(field);
+            case NUMERIC, NUMERIC_WHOLE -> SqliteValues.numeric(field);
+            case JSON -> SqliteValues.json(field);
+            case UNKNOWN, UUID -> then(Converters.of(field, meant()), SqliteValues::unconverted);
+            case WKT -> SqliteValues.shape(field);
+            case REAL -> then(Converters.of(field, meant()), SqliteValues::real);
+            case DATE ->
+                then(
+                        Converters.of(field, meant()),
+                        day -> UTF8String.fromString(
+                                LocalDate.ofEpochDay((Integer) day).toString()));
+            case TIMESTAMP, TIMESTAMPTZ ->
+                then(Converters.of(field, meant()), micros -> SqliteValues.time((Long) micros, this == TIMESTAMPTZ));
+            default -> Converters.of(field, meant());
+        };
+    }
+
+    private static @Nullable Converter then(@Nullable Converter converter, UnaryOperator<Object> next) {
+        return converter == null ? null : converter.then(next);
+    }
+}

@@ -1,0 +1,376 @@
+package io.dbload.job.runtime.incremental;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.IncrementalSpec;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spark.SqlTables;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LongList;
+import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.SourceRow;
+import io.dbload.job.util.Iterators;
+import java.io.Serializable;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.ObjectUtils;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.util.DateTimeUtils;
+import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
+
+/**
+ * An incremental read by a column. It starts at the greatest value so far less the lookback, inclusive, and leaves out
+ * the rows of that window that were loaded before, which it knows by their fingerprints.
+ */
+public final class Watermark {
+    /** No clock is this far ahead, so a later time is a mistake, which must not carry the watermark with it. */
+    private static final Duration FUTURE = Duration.ofDays(1);
+
+    /**
+     * Release 0.1.0 checks no format in PostgreSQL, and would append the window again. It stops at a hashed column that
+     * the source lacks, and shows its name.
+     */
+    private static final String FORMAT_GUARD = "(none: this ledger needs an image of dbload 0.2.0 or later)";
+
+    private final SourceSpec source;
+    private final TargetSpec target;
+    private final IncrementalSpec spec;
+    private final String column;
+    private final String lookback;
+    private final boolean upsert;
+    private final SourceCheckpoint.Progress before;
+    private final Optional<BigDecimal> loadedUpTo;
+    private final WatermarkWarnings warnings;
+
+    public record Advance(Rows rows, SourceCheckpoint.Progress progress) {}
+
+    /**
+     * The rows that have a position.
+     *
+     * @param greatest of those that are not in the future
+     * @param inLastWindow those that are not past the last watermark
+     */
+    private record Extent(
+            long rows,
+            long inLastWindow,
+            long inFuture,
+            @Nullable BigDecimal greatest) implements Serializable {
+        Extent and(Extent other) {
+            return new Extent(
+                    rows + other.rows,
+                    inLastWindow + other.inLastWindow,
+                    inFuture + other.inFuture,
+                    ObjectUtils.max(greatest, other.greatest));
+        }
+    }
+
+    public Watermark(SourceSpec source, SourceCheckpoint.Progress before, TargetSpec target, Consumer<String> warn) {
+        this.source = source;
+        this.target = target;
+        this.spec = requireNonNull(source.incremental());
+        this.upsert = target.modeOrDefault() == Mode.UPSERT;
+        this.column = requireNonNull(spec.column());
+        this.lookback = requireNonNullElse(spec.lookback(), "0");
+        this.before = before;
+        this.loadedUpTo = Optional.ofNullable(before.watermark()).map(BigDecimal::new);
+        this.warnings = new WatermarkWarnings(source.nameOrDefault(), column, warn);
+    }
+
+    public Optional<Source.Since> since() {
+        return loadedUpTo.map(watermark -> new Source.Since(column, windowStart(watermark)));
+    }
+
+    public Advance advance(Rows read, SqlTables frames, SparkRunner engine) {
+        WatermarkColumn declared = WatermarkColumn.of(read.fields(), column);
+        // Kept, so that the rows that are remembered are the very rows that are written.
+        Rows all = declared.undeclared() ? frames.kept(read) : read;
+        WatermarkColumn position = declared.undeclared() ? declared.judgedBy(engine, all.rdd()) : declared;
+        Rows rows = frames.kept(all.replacedBy(fromStart(
+                all.rdd(), position, since().map(Source.Since::position).orElse(null))));
+        if (lookback.matches("0*[1-9]\\d*") ? position.temporal() : !lookback.matches("0+") && position.numeric()) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC,
+                    "lookback must be a duration for a date or timestamp column, and a number for a number column.");
+        }
+        Rewind.check(spec.rewind(), position);
+        Instant now = Instant.now();
+        BigDecimal horizon = position.temporal() ? micros(now.plus(FUTURE)) : null;
+        // A time without a zone may be a local one, which is rightly hours ahead.
+        BigDecimal ceiling = position.zoned() ? micros(now) : horizon;
+        Extent extent = measure(engine, rows.rdd(), position, loadedUpTo.orElse(null), horizon, ceiling);
+        BigDecimal watermark = ObjectUtils.max(loadedUpTo.orElse(null), extent.greatest());
+        if (watermark == null && extent.rows() == 0) {
+            return new Advance(rows, before);
+        }
+        if (horizon != null && watermark != null && watermark.compareTo(horizon) > 0) {
+            warnings.watermarkInFuture(watermark);
+        } else if (extent.inFuture() > 0) {
+            warnings.rowsInFuture(extent.inFuture());
+        }
+        return withoutLoaded(engine, rows, position, extent, watermark);
+    }
+
+    /** @param watermark absent while every row is in the future */
+    private Advance withoutLoaded(
+            SparkRunner engine, Rows rows, WatermarkColumn position, Extent extent, @Nullable BigDecimal watermark) {
+        BigDecimal start = watermark == null ? BigDecimal.valueOf(-Double.MAX_VALUE) : windowStart(watermark);
+        List<String> hashed = hashedColumns(rows);
+        // Of all columns, so that one that was added later tells apart rows that are otherwise alike.
+        RowHash spelling = new RowHash(
+                rows.fields(), rows.fields().stream().map(Field::name).toList());
+        WindowMatch match = new WindowMatch(
+                upsert,
+                since().map(since -> since.position().doubleValue()).orElse(Double.NEGATIVE_INFINITY),
+                start.doubleValue());
+        WindowRows.Hasher hasher =
+                byValue(position, new ValueHash(rows.fields(), hashed), spelling, start, before.hasLoaded());
+        LongList fingerprints = match.match(
+                requireNonNullElse(before.fingerprints(), LongList.EMPTY),
+                WindowRows.sorted(engine, rows.rdd(), extent.rows(), hasher));
+        LongList firstFormat = before.seen().size() == 0
+                ? LongList.EMPTY
+                : match.matchFirstFormat(
+                        before.seen(),
+                        WindowRows.sorted(
+                                engine,
+                                without(rows.rdd(), match.loaded()),
+                                extent.rows(),
+                                bySpelling(new RowHash(rows.fields(), hashed))));
+        Map<String, String> types = source.files() == null ? types(rows, hashed) : null;
+        if (!upsert && types != null) {
+            refuseRetypedRows(match, extent, position, types);
+        }
+        judge(match, extent);
+        return new Advance(
+                rows.replacedBy(toWrite(engine, rows, position, match.loaded())),
+                new SourceCheckpoint.Progress(
+                        column,
+                        watermark == null ? null : watermark.toPlainString(),
+                        watermark == null ? null : start.toPlainString(),
+                        Stream.concat(hashed.stream(), Stream.of(FORMAT_GUARD)).toList(),
+                        firstFormat,
+                        fingerprints,
+                        before.rewinds(),
+                        types,
+                        null,
+                        null));
+    }
+
+    private JavaRDD<SourceRow> toWrite(
+            SparkRunner engine, Rows rows, WatermarkColumn position, Roaring64NavigableMap loaded) {
+        Roaring64NavigableMap left = copy(loaded);
+        if (upsert && target.orderBy() != null && !loaded.isEmpty()) {
+            left.andNot(LateVersions.of(target, rows.fields(), position).outranking(engine, rows.rdd(), copy(loaded)));
+        }
+        return without(rows.rdd(), left);
+    }
+
+    /** A change of type may also change values, as from json to jsonb, and the loaded rows then look like new ones. */
+    private void refuseRetypedRows(
+            WindowMatch match, Extent extent, WatermarkColumn position, Map<String, String> types) {
+        Map<String, String> old = requireNonNullElse(before.types(), types);
+        List<String> retyped = types.keySet().stream()
+                .filter(name -> !Objects.equals(types.get(name), old.get(name)))
+                .toList();
+        long known = match.loaded().getLongCardinality();
+        boolean moved = retyped.contains(position.field().name()) && match.vanished() > known && extent.rows() > known;
+        if (!retyped.isEmpty() && match.vanished() > 0 && (moved || extent.inLastWindow() > known)) {
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "The type of \"%s\" in %s has changed, and rows that are loaded now have other values, so they would be appended again. Nothing was written. Use mode upsert, or set incremental.rewind.to to the first value of \"%s\" that the target lacks."
+                            .formatted(String.join("\", \"", retyped), source.nameOrDefault(), column));
+        }
+    }
+
+    private static Map<String, String> types(Rows rows, List<String> hashed) {
+        Map<String, String> types = new TreeMap<>();
+        for (Field field : rows.fields()) {
+            if (hashed.contains(field.name())) {
+                types.put(
+                        field.name(),
+                        requireNonNullElse(field.declared(), field.type().catalogString()));
+            }
+        }
+        return types;
+    }
+
+    private static BigDecimal micros(Instant time) {
+        return BigDecimal.valueOf(DateTimeUtils.instantToMicros(time));
+    }
+
+    /** Says what is suspicious in the difference between the remembered window and the one that was read. */
+    private void judge(WindowMatch match, Extent extent) {
+        if (match.respelled() > 0) {
+            warnings.respelled(match.respelled());
+        }
+        // Each delivery of files may well hold other rows than the last.
+        if (source.files() != null || match.vanished() == 0) {
+            return;
+        }
+        long known = match.loaded().getLongCardinality();
+        if (extent.rows() == 0) {
+            warnings.nothingAtWatermark();
+        } else if (!upsert
+                && before.fingerprints() == null
+                && match.vanished() > known
+                && extent.inLastWindow() - known >= match.vanished()) {
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "Most rows of %s within the lookback differ from those that dbload 0.1 loaded, as they do when a column's type has changed, and would be appended again. Nothing was written. Set the type back for one run, use mode upsert, or say by incremental.rewind from where to load."
+                            .formatted(source.nameOrDefault()));
+        } else if (!upsert && extent.rows() > known) {
+            warnings.changedUnderAppend(match.vanished());
+        }
+    }
+
+    /** An append keeps to those of its first run, or a column that is added would make every row of the window look new. */
+    private List<String> hashedColumns(Rows rows) {
+        List<String> present = rows.fields().stream().map(Field::name).toList();
+        List<String> hashed = upsert || before.hashed() == null
+                ? present
+                : before.hashed().stream()
+                        .filter(name -> !name.equals(FORMAT_GUARD))
+                        .toList();
+        Optional<String> gone =
+                hashed.stream().filter(name -> !present.contains(name)).findFirst();
+        if (gone.isPresent()) {
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    "The source no longer has the column \"" + gone.get()
+                            + "\", by which the rows that are loaded are known. Keep it, if only as NULL, or use mode upsert.");
+        }
+        return hashed;
+    }
+
+    /** Never before the last window, even if the lookback has grown: no fingerprint would hold those rows back. */
+    private BigDecimal windowStart(BigDecimal watermark) {
+        BigDecimal span = lookback.matches("\\d+")
+                ? new BigDecimal(lookback)
+                : BigDecimal.valueOf(Formats.duration(lookback).toMillis()).movePointRight(3);
+        BigDecimal start = watermark.subtract(span);
+        return before.windowStart() == null ? start : start.max(new BigDecimal(before.windowStart()));
+    }
+
+    private static JavaRDD<SourceRow> fromStart(
+            JavaRDD<SourceRow> rows, WatermarkColumn position, @Nullable BigDecimal start) {
+        return rows.mapPartitions(items -> {
+            Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
+            return Iterators.untilNull(() -> {
+                while (items.hasNext()) {
+                    SourceRow row = items.next();
+                    Optional<BigDecimal> value =
+                            row.parseError() == null ? reader.apply(row.values()) : Optional.empty();
+                    if (row.parseError() == null && value.isEmpty()) {
+                        String shown = String.valueOf(
+                                row.values().isNullAt(position.ordinal())
+                                        ? "NULL"
+                                        : row.values()
+                                                .get(
+                                                        position.ordinal(),
+                                                        position.field().type()));
+                        return row.setParseError(
+                                new SourceRow.ParseError(
+                                        position.field().name(),
+                                        shown
+                                                + " is no number, date or timestamp, so no run could tell whether it has loaded the row",
+                                        shown),
+                                row.origin());
+                    }
+                    if (start == null || value.isEmpty() || value.get().compareTo(start) >= 0) {
+                        return row;
+                    }
+                }
+                return null;
+            });
+        });
+    }
+
+    /**
+     * @param horizon past which a row counts as in the future
+     * @param ceiling past which a row does not count for the greatest value
+     */
+    private static Extent measure(
+            SparkRunner engine,
+            JavaRDD<SourceRow> rows,
+            WatermarkColumn position,
+            @Nullable BigDecimal loadedUpTo,
+            @Nullable BigDecimal horizon,
+            @Nullable BigDecimal ceiling) {
+        Extent none = new Extent(0, 0, 0, null);
+        List<Extent> parts = engine.run(rows, (partition, items) -> {
+            Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
+            Extent extent = none;
+            while (items.hasNext()) {
+                SourceRow row = items.next();
+                if (row.parseError() == null) {
+                    BigDecimal value = reader.apply(row.values()).orElseThrow();
+                    boolean old = loadedUpTo != null && value.compareTo(loadedUpTo) <= 0;
+                    boolean future = horizon != null && value.compareTo(horizon) > 0;
+                    boolean ahead = ceiling != null && value.compareTo(ceiling) > 0;
+                    extent = extent.and(new Extent(1, old ? 1 : 0, future ? 1 : 0, ahead ? null : value));
+                }
+            }
+            return extent;
+        });
+        return parts.stream().reduce(none, Extent::and);
+    }
+
+    /**
+     * @param start of the next window
+     * @param compared whether rows before it are wanted too, since they may have been loaded
+     */
+    private static WindowRows.Hasher byValue(
+            WatermarkColumn position, ValueHash values, RowHash spelling, BigDecimal start, boolean compared) {
+        return () -> {
+            Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
+            return row -> {
+                BigDecimal at =
+                        row.parseError() == null ? reader.apply(row.values()).orElseThrow() : null;
+                if (at == null || (!compared && at.compareTo(start) < 0)) {
+                    return null;
+                }
+                // As a double, a large id just before the window could pass for one within it.
+                double place = at.compareTo(start) < 0 ? Double.NEGATIVE_INFINITY : at.doubleValue();
+                return new WindowRows.Fingerprint(values.of(row.values()), spelling.of(row), place, row.origin());
+            };
+        };
+    }
+
+    private static WindowRows.Hasher bySpelling(RowHash spelling) {
+        return () -> row ->
+                row.parseError() == null ? new WindowRows.Fingerprint(spelling.of(row), 0, 0, row.origin()) : null;
+    }
+
+    private static JavaRDD<SourceRow> without(JavaRDD<SourceRow> rows, Roaring64NavigableMap origins) {
+        // A copy, since the match may go on.
+        Roaring64NavigableMap left = copy(origins);
+        return rows.filter(row -> !left.contains(row.origin()));
+    }
+
+    private static Roaring64NavigableMap copy(Roaring64NavigableMap origins) {
+        Roaring64NavigableMap copy = new Roaring64NavigableMap();
+        copy.or(origins);
+        copy.runOptimize();
+        return copy;
+    }
+}

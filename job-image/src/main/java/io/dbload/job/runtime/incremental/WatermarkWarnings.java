@@ -1,0 +1,41 @@
+package io.dbload.job.runtime.incremental;
+
+import static io.dbload.api.spec.Formats.count;
+
+import java.math.BigDecimal;
+import java.util.function.Consumer;
+import org.apache.spark.sql.catalyst.util.DateTimeUtils;
+
+/** The warnings about one source that is read by a column. Each names the way out. */
+record WatermarkWarnings(String source, String column, Consumer<String> warn) {
+
+    void watermarkInFuture(BigDecimal micros) {
+        warn.accept(
+                "The watermark of %s is %s, which is in the future, so rows with an earlier \"%s\" are not loaded. Set incremental.rewind to read from an earlier time."
+                        .formatted(source, DateTimeUtils.microsToInstant(micros.longValue()), column));
+    }
+
+    void rowsInFuture(long rows) {
+        warn.accept(
+                "In %s, \"%s\" is more than a day in the future in %s. Such a row is loaded once, and does not move the watermark, so no rewind is needed. Correct it if it is a mistake."
+                        .formatted(source, column, count(rows, "row")));
+    }
+
+    void nothingAtWatermark() {
+        warn.accept(
+                "%s no longer has a row at or after its watermark. If its \"%s\" was set back, new rows are not loaded: set incremental.rewind to read from an earlier value."
+                        .formatted(source, column));
+    }
+
+    void changedUnderAppend(long rows) {
+        warn.accept(
+                "%s has changed or deleted %s that an earlier run loaded. An append adds a changed row beside its old version. To replace that, use mode upsert with a key."
+                        .formatted(source, count(rows, "row")));
+    }
+
+    void respelled(long rows) {
+        warn.accept(
+                "In %s, %s had the values of rows that are loaded, in another type or spelling or with an added column, and did not load again. To take over such changes, use mode upsert with a key."
+                        .formatted(source, count(rows, "row")));
+    }
+}

@@ -1,0 +1,144 @@
+package io.dbload.job.spark;
+
+import static java.util.Objects.requireNonNullElse;
+import static org.apache.spark.sql.functions.concat;
+import static org.apache.spark.sql.functions.from_json;
+import static org.apache.spark.sql.functions.lit;
+import static org.apache.spark.sql.functions.udf;
+
+import io.dbload.api.Json;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.DateTimeText;
+import io.dbload.job.spi.Digits;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.LoadException;
+import java.math.BigDecimal;
+import java.time.LocalDate;
+import java.time.temporal.ChronoUnit;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.LongType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Gives a column that came as text the type of its kind, for SQL. A value that the type would change fails the load. */
+final class SqlTypes {
+    private SqlTypes() {}
+
+    static Column typed(SparkRunner engine, Dataset<Row> table, Column text, Field field, String subject) {
+        if (!(field.type() instanceof StringType)) {
+            return text;
+        }
+        if (field.syntax() == Field.Syntax.JSON) {
+            return fromJson(engine, table, text);
+        }
+        DataType type = field.kind().type(requireNonNullElse(field.digits(), Digits.WIDE));
+        return type instanceof StringType
+                ? text
+                : udf(new Respell(field, type, subject), DataTypes.StringType)
+                        .apply(text)
+                        .cast(type);
+    }
+
+    /** Objects become structs, and arrays lists. Finding their members takes a pass. */
+    private static Column fromJson(SparkRunner engine, Dataset<Row> table, Column text) {
+        Column wrapped = concat(lit("{\"v\":"), text, lit("}"));
+        Dataset<String> values = table.where(text.isNotNull()).select(wrapped).as(Encoders.STRING());
+        StructType schema = engine.compute(() -> engine.session()
+                .read()
+                .option("prefersDecimal", true)
+                .json(values)
+                .schema());
+        return schema.isEmpty()
+                ? text
+                : from_json(wrapped, schema, Map.of("mode", "FAILFAST")).getField("v");
+    }
+
+    /** Spells a value as Spark's cast reads it, which would round or cut it without a word. */
+    private static final class Respell implements UDF1<String, String> {
+        private static final long serialVersionUID = 1L;
+
+        private final Field field;
+        private final DataType type;
+        private final String subject;
+        private transient @Nullable UnaryOperator<String> style;
+
+        Respell(Field field, DataType type, String subject) {
+            this.field = field;
+            this.type = type;
+            this.subject = subject;
+        }
+
+        @Override
+        public @Nullable String call(@Nullable String given) {
+            // In a database, blank text is a value.
+            if (given == null || (given.isBlank() && field.encoding() == null)) {
+                return null;
+            }
+            if (type instanceof BooleanType) {
+                return given;
+            }
+            boolean number = type instanceof LongType || type instanceof DecimalType;
+            if (style == null) {
+                style = number ? field.style().numbers() : field.style().times();
+            }
+            try {
+                return number ? number(style.apply(given)) : time(style.apply(given));
+            } catch (ArithmeticException | NumberFormatException e) {
+                throw new LoadException(
+                        ErrorCode.BAD_ROW,
+                        "%s, column \"%s\": %s does not fit Spark SQL's %s. Nothing was written. %s"
+                                .formatted(subject, field.name(), Json.write(given), type.simpleString(), advice()),
+                        e);
+            }
+        }
+
+        private String advice() {
+            if (field.encoding() == null) {
+                return "Fix the value, or load the column without SQL.";
+            }
+            return "SQL can pass the column on, but cannot compute with this value. Leave the row out with the source's where, or convert the value in the source's query."
+                    + (type instanceof DecimalType ? " To compute with floats, CAST the column AS double." : "");
+        }
+
+        private String number(String text) {
+            BigDecimal value = new BigDecimal(text);
+            if (!(type instanceof DecimalType decimal)) {
+                return String.valueOf(value.longValueExact());
+            }
+            Digits digits = Digits.of(value.stripTrailingZeros().toString());
+            if (digits.fraction() > decimal.scale()
+                    || (value.signum() != 0 && digits.whole() > decimal.precision() - decimal.scale())) {
+                throw new ArithmeticException();
+            }
+            return value.toPlainString();
+        }
+
+        private String time(String text) {
+            DateTimeText time = DateTimeText.parse(text);
+            if (time == null || time.finerThanMicros()) {
+                throw new ArithmeticException();
+            }
+            int offset = requireNonNullElse(time.offsetSeconds(), 0);
+            if (type instanceof DateType && (time.microsOfDay() != 0 || offset != 0)) {
+                throw new ArithmeticException();
+            }
+            return LocalDate.ofEpochDay(time.epochDay())
+                    .atStartOfDay()
+                    .plus(time.microsOfDay(), ChronoUnit.MICROS)
+                    .minusSeconds(offset)
+                    .toString();
+        }
+    }
+}

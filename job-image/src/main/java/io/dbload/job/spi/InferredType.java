@@ -1,0 +1,101 @@
+package io.dbload.job.spi;
+
+import java.math.BigInteger;
+import java.util.EnumSet;
+import java.util.Set;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+
+/** The narrowest type that holds every value of a column of text without losing a character that matters. */
+public enum InferredType {
+    /** No value yet. */
+    UNKNOWN,
+    BOOLEAN,
+    INTEGER,
+    DECIMAL,
+    DATE,
+    TIMESTAMP,
+    INSTANT,
+    TEXT,
+    JSON;
+
+    /** The kind of a CSV field. Codes such as 00601, +44 and 1E5 stay text. */
+    public static InferredType of(String text) {
+        if (text.isEmpty()) {
+            return UNKNOWN;
+        }
+        if (text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false")) {
+            return BOOLEAN;
+        }
+        int start = text.charAt(0) == '-' ? 1 : 0;
+        int point = digitsEnd(text, start);
+        if (point > start && (text.charAt(start) != '0' || point == start + 1)) {
+            if (point == text.length()) {
+                return ofWholeNumber(text);
+            }
+            if (text.charAt(point) == '.' && point + 1 < text.length() && digitsEnd(text, point + 1) == text.length()) {
+                return text.length() <= 1000 ? DECIMAL : TEXT;
+            }
+        }
+        return ofString(text);
+    }
+
+    /** The kind of a value that its file marks as a string. */
+    public static InferredType ofString(String text) {
+        DateTimeText time = DateTimeText.parse(text);
+        if (time == null || time.finerThanMicros()) {
+            return TEXT;
+        }
+        return time.offsetSeconds() != null ? INSTANT : time.hasTime() ? TIMESTAMP : DATE;
+    }
+
+    public static InferredType ofWholeNumber(String text) {
+        if (text.length() <= 18) {
+            return INTEGER;
+        }
+        return text.length() > 1000 ? TEXT : new BigInteger(text).bitLength() < 64 ? INTEGER : DECIMAL;
+    }
+
+    public boolean temporal() {
+        return this == DATE || this == TIMESTAMP || this == INSTANT;
+    }
+
+    /** The type in Spark of a column of this kind. */
+    public DataType type(DataType ofDecimals) {
+        return switch (this) {
+            case BOOLEAN -> DataTypes.BooleanType;
+            case INTEGER -> DataTypes.LongType;
+            case DECIMAL -> ofDecimals;
+            case DATE -> DataTypes.DateType;
+            case TIMESTAMP -> DataTypes.TimestampNTZType;
+            case INSTANT -> DataTypes.TimestampType;
+            case UNKNOWN, TEXT, JSON -> DataTypes.StringType;
+        };
+    }
+
+    /** The kind of a column that has values of both kinds. */
+    public InferredType and(InferredType other) {
+        if (this == other || other == UNKNOWN) {
+            return this;
+        }
+        if (this == UNKNOWN) {
+            return other;
+        }
+        Set<InferredType> both = EnumSet.of(this, other);
+        if (both.contains(JSON)) {
+            return JSON;
+        }
+        if (both.equals(EnumSet.of(INTEGER, DECIMAL))) {
+            return DECIMAL;
+        }
+        return both.equals(EnumSet.of(DATE, TIMESTAMP)) ? TIMESTAMP : TEXT;
+    }
+
+    private static int digitsEnd(String text, int from) {
+        int end = from;
+        while (end < text.length() && text.charAt(end) >= '0' && text.charAt(end) <= '9') {
+            end++;
+        }
+        return end;
+    }
+}

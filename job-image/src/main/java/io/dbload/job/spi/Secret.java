@@ -1,0 +1,61 @@
+package io.dbload.job.spi;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.status.ErrorCode;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * A handle on a Secret. It holds no value, so that tasks, Hadoop's configuration and logs can carry it.
+ *
+ * @param address a folder with a file for each key, or a place in this process's memory
+ */
+public record Secret(String name, String address) implements Serializable {
+    private static final String MEMORY = "memory:";
+    private static final Map<String, Map<String, String>> IN_MEMORY = new ConcurrentHashMap<>();
+
+    public static Secret mounted(String name, Path folder) {
+        return new Secret(name, folder.toString());
+    }
+
+    /** For the command line, whose tasks all run in this process. */
+    public static Secret inMemory(String name, Map<String, String> values) {
+        String address = MEMORY + UUID.randomUUID();
+        IN_MEMORY.put(address, Map.copyOf(values));
+        return new Secret(name, address);
+    }
+
+    /** The value of a key, without the line break that {@code echo} leaves at its end. */
+    public Optional<String> get(String key) {
+        return read(key).map(value -> value.replaceFirst("\\r?\\n\\z", "")).filter(value -> !value.isEmpty());
+    }
+
+    public String require(String key) {
+        return get(key).orElseThrow(() ->
+                new LoadException(ErrorCode.INVALID_SECRET, "The Secret " + name + " has no key " + key + "."));
+    }
+
+    private Optional<String> read(String key) {
+        if (address.startsWith(MEMORY)) {
+            return Optional.ofNullable(requireNonNull(IN_MEMORY.get(address)).get(key));
+        }
+        try {
+            return Optional.of(Files.readString(Path.of(address, key)));
+        } catch (NoSuchFileException e) {
+            return Optional.empty();
+        } catch (IOException e) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SECRET,
+                    "The key " + key + " of the Secret " + name + " cannot be read as text.",
+                    e);
+        }
+    }
+}

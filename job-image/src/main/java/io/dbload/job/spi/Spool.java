@@ -1,0 +1,108 @@
+package io.dbload.job.spi;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.util.Causes;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import java.util.zip.CRC32;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bytes that are written once and then read any number of times. Beyond a mebibyte they go to a temporary file, which
+ * has no name and so disappears with this object or with the process.
+ */
+public final class Spool extends OutputStream {
+    private static final int BUFFER_BYTES = 1 << 20;
+
+    private final ByteArrayOutputStream buffer = new ByteArrayOutputStream();
+    private @Nullable FileChannel file;
+    private final CRC32 crc = new CRC32();
+    private final CRC32C crcC = new CRC32C();
+    private long size;
+
+    @Override
+    public void write(int value) throws IOException {
+        write(new byte[] {(byte) value}, 0, 1);
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int length) throws IOException {
+        crc.update(bytes, offset, length);
+        crcC.update(bytes, offset, length);
+        size += length;
+        for (int done = 0; done < length; ) {
+            int piece = Math.min(length - done, BUFFER_BYTES - buffer.size());
+            buffer.write(bytes, offset + done, piece);
+            done += piece;
+            if (buffer.size() == BUFFER_BYTES) {
+                spill();
+            }
+        }
+    }
+
+    public long size() {
+        return size;
+    }
+
+    /** Two checksums of 32 bits by different polynomials. */
+    long checksum() {
+        return crc.getValue() << Integer.SIZE | crcC.getValue();
+    }
+
+    public InputStream open() throws IOException {
+        if (file == null) {
+            return new ByteArrayInputStream(buffer.toByteArray());
+        }
+        spill();
+        return new InputStream() {
+            private long position;
+
+            @Override
+            public int available() {
+                return (int) Math.min(Integer.MAX_VALUE, size - position);
+            }
+
+            @Override
+            public int read() throws IOException {
+                byte[] one = new byte[1];
+                return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+            }
+
+            @Override
+            public int read(byte[] bytes, int offset, int length) throws IOException {
+                int count = requireNonNull(file).read(ByteBuffer.wrap(bytes, offset, length), position);
+                position += Math.max(0, count);
+                return count;
+            }
+        };
+    }
+
+    /** The failure to give for an exception of a spool. */
+    public static LoadException unwritable(IOException cause) {
+        return new LoadException(
+                ErrorCode.TARGET_BUSY, "The temporary folder cannot be written: " + Causes.describe(cause), cause);
+    }
+
+    private void spill() throws IOException {
+        if (file == null) {
+            file = FileChannel.open(
+                    Files.createTempFile("dbload-state", null),
+                    StandardOpenOption.READ,
+                    StandardOpenOption.WRITE,
+                    StandardOpenOption.DELETE_ON_CLOSE);
+        }
+        buffer.writeTo(Channels.newOutputStream(file));
+        buffer.reset();
+    }
+}

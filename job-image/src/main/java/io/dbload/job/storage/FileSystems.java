@@ -1,0 +1,34 @@
+package io.dbload.job.storage;
+
+import java.io.IOException;
+import java.net.URI;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+
+/** Opens Hadoop's file systems, each once. Its own cache knows a bucket by name alone, whatever the keys. */
+public final class FileSystems {
+    private static final Map<List<Object>, FileSystem> OPEN = new ConcurrentHashMap<>();
+
+    private FileSystems() {}
+
+    /** @param name what errors call the place */
+    public static FileSystem of(URI uri, Map<String, String> options, String name) {
+        return OPEN.computeIfAbsent(Arrays.asList(uri.getScheme(), uri.getAuthority(), options), key -> {
+            try {
+                return FileSystem.get(uri, configuration(options));
+            } catch (IOException e) {
+                throw StorageErrors.ofWriting(name, e);
+            }
+        });
+    }
+
+    public static Configuration configuration(Map<String, String> options) {
+        Configuration configuration = new Configuration();
+        options.forEach(configuration::set);
+        return configuration;
+    }
+}

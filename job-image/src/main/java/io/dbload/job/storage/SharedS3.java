@@ -1,0 +1,65 @@
+package io.dbload.job.storage;
+
+import io.dbload.planner.Hashes;
+import java.io.IOException;
+import java.net.URI;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FilterFileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.s3a.S3AFileSystem;
+
+/**
+ * S3A, shared among those who reach a bucket in the same way. Spark, Iceberg and Delta all ask Hadoop for a bucket by its
+ * name, and would get whichever keys were first used for it.
+ */
+public final class SharedS3 extends FilterFileSystem {
+    private static final String WAY = "fs.s3a.dbload.way";
+    private static final Map<List<String>, S3AFileSystem> OPEN = new HashMap<>();
+
+    public static Map<String, String> options(S3Access access) {
+        Map<String, String> options = new HashMap<>(access.hadoopOptions());
+        options.put(WAY, Hashes.of(options));
+        for (String scheme : List.of("s3", "s3a")) {
+            options.put("fs." + scheme + ".impl", SharedS3.class.getName());
+            options.put("fs." + scheme + ".impl.disable.cache", "true");
+        }
+        return options;
+    }
+
+    /** The options for S3A's committers, which take nothing but S3A itself. It stays in Hadoop's cache until it is closed. */
+    public static Map<String, String> unshared(Map<String, String> options) {
+        Map<String, String> plain = new HashMap<>(options);
+        plain.put("fs.s3a.impl", S3AFileSystem.class.getName());
+        plain.put("fs.s3a.impl.disable.cache", "false");
+        return plain;
+    }
+
+    @Override
+    public void initialize(URI uri, Configuration configuration) throws IOException {
+        List<String> key = List.of(uri.getScheme(), uri.getAuthority(), configuration.get(WAY, ""));
+        synchronized (OPEN) {
+            if (!OPEN.containsKey(key)) {
+                S3AFileSystem opened = new S3AFileSystem();
+                opened.initialize(URI.create(uri.getScheme() + "://" + uri.getAuthority()), configuration);
+                OPEN.put(key, opened);
+            }
+            fs = OPEN.get(key);
+        }
+    }
+
+    @Override
+    public String getScheme() {
+        return fs.getUri().getScheme();
+    }
+
+    @Override
+    public boolean rename(Path from, Path to) throws IOException {
+        return AtomicFileWriter.isIcebergCommit(to) ? AtomicFileWriter.move(this, from, to) : fs.rename(from, to);
+    }
+
+    @Override
+    public void close() {}
+}

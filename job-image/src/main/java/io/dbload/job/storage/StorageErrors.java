@@ -1,0 +1,161 @@
+package io.dbload.job.storage;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.util.Causes;
+import java.io.FileNotFoundException;
+import java.io.InterruptedIOException;
+import java.net.SocketException;
+import java.net.http.HttpTimeoutException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.apache.hadoop.fs.ParentNotDirectoryException;
+import org.apache.hadoop.fs.s3a.RemoteFileChangedException;
+import org.apache.hadoop.fs.s3a.UnknownStoreException;
+import org.apache.hadoop.fs.s3a.auth.NoAuthWithAWSException;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.awscore.exception.AwsServiceException;
+import software.amazon.awssdk.core.exception.SdkClientException;
+
+/** Says why a bucket or a disk could not be used. */
+public final class StorageErrors {
+    private StorageErrors() {}
+
+    /** What befalls readers and writers alike. */
+    public static Optional<LoadException> common(String name, Throwable failure) {
+        String cause = Causes.describe(failure);
+        int status = Causes.find(failure, AwsServiceException.class)
+                .map(AwsServiceException::statusCode)
+                .orElse(0);
+        Optional<LoadException> known =
+                Causes.find(failure, LoadException.class).filter(found -> found.code() != ErrorCode.INTERNAL);
+        if (known.isPresent() || Causes.has(failure, OutOfMemoryError.class)) {
+            return known.or(() -> Optional.of(LoadException.of(failure)));
+        }
+        if (Causes.has(failure, NoAuthWithAWSException.class)) {
+            return of(
+                    ErrorCode.AUTHENTICATION_FAILED,
+                    "There are no credentials for " + name + ". Name a Secret in s3.secret.",
+                    failure);
+        }
+        if (Causes.has(failure, AccessDeniedException.class)
+                || cause.matches(".*(Permission denied|Read-only file system|Mkdirs failed).*")) {
+            String advice =
+                    status == 0 ? "Pods run as the user 65534." : "Check the keys in s3.secret, and what they may do.";
+            return of(ErrorCode.PERMISSION_DENIED, "Access to " + name + " is denied. " + advice, failure);
+        }
+        if (status >= 500
+                || Causes.has(failure, SdkClientException.class)
+                || Causes.has(failure, SocketException.class)
+                || Causes.has(failure, HttpTimeoutException.class)
+                || Causes.has(failure, InterruptedIOException.class)) {
+            return of(ErrorCode.CONNECTION_FAILED, "The server of " + name + " cannot be reached: " + cause, failure);
+        }
+        return Optional.empty();
+    }
+
+    public static LoadException ofReading(String name, Throwable failure) {
+        return common(name, failure).orElseGet(() -> {
+            if (Causes.has(failure, UnknownStoreException.class)) {
+                return new LoadException(
+                        ErrorCode.SOURCE_NOT_FOUND, "The bucket of " + name + " does not exist.", failure);
+            }
+            if (Causes.has(failure, FileNotFoundException.class)
+                    || Causes.has(failure, RemoteFileChangedException.class)) {
+                return changed(name, failure);
+            }
+            return new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE, name + " cannot be read: " + Causes.describe(failure), failure);
+        });
+    }
+
+    public static LoadException changed(String name, @Nullable Throwable cause) {
+        return new LoadException(
+                ErrorCode.SOURCE_CHANGED, name + " was removed or changed while it was being read.", cause);
+    }
+
+    public static LoadException ofWriting(String name, Throwable failure) {
+        return common(name, failure).orElseGet(() -> {
+            if (Causes.has(failure, UnknownStoreException.class)) {
+                return new LoadException(
+                        ErrorCode.TARGET_REFUSED, "The bucket of " + name + " does not exist.", failure);
+            }
+            if (Causes.has(failure, ParentNotDirectoryException.class)
+                    || Causes.describe(failure).contains("is not a directory")) {
+                return new LoadException(
+                        ErrorCode.TARGET_REFUSED,
+                        "A file is where " + name + " needs a folder: " + Causes.describe(failure),
+                        failure);
+            }
+            if (Causes.has(failure, FileAlreadyExistsException.class)
+                    || Causes.has(failure, RemoteFileChangedException.class)) {
+                return overtaken(name, failure);
+            }
+            return Causes.describe(failure).matches(".*(No space left|disk is full).*")
+                    ? new LoadException(
+                            ErrorCode.TARGET_BUSY, "A disk is full, so " + name + " cannot be written.", failure)
+                    : LoadException.of(failure);
+        });
+    }
+
+    /** Explains why a target's table could not be opened, as when its metadata is damaged or needs a later reader. */
+    public static LoadException ofOpening(String name, Throwable failure) {
+        LoadException known = ofWriting(name, failure);
+        return known.code() != ErrorCode.INTERNAL
+                ? known
+                : new LoadException(
+                        ErrorCode.TARGET_REFUSED, name + " cannot be opened: " + Causes.describe(failure), failure);
+    }
+
+    /**
+     * Recognizes a setting that a library cannot use. Such libraries check their settings late, and by Java's own
+     * exceptions.
+     *
+     * @param library the package whose code must have thrown it
+     */
+    public static boolean isRefusedSetting(Throwable failure, String library) {
+        Throwable root = ExceptionUtils.getRootCause(failure);
+        return root instanceof IllegalArgumentException
+                && Stream.of(root.getStackTrace())
+                        .map(StackTraceElement::getClassName)
+                        .filter(name -> !name.matches("(java|scala|org\\.apache\\.hadoop\\.conf)\\..*"))
+                        .findFirst()
+                        .filter(name -> name.startsWith(library))
+                        .isPresent();
+    }
+
+    /** Recognizes a file of a target's own table that is missing or damaged, by the path that the failure names. */
+    public static Optional<LoadException> ofTableFile(StoragePath table, Throwable failure) {
+        String folder = table.uri().getPath() + "/";
+        return ExceptionUtils.getThrowableList(failure).stream()
+                .map(cause ->
+                        String.valueOf(cause.getMessage()).lines().findFirst().orElse(""))
+                .filter(said -> said.contains(folder)
+                        && said.matches(".*(FAILED_READ_FILE|Failed to (open|read)|is not a Parquet file).*"))
+                .findFirst()
+                .map(said -> damaged(table.name(), failure));
+    }
+
+    public static LoadException damaged(String table, Throwable failure) {
+        return new LoadException(
+                ErrorCode.TARGET_REFUSED,
+                "A file of %s is missing or damaged. Nothing was written. Restore it: %s"
+                        .formatted(table, Causes.describe(failure)),
+                failure);
+    }
+
+    public static LoadException overtaken(String name, @Nullable Throwable cause) {
+        return new LoadException(
+                ErrorCode.TARGET_BUSY,
+                name
+                        + " was changed while the load was running. The next attempt asks its ledger, and starts from what it holds now.",
+                cause);
+    }
+
+    private static Optional<LoadException> of(ErrorCode code, String message, Throwable failure) {
+        return Optional.of(new LoadException(code, message, failure));
+    }
+}

@@ -1,0 +1,55 @@
+package io.dbload.job.util;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Iterator;
+import java.util.NoSuchElementException;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Lazy iterators. Streams will not do for rows: their flatMap buffers a whole file when it is read by an iterator. */
+public final class Iterators {
+    private Iterators() {}
+
+    public static <A, B> Iterator<B> map(Iterator<A> items, Function<A, B> mapping) {
+        return new Iterator<>() {
+            @Override
+            public boolean hasNext() {
+                return items.hasNext();
+            }
+
+            @Override
+            public B next() {
+                return mapping.apply(items.next());
+            }
+        };
+    }
+
+    /** The values of a supplier, up to its first null. */
+    public static <T> Iterator<T> untilNull(Supplier<@Nullable T> supplier) {
+        return new Iterator<>() {
+            private @Nullable T next;
+            private boolean ended;
+
+            @Override
+            public boolean hasNext() {
+                if (next == null && !ended) {
+                    next = supplier.get();
+                    ended = next == null;
+                }
+                return !ended;
+            }
+
+            @Override
+            public T next() {
+                if (!hasNext()) {
+                    throw new NoSuchElementException();
+                }
+                T value = requireNonNull(next);
+                next = null;
+                return value;
+            }
+        };
+    }
+}

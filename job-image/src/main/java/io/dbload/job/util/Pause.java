@@ -1,0 +1,19 @@
+package io.dbload.job.util;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.LoadException;
+import java.time.Duration;
+
+/** Waits. */
+public final class Pause {
+    private Pause() {}
+
+    public static void of(Duration duration) {
+        try {
+            Thread.sleep(Math.max(0, duration.toMillis()));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new LoadException(ErrorCode.INTERNAL, "Interrupted while waiting.", e);
+        }
+    }
+}

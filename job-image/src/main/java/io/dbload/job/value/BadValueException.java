@@ -1,0 +1,36 @@
+package io.dbload.job.value;
+
+import io.dbload.api.Json;
+import io.dbload.job.spi.Field;
+import org.apache.commons.lang3.StringUtils;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.StringType;
+
+/** A value that its column cannot hold exactly. A type here is a column's, as its system spells it. */
+public final class BadValueException extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    /** @param problem what follows the value in a sentence, such as "is not a date" */
+    public BadValueException(String problem) {
+        super(problem, null, false, false);
+    }
+
+    public static BadValueException notA(String type) {
+        return new BadValueException("is not " + (type.matches("(?i)[aeio].*") ? "an " : "a ") + type);
+    }
+
+    public static BadValueException outOfRange(String type) {
+        return new BadValueException("is out of range for " + type);
+    }
+
+    public static BadValueException rounded(String type) {
+        return new BadValueException("would be rounded in " + type);
+    }
+
+    /** The value, quoted as its source has it, and what is wrong with it. */
+    public String describe(InternalRow values, int ordinal, Field field) {
+        String text = StringUtils.abbreviate(ValueFormatter.of(values, ordinal, field.type()), "…", 80);
+        return (field.type() instanceof StringType && field.syntax() != Field.Syntax.JSON ? Json.write(text) : text)
+                + " " + getMessage();
+    }
+}

@@ -1,0 +1,110 @@
+package io.dbload.job.connector.files;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.LoadTest;
+import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.Servers;
+import io.dbload.job.testing.TestData;
+import java.io.IOException;
+import java.io.Reader;
+import java.nio.file.Files;
+import java.sql.Connection;
+import java.util.List;
+import org.apache.parquet.example.data.simple.SimpleGroup;
+import org.apache.parquet.hadoop.example.ExampleParquetWriter;
+import org.apache.parquet.io.LocalOutputFile;
+import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.MessageTypeParser;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.postgresql.PGConnection;
+
+class ParquetTest extends LoadTest {
+    @Test
+    void theFilesOfAFolderAreMatchedByName() {
+        TestData.parquet(folder.resolve("in/a [1]"), "SELECT 1 AS id, 'a' AS name");
+        TestData.parquet(folder.resolve("in/b 100%"), "SELECT 'x' AS added, 'b' AS name, 2 AS id");
+
+        load(Manifest.from("in"));
+        assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|a|NULL", "2|b|x");
+
+        TestData.parquet(folder.resolve("in/c"), "SELECT 'three' AS id");
+        assertThat(fail(ErrorCode.SOURCE_UNREADABLE, Manifest.from("in"))).contains("in/c/part-");
+    }
+
+    @Test
+    void nanosecondsLoadUnlessTheyWouldBeCut() throws IOException {
+        MessageType schema =
+                MessageTypeParser.parseMessageType("message m { required int64 at (TIMESTAMP(NANOS,true)); }");
+        try (var writer = ExampleParquetWriter.builder(new LocalOutputFile(folder.resolve("data.parquet")))
+                .withType(schema)
+                .build()) {
+            for (long nanos : List.of(-1_000L, 1_001L)) {
+                writer.write(new SimpleGroup(schema).append("at", nanos));
+            }
+        }
+
+        load(Manifest.from("data.parquet").target("rejects: {maxRows: 1}"));
+
+        assertThat(db.rows("TABLE t")).containsExactly("1969-12-31 23:59:59.999999+00");
+        assertThat(db.one("SELECT source_position, column_name, reason FROM _dbload_rejects"))
+                .isEqualTo("2|at|1970-01-01T00:00:00.000001001Z is finer than a microsecond");
+    }
+
+    @Test
+    void aTruncatedFileIsNamed() {
+        assertThat(fail(ErrorCode.SOURCE_UNREADABLE, file("cut.parquet", "PAR1 and no more than this")))
+                .startsWith("cut.parquet cannot be read");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "alltypes_plain, 8",
+        "alltypes_tiny_pages, 7300",
+        "fixed_length_decimal, 24",
+        "int32_decimal, 24",
+        "list_columns, 3",
+        "nested_maps.snappy, 6",
+        "nulls.snappy, 8",
+        "single_nan, 1"
+    })
+    void everyRowOfAnotherWritersFileLoads(String name, int rows) {
+        load(Manifest.from(Servers.corpus("parquet-testing/" + name + ".parquet")));
+
+        assertThat(db.rows("TABLE t")).hasSize(rows);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"delta_byte_array", "delta_encoding_optional_column"})
+    void valuesAreThoseThatTheirWriterExpects(String name) throws Exception {
+        load(Manifest.from(Servers.corpus("parquet-testing/" + name + ".parquet")));
+
+        db.execute("CREATE TABLE expected (LIKE t)");
+        try (Connection connection = db.connect();
+                Reader csv = Files.newBufferedReader(Servers.corpus("parquet-testing/" + name + "_expect.csv"))) {
+            connection
+                    .unwrap(PGConnection.class)
+                    .getCopyAPI()
+                    .copyIn("COPY expected FROM STDIN (FORMAT csv, HEADER)", csv);
+        }
+        assertThat(db.rows("TABLE t")).isNotEmpty().isEqualTo(db.rows("TABLE expected"));
+    }
+
+    @Test
+    void int96TimestampsKeepTheirWholeRange() {
+        load(Manifest.from(Servers.corpus("parquet-testing/int96_from_spark.parquet")));
+
+        assertThat(db.rows("SELECT (extract(epoch FROM a) * 1000000)::bigint FROM t"))
+                .containsExactly(
+                        "1704141296123456",
+                        "1704070800000000",
+                        "253402225200000000",
+                        "1735599600000000",
+                        "NULL",
+                        "9089380393200000000");
+    }
+}
