@@ -212,7 +212,7 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
             return Optional.empty();
         }
         if (earlierPodRuns) {
-            write(load, lifecycle.waiting("Stopping", "Waiting for the pod of an earlier attempt to end."));
+            write(load, lifecycle.podWaiting("Stopping", "Waiting for the pod of an earlier attempt to end."));
             return Optional.of(now.plus(POLL));
         }
         Optional<Hold> hold = gate.hold(load, now);
@@ -232,13 +232,13 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
 
     private Optional<Instant> track(DbLoad load, Lifecycle lifecycle, PodState state, Instant now) {
         if (state instanceof PodState.Working working) {
-            write(load, lifecycle.working(working.progress()));
+            write(load, lifecycle.podRunning(working.progress()));
         } else if (state instanceof PodState.Waiting waiting) {
             Duration allowed = load.getSpec().startTimeoutOrDefault();
             Instant limit = Instant.parse(requireNonNull(load.getStatus().run()).podDueAt())
                     .plus(allowed);
             if (now.isBefore(limit) || Hold.isOn(load.getStatus())) {
-                write(load, lifecycle.waiting(waiting.reason(), waiting.message()));
+                write(load, lifecycle.podWaiting(waiting.reason(), waiting.message()));
                 return Optional.of(now.plus(POLL));
             }
             end(

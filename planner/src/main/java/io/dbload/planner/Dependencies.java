@@ -75,7 +75,7 @@ public final class Dependencies {
                 && run != null
                 && run.outcome() != null
                 && (other.getSpec().suspendOrDefault()
-                        || Triggers.due(other, now).isEmpty());
+                        || RunTriggers.dueCause(other, now).isEmpty());
         if (current
                 && (status.condition(Condition.STALLED).isPresent()
                         || (idle && requireNonNull(run).outcome() == Phase.FAILED))) {

@@ -28,7 +28,7 @@ class LifecycleTest {
         assertThat(load.getStatus().plan()).isNull();
 
         orders.end(INSPECTED);
-        load.setStatus(orders.lifecycle().working(Optional.of(new Report.Progress(250, 50))));
+        load.setStatus(orders.lifecycle().podRunning(Optional.of(new Report.Progress(250, 50))));
         assertThat(load.getStatus().phase()).isEqualTo(Phase.RUNNING);
         assertThat(orders.run().rowsWritten()).isEqualTo(250);
 
@@ -47,10 +47,10 @@ class LifecycleTest {
     void statusStaysTheSameWhileNothingHappens() {
         orders.end(INSPECTED);
         Optional<Report.Progress> progress = Optional.of(new Report.Progress(250, 50));
-        load.setStatus(orders.lifecycle().working(progress));
+        load.setStatus(orders.lifecycle().podRunning(progress));
         orders.now = orders.now.plusSeconds(30);
 
-        assertThat(orders.lifecycle().working(progress)).isEqualTo(load.getStatus());
+        assertThat(orders.lifecycle().podRunning(progress)).isEqualTo(load.getStatus());
         assertThat(orders.lifecycle().follow()).isEqualTo(load.getStatus());
     }
 

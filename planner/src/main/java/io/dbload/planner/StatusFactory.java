@@ -24,13 +24,13 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Edits a resource's status, and gives it the conditions of its phase. */
-final class Statuses {
+final class StatusFactory {
     private static final int RUNS_KEPT = 10;
 
     private final DbLoad load;
     private final Instant now;
 
-    Statuses(DbLoad load, Instant now) {
+    StatusFactory(DbLoad load, Instant now) {
         this.load = load;
         this.now = now;
     }
@@ -47,12 +47,12 @@ final class Statuses {
         return Formats.duration(Duration.between(Instant.parse(run.startedAt()), now));
     }
 
-    DbLoadStatus in(Phase phase, String reason, String message, DbLoadStatusBuilder next) {
-        return in(phase, reason, message, phase == Phase.FAILED, next);
+    DbLoadStatus withPhase(Phase phase, String reason, String message, DbLoadStatusBuilder next) {
+        return withPhase(phase, reason, message, phase == Phase.FAILED, next);
     }
 
     /** As kstatus reads them: Reconciling and Stalled are there only while they are true. */
-    DbLoadStatus in(Phase phase, String reason, String message, boolean stalled, DbLoadStatusBuilder next) {
+    DbLoadStatus withPhase(Phase phase, String reason, String message, boolean stalled, DbLoadStatusBuilder next) {
         boolean ready = Set.of(Phase.SUCCEEDED, Phase.SKIPPED, Phase.PLANNED, Phase.SCHEDULED, Phase.SUSPENDED)
                 .contains(phase);
         Map<String, String> statuses = new LinkedHashMap<>(Map.of(Condition.READY, ready ? "True" : "False"));
@@ -75,7 +75,7 @@ final class Statuses {
     }
 
     /** Ends a run. */
-    DbLoadStatus finish(Phase phase, String message, RunBuilder run, DbLoadStatusBuilder next) {
+    DbLoadStatus finishRun(Phase phase, String message, RunBuilder run, DbLoadStatusBuilder next) {
         Run ended = run.finishedAt(now.toString())
                 .duration(elapsed(run))
                 .outcome(phase)
@@ -99,14 +99,14 @@ final class Statuses {
                         Stream.ofNullable(next.history()).flatMap(List::stream))
                 .limit(RUNS_KEPT)
                 .toList());
-        return after(ended, next.run(ended));
+        return withOutcomeOf(ended, next.run(ended));
     }
 
     /** As a run that has ended left it. */
-    DbLoadStatus after(Run ended, DbLoadStatusBuilder next) {
+    DbLoadStatus withOutcomeOf(Run ended, DbLoadStatusBuilder next) {
         Phase phase = requireNonNull(ended.outcome());
         String reason =
                 phase == Phase.FAILED ? requireNonNull(ended.error()).code().label() : phase.label();
-        return in(phase, reason, requireNonNullElse(ended.message(), ""), next);
+        return withPhase(phase, reason, requireNonNullElse(ended.message(), ""), next);
     }
 }

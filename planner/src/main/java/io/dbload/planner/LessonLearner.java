@@ -12,13 +12,13 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What the runs of a load have shown, for the plans of later ones. A lesson holds until the load is edited or a run contradicts it. */
-final class Learning {
+final class LessonLearner {
     private static final Duration LONG_ALONE = Duration.ofMinutes(10);
     private static final Duration LONG_BY_JDBC = Duration.ofSeconds(30);
 
-    private Learning() {}
+    private LessonLearner() {}
 
-    static Lessons known(DbLoadSpec spec, @Nullable Lessons stored) {
+    static Lessons validFor(DbLoadSpec spec, @Nullable Lessons stored) {
         String of = Hashes.of(List.of(Hashes.data(spec), spec.sparkOrDefault()));
         return stored != null && stored.of().equals(of) ? stored : Lessons.none(of);
     }

@@ -12,7 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-class LearningTest {
+class LessonLearnerTest {
     @Test
     void whatRanOutOfMemoryGetsTwiceAsMuchUpToTheCapAndKeepsIt() {
         Rehearsal orders = new Rehearsal("orders", "spec.retry={limit:9} source.estimatedRows=5");

@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class TriggersTest {
+class RunTriggersTest {
     private static final String DAILY = "spec.schedule={cron:'@daily'} ";
 
     @Test

@@ -1,0 +1,166 @@
+package io.dbload.planner;
+
+import static io.dbload.api.spec.Formats.count;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.DbLoad;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.DbLoadStatusBuilder;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Inspection;
+import io.dbload.api.status.Lessons;
+import io.dbload.api.status.Phase;
+import io.dbload.api.status.RunBuilder;
+import io.dbload.api.status.RunError;
+import io.dbload.planner.Lifecycle.Next;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** Applies the final report of a pod to its run, which then ends or gets another attempt. */
+final class ReportHandler {
+    private final DbLoad load;
+    private final DbLoadStatus status;
+    private final Site site;
+    private final Instant now;
+    private final StatusFactory statusFactory;
+    private final AttemptPlanner attemptPlanner;
+
+    ReportHandler(DbLoad load, Site site, Instant now, StatusFactory statusFactory, AttemptPlanner attemptPlanner) {
+        this.load = load;
+        this.status = load.getStatus();
+        this.site = site;
+        this.now = now;
+        this.statusFactory = statusFactory;
+        this.attemptPlanner = attemptPlanner;
+    }
+
+    Next apply(Report report) {
+        RunBuilder run = statusFactory.editRun().error(null);
+        if (report.warnings() != null) {
+            run.warnings(Stream.of(run.warnings(), report.warnings())
+                    .filter(Objects::nonNull)
+                    .flatMap(List::stream)
+                    .distinct()
+                    .toList());
+        }
+        if (report instanceof Report.Inspected inspected) {
+            DbLoadStatusBuilder next = attemptPlanner.planNextAttempt(
+                    inspected.inspection(),
+                    Fallback.targetsOf(load),
+                    run.podDueAt(now.toString()),
+                    statusFactory.edit());
+            return new Next(
+                    run.dryRun()
+                            ? statusFactory.finishRun(Phase.PLANNED, "Nothing was written.", run.attempt(0), next)
+                            : attemptPlanner.startingStatus(next),
+                    null);
+        }
+        if (report instanceof Report.Loaded loaded) {
+            return new Next(applySuccess(loaded, run), null);
+        }
+        if (report instanceof Report.Skipped skipped) {
+            return new Next(
+                    statusFactory.finishRun(Phase.SKIPPED, skipped.reason(), run.rowsWritten(0), statusFactory.edit()),
+                    null);
+        }
+        return applyFailure(((Report.Failed) report).error());
+    }
+
+    private DbLoadStatus applySuccess(Report.Loaded loaded, RunBuilder run) {
+        Map<String, String> timings = new TreeMap<>();
+        loaded.millis()
+                .forEach((step, millis) -> timings.put(step.keyword(), Formats.duration(Duration.ofMillis(millis))));
+        Long writeMillis = loaded.millis().get(Report.Step.WRITE);
+        run.rowsWritten(loaded.rowsWritten())
+                .rowsRejected(loaded.rowsRejected())
+                .rowsPerSecond(writeMillis == null ? null : loaded.rowsWritten() * 1000 / Math.max(1, writeMillis))
+                .executors(loaded.executors())
+                .timings(timings)
+                .usage(loaded.usage())
+                .sources(loaded.sources().isEmpty() ? null : loaded.sources())
+                .targets(loaded.targets());
+        String message = loaded.targets().stream()
+                .map(target -> "Loaded %s into %s by %s."
+                        .formatted(
+                                count(target.rowsWritten(), "row"),
+                                target.name(),
+                                target.method().keyword()))
+                .collect(joining(" "));
+        if (loaded.rowsRejected() > 0) {
+            message += " Set aside " + count(loaded.rowsRejected(), "bad row") + ".";
+        }
+        Lessons previousLessons = LessonLearner.validFor(load.getSpec(), status.learned());
+        Lessons learned = status.plan() == null
+                ? previousLessons
+                : LessonLearner.afterSuccess(previousLessons, load.getSpec(), status.plan(), loaded);
+        return statusFactory.finishRun(
+                Phase.SUCCEEDED,
+                message,
+                run,
+                statusFactory.edit().learned(learned.equals(Lessons.none(learned.of())) ? null : learned));
+    }
+
+    private Next applyFailure(RunError error) {
+        DbLoadSpec spec = load.getSpec();
+        RunBuilder run = statusFactory
+                .editRun()
+                .rowsWritten(0)
+                .rowsPerSecond(null)
+                .progress(null)
+                .error(error);
+        String errorMessage = spec.targets().size() > 1 && error.target() != null
+                ? error.target() + ": " + error.message()
+                : error.message();
+        Inspection inspection = status.inspection();
+        DbLoadStatusBuilder next = statusFactory.edit();
+        Optional<Lessons> lessonsWithMoreMemory = error.code() == ErrorCode.OUT_OF_MEMORY && status.plan() != null
+                ? LessonLearner.afterOutOfMemory(
+                        LessonLearner.validFor(spec, status.learned()),
+                        status.plan(),
+                        Objects.equals(error.inExecutor(), true),
+                        site.mostMemory())
+                : Optional.empty();
+        lessonsWithMoreMemory.ifPresent(next::learned);
+        Recovery recovery =
+                Recovery.after(error, spec, status.plan(), run.retries(), lessonsWithMoreMemory.isPresent());
+        if (recovery instanceof Recovery.FallBack fallBack) {
+            List<String> fallbackTargets = Stream.concat(Fallback.targetsOf(load).stream(), fallBack.targets().stream())
+                    .distinct()
+                    .toList();
+            return new Next(
+                    attemptPlanner.startingStatus(attemptPlanner.planNextAttempt(
+                            requireNonNull(inspection), fallbackTargets, run.podDueAt(now.toString()), next)),
+                    Fallback.annotation(spec, fallbackTargets));
+        }
+        if (recovery instanceof Recovery.Retry retry) {
+            run.retries(run.retries() + 1).podDueAt(now.plus(retry.after()).toString());
+            String message = "Retry %d of %d follows in %s%s. %s"
+                    .formatted(
+                            run.retries(),
+                            spec.retryOrDefault().limitOrDefault(),
+                            Formats.duration(retry.after()),
+                            lessonsWithMoreMemory.isPresent() ? ", with more memory" : "",
+                            errorMessage);
+            return new Next(
+                    statusFactory.withPhase(
+                            Phase.RETRYING,
+                            error.code().label(),
+                            message,
+                            inspection == null
+                                    ? next.run(run.podCreated(false).build())
+                                    : attemptPlanner.planNextAttempt(inspection, Fallback.targetsOf(load), run, next)),
+                    null);
+        }
+        return new Next(statusFactory.finishRun(Phase.FAILED, errorMessage, run, next), null);
+    }
+}

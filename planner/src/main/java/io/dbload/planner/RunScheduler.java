@@ -1,0 +1,217 @@
+package io.dbload.planner;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.DbLoad;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.ScheduleSpec;
+import io.dbload.api.status.Condition;
+import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.DbLoadStatusBuilder;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.Inspection;
+import io.dbload.api.status.Phase;
+import io.dbload.api.status.Run;
+import io.dbload.api.status.RunBuilder;
+import io.dbload.api.status.RunError;
+import io.dbload.api.status.ScheduleStatus;
+import io.dbload.api.status.SourceFacts;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Starts, suspends, resumes and supersedes the runs of a load, as its spec, its run token and its schedule require. */
+final class RunScheduler {
+    private final DbLoad load;
+    private final DbLoadStatus status;
+    private final Site site;
+    private final Instant now;
+    private final StatusFactory statusFactory;
+    private final AttemptPlanner attemptPlanner;
+
+    RunScheduler(DbLoad load, Site site, Instant now, StatusFactory statusFactory, AttemptPlanner attemptPlanner) {
+        this.load = load;
+        this.status = load.getStatus();
+        this.site = site;
+        this.now = now;
+        this.statusFactory = statusFactory;
+        this.attemptPlanner = attemptPlanner;
+    }
+
+    /** Returns the current status unchanged if the load is not suspended, no run is due and the spec is not edited. */
+    DbLoadStatus reconcile() {
+        DbLoadSpec spec = load.getSpec();
+        boolean edited = RunTriggers.isSpecEdited(load);
+        Optional<String> problem = edited ? Ticks.problem(spec, now) : Optional.empty();
+        if (problem.isPresent()) {
+            return refuse(problem.get());
+        }
+        Optional<RunTriggers.Cause> cause = RunTriggers.dueCause(load, now);
+        Run lastRun = status.run();
+        boolean runContinues = lastRun != null
+                && lastRun.outcome() == null
+                && !(edited && !lastRun.workHash().equals(Hashes.work(spec)));
+        DbLoadStatusBuilder next = statusFactory.edit().schedule(scheduleStatus());
+        if (lastRun != null && lastRun.outcome() == null && !runContinues) {
+            next = supersedeRun(next);
+        }
+        if (spec.suspendOrDefault() && !(runContinues && requireNonNull(lastRun).podCreated())) {
+            return statusFactory.withPhase(Phase.SUSPENDED, "Suspended", "No pod starts while suspend is true.", next);
+        }
+        if (cause.isPresent()) {
+            return startRun(cause.get(), next);
+        }
+        if (!edited) {
+            return status;
+        }
+        if (runContinues) {
+            return continueRun(next);
+        }
+        if (lastRun != null
+                && lastRun.outcome() != null
+                && lastRun.outcome() != Phase.FAILED
+                && lastRun.dryRun() == spec.dryRunOrDefault()) {
+            return statusFactory.withOutcomeOf(lastRun, next);
+        }
+        return statusFactory.withPhase(
+                Phase.SCHEDULED,
+                "Scheduled",
+                "The first run is due at " + requireNonNull(next.schedule()).nextTick() + ".",
+                next.run(null).plan(null).inspection(null));
+    }
+
+    DbLoadStatus refuse(String problem) {
+        DbLoadStatusBuilder next = status.run() != null && status.run().outcome() == null
+                ? supersedeRun(statusFactory.edit())
+                : statusFactory.edit();
+        return statusFactory.withPhase(Phase.FAILED, RunTriggers.REFUSED_REASON, problem, next);
+    }
+
+    /** Acknowledges an edit that does not affect the current run, and resumes the run if it was suspended. */
+    private DbLoadStatus continueRun(DbLoadStatusBuilder next) {
+        Condition ready = status.ready().orElseThrow();
+        if (status.phase() == Phase.SUSPENDED) {
+            Run resumed = statusFactory
+                    .editRun()
+                    .startedAt(now.toString())
+                    .podDueAt(now.toString())
+                    .build();
+            return statusFactory.withPhase(Phase.PENDING, "Starting", "Going on with the run.", next.run(resumed));
+        }
+        boolean stalled = status.condition(Condition.STALLED).isPresent();
+        return statusFactory.withPhase(requireNonNull(status.phase()), ready.reason(), ready.message(), stalled, next);
+    }
+
+    private DbLoadStatusBuilder supersedeRun(DbLoadStatusBuilder next) {
+        RunError error =
+                new RunError(ErrorCode.SUPERSEDED, "The spec was edited while the run was under way.", null, null);
+        // Its token is not handled, so that the next run has it.
+        return DbLoadStatusBuilder.builder(statusFactory.finishRun(
+                        Phase.FAILED,
+                        error.message(),
+                        statusFactory.editRun().rowsWritten(0).error(error),
+                        next))
+                .lastHandledRun(status.lastHandledRun());
+    }
+
+    /** The next tick is computed anew only if the schedule has changed, so that one that was missed stays due. */
+    private @Nullable ScheduleStatus scheduleStatus() {
+        ScheduleSpec spec = load.getSpec().schedule();
+        ScheduleStatus current = status.schedule();
+        if (spec == null || (current != null && current.of().equals(Schedule.describe(spec)))) {
+            return spec == null ? null : current;
+        }
+        Schedule schedule = new Schedule(spec);
+        return new ScheduleStatus(
+                Schedule.describe(spec),
+                schedule.after(now).toString(),
+                current == null ? schedule.notAfter(now).toString() : current.loadedUpTo());
+    }
+
+    private DbLoadStatus startRun(RunTriggers.Cause cause, DbLoadStatusBuilder next) {
+        DbLoadSpec spec = load.getSpec();
+        Run lastRun = status.run();
+        String token = load.annotation(DbLoad.RUN_ANNOTATION).orElse(null);
+        RunBuilder run = RunBuilder.builder()
+                .token(token)
+                .dataHash(Hashes.data(spec))
+                .workHash(Hashes.work(spec))
+                .dryRun(spec.dryRunOrDefault())
+                .startedAt(now.toString())
+                .podDueAt(now.toString());
+        if (spec.schedule() != null) {
+            assignTicks(new Schedule(spec.schedule()), cause, run, next);
+        }
+        // The run before is part of the id, or a token that comes back would name the pods of its first use.
+        run.id(Hashes.of(Arrays.asList(
+                        load.getMetadata().getUid(), load.generation(), token, lastRun == null ? null : lastRun.id()))
+                .substring(0, 12));
+        List<SourceFacts> sizes = site.inspectsInAPod() && !spec.dryRunOrDefault() ? knownSourceSizes() : List.of();
+        if (!sizes.isEmpty()) {
+            // What was known of the target is not kept: no later inspector would ever correct it.
+            return attemptPlanner.startingStatus(attemptPlanner.planNextAttempt(
+                    new Inspection(sizes, List.of()), Fallback.targetsOf(load), run, next));
+        }
+        return statusFactory.withPhase(
+                Phase.PENDING,
+                "Starting",
+                "Starting the inspector.",
+                next.inspection(null).plan(null).run(run.build()));
+    }
+
+    /** Sets the time range of a new run, and updates the next tick in the schedule's status. */
+    private void assignTicks(Schedule schedule, RunTriggers.Cause cause, RunBuilder run, DbLoadStatusBuilder next) {
+        DbLoadSpec spec = load.getSpec();
+        Run lastRun = status.run();
+        ScheduleStatus scheduleStatus = requireNonNull(next.schedule());
+        boolean rerun = cause == RunTriggers.Cause.RERUN_AFTER_EDIT && lastRun != null && lastRun.tick() != null;
+        Instant tick = rerun
+                ? Instant.parse(requireNonNull(requireNonNull(lastRun).tick()))
+                : site.tick().orElseGet(() -> schedule.notAfter(now));
+        Instant previousTick = Optional.of(scheduleStatus.loadedUpTo())
+                .map(Instant::parse)
+                .filter(tick::isAfter)
+                .orElseGet(() -> schedule.before(tick));
+        run.tick(tick.toString()).previousTick(previousTick.toString());
+        if (!rerun && !spec.dryRunOrDefault()) {
+            next.schedule(new ScheduleStatus(
+                    scheduleStatus.of(), schedule.after(now).toString(), scheduleStatus.loadedUpTo()));
+        } else if (spec.dryRunOrDefault()
+                && lastRun != null
+                && lastRun.tick() != null
+                && !lastRun.dryRun()
+                && (lastRun.outcome() == null || lastRun.outcome() == Phase.FAILED)) {
+            // The tick that a dry run pushes aside is due again after it.
+            next.schedule(new ScheduleStatus(scheduleStatus.of(), lastRun.tick(), scheduleStatus.loadedUpTo()));
+        }
+    }
+
+    /** None unless all are known. The last run gives a size only if it loaded its whole source, as it was. */
+    private List<SourceFacts> knownSourceSizes() {
+        DbLoadSpec spec = load.getSpec();
+        if (spec.sources().stream().allMatch(source -> source.estimatedRows() != null)) {
+            return spec.sources().stream()
+                    .map(source -> new SourceFacts(requireNonNull(source.estimatedRows()), null, null, null))
+                    .toList();
+        }
+        Run lastRun = status.run();
+        boolean loadsWholeSource = spec.targets().size() == 1
+                && spec.targets().get(0).sql() == null
+                && spec.sources().get(0).incremental() == null
+                && !spec.skipIfUnchangedOrDefault()
+                && !Ticks.usedIn(spec, "");
+        return loadsWholeSource
+                        && lastRun != null
+                        && lastRun.outcome() == Phase.SUCCEEDED
+                        && status.inspection() != null
+                        && lastRun.dataHash().equals(Hashes.data(spec))
+                ? List.of(new SourceFacts(
+                        lastRun.rowsWritten(),
+                        status.inspection().sources().get(0).bytes(),
+                        null,
+                        null))
+                : List.of();
+    }
+}
