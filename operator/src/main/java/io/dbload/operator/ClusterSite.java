@@ -18,7 +18,7 @@ final class ClusterSite implements Site {
     }
 
     @Override
-    public int mostMemory() {
+    public int maxHeapMebibytes() {
         return Formats.mebibytes(settings.job().maxMemory());
     }
 

@@ -10,7 +10,7 @@ import io.dbload.api.spec.Formats;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Run;
-import io.dbload.planner.Fallback;
+import io.dbload.planner.FallbackAnnotation;
 import io.dbload.planner.Hold;
 import io.dbload.planner.Lifecycle;
 import io.dbload.planner.Site;
@@ -155,7 +155,7 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
             return Stream.empty();
         }
         if (load.annotation(DbLoad.FALLBACK_ANNOTATION).isPresent()
-                && Fallback.targetsOf(load).isEmpty()) {
+                && FallbackAnnotation.targetsOf(load).isEmpty()) {
             annotateFallback(load, null);
             return Stream.empty();
         }
@@ -237,7 +237,7 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
             Duration allowed = load.getSpec().startTimeoutOrDefault();
             Instant limit = Instant.parse(requireNonNull(load.getStatus().run()).podDueAt())
                     .plus(allowed);
-            if (now.isBefore(limit) || Hold.isOn(load.getStatus())) {
+            if (now.isBefore(limit) || Hold.isHeld(load.getStatus())) {
                 write(load, lifecycle.podWaiting(waiting.reason(), waiting.message()));
                 return Optional.of(now.plus(POLL));
             }

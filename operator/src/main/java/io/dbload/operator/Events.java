@@ -28,7 +28,7 @@ final class Events {
     private static final String WARNING = "Warning";
 
     private static final String SUSPICIOUS = "RunWarning";
-    private static final Set<String> EXPECTED_WAITS = Set.of(Hold.QUEUED, Hold.WAITING, "Stopping");
+    private static final Set<String> EXPECTED_WAITS = Set.of(Hold.QUEUED, Hold.WAITING_FOR_DEPENDENCY, "Stopping");
 
     private final KubernetesClient client;
     private final Clock clock;

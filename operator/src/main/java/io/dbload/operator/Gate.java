@@ -48,7 +48,7 @@ final class Gate {
         String namespace = load.getMetadata().getNamespace();
         Optional<Hold> dependency = run.pod() != null || run.dryRun()
                 ? Optional.empty()
-                : Dependencies.hold(load, name -> loads.get(new ResourceID(name, namespace)), now);
+                : Dependencies.findHold(load, name -> loads.get(new ResourceID(name, namespace)), now);
         if (dependency.isPresent()) {
             leave(load);
             return dependency;
@@ -72,7 +72,7 @@ final class Gate {
     /** Those that have been woken wake nobody in turn unless they change, so a cycle comes to rest. */
     void changed(DbLoad load) {
         loads.byIndex(DEPENDS_ON, Events.nameOf(load)).stream()
-                .filter(dependent -> Hold.isOn(dependent.getStatus())
+                .filter(dependent -> Hold.isHeld(dependent.getStatus())
                         || dependent.getStatus().phase() == Phase.PENDING)
                 .forEach(dependent -> alarms.propagateEvent(ResourceID.fromResource(dependent)));
     }

@@ -3,16 +3,23 @@ package io.dbload.planner;
 import java.util.List;
 import java.util.Set;
 
-/** How a target's incremental sources stand to what it remembers. */
+/** How the incremental sources of a target relate to the checkpoints that the target has stored. */
 public enum Continuity {
-    /** It remembers none. */
+    /** The target has no checkpoint for any of its incremental sources. */
     NONE,
-    /** One goes on from where it was, so no row can come twice. */
+    /** A source continues from its checkpoint, so no row can be loaded twice. */
     CONTINUES,
-    /** One starts from the beginning while another is remembered and gone: perhaps the same, under another address. */
+    /**
+     * One source starts from the beginning, while the target has a checkpoint of another source that is no longer in
+     * the spec. The two may be the same source under different addresses.
+     */
     MOVED;
 
-    /** @param remembered see {@link Hashes#progress} */
+    /**
+     * Compares the current sources of a target with its checkpoints.
+     *
+     * @param remembered the keys of the stored checkpoints, as {@link Hashes#progress} computes them
+     */
     public static Continuity of(Lineage lineage, Set<String> remembered) {
         List<String> current = lineage.sources().stream()
                 .filter(source -> source.incremental() != null)

@@ -18,38 +18,47 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Whether the loads that one depends on have done their work. */
+/** Checks whether the loads in a load's {@code dependsOn} have done their work. */
 public final class Dependencies {
     private Dependencies() {}
 
-    /** @param others finds a load of the same namespace by its name */
-    public static Optional<Hold> hold(DbLoad load, Function<String, Optional<DbLoad>> others, Instant now) {
-        return cycle(load, others)
-                .map(message -> new Hold(Hold.CYCLE, message, true))
+    /**
+     * Returns why the load's current run must wait for a dependency, or empty if the run may start.
+     *
+     * @param findLoad finds a load in the same namespace by its name
+     */
+    public static Optional<Hold> findHold(DbLoad load, Function<String, Optional<DbLoad>> findLoad, Instant now) {
+        return cycle(load, findLoad)
+                .map(message -> new Hold(Hold.DEPENDENCY_CYCLE, message, true))
                 .or(() -> names(load).stream()
                         .flatMap(name ->
-                                hold(requireNonNull(load.getStatus().run()), name, others.apply(name), now).stream())
-                        .min(Comparator.comparing(hold -> hold.reason().equals(Hold.WAITING))));
+                                holdForDependency(
+                                        requireNonNull(load.getStatus().run()), name, findLoad.apply(name), now)
+                                        .stream())
+                        .min(Comparator.comparing(hold -> hold.reason().equals(Hold.WAITING_FOR_DEPENDENCY))));
     }
 
-    /** For the command line, which waits for nothing. */
-    public static Optional<Hold> failedAmong(DbLoad load, Function<String, Optional<DbLoad>> others) {
+    /**
+     * Returns a hold only for a dependency that has stalled. The command line uses this check, because it never waits
+     * for a dependency.
+     */
+    public static Optional<Hold> failedAmong(DbLoad load, Function<String, Optional<DbLoad>> findLoad) {
         return names(load).stream()
-                .filter(name -> others.apply(name)
-                        .flatMap(other -> other.getStatus().condition(Condition.STALLED))
+                .filter(name -> findLoad.apply(name)
+                        .flatMap(dependency -> dependency.getStatus().condition(Condition.STALLED))
                         .isPresent())
                 .findFirst()
-                .map(Dependencies::failed);
+                .map(Dependencies::failedDependencyHold);
     }
 
-    /** Tells of a cycle through this load, if there is one. */
-    public static Optional<String> cycle(DbLoad load, Function<String, Optional<DbLoad>> others) {
-        return cycle(List.of(load.getMetadata().getName()), load, others, new HashSet<>())
+    /** Returns a message that describes a dependency cycle through this load, if there is one. */
+    public static Optional<String> cycle(DbLoad load, Function<String, Optional<DbLoad>> findLoad) {
+        return findCyclePath(List.of(load.getMetadata().getName()), load, findLoad, new HashSet<>())
                 .map(path -> "dependsOn makes a cycle: " + String.join(" needs ", path) + ".");
     }
 
-    private static Hold failed(String name) {
-        return new Hold(Hold.FAILED, "It depends on " + name + ", which has stalled.", true);
+    private static Hold failedDependencyHold(String name) {
+        return new Hold(Hold.DEPENDENCY_FAILED, "It depends on " + name + ", which has stalled.", true);
     }
 
     public static List<String> names(DbLoad load) {
@@ -61,49 +70,55 @@ public final class Dependencies {
                         .toList();
     }
 
-    private static Optional<Hold> hold(Run waiting, String name, Optional<DbLoad> found, Instant now) {
+    private static Optional<Hold> holdForDependency(Run waitingRun, String name, Optional<DbLoad> found, Instant now) {
         if (found.isEmpty()) {
             return Optional.of(new Hold(
-                    Hold.MISSING, "It depends on " + name + ", and no DbLoad of this namespace has that name.", false));
+                    Hold.DEPENDENCY_MISSING,
+                    "It depends on " + name + ", and no DbLoad of this namespace has that name.",
+                    false));
         }
-        DbLoad other = found.get();
-        DbLoadStatus status = other.getStatus();
+        DbLoad dependency = found.get();
+        DbLoadStatus status = dependency.getStatus();
         Run run = status.run();
-        boolean current = status.observedGeneration() == other.generation();
-        boolean idle = current
-                && other.getSpec() != null
+        boolean specObserved = status.observedGeneration() == dependency.generation();
+        boolean idle = specObserved
+                && dependency.getSpec() != null
                 && run != null
                 && run.outcome() != null
-                && (other.getSpec().suspendOrDefault()
-                        || RunTriggers.dueCause(other, now).isEmpty());
-        if (current
+                && (dependency.getSpec().suspendOrDefault()
+                        || RunTriggers.dueCause(dependency, now).isEmpty());
+        if (specObserved
                 && (status.condition(Condition.STALLED).isPresent()
                         || (idle && requireNonNull(run).outcome() == Phase.FAILED))) {
-            return Optional.of(failed(name));
+            return Optional.of(failedDependencyHold(name));
         }
-        return (idle && !requireNonNull(run).dryRun()) || (current && hasCaughtUp(status, waiting))
+        return (idle && !requireNonNull(run).dryRun()) || (specObserved && hasCaughtUp(status, waitingRun))
                 ? Optional.empty()
-                : Optional.of(new Hold(Hold.WAITING, "Waiting for " + name + " to succeed.", false));
+                : Optional.of(new Hold(Hold.WAITING_FOR_DEPENDENCY, "Waiting for " + name + " to succeed.", false));
     }
 
-    /** A load whose runs outlast its ticks is never idle. */
-    private static boolean hasCaughtUp(DbLoadStatus other, Run waiting) {
-        return other.schedule() != null
-                && other.lastSucceededAt() != null
-                && !Instant.parse(other.schedule().loadedUpTo())
-                        .isBefore(Instant.parse(requireNonNullElse(waiting.tick(), waiting.startedAt())))
-                && Instant.parse(other.lastSucceededAt()).isAfter(Instant.parse(waiting.startedAt()));
+    /**
+     * Returns whether a scheduled dependency has loaded up to the time of the waiting run, and has succeeded since that
+     * run started. This check is needed because a load whose runs take longer than its interval is never idle.
+     */
+    private static boolean hasCaughtUp(DbLoadStatus dependency, Run waitingRun) {
+        return dependency.schedule() != null
+                && dependency.lastSucceededAt() != null
+                && !Instant.parse(dependency.schedule().loadedUpTo())
+                        .isBefore(Instant.parse(requireNonNullElse(waitingRun.tick(), waitingRun.startedAt())))
+                && Instant.parse(dependency.lastSucceededAt()).isAfter(Instant.parse(waitingRun.startedAt()));
     }
 
-    private static Optional<List<String>> cycle(
-            List<String> path, DbLoad last, Function<String, Optional<DbLoad>> others, Set<String> seen) {
+    private static Optional<List<String>> findCyclePath(
+            List<String> path, DbLoad last, Function<String, Optional<DbLoad>> findLoad, Set<String> visited) {
         for (String name : names(last)) {
-            List<String> longer = Stream.concat(path.stream(), Stream.of(name)).toList();
+            List<String> extendedPath =
+                    Stream.concat(path.stream(), Stream.of(name)).toList();
             Optional<List<String>> found = name.equals(path.get(0))
-                    ? Optional.of(longer)
-                    : others.apply(name)
-                            .filter(other -> seen.add(name))
-                            .flatMap(other -> cycle(longer, other, others, seen));
+                    ? Optional.of(extendedPath)
+                    : findLoad.apply(name)
+                            .filter(dependency -> visited.add(name))
+                            .flatMap(dependency -> findCyclePath(extendedPath, dependency, findLoad, visited));
             if (found.isPresent()) {
                 return found;
             }

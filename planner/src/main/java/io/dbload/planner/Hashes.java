@@ -26,22 +26,22 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The hashes that say whether two specs are the same load. Ledgers and annotations store them, so the hash of a given
- * spec must never change: a new field joins in only when it is set to something other than its default.
+ * The hashes that determine whether two specs describe the same load. Ledgers and annotations store them, so the hash
+ * of a given spec must never change: a new field is included only when it is set to something other than its default.
  */
 public final class Hashes {
     private Hashes() {}
 
-    /** Covers what decides the rows and where they go. Tuning leaves it alone. */
+    /** Hashes the fields that decide which rows are loaded and where they go. Tuning does not change this hash. */
     public static String data(DbLoadSpec spec) {
         return of(spec.targets().stream()
-                .map(target -> List.of(server(target), target.name(), rows(spec, target)))
+                .map(target -> List.of(targetLocation(target), target.name(), rows(spec, target)))
                 .toList());
     }
 
     /**
-     * Covers what decides the rows of one target. Where the target is has no part in it: its ledger lies in the same
-     * place, and a renamed Secret must not load the same table again.
+     * Hashes the fields that decide the rows of one target. The target's location is left out, because the ledger is
+     * stored in the same place, and renaming a Secret must not load the same table again.
      */
     public static String rows(DbLoadSpec spec, TargetSpec target) {
         ObjectNode node = JsonNodeFactory.instance.objectNode();
@@ -49,7 +49,7 @@ public final class Hashes {
         node.set(
                 "sources",
                 Json.tree(lineage.sources().stream()
-                        .map(source -> reading(source, target.sql() != null))
+                        .map(source -> readOptions(source, target.sql() != null))
                         .toList()));
         putUnlessDefault(node, "views", lineage.views(), List.of());
         putUnlessDefault(node, "sql", target.sql(), null);
@@ -61,48 +61,51 @@ public final class Hashes {
         return of(node);
     }
 
-    /** Covers only where a source is, however it is parsed or queried. */
+    /** Hashes only the location of a source, regardless of how it is parsed or queried. */
     public static String source(SourceSpec source) {
-        return of(List.of(location(source)));
+        return of(List.of(sourceLocation(source)));
     }
 
-    /** What a target remembers an incremental source by. With its name, since two sources may read the same place. */
+    /**
+     * Returns the key under which a target stores the checkpoint of an incremental source. The key includes the
+     * source's name, because two sources may read the same location.
+     */
     public static String progress(SourceSpec source) {
-        return of(List.of(location(source), source.nameOrDefault()));
+        return of(List.of(sourceLocation(source), source.nameOrDefault()));
     }
 
-    /** Covers where the files of a target are. */
+    /** Hashes the location of a target's files. */
     public static String place(TargetSpec target) {
-        return of(List.of(server(target), target.iceberg() == null ? "" : target.name()));
+        return of(List.of(targetLocation(target), target.iceberg() == null ? "" : target.name()));
     }
 
-    /** Covers what a run's pods go by. An edit of anything else lets them go on. */
+    /** Hashes the fields that a run's pods use. The pods keep running after an edit of any other field. */
     public static String work(DbLoadSpec spec) {
         return of(((ObjectNode) Json.tree(spec))
                 .without(List.of("schedule", "suspend", "dependsOn", "retry", "timeout", "startTimeout")));
     }
 
-    /** Covers the whole spec. */
+    /** Hashes the whole spec. */
     public static String spec(DbLoadSpec spec) {
         return of(spec);
     }
 
-    /** The first 128 bits of the SHA-256 of a value's JSON, with its keys in order. */
+    /** Returns the first 128 bits of the SHA-256 of a value's JSON, with its keys sorted. */
     public static String of(Object value) {
         try {
-            byte[] json = sorted(Json.tree(value)).toString().getBytes(UTF_8);
+            byte[] json = withSortedKeys(Json.tree(value)).toString().getBytes(UTF_8);
             return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(json), 0, 16);
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException(e);
         }
     }
 
-    private static Object server(TargetSpec target) {
+    private static Object targetLocation(TargetSpec target) {
         PostgresSpec postgres = target.postgres();
         if (postgres == null) {
             return target.iceberg() != null
-                    ? catalog(target.iceberg().catalog())
-                    : path(target.path().orElseThrow());
+                    ? catalogIdentity(target.iceberg().catalog())
+                    : normalizePath(target.path().orElseThrow());
         }
         ObjectNode node = JsonNodeFactory.instance.objectNode();
         putUnlessDefault(node, "secret", postgres.secret(), null);
@@ -111,9 +114,9 @@ public final class Hashes {
         return node;
     }
 
-    private static ObjectNode reading(SourceSpec source, boolean named) {
-        ObjectNode node = JsonNodeFactory.instance.objectNode().put("path", location(source));
-        putUnlessDefault(node, "name", named ? source.name() : null, "source");
+    private static ObjectNode readOptions(SourceSpec source, boolean includeName) {
+        ObjectNode node = JsonNodeFactory.instance.objectNode().put("path", sourceLocation(source));
+        putUnlessDefault(node, "name", includeName ? source.name() : null, "source");
         putUnlessDefault(node, "columns", source.columns(), null);
         putUnlessDefault(node, "where", source.where(), null);
         if (source.jdbc() != null) {
@@ -128,48 +131,50 @@ public final class Hashes {
         return node;
     }
 
-    /** Leaves out the S3 endpoint: a server that gets a new address still holds the rows that were loaded. */
-    private static String location(SourceSpec source) {
+    /** The S3 endpoint is left out, because a server that gets a new address still holds the rows that were loaded. */
+    private static String sourceLocation(SourceSpec source) {
         JdbcSpec jdbc = source.jdbc();
         if (jdbc != null) {
             return Json.write(Arrays.asList(jdbc.secret(), jdbc.url(), jdbc.table()));
         }
         if (source.iceberg() != null) {
             return Json.write(List.of(
-                    catalog(source.iceberg().catalog()), source.iceberg().table()));
+                    catalogIdentity(source.iceberg().catalog()),
+                    source.iceberg().table()));
         }
-        return path(
+        return normalizePath(
                 source.delta() != null
                         ? source.delta().path()
                         : requireNonNull(source.files()).path());
     }
 
-    /** Without its address or Secret, where the warehouse says which it is. */
-    private static String catalog(CatalogSpec catalog) {
+    /** The catalog's URL and Secret are left out when the warehouse identifies the catalog. */
+    private static String catalogIdentity(CatalogSpec catalog) {
         return Json.write(List.of(
-                catalog.nameOrDefault(), path(requireNonNullElse(catalog.warehouse(), String.valueOf(catalog.url())))));
+                catalog.nameOrDefault(),
+                normalizePath(requireNonNullElse(catalog.warehouse(), String.valueOf(catalog.url())))));
     }
 
-    private static String path(String path) {
+    private static String normalizePath(String path) {
         return path.replaceFirst("^s3a://", "s3://").replaceFirst("/+$", "");
     }
 
     private static void putUnlessDefault(
-            ObjectNode node, String field, @Nullable Object value, @Nullable Object standard) {
-        if (value != null && !value.equals(standard)) {
+            ObjectNode node, String field, @Nullable Object value, @Nullable Object defaultValue) {
+        if (value != null && !value.equals(defaultValue)) {
             node.set(field, Json.tree(value));
         }
     }
 
-    private static JsonNode sorted(JsonNode node) {
+    private static JsonNode withSortedKeys(JsonNode node) {
         if (node.isArray()) {
             return JsonNodeFactory.instance
                     .arrayNode()
-                    .addAll(node.valueStream().map(Hashes::sorted).toList());
+                    .addAll(node.valueStream().map(Hashes::withSortedKeys).toList());
         }
         if (node.isObject()) {
             Map<String, JsonNode> fields = new TreeMap<>();
-            node.forEachEntry((name, value) -> fields.put(name, sorted(value)));
+            node.forEachEntry((name, value) -> fields.put(name, withSortedKeys(value)));
             return JsonNodeFactory.instance.objectNode().setAll(fields);
         }
         return node;

@@ -6,28 +6,35 @@ import io.dbload.api.status.Phase;
 import java.util.Set;
 
 /**
- * Why a run that is due may not start its pod.
+ * The reason why a run that is due may not start its pod yet.
  *
- * @param stalled whether it takes a person to end it
+ * @param stalled whether a person must act before the run can continue
  */
 public record Hold(String reason, String message, boolean stalled) {
     public static final String QUEUED = "Queued";
-    public static final String WAITING = "WaitingForDependency";
-    static final String MISSING = "DependencyMissing";
-    static final String FAILED = "DependencyFailed";
-    static final String CYCLE = "DependencyCycle";
+    public static final String WAITING_FOR_DEPENDENCY = "WaitingForDependency";
+    static final String DEPENDENCY_MISSING = "DependencyMissing";
+    static final String DEPENDENCY_FAILED = "DependencyFailed";
+    static final String DEPENDENCY_CYCLE = "DependencyCycle";
 
-    public static Hold queued(int cap) {
+    public static Hold queued(int maxConcurrentLoads) {
         return new Hold(
-                QUEUED, "Waiting for its turn: the operator runs " + Formats.count(cap, "load") + " at a time.", false);
+                QUEUED,
+                "Waiting for its turn: the operator runs " + Formats.count(maxConcurrentLoads, "load") + " at a time.",
+                false);
     }
 
-    /** Whether the last that was said of a run is that it is held. */
-    public static boolean isOn(DbLoadStatus status) {
+    /** Returns whether the status says that the run is held back: suspended, queued or blocked by a dependency. */
+    public static boolean isHeld(DbLoadStatus status) {
         return status.phase() == Phase.SUSPENDED
                 || status.ready()
-                        .filter(ready ->
-                                Set.of(QUEUED, WAITING, MISSING, FAILED, CYCLE).contains(ready.reason()))
+                        .filter(ready -> Set.of(
+                                        QUEUED,
+                                        WAITING_FOR_DEPENDENCY,
+                                        DEPENDENCY_MISSING,
+                                        DEPENDENCY_FAILED,
+                                        DEPENDENCY_CYCLE)
+                                .contains(ready.reason()))
                         .isPresent();
     }
 }

@@ -60,7 +60,10 @@ public final class Lifecycle {
         return runScheduler.refuse(problem);
     }
 
-    /** The timeouts count from here, however long the run has waited. */
+    /**
+     * Records that a pod was created. The timeouts count from this moment, however long the run has waited: the start
+     * timeout for every pod, and the run's timeout for its first pod.
+     */
     public DbLoadStatus podCreated(String pod) {
         RunBuilder run = statusFactory.editRun();
         if (run.pod() == null) {
@@ -78,15 +81,16 @@ public final class Lifecycle {
                                 .build()));
     }
 
-    /** The pod may not be created yet. */
+    /** Records why the run's pod may not be created yet. */
     public DbLoadStatus held(Hold hold) {
         return statusFactory.withPhase(
                 Phase.PENDING, hold.reason(), hold.message(), hold.stalled(), statusFactory.edit());
     }
 
-    /** The pod has not started. */
+    /** Records why the run's pod has not started. */
     public DbLoadStatus podWaiting(String reason, String message) {
-        RunBuilder run = Hold.isOn(status) ? statusFactory.editRun().podDueAt(now.toString()) : statusFactory.editRun();
+        RunBuilder run =
+                Hold.isHeld(status) ? statusFactory.editRun().podDueAt(now.toString()) : statusFactory.editRun();
         return statusFactory.withPhase(
                 Phase.PENDING, reason, message, statusFactory.edit().run(run.build()));
     }
@@ -118,7 +122,7 @@ public final class Lifecycle {
                 Phase.RUNNING, "Running", message, statusFactory.edit().run(run.build()));
     }
 
-    /** When the run is to be given up, once it has had a pod. */
+    /** Returns when the run times out, or empty if the spec has no timeout or the run has not had a pod yet. */
     public Optional<Instant> deadline() {
         Run run = requireNonNull(status.run());
         return Optional.ofNullable(run.pod() == null ? null : load.getSpec().timeout())

@@ -13,15 +13,16 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The views and sources that a target draws on.
+ * The views and sources that a target reads.
  *
- * @param views in the order in which they can be made
+ * @param views the views, in an order in which they can be created
  */
 public record Lineage(List<SourceSpec> sources, List<ViewSpec> views) {
 
     /**
-     * Counts a name as used wherever it stands as a word. That needs no parser and never finds too few, and the hashes in
-     * ledgers are made of it, so it must not change. What a run reads is decided by the parsed query.
+     * Counts a name as used wherever it appears as a word in the SQL. This needs no parser and never misses a name. The
+     * hashes in ledgers are computed from the result, so it must not change. The parsed query decides what a run
+     * actually reads.
      */
     public static Lineage of(DbLoadSpec spec, TargetSpec target) {
         return target.sql() == null ? new Lineage(spec.sources(), List.of()) : of(spec, target.sql());
@@ -31,15 +32,19 @@ public record Lineage(List<SourceSpec> sources, List<ViewSpec> views) {
         return of(spec, query, Lineage::wordsOf);
     }
 
-    /** @param usedBy tells which names a query uses */
-    public static Lineage of(DbLoadSpec spec, String query, Function<String, Predicate<String>> usedBy) {
-        Predicate<String> used = usedBy.apply(query);
+    /**
+     * Finds the views and sources that a query reads, directly or through views.
+     *
+     * @param namesUsedBy returns, for a query, a test of whether the query uses a name
+     */
+    public static Lineage of(DbLoadSpec spec, String query, Function<String, Predicate<String>> namesUsedBy) {
+        Predicate<String> used = namesUsedBy.apply(query);
         Deque<ViewSpec> views = new ArrayDeque<>();
         for (int i = spec.viewsOrDefault().size() - 1; i >= 0; i--) {
             ViewSpec view = spec.viewsOrDefault().get(i);
             if (used.test(view.name())) {
                 views.addFirst(view);
-                used = used.or(usedBy.apply(view.sql()));
+                used = used.or(namesUsedBy.apply(view.sql()));
             }
         }
         Predicate<String> usedByAny = used;

@@ -9,9 +9,17 @@ import io.dbload.api.status.Publish;
 import io.dbload.api.status.TargetFacts;
 import java.util.Optional;
 
-/** How rows become visible, and why. The planner chooses it for the plan, and the driver again from fresh facts. */
+/**
+ * The way in which rows become visible in a table, and the reason for it. The planner makes this choice for the plan,
+ * and the driver makes it again from current facts.
+ */
 public record PublishChoice(Publish publish, String reason) {
-    /** @param bulk as in the target's plan */
+    /**
+     * Chooses how to publish to a PostgreSQL table.
+     *
+     * @param bulk whether the load is large enough for parallel writers to fill a copy of an empty table, as in the
+     *     target's plan
+     */
     public static PublishChoice of(
             TargetSpec target, Method method, TargetFacts facts, boolean bulk, int executors, int partitions) {
         if (!target.requirePostgres().atomicOrDefault()) {
@@ -20,9 +28,10 @@ public record PublishChoice(Publish publish, String reason) {
         }
         Optional<String> cause = stagingCause(target, method, facts);
         if (cause.isPresent()) {
-            return staging(cause.get());
+            return viaStagingTable(cause.get());
         }
-        // A smaller load would gain little, and its errors can name the row that breaks a key.
+        // A smaller load would gain little from a shadow table, and without one its errors can name the row that
+        // violates a key.
         if (Boolean.TRUE.equals(facts.blank()) && bulk && partitions > 1 && target.maxRejects() == 0) {
             return new PublishChoice(
                     Publish.SHADOW,
@@ -33,13 +42,13 @@ public record PublishChoice(Publish publish, String reason) {
             return oneConnection
                     ? new PublishChoice(
                             Publish.DIRECT, "One connection appends straight to the table, in one transaction.")
-                    : staging("several connections cannot share a transaction");
+                    : viaStagingTable("several connections cannot share a transaction");
         }
         if (!facts.exists() && oneConnection && partitions == 1) {
             return new PublishChoice(Publish.DIRECT, "One transaction creates the table and fills it.");
         }
         if (target.maxRejects() > 0 && (facts.exists() || target.key() != null)) {
-            return staging("an index that is built afterwards cannot set bad rows aside");
+            return viaStagingTable("an index that is built afterwards cannot set bad rows aside");
         }
         return new PublishChoice(
                 Publish.SHADOW,
@@ -68,7 +77,7 @@ public record PublishChoice(Publish publish, String reason) {
         return Optional.ofNullable(facts.stagingReason());
     }
 
-    private static PublishChoice staging(String cause) {
+    private static PublishChoice viaStagingTable(String cause) {
         return new PublishChoice(Publish.STAGING, "The rows pass through a staging table, because " + cause + ".");
     }
 }

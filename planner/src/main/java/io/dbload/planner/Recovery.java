@@ -11,19 +11,24 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** What follows a failed attempt. */
+/** The action to take after a failed attempt. */
 public sealed interface Recovery {
-    Duration LONGEST_WAIT = Duration.ofMinutes(10);
+    Duration MAX_BACKOFF = Duration.ofMinutes(10);
 
-    /** Annotate the resource, and go on at once by JDBC. */
+    /** The resource is annotated, and the next attempt starts at once and writes these targets by JDBC. */
     record FallBack(List<String> targets) implements Recovery {}
 
-    record Retry(Duration after) implements Recovery {}
+    record Retry(Duration delay) implements Recovery {}
 
     record GiveUp() implements Recovery {}
 
-    /** @param moreMemory whether the next attempt would have more than this one ran out of */
-    static Recovery after(RunError error, DbLoadSpec spec, @Nullable Plan plan, int retriesUsed, boolean moreMemory) {
+    /**
+     * Decides whether to fall back, retry or give up.
+     *
+     * @param hasMoreMemory whether this attempt ran out of memory and the next one would get more
+     */
+    static Recovery afterFailure(
+            RunError error, DbLoadSpec spec, @Nullable Plan plan, int retriesUsed, boolean hasMoreMemory) {
         if (error.code() == ErrorCode.COPY_REFUSED && plan != null) {
             List<String> targets = IntStream.range(0, plan.targets().size())
                     .filter(i -> plan.targets().get(i).method().usesCopy()
@@ -36,12 +41,12 @@ public sealed interface Recovery {
             }
         }
         RetrySpec retry = spec.retryOrDefault();
-        if (!(error.code().mayPass() || moreMemory) || retriesUsed >= retry.limitOrDefault()) {
+        if (!(error.code().mayPass() || hasMoreMemory) || retriesUsed >= retry.limitOrDefault()) {
             return new GiveUp();
         }
-        Duration first = retry.backoffOrDefault();
-        Duration doubled = first.multipliedBy(1L << Math.min(retriesUsed, 20));
-        Duration longest = Collections.max(List.of(first, LONGEST_WAIT));
-        return new Retry(Collections.min(List.of(doubled, longest)));
+        Duration initialBackoff = retry.backoffOrDefault();
+        Duration doubled = initialBackoff.multipliedBy(1L << Math.min(retriesUsed, 20));
+        Duration maxBackoff = Collections.max(List.of(initialBackoff, MAX_BACKOFF));
+        return new Retry(Collections.min(List.of(doubled, maxBackoff)));
     }
 }

@@ -56,7 +56,7 @@ final class ReportHandler {
         if (report instanceof Report.Inspected inspected) {
             DbLoadStatusBuilder next = attemptPlanner.planNextAttempt(
                     inspected.inspection(),
-                    Fallback.targetsOf(load),
+                    FallbackAnnotation.targetsOf(load),
                     run.podDueAt(now.toString()),
                     statusFactory.edit());
             return new Next(
@@ -128,27 +128,28 @@ final class ReportHandler {
                         LessonLearner.validFor(spec, status.learned()),
                         status.plan(),
                         Objects.equals(error.inExecutor(), true),
-                        site.mostMemory())
+                        site.maxHeapMebibytes())
                 : Optional.empty();
         lessonsWithMoreMemory.ifPresent(next::learned);
         Recovery recovery =
-                Recovery.after(error, spec, status.plan(), run.retries(), lessonsWithMoreMemory.isPresent());
+                Recovery.afterFailure(error, spec, status.plan(), run.retries(), lessonsWithMoreMemory.isPresent());
         if (recovery instanceof Recovery.FallBack fallBack) {
-            List<String> fallbackTargets = Stream.concat(Fallback.targetsOf(load).stream(), fallBack.targets().stream())
+            List<String> fallbackTargets = Stream.concat(
+                            FallbackAnnotation.targetsOf(load).stream(), fallBack.targets().stream())
                     .distinct()
                     .toList();
             return new Next(
                     attemptPlanner.startingStatus(attemptPlanner.planNextAttempt(
                             requireNonNull(inspection), fallbackTargets, run.podDueAt(now.toString()), next)),
-                    Fallback.annotation(spec, fallbackTargets));
+                    FallbackAnnotation.encode(spec, fallbackTargets));
         }
         if (recovery instanceof Recovery.Retry retry) {
-            run.retries(run.retries() + 1).podDueAt(now.plus(retry.after()).toString());
+            run.retries(run.retries() + 1).podDueAt(now.plus(retry.delay()).toString());
             String message = "Retry %d of %d follows in %s%s. %s"
                     .formatted(
                             run.retries(),
                             spec.retryOrDefault().limitOrDefault(),
-                            Formats.duration(retry.after()),
+                            Formats.duration(retry.delay()),
                             lessonsWithMoreMemory.isPresent() ? ", with more memory" : "",
                             errorMessage);
             return new Next(
@@ -158,7 +159,8 @@ final class ReportHandler {
                             message,
                             inspection == null
                                     ? next.run(run.podCreated(false).build())
-                                    : attemptPlanner.planNextAttempt(inspection, Fallback.targetsOf(load), run, next)),
+                                    : attemptPlanner.planNextAttempt(
+                                            inspection, FallbackAnnotation.targetsOf(load), run, next)),
                     null);
         }
         return new Next(statusFactory.finishRun(Phase.FAILED, errorMessage, run, next), null);

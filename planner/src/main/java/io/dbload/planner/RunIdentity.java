@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What a target's ledger records of a run, and compares with the runs before it. */
+/** The fields that a target's ledger records for a run, and compares with those of earlier runs. */
 public record RunIdentity(
         String runId, @Nullable String token, @Nullable String tick, String rowsHash, String sourcesHash) {
     public static RunIdentity of(Job job, TargetSpec target) {
@@ -28,10 +28,10 @@ public record RunIdentity(
         return Optional.ofNullable(tick).map(Instant::parse);
     }
 
-    /** Whether one run has all the sources of the other, as after an edit that joins one more. */
-    boolean sameSources(RunIdentity other) {
-        List<String> own = List.of(sourcesHash.split(","));
-        List<String> theirs = List.of(other.sourcesHash.split(","));
-        return own.containsAll(theirs) || theirs.containsAll(own);
+    /** Returns whether either run has all the sources of the other, as after an edit that joins one more source. */
+    boolean hasSameSources(RunIdentity other) {
+        List<String> sources = List.of(sourcesHash.split(","));
+        List<String> otherSources = List.of(other.sourcesHash.split(","));
+        return sources.containsAll(otherSources) || otherSources.containsAll(sources);
     }
 }

@@ -107,7 +107,7 @@ final class RunScheduler {
     private DbLoadStatusBuilder supersedeRun(DbLoadStatusBuilder next) {
         RunError error =
                 new RunError(ErrorCode.SUPERSEDED, "The spec was edited while the run was under way.", null, null);
-        // Its token is not handled, so that the next run has it.
+        // The superseded run's token is not marked as handled, so the next run takes it over.
         return DbLoadStatusBuilder.builder(statusFactory.finishRun(
                         Phase.FAILED,
                         error.message(),
@@ -116,7 +116,7 @@ final class RunScheduler {
                 .lastHandledRun(status.lastHandledRun());
     }
 
-    /** The next tick is computed anew only if the schedule has changed, so that one that was missed stays due. */
+    /** The next tick is recomputed only if the schedule has changed, so that a missed tick stays due. */
     private @Nullable ScheduleStatus scheduleStatus() {
         ScheduleSpec spec = load.getSpec().schedule();
         ScheduleStatus current = status.schedule();
@@ -144,15 +144,16 @@ final class RunScheduler {
         if (spec.schedule() != null) {
             assignTicks(new Schedule(spec.schedule()), cause, run, next);
         }
-        // The run before is part of the id, or a token that comes back would name the pods of its first use.
+        // The id includes the previous run's id. Otherwise a token that is used again would produce the same pod names
+        // as on its first use.
         run.id(Hashes.of(Arrays.asList(
                         load.getMetadata().getUid(), load.generation(), token, lastRun == null ? null : lastRun.id()))
                 .substring(0, 12));
         List<SourceFacts> sizes = site.inspectsInAPod() && !spec.dryRunOrDefault() ? knownSourceSizes() : List.of();
         if (!sizes.isEmpty()) {
-            // What was known of the target is not kept: no later inspector would ever correct it.
+            // Earlier facts about the targets are dropped, because no later inspector would ever correct them.
             return attemptPlanner.startingStatus(attemptPlanner.planNextAttempt(
-                    new Inspection(sizes, List.of()), Fallback.targetsOf(load), run, next));
+                    new Inspection(sizes, List.of()), FallbackAnnotation.targetsOf(load), run, next));
         }
         return statusFactory.withPhase(
                 Phase.PENDING,
@@ -183,12 +184,15 @@ final class RunScheduler {
                 && lastRun.tick() != null
                 && !lastRun.dryRun()
                 && (lastRun.outcome() == null || lastRun.outcome() == Phase.FAILED)) {
-            // The tick that a dry run pushes aside is due again after it.
+            // A tick whose run is replaced by a dry run becomes due again after the dry run.
             next.schedule(new ScheduleStatus(scheduleStatus.of(), lastRun.tick(), scheduleStatus.loadedUpTo()));
         }
     }
 
-    /** None unless all are known. The last run gives a size only if it loaded its whole source, as it was. */
+    /**
+     * Returns the size of each source, or an empty list unless all sizes are known. The last run provides a size only
+     * if it loaded its whole source unfiltered, and the spec still selects the same data.
+     */
     private List<SourceFacts> knownSourceSizes() {
         DbLoadSpec spec = load.getSpec();
         if (spec.sources().stream().allMatch(source -> source.estimatedRows() != null)) {

@@ -11,28 +11,30 @@ import io.dbload.api.status.ScheduleStatus;
 import java.time.Instant;
 import java.util.Optional;
 
-/** What calls for a run. */
+/** Decides whether a new run of a load is due, and why. */
 final class RunTriggers {
     static final String REFUSED_REASON = "Refused";
 
     private RunTriggers() {}
 
     enum Cause {
-        /** The first sight of the load, or an edit that matters. */
+        /** The load is new, or its spec was edited in a way that requires a run. */
         SPEC,
         TOKEN,
         TICK,
-        /** An edit of a run that is under way or has failed, which is to be done again. */
+        /** The spec was edited while a run was under way or after it failed, so that run is repeated. */
         RERUN_AFTER_EDIT
     }
 
     static Optional<Cause> dueCause(DbLoad load, Instant now) {
         DbLoadStatus status = load.getStatus();
         DbLoadSpec spec = load.getSpec();
-        Run last = status.run();
+        Run lastRun = status.run();
         boolean edited = isSpecEdited(load);
-        if (last != null && last.outcome() == null) {
-            return edited && !last.workHash().equals(Hashes.work(spec)) ? causeAfterEdit(load, last) : Optional.empty();
+        if (lastRun != null && lastRun.outcome() == null) {
+            return edited && !lastRun.workHash().equals(Hashes.work(spec))
+                    ? causeAfterEdit(load, lastRun)
+                    : Optional.empty();
         }
         Optional<String> token = load.annotation(DbLoad.RUN_ANNOTATION);
         if (token.isPresent() && !token.get().equals(status.lastHandledRun())) {
@@ -45,22 +47,25 @@ final class RunTriggers {
                 && !now.isBefore(Instant.parse(schedule.nextTick()))) {
             return Optional.of(Cause.TICK);
         }
-        if (last == null) {
+        if (lastRun == null) {
             return runsOnSchedule(spec) ? Optional.empty() : Optional.of(Cause.SPEC);
         }
         if (!edited) {
             return Optional.empty();
         }
-        if (last.outcome() == Phase.FAILED) {
-            return causeAfterEdit(load, last);
+        if (lastRun.outcome() == Phase.FAILED) {
+            return causeAfterEdit(load, lastRun);
         }
-        boolean same = (spec.dryRunOrDefault() || last.dryRun())
-                ? last.workHash().equals(Hashes.work(spec))
-                : runsOnSchedule(spec) || last.dataHash().equals(Hashes.data(spec));
-        return same ? Optional.empty() : causeAfterEdit(load, last);
+        boolean unchanged = (spec.dryRunOrDefault() || lastRun.dryRun())
+                ? lastRun.workHash().equals(Hashes.work(spec))
+                : runsOnSchedule(spec) || lastRun.dataHash().equals(Hashes.data(spec));
+        return unchanged ? Optional.empty() : causeAfterEdit(load, lastRun);
     }
 
-    /** Whether its spec has yet to be acted on. One that was refused has, since a later operator may take it. */
+    /**
+     * Returns whether the current spec has yet to be acted on. A refused spec always counts as edited, because a later
+     * release of the operator may accept it.
+     */
     static boolean isSpecEdited(DbLoad load) {
         return load.getStatus().observedGeneration() != load.generation()
                 || load.getStatus()
@@ -69,17 +74,17 @@ final class RunTriggers {
                         .isPresent();
     }
 
-    /** Whether ticks start its runs. A dry run is made at once. */
+    /** Returns whether ticks start the load's runs. A dry run starts at once, even with a schedule. */
     static boolean runsOnSchedule(DbLoadSpec spec) {
         return spec.schedule() != null && !spec.dryRunOrDefault();
     }
 
-    /** A scheduled load goes over only a run that a tick or a token has asked for. */
-    private static Optional<Cause> causeAfterEdit(DbLoad load, Run last) {
+    /** After an edit, a scheduled load repeats its last run only if a tick or a token requested that run. */
+    private static Optional<Cause> causeAfterEdit(DbLoad load, Run lastRun) {
         if (!runsOnSchedule(load.getSpec())) {
             return Optional.of(Cause.SPEC);
         }
-        boolean asked = (last.tick() != null && !last.dryRun()) || last.token() != null;
-        return asked ? Optional.of(Cause.RERUN_AFTER_EDIT) : Optional.empty();
+        boolean requested = (lastRun.tick() != null && !lastRun.dryRun()) || lastRun.token() != null;
+        return requested ? Optional.of(Cause.RERUN_AFTER_EDIT) : Optional.empty();
     }
 }

@@ -17,12 +17,13 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The ticks of a schedule. Cron is matched against the clock on the wall, so a time that the clocks show twice is one tick,
- * and one that they skip comes just after the change.
+ * Computes the ticks of a schedule. The cron expression is matched against local wall-clock time. A time that occurs
+ * twice when the clocks go back is one tick, and a time that is skipped when they go forward comes just after the
+ * change.
  */
 public final class Schedule {
     private static final CronParser PARSER = new CronParser(CronDefinitionBuilder.instanceDefinitionFor(CronType.UNIX));
-    private static final Map<String, String> NAMED = Map.of(
+    private static final Map<String, String> CRON_MACROS = Map.of(
             "@hourly",
             "0 * * * *",
             "@daily",
@@ -35,15 +36,18 @@ public final class Schedule {
             "0 0 1 1 *");
 
     private final ScheduleSpec spec;
-    private final ExecutionTime times;
+    private final ExecutionTime executionTime;
     private final ZoneId zone;
 
-    /** @throws IllegalArgumentException with a message for the user */
+    /**
+     * @throws IllegalArgumentException if the cron expression or the time zone is invalid; the message is for the user
+     */
     public Schedule(ScheduleSpec spec) {
         this.spec = spec;
         try {
             this.zone = ZoneId.of(spec.timeZoneOrDefault());
-            this.times = ExecutionTime.forCron(PARSER.parse(NAMED.getOrDefault(spec.cron(), spec.cron())));
+            this.executionTime =
+                    ExecutionTime.forCron(PARSER.parse(CRON_MACROS.getOrDefault(spec.cron(), spec.cron())));
         } catch (DateTimeException | IllegalArgumentException e) {
             throw new IllegalArgumentException(
                     "The schedule " + describe(spec) + " cannot be read: " + e.getMessage(), e);
@@ -59,40 +63,40 @@ public final class Schedule {
     }
 
     public Instant after(Instant time) {
-        ZonedDateTime wall = onWall(time, zone.getRules().getOffset(time));
+        ZonedDateTime wallClock = toWallClock(time, zone.getRules().getOffset(time));
         do {
-            wall = times.nextExecution(wall).orElseThrow(this::never);
-        } while (!instant(wall).isAfter(time));
-        return instant(wall);
+            wallClock = executionTime.nextExecution(wallClock).orElseThrow(this::neverDueError);
+        } while (!toInstant(wallClock).isAfter(time));
+        return toInstant(wallClock);
     }
 
     public Instant notAfter(Instant time) {
         // The clocks may already have shown a later time, before they were set back.
-        ZoneOffset latest = Collections.min(
+        ZoneOffset largestOffset = Collections.min(
                 List.of(zone.getRules().getOffset(time), zone.getRules().getOffset(time.minus(3, ChronoUnit.HOURS))));
-        ZonedDateTime wall = onWall(time, latest).plusMinutes(1);
+        ZonedDateTime wallClock = toWallClock(time, largestOffset).plusMinutes(1);
         do {
-            wall = times.lastExecution(wall).orElseThrow(this::never);
-        } while (instant(wall).isAfter(time));
-        return instant(wall);
+            wallClock = executionTime.lastExecution(wallClock).orElseThrow(this::neverDueError);
+        } while (toInstant(wallClock).isAfter(time));
+        return toInstant(wallClock);
     }
 
     public Instant before(Instant time) {
         return notAfter(time.minusNanos(1));
     }
 
-    /** As if in UTC, where the clocks never change. */
-    private static ZonedDateTime onWall(Instant time, ZoneOffset offset) {
+    /** Returns the local time as if it were in UTC, which has no daylight saving changes. */
+    private static ZonedDateTime toWallClock(Instant time, ZoneOffset offset) {
         return LocalDateTime.ofInstant(time, offset)
                 .truncatedTo(ChronoUnit.MINUTES)
                 .atZone(ZoneOffset.UTC);
     }
 
-    private Instant instant(ZonedDateTime wall) {
-        return wall.toLocalDateTime().atZone(zone).toInstant();
+    private Instant toInstant(ZonedDateTime wallClock) {
+        return wallClock.toLocalDateTime().atZone(zone).toInstant();
     }
 
-    private IllegalArgumentException never() {
+    private IllegalArgumentException neverDueError() {
         return new IllegalArgumentException("The schedule " + describe(spec) + " never comes.");
     }
 }

@@ -4,20 +4,20 @@ import io.dbload.api.DbLoad;
 import java.time.Instant;
 import java.util.Optional;
 
-/** Where a load runs: on a cluster, or on the command line. */
+/** The environment in which a load runs: a cluster, or the command line. */
 public interface Site {
-    /** Whether inspecting costs so much that a known size should replace it. */
+    /** Returns whether an inspection needs its own pod, which costs so much that a known size should replace it. */
     boolean inspectsInAPod();
 
-    /** Why this load can have no executors here, if it cannot. */
+    /** Returns why the load cannot have executors in this environment, or empty if it can. */
     Optional<String> loneDriverReason(DbLoad load);
 
-    /** The largest heap, in MiB, that a retry may get. */
-    default int mostMemory() {
+    /** Returns the largest heap that a retry may get. */
+    default int maxHeapMebibytes() {
         return 0;
     }
 
-    /** The tick to load, if not the latest. */
+    /** Returns the tick to load, or empty to load the latest one. */
     default Optional<Instant> tick() {
         return Optional.empty();
     }

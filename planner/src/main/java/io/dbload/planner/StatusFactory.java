@@ -23,9 +23,9 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Edits a resource's status, and gives it the conditions of its phase. */
+/** Builds the next status of a resource, with the conditions that belong to its phase. */
 final class StatusFactory {
-    private static final int RUNS_KEPT = 10;
+    private static final int HISTORY_LIMIT = 10;
 
     private final DbLoad load;
     private final Instant now;
@@ -51,22 +51,25 @@ final class StatusFactory {
         return withPhase(phase, reason, message, phase == Phase.FAILED, next);
     }
 
-    /** As kstatus reads them: Reconciling and Stalled are there only while they are true. */
+    /**
+     * Sets the phase and the conditions. As kstatus expects, the Reconciling and Stalled conditions are present only
+     * while they are true.
+     */
     DbLoadStatus withPhase(Phase phase, String reason, String message, boolean stalled, DbLoadStatusBuilder next) {
         boolean ready = Set.of(Phase.SUCCEEDED, Phase.SKIPPED, Phase.PLANNED, Phase.SCHEDULED, Phase.SUSPENDED)
                 .contains(phase);
-        Map<String, String> statuses = new LinkedHashMap<>(Map.of(Condition.READY, ready ? "True" : "False"));
+        Map<String, String> statusByType = new LinkedHashMap<>(Map.of(Condition.READY, ready ? "True" : "False"));
         if (!ready) {
-            statuses.put(stalled ? Condition.STALLED : Condition.RECONCILING, "True");
+            statusByType.put(stalled ? Condition.STALLED : Condition.RECONCILING, "True");
         }
         List<Condition> conditions = new ArrayList<>();
-        statuses.forEach((type, status) -> {
-            String since = load.getStatus()
+        statusByType.forEach((type, status) -> {
+            String lastTransitionTime = load.getStatus()
                     .condition(type)
                     .filter(old -> old.status().equals(status))
                     .map(Condition::lastTransitionTime)
                     .orElse(now.truncatedTo(ChronoUnit.SECONDS).toString());
-            conditions.add(new Condition(type, status, reason, message, since, load.generation()));
+            conditions.add(new Condition(type, status, reason, message, lastTransitionTime, load.generation()));
         });
         return next.phase(phase)
                 .observedGeneration(load.generation())
@@ -74,7 +77,7 @@ final class StatusFactory {
                 .build();
     }
 
-    /** Ends a run. */
+    /** Ends the current run with {@code phase} as its outcome, and adds it to the history. */
     DbLoadStatus finishRun(Phase phase, String message, RunBuilder run, DbLoadStatusBuilder next) {
         Run ended = run.finishedAt(now.toString())
                 .duration(elapsed(run))
@@ -97,12 +100,12 @@ final class StatusFactory {
         next.history(Stream.concat(
                         Stream.of(PastRun.of(ended, phase)),
                         Stream.ofNullable(next.history()).flatMap(List::stream))
-                .limit(RUNS_KEPT)
+                .limit(HISTORY_LIMIT)
                 .toList());
         return withOutcomeOf(ended, next.run(ended));
     }
 
-    /** As a run that has ended left it. */
+    /** Sets the phase and the conditions from the outcome of a run that has ended. */
     DbLoadStatus withOutcomeOf(Run ended, DbLoadStatusBuilder next) {
         Phase phase = requireNonNull(ended.outcome());
         String reason =

@@ -18,58 +18,64 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Puts a run's time range into the paths and the SQL of its spec. */
+/** Replaces the tick placeholders in the paths and the SQL of a spec with the time range of a run. */
 public final class Ticks {
-    private static final Set<String> FIELDS = Set.of("path", "query", "where", "sql");
+    private static final Set<String> FIELDS_WITH_PLACEHOLDERS = Set.of("path", "query", "where", "sql");
     private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(tick|previousTick)(?::([^}]+))?}");
 
     private Ticks() {}
 
-    /** What is wrong with a spec's schedule or its use of ticks, which the API server cannot tell. */
+    /**
+     * Returns a problem with the spec's schedule or placeholders that the API server cannot detect, if there is one.
+     */
     public static Optional<String> problem(DbLoadSpec spec, Instant now) {
         if (spec.schedule() == null) {
             return usedIn(spec, "") ? Optional.of("${tick} and ${previousTick} need a schedule.") : Optional.empty();
         }
         try {
             Schedule schedule = new Schedule(spec.schedule());
-            bound(spec, schedule.after(now), schedule.notAfter(now));
+            replacePlaceholders(spec, schedule.after(now), schedule.notAfter(now));
             return Optional.empty();
         } catch (IllegalArgumentException e) {
             return Optional.of(String.valueOf(e.getMessage()));
         }
     }
 
-    /** @param name of a placeholder, or its start */
+    /**
+     * Returns whether the spec uses a placeholder.
+     *
+     * @param name the name of the placeholder, or a prefix of it; the empty string matches every placeholder
+     */
     public static boolean usedIn(DbLoadSpec spec, String name) {
-        return FIELDS.stream()
+        return FIELDS_WITH_PLACEHOLDERS.stream()
                 .flatMap(field -> Json.tree(spec).findValuesAsText(field).stream())
                 .flatMap(text -> PLACEHOLDER.matcher(text).results())
-                .anyMatch(found -> found.group(1).startsWith(name));
+                .anyMatch(match -> match.group(1).startsWith(name));
     }
 
-    /** The job with the values in place of the placeholders. */
+    /** Returns the job with its placeholders replaced by their values. */
     public static Job bound(Job job, Instant previousTick) {
         return job.spec().schedule() == null
                 ? job
-                : job.with(bound(job.spec(), Instant.parse(requireNonNull(job.tick())), previousTick));
+                : job.with(replacePlaceholders(job.spec(), Instant.parse(requireNonNull(job.tick())), previousTick));
     }
 
-    private static DbLoadSpec bound(DbLoadSpec spec, Instant tick, Instant previousTick) {
+    private static DbLoadSpec replacePlaceholders(DbLoadSpec spec, Instant tick, Instant previousTick) {
         ZoneId zone = new Schedule(requireNonNull(spec.schedule())).zone();
         JsonNode tree = Json.tree(spec);
-        for (String field : FIELDS) {
+        for (String field : FIELDS_WITH_PLACEHOLDERS) {
             for (JsonNode parent : tree.findParents(field)) {
                 String text = PLACEHOLDER
                         .matcher(parent.get(field).asText())
-                        .replaceAll(found -> Matcher.quoteReplacement(
-                                spell(found.group(1).equals("tick") ? tick : previousTick, found.group(2), zone)));
+                        .replaceAll(match -> Matcher.quoteReplacement(
+                                formatTick(match.group(1).equals("tick") ? tick : previousTick, match.group(2), zone)));
                 ((ObjectNode) parent).put(field, text);
             }
         }
         return Json.convert(tree, DbLoadSpec.class);
     }
 
-    private static String spell(Instant time, @Nullable String pattern, ZoneId zone) {
+    private static String formatTick(Instant time, @Nullable String pattern, ZoneId zone) {
         try {
             return pattern == null
                     ? time.toString()

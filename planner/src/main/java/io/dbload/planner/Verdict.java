@@ -6,12 +6,12 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
-/** Whether a run is to write, given what the target's ledger holds. */
+/** The decision whether a run should write, given the runs in the target's ledger. */
 public enum Verdict {
     LOAD,
-    /** An earlier attempt of this very run published. */
+    /** An earlier attempt of the same run has already published. */
     PUBLISHED,
-    /** An earlier run loaded the same. */
+    /** An earlier run has already loaded the same data. */
     ALREADY_LOADED,
     /** The spec changed, but appending would add the same source rows a second time. */
     WOULD_DUPLICATE;
@@ -23,7 +23,7 @@ public enum Verdict {
      */
     public record Past(RunIdentity run, boolean dropped) {}
 
-    /** The newest tick before a run's own that the table holds. */
+    /** Returns the newest tick that the table holds from before the run's own tick. */
     public static Optional<Instant> previousTick(RunIdentity run, List<Past> history) {
         return history.stream()
                 .filter(past -> !past.dropped())
@@ -32,7 +32,7 @@ public enum Verdict {
                 .max(Comparator.naturalOrder());
     }
 
-    /** @param history oldest first */
+    /** @param history the published runs, oldest first */
     public static Verdict of(RunIdentity run, Mode mode, List<Past> history, Continuity continuity) {
         if (history.stream().anyMatch(past -> past.run().runId().equals(run.runId()))) {
             return PUBLISHED;
@@ -42,26 +42,26 @@ public enum Verdict {
                 && history.stream().noneMatch(past -> token.equals(past.run().token()))) {
             return LOAD;
         }
-        List<RunIdentity> held =
+        List<RunIdentity> runsInTable =
                 history.stream().filter(past -> !past.dropped()).map(Past::run).toList();
-        if (held.isEmpty()) {
+        if (runsInTable.isEmpty()) {
             return LOAD;
         }
         if (run.tick() != null) {
-            return held.stream()
+            return runsInTable.stream()
                             .flatMap(past -> past.time().stream())
                             .allMatch(run.time().orElseThrow()::isAfter)
                     ? LOAD
                     : ALREADY_LOADED;
         }
         if (mode != Mode.APPEND) {
-            return held.get(held.size() - 1).rowsHash().equals(run.rowsHash()) ? ALREADY_LOADED : LOAD;
+            return runsInTable.get(runsInTable.size() - 1).rowsHash().equals(run.rowsHash()) ? ALREADY_LOADED : LOAD;
         }
-        if (held.stream().anyMatch(past -> past.rowsHash().equals(run.rowsHash()))) {
+        if (runsInTable.stream().anyMatch(past -> past.rowsHash().equals(run.rowsHash()))) {
             return ALREADY_LOADED;
         }
-        boolean repeats = continuity == Continuity.MOVED
-                || (continuity == Continuity.NONE && held.stream().anyMatch(past -> run.sameSources(past)));
-        return repeats ? WOULD_DUPLICATE : LOAD;
+        boolean repeatsRows = continuity == Continuity.MOVED
+                || (continuity == Continuity.NONE && runsInTable.stream().anyMatch(past -> run.hasSameSources(past)));
+        return repeatsRows ? WOULD_DUPLICATE : LOAD;
     }
 }

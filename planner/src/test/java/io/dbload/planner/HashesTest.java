@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class HashesTest {
-    /** Ledgers hold these. Each is the start of the SHA-256 of the JSON above it, and must never change. */
+    /** Ledgers store these hashes, so they must never change. Each is the start of the SHA-256 of the JSON above it. */
     @Test
     void storedHashesStayAsTheyAre() {
         DbLoadSpec plain = spec("");
@@ -106,7 +106,7 @@ class HashesTest {
                 "postgres.secret=other",
                 "postgres.url=postgresql://other"
             })
-    void whatDecidesTheRowsChangesIt(String edit) {
+    void fieldsThatDecideTheRowsChangeTheDataHash(String edit) {
         assertThat(Hashes.data(spec(edit))).isNotEqualTo(Hashes.data(spec("")));
     }
 }

@@ -14,13 +14,13 @@ import org.junit.jupiter.api.Test;
 
 class LessonLearnerTest {
     @Test
-    void whatRanOutOfMemoryGetsTwiceAsMuchUpToTheCapAndKeepsIt() {
-        Rehearsal orders = new Rehearsal("orders", "spec.retry={limit:9} source.estimatedRows=5");
-        orders.end(new Report.Failed(new RunError(ErrorCode.OUT_OF_MEMORY, "full", null, true)));
+    void aJvmThatRanOutOfMemoryGetsTwiceTheHeapUpToTheLimitAndKeepsIt() {
+        SimulatedLoad orders = new SimulatedLoad("orders", "spec.retry={limit:9} source.estimatedRows=5");
+        orders.endPod(new Report.Failed(new RunError(ErrorCode.OUT_OF_MEMORY, "full", null, true)));
         List<Integer> heaps = new ArrayList<>();
         while (orders.status().underWay()) {
             heaps.add(orders.status().plan().driverMemory());
-            orders.end(Report.Failed.of(ErrorCode.OUT_OF_MEMORY, "full"));
+            orders.endPod(Report.Failed.of(ErrorCode.OUT_OF_MEMORY, "full"));
         }
         assertThat(heaps).containsExactly(1536, 3072, 4096);
         assertThat(orders.status().ready().orElseThrow().reason()).isEqualTo("OutOfMemory");
@@ -29,42 +29,42 @@ class LessonLearnerTest {
         assertThat(orders.status().plan().executorMemory()).isEqualTo(3072);
         assertThat(orders.status().plan().reasons())
                 .contains("The driver has a heap of 4096 MiB, because one with less ran out of memory.");
-        orders.edit("source.estimatedRows=5 spec.spark={driver:{memory:1Gi}}");
+        orders.editSpec("source.estimatedRows=5 spec.spark={driver:{memory:1Gi}}");
         assertThat(orders.status().plan().driverMemory()).isEqualTo(1024);
     }
 
     @Test
     void executorsThatTakeLongerToStartThanTheySaveAreLeftOutUntilARunIsLong() {
-        Rehearsal orders = new Rehearsal("orders", "source.estimatedRows=2000000 target.mode=overwrite");
+        SimulatedLoad orders = new SimulatedLoad("orders", "source.estimatedRows=2000000 target.mode=overwrite");
         assertThat(orders.status().plan().executors()).isEqualTo(2);
 
-        assertThat(planAfter(orders, Rehearsal.loaded(Method.COPY, 30_000, 5000))
+        assertThat(planAfter(orders, SimulatedLoad.loaded(Method.COPY, 30_000, 5000))
                         .reasons())
                 .contains(
                         "The driver works alone: an earlier run took 30s to start with executors, and only 5.0s to write.");
-        assertThat(planAfter(orders, Rehearsal.loaded(Method.COPY, 5000, 20_000))
+        assertThat(planAfter(orders, SimulatedLoad.loaded(Method.COPY, 5000, 20_000))
                         .executors())
                 .isZero();
-        assertThat(planAfter(orders, Rehearsal.loaded(Method.COPY, 5000, 900_000))
+        assertThat(planAfter(orders, SimulatedLoad.loaded(Method.COPY, 5000, 900_000))
                         .executors())
                 .isEqualTo(2);
     }
 
     @Test
     void aSlowJdbcLoadTakesCopyAndThePlanSaysWhatChanged() {
-        Rehearsal orders = new Rehearsal("orders", "source.estimatedRows=600");
-        assertThat(planAfter(orders, Rehearsal.loaded(Method.JDBC, 5000, 45_000))
+        SimulatedLoad orders = new SimulatedLoad("orders", "source.estimatedRows=600");
+        assertThat(planAfter(orders, SimulatedLoad.loaded(Method.JDBC, 5000, 45_000))
                         .reasons())
                 .contains(
                         "copy, because an earlier run took 45s by jdbc.",
                         "That is a change: the last run wrote 600 rows into orders by jdbc.");
-        assertThat(planAfter(orders, Rehearsal.LOADED).targets().get(0).method())
+        assertThat(planAfter(orders, SimulatedLoad.LOADED).targets().get(0).method())
                 .isEqualTo(Method.COPY);
     }
 
     @Test
     void theSparkSettingsFollowThePlan() {
-        Rehearsal orders = new Rehearsal(
+        SimulatedLoad orders = new SimulatedLoad(
                 "orders",
                 "source.estimatedRows=1000000000 target.mode=overwrite spec.spark={maxExecutors:3,executor:{memory:4Gi}}");
         assertThat(SparkSettings.of(orders.load.getSpec(), orders.status().plan()))
@@ -75,8 +75,8 @@ class LessonLearnerTest {
                 .containsEntry("spark.sql.autoBroadcastJoinThreshold", "24m");
     }
 
-    private static Plan planAfter(Rehearsal load, Report report) {
-        load.end(report);
+    private static Plan planAfter(SimulatedLoad load, Report report) {
+        load.endPod(report);
         load.annotate(DbLoad.RUN_ANNOTATION, load.run().id());
         return load.status().plan();
     }

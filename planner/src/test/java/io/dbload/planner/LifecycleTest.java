@@ -1,7 +1,7 @@
 package io.dbload.planner;
 
-import static io.dbload.planner.Rehearsal.INSPECTED;
-import static io.dbload.planner.Rehearsal.LOADED;
+import static io.dbload.planner.SimulatedLoad.INSPECTED;
+import static io.dbload.planner.SimulatedLoad.LOADED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.dbload.api.DbLoad;
@@ -19,7 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class LifecycleTest {
-    private final Rehearsal orders = new Rehearsal("orders", "");
+    private final SimulatedLoad orders = new SimulatedLoad("orders", "");
     private final DbLoad load = orders.load;
 
     @Test
@@ -27,13 +27,13 @@ class LifecycleTest {
         assertThat(orders.conditions()).containsExactly("Ready=False", "Reconciling=True");
         assertThat(load.getStatus().plan()).isNull();
 
-        orders.end(INSPECTED);
+        orders.endPod(INSPECTED);
         load.setStatus(orders.lifecycle().podRunning(Optional.of(new Report.Progress(250, 50))));
         assertThat(load.getStatus().phase()).isEqualTo(Phase.RUNNING);
         assertThat(orders.run().rowsWritten()).isEqualTo(250);
 
         orders.now = orders.now.plusSeconds(75);
-        orders.end(LOADED);
+        orders.endPod(LOADED);
         assertThat(orders.conditions()).containsExactly("Ready=True");
         assertThat(List.of(
                         orders.run().rowsWritten(),
@@ -45,7 +45,7 @@ class LifecycleTest {
 
     @Test
     void statusStaysTheSameWhileNothingHappens() {
-        orders.end(INSPECTED);
+        orders.endPod(INSPECTED);
         Optional<Report.Progress> progress = Optional.of(new Report.Progress(250, 50));
         load.setStatus(orders.lifecycle().podRunning(progress));
         orders.now = orders.now.plusSeconds(30);
@@ -56,25 +56,25 @@ class LifecycleTest {
 
     @Test
     void aKnownSizeNeedsNoInspector() {
-        orders.edit("source.estimatedRows=50000");
+        orders.editSpec("source.estimatedRows=50000");
         assertThat(load.getStatus().plan().estimatedRows()).isEqualTo(50_000);
 
-        orders.edit("");
-        orders.end(INSPECTED);
-        orders.end(LOADED);
+        orders.editSpec("");
+        orders.endPod(INSPECTED);
+        orders.endPod(LOADED);
         orders.annotate(DbLoad.RUN_ANNOTATION, "again");
         assertThat(load.getStatus().plan().reasons()).contains("The last run loaded 600 rows.");
     }
 
     @Test
     void aRefusedCopyFallsBackAtOnceAndUsesUpNoRetry() {
-        orders.edit("spec.retry={limit:0} postgres.method=copy");
-        orders.end(INSPECTED);
+        orders.editSpec("spec.retry={limit:0} postgres.method=copy");
+        orders.endPod(INSPECTED);
         String id = orders.run().id();
 
-        orders.end(Report.Failed.of(ErrorCode.COPY_REFUSED, "no"));
+        orders.endPod(Report.Failed.of(ErrorCode.COPY_REFUSED, "no"));
 
-        assertThat(Fallback.targetsOf(load)).containsExactly("orders");
+        assertThat(FallbackAnnotation.targetsOf(load)).containsExactly("orders");
         assertThat(load.getStatus().plan().targets().get(0).method()).isEqualTo(Method.JDBC);
         assertThat(List.of(
                         orders.run().id(),
@@ -86,41 +86,41 @@ class LifecycleTest {
 
     @Test
     void aFallbackOutlivesItsRunUntilItIsRemovedOrTheSpecChanges() {
-        orders.edit("postgres.method=copy source.estimatedRows=1");
-        orders.end(Report.Failed.of(ErrorCode.COPY_REFUSED, "no"));
-        orders.end(LOADED);
+        orders.editSpec("postgres.method=copy source.estimatedRows=1");
+        orders.endPod(Report.Failed.of(ErrorCode.COPY_REFUSED, "no"));
+        orders.endPod(LOADED);
         String annotation = load.annotation(DbLoad.FALLBACK_ANNOTATION).orElseThrow();
 
         assertThat(methodOfNextRun()).isEqualTo(Method.JDBC);
         orders.annotate(DbLoad.FALLBACK_ANNOTATION, "");
         assertThat(methodOfNextRun()).isEqualTo(Method.COPY);
         orders.annotate(DbLoad.FALLBACK_ANNOTATION, annotation);
-        orders.edit("postgres.method=copy source.estimatedRows=2");
+        orders.editSpec("postgres.method=copy source.estimatedRows=2");
         assertThat(methodOfNextRun()).isEqualTo(Method.COPY);
     }
 
     @ParameterizedTest
     @EnumSource(names = {"BAD_ROW", "AUTHENTICATION_FAILED", "SOURCE_NOT_FOUND", "TIMED_OUT", "COPY_REFUSED"})
-    void aFailureThatCannotPassStallsUntilTheSpecIsEdited(ErrorCode code) {
-        orders.edit("postgres.fallback=" + (code != ErrorCode.COPY_REFUSED));
-        orders.end(INSPECTED);
+    void aNonRetryableFailureStallsUntilTheSpecIsEdited(ErrorCode code) {
+        orders.editSpec("postgres.fallback=" + (code != ErrorCode.COPY_REFUSED));
+        orders.endPod(INSPECTED);
 
-        orders.end(Report.Failed.of(code, "why"));
+        orders.endPod(Report.Failed.of(code, "why"));
 
         assertThat(orders.conditions()).containsExactly("Ready=False", "Stalled=True");
         assertThat(load.getStatus().ready().orElseThrow().reason()).isEqualTo(code.label());
         assertThat(load.annotation(DbLoad.FALLBACK_ANNOTATION)).isEmpty();
-        orders.edit("postgres.batchSize=5");
+        orders.editSpec("postgres.batchSize=5");
         assertThat(orders.conditions()).containsExactly("Ready=False", "Reconciling=True");
     }
 
     @Test
-    void retriesWaitEverLongerUpToTheLimit() {
-        orders.edit("spec.retry={limit:4,backoff:2m}");
+    void retriesBackOffExponentiallyUpToTheLimit() {
+        orders.editSpec("spec.retry={limit:4,backoff:2m}");
         List<Long> waits = new ArrayList<>();
-        for (orders.end(Report.Failed.of(ErrorCode.POD_LOST, "gone"));
+        for (orders.endPod(Report.Failed.of(ErrorCode.POD_LOST, "gone"));
                 !load.getStatus().finished();
-                orders.end(Report.Failed.of(ErrorCode.POD_LOST, "gone"))) {
+                orders.endPod(Report.Failed.of(ErrorCode.POD_LOST, "gone"))) {
             waits.add(Duration.between(orders.now, Instant.parse(orders.run().podDueAt()))
                     .toMinutes());
         }
@@ -131,15 +131,15 @@ class LifecycleTest {
 
     @Test
     void tuningAFinishedLoadStartsNothingButAnotherSourceDoes() {
-        orders.end(INSPECTED);
-        orders.end(LOADED);
+        orders.endPod(INSPECTED);
+        orders.endPod(LOADED);
         String id = orders.run().id();
 
-        orders.edit("postgres.batchSize=5");
+        orders.editSpec("postgres.batchSize=5");
         assertThat(orders.run().id()).isEqualTo(id);
         assertThat(load.getStatus().ready().orElseThrow().observedGeneration()).isEqualTo(2);
 
-        orders.edit("files.path=s3://lake/other");
+        orders.editSpec("files.path=s3://lake/other");
         assertThat(orders.run().id()).isNotEqualTo(id);
         assertThat(orders.conditions()).contains("Ready=False");
     }
@@ -150,10 +150,10 @@ class LifecycleTest {
         orders.annotate(DbLoad.RUN_ANNOTATION, "a");
         assertThat(orders.run().id()).isEqualTo(first);
 
-        orders.end(new Report.Skipped("done"));
+        orders.endPod(new Report.Skipped("done"));
         assertThat(orders.run().token()).isEqualTo("a");
         assertThat(load.getStatus().lastHandledRun()).isNull();
-        orders.end(new Report.Skipped("done"));
+        orders.endPod(new Report.Skipped("done"));
         assertThat(load.getStatus().lastHandledRun()).isEqualTo("a");
 
         orders.annotate(DbLoad.RUN_ANNOTATION, "");
@@ -163,7 +163,7 @@ class LifecycleTest {
     private Method methodOfNextRun() {
         orders.annotate(DbLoad.RUN_ANNOTATION, orders.run().id());
         Method method = load.getStatus().plan().targets().get(0).method();
-        orders.end(LOADED);
+        orders.endPod(LOADED);
         return method;
     }
 }

@@ -29,7 +29,7 @@ class ScheduleTest {
             0 0 29 2 *   | 2026-01-01T00:00:00Z | 2028-02-29T00:00:00Z 2032-02-29T00:00:00Z
             0 0 * * 7    | 2026-01-01T00:00:00Z | 2026-01-04T00:00:00Z 2026-01-11T00:00:00Z
             """)
-    void eachTimeOnTheWallIsOneTickWhenTheClocksChange(String cron, Instant from, String expected) {
+    void eachWallClockTimeIsOneTickAcrossDaylightSavingChanges(String cron, Instant from, String expected) {
         Schedule schedule = new Schedule(new ScheduleSpec(cron, "Europe/London"));
         Instant last = from;
         for (Instant tick : Stream.of(expected.split(" ")).map(Instant::parse).toList()) {
@@ -57,7 +57,7 @@ class ScheduleTest {
     }
 
     @Test
-    void ticksTakeTheirPlacesInPathsAndSql() {
+    void ticksReplaceTheirPlaceholdersInPathsAndSql() {
         DbLoadSpec spec = Specs.spec("spec.schedule={cron:'@daily',timeZone:Asia/Tokyo}");
         ObjectNode tree = (ObjectNode) Json.tree(spec);
         tree.withObject("/sources/0/files").put("path", "s3://lake/${tick:yyyy/MM/dd}/");
@@ -80,7 +80,8 @@ class ScheduleTest {
             {cron: "@daily"}                           | ${tick:{}   | is not a pattern
             null                                       | ${tick}     | need a schedule
             """)
-    void whatTheApiServerCannotCheckIsNamed(String schedule, String path, String problem) throws IOException {
+    void problemsThatTheApiServerCannotCheckAreReported(String schedule, String path, String problem)
+            throws IOException {
         ObjectNode tree = (ObjectNode) Json.tree(Specs.spec(""));
         tree.set("schedule", new YAMLMapper().readTree(schedule));
         tree.withObject("/sources/0/files").put("path", path);

@@ -16,18 +16,22 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Map;
 
-/** Specs and facts for the tests' tables. */
+/** Builds the specs and the inspection results for table-driven tests. */
 final class Specs {
     static final TargetFacts NEW_TABLE = new TargetFacts(false, 100, null, null, null, null);
     static final TargetFacts OLD_TABLE = new TargetFacts(true, 100, null, null, null, null);
 
     private Specs() {}
 
-    /** @param edits such as "target.mode=overwrite postgres.method=copy", each value in YAML without spaces */
+    /**
+     * Returns a minimal spec with edits applied.
+     *
+     * @param edits assignments such as "target.mode=overwrite postgres.method=copy"; each value is YAML without spaces
+     */
     static DbLoadSpec spec(String edits) {
         ObjectNode spec = (ObjectNode) yaml(
                 "{sources: [{files: {path: 's3://lake/orders'}}], targets: [{postgres: {secret: db, table: orders}}]}");
-        Map<String, String> places = Map.of(
+        Map<String, String> pointers = Map.of(
                 "spec",
                 "",
                 "source",
@@ -41,7 +45,7 @@ final class Specs {
         for (String edit : requireNonNullElse(edits, "").split(" +")) {
             if (!edit.isEmpty()) {
                 String[] parts = edit.split("[.=]", 3);
-                ((ObjectNode) spec.at(places.get(parts[0]))).set(parts[1], yaml(parts[2].replaceAll(":(?!/)", ": ")));
+                ((ObjectNode) spec.at(pointers.get(parts[0]))).set(parts[1], yaml(parts[2].replaceAll(":(?!/)", ": ")));
             }
         }
         return Json.convert(spec, DbLoadSpec.class);

@@ -11,7 +11,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class VerdictTest {
-    /** A run is written spec/token, or spec/token/tick. Its sources are the spec's letters, and a ! marks a table that was dropped since. */
+    /**
+     * A run is written as spec/token or spec/token/tick. Each letter of the spec stands for a source, and a ! marks a
+     * run whose table has since been dropped.
+     */
     @ParameterizedTest(name = "{1} after [{0}] by {2}: {3}")
     @CsvSource(delimiter = '|', textBlock = """
             ''            | a1/-  | APPEND    | LOAD

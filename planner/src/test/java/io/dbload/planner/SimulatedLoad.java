@@ -15,21 +15,21 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** A DbLoad that is taken through its steps as the operator would, by a clock of the test's. */
-final class Rehearsal implements Site {
+/** A DbLoad that a test takes through its lifecycle as the operator would, with a clock that the test controls. */
+final class SimulatedLoad implements Site {
     static final Report INSPECTED = new Report.Inspected(Specs.inspection(2_000_000, Specs.NEW_TABLE));
     static final Report LOADED = loaded(Method.COPY, 0, 2000);
 
     final DbLoad load = new DbLoad();
     Instant now = Instant.parse("2026-01-01T00:00:00Z");
 
-    Rehearsal(String name, String edits) {
+    SimulatedLoad(String name, String edits) {
         load.setMetadata(new ObjectMetaBuilder()
                 .withName(name)
                 .withUid(name)
                 .withGeneration(0L)
                 .build());
-        edit(edits);
+        editSpec(edits);
     }
 
     static Report loaded(Method method, long startupMillis, long writeMillis) {
@@ -52,44 +52,44 @@ final class Rehearsal implements Site {
     }
 
     @Override
-    public int mostMemory() {
+    public int maxHeapMebibytes() {
         return 4096;
     }
 
-    void edit(String edits) {
+    void editSpec(String edits) {
         load.setSpec(Specs.spec(edits));
         load.getMetadata().setGeneration(load.getMetadata().getGeneration() + 1);
-        follow();
+        reconcile();
     }
 
     void annotate(String name, String value) {
         load.getMetadata().getAnnotations().put(name, value);
-        follow();
+        reconcile();
     }
 
-    void at(String time) {
+    void setTime(String time) {
         now = Instant.parse(time);
-        follow();
+        reconcile();
     }
 
     void createPod() {
         load.setStatus(lifecycle().podCreated("pod"));
     }
 
-    void end(Report report) {
+    void endPod(Report report) {
         Lifecycle.Next next = lifecycle().ended(report);
         if (next.fallback() != null) {
             load.getMetadata().getAnnotations().put(DbLoad.FALLBACK_ANNOTATION, next.fallback());
         }
         load.setStatus(next.status());
-        follow();
+        reconcile();
     }
 
     void succeed() {
         if (status().plan() == null) {
-            end(INSPECTED);
+            endPod(INSPECTED);
         }
-        end(LOADED);
+        endPod(LOADED);
     }
 
     Lifecycle lifecycle() {
@@ -110,8 +110,10 @@ final class Rehearsal implements Site {
                 .toList();
     }
 
-    /** A status that did not come to rest would have the operator write for ever. */
-    private void follow() {
+    /**
+     * Checks that a second reconciliation changes nothing, because the operator would otherwise write status forever.
+     */
+    private void reconcile() {
         load.setStatus(lifecycle().follow());
         assertThat(lifecycle().follow()).isEqualTo(status());
     }
