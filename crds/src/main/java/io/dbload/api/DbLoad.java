@@ -12,17 +12,17 @@ import io.fabric8.kubernetes.model.annotation.Version;
 import java.util.Map;
 import java.util.Optional;
 
-/** The resource. Its CRD is generated from this class and the records that it holds. */
+/** The DbLoad custom resource. Its CRD is generated from this class and the records that it holds. */
 @Group("dbload.io")
 @Version("v1alpha1")
 @ShortNames("dbl")
 public class DbLoad extends CustomResource<DbLoadSpec, DbLoadStatus> implements Namespaced {
     private static final long serialVersionUID = 1L;
 
-    /** Set by a user: a value not used before starts a run. */
+    /** A user sets this annotation to start a run. Each value that has not been used before starts one. */
     public static final String RUN_ANNOTATION = "dbload.io/run";
 
-    /** Set by the operator: the targets that are written by JDBC because COPY failed. */
+    /** The operator sets this annotation to record the targets that are written by JDBC because COPY failed. */
     public static final String FALLBACK_ANNOTATION = "dbload.io/fallback";
 
     @Override
@@ -30,7 +30,7 @@ public class DbLoad extends CustomResource<DbLoadSpec, DbLoadStatus> implements 
         return DbLoadStatus.NEW;
     }
 
-    /** A manifest that no API server has stored is in its first. */
+    /** Returns the generation, or 1 for a manifest that no API server has stored. */
     public long generation() {
         return requireNonNullElse(getMetadata().getGeneration(), 1L);
     }

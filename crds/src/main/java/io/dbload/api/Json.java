@@ -10,7 +10,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
-/** JSON as the API server holds it: absent values are left out, and fields of a later release are passed over. */
+/**
+ * Reads and writes JSON as the API server stores it. Null values are left out, and unknown fields, such as those of a
+ * later release, are ignored.
+ */
 public final class Json {
     private static final ObjectMapper MAPPER = JsonMapper.builder()
             .defaultPropertyInclusion(
@@ -31,7 +34,7 @@ public final class Json {
     /** @throws IllegalArgumentException if the text is not JSON of that type */
     public static <T> T read(String json, Class<T> type) {
         try {
-            return present(MAPPER.readValue(json, type), type);
+            return requireValue(MAPPER.readValue(json, type), type);
         } catch (JsonProcessingException e) {
             throw new IllegalArgumentException(e.getOriginalMessage(), e);
         }
@@ -40,13 +43,13 @@ public final class Json {
     /** Reads JSON that may be too long for one string. It fails as {@link #read(String, Class)} does. */
     public static <T> T read(InputStream json, Class<T> type) throws IOException {
         try {
-            return present(MAPPER.readValue(json, type), type);
+            return requireValue(MAPPER.readValue(json, type), type);
         } catch (JsonProcessingException e) {
             throw new IllegalArgumentException(e.getOriginalMessage(), e);
         }
     }
 
-    private static <T> T present(@Nullable T value, Class<T> type) {
+    private static <T> T requireValue(@Nullable T value, Class<T> type) {
         if (value == null) {
             throw new IllegalArgumentException("null is not a " + type.getSimpleName());
         }

@@ -16,7 +16,7 @@ import java.lang.reflect.Type;
 import java.nio.file.Path;
 import java.util.List;
 
-/** Makes the CRD from the Java types, and adds what the generator has no annotation for. */
+/** Generates the CRD from the Java types, and adds what the generator has no annotation for. */
 final class CrdGeneration {
     private static final String RULES = "x-kubernetes-validations";
     private static final YAMLMapper YAML = YAMLMapper.builder()
@@ -26,12 +26,12 @@ final class CrdGeneration {
 
     private CrdGeneration() {}
 
-    static String yaml(Path scratch) throws IOException {
+    static String yaml(Path tempDir) throws IOException {
         new CRDGenerator()
                 .customResourceClasses(DbLoad.class)
-                .inOutputDir(scratch.toFile())
+                .inOutputDir(tempDir.toFile())
                 .generate();
-        JsonNode crd = YAML.readTree(scratch.resolve("dbloads.dbload.io-v1.yml").toFile());
+        JsonNode crd = YAML.readTree(tempDir.resolve("dbloads.dbload.io-v1.yml").toFile());
         ObjectNode version = (ObjectNode) crd.at("/spec/versions/0");
         version.set("additionalPrinterColumns", YAML.readTree("""
                 - {name: Phase, type: string, jsonPath: .status.phase}
@@ -50,7 +50,7 @@ final class CrdGeneration {
         schema.withObject("/properties/spec").put("description", "What to load, and where to.");
         ObjectNode status =
                 schema.withObject("/properties/status").put("description", "The plan and the state of the run.");
-        // Without this default, Flux and Helm take a resource that the operator has not seen for ready.
+        // Without this default, Flux and Helm treat a resource that the operator has not seen yet as ready.
         status.putObject("default").put("observedGeneration", -1);
         addEnums(DbLoadSpec.class, schema.withObject("/properties/spec"));
         addEnums(DbLoadStatus.class, status);
@@ -70,13 +70,13 @@ final class CrdGeneration {
         return "# Generated from the Java types by: mvn test -pl crds -Dregenerate\n" + YAML.writeValueAsString(crd);
     }
 
-    /** For editors. Unlike the CRD's schema, it names the kind and refuses unknown fields. */
+    /** Returns a JSON Schema for editors. Unlike the CRD's schema, it names the kind and rejects unknown fields. */
     static String jsonSchema(String crd) throws IOException {
         ObjectNode schema = (ObjectNode) YAML.readTree(crd).at("/spec/versions/0/schema/openAPIV3Schema");
         ObjectNode fields = schema.withObject("/properties");
         fields.remove("status");
         schema.findParents(RULES).forEach(field -> ((ObjectNode) field).remove(RULES));
-        closeObjects(schema);
+        forbidUnknownFields(schema);
         fields.putObject("apiVersion").put("const", "dbload.io/v1alpha1");
         fields.putObject("kind").put("const", "DbLoad");
         fields.putObject("metadata").put("type", "object");
@@ -85,16 +85,16 @@ final class CrdGeneration {
         return schema.put("$schema", "http://json-schema.org/draft-07/schema#").toPrettyString() + "\n";
     }
 
-    private static void closeObjects(JsonNode schema) {
+    private static void forbidUnknownFields(JsonNode schema) {
         if (schema.has("properties")) {
             ((ObjectNode) schema).put("additionalProperties", false);
-            schema.get("properties").forEach(CrdGeneration::closeObjects);
+            schema.get("properties").forEach(CrdGeneration::forbidUnknownFields);
         } else if (schema.has("items")) {
-            closeObjects(schema.get("items"));
+            forbidUnknownFields(schema.get("items"));
         }
     }
 
-    /** The generator does not list the constants of an enum that spells them itself. */
+    /** The generator does not list the constants of an enum that defines its own JSON names. */
     private static void addEnums(Type type, ObjectNode schema) {
         if (type instanceof ParameterizedType list && list.getRawType() == List.class) {
             addEnums(list.getActualTypeArguments()[0], schema.withObject("/items"));
@@ -102,9 +102,9 @@ final class CrdGeneration {
             for (RecordComponent field : record.getRecordComponents()) {
                 addEnums(field.getGenericType(), schema.withObject("/properties/" + field.getName()));
             }
-        } else if (type instanceof Class<?> choice && choice.isEnum() && choice != ErrorCode.class) {
-            // Error codes are left open, for clients to expect new ones.
-            schema.set("enum", Json.tree(choice.getEnumConstants()));
+        } else if (type instanceof Class<?> enumType && enumType.isEnum() && enumType != ErrorCode.class) {
+            // Error codes are not listed, so that clients expect new ones.
+            schema.set("enum", Json.tree(enumType.getEnumConstants()));
         }
     }
 }

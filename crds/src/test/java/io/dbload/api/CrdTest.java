@@ -21,20 +21,20 @@ class CrdTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"crds", "charts/dbload/files"})
-    void theCommittedCrdIsWhatTheJavaTypesGenerate(String folder, @TempDir Path scratch) throws IOException {
-        assertCommitted(ROOT.resolve(folder).resolve(Crd.FILE), CrdGeneration.yaml(scratch));
+    void theCommittedCrdIsWhatTheJavaTypesGenerate(String folder, @TempDir Path tempDir) throws IOException {
+        assertCommitted(ROOT.resolve(folder).resolve(Crd.FILE), CrdGeneration.yaml(tempDir));
     }
 
     @Test
-    void theCommittedSchemaForEditorsIsTheCrds(@TempDir Path scratch) throws IOException {
-        assertCommitted(ROOT.resolve("crds/dbload.schema.json"), CrdGeneration.jsonSchema(CrdGeneration.yaml(scratch)));
+    void theCommittedSchemaForEditorsMatchesTheCrd(@TempDir Path tempDir) throws IOException {
+        assertCommitted(ROOT.resolve("crds/dbload.schema.json"), CrdGeneration.jsonSchema(CrdGeneration.yaml(tempDir)));
     }
 
     @Test
-    void theCommittedFieldReferenceIsTheCrds(@TempDir Path scratch) throws IOException {
+    void theCommittedFieldReferenceMatchesTheCrd(@TempDir Path tempDir) throws IOException {
         assertCommitted(
                 ROOT.resolve("docs/fields.md"),
-                FieldReference.of(new YAMLMapper().readTree(CrdGeneration.yaml(scratch))));
+                FieldReference.of(new YAMLMapper().readTree(CrdGeneration.yaml(tempDir))));
     }
 
     private static void assertCommitted(Path committed, String generated) throws IOException {
@@ -54,7 +54,7 @@ class CrdTest {
     }
 
     @Test
-    void plainKubectlApplyHasRoomForTheCrd() throws IOException {
+    void theCrdIsSmallEnoughForClientSideApply() throws IOException {
         assertThat(Files.size(ROOT.resolve("crds").resolve(Crd.FILE))).isLessThan(128 * 1024);
     }
 

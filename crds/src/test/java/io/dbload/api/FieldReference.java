@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** The manual's page of fields. An object that stands in several places is described at the first. */
+/** Generates docs/fields.md. An object that appears in several places is described only at the first. */
 final class FieldReference {
     private final StringBuilder page = new StringBuilder(
             "# Fields\n\nGenerated from the CRD by `mvn test -pl crds -Dregenerate`. A field in bold is required.\n");
@@ -20,14 +20,14 @@ final class FieldReference {
     static String of(JsonNode crd) {
         FieldReference reference = new FieldReference();
         for (String part : List.of("spec", "status")) {
-            reference.section(part, crd.at("/spec/versions/0/schema/openAPIV3Schema/properties/" + part));
+            reference.appendSection(part, crd.at("/spec/versions/0/schema/openAPIV3Schema/properties/" + part));
         }
         return reference.page.toString();
     }
 
-    private void section(String path, JsonNode object) {
+    private void appendSection(String path, JsonNode object) {
         page.append("\n## ").append(path).append("\n\n| Field | Type | Meaning |\n| --- | --- | --- |\n");
-        Map<String, JsonNode> inner = new LinkedHashMap<>();
+        Map<String, JsonNode> nestedObjects = new LinkedHashMap<>();
         object.get("properties").forEachEntry((name, field) -> {
             JsonNode item = field.has("items") ? field.get("items") : field;
             String type = item.has("enum")
@@ -39,12 +39,12 @@ final class FieldReference {
                             ? "map"
                             : item.get("type").asText();
             if (item.has("properties")) {
-                String own = path + "." + name;
-                String place = described.computeIfAbsent(item.get("properties"), first -> own);
-                if (place.equals(own)) {
-                    inner.put(own, item);
+                String fieldPath = path + "." + name;
+                String describedAt = described.computeIfAbsent(item.get("properties"), first -> fieldPath);
+                if (describedAt.equals(fieldPath)) {
+                    nestedObjects.put(fieldPath, item);
                 }
-                type = "[object](#" + place.replace(".", "").toLowerCase(Locale.ROOT) + ")";
+                type = "[object](#" + describedAt.replace(".", "").toLowerCase(Locale.ROOT) + ")";
             }
             boolean required = object.path("required")
                     .valueStream()
@@ -56,6 +56,6 @@ final class FieldReference {
                             type,
                             field.get("description").asText()));
         });
-        inner.forEach(this::section);
+        nestedObjects.forEach(this::appendSection);
     }
 }

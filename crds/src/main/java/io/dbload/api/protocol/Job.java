@@ -10,10 +10,11 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the operator asks of a pod. It travels in the pod's environment, and so holds no credential.
+ * The work that the operator gives to a pod. It is passed in the pod's environment, so it holds no credentials.
  *
- * @param plan absent for the inspector
- * @param startedAt when the run began, by which a ledger knows the pod of an older run; absent from release 0.1.0's operator
+ * @param plan the plan, or null for the inspector
+ * @param startedAt when the run started, which lets a ledger recognize the pod of an older run; null if the operator of
+ *     release 0.1.0 created the job
  */
 public record Job(
         String namespace,
@@ -41,8 +42,8 @@ public record Job(
     }
 
     /**
-     * Whether another run of the load, which began at this time, has taken this one's place. A time that has not come yet
-     * is from a wrong clock, and must not hold up every run until then.
+     * Returns whether another run of the load, which started at {@code otherStart}, has superseded this one. A start
+     * time in the future comes from a wrong clock and is ignored, because it would block every run until that time.
      */
     public boolean supersededBy(@Nullable String otherStart, Instant now) {
         return startedAt != null
@@ -55,7 +56,7 @@ public record Job(
         return new Job(namespace, name, runId, token, tick, previousTick, attempt, other, plan, startedAt);
     }
 
-    /** The job that a resource's status calls for now. */
+    /** Returns the job that the resource's current status requires. */
     public static Job of(DbLoad load) {
         Run run = requireNonNull(load.getStatus().run());
         return new Job(

@@ -1,11 +1,11 @@
 package io.dbload.api.protocol;
 
-/** Where a job pod finds what the operator gave it, and where it answers. */
+/** The environment variables, paths and annotations through which a job pod gets its input and returns its report. */
 public final class PodContract {
     /** The environment variable that holds the {@link Job}. */
     public static final String JOB = "DBLOAD_JOB";
 
-    /** The environment variable that holds the pod from which Spark makes executors. */
+    /** The environment variable that holds the pod template for Spark's executors. */
     public static final String EXECUTOR_TEMPLATE = "DBLOAD_EXECUTOR_TEMPLATE";
 
     /** The environment variable that holds the stagingPath of targets that have none. */
@@ -18,10 +18,10 @@ public final class PodContract {
     public static final String POD_NAME = "DBLOAD_POD_NAME";
     public static final String POD_IP = "DBLOAD_POD_IP";
 
-    /** Holds a folder for each Secret, and in it a file for each key. */
+    /** The directory that holds a subdirectory for each Secret, with a file for each key. */
     public static final String SECRETS = "/var/run/dbload/secrets";
 
-    /** Holds a folder for each claim. */
+    /** The directory that holds a subdirectory for each persistent volume claim. */
     public static final String CLAIMS = "/var/run/dbload/claims";
 
     public static final String RPC_SECRET_FOLDER = "/var/run/dbload/rpc";
@@ -32,7 +32,7 @@ public final class PodContract {
 
     public static final String TERMINATION_LOG = "/dev/termination-log";
 
-    /** The container that does the work, whatever sidecars are injected beside it. */
+    /** The name of the container that does the work, as opposed to any injected sidecars. */
     public static final String CONTAINER = "dbload";
 
     private PodContract() {}

@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What a pod tells the operator. */
+/** A message from a job pod to the operator: its progress or its final result. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME, property = "outcome")
 @JsonSubTypes({
     @JsonSubTypes.Type(Report.Progress.class),
@@ -32,7 +32,7 @@ public sealed interface Report {
     int TERMINATION_BYTES = 1024;
 
     record Progress(long rowsWritten, long rowsPerSecond) implements Report {
-        /** Never 100, since the estimate may be low. Each target is taken to get all rows. */
+        /** Returns at most 99, because the estimate may be too low. Each target is assumed to receive all rows. */
         public long percentOf(Plan plan) {
             return Math.min(
                     99,
@@ -48,7 +48,7 @@ public sealed interface Report {
         }
     }
 
-    /** The run's rows are published, by this attempt or by an earlier one whose answer was lost. */
+    /** The run's rows are published, by this attempt or by an earlier one whose report was lost. */
     record Loaded(
             List<SourceResult> sources,
             List<TargetResult> targets,
@@ -97,27 +97,33 @@ public sealed interface Report {
         PUBLISH
     }
 
-    /** What is suspicious but not wrong, each with its remedy. Absent if there is nothing. */
+    /**
+     * Returns warnings about things that are suspicious but not wrong, each with its remedy, or null if there are none.
+     */
     default @Nullable List<String> warnings() {
         return null;
     }
 
     static Optional<Report> parse(@Nullable String json) {
         try {
-            return Optional.ofNullable(json).map(text -> Json.read(Packing.unpack(text), Report.class));
+            return Optional.ofNullable(json).map(text -> Json.read(ReportCompression.decompress(text), Report.class));
         } catch (IllegalArgumentException e) {
             return Optional.empty();
         }
     }
 
-    /** This report within {@link #TERMINATION_BYTES}. A long error keeps its start and its advice at the end; the report of many sources or targets is packed. */
+    /**
+     * Returns this report in at most {@link #TERMINATION_BYTES}. A long error message is cut in the middle, so that it
+     * keeps its start and the advice at its end. A report of many sources or targets is compressed.
+     */
     default String terminationMessage() {
         String json = Json.write(this);
         if (this instanceof Failed failed) {
-            int[] text = failed.error().message().codePoints().toArray();
-            int keep = Math.min(text.length, TERMINATION_BYTES) / 2;
-            for (; json.getBytes(UTF_8).length > TERMINATION_BYTES; keep = keep * 9 / 10) {
-                String shortened = new String(text, 0, keep) + " … " + new String(text, text.length - keep, keep);
+            int[] codePoints = failed.error().message().codePoints().toArray();
+            int keptAtEachEnd = Math.min(codePoints.length, TERMINATION_BYTES) / 2;
+            for (; json.getBytes(UTF_8).length > TERMINATION_BYTES; keptAtEachEnd = keptAtEachEnd * 9 / 10) {
+                String shortened = new String(codePoints, 0, keptAtEachEnd) + " … "
+                        + new String(codePoints, codePoints.length - keptAtEachEnd, keptAtEachEnd);
                 json = Json.write(new Failed(new RunError(
                         failed.error().code(),
                         shortened,
@@ -125,6 +131,6 @@ public sealed interface Report {
                         failed.error().inExecutor())));
             }
         }
-        return json.getBytes(UTF_8).length > TERMINATION_BYTES ? Packing.pack(json) : json;
+        return json.getBytes(UTF_8).length > TERMINATION_BYTES ? ReportCompression.compress(json) : json;
     }
 }

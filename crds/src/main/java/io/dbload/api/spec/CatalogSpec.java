@@ -75,7 +75,7 @@ public record CatalogSpec(
         return requireNonNullElse(name, "default");
     }
 
-    /** A REST catalog says where each table is, and that is taken to be S3. */
+    /** A REST catalog provides the location of each table, which is assumed to be in S3. */
     public Location location() {
         return type == Type.REST && !requireNonNullElse(warehouse, "").contains("://")
                 ? new Location.S3("", "")

@@ -137,7 +137,7 @@ public record DbLoadSpec(
         return requireNonNullElse(spark, SparkSpec.DEFAULT);
     }
 
-    /** The Secrets that the load's pods need. */
+    /** Returns the names of the Secrets that the load's pods need. */
     public Set<String> secretNames() {
         Set<String> names = new TreeSet<>();
         for (SourceSpec source : sources) {
@@ -157,13 +157,13 @@ public record DbLoadSpec(
         return names;
     }
 
-    /** The persistent volume claims that the load's pods need. */
+    /** Returns the names of the persistent volume claims that the load's pods need. */
     public Set<String> claimNames() {
         return new TreeSet<>(
                 locations(Location.Claim.class).map(Location.Claim::name).toList());
     }
 
-    /** The claims that targets write to. */
+    /** Returns the names of the claims that targets write to. */
     public Set<String> writtenClaimNames() {
         return targets.stream()
                 .flatMap(target -> target.location().stream())
@@ -172,7 +172,7 @@ public record DbLoadSpec(
                 .collect(Collectors.toSet());
     }
 
-    /** The places of one kind that the load reads from or writes to. */
+    /** Returns the locations of the given type that the load reads from or writes to. */
     public <T extends Location> Stream<T> locations(Class<T> kind) {
         return Stream.concat(
                         sources.stream().map(SourceSpec::location),

@@ -6,7 +6,7 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The spellings that several fields share. */
+/** Parses and prints the value formats that several fields share. */
 public final class Formats {
     static final String DURATION = "^([0-9]{1,6}(ms|s|m|h)){1,4}$";
     static final String SQL_NAME = "^[A-Za-z_][A-Za-z0-9_]*$";
@@ -45,7 +45,7 @@ public final class Formats {
         return Integer.parseInt(text.substring(0, text.length() - 2)) * (text.endsWith("Gi") ? 1024 : 1);
     }
 
-    /** A duration for people: {@code 0.4s}, {@code 42s}, {@code 3m7s}, {@code 2h5m}. */
+    /** Formats a duration for display: {@code 0.4s}, {@code 42s}, {@code 3m7s}, {@code 2h5m}. */
     public static String duration(Duration duration) {
         if (duration.toSeconds() < 10) {
             return String.format(Locale.ROOT, "%.1fs", duration.toMillis() / 1000.0);
@@ -58,7 +58,7 @@ public final class Formats {
                 : duration.toHours() + "h" + duration.toMinutesPart() + "m";
     }
 
-    /** A count for people: {@code 1 row}, {@code 2,000 rows}. */
+    /** Formats a count for display: {@code 1 row}, {@code 2,000 rows}. */
     public static String count(long count, String noun) {
         return String.format(Locale.ROOT, "%,d %s%s", count, noun, count == 1 ? "" : "s");
     }

@@ -26,7 +26,10 @@ public record JvmSpec(
 
     static final JvmSpec DEFAULT = new JvmSpec(null, null);
 
-    /** What the JVM needs beside its heap: classes, compiled code, threads and network buffers. */
+    /**
+     * Returns the memory that a JVM needs in addition to its heap, for classes, compiled code, threads and network
+     * buffers.
+     */
     public static int overheadMebibytes(int heap) {
         return Math.max(512, heap / 4);
     }

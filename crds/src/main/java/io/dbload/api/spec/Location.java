@@ -1,6 +1,6 @@
 package io.dbload.api.spec;
 
-/** What a path in a manifest points to. */
+/** The storage location that a path in a manifest refers to. */
 public sealed interface Location {
     record S3(String bucket, String key) implements Location {}
 

@@ -16,17 +16,17 @@ public enum Method implements Keyword {
     DELTA,
     PARQUET;
 
-    /** What a manifest may ask of PostgreSQL. */
+    /** Returns the methods that a manifest may request for a PostgreSQL target. */
     public static List<Method> ofPostgres() {
         return List.of(AUTO, COPY, S3_COPY, JDBC, ASYNC, STANDARD);
     }
 
-    /** What a manifest may ask of SQLite. */
+    /** Returns the methods that a manifest may request for a SQLite target. */
     public static List<Method> ofSqlite() {
         return List.of(AUTO, SINGLE_FILE, PARTITIONED);
     }
 
-    /** Whether the method rests on COPY, and so can fall back to JDBC. */
+    /** Returns whether the method uses COPY, and so can fall back to JDBC. */
     public boolean usesCopy() {
         return this == COPY || this == S3_COPY;
     }

@@ -65,7 +65,7 @@ public record SourceSpec(
         return requireNonNullElse(name, "source");
     }
 
-    /** Where its files, or its SQLite database, are. */
+    /** Returns the location of the source's files or SQLite database. */
     public Optional<Location> location() {
         if (iceberg != null) {
             return Optional.of(iceberg.catalog().location());
@@ -78,7 +78,7 @@ public record SourceSpec(
                 : requireNonNull(jdbc).sqliteFile();
     }
 
-    /** The Secret of its database or catalog. */
+    /** Returns the name of the Secret for the source's database or catalog. */
     public Optional<String> secret() {
         return Optional.ofNullable(
                 jdbc != null

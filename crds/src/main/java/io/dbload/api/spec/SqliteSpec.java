@@ -46,7 +46,10 @@ public record SqliteSpec(
         return requireNonNullElse(indexes, List.of());
     }
 
-    /** Whether the path is the database itself, and not a folder of them. A rule of {@link TargetSpec} says the same. */
+    /**
+     * Returns whether the path names a database file rather than a folder of databases. A validation rule of {@link
+     * TargetSpec} makes the same distinction.
+     */
     public boolean namesFile() {
         return !path.endsWith("/")
                 && (method == Method.SINGLE_FILE

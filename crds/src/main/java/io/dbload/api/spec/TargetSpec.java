@@ -112,7 +112,7 @@ public record TargetSpec(
     static final String SQLITE_FILE =
             "!self.sqlite.path.endsWith('/') && (has(self.sqlite.method) && self.sqlite.method != 'auto' ? self.sqlite.method == 'singleFile' : self.sqlite.path.matches('[.][A-Za-z0-9]+$'))";
 
-    /** What plan, status and the fallback annotation call this target. */
+    /** Returns the name of this target in the plan, the status and the fallback annotation. */
     public String name() {
         if (postgres != null) {
             return postgres.table();
@@ -120,12 +120,12 @@ public record TargetSpec(
         return sqlite != null ? sqlite.table() : iceberg != null ? iceberg.table() : path().orElseThrow();
     }
 
-    /** For the code of the PostgreSQL target, which sees no other kind. */
+    /** Returns the PostgreSQL settings, for code that only ever handles PostgreSQL targets. */
     public PostgresSpec requirePostgres() {
         return requireNonNull(postgres);
     }
 
-    /** The path of a target that has one. */
+    /** Returns the target's path, or empty if this kind of target has none. */
     public Optional<String> path() {
         return Optional.ofNullable(
                 sqlite != null
@@ -133,12 +133,12 @@ public record TargetSpec(
                         : delta != null ? delta.path() : parquet != null ? parquet.path() : null);
     }
 
-    /** Where its files are. */
+    /** Returns the location of the target's files. */
     public Optional<Location> location() {
         return iceberg != null ? Optional.of(iceberg.catalog().location()) : path().map(Location::parse);
     }
 
-    /** The Secret of its database or catalog. */
+    /** Returns the name of the Secret for the target's database or catalog. */
     public Optional<String> secret() {
         return Optional.ofNullable(
                 postgres != null
@@ -146,7 +146,7 @@ public record TargetSpec(
                         : iceberg != null ? iceberg.catalog().secret() : null);
     }
 
-    /** The bytes that the files of a lake table are to approach. */
+    /** Returns the size in bytes that the files of a lake table should approach. */
     public long fileSize() {
         String size = iceberg != null
                 ? requireNonNullElse(iceberg.targetFileSize(), "512Mi")

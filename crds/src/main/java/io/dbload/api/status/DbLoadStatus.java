@@ -52,12 +52,12 @@ public record DbLoadStatus(
         return phase == Phase.SUCCEEDED || phase == Phase.SKIPPED || phase == Phase.PLANNED || phase == Phase.FAILED;
     }
 
-    /** Whether a run has a pod, or is to get one. */
+    /** Returns whether a run has a pod or is waiting to get one. */
     public boolean underWay() {
         return run != null && run.outcome() == null && phase != Phase.SUSPENDED;
     }
 
-    /** The Ready condition, whose reason and message say what is going on in every phase. */
+    /** Returns the Ready condition, whose reason and message describe the load's state in every phase. */
     public Optional<Condition> ready() {
         return condition(Condition.READY);
     }

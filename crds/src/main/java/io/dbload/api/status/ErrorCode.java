@@ -37,7 +37,7 @@ public enum ErrorCode implements Keyword {
         this.mayPass = mayPass;
     }
 
-    /** A code of a later release counts as a failure of unknown cause. */
+    /** An unknown code, such as one from a later release, is read as {@link #INTERNAL}: a failure of unknown cause. */
     @JsonCreator
     public static ErrorCode of(String label) {
         return Stream.of(values())
@@ -46,7 +46,7 @@ public enum ErrorCode implements Keyword {
                 .orElse(INTERNAL);
     }
 
-    /** Whether the same attempt could succeed later, with nothing changed by the user. */
+    /** Returns whether the error is retryable: the same attempt could succeed later without any change by the user. */
     public boolean mayPass() {
         return mayPass;
     }

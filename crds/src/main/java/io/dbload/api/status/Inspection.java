@@ -21,7 +21,7 @@ public record Inspection(
                 .sum();
     }
 
-    /** A source that does not know its bytes is taken to have 100 in each row. */
+    /** A source whose size in bytes is unknown is assumed to have 100 bytes per row. */
     public long bytesOrGuess() {
         return sources.stream()
                 .mapToLong(source -> requireNonNullElse(source.bytes(), 100 * source.rows()))

@@ -10,12 +10,12 @@ public enum Publish implements Keyword {
     SHADOW,
     /** Parallel writers fill a staging table, and one transaction moves the rows. */
     STAGING,
-    /** Parallel writers commit to the table one by one. Not atomic. */
+    /** Parallel writers each commit to the table separately, so the load is not atomic. */
     IN_PLACE,
-    /** A file is built aside, and takes the place of the old one. */
+    /** A new file is built separately, and then replaces the old one. */
     REPLACE,
-    /** Files are written, and then a manifest that names them. */
+    /** The data files are written first, and then a manifest that lists them. */
     MANIFEST,
-    /** One commit of Iceberg or Delta. */
+    /** One Iceberg or Delta commit publishes the rows. */
     COMMIT
 }

@@ -94,7 +94,7 @@ public record Run(
         @JsonPropertyDescription("What the run found suspicious but not wrong, each with its remedy.") @Nullable
         List<String> warnings) {
 
-    /** A run without warnings. */
+    /** Creates a run without warnings. */
     public Run(
             String id,
             @Nullable String token,
@@ -154,7 +154,7 @@ public record Run(
                 null);
     }
 
-    /** Its warnings that an earlier status did not have. */
+    /** Returns the warnings of this run that an earlier status of it did not have. */
     public List<String> warningsSince(@Nullable Run earlier) {
         List<String> known =
                 earlier != null && earlier.id.equals(id) && earlier.warnings != null ? earlier.warnings : List.of();

@@ -12,7 +12,7 @@ public final class Crd {
 
     private Crd() {}
 
-    /** The OpenAPI schema of a whole DbLoad. */
+    /** Returns the OpenAPI schema of a whole DbLoad. */
     public static JsonNode schema() {
         try (InputStream crd = Crd.class.getResourceAsStream("/" + FILE)) {
             return new YAMLMapper().readTree(crd).at("/spec/versions/0/schema/openAPIV3Schema");

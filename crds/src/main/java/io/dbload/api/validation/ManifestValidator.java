@@ -13,19 +13,19 @@ import java.util.regex.Pattern;
 
 /** Checks a manifest against the CRD's own schema and rules, and so refuses offline what the API server refuses. */
 public final class ManifestValidator {
-    private static final Pattern NAME = Pattern.compile("[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?");
+    private static final Pattern NAME_PATTERN = Pattern.compile("[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?");
 
     private final JsonNode specSchema = Crd.schema().at("/properties/spec");
-    private final CelRules rules = new CelRules();
+    private final CelRuleEvaluator rules = new CelRuleEvaluator();
 
-    /** Each problem as {@code path: what is wrong}; none if the manifest is valid. */
+    /** Returns each problem as {@code path: what is wrong}, or an empty list if the manifest is valid. */
     public List<String> problems(JsonNode manifest) {
         List<String> problems = new ArrayList<>();
         if (!manifest.path("apiVersion").asText().equals("dbload.io/v1alpha1")) {
             problems.add("apiVersion: must be dbload.io/v1alpha1");
         }
         JsonNode name = manifest.at("/metadata/name");
-        if (!name.isTextual() || !NAME.matcher(name.asText()).matches()) {
+        if (!name.isTextual() || !NAME_PATTERN.matcher(name.asText()).matches()) {
             problems.add("metadata.name: must be at most 253 lower-case letters, digits, dashes and dots");
         }
         for (String map : List.of("annotations", "labels")) {
@@ -50,7 +50,7 @@ public final class ManifestValidator {
     }
 
     private void check(String path, JsonNode schema, JsonNode value, List<String> problems) {
-        int before = problems.size();
+        int problemsBefore = problems.size();
         Optional<String> problem = typeProblem(schema, value).or(() -> boundProblem(schema, value));
         if (problem.isPresent()) {
             problems.add(path + ": " + problem.get());
@@ -61,20 +61,22 @@ public final class ManifestValidator {
                 check(path + "[" + i + "]", schema.path("items"), value.get(i), problems);
             }
         }
-        // Rules take for granted that what they look at has the right shape.
-        if (problems.size() == before) {
-            rules.broken(schema, value).forEach(message -> problems.add(path + ": " + message));
+        // The CEL rules assume that the value matches its schema, so they run only if it does.
+        if (problems.size() == problemsBefore) {
+            rules.violations(schema, value).forEach(message -> problems.add(path + ": " + message));
         }
     }
 
     private void checkFields(String path, JsonNode schema, ObjectNode object, List<String> problems) {
-        object.removeNulls(); // as the API server does
-        JsonNode known = schema.path("properties");
+        object.removeNulls(); // The API server drops null fields too.
+        JsonNode knownFields = schema.path("properties");
         for (Map.Entry<String, JsonNode> field : object.properties()) {
-            JsonNode fieldSchema =
-                    known.has(field.getKey()) ? known.get(field.getKey()) : schema.get("additionalProperties");
+            JsonNode fieldSchema = knownFields.has(field.getKey())
+                    ? knownFields.get(field.getKey())
+                    : schema.get("additionalProperties");
             if (fieldSchema == null) {
-                String names = known.propertyStream().map(Map.Entry::getKey).collect(joining(", "));
+                String names =
+                        knownFields.propertyStream().map(Map.Entry::getKey).collect(joining(", "));
                 problems.add(path + "." + field.getKey() + ": unknown field; the fields here are " + names);
             } else {
                 check(path + "." + field.getKey(), fieldSchema, field.getValue(), problems);
@@ -89,52 +91,57 @@ public final class ManifestValidator {
 
     private static Optional<String> typeProblem(JsonNode schema, JsonNode value) {
         return switch (schema.path("type").asText()) {
-            case "object" -> unless(value.isObject(), "must be a map");
-            case "array" -> unless(value.isArray(), "must be a list");
-            case "integer" -> unless(value.isIntegralNumber(), "must be a whole number, not " + value);
-            case "boolean" -> unless(value.isBoolean(), "must be true or false, not " + value);
+            case "object" -> problemUnless(value.isObject(), "must be a map");
+            case "array" -> problemUnless(value.isArray(), "must be a list");
+            case "integer" -> problemUnless(value.isIntegralNumber(), "must be a whole number, not " + value);
+            case "boolean" -> problemUnless(value.isBoolean(), "must be true or false, not " + value);
             default ->
-                unless(value.isTextual(), "must be a string" + (value.isValueNode() ? "; put it in quotes" : ""));
+                problemUnless(
+                        value.isTextual(), "must be a string" + (value.isValueNode() ? "; put it in quotes" : ""));
         };
     }
 
     private static Optional<String> boundProblem(JsonNode schema, JsonNode value) {
         if (value.isNumber()) {
-            return outside(schema, "minimum", "maximum", value.asDouble(), "must be %s %d");
+            return rangeProblem(schema, "minimum", "maximum", value.asDouble(), "must be %s %d");
         }
         if (value.isArray()) {
-            return outside(schema, "minItems", "maxItems", value.size(), "must have %s %d items");
+            return rangeProblem(schema, "minItems", "maxItems", value.size(), "must have %s %d items");
         }
         if (value.isObject()) {
-            return outside(schema, "minProperties", "maxProperties", value.size(), "must have %s %d entries");
+            return rangeProblem(schema, "minProperties", "maxProperties", value.size(), "must have %s %d entries");
         }
         String text = value.asText();
         List<String> allowed =
                 schema.path("enum").valueStream().map(JsonNode::asText).toList();
         String pattern = schema.path("pattern").asText("");
-        return outside(
+        return rangeProblem(
                         schema,
                         "minLength",
                         "maxLength",
                         text.codePointCount(0, text.length()),
                         "must have %s %d characters")
-                .or(() -> unless(
+                .or(() -> problemUnless(
                         allowed.isEmpty() || allowed.contains(text),
                         value + " is not one of " + String.join(", ", allowed)))
-                .or(() -> unless(Pattern.compile(pattern).matcher(text).find(), value + " does not match " + pattern));
+                .or(() -> problemUnless(
+                        Pattern.compile(pattern).matcher(text).find(), value + " does not match " + pattern));
     }
 
-    private static Optional<String> outside(JsonNode schema, String min, String max, double size, String format) {
-        if (schema.has(min) && size < schema.get(min).asDouble()) {
-            return Optional.of(format.formatted("at least", schema.get(min).asLong()));
+    private static Optional<String> rangeProblem(
+            JsonNode schema, String minKeyword, String maxKeyword, double size, String format) {
+        if (schema.has(minKeyword) && size < schema.get(minKeyword).asDouble()) {
+            return Optional.of(
+                    format.formatted("at least", schema.get(minKeyword).asLong()));
         }
-        if (schema.has(max) && size > schema.get(max).asDouble()) {
-            return Optional.of(format.formatted("at most", schema.get(max).asLong()));
+        if (schema.has(maxKeyword) && size > schema.get(maxKeyword).asDouble()) {
+            return Optional.of(
+                    format.formatted("at most", schema.get(maxKeyword).asLong()));
         }
         return Optional.empty();
     }
 
-    private static Optional<String> unless(boolean fine, String problem) {
-        return fine ? Optional.empty() : Optional.of(problem);
+    private static Optional<String> problemUnless(boolean valid, String problem) {
+        return valid ? Optional.empty() : Optional.of(problem);
     }
 }

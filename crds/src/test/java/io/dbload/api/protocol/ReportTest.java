@@ -67,7 +67,7 @@ class ReportTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"", "null", "Killed", "{\"outcome\":\"Loa", "{\"outcome\":\"Other\"}"})
-    void anythingElseIsNoReport(String text) {
+    void textThatIsNotAReportParsesAsEmpty(String text) {
         assertThat(Report.parse(text)).isEmpty();
     }
 }

@@ -25,7 +25,7 @@ class ManifestValidatorTest {
 
     @ParameterizedTest(name = "{0}")
     @MethodSource("refusals")
-    void aWrongSpecIsRefusedInPlainWords(String problem, JsonNode spec) throws IOException {
+    void anInvalidSpecIsRefusedWithAClearMessage(String problem, JsonNode spec) throws IOException {
         assertThat(validator.problems(manifest(spec.toString())))
                 .singleElement()
                 .asString()

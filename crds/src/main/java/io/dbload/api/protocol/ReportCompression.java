@@ -12,24 +12,24 @@ import java.util.Base64;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
 
-/** Shortens JSON that would not fit in a termination message. */
-final class Packing {
+/** Compresses JSON that would not fit in a termination message. */
+final class ReportCompression {
     private static final String PREFIX = "deflate:";
 
-    private Packing() {}
+    private ReportCompression() {}
 
-    static String pack(String json) {
-        ByteArrayOutputStream packed = new ByteArrayOutputStream();
-        try (OutputStream out = new DeflaterOutputStream(packed)) {
+    static String compress(String json) {
+        ByteArrayOutputStream compressed = new ByteArrayOutputStream();
+        try (OutputStream out = new DeflaterOutputStream(compressed)) {
             out.write(json.getBytes(UTF_8));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        return PREFIX + Base64.getEncoder().encodeToString(packed.toByteArray());
+        return PREFIX + Base64.getEncoder().encodeToString(compressed.toByteArray());
     }
 
-    /** @throws IllegalArgumentException if it is packed and damaged */
-    static String unpack(String text) {
+    /** @throws IllegalArgumentException if the text is compressed and corrupt */
+    static String decompress(String text) {
         if (!text.startsWith(PREFIX)) {
             return text;
         }
