@@ -25,7 +25,7 @@ app.kubernetes.io/managed-by: {{ .Release.Service }}
 [{{ range $i, $name := .Values.image.pullSecrets }}{{ if $i }}, {{ end }}{name: {{ $name | quote }}}{{ end }}]
 {{- end }}
 
-{{/* What the operator's Settings record reads. */}}
+{{/* The operator reads this JSON into its OperatorSettings record. */}}
 {{- define "dbload.settings" -}}
 {{- $env := prepend .Values.job.env (dict "name" "DBLOAD_LOG_FORMAT" "value" .Values.logFormat) }}
 {{- with .Values.job.stagingPath }}

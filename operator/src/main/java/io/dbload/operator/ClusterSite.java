@@ -7,12 +7,12 @@ import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import java.util.Optional;
 
-/** What the cluster allows a load. */
+/** Tells the planner which resources a load may use in the cluster. */
 final class ClusterSite implements Site {
     private final KubernetesClient client;
-    private final Settings settings;
+    private final OperatorSettings settings;
 
-    ClusterSite(KubernetesClient client, Settings settings) {
+    ClusterSite(KubernetesClient client, OperatorSettings settings) {
         this.client = client;
         this.settings = settings;
     }
@@ -29,15 +29,15 @@ final class ClusterSite implements Site {
 
     @Override
     public Optional<String> loneDriverReason(DbLoad load) {
-        if (settings.isOwnNamespace(load)) {
+        if (settings.isInOperatorNamespace(load)) {
             return Optional.of("drivers have no rights in the operator's namespace");
         }
         return load.getSpec().claimNames().stream()
-                .flatMap(claim -> whyOneNode(load.getMetadata().getNamespace(), claim).stream())
+                .flatMap(claim -> singleNodeReason(load.getMetadata().getNamespace(), claim).stream())
                 .findFirst();
     }
 
-    private Optional<String> whyOneNode(String namespace, String name) {
+    private Optional<String> singleNodeReason(String namespace, String name) {
         PersistentVolumeClaim claim = client.persistentVolumeClaims()
                 .inNamespace(namespace)
                 .withName(name)

@@ -14,6 +14,7 @@ import io.dbload.planner.FallbackAnnotation;
 import io.dbload.planner.Hold;
 import io.dbload.planner.Lifecycle;
 import io.dbload.planner.Site;
+import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -42,134 +43,142 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes one step of a run at a time. Status records each intent before a pod is made for it, and every write of status
- * brings the next call, so the operator can be killed between any two of its writes.
+ * Advances a run by one step in each reconciliation. The status records each intent before a pod is created for it, and
+ * every status update triggers the next reconciliation, so the operator can be killed between any two of its writes.
  *
- * <p>It sees every change of a resource, since annotations do not change the generation; and its deletion, which frees
- * its turn.
+ * <p>The reconciler receives every change of a resource, because a change of annotations does not increase the
+ * generation. It also receives deletions, because a deleted load must release its concurrency permit.
  */
 @ControllerConfiguration(name = "dbload", generationAwareEventProcessing = false, triggerReconcilerOnAllEvents = true)
 @GradualRetry(maxAttempts = -1, maxInterval = 60_000)
 final class DbLoadReconciler implements Reconciler<DbLoad> {
-    /** How often to look at a pod that has not started: some causes show only in its events. */
-    private static final Duration POLL = Duration.ofSeconds(5);
+    /** A pod that has not started is polled at this interval, because some causes appear only in its events. */
+    private static final Duration POLL_INTERVAL = Duration.ofSeconds(5);
 
-    /** A timer does not notice that the clock was set, or the machine was asleep. */
-    private static final Duration LONGEST_SLEEP = Duration.ofMinutes(10);
+    /** The delay is limited because a timer does not notice that the clock was set or that the machine was asleep. */
+    private static final Duration MAX_RESCHEDULE_DELAY = Duration.ofMinutes(10);
 
     private final KubernetesClient client;
-    private final Settings settings;
-    private final Metrics metrics;
+    private final OperatorSettings settings;
+    private final OperatorMetrics metrics;
     private final Clock clock;
     private final Site site;
-    private final Pods pods;
-    private final Events events;
+    private final PodManager podManager;
+    private final EventRecorder eventRecorder;
 
-    /** The version of each load that its dependents were last told of. */
-    private final Map<String, String> told = new ConcurrentHashMap<>();
+    /** For each load, this map holds the resource version at which its dependents were last woken. */
+    private final Map<String, String> notifiedVersions = new ConcurrentHashMap<>();
 
-    /** The version of each load that was last written over, until the cache has the next. */
-    private final Map<String, String> outdated = new ConcurrentHashMap<>();
+    /**
+     * For each load, this map holds the resource version that the last status update replaced, until the cache has a
+     * newer one.
+     */
+    private final Map<String, String> overwrittenVersions = new ConcurrentHashMap<>();
 
-    @SuppressWarnings("NullAway.Init") // by the framework, before any reconciliation
-    private Gate gate;
+    @SuppressWarnings("NullAway.Init") // The framework calls prepareEventSources before any reconciliation.
+    private LaunchGate launchGate;
 
-    DbLoadReconciler(KubernetesClient client, Settings settings, Metrics metrics, Clock clock) {
+    DbLoadReconciler(KubernetesClient client, OperatorSettings settings, OperatorMetrics metrics, Clock clock) {
         this.client = client;
         this.settings = settings;
         this.metrics = metrics;
         this.clock = clock;
         this.site = new ClusterSite(client, settings);
-        this.pods = new Pods(client, settings);
-        this.events = new Events(client, clock);
+        this.podManager = new PodManager(client, settings);
+        this.eventRecorder = new EventRecorder(client, clock);
     }
 
     @Override
     public List<EventSource<?, DbLoad>> prepareEventSources(EventSourceContext<DbLoad> context) {
-        gate = new Gate(settings.maxConcurrentLoads(), context.getPrimaryCache());
-        metrics.watch(context.getPrimaryCache()::list, gate.turns());
+        launchGate = new LaunchGate(settings.maxConcurrentLoads(), context.getPrimaryCache());
+        metrics.bindLoads(context.getPrimaryCache()::list, launchGate.limiter());
         return List.of(
-                gate.alarms(),
+                launchGate.eventSource(),
                 new InformerEventSource<>(
                         InformerEventSourceConfiguration.from(Pod.class, DbLoad.class)
-                                .withLabelSelector(Names.OWNED_PODS)
+                                .withLabelSelector(ResourceNames.OWNED_PODS_SELECTOR)
                                 .withNamespacesInheritedFromController()
-                                .withItemStore(Caches.pods())
+                                .withItemStore(InformerCaches.podStore())
                                 .build(),
                         context));
     }
 
     @Override
     public UpdateControl<DbLoad> reconcile(DbLoad load, Context<DbLoad> context) {
-        metrics.lead();
+        metrics.markLeader();
         if (context.isPrimaryResourceDeleted() || load.isMarkedForDeletion()) {
-            // Its pods go with it, by their owner reference.
-            told.remove(Events.nameOf(load));
-            outdated.remove(Events.nameOf(load));
-            gate.leave(load);
-            gate.changed(load);
+            // Kubernetes deletes the load's pods through their owner references.
+            notifiedVersions.remove(ResourceNames.qualifiedName(load));
+            overwrittenVersions.remove(ResourceNames.qualifiedName(load));
+            launchGate.release(load);
+            launchGate.wakeDependents(load);
             return UpdateControl.noUpdate();
         }
-        if (load.getMetadata().getResourceVersion().equals(outdated.get(Events.nameOf(load)))) {
-            // News of a pod has overtaken that of our own write. Acting on it would only meet conflicts.
-            return UpdateControl.<DbLoad>noUpdate().rescheduleAfter(POLL);
+        if (load.getMetadata()
+                .getResourceVersion()
+                .equals(overwrittenVersions.get(ResourceNames.qualifiedName(load)))) {
+            // A pod event has arrived before the event for the last status update. Acting on the stale resource would
+            // only cause conflicts.
+            return UpdateControl.<DbLoad>noUpdate().rescheduleAfter(POLL_INTERVAL);
         }
-        outdated.remove(Events.nameOf(load));
+        overwrittenVersions.remove(ResourceNames.qualifiedName(load));
         if (!load.getMetadata()
                 .getResourceVersion()
-                .equals(told.put(Events.nameOf(load), load.getMetadata().getResourceVersion()))) {
-            gate.changed(load);
+                .equals(notifiedVersions.put(
+                        ResourceNames.qualifiedName(load), load.getMetadata().getResourceVersion()))) {
+            launchGate.wakeDependents(load);
         }
         try {
             Instant now = clock.instant();
 
-            return step(load, context.getSecondaryResources(Pod.class), now)
+            return reconcileStep(load, context.getSecondaryResources(Pod.class), now)
                     .min(Comparator.naturalOrder())
                     .map(next -> UpdateControl.<DbLoad>noUpdate()
                             .rescheduleAfter(Math.max(
                                     1,
                                     Math.min(
-                                            LONGEST_SLEEP.toMillis(),
+                                            MAX_RESCHEDULE_DELAY.toMillis(),
                                             Duration.between(now, next).toMillis() + 1))))
                     .orElseGet(UpdateControl::noUpdate);
         } catch (KubernetesClientException e) {
             if (e.getCode() == HttpURLConnection.HTTP_CONFLICT || e.getCode() == HttpURLConnection.HTTP_NOT_FOUND) {
-                // The cache was behind, and will soon call again with what it missed.
-                return UpdateControl.<DbLoad>noUpdate().rescheduleAfter(POLL);
+                // The cache was stale. It will soon trigger another reconciliation with the change that it missed.
+                return UpdateControl.<DbLoad>noUpdate().rescheduleAfter(POLL_INTERVAL);
             }
             throw e;
         } catch (RuntimeException e) {
-            gate.leave(load);
-            events.cannotReconcile(load, e);
+            launchGate.release(load);
+            eventRecorder.recordReconcileError(load, e);
             throw e;
         }
     }
 
-    /** Returns when to look again, if no change of resource or pod will say so. */
-    private Stream<Instant> step(DbLoad load, Set<Pod> known, Instant now) {
+    /** Returns the times at which to reconcile again, even if neither the resource nor a pod changes. */
+    private Stream<Instant> reconcileStep(DbLoad load, Set<Pod> cachedPods, Instant now) {
         Lifecycle lifecycle = new Lifecycle(load, site, now);
         if (load.getSpec() == null) {
-            write(load, lifecycle.refuse("This release of the operator cannot read the spec. Its log says why."));
-            pods.endOthers(load, known, now);
-            gate.leave(load);
+            updateStatus(
+                    load, lifecycle.refuse("This release of the operator cannot read the spec. Its log says why."));
+            podManager.deleteStalePods(load, cachedPods, now);
+            launchGate.release(load);
             return Stream.empty();
         }
         if (load.annotation(DbLoad.FALLBACK_ANNOTATION).isPresent()
                 && FallbackAnnotation.targetsOf(load).isEmpty()) {
-            annotateFallback(load, null);
+            patchFallbackAnnotation(load, null);
             return Stream.empty();
         }
         DbLoadStatus status = load.getStatus();
-        if (write(load, lifecycle.follow())) {
+        if (updateStatus(load, lifecycle.follow())) {
             return Stream.empty();
         }
-        boolean earlierPodRuns = pods.endOthers(load, known, now);
-        Stream<Instant> expiry = pods.expire(load, known, now).stream();
+        boolean stalePodRunning = podManager.deleteStalePods(load, cachedPods, now);
+        Stream<Instant> expiry = podManager.deleteExpiredPods(load, cachedPods, now).stream();
         if (status.underWay()) {
-            return Stream.concat(expiry, advance(load, lifecycle, known, earlierPodRuns, now));
+            return Stream.concat(expiry, advanceRun(load, lifecycle, cachedPods, stalePodRunning, now));
         }
-        gate.leave(load);
-        // A tick that is past is one that a refused or suspended load has missed.
+        launchGate.release(load);
+        // A tick in the past needs no timer: the load missed it because it is refused or suspended.
         return Stream.concat(
                 expiry,
                 Stream.ofNullable(status.schedule())
@@ -177,98 +186,102 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
                         .filter(now::isBefore));
     }
 
-    private Stream<Instant> advance(
-            DbLoad load, Lifecycle lifecycle, Set<Pod> known, boolean earlierPodRuns, Instant now) {
+    private Stream<Instant> advanceRun(
+            DbLoad load, Lifecycle lifecycle, Set<Pod> cachedPods, boolean stalePodRunning, Instant now) {
         Run run = requireNonNull(load.getStatus().run());
-        Optional<PodState> observed = run.podCreated() ? Optional.of(pods.observe(load, known, now)) : Optional.empty();
+        Optional<PodState> observed =
+                run.podCreated() ? Optional.of(podManager.observe(load, cachedPods, now)) : Optional.empty();
         Optional<Instant> deadline = lifecycle.deadline();
-        if (observed.orElse(null) instanceof PodState.Ended ended) {
-            end(load, lifecycle, ended.report());
+        if (observed.orElse(null) instanceof PodState.Terminated terminated) {
+            applyReport(load, lifecycle, terminated.report());
             return Stream.empty();
         }
         if (deadline.filter(now::isAfter).isPresent()) {
-            end(load, lifecycle, lifecycle.timedOut());
+            applyReport(load, lifecycle, lifecycle.timedOut());
             return Stream.empty();
         }
         if (observed.isEmpty()) {
-            return Stream.concat(deadline.stream(), launch(load, lifecycle, earlierPodRuns, now).stream());
+            return Stream.concat(deadline.stream(), launchPod(load, lifecycle, stalePodRunning, now).stream());
         }
-        gate.keep(load);
-        // No event will come from a deleted pod whose node is cut off.
-        Stream<Instant> cutOff = known.stream().filter(Pod::isMarkedForDeletion).map(pod -> now.plus(POLL));
-        return Stream.of(deadline.stream(), cutOff, track(load, lifecycle, observed.get(), now).stream())
+        launchGate.markRunning(load);
+        // A deleted pod on an unreachable node produces no further event, so it must be polled.
+        Stream<Instant> deletionChecks =
+                cachedPods.stream().filter(Pod::isMarkedForDeletion).map(pod -> now.plus(POLL_INTERVAL));
+        return Stream.of(
+                        deadline.stream(), deletionChecks, applyPodState(load, lifecycle, observed.get(), now).stream())
                 .flatMap(times -> times);
     }
 
-    private Optional<Instant> launch(DbLoad load, Lifecycle lifecycle, boolean earlierPodRuns, Instant now) {
+    private Optional<Instant> launchPod(DbLoad load, Lifecycle lifecycle, boolean stalePodRunning, Instant now) {
         Instant due = Instant.parse(requireNonNull(load.getStatus().run()).podDueAt());
         if (now.isBefore(due)) {
-            gate.leave(load);
+            launchGate.release(load);
             return Optional.of(due);
         }
-        Optional<String> refusal = settings.refusal(load);
+        Optional<String> refusal = settings.refusalReason(load);
         if (refusal.isPresent()) {
-            end(load, lifecycle, Report.Failed.of(ErrorCode.INVALID_SPEC, refusal.get()));
+            applyReport(load, lifecycle, Report.Failed.of(ErrorCode.INVALID_SPEC, refusal.get()));
             return Optional.empty();
         }
-        if (earlierPodRuns) {
-            write(load, lifecycle.podWaiting("Stopping", "Waiting for the pod of an earlier attempt to end."));
-            return Optional.of(now.plus(POLL));
+        if (stalePodRunning) {
+            updateStatus(load, lifecycle.podWaiting("Stopping", "Waiting for the pod of an earlier attempt to end."));
+            return Optional.of(now.plus(POLL_INTERVAL));
         }
-        Optional<Hold> hold = gate.hold(load, now);
+        Optional<Hold> hold = launchGate.tryAdmit(load, now);
         if (hold.isPresent()) {
-            write(load, lifecycle.held(hold.get()));
-            // The loads that it waits for may be waiting for others, of whose edits it is not told.
+            updateStatus(load, lifecycle.held(hold.get()));
+            // The load's dependencies may depend on further loads, whose edits do not wake this load, so it polls.
             return hold.get().reason().equals(Hold.QUEUED)
                     ? Optional.empty()
-                    : Optional.of(now.plus(POLL.multipliedBy(6)));
+                    : Optional.of(now.plus(POLL_INTERVAL.multipliedBy(6)));
         }
-        Optional<PodState> obstacle = pods.create(load);
+        Optional<PodState> obstacle = podManager.createOrAdopt(load);
         if (obstacle.isEmpty()) {
-            write(load, lifecycle.podCreated(Names.pod(load)));
+            updateStatus(load, lifecycle.podCreated(ResourceNames.podName(load)));
         }
-        return obstacle.flatMap(state -> track(load, lifecycle, state, now));
+        return obstacle.flatMap(state -> applyPodState(load, lifecycle, state, now));
     }
 
-    private Optional<Instant> track(DbLoad load, Lifecycle lifecycle, PodState state, Instant now) {
-        if (state instanceof PodState.Working working) {
-            write(load, lifecycle.podRunning(working.progress()));
+    private Optional<Instant> applyPodState(DbLoad load, Lifecycle lifecycle, PodState state, Instant now) {
+        if (state instanceof PodState.Running running) {
+            updateStatus(load, lifecycle.podRunning(running.progress()));
         } else if (state instanceof PodState.Waiting waiting) {
-            Duration allowed = load.getSpec().startTimeoutOrDefault();
-            Instant limit = Instant.parse(requireNonNull(load.getStatus().run()).podDueAt())
-                    .plus(allowed);
-            if (now.isBefore(limit) || Hold.isHeld(load.getStatus())) {
-                write(load, lifecycle.podWaiting(waiting.reason(), waiting.message()));
-                return Optional.of(now.plus(POLL));
+            Duration startTimeout = load.getSpec().startTimeoutOrDefault();
+            Instant startDeadline = Instant.parse(
+                            requireNonNull(load.getStatus().run()).podDueAt())
+                    .plus(startTimeout);
+            if (now.isBefore(startDeadline) || Hold.isHeld(load.getStatus())) {
+                updateStatus(load, lifecycle.podWaiting(waiting.reason(), waiting.message()));
+                return Optional.of(now.plus(POLL_INTERVAL));
             }
-            end(
+            applyReport(
                     load,
                     lifecycle,
                     Report.Failed.of(
                             ErrorCode.START_TIMEOUT,
                             "The pod did not start within %s (%s): %s"
-                                    .formatted(Formats.duration(allowed), waiting.reason(), waiting.message())));
+                                    .formatted(Formats.duration(startTimeout), waiting.reason(), waiting.message())));
         }
         return Optional.empty();
     }
 
-    private void end(DbLoad load, Lifecycle lifecycle, Report report) {
+    private void applyReport(DbLoad load, Lifecycle lifecycle, Report report) {
         Lifecycle.Next next = lifecycle.ended(report);
         DbLoad current = load;
         if (next.fallback() != null) {
-            current = annotateFallback(load, next.fallback());
-            events.fellBack(current, next.status());
+            current = patchFallbackAnnotation(load, next.fallback());
+            eventRecorder.recordFallback(current, next.status());
         }
-        write(current, next.status());
-        metrics.ended(load, report, next);
+        updateStatus(current, next.status());
+        metrics.recordReport(load, report, next);
         if (!next.status().underWay()) {
-            // Its next run may be due at once, and is to queue like any other.
-            gate.leave(load);
+            // The load's next run may be due at once, and must queue like any other run.
+            launchGate.release(load);
         }
     }
 
-    /** Never touches the spec, which Argo CD and Flux would put back. */
-    private DbLoad annotateFallback(DbLoad load, @Nullable String value) {
+    /** Patches only the annotation, because Argo CD and Flux would revert a change to the spec. */
+    private DbLoad patchFallbackAnnotation(DbLoad load, @Nullable String value) {
         ObjectNode patch = JsonNodeFactory.instance.objectNode();
         patch.withObject("/metadata")
                 .put("resourceVersion", load.getMetadata().getResourceVersion())
@@ -277,15 +290,18 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
         return client.resource(load).patch(PatchContext.of(PatchType.JSON_MERGE), patch.toString());
     }
 
-    /** Writes a status that differs, unless the resource has changed since it was read. Returns whether it differed. */
-    private boolean write(DbLoad load, DbLoadStatus status) {
+    /**
+     * Writes the status if it differs from the current one, and returns whether it differed. The write fails with a
+     * conflict if the resource has changed since it was read.
+     */
+    private boolean updateStatus(DbLoad load, DbLoadStatus status) {
         if (status.equals(load.getStatus())) {
             return false;
         }
-        events.announce(load, status);
-        // The server takes nothing but the status from it.
+        eventRecorder.recordStatusChange(load, status);
+        // The API server takes only the status from this object, so the spec is left out.
         DbLoad updated = new DbLoad();
-        updated.setMetadata(new io.fabric8.kubernetes.api.model.ObjectMetaBuilder()
+        updated.setMetadata(new ObjectMetaBuilder()
                 .withNamespace(load.getMetadata().getNamespace())
                 .withName(load.getMetadata().getName())
                 .withResourceVersion(load.getMetadata().getResourceVersion())
@@ -297,7 +313,7 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
                 .getMetadata()
                 .getResourceVersion()
                 .equals(version)) {
-            outdated.put(Events.nameOf(load), version);
+            overwrittenVersions.put(ResourceNames.qualifiedName(load), version);
         }
         return true;
     }

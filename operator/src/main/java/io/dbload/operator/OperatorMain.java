@@ -13,21 +13,21 @@ import java.util.Set;
 
 /** Starts the operator. */
 public final class OperatorMain {
-    /** They mostly wait for the API server. */
-    private static final int WORKERS = 16;
+    /** The threads spend most of their time waiting for the API server. */
+    private static final int RECONCILER_THREADS = 16;
 
     private OperatorMain() {}
 
     public static void main(String[] args) throws IOException {
-        Settings settings = Settings.from(System.getenv());
+        OperatorSettings settings = OperatorSettings.fromEnvironment(System.getenv());
         KubernetesClient client = new KubernetesClientBuilder()
-                .withKubernetesSerialization(Caches.serialization())
+                .withKubernetesSerialization(InformerCaches.serialization())
                 .build();
         Operator operator = new Operator(config -> {
             config.withKubernetesClient(client)
                     .checkingCRDAndValidateLocalModel(false)
-                    .withConcurrentReconciliationThreads(WORKERS)
-                    .withResourceCloner(new NoCloning());
+                    .withConcurrentReconciliationThreads(RECONCILER_THREADS)
+                    .withResourceCloner(new IdentityCloner());
             if (settings.lease() != null) {
                 config.withLeaderElectionConfiguration(
                         LeaderElectionConfigurationBuilder.aLeaderElectionConfiguration(settings.lease())
@@ -35,20 +35,20 @@ public final class OperatorMain {
                                 .build());
             }
         });
-        Metrics metrics = new Metrics(settings.metricsPerLoad());
+        OperatorMetrics metrics = new OperatorMetrics(settings.metricsPerLoad());
         operator.register(new DbLoadReconciler(client, settings, metrics, Clock.systemUTC()), controller -> {
-            controller.withItemStore(Caches.loads());
+            controller.withItemStore(InformerCaches.loadStore());
             if (!settings.namespaces().isEmpty()) {
                 controller.settingNamespaces(Set.copyOf(settings.namespaces()));
             }
         });
         operator.installShutdownHook(Duration.ofSeconds(5));
         operator.start();
-        Endpoints.serve(() -> operator.getRuntimeInfo().allEventSourcesAreHealthy(), metrics::scrape);
+        HttpEndpoints.serve(() -> operator.getRuntimeInfo().allEventSourcesAreHealthy(), metrics::scrape);
     }
 
-    /** The reconciler changes no object that it is given. */
-    private static final class NoCloning implements Cloner {
+    /** Cloning is unnecessary, because the reconciler never modifies an object that it is given. */
+    private static final class IdentityCloner implements Cloner {
         @Override
         public <R extends HasMetadata> R clone(R object) {
             return object;

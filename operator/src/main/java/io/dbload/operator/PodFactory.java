@@ -30,85 +30,92 @@ import org.jspecify.annotations.Nullable;
 
 /** Builds the pods of a run. All of them meet the {@code restricted} Pod Security level. */
 final class PodFactory {
-    private static final long NOBODY = 65534;
-    private static final int INSPECTOR_HEAP = 256;
-    private static final int INSPECTOR_MEMORY = 512;
+    private static final long NOBODY_ID = 65534;
+    private static final int INSPECTOR_HEAP_MEBIBYTES = 256;
+    private static final int INSPECTOR_MEMORY_MEBIBYTES = 512;
 
-    private final Settings settings;
-    private final Settings.JobDefaults defaults;
+    private final OperatorSettings settings;
+    private final OperatorSettings.JobDefaults defaults;
 
-    PodFactory(Settings settings) {
+    PodFactory(OperatorSettings settings) {
         this.settings = settings;
         this.defaults = settings.job();
     }
 
-    /** The pod that the status calls for: the inspector while there is no plan, and then a driver. */
+    /** Builds the pod that the current status requires: the inspector while there is no plan, and then a driver. */
     Pod pod(DbLoad load) {
         Plan plan = load.getStatus().plan();
-        Pod pod = plan == null ? inspector(load) : driver(load, plan);
-        pod.getMetadata().setName(Names.pod(load));
-        pod.getMetadata().setOwnerReferences(List.of(ownedBy(load)));
+        Pod pod = plan == null ? inspectorPod(load) : driverPod(load, plan);
+        pod.getMetadata().setName(ResourceNames.podName(load));
+        pod.getMetadata().setOwnerReferences(List.of(ownerReference(load)));
         return pod;
     }
 
-    /** What a driver and its executors authenticate each other by. It goes when the driver's pod goes. */
+    /**
+     * Builds the Secret with which a driver and its executors authenticate each other. The driver's pod owns the
+     * Secret, so both are deleted together.
+     */
     static Secret rpcSecret(Pod driver, String value) {
         return new SecretBuilder()
                 .withNewMetadata()
                 .withNamespace(driver.getMetadata().getNamespace())
-                .withName(Names.rpcSecret(driver.getMetadata().getName()))
+                .withName(ResourceNames.rpcSecretName(driver.getMetadata().getName()))
                 .withLabels(driver.getMetadata().getLabels())
-                .withOwnerReferences(ownedBy(driver))
+                .withOwnerReferences(ownerReference(driver))
                 .endMetadata()
                 .withImmutable(true)
                 .addToStringData(PodContract.RPC_SECRET_KEY, value)
                 .build();
     }
 
-    private Pod inspector(DbLoad load) {
-        ContainerBuilder container =
-                jobContainer(load, INSPECTOR_HEAP, INSPECTOR_MEMORY, "100m").withArgs("inspect");
-        return base(load, "inspector", container, Mounts.of(load.getSpec())).build();
+    private Pod inspectorPod(DbLoad load) {
+        ContainerBuilder container = jobContainer(load, INSPECTOR_HEAP_MEBIBYTES, INSPECTOR_MEMORY_MEBIBYTES, "100m")
+                .withArgs("inspect");
+        return basePod(load, "inspector", container, PodVolumes.of(load.getSpec()))
+                .build();
     }
 
-    private Pod driver(DbLoad load, Plan plan) {
-        JvmSpec size = load.getSpec().sparkOrDefault().driverOrDefault();
+    private Pod driverPod(DbLoad load, Plan plan) {
+        JvmSpec jvm = load.getSpec().sparkOrDefault().driverOrDefault();
         int memory = plan.driverMemory() + JvmSpec.overheadMebibytes(plan.driverMemory());
-        ContainerBuilder container = jobContainer(load, plan.driverMemory(), memory, cpu(load, "driver", size))
+        ContainerBuilder container = jobContainer(load, plan.driverMemory(), memory, cpuRequest(load, "driver", jvm))
                 .withArgs("write")
-                // The Spark UI, which has no sign-in, then listens only where kubectl port-forward reaches.
+                // The Spark UI has no authentication. With this address, only kubectl port-forward can reach it.
                 .addToEnv(new EnvVar("SPARK_LOCAL_IP", "127.0.0.1", null))
-                .addToEnv(field(PodContract.POD_NAME, "metadata.name"), field(PodContract.POD_IP, "status.podIP"));
-        Mounts mounts = Mounts.of(load.getSpec());
+                .addToEnv(
+                        fieldRefEnvVar(PodContract.POD_NAME, "metadata.name"),
+                        fieldRefEnvVar(PodContract.POD_IP, "status.podIP"));
+        PodVolumes volumes = PodVolumes.of(load.getSpec());
         if (plan.executors() > 0) {
-            mounts.addRpcSecret(Names.rpcSecret(Names.pod(load)));
-            container.addToEnv(json(PodContract.EXECUTOR_TEMPLATE, executor(load, mounts)));
+            volumes.addRpcSecret(ResourceNames.rpcSecretName(ResourceNames.podName(load)));
+            container.addToEnv(jsonEnvVar(PodContract.EXECUTOR_TEMPLATE, executorTemplate(load, volumes)));
         }
-        return base(load, "driver", container, mounts)
+        return basePod(load, "driver", container, volumes)
                 .editSpec()
-                .withAutomountServiceAccountToken(!settings.isOwnNamespace(load))
+                .withAutomountServiceAccountToken(!settings.isInOperatorNamespace(load))
                 .endSpec()
                 .build();
     }
 
-    /** Spark adds the name, the owner, the memory and the arguments. */
-    private Pod executor(DbLoad load, Mounts mounts) {
-        String cpu = cpu(load, "executor", load.getSpec().sparkOrDefault().executorOrDefault());
+    /** Spark adds the name, the owner, the memory and the arguments to this template. */
+    private Pod executorTemplate(DbLoad load, PodVolumes volumes) {
+        String cpu =
+                cpuRequest(load, "executor", load.getSpec().sparkOrDefault().executorOrDefault());
         ContainerBuilder container = new ContainerBuilder()
                 .withTerminationMessagePolicy("FallbackToLogsOnError")
                 .withNewResources()
                 .addToRequests("cpu", new Quantity(cpu))
                 .endResources();
-        return base(load, "executor", container, mounts)
+        return basePod(load, "executor", container, volumes)
                 .editMetadata()
-                .addToLabels(Names.DRIVER_LABEL, Names.pod(load))
+                .addToLabels(ResourceNames.DRIVER_LABEL, ResourceNames.podName(load))
                 .endMetadata()
                 .build();
     }
 
     private static ContainerBuilder jobContainer(DbLoad load, int heap, int memory, String cpu) {
         return new ContainerBuilder()
-                .addToEnv(json(PodContract.JOB, Job.of(load)), new EnvVar(PodContract.HEAP, heap + "m", null))
+                .addToEnv(jsonEnvVar(PodContract.JOB, Job.of(load)), new EnvVar(PodContract.HEAP, heap + "m", null))
                 .withNewResources()
                 .addToRequests("cpu", new Quantity(cpu))
                 .addToRequests("memory", new Quantity(memory + "Mi"))
@@ -116,23 +123,23 @@ final class PodFactory {
                 .endResources();
     }
 
-    private PodBuilder base(DbLoad load, String role, ContainerBuilder container, Mounts mounts) {
-        PodSettings asked = load.getSpec().podOrDefault();
-        // Of two with one name the last counts.
+    private PodBuilder basePod(DbLoad load, String role, ContainerBuilder container, PodVolumes volumes) {
+        PodSettings podSettings = load.getSpec().podOrDefault();
+        // If two variables have the same name, the last one wins.
         List<EnvVar> environment = Stream.of(
                         defaults.env(),
-                        as(EnvVar.class, asked.env()),
-                        List.of(new EnvVar(PodContract.LOAD, Events.nameOf(load), null)),
+                        convertAll(EnvVar.class, podSettings.env()),
+                        List.of(new EnvVar(PodContract.LOAD, ResourceNames.qualifiedName(load), null)),
                         container.buildEnv() == null ? List.<EnvVar>of() : container.buildEnv())
                 .flatMap(List::stream)
                 .toList();
         boolean writesClaim = !load.getSpec().writtenClaimNames().isEmpty();
         container
                 .withName(PodContract.CONTAINER)
-                .withImage(requireNonNullElse(asked.image(), defaults.image()))
+                .withImage(requireNonNullElse(podSettings.image(), defaults.image()))
                 .withImagePullPolicy(defaults.imagePullPolicy())
                 .withEnv(environment)
-                .withVolumeMounts(mounts.mounts())
+                .withVolumeMounts(volumes.mounts())
                 .withTerminationMessagePath(PodContract.TERMINATION_LOG)
                 .withNewSecurityContext()
                 .withAllowPrivilegeEscalation(false)
@@ -144,67 +151,70 @@ final class PodFactory {
         return new PodBuilder()
                 .withNewMetadata()
                 .withNamespace(load.getMetadata().getNamespace())
-                .addToLabels(withoutOurs(asked.labels()))
-                .addToLabels(Names.labels(load, role))
-                .addToAnnotations(withoutOurs(asked.annotations()))
+                .addToLabels(withoutReservedKeys(podSettings.labels()))
+                .addToLabels(ResourceNames.labels(load, role))
+                .addToAnnotations(withoutReservedKeys(podSettings.annotations()))
                 .addToAnnotations("kubectl.kubernetes.io/default-container", PodContract.CONTAINER)
                 .endMetadata()
                 .withNewSpec()
                 .withRestartPolicy("Never")
-                .withServiceAccountName(requireNonNullElse(asked.serviceAccountName(), defaults.serviceAccount()))
-                .withNodeSelector(asked.nodeSelector())
-                .withTolerations(as(Toleration.class, asked.tolerations()))
-                .withPriorityClassName(asked.priorityClassName())
-                .withSchedulerName(asked.schedulerName())
+                .withServiceAccountName(requireNonNullElse(podSettings.serviceAccountName(), defaults.serviceAccount()))
+                .withNodeSelector(podSettings.nodeSelector())
+                .withTolerations(convertAll(Toleration.class, podSettings.tolerations()))
+                .withPriorityClassName(podSettings.priorityClassName())
+                .withSchedulerName(podSettings.schedulerName())
                 .withAutomountServiceAccountToken(false)
                 .withEnableServiceLinks(false)
                 .withImagePullSecrets(defaults.imagePullSecrets())
-                .addAllToImagePullSecrets(as(LocalObjectReference.class, asked.imagePullSecrets()))
+                .addAllToImagePullSecrets(convertAll(LocalObjectReference.class, podSettings.imagePullSecrets()))
                 .withNewSecurityContext()
                 .withRunAsNonRoot(true)
-                .withRunAsUser(NOBODY)
-                .withRunAsGroup(NOBODY)
-                // A new volume belongs to root, so a load could not write to it.
-                .withFsGroup(writesClaim ? NOBODY : null)
+                .withRunAsUser(NOBODY_ID)
+                .withRunAsGroup(NOBODY_ID)
+                // A new volume belongs to root, so a load could not write to it without an fsGroup.
+                .withFsGroup(writesClaim ? NOBODY_ID : null)
                 .withFsGroupChangePolicy(writesClaim ? "OnRootMismatch" : null)
                 .withNewSeccompProfile()
                 .withType("RuntimeDefault")
                 .endSeccompProfile()
                 .endSecurityContext()
                 .withContainers(container.build())
-                .withVolumes(mounts.volumes())
+                .withVolumes(volumes.volumes())
                 .endSpec();
     }
 
-    /** The manifest spells these as a pod spec does. */
-    private static <T> List<T> as(Class<T> type, @Nullable List<?> given) {
-        return Stream.ofNullable(given)
+    /** Converts values from the manifest to Kubernetes model types, which have the same JSON form. */
+    private static <T> List<T> convertAll(Class<T> type, @Nullable List<?> values) {
+        return Stream.ofNullable(values)
                 .flatMap(List::stream)
                 .map(item -> Json.convert(item, type))
                 .toList();
     }
 
-    private static Map<String, String> withoutOurs(@Nullable Map<String, String> given) {
-        Map<String, String> kept = new HashMap<>(requireNonNullElse(given, Map.of()));
+    private static Map<String, String> withoutReservedKeys(@Nullable Map<String, String> values) {
+        Map<String, String> kept = new HashMap<>(requireNonNullElse(values, Map.of()));
         kept.keySet().removeIf(key -> key.startsWith("dbload.io/"));
         return kept;
     }
 
-    private String cpu(DbLoad load, String role, JvmSpec size) {
-        String otherwise =
-                size.cores() == null ? defaults.cpuRequest() : size.cores().toString();
+    private String cpuRequest(DbLoad load, String role, JvmSpec jvm) {
+        String defaultRequest =
+                jvm.cores() == null ? defaults.cpuRequest() : jvm.cores().toString();
         return load.getSpec()
                 .sparkOrDefault()
                 .confOrDefault()
-                .getOrDefault("spark.kubernetes." + role + ".request.cores", otherwise);
+                .getOrDefault("spark.kubernetes." + role + ".request.cores", defaultRequest);
     }
 
-    /** The kubelet would expand $(NAME) and halve $$ in a user's text, so JSON's own escape hides each dollar. */
-    private static EnvVar json(String name, Object value) {
+    /**
+     * The kubelet would expand $(NAME) and reduce $$ to $ in a user's text, so every dollar sign is written as a JSON
+     * escape.
+     */
+    private static EnvVar jsonEnvVar(String name, Object value) {
         return new EnvVar(name, Json.write(value).replace("$", "\\" + "u0024"), null);
     }
 
-    private static EnvVar field(String name, String path) {
+    private static EnvVar fieldRefEnvVar(String name, String path) {
         return new EnvVarBuilder()
                 .withName(name)
                 .withNewValueFrom()
@@ -213,7 +223,7 @@ final class PodFactory {
                 .build();
     }
 
-    private static OwnerReference ownedBy(HasMetadata owner) {
+    private static OwnerReference ownerReference(HasMetadata owner) {
         return new OwnerReferenceBuilder()
                 .withApiVersion(owner.getApiVersion())
                 .withKind(owner.getKind())

@@ -13,16 +13,16 @@ import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
 import java.util.Optional;
 
-/** What a pod's status means for its run. The job's container decides, whatever runs beside it. */
+/** The state of a pod as it matters to its run. Only the job's container decides the state; sidecars are ignored. */
 sealed interface PodState {
-    /** The reason of a pod that is on its way, as far as its status tells. */
+    /** The reason for a pod that is starting normally, as far as its status shows. */
     String STARTING = "Starting";
 
     record Waiting(String reason, String message) implements PodState {}
 
-    record Working(Optional<Report.Progress> progress) implements PodState {}
+    record Running(Optional<Report.Progress> progress) implements PodState {}
 
-    record Ended(Report report) implements PodState {}
+    record Terminated(Report report) implements PodState {}
 
     static PodState of(Pod pod) {
         String name = pod.getMetadata().getName();
@@ -32,23 +32,23 @@ sealed interface PodState {
                 .map(ContainerStatus::getState)
                 .findFirst();
         Optional<ContainerStateTerminated> terminated = state.map(ContainerState::getTerminated);
-        Optional<Report> annotated = Optional.ofNullable(pod.getMetadata().getAnnotations())
+        Optional<Report> annotatedReport = Optional.ofNullable(pod.getMetadata().getAnnotations())
                 .flatMap(annotations -> Report.parse(annotations.get(PodContract.REPORT_ANNOTATION)));
         if (terminated.isPresent()) {
-            // The annotation has room for the whole of a long report.
-            return annotated
+            // The annotation is preferred, because it has room for the whole of a long report.
+            return annotatedReport
                     .filter(report -> !(report instanceof Report.Progress))
                     .or(() -> Report.parse(terminated.get().getMessage()))
                     .filter(report -> !(report instanceof Report.Progress))
-                    .<PodState>map(Ended::new)
-                    .orElseGet(() -> silent(pod, terminated.get()));
+                    .<PodState>map(Terminated::new)
+                    .orElseGet(() -> terminatedWithoutReport(pod, terminated.get()));
         }
         if ("Failed".equals(status.getPhase())) {
             return lost(name, "failed (" + status.getReason() + "): " + status.getMessage());
         }
         if (state.map(ContainerState::getRunning).isPresent()) {
-            return new Working(
-                    annotated.filter(Report.Progress.class::isInstance).map(Report.Progress.class::cast));
+            return new Running(
+                    annotatedReport.filter(Report.Progress.class::isInstance).map(Report.Progress.class::cast));
         }
         return status.getConditions().stream()
                 .filter(condition -> condition.getType().equals("PodScheduled")
@@ -57,22 +57,25 @@ sealed interface PodState {
                         requireNonNullElse(condition.getReason(), "Unschedulable"),
                         requireNonNullElse(condition.getMessage(), "No node was found for the pod " + name + ".")))
                 .findFirst()
-                .or(() -> state.map(ContainerState::getWaiting).flatMap(PodState::stuck))
+                .or(() -> state.map(ContainerState::getWaiting).flatMap(PodState::waitingWithMessage))
                 .orElse(new Waiting(STARTING, "Waiting for the pod " + name + " to start."));
     }
 
-    /** The pod is gone without a word, so only the target's ledger knows whether it published. */
-    static Ended lost(String pod, String how) {
-        return new Ended(Report.Failed.of(
+    /**
+     * Returns the state of a pod that is gone and left no report. Only the target's ledger knows whether it published.
+     */
+    static Terminated lost(String pod, String whatHappened) {
+        return new Terminated(Report.Failed.of(
                 ErrorCode.POD_LOST,
-                "The pod %s %s. The next attempt asks the ledger whether it had published.".formatted(pod, how)));
+                "The pod %s %s. The next attempt asks the ledger whether it had published."
+                        .formatted(pod, whatHappened)));
     }
 
-    private static Ended silent(Pod pod, ContainerStateTerminated terminated) {
+    private static Terminated terminatedWithoutReport(Pod pod, ContainerStateTerminated terminated) {
         String name = pod.getMetadata().getName();
-        // 52 is Spark's exit code for a heap that is full.
+        // Spark exits with code 52 when its heap is full.
         if ("OOMKilled".equals(terminated.getReason()) || terminated.getExitCode() == 52) {
-            return new Ended(Report.Failed.of(
+            return new Terminated(Report.Failed.of(
                     ErrorCode.OUT_OF_MEMORY,
                     "The pod " + name + " ran out of memory. spark.driver.memory sets its heap."));
         }
@@ -80,7 +83,7 @@ sealed interface PodState {
         return lost(name, "ended with exit code " + terminated.getExitCode() + " (" + reason + ") and no report");
     }
 
-    private static Optional<Waiting> stuck(ContainerStateWaiting waiting) {
+    private static Optional<Waiting> waitingWithMessage(ContainerStateWaiting waiting) {
         return Optional.ofNullable(waiting.getMessage()).map(message -> new Waiting(waiting.getReason(), message));
     }
 }

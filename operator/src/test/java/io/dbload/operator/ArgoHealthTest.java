@@ -20,29 +20,29 @@ import org.luaj.vm2.LuaTable;
 import org.luaj.vm2.LuaValue;
 import org.luaj.vm2.lib.jse.JsePlatform;
 
-/** Runs the health script on the statuses that the operator writes. */
+/** Runs the Argo CD health script on the statuses that the operator writes. */
 class ArgoHealthTest implements Site {
     private final DbLoad load = new DbLoad();
 
     @Test
-    void theScriptFollowsALoadThroughItsLife() {
+    void theScriptReportsTheHealthOfEachPhase() {
         load.setMetadata(
                 new ObjectMetaBuilder().withName("orders").withGeneration(0L).build());
-        edit("");
+        editSpec("");
         assertThat(health()).isEqualTo("Progressing: Waiting for the operator.");
-        assertThat(after(lifecycle().follow())).isEqualTo("Progressing: Starting the inspector.");
-        assertThat(after(lifecycle()
+        assertThat(healthAfter(lifecycle().follow())).isEqualTo("Progressing: Starting the inspector.");
+        assertThat(healthAfter(lifecycle()
                         .ended(Report.Failed.of(ErrorCode.BAD_ROW, "A bad row."))
                         .status()))
                 .isEqualTo("Degraded: A bad row.");
 
-        edit(", \"suspend\": true");
+        editSpec(", \"suspend\": true");
         assertThat(health()).startsWith("Progressing");
-        assertThat(after(lifecycle().follow())).startsWith("Suspended");
+        assertThat(healthAfter(lifecycle().follow())).startsWith("Suspended");
 
-        edit("");
-        after(lifecycle().follow());
-        assertThat(after(lifecycle().ended(new Report.Skipped("Done.")).status()))
+        editSpec("");
+        healthAfter(lifecycle().follow());
+        assertThat(healthAfter(lifecycle().ended(new Report.Skipped("Done.")).status()))
                 .isEqualTo("Healthy: Done.");
         load.getMetadata().getAnnotations().put(DbLoad.RUN_ANNOTATION, "again");
         assertThat(health()).startsWith("Progressing");
@@ -58,10 +58,10 @@ class ArgoHealthTest implements Site {
         return Optional.empty();
     }
 
-    private void edit(String more) {
+    private void editSpec(String extraFields) {
         load.setSpec(Json.read(
-                "{\"sources\": [{\"files\": {\"path\": \"a\"}}], \"targets\": [{\"delta\": {\"path\": \"b\"}}]" + more
-                        + "}",
+                "{\"sources\": [{\"files\": {\"path\": \"a\"}}], \"targets\": [{\"delta\": {\"path\": \"b\"}}]"
+                        + extraFields + "}",
                 DbLoadSpec.class));
         load.getMetadata().setGeneration(load.getMetadata().getGeneration() + 1);
     }
@@ -70,28 +70,28 @@ class ArgoHealthTest implements Site {
         return new Lifecycle(load, this, Instant.EPOCH);
     }
 
-    private String after(DbLoadStatus status) {
+    private String healthAfter(DbLoadStatus status) {
         load.setStatus(status);
         return health();
     }
 
     private String health() {
         Globals lua = JsePlatform.standardGlobals();
-        lua.set("obj", table(Json.tree(load)));
+        lua.set("obj", toLua(Json.tree(load)));
         LuaValue health = lua.loadfile(System.getProperty("dbload.root") + "/deploy/argocd-health.lua")
                 .call();
         return health.get("status") + ": " + health.get("message");
     }
 
-    private static LuaValue table(JsonNode node) {
+    private static LuaValue toLua(JsonNode node) {
         if (node.isValueNode()) {
             return node.isNumber() ? LuaValue.valueOf(node.asDouble()) : LuaValue.valueOf(node.asText());
         }
         LuaTable table = LuaValue.listOf(
                 node.isArray()
-                        ? node.valueStream().map(ArgoHealthTest::table).toArray(LuaValue[]::new)
+                        ? node.valueStream().map(ArgoHealthTest::toLua).toArray(LuaValue[]::new)
                         : new LuaValue[0]);
-        node.forEachEntry((name, value) -> table.set(name, table(value)));
+        node.forEachEntry((name, value) -> table.set(name, toLua(value)));
         return table;
     }
 }

@@ -22,13 +22,13 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class PodFactoryTest {
-    private static final Settings SETTINGS = new Settings(
+    private static final OperatorSettings SETTINGS = new OperatorSettings(
             "dbload",
             List.of("data"),
             null,
             0,
             true,
-            new Settings.JobDefaults(
+            new OperatorSettings.JobDefaults(
                     "job:1",
                     "Never",
                     List.of(),
@@ -66,7 +66,7 @@ class PodFactoryTest {
     }
 
     @Test
-    void theManifestsPodSettingsReachDriverAndExecutorsAndOverrideNothingOfOurs() {
+    void podSettingsReachDriverAndExecutorsAndOverrideNoReservedLabel() {
         Pod driver = factory.pod(withPod("""
     {"image": "ours/job", "serviceAccountName": "reader", "labels": {"team": "a", "dbload.io/role": "x"}, "nodeSelector": {"pool": "batch"},
      "tolerations": [{"key": "spot", "operator": "Exists"}], "env": [{"name": "A", "valueFrom": {"secretKeyRef": {"name": "s", "key": "k"}}}]}"""));
@@ -88,28 +88,28 @@ class PodFactoryTest {
     }
 
     @Test
-    void onlyWhatTheAdministratorAllowsIsRun() {
-        assertThat(SETTINGS.refusal(withPod("{\"image\": \"ours/job\", \"serviceAccountName\": \"reader\"}")))
+    void onlyAllowedImagesAndServiceAccountsAreAccepted() {
+        assertThat(SETTINGS.refusalReason(withPod("{\"image\": \"ours/job\", \"serviceAccountName\": \"reader\"}")))
                 .isEmpty();
-        assertThat(SETTINGS.refusal(withPod("{\"image\": \"theirs/job\"}")))
+        assertThat(SETTINGS.refusalReason(withPod("{\"image\": \"theirs/job\"}")))
                 .get()
                 .asString()
                 .contains("job.allowedImages");
-        assertThat(SETTINGS.refusal(withPod("{\"serviceAccountName\": \"admin\"}")))
+        assertThat(SETTINGS.refusalReason(withPod("{\"serviceAccountName\": \"admin\"}")))
                 .get()
                 .asString()
                 .contains("job.allowedServiceAccounts");
 
-        DbLoad beside = withPod("{\"serviceAccountName\": \"reader\"}");
-        beside.getMetadata().setNamespace("dbload");
-        assertThat(SETTINGS.refusal(beside)).get().asString().contains("operator's namespace");
-        assertThat(factory.pod(beside).getSpec().getAutomountServiceAccountToken())
+        DbLoad inOperatorNamespace = withPod("{\"serviceAccountName\": \"reader\"}");
+        inOperatorNamespace.getMetadata().setNamespace("dbload");
+        assertThat(SETTINGS.refusalReason(inOperatorNamespace)).get().asString().contains("operator's namespace");
+        assertThat(factory.pod(inOperatorNamespace).getSpec().getAutomountServiceAccountToken())
                 .isFalse();
     }
 
     @Test
-    void theKubeletFindsNothingToExpandInAUsersText() {
-        String job = variable(factory.pod(load("orders", "", null)), PodContract.JOB);
+    void dollarSignsAreEscapedSoThatTheKubeletDoesNotExpandThem() {
+        String job = envValue(factory.pod(load("orders", "", null)), PodContract.JOB);
 
         assertThat(job).doesNotContain("$");
         assertThat(Json.read(job, Job.class).spec().targets().get(0).name()).isEqualTo("a$$b$(HOME)");
@@ -133,7 +133,7 @@ class PodFactoryTest {
             driver: {cores: 2, memory: 8Gi}                                          | 8192 | 2    | 10240Mi
             driver: {cores: 2}, conf: {spark.kubernetes.driver.request.cores: 200m}  | 1536 | 200m | 2048Mi
             """)
-    void aDriverRequestsItsSize(String spark, int heap, String cpu, String memory) {
+    void aDriverRequestsItsCpuAndMemory(String spark, int heap, String cpu, String memory) {
         assertThat(container(factory.pod(load("orders", spark, "{executors: 0, driverMemory: " + heap + "}")))
                         .getResources()
                         .getRequests())
@@ -161,10 +161,10 @@ class PodFactoryTest {
     }
 
     private static Pod executor(Pod driver) {
-        return Json.read(variable(driver, PodContract.EXECUTOR_TEMPLATE), Pod.class);
+        return Json.read(envValue(driver, PodContract.EXECUTOR_TEMPLATE), Pod.class);
     }
 
-    private static String variable(Pod pod, String name) {
+    private static String envValue(Pod pod, String name) {
         return container(pod).getEnv().stream()
                 .filter(variable -> variable.getName().equals(name))
                 .map(EnvVar::getValue)

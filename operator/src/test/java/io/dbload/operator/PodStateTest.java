@@ -19,12 +19,12 @@ class PodStateTest {
     private static final String SKIPPED = "'{\"outcome\":\"Skipped\",\"reason\":\"done\"}'";
 
     @Test
-    void theJobsContainerDecidesThoughASidecarLivesOn() {
+    void theJobContainerDecidesTheStateWhileASidecarStillRuns() {
         assertThat(state(
                         "{}",
                         "phase: Running, containerStatuses: [{name: proxy, state: {running: {}}}, {name: dbload, state: {terminated: {exitCode: 0, message: "
                                 + SKIPPED + "}}}]"))
-                .isEqualTo(new PodState.Ended(new Report.Skipped("done")));
+                .isEqualTo(new PodState.Terminated(new Report.Skipped("done")));
     }
 
     @Test
@@ -32,18 +32,18 @@ class PodStateTest {
         assertThat(state(
                         annotated(new Report.Progress(7, 3)),
                         "containerStatuses: [{name: dbload, state: {running: {}}}]"))
-                .isEqualTo(new PodState.Working(Optional.of(new Report.Progress(7, 3))));
+                .isEqualTo(new PodState.Running(Optional.of(new Report.Progress(7, 3))));
     }
 
     @Test
-    void aLongErrorIsTakenWholeFromTheAnnotation() {
+    void aLongErrorIsReadInFullFromTheAnnotation() {
         Report whole = Report.Failed.of(ErrorCode.SCHEMA_MISMATCH, "x".repeat(3000));
 
         assertThat(state(
                         annotated(whole),
                         "containerStatuses: [{name: dbload, state: {terminated: {exitCode: 1, message: '"
                                 + whole.terminationMessage() + "'}}}]"))
-                .isEqualTo(new PodState.Ended(whole));
+                .isEqualTo(new PodState.Terminated(whole));
     }
 
     @ParameterizedTest
@@ -55,7 +55,7 @@ class PodStateTest {
             """)
     void aPodThatEndsWithoutAReportIsNeverASuccess(String status, ErrorCode code, String message) {
         RunError error = ((Report.Failed)
-                        ((PodState.Ended) state(annotated(new Report.Progress(7, 3)), status)).report())
+                        ((PodState.Terminated) state(annotated(new Report.Progress(7, 3)), status)).report())
                 .error();
 
         assertThat(error.code()).isEqualTo(code);

@@ -32,30 +32,31 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What Prometheus is told. docs/monitoring.md lists it. Only the leader has loads to tell of. */
-final class Metrics {
+/** The operator's Prometheus metrics, which docs/monitoring.md lists. Only the leader reports metrics about loads. */
+final class OperatorMetrics {
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     private final boolean perLoad;
-    private final Map<MultiGauge, Function<DbLoadStatus, Optional<? extends Number>>> gauges = new LinkedHashMap<>();
+    private final Map<MultiGauge, Function<DbLoadStatus, Optional<? extends Number>>> loadGauges =
+            new LinkedHashMap<>();
     private volatile Supplier<Stream<DbLoad>> loads = Stream::empty;
-    private volatile boolean leading;
+    private volatile boolean isLeader;
 
-    Metrics(boolean perLoad) {
+    OperatorMetrics(boolean perLoad) {
         this.perLoad = perLoad;
         new JvmMemoryMetrics().bindTo(registry);
         new ProcessorMetrics().bindTo(registry);
-        Gauge.builder("dbload.leader", () -> leading ? 1 : 0)
+        Gauge.builder("dbload.leader", () -> isLeader ? 1 : 0)
                 .description("Whether this replica has reconciled a load")
                 .register(registry);
-        gauge(
+        registerLoadGauge(
                 "dbload.load.stalled",
                 "Whether the load needs a person",
                 status -> Optional.of(status.condition(Condition.STALLED).isPresent() ? 1 : 0));
-        gauge(
+        registerLoadGauge(
                 "dbload.load.last.success.timestamp.seconds",
                 "When a run last succeeded, or found nothing to do",
                 status -> epochSeconds(status.lastSucceededAt()));
-        gauge(
+        registerLoadGauge(
                 "dbload.load.next.tick.timestamp.seconds",
                 "When the next run is due, unless it is suspended, failed or a dry run",
                 status -> epochSeconds(
@@ -65,40 +66,40 @@ final class Metrics {
                                         || run(status).filter(Run::dryRun).isPresent()
                                 ? null
                                 : status.schedule().nextTick()));
-        gauge(
+        registerLoadGauge(
                 "dbload.run.rows",
                 "Rows of the current or last run",
                 status -> run(status).map(Run::rowsWritten));
-        gauge(
+        registerLoadGauge(
                 "dbload.run.rows.per.second",
                 "Its throughput",
                 status -> run(status).map(Run::rowsPerSecond));
-        gauge(
+        registerLoadGauge(
                 "dbload.run.cpu.seconds",
                 "Its CPU time",
                 status -> run(status).map(Run::usage).map(usage -> usage.cpuMillis() / 1000.0));
-        gauge(
+        registerLoadGauge(
                 "dbload.run.peak.memory.bytes",
                 "The most memory that its driver held",
                 status -> run(status).map(Run::usage).map(Usage::peakMemoryBytes));
     }
 
-    void watch(Supplier<Stream<DbLoad>> all, Turns<?> turns) {
-        loads = all;
-        Gauge.builder("dbload.loads.running", turns::running)
+    void bindLoads(Supplier<Stream<DbLoad>> allLoads, ConcurrencyLimiter<?> limiter) {
+        loads = allLoads;
+        Gauge.builder("dbload.loads.running", limiter::runningCount)
                 .description("Loads that have a pod")
                 .register(registry);
-        Gauge.builder("dbload.loads.queued", turns::waiting)
+        Gauge.builder("dbload.loads.queued", limiter::queuedCount)
                 .description("Loads that wait for their turn")
                 .register(registry);
     }
 
-    void lead() {
-        leading = true;
+    void markLeader() {
+        isLeader = true;
     }
 
-    /** Once the status that follows from a pod's report is written. */
-    void ended(DbLoad load, Report report, Lifecycle.Next next) {
+    /** Counts a pod's report. Call this after the status that follows from the report has been written. */
+    void recordReport(DbLoad load, Report report, Lifecycle.Next next) {
         Tags namespace = Tags.of("namespace", load.getMetadata().getNamespace());
         if (report instanceof Report.Failed failed) {
             registry.counter(
@@ -131,9 +132,9 @@ final class Metrics {
     }
 
     synchronized void scrape(OutputStream out) throws IOException {
-        List<DbLoad> all = perLoad && leading ? loads.get().toList() : List.of();
-        gauges.forEach((gauge, value) -> gauge.register(
-                all.stream()
+        List<DbLoad> reportedLoads = perLoad && isLeader ? loads.get().toList() : List.of();
+        loadGauges.forEach((gauge, value) -> gauge.register(
+                reportedLoads.stream()
                         .flatMap(load -> value.apply(load.getStatus()).stream()
                                 .<MultiGauge.Row<?>>map(number -> MultiGauge.Row.of(
                                         Tags.of(
@@ -147,8 +148,9 @@ final class Metrics {
         registry.scrape(out);
     }
 
-    private void gauge(String name, String description, Function<DbLoadStatus, Optional<? extends Number>> value) {
-        gauges.put(MultiGauge.builder(name).description(description).register(registry), value);
+    private void registerLoadGauge(
+            String name, String description, Function<DbLoadStatus, Optional<? extends Number>> value) {
+        loadGauges.put(MultiGauge.builder(name).description(description).register(registry), value);
     }
 
     private static Optional<Run> run(DbLoadStatus status) {

@@ -12,27 +12,29 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-/** When a pod that has ended is to be deleted. */
-final class Expiry {
-    /** So that a frequent schedule does not pile them up. */
-    private static final int RUNS_WITH_PODS = 3;
+/** Decides when a terminated pod is deleted. */
+final class PodRetention {
+    /** Only this many recent runs keep their pods, so that a frequent schedule does not pile them up. */
+    private static final int MAX_RUNS_WITH_PODS = 3;
 
-    /** For a pod whose sidecar lives on, and so keeps all that the pod has requested. */
-    private static final Duration STILL_RUNNING = Duration.ofSeconds(20);
+    /**
+     * A pod whose sidecar is still running is kept only briefly, because it holds all the resources that it requested.
+     */
+    private static final Duration SIDECAR_RETENTION = Duration.ofSeconds(20);
 
-    private Expiry() {}
+    private PodRetention() {}
 
-    static Instant of(Pod pod, DbLoadStatus status, Duration keepFor) {
-        String run = pod.getMetadata().getLabels().get(Names.RUN_LABEL);
-        List<String> recent = Stream.concat(
+    static Instant expiryTime(Pod pod, DbLoadStatus status, Duration keepFor) {
+        String runId = pod.getMetadata().getLabels().get(ResourceNames.RUN_LABEL);
+        List<String> recentRunIds = Stream.concat(
                         Stream.ofNullable(status.run()).map(Run::id),
                         Stream.ofNullable(status.history())
                                 .flatMap(List::stream)
                                 .map(PastRun::id))
                 .distinct()
-                .limit(RUNS_WITH_PODS)
+                .limit(MAX_RUNS_WITH_PODS)
                 .toList();
-        Instant ended = Instant.parse(pod.getStatus().getContainerStatuses().stream()
+        Instant finishedAt = Instant.parse(pod.getStatus().getContainerStatuses().stream()
                 .filter(container -> container.getName().equals(PodContract.CONTAINER))
                 .map(container -> container.getState().getTerminated())
                 .filter(Objects::nonNull)
@@ -40,12 +42,12 @@ final class Expiry {
                 .filter(Objects::nonNull)
                 .findFirst()
                 .orElse(pod.getMetadata().getCreationTimestamp()));
-        if (!recent.contains(run)) {
-            return ended;
+        if (!recentRunIds.contains(runId)) {
+            return finishedAt;
         }
-        return ended.plus(
+        return finishedAt.plus(
                 "Running".equals(pod.getStatus().getPhase())
-                        ? Collections.min(List.of(keepFor, STILL_RUNNING))
+                        ? Collections.min(List.of(keepFor, SIDECAR_RETENTION))
                         : keepFor);
     }
 }

@@ -23,33 +23,36 @@ import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Creates, observes and ends the pods of runs. */
-final class Pods {
-    private static final Logger LOG = LoggerFactory.getLogger(Pods.class);
+/** Creates, observes and deletes the pods of runs. */
+final class PodManager {
+    private static final Logger LOG = LoggerFactory.getLogger(PodManager.class);
 
     private final KubernetesClient client;
-    private final PodFactory factory;
-    private final DriverAccounts accounts;
+    private final PodFactory podFactory;
+    private final DriverServiceAccounts serviceAccounts;
     private final String keepPods;
     private final SecureRandom random = new SecureRandom();
 
-    Pods(KubernetesClient client, Settings settings) {
+    PodManager(KubernetesClient client, OperatorSettings settings) {
         this.client = client;
-        this.factory = new PodFactory(settings);
-        this.accounts = new DriverAccounts(client, settings);
+        this.podFactory = new PodFactory(settings);
+        this.serviceAccounts = new DriverServiceAccounts(client, settings);
         this.keepPods = settings.job().keepPods();
     }
 
-    /** Creates the pod that the status calls for, or adopts it. Returns what stands in the way, if anything. */
-    Optional<PodState> create(DbLoad load) {
+    /**
+     * Creates the pod that the current status requires, or adopts it if it exists. Returns empty on success, and
+     * otherwise a waiting state that says what prevents it.
+     */
+    Optional<PodState> createOrAdopt(DbLoad load) {
         try {
-            accounts.ensure(load);
-            Pod wanted = factory.pod(load);
-            Pod pod = createIfAbsent(client, wanted)
-                    .orElseGet(() -> client.resource(wanted).require());
+            serviceAccounts.ensureExists(load);
+            Pod desired = podFactory.pod(load);
+            Pod pod = createIfAbsent(client, desired)
+                    .orElseGet(() -> client.resource(desired).require());
             if (!pod.hasOwnerReferenceFor(load)) {
-                return Optional.of(
-                        new PodState.Waiting("NameTaken", "Another's pod has the name " + Names.pod(load) + "."));
+                return Optional.of(new PodState.Waiting(
+                        "NameTaken", "Another's pod has the name " + ResourceNames.podName(load) + "."));
             }
             Plan plan = load.getStatus().plan();
             if (plan != null && plan.executors() > 0) {
@@ -59,10 +62,10 @@ final class Pods {
             }
             return Optional.empty();
         } catch (KubernetesClientException e) {
-            // A quota, an admission policy or webhook, or a missing service account: the user must see it, and it may
-            // be mended.
+            // The cause is a quota, an admission policy or webhook, or a missing service account. The user must see the
+            // error, and it may be fixed while the load waits.
             if (e.getStatus() != null && Set.of(400, 403, 422, 500).contains(e.getCode())) {
-                accounts.doubt(load);
+                serviceAccounts.invalidate(load);
                 return Optional.of(
                         new PodState.Waiting("PodRefused", e.getStatus().getMessage()));
             }
@@ -70,10 +73,10 @@ final class Pods {
         }
     }
 
-    PodState observe(DbLoad load, Set<Pod> known, Instant now) {
-        String name = Names.pod(load);
-        // The cache may not have heard of a new pod yet, so only the server can say that one is gone.
-        Pod pod = known.stream()
+    PodState observe(DbLoad load, Set<Pod> cachedPods, Instant now) {
+        String name = ResourceNames.podName(load);
+        // The cache may not contain a new pod yet, so only the API server can confirm that a pod is gone.
+        Pod pod = cachedPods.stream()
                 .filter(candidate -> candidate.getMetadata().getName().equals(name))
                 .findFirst()
                 .orElseGet(() -> client.pods()
@@ -84,92 +87,104 @@ final class Pods {
             return PodState.lost(name, "was deleted");
         }
         PodState state = PodState.of(pod);
-        if (!(state instanceof PodState.Ended) && pastGracePeriod(pod, now)) {
+        if (!(state instanceof PodState.Terminated) && isPastGracePeriod(pod, now)) {
             state = PodState.lost(name, "was deleted, and its node does not answer");
         }
-        if (state instanceof PodState.Ended) {
-            removeExecutors(load, name);
+        if (state instanceof PodState.Terminated) {
+            deleteExecutors(load, name);
         } else if (state instanceof PodState.Waiting waiting
                 && waiting.reason().equals(PodState.STARTING)
-                && slowOnItsNode(pod, now)) {
+                && isSlowToStart(pod, now)) {
             return latestWarning(pod).orElse(state);
         }
         return state;
     }
 
     /**
-     * Deletes the load's pods that are still alive though its status has moved on. Returns whether one of them may
-     * still be running: after its grace period it is left to the fence in the ledger, since its node may be cut off.
+     * Deletes the load's pods that are still alive although the status no longer refers to them, and returns whether
+     * one of them may still be running. A pod past its grace period does not count, because its node may be
+     * unreachable; the fence in the ledger guards against such a pod.
      */
-    boolean endOthers(DbLoad load, Set<Pod> known, Instant now) {
+    boolean deleteStalePods(DbLoad load, Set<Pod> cachedPods, Instant now) {
         boolean running = false;
-        for (Pod pod : known) {
-            if (isCurrent(load, pod) || PodState.of(pod) instanceof PodState.Ended) {
+        for (Pod pod : cachedPods) {
+            if (isCurrentPod(load, pod) || PodState.of(pod) instanceof PodState.Terminated) {
                 continue;
             }
-            if (!pod.isMarkedForDeletion() && isFresh(load)) {
+            if (!pod.isMarkedForDeletion() && isCachedStatusCurrent(load)) {
                 LOG.info(
                         "{}: ending the pod {}",
-                        Events.nameOf(load),
+                        ResourceNames.qualifiedName(load),
                         pod.getMetadata().getName());
                 client.resource(pod).delete();
             }
-            running |= !pastGracePeriod(pod, now);
+            running |= !isPastGracePeriod(pod, now);
         }
         return running;
     }
 
-    /** Deletes the pods whose time is up, and returns when that of the next is. */
-    Optional<Instant> expire(DbLoad load, Set<Pod> known, Instant now) {
+    /** Deletes the terminated pods that have expired, and returns when the next one expires. */
+    Optional<Instant> deleteExpiredPods(DbLoad load, Set<Pod> cachedPods, Instant now) {
         Duration keepFor = Formats.duration(
                 requireNonNullElse(load.getSpec().podOrDefault().keepFor(), keepPods));
-        List<Instant> later = new ArrayList<>();
-        for (Pod pod : known) {
-            if (!isCurrent(load, pod) && !pod.isMarkedForDeletion() && PodState.of(pod) instanceof PodState.Ended) {
-                Instant expiry = Expiry.of(pod, load.getStatus(), keepFor);
+        List<Instant> futureExpiries = new ArrayList<>();
+        for (Pod pod : cachedPods) {
+            if (!isCurrentPod(load, pod)
+                    && !pod.isMarkedForDeletion()
+                    && PodState.of(pod) instanceof PodState.Terminated) {
+                Instant expiry = PodRetention.expiryTime(pod, load.getStatus(), keepFor);
                 if (expiry.isAfter(now)) {
-                    later.add(expiry);
-                } else if (isFresh(load)) {
+                    futureExpiries.add(expiry);
+                } else if (isCachedStatusCurrent(load)) {
                     client.resource(pod).delete();
                 }
             }
         }
-        return later.stream().min(Comparator.naturalOrder());
+        return futureExpiries.stream().min(Comparator.naturalOrder());
     }
 
-    private static boolean isCurrent(DbLoad load, Pod pod) {
-        return load.getStatus().underWay() && pod.getMetadata().getName().equals(Names.pod(load));
+    private static boolean isCurrentPod(DbLoad load, Pod pod) {
+        return load.getStatus().underWay() && pod.getMetadata().getName().equals(ResourceNames.podName(load));
     }
 
-    /** The cached load may be older than a cached pod, which would then be its new one. */
-    private boolean isFresh(DbLoad load) {
+    /**
+     * Compares the cached status with the API server's. The cached load may be older than a cached pod, and a pod that
+     * looks stale would then be the load's new pod.
+     */
+    private boolean isCachedStatusCurrent(DbLoad load) {
         DbLoad stored = client.resource(load).get();
         return stored != null && stored.getStatus().equals(load.getStatus());
     }
 
-    /** The server reads all events of a namespace to find those of one pod, so they are not asked for lightly. */
-    private static boolean slowOnItsNode(Pod pod, Instant now) {
+    /**
+     * The API server reads all events of a namespace to find those of one pod, so events are requested only for a pod
+     * that is slow to start on its node.
+     */
+    private static boolean isSlowToStart(Pod pod, Instant now) {
         return pod.getStatus().getStartTime() != null
                 && now.isAfter(Instant.parse(pod.getStatus().getStartTime()).plusSeconds(3));
     }
 
-    private static boolean pastGracePeriod(Pod pod, Instant now) {
+    private static boolean isPastGracePeriod(Pod pod, Instant now) {
         return pod.isMarkedForDeletion()
                 && now.isAfter(Instant.parse(pod.getMetadata().getDeletionTimestamp()));
     }
 
-    /** A driver that is killed cannot remove its executors, and its own pod, which owns them, stays for its log. */
-    private void removeExecutors(DbLoad load, String driver) {
+    /**
+     * A driver that is killed cannot delete its executors. They are not garbage-collected either, because the driver's
+     * pod, which owns them, is kept for its log.
+     */
+    private void deleteExecutors(DbLoad load, String driver) {
         Plan plan = load.getStatus().plan();
         if (plan != null && plan.executors() > 0) {
             client.pods()
                     .inNamespace(load.getMetadata().getNamespace())
-                    .withLabel(Names.DRIVER_LABEL, driver)
+                    .withLabel(ResourceNames.DRIVER_LABEL, driver)
                     .delete();
         }
     }
 
-    /** A missing Secret shows only here. */
+    /** Returns the pod's latest warning event. A missing Secret is reported only in these events. */
     private Optional<PodState> latestWarning(Pod pod) {
         return client
                 .v1()
@@ -180,7 +195,7 @@ final class Pods {
                 .getItems()
                 .stream()
                 .filter(event -> !event.getMessage()
-                        .contains(Names.rpcSecret(pod.getMetadata().getName())))
+                        .contains(ResourceNames.rpcSecretName(pod.getMetadata().getName())))
                 .max(Comparator.comparing((Event event) -> requireNonNullElse(event.getLastTimestamp(), "")))
                 .map(event -> new PodState.Waiting(event.getReason(), event.getMessage()));
     }

@@ -9,32 +9,32 @@ import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The volumes of a job pod. Credentials reach a pod only this way. */
-final class Mounts {
+/** The volumes and volume mounts of a job pod. Credentials reach a pod only through these volumes. */
+final class PodVolumes {
     private final List<Volume> volumes = new ArrayList<>();
     private final List<VolumeMount> mounts = new ArrayList<>();
 
-    private Mounts() {}
+    private PodVolumes() {}
 
-    static Mounts of(DbLoadSpec spec) {
-        Mounts mounts = new Mounts();
-        mounts.add("tmp", "/tmp", false, new VolumeBuilder().withNewEmptyDir().endEmptyDir());
+    static PodVolumes of(DbLoadSpec spec) {
+        PodVolumes volumes = new PodVolumes();
+        volumes.add("tmp", "/tmp", false, new VolumeBuilder().withNewEmptyDir().endEmptyDir());
         for (String secret : spec.secretNames()) {
-            mounts.add("secret", PodContract.SECRETS + "/" + secret, true, secret(secret));
+            volumes.add("secret", PodContract.SECRETS + "/" + secret, true, secretVolume(secret));
         }
         for (String claim : spec.claimNames()) {
             boolean readOnly = !spec.writtenClaimNames().contains(claim);
-            mounts.add(
+            volumes.add(
                     "claim",
                     PodContract.CLAIMS + "/" + claim,
                     readOnly,
                     new VolumeBuilder().withNewPersistentVolumeClaim(claim, readOnly));
         }
-        return mounts;
+        return volumes;
     }
 
     void addRpcSecret(String name) {
-        add("rpc", PodContract.RPC_SECRET_FOLDER, true, secret(name));
+        add("rpc", PodContract.RPC_SECRET_FOLDER, true, secretVolume(name));
     }
 
     List<Volume> volumes() {
@@ -45,7 +45,7 @@ final class Mounts {
         return mounts;
     }
 
-    private static VolumeBuilder secret(String name) {
+    private static VolumeBuilder secretVolume(String name) {
         return new VolumeBuilder().withNewSecret().withSecretName(name).endSecret();
     }
 

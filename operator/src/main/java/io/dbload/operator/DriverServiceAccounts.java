@@ -8,25 +8,28 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Gives a namespace the drivers' service account and role, where the operator serves all namespaces and the chart cannot. */
-final class DriverAccounts {
+/**
+ * Creates the drivers' service account and role binding in a load's namespace. This is needed when the operator serves
+ * all namespaces, because the chart cannot create them then.
+ */
+final class DriverServiceAccounts {
     private final KubernetesClient client;
-    private final Settings settings;
-    private final Set<String> prepared = ConcurrentHashMap.newKeySet();
+    private final OperatorSettings settings;
+    private final Set<String> preparedNamespaces = ConcurrentHashMap.newKeySet();
 
-    DriverAccounts(KubernetesClient client, Settings settings) {
+    DriverServiceAccounts(KubernetesClient client, OperatorSettings settings) {
         this.client = client;
         this.settings = settings;
     }
 
-    void ensure(DbLoad load) {
+    void ensureExists(DbLoad load) {
         String namespace = load.getMetadata().getNamespace();
-        if (!settings.namespaces().isEmpty() || prepared.contains(namespace)) {
+        if (!settings.namespaces().isEmpty() || preparedNamespaces.contains(namespace)) {
             return;
         }
         String name = settings.job().serviceAccount();
         Map<String, String> labels = Map.of("app.kubernetes.io/managed-by", "dbload");
-        Pods.createIfAbsent(
+        PodManager.createIfAbsent(
                 client,
                 new ServiceAccountBuilder()
                         .withNewMetadata()
@@ -37,8 +40,8 @@ final class DriverAccounts {
                         .endMetadata()
                         .withAutomountServiceAccountToken(false)
                         .build());
-        if (!settings.isOwnNamespace(load)) {
-            Pods.createIfAbsent(
+        if (!settings.isInOperatorNamespace(load)) {
+            PodManager.createIfAbsent(
                     client,
                     new RoleBindingBuilder()
                             .withNewMetadata()
@@ -54,11 +57,11 @@ final class DriverAccounts {
                             .endSubject()
                             .build());
         }
-        prepared.add(namespace);
+        preparedNamespaces.add(namespace);
     }
 
-    /** The namespace may have been made anew. */
-    void doubt(DbLoad load) {
-        prepared.remove(load.getMetadata().getNamespace());
+    /** Forgets that the load's namespace is prepared, because it may have been deleted and created again. */
+    void invalidate(DbLoad load) {
+        preparedNamespaces.remove(load.getMetadata().getNamespace());
     }
 }

@@ -21,29 +21,26 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Tells of a run's turning points, in Kubernetes events and in the log. */
-final class Events {
-    private static final Logger LOG = LoggerFactory.getLogger(Events.class);
+/** Records the transitions of a run as Kubernetes events and in the log. */
+final class EventRecorder {
+    private static final Logger LOG = LoggerFactory.getLogger(EventRecorder.class);
     private static final String NORMAL = "Normal";
     private static final String WARNING = "Warning";
 
-    private static final String SUSPICIOUS = "RunWarning";
-    private static final Set<String> EXPECTED_WAITS = Set.of(Hold.QUEUED, Hold.WAITING_FOR_DEPENDENCY, "Stopping");
+    private static final String RUN_WARNING_REASON = "RunWarning";
+    private static final Set<String> EXPECTED_WAIT_REASONS =
+            Set.of(Hold.QUEUED, Hold.WAITING_FOR_DEPENDENCY, "Stopping");
 
     private final KubernetesClient client;
     private final Clock clock;
 
-    Events(KubernetesClient client, Clock clock) {
+    EventRecorder(KubernetesClient client, Clock clock) {
         this.client = client;
         this.clock = clock;
     }
 
-    static String nameOf(DbLoad load) {
-        return load.getMetadata().getNamespace() + "/" + load.getMetadata().getName();
-    }
-
-    /** Tells what is new in the status that is about to be written. */
-    void announce(DbLoad load, DbLoadStatus next) {
+    /** Records an event for each change in the status that is about to be written. */
+    void recordStatusChange(DbLoad load, DbLoadStatus next) {
         DbLoadStatus before = load.getStatus();
         Run run = next.run();
         Condition ready = next.ready().orElseThrow();
@@ -55,46 +52,46 @@ final class Events {
             emit(load, run, NORMAL, "PodCreated", "Created the pod " + run.pod() + ".");
         }
         if (run != null) {
-            run.warningsSince(runBefore).forEach(warning -> emit(load, run, WARNING, SUSPICIOUS, warning));
+            run.warningsSince(runBefore).forEach(warning -> emit(load, run, WARNING, RUN_WARNING_REASON, warning));
         }
-        boolean moved = before.phase() != next.phase()
+        boolean transitioned = before.phase() != next.phase()
                 || !before.ready().orElseThrow().reason().equals(ready.reason())
                 || (run != null && (runBefore == null || run.retries() != runBefore.retries()));
-        if (moved && next.phase() == Phase.RETRYING) {
+        if (transitioned && next.phase() == Phase.RETRYING) {
             emit(load, run, WARNING, "Retrying", ready.reason() + ": " + ready.message());
-        } else if (moved && !ready.reason().equals(PodState.STARTING)) {
-            boolean trouble = next.phase() == Phase.FAILED
-                    || (next.phase() == Phase.PENDING && !EXPECTED_WAITS.contains(ready.reason()));
-            emit(load, run, trouble ? WARNING : NORMAL, ready.reason(), ready.message());
+        } else if (transitioned && !ready.reason().equals(PodState.STARTING)) {
+            boolean isWarning = next.phase() == Phase.FAILED
+                    || (next.phase() == Phase.PENDING && !EXPECTED_WAIT_REASONS.contains(ready.reason()));
+            emit(load, run, isWarning ? WARNING : NORMAL, ready.reason(), ready.message());
         }
     }
 
-    void cannotReconcile(DbLoad load, RuntimeException failure) {
+    void recordReconcileError(DbLoad load, RuntimeException failure) {
         emit(load, null, WARNING, "ReconcileError", "The operator fails on this load, and keeps trying: " + failure);
     }
 
-    void fellBack(DbLoad load, DbLoadStatus next) {
+    void recordFallback(DbLoad load, DbLoadStatus next) {
         Run run = requireNonNull(next.run());
         String message = "Falling back to jdbc for attempt " + run.attempt() + ". "
                 + requireNonNull(run.error()).message();
         emit(load, run, WARNING, "Fallback", message);
     }
 
-    /** An event is named for its step, so a step that is taken again after a restart tells of it once. */
+    /** The event's name is derived from its step, so a step that is repeated after a restart is recorded only once. */
     private void emit(DbLoad load, @Nullable Run run, String type, String reason, String message) {
-        String step = Hashes.of(List.of(
+        String stepHash = Hashes.of(List.of(
                         load.getMetadata().getUid(),
                         load.getMetadata().getGeneration(),
                         run == null ? "" : List.of(run.id(), run.attempt(), run.retries()),
-                        // One step may bring several warnings.
-                        reason.equals(SUSPICIOUS) ? message : reason))
+                        // One step may produce several warnings, which differ only in their messages.
+                        reason.equals(RUN_WARNING_REASON) ? message : reason))
                 .substring(0, 16);
         String now = clock.instant().truncatedTo(ChronoUnit.SECONDS).toString();
         try {
             client.resource(new EventBuilder()
                             .withNewMetadata()
                             .withNamespace(load.getMetadata().getNamespace())
-                            .withName(Names.shorten(load.getMetadata().getName(), 200) + "." + step)
+                            .withName(ResourceNames.truncate(load.getMetadata().getName(), 200) + "." + stepHash)
                             .endMetadata()
                             .withNewInvolvedObject()
                             .withApiVersion(load.getApiVersion())
@@ -112,11 +109,15 @@ final class Events {
                             .withLastTimestamp(now)
                             .build())
                     .create();
-            LOG.info("{}: {}: {}", nameOf(load), reason, message);
+            LOG.info("{}: {}: {}", ResourceNames.qualifiedName(load), reason, message);
         } catch (KubernetesClientException e) {
-            // A load must not stop for want of an event.
+            // A load must not stop because an event could not be recorded.
             if (e.getCode() != HttpURLConnection.HTTP_CONFLICT) {
-                LOG.warn("{}: could not record the event {}: {}", nameOf(load), reason, e.getMessage());
+                LOG.warn(
+                        "{}: could not record the event {}: {}",
+                        ResourceNames.qualifiedName(load),
+                        reason,
+                        e.getMessage());
             }
         }
     }

@@ -22,32 +22,35 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.slf4j.LoggerFactory;
 
-/** How the informers read and keep objects. */
-final class Caches {
-    private Caches() {}
+/** Configures how the informers deserialize and store objects. */
+final class InformerCaches {
+    private InformerCaches() {}
 
-    /** One DbLoad that cannot be read, as one of a later release may be, would otherwise stop the informer of them all. */
+    /**
+     * Returns a serialization that tolerates a DbLoad that it cannot read, such as one written for a later release. A
+     * single unreadable DbLoad would otherwise stop the informer for all of them.
+     */
     static KubernetesSerialization serialization() {
         KubernetesSerialization serialization =
-                new KubernetesSerialization(new ObjectMapper().addMixIn(DbLoad.class, Lenient.class), true);
+                new KubernetesSerialization(new ObjectMapper().addMixIn(DbLoad.class, LenientMixIn.class), true);
         serialization.registerKubernetesResource(DbLoad.class);
         return serialization;
     }
 
-    static ItemStore<DbLoad> loads() {
-        return trimming(load -> {
+    static ItemStore<DbLoad> loadStore() {
+        return trimmingStore(load -> {
             if (load.getMetadata().getAnnotations() != null) {
                 load.getMetadata().getAnnotations().remove("kubectl.kubernetes.io/last-applied-configuration");
             }
         });
     }
 
-    /** A pod's spec holds its whole job. */
-    static ItemStore<Pod> pods() {
-        return trimming(pod -> pod.setSpec(null));
+    /** The store drops each pod's spec, which is large because it contains the whole job. */
+    static ItemStore<Pod> podStore() {
+        return trimmingStore(pod -> pod.setSpec(null));
     }
 
-    private static <T extends HasMetadata> ItemStore<T> trimming(Consumer<T> trim) {
+    private static <T extends HasMetadata> ItemStore<T> trimmingStore(Consumer<T> trim) {
         return new BasicItemStore<>(Cache::metaNamespaceKeyFunc) {
             @Override
             public T put(String key, T object) {
@@ -58,29 +61,32 @@ final class Caches {
         };
     }
 
-    @JsonDeserialize(using = Reader.class)
-    private interface Lenient {}
+    @JsonDeserialize(using = LenientDeserializer.class)
+    private interface LenientMixIn {}
 
-    /** Leaves out a spec that it cannot read, and starts over from a status that it cannot. The ledger keeps that safe. */
-    static final class Reader extends JsonDeserializer<DbLoad> {
+    /**
+     * Leaves out a spec that cannot be read, and replaces a status that cannot be read with the initial one. Starting
+     * over is safe, because the target's ledger records what has been loaded.
+     */
+    static final class LenientDeserializer extends JsonDeserializer<DbLoad> {
         @Override
         public DbLoad deserialize(JsonParser parser, DeserializationContext context) throws IOException {
             JsonNode tree = context.readTree(parser);
             DbLoad load = new DbLoad();
             load.setMetadata(context.readTreeAsValue(tree.path("metadata"), ObjectMeta.class));
-            read(tree, "spec", DbLoadSpec.class, load).ifPresent(load::setSpec);
-            read(tree, "status", DbLoadStatus.class, load).ifPresent(load::setStatus);
+            readField(tree, "spec", DbLoadSpec.class, load).ifPresent(load::setSpec);
+            readField(tree, "status", DbLoadStatus.class, load).ifPresent(load::setStatus);
             return load;
         }
 
-        private static <T> Optional<T> read(JsonNode tree, String field, Class<T> type, DbLoad load) {
+        private static <T> Optional<T> readField(JsonNode tree, String field, Class<T> type, DbLoad load) {
             try {
                 return Optional.ofNullable(tree.get(field)).map(value -> Json.convert(value, type));
             } catch (IllegalArgumentException e) {
-                LoggerFactory.getLogger(Caches.class)
+                LoggerFactory.getLogger(InformerCaches.class)
                         .warn(
                                 "{}: its {} cannot be read: {}",
-                                Events.nameOf(load),
+                                ResourceNames.qualifiedName(load),
                                 field,
                                 String.valueOf(e.getMessage())
                                         .lines()

@@ -12,28 +12,28 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the chart tells the operator.
+ * The operator's configuration, which the Helm chart provides.
  *
- * @param namespace its own
- * @param namespaces those whose DbLoads it runs; none for all
- * @param lease the name by which its replicas elect a leader, if there are several
- * @param maxConcurrentLoads 0 for no cap
+ * @param namespace the namespace in which the operator runs
+ * @param namespaces the namespaces whose DbLoads it runs, or an empty list for all namespaces
+ * @param lease the name of the Lease with which the replicas elect a leader, if there are several replicas
+ * @param maxConcurrentLoads the number of loads that may have a pod at the same time, or 0 for no limit
  */
-record Settings(
+record OperatorSettings(
         String namespace,
         List<String> namespaces,
         @Nullable String lease,
         int maxConcurrentLoads,
         boolean metricsPerLoad,
         JobDefaults job) {
-    private static final String VARIABLE = "DBLOAD_SETTINGS";
+    private static final String SETTINGS_VARIABLE = "DBLOAD_SETTINGS";
 
     /**
-     * What all job pods share, and what a DbLoad may ask for instead.
+     * The defaults for all job pods, and the overrides that a DbLoad may request.
      *
-     * @param cpuRequest for a pod whose cores the DbLoad does not set
+     * @param cpuRequest the CPU request of a pod whose cores the DbLoad does not set
      * @param maxMemory the largest heap that a retry gets
-     * @param allowedImages each a name, or a start and a star
+     * @param allowedImages image names, or prefixes that end in {@code *}
      */
     record JobDefaults(
             String image,
@@ -48,32 +48,32 @@ record Settings(
             List<String> allowedImages,
             List<String> allowedServiceAccounts) {}
 
-    static Settings from(Map<String, String> environment) {
-        String json = environment.get(VARIABLE);
+    static OperatorSettings fromEnvironment(Map<String, String> environment) {
+        String json = environment.get(SETTINGS_VARIABLE);
         if (json == null) {
             throw new IllegalStateException(
-                    VARIABLE + " is not set. Install the operator by its Helm chart, which sets it.");
+                    SETTINGS_VARIABLE + " is not set. Install the operator by its Helm chart, which sets it.");
         }
-        return Json.read(json, Settings.class);
+        return Json.read(json, OperatorSettings.class);
     }
 
-    /** There, a driver that could manage pods could take the operator's place. */
-    boolean isOwnNamespace(DbLoad load) {
+    /** In the operator's namespace, a driver that may manage pods could take the operator's place. */
+    boolean isInOperatorNamespace(DbLoad load) {
         return namespace.equals(load.getMetadata().getNamespace());
     }
 
-    /** Why this installation does not run a load, if it does not. */
-    Optional<String> refusal(DbLoad load) {
+    /** Returns why this installation refuses to run the load, or empty if it allows the load. */
+    Optional<String> refusalReason(DbLoad load) {
         PodSettings pod = load.getSpec().podOrDefault();
-        if (pod.image() != null && !pod.image().equals(job.image()) && !allows(job.allowedImages(), pod.image())) {
+        if (pod.image() != null && !pod.image().equals(job.image()) && !matchesAny(job.allowedImages(), pod.image())) {
             return Optional.of("The image " + pod.image() + " is not among the chart's job.allowedImages.");
         }
         String account = pod.serviceAccountName();
         if (account != null
                 && !account.equals(job.serviceAccount())
-                && (isOwnNamespace(load) || !allows(job.allowedServiceAccounts(), account))) {
+                && (isInOperatorNamespace(load) || !matchesAny(job.allowedServiceAccounts(), account))) {
             return Optional.of("The service account " + account
-                    + (isOwnNamespace(load)
+                    + (isInOperatorNamespace(load)
                             ? " cannot be used in the operator's namespace."
                             : " is not among the chart's job.allowedServiceAccounts."));
         }
@@ -84,7 +84,7 @@ record Settings(
                         + " is local, and a pod cannot reach it. Use s3://BUCKET/path or pvc://CLAIM/path.");
     }
 
-    private static boolean allows(List<String> patterns, String name) {
+    private static boolean matchesAny(List<String> patterns, String name) {
         return patterns.stream()
                 .anyMatch(pattern -> pattern.endsWith("*")
                         ? name.startsWith(pattern.substring(0, pattern.length() - 1))

@@ -7,18 +7,22 @@ import java.net.InetSocketAddress;
 import java.util.concurrent.Executors;
 import java.util.function.BooleanSupplier;
 
-/** Answers the kubelet's probes, and Prometheus. */
-final class Endpoints {
+/** Serves the health endpoint for the kubelet's probes and the metrics endpoint for Prometheus. */
+final class HttpEndpoints {
     private static final int PORT = 8080;
 
-    private Endpoints() {}
+    private HttpEndpoints() {}
 
-    interface Scrape {
-        void to(OutputStream out) throws IOException;
+    interface MetricsWriter {
+        void writeTo(OutputStream out) throws IOException;
     }
 
-    /** @param healthy whether the informers are watching */
-    static void serve(BooleanSupplier healthy, Scrape metrics) throws IOException {
+    /**
+     * Starts the HTTP server and returns.
+     *
+     * @param healthy whether the informers are watching
+     */
+    static void serve(BooleanSupplier healthy, MetricsWriter metrics) throws IOException {
         HttpServer server = HttpServer.create(new InetSocketAddress(PORT), 0);
         server.createContext("/healthz", exchange -> {
             exchange.sendResponseHeaders(healthy.getAsBoolean() ? 200 : 503, -1);
@@ -28,7 +32,7 @@ final class Endpoints {
             exchange.getResponseHeaders().add("Content-Type", "text/plain; version=0.0.4; charset=utf-8");
             exchange.sendResponseHeaders(200, 0);
             try (OutputStream out = exchange.getResponseBody()) {
-                metrics.to(out);
+                metrics.writeTo(out);
             }
         });
         // A slow scrape must not hold up a probe.
