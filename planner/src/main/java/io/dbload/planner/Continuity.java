@@ -18,16 +18,16 @@ public enum Continuity {
     /**
      * Compares the current sources of a target with its checkpoints.
      *
-     * @param remembered the keys of the stored checkpoints, as {@link Hashes#progress} computes them
+     * @param checkpointKeys the keys of the stored checkpoints, as {@link Hashes#progress} computes them
      */
-    public static Continuity of(Lineage lineage, Set<String> remembered) {
+    public static Continuity of(Lineage lineage, Set<String> checkpointKeys) {
         List<String> current = lineage.sources().stream()
                 .filter(source -> source.incremental() != null)
                 .map(Hashes::progress)
                 .toList();
-        if (!remembered.containsAll(current) && !current.containsAll(remembered)) {
+        if (!checkpointKeys.containsAll(current) && !current.containsAll(checkpointKeys)) {
             return MOVED;
         }
-        return current.stream().anyMatch(remembered::contains) ? CONTINUES : NONE;
+        return current.stream().anyMatch(checkpointKeys::contains) ? CONTINUES : NONE;
     }
 }

@@ -95,6 +95,7 @@ public final class Lifecycle {
                 Phase.PENDING, reason, message, statusFactory.edit().run(run.build()));
     }
 
+    /** Records that the run's pod is running, and the progress that it has reported. */
     public DbLoadStatus podRunning(Optional<Report.Progress> progress) {
         Plan plan = status.plan();
         if (plan == null) {
@@ -129,6 +130,7 @@ public final class Lifecycle {
                 .map(timeout -> Instant.parse(run.startedAt()).plus(Formats.duration(timeout)));
     }
 
+    /** Returns the report that ends a run whose {@link #deadline} has passed. */
     public Report.Failed timedOut() {
         return Report.Failed.of(
                 ErrorCode.TIMED_OUT,

@@ -55,6 +55,7 @@ public record Lineage(List<SourceSpec> sources, List<ViewSpec> views) {
                 List.copyOf(views));
     }
 
+    /** Returns a test of whether a name appears as a word in the query, ignoring case. */
     public static Predicate<String> wordsOf(String query) {
         return name -> Pattern.compile("(?i)\\b" + name + "\\b").matcher(query).find();
     }

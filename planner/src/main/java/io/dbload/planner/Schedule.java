@@ -62,6 +62,7 @@ public final class Schedule {
         return zone;
     }
 
+    /** Returns the first tick after the given time. */
     public Instant after(Instant time) {
         ZonedDateTime wallClock = toWallClock(time, zone.getRules().getOffset(time));
         do {
@@ -70,8 +71,10 @@ public final class Schedule {
         return toInstant(wallClock);
     }
 
+    /** Returns the latest tick at or before the given time. */
     public Instant notAfter(Instant time) {
-        // The clocks may already have shown a later time, before they were set back.
+        // The clocks may already have shown a later time, before they were set back. ZoneOffset sorts in descending
+        // order, so the minimum is the largest offset.
         ZoneOffset largestOffset = Collections.min(
                 List.of(zone.getRules().getOffset(time), zone.getRules().getOffset(time.minus(3, ChronoUnit.HOURS))));
         ZonedDateTime wallClock = toWallClock(time, largestOffset).plusMinutes(1);
@@ -81,6 +84,7 @@ public final class Schedule {
         return toInstant(wallClock);
     }
 
+    /** Returns the latest tick before the given time. */
     public Instant before(Instant time) {
         return notAfter(time.minusNanos(1));
     }

@@ -6,7 +6,7 @@ import java.util.Optional;
 
 /** The environment in which a load runs: a cluster, or the command line. */
 public interface Site {
-    /** Returns whether an inspection needs its own pod, which costs so much that a known size should replace it. */
+    /** Returns whether an inspection needs its own pod, in which case it is skipped if the sizes are known. */
     boolean inspectsInAPod();
 
     /** Returns why the load cannot have executors in this environment, or empty if it can. */

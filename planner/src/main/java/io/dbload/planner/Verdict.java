@@ -23,7 +23,7 @@ public enum Verdict {
      */
     public record Past(RunIdentity run, boolean dropped) {}
 
-    /** Returns the newest tick that the table holds from before the run's own tick. */
+    /** Returns the latest tick before the run's own that has been loaded into the table. */
     public static Optional<Instant> previousTick(RunIdentity run, List<Past> history) {
         return history.stream()
                 .filter(past -> !past.dropped())
@@ -32,7 +32,11 @@ public enum Verdict {
                 .max(Comparator.naturalOrder());
     }
 
-    /** @param history the published runs, oldest first */
+    /**
+     * Decides whether the run should write to the target.
+     *
+     * @param history the published runs, oldest first
+     */
     public static Verdict of(RunIdentity run, Mode mode, List<Past> history, Continuity continuity) {
         if (history.stream().anyMatch(past -> past.run().runId().equals(run.runId()))) {
             return PUBLISHED;

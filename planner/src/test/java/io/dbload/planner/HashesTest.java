@@ -20,7 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class HashesTest {
     /** Ledgers store these hashes, so they must never change. Each is the start of the SHA-256 of the JSON above it. */
     @Test
-    void storedHashesStayAsTheyAre() {
+    void storedHashesNeverChange() {
         DbLoadSpec plain = spec("");
         DbLoadSpec full =
                 spec("files.format=csv files.csv={header:false} target.mode=upsert target.key=[id] target.orderBy=at");
@@ -79,7 +79,7 @@ class HashesTest {
                 "target.checks={minRows:1}",
                 "files.path=s3a://lake/orders/"
             })
-    void tuningAndDefaultsLeaveTheDataHashAlone(String edit) {
+    void tuningAndDefaultsDoNotChangeTheDataHash(String edit) {
         assertThat(Hashes.data(spec(edit))).isEqualTo(Hashes.data(spec("")));
         assertThat(Hashes.spec(spec(edit))).isNotEqualTo(Hashes.spec(spec("")));
     }

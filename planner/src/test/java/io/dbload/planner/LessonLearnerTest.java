@@ -51,7 +51,7 @@ class LessonLearnerTest {
     }
 
     @Test
-    void aSlowJdbcLoadTakesCopyAndThePlanSaysWhatChanged() {
+    void aSlowJdbcLoadSwitchesToCopyAndThePlanSaysWhatChanged() {
         SimulatedLoad orders = new SimulatedLoad("orders", "source.estimatedRows=600");
         assertThat(planAfter(orders, SimulatedLoad.loaded(Method.JDBC, 5000, 45_000))
                         .reasons())

@@ -145,7 +145,7 @@ class LifecycleTest {
     }
 
     @Test
-    void aTokenWaitsForTheRunBeforeItAndRemovingItStartsNothing() {
+    void aTokenWaitsForTheCurrentRunAndRemovingItStartsNothing() {
         String first = orders.run().id();
         orders.annotate(DbLoad.RUN_ANNOTATION, "a");
         assertThat(orders.run().id()).isEqualTo(first);

@@ -149,7 +149,7 @@ class RunTriggersTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"", DAILY})
-    void aDryRunPlansOnceAndTheRealOneFollowsAsUsual(String schedule) {
+    void aDryRunPlansOnceAndTheRealRunFollowsAsUsual(String schedule) {
         SimulatedLoad orders = new SimulatedLoad("orders", schedule + "spec.dryRun=true source.estimatedRows=5");
         orders.endPod(SimulatedLoad.INSPECTED);
         orders.setTime("2026-01-01T23:00:00Z");
@@ -181,7 +181,7 @@ class RunTriggersTest {
     }
 
     @Test
-    void aLoadWaitsForTheRunThatItsDependencyHasDue() {
+    void aLoadWaitsUntilTheDueRunOfItsDependencySucceeds() {
         Map<String, SimulatedLoad> loads = new HashMap<>();
         SimulatedLoad orders = new SimulatedLoad("orders", "spec.dependsOn=[{name:customers}]");
         Function<String, String> reason = time -> Dependencies.findHold(

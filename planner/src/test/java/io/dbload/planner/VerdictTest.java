@@ -42,7 +42,7 @@ class VerdictTest {
             a1/-/2        | a1/x/1 | APPEND   | LOAD
             a1/-          | a1/-/1 | APPEND   | LOAD
             """)
-    void aLoadRunsOnlyForAReason(String history, String run, Mode mode, Verdict verdict) {
+    void theLedgerHistoryDecidesWhetherARunWrites(String history, String run, Mode mode, Verdict verdict) {
         List<Verdict.Past> past = Stream.of(history.split(" +"))
                 .filter(entry -> !entry.isEmpty())
                 .map(entry -> new Verdict.Past(identity("earlier", entry.replace("!", "")), entry.endsWith("!")))
