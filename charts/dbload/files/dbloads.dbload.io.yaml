@@ -1391,6 +1391,12 @@ spec:
                     items:
                       type: string
                     type: array
+                  runner:
+                    description: "What runs the tasks: threads of the driver, or Spark."
+                    type: string
+                    enum:
+                    - threads
+                    - spark
                   shufflePartitions:
                     description: The partitions that a shuffle starts with. Spark merges small ones and splits skewed ones.
                     type: integer
@@ -1404,6 +1410,9 @@ spec:
                         bulk:
                           description: "True where so many rows or bytes go to PostgreSQL that parallel writers may fill an empty table, by a copy of it."
                           type: boolean
+                        estimatedRows:
+                          description: The rows of the sources that this target reads.
+                          type: integer
                         files:
                           description: "The files that the rows are expected to fill, if none is partitioned further."
                           type: integer

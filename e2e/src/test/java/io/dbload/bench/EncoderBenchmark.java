@@ -3,15 +3,15 @@ package io.dbload.bench;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.dbload.api.spec.Method;
-import io.dbload.job.spi.Field;
-import io.dbload.job.util.Iterators;
-import io.dbload.job.spi.SourceRow;
-import io.dbload.job.spi.VectorRows;
 import io.dbload.job.connector.postgres.catalog.Column;
 import io.dbload.job.connector.postgres.catalog.PgType;
 import io.dbload.job.connector.postgres.encode.Batch;
-import io.dbload.job.connector.postgres.encode.RowLayout;
 import io.dbload.job.connector.postgres.encode.RowEncoder;
+import io.dbload.job.connector.postgres.encode.RowLayout;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.VectorRows;
+import io.dbload.job.util.Iterators;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -119,7 +119,7 @@ public class EncoderBenchmark {
         }
 
         @Override
-        public int place() {
+        public int position() {
             return place;
         }
 

@@ -62,7 +62,7 @@ class LoadingTest extends ClusterTest {
         DbLoadStatus status = load(manifest);
 
         assertThat(status.plan().targets().get(0))
-                .isEqualTo(new TargetPlan("t", Method.JDBC, 1000, 1, null, Publish.DIRECT, null));
+                .isEqualTo(new TargetPlan("t", Method.JDBC, 1000, 1, null, Publish.DIRECT, null, 500L));
         assertThat(List.of(status.plan().executors(), status.run().executors())).containsOnly(0);
         assertThat(pods("driver")).hasSize(1);
         assertThat(events())

@@ -12,8 +12,10 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.app.BuiltInConnectors;
 import io.dbload.job.app.cli.Cli;
 import io.dbload.job.app.cli.EmbeddedPostgres;
+import io.dbload.job.spi.Connectors;
 import io.dbload.job.testing.AwsS3StandIn;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Jvm;
@@ -48,6 +50,8 @@ public abstract class LoadTest {
 
     /** The Secret "db". */
     protected Map<String, String> secret;
+
+    protected Connectors connectors = new BuiltInConnectors();
 
     /** Those besides "db". */
     protected final Map<String, Map<String, String>> secrets = new HashMap<>(Map.of("keys", S3Server.SECRET));
@@ -157,8 +161,10 @@ public abstract class LoadTest {
     }
 
     protected Outcome run(Manifest manifest, String... options) {
-        return cli(Stream.concat(Stream.of("run", "-o", "json", save(manifest).toString()), Stream.of(options))
-                .toArray(String[]::new));
+        return cli(
+                connectors,
+                Stream.concat(Stream.of("run", "-o", "json", save(manifest).toString()), Stream.of(options))
+                        .toArray(String[]::new));
     }
 
     /** Writes the manifest with its Secrets. */
@@ -184,9 +190,13 @@ public abstract class LoadTest {
     }
 
     protected static Outcome cli(String... arguments) {
+        return cli(new BuiltInConnectors(), arguments);
+    }
+
+    private static Outcome cli(Connectors connectors, String... arguments) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
-        int exitCode = Cli.run(new PrintWriter(out, true), new PrintWriter(err, true), arguments);
+        int exitCode = Cli.run(connectors, new PrintWriter(out, true), new PrintWriter(err, true), arguments);
         return new Outcome(exitCode, out.toString(), err.toString());
     }
 }

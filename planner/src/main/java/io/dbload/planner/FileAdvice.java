@@ -73,7 +73,7 @@ final class FileAdvice implements Advice {
         Publish publish = method == Method.ICEBERG || method == Method.DELTA
                 ? Publish.COMMIT
                 : target.sqlite() != null && target.sqlite().namesFile() ? Publish.REPLACE : Publish.MANIFEST;
-        return new TargetPlan(target.name(), method, null, partitions, null, publish, files);
+        return new TargetPlan(target.name(), method, null, partitions, null, publish, files, rows);
     }
 
     private Method sqliteMethod(SqliteSpec sqlite, Consumer<String> because) {

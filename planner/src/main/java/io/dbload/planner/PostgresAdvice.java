@@ -93,7 +93,8 @@ final class PostgresAdvice implements Advice {
                 partitions,
                 bulk() ? true : null,
                 choice == null ? null : because(choice.publish(), choice.reason()),
-                null);
+                null,
+                input.rows());
     }
 
     private Method chooseMethod(boolean fallenBack, @Nullable String lesson) {

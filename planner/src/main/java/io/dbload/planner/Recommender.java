@@ -42,6 +42,8 @@ public final class Recommender {
                 .mapToObj(i -> Advice.of(spec, i, inspection, experience, reasons))
                 .toList();
         int executors = executors(spec, advice, experience.lessons(), loneDriver, reasons);
+        RunnerChoice runner = RunnerChoice.of(spec, executors);
+        reasons.add(runner.reason());
         List<TargetPlan> targets =
                 advice.stream().map(each -> each.plan(executors)).toList();
         SparkSpec spark = spec.sparkOrDefault();
@@ -64,7 +66,16 @@ public final class Recommender {
                                     last.name(),
                                     last.method().keyword())));
         }
-        return new Plan(inspection.rows(), executors, most, driver, executor, shuffle, targets, List.copyOf(reasons));
+        return new Plan(
+                inspection.rows(),
+                executors,
+                most,
+                driver,
+                executor,
+                shuffle,
+                targets,
+                List.copyOf(reasons),
+                runner.runner());
     }
 
     /** The writers that a server with so many free connections can spare: half, less the driver's own two. */

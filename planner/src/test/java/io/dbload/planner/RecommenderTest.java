@@ -6,10 +6,12 @@ import static io.dbload.planner.Specs.inspection;
 import static io.dbload.planner.Specs.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.Method;
 import io.dbload.api.status.Inspection;
 import io.dbload.api.status.Plan;
+import io.dbload.api.status.Runner;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetPlan;
@@ -151,6 +153,46 @@ class RecommenderTest {
 
         assertThat(plan.executors()).isZero();
         assertThat(plan.reasons()).contains("The driver works alone: the claim.");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            5       |                                                     | THREADS | nothing in the load needs Spark
+            5       | target.checks={notNull:[id],unique:[id],minRows:1}  | THREADS | nothing in the load needs Spark
+            5       | target.mode=upsert target.key=[id] target.orderBy=n | THREADS | nothing in the load needs Spark
+            5       | source.files=null source.jdbc={secret:db,table:t} source.where=paid | THREADS | nothing in the load needs Spark
+            5       | target.postgres=null target.sqlite={path:t.db,table:t} | THREADS | nothing in the load needs Spark
+            2000000 | spec.spark={executors:0,ui:false}                   | THREADS | nothing in the load needs Spark
+            2000000 |                                                     | SPARK   | the load has executors
+            5       | spec.spark={ui:true}                                | SPARK   | the manifest sets spark.ui
+            5       | spec.spark={conf:{a:b}}                             | SPARK   | the manifest sets spark.conf
+            5       | source.where=paid                                   | SPARK   | the where of source is Spark SQL
+            5       | source.files=null source.delta={path:t}             | SPARK   | Spark reads Delta tables
+            5       | target.postgres=null target.delta={path:t}          | SPARK   | Spark writes Delta tables
+            5       | target.postgres=null target.parquet={path:t}        | SPARK   | Spark writes Parquet files
+            5       | target.sql=source                                   | SPARK   | the sql of orders is Spark SQL
+            5       | target.where=paid                                   | SPARK   | the where of orders is Spark SQL
+            5       | target.deleteWhen=gone                              | SPARK   | the deleteWhen of orders is Spark SQL
+            5       | target.checks={expressions:[paid]}                  | SPARK   | the checks.expressions of orders is Spark SQL
+            """)
+    void sparkRunsOnlyTheLoadsThatNeedIt(long rows, String edits, Runner runner, String reason) {
+        Plan plan = plan(edits, inspection(rows, NEW_TABLE));
+
+        assertThat(plan.runner()).isEqualTo(runner);
+        assertThat(plan.reasons()).anyMatch(each -> each.startsWith("Tasks run on") && each.endsWith(reason + "."));
+    }
+
+    @Test
+    void eachTargetIsSizedByTheSourcesThatItReads() {
+        DbLoadSpec spec = spec("spec.sources=[{name:a,files:{path:a}},{name:b,files:{path:b}}]"
+                + " spec.targets=[{sql:a,postgres:{secret:db,table:t}},{sql:b,parquet:{path:t}}]");
+        Inspection sizes = new Inspection(
+                List.of(new SourceFacts(7, null, null, null), new SourceFacts(900, null, null, null)), List.of());
+
+        assertThat(Recommender.plan(spec, sizes, Experience.NONE, Optional.empty())
+                        .targets())
+                .extracting(TargetPlan::estimatedRows)
+                .containsExactly(7L, 900L);
     }
 
     private static Plan plan(String edits, Inspection inspection) {

@@ -29,4 +29,30 @@ public record Plan(
         List<TargetPlan> targets,
 
         @JsonPropertyDescription("A sentence for each choice.")
-        List<String> reasons) {}
+        List<String> reasons,
+
+        @JsonPropertyDescription("What runs the tasks: threads of the driver, or Spark.") @Nullable
+        Runner runner) {
+
+    /** Makes a plan that does not name its runner. */
+    public Plan(
+            long estimatedRows,
+            int executors,
+            @Nullable Integer maxExecutors,
+            int driverMemory,
+            int executorMemory,
+            int shufflePartitions,
+            List<TargetPlan> targets,
+            List<String> reasons) {
+        this(
+                estimatedRows,
+                executors,
+                maxExecutors,
+                driverMemory,
+                executorMemory,
+                shufflePartitions,
+                targets,
+                reasons,
+                null);
+    }
+}

@@ -26,4 +26,25 @@ public record TargetPlan(
 
         @JsonPropertyDescription("The files that the rows are expected to fill, if none is partitioned further.")
         @Nullable
-        Integer files) {}
+        Integer files,
+
+        @JsonPropertyDescription("The rows of the sources that this target reads.") @Nullable
+        Long estimatedRows) {
+
+    /** Makes a plan that does not say how many rows it is for. */
+    public TargetPlan(
+            String name,
+            Method method,
+            @Nullable Integer batchSize,
+            int partitions,
+            @Nullable Boolean bulk,
+            @Nullable Publish publish,
+            @Nullable Integer files) {
+        this(name, method, batchSize, partitions, bulk, publish, files, null);
+    }
+
+    /** Returns this plan with the choices that the driver makes from the table as it is then. */
+    public TargetPlan with(int otherPartitions, Publish otherPublish) {
+        return new TargetPlan(name, method, batchSize, otherPartitions, bulk, otherPublish, files, estimatedRows);
+    }
+}

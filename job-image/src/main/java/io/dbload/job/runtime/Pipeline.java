@@ -5,196 +5,222 @@ import static java.util.Objects.requireNonNull;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.spec.ViewSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.SourceResult;
 import io.dbload.job.runtime.incremental.RowHash;
-import io.dbload.job.spark.Checks;
-import io.dbload.job.spark.PartialResults;
-import io.dbload.job.spark.Queries;
-import io.dbload.job.spark.QueryLineage;
-import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spi.Input;
+import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.planner.Hashes;
 import io.dbload.planner.Lineage;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
-/** From sources, through filters, views and checks, to the rows of each target. What targets share is computed once. */
-public final class Pipeline implements Input, AutoCloseable {
+/** Makes the rows of each target from the sources, through filters, SQL and checks. What targets share is read once. */
+public final class Pipeline implements AutoCloseable {
     private final DbLoadSpec spec;
-    private final Function<SourceSpec, Source> connect;
-    private final Map<SourceSpec, SourceScan> taps = new HashMap<>();
+    private final Function<SourceSpec, Source> openSource;
+    private final Map<SourceSpec, SourceScan> scans = new HashMap<>();
     private final Map<TargetSpec, Lineage> lineages = new HashMap<>();
-    private final Queries queries;
     private final Set<String> warnings = new LinkedHashSet<>();
 
-    public Pipeline(DbLoadSpec spec, Function<SourceSpec, Source> connect) {
+    /** @param checkpoint what the ledger is to hold once the rows are published */
+    public record TargetRows(Rows rows, SourceCheckpoint checkpoint) {}
+
+    public Pipeline(DbLoadSpec spec, Function<SourceSpec, Source> openSource) {
         this.spec = spec;
-        this.connect = connect;
-        this.queries = new Queries(spec);
+        this.openSource = openSource;
+        Set<String> names = new HashSet<>();
+        Stream.concat(
+                        spec.sources().stream().map(SourceSpec::nameOrDefault),
+                        spec.viewsOrDefault().stream().map(ViewSpec::name))
+                .forEach(name -> {
+                    if (!names.add(name.toLowerCase(Locale.ROOT))) {
+                        throw new LoadException(ErrorCode.INVALID_SPEC, "Two sources or views are named " + name + ".");
+                    }
+                });
     }
 
-    /** @param pending the targets that have something to load, with what they remember */
-    public List<SourceFacts> inspect(Map<TargetSpec, SourceCheckpoint> pending) {
+    /**
+     * Returns a target's rows, or empty if {@code skipIfUnchanged} finds them as they were. Unless a step needs a pass over
+     * them, they are read only when they are written.
+     */
+    public Optional<TargetRows> read(
+            TargetSpec target, SourceCheckpoint checkpoint, TaskRunner runner, Source.ReadOptions options) {
+        boolean inferTypes =
+                options.inferTypes() || spec.targets().size() > 1 || target.sql() != null || target.checks() != null;
+        Source.ReadOptions sourceOptions =
+                new Source.ReadOptions(options.partitions(), inferTypes, options.mayShuffle() && target.sql() == null);
+        Map<SourceScan, SourceScan.Result> results = new LinkedHashMap<>();
+        Map<String, SourceCheckpoint.Progress> progress = new TreeMap<>(checkpoint.sources());
+        for (SourceScan scan : scans(target)) {
+            scan.refuseIfBypassed(target, checkpoint);
+            SourceScan.Result result = scan.read(target, checkpoint, runner, sourceOptions);
+            scan.refuseIfAllHidden(target, result, runner);
+            results.put(scan, result);
+            result.progress()
+                    .ifPresentOrElse(
+                            next -> progress.put(scan.key(), next),
+                            () -> progress.computeIfPresent(scan.key(), (key, old) -> old.asBypassed()));
+        }
+        String fingerprint = spec.skipIfUnchangedOrDefault()
+                ? fingerprint(
+                        target,
+                        scan -> scan.listing()
+                                .orElseGet(() -> RowHash.ofAll(
+                                        runner,
+                                        requireNonNull(results.get(scan)).rows())))
+                : null;
+        if (fingerprint != null
+                && fingerprint.equals(checkpoint.fingerprint())
+                && !rewinds(target, checkpoint)
+                // The new rows of an incremental source may be just like those that the last run found.
+                && results.entrySet().stream()
+                        .filter(result -> result.getKey().isIncremental()
+                                && result.getKey().listing().isEmpty())
+                        .allMatch(result ->
+                                runner.isEmpty(result.getValue().rows().partitions()))) {
+            return Optional.empty();
+        }
+        Rows rows = target.sql() == null
+                ? results.values().iterator().next().rows()
+                : runner.sql()
+                        .query(
+                                target,
+                                results.values().stream()
+                                        .map(SourceScan.Result::table)
+                                        .toList(),
+                                scans(target).stream()
+                                        .filter(scan -> scan.resumes(checkpoint))
+                                        .map(SourceScan::name)
+                                        .toList(),
+                                warnings::add);
+        return Optional.of(new TargetRows(
+                Checks.apply(target, rows, runner).coalesce(options.partitions()),
+                SourceCheckpoint.of(fingerprint, progress)));
+    }
+
+    /** @param pending the checkpoints of the targets that have something to load, by their indexes in ascending order */
+    List<SourceFacts> inspect(Map<Integer, SourceCheckpoint> pending) {
         return spec.sources().stream()
                 .map(source -> pending.entrySet().stream()
-                        .filter(target ->
-                                QueryLineage.of(spec, target.getKey()).sources().contains(source))
+                        .filter(target -> reads(target.getKey(), source))
                         .findFirst()
-                        .map(target -> tap(source).inspect(target.getKey(), target.getValue()))
+                        .map(target -> scan(source).inspect(spec.targets().get(target.getKey()), target.getValue()))
                         .orElse(new SourceFacts(0, null, null, "this run, which does not read it")))
                 .toList();
     }
 
-    @Override
-    public Optional<String> nothingNew(TargetSpec target, SourceCheckpoint memory) {
-        if (rewinds(target, memory)) {
+    /** Returns why a target has nothing to load, where listings of files or offsets can tell. */
+    Optional<String> findNothingNew(TargetSpec target, SourceCheckpoint checkpoint) {
+        if (rewinds(target, checkpoint)) {
             return Optional.empty();
         }
-        List<SourceScan> used = taps(target);
-        used.forEach(tap -> tap.refuseIfBypassed(target, memory));
+        List<SourceScan> used = scans(target);
+        used.forEach(scan -> scan.refuseIfBypassed(target, checkpoint));
         List<SourceScan> incremental =
-                used.stream().filter(SourceScan::incremental).toList();
-        if (!incremental.isEmpty() && incremental.stream().allMatch(tap -> tap.noNewFiles(target, memory))) {
-            return Optional.of("There is no file that " + target.name() + " has not loaded.");
+                used.stream().filter(SourceScan::isIncremental).toList();
+        if (!incremental.isEmpty() && incremental.stream().allMatch(scan -> scan.hasNothingNew(target, checkpoint))) {
+            String unit = incremental.stream().allMatch(scan -> scan.endOffset().isEmpty()) ? "file" : "row";
+            return Optional.of("There is no " + unit + " that " + target.name() + " has not loaded.");
         }
         boolean listed = spec.skipIfUnchangedOrDefault()
-                && memory.fingerprint() != null
-                && used.stream().allMatch(tap -> tap.listing().isPresent());
-        return listed && fingerprint(target, tap -> tap.listing().orElseThrow()).equals(memory.fingerprint())
+                && checkpoint.fingerprint() != null
+                && used.stream().allMatch(scan -> scan.listing().isPresent());
+        return listed
+                        && fingerprint(target, scan -> scan.listing().orElseThrow())
+                                .equals(checkpoint.fingerprint())
                 ? Optional.of("The files are as they were when " + target.name() + " was last loaded.")
                 : Optional.empty();
     }
 
-    @Override
-    public void foundEmpty(TargetSpec target, SourceCheckpoint memory) {
-        if (taps(target).stream().anyMatch(tap -> tap.goesOn(memory))) {
+    /** A table without rows is suspicious if its ledger says that some were loaded. */
+    void warnOfEmptiedTable(TargetSpec target, SourceCheckpoint checkpoint) {
+        if (scans(target).stream().anyMatch(scan -> scan.resumes(checkpoint))) {
             warnings.add(
                     "%s is empty, but its ledger says that earlier runs loaded rows, which are not read again. If it was emptied by mistake, set incremental.rewind to load them again."
                             .formatted(target.name()));
         }
     }
 
-    /** What has been found suspicious so far. */
-    public Set<String> warnings() {
+    void checkSourcesExist(TargetSpec target) {
+        scans(target).forEach(SourceScan::listing);
+    }
+
+    /** See {@link Source#finishReading}. */
+    void finishReading() {
+        scans.values().forEach(SourceScan::finishReading);
+    }
+
+    /** @param committed what each target's ledger holds, by the indexes of the targets */
+    void acknowledge(Map<Integer, SourceCheckpoint> committed) {
+        scans.forEach((source, scan) -> scan.acknowledge(committed.entrySet().stream()
+                .filter(target -> reads(target.getKey(), source))
+                .map(Map.Entry::getValue)
+                .toList()));
+    }
+
+    /** Returns what has been found suspicious so far. */
+    Set<String> warnings() {
         return warnings;
     }
 
-    @Override
-    public void check(TargetSpec target) {
-        taps(target).forEach(SourceScan::listing);
-    }
-
-    @Override
-    public Optional<Feed> read(
-            TargetSpec target, SourceCheckpoint memory, SparkRunner engine, Source.ReadOptions options) {
-        boolean typed =
-                options.inferKinds() || spec.targets().size() > 1 || target.sql() != null || target.checks() != null;
-        Map<String, SourceScan.Drawn> drawn = new LinkedHashMap<>();
-        Map<String, SourceCheckpoint.Progress> progress = new TreeMap<>(memory.sources());
-        for (SourceScan tap : taps(target)) {
-            tap.refuseIfBypassed(target, memory);
-            SourceScan.Drawn rows = tap.draw(
-                    target,
-                    memory,
-                    engine,
-                    new Source.ReadOptions(options.partitions(), typed, options.mayShuffle() && target.sql() == null));
-            tap.refuseIfAllHidden(target, rows, engine);
-            drawn.put(tap.name(), rows);
-            rows.progress()
-                    .ifPresentOrElse(
-                            next -> progress.put(tap.key(), next),
-                            () -> progress.computeIfPresent(tap.key(), (key, old) -> old.asBypassed()));
-        }
-        String fingerprint = spec.skipIfUnchangedOrDefault()
-                ? fingerprint(
-                        target,
-                        tap -> tap.listing()
-                                .orElseGet(() -> RowHash.ofAll(
-                                        engine,
-                                        requireNonNull(drawn.get(tap.name()))
-                                                .rows()
-                                                .get())))
-                : null;
-        if (fingerprint != null
-                && fingerprint.equals(memory.fingerprint())
-                && !rewinds(target, memory)
-                // The new rows of an incremental source may be just like those that the last run found.
-                && taps(target).stream()
-                        .filter(tap -> tap.incremental() && tap.listing().isEmpty())
-                        .allMatch(tap -> requireNonNull(drawn.get(tap.name())).isEmpty(engine))) {
-            return Optional.empty();
-        }
-        Rows rows = target.sql() == null
-                ? drawn.values().iterator().next().rows().get()
-                : queries.run(target, drawn, partialResults(target, memory), engine);
-        if (target.checks() != null) {
-            rows = Checks.passed(target, target.checks(), rows, engine);
-        }
-        return Optional.of(new Feed(rows.inAtMost(options.partitions()), SourceCheckpoint.of(fingerprint, progress)));
-    }
-
-    /** What has been read of each source. */
-    public List<SourceResult> results() {
+    /** Returns what has been read of each source. */
+    List<SourceResult> results() {
         return spec.sources().stream()
-                .map(taps::get)
+                .map(scans::get)
                 .filter(Objects::nonNull)
-                .flatMap(tap -> tap.result().stream())
+                .flatMap(scan -> scan.result().stream())
                 .toList();
-    }
-
-    @Override
-    public void finish() {
-        taps.values().forEach(SourceScan::finish);
     }
 
     @Override
     public void close() {
-        taps.values().forEach(SourceScan::release);
-    }
-
-    private PartialResults partialResults(TargetSpec target, SourceCheckpoint memory) {
-        return new PartialResults(
-                taps(target).stream()
-                        .filter(tap -> tap.goesOn(memory))
-                        .map(SourceScan::name)
-                        .toList(),
-                target.modeOrDefault(),
-                warnings::add);
+        scans.values().forEach(SourceScan::close);
     }
 
     private String fingerprint(TargetSpec target, Function<SourceScan, Object> content) {
         return Hashes.of(List.of(
-                Hashes.rows(spec, target), taps(target).stream().map(content).toList()));
+                Hashes.rows(spec, target), scans(target).stream().map(content).toList()));
     }
 
-    private boolean rewinds(TargetSpec target, SourceCheckpoint memory) {
-        return taps(target).stream().anyMatch(tap -> tap.rewinds(memory));
+    private boolean rewinds(TargetSpec target, SourceCheckpoint checkpoint) {
+        return scans(target).stream().anyMatch(scan -> scan.rewinds(checkpoint));
     }
 
-    private List<SourceScan> taps(TargetSpec target) {
-        return lineages.computeIfAbsent(target, first -> QueryLineage.of(spec, target)).sources().stream()
-                .map(this::tap)
-                .toList();
+    private boolean reads(int target, SourceSpec source) {
+        return lineage(spec.targets().get(target)).sources().contains(source);
     }
 
-    private SourceScan tap(SourceSpec source) {
-        return taps.computeIfAbsent(
+    private Lineage lineage(TargetSpec target) {
+        return lineages.computeIfAbsent(target, absent -> QueryLineage.of(spec, target));
+    }
+
+    private List<SourceScan> scans(TargetSpec target) {
+        return lineage(target).sources().stream().map(this::scan).toList();
+    }
+
+    private SourceScan scan(SourceSpec source) {
+        return scans.computeIfAbsent(
                 source,
-                key -> new SourceScan(
+                absent -> new SourceScan(
                         source,
-                        connect.apply(source),
+                        openSource.apply(source),
                         QueryLineage.shared(spec, source.nameOrDefault()),
                         spec.skipIfUnchangedOrDefault(),
                         warnings::add));

@@ -12,14 +12,15 @@ import io.dbload.api.status.SourceResult;
 import io.dbload.job.runtime.incremental.NewFiles;
 import io.dbload.job.runtime.incremental.Rewind;
 import io.dbload.job.runtime.incremental.Watermark;
-import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spark.SqlTables;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.Offset;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
-import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.SqlEngine;
+import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.util.Causes;
 import io.dbload.job.util.Lazy;
 import io.dbload.planner.Hashes;
 import java.util.HashMap;
@@ -27,33 +28,26 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
+import java.util.stream.Collectors;
 
 /** One source, narrowed by its {@code where}, {@code incremental} and {@code columns}. */
-public final class SourceScan {
+final class SourceScan {
     private final SourceSpec spec;
     private final Source source;
     private final boolean shared;
     private final boolean hashed;
     private final Consumer<String> warn;
     private final Supplier<Optional<String>> hiddenRows;
-    /** By what their targets remember: one that was added later needs older rows than the others. */
-    private final Map<List<Object>, Drawn> drawn = new HashMap<>();
+    /** By the progress of their targets. A target that was added later needs older rows than the others. */
+    private final Map<List<Object>, Result> results = new HashMap<>();
 
-    /**
-     * The same rows in two forms, each made when it is first needed.
-     *
-     * @param rows as the source spells them, for a target without SQL
-     * @param table typed, for SQL
-     * @param progress what to remember once they are published
-     */
-    public record Drawn(
-            Supplier<Rows> rows, Supplier<Dataset<Row>> table, Optional<SourceCheckpoint.Progress> progress) {
-        boolean isEmpty(SparkRunner engine) {
-            return engine.compute(() -> rows.get().rdd().map(SourceRow::origin).isEmpty());
+    /** @param progress what to remember once the rows are published; empty unless the source is incremental */
+    record Result(SqlEngine.SourceTable table, Optional<SourceCheckpoint.Progress> progress) {
+        Rows rows() {
+            return table.rows().get();
         }
     }
 
@@ -75,32 +69,66 @@ public final class SourceScan {
         return Hashes.progress(spec);
     }
 
-    boolean incremental() {
+    boolean isIncremental() {
         return spec.incremental() != null;
     }
 
     Optional<Object> listing() {
-        return source.check().map(Object.class::cast);
+        return source.list().map(Object.class::cast);
     }
 
-    boolean noNewFiles(TargetSpec target, SourceCheckpoint memory) {
-        return newFiles(target, memory).filter(files -> files.names().isEmpty()).isPresent();
+    /** Returns whether an incremental source is known, without reading it, to have nothing that the target lacks. */
+    boolean hasNothingNew(TargetSpec target, SourceCheckpoint checkpoint) {
+        return endOffset().isPresent()
+                ? endOffset().equals(offset(checkpoint))
+                : newFiles(target, checkpoint)
+                        .filter(files -> files.names().isEmpty())
+                        .isPresent();
     }
 
-    boolean rewinds(SourceCheckpoint memory) {
+    /** Returns empty unless the source is a log that is read from where each target has got to. */
+    Optional<Offset> endOffset() {
+        return spec.incremental() != null && spec.incremental().column() == null
+                ? source.endOffset()
+                : Optional.empty();
+    }
+
+    /**
+     * Acknowledges the offset that all targets have reached. While one of them is behind, the source must keep its rows.
+     *
+     * @param committed what the ledgers of the targets that read this source hold
+     */
+    void acknowledge(List<SourceCheckpoint> committed) {
+        Set<Optional<Offset>> offsets = committed.stream()
+                .map(checkpoint -> Optional.ofNullable(checkpoint.sources().get(key()))
+                        .map(SourceCheckpoint.Progress::offset)
+                        .map(Offset::new))
+                .collect(Collectors.toSet());
+        try {
+            if (offsets.size() == 1) {
+                offsets.iterator().next().ifPresent(source::acknowledge);
+            }
+        } catch (RuntimeException e) {
+            warn.accept("The rows are published, but %s could not be told so. It keeps them until the next run: %s"
+                    .formatted(name(), Causes.describe(e)));
+        }
+    }
+
+    boolean rewinds(SourceCheckpoint checkpoint) {
         return spec.incremental() != null
                 && Rewind.isDue(
-                        spec.incremental(), Optional.ofNullable(memory.sources().get(key())));
+                        spec.incremental(),
+                        Optional.ofNullable(checkpoint.sources().get(key())));
     }
 
     /** Whether it leaves out rows or files that the target has loaded. */
-    boolean goesOn(SourceCheckpoint memory) {
-        return progress(memory).filter(SourceCheckpoint.Progress::hasLoaded).isPresent();
+    boolean resumes(SourceCheckpoint checkpoint) {
+        return progress(checkpoint).filter(SourceCheckpoint.Progress::hasLoaded).isPresent();
     }
 
-    void refuseIfBypassed(TargetSpec target, SourceCheckpoint memory) {
+    void refuseIfBypassed(TargetSpec target, SourceCheckpoint checkpoint) {
         if (target.modeOrDefault() != Mode.UPSERT
-                && progress(memory).map(SourceCheckpoint.Progress::bypassed).orElse(false)) {
+                && progress(checkpoint).map(SourceCheckpoint.Progress::bypassed).orElse(false)) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
                     "A run without incremental has loaded %s into %s since the last incremental one, so its rows would be appended again. Nothing was written. Use mode upsert, or set incremental.rewind: with \"to\" as the first value that the target lacks, or without it after you have emptied the target."
@@ -109,10 +137,12 @@ public final class SourceScan {
     }
 
     /** Rows that are only hidden from the role must not be taken for a source that has none. */
-    void refuseIfAllHidden(TargetSpec target, Drawn rows, SparkRunner engine) {
+    void refuseIfAllHidden(TargetSpec target, Result result, TaskRunner runner) {
         hiddenRows.get().ifPresent(warn);
         boolean replaces = target.modeOrDefault() == Mode.OVERWRITE || target.modeOrDefault() == Mode.REPLACE_WHERE;
-        if (replaces && hiddenRows.get().isPresent() && rows.isEmpty(engine)) {
+        if (replaces
+                && hiddenRows.get().isPresent()
+                && runner.isEmpty(result.rows().partitions())) {
             throw new LoadException(
                     ErrorCode.PERMISSION_DENIED,
                     "%s No row of %s was read, so the rows of %s would only be deleted. Nothing was written. Read as a role that has BYPASSRLS, or add a policy that shows it the rows."
@@ -120,8 +150,9 @@ public final class SourceScan {
         }
     }
 
-    SourceFacts inspect(TargetSpec target, SourceCheckpoint memory) {
-        SourceFacts measured = source.inspect(scope(newFiles(target, memory), watermark(target, memory)));
+    SourceFacts inspect(TargetSpec target, SourceCheckpoint checkpoint) {
+        SourceFacts measured =
+                source.inspect(scope(checkpoint, newFiles(target, checkpoint), watermark(target, checkpoint)));
         hiddenRows.get().ifPresent(warn);
         return new SourceFacts(
                 requireNonNullElse(spec.estimatedRows(), measured.rows()),
@@ -132,27 +163,28 @@ public final class SourceScan {
                         : measured.description() + ", where row-level security may hide rows from the role");
     }
 
-    Drawn draw(TargetSpec target, SourceCheckpoint memory, SparkRunner engine, Source.ReadOptions options) {
-        Optional<NewFiles> files = newFiles(target, memory);
+    Result read(TargetSpec target, SourceCheckpoint checkpoint, TaskRunner runner, Source.ReadOptions options) {
+        Optional<NewFiles> files = newFiles(target, checkpoint);
         if (spec.incremental() != null
                 && Rewind.skipsAhead(
-                        spec.incremental(), Optional.ofNullable(memory.sources().get(key())))) {
+                        spec.incremental(),
+                        Optional.ofNullable(checkpoint.sources().get(key())))) {
             warn.accept(
                     "incremental.rewind.to is later than the watermark of %s, so any rows between the two are not loaded. To load them, rewind to an earlier value with another id."
                             .formatted(name()));
         }
-        return drawn.computeIfAbsent(
+        return results.computeIfAbsent(
                 List.of(
-                        progress(memory),
+                        progress(checkpoint),
                         files.map(NewFiles::names),
-                        incremental() && target.modeOrDefault() == Mode.UPSERT,
-                        incremental() && target.orderBy() != null ? Optional.of(target) : Optional.empty()),
-                key -> read(files, watermark(target, memory), engine, options));
+                        isIncremental() && target.modeOrDefault() == Mode.UPSERT,
+                        isIncremental() && target.orderBy() != null ? Optional.of(target) : Optional.empty()),
+                absent -> scan(target, checkpoint, files, runner, options));
     }
 
     /** Empty if nothing was read. */
     Optional<SourceResult> result() {
-        return drawn.values().stream().findFirst().map(read -> {
+        return results.values().stream().findFirst().map(read -> {
             Source.Extent extent = source.extent();
             return new SourceResult(
                     name(),
@@ -163,63 +195,71 @@ public final class SourceScan {
         });
     }
 
-    void finish() {
-        source.finish();
+    void finishReading() {
+        source.finishReading();
     }
 
-    /** After a failure, when it no longer matters whether the source has changed. */
-    void release() {
-        source.release();
+    void close() {
+        source.close();
     }
 
-    private Drawn read(
-            Optional<NewFiles> files, Optional<Watermark> watermark, SparkRunner engine, Source.ReadOptions options) {
-        boolean filtered = spec.where() != null && !source.filters();
-        boolean typed = options.inferKinds() || filtered || watermark.isPresent();
+    private Result scan(
+            TargetSpec target,
+            SourceCheckpoint checkpoint,
+            Optional<NewFiles> files,
+            TaskRunner runner,
+            Source.ReadOptions options) {
+        Optional<Watermark> watermark = watermark(target, checkpoint);
+        String where = source.appliesWhere() ? null : spec.where();
+        boolean inferTypes = options.inferTypes() || where != null || watermark.isPresent();
         Rows read = source.read(
-                engine,
-                new Source.ReadOptions(options.partitions(), typed, options.mayShuffle()),
-                scope(files, watermark));
-        SqlTables frames = new SqlTables(engine, name());
-        Rows rows = filtered ? frames.filter(read, requireNonNull(spec.where())) : read;
-        Optional<SourceCheckpoint.Progress> progress = files.map(NewFiles::next);
+                runner,
+                new Source.ReadOptions(options.partitions(), inferTypes, options.mayShuffle()),
+                scope(checkpoint, files, watermark));
+        Rows rows = where == null ? read : runner.sql().filter(read, where, name());
+        Optional<SourceCheckpoint.Progress> progress = files.map(NewFiles::next)
+                .or(() -> endOffset()
+                        .map(end -> progress(checkpoint).orElseThrow().withOffset(end)));
         if (watermark.isPresent()) {
-            Watermark.Advance advance = watermark.get().advance(rows, frames, engine);
+            Watermark.Advance advance = watermark.get().advance(rows, runner);
             rows = advance.rows();
             progress = Optional.of(advance.progress());
         }
         int[] ordinals = requireNonNullElse(spec.columns(), List.<String>of()).stream()
                 .mapToInt(name -> NameMatcher.ordinal(name, read.fields(), "columns"))
                 .toArray();
-        Rows narrowed = ordinals.length == 0 ? rows : rows.only(ordinals);
-        // The rows that are hashed must be the rows that are written.
-        boolean keep = watermark.isEmpty() && (shared || (hashed && listing().isEmpty()));
-        Supplier<Rows> once = Lazy.of(() -> keep ? frames.kept(narrowed) : narrowed);
-        Supplier<Dataset<Row>> own = read.table();
-        if (own == null || keep || watermark.isPresent()) {
-            return new Drawn(once, Lazy.of(() -> frames.table(once.get())), progress);
-        }
-        return new Drawn(once, () -> frames.narrow(own.get(), spec.where(), narrowed.fields()), progress);
+        Rows selected = ordinals.length == 0 ? rows : rows.select(ordinals);
+        // The rows that are hashed must be the rows that are written. A watermark has already materialized them.
+        boolean materialize =
+                watermark.isEmpty() && (shared || (hashed && listing().isEmpty()));
+        return new Result(
+                new SqlEngine.SourceTable(
+                        spec,
+                        selected.fields(),
+                        Lazy.of(() -> materialize ? selected.materialize(runner) : selected),
+                        materialize || watermark.isPresent() ? null : read.scan()),
+                progress);
     }
 
-    private Optional<NewFiles> newFiles(TargetSpec target, SourceCheckpoint memory) {
+    private Optional<NewFiles> newFiles(TargetSpec target, SourceCheckpoint checkpoint) {
         return Optional.ofNullable(spec.incremental())
-                .filter(incremental -> incremental.column() == null)
+                .filter(incremental ->
+                        incremental.column() == null && endOffset().isEmpty())
                 .map(incremental -> NewFiles.of(
-                        source.check().orElseThrow(), progress(memory).orElseThrow(), target.modeOrDefault(), warn));
+                        source.list().orElseThrow(), progress(checkpoint).orElseThrow(), target.modeOrDefault(), warn));
     }
 
-    private Optional<Watermark> watermark(TargetSpec target, SourceCheckpoint memory) {
+    private Optional<Watermark> watermark(TargetSpec target, SourceCheckpoint checkpoint) {
         return Optional.ofNullable(spec.incremental())
                 .filter(incremental -> incremental.column() != null)
-                .map(incremental -> new Watermark(spec, progress(memory).orElseThrow(), target, warn));
+                .map(incremental -> new Watermark(spec, progress(checkpoint).orElseThrow(), target, warn));
     }
 
     /** Empty unless the source is incremental. */
-    private Optional<SourceCheckpoint.Progress> progress(SourceCheckpoint memory) {
+    private Optional<SourceCheckpoint.Progress> progress(SourceCheckpoint checkpoint) {
         Optional<SourceCheckpoint.Progress> progress = Optional.ofNullable(spec.incremental())
                 .map(incremental -> Rewind.apply(
-                        incremental, Optional.ofNullable(memory.sources().get(key()))));
+                        incremental, Optional.ofNullable(checkpoint.sources().get(key()))));
         if (progress.isPresent()
                 && !Objects.equals(
                         progress.get().column(),
@@ -236,9 +276,14 @@ public final class SourceScan {
         return progress;
     }
 
-    private static Source.Scope scope(Optional<NewFiles> files, Optional<Watermark> watermark) {
+    private Optional<Offset> offset(SourceCheckpoint checkpoint) {
+        return progress(checkpoint).map(SourceCheckpoint.Progress::offset).map(Offset::new);
+    }
+
+    private Source.Scope scope(SourceCheckpoint checkpoint, Optional<NewFiles> files, Optional<Watermark> watermark) {
         return new Source.Scope(
                 name -> files.isEmpty() || files.get().names().contains(name),
-                watermark.flatMap(Watermark::since).orElse(null));
+                watermark.flatMap(Watermark::since).orElse(null),
+                offset(checkpoint).orElse(null));
     }
 }

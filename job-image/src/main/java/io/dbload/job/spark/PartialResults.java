@@ -22,7 +22,7 @@ import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import scala.jdk.javaapi.CollectionConverters;
 
 /** Warns of SQL that needs all rows of a source, where an incremental run gives it only the new ones. */
-public final class PartialResults {
+final class PartialResults {
     /** For each source and view, by its name in lower case, the incremental sources that its rows come from. */
     private final Map<String, Set<String>> tables = new HashMap<>();
 

@@ -1,15 +1,19 @@
 package io.dbload.job.spark;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
-import io.dbload.api.status.ErrorCode;
-import io.dbload.api.status.TargetPlan;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.job.runtime.RunnerSettings;
 import io.dbload.job.spi.LoadException;
-import io.dbload.planner.SparkSettings;
-import java.io.Serializable;
+import io.dbload.job.spi.Partitions;
+import io.dbload.job.spi.Split;
+import io.dbload.job.spi.SplitPartitions;
+import io.dbload.job.spi.SplitReader;
+import io.dbload.job.spi.SqlEngine;
+import io.dbload.job.spi.Task;
+import io.dbload.job.spi.TaskRunner;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
@@ -19,6 +23,9 @@ import java.util.Optional;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.spark.HashPartitioner;
 import org.apache.spark.SparkConf;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -31,25 +38,33 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.storage.StorageLevel;
+import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
+import scala.Tuple2;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** The Spark of one attempt. It starts when it is first needed, so that a failed check costs no start. */
-public class SparkRunner implements AutoCloseable {
+/** Runs tasks on Spark. It starts Spark when that is first needed, so that a load which fails early does not wait for it. */
+public class SparkRunner implements TaskRunner {
     private final SparkConf conf;
     private final Consumer<SparkRunner> whenStarted;
-    private final TaskListener watcher = new TaskListener();
+    private final TaskListener listener = new TaskListener();
+    private final SqlEngine sql;
     private volatile @Nullable SparkSession session;
 
     /** @param whenStarted may wait for executors */
-    public SparkRunner(SparkConf conf, Consumer<SparkRunner> whenStarted) {
+    public SparkRunner(DbLoadSpec spec, SparkConf conf, Consumer<SparkRunner> whenStarted) {
         this.conf = conf;
         this.whenStarted = whenStarted;
+        this.sql = new SparkSqlEngine(spec, this);
     }
 
-    /** What every load needs, however it is run. */
-    public static SparkConf conf(Job job) {
+    /**
+     * Returns the settings that every load needs, wherever its tasks run.
+     *
+     * @param connectorSettings those that the load's sources and targets need
+     */
+    public static SparkConf conf(Job job, Map<String, String> connectorSettings) {
         SparkConf conf = new SparkConf(false)
                 .setAppName("dbload " + job.namespace() + "/" + job.name())
                 .set(
@@ -57,57 +72,131 @@ public class SparkRunner implements AutoCloseable {
                         String.valueOf(
                                 requireNonNullElse(job.spec().sparkOrDefault().ui(), false)))
                 .set("spark.ui.killEnabled", "false")
-                .set("spark.sql.session.timeZone", "UTC")
-                .set("spark.sql.datetime.java8API.enabled", "true")
                 .set(
                         "spark.sql.warehouse.dir",
                         Path.of(System.getProperty("java.io.tmpdir"), "dbload-no-warehouse")
                                 .toString())
-                .set("spark.sql.legacy.parquet.nanosAsLong", "true")
                 // Heartbeats carry the row counts of running tasks.
                 .set("spark.executor.heartbeatInterval", "1s")
                 .set("spark.executor.heartbeat.maxFailures", "120");
-        SparkSettings.of(job.spec(), requireNonNull(job.plan())).forEach(conf::set);
+        RunnerSettings.of(job).forEach(conf::set);
+        connectorSettings.forEach(conf::set);
         return conf;
     }
 
-    /** Spark in this process, with the user's settings. Tasks are not retried there, which a direct write relies on. */
-    public static SparkRunner local(Job job) {
-        Runtime jvm = Runtime.getRuntime();
-        // A task may hold a whole row group, and spends about half of its time waiting.
-        long room = Math.min(2L * jvm.availableProcessors(), Math.max(1, jvm.maxMemory() / (256L << 20)));
-        SparkConf conf = conf(job)
+    /** Returns Spark in this process, with the user's settings. It retries no task, which a direct write relies on. */
+    public static SparkRunner local(Job job, Map<String, String> connectorSettings) {
+        SparkConf conf = conf(job, connectorSettings)
                 .set("spark.driver.host", "127.0.0.1")
                 .set("spark.driver.bindAddress", "127.0.0.1")
                 .set("spark.authenticate", "true")
-                // Or a task that runs out of memory would end this process, with no report.
+                // Otherwise a task that runs out of memory would end this process, with no report.
                 .set("spark.executor.killOnFatalError.depth", "0");
         job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
-        conf.setMaster("local["
-                + Math.min(
-                        room,
-                        requireNonNull(job.plan()).targets().stream()
-                                .mapToInt(TargetPlan::partitions)
-                                .max()
-                                .orElseThrow())
-                + "]");
-        return new SparkRunner(conf, started -> {});
+        conf.setMaster("local[" + RunnerSettings.localThreads(job) + "]");
+        return new SparkRunner(job.spec(), conf, started -> {});
     }
 
-    /** Adds settings that the manifest has not made. Spark must not have started. */
-    public void configure(Map<String, String> settings) {
-        settings.forEach(conf::setIfMissing);
+    /** For the connectors that need Spark itself. The planner chooses this runner for every load that has one. */
+    public static SparkRunner from(TaskRunner runner) {
+        return (SparkRunner) runner;
+    }
+
+    @Override
+    public <T, R> List<R> run(Partitions<T> input, Task<T, R> task) {
+        Function2<Integer, Iterator<T>, Iterator<R>> each =
+                (partition, items) -> List.of(task.run(new SparkTaskContext(partition, TaskContext.get()), items))
+                        .iterator();
+        return compute(() -> rdd(input).mapPartitionsWithIndex(each, false).collect());
+    }
+
+    /** If an executor is lost with its blocks, the load fails. Computing the rows again might give other ones. */
+    @Override
+    public Partitions<byte[]> materialize(Partitions<byte[]> input) {
+        JavaRDD<byte[]> stored = rdd(input).map(bytes -> bytes).persist(StorageLevel.DISK_ONLY());
+        stored.rdd().localCheckpoint();
+        compute(stored::count);
+        return new RddPartitions<>(stored);
+    }
+
+    @Override
+    public Partitions<byte[]> shuffle(Partitions<Block> input, int partitions) {
+        return new RddPartitions<>(rdd(input)
+                .mapToPair(block -> new Tuple2<>(block.partition(), block.bytes()))
+                .partitionBy(new HashPartitioner(partitions))
+                .values());
+    }
+
+    @Override
+    public boolean isDistributed() {
+        return !session().sparkContext().isLocal();
+    }
+
+    @Override
+    public Map<String, String> settings() {
+        return Stream.of(conf.getAll())
+                .filter(setting ->
+                        setting._1().startsWith("spark.sql.") || setting._1().startsWith("spark.hadoop."))
+                .collect(Collectors.toMap(Tuple2::_1, Tuple2::_2));
+    }
+
+    @Override
+    public void start() {
+        session();
+    }
+
+    @Override
+    public SqlEngine sql() {
+        return sql;
+    }
+
+    @Override
+    public void abort(LoadException cause) {
+        listener.abort(cause);
+    }
+
+    @Override
+    public Report.Progress progress() {
+        return listener.progress();
+    }
+
+    @Override
+    public long executorCpuMillis() {
+        return listener.executorCpuMillis();
+    }
+
+    @Override
+    public int executorsUsed() {
+        SparkSession current = session;
+        if (current == null || current.sparkContext().isLocal()) {
+            return 0;
+        }
+        try {
+            current.sparkContext().listenerBus().waitUntilEmpty();
+        } catch (TimeoutException e) {
+            LoggerFactory.getLogger(SparkRunner.class)
+                    .warn("The count of executors may be short: Spark's events are late.");
+        }
+        return listener.executors();
+    }
+
+    @Override
+    public void close() {
+        SparkSession current = session;
+        if (current != null) {
+            current.stop();
+        }
     }
 
     public SparkSession session() {
         SparkSession current = session;
         if (current == null) {
-            // Not the common builder, which takes a second to find this one by Scala's reflection.
+            // The common builder would take a second to find this one by Scala's reflection.
             current = org.apache.spark.sql.classic.SparkSession.builder()
                     .config(conf)
                     .getOrCreate();
             session = current;
-            current.sparkContext().addSparkListener(watcher.cancelling(current.sparkContext()));
+            current.sparkContext().addSparkListener(listener.cancelling(current.sparkContext()));
             whenStarted.accept(this);
         }
         return current;
@@ -117,20 +206,8 @@ public class SparkRunner implements AutoCloseable {
         return JavaSparkContext.fromSparkContext(session().sparkContext());
     }
 
-    /** A task that takes one partition. */
-    public interface Task<T, R> extends Serializable {
-        R run(int partition, Iterator<T> items);
-    }
-
-    /** Runs a task on every partition. A failure that cannot pass ends them all at once, without Spark's retries. */
-    public <T, R> List<R> run(JavaRDD<T> rdd, Task<T, R> task) {
-        Function2<Integer, Iterator<T>, Iterator<R>> each =
-                (partition, items) -> List.of(task.run(partition, items)).iterator();
-        return compute(() -> rdd.mapPartitionsWithIndex(each, false).collect());
-    }
-
-    /** SQL ignores the case of names, unless columns differ by nothing else. */
-    public void tellApart(List<String> names) {
+    /** Makes SQL heed the case of names, if some of these columns differ by nothing else. */
+    public void enableCaseSensitivityFor(List<String> names) {
         if (names.stream().map(name -> name.toLowerCase(Locale.ROOT)).distinct().count() < names.size()) {
             session().conf().set("spark.sql.caseSensitive", true);
         }
@@ -139,15 +216,15 @@ public class SparkRunner implements AutoCloseable {
     /** Does something that may run Spark jobs, and fails with the cause that ended one. */
     public <T> T compute(Supplier<T> work) {
         try {
-            watcher.throwIfAborted();
+            listener.throwIfAborted();
             return work.get();
         } catch (Exception e) { // Scala throws checked exceptions without declaring them
-            throw watcher.explain(e);
+            throw listener.explain(e);
         }
     }
 
-    /** The same with settings of the session, which later work must not inherit. */
-    public <T> T with(Map<String, ?> settings, Supplier<T> work) {
+    /** As {@link #compute}, with settings of the session that later work must not inherit. */
+    public <T> T withSettings(Map<String, ?> settings, Supplier<T> work) {
         RuntimeConfig current = session().conf();
         Map<String, String> before = Map.copyOf(CollectionConverters.asJava(current.getAll()));
         settings.forEach((key, value) -> current.set(key, value.toString()));
@@ -160,69 +237,40 @@ public class SparkRunner implements AutoCloseable {
         }
     }
 
-    public Dataset<Row> table(JavaRDD<InternalRow> rows, StructType schema) {
+    public Dataset<Row> toDataset(Partitions<InternalRow> rows, StructType schema) {
         return ((org.apache.spark.sql.classic.SparkSession) session())
-                .internalCreateDataFrame(rows.rdd(), schema, false);
+                .internalCreateDataFrame(rdd(rows).rdd(), schema, false);
     }
 
-    /** Each is valid until the next. */
-    public JavaRDD<InternalRow> rows(Dataset<Row> table) {
-        return compute(() -> table.queryExecution().toRdd().toJavaRDD());
+    /** Each row is valid until the next. */
+    public Partitions<InternalRow> toPartitions(Dataset<Row> table) {
+        return new RddPartitions<>(compute(() -> table.queryExecution().toRdd().toJavaRDD()));
     }
 
-    /** On the executors' disks. If one is lost the job fails, where computing the rows again might give others. */
-    public Dataset<Row> kept(Dataset<Row> table) {
+    /** As {@link #materialize(Partitions)}. */
+    public Dataset<Row> materialize(Dataset<Row> table) {
         return compute(() -> table.localCheckpoint(true, StorageLevel.DISK_ONLY()));
     }
 
-    /** Ends the running job, which then fails for this cause. */
-    public void abort(LoadException cause) {
-        watcher.abort(cause);
-    }
-
-    /** Called by a task, with the rows that it has sent so far. */
-    public static void reportRows(long rows) {
-        TaskContext task = TaskContext.get();
-        task.taskMetrics().outputMetrics().setRecordsWritten(rows);
-        task.killTaskIfInterrupted();
-    }
-
-    /** Called by a task whose rows go where a failed try cannot be undone. */
-    public static void refuseSecondTry() {
-        TaskContext task = TaskContext.get();
-        if (task.attemptNumber() > 0 || task.stageAttemptNumber() > 0) {
-            throw new LoadException(ErrorCode.STAGING_LOST, "A task was run again after some of its rows were sent.");
+    private <T> JavaRDD<T> rdd(Partitions<T> partitions) {
+        if (partitions instanceof RddPartitions<T> computed) {
+            return computed.rdd();
         }
-    }
-
-    public Report.Progress progress() {
-        return watcher.progress();
-    }
-
-    public long executorCpuMillis() {
-        return watcher.executorCpuMillis();
-    }
-
-    /** The executors that wrote rows. */
-    public int executorsUsed() {
-        SparkSession current = session;
-        if (current == null || current.sparkContext().isLocal()) {
-            return 0;
+        // The splits travel in the function, which Spark sends to each executor once, and always by Java's
+        // serialization.
+        List<Split<T>> splits = ((SplitPartitions<T>) partitions).splits();
+        if (splits.isEmpty()) {
+            return context().emptyRDD();
         }
-        try {
-            current.sparkContext().listenerBus().waitUntilEmpty();
-        } catch (TimeoutException e) {
-            LoggerFactory.getLogger(SparkRunner.class)
-                    .warn("The count of executors may be short: Spark's events are late.");
-        }
-        return watcher.executors();
-    }
-
-    @Override
-    public void close() {
-        SparkSession current = session;
-        if (current != null) {
-            current.stop();
-        }
+        return context()
+                .parallelize(List.<Integer>of(), splits.size())
+                .mapPartitionsWithIndex(
+                        (partition, none) -> {
+                            SplitReader<T> reader = splits.get(partition).open();
+                            TaskContext.get()
+                                    .addTaskCompletionListener((TaskCompletionListener) ended -> reader.close());
+                            return reader;
+                        },
+                        false);
     }
 }

@@ -7,143 +7,123 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Origins;
-import io.dbload.job.spi.RowJoiner;
+import io.dbload.job.spi.PackedRows;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.SqlEngine;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.TableScan;
+import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.util.Iterators;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.unsafe.types.UTF8String;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Takes rows into Spark SQL and back. Rows that are only filtered or kept come back with their own text and origins.
+ * Takes rows into Spark SQL and back. Rows that are only filtered come back with their own text and origins.
  *
  * @param subject what errors call the rows
  */
-public record SqlTables(SparkRunner engine, String subject) {
+record SqlTables(SparkRunner runner, String subject) {
     static final String ORIGIN = "_dbload_origin";
+    private static final String PARSE_ERROR = "_dbload_parse_error";
 
-    private static final String FLAW = "_dbload_flaw";
-    private static final StructType FLAW_TYPE =
-            new StructType().add("column", "string").add("reason", "string").add("input", "string");
-
-    public Rows kept(Rows rows) {
-        return unpack(rows, engine.kept(pack(rows, false)));
-    }
-
-    /** Flawed rows pass, for the target to name. */
-    public Rows filter(Rows rows, String condition) {
-        Dataset<Row> packed = pack(rows, false);
+    /** Rows that could not be parsed pass, so that the target can reject them. */
+    Rows filter(Rows rows, String condition) {
+        Dataset<Row> packed = pack(rows);
         Column[] own = Stream.of(packed.columns()).map(SqlText::column).toArray(Column[]::new);
         Dataset<Row> both = typed(packed, rows, own);
-        return unpack(
-                rows,
-                SqlText.analyzed(
-                                "where of " + subject,
-                                () -> both.where(col(FLAW).isNotNull().or(expr(condition))))
-                        .select(own));
+        Dataset<Row> filtered = SqlText.analyzed(
+                "where of " + subject,
+                () -> both.where(col(PARSE_ERROR).isNotNull().or(expr(condition))));
+        return PackedRows.unpack(rows, runner.toPartitions(filtered.select(own)));
     }
 
-    /** With a type for each column. SQL has no place for a flawed row, so one fails the load. */
-    public Dataset<Row> table(Rows rows) {
-        return typed(pack(rows, true), rows);
+    /** Returns a source for a query, with a type for each column. */
+    Dataset<Row> table(SqlEngine.SourceTable source) {
+        if (source.scan() == null) {
+            Rows rows = source.rows().get();
+            return typed(pack(failOnParseErrors(rows)), rows);
+        }
+        Dataset<Row> scanned =
+                source.scan() instanceof TableScan.OfFiles files ? scan(files) : ((DatasetScan) source.scan()).table();
+        String where = source.spec().where();
+        return (where == null ? scanned : scanned.where(where))
+                .select(source.fields().stream()
+                        .map(field -> SqlText.column(field.name()))
+                        .toArray(Column[]::new));
     }
 
     /** Computes a query once, and gives its columns their types again. */
-    Dataset<Row> keptTable(QueryResult result) {
+    Dataset<Row> materialize(QueryResult result) {
         String[] raw = IntStream.range(0, result.fields().size())
                 .mapToObj(SqlTables::raw)
                 .toArray(String[]::new);
-        return typed(engine.kept(result.table().toDF(raw)), result.fields());
+        return typed(runner.materialize(result.table().toDF(raw)), result.fields());
     }
 
-    /** The rows without a flaw, typed, each with its origin. */
+    /** Returns the rows that could be parsed, typed, each with its origin. */
     Dataset<Row> tableWithOrigins(Rows rows) {
-        return typed(pack(rows, false).where(col(FLAW).isNull()), rows, col(ORIGIN));
+        return typed(pack(rows).where(col(PARSE_ERROR).isNull()), rows, col(ORIGIN));
     }
 
-    public Dataset<Row> narrow(Dataset<Row> table, @Nullable String condition, List<Field> fields) {
-        Dataset<Row> filtered = condition == null ? table : table.where(condition);
-        return filtered.select(
-                fields.stream().map(field -> SqlText.column(field.name())).toArray(Column[]::new));
+    private Dataset<Row> scan(TableScan.OfFiles files) {
+        runner.enableCaseSensitivityFor(List.of(files.schema().fieldNames()));
+        Dataset<Row> table = runner.session()
+                .read()
+                .format(files.format())
+                .options(files.options())
+                .option("__globPaths__", false)
+                .option("recursiveFileLookup", true)
+                .schema(files.schema())
+                .load(files.paths().toArray(String[]::new));
+        if (table.inputFiles().length != files.paths().size()) {
+            throw StorageErrors.changed("A file of " + subject, null);
+        }
+        return Pushdown.guarded(table, column -> files.unfilterable().contains(column.name()));
     }
 
     private Dataset<Row> typed(Dataset<Row> packed, Rows rows, Column... more) {
-        engine.tellApart(rows.fields().stream().map(Field::name).toList());
+        runner.enableCaseSensitivityFor(rows.fields().stream().map(Field::name).toList());
         return typed(packed, rows.fields(), more);
     }
 
     private Dataset<Row> typed(Dataset<Row> packed, List<Field> fields, Column... more) {
         Stream<Column> columns = IntStream.range(0, fields.size())
-                .mapToObj(i -> SqlTypes.typed(engine, packed, col(raw(i)), fields.get(i), subject)
+                .mapToObj(i -> SqlTypes.typed(runner, packed, col(raw(i)), fields.get(i), subject)
                         .as(fields.get(i).name()));
         return packed.select(Stream.concat(columns, Stream.of(more)).toArray(Column[]::new));
     }
 
-    private Dataset<Row> pack(Rows rows, boolean flawsFail) {
+    private Dataset<Row> pack(Rows rows) {
         int width = rows.fields().size();
-        Origins origins = rows.origins();
+        List<DataType> types = PackedRows.types(rows.fields());
         StructType schema = new StructType();
-        for (int i = 0; i < width; i++) {
-            schema = schema.add(raw(i), rows.fields().get(i).type());
+        for (int i = 0; i < types.size(); i++) {
+            schema = schema.add(i < width ? raw(i) : i == width ? ORIGIN : PARSE_ERROR, types.get(i));
         }
-        JavaRDD<InternalRow> packed = rows.rdd().mapPartitions(items -> {
-            RowJoiner joiner = new RowJoiner(width);
-            InternalRow nulls = new GenericInternalRow(width);
-            InternalRow extra = new GenericInternalRow(2);
-            return Iterators.map(items, row -> {
-                SourceRow.ParseError parseError = row.parseError();
-                if (parseError != null && flawsFail) {
-                    throw new LoadException(
-                            ErrorCode.BAD_ROW,
-                            origins.describe(row.origin()) + ": " + parseError.reason()
-                                    + ". Nothing was written. A row that cannot be read cannot pass through SQL, so fix it.");
-                }
-                extra.setLong(0, row.origin());
-                extra.update(
-                        1,
-                        parseError == null
-                                ? null
-                                : new GenericInternalRow(
-                                        Stream.of(parseError.column(), parseError.reason(), parseError.input())
-                                                .map(UTF8String::fromString)
-                                                .toArray()));
-                return joiner.join(parseError == null ? row.values() : nulls, extra);
-            });
-        });
-        return engine.table(packed, schema.add(ORIGIN, DataTypes.LongType).add(FLAW, FLAW_TYPE));
+        return runner.toDataset(PackedRows.pack(rows), schema);
     }
 
-    private Rows unpack(Rows like, Dataset<Row> packed) {
-        int width = like.fields().size();
-
-        JavaRDD<SourceRow> rows = engine.rows(packed).mapPartitions(items -> {
-            SourceRow row = new SourceRow();
-            return Iterators.map(items, values -> {
-                if (values.isNullAt(width + 1)) {
-                    return row.set(values, values.getLong(width));
-                }
-                InternalRow parseError = values.getStruct(width + 1, FLAW_TYPE.size());
-                return row.setParseError(
-                        new SourceRow.ParseError(
-                                parseError.isNullAt(0) ? null : parseError.getString(0),
-                                parseError.getString(1),
-                                parseError.getString(2)),
-                        values.getLong(width));
-            });
-        });
-        return like.replacedBy(rows);
+    /** A query has no place for a row that could not be parsed. */
+    private static Rows failOnParseErrors(Rows rows) {
+        Origins origins = rows.origins();
+        return rows.replacedBy(rows.partitions()
+                .transform((partition, items) -> Iterators.map(items, row -> {
+                    SourceRow.ParseError error = row.parseError();
+                    if (error != null) {
+                        throw new LoadException(
+                                ErrorCode.BAD_ROW,
+                                origins.describe(row.origin()) + ": " + error.reason()
+                                        + ". Nothing was written. A row that cannot be read cannot pass through SQL, so fix it.");
+                    }
+                    return row;
+                })));
     }
 
     private static String raw(int ordinal) {

@@ -36,12 +36,12 @@ import org.jspecify.annotations.Nullable;
 final class SqlTypes {
     private SqlTypes() {}
 
-    static Column typed(SparkRunner engine, Dataset<Row> table, Column text, Field field, String subject) {
+    static Column typed(SparkRunner runner, Dataset<Row> table, Column text, Field field, String subject) {
         if (!(field.type() instanceof StringType)) {
             return text;
         }
         if (field.syntax() == Field.Syntax.JSON) {
-            return fromJson(engine, table, text);
+            return fromJson(runner, table, text);
         }
         DataType type = field.kind().type(requireNonNullElse(field.digits(), Digits.WIDE));
         return type instanceof StringType
@@ -52,10 +52,10 @@ final class SqlTypes {
     }
 
     /** Objects become structs, and arrays lists. Finding their members takes a pass. */
-    private static Column fromJson(SparkRunner engine, Dataset<Row> table, Column text) {
+    private static Column fromJson(SparkRunner runner, Dataset<Row> table, Column text) {
         Column wrapped = concat(lit("{\"v\":"), text, lit("}"));
         Dataset<String> values = table.where(text.isNotNull()).select(wrapped).as(Encoders.STRING());
-        StructType schema = engine.compute(() -> engine.session()
+        StructType schema = runner.compute(() -> runner.session()
                 .read()
                 .option("prefersDecimal", true)
                 .json(values)

@@ -23,7 +23,7 @@ public final class MetadataColumns {
         long micros = DateTimeUtils.instantToMicros(loadedAt);
         Origins origins = rows.origins();
         Map<String, InternalRow> byFile = new HashMap<>(); // each task gets a copy of its own
-        return rows.with(
+        return rows.withColumns(
                 FIELDS,
                 row -> byFile.computeIfAbsent(
                         origins.part(row.origin()).name(),

@@ -2,37 +2,40 @@ package io.dbload.job.spi;
 
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import io.dbload.api.status.SourceFacts;
-import io.dbload.job.spark.SparkRunner;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Where rows come from. */
-public interface Source {
+/** Where rows come from. A source lives for one attempt, and is used by one thread. Its tasks use only its {@link Split}s. */
+public interface Source extends AutoCloseable {
     /**
      * How a target wants its rows.
      *
      * @param partitions the most that they may have
-     * @param inferKinds whether it needs to know what the columns of a text file hold, which takes a pass
+     * @param inferTypes whether it needs to know what the columns of a text file hold, which takes a pass over the file
      * @param mayShuffle false where a partition must hold the same rows in every attempt
      */
-    record ReadOptions(int partitions, boolean inferKinds, boolean mayShuffle) {}
+    record ReadOptions(int partitions, boolean inferTypes, boolean mayShuffle) {}
 
     /**
-     * What an incremental run needs of a source.
+     * The part of a source that an incremental run needs.
      *
      * @param files exactly these, by name
-     * @param since no row before this; a source may still give such rows
+     * @param since no row before this is needed, though a source may still give such rows
+     * @param after exactly the rows after this offset, up to {@link #endOffset}; null for those from the beginning
      */
-    record Scope(Predicate<String> files, @Nullable Since since) {}
+    record Scope(
+            Predicate<String> files,
+            @Nullable Since since,
+            @Nullable Offset after) {}
 
     /** @param position a number, or for a date or timestamp microseconds since 1970 */
     record Since(String column, BigDecimal position) {}
 
     /**
-     * Ledgers store a hash of its JSON.
+     * A file of a source, or the snapshot of a lake table. Ledgers store a hash of its JSON.
      *
      * @param version changes when the file does
      * @param modified in milliseconds since 1970; 0 for a snapshot
@@ -49,31 +52,49 @@ public interface Source {
             @Nullable Long files,
             @Nullable Long bytes) {}
 
-    /** Measures the source from its metadata, without Spark. */
+    /** Measures the source from its metadata. */
     SourceFacts inspect(Scope scope);
 
-    /** Fails, without Spark, if the source is not there. Returns its files, or its snapshot as one, if it has either. */
-    Optional<List<Listed>> check();
+    /** Fails if the source is not there. Returns its files, or its snapshot as one file, if it has either. */
+    Optional<List<Listed>> list();
 
-    Rows read(SparkRunner engine, ReadOptions options, Scope scope);
+    /** Divides the rows into splits. It may run tasks, as it must to infer types, but it returns before any row is read. */
+    Rows read(TaskRunner runner, ReadOptions options, Scope scope);
+
+    /**
+     * Returns where a source that is a log ends. Every call of one attempt returns the same offset. With {@code incremental},
+     * such a source is read from the offset that the target's ledger holds.
+     */
+    default Optional<Offset> endOffset() {
+        return Optional.empty();
+    }
+
+    /**
+     * Tells a log that every target has committed the rows up to an offset, so that it need not keep them. The call may be
+     * repeated, or be lost in a crash.
+     */
+    default void acknowledge(Offset offset) {}
 
     default Extent extent() {
         return new Extent(null, null, null);
     }
 
-    /** A sentence that says why the role may see only some of the rows, as under row-level security. Starts no Spark. */
+    /** Returns a sentence that says why the role may see only some of the rows, as under row-level security. */
     default Optional<String> hiddenRows() {
         return Optional.empty();
     }
 
-    /** Whether it has applied the manifest's {@code where} itself. */
-    default boolean filters() {
+    /** Returns whether the source applies the manifest's {@code where} itself. */
+    default boolean appliesWhere() {
         return false;
     }
 
-    /** Lets go of what reading has held. Fails if what was read has changed since, so that a task that ran twice may have seen other rows. */
-    void finish();
+    /**
+     * Is called when all rows are written, and before any is published. It releases the source's locks, and fails if what
+     * was read has changed since, because a task that ran twice may then have seen other rows.
+     */
+    void finishReading();
 
-    /** Lets go of what reading has held, after a failure. */
-    default void release() {}
+    @Override
+    default void close() {}
 }

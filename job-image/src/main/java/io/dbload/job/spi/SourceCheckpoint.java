@@ -35,6 +35,7 @@ public record SourceCheckpoint(
      * @param types of the hashed columns when they were last read; absent where the source is files
      * @param lastModified the latest time of change, in milliseconds since 1970, among the files when they were last listed
      * @param bypassed true once a run without {@code incremental} has loaded the source, of whose rows nothing is known
+     * @param offset the value of an {@link Offset}, where the source is a log
      */
     public record Progress(
             @Nullable String column,
@@ -46,10 +47,11 @@ public record SourceCheckpoint(
             @Nullable List<String> rewinds,
             @Nullable Map<String, String> types,
             @Nullable Long lastModified,
-            @Nullable Boolean bypassed) {
+            @Nullable Boolean bypassed,
+            @Nullable String offset) {
 
         public static Progress start(@Nullable String column, @Nullable List<String> rewinds) {
-            return new Progress(column, null, null, null, LongList.EMPTY, null, rewinds, null, null, null);
+            return new Progress(column, null, null, null, LongList.EMPTY, null, rewinds, null, null, null, null);
         }
 
         public Progress withLists(LongList nextSeen, @Nullable LongList nextFingerprints) {
@@ -63,21 +65,36 @@ public record SourceCheckpoint(
                     rewinds,
                     types,
                     lastModified,
-                    bypassed);
+                    bypassed,
+                    offset);
         }
 
         public Progress withFiles(LongList files, long modified) {
-            return new Progress(null, null, null, null, files, null, rewinds, null, modified, null);
+            return new Progress(null, null, null, null, files, null, rewinds, null, modified, null, null);
+        }
+
+        public Progress withOffset(Offset next) {
+            return new Progress(null, null, null, null, LongList.EMPTY, null, rewinds, null, null, null, next.value());
         }
 
         public Progress asBypassed() {
             return new Progress(
-                    column, watermark, windowStart, hashed, seen, fingerprints, rewinds, types, lastModified, true);
+                    column,
+                    watermark,
+                    windowStart,
+                    hashed,
+                    seen,
+                    fingerprints,
+                    rewinds,
+                    types,
+                    lastModified,
+                    true,
+                    offset);
         }
 
         /** Whether it knows of any row or file. */
         public boolean hasLoaded() {
-            return seen.size() > 0 || (fingerprints != null && fingerprints.size() > 0);
+            return offset != null || seen.size() > 0 || (fingerprints != null && fingerprints.size() > 0);
         }
 
         private long longestList() {
@@ -85,7 +102,7 @@ public record SourceCheckpoint(
         }
 
         private boolean fitsFirstFormat() {
-            return fingerprints == null && rewinds == null && seen.size() <= LongList.MOST_INLINE;
+            return offset == null && fingerprints == null && rewinds == null && seen.size() <= LongList.MOST_INLINE;
         }
     }
 

@@ -6,6 +6,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.util.Causes;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -14,8 +15,10 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,6 +52,26 @@ public final class Spool extends OutputStream {
                 spill();
             }
         }
+    }
+
+    /** Returns bytes that were written earlier. Once writing has ended, any number of threads may call it. */
+    public synchronized byte[] read(long offset, int length) throws IOException {
+        if (file == null) {
+            return Arrays.copyOfRange(buffer.toByteArray(), (int) offset, (int) offset + length);
+        }
+        spill();
+        ByteBuffer bytes = ByteBuffer.allocate(length);
+        while (bytes.hasRemaining()) {
+            if (file.read(bytes, offset + bytes.position()) < 0) {
+                throw new EOFException("a temporary file is shorter than what was written to it");
+            }
+        }
+        return bytes.array();
+    }
+
+    /** Frees the disk space now. Nothing can be read afterwards. */
+    public void discard() {
+        IOUtils.closeQuietly(file);
     }
 
     public long size() {

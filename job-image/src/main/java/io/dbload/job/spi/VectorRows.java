@@ -12,7 +12,7 @@ public interface VectorRows extends Iterator<SourceRow> {
     ColumnarBatch vectors();
 
     /** The next row's place in them. */
-    int place();
+    int position();
 
     /** Passes over rows of the current vectors, and returns the origin of the first. Those of the others count on from it. */
     long skip(int rows);

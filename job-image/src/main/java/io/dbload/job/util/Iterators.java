@@ -2,9 +2,11 @@ package io.dbload.job.util;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Collection;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -51,5 +53,21 @@ public final class Iterators {
                 return value;
             }
         };
+    }
+
+    public static <T> Iterator<T> filter(Iterator<T> items, Predicate<T> wanted) {
+        return untilNull(() -> {
+            while (items.hasNext()) {
+                T item = items.next();
+                if (wanted.test(item)) {
+                    return item;
+                }
+            }
+            return null;
+        });
+    }
+
+    public static <T> Iterator<T> flatten(Iterator<? extends Collection<T>> groups) {
+        return com.google.common.collect.Iterators.concat(map(groups, Collection::iterator));
     }
 }

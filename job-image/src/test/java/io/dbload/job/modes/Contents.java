@@ -2,6 +2,7 @@ package io.dbload.job.modes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Unchecked;
 import io.delta.kernel.Scan;
@@ -57,6 +58,10 @@ final class Contents {
                 files(root, ".sqlite").stream()
                         .flatMap(file -> Unchecked.get(() -> sqlite(file)).stream())
                         .toList();
+            case JSON_LINES ->
+                files(root, ".ndjson").stream()
+                        .flatMap(file -> Unchecked.get(() -> jsonLines(file)).stream())
+                        .toList();
             case ICEBERG -> iceberg(root.resolve("ns/t"));
             case DELTA -> delta(root.resolve("t"));
             case PARQUET ->
@@ -71,6 +76,13 @@ final class Contents {
         try (Stream<Path> files = Files.walk(root.resolve("t"))) {
             return files.filter(file -> file.toString().endsWith(ending)).toList();
         }
+    }
+
+    private static List<Map<String, @Nullable String>> jsonLines(Path file) throws IOException {
+        return new ObjectMapper()
+                .readerForMapOf(String.class)
+                .<Map<String, @Nullable String>>readValues(file.toFile())
+                .readAll();
     }
 
     private static List<Map<String, @Nullable String>> sqlite(Path file) throws SQLException {

@@ -11,22 +11,25 @@ import io.dbload.api.spec.Method;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
+import io.dbload.api.status.Runner;
 import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.connector.base.SinkTest;
 import io.dbload.job.testing.Manifest;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.commons.io.file.PathUtils;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Every kind of target keeps the same promises, and PostgreSQL keeps them by every method. */
+/** Every kind of target keeps the same promises under each runner that it has, and PostgreSQL by every method. */
 class ContractTest extends SinkTest {
     private static final List<String> BEFORE = List.of("1|a|1.5", "2|a|2.5", "3|b|3.5");
 
@@ -60,16 +63,34 @@ class ContractTest extends SinkTest {
                     "2,a,20.5\n5,a,",
                     List.of("1|a|1.5", "2|a|20.5", "3|b|3.5", "5|a|NULL")));
 
-    static Stream<Arguments> kindsByMethodsByModes() {
-        return Stream.of(TargetKind.values())
-                .flatMap(kind -> (kind == TargetKind.POSTGRES ? METHODS.stream() : Stream.of((Method) null))
-                        .flatMap(method -> CHANGES.stream()
-                                .filter(change -> kind.has(change.mode()))
-                                .map(change -> arguments(kind, method, change))));
+    static Stream<Arguments> kinds() {
+        return kindsThat(kind -> true);
     }
 
-    static Stream<TargetKind> kindsThatUpsert() {
-        return Stream.of(TargetKind.values()).filter(kind -> kind.has(Mode.UPSERT));
+    static Stream<Arguments> kindsThatUpsert() {
+        return kindsThat(kind -> kind.has(Mode.UPSERT));
+    }
+
+    static Stream<Arguments> kindsThat(Predicate<TargetKind> wanted) {
+        return Stream.of(TargetKind.values())
+                .filter(wanted)
+                .flatMap(kind -> kind.runners().stream().map(runner -> arguments(kind, runner)));
+    }
+
+    /** A slice is Spark SQL, so replaceWhere never runs on threads. */
+    static Stream<Arguments> kindsByMethodsByModes() {
+        List<Arguments> cases = new ArrayList<>();
+        for (TargetKind kind : TargetKind.values()) {
+            for (Runner runner : kind.runners()) {
+                for (Method method : kind == TargetKind.POSTGRES ? METHODS : Collections.<Method>singletonList(null)) {
+                    CHANGES.stream()
+                            .filter(change -> kind.has(change.mode()))
+                            .filter(change -> change.mode() != Mode.REPLACE_WHERE || runner == Runner.SPARK)
+                            .forEach(change -> cases.add(arguments(kind, runner, method, change)));
+                }
+            }
+        }
+        return cases.stream();
     }
 
     static Stream<Arguments> modesThatKindsLack() {
@@ -79,16 +100,16 @@ class ContractTest extends SinkTest {
                         .map(change -> arguments(kind, change)));
     }
 
-    @ParameterizedTest(name = "{0}, {1}, {2}")
+    @ParameterizedTest(name = "{0}, {1}, {2}, {3}")
     @MethodSource("kindsByMethodsByModes")
-    void aTableGetsItsRowsOnceAndAllOrNothing(TargetKind kind, @Nullable Method method, Change change) {
+    void aTableGetsItsRowsOnceAndAllOrNothing(TargetKind kind, Runner runner, @Nullable Method method, Change change) {
         String more = kind.replacesWholeFiles() ? "partitionBy: [kind]" : "";
         if (kind == TargetKind.POSTGRES) {
             db.execute("CREATE TABLE t (id int PRIMARY KEY, kind text, n numeric(5,1))");
         }
-        load(into(kind, file("old.csv", "id,kind,n\n1,a,1.5\n2,a,2.5\n3,b,3.5"), more)
+        load(into(kind, runner, file("old.csv", "id,kind,n\n1,a,1.5\n2,a,2.5\n3,b,3.5"), more)
                 .named("old"));
-        Manifest manifest = into(kind, csv("id,kind,n\n" + change.rows() + "\n6.5,a,1"), more)
+        Manifest manifest = into(kind, runner, csv("id,kind,n\n" + change.rows() + "\n6.5,a,1"), more)
                 .target(change.toString());
         if (method != null) {
             manifest = by(method, manifest).postgres("batchSize: 1");
@@ -105,6 +126,7 @@ class ContractTest extends SinkTest {
 
         csv("id,kind,n\n" + change.rows());
         Outcome outcome = load(manifest, "--run-id", "1");
+        assertThat(outcome.status().plan().runner()).isEqualTo(runner);
         assertThat(outcome.target().rowsWritten()).isEqualTo(2);
         if (kind == TargetKind.POSTGRES) {
             assertThat(outcome.target().method()).isEqualTo(method);
@@ -126,7 +148,8 @@ class ContractTest extends SinkTest {
     @ParameterizedTest(name = "{0}, {1}")
     @MethodSource("modesThatKindsLack")
     void aModeThatATargetLacksIsRefused(TargetKind kind, Change change) {
-        Outcome outcome = run(into(kind, csv("id,kind\n1,a"), "").target(change.toString()));
+        Outcome outcome =
+                run(into(kind, Runner.THREADS, csv("id,kind\n1,a"), "").target(change.toString()));
 
         assertThat(outcome.exitCode()).isNotZero();
         assertThat(outcome.err()).contains(change.mode().keyword());
@@ -134,14 +157,14 @@ class ContractTest extends SinkTest {
     }
 
     @ParameterizedTest
-    @EnumSource
-    void theSchemaPolicyAndTheChecksDecide(TargetKind kind) {
-        Manifest first = into(kind, csv("id,name\n1,a"), "");
+    @MethodSource("kinds")
+    void theSchemaPolicyAndTheChecksDecide(TargetKind kind, Runner runner) {
+        Manifest first = into(kind, runner, csv("id,name\n1,a"), "");
         load(first.target("mode: errorIfExists"));
         fail(ErrorCode.TABLE_EXISTS, first.target("mode: errorIfExists"));
         run(first.target("mode: ignore")).assertIs(Phase.SKIPPED);
 
-        Manifest wider = into(kind, file("wider.csv", "Name,ID,Seen\nb,2,true"), "");
+        Manifest wider = into(kind, runner, file("wider.csv", "Name,ID,Seen\nb,2,true"), "");
         assertThat(fail(ErrorCode.SCHEMA_MISMATCH, wider)).contains("no column for \"Seen\"");
         Manifest evolving = wider.target("schemaPolicy: evolve");
         fail(ErrorCode.CHECK_FAILED, evolving.target("checks: {minRows: 2}"));
@@ -149,14 +172,14 @@ class ContractTest extends SinkTest {
         load(wider.target("schemaPolicy: ignoreExtra"));
         assertThat(rows(kind)).containsExactly("1|a", "2|b");
 
-        load(into(kind, file("other.csv", "extra,id\nx,3"), "").target("schemaPolicy: evolve"));
+        load(into(kind, runner, file("other.csv", "extra,id\nx,3"), "").target("schemaPolicy: evolve"));
         assertThat(rows(kind)).hasSize(3).endsWith("3|NULL|x");
     }
 
     @ParameterizedTest
-    @EnumSource
-    void anIncrementalSourceGoesOnUntilTheTableIsDropped(TargetKind kind) throws IOException {
-        Manifest manifest = into(kind, csv("id,at\n1,10\n2,20"), "").source("incremental: {column: at}");
+    @MethodSource("kinds")
+    void anIncrementalSourceGoesOnUntilTheTableIsDropped(TargetKind kind, Runner runner) throws IOException {
+        Manifest manifest = into(kind, runner, csv("id,at\n1,10\n2,20"), "").source("incremental: {column: at}");
         load(manifest);
         csv("id,at\n1,10\n2,20\n3,20\n4,30");
         assertThat(load(manifest).run().sources().get(0).watermark()).isEqualTo("30");
@@ -171,10 +194,10 @@ class ContractTest extends SinkTest {
     }
 
     @ParameterizedTest
-    @EnumSource
-    void badRowsAreSetAsideWithTheirReasons(TargetKind kind) throws IOException {
-        load(into(kind, csv("id,name\n1,a"), "").named("old"));
-        Manifest manifest = into(kind, csv("id,name\n2,b\nx,c\n4,d,e\n5,f"), "");
+    @MethodSource("kinds")
+    void badRowsAreSetAsideWithTheirReasons(TargetKind kind, Runner runner) throws IOException {
+        load(into(kind, runner, csv("id,name\n1,a"), "").named("old"));
+        Manifest manifest = into(kind, runner, csv("id,name\n2,b\nx,c\n4,d,e\n5,f"), "");
         assertThat(fail(ErrorCode.BAD_ROW, manifest.target("rejects: {maxRows: 1}")))
                 .contains("more bad rows than the 1");
 
@@ -197,31 +220,37 @@ class ContractTest extends SinkTest {
 
     @ParameterizedTest
     @MethodSource("kindsThatUpsert")
-    void changesApplyInTheirOrder(TargetKind kind) {
-        load(into(kind, csv("id,name,note\n1,a,kept\n2,b,gone\n3,c,kept"), "").named("old"));
+    void changesApplyInTheirOrder(TargetKind kind, Runner runner) {
+        load(into(kind, runner, csv("id,name,note\n1,a,kept\n2,b,gone\n3,c,kept"), "")
+                .named("old"));
         Manifest changes = into(
-                        kind, csv("id,name,op,seq\n1,new,u,10\n1,older,u,9\n2,,d,1\n4,d,u,1\n4,d,u,1\n9,,d,1"), "")
+                        kind,
+                        runner,
+                        csv("id,name,op,seq\n1,new,u,10\n1,older,u,9\n2,,d,1\n4,d,u,1\n4,d,u,1\n9,,d,1"),
+                        "")
                 .target("mode: upsert, key: [id], deleteWhen: \"op = 'd'\"");
 
         String repeated = fail(ErrorCode.BAD_ROW, changes.target("schemaPolicy: ignoreExtra"));
         assertThat(repeated).contains("data.csv line 2", "(id)=(1)", "Set orderBy");
         assertThat(load(changes.target("orderBy: seq")).target().rowsWritten()).isEqualTo(4);
         assertThat(rows(kind)).containsExactly("1|new|kept", "3|c|kept", "4|d|NULL");
-        assertThat(fail(ErrorCode.BAD_ROW, into(kind, csv("id,name\n,x"), "").target("mode: upsert, key: [id]")))
+        assertThat(fail(
+                        ErrorCode.BAD_ROW,
+                        into(kind, runner, csv("id,name\n,x"), "").target("mode: upsert, key: [id]")))
                 .contains("a key must not be NULL");
         assertThat(fail(
                         ErrorCode.BAD_ROW,
-                        into(kind, csv("id,name\n7,x"), "").target("mode: replaceWhere, where: id < 5")))
+                        into(kind, runner, csv("id,name\n7,x"), "").target("mode: replaceWhere, where: id < 5")))
                 .contains("outside the slice");
     }
 
     @ParameterizedTest
     @MethodSource("kindsThatUpsert")
-    void anUpsertCountsEachKeyOnceAndLeavesUnchangedRowsAlone(TargetKind kind) {
+    void anUpsertCountsEachKeyOnceAndLeavesUnchangedRowsAlone(TargetKind kind, Runner runner) {
         file("in/a.csv", "id,name\n1,a\n2,b\n2,b");
         file("in/b.csv", "id,name\n1,a");
         Manifest manifest =
-                into(kind, Manifest.from("in"), "").target("mode: upsert, key: [id], metadataColumns: true");
+                into(kind, runner, Manifest.from("in"), "").target("mode: upsert, key: [id], metadataColumns: true");
         Outcome first = load(manifest);
         assertThat(first.target().rowsWritten()).isEqualTo(2);
 
@@ -237,16 +266,17 @@ class ContractTest extends SinkTest {
     }
 
     @ParameterizedTest
-    @EnumSource
-    void anOverwriteWithNoRowsEmptiesTheTable(TargetKind kind) {
-        load(into(kind, csv("id\n1"), "").target("mode: overwrite"));
-        Manifest empty = into(kind, file("none.json", "[]"), "").target("mode: overwrite");
+    @MethodSource("kinds")
+    void anOverwriteWithNoRowsEmptiesTheTable(TargetKind kind, Runner runner) {
+        load(into(kind, runner, csv("id\n1"), "").target("mode: overwrite"));
+        Manifest empty = into(kind, runner, file("none.json", "[]"), "").target("mode: overwrite");
         assertThat(load(empty).target().rowsWritten()).isZero();
         assertThat(rows(kind)).isEmpty();
     }
 
-    private static Manifest into(TargetKind kind, Manifest source, String more) {
-        return source.into(kind.target("out", more));
+    private Manifest into(TargetKind kind, Runner runner, Manifest source, String more) {
+        connectors = kind.connectors();
+        return source.into(kind.target("out", more)).on(runner);
     }
 
     /** Each row as its values' text, joined by bars, in order of that. Without names, it has all of its columns. */

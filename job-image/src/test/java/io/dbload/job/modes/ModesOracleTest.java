@@ -60,7 +60,7 @@ class ModesOracleTest extends LoadTest {
         Random random = new Random(SEED);
         for (int turn = 0; loads < CASES; turn++) {
             // Later turns are longer, so that a table gathers files, deletions and ledger entries.
-            int steps = Math.min(CASES - loads, turn < TargetKind.values().length ? STEPS : 2 * STEPS);
+            int steps = Math.min(CASES - loads, turn < TargetKind.builtIn().size() ? STEPS : 2 * STEPS);
             Optional<Failure> failure = play(RandomScenarios.of(random, turns.get(turn % turns.size()), steps));
 
             if (failure.isPresent()) {

@@ -1,6 +1,13 @@
 package io.dbload.job.modes;
 
 import io.dbload.api.spec.Mode;
+import io.dbload.api.status.Runner;
+import io.dbload.job.app.BuiltInConnectors;
+import io.dbload.job.example.JsonLinesSink;
+import io.dbload.job.spi.Connectors;
+import io.dbload.job.storage.S3Access;
+import io.dbload.job.storage.StoragePath;
+import io.dbload.job.testing.OtherConnectors;
 import java.util.List;
 
 /** The targets, each with what it cannot do. */
@@ -10,12 +17,31 @@ enum TargetKind {
     SQLITE_FOLDER,
     ICEBERG,
     DELTA,
-    PARQUET;
+    PARQUET,
+    /** The example of docs/connectors.md. It has no field in the CRD, so it stands in for a folder of SQLite files. */
+    JSON_LINES;
+
+    static List<TargetKind> builtIn() {
+        return List.of(POSTGRES, SQLITE, SQLITE_FOLDER, ICEBERG, DELTA, PARQUET);
+    }
+
+    Connectors connectors() {
+        return this != JSON_LINES
+                ? new BuiltInConnectors()
+                : OtherConnectors.withSink((target, workspace) -> () -> new JsonLinesSink(StoragePath.of(
+                        target.spec().path().orElseThrow(),
+                        () -> S3Access.of(target.job(), target.job().spec().s3For(target.spec()), workspace),
+                        workspace)));
+    }
+
+    List<Runner> runners() {
+        return isLake() ? List.of(Runner.SPARK) : List.of(Runner.values());
+    }
 
     boolean has(Mode mode) {
         return switch (mode) {
-            case UPSERT -> this != SQLITE_FOLDER && this != PARQUET;
-            case REPLACE_WHERE -> this != SQLITE_FOLDER;
+            case UPSERT -> this != SQLITE_FOLDER && this != PARQUET && this != JSON_LINES;
+            case REPLACE_WHERE -> this != SQLITE_FOLDER && this != JSON_LINES;
             default -> true;
         };
     }
@@ -45,7 +71,7 @@ enum TargetKind {
         String fields = switch (this) {
             case POSTGRES -> "postgres: {secret: db, table: t, %2$s}";
             case SQLITE -> "sqlite: {path: '%s/t.sqlite', table: t, %s}";
-            case SQLITE_FOLDER -> "sqlite: {path: '%s/t', table: t, %s}";
+            case SQLITE_FOLDER, JSON_LINES -> "sqlite: {path: '%s/t', table: t, %s}";
             case ICEBERG -> "iceberg: {catalog: {type: hadoop, warehouse: '%s'}, table: ns.t, %s}";
             case DELTA -> "delta: {path: '%s/t', %s}";
             case PARQUET -> "parquet: {path: '%s/t', %s}";

@@ -314,18 +314,6 @@ class ChangingSourceTest extends SinkTest {
     }
 
     @Test
-    void aFailureNamesTheTargetsThatAreAlreadyPublished() {
-        Manifest manifest = csv("id\n1")
-                .spec(
-                        "targets: [{postgres: {secret: db, table: t}}, {sqlite: {path: u.sqlite, table: u}, checks: {minRows: 2}}]");
-
-        assertThat(fail(ErrorCode.CHECK_FAILED, manifest))
-                .endsWith("The run has already published to t.")
-                .doesNotContain("Nothing was written.");
-        db.assertIdsOnce("t", 1);
-    }
-
-    @Test
     void aRowThatIsHoursAheadHidesNoLaterRow() {
         db.execute(
                 "CREATE TABLE s AS SELECT 1 AS id, now() - interval '1h' AS at UNION SELECT 2, now() + interval '9h'");

@@ -109,7 +109,7 @@ class SqlTest extends LoadTest {
     }
 
     @Test
-    void aRunResumesWithTheDatabasesThatAreLeft() {
+    void aBadRowInOneDatabaseLeavesTheOtherUntouched() {
         Database other = new Database(server());
         other.execute("CREATE TABLE t (id int CONSTRAINT never CHECK (false), name text)");
         secrets.put("other", Map.of("uri", other.uri()));
@@ -117,11 +117,12 @@ class SqlTest extends LoadTest {
                 .spec("targets: [{postgres: {secret: db, table: first}}, {postgres: {secret: other, table: t}}]");
         assertThat(run(manifest, "--run-id", "1").assertIs(Phase.FAILED).err())
                 .contains("BadRow: t: ids/part-0.csv line 2");
+        assertThat(db.one("SELECT to_regclass('first') IS NULL")).isEqualTo("t");
         other.execute("ALTER TABLE t DROP CONSTRAINT never");
 
         assertThat(load(manifest, "--run-id", "1").run().targets())
                 .extracting(TargetResult::name)
-                .containsExactly("t");
+                .containsExactly("first", "t");
 
         db.assertIdsOnce("first", 3);
         other.assertIdsOnce("t", 3);

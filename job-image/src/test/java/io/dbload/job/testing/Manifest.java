@@ -3,6 +3,7 @@ package io.dbload.job.testing;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.dbload.api.Json;
+import io.dbload.api.status.Runner;
 import java.util.Map;
 
 /** A DbLoad for a test: files into the table "t", by the Secret "db". Each method adds fields, written as YAML. */
@@ -46,6 +47,11 @@ public record Manifest(ObjectNode tree) {
     /** With this target in place of the table in PostgreSQL. */
     public Manifest into(String fields) {
         return spec("targets: [{" + fields + "}]");
+    }
+
+    /** On Spark even where the load could do without. A setting of Spark's in the manifest asks for that. */
+    public Manifest on(Runner runner) {
+        return runner == Runner.SPARK ? spec("spark: {conf: {spark.app.name: test}}") : this;
     }
 
     public Manifest retrying() {

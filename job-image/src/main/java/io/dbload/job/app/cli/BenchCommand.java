@@ -15,14 +15,20 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Inspection;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.SourceFacts;
-import io.dbload.job.app.Connectors;
+import io.dbload.job.app.LocalRunners;
 import io.dbload.job.connector.postgres.PostgresSink;
 import io.dbload.job.connector.postgres.publish.TrialWrite;
+import io.dbload.job.runtime.ColumnMapper;
 import io.dbload.job.runtime.Pipeline;
-import io.dbload.job.runtime.Sample;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
+import io.dbload.job.util.Iterators;
 import io.dbload.planner.Experience;
 import io.dbload.planner.Recommender;
 import io.dbload.planner.Schedule;
@@ -41,6 +47,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -96,22 +103,17 @@ final class BenchCommand implements Callable<Integer> {
                 .forEach(method -> jobs.put(method, job(load, target, method)));
         Map<Method, TrialWrite.Result> best = new HashMap<>();
         Map<Method, String> refusals = new TreeMap<>();
-        try (SparkRunner engine = SparkRunner.local(planned);
-                Pipeline pipeline = Connectors.pipeline(planned, workspace)) {
-            engine.configure(Connectors.sparkSettings(planned.spec()));
-            Sample sample = new Sample(
-                    pipeline,
-                    planned.spec().targets().get(0),
-                    engine,
-                    requireNonNull(planned.plan()).targets().get(0).partitions(),
-                    rows);
+        Connectors connectors = Cli.connectors(command);
+        try (TaskRunner runner = LocalRunners.of(planned, connectors);
+                Pipeline pipeline = new Pipeline(planned.spec(), connectors.sources(planned, workspace))) {
+            Rows sample = sample(pipeline, new LoadTarget(planned, 0), runner);
             for (int round = 0; round < ROUNDS; round++) {
                 jobs.keySet().removeAll(refusals.keySet());
                 jobs.forEach((method, job) -> {
                     try {
                         best.merge(
                                 method,
-                                PostgresSink.trial(job, workspace, sample, engine),
+                                trial(new LoadTarget(job, 0), workspace, sample, runner),
                                 (one, other) -> one.time().compareTo(other.time()) <= 0 ? one : other);
                     } catch (LoadException e) {
                         if (e.code() != ErrorCode.COPY_REFUSED) {
@@ -143,6 +145,26 @@ final class BenchCommand implements Callable<Integer> {
         out.printf(
                 "%nFor the manifest:%n%n  postgres:%n    method: %s%n",
                 fastestWhole(best).keyword());
+    }
+
+    /** Reads the first rows of each partition once, whatever the target has loaded. */
+    private Rows sample(Pipeline pipeline, LoadTarget target, TaskRunner runner) {
+        Source.ReadOptions options = new Source.ReadOptions(target.plan().partitions(), true, true);
+        Rows all = pipeline.read(target.spec(), SourceCheckpoint.NONE, runner, options)
+                .orElseThrow()
+                .rows();
+        long each = rows / Math.max(1, all.partitions().count()) + 1;
+        return all.replacedBy(all.partitions().transform((partition, items) -> {
+                    AtomicLong taken = new AtomicLong();
+                    return Iterators.untilNull(
+                            () -> taken.incrementAndGet() <= each && items.hasNext() ? items.next() : null);
+                }))
+                .materialize(runner);
+    }
+
+    private static TrialWrite.Result trial(LoadTarget target, Workspace workspace, Rows sample, TaskRunner runner) {
+        return PostgresSink.trial(
+                target, workspace, runner, writer -> ColumnMapper.map(target, writer, sample, SourceCheckpoint.NONE));
     }
 
     /** async and s3Copy pass through a staging table, which writes the rows once more, at best as fast as any method. */

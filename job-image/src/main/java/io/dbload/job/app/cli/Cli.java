@@ -2,11 +2,14 @@ package io.dbload.job.app.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.dbload.job.app.Connectors;
+import io.dbload.job.app.BuiltInConnectors;
+import io.dbload.job.runtime.FailureReports;
+import io.dbload.job.spi.Connectors;
 import java.io.PrintWriter;
 import org.apache.logging.log4j.LogManager;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ScopeType;
 
 /** The command line. */
@@ -30,7 +33,11 @@ public final class Cli {
     static final int FAILED = 1;
     static final int WRONG = 2;
 
-    private Cli() {}
+    private final Connectors connectors;
+
+    private Cli(Connectors connectors) {
+        this.connectors = connectors;
+    }
 
     public static void main(String[] args) {
         if (args.length > 1 && !args[0].equals("validate")) {
@@ -43,7 +50,12 @@ public final class Cli {
     }
 
     public static int run(PrintWriter out, PrintWriter err, String... args) {
-        return new CommandLine(new Cli())
+        return run(new BuiltInConnectors(), out, err, args);
+    }
+
+    /** Runs a command with other connectors than the built-in ones. */
+    public static int run(Connectors connectors, PrintWriter out, PrintWriter err, String... args) {
+        return new CommandLine(new Cli(connectors))
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
@@ -53,10 +65,14 @@ public final class Cli {
                         err.println(e.getMessage());
                         return WRONG;
                     }
-                    err.println(Connectors.failed(e).error());
+                    err.println(FailureReports.of(e).error());
                     return FAILED;
                 })
                 .execute(args);
+    }
+
+    static Connectors connectors(CommandSpec command) {
+        return ((Cli) command.root().userObject()).connectors;
     }
 
     static final class Version implements CommandLine.IVersionProvider {

@@ -108,7 +108,7 @@ final class LoadCommand {
                                 .without("suspend"),
                         DbLoadSpec.class));
             }
-            new LocalRun(load, workspaces.get(i), console, Optional.ofNullable(tick))
+            new LocalRun(load, Cli.connectors(command), workspaces.get(i), console, Optional.ofNullable(tick))
                     .run(token, name -> manifests.find(load, name));
             if (output != null) {
                 out.println(print(load));

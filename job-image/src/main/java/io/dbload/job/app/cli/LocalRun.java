@@ -10,12 +10,14 @@ import io.dbload.api.spec.Formats;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Plan;
+import io.dbload.job.app.LocalRunners;
 import io.dbload.job.runtime.Inspector;
 import io.dbload.job.runtime.LoadRunner;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Pause;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
-import io.dbload.job.util.Pause;
 import io.dbload.job.util.Ticker;
 import io.dbload.planner.Dependencies;
 import io.dbload.planner.Hold;
@@ -32,13 +34,15 @@ import java.util.function.Function;
 /** Takes a DbLoad through the steps of a run in this process, as the operator does through pods. */
 final class LocalRun {
     private final DbLoad load;
+    private final Connectors connectors;
     private final Workspace workspace;
     private final Console console;
     private final Optional<Instant> tick;
 
     /** @param tick for a scheduled load, if not its latest */
-    LocalRun(DbLoad load, Workspace workspace, Console console, Optional<Instant> tick) {
+    LocalRun(DbLoad load, Connectors connectors, Workspace workspace, Console console, Optional<Instant> tick) {
         this.load = load;
+        this.connectors = connectors;
         this.workspace = workspace;
         this.console = console;
         this.tick = tick;
@@ -79,18 +83,18 @@ final class LocalRun {
         Job job = Job.of(load);
         Plan plan = job.plan();
         if (plan == null) {
-            return Inspector.inspect(job, workspace);
+            return Inspector.inspect(job, connectors, workspace);
         }
-        SparkRunner engine = SparkRunner.local(job);
+        TaskRunner runner = LocalRunners.of(job, connectors);
         LoadException late = new LoadException(
                 ErrorCode.TIMED_OUT, lifecycle().timedOut().error().message());
         try (Ticker unused = Ticker.every(Duration.ofMillis(500), "dbload-timeout", () -> {
             if (isPast(deadline)) {
-                engine.abort(late);
+                runner.abort(late);
             }
         })) {
             return LoadRunner.write(
-                    job, workspace, engine, Instant.now(), progress -> console.progress(progress, plan));
+                    job, connectors, workspace, runner, Instant.now(), progress -> console.progress(progress, plan));
         }
     }
 
@@ -110,7 +114,7 @@ final class LocalRun {
             public Optional<String> loneDriverReason(DbLoad unused) {
                 return load.getSpec().dryRunOrDefault()
                         ? Optional.empty()
-                        : Optional.of("the command line runs Spark in one process");
+                        : Optional.of("the command line runs in one process");
             }
 
             @Override

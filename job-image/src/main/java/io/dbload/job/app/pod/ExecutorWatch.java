@@ -4,7 +4,7 @@ import io.dbload.api.spec.Formats;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.LoadException;
-import io.dbload.job.util.Pause;
+import io.dbload.job.spi.Pause;
 import io.dbload.job.util.Ticker;
 import io.fabric8.kubernetes.api.model.ContainerState;
 import io.fabric8.kubernetes.api.model.ContainerStatus;
@@ -27,16 +27,16 @@ final class ExecutorWatch {
     private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(5);
     private static final int CRASHES_EACH = 3;
 
-    private final SparkRunner engine;
+    private final SparkRunner runner;
     private final SparkContext spark;
     private final OwnPod pod;
     private final Duration timeout;
     private Instant lastSeen = Instant.now();
     private Instant lastLook = Instant.now();
 
-    ExecutorWatch(SparkRunner engine, OwnPod pod, Duration timeout) {
-        this.engine = engine;
-        this.spark = engine.session().sparkContext();
+    ExecutorWatch(SparkRunner runner, OwnPod pod, Duration timeout) {
+        this.runner = runner;
+        this.spark = runner.session().sparkContext();
         this.pod = pod;
         this.timeout = timeout;
     }
@@ -56,7 +56,7 @@ final class ExecutorWatch {
         Ticker.every(
                 BETWEEN_LOOKS,
                 "dbload-executors",
-                () -> trouble(Integer.MAX_VALUE).ifPresent(engine::abort));
+                () -> trouble(Integer.MAX_VALUE).ifPresent(runner::abort));
     }
 
     private Optional<LoadException> trouble(int mostCrashes) {

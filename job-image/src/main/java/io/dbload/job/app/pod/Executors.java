@@ -7,6 +7,7 @@ import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.PodContract;
 import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Connectors;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -18,14 +19,14 @@ final class Executors {
 
     private Executors() {}
 
-    static SparkRunner engine(Job job, OwnPod pod) {
+    static SparkRunner runner(Job job, Connectors connectors, OwnPod pod) {
         int count = requireNonNull(job.plan()).executors();
 
         String json = PodMain.variable(PodContract.EXECUTOR_TEMPLATE);
         JsonNode container = Json.read(json, JsonNode.class).at("/spec/containers/0");
         String host = PodMain.variable("KUBERNETES_SERVICE_HOST");
         String address = PodMain.variable(PodContract.POD_IP);
-        SparkConf conf = SparkRunner.conf(job)
+        SparkConf conf = SparkRunner.conf(job, connectors.sparkSettings(job.spec()))
                 .set("spark.submit.deployMode", "client")
                 .set("spark.driver.host", bracketed(address))
                 .set("spark.driver.bindAddress", address)
@@ -56,7 +57,9 @@ final class Executors {
         job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
         conf.setMaster("k8s://https://" + bracketed(host) + ":" + PodMain.variable("KUBERNETES_SERVICE_PORT"));
         return new SparkRunner(
-                conf, engine -> new ExecutorWatch(engine, pod, job.spec().startTimeoutOrDefault()).start(count));
+                job.spec(),
+                conf,
+                runner -> new ExecutorWatch(runner, pod, job.spec().startTimeoutOrDefault()).start(count));
     }
 
     private static String bracketed(String host) {

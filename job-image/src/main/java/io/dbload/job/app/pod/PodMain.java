@@ -7,10 +7,13 @@ import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.PodContract;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.status.Plan;
+import io.dbload.job.app.BuiltInConnectors;
+import io.dbload.job.app.LocalRunners;
 import io.dbload.job.runtime.Inspector;
 import io.dbload.job.runtime.LoadRunner;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.Secret;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -23,12 +26,13 @@ import org.slf4j.LoggerFactory;
 /** The program of inspector and driver pods. Executors run Spark's own main class: see the image's entry point. */
 public final class PodMain {
     private static final Logger LOG = LoggerFactory.getLogger(PodMain.class);
+    private static final Connectors CONNECTORS = new BuiltInConnectors();
 
     private PodMain() {}
 
     public static void main(String[] args) throws IOException {
         Job job = Json.read(variable(PodContract.JOB), Job.class);
-        Report report = args[0].equals("inspect") ? Inspector.inspect(job, new Mounted()) : write(job);
+        Report report = args[0].equals("inspect") ? Inspector.inspect(job, CONNECTORS, new Mounted()) : write(job);
         Files.writeString(Path.of(PodContract.TERMINATION_LOG), report.terminationMessage());
         if (report instanceof Report.Failed failed) {
             LOG.error("{}", failed.error());
@@ -44,8 +48,9 @@ public final class PodMain {
         Plan plan = requireNonNull(job.plan());
         LOG.info("Run {}, attempt {}. {}", job.runId(), job.attempt(), String.join(" ", plan.reasons()));
         OwnPod pod = new OwnPod(job.namespace(), variable(PodContract.POD_NAME));
-        SparkRunner engine = plan.executors() == 0 ? SparkRunner.local(job) : Executors.engine(job, pod);
-        Report report = LoadRunner.write(job, new Mounted(), engine, started, pod::progress);
+        TaskRunner runner =
+                plan.executors() == 0 ? LocalRunners.of(job, CONNECTORS) : Executors.runner(job, CONNECTORS, pod);
+        Report report = LoadRunner.write(job, CONNECTORS, new Mounted(), runner, started, pod::progress);
         if (!report.terminationMessage().equals(Json.write(report))) {
             pod.annotate(report);
         }

@@ -1,96 +1,101 @@
 package io.dbload.job.connector.base;
 
-import static org.apache.spark.sql.functions.col;
-
 import io.dbload.api.Json;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.RejectLimit;
+import io.dbload.job.spi.RowCodec;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.util.Iterators;
-import java.util.HashMap;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
-import java.util.function.LongSupplier;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.util.CollectionAccumulator;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
- * A target's rows as its table stores them, less the bad ones, and for an upsert one for each key. Each has the
- * fitting's columns, its origin, and whether it deletes its key.
+ * A target's rows as its table stores them, without the bad ones, and for an upsert with one row for each key. A row has
+ * the mapped columns, then its origin, and then whether it deletes its key.
  *
- * @param count of the rows; known once they have all been read
+ * @param count is known if the rows are materialized. Otherwise they are read from the source as they are written
  */
 public record ConvertedRows(
-        JavaRDD<InternalRow> rdd, StructType schema, Origins origins, List<Reject> rejects, LongSupplier count) {
+        Partitions<InternalRow> partitions,
+        StructType schema,
+        Origins origins,
+        List<Reject> rejects,
+        OptionalLong count) {
     public static final String DELETES = "_dbload_deletes";
 
-    static ConvertedRows of(TargetSpec spec, Rows rows, Fitting fitting, SparkRunner engine) {
-        RowConverter shaper = RowConverter.of(spec, rows.fields(), fitting, engine);
+    private record Tally(long rows, List<Reject> rejects) implements Serializable {}
+
+    static ConvertedRows of(TargetSpec spec, Rows rows, ColumnMapping<StoredType> mapping, TaskRunner runner) {
+        RowConverter converter = RowConverter.of(spec, rows.fields(), mapping, runner);
         RejectLimit limit = new RejectLimit(spec.maxRejects(), rows.origins());
-        int rejectAt = shaper.schema().fieldIndex(RowConverter.REJECT);
-        // By partition, so that a task that runs twice counts once.
-        CollectionAccumulator<long[]> counts = engine.session().sparkContext().collectionAccumulator();
-        JavaRDD<InternalRow> all = rows.rdd()
-                .mapPartitionsWithIndex(
-                        (partition, items) -> {
-                            Function<SourceRow, InternalRow> shape = shaper.start();
-                            long[] seen = {partition, 0, 0};
-                            return Iterators.untilNull(() -> {
-                                if (!items.hasNext()) {
-                                    counts.add(seen);
-                                    return null;
-                                }
-                                InternalRow row = shape.apply(items.next());
-                                seen[1]++;
-                                if (!row.isNullAt(rejectAt) && ++seen[2] > limit.maxRows()) {
-                                    throw limit.exceededBy(Json.read(row.getString(rejectAt), Reject.class));
-                                }
-                                return row;
-                            });
-                        },
-                        false);
+        StructType schema = converter.schema();
+        int rejectAt = schema.fieldIndex(RowConverter.REJECT);
+        Partitions<InternalRow> converted = rows.partitions().transform((partition, items) -> {
+            Function<SourceRow, InternalRow> convert = converter.start();
+            AtomicLong rejected = new AtomicLong();
+            return Iterators.map(items, item -> {
+                InternalRow row = convert.apply(item);
+                if (!row.isNullAt(rejectAt) && rejected.incrementAndGet() > limit.maxRows()) {
+                    throw limit.exceededBy(Json.read(row.getString(rejectAt), Reject.class));
+                }
+                return row;
+            });
+        });
         if (spec.maxRejects() == 0 && spec.modeOrDefault() != Mode.UPSERT) {
-            return new ConvertedRows(all, shaper.schema(), rows.origins(), List.of(), () -> sum(counts.value()));
+            return new ConvertedRows(converted, schema, rows.origins(), List.of(), OptionalLong.empty());
         }
-        Dataset<Row> kept = engine.kept(engine.table(all, shaper.schema()));
-        List<Reject> rejects = spec.maxRejects() == 0 ? List.of() : rejects(kept, limit, engine);
-        Dataset<Row> good = kept.where(col(RowConverter.REJECT).isNull());
-        boolean upsert = spec.modeOrDefault() == Mode.UPSERT;
-        Dataset<Row> applied = upsert ? DuplicateKeys.lastOfEachKey(good, fitting, spec, rows.origins(), engine) : good;
-        long count = upsert ? engine.compute(applied::count) : sum(counts.value()) - rejects.size();
-        return new ConvertedRows(engine.rows(applied), shaper.schema(), rows.origins(), rejects, () -> count);
+        Partitions<InternalRow> all = RowCodec.of(schema).materialize(runner, converted);
+        List<Tally> tallies = runner.run(all, (context, items) -> tally(items, rejectAt));
+        List<Reject> rejects = limit.checked(
+                tallies.stream().flatMap(tally -> tally.rejects().stream()).toList());
+        long count = tallies.stream().mapToLong(Tally::rows).sum();
+        Partitions<InternalRow> good = all.filter(row -> row.isNullAt(rejectAt));
+        if (spec.modeOrDefault() == Mode.UPSERT) {
+            Roaring64NavigableMap losers = new DuplicateKeys(mapping.columns(), converter.key(), schema)
+                    .findLosers(runner, good, count, spec, rows.origins());
+            int originAt = schema.fieldIndex(RowConverter.ORIGIN);
+            good = good.filter(row -> !losers.contains(row.getLong(originAt)));
+            count -= losers.getLongCardinality();
+        }
+        return new ConvertedRows(good, schema, rows.origins(), rejects, OptionalLong.of(count));
     }
 
-    /** With the fitting's columns alone, and for an upsert {@link #DELETES}. */
-    public Dataset<Row> table(SparkRunner engine, boolean withDeletes) {
-        Dataset<Row> table =
-                engine.table(rdd, schema).drop(RowConverter.ORIGIN, RowConverter.REJECT, RowConverter.ORDER);
-        return withDeletes ? table : table.where(col(DELETES).equalTo(false)).drop(DELETES);
+    /** Returns the same rows, after which the source is no longer read. */
+    public Partitions<InternalRow> materialize(TaskRunner runner) {
+        return count.isPresent() ? partitions : RowCodec.of(schema).materialize(runner, partitions);
     }
 
-    private static List<Reject> rejects(Dataset<Row> kept, RejectLimit limit, SparkRunner engine) {
-        int most = (int) Math.min(limit.maxRows() + 1, Integer.MAX_VALUE / 2);
-        List<Row> found = engine.compute(() -> kept.select(RowConverter.REJECT)
-                .where(col(RowConverter.REJECT).isNotNull())
-                .takeAsList(most));
-        return limit.checked(found.stream()
-                .map(row -> Json.read(row.getString(0), Reject.class))
-                .toList());
+    /** Returns the names of the columns that only the conversion itself needs. */
+    public static List<String> internalColumns() {
+        return List.of(RowConverter.ORIGIN, RowConverter.REJECT, RowConverter.ORDER);
     }
 
-    private static long sum(List<long[]> counts) {
-        Map<Long, Long> byPartition = new HashMap<>();
-        counts.forEach(count -> byPartition.put(count[0], count[1]));
-        return byPartition.values().stream().mapToLong(Long::longValue).sum();
+    private static Tally tally(Iterator<InternalRow> rows, int rejectAt) {
+        long good = 0;
+        List<Reject> rejects = new ArrayList<>();
+        while (rows.hasNext()) {
+            InternalRow row = rows.next();
+            if (row.isNullAt(rejectAt)) {
+                good++;
+            } else {
+                rejects.add(Json.read(row.getString(rejectAt), Reject.class));
+            }
+        }
+        return new Tally(good, rejects);
     }
 }

@@ -40,7 +40,7 @@ public record FolderManifest(
 
     /** A file of ours in the table's layout, or anything of an attempt's where it is written. A copy elsewhere is its owner's. */
     private static final Pattern OWN = Pattern.compile(
-            "(?:([^/]+=[^/]*/)*(?=[^/]+\\.(?:parquet|sqlite)$)|_dbload/staging/|__magic.*/)dbload-(?<id>\\p{XDigit}{8})-(?<version>\\d{1,18})-\\p{XDigit}{8}.*");
+            "(?:([^/]+=[^/]*/)*(?=[^/]+\\.(?<extension>\\w+)$)|_dbload/staging/|__magic.*/)dbload-(?<id>\\p{XDigit}{8})-(?<version>\\d{1,18})-\\p{XDigit}{8}.*");
 
     /** @param path within the folder */
     public record Part(String path, long bytes, @Nullable Long rows) implements Serializable {}
@@ -93,7 +93,7 @@ public record FolderManifest(
     /** The version that a file was written for, if it was written for this folder. */
     Optional<Long> versionOf(String path) {
         Matcher prefix = OWN.matcher(path);
-        return prefix.matches() && prefix.group("id").equals(id)
+        return prefix.matches() && prefix.group("id").equals(id) && isOwnExtension(prefix.group("extension"))
                 ? Optional.of(Long.valueOf(prefix.group("version")))
                 : Optional.empty();
     }
@@ -103,10 +103,18 @@ public record FolderManifest(
             List<Part> nextFiles,
             Map<String, String> nextRemoved,
             String load,
-            JsonLedger journal) {
-        Map<String, JsonLedger> journals = new TreeMap<>(ledgers);
-        journals.put(load, journal);
-        return new FolderManifest(FORMAT, id, version + 1, nextLayout, nextFiles, nextRemoved, journals);
+            JsonLedger ledger) {
+        Map<String, JsonLedger> all = new TreeMap<>(ledgers);
+        all.put(load, ledger);
+        return new FolderManifest(FORMAT, id, version + 1, nextLayout, nextFiles, nextRemoved, all);
+    }
+
+    /** A file with another extension, such as .bak, is a user's copy. */
+    private boolean isOwnExtension(@Nullable String extension) {
+        return extension == null
+                || extension.equals("parquet")
+                || extension.equals("sqlite")
+                || (!files.isEmpty() && files.get(0).path().endsWith("." + extension));
     }
 
     private static String random() {

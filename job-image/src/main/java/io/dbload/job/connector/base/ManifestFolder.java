@@ -8,6 +8,8 @@ import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Reject;
+import io.dbload.job.spi.RowCounts;
 import io.dbload.job.storage.AtomicFileWriter;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.storage.StoragePath;
@@ -39,18 +41,23 @@ public final class ManifestFolder {
     private FolderManifest manifest;
 
     /** Writes the files of one attempt. */
-    public interface Attempt {
+    public interface FileWriter {
         /** @param prefix what their names are to start with */
         Change write(String prefix) throws IOException;
     }
 
     /** What an attempt makes of the table. */
     public record Change(
-            TargetResult counted,
+            long rows,
+            List<Reject> rejects,
             JsonNode layout,
             List<FolderManifest.Part> kept,
             List<FolderManifest.Part> replaced,
-            List<FolderManifest.Part> added) {}
+            List<FolderManifest.Part> added) {
+        RowCounts counts() {
+            return new RowCounts(rows, rejects.size());
+        }
+    }
 
     ManifestFolder(StoragePath place) throws IOException {
         this.place = place;
@@ -114,24 +121,23 @@ public final class ManifestFolder {
         return visible((path, file) -> path.startsWith(prefix, path.lastIndexOf('/') + 1));
     }
 
-    /** Has an attempt write its files, and publishes them. If it fails, they are removed. */
-    public TargetResult publish(TableWrite delivery, Attempt attempt) throws IOException {
+    /** Has the files of an attempt written. They are removed again if that fails, or if they are not committed. */
+    public PendingCommit write(TableWrite write, FileWriter writer) throws IOException {
         String prefix = begin();
-        Change change;
         try {
-            change = attempt.write(prefix);
+            Change change = writer.write(prefix);
+            return new PendingCommit(change.counts(), () -> commit(write, change), () -> discard(prefix));
         } catch (IOException | RuntimeException e) {
             discard(prefix);
             throw e;
         }
-        return commit(delivery, change);
     }
 
-    boolean untidy() {
+    boolean hasLeftovers() {
         return !leftovers().isEmpty();
     }
 
-    void tidy() throws IOException {
+    void removeLeftovers() throws IOException {
         for (String path : leftovers()) {
             place.child(path).delete();
             listing.remove(path);
@@ -165,14 +171,15 @@ public final class ManifestFolder {
     }
 
     /** Nothing may be discarded if this fails: the manifest may be there though its reply was lost. */
-    private TargetResult commit(TableWrite delivery, Change change) throws IOException {
+    private TargetResult commit(TableWrite write, Change change) throws IOException {
         List<FolderManifest.Part> added = change.added();
-        TargetResult result = change.counted()
+        write.writeRejects(change.rejects(), place);
+        TargetResult result = write.result(change.counts())
                 .in(
                         String.valueOf(manifest.version() + 1),
                         (long) added.size(),
                         added.stream().mapToLong(FolderManifest.Part::bytes).sum());
-        StateFiles state = new StateFiles(delivery.job(), place);
+        StateFiles state = new StateFiles(write.job(), place);
         FolderManifest next = manifest.next(
                 change.layout(),
                 Stream.concat(change.kept().stream(), added.stream()).toList(),
@@ -181,13 +188,13 @@ public final class ManifestFolder {
                         .filter(listing::containsKey)
                         .collect(Collectors.toMap(
                                 path -> path, path -> FolderManifest.stamp(requireNonNull(listing.get(path))))),
-                JsonLedger.key(delivery.job()),
-                state.journalFor(delivery, result));
+                JsonLedger.key(write.job()),
+                state.ledgerFor(write, result));
         put(next);
         state.removeReplaced();
         manifest = next;
         try {
-            tidy();
+            removeLeftovers();
         } catch (IOException e) {
             // A reader that lists the folder sees old rows too, so the run is not over. Its retry only removes them.
             throw new LoadException(

@@ -3,11 +3,12 @@ package io.dbload.job.connector.base;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.Converters;
@@ -17,16 +18,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Predicate;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.Alias;
-import org.apache.spark.sql.catalyst.expressions.BindReferences;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.catalyst.plans.logical.Project;
-import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -35,12 +29,13 @@ import org.apache.spark.sql.types.StructType;
  * @param places where in such a row the columns are that it looks at
  * @param slots those columns
  */
-public record RowCondition(String setting, List<Integer> places, List<Slot> slots, Expression expression)
+public record RowCondition(
+        String setting, List<Integer> places, List<TargetColumn<StoredType>> slots, Expression expression)
         implements Serializable {
     /** @param setting the field of the manifest that has it */
-    public static RowCondition of(SparkRunner engine, String sql, String setting, List<Slot> row) {
+    public static RowCondition of(TaskRunner runner, String sql, String setting, List<TargetColumn<StoredType>> row) {
         List<Field> columns = row.stream()
-                .map(slot -> Field.typed(slot.name(), slot.form().meant()))
+                .map(slot -> Field.typed(slot.name(), slot.type().logicalType()))
                 .toList();
         Map<String, Integer> named = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         SqlText.names(sql, setting)
@@ -49,25 +44,7 @@ public record RowCondition(String setting, List<Integer> places, List<Slot> slot
         for (Map.Entry<String, Integer> name : named.entrySet()) {
             schema = schema.add(name.getKey(), columns.get(name.getValue()).type());
         }
-        Dataset<Row> table = engine.table(engine.context().emptyRDD(), schema);
-        // Otherwise BETWEEN would have its operand computed in a step of its own.
-        var plan = engine.with(
-                Map.of("spark.sql.alwaysInlineCommonExpr", true),
-                () -> SqlText.analyzed(
-                        setting,
-                        () -> table.select(functions.expr(sql).as("holds"))
-                                .queryExecution()
-                                .optimizedPlan()));
-        if (!(plan instanceof Project project
-                && project.child().children().isEmpty()
-                && project.projectList().head() instanceof Alias alias
-                && alias.dataType() instanceof BooleanType
-                && alias.deterministic())) {
-            throw new LoadException(
-                    ErrorCode.INVALID_SPEC,
-                    setting + " must be true or false for each row, by that row's values alone.");
-        }
-        Expression bound = BindReferences.bindReference(alias.child(), project.allAttributes(), false);
+        Expression bound = runner.sql().compileCondition(sql, setting, schema);
         return new RowCondition(
                 setting,
                 List.copyOf(named.values()),
@@ -96,8 +73,8 @@ public record RowCondition(String setting, List<Integer> places, List<Slot> slot
     }
 
     /** From what a column stores to what that means. */
-    static Converter meaning(Slot slot) {
+    static Converter meaning(TargetColumn<StoredType> slot) {
         return requireNonNull(Converters.of(
-                Field.typed(slot.name(), slot.form().stored()), slot.form().meant()));
+                Field.typed(slot.name(), slot.type().storedType()), slot.type().logicalType()));
     }
 }

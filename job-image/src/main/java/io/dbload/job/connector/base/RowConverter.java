@@ -2,10 +2,13 @@ package io.dbload.job.connector.base;
 
 import io.dbload.api.Json;
 import io.dbload.api.spec.TargetSpec;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.MetadataColumns;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.JsonText;
@@ -14,10 +17,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NullType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * @param order the place of {@code orderBy}, or -1
  */
 record RowConverter(
-        Fitting fitting,
+        ColumnMapping<StoredType> mapping,
         List<Field> fields,
         List<Integer> key,
         int order,
@@ -45,47 +48,49 @@ record RowConverter(
             .add(ConvertedRows.DELETES, DataTypes.BooleanType)
             .add(REJECT, DataTypes.StringType);
 
-    static RowConverter of(TargetSpec spec, List<Field> fields, Fitting fitting, SparkRunner engine) {
-        List<Slot> slots = fitting.links().stream().map(Fitting.Link::slot).toList();
+    static RowConverter of(TargetSpec spec, List<Field> fields, ColumnMapping<StoredType> mapping, TaskRunner runner) {
+        List<TargetColumn<StoredType>> slots =
+                mapping.links().stream().map(ColumnMapping.Link::column).toList();
 
-        boolean empty = fields.isEmpty();
+        // The fields of a source without columns are placeholders, which have no type for a condition to go by.
+        boolean empty = fields.stream()
+                .allMatch(field -> field.type() instanceof NullType || MetadataColumns.FIELDS.contains(field));
         return new RowConverter(
-                fitting,
+                mapping,
                 fields,
-                fitting.names(spec.key(), "key").stream()
-                        .map(name -> fitting.indexOf(name, "key"))
-                        .toList(),
-                spec.orderBy() == null || empty ? -1 : fitting.indexOf(spec.orderBy(), "orderBy"),
-                spec.where() == null ? null : RowCondition.of(engine, spec.where(), "where", slots),
+                mapping.key(spec).stream().map(mapping.columnNames()::indexOf).toList(),
+                spec.orderBy() == null || empty ? -1 : mapping.links().indexOf(mapping.link(spec.orderBy(), "orderBy")),
+                spec.where() == null ? null : RowCondition.of(runner, spec.where(), "where", slots),
                 spec.deleteWhen() == null || empty
                         ? null
-                        : RowCondition.of(engine, spec.deleteWhen(), "deleteWhen", slots));
+                        : RowCondition.of(runner, spec.deleteWhen(), "deleteWhen", slots));
     }
 
     StructType schema() {
-        return Fitting.schema(fitting.slots())
+        return StoredType.schema(mapping.columns())
                 .merge(TAIL, true)
                 .add(
                         ORDER,
                         order < 0
                                 ? DataTypes.BooleanType
-                                : fitting.links().get(order).slot().form().meant());
+                                : mapping.links().get(order).column().type().logicalType());
     }
 
     /** For one thread. A result is valid until the next call. */
     Function<SourceRow, InternalRow> start() {
         return new Function<>() {
-            private final Fitting.Link[] links = fitting.links().toArray(Fitting.Link[]::new);
-            private final Converter[] converters = Stream.of(links)
-                    .map(link -> link.slot().form().from(link.field()))
+            private final List<ColumnMapping.Link<StoredType>> links = mapping.links();
+            private final Converter[] converters = links.stream()
+                    .map(link -> link.type().converterFrom(link.field()))
                     .toArray(Converter[]::new);
             private final boolean[] inKey = inKey();
             private final Predicate<InternalRow> inSlice = slice == null ? row -> true : slice.test();
             private final Predicate<InternalRow> deletes = deletion == null ? row -> false : deletion.test();
-            private final Converter rank =
-                    order < 0 ? (row, ordinal) -> null : RowCondition.meaning(links[order].slot());
-            private final int stored = fitting.stored();
-            private final @Nullable Object[] linked = new Object[links.length];
+            private final Converter rank = order < 0
+                    ? (row, ordinal) -> null
+                    : RowCondition.meaning(links.get(order).column());
+            private final int stored = mapping.columns().size();
+            private final @Nullable Object[] linked = new Object[converters.length];
             private final @Nullable Object[] values = new Object[stored + TAIL.size() + 1];
             private final InternalRow linkedRow = new GenericInternalRow(linked);
             private final InternalRow result = new GenericInternalRow(values);
@@ -108,25 +113,27 @@ record RowConverter(
                 InternalRow given = row.values();
                 int i = 0;
                 try {
-                    for (; i < links.length; i++) {
-                        linked[i] = converters[i].orNull(given, links[i].ordinal());
+                    for (; i < converters.length; i++) {
+                        linked[i] = converters[i].orNull(given, links.get(i).ordinal());
                     }
                     i = order;
                     values[stored + 3] = order < 0 ? null : rank.orNull(linkedRow, order);
                 } catch (BadValueException e) {
-                    return reject(row, links[i].slot().name(), e.describe(given, links[i].ordinal(), links[i].field()));
+                    return reject(
+                            row,
+                            links.get(i).name(),
+                            e.describe(
+                                    given, links.get(i).ordinal(), links.get(i).field()));
                 }
                 boolean deleting = deletes.test(linkedRow);
                 for (i = 0; i < stored; i++) {
                     if (linked[i] == null
                             && (inKey[i]
-                                    || ((links[i].slot().required()
-                                                    || !links[i].slot().form().takesNull())
+                                    || ((links.get(i).column().required()
+                                                    || !links.get(i).type().takesNull())
                                             && !deleting))) {
                         return reject(
-                                row,
-                                links[i].slot().name(),
-                                inKey[i] ? "a key must not be NULL" : "it must not be NULL");
+                                row, links.get(i).name(), inKey[i] ? "a key must not be NULL" : "it must not be NULL");
                     }
                 }
                 System.arraycopy(linked, 0, values, 0, stored);
@@ -139,7 +146,7 @@ record RowConverter(
     }
 
     private boolean[] inKey() {
-        boolean[] flags = new boolean[fitting.stored()];
+        boolean[] flags = new boolean[mapping.columns().size()];
         key.forEach(place -> flags[place] = true);
         return flags;
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.job.spi.Digits;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.ValueEncoding;
 import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param namesFolders whether its values become the names of folders, where empty text reads as NULL
  */
-public record SparkColumnType(DataType stored, boolean namesFolders) implements StoredType {
+public record SparkColumnType(DataType storedType, boolean namesFolders) implements StoredType {
     public static SparkColumnType of(DataType type) {
         return new SparkColumnType(type, false);
     }
@@ -59,9 +60,9 @@ public record SparkColumnType(DataType stored, boolean namesFolders) implements 
     }
 
     /** The columns of a table. */
-    public static List<Slot> slots(StructType schema, Collection<String> namingFolders) {
+    public static List<TargetColumn<StoredType>> columnsOf(StructType schema, Collection<String> namingFolders) {
         return Stream.of(schema.fields())
-                .map(field -> new Slot(
+                .map(field -> new TargetColumn<StoredType>(
                         field.name(),
                         new SparkColumnType(field.dataType(), namingFolders.contains(field.name())),
                         !field.nullable()))
@@ -70,12 +71,12 @@ public record SparkColumnType(DataType stored, boolean namesFolders) implements 
 
     @Override
     public String display() {
-        return stored.simpleString();
+        return storedType.simpleString();
     }
 
     @Override
-    public @Nullable Converter from(Field field) {
-        Converter converter = Converters.of(field, stored);
+    public @Nullable Converter converterFrom(Field field) {
+        Converter converter = Converters.of(field, storedType);
         return converter == null || !namesFolders ? converter : converter.then(SparkColumnType::checkFolderName);
     }
 

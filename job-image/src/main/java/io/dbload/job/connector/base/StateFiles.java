@@ -37,12 +37,12 @@ public final class StateFiles implements StateStore, StateStore.Writer {
     }
 
     /** Writes the long lists of a run that is about to commit, and returns the journal to publish with its rows. */
-    public JsonLedger journalFor(TableWrite delivery, TargetResult result) throws IOException {
-        if (!delivery.memory().sources().isEmpty()) {
+    public JsonLedger ledgerFor(TableWrite write, TargetResult result) throws IOException {
+        if (!write.checkpoint().sources().isEmpty()) {
             // Listed before the commit, since a file that appears after it may be a later run's.
             replaced = folder.files().keySet();
         }
-        return delivery.journalWith(result, this);
+        return write.ledgerWith(result, this);
     }
 
     /** After the commit, removes the lists of earlier runs and of attempts that can no longer publish. */

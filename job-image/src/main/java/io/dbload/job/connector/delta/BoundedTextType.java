@@ -27,13 +27,13 @@ record BoundedTextType(SparkColumnType text, int length, String display) impleme
     }
 
     @Override
-    public DataType stored() {
-        return text.stored();
+    public DataType storedType() {
+        return text.storedType();
     }
 
     @Override
-    public @Nullable Converter from(Field field) {
-        Converter converter = text.from(field);
+    public @Nullable Converter converterFrom(Field field) {
+        Converter converter = text.converterFrom(field);
         return converter == null
                 ? null
                 : converter.then(value -> {

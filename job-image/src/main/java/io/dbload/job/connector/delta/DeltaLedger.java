@@ -71,8 +71,8 @@ final class DeltaLedger {
         return state;
     }
 
-    void write(TableWrite delivery, TargetResult result) throws IOException {
-        file(next).write(Json.write(state.journalFor(delivery, result)).getBytes(UTF_8));
+    void write(TableWrite write, TargetResult result) throws IOException {
+        file(next).write(Json.write(state.ledgerFor(write, result)).getBytes(UTF_8));
     }
 
     /** Fails if a run of this load has published since the table was opened. */

@@ -2,22 +2,23 @@ package io.dbload.job.connector.delta;
 
 import static java.util.Objects.requireNonNull;
 
-import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DeltaSpec;
+import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.api.status.TargetResult;
-import io.dbload.job.connector.base.Fitting;
 import io.dbload.job.connector.base.JsonLedger;
-import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.PendingCommit;
+import io.dbload.job.connector.base.SingleTableSink;
 import io.dbload.job.connector.base.SparkColumnType;
-import io.dbload.job.connector.base.Store;
+import io.dbload.job.connector.base.StoredSchema;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
 import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.StateStore;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.storage.StoragePath;
 import io.dbload.job.util.Causes;
@@ -25,60 +26,74 @@ import java.io.IOException;
 import java.util.ConcurrentModificationException;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.delta.Snapshot;
 import org.apache.spark.sql.delta.schema.InvariantViolationException;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import scala.jdk.javaapi.CollectionConverters;
 
 /** A Delta table. Spark opens it once, and the rows are one commit. */
-public final class DeltaSink implements Store {
-    private static final Logger LOG = LoggerFactory.getLogger(DeltaSink.class);
+public final class DeltaSink extends SingleTableSink {
 
+    private final TargetSpec spec;
     private final StoragePath place;
     private final Optional<DeltaSnapshot> opened;
     private final boolean exists;
     private final DeltaLedger ledger;
     private @Nullable DeltaWriter writer;
+    private List<String> zOrder = List.of();
 
-    public DeltaSink(Job job, StoragePath place) throws IOException {
+    public DeltaSink(LoadTarget target, StoragePath place) throws IOException {
+        this.spec = target.spec();
         Optional<DeltaSnapshot> snapshot = DeltaSnapshot.of(place);
         this.place = place;
         this.opened = snapshot;
         this.exists = snapshot.isPresent();
-        this.ledger = new DeltaLedger(job, place, snapshot);
+        this.ledger = new DeltaLedger(target.job(), place, snapshot);
+    }
+
+    /** Delta's MERGE writes and commits in one step, so only the commit checks its rows against the table's constraints. */
+    @Override
+    public Capabilities capabilities() {
+        return new Capabilities(Set.of(Mode.values()), false, exists && spec.modeOrDefault() == Mode.UPSERT);
     }
 
     @Override
-    public boolean exists(TargetSpec target) {
+    protected boolean exists(LoadTarget target) {
         return exists;
     }
 
     @Override
-    public JsonLedger journal(TargetSpec target) throws IOException {
+    protected JsonLedger ledger(LoadTarget target) throws IOException {
         return ledger.read();
     }
 
     @Override
-    public StateStore state(TargetSpec target) {
+    protected StateStore state(LoadTarget target) {
         return ledger.state();
     }
 
     @Override
-    public boolean isEmpty(TargetSpec target) throws IOException {
+    public boolean isEmpty(LoadTarget target) throws IOException {
         return opened.orElseThrow().size().rows() == 0;
     }
 
     @Override
-    public List<Slot> columns(TargetSpec target, SparkRunner engine) {
-        Snapshot snapshot = writer(engine).snapshot();
+    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+        return new StoredSchema(
+                target.name(),
+                exists ? columns(writer(runner).snapshot()) : List.of(),
+                field -> SparkColumnType.forNew(
+                        field, requireNonNull(spec.delta()).partitionBy()));
+    }
+
+    private static List<TargetColumn<StoredType>> columns(Snapshot snapshot) {
         List<String> partitions =
                 CollectionConverters.asJava(snapshot.metadata().partitionColumns());
         return Stream.of(snapshot.schema().fields())
-                .map(field -> new Slot(
+                .map(field -> new TargetColumn<StoredType>(
                         field.name(),
                         BoundedTextType.of(
                                 field, new SparkColumnType(field.dataType(), partitions.contains(field.name()))),
@@ -87,32 +102,24 @@ public final class DeltaSink implements Store {
     }
 
     @Override
-    public StoredType formFor(TargetSpec target, Field field) {
-        return SparkColumnType.forNew(field, requireNonNull(target.delta()).partitionBy());
-    }
-
-    @Override
-    public List<TargetResult> publish(List<TableWrite> deliveries, SparkRunner engine) throws IOException {
-        TableWrite delivery = deliveries.get(0);
-        DeltaSpec spec = requireNonNull(delivery.spec().delta());
-        List<String> zOrder = spec.optimize() == null ? List.of() : zOrder(delivery.fitting(), spec.optimize());
-        DeltaWriter table = writer(engine);
+    protected PendingCommit write(TableWrite write, TaskRunner runner) {
+        DeltaSpec delta = requireNonNull(spec.delta());
+        zOrder = delta.optimize() == null
+                ? List.of()
+                : write.mapping().resolveInTable(delta.optimize().zOrderBy(), "zOrderBy");
+        DeltaWriter table = writer(runner);
         if (exists != table.snapshot().version() >= 0) {
             throw StorageErrors.overtaken(place.name(), null);
         }
-        TargetResult result = table.write(delivery, spec);
-        try {
-            ledger.removeOldFiles();
-            if (spec.optimize() != null) {
-                table.optimize(zOrder);
-            }
-        } catch (Exception e) { // Scala throws checked exceptions without declaring them
-            LOG.warn(
-                    "The rows are published, but {} could not be tidied or optimized: {}",
-                    place.name(),
-                    Causes.describe(e));
+        return table.write(write, delta);
+    }
+
+    @Override
+    protected void afterCommit() throws IOException {
+        ledger.removeOldFiles();
+        if (requireNonNull(spec.delta()).optimize() != null) {
+            requireNonNull(writer).optimize(zOrder);
         }
-        return List.of(result);
     }
 
     @Override
@@ -136,18 +143,11 @@ public final class DeltaSink implements Store {
                 : StorageErrors.ofTableFile(place, failure).orElse(known);
     }
 
-    private DeltaWriter writer(SparkRunner engine) {
+    private DeltaWriter writer(TaskRunner runner) {
         if (writer == null) {
-            writer = new DeltaWriter(engine, place, ledger);
+            writer = new DeltaWriter(SparkRunner.from(runner), place, ledger);
         }
         return writer;
-    }
-
-    /** A column that the rows lack can order the table too. */
-    private static List<String> zOrder(Fitting fitting, DeltaSpec.Optimize optimize) {
-        List<Slot> columns = Stream.concat(fitting.slots().stream(), fitting.missing().stream())
-                .toList();
-        return Fitting.namesAmong(columns, optimize.zOrderBy(), "zOrderBy");
     }
 
     private static boolean filledIn(StructField field) {

@@ -12,6 +12,7 @@ import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.storage.S3Access;
 import io.dbload.job.storage.StorageErrors;
@@ -53,20 +54,21 @@ public final class DeltaSource implements Source {
     }
 
     @Override
-    public Optional<List<Listed>> check() {
+    public Optional<List<Listed>> list() {
         return Optional.of(List.of(
                 new Listed(place.name(), snapshot().version(), snapshot().id(), 0)));
     }
 
     @Override
-    public Rows read(SparkRunner engine, Source.ReadOptions options, Scope scope) {
-        Dataset<Row> table = engine.compute(() -> engine.session()
+    public Rows read(TaskRunner tasks, Source.ReadOptions options, Scope scope) {
+        SparkRunner runner = SparkRunner.from(tasks);
+        Dataset<Row> table = runner.compute(() -> runner.session()
                 .read()
                 .format("delta")
                 .options(place.options())
                 .option("versionAsOf", snapshot().version())
                 .load(place.path().toString()));
-        return LakeScans.rows(engine, table, spec, scope, place.name());
+        return LakeScans.rows(runner, table, spec, scope, place.name());
     }
 
     @Override
@@ -75,12 +77,12 @@ public final class DeltaSource implements Source {
     }
 
     @Override
-    public boolean filters() {
+    public boolean appliesWhere() {
         return true;
     }
 
     @Override
-    public void finish() {}
+    public void finishReading() {}
 
     private DeltaSnapshot snapshot() {
         try {

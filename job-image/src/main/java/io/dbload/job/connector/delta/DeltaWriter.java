@@ -9,12 +9,16 @@ import io.dbload.api.spec.DeltaSpec;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
-import io.dbload.job.connector.base.Fitting;
+import io.dbload.job.connector.base.PendingCommit;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.connector.lake.LakeRows;
 import io.dbload.job.connector.lake.MergeStatement;
 import io.dbload.job.spark.Pushdown;
 import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.RowCounts;
 import io.dbload.job.spi.SqlText;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.storage.StoragePath;
@@ -58,16 +62,16 @@ final class DeltaWriter {
     private static final String COLUMN_MAPPING = "delta.columnMapping.mode";
     private static final Pattern NEEDS_MAPPING = Pattern.compile("[ ,;{}()\\n\\t=]");
 
-    private final SparkRunner engine;
+    private final SparkRunner runner;
     private final SparkSession spark;
     private final StoragePath place;
     private final DeltaLedger ledger;
     private final DeltaLog log;
     private Snapshot snapshot;
 
-    DeltaWriter(SparkRunner engine, StoragePath place, DeltaLedger ledger) {
-        this.engine = engine;
-        this.spark = engine.session();
+    DeltaWriter(SparkRunner runner, StoragePath place, DeltaLedger ledger) {
+        this.runner = runner;
+        this.spark = runner.session();
         this.place = place;
         this.ledger = ledger;
         DeltaSnapshot.forgetOpenLogs();
@@ -80,14 +84,16 @@ final class DeltaWriter {
         return snapshot;
     }
 
-    TargetResult write(TableWrite delivery, DeltaSpec spec) throws IOException {
-        Map<String, String> properties = properties(delivery.fitting(), spec);
-        if (!delivery.fitting().creates()) {
-            refuseUnmappedNames(delivery.fitting(), properties);
+    PendingCommit write(TableWrite write, DeltaSpec spec) {
+        Map<String, String> properties = properties(write.mapping(), spec);
+        if (!write.mapping().createsTable()) {
+            refuseUnmappedNames(write.mapping(), properties);
             set(properties);
         }
-        delivery.keep(delivery.rows().rejects(), place);
-        return delivery.merges() ? merge(delivery) : add(delivery, spec, properties);
+        LakeRows rows = new LakeRows(write, runner);
+        return write.merges()
+                ? new PendingCommit(rows.counts(), () -> merge(write, rows))
+                : add(write, rows, spec, properties);
     }
 
     void optimize(List<String> zOrder) {
@@ -99,30 +105,29 @@ final class DeltaWriter {
         }
     }
 
-    private TargetResult add(TableWrite delivery, DeltaSpec spec, Map<String, String> properties) throws IOException {
-        Fitting fitting = delivery.fitting();
-        Mode mode = fitting.creates() ? Mode.APPEND : delivery.spec().modeOrDefault();
+    private PendingCommit add(TableWrite write, LakeRows lakeRows, DeltaSpec spec, Map<String, String> properties) {
+        ColumnMapping<StoredType> mapping = write.mapping();
+        Mode mode = mapping.createsTable() ? Mode.APPEND : write.spec().modeOrDefault();
         SaveMode saving = mode == Mode.OVERWRITE || mode == Mode.REPLACE_WHERE ? SaveMode.Overwrite : SaveMode.Append;
-        Option<String> slice = Option.apply(delivery.slice().orElse(null));
-        List<String> partitionBy = fitting.creates()
-                ? fitting.names(spec.partitionBy(), "partitionBy")
+        Option<String> slice = Option.apply(lakeRows.slice().orElse(null));
+        List<String> partitionBy = mapping.createsTable()
+                ? mapping.resolve(spec.partitionBy(), "partitionBy")
                 : CollectionConverters.asJava(snapshot.metadata().partitionColumns());
         Map<String, String> options = new HashMap<>(
-                Map.of("mergeSchema", String.valueOf(!fitting.added().isEmpty()), "partitionOverwriteMode", "static"));
+                Map.of("mergeSchema", String.valueOf(!mapping.added().isEmpty()), "partitionOverwriteMode", "static"));
         slice.foreach(where -> options.put("replaceWhere", where));
         // A generated partition column is not among the rows' own.
         List<String> gatherBy = partitionBy.stream()
                 .filter(name ->
-                        fitting.slots().stream().anyMatch(slot -> slot.name().equals(name)))
+                        mapping.columns().stream().anyMatch(slot -> slot.name().equals(name)))
                 .toList();
 
         OptimisticTransaction transaction = log.startTransaction(Option.empty(), Option.apply(snapshot));
         // Having been read, it is read again on a conflict.
         ledger.expect(transaction.txnVersion(ledger.application()));
-        Seq<Action> written = engine.with(
-                sliceSettings(delivery),
-                () -> delivery.inLargeFiles(
-                        engine,
+        Seq<Action> written = runner.withSettings(
+                sliceSettings(mapping, lakeRows.slice()),
+                () -> lakeRows.writeInLargeFiles(
                         gatherBy,
                         rows -> new WriteIntoDelta(
                                         log,
@@ -132,44 +137,55 @@ final class DeltaWriter {
                                                 spark.sessionState().conf()),
                                         // Delta looks for these among the rows' columns, and by default takes the
                                         // table's.
-                                        scala(fitting.creates() ? partitionBy : List.<String>of()),
-                                        scala(fitting.creates() ? properties : Map.of()),
+                                        scala(mapping.createsTable() ? partitionBy : List.<String>of()),
+                                        scala(mapping.createsTable() ? properties : Map.of()),
                                         rows,
                                         Option.empty(),
                                         Option.empty(),
                                         false)
                                 .write(transaction, spark, Option.empty(), false)));
+        DeltaOperations.Write operation = new DeltaOperations.Write(
+                saving,
+                Option.apply(scala(partitionBy)),
+                slice,
+                Option.empty(),
+                Option.empty(),
+                Option.empty(),
+                Option.empty(),
+                Option.empty(),
+                Option.empty());
+        RowCounts counts = lakeRows.counts();
+        return new PendingCommit(counts, () -> commit(write, counts, transaction, written, operation));
+    }
+
+    private TargetResult commit(
+            TableWrite write,
+            RowCounts counts,
+            OptimisticTransaction transaction,
+            Seq<Action> written,
+            DeltaOperations.Write operation)
+            throws IOException {
         List<Action> actions = new ArrayList<>(CollectionConverters.asJava(written));
         List<Long> sizes = actions.stream()
                 .filter(AddFile.class::isInstance)
                 .map(file -> ((AddFile) file).size())
                 .toList();
-        TargetResult result = withFiles(delivery.written(), null, sizes);
-        ledger.write(delivery, result);
+        TargetResult result = withFiles(write.result(counts), null, sizes);
+        write.writeRejects(write.rows().rejects(), place);
+        ledger.write(write, result);
         actions.add(new SetTransaction(ledger.application(), ledger.next(), Option.apply(System.currentTimeMillis())));
-        long version = transaction.commit(
-                scala(actions),
-                new DeltaOperations.Write(
-                        saving,
-                        Option.apply(scala(partitionBy)),
-                        slice,
-                        Option.empty(),
-                        Option.empty(),
-                        Option.empty(),
-                        Option.empty(),
-                        Option.empty(),
-                        Option.empty()));
-        return withFiles(result, String.valueOf(version), sizes);
+        return withFiles(result, String.valueOf(transaction.commit(scala(actions), operation)), sizes);
     }
 
     /** MERGE has its own transaction, and does nothing if the load's version there is as high as ours. */
-    private TargetResult merge(TableWrite delivery) throws IOException {
-        TargetResult result = delivery.written();
-        ledger.write(delivery, result);
-        MergeStatement merge = MergeStatement.of(delivery);
+    private TargetResult merge(TableWrite write, LakeRows rows) throws IOException {
+        TargetResult result = write.result(rows.counts());
+        write.writeRejects(write.rows().rejects(), place);
+        ledger.write(write, result);
+        MergeStatement merge = MergeStatement.of(write, rows);
         DeltaTable table = table();
         DeltaMergeBuilder matched = table.as(MergeStatement.TARGET)
-                .merge(merge.changes(table.toDF(), engine).as(MergeStatement.SOURCE), merge.condition())
+                .merge(merge.changes(table.toDF()).as(MergeStatement.SOURCE), merge.condition())
                 .whenMatched(MergeStatement.DELETES)
                 .delete();
         DeltaMergeBuilder statement = (merge.updates().isEmpty()
@@ -177,15 +193,15 @@ final class DeltaWriter {
                         : matched.whenMatched(merge.differs()).updateExpr(merge.updates()))
                 .whenNotMatched("NOT " + MergeStatement.DELETES)
                 .insertExpr(merge.assignments());
-        ledger.expect(transactionIn(log.update(false, Option.empty(), Option.empty())));
-        engine.with(
+        ledger.expect(transactionIn(table.deltaLog().update(false, Option.empty(), Option.empty())));
+        runner.withSettings(
                 Map.of(
                         "spark.databricks.delta.write.txnAppId",
                         ledger.application(),
                         "spark.databricks.delta.write.txnVersion",
                         ledger.next()),
-                () -> (delivery.fitting().added().isEmpty() ? statement : statement.withSchemaEvolution()).execute());
-        if (transactionIn(log.unsafeVolatileSnapshot()) != ledger.next()) {
+                () -> (write.mapping().added().isEmpty() ? statement : statement.withSchemaEvolution()).execute());
+        if (transactionIn(table.deltaLog().unsafeVolatileSnapshot()) != ledger.next()) {
             throw StorageErrors.overtaken(place.name(), null);
         }
         long version = Long.parseLong(spark.conf().get("spark.databricks.delta.lastCommitVersionInSession"));
@@ -245,13 +261,13 @@ final class DeltaWriter {
     }
 
     /** The manifest's, and those without which Delta refuses the new columns. */
-    private static Map<String, String> properties(Fitting fitting, DeltaSpec spec) {
+    private static Map<String, String> properties(ColumnMapping<StoredType> mapping, DeltaSpec spec) {
         Map<String, String> properties = new HashMap<>();
-        StructType added = Fitting.schema(fitting.added());
-        if (fitting.creates() && nameThatNeedsMapping(fitting).isPresent()) {
+        StructType added = StoredType.schema(mapping.added());
+        if (mapping.createsTable() && nameThatNeedsMapping(mapping).isPresent()) {
             properties.put(COLUMN_MAPPING, "name");
         }
-        if (!fitting.creates() && added.existsRecursively(TimestampNTZType.class::isInstance)) {
+        if (!mapping.createsTable() && added.existsRecursively(TimestampNTZType.class::isInstance)) {
             properties.put("delta.feature.timestampNtz", "supported");
         }
         properties.putAll(requireNonNullElse(spec.properties(), Map.of()));
@@ -268,10 +284,10 @@ final class DeltaWriter {
     }
 
     /** Column mapping shuts out a table's older readers, so it is for the table's owner to turn on. */
-    private void refuseUnmappedNames(Fitting fitting, Map<String, String> properties) {
+    private void refuseUnmappedNames(ColumnMapping<StoredType> mapping, Map<String, String> properties) {
         String mode = properties.getOrDefault(
                 COLUMN_MAPPING, snapshot.metadata().columnMappingMode().name());
-        Optional<String> name = nameThatNeedsMapping(fitting);
+        Optional<String> name = nameThatNeedsMapping(mapping);
         if (name.isPresent() && mode.equalsIgnoreCase("none")) {
             throw new LoadException(
                     ErrorCode.SCHEMA_MISMATCH,
@@ -280,8 +296,9 @@ final class DeltaWriter {
         }
     }
 
-    private static Optional<String> nameThatNeedsMapping(Fitting fitting) {
-        return CollectionConverters.asJava(SchemaMergingUtils.explodeNestedFieldNames(Fitting.schema(fitting.added())))
+    private static Optional<String> nameThatNeedsMapping(ColumnMapping<StoredType> mapping) {
+        return CollectionConverters.asJava(
+                        SchemaMergingUtils.explodeNestedFieldNames(StoredType.schema(mapping.added())))
                 .stream()
                 .filter(NEEDS_MAPPING.asPredicate())
                 .map(name -> name.replace("`", ""))
@@ -289,15 +306,14 @@ final class DeltaWriter {
     }
 
     /** Delta skips no file or row group by statistics that could hide a row of the slice. It still skips partitions. */
-    private static Map<String, Object> sliceSettings(TableWrite delivery) {
-        Fitting fitting = delivery.fitting();
-        List<String> names = delivery.slice().stream()
+    private static Map<String, Object> sliceSettings(ColumnMapping<StoredType> mapping, Optional<String> slice) {
+        List<String> names = slice.stream()
                 .flatMap(where -> SqlText.names(where, "where").stream())
-                .flatMap(parts -> fitting.names(parts.subList(0, 1), "where").stream())
+                .flatMap(parts -> mapping.resolve(parts.subList(0, 1), "where").stream())
                 .toList();
-        return fitting.slots().stream()
+        return mapping.columns().stream()
                         .anyMatch(slot -> names.contains(slot.name())
-                                && Pushdown.misjudges(slot.form().stored()))
+                                && Pushdown.misjudges(slot.type().storedType()))
                 ? Map.of("spark.databricks.delta.stats.skipping", false, "spark.sql.parquet.filterPushdown", false)
                 : Map.of();
     }

@@ -12,8 +12,16 @@ import org.apache.avro.file.DataFileStream;
 import org.apache.avro.file.SeekableByteArrayInput;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.avro.AvroOptions;
 import org.apache.spark.sql.avro.SchemaConverters;
+import org.apache.spark.sql.execution.datasources.v2.FilePartitionReaderFactory;
+import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.sources.Filter;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.v2.avro.AvroPartitionReaderFactory;
+import org.apache.spark.util.SerializableConfiguration;
+import scala.jdk.javaapi.CollectionConverters;
 
 record AvroFormat(SourceLocation storage) implements BinaryFormat {
     private static final int MARKER_BYTES = 16;
@@ -60,6 +68,21 @@ record AvroFormat(SourceLocation storage) implements BinaryFormat {
             return new Contents(
                     (StructType) SchemaConverters.toSqlType(schema).dataType(), Map.of(), Set.of(), List.of());
         }
+    }
+
+    @Override
+    public FilePartitionReaderFactory readerFactory(
+            SQLConf settings, Broadcast<SerializableConfiguration> hadoop, StructType schema) {
+        return new AvroPartitionReaderFactory(
+                settings,
+                hadoop,
+                schema,
+                schema,
+                new StructType(),
+                new AvroOptions(
+                        scala.collection.immutable.Map$.MODULE$.<String, String>empty(),
+                        hadoop.value().value()),
+                CollectionConverters.asScala(List.<Filter>of()).toSeq());
     }
 
     private static int headerLength(byte[] start) throws IOException {

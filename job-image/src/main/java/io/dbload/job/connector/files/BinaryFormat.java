@@ -1,14 +1,19 @@
 package io.dbload.job.connector.files;
 
 import java.io.IOException;
+import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.execution.datasources.v2.FilePartitionReaderFactory;
+import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.util.SerializableConfiguration;
 
 /** A format whose files describe their own columns, and which Spark reads. */
-interface BinaryFormat {
+interface BinaryFormat extends Serializable {
     /**
      * What the metadata of one file says.
      *
@@ -28,8 +33,12 @@ interface BinaryFormat {
 
     Contents contents(SourceFile file) throws IOException;
 
-    /** Whether Spark tells each row's place in its file. If not, a file has one reader, which counts. */
-    default boolean indexesRows() {
+    /** Returns Spark's own reader of the format, for all columns of a schema and with no filter. */
+    FilePartitionReaderFactory readerFactory(
+            SQLConf settings, Broadcast<SerializableConfiguration> hadoop, StructType schema);
+
+    /** Returns whether a file counts the rows of its blocks. If not, it has one reader, which numbers its rows. */
+    default boolean hasRowGroups() {
         return false;
     }
 }

@@ -1,36 +1,30 @@
 package io.dbload.job.connector.files;
 
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spark.Pushdown;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
-import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TableScan;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.util.Causes;
+import io.dbload.job.value.ValueFormatter;
 import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.NullType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** Parquet, ORC and Avro, through Spark's own readers, with the columns of all files matched by name. */
 record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implements FormatReader {
@@ -44,7 +38,7 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
     }
 
     @Override
-    public Rows read(SparkRunner engine, List<SourceFile> files, Source.ReadOptions options) {
+    public Rows read(TaskRunner runner, List<SourceFile> files, Source.ReadOptions options) {
         List<BinaryFormat.Contents> contents =
                 files.parallelStream().map(this::contents).toList();
         StructType stored = merge(files, contents);
@@ -53,85 +47,60 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
         List<Field> fields = Stream.of(stored.fields())
                 .map(field -> Field.typed(field.name(), nanos.getOrDefault(field.name(), field.dataType())))
                 .toList();
-        engine.tellApart(List.of(stored.fieldNames()));
+        boolean hasRowGroups = container.hasRowGroups();
+        boolean splittable = hasRowGroups && contents.stream().allMatch(BinaryRanges::isSplittable);
+        boolean vectorized = splittable && nanos.isEmpty() && isFlat(stored, runner.settings());
+        List<List<BinaryRange>> shares = vectorized
+                ? BinaryRanges.byRowGroups(files, contents, options.partitions())
+                : BinaryRanges.byBytes(files, contents, options.partitions(), splittable);
+        List<Integer> nanosColumns =
+                nanos.keySet().stream().map(stored::fieldIndex).toList();
+        Map<String, String> settings = runner.settings();
+        Rows rows = new Rows(
+                fields,
+                Partitions.ofSplits(shares.stream()
+                        .map(ranges ->
+                                new BinarySplit(container, storage, settings, stored, nanosColumns, vectorized, ranges))
+                        .toList()),
+                new Origins(files.stream()
+                        .map(file -> new Origins.Part(file.name(), "row"))
+                        .toList()),
+                true,
+                SourceFile.version(files, shares.size())
+                        + (vectorized ? " by row groups" : hasRowGroups && !splittable ? " by files" : ""));
         // A row group has one reader, so with few of them most executors would be idle.
         boolean spread = options.mayShuffle()
-                && container.indexesRows()
-                && !engine.session().sparkContext().isLocal()
-                && contents.stream().mapToInt(file -> file.blocks().size()).sum() * 2 <= options.partitions();
-        boolean direct = container.indexesRows()
-                && !spread
-                && nanos.isEmpty()
-                && RowGroups.suit(engine.session(), stored)
-                && contents.stream().allMatch(BinaryFormatReader::inOrder);
-        Supplier<Dataset<Row>> table = () -> table(engine.session(), files, stored);
-        int[] nanosColumns =
-                nanos.keySet().stream().mapToInt(stored::fieldIndex).toArray();
-        JavaRDD<SourceRow> rows = direct
-                ? RowGroups.read(engine, storage, files, contents, stored, options.partitions())
-                : scan(engine, withPlaces(table.get(), spread ? options.partitions() : 0), files, options.partitions())
-                        .mapPartitions(new ScannedRows(storage.given(), files, fields, nanosColumns)::of);
-        Predicate<StructField> misjudged =
-                column -> contents.stream().anyMatch(file -> file.misjudged().contains(column.name()));
-        Origins origins = new Origins(
-                files.stream().map(file -> new Origins.Part(file.name(), "row")).toList());
-        return new Rows(
-                fields,
-                rows,
-                origins,
-                true,
-                SourceFile.version(files, rows.getNumPartitions()) + (direct ? " by row groups" : ""),
-                nanos.isEmpty() ? () -> Pushdown.guarded(table.get(), misjudged) : null);
+                && hasRowGroups
+                && contents.stream().mapToInt(file -> file.blocks().size()).sum() * 2 <= options.partitions()
+                && runner.isDistributed();
+        return (spread ? rows.spread(runner, options.partitions()) : rows)
+                .withScan(nanos.isEmpty() ? scan(files, contents, stored) : null);
     }
 
-    /** Spark picks row groups by where their middles are, so they must not overlap. */
-    private static boolean inOrder(BinaryFormat.Contents file) {
-        List<BinaryFormat.Block> blocks =
-                file.blocks().stream().filter(block -> block.rows() > 0).toList();
-        return blocks.stream().allMatch(block -> block.bytes() > 0)
-                && IntStream.range(1, blocks.size())
-                        .allMatch(i ->
-                                blocks.get(i - 1).start() + blocks.get(i - 1).bytes()
-                                        <= blocks.get(i).start());
+    /** Returns whether the rows of the vectorized reader can do all that later steps ask of a row. */
+    private static boolean isFlat(StructType schema, Map<String, String> settings) {
+        return !schema.isEmpty()
+                && ParquetFormat.readsVectors(SparkFileReaders.sqlConf(settings), schema)
+                && Stream.of(schema.fields())
+                        .map(StructField::dataType)
+                        .allMatch(type -> ValueFormatter.supports(type)
+                                && !ValueFormatter.isNested(type)
+                                && !(type instanceof NullType));
     }
 
-    /** @param spreadOver so many partitions, of which a row always goes to the same; 0 to leave the rows where they are */
-    private Dataset<Row> withPlaces(Dataset<Row> table, int spreadOver) {
-        Column metadata = table.metadataColumn("_metadata");
-        Column index = container.indexesRows() ? metadata.getField("row_index") : functions.lit(-1L);
-        Dataset<Row> data = table.select(functions.col("*"), metadata.getField("file_path"), index.as("_dbload_index"));
-        return spreadOver == 0 ? data : data.repartition(spreadOver, functions.col("_dbload_index"));
-    }
-
-    /** In about so many partitions. Spark takes their size only from settings of the session. */
-    private JavaRDD<InternalRow> scan(SparkRunner engine, Dataset<Row> data, List<SourceFile> files, int partitions) {
-        long share = (SourceFile.totalLength(files) + partitions - 1) / partitions;
-        long largest = files.stream().mapToLong(SourceFile::length).max().orElseThrow();
-        Map<String, Long> settings = Map.of(
-                "spark.sql.files.maxPartitionBytes",
-                container.indexesRows() ? share : Math.max(share, largest),
-                "spark.sql.files.minPartitionNum",
-                1L,
-                "spark.sql.files.openCostInBytes",
-                0L);
-        return engine.with(settings, () -> engine.rows(data));
-    }
-
-    private Dataset<Row> table(SparkSession spark, List<SourceFile> files, StructType schema) {
-
-        Dataset<Row> table = spark.read()
-                .format(container.format())
-                .options(storage.options())
-                .option("__globPaths__", false)
-                .option("recursiveFileLookup", true)
-                .schema(schema)
-                .load(files.stream().map(file -> file.path().toString()).toArray(String[]::new));
-        if (table.inputFiles().length != files.size()) {
-            throw new LoadException(
-                    ErrorCode.SOURCE_UNREADABLE,
-                    "Spark does not read a file whose name starts with _ or a dot, or ends with ._COPYING_. Rename it.");
+    /** Returns null if Spark would pass over one of the files as hidden. */
+    private @Nullable TableScan scan(List<SourceFile> files, List<BinaryFormat.Contents> contents, StructType schema) {
+        if (files.stream()
+                .map(file -> file.path().getName())
+                .anyMatch(name -> name.matches("(?s)[._].*|.*\\._COPYING_"))) {
+            return null;
         }
-        return table;
+        return new TableScan.OfFiles(
+                container.format(),
+                files.stream().map(file -> file.path().toString()).toList(),
+                storage.options(),
+                schema,
+                contents.stream().flatMap(file -> file.misjudged().stream()).collect(Collectors.toSet()));
     }
 
     private BinaryFormat.Contents contents(SourceFile file) {

@@ -4,13 +4,14 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.CsvSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.TextFormat;
 import io.dbload.job.storage.StorageErrors;
 import io.fabric8.generator.annotation.Size;
@@ -27,7 +28,6 @@ import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -66,12 +66,12 @@ record CsvReader(SourceLocation storage, CsvSpec spec) implements FormatReader, 
     }
 
     @Override
-    public Rows read(SparkRunner engine, List<SourceFile> files, Source.ReadOptions options) {
+    public Rows read(TaskRunner runner, List<SourceFile> files, Source.ReadOptions options) {
         List<Top> tops = files.parallelStream().map(this::top).toList();
         List<CsvFile.Head> heads = tops.stream().map(Top::head).toList();
         String delimiter = heads.get(0).layout().delimiter();
-        JavaRDD<FileRange> pieces = TextFiles.share(
-                engine,
+        List<List<FileRange>> pieces = TextFiles.share(
+                runner,
                 storage,
                 files,
                 options.partitions(),
@@ -79,10 +79,10 @@ record CsvReader(SourceLocation storage, CsvSpec spec) implements FormatReader, 
         Map<String, CsvTypeInference> columns =
                 merge(tops.stream().map(Top::columns).toList());
         // Only the whole of a column can say what it holds, or which way its dates and numbers are to be read.
-        if (options.inferKinds()
+        if (options.inferTypes()
                 || (delimiter.equals(";") && spec.decimal() == null)
                 || columns.values().stream().anyMatch(CsvTypeInference::unsettled)) {
-            columns = merge(engine.run(pieces, (partition, run) -> survey(run, heads)));
+            columns = merge(runner.run(Partitions.ofLists(pieces), (context, run) -> survey(run, heads)));
         }
         List<String> names = List.copyOf(columns.keySet());
         return new Rows(
@@ -93,7 +93,7 @@ record CsvReader(SourceLocation storage, CsvSpec spec) implements FormatReader, 
                         .map(file -> new Origins.Part(file.name(), "line"))
                         .toList()),
                 named(files, heads),
-                SourceFile.version(files, pieces.getNumPartitions()));
+                SourceFile.version(files, pieces.size()));
     }
 
     private static boolean named(List<SourceFile> files, List<CsvFile.Head> heads) {

@@ -7,9 +7,10 @@ import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.spec.Formats;
 import io.dbload.api.status.SourceFacts;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.storage.S3Access;
 import io.dbload.job.storage.StorageErrors;
@@ -55,19 +56,19 @@ public final class FileSource implements Source {
     }
 
     @Override
-    public Optional<List<Listed>> check() {
+    public Optional<List<Listed>> list() {
         return Optional.of(listing().stream().map(SourceFile::listed).toList());
     }
 
     @Override
-    public Rows read(SparkRunner engine, Source.ReadOptions options, Scope scope) {
+    public Rows read(TaskRunner runner, Source.ReadOptions options, Scope scope) {
         List<SourceFile> wanted = within(scope);
         // With no file to read, the last one lends its columns.
         List<SourceFile> files =
                 wanted.isEmpty() ? List.of(listing().get(listing().size() - 1).at(0)) : wanted;
         wanted.forEach(file -> read.put(file.name(), file.length()));
-        Rows rows = FolderColumns.add(reading(format()).read(engine, files, options), files, listing(), storage);
-        return wanted.isEmpty() ? rows.replacedBy(engine.context().emptyRDD()) : rows;
+        Rows rows = FolderColumns.add(reading(format()).read(runner, files, options), files, listing(), storage);
+        return wanted.isEmpty() ? rows.replacedBy(Partitions.empty()) : rows;
     }
 
     @Override
@@ -79,7 +80,7 @@ public final class FileSource implements Source {
     }
 
     @Override
-    public void finish() {
+    public void finishReading() {
         if (read.isEmpty()) {
             return;
         }

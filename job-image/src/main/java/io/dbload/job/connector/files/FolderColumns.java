@@ -70,7 +70,7 @@ final class FolderColumns {
                         .map(field -> value(field, byFile.get(file.index()), file))
                         .toArray()))
                 .toArray(InternalRow[]::new);
-        return own.with(fields, row -> values[Origins.index(row.origin())]);
+        return own.withColumns(fields, row -> values[Origins.index(row.origin())]);
     }
 
     /** @param declared the type that a Parquet target has noted, which counts where the names would suggest another */
@@ -102,7 +102,7 @@ final class FolderColumns {
         int[] others = IntStream.range(0, rows.fields().size())
                 .filter(i -> !names.contains(rows.fields().get(i).name()))
                 .toArray();
-        return others.length == rows.fields().size() ? rows : rows.only(others);
+        return others.length == rows.fields().size() ? rows : rows.select(others);
     }
 
     /** Of the folders that the path does not spell out, as Spark has it. */

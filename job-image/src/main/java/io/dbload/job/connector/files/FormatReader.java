@@ -1,8 +1,8 @@
 package io.dbload.job.connector.files;
 
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
+import io.dbload.job.spi.TaskRunner;
 import java.util.List;
 
 /** How the files of one format are read. */
@@ -15,5 +15,5 @@ interface FormatReader {
 
     Size measure(SourceFile file);
 
-    Rows read(SparkRunner engine, List<SourceFile> files, Source.ReadOptions options);
+    Rows read(TaskRunner runner, List<SourceFile> files, Source.ReadOptions options);
 }

@@ -3,15 +3,16 @@ package io.dbload.job.connector.files;
 import com.fasterxml.jackson.core.JsonToken;
 import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Digits;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.TextFormat;
 import io.dbload.job.storage.StorageErrors;
 import io.fabric8.generator.annotation.Size;
@@ -24,7 +25,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataTypes;
@@ -84,11 +84,11 @@ record JsonReader(SourceLocation storage) implements FormatReader, Serializable 
     }
 
     @Override
-    public Rows read(SparkRunner engine, List<SourceFile> files, Source.ReadOptions options) {
-        JavaRDD<FileRange> shared = TextFiles.share(engine, storage, files, options.partitions(), this::boundaries);
+    public Rows read(TaskRunner runner, List<SourceFile> files, Source.ReadOptions options) {
+        List<List<FileRange>> shared = TextFiles.share(runner, storage, files, options.partitions(), this::boundaries);
         Map<String, Seen> keys = new LinkedHashMap<>();
         Map<Integer, Origins.Part> parts = new TreeMap<>();
-        for (Survey survey : engine.run(shared, (partition, run) -> survey(run))) {
+        for (Survey survey : runner.run(Partitions.ofLists(shared), (context, run) -> survey(run))) {
             survey.keys().forEach((name, seen) -> keys.merge(name, seen, Seen::and));
             parts.putAll(survey.files());
         }
@@ -100,7 +100,7 @@ record JsonReader(SourceLocation storage) implements FormatReader, Serializable 
                 TextFiles.rows(shared, piece -> open(piece, fields)),
                 new Origins(List.copyOf(parts.values())),
                 true,
-                SourceFile.version(files, shared.getNumPartitions()));
+                SourceFile.version(files, shared.size()));
     }
 
     private Optional<RowBoundaries> boundaries(SourceFile file) {

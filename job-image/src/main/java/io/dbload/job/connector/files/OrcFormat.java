@@ -8,10 +8,19 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.orc.OrcFile;
 import org.apache.orc.Reader;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.memory.MemoryMode;
+import org.apache.spark.sql.execution.datasources.orc.OrcOptions;
 import org.apache.spark.sql.execution.datasources.orc.OrcUtils;
+import org.apache.spark.sql.execution.datasources.v2.FilePartitionReaderFactory;
+import org.apache.spark.sql.execution.datasources.v2.orc.OrcPartitionReaderFactory;
+import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.sources.Filter;
 import org.apache.spark.sql.types.DatetimeType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.util.SerializableConfiguration;
+import scala.Option;
 
 record OrcFormat(SourceLocation storage) implements BinaryFormat {
     @Override
@@ -37,6 +46,21 @@ record OrcFormat(SourceLocation storage) implements BinaryFormat {
                     .collect(Collectors.toSet());
             return new Contents(stored, Map.of(), misjudged, List.of());
         }
+    }
+
+    @Override
+    public FilePartitionReaderFactory readerFactory(
+            SQLConf settings, Broadcast<SerializableConfiguration> hadoop, StructType schema) {
+        return new OrcPartitionReaderFactory(
+                settings,
+                hadoop,
+                schema,
+                schema,
+                new StructType(),
+                new Filter[0],
+                Option.empty(),
+                new OrcOptions(scala.collection.immutable.Map$.MODULE$.<String, String>empty(), settings),
+                MemoryMode.ON_HEAP);
     }
 
     private Reader open(SourceFile file) throws IOException {

@@ -3,12 +3,28 @@ package io.dbload.job.connector.files;
 import io.dbload.job.connector.base.ParquetColumns;
 import java.io.IOException;
 import java.util.List;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.conf.PlainParquetConfiguration;
 import org.apache.parquet.hadoop.Footer;
 import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.ParquetInputFormat;
 import org.apache.parquet.hadoop.metadata.BlockMetaData;
 import org.apache.parquet.hadoop.metadata.ParquetMetadata;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.internal.config.ConfigEntry;
+import org.apache.spark.sql.execution.WholeStageCodegenExec;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetOptions;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetReadSupport;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetUtils;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetWriteSupport;
+import org.apache.spark.sql.execution.datasources.v2.FilePartitionReaderFactory;
+import org.apache.spark.sql.execution.datasources.v2.parquet.ParquetPartitionReaderFactory;
+import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.sources.Filter;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.util.SerializableConfiguration;
+import scala.Option;
 
 record ParquetFormat(SourceLocation storage) implements BinaryFormat {
     @Override
@@ -17,7 +33,7 @@ record ParquetFormat(SourceLocation storage) implements BinaryFormat {
     }
 
     @Override
-    public boolean indexesRows() {
+    public boolean hasRowGroups() {
         return true;
     }
 
@@ -45,6 +61,43 @@ record ParquetFormat(SourceLocation storage) implements BinaryFormat {
                                 group.getCompressedSize(),
                                 group.getRowCount()))
                         .toList());
+    }
+
+    @Override
+    public FilePartitionReaderFactory readerFactory(
+            SQLConf settings, Broadcast<SerializableConfiguration> hadoop, StructType schema) {
+        // Spark's scan passes these to the reader in the same way.
+        Configuration conf = hadoop.value().value();
+        conf.set(ParquetInputFormat.READ_SUPPORT_CLASS, ParquetReadSupport.class.getName());
+        conf.set(ParquetReadSupport.SPARK_ROW_REQUESTED_SCHEMA(), schema.json());
+        conf.set(ParquetWriteSupport.SPARK_ROW_SCHEMA(), schema.json());
+        for (ConfigEntry<?> setting : List.<ConfigEntry<?>>of(
+                SQLConf.SESSION_LOCAL_TIMEZONE(),
+                SQLConf.NESTED_SCHEMA_PRUNING_ENABLED(),
+                SQLConf.CASE_SENSITIVE(),
+                SQLConf.PARQUET_BINARY_AS_STRING(),
+                SQLConf.PARQUET_INT96_AS_TIMESTAMP(),
+                SQLConf.PARQUET_INFER_TIMESTAMP_NTZ_ENABLED(),
+                SQLConf.LEGACY_PARQUET_NANOS_AS_LONG(),
+                SQLConf.PARQUET_READER_RESPECT_UNKNOWN_TYPE_ANNOTATION())) {
+            conf.set(setting.key(), settings.getConfString(setting.key()));
+        }
+        return new ParquetPartitionReaderFactory(
+                settings,
+                hadoop,
+                schema,
+                schema,
+                new StructType(),
+                new Filter[0],
+                Option.empty(),
+                new ParquetOptions(scala.collection.immutable.Map$.MODULE$.<String, String>empty(), settings));
+    }
+
+    /** Returns whether the reader gives column vectors for a schema, and not single rows. */
+    static boolean readsVectors(SQLConf settings, StructType schema) {
+        return settings.wholeStageEnabled()
+                && ParquetUtils.isBatchReadSupportedForSchema(settings, schema)
+                && !WholeStageCodegenExec.isTooManyFields(settings, schema);
     }
 
     private ParquetMetadata footer(SourceFile file) throws IOException {

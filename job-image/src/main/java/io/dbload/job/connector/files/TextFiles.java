@@ -1,7 +1,10 @@
 package io.dbload.job.connector.files;
 
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.Split;
+import io.dbload.job.spi.SplitReader;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.util.Iterators;
 import java.io.Closeable;
@@ -16,9 +19,6 @@ import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.LongStream;
 import org.apache.commons.io.IOUtils;
-import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
 
 /** Shares text files among tasks, in pieces of whole rows. */
@@ -42,8 +42,8 @@ final class TextFiles {
      *
      * @param boundaries how to cut a large file, if it can be
      */
-    static JavaRDD<FileRange> share(
-            SparkRunner engine,
+    static List<List<FileRange>> share(
+            TaskRunner runner,
             SourceLocation storage,
             List<SourceFile> files,
             int partitions,
@@ -55,25 +55,24 @@ final class TextFiles {
             long count = Math.round(file.length() / Math.max(SMALLEST_PIECE, total / partitions));
             Optional<RowBoundaries> cuts = count < 2 ? Optional.empty() : boundaries.apply(file);
             for (FileRange piece :
-                    cuts.isPresent() ? cut(engine, storage, file, count, cuts.get()) : List.of(FileRange.whole(file))) {
+                    cuts.isPresent() ? cut(runner, storage, file, count, cuts.get()) : List.of(FileRange.whole(file))) {
                 runs.computeIfAbsent(
                                 (int) ((before + piece.length() / 2) / total * partitions), run -> new ArrayList<>())
                         .add(piece);
                 before += piece.length();
             }
         }
-        return engine.context()
-                .parallelize(new ArrayList<>(runs.values()), runs.size())
-                .flatMap(List::iterator);
+        return List.copyOf(runs.values());
     }
 
     private static List<FileRange> cut(
-            SparkRunner engine, SourceLocation storage, SourceFile file, long count, RowBoundaries boundaries) {
+            TaskRunner runner, SourceLocation storage, SourceFile file, long count, RowBoundaries boundaries) {
         List<FileRange> ranges = LongStream.range(0, count)
                 .mapToObj(i -> new FileRange(file, file.length() * i / count, file.length() * (i + 1) / count, 0))
                 .toList();
         return RowBoundaries.pieces(
-                file, engine.run(engine.context().parallelize(ranges, ranges.size()), (partition, range) -> {
+                file,
+                runner.run(Partitions.ofLists(ranges.stream().map(List::of).toList()), (context, range) -> {
                     try {
                         return boundaries.scan(storage, range.next());
                     } catch (IOException e) {
@@ -82,12 +81,13 @@ final class TextFiles {
                 }));
     }
 
-    static JavaRDD<SourceRow> rows(JavaRDD<FileRange> files, Opener opener) {
-        return files.mapPartitions(run -> {
-            Chain chain = new Chain(run, opener);
-            TaskContext.get().addTaskCompletionListener((TaskCompletionListener) ended -> chain.close());
-            return Iterators.untilNull(chain::next);
-        });
+    static Partitions<SourceRow> rows(List<List<FileRange>> runs, Opener opener) {
+        return Partitions.ofSplits(runs.stream()
+                .<Split<SourceRow>>map(run -> () -> {
+                    Chain chain = new Chain(run.iterator(), opener);
+                    return SplitReader.of(Iterators.untilNull(chain::next), chain::close);
+                })
+                .toList());
     }
 
     /** Reads files one after the other. */

@@ -53,7 +53,7 @@ record IcebergColumnType(Type type, boolean orc) implements StoredType {
     }
 
     @Override
-    public DataType stored() {
+    public DataType storedType() {
         return SparkSchemaUtil.convert(type);
     }
 
@@ -63,11 +63,11 @@ record IcebergColumnType(Type type, boolean orc) implements StoredType {
     }
 
     @Override
-    public @Nullable Converter from(Field field) {
+    public @Nullable Converter converterFrom(Field field) {
         if (type instanceof Types.UUIDType && field.type() instanceof BinaryType) {
             return (row, ordinal) -> uuid(row.getBinary(ordinal));
         }
-        Converter converter = SparkColumnType.of(stored()).from(field);
+        Converter converter = SparkColumnType.of(storedType()).converterFrom(field);
         if (converter == null) {
             return null;
         }

@@ -3,12 +3,13 @@ package io.dbload.job.connector.iceberg;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.connector.base.Fitting;
-import io.dbload.job.connector.base.Slot;
 import io.dbload.job.connector.base.SparkColumnType;
+import io.dbload.job.connector.base.StoredType;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.TargetColumn;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -42,7 +43,7 @@ final class IcebergSchemas {
 
     private IcebergSchemas() {}
 
-    static List<Slot> slots(Schema schema, boolean orc) {
+    static List<TargetColumn<StoredType>> columnsOf(Schema schema, boolean orc) {
         List<Types.NestedField> unsupported = SparkSupport.unsupported(schema);
         if (!unsupported.isEmpty()) {
             throw new LoadException(
@@ -51,7 +52,7 @@ final class IcebergSchemas {
                             + ", which Spark cannot write. Load into a table that has a string in its place.");
         }
         return schema.columns().stream()
-                .map(column -> new Slot(
+                .map(column -> new TargetColumn<>(
                         column.name(),
                         IcebergColumnType.of(column.type(), orc),
                         column.isRequired() && column.writeDefault() == null))
@@ -70,8 +71,8 @@ final class IcebergSchemas {
                         || type instanceof Types.DoubleType);
     }
 
-    static Schema of(List<Slot> slots) {
-        return SparkSchemaUtil.convert(Fitting.schema(slots));
+    static Schema of(List<TargetColumn<StoredType>> slots) {
+        return SparkSchemaUtil.convert(StoredType.schema(slots));
     }
 
     /** The type of a new column. Iceberg has no integers below 32 bits. */
@@ -106,20 +107,20 @@ final class IcebergSchemas {
         return column instanceof FloatType && needed instanceof DoubleType ? needed : column;
     }
 
-    static void evolve(Transaction transaction, Fitting fitting) {
-        List<Slot> widened = fitting.slots().stream()
+    static void evolve(Transaction transaction, ColumnMapping<StoredType> mapping) {
+        List<TargetColumn<StoredType>> widened = mapping.columns().stream()
                 .filter(slot ->
-                        !fitting.before().contains(slot) && !fitting.added().contains(slot))
+                        !mapping.existing().contains(slot) && !mapping.added().contains(slot))
                 .toList();
-        if (widened.isEmpty() && fitting.added().isEmpty()) {
+        if (widened.isEmpty() && mapping.added().isEmpty()) {
             return;
         }
         UpdateSchema update = transaction.updateSchema();
-        fitting.added()
+        mapping.added()
                 .forEach(slot -> update.addColumn(
-                        null, slot.name(), SparkSchemaUtil.convert(slot.form().stored())));
+                        null, slot.name(), SparkSchemaUtil.convert(slot.type().storedType())));
         widened.forEach(slot -> update.updateColumn(
-                slot.name(), SparkSchemaUtil.convert(slot.form().stored()).asPrimitiveType()));
+                slot.name(), SparkSchemaUtil.convert(slot.type().storedType()).asPrimitiveType()));
         update.commit();
     }
 
@@ -133,7 +134,8 @@ final class IcebergSchemas {
                         SparkSchemaUtil.convert(column.type()));
     }
 
-    static PartitionSpec partitioning(Schema schema, Fitting fitting, @Nullable List<String> partitionBy) {
+    static PartitionSpec partitioning(
+            Schema schema, ColumnMapping<StoredType> mapping, @Nullable List<String> partitionBy) {
         PartitionSpec.Builder spec = PartitionSpec.builderFor(schema);
         try {
             for (String given : requireNonNullElse(partitionBy, List.<String>of())) {
@@ -141,7 +143,7 @@ final class IcebergSchemas {
                 boolean plain = !parts.matches();
                 String named = plain ? given : requireNonNullElse(parts.group(2), parts.group(5));
                 String column =
-                        fitting.names(List.of(named.strip()), "partitionBy").get(0);
+                        mapping.resolve(List.of(named.strip()), "partitionBy").get(0);
                 switch (plain
                         ? ""
                         : requireNonNullElse(parts.group(1), parts.group(3)).toLowerCase(Locale.ROOT)) {

@@ -8,20 +8,25 @@ import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
-import io.dbload.job.connector.base.Fitting;
 import io.dbload.job.connector.base.JsonLedger;
-import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.PendingCommit;
+import io.dbload.job.connector.base.SingleTableSink;
 import io.dbload.job.connector.base.SparkColumnType;
 import io.dbload.job.connector.base.StateFiles;
-import io.dbload.job.connector.base.Store;
+import io.dbload.job.connector.base.StoredSchema;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.connector.lake.LakeRows;
 import io.dbload.job.connector.lake.MergeStatement;
 import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spi.Field;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.RowCounts;
 import io.dbload.job.spi.SqlText;
 import io.dbload.job.spi.StateStore;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.storage.S3Access;
 import io.dbload.job.storage.StorageErrors;
@@ -59,7 +64,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 
 /** An Iceberg table. Schema, properties, rows and ledger change in one transaction, which is one commit in the catalog. */
-public final class IcebergSink implements Store {
+public final class IcebergSink extends SingleTableSink {
     private final Job job;
     private final IcebergSpec spec;
     private final IcebergCatalog catalog;
@@ -76,52 +81,53 @@ public final class IcebergSink implements Store {
     }
 
     @Override
-    public boolean exists(TargetSpec target) {
+    public Capabilities capabilities() {
+        return new Capabilities(Set.of(Mode.values()), false, false);
+    }
+
+    @Override
+    protected boolean exists(LoadTarget target) {
         return table.isPresent();
     }
 
     @Override
-    public JsonLedger journal(TargetSpec target) throws IOException {
+    protected JsonLedger ledger(LoadTarget target) throws IOException {
         return ledger.read();
     }
 
     @Override
-    public StateStore state(TargetSpec target) {
+    protected StateStore state(LoadTarget target) {
         return new StateFiles(job, catalog.place(table.orElseThrow().location()));
     }
 
     @Override
-    public boolean isEmpty(TargetSpec target) {
+    public boolean isEmpty(LoadTarget target) {
         Snapshot current = table.orElseThrow().currentSnapshot();
         return current == null
                 || (current.summary() != null && "0".equals(current.summary().get("total-records")));
     }
 
     @Override
-    public List<Slot> columns(TargetSpec target, SparkRunner engine) {
-        return IcebergSchemas.slots(table.orElseThrow().schema(), writesOrc());
+    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+        return new StoredSchema(
+                target.name(),
+                table.map(opened -> IcebergSchemas.columnsOf(opened.schema(), writesOrc()))
+                        .orElse(List.of()),
+                field -> IcebergColumnType.of(IcebergSchemas.storable(field), writesOrc()),
+                (type, field) -> type instanceof IcebergColumnType
+                        ? type
+                        : SparkColumnType.of(IcebergSchemas.widened(type.storedType(), field)));
     }
 
     @Override
-    public StoredType formFor(TargetSpec target, Field field) {
-        return IcebergColumnType.of(IcebergSchemas.storable(field), writesOrc());
-    }
-
-    @Override
-    public StoredType widened(StoredType form, Field field) {
-        return form instanceof IcebergColumnType
-                ? form
-                : SparkColumnType.of(IcebergSchemas.widened(form.stored(), field));
-    }
-
-    @Override
-    public List<TargetResult> publish(List<TableWrite> deliveries, SparkRunner engine) throws Exception {
-        TableWrite delivery = deliveries.get(0);
-        Transaction transaction = begin(delivery.fitting());
+    protected PendingCommit write(TableWrite write, TaskRunner tasks) {
+        SparkRunner runner = SparkRunner.from(tasks);
+        LakeRows rows = new LakeRows(write, runner);
+        Transaction transaction = begin(write.mapping());
         Table pending = new PendingTable(transaction);
         Set<Long> before = snapshots(pending).map(Snapshot::snapshotId).collect(Collectors.toSet());
-        try (OpenTableCatalog.Lent lent = OpenTableCatalog.lend(engine.session(), pending)) {
-            write(delivery, pending, lent.sql(), engine);
+        try (OpenTableCatalog.Lent lent = OpenTableCatalog.lend(runner.session(), pending)) {
+            writeRows(write, rows, pending, lent.sql(), runner);
         }
         if (snapshots(pending).allMatch(snapshot -> before.contains(snapshot.snapshotId()))) {
             // A REST catalog tells a conflict by the snapshot, and not by the ledger.
@@ -130,19 +136,25 @@ public final class IcebergSink implements Store {
         List<Snapshot> added = snapshots(pending)
                 .filter(snapshot -> !before.contains(snapshot.snapshotId()))
                 .toList();
-        TargetResult result = delivery.written()
+        RowCounts counts = rows.counts();
+        TargetResult result = write.result(counts)
                 .in(
                         String.valueOf(pending.currentSnapshot().snapshotId()),
                         sum(added, "added-data-files"),
                         sum(added, "added-files-size"));
         StoragePath folder = catalog.place(pending.location());
-        delivery.keep(delivery.rows().rejects(), folder);
+        return new PendingCommit(counts, () -> commit(write, transaction, result, folder));
+    }
+
+    private TargetResult commit(TableWrite write, Transaction transaction, TargetResult result, StoragePath folder)
+            throws IOException {
+        write.writeRejects(write.rows().rejects(), folder);
         StateFiles state = new StateFiles(job, folder);
-        ledger.write(transaction, state.journalFor(delivery, result), folder);
+        ledger.write(transaction, state.ledgerFor(write, result), folder);
         transaction.commitTransaction();
         state.removeReplaced();
         ledger.removeOldFiles(folder);
-        return List.of(result);
+        return result;
     }
 
     @Override
@@ -197,12 +209,12 @@ public final class IcebergSink implements Store {
         return "orc".equalsIgnoreCase(properties.get(TableProperties.DEFAULT_FILE_FORMAT));
     }
 
-    private Transaction begin(Fitting fitting) {
+    private Transaction begin(ColumnMapping<StoredType> mapping) {
         Map<String, String> properties = new HashMap<>(requireNonNullElse(spec.properties(), Map.of()));
         if (table.isEmpty()) {
-            Schema schema = IcebergSchemas.of(fitting.slots());
+            Schema schema = IcebergSchemas.of(mapping.columns());
             BaseTransaction staged = (BaseTransaction) catalog.build(schema)
-                    .withPartitionSpec(IcebergSchemas.partitioning(schema, fitting, spec.partitionBy()))
+                    .withPartitionSpec(IcebergSchemas.partitioning(schema, mapping, spec.partitionBy()))
                     .withProperties(properties)
                     .createTransaction();
             return Transactions.createTableTransaction(
@@ -211,7 +223,7 @@ public final class IcebergSink implements Store {
         TableOperations operations = ((HasTableOperations) table.get()).operations();
         Transaction transaction = Transactions.newTransaction(spec.table(), new GuardedOperations(operations, ledger));
         ledger.expectIn(transaction.table().properties());
-        IcebergSchemas.evolve(transaction, fitting);
+        IcebergSchemas.evolve(transaction, mapping);
         // The format's version is no property once the table exists.
         properties.remove(TableProperties.FORMAT_VERSION);
         properties.entrySet().removeAll(transaction.table().properties().entrySet());
@@ -223,47 +235,47 @@ public final class IcebergSink implements Store {
         return transaction;
     }
 
-    private void write(TableWrite delivery, Table pending, String name, SparkRunner engine) throws Exception {
-        SparkSession spark = engine.session();
-        TargetSpec target = delivery.spec();
+    private void writeRows(TableWrite write, LakeRows lakeRows, Table pending, String name, SparkRunner runner) {
+        SparkSession spark = runner.session();
+        TargetSpec target = write.spec();
         long fileSize = spec.targetFileSize() != null
                 ? target.fileSize()
                 : PropertyUtil.propertyAsLong(
                         pending.properties(), TableProperties.WRITE_TARGET_FILE_SIZE_BYTES, target.fileSize());
-        Map<String, Object> settings = new HashMap<>(TableWrite.shuffleSettings(fileSize));
+        Map<String, Object> settings = new HashMap<>(LakeRows.shuffleSettings(fileSize));
         // Iceberg gathers the rows of a partition in one task, and Spark splits those that are more than this.
-        settings.put("spark.sql.iceberg.advisory-partition-size", TableWrite.taskBytes(fileSize));
-        if (delivery.merges()) {
-            MergeStatement merge = MergeStatement.of(delivery);
-            Dataset<Row> changes = engine.kept(merge.changes(spark.table(name), engine));
+        settings.put("spark.sql.iceberg.advisory-partition-size", LakeRows.taskBytes(fileSize));
+        if (write.merges()) {
+            MergeStatement merge = MergeStatement.of(write, lakeRows);
+            Dataset<Row> changes = runner.materialize(merge.changes(spark.table(name)));
             changes.createOrReplaceTempView(MergeStatement.SOURCE);
-            engine.with(settings, () -> SqlText.analyzed("upsert", () -> spark.sql(merge.sql(name))));
+            runner.withSettings(settings, () -> SqlText.analyzed("upsert", () -> spark.sql(merge.sql(name))));
             return;
         }
-        if (delivery.slice().isPresent()) {
+        if (lakeRows.slice().isPresent()) {
             // Iceberg's own overwrite by a filter refuses files that the filter cuts through.
-            engine.with(
+            runner.withSettings(
                     settings,
                     () -> SqlText.analyzed(
                             "where", () -> spark.sql("DELETE FROM " + name + " WHERE " + target.where())));
         }
-        Dataset<Row> rows = delivery.rows().table(engine, false);
-        for (Slot slot : delivery.fitting().missing()) {
+        Dataset<Row> rows = lakeRows.toDataset();
+        for (TargetColumn<StoredType> slot : write.mapping().missing()) {
             Object standard = IcebergSchemas.writeDefault(pending.schema(), slot.name());
             rows = rows.withColumn(
-                    slot.name(), functions.lit(standard).cast(slot.form().stored()));
+                    slot.name(), functions.lit(standard).cast(slot.type().storedType()));
         }
         boolean partitioned = pending.spec().isPartitioned();
         boolean sorted = pending.sortOrder().isSorted();
-        var writer = (partitioned || sorted || delivery.gathered(false) ? rows : rows.hint("rebalance"))
+        var writer = (partitioned || sorted || lakeRows.isGathered(false) ? rows : rows.hint("rebalance"))
                 .writeTo(name)
                 .option("target-file-size-bytes", fileSize);
-        if (!sorted && partitioned && delivery.gathered(true)) {
+        if (!sorted && partitioned && lakeRows.isGathered(true)) {
             writer.option("distribution-mode", "none");
         }
         // Without this, each open partition of a task would hold a row group in memory.
         writer.option("fanout-enabled", !IcebergSchemas.sortsByPartition(pending.spec()));
-        engine.with(
+        runner.withSettings(
                 settings,
                 () -> SqlText.analyzed("write", () -> {
                     if (target.modeOrDefault() == Mode.OVERWRITE) {

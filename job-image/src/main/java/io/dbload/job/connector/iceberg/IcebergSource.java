@@ -15,6 +15,7 @@ import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.storage.S3Access;
 import io.dbload.job.storage.StorageErrors;
@@ -59,23 +60,24 @@ public final class IcebergSource implements Source {
     }
 
     @Override
-    public Optional<List<Listed>> check() {
+    public Optional<List<Listed>> list() {
         return Optional.of(
                 List.of(new Listed(name, table().schema().schemaId(), String.valueOf(extent().version()), 0)));
     }
 
     @Override
-    public Rows read(SparkRunner engine, Source.ReadOptions options, Scope scope) {
+    public Rows read(TaskRunner tasks, Source.ReadOptions options, Scope scope) {
+        SparkRunner runner = SparkRunner.from(tasks);
         Schema schema = readable();
         OpenTableCatalog.Lent handed =
-                OpenTableCatalog.lend(engine.session(), new ReadableTable(table(), withAliases(schema)));
+                OpenTableCatalog.lend(runner.session(), new ReadableTable(table(), withAliases(schema)));
         lent.add(handed);
         // A filter on an alias would name a column that the table's partition specs do not know.
         Dataset<Row> scan = Pushdown.guarded(
-                        engine.session().table(handed.sql()),
+                        runner.session().table(handed.sql()),
                         column -> column.name().startsWith(ALIAS))
                 .toDF(schema.columns().stream().map(Types.NestedField::name).toArray(String[]::new));
-        return LakeScans.rows(engine, scan, spec, scope, name);
+        return LakeScans.rows(runner, scan, spec, scope, name);
     }
 
     @Override
@@ -85,15 +87,15 @@ public final class IcebergSource implements Source {
     }
 
     @Override
-    public boolean filters() {
+    public boolean appliesWhere() {
         return true;
     }
 
     @Override
-    public void finish() {}
+    public void finishReading() {}
 
     @Override
-    public void release() {
+    public void close() {
         lent.forEach(OpenTableCatalog.Lent::close);
         catalog.close();
     }

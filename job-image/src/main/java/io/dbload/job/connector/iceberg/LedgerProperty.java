@@ -59,8 +59,8 @@ final class LedgerProperty {
         }
     }
 
-    void write(Transaction transaction, JsonLedger journal, StoragePath folder) throws IOException {
-        String value = Json.write(journal);
+    void write(Transaction transaction, JsonLedger ledger, StoragePath folder) throws IOException {
+        String value = Json.write(ledger);
         if (value.length() > MOST_CHARACTERS) {
             StoragePath file = folder.child(FILES + "/" + UUID.randomUUID() + ".json");
             file.write(value.getBytes(UTF_8));

@@ -7,23 +7,25 @@ import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.JdbcSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.status.SourceFacts;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
+import java.util.stream.IntStream;
 
 /** A table or a query in a database, read by several connections at once. */
 public final class JdbcSource implements Source {
+    private static final int DEFAULT_FETCH_SIZE = 2000;
+
     private final SourceSpec source;
     private final JdbcSpec spec;
     private final ConnectionFactory login;
@@ -55,7 +57,7 @@ public final class JdbcSource implements Source {
     }
 
     @Override
-    public Optional<List<Listed>> check() {
+    public Optional<List<Listed>> list() {
         try (Connection connection = login.connect(null)) {
             SourceQuery.of(connection, dialect, source, null);
             return Optional.empty();
@@ -76,8 +78,8 @@ public final class JdbcSource implements Source {
     }
 
     @Override
-    public Rows read(SparkRunner engine, Source.ReadOptions options, Scope scope) {
-        JavaSparkContext spark = engine.context(); // first, so that no snapshot is held while executors start
+    public Rows read(TaskRunner runner, Source.ReadOptions options, Scope scope) {
+        runner.start(); // No snapshot is to be held while executors start.
         try {
             String snapshot = snapshots.of(login).orElse(null);
             Connection connection = login.connect(snapshot);
@@ -85,11 +87,11 @@ public final class JdbcSource implements Source {
             SourceQuery selection = SourceQuery.of(connection, dialect, source, scope.since());
             List<SqlFragment> splits = SplitPlanner.of(
                     connection, dialect, spec, selection, requireNonNullElse(spec.partitions(), options.partitions()));
-            JdbcSplit reader =
-                    new JdbcSplit(login, snapshot, selection.columns(), requireNonNullElse(spec.fetchSize(), 2000));
-            List<SqlFragment> queries = splits.stream().map(selection::query).toList();
-            JavaRDD<SourceRow> rows = spark.parallelize(queries, queries.size())
-                    .mapPartitionsWithIndex((index, query) -> reader.read(index, query.next()), false);
+            int fetchSize = requireNonNullElse(spec.fetchSize(), DEFAULT_FETCH_SIZE);
+            Partitions<SourceRow> rows = Partitions.ofSplits(IntStream.range(0, splits.size())
+                    .mapToObj(i -> new JdbcSplit(
+                            login, snapshot, selection.columns(), fetchSize, i, selection.query(splits.get(i))))
+                    .toList());
             List<Field> fields =
                     selection.columns().stream().map(JdbcColumn::field).toList();
             return new Rows(
@@ -104,20 +106,20 @@ public final class JdbcSource implements Source {
     }
 
     @Override
-    public boolean filters() {
+    public boolean appliesWhere() {
         return true;
     }
 
     /** The snapshot stays, for the sources that only later targets read. */
     @Override
-    public void finish() {
+    public void finishReading() {
         held.forEach(ConnectionFactory::drop);
         held.clear();
     }
 
     @Override
-    public void release() {
-        finish();
+    public void close() {
+        finishReading();
         snapshots.release();
     }
 }

@@ -2,6 +2,7 @@ package io.dbload.job.connector.lake;
 
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spark.DatasetScan;
 import io.dbload.job.spark.Pushdown;
 import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Field;
@@ -36,8 +37,8 @@ import org.apache.spark.sql.types.TimestampType;
 public final class LakeScans {
     private LakeScans() {}
 
-    public static Rows rows(SparkRunner engine, Dataset<Row> scan, SourceSpec spec, Source.Scope scope, String name) {
-        engine.tellApart(List.of(scan.columns()));
+    public static Rows rows(SparkRunner runner, Dataset<Row> scan, SourceSpec spec, Source.Scope scope, String name) {
+        runner.enableCaseSensitivityFor(List.of(scan.columns()));
         Dataset<Row> table = Pushdown.guarded(scan);
         List<Field> all = fields(table);
         Dataset<Row> narrowed = spec.where() == null
@@ -59,11 +60,11 @@ public final class LakeScans {
                     .toArray(Column[]::new));
         }
         try {
-            return Rows.of(
+            return Rows.numbered(
                     fields(narrowed),
-                    engine.rows(narrowed).mapPartitions(rows -> explained(rows, name)),
+                    runner.toPartitions(narrowed).transform((partition, rows) -> explained(rows, name)),
                     name,
-                    () -> filtered);
+                    new DatasetScan(filtered));
         } catch (RuntimeException e) {
             throw explain(name, e);
         }

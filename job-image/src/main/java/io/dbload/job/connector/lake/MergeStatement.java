@@ -4,13 +4,13 @@ import static java.util.stream.Collectors.joining;
 import static org.apache.spark.sql.functions.expr;
 
 import io.dbload.job.connector.base.ConvertedRows;
-import io.dbload.job.connector.base.Fitting;
-import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
 import io.dbload.job.spark.Pushdown;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.MetadataColumns;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.TargetColumn;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +24,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 
 /** An upsert as MERGE in Spark SQL. It sets only the columns that the rows have, and only in rows that differ. */
-public record MergeStatement(List<String> key, Fitting fitting, ConvertedRows rows) {
+public record MergeStatement(List<String> key, ColumnMapping<StoredType> mapping, LakeRows rows) {
     /** The name of the rows. */
     public static final String SOURCE = "_dbload_changes";
 
@@ -45,19 +45,18 @@ public record MergeStatement(List<String> key, Fitting fitting, ConvertedRows ro
             DataTypes.TimestampType,
             DataTypes.TimestampNTZType);
 
-    public static MergeStatement of(TableWrite delivery) {
-        return new MergeStatement(
-                delivery.fitting().names(delivery.spec().key(), "key"), delivery.fitting(), delivery.rows());
+    public static MergeStatement of(TableWrite write, LakeRows rows) {
+        return new MergeStatement(write.mapping().key(write.spec()), write.mapping(), rows);
     }
 
     /**
      * The rows that the table does not hold yet. MERGE rewrites every file in which it finds a key, and readers of a
      * change feed would take that file's rows for changes.
      */
-    public Dataset<Row> changes(Dataset<Row> table, SparkRunner engine) {
-        Dataset<Row> given = rows.table(engine, true);
+    public Dataset<Row> changes(Dataset<Row> table) {
+        Dataset<Row> given = rows.toChanges();
         Dataset<Row> matched = Pushdown.guarded(table).where(keyRange(given)).as(TARGET);
-        if (rows.count().getAsLong() <= MOST_BROADCAST_KEYS) {
+        if (rows.counts().written() <= MOST_BROADCAST_KEYS) {
             Dataset<Row> keys = given.select(key.stream().map(SqlText::column).toArray(Column[]::new));
             matched = matched.join(functions.broadcast(keys).as(SOURCE), expr(condition()), "left_semi");
         }
@@ -76,20 +75,20 @@ public record MergeStatement(List<String> key, Fitting fitting, ConvertedRows ro
 
     /** The condition under which a row is updated. The metadata columns differ in every run, and so do not count. */
     public String differs() {
-        Stream<String> differences = fitting.slots().stream()
+        Stream<String> differences = mapping.columns().stream()
                 .filter(slot -> !key.contains(slot.name()) && !MetadataColumns.isOne(slot.name()))
-                .map(slot -> fitting.added().contains(slot)
+                .map(slot -> mapping.added().contains(slot)
                         ? in(SOURCE, slot.name()) + " IS NOT NULL"
-                        : SameValue.image(in(TARGET, slot.name()), slot.form().stored()) + " IS DISTINCT FROM "
+                        : SameValue.image(in(TARGET, slot.name()), slot.type().storedType()) + " IS DISTINCT FROM "
                                 + SameValue.image(
-                                        in(SOURCE, slot.name()), slot.form().stored()));
+                                        in(SOURCE, slot.name()), slot.type().storedType()));
         return Stream.concat(Stream.of("false"), differences).collect(joining(" OR ", "(", ")"));
     }
 
     /** The value of each column. */
     public Map<String, String> assignments() {
         Map<String, String> values = new LinkedHashMap<>();
-        fitting.slots().forEach(slot -> values.put(SqlText.quote(slot.name()), in(SOURCE, slot.name())));
+        mapping.columns().forEach(slot -> values.put(SqlText.quote(slot.name()), in(SOURCE, slot.name())));
         return values;
     }
 
@@ -106,12 +105,12 @@ public record MergeStatement(List<String> key, Fitting fitting, ConvertedRows ro
                 .collect(joining(", "));
         Map<String, String> inserted = assignments();
         // Spark wants them assigned, even if every key exists.
-        fitting.missing().stream()
-                .filter(Slot::required)
+        mapping.missing().stream()
+                .filter(TargetColumn::required)
                 .forEach(slot -> inserted.put(
                         SqlText.quote(slot.name()),
                         "CAST(raise_error('a new key needs a column that the source lacks.') AS "
-                                + slot.form().stored().sql() + ")"));
+                                + slot.type().storedType().sql() + ")"));
         return """
                 MERGE INTO %1$s %2$s USING %3$s ON %4$s
                 WHEN MATCHED AND %5$s THEN DELETE
@@ -129,9 +128,9 @@ public record MergeStatement(List<String> key, Fitting fitting, ConvertedRows ro
 
     /** The least and the greatest of the keys, by which a scan leaves files unread. */
     private Column keyRange(Dataset<Row> given) {
-        return fitting.slots().stream()
+        return mapping.columns().stream()
                 .filter(slot -> key.contains(slot.name())
-                        && BOUNDED_KEYS.contains(slot.form().stored()))
+                        && BOUNDED_KEYS.contains(slot.type().storedType()))
                 .map(slot -> SqlText.column(slot.name()))
                 .map(column -> {
                     Row range = given.agg(functions.min(column), functions.max(column))

@@ -41,7 +41,7 @@ record ForeignColumns(Map<String, StoredType> forms, Set<String> untyped) {
         Map<String, StoredType> forms = new LinkedHashMap<>(first.forms());
         Set<String> untyped = new HashSet<>(first.untyped());
         partitions.forEach((name, guessed) ->
-                forms.merge(name, guessed, (inFile, unused) -> new SparkColumnType(inFile.stored(), true)));
+                forms.merge(name, guessed, (inFile, unused) -> new SparkColumnType(inFile.storedType(), true)));
         untyped.removeAll(partitions.keySet());
         List<ForeignColumns> others = files.subList(1, files.size()).parallelStream()
                 .flatMap(file -> ofLater(file, hadoop).stream())
@@ -50,7 +50,7 @@ record ForeignColumns(Map<String, StoredType> forms, Set<String> untyped) {
         for (ForeignColumns other : others) {
             other.forms().forEach((name, form) -> {
                 boolean known = forms.keySet().stream().anyMatch(name::equalsIgnoreCase);
-                if (ValueFormatter.supports(form.stored()) && (!known || untyped.remove(name))) {
+                if (ValueFormatter.supports(form.storedType()) && (!known || untyped.remove(name))) {
                     forms.put(name, form);
                     if (other.untyped().contains(name)) {
                         untyped.add(name);
@@ -65,7 +65,7 @@ record ForeignColumns(Map<String, StoredType> forms, Set<String> untyped) {
         try {
             ForeignColumns columns = read(file, hadoop);
             for (Map.Entry<String, StoredType> column : columns.forms().entrySet()) {
-                if (column.getValue().stored().existsRecursively(TimeType.class::isInstance)) {
+                if (column.getValue().storedType().existsRecursively(TimeType.class::isInstance)) {
                     throw new IOException("Spark cannot write the time of day in \"" + column.getKey() + "\".");
                 }
             }

@@ -31,26 +31,27 @@ record GuessedPartitionType(InferredType kind, boolean truthValues) implements S
     }
 
     @Override
-    public DataType stored() {
+    public DataType storedType() {
         return SparkColumnType.typeOf(new Field("", DataTypes.StringType, Field.Syntax.PLAIN, kind));
     }
 
     @Override
     public String display() {
-        return stored().simpleString();
+        return storedType().simpleString();
     }
 
     @Override
-    public @Nullable Converter from(Field field) {
-        return new SparkColumnType(stored(), true).from(field);
+    public @Nullable Converter converterFrom(Field field) {
+        return new SparkColumnType(storedType(), true).converterFrom(field);
     }
 
     @Override
-    public StoredType given(Field field) {
+    public StoredType forField(Field field) {
         boolean text = field.type() instanceof StringType && field.kind() == InferredType.TEXT;
         if (text && (kind == InferredType.INTEGER || kind == InferredType.BOOLEAN)) {
             return new SparkColumnType(DataTypes.StringType, true);
         }
-        return new SparkColumnType(truthValues && field.type() instanceof BooleanType ? field.type() : stored(), true);
+        return new SparkColumnType(
+                truthValues && field.type() instanceof BooleanType ? field.type() : storedType(), true);
     }
 }

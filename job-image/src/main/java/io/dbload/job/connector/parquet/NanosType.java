@@ -1,9 +1,9 @@
 package io.dbload.job.connector.parquet;
 
-import io.dbload.job.connector.base.Slot;
 import io.dbload.job.connector.base.SparkColumnType;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
 import java.util.List;
@@ -11,12 +11,12 @@ import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 
 /** A timestamp that the folder's files hold as nanoseconds, which reach from 1677 to 2262. */
-record NanosType(DataType stored) implements StoredType {
+record NanosType(DataType storedType) implements StoredType {
     /** The names of such columns. */
-    static List<String> among(List<Slot> columns) {
+    static List<String> among(List<TargetColumn<StoredType>> columns) {
         return columns.stream()
-                .filter(slot -> slot.form() instanceof NanosType)
-                .map(Slot::name)
+                .filter(slot -> slot.type() instanceof NanosType)
+                .map(TargetColumn::name)
                 .toList();
     }
 
@@ -26,8 +26,8 @@ record NanosType(DataType stored) implements StoredType {
     }
 
     @Override
-    public @Nullable Converter from(Field field) {
-        Converter converter = SparkColumnType.of(stored).from(field);
+    public @Nullable Converter converterFrom(Field field) {
+        Converter converter = SparkColumnType.of(storedType).converterFrom(field);
         return converter == null
                 ? null
                 : converter.then(micros -> {

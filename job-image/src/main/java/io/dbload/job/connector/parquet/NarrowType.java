@@ -1,9 +1,9 @@
 package io.dbload.job.connector.parquet;
 
-import io.dbload.job.connector.base.Slot;
 import io.dbload.job.connector.base.SparkColumnType;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
 import java.math.BigInteger;
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param display {@code timestamp[ms]}, {@code uintN} or {@code fixed[N]}; it is stored in the folder's manifest
  */
-record NarrowType(DataType stored, String display) implements StoredType {
+record NarrowType(DataType storedType, String display) implements StoredType {
     private static final String MILLIS = "timestamp[ms]";
     private static final String UNSIGNED = "uint";
 
@@ -51,17 +51,17 @@ record NarrowType(DataType stored, String display) implements StoredType {
     }
 
     /** Returns the types of such columns, by their names. */
-    static Map<String, String> among(List<Slot> columns) {
+    static Map<String, String> among(List<TargetColumn<StoredType>> columns) {
         Map<String, String> types = new TreeMap<>();
         columns.stream()
-                .filter(slot -> slot.form() instanceof NarrowType)
-                .forEach(slot -> types.put(slot.name(), slot.form().display()));
+                .filter(slot -> slot.type() instanceof NarrowType)
+                .forEach(slot -> types.put(slot.name(), slot.type().display()));
         return types;
     }
 
     @Override
-    public @Nullable Converter from(Field field) {
-        Converter converter = SparkColumnType.of(stored).from(field);
+    public @Nullable Converter converterFrom(Field field) {
+        Converter converter = SparkColumnType.of(storedType).converterFrom(field);
         Predicate<Object> fits = fits();
         return converter == null
                 ? null

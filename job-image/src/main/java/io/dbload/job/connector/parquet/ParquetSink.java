@@ -5,32 +5,34 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
-import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.api.status.TargetResult;
-import io.dbload.job.connector.base.Fitting;
 import io.dbload.job.connector.base.FolderManifest;
 import io.dbload.job.connector.base.FolderSink;
 import io.dbload.job.connector.base.ManifestFolder;
 import io.dbload.job.connector.base.ParquetLayout;
 import io.dbload.job.connector.base.PartitionNames;
+import io.dbload.job.connector.base.PendingCommit;
 import io.dbload.job.connector.base.RowCondition;
-import io.dbload.job.connector.base.Slot;
 import io.dbload.job.connector.base.SparkColumnType;
+import io.dbload.job.connector.base.StoredSchema;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.connector.lake.LakeRows;
 import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.storage.StoragePath;
 import io.dbload.job.util.Causes;
 import io.dbload.job.value.BadValueException;
 import java.io.IOException;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -49,8 +51,8 @@ public final class ParquetSink extends FolderSink {
     private final List<FolderManifest.Part> files;
     private final Optional<ParquetLayout> layout;
 
-    public ParquetSink(Job job, StoragePath place) throws IOException {
-        super(job, place);
+    public ParquetSink(StoragePath place) throws IOException {
+        super(place);
         JsonNode stored = folder.manifest().layout();
         Optional<String> stranger = folder.holds("_delta_log")
                 ? Optional.of("a Delta table")
@@ -71,12 +73,25 @@ public final class ParquetSink extends FolderSink {
     }
 
     @Override
-    public boolean exists(TargetSpec target) {
+    public Capabilities capabilities() {
+        return new Capabilities(EnumSet.complementOf(EnumSet.of(Mode.UPSERT)), false, false);
+    }
+
+    @Override
+    protected boolean exists(LoadTarget target) {
         return layout.isPresent() || !files.isEmpty();
     }
 
     @Override
-    public List<Slot> columns(TargetSpec target, SparkRunner engine) {
+    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+        List<String> partitionBy = requireNonNull(target.spec().parquet()).partitionBy();
+        return new StoredSchema(
+                target.name(),
+                exists(target) ? columns(target.spec()) : List.of(),
+                field -> SparkColumnType.forNew(field, partitionBy));
+    }
+
+    private List<TargetColumn<StoredType>> columns(TargetSpec target) {
         if (layout.isEmpty()) {
             return target.modeOrDefault() == Mode.OVERWRITE ? List.of() : foreignColumns();
         }
@@ -88,42 +103,41 @@ public final class ParquetSink extends FolderSink {
                         .stream()
                         .flatMap(name -> NameMatcher.match(name, List.of(schema.fieldNames())).stream())
                         .toList();
-        return SparkColumnType.slots(schema, partitionBy).stream()
+        return SparkColumnType.columnsOf(schema, partitionBy).stream()
                 .map(slot -> partitionBy.contains(slot.name()) ? slot : asInFiles(slot, layout.get()))
                 .toList();
     }
 
     @Override
-    public StoredType formFor(TargetSpec target, Field field) {
-        return SparkColumnType.forNew(field, requireNonNull(target.parquet()).partitionBy());
-    }
-
-    @Override
-    public List<TargetResult> publish(List<TableWrite> deliveries, SparkRunner engine) throws IOException {
-        TableWrite delivery = deliveries.get(0);
-        List<String> partitionBy = partitionBy(delivery);
-        List<Slot> columns = delivery.fitting().afterAsLinked();
+    protected PendingCommit write(TableWrite write, TaskRunner runner) throws IOException {
+        SparkRunner spark = SparkRunner.from(runner);
+        List<String> partitionBy = partitionBy(write);
+        List<TargetColumn<StoredType>> columns = write.mapping().afterAsLinked();
         Map<Boolean, List<FolderManifest.Part>> replaced =
-                files.stream().collect(Collectors.partitioningBy(replaces(delivery, columns, partitionBy, engine)));
-        return List.of(folder.publish(delivery, prefix -> {
+                files.stream().collect(Collectors.partitioningBy(replaces(write, columns, partitionBy, spark)));
+        return folder.write(write, prefix -> {
+            LakeRows rows = new LakeRows(write, spark);
             List<FolderManifest.Part> added =
-                    new ParquetWriter(folder, prefix, engine).write(delivery, columns, partitionBy);
-            TargetResult counted = delivery.written();
-            if (added.stream().mapToLong(file -> requireNonNull(file.rows())).sum() != counted.rowsWritten()) {
+                    new ParquetWriter(folder, prefix, spark).write(write, rows, columns, partitionBy);
+            long written = rows.counts().written();
+            if (added.stream().mapToLong(file -> requireNonNull(file.rows())).sum() != written) {
                 throw new LoadException(
                         ErrorCode.STAGING_LOST,
                         "Files that were written to " + folder.place().name()
                                 + " are gone. Does another program write there?");
             }
-            delivery.keep(delivery.rows().rejects(), folder.place());
             return new ManifestFolder.Change(
-                    counted,
+                    written,
+                    write.rows().rejects(),
                     Json.tree(ParquetLayout.of(
-                            Fitting.schema(columns), partitionBy, NanosType.among(columns), NarrowType.among(columns))),
+                            StoredType.schema(columns),
+                            partitionBy,
+                            NanosType.among(columns),
+                            NarrowType.among(columns))),
                     requireNonNull(replaced.get(false)),
                     requireNonNull(replaced.get(true)),
                     added);
-        }));
+        });
     }
 
     @Override
@@ -137,7 +151,7 @@ public final class ParquetSink extends FolderSink {
                 : known;
     }
 
-    private List<Slot> foreignColumns() {
+    private List<TargetColumn<StoredType>> foreignColumns() {
         Map<String, StoredType> partitions = new LinkedHashMap<>();
         for (String name : partitionOf(files.get(0)).keySet()) {
             partitions.put(
@@ -148,29 +162,29 @@ public final class ParquetSink extends FolderSink {
         List<StoragePath> places =
                 files.stream().map(file -> folder.place().child(file.path())).toList();
         return ForeignColumns.of(places, partitions).entrySet().stream()
-                .map(column -> new Slot(column.getKey(), column.getValue(), false))
+                .map(column -> new TargetColumn<>(column.getKey(), column.getValue(), false))
                 .toList();
     }
 
     /** Restores what the layout notes of a column beyond its type in Spark. */
-    private static Slot asInFiles(Slot slot, ParquetLayout layout) {
-        DataType type = slot.form().stored();
+    private static TargetColumn<StoredType> asInFiles(TargetColumn<StoredType> slot, ParquetLayout layout) {
+        DataType type = slot.type().storedType();
         return layout.inNanos(slot.name())
-                ? new Slot(slot.name(), new NanosType(type), false)
+                ? new TargetColumn<>(slot.name(), new NanosType(type), false)
                 : layout.narrowType(slot.name())
-                        .map(narrow -> new Slot(slot.name(), new NarrowType(type, narrow), false))
+                        .map(narrow -> new TargetColumn<StoredType>(slot.name(), new NarrowType(type, narrow), false))
                         .orElse(slot);
     }
 
-    private List<String> partitionBy(TableWrite delivery) {
-        boolean overwrites = delivery.spec().modeOrDefault() == Mode.OVERWRITE;
+    private List<String> partitionBy(TableWrite write) {
+        boolean overwrites = write.spec().modeOrDefault() == Mode.OVERWRITE;
         Optional<List<String>> present = layout.map(ParquetLayout::partitionBy)
                 .or(() -> files.stream()
                         .filter(file -> !overwrites)
                         .findFirst()
                         .map(file -> List.copyOf(partitionOf(file).keySet())));
-        List<String> given = requireNonNull(delivery.spec().parquet()).partitionBy();
-        List<String> names = delivery.fitting().names(given == null ? present.orElse(null) : given, "partitionBy");
+        List<String> given = requireNonNull(write.spec().parquet()).partitionBy();
+        List<String> names = write.mapping().resolve(given == null ? present.orElse(null) : given, "partitionBy");
         if (present.isPresent() && !names.equals(present.get()) && !overwrites) {
             throw new LoadException(
                     ErrorCode.SCHEMA_MISMATCH,
@@ -181,10 +195,10 @@ public final class ParquetSink extends FolderSink {
     }
 
     private Predicate<FolderManifest.Part> replaces(
-            TableWrite delivery, List<Slot> columns, List<String> partitionBy, SparkRunner engine) {
-        String where = delivery.spec().where();
+            TableWrite write, List<TargetColumn<StoredType>> columns, List<String> partitionBy, SparkRunner runner) {
+        String where = write.spec().where();
         if (where == null) {
-            return file -> delivery.spec().modeOrDefault() == Mode.OVERWRITE;
+            return file -> write.spec().modeOrDefault() == Mode.OVERWRITE;
         }
         if (SqlText.names(where, "where").stream()
                 .anyMatch(name -> NameMatcher.match(name.get(0), partitionBy).isEmpty())) {
@@ -192,11 +206,11 @@ public final class ParquetSink extends FolderSink {
                     ErrorCode.INVALID_SPEC,
                     "Parquet files are replaced whole, so where may use only the columns of partitionBy.");
         }
-        List<Slot> slots = columns.stream()
+        List<TargetColumn<StoredType>> slots = columns.stream()
                 .filter(slot -> partitionBy.contains(slot.name()))
                 .toList();
         Predicate<InternalRow> inSlice =
-                RowCondition.of(engine, where, "where", slots).test();
+                RowCondition.of(runner, where, "where", slots).test();
         return file -> {
             Map<String, Optional<String>> values = partitionOf(file);
             return inSlice.test(new GenericInternalRow(
@@ -204,12 +218,13 @@ public final class ParquetSink extends FolderSink {
         };
     }
 
-    private static @Nullable Object value(Slot slot, Map<String, Optional<String>> values, FolderManifest.Part file) {
+    private static @Nullable Object value(
+            TargetColumn<StoredType> slot, Map<String, Optional<String>> values, FolderManifest.Part file) {
         try {
             if (!values.containsKey(slot.name())) {
                 throw new BadValueException("is missing");
             }
-            return PartitionNames.value(values.get(slot.name()), slot.form().stored());
+            return PartitionNames.value(values.get(slot.name()), slot.type().storedType());
         } catch (BadValueException e) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,

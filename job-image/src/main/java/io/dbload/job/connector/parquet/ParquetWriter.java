@@ -11,11 +11,13 @@ import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.base.FolderManifest;
 import io.dbload.job.connector.base.ManifestFolder;
-import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.connector.lake.LakeRows;
 import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.storage.FileSystems;
 import io.dbload.job.storage.SharedS3;
 import io.dbload.job.storage.StoragePath;
@@ -37,19 +39,20 @@ import org.apache.spark.sql.functions;
  * Writes one attempt's files. In S3, tasks leave uploads open, and the magic committer completes them all once every task is
  * done. On a disk, they are written aside and then moved.
  */
-record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner engine) {
+record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner runner) {
     private static final Map<String, String> S3_SESSION = Map.of(
             "spark.sql.sources.commitProtocolClass", "org.apache.spark.internal.io.cloud.PathOutputCommitProtocol",
             "spark.sql.parquet.output.committer.class",
                     "org.apache.spark.internal.io.cloud.BindingParquetOutputCommitter");
 
     /** Returns the files, each with the rows that its footer counts. */
-    List<FolderManifest.Part> write(TableWrite delivery, List<Slot> columns, List<String> partitionBy)
+    List<FolderManifest.Part> write(
+            TableWrite write, LakeRows lakeRows, List<TargetColumn<StoredType>> columns, List<String> partitionBy)
             throws IOException {
-        ParquetSpec spec = requireNonNull(delivery.spec().parquet());
+        ParquetSpec spec = requireNonNull(write.spec().parquet());
         boolean onDisk = folder.place().onDisk().isPresent();
-        if (!onDisk && requireNonNull(delivery.job().plan()).executors() > 0) {
-            refuseSecondWay(delivery.job().spec(), delivery.spec());
+        if (!onDisk && requireNonNull(write.job().plan()).executors() > 0) {
+            refuseSecondWay(write.job().spec(), write.spec());
         }
         StoragePath out = onDisk ? folder.staging(prefix) : folder.place();
         Map<String, String> options = new HashMap<>(requireNonNullElse(spec.options(), Map.of()));
@@ -68,17 +71,16 @@ record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner engine) {
         options.put(NanosFormat.COLUMNS, Json.write(nanos));
         Map<String, String> settings = new HashMap<>(onDisk ? Map.of() : S3_SESSION);
         settings.put("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
-        List<Slot> missing = delivery.fitting().missing();
+        List<TargetColumn<StoredType>> missing = write.mapping().missing();
         Column[] all = columns.stream()
                 .map(slot -> missing.contains(slot)
-                        ? functions.lit(null).cast(slot.form().stored()).as(slot.name())
+                        ? functions.lit(null).cast(slot.type().storedType()).as(slot.name())
                         : SqlText.column(slot.name()))
                 .toArray(Column[]::new);
         try {
-            engine.with(
+            runner.withSettings(
                     settings,
-                    () -> delivery.inLargeFiles(
-                            engine,
+                    () -> lakeRows.writeInLargeFiles(
                             partitionBy,
                             rows -> SqlText.analyzed("write", () -> {
                                 rows.select(all)

@@ -1,16 +1,16 @@
 package io.dbload.job.connector.postgres;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import io.dbload.api.protocol.Job;
-import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Method;
 import io.dbload.api.spec.SchemaPolicy;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.api.status.Plan;
 import io.dbload.api.status.Publish;
+import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetPlan;
+import io.dbload.api.status.TargetResult;
 import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.PostgresServer;
@@ -24,265 +24,224 @@ import io.dbload.job.connector.postgres.ledger.PartMarkers;
 import io.dbload.job.connector.postgres.ledger.StateTable;
 import io.dbload.job.connector.postgres.publish.LedgerCheck;
 import io.dbload.job.connector.postgres.publish.PrivilegeCheck;
-import io.dbload.job.connector.postgres.publish.TrialWrite;
 import io.dbload.job.connector.postgres.publish.WriteContext;
-import io.dbload.job.connector.postgres.schema.Mapper;
-import io.dbload.job.connector.postgres.schema.Mapping;
+import io.dbload.job.connector.postgres.schema.PgColumnType;
+import io.dbload.job.connector.postgres.schema.PostgresSchema;
 import io.dbload.job.connector.postgres.send.S3Staging;
-import io.dbload.job.spark.QueryLineage;
-import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spi.Input;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.LedgerState;
 import io.dbload.job.spi.LoadException;
-import io.dbload.job.spi.MetadataColumns;
-import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.SinkWriter;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.spi.StepTimer;
-import io.dbload.job.spi.Target;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
+import io.dbload.job.spi.WriteRequest;
 import io.dbload.job.util.Causes;
-import io.dbload.planner.Continuity;
 import io.dbload.planner.PublishChoice;
 import io.dbload.planner.Recommender;
-import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
 import java.sql.SQLException;
-import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One target of a load: a table in PostgreSQL. */
+/** One target of a load: a table in PostgreSQL. Each question is asked on a connection of its own. */
 final class PostgresTable {
     private static final Logger LOG = LoggerFactory.getLogger(PostgresTable.class);
     private static final long ANALYZE_FROM_ROWS = 10_000;
 
-    private final Job job;
-    private final int index;
+    private final LoadTarget target;
     private final TargetSpec spec;
-    private final RunIdentity run;
+    private final int targetsInDatabase;
     private final PostgresServer server;
     private final @Nullable S3Staging s3;
 
     /** @param database tells databases apart, by whatever address they are reached */
     record Place(String database, String role, TableName table) {}
 
-    /** @param plan the plan, corrected by what is true now */
-    private record Prepared(TableInspection survey, TargetPlan plan) {}
-
-    private interface Question<T> {
-        T of(Session db) throws SQLException;
+    /** Writes the mapped rows. */
+    interface WriteAction {
+        void accept(WriteContext context) throws SQLException;
     }
 
-    PostgresTable(Job job, int index, Workspace workspace) {
-        this.job = job;
-        this.index = index;
-        this.spec = job.spec().targets().get(index);
-        this.run = RunIdentity.of(job, spec);
-        this.server = PostgresServer.of(job, spec.requirePostgres(), workspace);
-        this.s3 = spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.of(job, spec, workspace) : null;
+    /** @param plan the plan, corrected by what is true now */
+    private record CurrentPlan(Optional<Table> table, TargetPlan plan) {}
+
+    private interface Query<T> {
+        T run(Session db) throws SQLException;
+    }
+
+    /** @param targetsInDatabase how many targets publish together, with this one */
+    PostgresTable(LoadTarget target, int targetsInDatabase, Workspace workspace) {
+        this.target = target;
+        this.spec = target.spec();
+        this.targetsInDatabase = targetsInDatabase;
+        this.server = PostgresServer.of(target.job(), spec.requirePostgres(), workspace);
+        this.s3 =
+                spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.of(target.job(), spec, workspace) : null;
     }
 
     int index() {
-        return index;
-    }
-
-    TargetSpec spec() {
-        return spec;
-    }
-
-    String name() {
-        return spec.name();
+        return target.index();
     }
 
     Place place() {
-        return ask(db -> new Place(
+        return query(db -> new Place(
                 db.text("SELECT (pg_postmaster_start_time(), current_database())::text")
                         .orElseThrow(),
                 db.text("SELECT current_user").orElseThrow(),
                 ledger(db).table()));
     }
 
-    Optional<Target.Outcome> settled(Input input) {
-        return ask(db -> {
+    LedgerState readLedger() {
+        return query(db -> {
             Ledger ledger = ledger(db);
             ledger.checkFormat(db);
             PrivilegeCheck.checkLedger(db, ledger, spec);
-            SourceCheckpoint memory = memory(db, ledger);
-            Continuity continuity = Continuity.of(
-                    QueryLineage.of(job.spec(), spec), memory.sources().keySet());
-            Optional<Target.Outcome> outcome = LedgerCheck.settled(db, ledger, run, spec, continuity);
-            if (outcome.isEmpty() && !memory.sources().isEmpty() && isEmpty(db, ledger.table())) {
-                input.foundEmpty(spec, memory);
-            }
-            return outcome.or(() -> input.nothingNew(spec, memory).map(Target.Outcome.Skipped::new));
+            SourceCheckpoint checkpoint =
+                    ledger.readCheckpoint(db).readFrom(name -> query(own -> new StateTable(ledger).open(own, name)));
+            List<Verdict.Past> history = ledger.history(db, target.run());
+            Optional<TargetResult> result = history.isEmpty()
+                    ? Optional.empty()
+                    : ledger.resultOf(db, target.job().runId(), spec.name());
+            return new LedgerState(ledger.table().toString(), ledger.table().exists(db), history, result, checkpoint);
         });
     }
 
-    Optional<Instant> previousTick() {
-        return ask(db -> Verdict.previousTick(run, ledger(db).history(db, run)));
+    void checkMayLoad() {
+        query(db -> {
+            LedgerCheck.checkMayLoad(db, ledger(db), target.run(), spec);
+            return true;
+        });
     }
 
-    Target.Inspected inspect(boolean together) {
-        return ask(db -> {
-            TableInspection survey = TableInspection.of(db, ledger(db), spec, together, true);
-            // Until there is a plan, only what even the plainest way of writing needs.
+    /** Returns false also where the role cannot tell, or would have to wait. */
+    boolean isEmpty() {
+        return query(db -> {
+            String table = ledger(db).table().sql();
+            AtomicBoolean empty = new AtomicBoolean();
+            db.withSavepoint(() -> db.unlessLocked(() -> empty.set(db.queryBoolean(
+                    "SELECT NOT row_security_active(?::text) AND NOT EXISTS (SELECT FROM " + table + ")", table))));
+            return empty.get();
+        });
+    }
+
+    TargetFacts inspect() {
+        return query(db -> {
+            TableInspection inspection = TableInspection.of(db, ledger(db), spec, targetsInDatabase > 1, true);
+            // Until there is a plan, only the privileges that even the plainest way of writing needs are checked.
             PublishChoice plainest =
-                    PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), survey.facts(), false, 0, 1);
-            PrivilegeCheck.check(db, survey.ledger(), spec, survey.table(), plainest.publish());
-            return new Target.Inspected(survey.facts(), memory(db, survey.ledger()));
+                    PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), inspection.facts(), false, 0, 1);
+            PrivilegeCheck.check(db, inspection.ledger(), spec, inspection.table(), plainest.publish());
+            return inspection.facts();
         });
     }
 
-    /** Fails for what can be known without Spark, and before the ledger is touched. */
-    void check(Input input, Plan plan, boolean together) {
-        ask(db -> prepare(db, plan, together));
-        input.check(spec);
+    void validate() {
+        query(this::currentPlan);
     }
 
     Lease claim() {
         try (Session db = server.connect()) {
-            return Lease.claim(server, db, db.transaction(() -> ledger(db)), job);
+            return Lease.claim(server, db, db.transaction(() -> ledger(db)), target.job());
         } catch (SQLException e) {
             throw SqlErrors.of(e);
         }
     }
 
-    /** Empty if the rows are found unchanged. */
-    Optional<WriteContext> attempt(
-            Fence fence, Input input, SparkRunner engine, Plan plan, boolean together, StepTimer stopwatch) {
-        Prepared prepared = ask(db -> prepare(db, plan, together));
-        Optional<Table> table = prepared.survey().table();
-        boolean makesColumns = table.isEmpty()
-                || spec.schemaPolicy() == SchemaPolicy.EVOLVE
-                || spec.orderBy() != null
-                || spec.deleteWhen() != null;
-        Source.ReadOptions options = new Source.ReadOptions(
-                prepared.plan().partitions(),
-                makesColumns,
-                spec.requirePostgres().atomicOrDefault());
-        return input.read(spec, ask(db -> memory(db, fence.ledger())), engine, options)
-                .map(feed -> {
-                    Rows read = feed.rows().fields().isEmpty() && table.isPresent()
-                            ? Mapper.withColumnsFor(table.get(), spec, feed.rows())
-                            : feed.rows();
-                    Rows rows = spec.metadataColumnsOrDefault()
-                            ? MetadataColumns.add(read, job.runId(), Instant.now())
-                            : read;
-                    Mapping mapping =
-                            ask(db -> Mapper.map(db, spec, rows, fence.ledger().table(), table));
-                    stopwatch.finished(Report.Step.STARTUP);
-                    return new WriteContext(
-                            spec,
-                            prepared.plan(),
-                            run,
-                            server,
-                            fence,
-                            table,
-                            input,
-                            rows,
-                            feed.memory(),
-                            mapping,
-                            engine,
-                            stopwatch,
-                            s3);
-                });
+    SinkWriter<PgColumnType> writer(Fence fence, TaskRunner runner, StepTimer timer, WriteAction action) {
+        CurrentPlan current = query(this::currentPlan);
+        return new SinkWriter<>() {
+            @Override
+            public Source.ReadOptions readOptions() {
+                boolean makesColumns = current.table().isEmpty()
+                        || spec.schemaPolicy() == SchemaPolicy.EVOLVE
+                        || spec.orderBy() != null
+                        || spec.deleteWhen() != null;
+                return new Source.ReadOptions(
+                        current.plan().partitions(),
+                        makesColumns,
+                        spec.requirePostgres().atomicOrDefault());
+            }
+
+            @Override
+            public PostgresSchema schema(List<Field> fields) {
+                return query(db ->
+                        new PostgresSchema(db, spec, fields, fence.ledger().table(), current.table()));
+            }
+
+            @Override
+            public void write(WriteRequest<PgColumnType> request) throws SQLException {
+                boolean otherDatabases = target.job().spec().targets().stream()
+                                .filter(other -> other.postgres() != null)
+                                .count()
+                        > targetsInDatabase;
+                action.accept(new WriteContext(
+                        request, current.plan(), server, fence, current.table(), otherDatabases, runner, timer, s3));
+            }
+        };
     }
 
-    /** Writes rows into a table that is never published, and times that. The lease drops it. */
-    TrialWrite.Result trial(Input input, SparkRunner engine, Plan plan) {
-        try (Lease lease = claim()) {
-            return TrialWrite.run(attempt(lease.fence(), input, engine, plan, false, new StepTimer(Instant.now()))
-                    .orElseThrow());
-        } catch (SQLException e) {
-            throw SqlErrors.of(e);
-        } finally {
-            clearBucket(plan);
-        }
-    }
-
-    /** The first queries on a table that has changed this much would be planned from stale statistics. */
-    void analyze(Target.Outcome outcome) {
-        if (outcome instanceof Target.Outcome.Written written
-                && (written.result().rowsWritten() >= ANALYZE_FROM_ROWS
-                        || written.result().publish() == Publish.SHADOW)) {
+    /** The first queries on a table that has changed this much would otherwise be planned from stale statistics. */
+    void analyze(TargetResult result) {
+        if (result.rowsWritten() >= ANALYZE_FROM_ROWS || result.publish() == Publish.SHADOW) {
             try (Session db = server.connect()) {
                 db.inTransaction(() ->
                         db.execute("ANALYZE (SKIP_LOCKED) " + ledger(db).table().sql()));
             } catch (SQLException | LoadException e) {
-                LOG.warn("The rows are published, but {} could not be analyzed: {}", name(), Causes.describe(e));
+                LOG.warn("The rows are published, but {} could not be analyzed: {}", spec.name(), Causes.describe(e));
             }
         }
     }
 
-    void clearBucket(Plan plan) {
-        if (s3 != null && plan.targets().get(index).method() == Method.S3_COPY) {
+    void clearBucket() {
+        if (s3 != null && target.plan().method() == Method.S3_COPY) {
             s3.clear();
         }
     }
 
-    private Prepared prepare(Session db, Plan plan, boolean together) throws SQLException {
-        TargetPlan planned = plan.targets().get(index);
+    private CurrentPlan currentPlan(Session db) throws SQLException {
+        TargetPlan planned = target.plan();
         boolean bulk = Boolean.TRUE.equals(planned.bulk());
-        TableInspection survey = TableInspection.of(db, ledger(db), spec, together, bulk);
-        if (planned.method() == Method.S3_COPY && survey.facts().s3CopyRefusal() != null) {
-            throw new LoadException(
-                            ErrorCode.COPY_REFUSED,
-                            "s3Copy cannot be used: " + survey.facts().s3CopyRefusal() + ".")
-                    .in(name());
+        TableInspection inspection = TableInspection.of(db, ledger(db), spec, targetsInDatabase > 1, bulk);
+        TargetFacts facts = inspection.facts();
+        if (planned.method() == Method.S3_COPY && facts.s3CopyRefusal() != null) {
+            throw new LoadException(ErrorCode.COPY_REFUSED, "s3Copy cannot be used: " + facts.s3CopyRefusal() + ".");
         }
         int partitions = spec.requirePostgres().partitions() != null
                 ? planned.partitions()
-                : Math.min(
-                        planned.partitions(),
-                        Recommender.writersWithin(survey.facts().freeConnections()));
-        Publish publish = PublishChoice.of(spec, planned.method(), survey.facts(), bulk, plan.executors(), partitions)
+                : Math.min(planned.partitions(), Recommender.writersWithin(facts.freeConnections()));
+        int executors = requireNonNull(target.job().plan()).executors();
+        Publish publish = PublishChoice.of(spec, planned.method(), facts, bulk, executors, partitions)
                 .publish();
         if (publish == Publish.IN_PLACE) {
-            partitions = PartMarkers.unfinished(db, survey.ledger(), run.token())
+            partitions = PartMarkers.unfinished(
+                            db, inspection.ledger(), target.run().token())
                     .map(PartMarkers.Cut::partitions)
                     .orElse(partitions);
         }
-        PrivilegeCheck.check(db, survey.ledger(), spec, survey.table(), publish);
-        return new Prepared(
-                survey,
-                new TargetPlan(
-                        planned.name(),
-                        planned.method(),
-                        planned.batchSize(),
-                        partitions,
-                        planned.bulk(),
-                        publish,
-                        null));
-    }
-
-    private SourceCheckpoint memory(Session db, Ledger ledger) throws SQLException {
-        return ledger.memory(db).readFrom(name -> ask(own -> new StateTable(ledger).open(own, name)));
-    }
-
-    /** False also where the role cannot tell, or would have to wait. */
-    private static boolean isEmpty(Session db, TableName table) throws SQLException {
-        AtomicBoolean empty = new AtomicBoolean();
-        db.attempt(() -> db.unlessLocked(() -> empty.set(db.holds(
-                "SELECT NOT row_security_active(?::text) AND NOT EXISTS (SELECT FROM " + table.sql() + ")",
-                table.sql()))));
-        return empty.get();
+        PrivilegeCheck.check(db, inspection.ledger(), spec, inspection.table(), publish);
+        return new CurrentPlan(inspection.table(), planned.with(partitions, publish));
     }
 
     private Ledger ledger(Session db) throws SQLException {
         TableName name = TableName.resolve(db, spec.requirePostgres().table());
         String schema =
                 Sql.clip(requireNonNullElse(spec.requirePostgres().controlSchema(), name.schema()), Sql.NAME_BYTES);
-        return new Ledger(schema, job.namespace(), job.name(), name);
+        return new Ledger(schema, target.job().namespace(), target.job().name(), name);
     }
 
-    private <T> T ask(Question<T> question) {
+    private <T> T query(Query<T> query) {
         try (Session db = server.connect()) {
-            return db.transaction(() -> question.of(db));
+            return db.transaction(() -> query.run(db));
         } catch (SQLException e) {
-            throw SqlErrors.of(e).in(name());
+            throw SqlErrors.of(e).in(spec.name());
         }
     }
 }

@@ -24,7 +24,7 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
      */
     static TableInspection of(Session db, Ledger ledger, TargetSpec spec, boolean together, boolean mayBeBulk)
             throws SQLException {
-        if (db.holds("SELECT current_setting('transaction_read_only')::boolean")) {
+        if (db.queryBoolean("SELECT current_setting('transaction_read_only')::boolean")) {
             throw new LoadException(
                     ErrorCode.CONNECTION_FAILED,
                     "The server is read-only, as a standby is. Name the primary in the secret.");
@@ -58,9 +58,9 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
     private static Optional<String> stagingReason(Session db, TableName name, Optional<Table> table, Mode mode)
             throws SQLException {
         if (table.isEmpty()) {
-            boolean published = db.holds("SELECT bool_or(puballtables) FROM pg_publication")
+            boolean published = db.queryBoolean("SELECT bool_or(puballtables) FROM pg_publication")
                     || (new TableName("pg_catalog", "pg_publication_namespace").exists(db)
-                            && db.holds(
+                            && db.queryBoolean(
                                     "SELECT true FROM pg_publication_namespace JOIN pg_namespace n ON n.oid = pnnspid WHERE nspname = ?",
                                     name.schema()));
             return published
@@ -71,7 +71,7 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
             return TableSwap.obstacle(db, name);
         }
         if (table.get().refersToItself()
-                || db.holds(
+                || db.queryBoolean(
                         "SELECT true FROM pg_trigger WHERE tgrelid = ?::regclass AND tgdeferrable AND NOT tgisinternal",
                         name.sql())) {
             return Optional.of("a constraint may need the rows of a later batch");
@@ -84,7 +84,7 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
                 && !table.rowSecurity()
                 && TableDefinition.blank(db, table.name())
                 && TableSwap.obstacle(db, table.name()).isEmpty()
-                && db.holds(
+                && db.queryBoolean(
                         "SELECT has_schema_privilege(oid, 'CREATE') FROM pg_namespace WHERE nspname = ?",
                         ledger.schema());
     }

@@ -1,19 +1,16 @@
 package io.dbload.job.connector.sqlite;
 
+import com.google.common.base.Ascii;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.spi.Field;
 import io.dbload.job.value.Converter;
 import java.sql.SQLException;
-import java.util.Locale;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.StringType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** A key column whose collation holds different texts equal. */
 record CollatedType(SqliteType type, CollatedType.Collation collation) implements StoredType {
-    private static final String CAPITALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
     /** Those that SQLite has built in. It refuses by name any statement that needs another. */
     enum Collation {
@@ -25,10 +22,10 @@ record CollatedType(SqliteType type, CollatedType.Collation collation) implement
         static Collation of(SqliteDb db, String table, String column) throws SQLException {
             String sql = "SELECT count(*) = 1 FROM (SELECT %s FROM %s WHERE 0 UNION SELECT 'a' UNION SELECT ?)"
                     .formatted(column, table);
-            if (db.holds(sql, "A")) {
+            if (db.queryBoolean(sql, "A")) {
                 return NOCASE;
             }
-            return db.holds(sql, "a ") ? RTRIM : BINARY;
+            return db.queryBoolean(sql, "a ") ? RTRIM : BINARY;
         }
     }
 
@@ -41,13 +38,13 @@ record CollatedType(SqliteType type, CollatedType.Collation collation) implement
     }
 
     @Override
-    public DataType stored() {
-        return type.stored();
+    public DataType storedType() {
+        return type.storedType();
     }
 
     @Override
-    public DataType meant() {
-        return type.meant();
+    public DataType logicalType() {
+        return type.logicalType();
     }
 
     @Override
@@ -56,8 +53,8 @@ record CollatedType(SqliteType type, CollatedType.Collation collation) implement
     }
 
     @Override
-    public @Nullable Converter from(Field field) {
-        return type.from(field);
+    public @Nullable Converter converterFrom(Field field) {
+        return type.converterFrom(field);
     }
 
     @Override
@@ -66,21 +63,21 @@ record CollatedType(SqliteType type, CollatedType.Collation collation) implement
     }
 
     @Override
-    public StoredType given(Field field) {
-        return new CollatedType(type.given(field), collation);
+    public StoredType forField(Field field) {
+        return new CollatedType(type.forField(field), collation);
     }
 
-    /** NOCASE folds only the letters of ASCII. */
+    /** NOCASE folds only the letters of ASCII, and RTRIM ignores only spaces. */
     @Override
-    public Column asKey(Column stored) {
-        Column key = type.asKey(stored);
-        if (!(stored() instanceof StringType)) {
+    public Object asKey(Object stored) {
+        Object key = type.asKey(stored);
+        if (!(key instanceof UTF8String text)) {
             return key;
         }
         return switch (collation) {
-            case BINARY -> key;
-            case NOCASE -> functions.translate(key, CAPITALS, CAPITALS.toLowerCase(Locale.ROOT));
-            case RTRIM -> functions.rtrim(key);
+            case BINARY -> text;
+            case NOCASE -> UTF8String.fromString(Ascii.toLowerCase(text.toString()));
+            case RTRIM -> text.trimRight();
         };
     }
 }

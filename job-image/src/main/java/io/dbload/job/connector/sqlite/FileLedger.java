@@ -24,8 +24,8 @@ record FileLedger(SqliteDb db, Job job, String table) {
                 .isEmpty()) {
             return JsonLedger.EMPTY;
         }
-        JsonLedger journal = journalOf(JsonLedger.key(job));
-        return new TableMarker(db, table).tableWasDropped() ? journal.afterDrop() : journal;
+        JsonLedger ledger = ledgerOf(JsonLedger.key(job));
+        return new TableMarker(db, table).tableWasDropped() ? ledger.afterDrop() : ledger;
     }
 
     /** Records a drop for every load of the table. It must come before the rows, which would hide the drop. */
@@ -33,18 +33,18 @@ record FileLedger(SqliteDb db, Job job, String table) {
         if (db.kindOf(LEDGER).isPresent() && new TableMarker(db, table).tableWasDropped()) {
             for (String load :
                     db.list("SELECT load FROM _dbload_ledger WHERE table_name = ?", row -> row.getString(1), table)) {
-                put(load, journalOf(load).afterDrop());
+                put(load, ledgerOf(load).afterDrop());
             }
         }
     }
 
-    void write(JsonLedger journal) throws SQLException {
+    void write(JsonLedger ledger) throws SQLException {
         db.execute("""
                 CREATE TABLE IF NOT EXISTS _dbload_ledger (
                   load TEXT NOT NULL, table_name TEXT NOT NULL COLLATE NOCASE, journal TEXT NOT NULL,
                   PRIMARY KEY (load, table_name))""");
         new TableMarker(db, table).set();
-        put(JsonLedger.key(job), journal);
+        put(JsonLedger.key(job), ledger);
     }
 
     void keep(List<RejectRecord> rejects) throws SQLException {
@@ -71,12 +71,12 @@ record FileLedger(SqliteDb db, Job job, String table) {
         }
     }
 
-    private void put(String load, JsonLedger journal) throws SQLException {
-        db.execute("INSERT OR REPLACE INTO _dbload_ledger VALUES (?, ?, ?)", load, table, Json.write(journal));
+    private void put(String load, JsonLedger ledger) throws SQLException {
+        db.execute("INSERT OR REPLACE INTO _dbload_ledger VALUES (?, ?, ?)", load, table, Json.write(ledger));
     }
 
     /** In pieces, since a journal of format 1 may be larger than the heap. */
-    private JsonLedger journalOf(String load) throws SQLException {
+    private JsonLedger ledgerOf(String load) throws SQLException {
         String pieces = """
                 WITH RECURSIVE starts(at, id) AS (
                   SELECT 1, rowid FROM _dbload_ledger WHERE load = ? AND table_name = ?

@@ -1,9 +1,10 @@
 package io.dbload.job.connector.sqlite;
 
 import io.dbload.job.connector.base.Identifiers;
-import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.sqlite.CollatedType.Collation;
 import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.TargetColumn;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,7 +53,7 @@ record Relation(String name, Relation.Type type, boolean strict, boolean hasTrig
     }
 
     boolean hasRows(SqliteDb db) throws SQLException {
-        return db.holds("SELECT EXISTS (SELECT 1 FROM " + sql() + ")");
+        return db.queryBoolean("SELECT EXISTS (SELECT 1 FROM " + sql() + ")");
     }
 
     /**
@@ -60,19 +61,19 @@ record Relation(String name, Relation.Type type, boolean strict, boolean hasTrig
      *
      * @param key that of an upsert, as the manifest spells it; else none
      */
-    List<Slot> columns(SqliteDb db, List<String> key) throws SQLException {
+    List<TargetColumn<StoredType>> columns(SqliteDb db, List<String> key) throws SQLException {
         String sql = """
                 SELECT name, type, "notnull" AND dflt_value IS NULL,
                   pk AND type = 'INTEGER' COLLATE NOCASE
                     AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk')
                 FROM pragma_table_info(?1)""";
-        List<Slot> columns = new ArrayList<>(db.list(
+        List<TargetColumn<StoredType>> columns = new ArrayList<>(db.list(
                 sql,
                 row -> row.getBoolean(4)
-                        ? new Slot(row.getString(1), SqliteType.ROWID, false)
-                        : new Slot(row.getString(1), typeOf(row.getString(2)), row.getBoolean(3)),
+                        ? new TargetColumn<>(row.getString(1), SqliteType.ROWID, false)
+                        : new TargetColumn<>(row.getString(1), typeOf(row.getString(2)), row.getBoolean(3)),
                 name));
-        List<String> names = columns.stream().map(Slot::name).toList();
+        List<String> names = columns.stream().map(TargetColumn::name).toList();
         List<String> keyNames = key.stream()
                 .flatMap(given -> NameMatcher.match(given, names).stream())
                 .toList();
@@ -80,9 +81,11 @@ record Relation(String name, Relation.Type type, boolean strict, boolean hasTrig
             Collation collation = keyCollation(db, column, keyNames);
             if (collation != Collation.BINARY) {
                 int at = names.indexOf(column);
-                Slot plain = columns.get(at);
+                TargetColumn<StoredType> plain = columns.get(at);
                 columns.set(
-                        at, new Slot(column, new CollatedType((SqliteType) plain.form(), collation), plain.required()));
+                        at,
+                        new TargetColumn<>(
+                                column, new CollatedType((SqliteType) plain.type(), collation), plain.required()));
             }
         }
         return columns;

@@ -3,11 +3,12 @@ package io.dbload.job.connector.sqlite;
 import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.base.Identifiers;
-import io.dbload.job.connector.base.Slot;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.RejectLimit;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskContext;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -28,7 +29,7 @@ final class RowWriter implements AutoCloseable {
     private static final int MOST_ROUNDS = 20;
 
     private final Relation relation;
-    private final List<Slot> slots;
+    private final List<TargetColumn<StoredType>> slots;
     private final List<Upsert.Match> matches;
     private final RejectLimit limit;
     private final RowStatements statements;
@@ -52,7 +53,12 @@ final class RowWriter implements AutoCloseable {
     private record Values(@Nullable Object[] fields, long origin, boolean deletes, long bytes) {}
 
     /** @param matches for an upsert; else none */
-    RowWriter(SqliteDb db, Relation relation, List<Slot> slots, List<Upsert.Match> matches, RejectLimit limit) {
+    RowWriter(
+            SqliteDb db,
+            Relation relation,
+            List<TargetColumn<StoredType>> slots,
+            List<Upsert.Match> matches,
+            RejectLimit limit) {
         this.relation = relation;
         this.slots = slots;
         this.matches = matches;
@@ -64,10 +70,10 @@ final class RowWriter implements AutoCloseable {
     }
 
     /** Reads the rows of a task, and takes the lock only to write them. Any number of tasks may do so at once. */
-    long fill(Iterator<InternalRow> rows) {
+    long fill(TaskContext context, Iterator<InternalRow> rows) {
         SqliteType[] forms =
-                slots.stream().map(slot -> CollatedType.typeOf(slot.form())).toArray(SqliteType[]::new);
-        DataType[] types = slots.stream().map(slot -> slot.form().stored()).toArray(DataType[]::new);
+                slots.stream().map(slot -> CollatedType.typeOf(slot.type())).toArray(SqliteType[]::new);
+        DataType[] types = slots.stream().map(slot -> slot.type().storedType()).toArray(DataType[]::new);
         List<Values> chunk = new ArrayList<>();
         long count = 0;
         long chunkBytes = 0;
@@ -86,7 +92,7 @@ final class RowWriter implements AutoCloseable {
             chunkBytes += bytes;
             if (chunk.size() == 16 * rowsPerStatement || chunkBytes > 8 << 20 || !rows.hasNext()) {
                 write(chunk, true);
-                SparkRunner.reportRows(count += chunk.size());
+                context.reportRows(count += chunk.size());
                 chunk.clear();
                 chunkBytes = 0;
             }
@@ -237,7 +243,8 @@ final class RowWriter implements AutoCloseable {
                 "INTO %s (%s) VALUES %s"
                         .formatted(
                                 relation.sql(),
-                                Identifiers.quote(slots.stream().map(Slot::name).toList()),
+                                Identifiers.quote(
+                                        slots.stream().map(TargetColumn::name).toList()),
                                 String.join(",", Collections.nCopies(rows, row))));
     }
 }

@@ -5,10 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.base.RowCondition;
-import io.dbload.job.connector.base.Slot;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.Converters;
@@ -37,18 +38,19 @@ final class SliceDeletion extends Function {
         this.row = new GenericInternalRow(width);
     }
 
-    static void delete(SqliteDb db, Relation relation, List<Slot> slots, String where, SparkRunner engine)
+    static void delete(
+            SqliteDb db, Relation relation, List<TargetColumn<StoredType>> slots, String where, TaskRunner runner)
             throws SQLException {
-        SliceDeletion slice = new SliceDeletion(RowCondition.of(engine, where, "where", slots), slots.size());
+        SliceDeletion slice = new SliceDeletion(RowCondition.of(runner, where, "where", slots), slots.size());
         Function.create(db.connection(), "_dbload_slice", slice);
         String rows = " FROM " + relation.sql() + " WHERE _dbload_slice("
                 + Identifiers.quote(
-                        slice.condition.slots().stream().map(Slot::name).toList()) + ")";
+                        slice.condition.slots().stream().map(TargetColumn::name).toList()) + ")";
         db.execute("DELETE" + rows);
         if (slice.failure != null) {
             throw slice.failure;
         }
-        if (relation.hasTriggers() && db.holds("SELECT EXISTS (SELECT 1" + rows + ")")) {
+        if (relation.hasTriggers() && db.queryBoolean("SELECT EXISTS (SELECT 1" + rows + ")")) {
             throw SqliteFailures.passedOver(relation, "delete");
         }
     }
@@ -68,7 +70,7 @@ final class SliceDeletion extends Function {
     }
 
     /** A column's type does not bind the values that others have stored in it. */
-    private @Nullable Object value(int argument, Slot slot) throws SQLException {
+    private @Nullable Object value(int argument, TargetColumn<StoredType> slot) throws SQLException {
         Object found = switch (value_type(argument)) {
             case Codes.SQLITE_NULL -> null;
             case Codes.SQLITE_INTEGER -> value_long(argument);
@@ -85,10 +87,10 @@ final class SliceDeletion extends Function {
                         ? DataTypes.DoubleType
                         : found instanceof byte[] ? DataTypes.BinaryType : DataTypes.StringType;
         Converter converter =
-                Converters.of(Field.typed(slot.name(), type), slot.form().stored());
+                Converters.of(Field.typed(slot.name(), type), slot.type().storedType());
         try {
             if (converter == null) {
-                throw BadValueException.notA(slot.form().display());
+                throw BadValueException.notA(slot.type().display());
             }
             return converter.convert(new GenericInternalRow(new Object[] {found}), 0);
         } catch (BadValueException e) {

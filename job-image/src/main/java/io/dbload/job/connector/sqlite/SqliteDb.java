@@ -73,7 +73,7 @@ record SqliteDb(Connection connection) implements AutoCloseable {
     }
 
     /** Whether a query gives a row that starts with true. */
-    boolean holds(String sql, @Nullable Object... values) throws SQLException {
+    boolean queryBoolean(String sql, @Nullable Object... values) throws SQLException {
         return list(sql, row -> row.getBoolean(1), values).contains(true);
     }
 

@@ -7,20 +7,26 @@ import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
-import io.dbload.job.connector.base.ConvertedRows;
 import io.dbload.job.connector.base.JsonLedger;
+import io.dbload.job.connector.base.JsonLedgerSink;
 import io.dbload.job.connector.base.RejectRecord;
-import io.dbload.job.connector.base.Slot;
-import io.dbload.job.connector.base.Store;
+import io.dbload.job.connector.base.StoredSchema;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
-import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spi.Field;
+import io.dbload.job.spi.Committer;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.Partitions;
+import io.dbload.job.spi.RowCounts;
+import io.dbload.job.spi.SinkWriter;
 import io.dbload.job.spi.StateStore;
+import io.dbload.job.spi.StepTimer;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.storage.AtomicFileWriter;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.storage.StoragePath;
+import io.dbload.job.util.Causes;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -31,17 +37,18 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.apache.commons.io.FileUtils;
 import org.apache.hadoop.fs.FileStatus;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * A SQLite file. One that exists on a disk is changed where it is, in one transaction. A new file, or a copy of one in S3,
  * is built in the temporary folder, and takes its place only if that is still as it was.
  */
-public final class SqliteFileSink implements Store {
+public final class SqliteFileSink extends JsonLedgerSink {
     private final Job job;
     private final StoragePath place;
     private final @Nullable SharedFile shared;
@@ -50,7 +57,7 @@ public final class SqliteFileSink implements Store {
     private @Nullable Path scratch;
 
     /** @param columns none if there is no such table */
-    private record Found(List<Slot> columns, JsonLedger journal) {
+    private record Found(List<TargetColumn<StoredType>> columns, JsonLedger ledger) {
         static final Found NOTHING = new Found(List.of(), JsonLedger.EMPTY);
     }
 
@@ -80,20 +87,25 @@ public final class SqliteFileSink implements Store {
     }
 
     @Override
-    public boolean exists(TargetSpec target) {
-        return !found(target).columns().isEmpty();
+    public Capabilities capabilities() {
+        return new Capabilities(Set.of(Mode.values()), shared != null, false);
     }
 
     @Override
-    public JsonLedger journal(TargetSpec target) {
-        return found(target).journal();
+    protected boolean exists(LoadTarget target) {
+        return !found(target.spec()).columns().isEmpty();
     }
 
     @Override
-    public StateStore state(TargetSpec target) {
+    protected JsonLedger ledger(LoadTarget target) {
+        return found(target.spec()).ledger();
+    }
+
+    @Override
+    protected StateStore state(LoadTarget target) {
         return name -> {
             try (SqliteDb db = beginRead()) {
-                expectUnchanged(db, target);
+                expectUnchanged(db, target.spec());
                 return new StateTable(db, job, target.name()).open(name);
             } catch (SQLException e) {
                 throw explain(e);
@@ -102,7 +114,7 @@ public final class SqliteFileSink implements Store {
     }
 
     @Override
-    public boolean isEmpty(TargetSpec target) throws IOException {
+    public boolean isEmpty(LoadTarget target) throws IOException {
         try (SqliteDb db = beginRead()) {
             Optional<Relation> relation = Relation.find(db, target.name());
             return relation.isEmpty() || !relation.get().hasRows(db);
@@ -112,39 +124,13 @@ public final class SqliteFileSink implements Store {
     }
 
     @Override
-    public List<Slot> columns(TargetSpec target, SparkRunner engine) {
-        return found(target).columns();
+    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+        return new StoredSchema(target.name(), found(target.spec()).columns(), SqliteType::of);
     }
 
     @Override
-    public StoredType formFor(TargetSpec target, Field field) {
-        return SqliteType.of(field);
-    }
-
-    @Override
-    public List<TargetResult> publish(List<TableWrite> deliveries, SparkRunner engine)
-            throws IOException, SQLException {
-        if (shared != null) {
-            List<JavaRDD<InternalRow>> rows =
-                    deliveries.stream().map(each -> readAhead(each, engine)).toList();
-            try (SqliteDb db = shared.beginWrite()) {
-                for (TableWrite delivery : deliveries) {
-                    expectUnchanged(db, delivery.spec());
-                }
-                return writeAndCommit(db, deliveries, rows, engine);
-            }
-        }
-        List<TargetResult> results;
-        try (SqliteDb db = SqliteDb.toBuild(copy())) {
-            db.execute("BEGIN");
-            results = writeAndCommit(
-                    db,
-                    deliveries,
-                    deliveries.stream().map(each -> each.rows().rdd()).toList(),
-                    engine);
-        }
-        AtomicFileWriter.put(place.fileSystem(), place.path(), versionInS3, AtomicFileWriter.Content.of(copy()));
-        return results;
+    public Committer claim(List<LoadTarget> targets, TaskRunner runner, StepTimer timer) {
+        return new FileCommitter(runner);
     }
 
     @Override
@@ -201,40 +187,103 @@ public final class SqliteFileSink implements Store {
     private void expectUnchanged(SqliteDb db, TargetSpec target) throws SQLException {
         Found now = look(db, target);
         if (!now.columns().equals(found(target).columns())
-                || !now.journal().history().equals(journal(target).history())) {
+                || !now.ledger().history().equals(found(target).ledger().history())) {
             throw StorageErrors.overtaken(place.name(), null);
         }
     }
 
-    /** Reads the source before the file is locked, since it may be slow, or be this very file. */
-    private static JavaRDD<InternalRow> readAhead(TableWrite delivery, SparkRunner engine) {
-        ConvertedRows rows = delivery.rows();
-        boolean read = delivery.spec().maxRejects() > 0 || delivery.spec().modeOrDefault() == Mode.UPSERT;
-        return read ? rows.rdd() : engine.rows(engine.kept(engine.table(rows.rdd(), rows.schema())));
-    }
+    /** Changes all tables in one transaction, on the shared file or on the copy. */
+    private final class FileCommitter implements Committer {
+        private final TaskRunner runner;
+        private final List<TableWrite> writes = new ArrayList<>();
+        private final List<Partitions<InternalRow>> readAhead = new ArrayList<>();
+        private final List<TableChange> changes = new ArrayList<>();
+        private @Nullable SqliteDb db;
 
-    private List<TargetResult> writeAndCommit(
-            SqliteDb db, List<TableWrite> deliveries, List<JavaRDD<InternalRow>> rows, SparkRunner engine)
-            throws IOException, SQLException {
-        List<TargetResult> results = new ArrayList<>();
-        for (TableWrite delivery : deliveries) {
-            new FileLedger(db, job, delivery.spec().name()).noteIfDropped();
+        FileCommitter(TaskRunner runner) {
+            this.runner = runner;
         }
-        for (int i = 0; i < deliveries.size(); i++) {
-            TableWrite delivery = deliveries.get(i);
-            TargetSpec spec = delivery.spec();
-            TableChange done = TableChange.apply(db, delivery, rows.get(i), engine);
-            FileLedger ledger = new FileLedger(db, job, spec.name());
-            ledger.keep(done.rejects().stream()
+
+        @Override
+        public SinkWriter<StoredType> writer(LoadTarget target) throws IOException {
+            return newWriter(target, runner, this::write);
+        }
+
+        @Override
+        public List<RowCounts> prepare() throws IOException, SQLException {
+            if (shared != null) {
+                SqliteDb locked = shared.beginWrite();
+                db = locked;
+                for (TableWrite write : writes) {
+                    expectUnchanged(locked, write.spec());
+                }
+                for (int i = 0; i < writes.size(); i++) {
+                    apply(locked, writes.get(i), readAhead.get(i));
+                }
+            }
+            return changes.stream().map(TableChange::counts).toList();
+        }
+
+        @Override
+        public List<TargetResult> commit() throws IOException, SQLException {
+            SqliteDb open = requireNonNull(db);
+            List<TargetResult> results = new ArrayList<>();
+            for (int i = 0; i < writes.size(); i++) {
+                results.add(record(open, writes.get(i), changes.get(i)));
+            }
+            long bytes = open.bytes();
+            open.execute("COMMIT");
+            close();
+            if (shared == null) {
+                AtomicFileWriter.put(
+                        place.fileSystem(), place.path(), versionInS3, AtomicFileWriter.Content.of(copy()));
+            }
+            return results.stream().map(result -> result.in(null, 1L, bytes)).toList();
+        }
+
+        @Override
+        public void close() {
+            try {
+                if (db != null) {
+                    db.close();
+                }
+            } catch (SQLException e) {
+                LoggerFactory.getLogger(SqliteFileSink.class)
+                        .warn("{} could not be closed: {}", place.name(), Causes.describe(e));
+            }
+            db = null;
+        }
+
+        private void write(TableWrite write) throws IOException, SQLException {
+            writes.add(write);
+            if (shared != null) {
+                // The source is read before the file is locked, since it may be slow, or be this very file.
+                readAhead.add(write.rows().materialize(runner));
+                return;
+            }
+            if (db == null) {
+                db = SqliteDb.toBuild(copy());
+                db.execute("BEGIN");
+            }
+            apply(db, write, write.rows().partitions());
+        }
+
+        private void apply(SqliteDb open, TableWrite write, Partitions<InternalRow> rows) throws SQLException {
+            new FileLedger(open, job, write.spec().name()).noteIfDropped();
+            changes.add(TableChange.apply(open, write, rows, runner));
+        }
+
+        private TargetResult record(SqliteDb open, TableWrite write, TableChange change)
+                throws IOException, SQLException {
+            TargetSpec spec = write.spec();
+            FileLedger ledger = new FileLedger(open, job, spec.name());
+            ledger.keep(change.rejects().stream()
                     .map(reject ->
-                            RejectRecord.of(job, spec, reject, delivery.rows().origins()))
+                            RejectRecord.of(job, spec, reject, write.rows().origins()))
                     .toList());
-            TargetResult result = delivery.written(done.rows(), done.rejects().size());
-            ledger.write(new StateTable(db, job, spec.name()).journalFor(delivery, result));
-            results.add(result);
+            TargetResult result = write.result(change.counts());
+            ledger.write(new StateTable(open, job, spec.name()).ledgerFor(write, result));
+            return result;
         }
-        long bytes = db.bytes();
-        db.execute("COMMIT");
-        return results.stream().map(result -> result.in(null, 1L, bytes)).toList();
     }
 }

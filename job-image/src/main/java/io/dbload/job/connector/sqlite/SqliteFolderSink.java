@@ -4,41 +4,42 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
-import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.Mode;
-import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.api.status.TargetResult;
 import io.dbload.job.connector.base.FolderManifest;
 import io.dbload.job.connector.base.FolderSink;
 import io.dbload.job.connector.base.ManifestFolder;
-import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.PendingCommit;
+import io.dbload.job.connector.base.StoredSchema;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
-import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.RejectLimit;
-import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.RowCodec;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.Task;
+import io.dbload.job.spi.TaskContext;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.storage.AtomicFileWriter;
 import io.dbload.job.storage.StoragePath;
 import java.io.File;
 import java.io.IOException;
 import java.io.Serializable;
 import java.sql.SQLException;
+import java.util.EnumSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
-import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Murmur3HashFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A folder of SQLite files that each hold a part of one table. Each task builds a file on its own disk. */
@@ -53,24 +54,25 @@ public final class SqliteFolderSink extends FolderSink {
     private record Built(FolderManifest.Part file, List<Reject> rejects) implements Serializable {}
 
     /** What a task does. */
-    private record Builder(StoragePath folder, String prefix, SqliteTable table, List<Slot> slots, RejectLimit limit)
-            implements SparkRunner.Task<InternalRow, Built> {
+    private record Builder(
+            StoragePath folder,
+            String prefix,
+            SqliteTable table,
+            List<TargetColumn<StoredType>> slots,
+            RejectLimit limit)
+            implements Task<InternalRow, Built> {
         @Override
-        public Built run(int partition, Iterator<InternalRow> rows) {
+        public Built run(TaskContext context, Iterator<InternalRow> rows) {
             // Each try has a name of its own, and only that of the try that counts gets into the manifest.
-            String name = String.format(
-                    Locale.ROOT,
-                    "%s-%05d-%d.sqlite",
-                    prefix,
-                    partition,
-                    TaskContext.get().taskAttemptId());
+            String name =
+                    String.format(Locale.ROOT, "%s-%05d-%d.sqlite", prefix, context.partition(), context.attemptId());
             File scratch = new File(FileUtils.getTempDirectory(), name);
             try {
                 Built built;
                 try (SqliteDb db = SqliteDb.toBuild(scratch.toPath())) {
                     db.execute("BEGIN");
                     try (RowWriter writer = new RowWriter(db, table.create(db), slots, List.of(), limit)) {
-                        writer.fill(rows);
+                        writer.fill(context, rows);
                         List<Reject> rejects = writer.finish();
                         table.buildIndexes(db);
                         db.execute("COMMIT");
@@ -91,68 +93,70 @@ public final class SqliteFolderSink extends FolderSink {
         }
     }
 
-    public SqliteFolderSink(Job job, StoragePath place) throws IOException {
-        super(job, place);
+    public SqliteFolderSink(StoragePath place) throws IOException {
+        super(place);
         JsonNode stored = folder.manifest().layout();
         this.layout = stored == null ? null : Json.convert(stored, Layout.class);
     }
 
     @Override
-    public boolean exists(TargetSpec target) {
+    public Capabilities capabilities() {
+        return new Capabilities(EnumSet.complementOf(EnumSet.of(Mode.UPSERT, Mode.REPLACE_WHERE)), false, false);
+    }
+
+    @Override
+    protected boolean exists(LoadTarget target) {
+        return layout != null;
+    }
+
+    @Override
+    public void checkMayLoad(LoadTarget target) {
         if (layout != null && !target.name().equalsIgnoreCase(layout.table())) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
                     folder.place().name() + " holds another table. Each needs a folder of its own.");
         }
-        return layout != null;
     }
 
     @Override
-    public List<Slot> columns(TargetSpec target, SparkRunner engine) {
-        return requireNonNull(layout).columns().stream()
-                .map(column -> new Slot(column.name(), SqliteType.declaredAs(column.type()), false))
+    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+        List<TargetColumn<StoredType>> columns = Stream.ofNullable(layout)
+                .flatMap(stored -> stored.columns().stream())
+                .map(column -> new TargetColumn<StoredType>(column.name(), SqliteType.declaredAs(column.type()), false))
                 .toList();
+        return new StoredSchema(target.name(), columns, SqliteType::of);
     }
 
     @Override
-    public StoredType formFor(TargetSpec target, Field field) {
-        return SqliteType.of(field);
-    }
-
-    @Override
-    public List<TargetResult> publish(List<TableWrite> deliveries, SparkRunner engine) throws IOException {
-        TableWrite delivery = deliveries.get(0);
-        SqliteTable table = SqliteTable.of(delivery, true);
+    protected PendingCommit write(TableWrite write, TaskRunner runner) throws IOException {
+        SqliteTable table = SqliteTable.of(write, true);
         RejectLimit limit =
-                new RejectLimit(delivery.spec().maxRejects(), delivery.rows().origins());
-        boolean overwrite = delivery.spec().modeOrDefault() == Mode.OVERWRITE;
+                new RejectLimit(write.spec().maxRejects(), write.rows().origins());
+        boolean overwrite = write.spec().modeOrDefault() == Mode.OVERWRITE;
         Layout next = new Layout(
                 table.name(),
                 table.columns().stream()
-                        .map(slot -> new Declared(slot.name(), slot.form().display()))
+                        .map(slot -> new Declared(slot.name(), slot.type().display()))
                         .toList());
-        return List.of(folder.publish(delivery, prefix -> {
-            List<Built> built = engine.run(
-                    spread(delivery, table.key(), engine),
-                    new Builder(
-                            folder.place(), prefix, table, delivery.fitting().slots(), limit));
+        return folder.write(write, prefix -> {
+            List<Built> built = runner.run(
+                    spread(write, table.key(), runner),
+                    new Builder(folder.place(), prefix, table, write.mapping().columns(), limit));
             List<Reject> rejects = limit.checked(Stream.concat(
-                            delivery.rows().rejects().stream(), built.stream().flatMap(file -> file.rejects().stream()))
+                            write.rows().rejects().stream(), built.stream().flatMap(file -> file.rejects().stream()))
                     .toList());
-            TargetResult counted = delivery.written(
+
+            folder.list();
+            return new ManifestFolder.Change(
                     built.stream()
                             .mapToLong(each -> requireNonNull(each.file().rows()))
                             .sum(),
-                    rejects.size());
-            delivery.keep(rejects, folder.place());
-            folder.list();
-            return new ManifestFolder.Change(
-                    counted,
+                    rejects,
                     Json.tree(next),
                     overwrite ? List.of() : folder.published(),
                     overwrite ? folder.published() : List.of(),
                     built.stream().map(Built::file).toList());
-        }));
+        });
     }
 
     @Override
@@ -161,17 +165,26 @@ public final class SqliteFolderSink extends FolderSink {
     }
 
     /** In as many partitions as there are to be files. Rows with one key meet in one, whose primary key then refuses the second. */
-    private static JavaRDD<InternalRow> spread(TableWrite delivery, List<String> key, SparkRunner engine) {
-        int files = requireNonNull(delivery.plan().files());
-        JavaRDD<InternalRow> rows = delivery.rows().rdd();
-        if (rows.getNumPartitions() >= files && (files == 1 || key.isEmpty())) {
+    private static Partitions<InternalRow> spread(TableWrite write, List<String> key, TaskRunner runner) {
+        int files = requireNonNull(write.plan().files());
+        Partitions<InternalRow> rows = write.rows().partitions();
+        if (rows.count() >= files && (files == 1 || key.isEmpty())) {
             return rows.coalesce(files);
         }
-        Dataset<Row> table = engine.table(rows, delivery.rows().schema());
-        return engine.rows(
-                key.isEmpty()
-                        ? table.repartition(files)
-                        : table.repartition(
-                                files, key.stream().map(SqlText::column).toArray(Column[]::new)));
+        List<TargetColumn<StoredType>> columns = write.mapping().columns();
+        int[] keyOrdinals = IntStream.range(0, columns.size())
+                .filter(i -> key.contains(columns.get(i).name()))
+                .toArray();
+        return RowCodec.of(write.rows().schema()).shuffle(runner, rows, files, row -> {
+            // The origin follows the columns.
+            long hash = keyOrdinals.length == 0 ? Origins.position(row.getLong(columns.size())) : 0;
+            for (int ordinal : keyOrdinals) {
+                hash = Murmur3HashFunction.hash(
+                        row.get(ordinal, columns.get(ordinal).type().storedType()),
+                        columns.get(ordinal).type().storedType(),
+                        hash);
+            }
+            return hash;
+        });
     }
 }

@@ -5,11 +5,12 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.connector.base.Fitting;
 import io.dbload.job.connector.base.Identifiers;
-import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.TargetColumn;
 import io.dbload.planner.Hashes;
 import java.io.Serializable;
 import java.sql.SQLException;
@@ -21,12 +22,12 @@ import java.util.List;
  * @param columns all that it is to have
  * @param key the primary key, if it is created
  */
-record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<String>> indexes)
+record SqliteTable(String name, List<TargetColumn<StoredType>> columns, List<String> key, List<List<String>> indexes)
         implements Serializable {
-    static SqliteTable of(TableWrite delivery, boolean created) {
-        SqliteSpec spec = requireNonNull(delivery.spec().sqlite());
-        Fitting fitting = delivery.fitting();
-        List<Slot> columns = fitting.after();
+    static SqliteTable of(TableWrite write, boolean created) {
+        SqliteSpec spec = requireNonNull(write.spec().sqlite());
+        ColumnMapping<StoredType> mapping = write.mapping();
+
         if (spec.table().matches("(?is)(sqlite_|_dbload_).*")
                 || spec.indexesOrDefault().stream().anyMatch(List::isEmpty)) {
             throw new LoadException(
@@ -35,10 +36,10 @@ record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<
         }
         return new SqliteTable(
                 spec.table(),
-                columns,
-                fitting.names(created ? delivery.spec().key() : null, "key"),
+                mapping.after(),
+                mapping.resolve(created ? write.spec().key() : null, "key"),
                 spec.indexesOrDefault().stream()
-                        .map(index -> Fitting.namesAmong(columns, index, "indexes"))
+                        .map(index -> mapping.resolveInTable(index, "indexes"))
                         .toList());
     }
 
@@ -56,13 +57,13 @@ record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<
     }
 
     /** A STRICT table knows four types by name. ANY stores the others as they would be in any table. */
-    void add(SqliteDb db, Slot column, boolean strict) throws SQLException {
-        boolean known = !strict || column.form().display().matches("INTEGER|REAL|TEXT|BLOB");
+    void add(SqliteDb db, TargetColumn<StoredType> column, boolean strict) throws SQLException {
+        boolean known = !strict || column.type().display().matches("INTEGER|REAL|TEXT|BLOB");
         db.execute("ALTER TABLE " + sql() + " ADD COLUMN "
                 + (known ? definition(column) : Identifiers.quote(column.name()) + " ANY"));
     }
 
-    void refuseWhatOnlyTablesTake(Relation relation, List<Slot> added) {
+    void refuseWhatOnlyTablesTake(Relation relation, List<TargetColumn<StoredType>> added) {
         if (relation.type() == Relation.Type.TABLE) {
             return;
         }
@@ -73,8 +74,9 @@ record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<
                     "%s, so SQLite cannot add %s to it. Make it anew with that, or set schemaPolicy to ignoreExtra."
                             .formatted(
                                     what,
-                                    Identifiers.quote(
-                                            added.stream().map(Slot::name).toList())));
+                                    Identifiers.quote(added.stream()
+                                            .map(TargetColumn::name)
+                                            .toList())));
         }
         if (!indexes.isEmpty()) {
             throw new LoadException(
@@ -98,7 +100,7 @@ record SqliteTable(String name, List<Slot> columns, List<String> key, List<List<
         }
     }
 
-    private static String definition(Slot slot) {
-        return Identifiers.quote(slot.name()) + " " + slot.form().display();
+    private static String definition(TargetColumn<StoredType> slot) {
+        return Identifiers.quote(slot.name()) + " " + slot.type().display();
     }
 }

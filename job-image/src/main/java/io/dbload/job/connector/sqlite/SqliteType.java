@@ -14,9 +14,9 @@ import java.time.LocalDate;
 import java.util.Locale;
 import java.util.UUID;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.functions;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
@@ -61,6 +61,8 @@ enum SqliteType implements StoredType {
     /** One of a type that SQLite does not know, such as STRING. It turns text that looks like a number into one. */
     UNKNOWN("TEXT");
 
+    private static final Pattern TRAILING_ZEROS = Pattern.compile("\\.0*$|(\\.\\d*[1-9])0+$");
+
     private final String declared;
 
     SqliteType(String declared) {
@@ -88,7 +90,7 @@ enum SqliteType implements StoredType {
         return type instanceof NumericType
                 ? INTEGER
                 : Stream.of(BOOLEAN, BLOB, DATE, TIMESTAMP, TIMESTAMPTZ)
-                        .filter(plain -> plain.meant().equals(type))
+                        .filter(plain -> plain.logicalType().equals(type))
                         .findFirst()
                         .orElse(TEXT);
     }
@@ -126,7 +128,7 @@ enum SqliteType implements StoredType {
     }
 
     @Override
-    public DataType stored() {
+    public DataType storedType() {
         return switch (this) {
             case BOOLEAN -> DataTypes.BooleanType;
             case INTEGER, ROWID -> DataTypes.LongType;
@@ -137,14 +139,14 @@ enum SqliteType implements StoredType {
     }
 
     @Override
-    public DataType meant() {
+    public DataType logicalType() {
         return switch (this) {
             case DECIMAL, NUMERIC_WHOLE -> Digits.WIDE;
             case NUMERIC -> DataTypes.DoubleType;
             case DATE -> DataTypes.DateType;
             case TIMESTAMP -> DataTypes.TimestampNTZType;
             case TIMESTAMPTZ -> DataTypes.TimestampType;
-            default -> stored();
+            default -> storedType();
         };
     }
 
@@ -160,15 +162,16 @@ enum SqliteType implements StoredType {
 
     /** Only decimals, with zeros at their end, and uuids are written in several ways. */
     @Override
-    public Column asKey(Column stored) {
-        if (this == UUID) {
-            return functions
-                    .when(
-                            stored.rlike(CanonicalFunctions.UUID_TEXT.pattern()),
-                            functions.lower(functions.translate(stored, "-{}", "")))
-                    .otherwise(stored);
+    public Object asKey(Object stored) {
+        if (this == UUID
+                && CanonicalFunctions.UUID_TEXT.matcher(stored.toString()).find()) {
+            return UTF8String.fromString(
+                    StringUtils.replaceChars(stored.toString(), "-{}", "").toLowerCase(Locale.ROOT));
         }
-        return this == DECIMAL ? functions.regexp_replace(stored, "\\.0*$|(\\.\\d*[1-9])0+$", "$1") : stored;
+        return this == DECIMAL
+                ? UTF8String.fromString(
+                        TRAILING_ZEROS.matcher(stored.toString()).replaceAll("$1"))
+                : stored;
     }
 
     /** The value to bind for a stored text. SQLite's own reading of a number may miss the nearest float. */
@@ -177,7 +180,7 @@ enum SqliteType implements StoredType {
     }
 
     @Override
-    public SqliteType given(Field field) {
+    public SqliteType forField(Field field) {
         if (this != NUMERIC) {
             return this == ANY ? of(field) : this;
         }
@@ -190,7 +193,7 @@ enum SqliteType implements StoredType {
     }
 
     @Override
-    public @Nullable Converter from(Field field) {
+    public @Nullable Converter converterFrom(Field field) {
         if (field.type() instanceof NullType) {
             return (row, ordinal) -> null;
         }
@@ -198,17 +201,19 @@ enum SqliteType implements StoredType {
             case DECIMAL -> SqliteValues.decimal(field);
             case NUMERIC, NUMERIC_WHOLE -> SqliteValues.numeric(field);
             case JSON -> SqliteValues.json(field);
-            case UNKNOWN, UUID -> then(Converters.of(field, meant()), SqliteValues::unconverted);
+            case UNKNOWN, UUID -> then(Converters.of(field, logicalType()), SqliteValues::unconverted);
             case WKT -> SqliteValues.shape(field);
-            case REAL -> then(Converters.of(field, meant()), SqliteValues::real);
+            case REAL -> then(Converters.of(field, logicalType()), SqliteValues::real);
             case DATE ->
                 then(
-                        Converters.of(field, meant()),
+                        Converters.of(field, logicalType()),
                         day -> UTF8String.fromString(
                                 LocalDate.ofEpochDay((Integer) day).toString()));
             case TIMESTAMP, TIMESTAMPTZ ->
-                then(Converters.of(field, meant()), micros -> SqliteValues.time((Long) micros, this == TIMESTAMPTZ));
-            default -> Converters.of(field, meant());
+                then(
+                        Converters.of(field, logicalType()),
+                        micros -> SqliteValues.time((Long) micros, this == TIMESTAMPTZ));
+            default -> Converters.of(field, logicalType());
         };
     }
 

@@ -54,19 +54,19 @@ record StateTable(SqliteDb db, Job job, String table) implements StateStore, Sta
     }
 
     /** Replaces the lists of earlier runs by this run's, and returns the journal to commit with them. */
-    JsonLedger journalFor(TableWrite delivery, TargetResult result) throws IOException, SQLException {
+    JsonLedger ledgerFor(TableWrite write, TargetResult result) throws IOException, SQLException {
         if (db.kindOf("_dbload_state").isEmpty()) {
-            return delivery.journalWith(result, this);
+            return write.ledgerWith(result, this);
         }
         List<String> replaced = db.list(
                 "SELECT DISTINCT name FROM _dbload_state WHERE load = ? AND table_name = ?",
                 row -> row.getString(1),
                 JsonLedger.key(job),
                 table);
-        JsonLedger journal = delivery.journalWith(result, this);
+        JsonLedger ledger = write.ledgerWith(result, this);
         for (String name : replaced) {
             db.execute("DELETE FROM _dbload_state WHERE name = ?", name);
         }
-        return journal;
+        return ledger;
     }
 }

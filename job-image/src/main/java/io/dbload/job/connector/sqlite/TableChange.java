@@ -1,54 +1,54 @@
 package io.dbload.job.connector.sqlite;
 
-import static java.util.Objects.requireNonNull;
-
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
-import io.dbload.job.connector.base.Fitting;
-import io.dbload.job.connector.base.Slot;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.LocalHandle;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.RejectLimit;
+import io.dbload.job.spi.RowCounts;
+import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.TaskRunner;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Map;
-import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 
 /** What one target has done to its table, in a transaction that is still open. */
 record TableChange(long rows, List<Reject> rejects) {
-    /** Tasks are serialized even in local mode, so they find their writer by name. */
-    private static final Map<UUID, RowWriter> WRITERS = new ConcurrentHashMap<>();
 
-    static TableChange apply(SqliteDb db, TableWrite delivery, JavaRDD<InternalRow> rows, SparkRunner engine)
+    RowCounts counts() {
+        return new RowCounts(rows, rejects.size());
+    }
+
+    static TableChange apply(SqliteDb db, TableWrite write, Partitions<InternalRow> rows, TaskRunner runner)
             throws SQLException {
-        Fitting fitting = delivery.fitting();
-        SqliteTable table = SqliteTable.of(delivery, fitting.creates());
-        Relation relation = fitting.creates() ? table.create(db) : prepare(db, table, delivery, engine);
+        ColumnMapping<StoredType> mapping = write.mapping();
+        SqliteTable table = SqliteTable.of(write, mapping.createsTable());
+        Relation relation = mapping.createsTable() ? table.create(db) : prepare(db, table, write, runner);
         TableChange done;
-        if (delivery.merges()) {
+        if (write.merges()) {
             Upsert upsert = new Upsert(
-                    db, relation, fitting, fitting.names(delivery.spec().key(), "key"));
-            done = write(db, relation, upsert.begin(), delivery, rows, engine);
+                    db, relation, mapping, mapping.resolve(write.spec().key(), "key"));
+            done = write(db, relation, upsert.begin(), write, rows, runner);
             upsert.end();
         } else {
-            done = write(db, relation, List.of(), delivery, rows, engine);
+            done = write(db, relation, List.of(), write, rows, runner);
         }
         table.buildIndexes(db);
         return done;
     }
 
     /** Adds the new columns, and deletes the rows that are replaced. */
-    private static Relation prepare(SqliteDb db, SqliteTable table, TableWrite delivery, SparkRunner engine)
+    private static Relation prepare(SqliteDb db, SqliteTable table, TableWrite write, TaskRunner runner)
             throws SQLException {
-        TargetSpec spec = delivery.spec();
+        TargetSpec spec = write.spec();
         Relation relation = Relation.find(db, table.name()).orElseThrow();
-        table.refuseWhatOnlyTablesTake(relation, delivery.fitting().added());
-        for (Slot column : delivery.fitting().added()) {
+        table.refuseWhatOnlyTablesTake(relation, write.mapping().added());
+        for (TargetColumn<StoredType> column : write.mapping().added()) {
             table.add(db, column, relation.strict());
         }
         if (spec.modeOrDefault() == Mode.OVERWRITE) {
@@ -57,7 +57,7 @@ record TableChange(long rows, List<Reject> rejects) {
                 throw SqliteFailures.passedOver(relation, "delete");
             }
         } else if (spec.where() != null) {
-            SliceDeletion.delete(db, relation, delivery.fitting().slots(), spec.where(), engine);
+            SliceDeletion.delete(db, relation, write.mapping().columns(), spec.where(), runner);
         }
         return relation;
     }
@@ -66,25 +66,22 @@ record TableChange(long rows, List<Reject> rejects) {
             SqliteDb db,
             Relation relation,
             List<Upsert.Match> matches,
-            TableWrite delivery,
-            JavaRDD<InternalRow> rows,
-            SparkRunner engine)
+            TableWrite write,
+            Partitions<InternalRow> rows,
+            TaskRunner runner)
             throws SQLException {
         RejectLimit limit =
-                new RejectLimit(delivery.spec().maxRejects(), delivery.rows().origins());
-        UUID id = UUID.randomUUID();
-        try (RowWriter writer = new RowWriter(db, relation, delivery.fitting().slots(), matches, limit)) {
-            WRITERS.put(id, writer);
-            engine.run(rows, (partition, items) -> {
-                SparkRunner.refuseSecondTry();
-                return requireNonNull(WRITERS.get(id), "the writer has ended").fill(items);
+                new RejectLimit(write.spec().maxRejects(), write.rows().origins());
+        try (RowWriter writer = new RowWriter(db, relation, write.mapping().columns(), matches, limit);
+                LocalHandle<RowWriter> shared = new LocalHandle<>(writer)) {
+            runner.run(rows, (context, items) -> {
+                context.refuseRetry();
+                return shared.get().fill(context, items);
             });
             List<Reject> rejects =
-                    limit.checked(Stream.concat(delivery.rows().rejects().stream(), writer.finish().stream())
+                    limit.checked(Stream.concat(write.rows().rejects().stream(), writer.finish().stream())
                             .toList());
             return new TableChange(writer.written(), rejects);
-        } finally {
-            WRITERS.remove(id);
         }
     }
 }

@@ -50,7 +50,7 @@ record TableMarker(SqliteDb db, String table) {
     }
 
     private boolean isOn(String bearer) throws SQLException {
-        return db.holds(
+        return db.queryBoolean(
                 "SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND tbl_name = ? COLLATE NOCASE",
                 name(),
                 bearer);

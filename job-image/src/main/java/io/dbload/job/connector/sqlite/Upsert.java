@@ -3,9 +3,10 @@ package io.dbload.job.connector.sqlite;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import io.dbload.job.connector.base.Fitting;
 import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.sqlite.CollatedType.Collation;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.MetadataColumns;
 import io.dbload.job.value.ValueFormatter;
 import java.sql.SQLException;
@@ -40,12 +41,12 @@ final class Upsert {
 
     /** @param function what makes its spellings alike, if anything */
     private record Part(String name, int parameter, String function, Collation collation) {
-        static Part of(Fitting.Link link, int parameter) {
-            SqliteType type = CollatedType.typeOf(link.slot().form());
+        static Part of(ColumnMapping.Link<StoredType> link, int parameter) {
+            SqliteType type = CollatedType.typeOf(link.column().type());
             // In a text column, a typed time is spelled by us, and perhaps not as its other writers do.
-            boolean time = isTime(type.meant()) || isTime(link.field().type());
+            boolean time = isTime(type.logicalType()) || isTime(link.field().type());
             return new Part(
-                    link.slot().name(),
+                    link.column().name(),
                     parameter,
                     time
                             ? CanonicalFunctions.TIME
@@ -54,7 +55,7 @@ final class Upsert {
                                 case UUID -> CanonicalFunctions.UUID;
                                 default -> "";
                             },
-                    CollatedType.collationOf(link.slot().form()));
+                    CollatedType.collationOf(link.column().type()));
         }
 
         private static boolean isTime(DataType type) {
@@ -83,11 +84,11 @@ final class Upsert {
         }
     }
 
-    Upsert(SqliteDb db, Relation relation, Fitting fitting, List<String> key) {
+    Upsert(SqliteDb db, Relation relation, ColumnMapping<StoredType> mapping, List<String> key) {
         this.db = db;
         this.relation = relation;
-        this.columns = IntStream.range(0, fitting.stored())
-                .mapToObj(i -> Part.of(fitting.links().get(i), i + 1))
+        this.columns = IntStream.range(0, mapping.columns().size())
+                .mapToObj(i -> Part.of(mapping.links().get(i), i + 1))
                 .toList();
         this.key = columns.stream().filter(part -> key.contains(part.name())).toList();
     }

@@ -3,23 +3,30 @@ package io.dbload.job.runtime.incremental;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import com.google.common.collect.Iterators;
+import com.google.common.collect.Streams;
 import io.dbload.api.spec.TargetSpec;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.KeyGroups;
 import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.SourceRow;
-import java.io.Serializable;
+import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.util.Iterators;
 import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import org.apache.spark.api.java.JavaPairRDD;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import scala.Tuple2;
 
 /**
  * Under {@code orderBy}, a new row may be an old version of a loaded one, and must lose to it. Targets compare only the
@@ -33,7 +40,8 @@ record LateVersions(
     /** Beyond every finite value of a column. */
     private static final BigDecimal INFINITY = BigDecimal.ONE.scaleByPowerOfTen(200_000);
 
-    private record Version(long key, BigDecimal rank, long origin) implements Serializable {}
+    /** A row is reduced to the hash of its key, its rank as text, and its origin. */
+    private static final List<DataType> VERSION = List.of(DataTypes.LongType, DataTypes.StringType, DataTypes.LongType);
 
     static LateVersions of(TargetSpec target, List<Field> fields, WatermarkColumn watermark) {
         List<String> names = fields.stream().map(Field::name).toList();
@@ -56,47 +64,82 @@ record LateVersions(
                 key.isEmpty() || key.size() < wanted.size() ? null : new ValueHash(fields, key));
     }
 
-    /** The origins of the loaded rows that are to be written again. */
-    Roaring64NavigableMap outranking(SparkRunner engine, JavaRDD<SourceRow> rows, Roaring64NavigableMap loaded) {
-        JavaRDD<Version> versions = versions(rows, order, key, loaded);
-        JavaRDD<Version> old = versions.filter(version -> loaded.contains(version.origin()));
-        JavaPairRDD<Long, BigDecimal> lowestNew = versions.filter(version -> !loaded.contains(version.origin()))
-                .mapToPair(version -> new Tuple2<>(version.key(), version.rank()))
-                .reduceByKey(BigDecimal::min);
-        JavaRDD<Version> winners;
-        if (key != null) {
-            winners = old.keyBy(Version::key)
-                    .join(lowestNew)
-                    .values()
-                    .filter(pair -> pair._1().rank().compareTo(pair._2()) > 0)
-                    .map(Tuple2::_1);
-        } else {
-            // A join on the one key would gather the whole window in one task.
-            BigDecimal lowest = engine.compute(() -> lowestNew.values().fold(INFINITY, BigDecimal::min));
-            winners = old.filter(version -> version.rank().compareTo(lowest) > 0);
-        }
+    /** Returns the origins of the loaded rows that are to be written again. The rows must be materialized. */
+    Roaring64NavigableMap outranking(
+            TaskRunner runner, Partitions<SourceRow> rows, long count, Roaring64NavigableMap loaded) {
+        Partitions<InternalRow> versions = versions(rows, order, key, loaded);
         Roaring64NavigableMap origins = new Roaring64NavigableMap();
-        engine.run(winners, (partition, items) -> {
-                    Roaring64NavigableMap part = new Roaring64NavigableMap();
-                    items.forEachRemaining(version -> part.addLong(version.origin()));
-                    return part;
-                })
+        if (key != null) {
+            runner.run(
+                            KeyGroups.of(runner, versions, VERSION, count),
+                            (context, items) -> outrankingByKey(items, loaded))
+                    .forEach(origins::or);
+            return origins;
+        }
+        // Grouping by the one key would gather the whole window in one task.
+        BigDecimal lowestNew = runner
+                .run(
+                        versions.filter(version -> !loaded.contains(origin(version))),
+                        (context, items) ->
+                                Streams.stream(items).map(LateVersions::rank).reduce(INFINITY, BigDecimal::min))
+                .stream()
+                .reduce(INFINITY, BigDecimal::min);
+        runner.run(
+                        versions.filter(version -> loaded.contains(origin(version))
+                                && rank(version).compareTo(lowestNew) > 0),
+                        (context, items) -> {
+                            Roaring64NavigableMap part = new Roaring64NavigableMap();
+                            items.forEachRemaining(version -> part.addLong(origin(version)));
+                            return part;
+                        })
                 .forEach(origins::or);
         return origins;
     }
 
-    private static JavaRDD<Version> versions(
-            JavaRDD<SourceRow> rows,
+    private static Roaring64NavigableMap outrankingByKey(Iterator<InternalRow> versions, Roaring64NavigableMap loaded) {
+        Map<Long, BigDecimal> lowestNew = new HashMap<>();
+        List<InternalRow> old = new ArrayList<>();
+        versions.forEachRemaining(version -> {
+            if (loaded.contains(origin(version))) {
+                old.add(version.copy());
+            } else {
+                lowestNew.merge(version.getLong(0), rank(version), BigDecimal::min);
+            }
+        });
+        Roaring64NavigableMap origins = new Roaring64NavigableMap();
+        for (InternalRow version : old) {
+            BigDecimal lowest = lowestNew.get(version.getLong(0));
+            if (lowest != null && rank(version).compareTo(lowest) > 0) {
+                origins.addLong(origin(version));
+            }
+        }
+        return origins;
+    }
+
+    private static BigDecimal rank(InternalRow version) {
+        return new BigDecimal(version.getString(1));
+    }
+
+    private static long origin(InternalRow version) {
+        return version.getLong(2);
+    }
+
+    private static Partitions<InternalRow> versions(
+            Partitions<SourceRow> rows,
             @Nullable WatermarkColumn order,
             @Nullable ValueHash key,
             Roaring64NavigableMap loaded) {
-        return rows.mapPartitions(items -> {
+        return rows.transform((partition, items) -> {
             Function<SourceRow, BigDecimal> rank = order == null
                     ? row -> loaded.contains(row.origin()) ? BigDecimal.ONE : BigDecimal.ZERO
                     : ranks(order);
-            return Iterators.transform(
+            return Iterators.map(
                     Iterators.filter(items, row -> row.parseError() == null),
-                    row -> new Version(key == null ? 0 : key.of(row.values()), rank.apply(row), row.origin()));
+                    row -> new GenericInternalRow(new Object[] {
+                        key == null ? 0L : key.of(row.values()),
+                        UTF8String.fromString(rank.apply(row).toString()),
+                        row.origin()
+                    }));
         });
     }
 

@@ -35,7 +35,7 @@ public final class Rewind {
         }
         String from = position(rewind.to()).toPlainString();
         return new SourceCheckpoint.Progress(
-                spec.column(), from, from, null, LongList.EMPTY, null, ids, null, null, null);
+                spec.column(), from, from, null, LongList.EMPTY, null, ids, null, null, null, null);
     }
 
     public static boolean isDue(IncrementalSpec spec, Optional<SourceCheckpoint.Progress> stored) {

@@ -2,10 +2,10 @@ package io.dbload.job.runtime.incremental;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import java.io.Serializable;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -46,10 +46,10 @@ public final class RowHash implements Serializable {
     }
 
     /** Of all rows, in whatever order: their number, and the sum of their fingerprints. */
-    public static List<Long> ofAll(SparkRunner engine, Rows rows) {
+    public static List<Long> ofAll(TaskRunner runner, Rows rows) {
         RowHash hash = new RowHash(
                 rows.fields(), rows.fields().stream().map(Field::name).toList());
-        List<long[]> parts = engine.run(rows.rdd(), (partition, items) -> {
+        List<long[]> parts = runner.run(rows.partitions(), (context, items) -> {
             long[] sums = new long[2];
             items.forEachRemaining(row -> {
                 sums[0]++;

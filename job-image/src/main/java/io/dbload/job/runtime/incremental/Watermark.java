@@ -9,15 +9,15 @@ import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spark.SparkRunner;
-import io.dbload.job.spark.SqlTables;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LongList;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.util.Iterators;
 import java.io.Serializable;
 import java.math.BigDecimal;
@@ -32,7 +32,6 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.ObjectUtils;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.jspecify.annotations.Nullable;
@@ -100,13 +99,16 @@ public final class Watermark {
         return loadedUpTo.map(watermark -> new Source.Since(column, windowStart(watermark)));
     }
 
-    public Advance advance(Rows read, SqlTables frames, SparkRunner engine) {
+    public Advance advance(Rows read, TaskRunner runner) {
         WatermarkColumn declared = WatermarkColumn.of(read.fields(), column);
         // Kept, so that the rows that are remembered are the very rows that are written.
-        Rows all = declared.undeclared() ? frames.kept(read) : read;
-        WatermarkColumn position = declared.undeclared() ? declared.judgedBy(engine, all.rdd()) : declared;
-        Rows rows = frames.kept(all.replacedBy(fromStart(
-                all.rdd(), position, since().map(Source.Since::position).orElse(null))));
+        Rows all = declared.undeclared() ? read.materialize(runner) : read;
+        WatermarkColumn position = declared.undeclared() ? declared.judgedBy(runner, all.partitions()) : declared;
+        Rows rows = all.replacedBy(fromStart(
+                        all.partitions(),
+                        position,
+                        since().map(Source.Since::position).orElse(null)))
+                .materialize(runner);
         if (lookback.matches("0*[1-9]\\d*") ? position.temporal() : !lookback.matches("0+") && position.numeric()) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
@@ -117,7 +119,7 @@ public final class Watermark {
         BigDecimal horizon = position.temporal() ? micros(now.plus(FUTURE)) : null;
         // A time without a zone may be a local one, which is rightly hours ahead.
         BigDecimal ceiling = position.zoned() ? micros(now) : horizon;
-        Extent extent = measure(engine, rows.rdd(), position, loadedUpTo.orElse(null), horizon, ceiling);
+        Extent extent = measure(runner, rows.partitions(), position, loadedUpTo.orElse(null), horizon, ceiling);
         BigDecimal watermark = ObjectUtils.max(loadedUpTo.orElse(null), extent.greatest());
         if (watermark == null && extent.rows() == 0) {
             return new Advance(rows, before);
@@ -127,12 +129,12 @@ public final class Watermark {
         } else if (extent.inFuture() > 0) {
             warnings.rowsInFuture(extent.inFuture());
         }
-        return withoutLoaded(engine, rows, position, extent, watermark);
+        return withoutLoaded(runner, rows, position, extent, watermark);
     }
 
     /** @param watermark absent while every row is in the future */
     private Advance withoutLoaded(
-            SparkRunner engine, Rows rows, WatermarkColumn position, Extent extent, @Nullable BigDecimal watermark) {
+            TaskRunner runner, Rows rows, WatermarkColumn position, Extent extent, @Nullable BigDecimal watermark) {
         BigDecimal start = watermark == null ? BigDecimal.valueOf(-Double.MAX_VALUE) : windowStart(watermark);
         List<String> hashed = hashedColumns(rows);
         // Of all columns, so that one that was added later tells apart rows that are otherwise alike.
@@ -146,14 +148,14 @@ public final class Watermark {
                 byValue(position, new ValueHash(rows.fields(), hashed), spelling, start, before.hasLoaded());
         LongList fingerprints = match.match(
                 requireNonNullElse(before.fingerprints(), LongList.EMPTY),
-                WindowRows.sorted(engine, rows.rdd(), extent.rows(), hasher));
+                WindowRows.sorted(runner, rows.partitions(), extent.rows(), hasher));
         LongList firstFormat = before.seen().size() == 0
                 ? LongList.EMPTY
                 : match.matchFirstFormat(
                         before.seen(),
                         WindowRows.sorted(
-                                engine,
-                                without(rows.rdd(), match.loaded()),
+                                runner,
+                                without(rows.partitions(), match.loaded()),
                                 extent.rows(),
                                 bySpelling(new RowHash(rows.fields(), hashed))));
         Map<String, String> types = source.files() == null ? types(rows, hashed) : null;
@@ -162,7 +164,7 @@ public final class Watermark {
         }
         judge(match, extent);
         return new Advance(
-                rows.replacedBy(toWrite(engine, rows, position, match.loaded())),
+                rows.replacedBy(toWrite(runner, rows, extent.rows(), position, match.loaded())),
                 new SourceCheckpoint.Progress(
                         column,
                         watermark == null ? null : watermark.toPlainString(),
@@ -173,16 +175,18 @@ public final class Watermark {
                         before.rewinds(),
                         types,
                         null,
+                        null,
                         null));
     }
 
-    private JavaRDD<SourceRow> toWrite(
-            SparkRunner engine, Rows rows, WatermarkColumn position, Roaring64NavigableMap loaded) {
+    private Partitions<SourceRow> toWrite(
+            TaskRunner runner, Rows rows, long count, WatermarkColumn position, Roaring64NavigableMap loaded) {
         Roaring64NavigableMap left = copy(loaded);
         if (upsert && target.orderBy() != null && !loaded.isEmpty()) {
-            left.andNot(LateVersions.of(target, rows.fields(), position).outranking(engine, rows.rdd(), copy(loaded)));
+            left.andNot(LateVersions.of(target, rows.fields(), position)
+                    .outranking(runner, rows.partitions(), count, copy(loaded)));
         }
-        return without(rows.rdd(), left);
+        return without(rows.partitions(), left);
     }
 
     /** A change of type may also change values, as from json to jsonb, and the loaded rows then look like new ones. */
@@ -271,9 +275,9 @@ public final class Watermark {
         return before.windowStart() == null ? start : start.max(new BigDecimal(before.windowStart()));
     }
 
-    private static JavaRDD<SourceRow> fromStart(
-            JavaRDD<SourceRow> rows, WatermarkColumn position, @Nullable BigDecimal start) {
-        return rows.mapPartitions(items -> {
+    private static Partitions<SourceRow> fromStart(
+            Partitions<SourceRow> rows, WatermarkColumn position, @Nullable BigDecimal start) {
+        return rows.transform((partition, items) -> {
             Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
             return Iterators.untilNull(() -> {
                 while (items.hasNext()) {
@@ -310,14 +314,14 @@ public final class Watermark {
      * @param ceiling past which a row does not count for the greatest value
      */
     private static Extent measure(
-            SparkRunner engine,
-            JavaRDD<SourceRow> rows,
+            TaskRunner runner,
+            Partitions<SourceRow> rows,
             WatermarkColumn position,
             @Nullable BigDecimal loadedUpTo,
             @Nullable BigDecimal horizon,
             @Nullable BigDecimal ceiling) {
         Extent none = new Extent(0, 0, 0, null);
-        List<Extent> parts = engine.run(rows, (partition, items) -> {
+        List<Extent> parts = runner.run(rows, (context, items) -> {
             Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
             Extent extent = none;
             while (items.hasNext()) {
@@ -361,7 +365,7 @@ public final class Watermark {
                 row.parseError() == null ? new WindowRows.Fingerprint(spelling.of(row), 0, 0, row.origin()) : null;
     }
 
-    private static JavaRDD<SourceRow> without(JavaRDD<SourceRow> rows, Roaring64NavigableMap origins) {
+    private static Partitions<SourceRow> without(Partitions<SourceRow> rows, Roaring64NavigableMap origins) {
         // A copy, since the match may go on.
         Roaring64NavigableMap left = copy(origins);
         return rows.filter(row -> !left.contains(row.origin()));

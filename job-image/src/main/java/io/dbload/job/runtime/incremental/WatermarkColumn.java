@@ -4,13 +4,14 @@ import static io.dbload.job.spi.DateTimeText.MICROS_PER_DAY;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.DateTimeText;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.util.HashMap;
@@ -20,7 +21,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DateType;
@@ -63,9 +63,9 @@ record WatermarkColumn(int ordinal, Field field, boolean timesAsText) implements
     }
 
     /** Judges an undeclared column by all of its values. Numbers and times have no order among each other. */
-    WatermarkColumn judgedBy(SparkRunner engine, JavaRDD<SourceRow> rows) {
+    WatermarkColumn judgedBy(TaskRunner runner, Partitions<SourceRow> rows) {
         Map<Boolean, String> samples = new HashMap<>();
-        engine.run(rows, (partition, items) -> {
+        runner.run(rows, (context, items) -> {
                     Function<InternalRow, Optional<BigDecimal>> reader = reader();
                     UnaryOperator<String> times = field.style().times();
                     HashMap<Boolean, String> found = new HashMap<>();

@@ -1,9 +1,12 @@
 package io.dbload.job.runtime.incremental;
 
-import io.dbload.job.spark.SparkRunner;
+import com.google.common.collect.Lists;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.util.Iterators;
 import java.io.Serializable;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -16,10 +19,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import org.apache.spark.HashPartitioner;
-import org.apache.spark.api.java.JavaRDD;
 import org.jspecify.annotations.Nullable;
-import scala.Tuple2;
 
 /**
  * The fingerprints of the rows that a run has read, in ascending order. Tasks deal them into buckets by their first bits,
@@ -50,33 +50,46 @@ final class WindowRows {
     private WindowRows() {}
 
     /** @param most an upper bound of the rows that are wanted */
-    static Iterator<Fingerprint> sorted(SparkRunner engine, JavaRDD<SourceRow> rows, long most, Hasher hasher) {
+    static Iterator<Fingerprint> sorted(TaskRunner runner, Partitions<SourceRow> rows, long most, Hasher hasher) {
         int fetches = (int) Math.min(BUCKETS, most / ROWS_PER_FETCH + 1);
         // One bucket will do for a window that is fetched at once.
         int shift = fetches == 1 ? Integer.SIZE - 1 : 0;
-        JavaRDD<long[]> blocks = rows.mapPartitions(items -> blocks(items, hasher.start(), shift));
-        JavaRDD<long[]> dealt = fetches == 1
-                ? blocks
-                : blocks.mapToPair(block -> new Tuple2<>(bucket(block[0]) * fetches / BUCKETS, block))
-                        .partitionBy(new HashPartitioner(fetches))
-                        .values();
+        Partitions<long[]> blocks = rows.transform((partition, items) -> blocks(items, hasher.start(), shift));
+        Partitions<long[]> dealt = fetches == 1 ? blocks : shuffle(runner, blocks, fetches);
         Iterator<Collection<List<long[]>>> fetched =
                 Iterators.map(
                         IntStream.range(0, fetches).iterator(),
-                        fetch -> engine
-                                .compute(() ->
-                                        fetches == 1 ? dealt.collect() : dealt.collectPartitions(new int[] {fetch})[0])
+                        fetch -> runner
+                                .run(
+                                        fetches == 1 ? dealt : dealt.select(fetch),
+                                        (context, items) -> Lists.newArrayList(items))
                                 .stream()
+                                .flatMap(List::stream)
                                 .collect(Collectors.groupingBy(
                                         block -> bucket(block[0]) >> shift, TreeMap::new, Collectors.toList()))
                                 .values());
-        return flatten(Iterators.map(flatten(fetched), WindowRows::sort));
+        return Iterators.flatten(Iterators.map(Iterators.flatten(fetched), WindowRows::sort));
+    }
+
+    /** Gives each fetch a range of the buckets. */
+    private static Partitions<long[]> shuffle(TaskRunner runner, Partitions<long[]> blocks, int fetches) {
+        Partitions<TaskRunner.Block> routed = blocks.transform((partition, items) -> Iterators.map(items, block -> {
+            ByteBuffer bytes = ByteBuffer.allocate(block.length * Long.BYTES);
+            bytes.asLongBuffer().put(block);
+            return new TaskRunner.Block(bucket(block[0]) * fetches / BUCKETS, bytes.array());
+        }));
+        return runner.shuffle(routed, fetches)
+                .transform((partition, items) -> Iterators.map(items, bytes -> {
+                    long[] block = new long[bytes.length / Long.BYTES];
+                    ByteBuffer.wrap(bytes).asLongBuffer().get(block);
+                    return block;
+                }));
     }
 
     /** Each block has four numbers for each of its rows, which are all of one bucket. */
     private static Iterator<long[]> blocks(
             Iterator<SourceRow> rows, Function<SourceRow, @Nullable Fingerprint> hash, int shift) {
-        return flatten(Iterators.untilNull(() -> {
+        return Iterators.flatten(Iterators.untilNull(() -> {
             Map<Integer, LongStream.Builder> buckets = new HashMap<>();
             for (int count = 0; count < ROWS_PER_FLUSH && rows.hasNext(); ) {
                 Fingerprint row = hash.apply(rows.next());
@@ -110,9 +123,5 @@ final class WindowRows {
 
     private static int bucket(long hash) {
         return (int) (hash >> (Long.SIZE - BUCKET_BITS)) + BUCKETS / 2;
-    }
-
-    private static <T> Iterator<T> flatten(Iterator<? extends Collection<T>> groups) {
-        return com.google.common.collect.Iterators.concat(Iterators.map(groups, Collection::iterator));
     }
 }

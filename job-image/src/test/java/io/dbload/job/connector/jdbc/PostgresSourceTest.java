@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.LoadTest;
+import io.dbload.job.spi.Pause;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.Servers;
-import io.dbload.job.util.Pause;
 import java.sql.Connection;
 import java.time.Duration;
 import java.util.List;

@@ -7,22 +7,28 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.LoadTest;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.Tripwire;
+import java.io.IOException;
 import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** Which rows of a PostgreSQL source a load sees. */
 class PostgresVisibilityTest extends LoadTest {
-    /** The first target has a trigger that changes the sources, and commits before the second source is read. */
+
     private Manifest twoSystems;
 
     private Database other;
+    private Tripwire wire;
 
     @BeforeEach
     void createSources() {
         other = new Database(server());
         secrets.put("other", Map.of("uri", other.uri()));
-        secrets.put("reader", Map.of("uri", db.createRole()));
+        wire = Tripwire.before(db.uri());
+        connectBy(wire.reroute(db.uri()));
+        secrets.put("reader", Map.of("uri", wire.reroute(db.createRole())));
         db.execute("""
                 CREATE TABLE orders AS SELECT 1 AS id; CREATE TABLE items AS SELECT 1 AS id; CREATE TABLE t (id int);
                 GRANT SELECT ON orders, items TO $role""");
@@ -31,15 +37,19 @@ class PostgresVisibilityTest extends LoadTest {
                 targets: [{sql: TABLE orders, postgres: {secret: db, table: t}}, {sql: TABLE items, postgres: {secret: other, table: t}}]""");
     }
 
-    private void whenTheFirstTargetIsWritten(String change) {
-        db.execute("""
-                CREATE FUNCTION change() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN %s; RETURN NULL; END $$;
-                CREATE TRIGGER change AFTER INSERT ON t FOR EACH ROW EXECUTE FUNCTION change()""".formatted(change));
+    @AfterEach
+    void closeWire() throws IOException {
+        wire.close();
+    }
+
+    /** Commits a change once the load has taken its snapshot, and before it has opened any table in that. */
+    private void afterTheSnapshot(String change) {
+        wire.arm("SET TRANSACTION SNAPSHOT", Tripwire.When.BEFORE, () -> db.execute(change));
     }
 
     @Test
     void allSourcesInOneDatabaseAreOneSnapshotWhateverTheirRolesAndTargets() {
-        whenTheFirstTargetIsWritten("INSERT INTO orders VALUES (2); INSERT INTO items VALUES (2)");
+        afterTheSnapshot("INSERT INTO orders VALUES (2); INSERT INTO items VALUES (2)");
         load(twoSystems);
         db.assertIdsOnce("items", 2);
         db.assertIdsOnce("t", 1);
@@ -48,7 +58,7 @@ class PostgresVisibilityTest extends LoadTest {
 
     @Test
     void aTableThatIsRefilledAfterTheSnapshotIsNotTakenForEmpty() {
-        whenTheFirstTargetIsWritten("TRUNCATE items; INSERT INTO items VALUES (1), (2)");
+        afterTheSnapshot("TRUNCATE items; INSERT INTO items VALUES (1), (2)");
         assertThat(fail(ErrorCode.SOURCE_CHANGED, twoSystems, "--run-id", "1")).contains("items was truncated");
         load(twoSystems, "--run-id", "1");
         other.assertIdsOnce("t", 2);
@@ -57,7 +67,7 @@ class PostgresVisibilityTest extends LoadTest {
     @Test
     void aTableThatIsRenamedIntoPlaceAfterTheSnapshotIsNotTakenForEmpty() {
         db.execute("CREATE TABLE next_items (id int); GRANT SELECT ON next_items TO $role");
-        whenTheFirstTargetIsWritten(
+        afterTheSnapshot(
                 "INSERT INTO next_items VALUES (1), (2); DROP TABLE items; ALTER TABLE next_items RENAME TO items");
         assertThat(fail(ErrorCode.SOURCE_CHANGED, twoSystems, "--run-id", "1")).contains("items");
         load(twoSystems, "--run-id", "1");

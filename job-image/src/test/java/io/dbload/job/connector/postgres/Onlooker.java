@@ -3,9 +3,9 @@ package io.dbload.job.connector.postgres;
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.spi.Pause;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Unchecked;
-import io.dbload.job.util.Pause;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;

@@ -1,36 +1,39 @@
 package io.dbload.job.connector.postgres;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.Method;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.TargetPlan;
 import io.dbload.job.LoadTest;
-import io.dbload.job.runtime.Pipeline;
+import io.dbload.job.runtime.LoadRunner;
+import io.dbload.job.spark.RddPartitions;
 import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.Field;
-import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Origins;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Secret;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceRow;
-import io.dbload.job.spi.StepTimer;
-import io.dbload.job.spi.Target;
+import io.dbload.job.spi.Task;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.OtherConnectors;
 import io.dbload.job.util.Iterators;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -82,8 +85,8 @@ class TaskRetryTest extends LoadTest {
     void aTaskThatCommitsAndIsLostWritesItsRowsOnce(String atomic, String table) {
         db.execute(table);
 
-        write(
-                atomic,
+        Report report = write(
+                job(atomic),
                 spark -> numbers(spark).mapPartitions(ids -> {
                     RUNS.incrementAndGet();
                     if (TaskContext.get().attemptNumber() == 0) {
@@ -94,6 +97,7 @@ class TaskRetryTest extends LoadTest {
                     return ids;
                 }));
 
+        assertThat(report).isInstanceOf(Report.Loaded.class);
         assertThat(RUNS).hasValue(8);
         db.assertIdsOnce("t", ROWS);
     }
@@ -115,10 +119,7 @@ class TaskRetryTest extends LoadTest {
             });
         }));
 
-        try (SparkRunner engine = new TwinEngine(conf(job))) {
-            target(job)
-                    .write(new Pipeline(job.spec(), spec -> source), engine, job.plan(), new StepTimer(Instant.now()));
-        }
+        assertThat(write(job, source, new TwinRunner(job))).isInstanceOf(Report.Loaded.class);
 
         assertThat(RUNS).hasValue(2);
         db.assertIdsOnce("t", ROWS);
@@ -142,10 +143,10 @@ class TaskRetryTest extends LoadTest {
                     return ids;
                 });
 
-        assertThatThrownBy(() -> write("atomic: true", reshuffled))
-                .isInstanceOfSatisfying(
-                        LoadException.class, e -> assertThat(e.code().mayPass()).isTrue())
-                .hasMessageContaining("computed it again");
+        assertThat(write(job("atomic: true"), reshuffled)).isInstanceOfSatisfying(Report.Failed.class, failed -> {
+            assertThat(failed.error().code().mayPass()).isTrue();
+            assertThat(failed.error().message()).contains("computed it again");
+        });
 
         assertThat(db.rows("TABLE t")).isEmpty();
         assertThat(db.stagingTables()).isEmpty();
@@ -155,20 +156,17 @@ class TaskRetryTest extends LoadTest {
         return spark.parallelize(IntStream.rangeClosed(1, ROWS).boxed().toList(), 4);
     }
 
-    private void write(String atomic, Reading reading) {
-        Job job = job(atomic);
-        try (SparkRunner engine = new SparkRunner(conf(job), started -> {})) {
-            target(job)
-                    .write(
-                            new Pipeline(job.spec(), spec -> source(reading)),
-                            engine,
-                            job.plan(),
-                            new StepTimer(Instant.now()));
-        }
+    private Report write(Job job, Reading reading) {
+        return write(job, source(reading), new SparkRunner(job.spec(), conf(job), started -> {}));
+    }
+
+    private Report write(Job job, Source source, SparkRunner runner) {
+        return LoadRunner.write(
+                job, OtherConnectors.withSource(spec -> source), workspace(), runner, Instant.now(), progress -> {});
     }
 
     private static SparkConf conf(Job job) {
-        return SparkRunner.conf(job).setMaster("local[4,3]").set("spark.driver.host", "127.0.0.1");
+        return SparkRunner.conf(job, Map.of()).setMaster("local[4,3]").set("spark.driver.host", "127.0.0.1");
     }
 
     /** Planned as for executors, so that each task has a connection of its own. */
@@ -187,34 +185,34 @@ class TaskRetryTest extends LoadTest {
         return new Job("default", "test", "run", null, null, null, 1, spec, plan);
     }
 
-    private Target target(Job job) {
+    private Workspace workspace() {
         Secret keys = Secret.inMemory("db", secret);
-        return PostgresSink.byDatabase(job, new Workspace() {
-                    @Override
-                    public Secret secret(String name) {
-                        return keys;
-                    }
+        return new Workspace() {
+            @Override
+            public Secret secret(String name) {
+                return keys;
+            }
 
-                    @Override
-                    public Path claim(String name) {
-                        return folder;
-                    }
+            @Override
+            public Path claim(String name) {
+                return folder;
+            }
 
-                    @Override
-                    public Path base() {
-                        return folder;
-                    }
-                })
-                .get(0);
+            @Override
+            public Path base() {
+                return folder;
+            }
+        };
     }
 
     private static Source source(Reading reading) {
         return new Source() {
             @Override
-            public Rows read(SparkRunner engine, Source.ReadOptions options, Scope scope) {
+            public Rows read(TaskRunner runner, Source.ReadOptions options, Scope scope) {
                 return new Rows(
                         List.of(Field.typed("id", DataTypes.IntegerType)),
-                        rows(reading.ids(engine.context())),
+                        new RddPartitions<>(
+                                rows(reading.ids(SparkRunner.from(runner).context()))),
                         new Origins(List.of(new Origins.Part("numbers", "row"))),
                         true,
                         "1");
@@ -226,12 +224,12 @@ class TaskRetryTest extends LoadTest {
             }
 
             @Override
-            public Optional<List<Listed>> check() {
+            public Optional<List<Listed>> list() {
                 return Optional.empty();
             }
 
             @Override
-            public void finish() {}
+            public void finishReading() {}
         };
     }
 
@@ -240,15 +238,15 @@ class TaskRetryTest extends LoadTest {
     }
 
     /** Runs every job twice at the same time. */
-    private static final class TwinEngine extends SparkRunner {
-        TwinEngine(SparkConf conf) {
-            super(conf, started -> {});
+    private static final class TwinRunner extends SparkRunner {
+        TwinRunner(Job job) {
+            super(job.spec(), TaskRetryTest.conf(job), started -> {});
         }
 
         @Override
-        public <T, R> List<R> run(JavaRDD<T> rdd, Task<T, R> task) {
-            CompletableFuture<List<R>> twin = CompletableFuture.supplyAsync(() -> super.run(rdd, task));
-            List<R> results = super.run(rdd, task);
+        public <T, R> List<R> run(Partitions<T> input, Task<T, R> task) {
+            CompletableFuture<List<R>> twin = CompletableFuture.supplyAsync(() -> super.run(input, task));
+            List<R> results = super.run(input, task);
             assertThat(twin.join()).isEqualTo(results);
             return results;
         }

@@ -173,12 +173,12 @@ class SharedFileTest extends SinkTest {
         assertHolds("1", "2", "3", "4");
     }
 
-    /** Does something while Spark reads the source, and so after the driver has looked at the file. */
+    /** Does something while a task reads the source, and so after the driver has looked at the file. */
     private Outcome runWhile(Manifest manifest, Unchecked.Action meanwhile, String... options) {
         AtomicBoolean done = new AtomicBoolean();
         try (PostgresProxy proxy = new PostgresProxy(db, (sql, earlier) -> {
             if (Thread.getAllStackTraces().keySet().stream()
-                            .anyMatch(thread -> thread.getName().startsWith("Executor task launch worker for task"))
+                            .anyMatch(thread -> thread.getName().startsWith("dbload-task"))
                     && done.compareAndSet(false, true)) {
                 meanwhile.run();
             }

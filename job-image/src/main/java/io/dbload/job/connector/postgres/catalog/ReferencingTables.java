@@ -27,12 +27,12 @@ public final class ReferencingTables {
     private ReferencingTables() {}
 
     public static boolean any(Session db, TableName table) throws SQLException {
-        return db.holds(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE NOT own)", table.sql());
+        return db.queryBoolean(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE NOT own)", table.sql());
     }
 
     /** Whether a foreign key would not wait for a row that is deleted and inserted again within one statement. */
     public static boolean actOnDelete(Session db, TableName table) throws SQLException {
-        return db.holds(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE confdeltype <> 'a')", table.sql());
+        return db.queryBoolean(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE confdeltype <> 'a')", table.sql());
     }
 
     /**
@@ -58,7 +58,7 @@ public final class ReferencingTables {
                         respelled.toArray(String[]::new),
                         own)
                 .forEach(entry -> changed.put(entry.getKey(), entry.getValue()));
-        if (!changed.isEmpty() && !db.holds("SELECT current_setting('track_counts')::boolean")) {
+        if (!changed.isEmpty() && !db.queryBoolean("SELECT current_setting('track_counts')::boolean")) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
                     "Removing rows from %s could cascade to %s, and with track_counts off that cannot be checked."

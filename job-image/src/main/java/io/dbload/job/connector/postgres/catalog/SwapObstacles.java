@@ -34,7 +34,7 @@ public final class SwapObstacles {
 
     /** Whether the table's changes are decoded from the log, or come from a subscription. */
     public static boolean replicated(Session db, TableName table) throws SQLException {
-        return db.holds("""
+        return db.queryBoolean("""
                 SELECT EXISTS (SELECT FROM pg_publication_tables WHERE schemaname = ? AND tablename = ?)
                     OR EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = ?::regclass)
                     OR EXISTS (SELECT FROM pg_replication_slots WHERE database = current_database() AND plugin <> 'pgoutput')""", table.schema(), table.name(), table.sql());

@@ -94,7 +94,7 @@ public record TableDefinition(
         // A server that only speaks PostgreSQL's language may give that size for any table.
         String noRow = "SELECT NOT EXISTS (TABLE " + table.sql() + ")";
         AtomicBoolean blank = new AtomicBoolean();
-        db.unlessLocked(() -> blank.set(db.holds(noPage, table.sql()) && db.holds(noRow)));
+        db.unlessLocked(() -> blank.set(db.queryBoolean(noPage, table.sql()) && db.queryBoolean(noRow)));
         return blank.get();
     }
 
@@ -123,7 +123,7 @@ public record TableDefinition(
      * hide its rows from their owner, and triggers could change them.
      */
     public static void exempt(Session db, TableName table) throws SQLException {
-        if (db.holds(
+        if (db.queryBoolean(
                 "SELECT relforcerowsecurity OR relhastriggers FROM pg_class WHERE oid = ?::regclass", table.sql())) {
             db.execute("ALTER TABLE " + table.sql() + " NO FORCE ROW LEVEL SECURITY, DISABLE TRIGGER USER");
         }

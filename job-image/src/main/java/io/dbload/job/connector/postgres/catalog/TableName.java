@@ -60,7 +60,7 @@ public record TableName(String schema, String name) implements Serializable {
     }
 
     public boolean exists(Session db) throws SQLException {
-        return db.holds(
+        return db.queryBoolean(
                 "SELECT true FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ? AND relname = ?",
                 schema,
                 name);

@@ -42,7 +42,7 @@ public record TypeBoundSettings(TableName table, Map<String, TableName> indexNam
         Set<String> kept = Set.copyOf(statements(db, table));
         for (String statement : statements) {
             if (!kept.contains(statement)) {
-                Optional<SQLException> refusal = db.attempt(() -> db.execute(statement));
+                Optional<SQLException> refusal = db.withSavepoint(() -> db.execute(statement));
                 if (refusal.isPresent() && !SqlErrors.is(refusal.get(), "42501")) {
                     throw refusal.get();
                 }

@@ -100,7 +100,7 @@ public final class Session implements AutoCloseable {
     }
 
     /** Tries something within a transaction. If the server refuses it, it is undone and the refusal is returned. */
-    public Optional<SQLException> attempt(Action action) throws SQLException {
+    public Optional<SQLException> withSavepoint(Action action) throws SQLException {
         execute("SAVEPOINT attempt");
         try {
             action.run();
@@ -116,7 +116,7 @@ public final class Session implements AutoCloseable {
     /** Does something within a transaction to see whether it fails, and undoes it either way. */
     public void rehearse(Action action) throws SQLException {
         execute("SAVEPOINT rehearsal");
-        Optional<SQLException> refusal = attempt(action);
+        Optional<SQLException> refusal = withSavepoint(action);
         execute("ROLLBACK TO rehearsal; RELEASE rehearsal");
         if (refusal.isPresent()) {
             throw refusal.get();
@@ -135,7 +135,7 @@ public final class Session implements AutoCloseable {
 
     /** Tries something that takes locks, and gives up soon if another session holds them. Returns whether it was done. */
     public boolean unlessLocked(Action action) throws SQLException {
-        Optional<SQLException> refusal = attempt(() -> {
+        Optional<SQLException> refusal = withSavepoint(() -> {
             execute("SET LOCAL lock_timeout = " + LOCK_WAIT.toMillis());
             action.run();
             execute("SET LOCAL lock_timeout = " + PATIENCE.toMillis());
@@ -198,7 +198,7 @@ public final class Session implements AutoCloseable {
     }
 
     /** False also if there is no row, or its value is NULL. */
-    public boolean holds(String sql, @Nullable Object... values) throws SQLException {
+    public boolean queryBoolean(String sql, @Nullable Object... values) throws SQLException {
         return first(sql, row -> row.getBoolean(1), values).orElse(false);
     }
 

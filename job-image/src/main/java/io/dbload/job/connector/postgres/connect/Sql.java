@@ -1,10 +1,7 @@
 package io.dbload.job.connector.postgres.connect;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.dbload.job.connector.base.Identifiers;
-import java.nio.ByteBuffer;
-import java.nio.CharBuffer;
+import io.dbload.job.spi.TableSchema;
 import java.util.Collection;
 import java.util.regex.Pattern;
 
@@ -37,10 +34,8 @@ public final class Sql {
         return identifier.matches("[a-z_][a-z0-9_]*") ? identifier : quote(identifier);
     }
 
-    /** The start of a name that fits in so many bytes. */
+    /** Returns the start of a name that fits in so many bytes. */
     public static String clip(String name, int bytes) {
-        CharBuffer chars = CharBuffer.wrap(name);
-        UTF_8.newEncoder().encode(chars, ByteBuffer.allocate(bytes), true);
-        return name.substring(0, chars.position());
+        return new TableSchema.NameRules(bytes, true, false).clip(name);
     }
 }

@@ -25,12 +25,12 @@ final class VectorEncoder {
     /** Adds some of the next rows. If one is bad or they are very wide, it adds none and returns false. */
     boolean add(VectorRows rows, int most, Batch batch) {
         ColumnarBatch vectors = rows.vectors();
-        int count = Math.min(Math.min(most, MOST_ROWS), vectors.numRows() - rows.place());
+        int count = Math.min(Math.min(most, MOST_ROWS), vectors.numRows() - rows.position());
         Arrays.fill(sizes, Short.BYTES + Integer.BYTES * columns.size());
         long room = RowEncoder.BATCH_BYTES;
         try {
             for (ColumnChunk column : columns) {
-                room -= column.read(vectors, rows.place(), count, room);
+                room -= column.read(vectors, rows.position(), count, room);
                 if (room < 0) {
                     return false;
                 }

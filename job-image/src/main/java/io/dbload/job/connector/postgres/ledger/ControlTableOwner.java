@@ -34,7 +34,8 @@ final class ControlTableOwner {
 
     /** Does nothing for a role that is in no such group, or that owns no control table. */
     static void share(Session db, Ledger ledger) throws SQLException {
-        if (!db.holds("SELECT true FROM pg_auth_members WHERE member = quote_ident(current_user)::regrole LIMIT 1")) {
+        if (!db.queryBoolean(
+                "SELECT true FROM pg_auth_members WHERE member = quote_ident(current_user)::regrole LIMIT 1")) {
             return;
         }
         List<Group> groups = groups(db, ledger);
@@ -43,11 +44,11 @@ final class ControlTableOwner {
         }
         for (TableName table :
                 List.of(ledger.ledger(), ledger.runs(), ledger.parts(), ledger.rejects(), ledger.state())) {
-            if (db.holds(
+            if (db.queryBoolean(
                     "SELECT relowner = quote_ident(current_user)::regrole FROM pg_class WHERE oid = to_regclass(?)",
                     table.sql())) {
                 // The load does not depend on it, so a refusal, as by an event trigger, leaves it to the next run.
-                db.attempt(() -> handOver(db, table, groups));
+                db.withSavepoint(() -> handOver(db, table, groups));
             }
         }
     }
@@ -57,10 +58,10 @@ final class ControlTableOwner {
         String schema = Sql.quote(ledger.schema());
         List<Group> groups = groups(db, ledger);
         for (Group group : groups) {
-            db.attempt(() -> db.execute("GRANT USAGE, CREATE ON SCHEMA " + schema + " TO " + group.sql()));
+            db.withSavepoint(() -> db.execute("GRANT USAGE, CREATE ON SCHEMA " + schema + " TO " + group.sql()));
         }
         for (Group owner : groups.stream().limit(1).toList()) {
-            db.attempt(() -> db.execute("ALTER SCHEMA " + schema + " OWNER TO " + owner.sql()));
+            db.withSavepoint(() -> db.execute("ALTER SCHEMA " + schema + " OWNER TO " + owner.sql()));
         }
     }
 
@@ -79,7 +80,7 @@ final class ControlTableOwner {
             db.execute("GRANT SELECT, INSERT, UPDATE, DELETE ON " + table.sql() + " TO " + group.sql());
         }
         for (Group owner : groups.stream().filter(Group::mayOwn).limit(1).toList()) {
-            db.attempt(
+            db.withSavepoint(
                     () -> db.unlessLocked(() -> db.execute("ALTER TABLE " + table.sql() + " OWNER TO " + owner.sql())));
         }
     }

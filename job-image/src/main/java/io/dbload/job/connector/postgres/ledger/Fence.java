@@ -35,7 +35,7 @@ public record Fence(Ledger ledger, long epoch) implements Serializable {
     /** Ends the attempt's open transactions on other connections. Their process may be cut off, and they hold locks. */
     public void evict(Session db) throws SQLException {
         // Another role's cannot be ended; the fence stops them all the same, and the server's keepalives end them.
-        db.attempt(() -> db.texts("""
+        db.withSavepoint(() -> db.texts("""
                 SELECT pg_terminate_backend(pid) FROM pg_locks
                 WHERE locktype = 'advisory' AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = ? AND pid <> pg_backend_pid()
                 AND database = (SELECT oid FROM pg_database WHERE datname = current_database())""", lockKey()));

@@ -84,7 +84,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
 
     /** Fails if a later release has changed the control tables. */
     public void checkFormat(Session db) throws SQLException {
-        if (db.holds("""
+        if (db.queryBoolean("""
                 SELECT substring(obj_description(c.oid, 'pg_class') FROM '^dbload format ([0-9]{1,9})')::int > ?
                 FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ? AND relname = ?""", FORMAT, schema, LEDGER)) {
             throw LedgerErrors.laterFormat();
@@ -128,9 +128,9 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     /** Returns whether it was missing. */
     public static boolean createSchemaIfMissing(Session db, String schema) throws SQLException {
         String exists = "SELECT true FROM pg_namespace WHERE nspname = ?";
-        if (!db.holds(exists, schema)) {
+        if (!db.queryBoolean(exists, schema)) {
             lockForCreation(db);
-            if (!db.holds(exists, schema)) {
+            if (!db.queryBoolean(exists, schema)) {
                 db.execute("CREATE SCHEMA " + Sql.quote(schema));
                 return true;
             }
@@ -205,7 +205,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     }
 
     /** What the last run left for the next, unless the table has been dropped since. */
-    public SourceCheckpoint memory(Session db) throws SQLException {
+    public SourceCheckpoint readCheckpoint(Session db) throws SQLException {
         if (!runs().exists(db)) {
             return SourceCheckpoint.NONE;
         }
@@ -236,14 +236,14 @@ public record Ledger(String schema, String namespace, String load, TableName tab
 
     /** Whether a run has left something for the next, even if the table has been dropped since. */
     public boolean everRemembered(Session db) throws SQLException {
-        return db.holds(
+        return db.queryBoolean(
                 "SELECT true FROM " + runs().sql() + " WHERE " + KEY + " AND memory IS NOT NULL LIMIT 1", key());
     }
 
     /** Whether the table has more rows than all loads of this ledger have written to it. False if the role cannot tell. */
     public boolean hasUnrecordedRows(Session db) throws SQLException {
         AtomicBoolean found = new AtomicBoolean();
-        db.attempt(() -> found.set(db.holds(
+        db.withSavepoint(() -> found.set(db.queryBoolean(
                 "SELECT true FROM %s OFFSET (SELECT coalesce(sum(rows_written), 0) FROM %s WHERE relation = ?::regclass) LIMIT 1"
                         .formatted(table.sql(), runs().sql()),
                 table.sql())));
@@ -268,7 +268,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     public Optional<String> elsewhere(Session db) throws SQLException {
         for (TableName other : all(db, RUNS)) {
             if (!other.schema().equals(schema)
-                    && db.holds(
+                    && db.queryBoolean(
                             "SELECT true FROM " + other.sql() + " WHERE " + KEY
                                     + " AND relation = to_regclass(?) LIMIT 1",
                             key(table.sql()))) {
@@ -330,10 +330,10 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     }
 
     /** Records a run, in the transaction that publishes its rows. That commits only if the attempt still holds the epoch. */
-    public void record(Session db, Fence fence, RunIdentity run, TargetResult result, SourceCheckpoint memory)
+    public void record(Session db, Fence fence, RunIdentity run, TargetResult result, SourceCheckpoint checkpoint)
             throws SQLException {
         fence.check(db, "FOR UPDATE");
-        SourceCheckpoint stored = new StateTable(this).replace(db, memory);
+        SourceCheckpoint stored = new StateTable(this).replace(db, checkpoint);
         db.update("UPDATE " + runs().sql() + " SET memory = NULL WHERE " + KEY + " AND memory IS NOT NULL", key());
         db.update(
                 "INSERT INTO " + runs().sql()
@@ -350,7 +350,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                         result.publish().keyword(),
                         result.rowsWritten(),
                         result.rowsRejected(),
-                        memory.equals(SourceCheckpoint.NONE) ? null : Json.write(stored)));
+                        checkpoint.equals(SourceCheckpoint.NONE) ? null : Json.write(stored)));
         if (run.tick() != null) {
             forgetOldTicks(db);
         }
@@ -360,7 +360,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
 
     /** Every run reads them all. The last with each token stays, and all do if the role may not delete them. */
     private void forgetOldTicks(Session db) throws SQLException {
-        if (!db.holds("SELECT has_table_privilege(?::text, 'DELETE')", runs().sql())) {
+        if (!db.queryBoolean("SELECT has_table_privilege(?::text, 'DELETE')", runs().sql())) {
             return;
         }
         db.update("""

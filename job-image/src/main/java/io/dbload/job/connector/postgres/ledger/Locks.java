@@ -6,7 +6,7 @@ import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.spi.LoadException;
-import io.dbload.job.util.Pause;
+import io.dbload.job.spi.Pause;
 import io.dbload.planner.Hashes;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -29,16 +29,26 @@ public final class Locks {
 
     private Locks() {}
 
-    /** Waits for other loads into the table. The lock is on its name, so it needs no table and outlasts a swap. */
-    public static void name(Session db, TableName table) throws SQLException {
+    /**
+     * Waits for other loads into the table. The lock is on its name, so it needs no table and outlasts a swap.
+     *
+     * @param holdsOtherLocks true to give up in the end, since no server can see a deadlock that spans two databases
+     */
+    public static void name(Session db, TableName table, boolean holdsOtherLocks) throws SQLException {
         long key = key(List.of(table.schema(), table.name()));
-        if (!db.holds("SELECT pg_try_advisory_xact_lock(?)", key)) {
-            LOG.info("Waiting for another load into {} to finish.", table);
-            // However long it takes: its lease says that it is alive.
-            boolean locked = false;
-            while (!locked) {
-                locked = db.unlessLocked(() -> db.text("SELECT pg_advisory_xact_lock(?)", key));
-            }
+        if (db.queryBoolean("SELECT pg_try_advisory_xact_lock(?)", key)) {
+            return;
+        }
+        LOG.info("Waiting for another load into {} to finish.", table);
+        Session.Action lock = () -> db.text("SELECT pg_advisory_xact_lock(?)", key);
+        if (holdsOtherLocks) {
+            patiently(db, table, lock);
+            return;
+        }
+        // However long it takes: the other load's lease says that it is alive.
+        boolean locked = false;
+        while (!locked) {
+            locked = db.unlessLocked(lock);
         }
     }
 

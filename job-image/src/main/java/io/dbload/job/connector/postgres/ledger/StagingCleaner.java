@@ -28,9 +28,9 @@ final class StagingCleaner {
     /** An event trigger may forbid it, which must not stop every later load. */
     private static void drop(Session db, TableName stale) throws SQLException {
         Optional<SQLException> refusal =
-                db.attempt(() -> db.unlessLocked(() -> db.execute("DROP TABLE IF EXISTS " + stale.sql())));
+                db.withSavepoint(() -> db.unlessLocked(() -> db.execute("DROP TABLE IF EXISTS " + stale.sql())));
         if (refusal.isPresent()) {
-            db.attempt(() -> db.unlessLocked(() -> db.execute("TRUNCATE " + stale.sql())));
+            db.withSavepoint(() -> db.unlessLocked(() -> db.execute("TRUNCATE " + stale.sql())));
             LoggerFactory.getLogger(StagingCleaner.class)
                     .warn(
                             "The staging table {} is no longer needed, but cannot be dropped: {}",

@@ -28,14 +28,14 @@ public record StateTable(Ledger ledger) {
     }
 
     /** Replaces the lists of earlier runs in the publishing transaction, and returns the memory to record in it. */
-    SourceCheckpoint replace(Session db, SourceCheckpoint memory) throws SQLException {
-        if (memory.sources().isEmpty()) {
-            return memory;
+    SourceCheckpoint replace(Session db, SourceCheckpoint checkpoint) throws SQLException {
+        if (checkpoint.sources().isEmpty()) {
+            return checkpoint;
         }
         boolean exists = ledger.state().exists(db);
-        boolean usable = exists ? mayUse(db) : memory.needsStore() && mayCreate(db, memory);
+        boolean usable = exists ? mayUse(db) : checkpoint.needsStore() && mayCreate(db, checkpoint);
         if (!usable) {
-            return inline(memory);
+            return inline(checkpoint);
         }
         Ledger.createIfMissing(db, ledger.state(), COLUMNS);
         if (!exists) {
@@ -43,7 +43,7 @@ public record StateTable(Ledger ledger) {
         }
         db.update("DELETE FROM " + ledger.state().sql() + " WHERE scope = ?", ledger.prefix());
         try {
-            return memory.writeTo(content -> write(db, content));
+            return checkpoint.writeTo(content -> write(db, content));
         } catch (IOException e) {
             throw Causes.find(e, SQLException.class).orElseThrow(() -> Spool.unwritable(e));
         }
@@ -70,28 +70,28 @@ public record StateTable(Ledger ledger) {
     }
 
     private boolean mayUse(Session db) throws SQLException {
-        return db.holds(
+        return db.queryBoolean(
                 "SELECT bool_and(has_table_privilege(?::text, p)) FROM unnest('{SELECT,INSERT,DELETE}'::text[]) p",
                 ledger.state().sql());
     }
 
     /** The subscribers of a publication would stop at a table that they lack, so there it is the last resort. */
-    private boolean mayCreate(Session db, SourceCheckpoint memory) throws SQLException {
-        return db.holds("SELECT has_schema_privilege(?::text, 'CREATE')", ledger.schema())
-                && (memory.longestList() > MOST_INLINE
-                        || !db.holds(
+    private boolean mayCreate(Session db, SourceCheckpoint checkpoint) throws SQLException {
+        return db.queryBoolean("SELECT has_schema_privilege(?::text, 'CREATE')", ledger.schema())
+                && (checkpoint.longestList() > MOST_INLINE
+                        || !db.queryBoolean(
                                 "SELECT true FROM pg_publication_tables WHERE schemaname = ? AND tablename = ? LIMIT 1",
                                 ledger.schema(),
                                 Ledger.RUNS));
     }
 
-    private SourceCheckpoint inline(SourceCheckpoint memory) {
-        if (memory.longestList() > MOST_INLINE) {
+    private SourceCheckpoint inline(SourceCheckpoint checkpoint) {
+        if (checkpoint.longestList() > MOST_INLINE) {
             throw new LoadException(
                     ErrorCode.PERMISSION_DENIED,
                     "So many rows lie within the lookback that their fingerprints need the table %s. Grant the role CREATE on its schema or, if it exists, SELECT, INSERT and DELETE on it. Nothing was written."
                             .formatted(ledger.state()));
         }
-        return memory.inline();
+        return checkpoint.inline();
     }
 }

@@ -35,7 +35,7 @@ final class ChangeOrder {
         this.loads = loads;
         this.staged = staged;
         for (StagedLoad load : loads) {
-            keys.put(load, ForeignKey.allOf(db, load.attempt().name()));
+            keys.put(load, ForeignKey.allOf(db, load.context().name()));
         }
         List<StagedLoad> left = new ArrayList<>(loads);
         while (!left.isEmpty()) {
@@ -62,7 +62,7 @@ final class ChangeOrder {
                     staged.values().stream().map(StagingTable::checkpoint).toList();
             db.execute("SAVEPOINT targets; SET CONSTRAINTS ALL DEFERRED");
             applyAll(true);
-            Optional<SQLException> refusal = db.attempt(() -> db.execute("SET CONSTRAINTS ALL IMMEDIATE"));
+            Optional<SQLException> refusal = db.withSavepoint(() -> db.execute("SET CONSTRAINTS ALL IMMEDIATE"));
             if (refusal.isEmpty()) {
                 return;
             }
@@ -111,13 +111,13 @@ final class ChangeOrder {
         return requireNonNull(keys.get(load)).stream()
                 .filter(key -> others.stream()
                         .anyMatch(
-                                other -> other != load && other.attempt().name().equals(key.parent())));
+                                other -> other != load && other.context().name().equals(key.parent())));
     }
 
     private boolean anyDeferrable() throws SQLException {
-        return db.holds(
+        return db.queryBoolean(
                 "SELECT EXISTS (SELECT FROM pg_trigger WHERE tgdeferrable AND tgrelid = ANY (?::text[]::regclass[]))",
-                (Object) loads.stream().map(load -> load.attempt().name().sql()).toArray(String[]::new));
+                (Object) loads.stream().map(load -> load.context().name().sql()).toArray(String[]::new));
     }
 
     /** Finds the staged rows that are now in their table and whose parent is missing, as many as can matter. */
@@ -126,9 +126,9 @@ final class ChangeOrder {
         for (StagedLoad load : loads) {
             Map<Long, Orphan> byOrigin = new TreeMap<>();
             for (ForeignKey key : requireNonNull(keys.get(load))) {
-                if (key.deferrable() && load.attempt().mapping().columns().containsAll(key.columns())) {
+                if (key.deferrable() && load.context().mapping().columnNames().containsAll(key.columns())) {
                     // Parents that the role may not read, or that a policy hides, cannot be told from missing ones.
-                    db.attempt(() -> orphans(load, key)
+                    db.withSavepoint(() -> orphans(load, key)
                             .forEach(origin -> byOrigin.putIfAbsent(origin, new Orphan(load, key, origin))));
                 }
             }
@@ -138,7 +138,7 @@ final class ChangeOrder {
     }
 
     private List<Long> orphans(StagedLoad load, ForeignKey key) throws SQLException {
-        TableName child = load.attempt().name();
+        TableName child = load.context().name();
         return db.list(
                 """
                 SELECT %s FROM %s s WHERE NOT row_security_active(?::text)
@@ -151,7 +151,7 @@ final class ChangeOrder {
                                 join(key.parent(), key.parentColumns(), key)),
                 row -> row.getLong(1),
                 key.parent().sql(),
-                load.attempt().spec().maxRejects() + 1);
+                load.context().spec().maxRejects() + 1);
     }
 
     /** The condition that some columns of a row t equal the foreign key of a staged row s. */

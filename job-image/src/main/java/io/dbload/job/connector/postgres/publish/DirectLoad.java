@@ -1,6 +1,5 @@
 package io.dbload.job.connector.postgres.publish;
 
-import io.dbload.api.status.TargetResult;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.send.BatchWriter;
 import io.dbload.job.connector.postgres.send.SharedWriters;
@@ -12,19 +11,18 @@ import java.util.List;
 final class DirectLoad {
     private DirectLoad() {}
 
-    static TargetResult run(WriteContext attempt) throws SQLException {
-        try (Session db = attempt.begin()) {
-            attempt.lockTable(db);
-            if (attempt.table().isEmpty()) {
-                attempt.createTable(db);
-            }
-            WriterConfig destination =
-                    attempt.destination(db, attempt.name(), attempt.rows(), attempt.mapping(), attempt.rejects());
-            try (BatchWriter writer = new BatchWriter(db, destination)) {
-                SharedWriters.write(attempt.engine(), attempt.rows().rdd(), destination, List.of(writer));
-                attempt.finishedWriting();
-                return attempt.commit(db, writer.totals());
-            }
+    /** @param db in the publishing transaction */
+    static PreparedTable.Preparation write(Session db, WriteContext context) throws SQLException {
+        context.lockTable(db);
+        if (context.table().isEmpty()) {
+            context.createTable(db);
+        }
+        WriterConfig destination =
+                context.destination(db, context.name(), context.rows(), context.mapping(), context.rejects());
+        try (BatchWriter writer = new BatchWriter(db, destination)) {
+            SharedWriters.write(context.runner(), context.rows().partitions(), destination, List.of(writer));
+            PreparedTable written = new PreparedTable(context, writer.totals());
+            return same -> written;
         }
     }
 }

@@ -1,6 +1,5 @@
 package io.dbload.job.connector.postgres.publish;
 
-import io.dbload.api.status.TargetResult;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.ledger.PartMarkers;
 import io.dbload.job.connector.postgres.send.ParallelWriters;
@@ -13,31 +12,30 @@ import java.util.Optional;
 final class InPlaceLoad {
     private InPlaceLoad() {}
 
-    static TargetResult run(WriteContext attempt) throws SQLException {
+    static PreparedTable.Preparation write(WriteContext context) throws SQLException {
         PartMarkers parts;
         WriterConfig destination;
-        try (Session db = attempt.begin()) {
-            attempt.lockTable(db);
-            if (attempt.table().isEmpty()) {
-                attempt.createTable(db);
+        try (Session db = context.begin()) {
+            context.lockTable(db);
+            if (context.table().isEmpty()) {
+                context.createTable(db);
             }
             Optional<PartMarkers.Cut> begun = PartMarkers.unfinished(
-                    db, attempt.fence().ledger(), attempt.run().token());
-            if (begun.isPresent() && !begun.get().version().equals(attempt.cut().version())) {
-                throw LedgerCheck.partlyLoaded(attempt.name(), "its files have changed since");
+                    db, context.fence().ledger(), context.run().token());
+            if (begun.isPresent() && !begun.get().version().equals(context.cut().version())) {
+                throw LedgerCheck.partlyLoaded(context.name(), "its files have changed since");
             }
-            parts = PartMarkers.createLasting(db, attempt.fence().ledger(), attempt.cut());
-            destination = attempt.destination(db, attempt.name(), attempt.rows(), attempt.mapping(), attempt.rejects());
-            attempt.fence().commit(db);
+            parts = PartMarkers.createLasting(db, context.fence().ledger(), context.cut());
+            destination = context.destination(db, context.name(), context.rows(), context.mapping(), context.rejects());
+            context.fence().commit(db);
         }
-        int count = ParallelWriters.write(attempt.engine(), attempt.rows().rdd(), destination, parts);
-        attempt.finishedWriting();
-        try (Session db = attempt.begin()) {
+        int count = ParallelWriters.write(context.runner(), context.rows().partitions(), destination, parts);
+        return db -> {
             RowCounts totals = parts.total(db, count);
-            if (totals.rejected() > attempt.spec().maxRejects()) {
-                throw attempt.rejects().tooMany(db);
+            if (totals.rejected() > context.spec().maxRejects()) {
+                throw context.rejects().tooMany(db);
             }
-            return attempt.commit(db, totals);
-        }
+            return new PreparedTable(context, totals);
+        };
     }
 }

@@ -24,11 +24,11 @@ import java.util.stream.Stream;
  */
 final class KeyedOverwrite implements StagedLoad.Change {
     private final Session db;
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final Table table;
     private final StagingTable staging;
     private final Condition slice;
-    private final StagedRowMover transfer;
+    private final StagedRowMover mover;
     private final List<String> key;
     private final Merge merge;
     private final CascadeGuard guard;
@@ -37,21 +37,21 @@ final class KeyedOverwrite implements StagedLoad.Change {
 
     KeyedOverwrite(
             Session db,
-            WriteContext attempt,
+            WriteContext context,
             Table table,
             StagingTable staging,
             Condition slice,
-            StagedRowMover transfer,
+            StagedRowMover mover,
             List<String> key)
             throws SQLException {
         this.db = db;
-        this.attempt = attempt;
+        this.context = context;
         this.table = table;
         this.staging = staging;
         this.slice = slice;
-        this.transfer = transfer;
+        this.mover = mover;
         this.key = key;
-        this.merge = new Merge(db, attempt, table, staging, transfer, key, "true");
+        this.merge = new Merge(db, context, table, staging, mover, key, "true");
         this.guard = new CascadeGuard(db, table.name());
         this.obsolete = slice.and("ROW(" + Sql.quote(key) + ") IS NOT NULL AND NOT " + merge.isStaged("true"));
     }
@@ -59,14 +59,14 @@ final class KeyedOverwrite implements StagedLoad.Change {
     @Override
     public void clear() throws SQLException {
         staging.refuseRepeatedKey(key, "Remove one.");
-        if (attempt.spec().modeOrDefault() == Mode.REPLACE_WHERE) {
+        if (context.spec().modeOrDefault() == Mode.REPLACE_WHERE) {
             rejectKeysOutsideSlice();
         }
         if (!Set.copyOf(key).equals(Set.copyOf(table.primaryKey()))) {
             deleteRowsWithoutOwnKey();
         }
         // Early, they free their unique values. But what refers to them may let go only when the new rows have come.
-        Optional<SQLException> refusal = db.attempt(this::deleteObsolete);
+        Optional<SQLException> refusal = db.withSavepoint(this::deleteObsolete);
         if (refusal.isPresent() && !CascadeGuard.blamesReferrers(refusal.get())) {
             throw refusal.get();
         }
@@ -79,9 +79,9 @@ final class KeyedOverwrite implements StagedLoad.Change {
         Bisection.Range rows = merge.statement(
                 Stream.concat(respelled.stream(), merge.valueColumns().stream()).toList());
         Session.Action mergeAll =
-                () -> guard.write(respelled, () -> transfer.checked(() -> rows.apply(0, Long.MAX_VALUE)));
+                () -> guard.write(respelled, () -> mover.checked(() -> rows.apply(0, Long.MAX_VALUE)));
         guard.require(() -> {
-            Optional<SQLException> refusal = db.attempt(mergeAll);
+            Optional<SQLException> refusal = db.withSavepoint(mergeAll);
             if (refusal.isEmpty()) {
                 return;
             }
@@ -98,7 +98,7 @@ final class KeyedOverwrite implements StagedLoad.Change {
             long staged = staging.held();
             guard.write(respelled, () -> {
                 clashes.park();
-                transfer.apply(rows);
+                mover.apply(rows);
             });
             // The old version of a bad row goes, as it does from any other table.
             obsoleteRowsLeft |= staging.held() < staged;
@@ -140,7 +140,7 @@ final class KeyedOverwrite implements StagedLoad.Change {
     }
 
     private void delete(Condition rows) throws SQLException {
-        guard.delete(() -> transfer.checked(() -> transfer.deleteWhere(table.only(), rows.sql(), rows.values())));
+        guard.delete(() -> mover.checked(() -> mover.deleteWhere(table.only(), rows.sql(), rows.values())));
     }
 
     /** A late delete would take a new row for an old one if a trigger has changed its key. */
@@ -160,7 +160,7 @@ final class KeyedOverwrite implements StagedLoad.Change {
         List<String> respelled = new ArrayList<>();
         for (String column : key) {
             if (!table.column(column).orElseThrow().type().builtIn().matches("int[248]|uuid|date")
-                    && db.holds("SELECT EXISTS (SELECT FROM " + table.only() + " t WHERE "
+                    && db.queryBoolean("SELECT EXISTS (SELECT FROM " + table.only() + " t WHERE "
                             + merge.isStaged(merge.differs(List.of(column))) + ")")) {
                 respelled.add(column);
             }
@@ -176,7 +176,7 @@ final class KeyedOverwrite implements StagedLoad.Change {
         if (table.guarded()) {
             return false;
         }
-        List<String> loaded = attempt.mapping().columns();
+        List<String> loaded = context.mapping().columnNames();
         List<String> columns = table.columns().stream()
                 .filter(column -> !column.generated())
                 .map(Column::name)
@@ -198,18 +198,18 @@ final class KeyedOverwrite implements StagedLoad.Change {
                         merge.staged(),
                         merge.match(),
                         merge.insertMissing(merge.staged()));
-        return db.attempt(() -> guard.delete(() -> transfer.checked(() -> db.number(sql, slice.values()))))
+        return db.withSavepoint(() -> guard.delete(() -> mover.checked(() -> db.number(sql, slice.values()))))
                 .isEmpty();
     }
 
     /** A subscriber would still have its indexes, and {@code overwriteBy: delete} promises not to block readers. */
     private boolean mergeWithoutIndexes(UniqueClashes clashes, Session.Action mergeAll) throws SQLException {
         if (table.kind() != 'r'
-                || attempt.spec().requirePostgres().overwriteBy() == OverwriteBy.DELETE
+                || context.spec().requirePostgres().overwriteBy() == OverwriteBy.DELETE
                 || SwapObstacles.replicated(db, table.name())) {
             return false;
         }
-        return db.attempt(() -> clashes.rebuildAround(() -> {
+        return db.withSavepoint(() -> clashes.rebuildAround(() -> {
                     mergeAll.run();
                     if (obsoleteRowsLeft) {
                         deleteObsolete();

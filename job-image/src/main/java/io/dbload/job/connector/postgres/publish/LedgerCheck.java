@@ -9,7 +9,6 @@ import io.dbload.job.connector.postgres.ledger.Ledger;
 import io.dbload.job.connector.postgres.ledger.PartMarkers;
 import io.dbload.job.spi.LedgerErrors;
 import io.dbload.job.spi.LoadException;
-import io.dbload.job.spi.Target;
 import io.dbload.planner.Continuity;
 import io.dbload.planner.RunIdentity;
 import io.dbload.planner.Verdict;
@@ -17,35 +16,19 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 
-/** Decides from the ledger whether a run is to write at all. */
+/** Refuses a run that could load rows twice, in ways that the history of one ledger does not show. */
 public final class LedgerCheck {
     private LedgerCheck() {}
 
-    /**
-     * The outcome of a run that has nothing to write; empty if it has. Fails if it must not.
-     *
-     */
-    public static Optional<Target.Outcome> settled(
-            Session db, Ledger ledger, RunIdentity run, TargetSpec spec, Continuity continuity) throws SQLException {
-        TableName table = ledger.table();
+    public static void checkMayLoad(Session db, Ledger ledger, RunIdentity run, TargetSpec spec) throws SQLException {
         List<Verdict.Past> history = ledger.history(db, run);
-        return switch (Verdict.of(run, spec.modeOrDefault(), history, continuity)) {
-            case PUBLISHED ->
-                Optional.of(new Target.Outcome.Written(
-                        ledger.resultOf(db, run.runId(), spec.name()).orElseThrow()));
-            case ALREADY_LOADED -> Optional.of(LedgerErrors.alreadyLoaded(table.toString()));
-            case WOULD_DUPLICATE -> throw LedgerErrors.wouldDuplicate(table.toString());
-            case LOAD -> {
-                if (history.isEmpty()) {
-                    refuseMovedLedger(db, ledger);
-                }
-                refuseHalfDone(db, ledger, run, spec);
-                if (spec.modeOrDefault() == Mode.APPEND) {
-                    refuseRebuiltTable(db, ledger, run, history);
-                }
-                yield LedgerErrors.byExistence(table.toString(), table.exists(db), spec.modeOrDefault());
-            }
-        };
+        if (history.isEmpty()) {
+            refuseMovedLedger(db, ledger);
+        }
+        refuseHalfDone(db, ledger, run, spec);
+        if (spec.modeOrDefault() == Mode.APPEND) {
+            refuseRebuiltTable(db, ledger, run, history);
+        }
     }
 
     static LoadException partlyLoaded(TableName table, String why) {

@@ -22,10 +22,10 @@ import java.util.List;
  */
 final class Merge {
     private final Session db;
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final Table table;
     private final StagingTable staging;
-    private final StagedRowMover transfer;
+    private final StagedRowMover mover;
     private final List<String> key;
     private final String target;
     private final String sameKey;
@@ -34,22 +34,22 @@ final class Merge {
     /** @param scope a condition for the rows of the target that a key can match */
     Merge(
             Session db,
-            WriteContext attempt,
+            WriteContext context,
             Table table,
             StagingTable staging,
-            StagedRowMover transfer,
+            StagedRowMover mover,
             List<String> key,
             String scope)
             throws SQLException {
         this.db = db;
-        this.attempt = attempt;
+        this.context = context;
         this.table = table;
         this.staging = staging;
-        this.transfer = transfer;
+        this.mover = mover;
         this.key = key;
         // Only an upsert reaches the rows of inheriting tables.
         this.target =
-                attempt.spec().modeOrDefault() == Mode.UPSERT ? table.name().sql() : table.only();
+                context.spec().modeOrDefault() == Mode.UPSERT ? table.name().sql() : table.only();
         ColumnEquality equality = ColumnEquality.of(db, table.name());
         this.sameKey = key.stream()
                 .map(column -> equality.equal(column, "t." + Sql.quote(column), staging.value(column)))
@@ -88,7 +88,7 @@ final class Merge {
 
     /** The loaded columns that are not part of the key. */
     List<String> valueColumns() {
-        return attempt.mapping().columns().stream()
+        return context.mapping().columnNames().stream()
                 .filter(column -> !key.contains(column))
                 .toList();
     }
@@ -109,7 +109,7 @@ final class Merge {
 
     /** An INSERT of the rows s that match no row, to which a condition can be added. */
     String insertMissing(String from) {
-        List<String> columns = attempt.mapping().columns();
+        List<String> columns = context.mapping().columnNames();
         return "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE SELECT %s FROM %s WHERE %s"
                 .formatted(table.name().sql(), Sql.quote(columns), values(columns), from, missing());
     }
@@ -132,11 +132,11 @@ final class Merge {
                 ? "(SELECT count(*) FROM updated) = (SELECT count(*) FROM " + target + " t, input s WHERE " + changed
                         + ")"
                 : "true";
-        String allInserted = table.guarded() && !attempt.routesRows()
+        String allInserted = table.guarded() && !context.routesRows()
                 ? "(SELECT count(*) FROM inserted) = (SELECT count(*) FROM input s WHERE " + missing() + ")"
                 : "true";
         // A trigger that changes the key of a new row would otherwise add that row again in every run.
-        boolean watchKeys = attempt.spec().modeOrDefault() == Mode.UPSERT
+        boolean watchKeys = context.spec().modeOrDefault() == Mode.UPSERT
                 && table.intercepted()
                 && !table.isView()
                 && !table.rowSecurity();
@@ -166,7 +166,7 @@ final class Merge {
                             merge, row -> List.of(row.getBoolean(1), row.getBoolean(2), row.getBoolean(3)), from, to)
                     .orElseThrow();
             if (!whole.get(0)) {
-                throw transfer.passedOver("update");
+                throw mover.passedOver("update");
             }
             if (!whole.get(1)) {
                 throw BatchWriter.droppedRows(table.name());
@@ -195,7 +195,7 @@ final class Merge {
         for (String column : columns) {
             if (!table.column(column).orElseThrow().alwaysIdentity()) {
                 updated.add(column);
-            } else if (db.holds(
+            } else if (db.queryBoolean(
                     "SELECT EXISTS (SELECT FROM " + target + " t WHERE " + isStaged(differs(List.of(column))) + ")")) {
                 throw new LoadException(
                         ErrorCode.SCHEMA_MISMATCH,

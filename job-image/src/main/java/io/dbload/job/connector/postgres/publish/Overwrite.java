@@ -22,54 +22,54 @@ import java.util.stream.Stream;
 /** Replaces the rows of a table, or of a slice of it, and keeps the table itself and every other table as they are. */
 final class Overwrite implements StagedLoad.Change {
     private final Session db;
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final Table table;
     private final Optional<SparkCondition> slice;
-    private final StagedRowMover transfer;
+    private final StagedRowMover mover;
     private final CascadeGuard guard;
 
     private Overwrite(
-            Session db, WriteContext attempt, Table table, Optional<SparkCondition> slice, StagedRowMover transfer) {
+            Session db, WriteContext context, Table table, Optional<SparkCondition> slice, StagedRowMover mover) {
         this.db = db;
-        this.attempt = attempt;
+        this.context = context;
         this.table = table;
         this.slice = slice;
-        this.transfer = transfer;
+        this.mover = mover;
         this.guard = new CascadeGuard(db, table.name());
     }
 
     /** Rows that others refer to must stay where they are, so they are updated by a key and not replaced. */
     static StagedLoad.Change of(
             Session db,
-            WriteContext attempt,
+            WriteContext context,
             Table table,
             StagingTable staging,
             Optional<SparkCondition> slice,
-            StagedRowMover transfer)
+            StagedRowMover mover)
             throws SQLException {
         boolean referred = ReferencingTables.any(db, table.name()) || (slice.isPresent() && table.refersToItself());
-        List<String> key = referred ? key(db, attempt, table, staging) : List.of();
+        List<String> key = referred ? key(db, context, table, staging) : List.of();
         return key.isEmpty()
-                ? new Overwrite(db, attempt, table, slice, transfer)
-                : new KeyedOverwrite(db, attempt, table, staging, Condition.of(slice), transfer, key);
+                ? new Overwrite(db, context, table, slice, mover)
+                : new KeyedOverwrite(db, context, table, staging, Condition.of(slice), mover, key);
     }
 
     @Override
     public void clear() throws SQLException {
-        if (slice.isEmpty() && truncates(db, attempt.spec(), table)) {
+        if (slice.isEmpty() && truncates(db, context.spec(), table)) {
             Locks.patiently(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
             return;
         }
         Condition old = Condition.of(slice);
         guard.require(() -> guard.delete(() -> {
             db.execute("SET CONSTRAINTS ALL DEFERRED");
-            return transfer.deleteWhere(table.only(), old.sql(), old.values());
+            return mover.deleteWhere(table.only(), old.sql(), old.values());
         }));
     }
 
     @Override
     public void fill() throws SQLException {
-        guard.require(() -> guard.write(List.of(), transfer::insert));
+        guard.require(() -> guard.write(List.of(), mover::insert));
     }
 
     /** Whether an overwrite of the whole table empties it by TRUNCATE. */
@@ -83,7 +83,7 @@ final class Overwrite implements StagedLoad.Change {
                 && !table.isView()
                 && table.kind() != 'f'
                 && !table.rowSecurity()
-                && db.holds("""
+                && db.queryBoolean("""
         SELECT has_table_privilege(t, 'TRUNCATE') AND NOT EXISTS (
           SELECT FROM pg_publication JOIN pg_publication_tables USING (pubname)
           JOIN pg_namespace n ON nspname = schemaname JOIN pg_class p ON relnamespace = n.oid AND relname = tablename
@@ -93,21 +93,22 @@ final class Overwrite implements StagedLoad.Change {
     }
 
     /** Empty if the source has no key of the table: the old rows can then go only if nothing refers to them. */
-    private static List<String> key(Session db, WriteContext attempt, Table table, StagingTable staging)
+    private static List<String> key(Session db, WriteContext context, Table table, StagingTable staging)
             throws SQLException {
         Optional<List<String>> referred =
-                attempt.spec().key() == null ? keyOfRenumberedRows(db, attempt, table, staging) : Optional.empty();
+                context.spec().key() == null ? keyOfRenumberedRows(db, context, table, staging) : Optional.empty();
         if (referred.isPresent()) {
             return referred.get();
         }
-        Stream<List<String>> keys = attempt.spec().key() != null
-                ? Stream.of(attempt.mapping().key(attempt.spec()))
+        Stream<List<String>> keys = context.spec().key() != null
+                ? Stream.of(context.mapping().key(context.spec()))
                 : Stream.concat(
                         Stream.of(table.primaryKey()),
                         UniqueIndex.allOf(db, table.name()).stream()
                                 .filter(UniqueIndex::referenced)
                                 .map(UniqueIndex::keyColumns));
-        return keys.filter(key -> !key.isEmpty() && attempt.mapping().columns().containsAll(key))
+        return keys.filter(
+                        key -> !key.isEmpty() && context.mapping().columnNames().containsAll(key))
                 .findFirst()
                 .orElse(List.of());
     }
@@ -117,7 +118,7 @@ final class Overwrite implements StagedLoad.Change {
      * By its primary key that row would be deleted, which a foreign key with an ON DELETE action does not allow.
      */
     private static Optional<List<String>> keyOfRenumberedRows(
-            Session db, WriteContext attempt, Table table, StagingTable staging) throws SQLException {
+            Session db, WriteContext context, Table table, StagingTable staging) throws SQLException {
         List<String> primary = table.primaryKey();
         List<List<String>> referred = UniqueIndex.allOf(db, table.name()).stream()
                 .filter(UniqueIndex::referenced)
@@ -126,8 +127,8 @@ final class Overwrite implements StagedLoad.Change {
         if (referred.size() != 1
                 || primary.isEmpty()
                 || referred.get(0).containsAll(primary)
-                || !attempt.mapping().columns().containsAll(primary)
-                || !attempt.mapping().columns().containsAll(referred.get(0))
+                || !context.mapping().columnNames().containsAll(primary)
+                || !context.mapping().columnNames().containsAll(referred.get(0))
                 || table.columns().stream().anyMatch(Column::alwaysIdentity)
                 || !ReferencingTables.actOnDelete(db, table.name())) {
             return Optional.empty();
@@ -136,7 +137,7 @@ final class Overwrite implements StagedLoad.Change {
         Function<List<String>, String> exists = key -> key.stream()
                 .map(column -> equality.equal(column, "t." + Sql.quote(column), staging.value(column)))
                 .collect(joining(" AND ", "EXISTS (SELECT FROM " + table.only() + " t WHERE ", ")"));
-        return db.holds("SELECT true FROM %s %s WHERE %s AND NOT %s LIMIT 1"
+        return db.queryBoolean("SELECT true FROM %s %s WHERE %s AND NOT %s LIMIT 1"
                         .formatted(
                                 staging.sql(), staging.alias(), exists.apply(referred.get(0)), exists.apply(primary)))
                 ? Optional.of(referred.get(0))

@@ -1,21 +1,21 @@
 package io.dbload.job.connector.postgres.publish;
 
-import io.dbload.api.protocol.Report;
 import io.dbload.job.connector.postgres.catalog.TableDefinition;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.ledger.PartMarkers;
 import io.dbload.job.connector.postgres.ledger.RejectLog;
-import io.dbload.job.connector.postgres.schema.Mapping;
+import io.dbload.job.connector.postgres.schema.PgColumnType;
 import io.dbload.job.connector.postgres.send.ParallelWriters;
 import io.dbload.job.connector.postgres.send.WriterConfig;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.RowCounts;
 import io.dbload.job.spi.Rows;
 import java.sql.SQLException;
 
 /** Parallel writers that fill a table of the attempt's own, and the proof that it is whole. */
 final class ParallelFill {
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final Rows rows;
     private final PartMarkers parts;
     private final RejectLog rejects;
@@ -23,29 +23,34 @@ final class ParallelFill {
     private int count;
 
     /** Prepares in the transaction that created the table. */
-    ParallelFill(Session db, WriteContext attempt, TableName table, boolean unlogged, Rows rows, Mapping mapping)
+    ParallelFill(
+            Session db,
+            WriteContext context,
+            TableName table,
+            boolean unlogged,
+            Rows rows,
+            ColumnMapping<PgColumnType> mapping)
             throws SQLException {
-        this.attempt = attempt;
+        this.context = context;
         this.rows = rows;
-        this.parts = PartMarkers.createForAttempt(db, attempt.fence(), attempt.cut(), unlogged);
-        this.rejects = attempt.rejects().createForAttempt(db, attempt.fence());
+        this.parts = PartMarkers.createForAttempt(db, context.fence(), context.cut(), unlogged);
+        this.rejects = context.rejects().createForAttempt(db, context.fence());
         TableDefinition.exempt(db, parts.table());
         if (rejects.keepsRows()) {
             TableDefinition.exempt(db, rejects.table());
         }
-        this.destination = attempt.destination(db, table, rows, mapping, rejects);
+        this.destination = context.destination(db, table, rows, mapping, rejects);
     }
 
     void write() throws SQLException {
-        count = ParallelWriters.write(attempt.engine(), rows.rdd(), destination, parts);
-        attempt.stopwatch().finished(Report.Step.WRITE);
+        count = ParallelWriters.write(context.runner(), rows.partitions(), destination, parts);
     }
 
     /** In the publishing transaction: fails unless every part is there, and takes over the rows that were set aside. */
     RowCounts verify(Session db) throws SQLException {
-        attempt.fence().evict(db); // a task's twin that is still writing could not commit, but it holds locks
+        context.fence().evict(db); // a task's twin that is still writing could not commit, but it holds locks
         RowCounts totals = parts.total(db, count);
-        attempt.rejects().adopt(db, rejects, totals.rejected());
+        context.rejects().adopt(db, rejects, totals.rejected());
         return totals;
     }
 }

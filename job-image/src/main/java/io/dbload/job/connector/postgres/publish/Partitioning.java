@@ -36,15 +36,16 @@ record Partitioning(
     /** @param bound what follows FOR VALUES, quoted by the server */
     private record Needed(String label, String bound) {}
 
-    static Optional<Partitioning> of(WriteContext attempt) {
-        String text = attempt.spec().requirePostgres().partitionBy();
+    static Optional<Partitioning> of(WriteContext context) {
+        String text = context.spec().requirePostgres().partitionBy();
         if (text == null) {
             return Optional.empty();
         }
         Matcher range = RANGE.matcher(text);
-        String column =
-                attempt.mapping().column(range.matches() ? range.group(2).strip() : text, "partitionBy");
-        return Optional.of(new Partitioning(attempt.name(), column, range.matches() ? range.group(1) : null));
+        String column = context.mapping()
+                .link(range.matches() ? range.group(2).strip() : text, "partitionBy")
+                .name();
+        return Optional.of(new Partitioning(context.name(), column, range.matches() ? range.group(1) : null));
     }
 
     String clause() {
@@ -57,7 +58,7 @@ record Partitioning(
         if (key.isEmpty()) {
             return;
         }
-        if (!db.holds(
+        if (!db.queryBoolean(
                 "SELECT ? = format('%s (%I)', ?::text, ?::text)", key.get(), unit == null ? "LIST" : "RANGE", column)) {
             throw new LoadException(
                     ErrorCode.SCHEMA_MISMATCH,
@@ -115,7 +116,7 @@ record Partitioning(
                     table.sibling(Sql.clip(partition.name().replaceAll("\\W", "_"), Sql.NAME_BYTES - 9) + "_" + hash);
         }
         String name = partition.sql();
-        Optional<SQLException> refusal = db.attempt(() -> {
+        Optional<SQLException> refusal = db.withSavepoint(() -> {
             db.execute("CREATE TABLE " + name + " (LIKE " + table.sql()
                     + " INCLUDING ALL EXCLUDING INDEXES EXCLUDING IDENTITY EXCLUDING STATISTICS)");
             db.execute("ALTER TABLE " + table.sql() + " ATTACH PARTITION " + name + " FOR VALUES " + needed.bound());
@@ -130,7 +131,7 @@ record Partitioning(
             // user.
             String owner = db.text("SELECT relowner::regrole::text FROM pg_class WHERE oid = ?::regclass", table.sql())
                     .orElseThrow();
-            db.attempt(() -> db.execute("ALTER TABLE " + name + " OWNER TO " + owner));
+            db.withSavepoint(() -> db.execute("ALTER TABLE " + name + " OWNER TO " + owner));
         }
     }
 }

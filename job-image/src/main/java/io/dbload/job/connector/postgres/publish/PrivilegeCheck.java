@@ -43,7 +43,8 @@ public final class PrivilegeCheck {
     /** What reading and writing the ledger needs. Its tables belong to the role that first loaded into their schema. */
     public static void checkLedger(Session db, Ledger ledger, TargetSpec spec) throws SQLException {
         for (String schema : List.of(ledger.table().schema(), ledger.schema())) {
-            if (db.holds("SELECT NOT has_schema_privilege(oid, 'USAGE') FROM pg_namespace WHERE nspname = ?", schema)) {
+            if (db.queryBoolean(
+                    "SELECT NOT has_schema_privilege(oid, 'USAGE') FROM pg_namespace WHERE nspname = ?", schema)) {
                 throw missing(
                         db,
                         "The role may not use the schema " + Sql.show(schema) + ".",
@@ -90,7 +91,7 @@ public final class PrivilegeCheck {
 
     private static void need(Session db, TableName table, String privilege, String grant) throws SQLException {
         String function = privilege.equals("DELETE") ? "has_table_privilege" : "has_any_column_privilege";
-        if (!db.holds("SELECT " + function + "(?::text, ?)", table.sql(), privilege)) {
+        if (!db.queryBoolean("SELECT " + function + "(?::text, ?)", table.sql(), privilege)) {
             throw missing(db, "The role lacks " + privilege + " on " + table + ".", grant);
         }
     }
@@ -105,7 +106,7 @@ public final class PrivilegeCheck {
                     missing(db, "The role may not create " + what + ".", "CREATE ON SCHEMA " + Sql.show(schema));
             throw new LoadException(failure.code(), failure.getMessage() + otherwise);
         }
-        if (may.isEmpty() && !db.holds("SELECT has_database_privilege(current_database(), 'CREATE')")) {
+        if (may.isEmpty() && !db.queryBoolean("SELECT has_database_privilege(current_database(), 'CREATE')")) {
             String database = db.text("SELECT quote_ident(current_database())").orElseThrow();
             throw missing(
                     db,

@@ -8,8 +8,9 @@ import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
 import io.dbload.job.connector.postgres.ledger.Locks;
-import io.dbload.job.connector.postgres.schema.Mapping;
+import io.dbload.job.connector.postgres.schema.PgColumnType;
 import io.dbload.job.connector.postgres.schema.Widening;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.LoadException;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -18,22 +19,23 @@ import java.util.List;
 /** What {@code schemaPolicy: evolve} changes in a table, worked out from the staged rows. */
 record SchemaEvolution(TableName table, List<String> changes) {
     /** Also gives staging the types that the table will have. */
-    static SchemaEvolution plan(Session db, WriteContext attempt, TableName staging) throws SQLException {
+    static SchemaEvolution plan(Session db, WriteContext context, TableName staging) throws SQLException {
         List<String> changes = new ArrayList<>();
         List<String> narrowings = new ArrayList<>();
-        ColumnEquality equality = ColumnEquality.of(db, attempt.name());
-        for (Mapping.Link link : attempt.mapping().links()) {
-            String column = Sql.quote(link.column());
-            if (link.role() == Mapping.Role.ADDED) {
-                changes.add("ADD " + column + " " + link.type());
-            } else if (link.widening() != null) {
-                String type = narrowest(db, staging, column, link.widening());
-                String retype = "ALTER " + column + " TYPE " + type + equality.collate(link.column());
-                if (!type.equals(link.type())) {
+        ColumnEquality equality = ColumnEquality.of(db, context.name());
+        for (ColumnMapping.Link<PgColumnType> link : context.mapping().links()) {
+            String column = Sql.quote(link.name());
+            if (link.role() == ColumnMapping.Role.ADDED) {
+                changes.add("ADD " + column + " " + link.type().display());
+            } else if (link.type().widening() != null) {
+                String type = narrowest(db, staging, column, link.type().widening());
+                String retype = "ALTER " + column + " TYPE " + type + equality.collate(link.name());
+                if (!type.equals(link.type().display())) {
                     // By way of its text, a real 0.1 stays 0.1 and does not become 0.10000000149.
-                    changes.add(retype + (link.type().equals("real") ? " USING " + column + "::text::" + type : ""));
+                    changes.add(retype
+                            + (link.type().display().equals("real") ? " USING " + column + "::text::" + type : ""));
                 }
-                if (!type.equals(link.stagedType())) {
+                if (!type.equals(link.type().staged())) {
                     narrowings.add(retype);
                 }
             }
@@ -41,7 +43,7 @@ record SchemaEvolution(TableName table, List<String> changes) {
         if (!narrowings.isEmpty()) {
             db.execute("ALTER TABLE " + staging.sql() + " " + String.join(", ", narrowings));
         }
-        return new SchemaEvolution(attempt.name(), changes);
+        return new SchemaEvolution(context.name(), changes);
     }
 
     void apply(Session db) throws SQLException {
@@ -74,7 +76,7 @@ record SchemaEvolution(TableName table, List<String> changes) {
     private static String narrowest(Session db, TableName staging, String column, Widening widening)
             throws SQLException {
         for (Widening.Step step : widening.narrower()) {
-            if (!db.holds("SELECT true FROM " + staging.sql() + " WHERE "
+            if (!db.queryBoolean("SELECT true FROM " + staging.sql() + " WHERE "
                     + step.misfit().formatted(column) + " LIMIT 1")) {
                 return step.type();
             }

@@ -29,7 +29,7 @@ final class Sequences {
                         sequence)
                 .orElseThrow();
         boolean rising = settings[0] > 0;
-        if (!db.holds("SELECT has_column_privilege(?::text, ?::text, 'SELECT')", table.sql(), column)) {
+        if (!db.queryBoolean("SELECT has_column_privilege(?::text, ?::text, 'SELECT')", table.sql(), column)) {
             throw PrivilegeCheck.missing(
                     db,
                     "The load brings its own values for \"" + column
@@ -43,7 +43,7 @@ final class Sequences {
                 settings[1],
                 settings[2]);
         if (furthest.isEmpty()
-                || db.holds(
+                || db.queryBoolean(
                         "SELECT CASE WHEN has_sequence_privilege(?::text, 'USAGE, SELECT') THEN pg_sequence_last_value(?::regclass) "
                                 + beyond + "= ?::bigint END",
                         sequence,
@@ -51,7 +51,7 @@ final class Sequences {
                         furthest.get())) {
             return;
         }
-        if (!db.holds(
+        if (!db.queryBoolean(
                 "SELECT has_sequence_privilege(?::text, 'SELECT') AND has_sequence_privilege(?::text, 'UPDATE')",
                 sequence,
                 sequence)) {

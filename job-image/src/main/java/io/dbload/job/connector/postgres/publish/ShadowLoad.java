@@ -2,7 +2,6 @@ package io.dbload.job.connector.postgres.publish;
 
 import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Mode;
-import io.dbload.api.status.TargetResult;
 import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.catalog.TableDefinition;
 import io.dbload.job.connector.postgres.catalog.TableName;
@@ -10,6 +9,7 @@ import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
 import io.dbload.job.connector.postgres.ledger.Locks;
+import io.dbload.job.connector.postgres.schema.PgColumnType;
 import io.dbload.job.connector.postgres.send.BatchWriter;
 import io.dbload.job.spi.RowCounts;
 import java.sql.SQLException;
@@ -29,79 +29,79 @@ import org.slf4j.LoggerFactory;
 final class ShadowLoad {
     private static final Logger LOG = LoggerFactory.getLogger(ShadowLoad.class);
 
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final TableName name;
     private final TableName shadow;
 
-    private record Copy(TableSwap replacement, ParallelFill filling) {}
+    private record Copy(TableSwap replacement, ParallelFill fill) {}
 
-    ShadowLoad(WriteContext attempt) {
-        this.attempt = attempt;
-        this.name = attempt.name();
+    ShadowLoad(WriteContext context) {
+        this.context = context;
+        this.name = context.name();
         // In the table's own schema, whose default privileges a new table must get.
-        this.shadow = attempt.fence().table(name.schema(), "rows");
+        this.shadow = context.fence().table(name.schema(), "rows");
     }
 
-    TargetResult run() throws SQLException {
-        return attempt.table().isPresent() ? replace(attempt.table().get()) : create();
-    }
-
-    private TargetResult create() throws SQLException {
-        List<String> key = attempt.mapping().key(attempt.spec());
-        ParallelFill filling;
-        try (Session db = attempt.begin()) {
-            db.execute("CREATE TABLE " + shadow.sql() + " (" + attempt.mapping().definitions() + ")");
-            for (String column : key) {
-                db.execute("ALTER TABLE " + shadow.sql() + " ALTER " + Sql.quote(column) + " SET NOT NULL");
-            }
-            filling = new ParallelFill(db, attempt, shadow, false, attempt.rows(), attempt.mapping());
-            attempt.fence().commit(db);
+    /** Returns empty, with nothing written, if no copy of the existing table can be made. */
+    Optional<PreparedTable.Preparation> write() throws SQLException {
+        if (context.table().isEmpty()) {
+            ParallelFill fill = createTable();
+            fill.write();
+            return Optional.of(db -> rename(db, fill));
         }
-        filling.write();
-        attempt.finishedWriting();
-        try (Session db = attempt.begin()) {
-            RowCounts totals = filling.verify(db);
-            attempt.lockTable(db);
-            db.execute("ALTER TABLE " + shadow.sql() + " RENAME TO " + Sql.quote(name.name()));
-            if (!key.isEmpty()) {
-                Optional<SQLException> refusal = index(
-                        db,
-                        () -> db.execute("ALTER TABLE " + name.sql() + " ADD PRIMARY KEY (" + Sql.quote(key) + ")"));
-                if (refusal.isPresent()) {
-                    throw refusal.get();
-                }
-            }
-            return attempt.commit(db, totals);
-        }
-    }
-
-    private TargetResult replace(Table table) throws SQLException {
         Optional<Copy> copy = createCopy();
         if (copy.isEmpty()) {
-            return StagedCommit.run(List.of(attempt.byStaging())).get(0);
+            return Optional.empty();
         }
-        copy.get().filling().write();
-        attempt.finishedWriting();
-        try (Session db = attempt.begin()) {
-            RowCounts totals = copy.get().filling().verify(db);
-            boolean overwrite = attempt.spec().modeOrDefault() == Mode.OVERWRITE;
-            TableSwap replacement = copy.get().replacement();
-            Optional<SQLException> refusal = overwrite ? swap(db, replacement) : swapIfBlank(db, replacement);
-            if (refusal.isEmpty()) {
-                return attempt.commit(db, totals);
+        copy.get().fill().write();
+        return Optional.of(db -> replace(db, context.table().get(), copy.get()));
+    }
+
+    private ParallelFill createTable() throws SQLException {
+        try (Session db = context.begin()) {
+            db.execute("CREATE TABLE " + shadow.sql() + " (" + PgColumnType.definitions(context.mapping()) + ")");
+            for (String column : context.mapping().key(context.spec())) {
+                db.execute("ALTER TABLE " + shadow.sql() + " ALTER " + Sql.quote(column) + " SET NOT NULL");
             }
-            logStaging(refusal.get());
-            if (overwrite) {
-                db.execute((Overwrite.mayTruncate(db, attempt.spec(), table) ? "TRUNCATE " : "DELETE FROM ")
-                        + table.only());
-            }
-            insert(db);
-            return attempt.byStaging().commit(db, totals);
+            ParallelFill fill = new ParallelFill(db, context, shadow, false, context.rows(), context.mapping());
+            context.fence().commit(db);
+            return fill;
         }
+    }
+
+    private PreparedTable rename(Session db, ParallelFill fill) throws SQLException {
+        RowCounts totals = fill.verify(db);
+        context.lockTable(db);
+        db.execute("ALTER TABLE " + shadow.sql() + " RENAME TO " + Sql.quote(name.name()));
+        List<String> key = context.mapping().key(context.spec());
+        if (!key.isEmpty()) {
+            Optional<SQLException> refusal = index(
+                    db, () -> db.execute("ALTER TABLE " + name.sql() + " ADD PRIMARY KEY (" + Sql.quote(key) + ")"));
+            if (refusal.isPresent()) {
+                throw refusal.get();
+            }
+        }
+        return new PreparedTable(context, totals);
+    }
+
+    private PreparedTable replace(Session db, Table table, Copy copy) throws SQLException {
+        RowCounts totals = copy.fill().verify(db);
+        boolean overwrite = context.spec().modeOrDefault() == Mode.OVERWRITE;
+        Optional<SQLException> refusal = overwrite ? swap(db, copy.replacement()) : swapIfBlank(db, copy.replacement());
+        if (refusal.isEmpty()) {
+            return new PreparedTable(context, totals);
+        }
+        logStaging(refusal.get());
+        if (overwrite) {
+            db.execute(
+                    (Overwrite.mayTruncate(db, context.spec(), table) ? "TRUNCATE " : "DELETE FROM ") + table.only());
+        }
+        insert(db);
+        return new PreparedTable(context.byStaging(), totals);
     }
 
     private Optional<Copy> createCopy() throws SQLException {
-        try (Session db = attempt.begin()) {
+        try (Session db = context.begin()) {
             TableSwap replacement;
             try {
                 replacement = TableSwap.create(db, name, shadow);
@@ -109,22 +109,22 @@ final class ShadowLoad {
                 logStaging(e);
                 return Optional.empty();
             }
-            ParallelFill filling = new ParallelFill(
-                    db, attempt, shadow, replacement.blueprint().unlogged(), attempt.rows(), attempt.mapping());
-            attempt.fence().commit(db);
-            return Optional.of(new Copy(replacement, filling));
+            ParallelFill fill = new ParallelFill(
+                    db, context, shadow, replacement.definition().unlogged(), context.rows(), context.mapping());
+            context.fence().commit(db);
+            return Optional.of(new Copy(replacement, fill));
         }
     }
 
     /** Returns why the swap was undone, if it was. The table stays locked. */
     private Optional<SQLException> swap(Session db, TableSwap replacement) throws SQLException {
         Optional<SQLException> refusal = index(db, () -> replacement.buildIndexes(db));
-        attempt.lockTable(db);
+        context.lockTable(db);
         Locks.patiently(db, name, () -> lockExclusively(db));
         if (replacement.outdated(db)) {
-            throw attempt.changedMeanwhile();
+            throw context.changedMeanwhile();
         }
-        return refusal.isPresent() ? refusal : db.attempt(() -> replacement.takePlace(db));
+        return refusal.isPresent() ? refusal : db.withSavepoint(() -> replacement.takePlace(db));
     }
 
     /** An append may neither lose rows that have come since the table was found blank, nor wait for readers. */
@@ -132,12 +132,12 @@ final class ShadowLoad {
         Optional<SQLException> refusal = TableDefinition.blank(db, name)
                 ? index(db, () -> replacement.buildIndexes(db))
                 : Optional.of(new SQLException("the table is no longer empty"));
-        attempt.lockTable(db);
+        context.lockTable(db);
         if (refusal.isPresent()) {
             return refusal;
         }
         // A failure also gives up the lock.
-        return db.attempt(() -> {
+        return db.withSavepoint(() -> {
             if (!db.unlessLocked(() -> lockExclusively(db))
                     || !TableDefinition.blank(db, name)
                     || replacement.outdated(db)) {
@@ -154,7 +154,7 @@ final class ShadowLoad {
     private void insert(Session db) throws SQLException {
         // Defaults were drawn as the copy was filled, and are not drawn again. Its identity columns have other
         // sequences.
-        Set<String> columns = new LinkedHashSet<>(attempt.mapping().columns());
+        Set<String> columns = new LinkedHashSet<>(context.mapping().columnNames());
         columns.addAll(db.texts("""
                 SELECT attname FROM pg_attribute WHERE attrelid IN (?::regclass, ?::regclass) AND atthasdef AND attgenerated = ''
                 GROUP BY attname HAVING count(*) = 2""", name.sql(), shadow.sql()));
@@ -164,8 +164,8 @@ final class ShadowLoad {
                     .formatted(name.sql(), Sql.quote(columns), shadow.sql()));
         } catch (SQLException e) {
             throw SqlErrors.mayBeARowsFault(e)
-                    ? attempt.rejects()
-                            .failure(SqlErrors.describeRow(e, attempt.spec().modeOrDefault()))
+                    ? context.rejects()
+                            .failure(SqlErrors.describeRow(e, context.spec().modeOrDefault()))
                     : SqlErrors.of(e);
         }
         if (stored != db.number("SELECT count(*) FROM " + shadow.sql())) {
@@ -175,15 +175,15 @@ final class ShadowLoad {
 
     /** Fails if rows are to blame, and returns any other refusal. */
     private Optional<SQLException> index(Session db, Session.Action build) throws SQLException {
-        Optional<SQLException> refusal = db.attempt(build);
+        Optional<SQLException> refusal = db.withSavepoint(build);
         if (refusal.filter(SqlErrors::mayBeARowsFault).isPresent()) {
-            throw attempt.rejects()
+            throw context.rejects()
                     .failure(SqlErrors.describe(refusal.get())
                             .replaceAll(
                                     Pattern.quote(shadow.name()) + "_\\d+",
                                     "of " + Matcher.quoteReplacement(name.name())));
         }
-        attempt.stopwatch().finished(Report.Step.INDEXES);
+        context.timer().finished(Report.Step.INDEXES);
         return refusal;
     }
 

@@ -2,7 +2,6 @@ package io.dbload.job.connector.postgres.publish;
 
 import static java.util.Objects.requireNonNull;
 
-import io.dbload.api.status.TargetResult;
 import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
@@ -19,35 +18,25 @@ import java.util.Map;
 final class StagedCommit {
     private StagedCommit() {}
 
-    static List<TargetResult> run(List<WriteContext> attempts) throws SQLException {
-        List<StagedLoad> loads = new ArrayList<>();
-        for (WriteContext attempt : attempts) {
-            loads.add(new StagedLoad(attempt));
-        }
-        each(loads, StagedLoad::write);
-        attempts.get(0).finishedWriting();
-        try (Session db = attempts.get(0).begin()) {
-            Map<StagedLoad, StagingTable> staged = new HashMap<>();
-            each(loads, load -> {
-                load.attempt().fence().join(db);
-                staged.put(load, load.verify(db));
-            });
-            prepareTables(db, loads);
-            new ChangeOrder(db, loads, staged).apply();
-            List<TargetResult> results = new ArrayList<>();
-            each(
-                    loads,
-                    load -> results.add(load.attempt()
-                            .record(db, requireNonNull(staged.get(load)).totals())));
-            db.commit();
-            return results;
-        }
+    /** @param db in the publishing transaction */
+    static List<PreparedTable> prepare(Session db, List<StagedLoad> loads) throws SQLException {
+        Map<StagedLoad, StagingTable> staged = new HashMap<>();
+        each(loads, load -> {
+            load.context().fence().join(db);
+            staged.put(load, load.verify(db));
+        });
+        prepareTables(db, loads);
+        new ChangeOrder(db, loads, staged).apply();
+        return loads.stream()
+                .map(load -> new PreparedTable(
+                        load.context(), requireNonNull(staged.get(load)).totals()))
+                .toList();
     }
 
     private static void prepareTables(Session db, List<StagedLoad> loads) throws SQLException {
         // By name, so that two loads that share tables cannot each hold what the other needs.
         List<StagedLoad> byName = loads.stream()
-                .sorted(Comparator.comparing(load -> load.attempt().name().sql()))
+                .sorted(Comparator.comparing(load -> load.context().name().sql()))
                 .toList();
         Map<StagedLoad, SchemaEvolution> evolutions = new HashMap<>();
         each(byName, load -> evolutions.put(load, load.lockTable(db)));
@@ -72,9 +61,9 @@ final class StagedCommit {
             try {
                 step.take(load);
             } catch (SQLException e) {
-                throw SqlErrors.of(e).in(load.attempt().spec().name());
+                throw SqlErrors.of(e).in(load.context().spec().name());
             } catch (LoadException e) {
-                throw e.in(load.attempt().spec().name());
+                throw e.in(load.context().spec().name());
             }
         }
     }

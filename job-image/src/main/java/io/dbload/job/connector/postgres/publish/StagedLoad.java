@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One target whose rows pass through an unlogged staging table, in the steps that {@link StagedCommit} takes it through. */
 final class StagedLoad {
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final TargetSpec spec;
     private final Optional<SparkCondition> slice;
     private final Optional<SparkCondition> deletions;
@@ -21,7 +21,7 @@ final class StagedLoad {
     private final Optional<Partitioning> partitioning;
     private final List<String> key;
     private final TableName table;
-    private final ParallelFill filling;
+    private final ParallelFill fill;
 
     /** What is done to the target, in three steps so that several targets can take each in the order of their foreign keys. */
     interface Change {
@@ -36,36 +36,36 @@ final class StagedLoad {
     }
 
     /** Creates the staging table. */
-    StagedLoad(WriteContext attempt) throws SQLException {
-        this.attempt = attempt;
-        this.spec = attempt.spec();
+    StagedLoad(WriteContext context) throws SQLException {
+        this.context = context;
+        this.spec = context.spec();
         this.slice = condition(spec.where(), "where");
         this.deletions = condition(spec.deleteWhen(), "deleteWhen");
         this.orderBy = Optional.ofNullable(spec.orderBy())
-                .map(name -> attempt.mapping().column(name, "orderBy"));
-        this.partitioning = Partitioning.of(attempt);
-        this.key = attempt.mapping().key(spec);
-        this.table = attempt.fence().table(attempt.fence().ledger().schema(), "rows");
-        try (Session db = attempt.begin()) {
-            filling = StagingTable.create(db, attempt, table);
+                .map(name -> context.mapping().link(name, "orderBy").name());
+        this.partitioning = Partitioning.of(context);
+        this.key = context.mapping().key(spec);
+        this.table = context.fence().table(context.fence().ledger().schema(), "rows");
+        try (Session db = context.begin()) {
+            fill = StagingTable.create(db, context, table);
             for (SparkCondition condition : slice.or(() -> deletions).stream().toList()) {
                 condition.tryOn(db, table);
             }
-            attempt.fence().commit(db);
+            context.fence().commit(db);
         }
     }
 
-    WriteContext attempt() {
-        return attempt;
+    WriteContext context() {
+        return context;
     }
 
     void write() throws SQLException {
-        filling.write();
+        fill.write();
     }
 
     /** What needs only the input, and so comes before any lock on the target. */
     StagingTable verify(Session db) throws SQLException {
-        StagingTable staging = new StagingTable(db, attempt, table, filling.verify(db));
+        StagingTable staging = new StagingTable(db, context, table, fill.verify(db));
         if (slice.isPresent()) {
             staging.rejectOutside(slice.get());
         }
@@ -78,17 +78,17 @@ final class StagedLoad {
 
     /** Locks the target against other loads, and creates it if it is missing. Returns how its columns must change. */
     SchemaEvolution lockTable(Session db) throws SQLException {
-        SchemaEvolution evolution = SchemaEvolution.plan(db, attempt, table);
-        attempt.lockTable(db);
-        if (attempt.table().isEmpty()) {
-            attempt.createTable(db);
+        SchemaEvolution evolution = SchemaEvolution.plan(db, context, table);
+        context.lockTable(db);
+        if (context.table().isEmpty()) {
+            context.createTable(db);
         }
         return evolution;
     }
 
     /** Returns the target if it is to be altered or truncated, which locks its readers out. */
     Optional<Table> lockedForReaders(Session db, SchemaEvolution evolution) throws SQLException {
-        Optional<Table> target = attempt.table();
+        Optional<Table> target = context.table();
         boolean locked = target.isPresent()
                 && (evolution.changes().isEmpty()
                         ? spec.modeOrDefault() == Mode.OVERWRITE && Overwrite.truncates(db, spec, target.get())
@@ -106,17 +106,17 @@ final class StagedLoad {
 
     /** @param deferring whether deferrable foreign keys and triggers wait until all targets have their rows */
     Change change(Session db, StagingTable staging, boolean deferring) throws SQLException {
-        Table target = Table.describe(db, attempt.name()).orElseThrow();
-        StagedRowMover transfer = new StagedRowMover(db, attempt, target, staging, deferring);
+        Table target = Table.describe(db, context.name()).orElseThrow();
+        StagedRowMover mover = new StagedRowMover(db, context, target, staging, deferring);
         return switch (spec.modeOrDefault()) {
-            case OVERWRITE, REPLACE_WHERE -> Overwrite.of(db, attempt, target, staging, slice, transfer);
-            case APPEND, IGNORE, ERROR_IF_EXISTS -> transfer::insert;
-            case UPSERT -> new Upsert(db, attempt, target, staging, deletions, transfer);
+            case OVERWRITE, REPLACE_WHERE -> Overwrite.of(db, context, target, staging, slice, mover);
+            case APPEND, IGNORE, ERROR_IF_EXISTS -> mover::insert;
+            case UPSERT -> new Upsert(db, context, target, staging, deletions, mover);
         };
     }
 
     private Optional<SparkCondition> condition(@Nullable String sql, String setting) {
         return Optional.ofNullable(sql)
-                .map(text -> new SparkCondition(text, setting, attempt.mapping(), attempt.engine()));
+                .map(text -> new SparkCondition(text, setting, context.mapping(), context.runner()));
     }
 }

@@ -19,16 +19,16 @@ import org.postgresql.util.ServerErrorMessage;
 /** Moves staged rows into the target, and names those that its constraints, policies or triggers refuse. */
 final class StagedRowMover {
     private final Session db;
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final Table table;
     private final StagingTable staging;
     private final String check;
 
     /** @param deferring whether deferrable foreign keys and triggers wait until all targets have their rows */
-    StagedRowMover(Session db, WriteContext attempt, Table table, StagingTable staging, boolean deferring)
+    StagedRowMover(Session db, WriteContext context, Table table, StagingTable staging, boolean deferring)
             throws SQLException {
         this.db = db;
-        this.attempt = attempt;
+        this.context = context;
         this.table = table;
         this.staging = staging;
         String constraints = !deferring
@@ -54,11 +54,11 @@ final class StagedRowMover {
                 "INSERT INTO %1$s (%2$s) OVERRIDING SYSTEM VALUE SELECT %2$s FROM %3$s WHERE %4$s >= ? AND %4$s < ?"
                         .formatted(
                                 table.name().sql(),
-                                Sql.quote(attempt.mapping().columns()),
+                                Sql.quote(context.mapping().columnNames()),
                                 staging.sql(),
                                 StagingTable.ORIGIN);
         long stored = apply((from, to) -> db.update(sql, from, to));
-        if (stored != staging.held() && !attempt.routesRows()) {
+        if (stored != staging.held() && !context.routesRows()) {
             throw table.intercepted()
                     ? BatchWriter.droppedRows(table.name())
                     : new LoadException(
@@ -72,10 +72,10 @@ final class StagedRowMover {
         long deleted = db.update("DELETE FROM " + target + " t WHERE " + condition, values);
         // A role that may not read the table cannot be shown what is left in it.
         if (table.guarded()
-                && db.holds(
+                && db.queryBoolean(
                         "SELECT has_table_privilege(?::text, 'SELECT')",
                         table.name().sql())
-                && db.holds("SELECT true FROM " + target + " t WHERE " + condition + " LIMIT 1", values)) {
+                && db.queryBoolean("SELECT true FROM " + target + " t WHERE " + condition + " LIMIT 1", values)) {
             throw passedOver("delete");
         }
         return deleted;
@@ -90,13 +90,14 @@ final class StagedRowMover {
 
     /** Applies a statement to all staged rows, or returns the refusal and leaves the table as it was. */
     Optional<SQLException> tryAll(Bisection.Range rows) throws SQLException {
-        return db.attempt(() -> checked(() -> rows.apply(0, Long.MAX_VALUE)));
+        return db.withSavepoint(() -> checked(() -> rows.apply(0, Long.MAX_VALUE)));
     }
 
     /** Applies a statement to all staged rows but the bad ones, and returns the sum of its counts. */
     long apply(Bisection.Range rows) throws SQLException {
         AtomicLong applied = new AtomicLong();
-        Optional<SQLException> refusal = db.attempt(() -> applied.set(checked(() -> rows.apply(0, Long.MAX_VALUE))));
+        Optional<SQLException> refusal =
+                db.withSavepoint(() -> applied.set(checked(() -> rows.apply(0, Long.MAX_VALUE))));
         return refusal.isEmpty() ? applied.get() : applyAllButBadRows(refusal.get(), rows);
     }
 
@@ -114,7 +115,7 @@ final class StagedRowMover {
             if (refusal.isPresent()) {
                 applyAllButBadRows(refusal.get(), rows, (origin, cause) -> {
                     bad.put(origin, cause);
-                    if (bad.size() > attempt.spec().maxRejects()) {
+                    if (bad.size() > context.spec().maxRejects()) {
                         rejectAll(bad); // fails the load
                     }
                 });
@@ -128,7 +129,7 @@ final class StagedRowMover {
             throws SQLException {
         Bisection.Range rows = (from, to) -> checked(() -> statement.apply(from, to));
         if (!SqlErrors.mayBeARowsFault(refusal)
-                || db.attempt(() -> rows.apply(0, 0)).isPresent()) {
+                || db.withSavepoint(() -> rows.apply(0, 0)).isPresent()) {
             throw refusal;
         }
         db.execute("CREATE INDEX ON " + staging.sql() + " (" + StagingTable.ORIGIN + "); ANALYZE " + staging.sql());
@@ -145,7 +146,7 @@ final class StagedRowMover {
             before = orphans.size();
             for (long origin : List.copyOf(orphans.keySet())) {
                 AtomicLong adopted = new AtomicLong();
-                if (db.attempt(() -> adopted.set(rows.apply(origin, origin + 1)))
+                if (db.withSavepoint(() -> adopted.set(rows.apply(origin, origin + 1)))
                         .isEmpty()) {
                     orphans.remove(origin);
                     applied += adopted.get();
@@ -168,6 +169,6 @@ final class StagedRowMover {
         staging.reject(
                 origin,
                 SqlErrors.fromServer(cause).map(ServerErrorMessage::getColumn).orElse(null),
-                SqlErrors.describeRow(cause, attempt.spec().modeOrDefault()));
+                SqlErrors.describeRow(cause, context.spec().modeOrDefault()));
     }
 }

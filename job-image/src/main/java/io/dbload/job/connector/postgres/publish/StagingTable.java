@@ -8,8 +8,9 @@ import io.dbload.job.connector.postgres.catalog.TableDefinition;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
-import io.dbload.job.connector.postgres.schema.Mapping;
+import io.dbload.job.connector.postgres.schema.PgColumnType;
 import io.dbload.job.connector.postgres.schema.SparkCondition;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.MetadataColumns;
@@ -17,6 +18,7 @@ import io.dbload.job.spi.Origins;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.RowCounts;
 import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.TargetColumn;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,15 +34,15 @@ final class StagingTable {
     static final String ORIGIN = Reject.OWN_PREFIX + "origin";
 
     private final Session db;
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final TableName table;
     private long accepted;
     private long rejected;
     private long held;
 
-    StagingTable(Session db, WriteContext attempt, TableName table, RowCounts written) {
+    StagingTable(Session db, WriteContext context, TableName table, RowCounts written) {
         this.db = db;
-        this.attempt = attempt;
+        this.context = context;
         this.table = table;
         this.accepted = written.written();
         this.held = written.written();
@@ -48,25 +50,29 @@ final class StagingTable {
     }
 
     /** It has the target's types and collations, so that values are refused and compared as they are there, and none of its constraints. */
-    static ParallelFill create(Session db, WriteContext attempt, TableName table) throws SQLException {
+    static ParallelFill create(Session db, WriteContext context, TableName table) throws SQLException {
         Field origin = Field.typed(ORIGIN, DataTypes.LongType);
-        List<Mapping.Link> links = new ArrayList<>(attempt.mapping().links());
-        links.add(
-                new Mapping.Link(attempt.rows().fields().size(), origin, ORIGIN, "bigint", Mapping.Role.HELPER, null));
-        Mapping mapping = new Mapping(links);
-        ColumnEquality equality = ColumnEquality.of(db, attempt.name());
+        List<ColumnMapping.Link<PgColumnType>> links =
+                new ArrayList<>(context.mapping().links());
+        links.add(new ColumnMapping.Link<>(
+                context.rows().fields().size(),
+                origin,
+                new TargetColumn<>(ORIGIN, PgColumnType.forNewColumn("bigint"), false),
+                ColumnMapping.Role.HELPER));
+        ColumnMapping<PgColumnType> mapping = new ColumnMapping<>(true, List.of(), links);
+        ColumnEquality equality = ColumnEquality.of(db, context.name());
         String columns = links.stream()
-                .map(link -> Sql.quote(link.column()) + " " + link.stagedType() + equality.collate(link.column()))
+                .map(link -> Sql.quote(link.name()) + " " + link.type().staged() + equality.collate(link.name()))
                 .collect(joining(", "));
         db.execute("CREATE UNLOGGED TABLE " + table.sql() + " (" + columns + ") WITH (autovacuum_enabled = false)");
         TableDefinition.exempt(db, table);
         TableDefinition.revokeFromOthers(db, table);
         InternalRow value = new GenericInternalRow(1); // each task gets a copy of its own
-        Rows rows = attempt.rows().with(List.of(origin), row -> {
+        Rows rows = context.rows().withColumns(List.of(origin), row -> {
             value.setLong(0, row.origin());
             return value;
         });
-        return new ParallelFill(db, attempt, table, true, rows, mapping);
+        return new ParallelFill(db, context, table, true, rows, mapping);
     }
 
     String sql() {
@@ -75,7 +81,7 @@ final class StagingTable {
 
     /** The alias s, with other names for the columns. An unqualified column beside it is then one of the target. */
     String alias() {
-        return IntStream.range(0, attempt.mapping().links().size())
+        return IntStream.range(0, context.mapping().links().size())
                 .mapToObj(i -> Reject.OWN_PREFIX + i)
                 .collect(joining(", ", "s(", ")"));
     }
@@ -88,17 +94,17 @@ final class StagingTable {
     /** A column's name under {@link #alias}. */
     String aliasOf(String column) {
         return Reject.OWN_PREFIX
-                + attempt.mapping().links().stream()
-                        .map(Mapping.Link::column)
+                + context.mapping().links().stream()
+                        .map(ColumnMapping.Link::name)
                         .toList()
                         .indexOf(column);
     }
 
     /** The columns whose values come from the source, and so are the same in every run. */
     List<String> sourceColumns() {
-        return attempt.mapping().links().stream()
+        return context.mapping().links().stream()
                 .filter(link -> !MetadataColumns.FIELDS.contains(link.field()))
-                .map(Mapping.Link::column)
+                .map(ColumnMapping.Link::name)
                 .toList();
     }
 
@@ -127,7 +133,7 @@ final class StagingTable {
                 slice.sql() + " IS NOT TRUE",
                 slice.values(),
                 null,
-                "it is outside the slice " + attempt.spec().where());
+                "it is outside the slice " + context.spec().where());
     }
 
     void rejectNullKeys(List<String> key) throws SQLException {
@@ -190,7 +196,7 @@ final class StagingTable {
     }
 
     private Optional<String> repeatedKey(List<String> key) throws SQLException {
-        Origins origins = attempt.rows().origins();
+        Origins origins = context.rows().origins();
         return db.first(
                 "SELECT ROW(%1$s)::text, min(%2$s), max(%2$s) FROM %3$s WHERE ROW(%1$s) IS NOT NULL GROUP BY %1$s HAVING count(*) > 1 ORDER BY 2 LIMIT 1"
                         .formatted(Sql.quote(key), ORIGIN, sql()),
@@ -213,6 +219,6 @@ final class StagingTable {
     private void setAside(Reject reject) throws SQLException {
         accepted--;
         held--;
-        attempt.rejects().add(db, reject, ++rejected);
+        context.rejects().add(db, reject, ++rejected);
     }
 }

@@ -19,15 +19,15 @@ import org.jspecify.annotations.Nullable;
  * A copy of a table that takes its place, with its owner, grants, comments, sequences and the names of its indexes. It
  * does so only if the catalog then says of it all that it said of the original.
  *
- * @param definition the original's, when it was copied
+ * @param snapshot the original's, when it was copied
  */
-public record TableSwap(TableName original, TableName copy, TableDefinition blueprint, CatalogSnapshot definition) {
+public record TableSwap(TableName original, TableName copy, TableDefinition definition, CatalogSnapshot snapshot) {
     /** Says why no copy can take the table's place, if none can. It makes a copy to find out, and rolls that back. */
     public static Optional<String> obstacle(Session db, TableName table) throws SQLException {
         TableName copy = table.sibling(Reject.OWN_PREFIX + "trial_" + db.number("SELECT pg_backend_pid()"));
         List<String> obstacles = new ArrayList<>();
         // A table that is locked is given the benefit of the doubt, since the real copy is checked too.
-        db.attempt(() -> db.unlessLocked(() -> {
+        db.withSavepoint(() -> db.unlessLocked(() -> {
                     SwapObstacles.find(db, table).ifPresent(obstacles::add);
                     if (obstacles.isEmpty()) {
                         db.rehearse(() -> create(db, table, copy));
@@ -50,20 +50,20 @@ public record TableSwap(TableName original, TableName copy, TableDefinition blue
      * @throws SQLException also if the finished copy would differ from the original
      */
     static TableSwap create(Session db, TableName original, TableName copy) throws SQLException {
-        CatalogSnapshot definition = CatalogSnapshot.of(db, original);
-        Optional<String> dependent = definition.dependent();
+        CatalogSnapshot snapshot = CatalogSnapshot.of(db, original);
+        Optional<String> dependent = snapshot.dependent();
         if (dependent.isPresent()) {
             throw new SQLException(dependent.get() + " depends on the table");
         }
-        TableDefinition blueprint = TableDefinition.of(db, original);
+        TableDefinition definition = TableDefinition.of(db, original);
         db.execute("CREATE %sTABLE %s (LIKE %s INCLUDING ALL EXCLUDING INDEXES) %s"
-                .formatted(blueprint.unlogged() ? "UNLOGGED " : "", copy.sql(), original.sql(), blueprint.storage()));
+                .formatted(definition.unlogged() ? "UNLOGGED " : "", copy.sql(), original.sql(), definition.storage()));
         db.execute("ALTER TABLE %s OWNER TO %s, REPLICA IDENTITY %s"
-                .formatted(copy.sql(), blueprint.owner(), blueprint.replicaIdentity()));
-        if (blueprint.quotedComment() != null) {
-            db.execute("COMMENT ON TABLE " + copy.sql() + " IS " + blueprint.quotedComment());
+                .formatted(copy.sql(), definition.owner(), definition.replicaIdentity()));
+        if (definition.quotedComment() != null) {
+            db.execute("COMMENT ON TABLE " + copy.sql() + " IS " + definition.quotedComment());
         }
-        TableSwap replacement = new TableSwap(original, copy, blueprint, definition);
+        TableSwap replacement = new TableSwap(original, copy, definition, snapshot);
         TableDefinition.revokeFromOthers(db, copy);
         for (SequencePair sequences : replacement.sequences(db)) {
             sequences.matchType(db);
@@ -72,20 +72,20 @@ public record TableSwap(TableName original, TableName copy, TableDefinition blue
         db.rehearse(() -> {
             replacement.buildIndexes(db);
             replacement.grant(db);
-            requireSame(definition.beforeSwap(), CatalogSnapshot.of(db, copy).beforeSwap());
+            requireSame(snapshot.beforeSwap(), CatalogSnapshot.of(db, copy).beforeSwap());
         });
         return replacement;
     }
 
     void buildIndexes(Session db) throws SQLException {
-        for (int i = 0; i < blueprint.indexes().size(); i++) {
-            blueprint.indexes().get(i).create(db, copy, indexName(i).name());
+        for (int i = 0; i < definition.indexes().size(); i++) {
+            definition.indexes().get(i).create(db, copy, indexName(i).name());
         }
     }
 
     /** Whether the original is no longer as it was when it was copied. It must be locked. */
     boolean outdated(Session db) throws SQLException {
-        return definition.difference(CatalogSnapshot.of(db, original)).isPresent();
+        return snapshot.difference(CatalogSnapshot.of(db, original)).isPresent();
     }
 
     /** @throws SQLException also if the swap has changed anything but the rows, so that the caller must undo it */
@@ -112,11 +112,11 @@ public record TableSwap(TableName original, TableName copy, TableDefinition blue
                 db.execute("ALTER SEQUENCE " + pair.copy() + " RENAME TO " + Sql.quote(pair.name()));
             }
         }
-        for (int i = 0; i < blueprint.indexes().size(); i++) {
+        for (int i = 0; i < definition.indexes().size(); i++) {
             db.execute("ALTER INDEX " + indexName(i).sql() + " RENAME TO "
-                    + Sql.quote(blueprint.indexes().get(i).name()));
+                    + Sql.quote(definition.indexes().get(i).name()));
         }
-        requireSame(definition, CatalogSnapshot.of(db, original));
+        requireSame(snapshot, CatalogSnapshot.of(db, original));
         if (changedRows(db) != changedBefore) {
             throw new SQLException("an event trigger changes rows of other tables when the table is replaced");
         }
@@ -138,11 +138,11 @@ public record TableSwap(TableName original, TableName copy, TableDefinition blue
     }
 
     private void grant(Session db) throws SQLException {
-        if (TableDefinition.privileges(db, copy).equals(blueprint.privileges())) {
+        if (TableDefinition.privileges(db, copy).equals(definition.privileges())) {
             return;
         }
-        db.execute("REVOKE ALL ON " + copy.sql() + " FROM " + blueprint.owner());
-        for (TableDefinition.Privilege privilege : blueprint.privileges()) {
+        db.execute("REVOKE ALL ON " + copy.sql() + " FROM " + definition.owner());
+        for (TableDefinition.Privilege privilege : definition.privileges()) {
             db.execute("GRANT %s ON %s TO %s%s"
                     .formatted(
                             privilege.kind(),

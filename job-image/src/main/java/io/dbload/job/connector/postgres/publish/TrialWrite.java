@@ -5,6 +5,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.schema.PgColumnType;
 import io.dbload.job.spi.LoadException;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -20,28 +21,27 @@ public final class TrialWrite {
         }
     }
 
-    public static Result run(WriteContext attempt) throws SQLException {
+    public static Result run(WriteContext context) throws SQLException {
         // The scratch table would take what the target itself refuses.
-        Optional<String> refusal = attempt.table()
+        Optional<String> refusal = context.table()
                 .flatMap(Table::copyRefusal)
-                .filter(why -> attempt.plan().method() == Method.COPY);
+                .filter(why -> context.plan().method() == Method.COPY);
         if (refusal.isPresent()) {
             throw new LoadException(ErrorCode.COPY_REFUSED, refusal.get() + ".");
         }
-        TableName scratch = attempt.fence().table(attempt.fence().ledger().schema(), "bench");
-        ParallelFill filling;
-        try (Session db = attempt.begin()) {
-            attempt.rejects().create(db);
-            db.execute(
-                    "CREATE TABLE " + scratch.sql() + " (" + attempt.mapping().definitions() + ")");
-            filling = new ParallelFill(db, attempt, scratch, false, attempt.rows(), attempt.mapping());
-            attempt.fence().commit(db);
+        TableName scratch = context.fence().table(context.fence().ledger().schema(), "bench");
+        ParallelFill fill;
+        try (Session db = context.begin()) {
+            context.rejects().create(db);
+            db.execute("CREATE TABLE " + scratch.sql() + " (" + PgColumnType.definitions(context.mapping()) + ")");
+            fill = new ParallelFill(db, context, scratch, false, context.rows(), context.mapping());
+            context.fence().commit(db);
         }
         long start = System.nanoTime();
-        filling.write();
+        fill.write();
         Duration time = Duration.ofNanos(System.nanoTime() - start);
-        try (Session db = attempt.begin()) {
-            return new Result(filling.verify(db).written(), time);
+        try (Session db = context.begin()) {
+            return new Result(fill.verify(db).written(), time);
         }
     }
 }

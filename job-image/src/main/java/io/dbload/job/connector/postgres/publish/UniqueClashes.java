@@ -57,8 +57,8 @@ record UniqueClashes(
         for (UniqueIndex index : all.indexes) {
             Condition inTheWay = all.inTheWay(index);
             // An expression that fails on a staged row is left for the merge, which names the row.
-            db.attempt(() -> {
-                if (db.holds(
+            db.withSavepoint(() -> {
+                if (db.queryBoolean(
                         "SELECT EXISTS (SELECT FROM " + merge.target() + " t WHERE " + inTheWay.sql() + ")",
                         inTheWay.values())) {
                     clashing.add(index);
@@ -117,7 +117,7 @@ record UniqueClashes(
     private void park(UniqueIndex index, List<String> columns) throws SQLException {
         for (String column : columns) {
             for (String spare : SPARE_VALUES) {
-                if (db.attempt(() -> park(index, column, spare)).isEmpty()) {
+                if (db.withSavepoint(() -> park(index, column, spare)).isEmpty()) {
                     return;
                 }
             }

@@ -23,11 +23,11 @@ final class Upsert implements StagedLoad.Change {
     private static final int MOST_PARKING_ROUNDS = 5;
 
     private final Session db;
-    private final WriteContext attempt;
+    private final WriteContext context;
     private final Table table;
     private final StagingTable staging;
     private final Optional<SparkCondition> deletions;
-    private final StagedRowMover transfer;
+    private final StagedRowMover mover;
     private final boolean unique;
     private final List<UniqueIndex> partial;
     private final String scope;
@@ -35,24 +35,24 @@ final class Upsert implements StagedLoad.Change {
 
     Upsert(
             Session db,
-            WriteContext attempt,
+            WriteContext context,
             Table table,
             StagingTable staging,
             Optional<SparkCondition> deletions,
-            StagedRowMover transfer)
+            StagedRowMover mover)
             throws SQLException {
         this.db = db;
-        this.attempt = attempt;
+        this.context = context;
         this.table = table;
         this.staging = staging;
         this.deletions = deletions;
-        this.transfer = transfer;
-        List<String> key = attempt.mapping().key(attempt.spec());
+        this.mover = mover;
+        List<String> key = context.mapping().key(context.spec());
         List<UniqueIndex> indexes = UniqueIndex.allOf(db, table.name());
         this.unique = indexes.stream().anyMatch(index -> index.onColumns() && index.ensuresUnique(key));
         this.partial = new ArrayList<>(partialOn(key, indexes));
         this.scope = partial.isEmpty() && !unique ? scopeOfPartitions(key) : scopeOf(partial);
-        this.merge = new Merge(db, attempt, table, staging, transfer, key, scope);
+        this.merge = new Merge(db, context, table, staging, mover, key, scope);
     }
 
     /** The partial indexes on exactly the key, unless another index makes it unique in all rows. */
@@ -98,7 +98,7 @@ final class Upsert implements StagedLoad.Change {
         }
         if (deletions.isPresent()) {
             SparkCondition condition = deletions.get();
-            transfer.deleteWhere(
+            mover.deleteWhere(
                     merge.target(),
                     "EXISTS (SELECT FROM (SELECT * FROM %s WHERE %s) %s WHERE %s)"
                             .formatted(staging.sql(), condition.sql(), staging.alias(), merge.match()),
@@ -107,7 +107,7 @@ final class Upsert implements StagedLoad.Change {
         }
         if (!partial.isEmpty()
                 && partial.stream()
-                        .allMatch(index -> attempt.mapping().columns().containsAll(index.predicateColumns()))) {
+                        .allMatch(index -> context.mapping().columnNames().containsAll(index.predicateColumns()))) {
             // A row outside the index matches nothing, so each run would add it once more.
             staging.drop(matching(
                     "%s AND (%s) IS NOT TRUE AND NOT %s"
@@ -119,7 +119,7 @@ final class Upsert implements StagedLoad.Change {
     @Override
     public void fill() throws SQLException {
         Bisection.Range rows = merge.statement(merge.valueColumns());
-        Optional<SQLException> refusal = transfer.tryAll(rows);
+        Optional<SQLException> refusal = mover.tryAll(rows);
         for (int round = 0;
                 round < MOST_PARKING_ROUNDS
                         && refusal.filter(SqlErrors::mayBeARowsFault).isPresent();
@@ -129,19 +129,19 @@ final class Upsert implements StagedLoad.Change {
             if (clashes.any() && UniqueClashes.isOne(refusal.orElseThrow()) && mergeAfterParking(clashes, rows)) {
                 return;
             }
-            if (!clashes.any() || !transfer.rejectBadRows(clashes::park, rows)) {
+            if (!clashes.any() || !mover.rejectBadRows(clashes::park, rows)) {
                 break;
             }
-            refusal = transfer.tryAll(rows);
+            refusal = mover.tryAll(rows);
         }
         if (refusal.isPresent()) {
-            transfer.applyAllButBadRows(refusal.get(), rows);
+            mover.applyAllButBadRows(refusal.get(), rows);
         }
     }
 
     /** It is all or nothing, since a row whose new version is bad must keep its old values. */
     private boolean mergeAfterParking(UniqueClashes clashes, Bisection.Range rows) throws SQLException {
-        return transfer.tryAll((from, to) -> {
+        return mover.tryAll((from, to) -> {
                     clashes.park();
                     return rows.apply(from, to);
                 })

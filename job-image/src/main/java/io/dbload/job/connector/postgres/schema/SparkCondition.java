@@ -5,11 +5,13 @@ import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.SqlEngine;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.util.Causes;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -19,9 +21,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedFunction;
 import org.apache.spark.sql.catalyst.expressions.BinaryOperator;
@@ -34,9 +33,7 @@ import org.apache.spark.sql.catalyst.expressions.IsNull;
 import org.apache.spark.sql.catalyst.expressions.Like;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Not;
-import org.apache.spark.sql.classic.ExpressionUtils;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DateType;
 import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
@@ -83,24 +80,17 @@ public final class SparkCondition {
             Map.entry("date_trunc/2", "date_trunc(%s, %s)"));
 
     private final String setting;
-    private final Mapping mapping;
-    private final SparkRunner engine;
+    private final ColumnMapping<PgColumnType> mapping;
+    private final TaskRunner runner;
     private final List<@Nullable Object> values = new ArrayList<>();
     private final String sql;
 
     /** @param setting the field of the manifest that holds the condition */
-    public SparkCondition(String condition, String setting, Mapping mapping, SparkRunner engine) {
+    public SparkCondition(String condition, String setting, ColumnMapping<PgColumnType> mapping, TaskRunner runner) {
         this.setting = setting;
         this.mapping = mapping;
-        this.engine = engine;
+        this.runner = runner;
         this.sql = translate(SqlText.parse(condition, setting));
-    }
-
-    /** The names of the columns that a condition uses. */
-    public static List<String> names(String condition, String setting) {
-        return SqlText.names(condition, setting).stream()
-                .map(parts -> String.join(".", parts))
-                .toList();
     }
 
     /** With unqualified columns. */
@@ -114,8 +104,8 @@ public final class SparkCondition {
 
     /** Fails unless the server accepts the condition on a table, so that it does before any row is written. */
     public void tryOn(Session db, TableName table) throws SQLException {
-        Optional<SQLException> refusal =
-                db.attempt(() -> db.holds("SELECT true FROM " + table.sql() + " WHERE " + sql + " LIMIT 0", values()));
+        Optional<SQLException> refusal = db.withSavepoint(
+                () -> db.queryBoolean("SELECT true FROM " + table.sql() + " WHERE " + sql + " LIMIT 0", values()));
         if (refusal.isPresent()) {
             throw SqlErrors.is(refusal.get(), "42", "22")
                     ? new LoadException(
@@ -131,11 +121,11 @@ public final class SparkCondition {
             return constant(expression);
         }
         if (expression instanceof UnresolvedAttribute attribute) {
-            Mapping.Link link = mapping.link(name(attribute), setting);
+            ColumnMapping.Link<PgColumnType> link = mapping.link(name(attribute), setting);
             // A column that has no value, and is not in the table, has no type to go by.
-            return link.role() == Mapping.Role.HELPER && link.field().kind() == InferredType.UNKNOWN
+            return link.role() == ColumnMapping.Role.HELPER && link.field().kind() == InferredType.UNKNOWN
                     ? "NULL"
-                    : Sql.quote(link.column());
+                    : Sql.quote(link.name());
         }
         List<Expression> arguments = CollectionConverters.asJava(expression.children());
         String template = template(expression, arguments.size())
@@ -180,10 +170,9 @@ public final class SparkCondition {
             return "?";
         }
         try {
-            Column value = ExpressionUtils.column(expression);
-            Dataset<Row> result = engine.session().range(1).select(value, value.cast(DataTypes.StringType));
-            values.add(result.head().getString(1));
-            DataType type = result.schema().fields()[0].dataType();
+            SqlEngine.Constant constant = runner.sql().evaluate(expression);
+            values.add(constant.text());
+            DataType type = constant.type();
             return type instanceof StringType ? "?" : "?::" + DefaultTypes.of(Field.typed("", type));
         } catch (Exception e) { // Scala throws checked exceptions without declaring them
             throw new LoadException(

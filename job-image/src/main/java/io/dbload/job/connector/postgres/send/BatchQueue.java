@@ -3,9 +3,9 @@ package io.dbload.job.connector.postgres.send;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.postgres.encode.Batch;
 import io.dbload.job.connector.postgres.encode.RowEncoder;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskContext;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -35,14 +35,14 @@ final class BatchQueue implements AutoCloseable {
     }
 
     /** Encodes the rows of a task into the pipe. Any number of tasks may do so at once. */
-    long fill(Iterator<SourceRow> rows, WriterConfig destination) {
+    long fill(TaskContext context, Iterator<SourceRow> rows, WriterConfig destination) {
         RowEncoder encoder = destination.encoder();
         long count = 0;
         while (rows.hasNext()) {
             Batch batch = encoder.next(rows);
             count += batch.rows();
             put(batch);
-            SparkRunner.reportRows(count);
+            context.reportRows(count);
         }
         return count;
     }

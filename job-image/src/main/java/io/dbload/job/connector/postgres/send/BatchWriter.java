@@ -139,7 +139,8 @@ public final class BatchWriter implements AutoCloseable {
             ArrayParameter value = ArrayParameter.of(db, slot);
             value.start(1);
             at = value.add(batch.data(), at);
-            if (db.attempt(() -> db.holds("SELECT unnest(?)::" + slot.column().declaration() + " IS NULL", value))
+            if (db.withSavepoint(() ->
+                            db.queryBoolean("SELECT unnest(?)::" + slot.column().declaration() + " IS NULL", value))
                     .isPresent()) {
                 return slot.column().name();
             }

@@ -37,7 +37,7 @@ public final class Bisection {
         // A proxy may give any code, and a statement that fails without rows does not fail for one of them.
         if (!SqlErrors.mayBeARowsFault(refusal)
                 || (!SqlErrors.is(refusal, "22", "23")
-                        && db.attempt(() -> range.apply(from, from)).isPresent())) {
+                        && db.withSavepoint(() -> range.apply(from, from)).isPresent())) {
             throw refusal;
         }
         Bisection bisection = new Bisection(db, range, refused);
@@ -59,7 +59,7 @@ public final class Bisection {
     }
 
     private void tryHalf(long from, long to) throws SQLException {
-        Optional<SQLException> refusal = db.attempt(() -> applied += range.apply(from, to));
+        Optional<SQLException> refusal = db.withSavepoint(() -> applied += range.apply(from, to));
         if (refusal.isPresent()) {
             split(refusal.get(), from, to);
         }

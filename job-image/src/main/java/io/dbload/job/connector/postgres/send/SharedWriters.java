@@ -1,35 +1,25 @@
 package io.dbload.job.connector.postgres.send;
 
-import static java.util.Objects.requireNonNull;
-
-import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.LocalHandle;
+import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.TaskRunner;
 import java.util.List;
-import java.util.Map;
-import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
-import org.apache.spark.api.java.JavaRDD;
 
-/** Has Spark's tasks, all in this process, feed writers that the driver holds. */
+/** Lets tasks in the driver's process feed writers whose connections the driver holds. */
 public final class SharedWriters {
-    /** Tasks are serialized even in local mode, so they find their pipe by name. */
-    private static final Map<UUID, BatchQueue> PIPES = new ConcurrentHashMap<>();
-
     private SharedWriters() {}
 
     /** Returns when the writers have written every row. Committing is left to the caller. */
     public static void write(
-            SparkRunner engine, JavaRDD<SourceRow> rows, WriterConfig destination, List<BatchWriter> writers) {
-        UUID id = UUID.randomUUID();
-        try (BatchQueue pipe = new BatchQueue(writers)) {
-            PIPES.put(id, pipe);
-            engine.run(rows, (partition, items) -> {
-                SparkRunner.refuseSecondTry();
-                return requireNonNull(PIPES.get(id), "the writers have ended").fill(items, destination);
+            TaskRunner runner, Partitions<SourceRow> rows, WriterConfig destination, List<BatchWriter> writers) {
+        try (BatchQueue queue = new BatchQueue(writers);
+                LocalHandle<BatchQueue> shared = new LocalHandle<>(queue)) {
+            runner.run(rows, (context, items) -> {
+                context.refuseRetry();
+                return shared.get().fill(context, items, destination);
             });
-            pipe.finish();
-        } finally {
-            PIPES.remove(id);
+            queue.finish();
         }
     }
 }

@@ -1,0 +1,122 @@
+package io.dbload.job.app;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.SqliteSpec;
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.delta.DeltaSink;
+import io.dbload.job.connector.delta.DeltaSnapshot;
+import io.dbload.job.connector.delta.DeltaSource;
+import io.dbload.job.connector.files.FileSource;
+import io.dbload.job.connector.iceberg.IcebergSink;
+import io.dbload.job.connector.iceberg.IcebergSource;
+import io.dbload.job.connector.jdbc.JdbcSource;
+import io.dbload.job.connector.jdbc.SharedSnapshots;
+import io.dbload.job.connector.parquet.ParquetSink;
+import io.dbload.job.connector.postgres.PostgresSink;
+import io.dbload.job.connector.sqlite.SqliteFileSink;
+import io.dbload.job.connector.sqlite.SqliteFolderSink;
+import io.dbload.job.spi.Connectors;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.Sink;
+import io.dbload.job.spi.SinkFactory;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.Workspace;
+import io.dbload.job.storage.S3Access;
+import io.dbload.job.storage.StoragePath;
+import io.dbload.planner.Hashes;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+
+/** The one place that lists the sources and the sinks. */
+public final class BuiltInConnectors implements Connectors {
+    @Override
+    public Function<SourceSpec, Source> sources(Job job, Workspace workspace) {
+        SharedSnapshots snapshots = new SharedSnapshots();
+        return source -> {
+            Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(source), workspace);
+            if (source.files() != null) {
+                return new FileSource(source.files(), s3, workspace);
+            }
+            if (source.iceberg() != null) {
+                return new IcebergSource(source, s3, workspace);
+            }
+            if (source.delta() != null) {
+                return new DeltaSource(source, s3, workspace);
+            }
+            return new JdbcSource(job, source, workspace, snapshots);
+        };
+    }
+
+    @Override
+    public List<SinkFactory> sinks(Job job, Workspace workspace) {
+        Map<Boolean, List<LoadTarget>> inPostgres = LoadTarget.allOf(job).stream()
+                .collect(Collectors.partitioningBy(target -> target.spec().postgres() != null));
+        List<SinkFactory> sinks =
+                new ArrayList<>(PostgresSink.byDatabase(requireNonNull(inPostgres.get(true)), workspace));
+        for (List<LoadTarget> targets : byPlace(requireNonNull(inPostgres.get(false)))) {
+            sinks.add(new SinkFactory(targets, () -> openSink(targets.get(0), workspace)));
+        }
+        return sinks;
+    }
+
+    @Override
+    public Map<String, String> sparkSettings(DbLoadSpec spec) {
+        boolean delta = spec.sources().stream().anyMatch(source -> source.delta() != null)
+                || spec.targets().stream().anyMatch(target -> target.delta() != null);
+        return delta ? DeltaSnapshot.SPARK_SETTINGS : Map.of();
+    }
+
+    private static Sink openSink(LoadTarget target, Workspace workspace) throws IOException {
+        Job job = target.job();
+        TargetSpec spec = target.spec();
+        Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(spec), workspace);
+        if (spec.iceberg() != null) {
+            return new IcebergSink(job, spec.iceberg(), s3, workspace);
+        }
+        StoragePath place = StoragePath.of(spec.path().orElseThrow(), s3, workspace);
+        if (spec.sqlite() != null) {
+            return spec.sqlite().namesFile() ? new SqliteFileSink(job, place) : new SqliteFolderSink(place);
+        }
+        if (spec.delta() != null) {
+            return new DeltaSink(target, place);
+        }
+        return new ParquetSink(place);
+    }
+
+    /** Only the tables of one SQLite file may share a place. They then share a sink. */
+    private static Collection<List<LoadTarget>> byPlace(List<LoadTarget> targets) {
+        Map<String, List<LoadTarget>> places = new LinkedHashMap<>();
+        for (LoadTarget target : targets) {
+            List<LoadTarget> sharing = places.computeIfAbsent(Hashes.place(target.spec()), first -> new ArrayList<>());
+            if (sharing.stream()
+                    .anyMatch(other -> !isTableOfFile(target)
+                            || !isTableOfFile(other)
+                            || other.name().equalsIgnoreCase(target.name()))) {
+                throw new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "Two targets write to " + target.spec().path().orElse(target.name())
+                                + ". Make them one, with UNION ALL. Only a SQLite file holds several tables.");
+            }
+            sharing.add(target);
+        }
+        return places.values();
+    }
+
+    private static boolean isTableOfFile(LoadTarget target) {
+        SqliteSpec sqlite = target.spec().sqlite();
+        return sqlite != null && sqlite.namesFile();
+    }
+}

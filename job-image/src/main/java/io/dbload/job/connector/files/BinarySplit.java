@@ -1,0 +1,61 @@
+package io.dbload.job.connector.files;
+
+import io.dbload.job.spi.RowCodec;
+import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.Split;
+import io.dbload.job.spi.SplitReader;
+import io.dbload.job.util.Iterators;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * The ranges of Parquet, ORC or Avro files that one task reads.
+ *
+ * @param schema the columns of all files, as Spark reads them
+ * @param nanosColumns the positions of the timestamps that Spark reads as numbers of nanoseconds
+ * @param vectorized whether later steps can work on the reader's own vectors, so that no row has to be copied
+ */
+record BinarySplit(
+        BinaryFormat format,
+        SourceLocation storage,
+        Map<String, String> settings,
+        StructType schema,
+        List<Integer> nanosColumns,
+        boolean vectorized,
+        List<BinaryRange> ranges)
+        implements Split<SourceRow> {
+
+    @Override
+    public SplitReader<SourceRow> open() {
+        BinarySplitReader reader =
+                new BinarySplitReader(new SparkFileReaders(format, storage, schema, settings), ranges);
+        if (vectorized) {
+            return reader;
+        }
+        UnsafeProjection copy = RowCodec.of(schema).newProjection();
+        return SplitReader.of(
+                Iterators.map(reader, row -> toMicros(row.set(copy.apply(row.values()), row.origin()))), reader::close);
+    }
+
+    private SourceRow toMicros(SourceRow row) {
+        InternalRow values = row.values();
+        for (int column : nanosColumns) {
+            if (!values.isNullAt(column)) {
+                long nanos = values.getLong(column);
+                if (nanos % 1000 != 0) {
+                    String time = Instant.EPOCH.plusNanos(nanos).toString();
+                    return row.setParseError(
+                            new SourceRow.ParseError(
+                                    schema.fields()[column].name(), time + " is finer than a microsecond", time),
+                            row.origin());
+                }
+                values.setLong(column, nanos / 1000);
+            }
+        }
+        return row;
+    }
+}

@@ -1,0 +1,43 @@
+package io.dbload.job.connector.postgres.schema;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.job.connector.postgres.catalog.PgType;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.encode.ValueWriters;
+import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.ColumnType;
+import io.dbload.job.spi.Field;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The type of a column in PostgreSQL.
+ *
+ * @param display the type as the column has it, or as it is to be created
+ * @param resolved the server's description of it; null for a column that does not exist yet
+ * @param widening the wider types that the column may evolve to
+ */
+public record PgColumnType(
+        String display, @Nullable PgType resolved, @Nullable Widening widening) implements ColumnType {
+    public static PgColumnType forNewColumn(String declaration) {
+        return new PgColumnType(declaration, null, null);
+    }
+
+    /** Returns the list of columns for a CREATE TABLE that takes the mapped values. */
+    public static String definitions(ColumnMapping<PgColumnType> mapping) {
+        return mapping.links().stream()
+                .map(link -> Sql.quote(link.name()) + " " + link.type().staged())
+                .collect(joining(", "));
+    }
+
+    /** A new column is checked once it has been created, by {@link PostgresSchema#bind}. */
+    @Override
+    public boolean accepts(Field field) {
+        return resolved == null || ValueWriters.compatible(field, resolved);
+    }
+
+    /** Returns the type in which the values are staged. */
+    public String staged() {
+        return widening == null ? display : widening.widest();
+    }
+}

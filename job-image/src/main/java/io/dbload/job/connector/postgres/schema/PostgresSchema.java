@@ -1,0 +1,148 @@
+package io.dbload.job.connector.postgres.schema;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.postgres.catalog.Column;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.encode.ValueWriters;
+import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.ColumnType;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.NameMatcher;
+import io.dbload.job.spi.TableSchema;
+import io.dbload.job.spi.TargetColumn;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** A table in PostgreSQL, and the types that the fields of a source get as its new columns. */
+public final class PostgresSchema implements TableSchema<PgColumnType> {
+    private static final NameRules NAME_RULES = new NameRules(Sql.NAME_BYTES, true, false);
+
+    /** A type's name and modifiers, and nothing that could end a statement or start a comment. */
+    private static final Pattern TYPE = Pattern.compile("(?:[\\w .,()\\[\\]]|(?<=,)-(?=\\d)|\"[^\"]+\")+");
+
+    private final TableName name;
+    private final Optional<Table> table;
+    private final Map<String, String> typesOfFields = new HashMap<>();
+    private final List<String> mismatches = new ArrayList<>();
+
+    /** @param table absent if it is to be created */
+    public PostgresSchema(Session db, TargetSpec spec, List<Field> fields, TableName name, Optional<Table> table)
+            throws SQLException {
+        this.name = name;
+        this.table = table;
+        readColumnTypes(db, spec, fields);
+        readDeclaredTypes(db, fields);
+    }
+
+    /** Returns the columns of a table that was made from a mapping or was mapped to, by the ordinals of their fields. */
+    public static Map<Integer, Column> bind(Session db, ColumnMapping<PgColumnType> mapping, TableName table)
+            throws SQLException {
+        Map<String, Column> columns = new HashMap<>();
+        Column.allOf(db, table).forEach(column -> columns.put(column.name(), column));
+        Map<Integer, Column> bound = new LinkedHashMap<>();
+        for (ColumnMapping.Link<PgColumnType> link : mapping.links()) {
+            Column column = requireNonNull(columns.get(link.name()));
+            if (!ValueWriters.compatible(link.field(), column.type())) {
+                throw new LoadException(
+                        ErrorCode.SCHEMA_MISMATCH,
+                        ColumnType.refusal(link.field(), column.name(), column.declaration()));
+            }
+            bound.put(link.ordinal(), column);
+        }
+        return bound;
+    }
+
+    @Override
+    public String tableName() {
+        return name.toString();
+    }
+
+    @Override
+    public Optional<List<TargetColumn<PgColumnType>>> columns() {
+        return table.map(found -> found.columns().stream()
+                .map(column -> new TargetColumn<>(
+                        column.name(),
+                        new PgColumnType(column.declaration(), column.type(), null),
+                        column.required(),
+                        column.generated()))
+                .toList());
+    }
+
+    @Override
+    public PgColumnType newColumnType(Field field) {
+        return PgColumnType.forNewColumn(typesOfFields.getOrDefault(field.name(), DefaultTypes.of(field)));
+    }
+
+    @Override
+    public PgColumnType adapt(TargetColumn<PgColumnType> column, Field field, boolean evolve) {
+        if (!evolve) {
+            return column.type();
+        }
+        Optional<Widening> widening =
+                Widening.of(field, table.orElseThrow().column(column.name()).orElseThrow());
+        return new PgColumnType(column.type().display(), column.type().resolved(), widening.orElse(null));
+    }
+
+    @Override
+    public NameRules nameRules() {
+        return NAME_RULES;
+    }
+
+    @Override
+    public boolean mayFillRequiredColumns() {
+        return table.filter(Table::intercepted).isPresent();
+    }
+
+    @Override
+    public List<String> mismatches() {
+        return mismatches;
+    }
+
+    private void readColumnTypes(Session db, TargetSpec spec, List<Field> fields) throws SQLException {
+        for (Map.Entry<String, String> given :
+                spec.requirePostgres().columnTypesOrDefault().entrySet()) {
+            if (!isType(db, given.getValue())) {
+                throw new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "columnTypes gives \"%s\" the type %s, which the server does not know."
+                                .formatted(given.getKey(), given.getValue()));
+            }
+            Optional<String> field = NameMatcher.match(
+                    given.getKey(), fields.stream().map(Field::name).toList());
+            if (field.isPresent()) {
+                typesOfFields.put(field.get(), given.getValue());
+            } else if (table.isEmpty()) {
+                mismatches.add("columnTypes names \"" + given.getKey() + "\", which the source does not have.");
+            }
+        }
+    }
+
+    /** A column from another PostgreSQL keeps its type, if this server has one of that name. */
+    private void readDeclaredTypes(Session db, List<Field> fields) throws SQLException {
+        for (Field field : fields) {
+            for (String type : field.declaredTypes()) {
+                if (!typesOfFields.containsKey(field.name()) && isType(db, type)) {
+                    typesOfFields.put(field.name(), type);
+                }
+            }
+        }
+    }
+
+    private static boolean isType(Session db, String type) throws SQLException {
+        return TYPE.matcher(type).matches()
+                && db.withSavepoint(() -> db.text("SELECT ?::regtype", type)).isEmpty();
+    }
+}

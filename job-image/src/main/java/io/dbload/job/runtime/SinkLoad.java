@@ -1,0 +1,302 @@
+package io.dbload.job.runtime;
+
+import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.spec.Mode;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.TargetFacts;
+import io.dbload.api.status.TargetResult;
+import io.dbload.job.spi.ColumnType;
+import io.dbload.job.spi.Committer;
+import io.dbload.job.spi.LedgerState;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.RowCounts;
+import io.dbload.job.spi.Sink;
+import io.dbload.job.spi.SinkFactory;
+import io.dbload.job.spi.SinkWriter;
+import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.StepTimer;
+import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.spi.WriteRequest;
+import io.dbload.job.storage.StorageErrors;
+import io.dbload.job.util.Causes;
+import io.dbload.planner.Verdict;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Takes the targets of one {@link Sink} through the steps that {@link LoadCoordinator} calls in turn. A target leaves as
+ * soon as it has its outcome, and later steps pass it over.
+ */
+final class SinkLoad implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(SinkLoad.class);
+
+    private final SinkFactory factory;
+    private final Pipeline pipeline;
+    private final Map<Integer, TargetOutcome> outcomes = new HashMap<>();
+    private final Map<Integer, SourceCheckpoint> checkpoints = new HashMap<>();
+    private final Map<Integer, MappedTarget<?>> mapped = new HashMap<>();
+    private @Nullable Sink sink;
+    private @Nullable Committer committer;
+    private boolean published;
+
+    private interface Call<T> {
+        T on(Sink sink) throws Exception;
+    }
+
+    private interface Step {
+        void run(Committer committer) throws Exception;
+    }
+
+    private record MappedTarget<T extends ColumnType>(SinkWriter<T> writer, WriteRequest<T> request) {
+        void write() throws Exception {
+            writer.write(request);
+        }
+    }
+
+    SinkLoad(SinkFactory factory, Pipeline pipeline) {
+        this.factory = factory;
+        this.pipeline = pipeline;
+    }
+
+    List<LoadTarget> targets() {
+        return factory.targets();
+    }
+
+    /** Returns the targets that have no outcome yet. */
+    List<LoadTarget> pending() {
+        return targets().stream()
+                .filter(target -> !outcomes.containsKey(target.index()))
+                .toList();
+    }
+
+    /** By the indexes of the targets. */
+    Map<Integer, TargetOutcome> outcomes() {
+        return outcomes;
+    }
+
+    /** Returns what each target's ledger is known to hold, by the indexes of the targets. */
+    Map<Integer, SourceCheckpoint> checkpoints() {
+        return checkpoints;
+    }
+
+    Pipeline pipeline() {
+        return pipeline;
+    }
+
+    Sink.Capabilities capabilities() {
+        return call(targets(), Sink::capabilities);
+    }
+
+    boolean needsCleanUp() {
+        return call(targets(), Sink::needsCleanUp);
+    }
+
+    /** Returns the newest tick before this run's that the ledgers hold. */
+    Optional<Instant> previousTick() {
+        return LedgerRules.commonTick(targets().stream()
+                .flatMap(target ->
+                        Verdict.previousTick(target.run(), readLedger(target).history()).stream())
+                .toList());
+    }
+
+    Map<Integer, TargetFacts> inspect() {
+        targets().forEach(this::checkMode);
+        return targets().stream()
+                .collect(Collectors.toMap(
+                        LoadTarget::index, target -> call(List.of(target), open -> open.inspect(target))));
+    }
+
+    void cleanUp() {
+        call(targets(), open -> {
+            open.cleanUp();
+            return true;
+        });
+    }
+
+    /** Gives an outcome to each target that has nothing to load. */
+    void checkLedgers() {
+        for (LoadTarget target : pending()) {
+            LedgerState ledger = readLedger(target);
+            checkpoints.put(target.index(), ledger.checkpoint());
+            call(List.of(target), open -> settle(open, target, ledger))
+                    .ifPresent(outcome -> outcomes.put(target.index(), outcome));
+        }
+    }
+
+    /** Fails for what can be known before a ledger is touched or a task is run. */
+    void validate() {
+        for (LoadTarget target : pending()) {
+            checkMode(target);
+            call(List.of(target), open -> {
+                open.validate(target);
+                return true;
+            });
+            pipeline.checkSourcesExist(target.spec());
+        }
+    }
+
+    void claim(TaskRunner runner, StepTimer timer) {
+        List<LoadTarget> targets = pending();
+        if (!targets.isEmpty()) {
+            committer = call(targets, open -> open.claim(targets, runner, timer));
+        }
+    }
+
+    /** Plans the reading of each target's rows, runs its checks, and maps its columns. */
+    void mapColumns(TaskRunner runner) {
+        for (LoadTarget target : pending()) {
+            step(List.of(target), claimed -> mapColumns(target, claimed.writer(target), runner));
+        }
+    }
+
+    void write() {
+        for (LoadTarget target : pending()) {
+            step(List.of(target), claimed -> mapped(target).write());
+        }
+    }
+
+    void prepare() {
+        List<LoadTarget> targets = pending();
+        step(targets, claimed -> {
+            List<RowCounts> counts = claimed.prepare();
+            for (int i = 0; i < targets.size(); i++) {
+                Checks.checkMinRows(targets.get(i).spec(), counts.get(i).written());
+            }
+        });
+    }
+
+    void commit() {
+        List<LoadTarget> targets = pending();
+        step(targets, claimed -> {
+            notePublished(targets, claimed.commit());
+            targets.forEach(target ->
+                    checkpoints.put(target.index(), mapped(target).request().checkpoint()));
+        });
+    }
+
+    void afterCommit() {
+        try {
+            if (published) {
+                requireNonNull(committer).afterCommit();
+            }
+        } catch (Exception e) {
+            LOG.warn(
+                    "The rows are published, but the upkeep of {} failed: {}",
+                    targets().get(0).name(),
+                    Causes.describe(e));
+        }
+    }
+
+    /** Gives up the claim, and with it any open transaction. */
+    void release() {
+        if (committer != null) {
+            committer.close();
+            committer = null;
+        }
+    }
+
+    @Override
+    public void close() {
+        release();
+        if (sink != null) {
+            sink.close();
+        }
+    }
+
+    private LedgerState readLedger(LoadTarget target) {
+        return call(List.of(target), open -> open.readLedger(target));
+    }
+
+    private Optional<TargetOutcome> settle(Sink open, LoadTarget target, LedgerState ledger) throws Exception {
+        Optional<TargetOutcome> outcome = LedgerRules.byHistory(target, ledger);
+        if (outcome.isEmpty()) {
+            open.checkMayLoad(target);
+            outcome = LedgerRules.byExistence(target, ledger);
+        }
+        if (outcome.isPresent()) {
+            return outcome;
+        }
+        if (!ledger.checkpoint().sources().isEmpty() && ledger.tableExists() && open.isEmpty(target)) {
+            pipeline.warnOfEmptiedTable(target.spec(), ledger.checkpoint());
+        }
+        return pipeline.findNothingNew(target.spec(), ledger.checkpoint()).map(TargetOutcome.Skipped::new);
+    }
+
+    private void checkMode(LoadTarget target) {
+        Mode mode = target.spec().modeOrDefault();
+        if (!capabilities().modes().contains(mode)) {
+            throw new LoadException(
+                            ErrorCode.INVALID_SPEC,
+                            target.name() + " cannot be written in mode " + mode.keyword() + ".")
+                    .in(target.name());
+        }
+    }
+
+    private <T extends ColumnType> void mapColumns(LoadTarget target, SinkWriter<T> writer, TaskRunner runner)
+            throws Exception {
+        Optional<Pipeline.TargetRows> rows = pipeline.read(
+                target.spec(), requireNonNull(checkpoints.get(target.index())), runner, writer.readOptions());
+        if (rows.isPresent()) {
+            WriteRequest<T> request = ColumnMapper.map(
+                    target, writer, rows.get().rows(), rows.get().checkpoint());
+            mapped.put(target.index(), new MappedTarget<>(writer, request));
+        } else {
+            outcomes.put(
+                    target.index(),
+                    new TargetOutcome.Skipped("The rows are as they were when " + target.name() + " was last loaded."));
+        }
+    }
+
+    private MappedTarget<?> mapped(LoadTarget target) {
+        return requireNonNull(mapped.get(target.index()));
+    }
+
+    private void notePublished(List<LoadTarget> targets, List<TargetResult> results) {
+        for (int i = 0; i < targets.size(); i++) {
+            outcomes.put(targets.get(i).index(), new TargetOutcome.Written(results.get(i)));
+        }
+        published = true;
+    }
+
+    /** Runs a step under the claim. If it fails, the ledger may yet show that the run has published, as after a lost reply. */
+    private void step(List<LoadTarget> concerned, Step step) {
+        if (pending().isEmpty()) {
+            return;
+        }
+        Committer claimed = requireNonNull(committer);
+        try {
+            call(concerned, open -> {
+                step.run(claimed);
+                return true;
+            });
+        } catch (LoadException failure) {
+            List<LoadTarget> targets = pending();
+            notePublished(targets, claimed.recover(targets, failure));
+        }
+    }
+
+    /** Opens the sink if need be. A failure is explained, and names its target where only one is concerned. */
+    private <T> T call(List<LoadTarget> concerned, Call<T> call) {
+        try {
+            if (sink == null) {
+                sink = factory.opener().call();
+            }
+            return call.on(sink);
+        } catch (Exception e) {
+            LoadTarget first = targets().get(0);
+            LoadException failure = sink == null
+                    ? StorageErrors.ofOpening(first.spec().path().orElse(first.name()), e)
+                    : sink.explain(e);
+            throw concerned.size() == 1 ? failure.in(concerned.get(0).name()) : failure;
+        }
+    }
+}

@@ -1,0 +1,59 @@
+package io.dbload.job.testing;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.job.app.BuiltInConnectors;
+import io.dbload.job.spi.Connectors;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.Sink;
+import io.dbload.job.spi.SinkFactory;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.Workspace;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The built-in connectors, with a test's own source or sink in the place of those that the manifest names. */
+public final class OtherConnectors implements Connectors {
+    private final Connectors builtIn = new BuiltInConnectors();
+    private final @Nullable Function<SourceSpec, Source> source;
+    private final @Nullable BiFunction<LoadTarget, Workspace, Callable<Sink>> sink;
+
+    private OtherConnectors(
+            @Nullable Function<SourceSpec, Source> source,
+            @Nullable BiFunction<LoadTarget, Workspace, Callable<Sink>> sink) {
+        this.source = source;
+        this.sink = sink;
+    }
+
+    public static Connectors withSource(Function<SourceSpec, Source> source) {
+        return new OtherConnectors(source, null);
+    }
+
+    public static Connectors withSink(BiFunction<LoadTarget, Workspace, Callable<Sink>> sink) {
+        return new OtherConnectors(null, sink);
+    }
+
+    @Override
+    public Function<SourceSpec, Source> sources(Job job, Workspace workspace) {
+        return source != null ? source : builtIn.sources(job, workspace);
+    }
+
+    @Override
+    public List<SinkFactory> sinks(Job job, Workspace workspace) {
+        return sink == null
+                ? builtIn.sinks(job, workspace)
+                : LoadTarget.allOf(job).stream()
+                        .map(target -> new SinkFactory(List.of(target), sink.apply(target, workspace)))
+                        .toList();
+    }
+
+    @Override
+    public Map<String, String> sparkSettings(DbLoadSpec spec) {
+        return builtIn.sparkSettings(spec);
+    }
+}
