@@ -3,7 +3,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import suites
+from . import databases, suites
 from .fleet import operator
 from .server import postgres
 
@@ -13,6 +13,9 @@ LOADING = (
     suites.delay,
     suites.overwrite,
     suites.small,
+    suites.csv,
+    databases.from_postgres,
+    databases.from_mariadb,
     suites.shapes,
     suites.tiers,
     suites.scale,
@@ -29,7 +32,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         "e2e/bench",
         epilog="\n".join(
-            f"{name:10} {suite.__doc__}" for name, suite in SUITES.items()
+            f"{name:14} {suite.__doc__}" for name, suite in SUITES.items()
         ),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

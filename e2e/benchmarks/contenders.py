@@ -2,6 +2,7 @@
 
 import json
 import re
+import subprocess
 import sys
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -39,13 +40,24 @@ def seconds(duration: str) -> float:
 
 
 def dbload(
-    data: Data, target: Fields, uri: str = "", spec: Fields = NONE, heap: str = HEAP
+    data: Data,
+    target: Fields,
+    uri: str = "",
+    spec: Fields = NONE,
+    heap: str = HEAP,
+    source_uri: str = "",
+    cli: Path = CLI,
 ) -> Contender:
     """The write phase includes indexes and publishing, and with that an ANALYZE, which no peer does."""
 
     def load() -> Timing:
         documents = [
             {"kind": "Secret", "metadata": {"name": "db"}, "stringData": {"uri": uri}},
+            {
+                "kind": "Secret",
+                "metadata": {"name": "source"},
+                "stringData": {"uri": source_uri},
+            },
             {
                 "apiVersion": "dbload.io/v1alpha1",
                 "kind": "DbLoad",
@@ -60,7 +72,7 @@ def dbload(
         manifest = data.folder.parent / "manifest.yaml"
         manifest.write_text("\n---\n".join(map(json.dumps, documents)))
         done = run(
-            [CLI / "bin/dbload", "run", "-o", "json", manifest],
+            [cli / "bin/dbload", "run", "-o", "json", manifest],
             {"DBLOAD_JAVA_OPTS": heap},
         )
         status = json.loads(done.output)["status"]
@@ -95,6 +107,23 @@ def into_postgres(
         "postgres": {"secret": "db", "table": "t", "method": method, "fallback": False},
     }
     return dbload(data, target, server.uri, spec, heap)
+
+
+def release(data: Data, server: Server) -> Contender:
+    """The last release, built from the repository's history, with a class archive of its own."""
+    launcher = subprocess.check_output([ROOT / "e2e/build-release"], text=True).strip()
+    target = {"postgres": {"secret": "db", "table": "t"}}
+    return dbload(data, target, server.uri, cli=Path(launcher) / "job-image/target/cli")
+
+
+def command(*arguments: str | Path) -> Contender:
+    """A program whose whole time counts as its write phase."""
+
+    def load() -> Timing:
+        done = run(arguments)
+        return Timing(done.seconds, done.seconds, done.peak_mib)
+
+    return load
 
 
 def spark(data: Data, writer: str, place: str, **options: str) -> Contender:

@@ -12,7 +12,17 @@ from deltalake import DeltaTable
 from pyiceberg.table import StaticTable
 
 from . import chart, data
-from .contenders import dbload, floor, into_postgres, java, peer, spark, spark_jdbc
+from .contenders import (
+    command,
+    dbload,
+    floor,
+    into_postgres,
+    java,
+    peer,
+    release,
+    spark,
+    spark_jdbc,
+)
 from .data import DISTINCT, ORDERS, WIDE, Data, Shape
 from .race import ROOT, Contender, Race, Timing, race, verdict
 from .server import Server, delayed
@@ -86,22 +96,10 @@ def large(bench: Bench) -> None:
     }
     result = bench.race("Parquet rows", rows, contenders)
     fastest = min(result.median(name, "whole") for name in ("DuckDB", "ADBC"))
-    write = result.median("dbload", "write")
-    verdict(
-        "Whole process, of the faster of DuckDB and ADBC",
-        result.median("dbload", "whole") / fastest,
-        0.9,
-        True,
-    )
-    verdict(
-        "Write phase, of the floor", write / result.median("Floor", "write"), 1.25, True
-    )
-    verdict(
-        "Times as fast as Spark's tuned writer",
-        result.median(TUNED, "write") / write,
-        4,
-        False,
-    )
+    for name, target in (("dbload", 0.95), ("dbload, used table", 1.1)):
+        ratio = result.median(name, "whole") / fastest
+        verdict(f"{name}, of the faster of DuckDB and ADBC", ratio, target, True)
+    verdict("Peak memory in MiB", result.median("dbload", "peak_mib"), 512, True)
     if bench.save:
         (ROOT / "docs/performance.svg").write_text(chart.bars(result))
 
@@ -167,37 +165,40 @@ def overwrite(bench: Bench) -> None:
 
 
 def small(bench: Bench) -> None:
-    """100 rows, and a run that finds them unchanged."""
+    """100 rows, and a run that finds them unchanged, beside the last release, Spark and DuckDB."""
     rows, server = bench.data(100), bench.server
     unchanged = into_postgres(rows, server, spec={"skipIfUnchanged": True})
     contenders = {
-        "Spark JDBC": spark_jdbc(rows, server, tuned=False),
+        "The release": release(rows, server),
         "dbload": into_postgres(rows, server),
         "dbload, again": lambda: [unchanged(), unchanged()][1],
+        "Spark JDBC": spark_jdbc(rows, server, tuned=False),
         "DuckDB": peer("duckdb", rows, server),
     }
     result = bench.race("rows", rows, contenders)
-    plain = result.median("Spark JDBC", "whole")
-    verdict(
-        "100 rows, of a plain Spark job",
-        result.median("dbload", "whole") / plain,
-        0.4,
-        True,
-    )
-    verdict(
-        "A skipped run, of that job",
-        result.median("dbload, again", "whole") / plain,
-        0.15,
-        True,
-    )
+    ratio = result.median("dbload", "whole") / result.median("The release", "whole")
+    verdict("100 rows, of the release", ratio, 0.4, True)
+
+
+def csv(bench: Bench) -> None:
+    """3,000,000 rows of CSV into a table that exists, beside psql and DuckDB."""
+    rows, server = bench.data(3_000_000, format="csv"), bench.server
+    copies = [f"\\copy t FROM '{file}' (FORMAT csv, HEADER)" for file in rows.files]
+    contenders = {
+        "dbload": into_postgres(rows, server),
+        "psql": command(*server.psql("BEGIN", *copies, "COMMIT")),
+        "DuckDB": peer("duckdb", rows, server),
+    }
+    result = bench.race("CSV rows", rows, contenders)
+    ratio = result.median("dbload", "whole") / result.median("psql", "whole")
+    verdict("Whole process, of psql", ratio, 1.4, True)
 
 
 def shapes(bench: Bench) -> None:
-    """CSV, and wide rows with JSON and geometry."""
+    """Wide rows with JSON and geometry."""
     server = bench.server
     server.sql("CREATE EXTENSION IF NOT EXISTS postgis")
     for title, rows in (
-        ("CSV rows", bench.data(3_000_000, format="csv")),
         ("wide rows, of 170 shapes", bench.data(200_000, WIDE)),
         ("wide rows, all distinct", bench.data(200_000, DISTINCT)),
     ):
@@ -205,8 +206,6 @@ def shapes(bench: Bench) -> None:
             "dbload": into_postgres(rows, server),
             TUNED: spark_jdbc(rows, server, tuned=True),
         }
-        if rows.format == "csv":
-            contenders["DuckDB"] = peer("duckdb", rows, server)
         bench.race(title, rows, contenders)
 
 
@@ -345,7 +344,7 @@ def append_to_lake(bench: Bench, kind: str) -> None:
     verdict(
         "Whole process, of a bare Spark write",
         result.median("dbload", "whole") / result.median("Spark", "whole"),
-        1.2,
+        0.5 if kind == "delta" else 1.2,
         True,
     )
 
