@@ -10,22 +10,25 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 
-/** Reads a value that a database gives in pieces, without holding it in the heap. */
+/** Reads a large value from a database in chunks, without holding it in the heap. */
 public final class ChunkedInput {
     private ChunkedInput() {}
 
-    /** Joins the first column of a query's rows, with text as UTF-8. PostgreSQL streams them only within a transaction. */
-    public static InputStream read(Connection connection, String query, String... values) throws SQLException {
+    /**
+     * Concatenates the first column of a query's rows, encoding text as UTF-8. PostgreSQL streams the rows only within
+     * a transaction.
+     */
+    public static InputStream read(Connection connection, String query, String... parameters) throws SQLException {
         try (PreparedStatement statement = connection.prepareStatement(query)) {
-            for (int i = 0; i < values.length; i++) {
-                statement.setString(i + 1, values[i]);
+            for (int i = 0; i < parameters.length; i++) {
+                statement.setString(i + 1, parameters[i]);
             }
             statement.setFetchSize(2);
             Spool spool = new Spool();
             try (ResultSet rows = statement.executeQuery()) {
                 while (rows.next()) {
-                    Object piece = rows.getObject(1);
-                    spool.write(piece instanceof String text ? text.getBytes(UTF_8) : (byte[]) piece);
+                    Object chunk = rows.getObject(1);
+                    spool.write(chunk instanceof String text ? text.getBytes(UTF_8) : (byte[]) chunk);
                 }
             }
             return spool.open();

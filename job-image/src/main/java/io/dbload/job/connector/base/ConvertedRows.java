@@ -25,10 +25,11 @@ import org.apache.spark.sql.types.StructType;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
- * A target's rows as its table stores them, without the bad ones, and for an upsert with one row for each key. A row has
- * the mapped columns, then its origin, and then whether it deletes its key.
+ * A target's rows, converted to the types that its table stores. Bad rows are left out, and an upsert has one row for
+ * each key. A row has the mapped columns, then its origin, and then a flag that says whether it deletes its key.
  *
- * @param count is known if the rows are materialized. Otherwise they are read from the source as they are written
+ * @param count the number of rows if they are materialized. Otherwise it is empty, and the rows are read from the
+ *     source as they are written
  */
 public record ConvertedRows(
         Partitions<InternalRow> partitions,
@@ -38,20 +39,20 @@ public record ConvertedRows(
         OptionalLong count) {
     public static final String DELETES = "_dbload_deletes";
 
-    private record Tally(long rows, List<Reject> rejects) implements Serializable {}
+    private record PartitionSummary(long rows, List<Reject> rejects) implements Serializable {}
 
     static ConvertedRows of(TargetSpec spec, Rows rows, ColumnMapping<StoredType> mapping, TaskRunner runner) {
         RowConverter converter = RowConverter.of(spec, rows.fields(), mapping, runner);
         RejectLimit limit = new RejectLimit(spec.maxRejects(), rows.origins());
         StructType schema = converter.schema();
-        int rejectAt = schema.fieldIndex(RowConverter.REJECT);
+        int rejectOrdinal = schema.fieldIndex(RowConverter.REJECT);
         Partitions<InternalRow> converted = rows.partitions().transform((partition, items) -> {
             Function<SourceRow, InternalRow> convert = converter.start();
             AtomicLong rejected = new AtomicLong();
             return Iterators.map(items, item -> {
                 InternalRow row = convert.apply(item);
-                if (!row.isNullAt(rejectAt) && rejected.incrementAndGet() > limit.maxRows()) {
-                    throw limit.exceededBy(Json.read(row.getString(rejectAt), Reject.class));
+                if (!row.isNullAt(rejectOrdinal) && rejected.incrementAndGet() > limit.maxRows()) {
+                    throw limit.exceededBy(Json.read(row.getString(rejectOrdinal), Reject.class));
                 }
                 return row;
             });
@@ -60,22 +61,23 @@ public record ConvertedRows(
             return new ConvertedRows(converted, schema, rows.origins(), List.of(), OptionalLong.empty());
         }
         Partitions<InternalRow> all = RowCodec.of(schema).materialize(runner, converted);
-        List<Tally> tallies = runner.run(all, (context, items) -> tally(items, rejectAt));
-        List<Reject> rejects = limit.checked(
-                tallies.stream().flatMap(tally -> tally.rejects().stream()).toList());
-        long count = tallies.stream().mapToLong(Tally::rows).sum();
-        Partitions<InternalRow> good = all.filter(row -> row.isNullAt(rejectAt));
+        List<PartitionSummary> summaries = runner.run(all, (context, items) -> summarize(items, rejectOrdinal));
+        List<Reject> rejects = limit.checked(summaries.stream()
+                .flatMap(summary -> summary.rejects().stream())
+                .toList());
+        long count = summaries.stream().mapToLong(PartitionSummary::rows).sum();
+        Partitions<InternalRow> good = all.filter(row -> row.isNullAt(rejectOrdinal));
         if (spec.modeOrDefault() == Mode.UPSERT) {
             Roaring64NavigableMap losers = new DuplicateKeys(mapping.columns(), converter.key(), schema)
                     .findLosers(runner, good, count, spec, rows.origins());
-            int originAt = schema.fieldIndex(RowConverter.ORIGIN);
-            good = good.filter(row -> !losers.contains(row.getLong(originAt)));
+            int originOrdinal = schema.fieldIndex(RowConverter.ORIGIN);
+            good = good.filter(row -> !losers.contains(row.getLong(originOrdinal)));
             count -= losers.getLongCardinality();
         }
         return new ConvertedRows(good, schema, rows.origins(), rejects, OptionalLong.of(count));
     }
 
-    /** Returns the same rows, after which the source is no longer read. */
+    /** Returns the rows in materialized form, so that reading them no longer reads the source. */
     public Partitions<InternalRow> materialize(TaskRunner runner) {
         return count.isPresent() ? partitions : RowCodec.of(schema).materialize(runner, partitions);
     }
@@ -85,17 +87,17 @@ public record ConvertedRows(
         return List.of(RowConverter.ORIGIN, RowConverter.REJECT, RowConverter.ORDER);
     }
 
-    private static Tally tally(Iterator<InternalRow> rows, int rejectAt) {
+    private static PartitionSummary summarize(Iterator<InternalRow> rows, int rejectOrdinal) {
         long good = 0;
         List<Reject> rejects = new ArrayList<>();
         while (rows.hasNext()) {
             InternalRow row = rows.next();
-            if (row.isNullAt(rejectAt)) {
+            if (row.isNullAt(rejectOrdinal)) {
                 good++;
             } else {
-                rejects.add(Json.read(row.getString(rejectAt), Reject.class));
+                rejects.add(Json.read(row.getString(rejectOrdinal), Reject.class));
             }
         }
-        return new Tally(good, rejects);
+        return new PartitionSummary(good, rejects);
     }
 }

@@ -37,26 +37,27 @@ import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
- * Finds the rows of an upsert that give way to another with the same key. The row with the greatest {@code orderBy} wins,
- * and of identical rows the first. Any other two rows with one key are an error.
+ * Finds the rows of an upsert that are superseded by another row with the same key. The row with the greatest
+ * {@code orderBy} value wins, and among identical rows the first one wins. Any other two rows with the same key are an
+ * error.
  *
- * @param keyOrdinals the positions of the key's columns among the stored ones
- * @param schema of the rows, as {@link RowConverter} makes them
+ * @param keyOrdinals the positions of the key columns among the stored columns
+ * @param schema the schema of the rows that {@link RowConverter} produces
  */
 record DuplicateKeys(List<TargetColumn<StoredType>> columns, List<Integer> keyOrdinals, StructType schema)
         implements Serializable {
-    // The columns of the record that stands for a row.
+    // These are ordinals in the short record that represents a row during the comparison.
     private static final int KEY = 0;
     private static final int CONTENT = 2;
     private static final int ORIGIN = 4;
     private static final int ORDER = 5;
 
-    /** The row that wins its key so far. */
+    /** The best row seen so far for one key. */
     private static final class Winner {
         private final @Nullable Object order;
         private final ValueDigest.Digest content;
         private long origin;
-        private boolean contested;
+        private boolean tied;
 
         Winner(@Nullable Object order, ValueDigest.Digest content, long origin) {
             this.order = order;
@@ -65,14 +66,18 @@ record DuplicateKeys(List<TargetColumn<StoredType>> columns, List<Integer> keyOr
         }
     }
 
-    /** @param conflict the origin of the first row that neither wins nor loses */
+    /**
+     * The result of comparing the records of one partition.
+     *
+     * @param conflict the origin of the first row that ties with a different row, or null if there is none
+     */
     private record Outcome(
             Roaring64NavigableMap losers, @Nullable Long conflict) implements Serializable {}
 
     /**
-     * Returns the origins of the rows that are not to be written.
+     * Returns the origins of the rows that must not be written.
      *
-     * @param rows materialized, and without rejected ones
+     * @param rows the materialized rows, without the rejected ones
      */
     Roaring64NavigableMap findLosers(
             TaskRunner runner, Partitions<InternalRow> rows, long count, TargetSpec spec, Origins origins) {
@@ -83,7 +88,7 @@ record DuplicateKeys(List<TargetColumn<StoredType>> columns, List<Integer> keyOr
                         Collections.nCopies(ORDER, DataTypes.LongType).stream(), Stream.of(orderType()))
                 .toList();
         List<Outcome> outcomes = runner.run(
-                KeyGroups.of(runner, rows.transform((partition, items) -> records(items)), types, count),
+                KeyGroups.of(runner, rows.transform((partition, items) -> toRecords(items)), types, count),
                 (context, records) -> compare(records));
         Optional<Long> conflict = outcomes.stream()
                 .map(Outcome::conflict)
@@ -109,13 +114,13 @@ record DuplicateKeys(List<TargetColumn<StoredType>> columns, List<Integer> keyOr
         return losers;
     }
 
-    private Iterator<InternalRow> records(Iterator<InternalRow> rows) {
-        int originAt = schema.fieldIndex(RowConverter.ORIGIN);
-        int orderAt = schema.fieldIndex(RowConverter.ORDER);
+    private Iterator<InternalRow> toRecords(Iterator<InternalRow> rows) {
+        int originOrdinal = schema.fieldIndex(RowConverter.ORIGIN);
+        int orderOrdinal = schema.fieldIndex(RowConverter.ORDER);
         StructField[] fields = schema.fields();
-        // Rows from two files can be identical too.
+        // The origin and the metadata columns are left out, because rows from two files can be identical too.
         int[] contentOrdinals = IntStream.range(0, fields.length)
-                .filter(i -> i != originAt && !MetadataColumns.isOne(fields[i].name()))
+                .filter(i -> i != originOrdinal && !MetadataColumns.isOne(fields[i].name()))
                 .toArray();
         ValueDigest key = ValueDigest.ofEqualValues();
         ValueDigest content = ValueDigest.ofSameValues();
@@ -128,10 +133,11 @@ record DuplicateKeys(List<TargetColumn<StoredType>> columns, List<Integer> keyOr
             for (int ordinal : contentOrdinals) {
                 content.add(row, ordinal, fields[ordinal].dataType());
             }
-            put(record, KEY, key.finish());
-            put(record, CONTENT, content.finish());
-            record.setLong(ORIGIN, row.getLong(originAt));
-            record.update(ORDER, row.isNullAt(orderAt) ? null : row.get(orderAt, fields[orderAt].dataType()));
+            putDigest(record, KEY, key.finish());
+            putDigest(record, CONTENT, content.finish());
+            record.setLong(ORIGIN, row.getLong(originOrdinal));
+            record.update(
+                    ORDER, row.isNullAt(orderOrdinal) ? null : row.get(orderOrdinal, fields[orderOrdinal].dataType()));
             return record;
         });
     }
@@ -146,44 +152,45 @@ record DuplicateKeys(List<TargetColumn<StoredType>> columns, List<Integer> keyOr
             Object order = record.isNullAt(ORDER) ? null : InternalRow.copyValue(record.get(ORDER, orderType));
             Winner row = new Winner(
                     order instanceof byte[] bytes ? bytes.clone() : order,
-                    get(record, CONTENT),
+                    getDigest(record, CONTENT),
                     record.getLong(ORIGIN));
-            Winner rival = winners.putIfAbsent(get(record, KEY), row);
-            if (rival == null) {
+            Winner previous = winners.putIfAbsent(getDigest(record, KEY), row);
+            if (previous == null) {
                 continue;
             }
-            int comparison = ordering.compare(row.order, rival.order);
+            int comparison = ordering.compare(row.order, previous.order);
             if (comparison > 0) {
-                winners.put(get(record, KEY), row);
-                losers.addLong(rival.origin);
+                winners.put(getDigest(record, KEY), row);
+                losers.addLong(previous.origin);
             } else if (comparison < 0) {
                 losers.addLong(row.origin);
             } else {
-                rival.contested |= !row.content.equals(rival.content);
-                losers.addLong(Math.max(row.origin, rival.origin));
-                rival.origin = Math.min(row.origin, rival.origin);
+                previous.tied |= !row.content.equals(previous.content);
+                losers.addLong(Math.max(row.origin, previous.origin));
+                previous.origin = Math.min(row.origin, previous.origin);
             }
         }
         return new Outcome(
                 losers,
                 winners.values().stream()
-                        .filter(winner -> winner.contested)
+                        .filter(winner -> winner.tied)
                         .map(winner -> winner.origin)
                         .min(Long::compare)
                         .orElse(null));
     }
 
     private String keyText(TaskRunner runner, Partitions<InternalRow> rows, long origin) {
-        int originAt = schema.fieldIndex(RowConverter.ORIGIN);
-        return String.join("", runner.run(rows.filter(row -> row.getLong(originAt) == origin), (context, found) -> {
-            if (!found.hasNext()) {
-                return "";
-            }
-            InternalRow row = found.next();
-            return keyOrdinals.stream()
-                    .map(ordinal -> ValueFormatter.of(row, ordinal, schema.fields()[ordinal].dataType()))
-                    .collect(joining(", "));
-        }));
+        int originOrdinal = schema.fieldIndex(RowConverter.ORIGIN);
+        return String.join(
+                "", runner.run(rows.filter(row -> row.getLong(originOrdinal) == origin), (context, found) -> {
+                    if (!found.hasNext()) {
+                        return "";
+                    }
+                    InternalRow row = found.next();
+                    return keyOrdinals.stream()
+                            .map(ordinal -> ValueFormatter.of(row, ordinal, schema.fields()[ordinal].dataType()))
+                            .collect(joining(", "));
+                }));
     }
 
     private DataType orderType() {
@@ -199,12 +206,12 @@ record DuplicateKeys(List<TargetColumn<StoredType>> columns, List<Integer> keyOr
         }
     }
 
-    private static void put(InternalRow record, int ordinal, ValueDigest.Digest digest) {
+    private static void putDigest(InternalRow record, int ordinal, ValueDigest.Digest digest) {
         record.setLong(ordinal, digest.high());
         record.setLong(ordinal + 1, digest.low());
     }
 
-    private static ValueDigest.Digest get(InternalRow record, int ordinal) {
+    private static ValueDigest.Digest getDigest(InternalRow record, int ordinal) {
         return new ValueDigest.Digest(record.getLong(ordinal), record.getLong(ordinal + 1));
     }
 }

@@ -19,13 +19,14 @@ import org.apache.hadoop.fs.FileStatus;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The file {@code _manifest.json}. It is stored data.
+ * The contents of {@code _manifest.json}. This record is stored as JSON, so its component names must not change.
  *
- * @param id is in the name of each file that is written for this folder
- * @param version counts the runs that have published
- * @param layout what the target needs to know of its table; absent until a run has published
- * @param removed files that the last run replaced, and then deletes; each with its length and time, since its name may be used again
- * @param ledgers by namespace and name of the load
+ * @param id the folder's id, which is part of the name of each file that is written for it
+ * @param version the number of runs that have published
+ * @param layout the sink's description of the table, or null until a run has published
+ * @param removed the files that the last run replaced and deletes after its commit. Each is recorded with its length
+ *     and modification time, because its name may be reused
+ * @param ledgers the ledgers, keyed by the namespace and name of the load
  */
 public record FolderManifest(
         int format,
@@ -38,11 +39,18 @@ public record FolderManifest(
     public static final String NAME = "_manifest.json";
     private static final int FORMAT = 1;
 
-    /** A file of ours in the table's layout, or anything of an attempt's where it is written. A copy elsewhere is its owner's. */
-    private static final Pattern OWN = Pattern.compile(
+    /**
+     * Matches a dbload data file in the table's layout, or any file in an attempt's staging location. A copy elsewhere
+     * belongs to whoever made it.
+     */
+    private static final Pattern OWN_FILE = Pattern.compile(
             "(?:([^/]+=[^/]*/)*(?=[^/]+\\.(?<extension>\\w+)$)|_dbload/staging/|__magic.*/)dbload-(?<id>\\p{XDigit}{8})-(?<version>\\d{1,18})-\\p{XDigit}{8}.*");
 
-    /** @param path within the folder */
+    /**
+     * A data file of the table.
+     *
+     * @param path the path relative to the folder
+     */
     public record Part(String path, long bytes, @Nullable Long rows) implements Serializable {}
 
     public FolderManifest {
@@ -50,10 +58,10 @@ public record FolderManifest(
     }
 
     static FolderManifest first() {
-        return new FolderManifest(FORMAT, random(), 0, null, List.of(), Map.of(), Map.of());
+        return new FolderManifest(FORMAT, randomId(), 0, null, List.of(), Map.of(), Map.of());
     }
 
-    /** Empty if it is damaged, another program's, or of a later release. */
+    /** Parses a manifest. Returns empty if it is damaged, belongs to another program, or comes from a later release. */
     public static Optional<FolderManifest> parse(InputStream json) throws IOException {
         try {
             return Optional.of(Json.read(json, FolderManifest.class))
@@ -63,7 +71,7 @@ public record FolderManifest(
         }
     }
 
-    /** Whether readers of folders pass over a name. */
+    /** Returns whether programs that read the folder skip a file or folder with this name. */
     public static boolean hidden(String name) {
         return name.startsWith(".")
                 || (name.startsWith("_") && !name.contains("="))
@@ -71,7 +79,7 @@ public record FolderManifest(
                 || name.equals("lost+found");
     }
 
-    /** Tells the files that are no part of the table, though they lie in its folder. */
+    /** Returns a predicate for the files that are in the folder but are not part of the table. */
     public BiPredicate<String, FileStatus> unpublished() {
         Set<String> published = files.stream().map(Part::path).collect(Collectors.toSet());
         return (path, file) -> replaced(path, file)
@@ -87,12 +95,12 @@ public record FolderManifest(
     }
 
     String nextPrefix() {
-        return "dbload-%s-%d-%s".formatted(id, version + 1, random());
+        return "dbload-%s-%d-%s".formatted(id, version + 1, randomId());
     }
 
-    /** The version that a file was written for, if it was written for this folder. */
+    /** Returns the version that a file was written for, or empty if it was not written for this folder. */
     Optional<Long> versionOf(String path) {
-        Matcher prefix = OWN.matcher(path);
+        Matcher prefix = OWN_FILE.matcher(path);
         return prefix.matches() && prefix.group("id").equals(id) && isOwnExtension(prefix.group("extension"))
                 ? Optional.of(Long.valueOf(prefix.group("version")))
                 : Optional.empty();
@@ -109,7 +117,9 @@ public record FolderManifest(
         return new FolderManifest(FORMAT, id, version + 1, nextLayout, nextFiles, nextRemoved, all);
     }
 
-    /** A file with another extension, such as .bak, is a user's copy. */
+    /**
+     * Returns whether dbload writes files with this extension. A file with another one, such as .bak, is a user's copy.
+     */
     private boolean isOwnExtension(@Nullable String extension) {
         return extension == null
                 || extension.equals("parquet")
@@ -117,7 +127,7 @@ public record FolderManifest(
                 || (!files.isEmpty() && files.get(0).path().endsWith("." + extension));
     }
 
-    private static String random() {
+    private static String randomId() {
         return UUID.randomUUID().toString().substring(0, 8);
     }
 }

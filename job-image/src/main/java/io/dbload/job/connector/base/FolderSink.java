@@ -5,12 +5,12 @@ import io.dbload.job.spi.StateStore;
 import io.dbload.job.storage.StoragePath;
 import java.io.IOException;
 
-/** A sink that is one {@link ManifestFolder}. */
+/** A sink that writes to one {@link ManifestFolder}. */
 public abstract class FolderSink extends SingleTableSink {
     protected final ManifestFolder folder;
 
-    protected FolderSink(StoragePath place) throws IOException {
-        this.folder = new ManifestFolder(place);
+    protected FolderSink(StoragePath root) throws IOException {
+        this.folder = new ManifestFolder(root);
     }
 
     @Override

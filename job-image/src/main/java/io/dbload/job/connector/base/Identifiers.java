@@ -7,7 +7,7 @@ import java.util.Collection;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
-/** Names in the SQL of databases. Spark's are in {@link SqlText}. */
+/** Quotes and folds identifiers for the SQL of databases. {@link SqlText} does the same for Spark SQL. */
 public final class Identifiers {
     private static final Pattern CAPITAL = Pattern.compile("[A-Z]");
 
@@ -21,7 +21,7 @@ public final class Identifiers {
         return identifiers.stream().map(Identifiers::quote).collect(joining(", "));
     }
 
-    /** The name that PostgreSQL means by one without quotes. It lowers only the letters of ASCII. */
+    /** Returns the name that an unquoted identifier has in PostgreSQL, which lowercases only ASCII letters. */
     public static String fold(String identifier) {
         return CAPITAL.matcher(identifier).replaceAll(letter -> letter.group().toLowerCase(Locale.ROOT));
     }

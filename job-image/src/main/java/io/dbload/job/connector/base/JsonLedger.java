@@ -33,28 +33,31 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The ledger of one load into one SQLite, Iceberg, Delta or Parquet table. It is stored data, as JSON.
+ * The ledger of one load into one SQLite, Iceberg, Delta or Parquet table. This record is stored as JSON, so its
+ * component names must not change.
  *
  * @param runs the published runs, oldest first
- * @param memory what the last of them left for the next
- * @param oldTokens a 64-bit hash of the token of each run that is no longer among them
+ * @param memory the checkpoint that the last run left for the next one
+ * @param oldTokens a 64-bit hash of the token of each run that has been pruned from {@code runs}
  */
 public record JsonLedger(
         int format,
         List<JsonLedger.Entry> runs,
         SourceCheckpoint memory,
         @Nullable LongList oldTokens) {
-    /** Format 2 has old tokens, or a memory of that format. A journal that has neither is still written as format 1. */
+    /** Format 2 has old tokens, or a checkpoint of format 2. A ledger that has neither is still written as format 1. */
     private static final int FORMAT = 2;
 
-    private static final int RESULTS_KEPT = 10;
-    private static final int TOKEN_RUNS_KEPT = 200;
+    private static final int MAX_RUNS_WITH_RESULT = 10;
+    private static final int MAX_RUNS_WITH_TOKEN = 200;
 
     public static final JsonLedger EMPTY = new JsonLedger(1, List.of(), SourceCheckpoint.NONE, null);
 
     /**
-     * @param dropped whether the table that it wrote has been dropped since
-     * @param startedAt when the run began; absent where release 0.1.0 recorded it
+     * One published run.
+     *
+     * @param dropped whether the table that the run wrote has been dropped since
+     * @param startedAt when the run began, or null if release 0.1.0 recorded it
      */
     public record Entry(
             RunIdentity run,
@@ -68,7 +71,7 @@ public record JsonLedger(
         }
     }
 
-    /** What a table files a load's journal under. */
+    /** Returns the key under which a table stores a load's ledger. */
     public static String key(Job job) {
         return job.namespace() + "/" + job.name();
     }
@@ -77,7 +80,9 @@ public record JsonLedger(
         return parse(new ByteArrayInputStream(json.getBytes(UTF_8)), table);
     }
 
-    /** Reads and closes a journal, which in format 1 may be larger than the heap. */
+    /**
+     * Reads a ledger and closes the stream. It takes a stream because a format 1 ledger may be larger than the heap.
+     */
     public static JsonLedger parse(InputStream json, String table) {
         try (json) {
             return Json.read(json, JsonLedger.class);
@@ -95,13 +100,13 @@ public record JsonLedger(
                 .toList();
     }
 
-    /** The same, with a stand-in for the old run that had this run's token, if there was one. */
+    /** Returns the history, with a placeholder for a pruned run that had the same token as the given run. */
     public List<Verdict.Past> history(RunIdentity run) {
         String token = run.token();
-        Stream<Verdict.Past> forgotten = token != null && hasOldToken(token)
+        Stream<Verdict.Past> pruned = token != null && hasOldToken(token)
                 ? Stream.of(new Verdict.Past(new RunIdentity("", token, null, "", ""), true))
                 : Stream.empty();
-        return Stream.concat(forgotten, history().stream()).toList();
+        return Stream.concat(pruned, history().stream()).toList();
     }
 
     public Optional<TargetResult> resultOf(String runId) {
@@ -112,7 +117,7 @@ public record JsonLedger(
                 .findFirst();
     }
 
-    /** Whether a run that began after the job's has published. */
+    /** Returns whether a run that began after the job's run has already published. */
     boolean supersedes(Job job) {
         return runs.stream().anyMatch(entry -> job.supersededBy(entry.startedAt(), Instant.now()));
     }
@@ -127,9 +132,12 @@ public record JsonLedger(
                 oldTokens);
     }
 
-    /** An old run stays only for a spec that no later run has, or for the newest tick. Of the others only the token stays. */
+    /**
+     * Returns the ledger with a run added and old runs pruned. An old run is kept only if no later run has its spec, or
+     * if it has the newest tick. Of the other runs, only the token is kept.
+     */
     public JsonLedger with(RunIdentity run, @Nullable String startedAt, TargetResult result, SourceCheckpoint next) {
-        Deque<Entry> kept = new ArrayDeque<>(List.of(new Entry(run, false, result, startedAt)));
+        Deque<Entry> retained = new ArrayDeque<>(List.of(new Entry(run, false, result, startedAt)));
         Optional<Instant> newestTick =
                 runs.stream().flatMap(entry -> entry.run().time().stream()).max(Comparator.naturalOrder());
         Set<String> tokens = new HashSet<>();
@@ -148,18 +156,18 @@ public record JsonLedger(
             boolean newSpec = entry.run().tick() == null
                     ? specs.add(entry.run().rowsHash())
                     : entry.run().time().equals(newestTick);
-            if (kept.size() < RESULTS_KEPT) {
-                kept.addFirst(entry);
-            } else if (newSpec || (newToken && kept.size() < TOKEN_RUNS_KEPT)) {
-                kept.addFirst(new Entry(entry.run(), entry.dropped(), null, null));
+            if (retained.size() < MAX_RUNS_WITH_RESULT) {
+                retained.addFirst(entry);
+            } else if (newSpec || (newToken && retained.size() < MAX_RUNS_WITH_TOKEN)) {
+                retained.addFirst(new Entry(entry.run(), entry.dropped(), null, null));
             } else if (newToken && entry.run().token() != null) {
                 hashes.add(hash(entry.run().token()));
             }
         }
         LongList old = hashes.build();
         return old.size() == 0
-                ? new JsonLedger(next.format() == null ? 1 : FORMAT, List.copyOf(kept), next, null)
-                : new JsonLedger(FORMAT, List.copyOf(kept), next, old);
+                ? new JsonLedger(next.format() == null ? 1 : FORMAT, List.copyOf(retained), next, null)
+                : new JsonLedger(FORMAT, List.copyOf(retained), next, old);
     }
 
     private boolean hasOldToken(String token) {

@@ -20,7 +20,7 @@ import java.util.List;
  * conditional commit is all the fencing that an attempt needs.
  */
 public abstract class JsonLedgerSink implements Sink {
-    /** Takes the converted rows of a target. */
+    /** Receives the converted rows of a target. */
     public interface WriteAction {
         void accept(TableWrite write) throws Exception;
     }
@@ -29,7 +29,7 @@ public abstract class JsonLedgerSink implements Sink {
 
     protected abstract JsonLedger ledger(LoadTarget target) throws IOException;
 
-    /** Returns where the long lists are that the ledger of an existing table names. */
+    /** Returns the store for the long lists that an existing table's ledger refers to. */
     protected abstract StateStore state(LoadTarget target);
 
     protected abstract StoredSchema schema(LoadTarget target, TaskRunner runner) throws IOException;

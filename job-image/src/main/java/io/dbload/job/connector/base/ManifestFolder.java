@@ -28,30 +28,34 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A folder whose table is the files that its manifest names. Files are written first, under names that no other attempt
- * has, and the manifest is replaced last.
+ * A folder whose table consists of the files that its manifest lists. An attempt first writes its files under unique
+ * names, and then commits by replacing the manifest.
  */
 public final class ManifestFolder {
     private static final Logger LOG = LoggerFactory.getLogger(ManifestFolder.class);
     private static final String STAGING = "_dbload/staging/";
 
-    private final StoragePath place;
+    private final StoragePath root;
     private Map<String, FileStatus> listing;
-    private Optional<String> seen = Optional.empty();
+    private Optional<String> manifestVersion = Optional.empty();
     private FolderManifest manifest;
 
     /** Writes the files of one attempt. */
     public interface FileWriter {
-        /** @param prefix what their names are to start with */
+        /**
+         * Writes the files, and returns how they change the table.
+         *
+         * @param prefix the prefix that every file name must have
+         */
         Change write(String prefix) throws IOException;
     }
 
-    /** What an attempt makes of the table. */
+    /** The change that one attempt makes to the table. */
     public record Change(
             long rows,
             List<Reject> rejects,
             JsonNode layout,
-            List<FolderManifest.Part> kept,
+            List<FolderManifest.Part> retained,
             List<FolderManifest.Part> replaced,
             List<FolderManifest.Part> added) {
         RowCounts counts() {
@@ -59,69 +63,70 @@ public final class ManifestFolder {
         }
     }
 
-    ManifestFolder(StoragePath place) throws IOException {
-        this.place = place;
+    ManifestFolder(StoragePath root) throws IOException {
+        this.root = root;
         this.manifest = FolderManifest.first();
-        Optional<FileStatus> stored = place.child(FolderManifest.NAME).status();
+        Optional<FileStatus> stored = root.child(FolderManifest.NAME).status();
         if (stored.isPresent()) {
-            seen = Optional.of(AtomicFileWriter.version(stored.get()));
-            try (InputStream in = place.child(FolderManifest.NAME).open(stored.get())) {
+            manifestVersion = Optional.of(AtomicFileWriter.version(stored.get()));
+            try (InputStream in = root.child(FolderManifest.NAME).open(stored.get())) {
                 manifest = FolderManifest.parse(in)
                         .orElseThrow(() -> new LoadException(
                                 ErrorCode.TARGET_REFUSED,
-                                place.child(FolderManifest.NAME).name()
+                                root.child(FolderManifest.NAME).name()
                                         + " is damaged, another program's, or of a later release of dbload."));
             }
         }
-        // After the manifest, so that all that it names is there to be listed.
-        this.listing = place.files();
+        // The folder is listed after the manifest is read, so that the listing has every file that the manifest names.
+        this.listing = root.files();
     }
 
+    /** Returns the path of the folder. */
     public StoragePath place() {
-        return place;
+        return root;
     }
 
     public FolderManifest manifest() {
         return manifest;
     }
 
-    /** The files that the manifest names, less any that a user has removed. */
+    /** Returns the files that the manifest lists, except those that a user has removed. */
     public List<FolderManifest.Part> published() {
         return manifest.files().stream()
                 .filter(file -> listing.containsKey(file.path()))
                 .toList();
     }
 
-    /** What others have put there, other than hidden files. */
+    /** Returns the files that other programs have put in the folder, except hidden ones. */
     public List<FolderManifest.Part> foreign() {
         Set<String> known =
                 manifest.files().stream().map(FolderManifest.Part::path).collect(Collectors.toSet());
-        return visible((path, file) -> !known.contains(path)
+        return visibleFiles((path, file) -> !known.contains(path)
                 && !manifest.replaced(path, file)
                 && manifest.versionOf(path).isEmpty());
     }
 
-    public boolean holds(String child) {
+    public boolean hasSubfolder(String child) {
         return listing.keySet().stream().anyMatch(path -> path.startsWith(child + "/"));
     }
 
-    /** Where an attempt may keep files out of readers' sight. */
+    /** Returns the folder in which an attempt can keep files that readers must not see. */
     public StoragePath staging(String prefix) {
-        return place.child(STAGING + prefix);
+        return root.child(STAGING + prefix);
     }
 
-    /** Takes note of the files that have been written since. */
+    /** Lists the folder again, to pick up the files that have been written since the last listing. */
     public void list() throws IOException {
-        listing = place.files();
+        listing = root.files();
     }
 
-    /** The files of an attempt. */
+    /** Returns the files that an attempt has written. */
     public List<FolderManifest.Part> written(String prefix) throws IOException {
         list();
-        return visible((path, file) -> path.startsWith(prefix, path.lastIndexOf('/') + 1));
+        return visibleFiles((path, file) -> path.startsWith(prefix, path.lastIndexOf('/') + 1));
     }
 
-    /** Has the files of an attempt written. They are removed again if that fails, or if they are not committed. */
+    /** Runs a writer for one attempt. Its files are removed if it fails, or if they are not committed. */
     public PendingCommit write(TableWrite write, FileWriter writer) throws IOException {
         String prefix = begin();
         try {
@@ -139,21 +144,22 @@ public final class ManifestFolder {
 
     void removeLeftovers() throws IOException {
         for (String path : leftovers()) {
-            place.child(path).delete();
+            root.child(path).delete();
             listing.remove(path);
         }
     }
 
-    /** Returns what the names of this attempt's files are to start with. */
+    /** Creates the manifest if there is none, and returns the prefix for this attempt's file names. */
     private String begin() throws IOException {
-        if (seen.isEmpty()) {
-            // It has the id by which a later attempt knows this one's files for leftovers.
+        if (manifestVersion.isEmpty()) {
+            // The manifest is stored first, because a later attempt needs its id to recognize this attempt's leftover
+            // files.
             put(manifest);
-            ManifestFolder stored = new ManifestFolder(place);
+            ManifestFolder stored = new ManifestFolder(root);
             if (!stored.manifest.equals(manifest)) {
-                throw StorageErrors.overtaken(place.name(), null);
+                throw StorageErrors.overtaken(root.name(), null);
             }
-            seen = stored.seen;
+            manifestVersion = stored.manifestVersion;
         }
         return manifest.nextPrefix();
     }
@@ -162,27 +168,30 @@ public final class ManifestFolder {
     private void discard(String prefix) {
         try {
             for (FolderManifest.Part file : written(prefix)) {
-                place.child(file.path()).delete();
+                root.child(file.path()).delete();
             }
             staging(prefix).delete();
         } catch (IOException | RuntimeException e) {
-            LOG.warn("Files of a failed attempt stay in {} until the next run: {}", place.name(), Causes.describe(e));
+            LOG.warn("Files of a failed attempt stay in {} until the next run: {}", root.name(), Causes.describe(e));
         }
     }
 
-    /** Nothing may be discarded if this fails: the manifest may be there though its reply was lost. */
+    /**
+     * Replaces the manifest. No file may be discarded if this fails, because the write may have succeeded and only its
+     * reply been lost.
+     */
     private TargetResult commit(TableWrite write, Change change) throws IOException {
         List<FolderManifest.Part> added = change.added();
-        write.writeRejects(change.rejects(), place);
+        write.writeRejects(change.rejects(), root);
         TargetResult result = write.result(change.counts())
                 .in(
                         String.valueOf(manifest.version() + 1),
                         (long) added.size(),
                         added.stream().mapToLong(FolderManifest.Part::bytes).sum());
-        StateFiles state = new StateFiles(write.job(), place);
+        StateFiles state = new StateFiles(write.job(), root);
         FolderManifest next = manifest.next(
                 change.layout(),
-                Stream.concat(change.kept().stream(), added.stream()).toList(),
+                Stream.concat(change.retained().stream(), added.stream()).toList(),
                 change.replaced().stream()
                         .map(FolderManifest.Part::path)
                         .filter(listing::containsKey)
@@ -196,26 +205,27 @@ public final class ManifestFolder {
         try {
             removeLeftovers();
         } catch (IOException e) {
-            // A reader that lists the folder sees old rows too, so the run is not over. Its retry only removes them.
+            // A reader that lists the folder still sees the old rows, so the run must fail. Its retry only removes the
+            // old files.
             throw new LoadException(
                     ErrorCode.CONNECTION_FAILED,
-                    "The rows are published, but old files could not be removed from " + place.name() + ": "
+                    "The rows are published, but old files could not be removed from " + root.name() + ": "
                             + Causes.describe(e),
                     e);
         }
         return result;
     }
 
-    private List<FolderManifest.Part> visible(BiPredicate<String, FileStatus> wanted) {
+    private List<FolderManifest.Part> visibleFiles(BiPredicate<String, FileStatus> filter) {
         return listing.entrySet().stream()
-                .filter(file -> wanted.test(file.getKey(), file.getValue())
+                .filter(file -> filter.test(file.getKey(), file.getValue())
                         && Stream.of(file.getKey().split("/")).noneMatch(FolderManifest::hidden))
                 .map(file ->
                         new FolderManifest.Part(file.getKey(), file.getValue().getLen(), null))
                 .toList();
     }
 
-    /** What was replaced, and what attempts have left that can no longer publish. */
+    /** Returns the files that were replaced, and the files of attempts that can no longer publish. */
     private List<String> leftovers() {
         Set<String> published =
                 manifest.files().stream().map(FolderManifest.Part::path).collect(Collectors.toSet());
@@ -229,6 +239,6 @@ public final class ManifestFolder {
     private void put(FolderManifest next) throws IOException {
         byte[] json = Json.write(next).getBytes(UTF_8);
         AtomicFileWriter.put(
-                place.fileSystem(), place.child(FolderManifest.NAME).path(), seen, out -> out.write(json));
+                root.fileSystem(), root.child(FolderManifest.NAME).path(), manifestVersion, out -> out.write(json));
     }
 }

@@ -19,15 +19,16 @@ import org.apache.spark.sql.types.StructType;
 /**
  * The columns of a Parquet file.
  *
- * @param stored as Spark reads them
- * @param nanos the columns that Spark reads as numbers of nanoseconds, with the types of their timestamps
- * @param millis the columns that are or hold timestamps of milliseconds
+ * @param stored the schema as Spark reads it
+ * @param nanos the columns that Spark reads as numbers of nanoseconds, each with its timestamp type
+ * @param millis the columns that are or contain timestamps in milliseconds
  */
 public record ParquetColumns(StructType stored, Map<String, DataType> nanos, Set<String> millis) {
     public static ParquetColumns of(Footer footer) throws IOException {
         SQLConf settings = new SQLConf();
         settings.setConfString(SQLConf.LEGACY_PARQUET_NANOS_AS_LONG().key(), "true");
-        // With the types that Spark notes in a footer: without them, an interval would be a bare number.
+        // This uses the types that Spark records in the footer. Without them, an interval would be read as a plain
+        // number.
         StructType stored = ParquetFileFormat.readSchemaFromFooter(footer, new ParquetToSparkSchemaConverter(settings));
         Map<String, DataType> nanos = new HashMap<>();
         Set<String> millis = new HashSet<>();

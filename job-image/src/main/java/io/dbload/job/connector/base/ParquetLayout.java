@@ -12,12 +12,12 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The table in a folder of Parquet files. It is stored in the folder's manifest.
+ * Describes the table in a folder of Parquet files. This record is stored as JSON in the folder's manifest.
  *
- * @param schema as Spark writes it, with the partition columns
- * @param nanos the timestamps that the files hold as nanoseconds; absent if there are none
- * @param narrow the types of the columns that another writer's files hold in less than Spark's type, such as {@code
- *     uint8}; absent if there are none
+ * @param schema the schema in Spark's JSON format, including the partition columns
+ * @param nanos the timestamp columns that the files store as nanoseconds, or null if there are none
+ * @param narrow the types of the columns that another writer's files store in a narrower type than Spark's, such as
+ *     {@code uint8}, or null if there are none
  */
 public record ParquetLayout(
         JsonNode schema,
@@ -33,7 +33,7 @@ public record ParquetLayout(
                 narrow.isEmpty() ? null : narrow);
     }
 
-    /** Empty if the manifest has no layout, or that of another kind of target. */
+    /** Parses a manifest's layout. Returns empty if there is none, or if it belongs to another kind of target. */
     public static Optional<ParquetLayout> read(@Nullable JsonNode stored) {
         return Optional.ofNullable(stored)
                 .filter(layout -> layout.has("schema"))

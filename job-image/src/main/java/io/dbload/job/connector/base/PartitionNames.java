@@ -20,11 +20,11 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** The names of Hive-style folders, such as {@code day=2024-01-01}. */
+/** Parses the names of Hive-style partition folders, such as {@code day=2024-01-01}. */
 public final class PartitionNames {
     private PartitionNames() {}
 
-    /** Returns the value of each column that the folders name. That of NULL is empty. */
+    /** Returns the value of each column that the folders name. A NULL value is returned as empty. */
     public static Map<String, Optional<String>> values(List<String> folders) {
         Map<String, Optional<String>> values = new LinkedHashMap<>();
         for (String folder : folders) {
@@ -40,15 +40,22 @@ public final class PartitionNames {
         return values;
     }
 
-    /** A program wrote the value, so one that its type would spell otherwise, such as TRUE or -0, was text. */
+    /**
+     * Infers the type of a partition value. A program wrote the value, so one that its type would format differently,
+     * such as TRUE or -0, must have been text.
+     */
     public static InferredType kind(String value) {
-        InferredType kind = InferredType.of(value);
-        boolean respelled =
-                kind == InferredType.BOOLEAN ? !value.equals("true") && !value.equals("false") : value.equals("-0");
-        return respelled ? InferredType.TEXT : kind;
+        InferredType inferred = InferredType.of(value);
+        boolean nonCanonical =
+                inferred == InferredType.BOOLEAN ? !value.equals("true") && !value.equals("false") : value.equals("-0");
+        return nonCanonical ? InferredType.TEXT : inferred;
     }
 
-    /** @throws BadValue if the name is no value of the type */
+    /**
+     * Converts a partition value to a type.
+     *
+     * @throws BadValueException if the text is not a valid value of the type
+     */
     public static @Nullable Object value(Optional<String> name, DataType type) {
         Converter converter = Converters.of(Field.typed("", DataTypes.StringType), type);
         if (converter == null) {
@@ -59,7 +66,7 @@ public final class PartitionNames {
         return converter.orNull(new GenericInternalRow(new Object[] {UTF8String.fromString(text)}), 0);
     }
 
-    /** Spark escapes only ASCII, and Arrow every byte of UTF-8. */
+    /** Decodes percent escapes. Spark escapes only ASCII characters, whereas Arrow escapes every byte of UTF-8. */
     private static String unescape(String name) {
         return URLDecoder.decode(name.replace("+", "%2B").replaceAll("%(?!\\p{XDigit}{2})", "%25"), UTF_8);
     }

@@ -9,7 +9,7 @@ import io.dbload.job.spi.Reject;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** A bad row as it is stored, with the names that {@code _dbload_rejects} has for its columns. */
+/** A rejected row as it is stored. The components have the names of the columns of {@code _dbload_rejects}. */
 @JsonNaming(PropertyNamingStrategies.SnakeCaseStrategy.class)
 public record RejectRecord(
         String rejectedAt,

@@ -24,47 +24,52 @@ import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * A condition in Spark SQL, to be asked of single rows as their table stores them.
+ * A Spark SQL condition that is evaluated on single rows, after they are converted for their table.
  *
- * @param places where in such a row the columns are that it looks at
- * @param slots those columns
+ * @param ordinals the positions in such a row of the columns that the condition uses
+ * @param columns the columns that the condition uses
  */
 public record RowCondition(
-        String setting, List<Integer> places, List<TargetColumn<StoredType>> slots, Expression expression)
+        String setting, List<Integer> ordinals, List<TargetColumn<StoredType>> columns, Expression expression)
         implements Serializable {
-    /** @param setting the field of the manifest that has it */
+    /**
+     * Compiles a condition for rows with the given columns.
+     *
+     * @param setting the manifest field that contains the condition
+     */
     public static RowCondition of(TaskRunner runner, String sql, String setting, List<TargetColumn<StoredType>> row) {
-        List<Field> columns = row.stream()
-                .map(slot -> Field.typed(slot.name(), slot.type().logicalType()))
+        List<Field> fields = row.stream()
+                .map(column -> Field.typed(column.name(), column.type().logicalType()))
                 .toList();
-        Map<String, Integer> named = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        Map<String, Integer> ordinalsByName = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         SqlText.names(sql, setting)
-                .forEach(parts -> named.put(parts.get(0), NameMatcher.ordinal(parts.get(0), columns, setting)));
+                .forEach(parts -> ordinalsByName.put(parts.get(0), NameMatcher.ordinal(parts.get(0), fields, setting)));
         StructType schema = new StructType();
-        for (Map.Entry<String, Integer> name : named.entrySet()) {
-            schema = schema.add(name.getKey(), columns.get(name.getValue()).type());
+        for (Map.Entry<String, Integer> name : ordinalsByName.entrySet()) {
+            schema = schema.add(name.getKey(), fields.get(name.getValue()).type());
         }
         Expression bound = runner.sql().compileCondition(sql, setting, schema);
         return new RowCondition(
                 setting,
-                List.copyOf(named.values()),
-                named.values().stream().map(row::get).toList(),
+                List.copyOf(ordinalsByName.values()),
+                ordinalsByName.values().stream().map(row::get).toList(),
                 bound);
     }
 
-    /** For one thread. NULL counts as false. */
+    /** Returns a predicate for use by one thread. A NULL result counts as false. */
     public Predicate<InternalRow> test() {
-        List<Converter> converters = slots.stream().map(RowCondition::meaning).toList();
-        InternalRow values = new GenericInternalRow(places.size());
+        List<Converter> converters =
+                columns.stream().map(RowCondition::toLogicalType).toList();
+        InternalRow values = new GenericInternalRow(ordinals.size());
         return row -> {
-            for (int i = 0; i < places.size(); i++) {
+            for (int i = 0; i < ordinals.size(); i++) {
                 try {
-                    values.update(i, converters.get(i).orNull(row, places.get(i)));
+                    values.update(i, converters.get(i).orNull(row, ordinals.get(i)));
                 } catch (BadValueException e) {
                     throw new LoadException(
                             ErrorCode.BAD_ROW,
                             "%s cannot judge a value of the column \"%s\": it %s. Nothing was written."
-                                    .formatted(setting, slots.get(i).name(), e.getMessage()),
+                                    .formatted(setting, columns.get(i).name(), e.getMessage()),
                             e);
                 }
             }
@@ -72,9 +77,10 @@ public record RowCondition(
         };
     }
 
-    /** From what a column stores to what that means. */
-    static Converter meaning(TargetColumn<StoredType> slot) {
+    /** Returns a converter from a column's stored type to its logical type. */
+    static Converter toLogicalType(TargetColumn<StoredType> column) {
         return requireNonNull(Converters.of(
-                Field.typed(slot.name(), slot.type().storedType()), slot.type().logicalType()));
+                Field.typed(column.name(), column.type().storedType()),
+                column.type().logicalType()));
     }
 }

@@ -26,11 +26,11 @@ import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Converts source rows to what their table stores. Each result has the stored columns, and then those of {@link #TAIL}
- * and the value of {@code orderBy}.
+ * Converts source rows to the types that their table stores. Each result has the stored columns, then the columns of
+ * {@link #TAIL}, and then the value of {@code orderBy}.
  *
- * @param key the places of the key's columns
- * @param order the place of {@code orderBy}, or -1
+ * @param key the positions of the key columns
+ * @param order the position of the {@code orderBy} column, or -1 if there is none
  */
 record RowConverter(
         ColumnMapping<StoredType> mapping,
@@ -49,10 +49,10 @@ record RowConverter(
             .add(REJECT, DataTypes.StringType);
 
     static RowConverter of(TargetSpec spec, List<Field> fields, ColumnMapping<StoredType> mapping, TaskRunner runner) {
-        List<TargetColumn<StoredType>> slots =
+        List<TargetColumn<StoredType>> columns =
                 mapping.links().stream().map(ColumnMapping.Link::column).toList();
 
-        // The fields of a source without columns are placeholders, which have no type for a condition to go by.
+        // A source without columns has placeholder fields, which have no type to compile a condition against.
         boolean empty = fields.stream()
                 .allMatch(field -> field.type() instanceof NullType || MetadataColumns.FIELDS.contains(field));
         return new RowConverter(
@@ -60,10 +60,10 @@ record RowConverter(
                 fields,
                 mapping.key(spec).stream().map(mapping.columnNames()::indexOf).toList(),
                 spec.orderBy() == null || empty ? -1 : mapping.links().indexOf(mapping.link(spec.orderBy(), "orderBy")),
-                spec.where() == null ? null : RowCondition.of(runner, spec.where(), "where", slots),
+                spec.where() == null ? null : RowCondition.of(runner, spec.where(), "where", columns),
                 spec.deleteWhen() == null || empty
                         ? null
-                        : RowCondition.of(runner, spec.deleteWhen(), "deleteWhen", slots));
+                        : RowCondition.of(runner, spec.deleteWhen(), "deleteWhen", columns));
     }
 
     StructType schema() {
@@ -76,7 +76,7 @@ record RowConverter(
                                 : mapping.links().get(order).column().type().logicalType());
     }
 
-    /** For one thread. A result is valid until the next call. */
+    /** Returns a function for use by one thread. Each result is valid only until the next call. */
     Function<SourceRow, InternalRow> start() {
         return new Function<>() {
             private final List<ColumnMapping.Link<StoredType>> links = mapping.links();
@@ -86,12 +86,12 @@ record RowConverter(
             private final boolean[] inKey = inKey();
             private final Predicate<InternalRow> inSlice = slice == null ? row -> true : slice.test();
             private final Predicate<InternalRow> deletes = deletion == null ? row -> false : deletion.test();
-            private final Converter rank = order < 0
+            private final Converter orderConverter = order < 0
                     ? (row, ordinal) -> null
-                    : RowCondition.meaning(links.get(order).column());
-            private final int stored = mapping.columns().size();
+                    : RowCondition.toLogicalType(links.get(order).column());
+            private final int storedCount = mapping.columns().size();
             private final @Nullable Object[] linked = new Object[converters.length];
-            private final @Nullable Object[] values = new Object[stored + TAIL.size() + 1];
+            private final @Nullable Object[] values = new Object[storedCount + TAIL.size() + 1];
             private final InternalRow linkedRow = new GenericInternalRow(linked);
             private final InternalRow result = new GenericInternalRow(values);
 
@@ -104,29 +104,32 @@ record RowConverter(
                 if (reject != null) {
                     Arrays.fill(values, null);
                 }
-                values[stored] = row.origin();
-                values[stored + 2] = reject == null ? null : UTF8String.fromString(Json.write(reject));
+                values[storedCount] = row.origin();
+                values[storedCount + 2] = reject == null ? null : UTF8String.fromString(Json.write(reject));
                 return result;
             }
 
             private @Nullable Reject convert(SourceRow row) {
-                InternalRow given = row.values();
+                InternalRow sourceValues = row.values();
                 int i = 0;
                 try {
                     for (; i < converters.length; i++) {
-                        linked[i] = converters[i].orNull(given, links.get(i).ordinal());
+                        linked[i] =
+                                converters[i].orNull(sourceValues, links.get(i).ordinal());
                     }
                     i = order;
-                    values[stored + 3] = order < 0 ? null : rank.orNull(linkedRow, order);
+                    values[storedCount + 3] = order < 0 ? null : orderConverter.orNull(linkedRow, order);
                 } catch (BadValueException e) {
                     return reject(
                             row,
                             links.get(i).name(),
                             e.describe(
-                                    given, links.get(i).ordinal(), links.get(i).field()));
+                                    sourceValues,
+                                    links.get(i).ordinal(),
+                                    links.get(i).field()));
                 }
                 boolean deleting = deletes.test(linkedRow);
-                for (i = 0; i < stored; i++) {
+                for (i = 0; i < storedCount; i++) {
                     if (linked[i] == null
                             && (inKey[i]
                                     || ((links.get(i).column().required()
@@ -136,8 +139,8 @@ record RowConverter(
                                 row, links.get(i).name(), inKey[i] ? "a key must not be NULL" : "it must not be NULL");
                     }
                 }
-                System.arraycopy(linked, 0, values, 0, stored);
-                values[stored + 1] = deleting;
+                System.arraycopy(linked, 0, values, 0, storedCount);
+                values[storedCount + 1] = deleting;
                 return inSlice.test(linkedRow)
                         ? null
                         : reject(row, null, "the row is outside the slice that where names");
@@ -147,7 +150,7 @@ record RowConverter(
 
     private boolean[] inKey() {
         boolean[] flags = new boolean[mapping.columns().size()];
-        key.forEach(place -> flags[place] = true);
+        key.forEach(ordinal -> flags[ordinal] = true);
         return flags;
     }
 

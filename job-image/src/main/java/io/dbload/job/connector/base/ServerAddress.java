@@ -22,8 +22,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a server is and how to sign in, as driver settings. The URL that the driver sees, and may log, is made anew
- * and holds no credential.
+ * A server's address and credentials, as JDBC driver settings. The driver may log its URL, so the URL is rebuilt
+ * without any credential.
  */
 public final class ServerAddress {
     private static final Pattern URL = Pattern.compile(
@@ -34,32 +34,35 @@ public final class ServerAddress {
             "channel_binding", "channelBinding",
             "gssencmode", "gssEncMode");
 
-    private static final Map<String, Path> AUTHORITY_FILES = new ConcurrentHashMap<>();
+    private static final Map<String, Path> CA_FILES = new ConcurrentHashMap<>();
 
-    private final String owner;
+    private final String secretLabel;
     private final Map<String, String> settings = new HashMap<>();
     private String product = "postgresql";
     private String hosts = "";
     private String database = "";
 
-    private ServerAddress(String owner) {
-        this.owner = owner;
+    private ServerAddress(String secretLabel) {
+        this.secretLabel = secretLabel;
     }
 
     /**
-     * @param owner what errors call the secret
-     * @param url replaces the secret's server, and its database if it names one
+     * Reads an address from the keys of a secret.
+     *
+     * @param secretLabel how error messages refer to the secret
+     * @param url overrides the secret's server, and also its database if the URL names one
      */
-    public static ServerAddress of(String owner, Function<String, Optional<String>> secret, @Nullable String url) {
-        ServerAddress address = new ServerAddress(owner);
+    public static ServerAddress of(
+            String secretLabel, Function<String, Optional<String>> secret, @Nullable String url) {
+        ServerAddress address = new ServerAddress(secretLabel);
         secret.apply("host")
                 .ifPresent(host -> address.hosts = (host.matches("[0-9A-Fa-f]*:.*:.*") ? "[" + host + "]" : host)
                         + secret.apply("port").map(port -> ":" + port).orElse(""));
         secret.apply("dbname").or(() -> secret.apply("database")).ifPresent(name -> address.database = name);
         secret.apply("username").or(() -> secret.apply("user")).ifPresent(user -> address.settings.put("user", user));
         secret.apply("password").ifPresent(password -> address.settings.put("password", password));
-        secret.apply("uri").or(() -> secret.apply("jdbc-uri")).ifPresent(address::read);
-        Optional.ofNullable(url).ifPresent(address::read);
+        secret.apply("uri").or(() -> secret.apply("jdbc-uri")).ifPresent(address::applyUrl);
+        Optional.ofNullable(url).ifPresent(address::applyUrl);
         secret.apply("ca.crt").ifPresent(address::trust);
         if (address.hosts.isEmpty()) {
             throw address.invalid("names no server. It needs uri, jdbc-uri or host, or else set url beside it");
@@ -73,7 +76,7 @@ public final class ServerAddress {
         return address;
     }
 
-    /** Whether a URL is of a form that this class reads. */
+    /** Returns whether this class can parse a URL. */
     public static boolean knows(String url) {
         return url.strip().matches("(?s)(jdbc:)?(postgres(ql)?|mysql|mariadb)://.*");
     }
@@ -91,14 +94,14 @@ public final class ServerAddress {
         return hosts + "/" + database;
     }
 
-    private void read(String url) {
+    private void applyUrl(String url) {
         Matcher parts = URL.matcher(url.strip());
         if (!parts.matches()) {
             throw invalid("has a URI that is not postgresql://USER:PASSWORD@HOST:PORT/DATABASE");
         }
         if (requireNonNullElse(parts.group(3), "").matches("(?s).*[@=].*")
                 || requireNonNullElse(parts.group(4), "").matches("(?s)([^=&]*|.*&[^=&]*)@.*")) {
-            // What was taken for host and database may be parts of a password, which no error must show.
+            // The apparent host and database may be parts of a password, which must never appear in an error.
             throw invalid(
                     "has a malformed URI. Parameters follow a ?, and a password must be percent-encoded, such as %2F for /");
         }
@@ -126,16 +129,17 @@ public final class ServerAddress {
         }
     }
 
-    /** Drivers take certificates only from a file. */
+    /**
+     * Trusts CA certificates. They are written to a temporary file, because drivers read certificates only from files.
+     */
     private void trust(String authorities) {
-        String file = AUTHORITY_FILES
-                .computeIfAbsent(authorities, ServerAddress::asFile)
+        String file = CA_FILES.computeIfAbsent(authorities, ServerAddress::writeTempFile)
                 .toString();
         settings.putIfAbsent(product.equals("mariadb") ? "sslMode" : "sslmode", "verify-full");
         settings.putIfAbsent(product.equals("mariadb") ? "serverSslCert" : "sslrootcert", file);
     }
 
-    private static Path asFile(String certificates) {
+    private static Path writeTempFile(String certificates) {
         try {
             Path file = Files.writeString(Files.createTempFile("dbload-ca", ".crt"), certificates);
             file.toFile().deleteOnExit();
@@ -145,16 +149,16 @@ public final class ServerAddress {
         }
     }
 
-    /** A plus is a space in a JDBC URL, and itself in libpq's. */
+    /** Decodes percent escapes. A plus sign means a space in a JDBC URL, but is literal in a libpq URI. */
     private String decode(String text, boolean plusIsSpace) {
         try {
             return URLDecoder.decode(plusIsSpace ? text : text.replace("+", "%2B"), UTF_8);
         } catch (IllegalArgumentException e) {
-            throw invalid("has a URI with a % that must be written %25"); // not the cause, which quotes the text
+            throw invalid("has a URI with a % that must be written %25"); // The cause would quote the text.
         }
     }
 
     private LoadException invalid(String problem) {
-        return new LoadException(ErrorCode.INVALID_SECRET, owner + " " + problem + ".");
+        return new LoadException(ErrorCode.INVALID_SECRET, secretLabel + " " + problem + ".");
     }
 }

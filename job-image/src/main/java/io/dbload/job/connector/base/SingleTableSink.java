@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@link JsonLedgerSink} that holds one table. */
 public abstract class SingleTableSink extends JsonLedgerSink {
-    /** Writes and checks the rows, and publishes nothing. It leaves nothing behind if it fails. */
+    /** Writes and checks the rows without publishing them. It must leave nothing behind if it fails. */
     protected abstract PendingCommit write(TableWrite write, TaskRunner runner) throws Exception;
 
     @Override
@@ -47,7 +47,8 @@ public abstract class SingleTableSink extends JsonLedgerSink {
 
             @Override
             public void close() {
-                // After a commit was tried, the files may be published although its reply was lost.
+                // Once a commit has been tried, the files must stay: it may have succeeded even though its reply was
+                // lost.
                 if (pending != null && !commitTried) {
                     pending.discard().run();
                 }

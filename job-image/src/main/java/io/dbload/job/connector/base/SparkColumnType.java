@@ -29,22 +29,24 @@ import org.jspecify.annotations.Nullable;
 /**
  * A column that has one of Spark's types.
  *
- * @param namesFolders whether its values become the names of folders, where empty text reads as NULL
+ * @param namesFolders whether its values become partition folder names, in which empty text is read back as NULL
  */
 public record SparkColumnType(DataType storedType, boolean namesFolders) implements StoredType {
     public static SparkColumnType of(DataType type) {
         return new SparkColumnType(type, false);
     }
 
-    /** The form of a new column, in a table whose partitions are folders. */
+    /** Returns the type of a new column in a table whose partitions are folders. */
     public static SparkColumnType forNew(Field field, @Nullable List<String> partitionBy) {
-        List<String> namingFolders = requireNonNullElse(partitionBy, List.of());
-        boolean names = NameMatcher.match(field.name(), namingFolders).isPresent();
-        // The name of a folder can hold the text of an array, and not a list.
-        return new SparkColumnType(names && field.isArray() ? DataTypes.StringType : typeOf(field), names);
+        List<String> partitionColumns = requireNonNullElse(partitionBy, List.of());
+        boolean isPartitionColumn =
+                NameMatcher.match(field.name(), partitionColumns).isPresent();
+        // A folder name can hold the text of an array, but not a list.
+        return new SparkColumnType(
+                isPartitionColumn && field.isArray() ? DataTypes.StringType : typeOf(field), isPartitionColumn);
     }
 
-    /** The type of a new column: the one that holds every value of its field exactly. */
+    /** Returns the Spark type for a new column, which can hold every value of the field exactly. */
     public static DataType typeOf(Field field) {
         if (field.encoding() instanceof ValueEncoding.Array array) {
             DataType list = typeOf(array.element());
@@ -56,15 +58,15 @@ public record SparkColumnType(DataType storedType, boolean namesFolders) impleme
         if (field.encoding() instanceof ValueEncoding.HexBytes) {
             return DataTypes.BinaryType;
         }
-        return field.type() instanceof StringType ? field.kind().type(decimal(field)) : portable(field.type());
+        return field.type() instanceof StringType ? field.kind().type(decimalType(field)) : portable(field.type());
     }
 
-    /** The columns of a table. */
-    public static List<TargetColumn<StoredType>> columnsOf(StructType schema, Collection<String> namingFolders) {
+    /** Returns the columns of a table with the given schema. */
+    public static List<TargetColumn<StoredType>> columnsOf(StructType schema, Collection<String> partitionColumns) {
         return Stream.of(schema.fields())
                 .map(field -> new TargetColumn<StoredType>(
                         field.name(),
-                        new SparkColumnType(field.dataType(), namingFolders.contains(field.name())),
+                        new SparkColumnType(field.dataType(), partitionColumns.contains(field.name())),
                         !field.nullable()))
                 .toList();
     }
@@ -80,7 +82,10 @@ public record SparkColumnType(DataType storedType, boolean namesFolders) impleme
         return converter == null || !namesFolders ? converter : converter.then(SparkColumnType::checkFolderName);
     }
 
-    /** Spark turns bytes into text for the folder's name, and replaces those that are not UTF-8. */
+    /**
+     * Rejects a value that cannot name a folder. Spark converts bytes to text for the name, and replaces any that are
+     * not valid UTF-8.
+     */
     private static Object checkFolderName(Object value) {
         if (!((value instanceof byte[] bytes ? UTF8String.fromBytes(bytes) : value) instanceof UTF8String text)) {
             return value;
@@ -95,7 +100,7 @@ public record SparkColumnType(DataType storedType, boolean namesFolders) impleme
         return value;
     }
 
-    private static DataType decimal(Field field) {
+    private static DataType decimalType(Field field) {
         String declared = requireNonNullElse(field.declared(), "");
         if (declared.equals("double precision")) {
             return DataTypes.DoubleType;
@@ -103,13 +108,13 @@ public record SparkColumnType(DataType storedType, boolean namesFolders) impleme
         if (field.digits() == null) {
             return declared.isEmpty() ? DataTypes.StringType : Digits.WIDE;
         }
-        // Tomorrow's numbers may be larger than today's.
+        // An inferred type gets the maximum precision, because later loads may have larger numbers.
         return declared.isEmpty()
                 ? new DecimalType(DecimalType.MAX_PRECISION(), field.digits().scale())
                 : field.digits();
     }
 
-    /** What other readers have no type for becomes text. */
+    /** Replaces the types that other readers do not support with text. */
     private static DataType portable(DataType type) {
         if (type instanceof ArrayType array) {
             return new ArrayType(portable(array.elementType()), true);

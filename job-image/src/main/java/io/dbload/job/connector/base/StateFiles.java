@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.UUID;
 import org.slf4j.LoggerFactory;
 
-/** The long lists of one load's ledger, as files under {@code _dbload/state} in the table's folder. */
+/** Stores the long lists of one load's ledger as files under {@code _dbload/state} in the table's folder. */
 public final class StateFiles implements StateStore, StateStore.Writer {
     private final StoragePath folder;
     private Set<String> replaced = Set.of();
@@ -36,10 +36,10 @@ public final class StateFiles implements StateStore, StateStore.Writer {
         return name;
     }
 
-    /** Writes the long lists of a run that is about to commit, and returns the journal to publish with its rows. */
+    /** Writes the long lists of a run that is about to commit, and returns the ledger to publish with its rows. */
     public JsonLedger ledgerFor(TableWrite write, TargetResult result) throws IOException {
         if (!write.checkpoint().sources().isEmpty()) {
-            // Listed before the commit, since a file that appears after it may be a later run's.
+            // The files are listed before the commit, because one that appears afterwards may belong to a later run.
             replaced = folder.files().keySet();
         }
         return write.ledgerWith(result, this);

@@ -11,9 +11,9 @@ import java.util.function.Function;
 /**
  * The schema of a table whose values {@link RowConverter} converts.
  *
- * @param existing none if the table is to get the columns of its rows
- * @param newType gives the type of a column that is added for a field
- * @param widen gives what {@code evolve} makes of a column that is too narrow for a field
+ * @param existing the table's columns, or an empty list if the table takes its columns from the rows
+ * @param newType returns the type of a column that is added for a field
+ * @param widen returns the type that {@code evolve} gives to a column that is too narrow for a field
  */
 public record StoredSchema(
         String tableName,
@@ -22,7 +22,7 @@ public record StoredSchema(
         BiFunction<StoredType, Field, StoredType> widen)
         implements TableSchema<StoredType> {
 
-    /** For a table whose columns cannot be widened. */
+    /** Creates the schema of a table whose columns cannot be widened. */
     public StoredSchema(
             String tableName, List<TargetColumn<StoredType>> existing, Function<Field, StoredType> newType) {
         this(tableName, existing, newType, (type, field) -> type);

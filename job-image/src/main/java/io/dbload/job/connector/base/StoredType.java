@@ -11,12 +11,12 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** How a column stores its values. */
+/** Describes how a column stores its values. */
 public interface StoredType extends ColumnType, Serializable {
-    /** The type in which its values reach the writer. */
+    /** Returns the type in which the values reach the writer. */
     DataType storedType();
 
-    /** The type in which conditions and {@code orderBy} see them. */
+    /** Returns the type in which conditions and {@code orderBy} see the values. */
     default DataType logicalType() {
         return storedType();
     }
@@ -26,21 +26,24 @@ public interface StoredType extends ColumnType, Serializable {
         return converterFrom(field) != null;
     }
 
-    /** Returns null if no value of the field is one of this form. */
+    /** Returns a converter from the field's values, or null if none of them can be stored in this type. */
     @Nullable
     Converter converterFrom(Field field);
 
-    /** Returns what stands for a stored value when keys are compared. It is the same for all that the column holds equal. */
+    /**
+     * Returns the value that represents a stored value when keys are compared. Values that the column considers equal
+     * have the same result.
+     */
     default Object asKey(Object stored) {
         return stored;
     }
 
-    /** Whether a NULL that is given stays one. */
+    /** Returns whether a NULL that is written to the column is stored as NULL. */
     default boolean takesNull() {
         return true;
     }
 
-    /** The form that the column has for the values of one field. Only a column without a type has several. */
+    /** Returns the type that the column has for the values of one field. It varies only for an untyped column. */
     default StoredType forField(Field field) {
         return this;
     }

@@ -22,10 +22,10 @@ import java.io.IOException;
 import java.util.List;
 
 /**
- * What a {@link JsonLedgerSink} is to publish for one target.
+ * The rows and state that a {@link JsonLedgerSink} publishes for one target.
  *
- * @param ledger as the sink found it
- * @param checkpoint what the next run is to find
+ * @param ledger the ledger as it was when the sink was opened
+ * @param checkpoint the checkpoint to store for the next run
  */
 public record TableWrite(
         LoadTarget target,
@@ -45,7 +45,7 @@ public record TableWrite(
         return target.plan();
     }
 
-    /** Returns whether the rows change others by key. Into a new table they are only added. */
+    /** Returns whether the rows are merged by key. An upsert into a new table only inserts. */
     public boolean merges() {
         return spec().modeOrDefault() == Mode.UPSERT && !mapping.createsTable();
     }
@@ -62,7 +62,7 @@ public record TableWrite(
         return next;
     }
 
-    /** Writes bad rows as lines of JSON, to {@code _dbload/rejects} in the table's folder. */
+    /** Writes rejected rows as JSON lines to {@code _dbload/rejects} in the table's folder. */
     public void writeRejects(List<Reject> rejects, StoragePath table) throws IOException {
         if (!rejects.isEmpty()) {
             String lines = rejects.stream()

@@ -13,9 +13,11 @@ import org.apache.spark.sql.types.VarcharType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** A {@code varchar} or {@code char} column. Delta checks its length too, but names no row and sets none aside. */
+/**
+ * A {@code varchar} or {@code char} column. Delta checks the length too, but it neither names the bad row nor skips it.
+ */
 record BoundedTextType(SparkColumnType text, int length, String display) implements StoredType {
-    /** Returns the plain form if the column has no length. */
+    /** Returns the type of a column, which is {@code plain} if the column has no length limit. */
     static StoredType of(StructField column, SparkColumnType plain) {
         DataType declared = CharVarcharUtils.getRawType(column.metadata()).getOrElse(column::dataType);
         if (declared instanceof VarcharType varchar) {

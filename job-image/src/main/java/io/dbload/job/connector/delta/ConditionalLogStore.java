@@ -14,7 +14,10 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 
-/** Commits by a conditional write. With Delta's own store for S3, one driver can overwrite the commit of another. */
+/**
+ * A log store that commits with a conditional write. With Delta's own store for S3, one driver can overwrite the commit
+ * of another.
+ */
 public final class ConditionalLogStore extends HadoopFileSystemLogStore {
     public ConditionalLogStore(Configuration configuration) {
         super(configuration);
@@ -36,7 +39,8 @@ public final class ConditionalLogStore extends HadoopFileSystemLogStore {
                 buffered.flush();
             });
         } catch (FileAlreadyExistsException e) {
-            // Only hints are overwritten, such as the last checkpoint's number, and another writer's is as good.
+            // Only hints are overwritten, such as the number of the last checkpoint, and another writer's hint is just
+            // as good.
             if (!overwrite) {
                 throw e;
             }

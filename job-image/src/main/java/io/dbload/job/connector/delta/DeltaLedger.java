@@ -20,49 +20,53 @@ import java.security.SecureRandom;
 import java.util.Optional;
 
 /**
- * A load's journal for a Delta table. It is in a file, and the commit says which: its transaction has the load as the
- * application, and the file's number as the version. A table property would do too, but changing one fails every
- * concurrent writer.
+ * A load's ledger for a Delta table. The ledger is stored in a file, which each commit identifies with a {@code txn}
+ * action: the appId names the load, and the version is the file's number. A table property would work too, but changing
+ * one makes every concurrent writer fail.
  */
 final class DeltaLedger {
-    /** A version is the count of runs, and then random bits that tell the files of rival attempts apart. */
+    /**
+     * A version consists of the run count, followed by random bits that distinguish the files of concurrent attempts.
+     */
     private static final int RANDOM_BITS = 24;
 
-    private final String application;
+    private final String appId;
     private final StoragePath table;
     private final StoragePath folder;
     private final StateFiles state;
-    private final long found;
-    private final long next;
+    private final long openedVersion;
+    private final long nextVersion;
 
     DeltaLedger(Job job, StoragePath table, Optional<DeltaSnapshot> snapshot) {
-        this.application = "dbload:" + JsonLedger.key(job);
+        this.appId = "dbload:" + JsonLedger.key(job);
         this.table = table;
         this.state = new StateFiles(job, table);
         this.folder = table.child("_dbload/ledger/" + Hashes.of(JsonLedger.key(job)));
-        this.found =
-                snapshot.flatMap(current -> current.transaction(application)).orElse(-1L);
-        this.next = ((found >> RANDOM_BITS) + 1) << RANDOM_BITS | new SecureRandom().nextInt(1 << RANDOM_BITS);
+        this.openedVersion =
+                snapshot.flatMap(current -> current.transaction(appId)).orElse(-1L);
+        this.nextVersion =
+                ((openedVersion >> RANDOM_BITS) + 1) << RANDOM_BITS | new SecureRandom().nextInt(1 << RANDOM_BITS);
     }
 
-    String application() {
-        return application;
+    String appId() {
+        return appId;
     }
 
-    long next() {
-        return next;
+    long nextVersion() {
+        return nextVersion;
     }
 
     JsonLedger read() throws IOException {
         try {
-            return found < 0
+            return openedVersion < 0
                     ? JsonLedger.EMPTY
-                    : JsonLedger.parse(table.fileSystem().open(file(found).path()), table.name());
+                    : JsonLedger.parse(
+                            table.fileSystem().open(file(openedVersion).path()), table.name());
         } catch (FileNotFoundException e) {
             throw new LoadException(
                     ErrorCode.STAGING_LOST,
                     "The ledger of %s is to be in %s, which is gone. Restore it, or start over under another name for the load."
-                            .formatted(table.name(), file(found).name()),
+                            .formatted(table.name(), file(openedVersion).name()),
                     e);
         }
     }
@@ -72,22 +76,23 @@ final class DeltaLedger {
     }
 
     void write(TableWrite write, TargetResult result) throws IOException {
-        file(next).write(Json.write(state.ledgerFor(write, result)).getBytes(UTF_8));
+        file(nextVersion).write(Json.write(state.ledgerFor(write, result)).getBytes(UTF_8));
     }
 
     /** Fails if a run of this load has published since the table was opened. */
-    void expect(long version) {
-        if (version != found) {
+    void checkUnchanged(long version) {
+        if (version != openedVersion) {
             throw StorageErrors.overtaken(table.name(), null);
         }
     }
 
-    /** After the commit. */
+    /** Removes the ledger and state files of earlier runs. It must be called only after the commit. */
     void removeOldFiles() throws IOException {
         state.removeReplaced();
         for (String name : folder.files().keySet()) {
             if (name.matches("\\d{1,18}\\.json")
-                    && Long.parseLong(name.substring(0, name.indexOf('.'))) >> RANDOM_BITS < next >> RANDOM_BITS) {
+                    && Long.parseLong(name.substring(0, name.indexOf('.'))) >> RANDOM_BITS
+                            < nextVersion >> RANDOM_BITS) {
                 folder.child(name).delete();
             }
         }

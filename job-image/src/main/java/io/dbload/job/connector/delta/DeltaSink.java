@@ -34,24 +34,24 @@ import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** A Delta table. Spark opens it once, and the rows are one commit. */
+/** Writes to a Delta table. Spark opens the table once, and all rows are published in one commit. */
 public final class DeltaSink extends SingleTableSink {
 
     private final TargetSpec spec;
-    private final StoragePath place;
+    private final StoragePath tablePath;
     private final Optional<DeltaSnapshot> opened;
     private final boolean exists;
     private final DeltaLedger ledger;
     private @Nullable DeltaWriter writer;
     private List<String> zOrder = List.of();
 
-    public DeltaSink(LoadTarget target, StoragePath place) throws IOException {
+    public DeltaSink(LoadTarget target, StoragePath tablePath) throws IOException {
         this.spec = target.spec();
-        Optional<DeltaSnapshot> snapshot = DeltaSnapshot.of(place);
-        this.place = place;
+        Optional<DeltaSnapshot> snapshot = DeltaSnapshot.of(tablePath);
+        this.tablePath = tablePath;
         this.opened = snapshot;
         this.exists = snapshot.isPresent();
-        this.ledger = new DeltaLedger(target.job(), place, snapshot);
+        this.ledger = new DeltaLedger(target.job(), tablePath, snapshot);
     }
 
     /** Delta's MERGE writes and commits in one step, so only the commit checks its rows against the table's constraints. */
@@ -97,7 +97,7 @@ public final class DeltaSink extends SingleTableSink {
                         field.name(),
                         BoundedTextType.of(
                                 field, new SparkColumnType(field.dataType(), partitions.contains(field.name()))),
-                        !field.nullable() && !filledIn(field)))
+                        !field.nullable() && !hasGeneratedValue(field)))
                 .toList();
     }
 
@@ -109,7 +109,7 @@ public final class DeltaSink extends SingleTableSink {
                 : write.mapping().resolveInTable(delta.optimize().zOrderBy(), "zOrderBy");
         DeltaWriter table = writer(runner);
         if (exists != table.snapshot().version() >= 0) {
-            throw StorageErrors.overtaken(place.name(), null);
+            throw StorageErrors.overtaken(tablePath.name(), null);
         }
         return table.write(write, delta);
     }
@@ -125,7 +125,7 @@ public final class DeltaSink extends SingleTableSink {
     @Override
     public LoadException explain(Exception failure) {
         if (Causes.has(failure, ConcurrentModificationException.class)) {
-            return StorageErrors.overtaken(place.name(), failure);
+            return StorageErrors.overtaken(tablePath.name(), failure);
         }
         Optional<InvariantViolationException> violation = Causes.find(failure, InvariantViolationException.class);
         if (violation.isPresent()) {
@@ -134,23 +134,23 @@ public final class DeltaSink extends SingleTableSink {
                     String.valueOf(violation.get().getMessage()).replaceAll("\\s+", " ") + " Nothing was written.",
                     failure);
         }
-        LoadException known = StorageErrors.ofWriting(place.name(), failure);
-        if (known.code() != ErrorCode.INTERNAL) {
-            return known;
+        LoadException explained = StorageErrors.ofWriting(tablePath.name(), failure);
+        if (explained.code() != ErrorCode.INTERNAL) {
+            return explained;
         }
         return Causes.describe(failure).startsWith("[DELTA_")
                 ? new LoadException(ErrorCode.TARGET_REFUSED, Causes.describe(failure), failure)
-                : StorageErrors.ofTableFile(place, failure).orElse(known);
+                : StorageErrors.ofTableFile(tablePath, failure).orElse(explained);
     }
 
     private DeltaWriter writer(TaskRunner runner) {
         if (writer == null) {
-            writer = new DeltaWriter(SparkRunner.from(runner), place, ledger);
+            writer = new DeltaWriter(SparkRunner.from(runner), tablePath, ledger);
         }
         return writer;
     }
 
-    private static boolean filledIn(StructField field) {
+    private static boolean hasGeneratedValue(StructField field) {
         return Stream.of("delta.generationExpression", "delta.identity.start", "CURRENT_DEFAULT")
                 .anyMatch(field.metadata()::contains);
     }

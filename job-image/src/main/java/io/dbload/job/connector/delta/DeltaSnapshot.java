@@ -20,11 +20,12 @@ public final class DeltaSnapshot {
             "spark.sql.extensions", "io.delta.sql.DeltaSparkSessionExtension",
             "spark.sql.catalog.spark_catalog", "org.apache.spark.sql.delta.catalog.DeltaCatalog",
             "spark.delta.logStore.class", ConditionalLogStore.class.getName(),
-            // Other readers take the default, INT96, for nanoseconds, which overflow after the year 2262.
+            // Other readers treat the default, INT96, as nanoseconds, which overflow after the year 2262.
             "spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS",
-            // The input is held to a slice before it gets to Delta, which names no row.
+            // The rows are checked against the slice before they reach Delta, whose own check does not name the bad
+            // row.
             "spark.databricks.delta.replaceWhere.constraintCheck.enabled", "false",
-            // The default of 50 tasks is for a log of millions of files.
+            // The default of 50 tasks is meant for a log with millions of files.
             "spark.databricks.delta.snapshotPartitions", "4");
 
     private final io.delta.kernel.engine.Engine kernel;
@@ -37,26 +38,26 @@ public final class DeltaSnapshot {
         this.snapshot = snapshot;
     }
 
-    /** Empty if there is no table. */
-    public static Optional<DeltaSnapshot> of(StoragePath place) throws IOException {
-        if (place.child("_delta_log").status().isEmpty()) {
+    /** Reads the latest snapshot, or returns empty if there is no table. */
+    public static Optional<DeltaSnapshot> of(StoragePath tablePath) throws IOException {
+        if (tablePath.child("_delta_log").status().isEmpty()) {
             return Optional.empty();
         }
-        var kernel = DefaultEngine.create(FileSystems.configuration(place.options()));
+        var kernel = DefaultEngine.create(FileSystems.configuration(tablePath.options()));
         try {
             return Optional.of(new DeltaSnapshot(kernel, (SnapshotImpl)
-                    Table.forPath(kernel, place.path().toString()).getLatestSnapshot(kernel)));
+                    Table.forPath(kernel, tablePath.path().toString()).getLatestSnapshot(kernel)));
         } catch (TableNotFoundException e) {
             return Optional.empty();
         }
     }
 
-    /** Delta keeps the logs that it has opened, with the Spark of an earlier load in this process. */
+    /** Clears Delta's cache of open logs, which may refer to the Spark session of an earlier load in this process. */
     public static void forgetOpenLogs() {
         DeltaLog.clearCache();
     }
 
-    /** Another table at the same path has another. */
+    /** Returns the table's id. A table that is created again at the same path has a different id. */
     public String id() {
         return snapshot.getMetadata().getId();
     }
@@ -69,7 +70,7 @@ public final class DeltaSnapshot {
         return snapshot.getLatestTransactionVersion(kernel, application);
     }
 
-    /** A file without statistics is taken to have a row in each 100 bytes. */
+    /** Returns the table's size. A file without statistics is assumed to have one row for every 100 bytes. */
     public Size size() throws IOException {
         long rows = 0;
         long files = 0;

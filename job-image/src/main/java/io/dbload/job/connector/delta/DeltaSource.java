@@ -25,17 +25,17 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
-/** A Delta table, at the version that was current when the attempt first looked. */
+/** Reads a Delta table at the version that was current when the attempt first accessed it. */
 public final class DeltaSource implements Source {
-    private static final int COMPRESSION = 3;
+    private static final int COMPRESSION_RATIO = 3;
 
     private final SourceSpec spec;
-    private final StoragePath place;
+    private final StoragePath tablePath;
     private @Nullable DeltaSnapshot snapshot;
 
     public DeltaSource(SourceSpec spec, Supplier<S3Access> s3, Workspace workspace) {
         this.spec = spec;
-        this.place = StoragePath.of(requireNonNull(spec.delta()).path(), s3, workspace);
+        this.tablePath = StoragePath.of(requireNonNull(spec.delta()).path(), s3, workspace);
         DeltaSnapshot.forgetOpenLogs();
     }
 
@@ -45,18 +45,18 @@ public final class DeltaSource implements Source {
             DeltaSnapshot.Size size = snapshot().size();
             return new SourceFacts(
                     size.rows(),
-                    size.bytes() * COMPRESSION,
+                    size.bytes() * COMPRESSION_RATIO,
                     FileFormat.PARQUET,
                     Formats.count(size.files(), "file") + " of a Delta table");
         } catch (IOException | RuntimeException e) {
-            throw StorageErrors.ofReading(place.name(), e);
+            throw StorageErrors.ofReading(tablePath.name(), e);
         }
     }
 
     @Override
     public Optional<List<Listed>> list() {
         return Optional.of(List.of(
-                new Listed(place.name(), snapshot().version(), snapshot().id(), 0)));
+                new Listed(tablePath.name(), snapshot().version(), snapshot().id(), 0)));
     }
 
     @Override
@@ -65,10 +65,10 @@ public final class DeltaSource implements Source {
         Dataset<Row> table = runner.compute(() -> runner.session()
                 .read()
                 .format("delta")
-                .options(place.options())
+                .options(tablePath.options())
                 .option("versionAsOf", snapshot().version())
-                .load(place.path().toString()));
-        return LakeScans.rows(runner, table, spec, scope, place.name());
+                .load(tablePath.path().toString()));
+        return LakeScans.rows(runner, table, spec, scope, tablePath.name());
     }
 
     @Override
@@ -87,13 +87,13 @@ public final class DeltaSource implements Source {
     private DeltaSnapshot snapshot() {
         try {
             if (snapshot == null) {
-                snapshot = DeltaSnapshot.of(place)
+                snapshot = DeltaSnapshot.of(tablePath)
                         .orElseThrow(() -> new LoadException(
-                                ErrorCode.SOURCE_NOT_FOUND, "No Delta table is at " + place.name() + "."));
+                                ErrorCode.SOURCE_NOT_FOUND, "No Delta table is at " + tablePath.name() + "."));
             }
             return snapshot;
         } catch (IOException | RuntimeException e) {
-            throw StorageErrors.ofReading(place.name(), e);
+            throw StorageErrors.ofReading(tablePath.name(), e);
         }
     }
 }

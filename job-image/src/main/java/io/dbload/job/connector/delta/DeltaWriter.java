@@ -55,8 +55,8 @@ import scala.collection.immutable.Seq;
 import scala.jdk.javaapi.CollectionConverters;
 
 /**
- * The commits to a Delta table. Rows go through a transaction of our own, since Delta's writer has no place between
- * writing and committing in which to check them and to write the ledger.
+ * Writes and commits to a Delta table. It manages the transaction itself, because Delta's writer offers no step between
+ * writing and committing in which to check the rows and write the ledger.
  */
 final class DeltaWriter {
     private static final String COLUMN_MAPPING = "delta.columnMapping.mode";
@@ -64,18 +64,18 @@ final class DeltaWriter {
 
     private final SparkRunner runner;
     private final SparkSession spark;
-    private final StoragePath place;
+    private final StoragePath tablePath;
     private final DeltaLedger ledger;
     private final DeltaLog log;
     private Snapshot snapshot;
 
-    DeltaWriter(SparkRunner runner, StoragePath place, DeltaLedger ledger) {
+    DeltaWriter(SparkRunner runner, StoragePath tablePath, DeltaLedger ledger) {
         this.runner = runner;
         this.spark = runner.session();
-        this.place = place;
+        this.tablePath = tablePath;
         this.ledger = ledger;
         DeltaSnapshot.forgetOpenLogs();
-        var opened = DeltaLog.forTableWithSnapshot(spark, place.path(), scala(place.options()));
+        var opened = DeltaLog.forTableWithSnapshot(spark, tablePath.path(), toScala(tablePath.options()));
         this.log = opened._1();
         this.snapshot = opened._2();
     }
@@ -88,12 +88,12 @@ final class DeltaWriter {
         Map<String, String> properties = properties(write.mapping(), spec);
         if (!write.mapping().createsTable()) {
             refuseUnmappedNames(write.mapping(), properties);
-            set(properties);
+            setProperties(properties);
         }
         LakeRows rows = new LakeRows(write, runner);
         return write.merges()
                 ? new PendingCommit(rows.counts(), () -> merge(write, rows))
-                : add(write, rows, spec, properties);
+                : writeRows(write, rows, spec, properties);
     }
 
     void optimize(List<String> zOrder) {
@@ -105,10 +105,11 @@ final class DeltaWriter {
         }
     }
 
-    private PendingCommit add(TableWrite write, LakeRows lakeRows, DeltaSpec spec, Map<String, String> properties) {
+    private PendingCommit writeRows(
+            TableWrite write, LakeRows lakeRows, DeltaSpec spec, Map<String, String> properties) {
         ColumnMapping<StoredType> mapping = write.mapping();
         Mode mode = mapping.createsTable() ? Mode.APPEND : write.spec().modeOrDefault();
-        SaveMode saving = mode == Mode.OVERWRITE || mode == Mode.REPLACE_WHERE ? SaveMode.Overwrite : SaveMode.Append;
+        SaveMode saveMode = mode == Mode.OVERWRITE || mode == Mode.REPLACE_WHERE ? SaveMode.Overwrite : SaveMode.Append;
         Option<String> slice = Option.apply(lakeRows.slice().orElse(null));
         List<String> partitionBy = mapping.createsTable()
                 ? mapping.resolve(spec.partitionBy(), "partitionBy")
@@ -116,37 +117,37 @@ final class DeltaWriter {
         Map<String, String> options = new HashMap<>(
                 Map.of("mergeSchema", String.valueOf(!mapping.added().isEmpty()), "partitionOverwriteMode", "static"));
         slice.foreach(where -> options.put("replaceWhere", where));
-        // A generated partition column is not among the rows' own.
-        List<String> gatherBy = partitionBy.stream()
-                .filter(name ->
-                        mapping.columns().stream().anyMatch(slot -> slot.name().equals(name)))
+        // A generated partition column is not among the columns of the rows.
+        List<String> rebalanceBy = partitionBy.stream()
+                .filter(name -> mapping.columns().stream()
+                        .anyMatch(column -> column.name().equals(name)))
                 .toList();
 
         OptimisticTransaction transaction = log.startTransaction(Option.empty(), Option.apply(snapshot));
-        // Having been read, it is read again on a conflict.
-        ledger.expect(transaction.txnVersion(ledger.application()));
+        // Reading the version through the transaction makes Delta check it again on a conflict.
+        ledger.checkUnchanged(transaction.txnVersion(ledger.appId()));
         Seq<Action> written = runner.withSettings(
                 sliceSettings(mapping, lakeRows.slice()),
                 () -> lakeRows.writeInLargeFiles(
-                        gatherBy,
+                        rebalanceBy,
                         rows -> new WriteIntoDelta(
                                         log,
-                                        saving,
+                                        saveMode,
                                         new DeltaOptions(
-                                                scala(options),
+                                                toScala(options),
                                                 spark.sessionState().conf()),
-                                        // Delta looks for these among the rows' columns, and by default takes the
-                                        // table's.
-                                        scala(mapping.createsTable() ? partitionBy : List.<String>of()),
-                                        scala(mapping.createsTable() ? properties : Map.of()),
+                                        // Delta looks for partition columns among the rows' columns, and uses the
+                                        // table's if none are given.
+                                        toScala(mapping.createsTable() ? partitionBy : List.<String>of()),
+                                        toScala(mapping.createsTable() ? properties : Map.of()),
                                         rows,
                                         Option.empty(),
                                         Option.empty(),
                                         false)
                                 .write(transaction, spark, Option.empty(), false)));
         DeltaOperations.Write operation = new DeltaOperations.Write(
-                saving,
-                Option.apply(scala(partitionBy)),
+                saveMode,
+                Option.apply(toScala(partitionBy)),
                 slice,
                 Option.empty(),
                 Option.empty(),
@@ -171,16 +172,19 @@ final class DeltaWriter {
                 .map(file -> ((AddFile) file).size())
                 .toList();
         TargetResult result = withFiles(write.result(counts), null, sizes);
-        write.writeRejects(write.rows().rejects(), place);
+        write.writeRejects(write.rows().rejects(), tablePath);
         ledger.write(write, result);
-        actions.add(new SetTransaction(ledger.application(), ledger.next(), Option.apply(System.currentTimeMillis())));
-        return withFiles(result, String.valueOf(transaction.commit(scala(actions), operation)), sizes);
+        actions.add(new SetTransaction(ledger.appId(), ledger.nextVersion(), Option.apply(System.currentTimeMillis())));
+        return withFiles(result, String.valueOf(transaction.commit(toScala(actions), operation)), sizes);
     }
 
-    /** MERGE has its own transaction, and does nothing if the load's version there is as high as ours. */
+    /**
+     * Runs the MERGE. It has its own transaction, and does nothing if the table already has this load's {@code txn}
+     * version or a later one.
+     */
     private TargetResult merge(TableWrite write, LakeRows rows) throws IOException {
         TargetResult result = write.result(rows.counts());
-        write.writeRejects(write.rows().rejects(), place);
+        write.writeRejects(write.rows().rejects(), tablePath);
         ledger.write(write, result);
         MergeStatement merge = MergeStatement.of(write, rows);
         DeltaTable table = table();
@@ -193,20 +197,21 @@ final class DeltaWriter {
                         : matched.whenMatched(merge.differs()).updateExpr(merge.updates()))
                 .whenNotMatched("NOT " + MergeStatement.DELETES)
                 .insertExpr(merge.assignments());
-        ledger.expect(transactionIn(table.deltaLog().update(false, Option.empty(), Option.empty())));
+        ledger.checkUnchanged(txnVersionIn(table.deltaLog().update(false, Option.empty(), Option.empty())));
         runner.withSettings(
                 Map.of(
                         "spark.databricks.delta.write.txnAppId",
-                        ledger.application(),
+                        ledger.appId(),
                         "spark.databricks.delta.write.txnVersion",
-                        ledger.next()),
+                        ledger.nextVersion()),
                 () -> (write.mapping().added().isEmpty() ? statement : statement.withSchemaEvolution()).execute());
-        if (transactionIn(table.deltaLog().unsafeVolatileSnapshot()) != ledger.next()) {
-            throw StorageErrors.overtaken(place.name(), null);
+        if (txnVersionIn(table.deltaLog().unsafeVolatileSnapshot()) != ledger.nextVersion()) {
+            throw StorageErrors.overtaken(tablePath.name(), null);
         }
         long version = Long.parseLong(spark.conf().get("spark.databricks.delta.lastCommitVersionInSession"));
         List<Long> sizes = new String(
-                        place.child(String.format(Locale.ROOT, "_delta_log/%020d.json", version))
+                        tablePath
+                                .child(String.format(Locale.ROOT, "_delta_log/%020d.json", version))
                                 .read(),
                         UTF_8)
                 .lines()
@@ -217,8 +222,8 @@ final class DeltaWriter {
         return withFiles(result, String.valueOf(version), sizes);
     }
 
-    /** In one commit, if any differs. */
-    private void set(Map<String, String> properties) {
+    /** Sets the table properties in one commit, if any of them differs from its current value. */
+    private void setProperties(Map<String, String> properties) {
         Metadata old = snapshot.metadata();
         Map<String, String> all = new HashMap<>(CollectionConverters.asJava(old.configuration()));
         Map<String, String> changed = new HashMap<>(properties);
@@ -236,15 +241,17 @@ final class DeltaWriter {
                             old.format(),
                             old.schemaString(),
                             old.partitionColumns(),
-                            scala(all),
+                            toScala(all),
                             old.createdTime()),
                     false);
-            transaction.commit(scala(List.<Action>of()), new DeltaOperations.SetTableProperties(scala(changed)));
+            transaction.commit(toScala(List.<Action>of()), new DeltaOperations.SetTableProperties(toScala(changed)));
             snapshot = log.unsafeVolatileSnapshot();
         }
     }
 
-    /** Delta moves these from the properties into the protocol. */
+    /**
+     * Returns whether the table's protocol already satisfies a property. Delta moves such properties into the protocol.
+     */
     private boolean inProtocol(String key, String value) {
         String feature = "delta.feature.";
         return switch (key) {
@@ -256,11 +263,12 @@ final class DeltaWriter {
                 key.startsWith(feature)
                         && snapshot.protocol()
                                 .implicitlyAndExplicitlySupportedFeatures()
-                                .exists(known -> known.name().equalsIgnoreCase(key.substring(feature.length())));
+                                .exists(supported ->
+                                        supported.name().equalsIgnoreCase(key.substring(feature.length())));
         };
     }
 
-    /** The manifest's, and those without which Delta refuses the new columns. */
+    /** Returns the properties from the manifest, plus those that Delta needs in order to accept the new columns. */
     private static Map<String, String> properties(ColumnMapping<StoredType> mapping, DeltaSpec spec) {
         Map<String, String> properties = new HashMap<>();
         StructType added = StoredType.schema(mapping.added());
@@ -274,7 +282,7 @@ final class DeltaWriter {
         try {
             return SqlText.analyzed(
                     "list of properties",
-                    () -> CollectionConverters.asJava(DeltaConfigs.validateConfigurations(scala(properties))));
+                    () -> CollectionConverters.asJava(DeltaConfigs.validateConfigurations(toScala(properties))));
         } catch (LoadException e) {
             throw e.code() != ErrorCode.INTERNAL
                     ? e
@@ -283,7 +291,10 @@ final class DeltaWriter {
         }
     }
 
-    /** Column mapping shuts out a table's older readers, so it is for the table's owner to turn on. */
+    /**
+     * Fails if a new column's name needs column mapping. Enabling it locks out older readers, so that is left to the
+     * table's owner.
+     */
     private void refuseUnmappedNames(ColumnMapping<StoredType> mapping, Map<String, String> properties) {
         String mode = properties.getOrDefault(
                 COLUMN_MAPPING, snapshot.metadata().columnMappingMode().name());
@@ -305,28 +316,32 @@ final class DeltaWriter {
                 .findFirst();
     }
 
-    /** Delta skips no file or row group by statistics that could hide a row of the slice. It still skips partitions. */
+    /**
+     * Returns settings that stop Delta from skipping files or row groups by statistics that could hide a row of the
+     * slice. Partitions are still pruned.
+     */
     private static Map<String, Object> sliceSettings(ColumnMapping<StoredType> mapping, Optional<String> slice) {
         List<String> names = slice.stream()
                 .flatMap(where -> SqlText.names(where, "where").stream())
                 .flatMap(parts -> mapping.resolve(parts.subList(0, 1), "where").stream())
                 .toList();
         return mapping.columns().stream()
-                        .anyMatch(slot -> names.contains(slot.name())
-                                && Pushdown.misjudges(slot.type().storedType()))
+                        .anyMatch(column -> names.contains(column.name())
+                                && Pushdown.hasUnreliableStatistics(
+                                        column.type().storedType()))
                 ? Map.of("spark.databricks.delta.stats.skipping", false, "spark.sql.parquet.filterPushdown", false)
                 : Map.of();
     }
 
-    private long transactionIn(Snapshot current) {
+    private long txnVersionIn(Snapshot current) {
         return current.transactions()
-                .get(ledger.application())
+                .get(ledger.appId())
                 .map(version -> (Long) version)
                 .getOrElse(() -> -1L);
     }
 
     private DeltaTable table() {
-        return DeltaTable.forPath(spark, place.path().toString(), place.options());
+        return DeltaTable.forPath(spark, tablePath.path().toString(), tablePath.options());
     }
 
     private static TargetResult withFiles(TargetResult result, @Nullable String version, List<Long> sizes) {
@@ -336,11 +351,11 @@ final class DeltaWriter {
                 sizes.stream().mapToLong(Long::longValue).sum());
     }
 
-    private static <T> Seq<T> scala(List<T> list) {
+    private static <T> Seq<T> toScala(List<T> list) {
         return CollectionConverters.asScala(list).toSeq();
     }
 
-    private static scala.collection.immutable.Map<String, String> scala(Map<String, String> map) {
+    private static scala.collection.immutable.Map<String, String> toScala(Map<String, String> map) {
         return scala.collection.immutable.Map.from(CollectionConverters.asScala(map));
     }
 }

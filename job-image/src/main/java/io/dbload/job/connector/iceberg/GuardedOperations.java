@@ -10,17 +10,20 @@ import org.apache.iceberg.io.FileIO;
 import org.apache.iceberg.io.LocationProvider;
 import org.jspecify.annotations.Nullable;
 
-/** Asks the ledger at each try of a commit. After a conflict Iceberg would apply the rows again, whoever had caused it. */
-record GuardedOperations(TableOperations inner, LedgerProperty ledger) implements TableOperations {
+/**
+ * Table operations that check the ledger on every try of a commit. After a conflict, Iceberg would otherwise apply the
+ * rows again, even if another attempt at this load had caused the conflict.
+ */
+record GuardedOperations(TableOperations delegate, LedgerProperty ledger) implements TableOperations {
     @Override
     public void commit(@Nullable TableMetadata base, TableMetadata metadata) {
-        ledger.expectIn(base == null ? Map.of() : base.properties());
+        ledger.checkUnchanged(base == null ? Map.of() : base.properties());
         try {
-            inner.commit(base, metadata);
+            delegate.commit(base, metadata);
         } catch (RuntimeException e) {
-            // A client that lost its reply tries again, and takes its own commit for a rival's. Iceberg would then
-            // delete that commit's files.
-            if (!committedAfter(e)) {
+            // A client that lost its reply retries, and mistakes its own commit for a conflict. Iceberg would then
+            // delete the files of that commit.
+            if (!committedDespite(e)) {
                 throw e;
             }
         }
@@ -28,57 +31,57 @@ record GuardedOperations(TableOperations inner, LedgerProperty ledger) implement
 
     @Override
     public TableMetadata current() {
-        return inner.current();
+        return delegate.current();
     }
 
     @Override
     public TableMetadata refresh() {
-        return inner.refresh();
+        return delegate.refresh();
     }
 
     @Override
     public FileIO io() {
-        return inner.io();
+        return delegate.io();
     }
 
     @Override
     public EncryptionManager encryption() {
-        return inner.encryption();
+        return delegate.encryption();
     }
 
     @Override
     public String metadataFileLocation(String fileName) {
-        return inner.metadataFileLocation(fileName);
+        return delegate.metadataFileLocation(fileName);
     }
 
     @Override
     public LocationProvider locationProvider() {
-        return inner.locationProvider();
+        return delegate.locationProvider();
     }
 
     @Override
     public TableOperations temp(TableMetadata uncommitted) {
-        return inner.temp(uncommitted);
+        return delegate.temp(uncommitted);
     }
 
     @Override
     public long newSnapshotId() {
-        return inner.newSnapshotId();
+        return delegate.newSnapshotId();
     }
 
-    private boolean committedAfter(RuntimeException failure) {
-        TableMetadata now;
+    private boolean committedDespite(RuntimeException failure) {
+        TableMetadata latest;
         try {
-            now = inner.refresh();
+            latest = delegate.refresh();
         } catch (NoSuchTableException e) {
             return false;
         } catch (RuntimeException e) {
             throw new CommitStateUnknownException(failure);
         }
-        if (now == null || ledger.writtenTo(now.properties())) {
-            return now != null;
+        if (latest == null || ledger.isWrittenTo(latest.properties())) {
+            return latest != null;
         }
-        ledger.expectIn(now.properties());
+        ledger.checkUnchanged(latest.properties());
         return false;
     }
 }

@@ -49,7 +49,10 @@ import org.apache.iceberg.rest.HTTPClient;
 import org.apache.iceberg.rest.RESTSessionCatalog;
 import org.apache.iceberg.rest.RESTUtil;
 
-/** One table's catalog. Its credentials stay in this process: the table's file access, which tasks carry, gets none of its properties. */
+/**
+ * The catalog of one table. Its credentials stay in this process, because the table's FileIO, which is sent to tasks,
+ * gets none of the catalog's properties.
+ */
 public final class IcebergCatalog implements AutoCloseable {
     private static final String NO_SUCH_RELATION = "42P01";
 
@@ -64,7 +67,7 @@ public final class IcebergCatalog implements AutoCloseable {
         this.identifier = TableIdentifier.parse(table);
         Secret secret = spec.secret() == null ? null : workspace.secret(spec.secret());
         if (spec.location() instanceof Location.S3) {
-            // S3A keeps its own files on the usual local file system.
+            // S3A needs the default local file system for its own temporary files.
             options.clear();
             options.putAll(SharedS3.options(s3.get()));
         }
@@ -107,7 +110,10 @@ public final class IcebergCatalog implements AutoCloseable {
         properties.putAll(requireNonNullElse(spec.properties(), Map.of()));
     }
 
-    /** Changes nothing: a JDBC catalog that lacks its own tables has no table. */
+    /**
+     * Loads the table, or returns empty if it does not exist. It changes nothing, so a JDBC catalog whose own tables
+     * are missing is treated as empty.
+     */
     public Optional<Table> load() {
         try {
             return Optional.of(connect(false).loadTable(identifier));
@@ -121,7 +127,7 @@ public final class IcebergCatalog implements AutoCloseable {
         }
     }
 
-    /** Makes the table's namespace, if need be. */
+    /** Returns a builder for the table, after creating its namespace if necessary. */
     public Catalog.TableBuilder build(Schema schema) {
         Catalog catalog = connect(true);
         try {
@@ -130,7 +136,7 @@ public final class IcebergCatalog implements AutoCloseable {
                 ((SupportsNamespaces) catalog).createNamespace(identifier.namespace());
             }
         } catch (RuntimeException e) {
-            // Another load may have been faster.
+            // Another load may have created the namespace first.
             if (!((SupportsNamespaces) catalog).namespaceExists(identifier.namespace())) {
                 throw e;
             }
@@ -138,12 +144,12 @@ public final class IcebergCatalog implements AutoCloseable {
         return catalog.buildTable(identifier, schema);
     }
 
-    /** A place that the table's metadata names. */
-    public StoragePath place(String location) {
+    /** Returns the path for a location in the table's metadata. */
+    public StoragePath storagePath(String location) {
         return new StoragePath(location, new Path(location).toUri(), options);
     }
 
-    /** The failures that are the catalog's. */
+    /** Translates a failure of the catalog into an error for the user, or returns empty for any other failure. */
     public Optional<LoadException> explain(Throwable failure) {
         String state = sqlState(failure);
         ErrorCode code;
@@ -167,16 +173,16 @@ public final class IcebergCatalog implements AutoCloseable {
         } else {
             return Optional.empty();
         }
-        String said = Causes.find(failure, SQLException.class)
+        String message = Causes.find(failure, SQLException.class)
                 .map(Throwable::getMessage)
                 .orElseGet(() -> Causes.describe(failure));
         for (String key : List.of("jdbc.password", "token", "credential")) {
-            said = properties.containsKey(key) ? said.replace(properties.get(key), "…") : said;
+            message = properties.containsKey(key) ? message.replace(properties.get(key), "…") : message;
         }
         return Optional.of(new LoadException(
                 code,
                 "The catalog of " + identifier + " says: "
-                        + said.lines().findFirst().orElse("")));
+                        + message.lines().findFirst().orElse("")));
     }
 
     @Override

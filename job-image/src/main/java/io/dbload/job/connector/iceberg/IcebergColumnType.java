@@ -28,18 +28,19 @@ import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A column that is or holds a {@code uuid} or a {@code fixed}. Spark has them as any text and any bytes, and Iceberg's
- * writer pads what does not fit. A uuid gets the one spelling in which it is read back, so that keys match.
+ * A column that is or contains a {@code uuid} or a {@code fixed}. Spark treats them as arbitrary text and bytes, and
+ * Iceberg's writer pads values that do not fit. A uuid is normalized to the format in which it is read back, so that
+ * keys match.
  *
- * @param orc whether the table is written as ORC, where a column that is or holds a timestamp needs a check too
+ * @param orc whether the table is written as ORC, in which case a column that is or contains a timestamp is checked too
  */
 record IcebergColumnType(Type type, boolean orc) implements StoredType {
-    /** ORC reads a time from here up to the start of 1970 back as one second later. */
+    /** ORC reads a timestamp between this value and the start of 1970 back as one second later. */
     private static final long FIRST_MICROS_THAT_ORC_SHIFTS = -999_000;
 
     private static final int UUID_BYTES = 16;
 
-    /** The spellings that PostgreSQL takes. */
+    /** Matches the uuid formats that PostgreSQL accepts. */
     private static final Pattern UUID_TEXT =
             Pattern.compile("(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}|\\{(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}}");
 
@@ -71,13 +72,13 @@ record IcebergColumnType(Type type, boolean orc) implements StoredType {
         if (converter == null) {
             return null;
         }
-        Converter checked = converter.then(check(type));
+        Converter checked = converter.then(validator(type));
         return type instanceof Types.UUIDType && field.syntax() == Field.Syntax.CSV
                 ? checked.after(text -> text.isBlank() ? null : text)
                 : checked;
     }
 
-    private UnaryOperator<Object> check(Type type) {
+    private UnaryOperator<Object> validator(Type type) {
         if (orc && type instanceof Types.TimestampType) {
             return micros -> {
                 if ((long) micros >= FIRST_MICROS_THAT_ORC_SHIFTS && (long) micros < 0) {
@@ -98,18 +99,20 @@ record IcebergColumnType(Type type, boolean orc) implements StoredType {
             };
         }
         if (type instanceof Types.ListType list) {
-            Converter element = member(list.elementType());
-            return value -> each((ArrayData) value, element);
+            Converter element = memberConverter(list.elementType());
+            return value -> convertElements((ArrayData) value, element);
         }
         if (type instanceof Types.MapType map) {
-            Converter key = member(map.keyType());
-            Converter entry = member(map.valueType());
+            Converter key = memberConverter(map.keyType());
+            Converter entry = memberConverter(map.valueType());
             return value -> new ArrayBasedMapData(
-                    each(((MapData) value).keyArray(), key), each(((MapData) value).valueArray(), entry));
+                    convertElements(((MapData) value).keyArray(), key),
+                    convertElements(((MapData) value).valueArray(), entry));
         }
         if (type instanceof Types.StructType struct) {
-            List<Converter> members =
-                    struct.fields().stream().map(field -> member(field.type())).toList();
+            List<Converter> members = struct.fields().stream()
+                    .map(field -> memberConverter(field.type()))
+                    .toList();
             return value -> new GenericInternalRow(IntStream.range(0, members.size())
                     .mapToObj(i -> members.get(i).orNull((InternalRow) value, i))
                     .toArray());
@@ -117,13 +120,13 @@ record IcebergColumnType(Type type, boolean orc) implements StoredType {
         return value -> value;
     }
 
-    private Converter member(Type type) {
+    private Converter memberConverter(Type type) {
         DataType stored = SparkSchemaUtil.convert(type);
         Converter read = (row, ordinal) -> row.get(ordinal, stored);
-        return read.then(check(type));
+        return read.then(validator(type));
     }
 
-    private static ArrayData each(ArrayData elements, Converter element) {
+    private static ArrayData convertElements(ArrayData elements, Converter element) {
         return new GenericArrayData(IntStream.range(0, elements.numElements())
                 .mapToObj(i -> element.orNull(elements, i))
                 .toArray());

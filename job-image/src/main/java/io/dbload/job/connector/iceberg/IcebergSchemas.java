@@ -36,7 +36,7 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** Iceberg's columns and partitions. */
+/** Maps columns and partitioning to Iceberg's schemas and partition specs. */
 final class IcebergSchemas {
     private static final Pattern TRANSFORM =
             Pattern.compile("(?is)(year|month|day|hour)s?\\((.+)\\)|(bucket|truncate)\\(\\s*(\\d{1,9})\\s*,(.+)\\)");
@@ -60,8 +60,8 @@ final class IcebergSchemas {
     }
 
     /**
-     * Whether sorting in Spark brings the rows of each partition together. It takes the bucket of a uuid from its text,
-     * and holds -0.0 equal to 0.0.
+     * Returns whether sorting in Spark brings the rows of each partition together. It may not, because Spark computes
+     * the bucket of a uuid from its text, and treats -0.0 as equal to 0.0.
      */
     static boolean sortsByPartition(PartitionSpec spec) {
         return spec.fields().stream()
@@ -71,11 +71,11 @@ final class IcebergSchemas {
                         || type instanceof Types.DoubleType);
     }
 
-    static Schema of(List<TargetColumn<StoredType>> slots) {
-        return SparkSchemaUtil.convert(StoredType.schema(slots));
+    static Schema of(List<TargetColumn<StoredType>> columns) {
+        return SparkSchemaUtil.convert(StoredType.schema(columns));
     }
 
-    /** The type of a new column. Iceberg has no integers below 32 bits. */
+    /** Returns the Iceberg type for a new column. Iceberg has no integer types smaller than 32 bits. */
     static Type storable(Field field) {
         DataType type = SparkColumnType.typeOf(field);
         if (type.existsRecursively(part ->
@@ -88,7 +88,7 @@ final class IcebergSchemas {
         return SparkSchemaUtil.convert(type);
     }
 
-    /** The changes that Iceberg makes without writing a file again. */
+    /** Widens a column's type for a field, using only the promotions that Iceberg makes without rewriting files. */
     static DataType widened(DataType column, Field field) {
         boolean text = field.type() instanceof StringType;
         DataType needed = text ? field.digits() : field.type();
@@ -100,31 +100,35 @@ final class IcebergSchemas {
                                 && digits.precision() > 9))) {
             return DataTypes.LongType;
         }
-        if (column instanceof DecimalType have && needed instanceof DecimalType need) {
-            int precision = Math.min(DecimalType.MAX_PRECISION(), need.precision() - need.scale() + have.scale());
-            return new DecimalType(Math.max(have.precision(), precision), have.scale());
+        if (column instanceof DecimalType current && needed instanceof DecimalType required) {
+            int precision =
+                    Math.min(DecimalType.MAX_PRECISION(), required.precision() - required.scale() + current.scale());
+            return new DecimalType(Math.max(current.precision(), precision), current.scale());
         }
         return column instanceof FloatType && needed instanceof DoubleType ? needed : column;
     }
 
     static void evolve(Transaction transaction, ColumnMapping<StoredType> mapping) {
         List<TargetColumn<StoredType>> widened = mapping.columns().stream()
-                .filter(slot ->
-                        !mapping.existing().contains(slot) && !mapping.added().contains(slot))
+                .filter(column ->
+                        !mapping.existing().contains(column) && !mapping.added().contains(column))
                 .toList();
         if (widened.isEmpty() && mapping.added().isEmpty()) {
             return;
         }
         UpdateSchema update = transaction.updateSchema();
         mapping.added()
-                .forEach(slot -> update.addColumn(
-                        null, slot.name(), SparkSchemaUtil.convert(slot.type().storedType())));
-        widened.forEach(slot -> update.updateColumn(
-                slot.name(), SparkSchemaUtil.convert(slot.type().storedType()).asPrimitiveType()));
+                .forEach(column -> update.addColumn(
+                        null,
+                        column.name(),
+                        SparkSchemaUtil.convert(column.type().storedType())));
+        widened.forEach(column -> update.updateColumn(
+                column.name(),
+                SparkSchemaUtil.convert(column.type().storedType()).asPrimitiveType()));
         update.commit();
     }
 
-    /** What a column gets that the rows lack. */
+    /** Returns the default value for a column that the rows lack. */
     static @Nullable Object writeDefault(Schema schema, String name) {
         Types.NestedField column = schema.asStruct().field(name);
         return column.writeDefault() == null
@@ -138,12 +142,12 @@ final class IcebergSchemas {
             Schema schema, ColumnMapping<StoredType> mapping, @Nullable List<String> partitionBy) {
         PartitionSpec.Builder spec = PartitionSpec.builderFor(schema);
         try {
-            for (String given : requireNonNullElse(partitionBy, List.<String>of())) {
-                Matcher parts = TRANSFORM.matcher(given.strip());
+            for (String entry : requireNonNullElse(partitionBy, List.<String>of())) {
+                Matcher parts = TRANSFORM.matcher(entry.strip());
                 boolean plain = !parts.matches();
-                String named = plain ? given : requireNonNullElse(parts.group(2), parts.group(5));
-                String column =
-                        mapping.resolve(List.of(named.strip()), "partitionBy").get(0);
+                String columnName = plain ? entry : requireNonNullElse(parts.group(2), parts.group(5));
+                String column = mapping.resolve(List.of(columnName.strip()), "partitionBy")
+                        .get(0);
                 switch (plain
                         ? ""
                         : requireNonNullElse(parts.group(1), parts.group(3)).toLowerCase(Locale.ROOT)) {

@@ -63,7 +63,10 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 
-/** An Iceberg table. Schema, properties, rows and ledger change in one transaction, which is one commit in the catalog. */
+/**
+ * Writes to an Iceberg table. The schema, properties, rows and ledger change in one transaction, which is one commit in
+ * the catalog.
+ */
 public final class IcebergSink extends SingleTableSink {
     private final Job job;
     private final IcebergSpec spec;
@@ -97,7 +100,7 @@ public final class IcebergSink extends SingleTableSink {
 
     @Override
     protected StateStore state(LoadTarget target) {
-        return new StateFiles(job, catalog.place(table.orElseThrow().location()));
+        return new StateFiles(job, catalog.storagePath(table.orElseThrow().location()));
     }
 
     @Override
@@ -126,11 +129,12 @@ public final class IcebergSink extends SingleTableSink {
         Transaction transaction = begin(write.mapping());
         Table pending = new PendingTable(transaction);
         Set<Long> before = snapshots(pending).map(Snapshot::snapshotId).collect(Collectors.toSet());
-        try (OpenTableCatalog.Lent lent = OpenTableCatalog.lend(runner.session(), pending)) {
-            writeRows(write, rows, pending, lent.sql(), runner);
+        try (OpenTableCatalog.Registration registration = OpenTableCatalog.register(runner.session(), pending)) {
+            writeRows(write, rows, pending, registration.sql(), runner);
         }
         if (snapshots(pending).allMatch(snapshot -> before.contains(snapshot.snapshotId()))) {
-            // A REST catalog tells a conflict by the snapshot, and not by the ledger.
+            // An empty snapshot is added, because a REST catalog detects conflicts by the snapshot and not by the
+            // ledger.
             transaction.newFastAppend().commit();
         }
         List<Snapshot> added = snapshots(pending)
@@ -142,7 +146,7 @@ public final class IcebergSink extends SingleTableSink {
                         String.valueOf(pending.currentSnapshot().snapshotId()),
                         sum(added, "added-data-files"),
                         sum(added, "added-files-size"));
-        StoragePath folder = catalog.place(pending.location());
+        StoragePath folder = catalog.storagePath(pending.location());
         return new PendingCommit(counts, () -> commit(write, transaction, result, folder));
     }
 
@@ -159,8 +163,8 @@ public final class IcebergSink extends SingleTableSink {
 
     @Override
     public LoadException explain(Exception failure) {
-        String said = String.valueOf(ExceptionUtils.getRootCause(failure).getMessage());
-        if (said.startsWith("Table column names conflict with names reserved")) {
+        String message = String.valueOf(ExceptionUtils.getRootCause(failure).getMessage());
+        if (message.startsWith("Table column names conflict with names reserved")) {
             return new LoadException(
                     ErrorCode.TARGET_REFUSED,
                     "Spark can neither update nor delete rows of %s. %s Rename those columns in the table, and in sql."
@@ -180,20 +184,22 @@ public final class IcebergSink extends SingleTableSink {
         if (known.code() != ErrorCode.INTERNAL) {
             return known;
         }
-        // Iceberg lists on further lines the columns that the table's format version lacks.
-        if (said.startsWith("Invalid schema for v") || StorageErrors.isRefusedSetting(failure, "org.apache.iceberg.")) {
+        // The lines after the first list the columns that the table's format version does not support.
+        if (message.startsWith("Invalid schema for v")
+                || StorageErrors.isRefusedSetting(failure, "org.apache.iceberg.")) {
             return new LoadException(
                     ErrorCode.TARGET_REFUSED,
                     "Iceberg refuses to write %s: %s. Check the table's properties."
-                            .formatted(spec.table(), StringUtils.abbreviate(said.replaceAll("\\s+", " "), "…", 300)),
+                            .formatted(spec.table(), StringUtils.abbreviate(message.replaceAll("\\s+", " "), "…", 300)),
                     failure);
         }
-        // Iceberg does not name a file without a footer, which is this table's unless a source could have it.
-        if (said.matches("(?s)org\\.apache\\.iceberg\\.\\S+ is not a Parquet file.*")
+        // Iceberg does not name a file that has no footer. The file belongs to this table unless a source is an Iceberg
+        // table too.
+        if (message.matches("(?s)org\\.apache\\.iceberg\\.\\S+ is not a Parquet file.*")
                 && job.spec().sources().stream().allMatch(source -> source.iceberg() == null)) {
             return StorageErrors.damaged(spec.table(), failure);
         }
-        return table.flatMap(opened -> StorageErrors.ofTableFile(catalog.place(opened.location()), failure))
+        return table.flatMap(opened -> StorageErrors.ofTableFile(catalog.storagePath(opened.location()), failure))
                 .orElse(known);
     }
 
@@ -222,9 +228,9 @@ public final class IcebergSink extends SingleTableSink {
         }
         TableOperations operations = ((HasTableOperations) table.get()).operations();
         Transaction transaction = Transactions.newTransaction(spec.table(), new GuardedOperations(operations, ledger));
-        ledger.expectIn(transaction.table().properties());
+        ledger.checkUnchanged(transaction.table().properties());
         IcebergSchemas.evolve(transaction, mapping);
-        // The format's version is no property once the table exists.
+        // The format version is no longer a property once the table exists.
         properties.remove(TableProperties.FORMAT_VERSION);
         properties.entrySet().removeAll(transaction.table().properties().entrySet());
         if (!properties.isEmpty()) {
@@ -243,7 +249,7 @@ public final class IcebergSink extends SingleTableSink {
                 : PropertyUtil.propertyAsLong(
                         pending.properties(), TableProperties.WRITE_TARGET_FILE_SIZE_BYTES, target.fileSize());
         Map<String, Object> settings = new HashMap<>(LakeRows.shuffleSettings(fileSize));
-        // Iceberg gathers the rows of a partition in one task, and Spark splits those that are more than this.
+        // Iceberg sends the rows of a partition to one task, and Spark splits partitions that are larger than this.
         settings.put("spark.sql.iceberg.advisory-partition-size", LakeRows.taskBytes(fileSize));
         if (write.merges()) {
             MergeStatement merge = MergeStatement.of(write, lakeRows);
@@ -253,17 +259,19 @@ public final class IcebergSink extends SingleTableSink {
             return;
         }
         if (lakeRows.slice().isPresent()) {
-            // Iceberg's own overwrite by a filter refuses files that the filter cuts through.
+            // The slice is deleted first, because Iceberg's overwrite by filter fails on files that match the filter
+            // only in part.
             runner.withSettings(
                     settings,
                     () -> SqlText.analyzed(
                             "where", () -> spark.sql("DELETE FROM " + name + " WHERE " + target.where())));
         }
         Dataset<Row> rows = lakeRows.toDataset();
-        for (TargetColumn<StoredType> slot : write.mapping().missing()) {
-            Object standard = IcebergSchemas.writeDefault(pending.schema(), slot.name());
+        for (TargetColumn<StoredType> column : write.mapping().missing()) {
+            Object defaultValue = IcebergSchemas.writeDefault(pending.schema(), column.name());
             rows = rows.withColumn(
-                    slot.name(), functions.lit(standard).cast(slot.type().storedType()));
+                    column.name(),
+                    functions.lit(defaultValue).cast(column.type().storedType()));
         }
         boolean partitioned = pending.spec().isPartitioned();
         boolean sorted = pending.sortOrder().isSorted();
@@ -273,7 +281,8 @@ public final class IcebergSink extends SingleTableSink {
         if (!sorted && partitioned && lakeRows.isGathered(true)) {
             writer.option("distribution-mode", "none");
         }
-        // Without this, each open partition of a task would hold a row group in memory.
+        // Fanout is used only where sorting cannot group the rows, because it holds a row group in memory for each open
+        // partition of a task.
         writer.option("fanout-enabled", !IcebergSchemas.sortsByPartition(pending.spec()));
         runner.withSettings(
                 settings,
@@ -291,9 +300,9 @@ public final class IcebergSink extends SingleTableSink {
         return StreamSupport.stream(table.snapshots().spliterator(), false);
     }
 
-    private static long sum(List<Snapshot> snapshots, String what) {
+    private static long sum(List<Snapshot> snapshots, String summaryKey) {
         return snapshots.stream()
-                .mapToLong(snapshot -> Long.parseLong(snapshot.summary().getOrDefault(what, "0")))
+                .mapToLong(snapshot -> Long.parseLong(snapshot.summary().getOrDefault(summaryKey, "0")))
                 .sum();
     }
 }

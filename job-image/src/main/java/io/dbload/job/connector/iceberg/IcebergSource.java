@@ -32,15 +32,15 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
-/** An Iceberg table, at the snapshot that was current when the attempt first looked. */
+/** Reads an Iceberg table at the snapshot that was current when the attempt first accessed it. */
 public final class IcebergSource implements Source {
-    private static final int COMPRESSION = 3;
+    private static final int COMPRESSION_RATIO = 3;
     private static final String ALIAS = "_dbload_alias";
 
     private final SourceSpec spec;
     private final String name;
     private final IcebergCatalog catalog;
-    private final List<OpenTableCatalog.Lent> lent = new ArrayList<>();
+    private final List<OpenTableCatalog.Registration> registrations = new ArrayList<>();
     private @Nullable Table table;
 
     public IcebergSource(SourceSpec spec, Supplier<S3Access> s3, Workspace workspace) {
@@ -54,7 +54,7 @@ public final class IcebergSource implements Source {
     public SourceFacts inspect(Scope scope) {
         return new SourceFacts(
                 total("total-records"),
-                total("total-files-size") * COMPRESSION,
+                total("total-files-size") * COMPRESSION_RATIO,
                 FileFormat.PARQUET,
                 "the Iceberg table " + name);
     }
@@ -68,13 +68,13 @@ public final class IcebergSource implements Source {
     @Override
     public Rows read(TaskRunner tasks, Source.ReadOptions options, Scope scope) {
         SparkRunner runner = SparkRunner.from(tasks);
-        Schema schema = readable();
-        OpenTableCatalog.Lent handed =
-                OpenTableCatalog.lend(runner.session(), new ReadableTable(table(), withAliases(schema)));
-        lent.add(handed);
-        // A filter on an alias would name a column that the table's partition specs do not know.
+        Schema schema = readableSchema();
+        OpenTableCatalog.Registration registration =
+                OpenTableCatalog.register(runner.session(), new ReadableTable(table(), withAliases(schema)));
+        registrations.add(registration);
+        // A filter on an alias is not pushed down, because the table's partition specs do not know that name.
         Dataset<Row> scan = Pushdown.guarded(
-                        runner.session().table(handed.sql()),
+                        runner.session().table(registration.sql()),
                         column -> column.name().startsWith(ALIAS))
                 .toDF(schema.columns().stream().map(Types.NestedField::name).toArray(String[]::new));
         return LakeScans.rows(runner, scan, spec, scope, name);
@@ -96,21 +96,21 @@ public final class IcebergSource implements Source {
 
     @Override
     public void close() {
-        lent.forEach(OpenTableCatalog.Lent::close);
+        registrations.forEach(OpenTableCatalog.Registration::close);
         catalog.close();
     }
 
-    /** The columns that Spark can read. Any other must be left out by {@code columns}. */
-    private Schema readable() {
+    /** Returns the columns that Spark can read. Fails unless the source's {@code columns} leaves out all the others. */
+    private Schema readableSchema() {
         Schema schema = table().schema();
         List<String> names =
                 schema.columns().stream().map(Types.NestedField::name).toList();
-        List<String> wanted = requireNonNullElse(spec.columns(), names).stream()
+        List<String> selected = requireNonNullElse(spec.columns(), names).stream()
                 .map(column -> NameMatcher.require(column, names, "columns"))
                 .toList();
         List<Types.NestedField> unsupported = SparkSupport.unsupported(schema);
         List<Types.NestedField> refused = unsupported.stream()
-                .filter(column -> wanted.contains(column.name()))
+                .filter(column -> selected.contains(column.name()))
                 .toList();
         if (!refused.isEmpty()) {
             throw new LoadException(
@@ -125,7 +125,10 @@ public final class IcebergSource implements Source {
                         .toList());
     }
 
-    /** Spark refuses a column that is named like a metadata column, such as _deleted. Files know columns by number. */
+    /**
+     * Renames columns that have the name of a metadata column, such as _deleted, which Spark refuses. Renaming is safe
+     * because data files identify columns by id.
+     */
     private static Schema withAliases(Schema schema) {
         return new Schema(
                 schema.schemaId(),
@@ -138,11 +141,11 @@ public final class IcebergSource implements Source {
                         .toList());
     }
 
-    private long total(String what) {
+    private long total(String summaryKey) {
         Snapshot snapshot = table().currentSnapshot();
         return snapshot == null || snapshot.summary() == null
                 ? 0
-                : Long.parseLong(snapshot.summary().getOrDefault(what, "0"));
+                : Long.parseLong(snapshot.summary().getOrDefault(summaryKey, "0"));
     }
 
     private Table table() {

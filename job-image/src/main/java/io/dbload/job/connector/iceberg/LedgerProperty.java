@@ -20,75 +20,77 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * A load's journal in a table property, where it outlives the snapshots. One that is large
- * is in a file that the property names.
+ * Stores a load's ledger in a table property, where it outlives the snapshots. A large ledger is stored in a file, and
+ * the property holds the file's path.
  */
 final class LedgerProperty {
-    private static final int MOST_CHARACTERS = 64 << 10;
-    private static final String FILES = "_dbload/ledger";
+    private static final int MAX_PROPERTY_LENGTH = 64 << 10;
+    private static final String LEDGER_FOLDER = "_dbload/ledger";
 
     private final String key;
     private final IcebergCatalog catalog;
     private final String table;
-    private final @Nullable String found;
-    private @Nullable String written;
+    private final @Nullable String openedValue;
+    private @Nullable String writtenValue;
 
     LedgerProperty(Job job, IcebergCatalog catalog, String table, Map<String, String> properties) {
         this.key = "dbload.ledger." + JsonLedger.key(job);
         this.catalog = catalog;
         this.table = table;
-        this.found = properties.get(key);
+        this.openedValue = properties.get(key);
     }
 
     JsonLedger read() throws IOException {
-        if (found == null) {
+        if (openedValue == null) {
             return JsonLedger.EMPTY;
         }
         try {
-            if (!isFile(found)) {
-                return JsonLedger.parse(found, table);
+            if (!isFile(openedValue)) {
+                return JsonLedger.parse(openedValue, table);
             }
-            StoragePath file = catalog.place(found);
+            StoragePath file = catalog.storagePath(openedValue);
             return JsonLedger.parse(file.fileSystem().open(file.path()), table);
         } catch (FileNotFoundException e) {
             throw new LoadException(
                     ErrorCode.STAGING_LOST,
                     "The ledger of %s is to be in %s, which is gone. Restore it, or remove the table property %s to start over."
-                            .formatted(table, found, key),
+                            .formatted(table, openedValue, key),
                     e);
         }
     }
 
     void write(Transaction transaction, JsonLedger ledger, StoragePath folder) throws IOException {
         String value = Json.write(ledger);
-        if (value.length() > MOST_CHARACTERS) {
-            StoragePath file = folder.child(FILES + "/" + UUID.randomUUID() + ".json");
+        if (value.length() > MAX_PROPERTY_LENGTH) {
+            StoragePath file = folder.child(LEDGER_FOLDER + "/" + UUID.randomUUID() + ".json");
             file.write(value.getBytes(UTF_8));
             value = file.name();
         }
-        written = value;
+        writtenValue = value;
         transaction.updateProperties().set(key, value).commit();
     }
 
     /** Fails if a run of this load has published since the table was opened. */
-    void expectIn(Map<String, String> properties) {
-        if (!Objects.equals(properties.get(key), found)) {
+    void checkUnchanged(Map<String, String> properties) {
+        if (!Objects.equals(properties.get(key), openedValue)) {
             throw StorageErrors.overtaken(table, null);
         }
     }
 
-    boolean writtenTo(Map<String, String> properties) {
-        return written != null && written.equals(properties.get(key));
+    boolean isWrittenTo(Map<String, String> properties) {
+        return writtenValue != null && writtenValue.equals(properties.get(key));
     }
 
     void removeOldFiles(StoragePath folder) {
         try {
-            if (found != null && isFile(found) && found.startsWith(folder.name() + "/" + FILES)) {
-                catalog.place(found).delete();
+            if (openedValue != null
+                    && isFile(openedValue)
+                    && openedValue.startsWith(folder.name() + "/" + LEDGER_FOLDER)) {
+                catalog.storagePath(openedValue).delete();
             }
         } catch (IOException e) {
             LoggerFactory.getLogger(LedgerProperty.class)
-                    .warn("{} is no longer needed, but could not be removed: {}", found, Causes.describe(e));
+                    .warn("{} is no longer needed, but could not be removed: {}", openedValue, Causes.describe(e));
         }
     }
 

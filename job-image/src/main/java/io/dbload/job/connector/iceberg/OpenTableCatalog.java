@@ -23,8 +23,8 @@ public final class OpenTableCatalog implements TableCatalog, FunctionCatalog {
     private static final String NAME = "dbload_iceberg";
     private static final Map<String, org.apache.iceberg.Table> TABLES = new ConcurrentHashMap<>();
 
-    /** A table's name in SQL, until it is closed. */
-    public record Lent(String key) implements AutoCloseable {
+    /** The name under which SQL can refer to a table, until the registration is closed. */
+    public record Registration(String key) implements AutoCloseable {
         public String sql() {
             return NAME + "." + key;
         }
@@ -35,11 +35,11 @@ public final class OpenTableCatalog implements TableCatalog, FunctionCatalog {
         }
     }
 
-    public static Lent lend(SparkSession spark, org.apache.iceberg.Table table) {
+    public static Registration register(SparkSession spark, org.apache.iceberg.Table table) {
         spark.conf().set("spark.sql.catalog." + NAME, OpenTableCatalog.class.getName());
         String key = "t" + UUID.randomUUID().toString().replace("-", "");
         TABLES.put(key, table);
-        return new Lent(key);
+        return new Registration(key);
     }
 
     @Override
@@ -59,7 +59,7 @@ public final class OpenTableCatalog implements TableCatalog, FunctionCatalog {
         return new RowFilteredTable(table);
     }
 
-    /** Spark asks for the partition transforms, to gather rows by them. */
+    /** Loads a partition transform, which Spark uses to distribute rows by partition. */
     @Override
     public UnboundFunction loadFunction(Identifier identifier) throws NoSuchFunctionException {
         UnboundFunction function = SparkFunctions.load(identifier.name());

@@ -10,8 +10,9 @@ import org.apache.iceberg.RowDelta;
 import org.apache.iceberg.Transaction;
 
 /**
- * A table as a transaction has it so far. The transaction's own view of it cannot be scanned, as MERGE and DELETE need.
- * Every change that Spark makes must go through the transaction, which applies them again after a conflict.
+ * A table with the uncommitted changes of a transaction. The transaction's own view cannot be scanned, which MERGE and
+ * DELETE require. Every change that Spark makes must go through the transaction, which applies the changes again after
+ * a conflict.
  */
 final class PendingTable extends BaseTable {
     private static final long serialVersionUID = 1L;

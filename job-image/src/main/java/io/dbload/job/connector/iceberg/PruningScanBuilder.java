@@ -18,10 +18,10 @@ import org.apache.spark.sql.connector.read.SupportsPushDownV2Filters;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * Lets Iceberg skip files by the filters that hold for every row that Spark SQL would take, and has Spark judge each row
- * that is left. Iceberg's own logic has no unknown: to it NULL is less than any value, and unequal to it.
+ * Pushes a filter down to Iceberg only if it cannot skip a row that Spark SQL would select, and lets Spark evaluate
+ * every remaining row. Iceberg does not use three-valued logic: it treats NULL as less than, and unequal to, any value.
  */
-record PruningScanBuilder(ScanBuilder inner, Table table)
+record PruningScanBuilder(ScanBuilder delegate, Table table)
         implements SupportsPushDownV2Filters, SupportsPushDownRequiredColumns {
     private static final Set<String> NULL_TESTS = Set.of("IS_NULL", "IS_NOT_NULL");
     private static final Set<String> EQUALITIES = Set.of("=", "<=>", "IN");
@@ -30,24 +30,24 @@ record PruningScanBuilder(ScanBuilder inner, Table table)
 
     @Override
     public Predicate[] pushPredicates(Predicate[] predicates) {
-        ((SupportsPushDownV2Filters) inner)
+        ((SupportsPushDownV2Filters) delegate)
                 .pushPredicates(Stream.of(predicates).filter(this::prunesSafely).toArray(Predicate[]::new));
         return predicates;
     }
 
     @Override
     public Predicate[] pushedPredicates() {
-        return ((SupportsPushDownV2Filters) inner).pushedPredicates();
+        return ((SupportsPushDownV2Filters) delegate).pushedPredicates();
     }
 
     @Override
     public void pruneColumns(StructType required) {
-        ((SupportsPushDownRequiredColumns) inner).pruneColumns(required);
+        ((SupportsPushDownRequiredColumns) delegate).pruneColumns(required);
     }
 
     @Override
     public Scan build() {
-        return inner.build();
+        return delegate.build();
     }
 
     private boolean prunesSafely(Expression expression) {
@@ -57,7 +57,7 @@ record PruningScanBuilder(ScanBuilder inner, Table table)
         String operator = predicate.name();
         Expression[] operands = predicate.children();
         if (operator.equals("AND") || operator.equals("OR")) {
-            // Iceberg fails where it tests the prefix of a NULL partition, which only an OR lets it get to.
+            // Iceberg fails when it tests the prefix of a NULL partition value, which it reaches only through an OR.
             return Stream.of(operands)
                     .allMatch(operand -> prunesSafely(operand)
                             && !((Predicate) operand).name().equals("STARTS_WITH"));
@@ -74,14 +74,15 @@ record PruningScanBuilder(ScanBuilder inner, Table table)
         if (NULL_TESTS.contains(operator)) {
             return true;
         }
-        // Spark compares a uuid as text, and Iceberg as two signed numbers.
-        if (column.type().typeId() == Type.TypeID.UUID || Pushdown.misjudges(SparkSchemaUtil.convert(column.type()))) {
+        // Spark compares a uuid as text, whereas Iceberg compares it as two signed numbers.
+        if (column.type().typeId() == Type.TypeID.UUID
+                || Pushdown.hasUnreliableStatistics(SparkSchemaUtil.convert(column.type()))) {
             return false;
         }
         if (RANGES.contains(operator)
                 && ((Literal<?>) operands[1]).value() instanceof Number bound
                 && isTruncated(column)) {
-            // Truncating one of the least integers overflows, which puts it in the greatest partition.
+            // Truncating one of the smallest integers overflows, which puts it in the highest partition.
             return LOWER_BOUNDS.contains(operator) && bound.longValue() >= 0;
         }
         return EQUALITIES.contains(operator) || RANGES.contains(operator);

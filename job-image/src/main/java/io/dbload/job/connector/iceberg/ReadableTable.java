@@ -9,7 +9,10 @@ import org.apache.iceberg.StaticTableOperations;
 import org.apache.iceberg.Table;
 import org.apache.iceberg.TableOperations;
 
-/** A table as it is now, with some of its columns. Spark would refresh the table itself, and so move on to a later snapshot. */
+/**
+ * A table frozen at its current state, with a subset of its columns. Spark would refresh the original table, and so
+ * move to a later snapshot.
+ */
 final class ReadableTable extends BaseTable {
     private static final long serialVersionUID = 1L;
 

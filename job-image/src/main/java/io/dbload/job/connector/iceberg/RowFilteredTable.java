@@ -19,13 +19,13 @@ import org.apache.spark.sql.connector.write.WriteBuilder;
 import org.apache.spark.sql.util.CaseInsensitiveStringMap;
 import picocli.CommandLine.Command;
 
-/** An Iceberg table in which Spark decides for each row whether a query takes it, and whether a DELETE removes it. */
+/** An Iceberg table in which Spark decides for each row whether a query selects it, and whether a DELETE removes it. */
 final class RowFilteredTable extends SparkTable {
     RowFilteredTable(Table table) {
         super(table);
     }
 
-    /** For a table that accepts any schema, Spark neither puts columns in the table's order nor resolves a MERGE. */
+    /** Hides ACCEPT_ANY_SCHEMA, with which Spark neither reorders columns to match the table nor resolves a MERGE. */
     @Override
     public Set<TableCapability> capabilities() {
         return super.capabilities().stream()
@@ -38,7 +38,10 @@ final class RowFilteredTable extends SparkTable {
         return new PruningScanBuilder(super.newScanBuilder(options), table());
     }
 
-    /** Iceberg would drop whole files by their partitions and statistics, with rows that the condition spares. */
+    /**
+     * Refuses metadata deletes that depend on a column. Iceberg would drop whole files by their partitions and
+     * statistics, including rows that do not match the condition.
+     */
     @Override
     public boolean canDeleteWhere(Predicate[] predicates) {
         return Stream.of(predicates).allMatch(predicate -> predicate.references().length == 0)
@@ -55,30 +58,30 @@ final class RowFilteredTable extends SparkTable {
     }
 
     private class Operation implements RowLevelOperation {
-        private final RowLevelOperation inner;
+        private final RowLevelOperation delegate;
 
-        Operation(RowLevelOperation inner) {
-            this.inner = inner;
+        Operation(RowLevelOperation delegate) {
+            this.delegate = delegate;
         }
 
         @Override
         public Command command() {
-            return inner.command();
+            return delegate.command();
         }
 
         @Override
         public ScanBuilder newScanBuilder(CaseInsensitiveStringMap options) {
-            return new PruningScanBuilder(inner.newScanBuilder(options), table());
+            return new PruningScanBuilder(delegate.newScanBuilder(options), table());
         }
 
         @Override
         public WriteBuilder newWriteBuilder(LogicalWriteInfo info) {
-            return inner.newWriteBuilder(info);
+            return delegate.newWriteBuilder(info);
         }
 
         @Override
         public NamedReference[] requiredMetadataAttributes() {
-            return inner.requiredMetadataAttributes();
+            return delegate.requiredMetadataAttributes();
         }
     }
 

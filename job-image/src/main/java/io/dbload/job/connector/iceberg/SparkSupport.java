@@ -7,7 +7,7 @@ import org.apache.iceberg.Schema;
 import org.apache.iceberg.spark.SparkSchemaUtil;
 import org.apache.iceberg.types.Types;
 
-/** Finds the columns of the types that Iceberg has and its library for Spark lacks, such as {@code time}. */
+/** Finds the columns whose Iceberg types, such as {@code time}, are not supported by Iceberg's Spark library. */
 public final class SparkSupport {
     private SparkSupport() {}
 
@@ -15,7 +15,7 @@ public final class SparkSupport {
         return schema.columns().stream().filter(column -> !supports(column)).toList();
     }
 
-    /** For a message. */
+    /** Describes columns for an error message. */
     public static String describe(List<Types.NestedField> columns) {
         return columns.stream()
                 .map(column -> "the column \"" + column.name() + "\" of type " + column.type())

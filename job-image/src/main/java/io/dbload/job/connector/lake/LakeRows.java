@@ -23,16 +23,18 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.util.CollectionAccumulator;
 
-/** The rows of a target, for a writer of Spark's own. They are counted as that writer reads them. */
+/** The rows of a target, prepared for one of Spark's own writers. They are counted as that writer reads them. */
 public final class LakeRows {
-    /** Rows in a shuffle take about this many times their room in a Parquet file. */
+    /** Rows take about this many times more space in a shuffle than in a Parquet file. */
     private static final int SHUFFLE_BYTES_PER_BYTE = 2;
 
     private final TableWrite write;
     private final SparkRunner runner;
     private final Partitions<InternalRow> partitions;
 
-    /** Pairs of a partition and its rows. A task that runs twice must count once. */
+    /**
+     * Pairs of a partition number and its row count. The number ensures that a task which runs twice is counted once.
+     */
     private final CollectionAccumulator<long[]> counts;
 
     public LakeRows(TableWrite write, SparkRunner runner) {
@@ -44,12 +46,15 @@ public final class LakeRows {
                 : counted(write.rows().partitions(), counts);
     }
 
-    /** Returns the bytes of a shuffle that one task is to write, so that its file approaches a size. */
+    /** Returns how many bytes of a shuffle one task should write for its file to approach the given size. */
     public static long taskBytes(long fileSize) {
         return fileSize * SHUFFLE_BYTES_PER_BYTE;
     }
 
-    /** Returns the settings by which Spark cuts a shuffle into such tasks, however few they are. */
+    /**
+     * Returns the settings that make Spark divide a shuffle into tasks of {@link #taskBytes}, however few tasks that
+     * gives.
+     */
     public static Map<String, Object> shuffleSettings(long fileSize) {
         return Map.of(
                 "spark.sql.adaptive.advisoryPartitionSizeInBytes",
@@ -58,7 +63,9 @@ public final class LakeRows {
                 false);
     }
 
-    /** Unless the rows are materialized, as those of an upsert are, they must have been written first. */
+    /**
+     * Returns the row counts. Unless the rows are materialized, as they are for an upsert, they must be written first.
+     */
     public RowCounts counts() {
         Map<Long, Long> byPartition = new HashMap<>();
         counts.value().forEach(count -> byPartition.put(count[0], count[1]));
@@ -84,7 +91,10 @@ public final class LakeRows {
                 .drop(ConvertedRows.internalColumns().toArray(String[]::new));
     }
 
-    /** Returns the {@code where} of replaceWhere. Spark resolves its names, so they must be spelled as the table does. */
+    /**
+     * Returns the {@code where} condition of replaceWhere. Spark resolves its column names, so they must be spelled as
+     * in the table.
+     */
     public Optional<String> slice() {
         Optional<String> where = Optional.ofNullable(write.spec().where());
         where.stream()
@@ -102,7 +112,7 @@ public final class LakeRows {
         return where.filter(sql -> !write.mapping().createsTable());
     }
 
-    /** Returns whether the rows are already in as few tasks as they need files, so that no shuffle has to gather them. */
+    /** Returns whether the rows are in no more tasks than they need files, so that no shuffle is needed. */
     public boolean isGathered(boolean partitioned) {
         int tasks = partitions.count();
         return partitioned
@@ -111,8 +121,8 @@ public final class LakeRows {
     }
 
     /**
-     * Writes the rows in few large files. The rows of one of the table's partitions go to one task, or to several if they
-     * are more than one file holds.
+     * Writes the rows to a few large files. The rows of each table partition go to one task, or to several if they do
+     * not fit in one file.
      */
     public <T> T writeInLargeFiles(List<String> partitionBy, Function<Dataset<Row>, T> writer) {
         boolean gathered = isGathered(!partitionBy.isEmpty());
@@ -125,7 +135,7 @@ public final class LakeRows {
         Map<String, Object> settings =
                 new HashMap<>(shuffleSettings(write.spec().fileSize()));
         if (gathered && partitions.count() < files()) {
-            // A source that cannot be split would make one huge file.
+            // A source that cannot be split would otherwise produce one huge file.
             long rows = requireNonNullElse(
                     write.plan().estimatedRows(),
                     requireNonNull(write.job().plan()).estimatedRows());

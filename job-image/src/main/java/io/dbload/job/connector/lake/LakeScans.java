@@ -33,7 +33,7 @@ import org.apache.spark.sql.types.LongType;
 import org.apache.spark.sql.types.TimestampNTZType;
 import org.apache.spark.sql.types.TimestampType;
 
-/** Reads a lake table, with the filters that let Spark leave its files unread. */
+/** Reads a lake table, applying the filters that let Spark skip files. */
 public final class LakeScans {
     private LakeScans() {}
 
@@ -50,7 +50,7 @@ public final class LakeScans {
                     scope.since().position()));
         }
         Dataset<Row> filtered = narrowed;
-        // A row's fingerprint covers all of its columns.
+        // An incremental load reads every column, because a row's hash covers all of them.
         if (spec.columns() != null && spec.incremental() == null) {
             narrowed = narrowed.select(spec.columns().stream()
                     .map(column ->
@@ -62,7 +62,7 @@ public final class LakeScans {
         try {
             return Rows.numbered(
                     fields(narrowed),
-                    runner.toPartitions(narrowed).transform((partition, rows) -> explained(rows, name)),
+                    runner.toPartitions(narrowed).transform((partition, rows) -> explainFailures(rows, name)),
                     name,
                     new DatasetScan(filtered));
         } catch (RuntimeException e) {
@@ -70,20 +70,23 @@ public final class LakeScans {
         }
     }
 
-    private static Iterator<InternalRow> explained(Iterator<InternalRow> rows, String name) {
+    private static Iterator<InternalRow> explainFailures(Iterator<InternalRow> rows, String name) {
         return Iterators.untilNull(() -> {
             try {
                 return rows.hasNext() ? rows.next() : null;
-            } catch (Exception e) { // Scala throws checked exceptions without declaring them
+            } catch (Exception e) { // Scala throws checked exceptions without declaring them.
                 if (TaskContext.get().isInterrupted() || Causes.has(e, FetchFailedException.class)) {
-                    throw e; // Spark knows what to do about a kill or a lost shuffle.
+                    throw e; // Spark itself handles a killed task or a lost shuffle.
                 }
                 throw explain(name, e);
             }
         });
     }
 
-    /** A value on which {@code where} fails is a bad row. Any other failure is that of the table's files. */
+    /**
+     * Translates a read failure. A value on which {@code where} fails is a bad row, and any other failure is attributed
+     * to the table's files.
+     */
     private static LoadException explain(String name, Exception failure) {
         LoadException known = LoadException.of(failure);
         if (known.code() != ErrorCode.INTERNAL) {
@@ -100,7 +103,10 @@ public final class LakeScans {
                 .toList();
     }
 
-    /** NULL passes, to be named as a bad row. */
+    /**
+     * Returns a filter for the rows from a watermark position on. NULL passes the filter, so that it is reported as a
+     * bad row.
+     */
     private static Column since(Field field, BigDecimal position) {
         Column column = SqlText.column(field.name());
         Object bound;

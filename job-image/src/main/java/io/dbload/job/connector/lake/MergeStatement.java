@@ -23,20 +23,23 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 
-/** An upsert as MERGE in Spark SQL. It sets only the columns that the rows have, and only in rows that differ. */
+/**
+ * Builds an upsert as a MERGE in Spark SQL. It sets only the columns that the rows have, and updates only rows that
+ * differ.
+ */
 public record MergeStatement(List<String> key, ColumnMapping<StoredType> mapping, LakeRows rows) {
-    /** The name of the rows. */
+    /** The alias of the incoming rows. */
     public static final String SOURCE = "_dbload_changes";
 
-    /** The name of the table. */
+    /** The alias of the target table. */
     public static final String TARGET = "_dbload_table";
 
     public static final String DELETES = SOURCE + "." + ConvertedRows.DELETES;
 
     private static final String DIFFERS = "_dbload_differs";
 
-    /** Up to this many keys are sent to every task, which spares a shuffle of the table. */
-    private static final long MOST_BROADCAST_KEYS = 100_000;
+    /** Up to this many keys are broadcast to every task, which avoids a shuffle of the table. */
+    private static final long MAX_BROADCAST_KEYS = 100_000;
 
     private static final Set<DataType> BOUNDED_KEYS = Set.of(
             DataTypes.IntegerType,
@@ -50,49 +53,59 @@ public record MergeStatement(List<String> key, ColumnMapping<StoredType> mapping
     }
 
     /**
-     * The rows that the table does not hold yet. MERGE rewrites every file in which it finds a key, and readers of a
-     * change feed would take that file's rows for changes.
+     * Returns the rows that would change the table. The others are left out because MERGE rewrites every file in which
+     * it finds a key, and readers of a change feed would see all rows of that file as changes.
      */
     public Dataset<Row> changes(Dataset<Row> table) {
-        Dataset<Row> given = rows.toChanges();
-        Dataset<Row> matched = Pushdown.guarded(table).where(keyRange(given)).as(TARGET);
-        if (rows.counts().written() <= MOST_BROADCAST_KEYS) {
-            Dataset<Row> keys = given.select(key.stream().map(SqlText::column).toArray(Column[]::new));
+        Dataset<Row> incoming = rows.toChanges();
+        Dataset<Row> matched = Pushdown.guarded(table).where(keyRange(incoming)).as(TARGET);
+        if (rows.counts().written() <= MAX_BROADCAST_KEYS) {
+            Dataset<Row> keys =
+                    incoming.select(key.stream().map(SqlText::column).toArray(Column[]::new));
             matched = matched.join(functions.broadcast(keys).as(SOURCE), expr(condition()), "left_semi");
         }
-        Dataset<Row> unchanged = matched.join(given.as(SOURCE), expr(condition()))
-                .groupBy(key.stream().map(name -> expr(in(TARGET, name))).toArray(Column[]::new))
+        Dataset<Row> unchanged = matched.join(incoming.as(SOURCE), expr(condition()))
+                .groupBy(key.stream().map(name -> expr(qualified(TARGET, name))).toArray(Column[]::new))
                 .agg(functions.bool_or(expr(DELETES + " OR " + differs())).as(DIFFERS))
                 .where("NOT " + DIFFERS);
-        return given.as(SOURCE).join(unchanged.as(TARGET), expr(condition()), "left_anti");
+        return incoming.as(SOURCE).join(unchanged.as(TARGET), expr(condition()), "left_anti");
     }
 
     public String condition() {
         return key.stream()
-                .map(name -> in(TARGET, name) + " = " + in(SOURCE, name))
+                .map(name -> qualified(TARGET, name) + " = " + qualified(SOURCE, name))
                 .collect(joining(" AND "));
     }
 
-    /** The condition under which a row is updated. The metadata columns differ in every run, and so do not count. */
+    /**
+     * Returns the condition under which a row is updated. The metadata columns are ignored, because they differ in
+     * every run.
+     */
     public String differs() {
         Stream<String> differences = mapping.columns().stream()
-                .filter(slot -> !key.contains(slot.name()) && !MetadataColumns.isOne(slot.name()))
-                .map(slot -> mapping.added().contains(slot)
-                        ? in(SOURCE, slot.name()) + " IS NOT NULL"
-                        : SameValue.image(in(TARGET, slot.name()), slot.type().storedType()) + " IS DISTINCT FROM "
-                                + SameValue.image(
-                                        in(SOURCE, slot.name()), slot.type().storedType()));
+                .filter(column -> !key.contains(column.name()) && !MetadataColumns.isOne(column.name()))
+                .map(column -> mapping.added().contains(column)
+                        ? qualified(SOURCE, column.name()) + " IS NOT NULL"
+                        : SameValue.comparable(
+                                        qualified(TARGET, column.name()),
+                                        column.type().storedType()) + " IS DISTINCT FROM "
+                                + SameValue.comparable(
+                                        qualified(SOURCE, column.name()),
+                                        column.type().storedType()));
         return Stream.concat(Stream.of("false"), differences).collect(joining(" OR ", "(", ")"));
     }
 
-    /** The value of each column. */
+    /** Returns the SQL expression to insert into each column. */
     public Map<String, String> assignments() {
         Map<String, String> values = new LinkedHashMap<>();
-        mapping.columns().forEach(slot -> values.put(SqlText.quote(slot.name()), in(SOURCE, slot.name())));
+        mapping.columns().forEach(column -> values.put(SqlText.quote(column.name()), qualified(SOURCE, column.name())));
         return values;
     }
 
-    /** The same for a row that exists, whose key stays as it is spelled. Empty if there is nothing but the key. */
+    /**
+     * Returns the assignments for an existing row, whose key is left as it is stored. The map is empty if every column
+     * is a key column.
+     */
     public Map<String, String> updates() {
         Map<String, String> values = assignments();
         key.stream().map(SqlText::quote).forEach(values::remove);
@@ -104,13 +117,13 @@ public record MergeStatement(List<String> key, ColumnMapping<StoredType> mapping
                 .map(value -> value.getKey() + " = " + value.getValue())
                 .collect(joining(", "));
         Map<String, String> inserted = assignments();
-        // Spark wants them assigned, even if every key exists.
+        // Spark requires a value for these columns, even if every key already exists.
         mapping.missing().stream()
                 .filter(TargetColumn::required)
-                .forEach(slot -> inserted.put(
-                        SqlText.quote(slot.name()),
+                .forEach(column -> inserted.put(
+                        SqlText.quote(column.name()),
                         "CAST(raise_error('a new key needs a column that the source lacks.') AS "
-                                + slot.type().storedType().sql() + ")"));
+                                + column.type().storedType().sql() + ")"));
         return """
                 MERGE INTO %1$s %2$s USING %3$s ON %4$s
                 WHEN MATCHED AND %5$s THEN DELETE
@@ -126,21 +139,21 @@ public record MergeStatement(List<String> key, ColumnMapping<StoredType> mapping
                         String.join(", ", inserted.values()));
     }
 
-    /** The least and the greatest of the keys, by which a scan leaves files unread. */
-    private Column keyRange(Dataset<Row> given) {
+    /** Returns a filter on the range from the smallest to the largest key, which lets the scan skip files. */
+    private Column keyRange(Dataset<Row> incoming) {
         return mapping.columns().stream()
-                .filter(slot -> key.contains(slot.name())
-                        && BOUNDED_KEYS.contains(slot.type().storedType()))
-                .map(slot -> SqlText.column(slot.name()))
+                .filter(column -> key.contains(column.name())
+                        && BOUNDED_KEYS.contains(column.type().storedType()))
+                .map(column -> SqlText.column(column.name()))
                 .map(column -> {
-                    Row range = given.agg(functions.min(column), functions.max(column))
+                    Row range = incoming.agg(functions.min(column), functions.max(column))
                             .head();
                     return column.between(range.get(0), range.get(1));
                 })
                 .reduce(functions.lit(true), Column::and);
     }
 
-    private static String in(String table, String column) {
+    private static String qualified(String table, String column) {
         return table + "." + SqlText.quote(column);
     }
 }

@@ -13,27 +13,29 @@ import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 
-/** Tells whether two values are the same. Spark's own equality takes -0.0 for 0.0, follows collations, and has none for maps. */
+/**
+ * Compares values exactly. Spark's own equality treats -0.0 as 0.0, follows collations, and is not defined for maps.
+ */
 public final class SameValue {
     private SameValue() {}
 
-    /** Returns Spark SQL for an orderable value, which is equal for two values only if they are the same. */
-    public static String image(String value, DataType type) {
-        return image(value, type, 0);
+    /** Returns a Spark SQL expression of an orderable type, whose results are equal only for identical values. */
+    public static String comparable(String value, DataType type) {
+        return comparable(value, type, 0);
     }
 
-    private static String image(String value, DataType type, int depth) {
+    private static String comparable(String value, DataType type, int depth) {
         String item = "_dbload_item" + depth;
         if (type instanceof ArrayType array) {
-            return "transform(" + value + ", " + item + " -> " + image(item, array.elementType(), depth + 1) + ")";
+            return "transform(" + value + ", " + item + " -> " + comparable(item, array.elementType(), depth + 1) + ")";
         }
         if (type instanceof MapType map) {
             StructType entry = new StructType().add("key", map.keyType()).add("value", map.valueType());
-            return "sort_array(" + image("map_entries(" + value + ")", new ArrayType(entry, false), depth) + ")";
+            return "sort_array(" + comparable("map_entries(" + value + ")", new ArrayType(entry, false), depth) + ")";
         }
         if (type instanceof StructType struct) {
             return Stream.of(struct.fields())
-                    .map(field -> image(value + "." + SqlText.quote(field.name()), field.dataType(), depth))
+                    .map(field -> comparable(value + "." + SqlText.quote(field.name()), field.dataType(), depth))
                     .collect(joining(", ", "if(" + value + " IS NULL, NULL, struct(", "))"));
         }
         if (type instanceof StringType) {

@@ -29,48 +29,51 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.TimeType;
 
 /**
- * The columns of one of another writer's files.
+ * The columns of a file that another program wrote.
  *
- * @param untyped those for which that writer knew no type, since it had only NULL for them
+ * @param untyped the columns whose type that program did not know, because all of their values were NULL
  */
-record ForeignColumns(Map<String, StoredType> forms, Set<String> untyped) {
-    /** Returns the columns of the first file, as other readers take them, and then the others that any file has. */
+record ForeignColumns(Map<String, StoredType> types, Set<String> untyped) {
+    /**
+     * Returns the columns of the first file, which is where other readers get the schema, followed by any further
+     * columns of the other files.
+     */
     static Map<String, StoredType> of(List<StoragePath> files, Map<String, StoredType> partitions) {
         Configuration hadoop = FileSystems.configuration(files.get(0).options());
         ForeignColumns first = ofFirst(files.get(0), hadoop);
-        Map<String, StoredType> forms = new LinkedHashMap<>(first.forms());
+        Map<String, StoredType> types = new LinkedHashMap<>(first.types());
         Set<String> untyped = new HashSet<>(first.untyped());
         partitions.forEach((name, guessed) ->
-                forms.merge(name, guessed, (inFile, unused) -> new SparkColumnType(inFile.storedType(), true)));
+                types.merge(name, guessed, (inFile, unused) -> new SparkColumnType(inFile.storedType(), true)));
         untyped.removeAll(partitions.keySet());
         List<ForeignColumns> others = files.subList(1, files.size()).parallelStream()
                 .flatMap(file -> ofLater(file, hadoop).stream())
                 .distinct()
                 .toList();
         for (ForeignColumns other : others) {
-            other.forms().forEach((name, form) -> {
-                boolean known = forms.keySet().stream().anyMatch(name::equalsIgnoreCase);
-                if (ValueFormatter.supports(form.storedType()) && (!known || untyped.remove(name))) {
-                    forms.put(name, form);
+            other.types().forEach((name, type) -> {
+                boolean known = types.keySet().stream().anyMatch(name::equalsIgnoreCase);
+                if (ValueFormatter.supports(type.storedType()) && (!known || untyped.remove(name))) {
+                    types.put(name, type);
                     if (other.untyped().contains(name)) {
                         untyped.add(name);
                     }
                 }
             });
         }
-        return forms;
+        return types;
     }
 
     private static ForeignColumns ofFirst(StoragePath file, Configuration hadoop) {
         try {
             ForeignColumns columns = read(file, hadoop);
-            for (Map.Entry<String, StoredType> column : columns.forms().entrySet()) {
+            for (Map.Entry<String, StoredType> column : columns.types().entrySet()) {
                 if (column.getValue().storedType().existsRecursively(TimeType.class::isInstance)) {
                     throw new IOException("Spark cannot write the time of day in \"" + column.getKey() + "\".");
                 }
             }
             return columns;
-        } catch (Exception e) { // Scala throws checked exceptions without declaring them
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them.
             throw StorageErrors.common(file.name(), e)
                     .orElseGet(() -> new LoadException(
                             ErrorCode.TARGET_REFUSED,
@@ -80,11 +83,14 @@ record ForeignColumns(Map<String, StoredType> forms, Set<String> untyped) {
         }
     }
 
-    /** Returns nothing for a file whose types Spark lacks, or that is damaged. The load does not need its rows. */
+    /**
+     * Returns empty if the file is damaged or has types that Spark lacks. That is no error, because the load does not
+     * need its rows.
+     */
     private static Optional<ForeignColumns> ofLater(StoragePath file, Configuration hadoop) {
         try {
             return Optional.of(read(file, hadoop));
-        } catch (Exception e) { // Scala throws checked exceptions without declaring them
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them.
             Optional<LoadException> unreachable = StorageErrors.common(file.name(), e);
             if (unreachable.isPresent()) {
                 throw unreachable.get();
@@ -97,13 +103,13 @@ record ForeignColumns(Map<String, StoredType> forms, Set<String> untyped) {
         try (ParquetFileReader reader = ParquetFileReader.open(HadoopInputFile.fromPath(file.path(), hadoop))) {
             ParquetColumns columns = ParquetColumns.of(new Footer(file.path(), reader.getFooter()));
             MessageType schema = reader.getFileMetaData().getSchema();
-            Map<String, StoredType> forms = new LinkedHashMap<>();
+            Map<String, StoredType> types = new LinkedHashMap<>();
             Set<String> untyped = new HashSet<>();
             for (StructField field : columns.stored().asNullable().fields()) {
                 Optional<Type> inFile =
                         Optional.of(field.name()).filter(schema::containsField).map(schema::getType);
                 DataType nanos = columns.nanos().get(field.name());
-                forms.put(
+                types.put(
                         field.name(),
                         nanos != null
                                 ? new NanosType(nanos)
@@ -114,7 +120,7 @@ record ForeignColumns(Map<String, StoredType> forms, Set<String> untyped) {
                         .filter(LogicalTypeAnnotation.unknownType()::equals)
                         .ifPresent(unknown -> untyped.add(field.name()));
             }
-            return new ForeignColumns(forms, untyped);
+            return new ForeignColumns(types, untyped);
         }
     }
 }

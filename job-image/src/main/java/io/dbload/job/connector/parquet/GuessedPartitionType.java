@@ -14,25 +14,25 @@ import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A partition column of another writer's, whose type only the names of its folders hint at. Where they look like
- * numbers and the rows bring text, it is text: 07 must not join the folder of 7.
+ * A partition column that another program wrote, whose type can only be guessed from the folder names. If the names
+ * look like numbers but the new rows have text, the column is text, because 07 must not go into the folder for 7.
  *
- * @param kind what the names look like
- * @param truthValues whether they are all true or false, in whatever case
+ * @param inferred the type that the names suggest
+ * @param allBooleans whether every name is true or false, ignoring case
  */
-record GuessedPartitionType(InferredType kind, boolean truthValues) implements StoredType {
+record GuessedPartitionType(InferredType inferred, boolean allBooleans) implements StoredType {
     static GuessedPartitionType of(Stream<String> values) {
         return values.map(value -> new GuessedPartitionType(
                         PartitionNames.kind(value), InferredType.of(value) == InferredType.BOOLEAN))
                 .reduce(
                         new GuessedPartitionType(InferredType.UNKNOWN, true),
                         (one, other) -> new GuessedPartitionType(
-                                one.kind.and(other.kind), one.truthValues && other.truthValues));
+                                one.inferred.and(other.inferred), one.allBooleans && other.allBooleans));
     }
 
     @Override
     public DataType storedType() {
-        return SparkColumnType.typeOf(new Field("", DataTypes.StringType, Field.Syntax.PLAIN, kind));
+        return SparkColumnType.typeOf(new Field("", DataTypes.StringType, Field.Syntax.PLAIN, inferred));
     }
 
     @Override
@@ -48,10 +48,10 @@ record GuessedPartitionType(InferredType kind, boolean truthValues) implements S
     @Override
     public StoredType forField(Field field) {
         boolean text = field.type() instanceof StringType && field.kind() == InferredType.TEXT;
-        if (text && (kind == InferredType.INTEGER || kind == InferredType.BOOLEAN)) {
+        if (text && (inferred == InferredType.INTEGER || inferred == InferredType.BOOLEAN)) {
             return new SparkColumnType(DataTypes.StringType, true);
         }
         return new SparkColumnType(
-                truthValues && field.type() instanceof BooleanType ? field.type() : storedType(), true);
+                allBooleans && field.type() instanceof BooleanType ? field.type() : storedType(), true);
     }
 }

@@ -22,13 +22,13 @@ import org.apache.spark.sql.execution.datasources.parquet.ParquetWriteSupport;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * Spark's Parquet format, with some timestamps written as nanoseconds. Readers take a folder's types from one of its
- * files, so new files must have the unit of the old.
+ * Spark's Parquet format, extended to write some timestamps as nanoseconds. Readers take a folder's types from one of
+ * its files, so new files must use the same unit as the existing ones.
  */
 public final class NanosFormat extends ParquetFileFormat {
     private static final long serialVersionUID = 1L;
 
-    /** The option that names those columns, as a JSON array. */
+    /** The option that lists the nanosecond columns, as a JSON array. */
     static final String COLUMNS = "dbload.parquet.nanos";
 
     @Override
@@ -39,7 +39,7 @@ public final class NanosFormat extends ParquetFileFormat {
         return factory;
     }
 
-    /** Parquet makes one for each file. */
+    /** Converts the timestamps as rows are written. Parquet creates one instance for each file. */
     public static final class Support extends ParquetWriteSupport {
         private int[] ordinals = {};
 
@@ -52,10 +52,11 @@ public final class NanosFormat extends ParquetFileFormat {
             List<Type> columns = schema.getFields().stream()
                     .map(column -> names.contains(column.getName()) ? inNanos(column) : column)
                     .toList();
-            // Spark's note of its own types would make it read them as microseconds.
-            Map<String, String> notes = new HashMap<>(micros.getExtraMetaData());
-            notes.remove(ParquetReadSupport.SPARK_METADATA_KEY());
-            return new WriteContext(new MessageType(schema.getName(), columns), notes);
+            // The schema that Spark records in the footer is removed, because it would make Spark read the values as
+            // microseconds.
+            Map<String, String> metadata = new HashMap<>(micros.getExtraMetaData());
+            metadata.remove(ParquetReadSupport.SPARK_METADATA_KEY());
+            return new WriteContext(new MessageType(schema.getName(), columns), metadata);
         }
 
         @Override

@@ -10,12 +10,12 @@ import java.util.List;
 import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 
-/** A timestamp that the folder's files hold as nanoseconds, which reach from 1677 to 2262. */
+/** A timestamp that the folder's files store as nanoseconds, which limits it to the years 1677 to 2262. */
 record NanosType(DataType storedType) implements StoredType {
-    /** The names of such columns. */
-    static List<String> among(List<TargetColumn<StoredType>> columns) {
+    /** Returns the names of the columns that have this type. */
+    static List<String> findIn(List<TargetColumn<StoredType>> columns) {
         return columns.stream()
-                .filter(slot -> slot.type() instanceof NanosType)
+                .filter(column -> column.type() instanceof NanosType)
                 .map(TargetColumn::name)
                 .toList();
     }

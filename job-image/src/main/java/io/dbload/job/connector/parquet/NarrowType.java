@@ -23,39 +23,39 @@ import org.apache.spark.sql.types.Decimal;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A column whose type in another writer's files holds less than the type that Spark has for it. Readers convert all
- * files to the types of one, and would cut or refuse a value that does not fit.
+ * A column whose type in another program's files is narrower than its Spark type. Readers convert all files to the
+ * types of one file, and would truncate or refuse a value that does not fit.
  *
- * @param display {@code timestamp[ms]}, {@code uintN} or {@code fixed[N]}; it is stored in the folder's manifest
+ * @param display {@code timestamp[ms]}, {@code uintN} or {@code fixed[N]}. It is stored in the folder's manifest
  */
 record NarrowType(DataType storedType, String display) implements StoredType {
     private static final String MILLIS = "timestamp[ms]";
     private static final String UNSIGNED = "uint";
 
-    /** Returns the name of a column's type, if it is such a one. */
+    /** Returns the name of a Parquet column's type, or empty if it is not a narrow type. */
     static Optional<String> typeOf(Type column) {
         if (!column.isPrimitive() || column.isRepetition(Type.Repetition.REPEATED)) {
             return Optional.empty();
         }
-        LogicalTypeAnnotation meaning = column.getLogicalTypeAnnotation();
-        if (meaning instanceof TimestampLogicalTypeAnnotation time && time.getUnit() == TimeUnit.MILLIS) {
+        LogicalTypeAnnotation annotation = column.getLogicalTypeAnnotation();
+        if (annotation instanceof TimestampLogicalTypeAnnotation time && time.getUnit() == TimeUnit.MILLIS) {
             return Optional.of(MILLIS);
         }
-        if (meaning instanceof IntLogicalTypeAnnotation integer && !integer.isSigned()) {
+        if (annotation instanceof IntLogicalTypeAnnotation integer && !integer.isSigned()) {
             return Optional.of(UNSIGNED + integer.getBitWidth());
         }
-        return meaning == null
+        return annotation == null
                         && column.asPrimitiveType().getPrimitiveTypeName() == PrimitiveTypeName.FIXED_LEN_BYTE_ARRAY
                 ? Optional.of("fixed[" + column.asPrimitiveType().getTypeLength() + "]")
                 : Optional.empty();
     }
 
-    /** Returns the types of such columns, by their names. */
-    static Map<String, String> among(List<TargetColumn<StoredType>> columns) {
+    /** Returns the narrow types among the columns, by column name. */
+    static Map<String, String> findIn(List<TargetColumn<StoredType>> columns) {
         Map<String, String> types = new TreeMap<>();
         columns.stream()
-                .filter(slot -> slot.type() instanceof NarrowType)
-                .forEach(slot -> types.put(slot.name(), slot.type().display()));
+                .filter(column -> column.type() instanceof NarrowType)
+                .forEach(column -> types.put(column.name(), column.type().display()));
         return types;
     }
 

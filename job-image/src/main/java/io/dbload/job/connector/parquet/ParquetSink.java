@@ -46,15 +46,18 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** A folder of Parquet files. Files that others have put there in its layout are part of the table. */
+/**
+ * Writes to a folder of Parquet files. Files that other programs have put there in the same layout are part of the
+ * table.
+ */
 public final class ParquetSink extends FolderSink {
     private final List<FolderManifest.Part> files;
     private final Optional<ParquetLayout> layout;
 
-    public ParquetSink(StoragePath place) throws IOException {
-        super(place);
+    public ParquetSink(StoragePath root) throws IOException {
+        super(root);
         JsonNode stored = folder.manifest().layout();
-        Optional<String> stranger = folder.holds("_delta_log")
+        Optional<String> unexpected = folder.hasSubfolder("_delta_log")
                 ? Optional.of("a Delta table")
                 : stored != null && !stored.has("schema")
                         ? Optional.of("SQLite files")
@@ -62,10 +65,10 @@ public final class ParquetSink extends FolderSink {
                                 .map(FolderManifest.Part::path)
                                 .filter(path -> !path.matches("([^/]+=[^/]*/)*[^/]+\\.parquet"))
                                 .findFirst();
-        if (stranger.isPresent()) {
+        if (unexpected.isPresent()) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
-                    place.name() + " holds " + stranger.get() + ". A Parquet target needs a folder of its own.");
+                    root.name() + " holds " + unexpected.get() + ". A Parquet target needs a folder of its own.");
         }
         this.layout = ParquetLayout.read(stored);
         this.files = Stream.concat(folder.published().stream(), folder.foreign().stream())
@@ -104,7 +107,7 @@ public final class ParquetSink extends FolderSink {
                         .flatMap(name -> NameMatcher.match(name, List.of(schema.fieldNames())).stream())
                         .toList();
         return SparkColumnType.columnsOf(schema, partitionBy).stream()
-                .map(slot -> partitionBy.contains(slot.name()) ? slot : asInFiles(slot, layout.get()))
+                .map(column -> partitionBy.contains(column.name()) ? column : withFileType(column, layout.get()))
                 .toList();
     }
 
@@ -132,8 +135,8 @@ public final class ParquetSink extends FolderSink {
                     Json.tree(ParquetLayout.of(
                             StoredType.schema(columns),
                             partitionBy,
-                            NanosType.among(columns),
-                            NarrowType.among(columns))),
+                            NanosType.findIn(columns),
+                            NarrowType.findIn(columns))),
                     requireNonNull(replaced.get(false)),
                     requireNonNull(replaced.get(true)),
                     added);
@@ -159,37 +162,38 @@ public final class ParquetSink extends FolderSink {
                     GuessedPartitionType.of(files.stream()
                             .flatMap(file -> partitionOf(file).getOrDefault(name, Optional.empty()).stream())));
         }
-        List<StoragePath> places =
+        List<StoragePath> paths =
                 files.stream().map(file -> folder.place().child(file.path())).toList();
-        return ForeignColumns.of(places, partitions).entrySet().stream()
+        return ForeignColumns.of(paths, partitions).entrySet().stream()
                 .map(column -> new TargetColumn<>(column.getKey(), column.getValue(), false))
                 .toList();
     }
 
-    /** Restores what the layout notes of a column beyond its type in Spark. */
-    private static TargetColumn<StoredType> asInFiles(TargetColumn<StoredType> slot, ParquetLayout layout) {
-        DataType type = slot.type().storedType();
-        return layout.inNanos(slot.name())
-                ? new TargetColumn<>(slot.name(), new NanosType(type), false)
-                : layout.narrowType(slot.name())
-                        .map(narrow -> new TargetColumn<StoredType>(slot.name(), new NarrowType(type, narrow), false))
-                        .orElse(slot);
+    /** Applies what the layout records about a column beyond its Spark type. */
+    private static TargetColumn<StoredType> withFileType(TargetColumn<StoredType> column, ParquetLayout layout) {
+        DataType type = column.type().storedType();
+        return layout.inNanos(column.name())
+                ? new TargetColumn<>(column.name(), new NanosType(type), false)
+                : layout.narrowType(column.name())
+                        .map(narrow -> new TargetColumn<StoredType>(column.name(), new NarrowType(type, narrow), false))
+                        .orElse(column);
     }
 
     private List<String> partitionBy(TableWrite write) {
         boolean overwrites = write.spec().modeOrDefault() == Mode.OVERWRITE;
-        Optional<List<String>> present = layout.map(ParquetLayout::partitionBy)
+        Optional<List<String>> existing = layout.map(ParquetLayout::partitionBy)
                 .or(() -> files.stream()
                         .filter(file -> !overwrites)
                         .findFirst()
                         .map(file -> List.copyOf(partitionOf(file).keySet())));
-        List<String> given = requireNonNull(write.spec().parquet()).partitionBy();
-        List<String> names = write.mapping().resolve(given == null ? present.orElse(null) : given, "partitionBy");
-        if (present.isPresent() && !names.equals(present.get()) && !overwrites) {
+        List<String> configured = requireNonNull(write.spec().parquet()).partitionBy();
+        List<String> names =
+                write.mapping().resolve(configured == null ? existing.orElse(null) : configured, "partitionBy");
+        if (existing.isPresent() && !names.equals(existing.get()) && !overwrites) {
             throw new LoadException(
                     ErrorCode.SCHEMA_MISMATCH,
                     "%s is partitioned by %s, and only an overwrite can change that."
-                            .formatted(folder.place().name(), present.get()));
+                            .formatted(folder.place().name(), existing.get()));
         }
         return names;
     }
@@ -206,29 +210,30 @@ public final class ParquetSink extends FolderSink {
                     ErrorCode.INVALID_SPEC,
                     "Parquet files are replaced whole, so where may use only the columns of partitionBy.");
         }
-        List<TargetColumn<StoredType>> slots = columns.stream()
-                .filter(slot -> partitionBy.contains(slot.name()))
+        List<TargetColumn<StoredType>> partitionColumns = columns.stream()
+                .filter(column -> partitionBy.contains(column.name()))
                 .toList();
         Predicate<InternalRow> inSlice =
-                RowCondition.of(runner, where, "where", slots).test();
+                RowCondition.of(runner, where, "where", partitionColumns).test();
         return file -> {
             Map<String, Optional<String>> values = partitionOf(file);
-            return inSlice.test(new GenericInternalRow(
-                    slots.stream().map(slot -> value(slot, values, file)).toArray()));
+            return inSlice.test(new GenericInternalRow(partitionColumns.stream()
+                    .map(column -> value(column, values, file))
+                    .toArray()));
         };
     }
 
     private static @Nullable Object value(
-            TargetColumn<StoredType> slot, Map<String, Optional<String>> values, FolderManifest.Part file) {
+            TargetColumn<StoredType> column, Map<String, Optional<String>> values, FolderManifest.Part file) {
         try {
-            if (!values.containsKey(slot.name())) {
+            if (!values.containsKey(column.name())) {
                 throw new BadValueException("is missing");
             }
-            return PartitionNames.value(values.get(slot.name()), slot.type().storedType());
+            return PartitionNames.value(values.get(column.name()), column.type().storedType());
         } catch (BadValueException e) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
-                    "In " + file.path() + ", the value of " + slot.name() + " " + e.getMessage() + ".",
+                    "In " + file.path() + ", the value of " + column.name() + " " + e.getMessage() + ".",
                     e);
         }
     }

@@ -36,8 +36,8 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.functions;
 
 /**
- * Writes one attempt's files. In S3, tasks leave uploads open, and the magic committer completes them all once every task is
- * done. On a disk, they are written aside and then moved.
+ * Writes the files of one attempt. In S3, tasks leave their uploads open, and the magic committer completes them once
+ * every task is done. On a disk, the files are written to a staging folder and then moved.
  */
 record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner runner) {
     private static final Map<String, String> S3_SESSION = Map.of(
@@ -45,14 +45,14 @@ record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner runner) {
             "spark.sql.parquet.output.committer.class",
                     "org.apache.spark.internal.io.cloud.BindingParquetOutputCommitter");
 
-    /** Returns the files, each with the rows that its footer counts. */
+    /** Writes the rows and returns the new files, each with the row count from its footer. */
     List<FolderManifest.Part> write(
             TableWrite write, LakeRows lakeRows, List<TargetColumn<StoredType>> columns, List<String> partitionBy)
             throws IOException {
         ParquetSpec spec = requireNonNull(write.spec().parquet());
         boolean onDisk = folder.place().onDisk().isPresent();
         if (!onDisk && requireNonNull(write.job().plan()).executors() > 0) {
-            refuseSecondWay(write.job().spec(), write.spec());
+            checkSameBucketSettings(write.job().spec(), write.spec());
         }
         StoragePath out = onDisk ? folder.staging(prefix) : folder.place();
         Map<String, String> options = new HashMap<>(requireNonNullElse(spec.options(), Map.of()));
@@ -67,15 +67,15 @@ record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner runner) {
                 "false",
                 "fs.s3a.committer.name",
                 "magic"));
-        List<String> nanos = NanosType.among(columns);
+        List<String> nanos = NanosType.findIn(columns);
         options.put(NanosFormat.COLUMNS, Json.write(nanos));
         Map<String, String> settings = new HashMap<>(onDisk ? Map.of() : S3_SESSION);
         settings.put("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
         List<TargetColumn<StoredType>> missing = write.mapping().missing();
         Column[] all = columns.stream()
-                .map(slot -> missing.contains(slot)
-                        ? functions.lit(null).cast(slot.type().storedType()).as(slot.name())
-                        : SqlText.column(slot.name()))
+                .map(column -> missing.contains(column)
+                        ? functions.lit(null).cast(column.type().storedType()).as(column.name())
+                        : SqlText.column(column.name()))
                 .toArray(Column[]::new);
         try {
             runner.withSettings(
@@ -94,21 +94,25 @@ record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner runner) {
                             })));
         } finally {
             if (!onDisk) {
-                // The next target or load may have other keys for the bucket.
+                // The cached file system is closed, because the next target or load may have different credentials for
+                // the bucket.
                 FileSystem.get(out.uri(), FileSystems.configuration(options)).close();
             }
         }
         if (onDisk) {
-            moveIn(out);
+            moveFromStaging(out);
         }
         Configuration hadoop = FileSystems.configuration(folder.place().options());
         return folder.written(prefix).parallelStream()
-                .map(file -> counted(file, hadoop))
+                .map(file -> withRowCount(file, hadoop))
                 .toList();
     }
 
-    /** An executor keeps the S3A that its first committer has opened for a bucket. */
-    private void refuseSecondWay(DbLoadSpec load, TargetSpec own) {
+    /**
+     * Fails if two targets access one bucket with different settings. An executor keeps using the S3A instance that its
+     * first committer opened for the bucket.
+     */
+    private void checkSameBucketSettings(DbLoadSpec load, TargetSpec own) {
         for (TargetSpec other : load.targets()) {
             if (other.parquet() != null
                     && other.location().orElseThrow() instanceof Location.S3 object
@@ -121,7 +125,7 @@ record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner runner) {
         }
     }
 
-    private void moveIn(StoragePath staging) throws IOException {
+    private void moveFromStaging(StoragePath staging) throws IOException {
         for (String file : staging.files().keySet()) {
             Path to = folder.place().child(file).onDisk().orElseThrow();
             Files.createDirectories(requireNonNull(to.getParent()));
@@ -130,7 +134,7 @@ record ParquetWriter(ManifestFolder folder, String prefix, SparkRunner runner) {
         staging.delete();
     }
 
-    private FolderManifest.Part counted(FolderManifest.Part file, Configuration hadoop) {
+    private FolderManifest.Part withRowCount(FolderManifest.Part file, Configuration hadoop) {
         try (ParquetFileReader reader = ParquetFileReader.open(
                 HadoopInputFile.fromPath(folder.place().child(file.path()).path(), hadoop))) {
             return new FolderManifest.Part(file.path(), file.bytes(), reader.getRecordCount());
