@@ -8,9 +8,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * All that the catalog says of a table, its columns, indexes, constraints, types and identity sequences, and of what
- * depends on them. It holds whole catalog rows, less their OIDs and statistics, so two definitions also differ in
- * features that this code has never heard of.
+ * Everything that the catalog records about a table, its columns, indexes, constraints, types and identity sequences,
+ * and about the objects that depend on them. It holds whole catalog rows, without their OIDs and statistics, so a
+ * comparison also detects differences in features that this code does not know about.
  */
 public record CatalogSnapshot(List<Fact> facts) {
     private static final String DEPENDENT = "dependent";
@@ -72,7 +72,11 @@ public record CatalogSnapshot(List<Fact> facts) {
             WHERE (classid, objid) NOT IN (SELECT catalog, id FROM parts) AND (classid, objid) <> ('pg_class'::regclass, reltoastrelid)
             ORDER BY 1, 2, 3, 4""".formatted(TableDefinition.INDEX_DEFINITION, OWNED_SEQUENCE, DEPENDENT);
 
-    /** @param part describes a part of the table without using its name, which a copy does not have yet */
+    /**
+     * One property of a part of the table.
+     *
+     * @param part describes the part without using its name, which a copy does not have yet
+     */
     public record Fact(String part, String name, String aspect, String value) {}
 
     public static CatalogSnapshot of(Session db, TableName table) throws SQLException {
@@ -82,7 +86,7 @@ public record CatalogSnapshot(List<Fact> facts) {
                 table.sql()));
     }
 
-    /** Names a view, trigger, policy or other object that would go if the table were dropped. */
+    /** Returns a view, trigger, policy or other object that would be dropped with the table, if there is one. */
     public Optional<String> dependent() {
         return facts.stream()
                 .filter(fact -> fact.aspect().equals(DEPENDENT))
@@ -90,7 +94,10 @@ public record CatalogSnapshot(List<Fact> facts) {
                 .findFirst();
     }
 
-    /** Leaves out what a copy gets only in the swap: the names, and the sequences of serial columns. */
+    /**
+     * Returns the snapshot without what a copy gets only during the swap: the names, and the sequences of serial
+     * columns.
+     */
     public CatalogSnapshot beforeSwap() {
         return new CatalogSnapshot(facts.stream()
                 .filter(fact -> !fact.aspect().equals(OWNED_SEQUENCE))
@@ -98,7 +105,7 @@ public record CatalogSnapshot(List<Fact> facts) {
                 .toList());
     }
 
-    /** Names a part in which the two definitions differ, if there is one. */
+    /** Describes one difference between the two definitions, or returns empty if they are the same. */
     public Optional<String> difference(CatalogSnapshot other) {
         Map<Fact, Integer> balance = new LinkedHashMap<>();
         facts.forEach(fact -> balance.merge(fact, 1, Integer::sum));

@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A column of a table.
  *
- * @param declaration its type as it is declared, which may be a domain
- * @param required whether a row must bring a value: it is NOT NULL and nothing fills it in
- * @param sequence the sequence that gives its default, as SQL names it
+ * @param declaration the declared type, which may be a domain
+ * @param required whether a row must supply a value, because the column is NOT NULL and has no default
+ * @param sequence the SQL name of the sequence that supplies the column's default
  */
 public record Column(
         String name,

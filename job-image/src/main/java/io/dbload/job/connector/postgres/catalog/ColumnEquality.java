@@ -6,13 +6,14 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * How a table's columns compare their values, where that is not the default.
+ * The collations and equality operators of a table's columns, where they differ from the default.
  *
- * @param collations by column, as SQL names them
- * @param operators by column. The = of an extension's type, such as citext, may be outside the role's search path.
+ * @param collations the SQL name of each collation, by column
+ * @param operators the qualified equality operators, by column. The operator of an extension's type, such as citext,
+ *     may be outside the role's search path
  */
 public record ColumnEquality(Map<String, String> collations, Map<String, String> operators) {
-    /** A table that does not exist has only defaults. */
+    /** Reads the collations and operators of a table. A table that does not exist has only the defaults. */
     public static ColumnEquality of(Session db, TableName table) throws SQLException {
         return new ColumnEquality(byColumn(db, table, """
                 SELECT attname, format('%s.%I', collnamespace::regnamespace, collname)
@@ -28,12 +29,12 @@ public record ColumnEquality(Map<String, String> collations, Map<String, String>
                 WHERE oprnamespace <> 'pg_catalog'::regnamespace AND has_schema_privilege(oprnamespace, 'USAGE')"""));
     }
 
-    /** What follows the column's type in a definition. */
+    /** Returns the COLLATE clause that follows the column's type in a definition, or an empty string. */
     public String collate(String column) {
         return collations.containsKey(column) ? " COLLATE " + collations.get(column) : "";
     }
 
-    /** The condition that two values of a column are equal. */
+    /** Returns the SQL condition that two values of a column are equal. */
     public String equal(String column, String left, String right) {
         return left + " " + operators.getOrDefault(column, "=") + " " + right;
     }

@@ -5,10 +5,10 @@ import java.io.Serializable;
 import java.sql.SQLException;
 
 /**
- * How a server reads and prints money, which follows its {@code lc_monetary}.
+ * The format in which a server parses and prints money, which depends on its {@code lc_monetary}.
  *
- * @param sample the amount -1234567 as it prints it
- * @param scale the number of decimals that it keeps
+ * @param sample the amount -1234567 as the server prints it
+ * @param scale the number of decimal places that the server stores
  */
 public record MoneyFormat(String sample, int scale) implements Serializable {
     static MoneyFormat read(Session db) throws SQLException {
@@ -18,7 +18,7 @@ public record MoneyFormat(String sample, int scale) implements Serializable {
                 .orElseThrow();
     }
 
-    /** What stands before the decimals. It is empty where there are none. */
+    /** Returns the decimal separator, or an empty string if there are no decimal places. */
     public String decimalMark() {
         return scale == 0 ? "" : sample.replaceFirst("(?s).*7(\\D+)0.*", "$1");
     }

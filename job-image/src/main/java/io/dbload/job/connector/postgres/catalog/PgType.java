@@ -7,12 +7,12 @@ import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a column stores, seen through any domains.
+ * The type that a column stores, with domains resolved to their base type.
  *
- * @param modifier the typmod, such as a length or a precision; -1 if there is none
- * @param display as SQL would declare it, such as {@code numeric(12,2)}
+ * @param modifier the typmod, such as a length or a precision, or -1 if there is none
+ * @param display the type as SQL would declare it, such as {@code numeric(12,2)}
  * @param element the type of an array's elements
- * @param money the server's format, for money and for the composites and ranges that may have money in them
+ * @param money the server's money format, for money and for the composite and range types that may contain it
  */
 public record PgType(
         int oid,
@@ -61,27 +61,30 @@ public record PgType(
                 .orElseThrow();
     }
 
-    /** The name of a built-in type, and "" for any other. */
+    /** Returns the name of a built-in type, or an empty string for any other type. */
     public String builtIn() {
         return schema.equals("pg_catalog") ? name : "";
     }
 
-    /** For a cast. Without its modifier, since an explicit cast to varchar(10) cuts where an assignment refuses. */
+    /**
+     * Returns the name to use in a cast. It has no modifier, because an explicit cast to varchar(10) truncates a value
+     * that an assignment would refuse.
+     */
     public String unmodified() {
         return Sql.quote(schema) + "." + Sql.quote(name);
     }
 
-    /** Of a numeric with a modifier. */
+    /** Returns the precision of a numeric type that has a modifier. */
     public int precision() {
         return (modifier - 4) >> 16 & 0xffff;
     }
 
-    /** Of a numeric with a modifier. It may be negative. */
+    /** Returns the scale of a numeric type that has a modifier. The scale may be negative. */
     public int scale() {
         return (((modifier - 4) & 0x7ff) ^ 1024) - 1024;
     }
 
-    /** Of a varchar or char with a modifier. */
+    /** Returns the length of a varchar or char type that has a modifier. */
     public int length() {
         return modifier - 4;
     }

@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** The tables that refer to a table by foreign keys: to it, to its partitions or, if it is a view, to what is behind it. */
+/**
+ * Finds the tables whose foreign keys refer to a table, to its partitions or, if it is a view, to its underlying
+ * tables.
+ */
 public final class ReferencingTables {
     private static final String FOREIGN_KEYS = """
             WITH RECURSIVE family(oid) AS (
@@ -30,21 +33,24 @@ public final class ReferencingTables {
         return db.queryBoolean(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE NOT own)", table.sql());
     }
 
-    /** Whether a foreign key would not wait for a row that is deleted and inserted again within one statement. */
+    /**
+     * Returns whether a foreign key would act at once on a row that is deleted and inserted again within one statement.
+     */
     public static boolean actOnDelete(Session db, TableName table) throws SQLException {
         return db.queryBoolean(FOREIGN_KEYS + "SELECT EXISTS (SELECT FROM keys WHERE confdeltype <> 'a')", table.sql());
     }
 
     /**
-     * How many rows this connection has deleted or updated in each table whose foreign key would let a change cascade.
-     * The server's own counters see what privileges and policies would hide from a query. They also count what was
-     * rolled back.
+     * Returns how many rows this connection has deleted or updated in each table whose foreign key could cascade a
+     * change. It reads the server's counters, which include rows that privileges and policies would hide from a query.
+     * They also include changes that were rolled back.
      *
-     * @param own whether to count the table itself, where it refers to itself, or the others
-     * @param respelled columns that only get other spellings of equal values, which may cascade without being counted
+     * @param selfReferences true to count the table itself, if it refers to itself, and false to count the other tables
+     * @param reformatted the columns that only get another representation of an equal value, which may cascade without
+     *     being counted
      */
-    public static Map<String, Long> changedRows(Session db, TableName table, boolean own, List<String> respelled)
-            throws SQLException {
+    public static Map<String, Long> changedRows(
+            Session db, TableName table, boolean selfReferences, List<String> reformatted) throws SQLException {
         Map<String, Long> changed = new TreeMap<>();
         db.list(
                         FOREIGN_KEYS + """
@@ -55,8 +61,8 @@ public final class ReferencingTables {
                 FROM keys WHERE own = ? AND (confdeltype NOT IN ('a', 'r') OR confupdtype NOT IN ('a', 'r')) GROUP BY conrelid""",
                         row -> Map.entry(row.getString(1), row.getLong(2)),
                         table.sql(),
-                        respelled.toArray(String[]::new),
-                        own)
+                        reformatted.toArray(String[]::new),
+                        selfReferences)
                 .forEach(entry -> changed.put(entry.getKey(), entry.getValue()));
         if (!changed.isEmpty() && !db.queryBoolean("SELECT current_setting('track_counts')::boolean")) {
             throw new LoadException(

@@ -5,11 +5,14 @@ import io.dbload.job.spi.Reject;
 import java.sql.SQLException;
 import java.util.Optional;
 
-/** What forbids replacing a table even with a perfect copy: the things that know it by its OID, and missing rights. */
+/**
+ * Finds what prevents replacing a table even with a perfect copy: objects that refer to it by OID, and missing
+ * privileges.
+ */
 public final class SwapObstacles {
     private SwapObstacles() {}
 
-    /** Says why the table may not be swapped, as a clause. */
+    /** Returns the reason why the table cannot be swapped, as a clause for a message, or empty if it can. */
     public static Optional<String> find(Session db, TableName table) throws SQLException {
         Optional<String> obstacle = db.text("""
                 SELECT CASE
@@ -32,7 +35,7 @@ public final class SwapObstacles {
                 : oidColumn(db).map(column -> "the column " + column + " may name the table by its OID");
     }
 
-    /** Whether the table's changes are decoded from the log, or come from a subscription. */
+    /** Returns whether the table's changes are logically decoded from the WAL, or come from a subscription. */
     public static boolean replicated(Session db, TableName table) throws SQLException {
         return db.queryBoolean("""
                 SELECT EXISTS (SELECT FROM pg_publication_tables WHERE schemaname = ? AND tablename = ?)
@@ -41,8 +44,8 @@ public final class SwapObstacles {
     }
 
     /**
-     * Finds a user's column that stores OIDs, also within a domain, an array, a range or a composite type. Its values
-     * are not looked at, since privileges or policies may hide them and another session may be adding one.
+     * Finds a user column that stores OIDs, including within a domain, array, range or composite type. Its values are
+     * not examined, because privileges or policies may hide them, and another session may be adding one.
      */
     private static Optional<String> oidColumn(Session db) throws SQLException {
         return db.text("""

@@ -8,9 +8,9 @@ import java.util.Optional;
 /**
  * A table or view as the catalog describes it.
  *
- * @param kind pg_class.relkind
+ * @param kind the value of {@code pg_class.relkind}
  * @param hasChildren whether it has partitions, or tables that inherit from it
- * @param intercepted whether triggers or rules stand between an INSERT and the rows
+ * @param intercepted whether triggers or rules can change what an INSERT stores
  */
 public record Table(
         TableName name,
@@ -56,12 +56,15 @@ public record Table(
         return kind == 'p';
     }
 
-    /** Whether a statement may quietly leave out rows that it was meant for. */
+    /** Returns whether a trigger, rule or policy may make a statement silently skip rows. */
     public boolean guarded() {
         return intercepted || rowSecurity;
     }
 
-    /** For statements that must reach its partitions but leave the rows of inheriting tables alone. */
+    /**
+     * Returns the name to use in a statement that must reach the table's partitions, but not the rows of inheriting
+     * tables.
+     */
     public String only() {
         return (kind == 'r' ? "ONLY " : "") + name.sql();
     }
@@ -72,7 +75,7 @@ public record Table(
                 .findFirst();
     }
 
-    /** Why COPY cannot write to it, if it cannot. */
+    /** Returns the reason why COPY cannot write to the table, or empty if it can. */
     public Optional<String> copyRefusal() {
         return isView()
                 ? Optional.of("it is a view")

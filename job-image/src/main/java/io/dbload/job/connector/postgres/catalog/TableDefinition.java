@@ -8,10 +8,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What {@code CREATE TABLE LIKE} leaves out of a copy, and can be added to it. Whether the copy is then the same as the
- * table is for {@link CatalogSnapshot} to say.
+ * The parts of a table's definition that {@code CREATE TABLE LIKE} does not copy, and that can be added to a copy.
+ * {@link CatalogSnapshot} then checks whether the copy is the same as the table.
  *
- * @param storage what follows the columns in CREATE TABLE
+ * @param storage the clauses that follow the column list in CREATE TABLE
  */
 public record TableDefinition(
         boolean unlogged,
@@ -22,17 +22,26 @@ public record TableDefinition(
         @Nullable String quotedComment,
         String replicaIdentity) {
 
-    /** An SQL expression for what follows the table's name in CREATE INDEX, given the pg_class rows t and i. */
+    /**
+     * An SQL expression for the text that follows the table's name in CREATE INDEX. It expects the pg_class rows t and
+     * i.
+     */
     static final String INDEX_DEFINITION = """
             substr(pg_get_indexdef(i.oid), 1 + length(format(
               'CREATE %sINDEX %I ON %s.%I ', CASE WHEN indisunique THEN 'UNIQUE ' END, i.relname, t.relnamespace::regnamespace, t.relname)))""";
 
-    /** @param grantee as SQL names it */
+    /**
+     * A privilege on the table.
+     *
+     * @param grantee the role's name as it is written in SQL
+     */
     public record Privilege(String kind, String grantee, boolean grantable) {}
 
     /**
-     * @param constraint whether it is made by ADD CONSTRAINT
-     * @param definition what follows the constraint's name, or the table's name in CREATE INDEX
+     * An index of the table.
+     *
+     * @param constraint whether the index is created by ADD CONSTRAINT
+     * @param definition the text that follows the constraint's name, or the table's name in CREATE INDEX
      */
     public record Index(
             String name,
@@ -41,8 +50,8 @@ public record TableDefinition(
             String definition,
             @Nullable String quotedComment) {
 
-        public void create(Session db, TableName table, String as) throws SQLException {
-            String quoted = Sql.quote(as);
+        public void create(Session db, TableName table, String indexName) throws SQLException {
+            String quoted = Sql.quote(indexName);
             db.execute(
                     constraint
                             ? "ALTER TABLE %s ADD CONSTRAINT %s %s".formatted(table.sql(), quoted, definition)
@@ -51,7 +60,7 @@ public record TableDefinition(
             if (quotedComment != null) {
                 String subject = constraint
                         ? "CONSTRAINT " + quoted + " ON " + table.sql()
-                        : "INDEX " + table.sibling(as).sql();
+                        : "INDEX " + table.sibling(indexName).sql();
                 db.execute("COMMENT ON " + subject + " IS " + quotedComment);
             }
         }
@@ -86,12 +95,15 @@ public record TableDefinition(
                 .orElseThrow();
     }
 
-    /** Whether the table has no page, and so no row that any transaction could see or commit. False if it is locked. */
+    /**
+     * Returns whether the table has no pages, and so no row that any transaction could see or commit. Returns false if
+     * the table is locked.
+     */
     public static boolean blank(Session db, TableName table) throws SQLException {
         String noPage = """
                 SELECT amname = 'heap' AND has_table_privilege(c.oid, 'SELECT') AND pg_relation_size(c.oid) = 0
                 FROM pg_class c JOIN pg_am a ON a.oid = relam WHERE c.oid = ?::regclass""";
-        // A server that only speaks PostgreSQL's language may give that size for any table.
+        // A server that is only compatible with PostgreSQL may report a size of zero for any table.
         String noRow = "SELECT NOT EXISTS (TABLE " + table.sql() + ")";
         AtomicBoolean blank = new AtomicBoolean();
         db.unlessLocked(() -> blank.set(db.queryBoolean(noPage, table.sql()) && db.queryBoolean(noRow)));
@@ -104,7 +116,10 @@ public record TableDefinition(
                 FROM pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner))) WHERE oid = ?::regclass""", row -> new Privilege(row.getString(1), row.getString(2), row.getBoolean(3)), table.sql());
     }
 
-    /** Takes back what default privileges gave others on a new table, whose rows they may have no right to see. */
+    /**
+     * Revokes what default privileges have granted to other roles on a new table, whose rows they may not be allowed to
+     * see.
+     */
     public static void revokeFromOthers(Session db, TableName table) throws SQLException {
         String owner = db.text("SELECT relowner::regrole::text FROM pg_class WHERE oid = ?::regclass", table.sql())
                 .orElseThrow();
@@ -119,8 +134,9 @@ public record TableDefinition(
     }
 
     /**
-     * Frees one of dbload's own tables from what an event trigger gave it as it was created. Forced row security would
-     * hide its rows from their owner, and triggers could change them.
+     * Disables the forced row security and the triggers that an event trigger may have added to one of dbload's own
+     * tables when it was created. Forced row security would hide the rows from their owner, and triggers could change
+     * them.
      */
     public static void exempt(Session db, TableName table) throws SQLException {
         if (db.queryBoolean(

@@ -14,17 +14,17 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A table's schema and name, exactly as the catalog spells them. */
+/** A table's schema and name, exactly as the catalog stores them. */
 public record TableName(String schema, String name) implements Serializable {
     private static final String PART = "(\"(?:[^\"]|\"\")+\"|[^\".][^.]*)";
-    private static final Pattern FORM = Pattern.compile("(?:" + PART + "\\.)?" + PART);
+    private static final Pattern QUALIFIED_NAME = Pattern.compile("(?:" + PART + "\\.)?" + PART);
 
     /**
-     * Finds the table that a manifest means. Names without quotes are folded as SQL folds them, unless only a table of
-     * exactly that spelling exists. With no schema, the role's search path decides.
+     * Resolves a table name from a manifest. Unquoted names are folded to lower case as in SQL, unless the only table
+     * that exists has exactly the given case. A name without a schema is looked up in the role's search path.
      */
     public static TableName resolve(Session db, String text) throws SQLException {
-        Matcher parts = FORM.matcher(text);
+        Matcher parts = QUALIFIED_NAME.matcher(text);
         if (!parts.matches()) {
             throw new LoadException(ErrorCode.INVALID_SPEC, text + " is not the name of a table.");
         }

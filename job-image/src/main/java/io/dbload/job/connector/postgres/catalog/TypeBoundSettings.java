@@ -13,11 +13,11 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * What PostgreSQL forgets when it changes a column's type, in a table and in its partitions or heirs: the column's
- * storage and compression, and settings of the indexes and statistics that it builds anew.
+ * The settings that PostgreSQL loses when it changes a column's type, in a table and in its partitions or child tables:
+ * the column's storage and compression, and the settings of the indexes and statistics objects that it rebuilds.
  *
- * @param indexNames the names of the partitions' indexes, by the partition and the index that they are a part of
- * @param statements those that give the settings
+ * @param indexNames the names of the partitions' indexes, keyed by the partition and the root index that they belong to
+ * @param statements the statements that restore the settings
  */
 public record TypeBoundSettings(TableName table, Map<String, TableName> indexNames, List<String> statements) {
     private static final Logger LOG = LoggerFactory.getLogger(TypeBoundSettings.class);
@@ -31,7 +31,10 @@ public record TypeBoundSettings(TableName table, Map<String, TableName> indexNam
         return new TypeBoundSettings(table, indexNames(db, table), statements(db, table));
     }
 
-    /** Gives back what has been lost since. Only a member of its role can give a statistics object back to its owner. */
+    /**
+     * Restores the settings that have been lost since they were read. A statistics object can be returned to its owner
+     * only by a member of the owning role.
+     */
     public void restore(Session db) throws SQLException {
         for (Map.Entry<String, TableName> index : indexNames(db, table).entrySet()) {
             TableName before = indexNames.getOrDefault(index.getKey(), index.getValue());
@@ -39,9 +42,9 @@ public record TypeBoundSettings(TableName table, Map<String, TableName> indexNam
                 db.execute("ALTER INDEX " + index.getValue().sql() + " RENAME TO " + Sql.quote(before.name()));
             }
         }
-        Set<String> kept = Set.copyOf(statements(db, table));
+        Set<String> current = Set.copyOf(statements(db, table));
         for (String statement : statements) {
-            if (!kept.contains(statement)) {
+            if (!current.contains(statement)) {
                 Optional<SQLException> refusal = db.withSavepoint(() -> db.execute(statement));
                 if (refusal.isPresent() && !SqlErrors.is(refusal.get(), "42501")) {
                     throw refusal.get();
@@ -64,7 +67,10 @@ public record TypeBoundSettings(TableName table, Map<String, TableName> indexNam
         return names;
     }
 
-    /** Fields that PostgreSQL 12 lacks are read through JSON. */
+    /**
+     * Returns the statements that recreate the current settings. Catalog columns that PostgreSQL 12 lacks are read
+     * through JSON.
+     */
     private static List<String> statements(Session db, TableName table) throws SQLException {
         return db.texts(FAMILY + """
                 SELECT format('ALTER TABLE ONLY %s ALTER %I SET %s', attrelid::regclass, attname, setting)

@@ -9,15 +9,16 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The index of a primary key, a unique constraint or an exclusion constraint, or a unique index of its own. Its SQL has
- * unqualified columns, and is escaped for a prepared statement.
+ * The index of a primary key, a unique constraint or an exclusion constraint, or a standalone unique index. Its SQL has
+ * unqualified column names, and is escaped for use in a prepared statement.
  *
- * @param keys the columns and expressions that it is on
- * @param keyColumns the columns that those use
- * @param predicate absent unless the index is partial
- * @param plainEquality whether rows clash only if their keys are not NULL and are equal as their columns compare them
- * @param onColumns whether it is on plain columns, each in its own collation
- * @param referenced whether a foreign key refers to it
+ * @param keys the indexed columns and expressions
+ * @param keyColumns the columns that the keys use
+ * @param predicate the condition of a partial index, or null
+ * @param plainEquality whether rows conflict only if their keys are not NULL and are equal by their columns' own
+ *     comparison
+ * @param onColumns whether every key is a plain column with its own collation
+ * @param referenced whether a foreign key refers to the index
  */
 public record UniqueIndex(
         String name,
@@ -64,7 +65,7 @@ public record UniqueIndex(
                 table.sql());
     }
 
-    /** The indexes of those partitions that have one which the table lacks, by the partition's OID. */
+    /** Returns the indexes of each partition that has an index which the table lacks, keyed by the partition's OID. */
     public static Map<Long, List<UniqueIndex>> ofPartitions(Session db, TableName table) throws SQLException {
         Map<Long, List<UniqueIndex>> indexes = new TreeMap<>();
         for (Map.Entry<Long, TableName> partition : db.list(
@@ -83,7 +84,10 @@ public record UniqueIndex(
         return indexes;
     }
 
-    /** Whether it is meant to let no two rows of the table have the same values in these columns. */
+    /**
+     * Returns whether the index is meant to prevent any two rows of the table from having the same values in these
+     * columns.
+     */
     public boolean ensuresUnique(List<String> columns) {
         return !exclusion && predicate == null && !keyColumns.isEmpty() && columns.containsAll(keyColumns);
     }

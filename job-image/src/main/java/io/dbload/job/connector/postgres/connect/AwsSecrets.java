@@ -23,23 +23,26 @@ import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.secretsmanager.SecretsManagerClient;
 import software.amazon.awssdk.services.secretsmanager.SecretsManagerClientBuilder;
 
-/** Reads a secret of RDS's form from AWS Secrets Manager, with the pod's own AWS identity. */
+/** Reads a secret in the RDS format from AWS Secrets Manager, using the pod's own AWS identity. */
 final class AwsSecrets {
-    /** Long enough that not every connection asks, and short enough to follow a rotation. */
-    private static final Duration KEPT = Duration.ofSeconds(30);
+    /**
+     * A secret is cached long enough to avoid a request for every connection, and briefly enough to follow a rotation.
+     */
+    private static final Duration CACHE_TTL = Duration.ofSeconds(30);
 
-    private static final Map<AwsSecretSpec, Fetched> FETCHED = new ConcurrentHashMap<>();
+    private static final Map<AwsSecretSpec, CacheEntry> CACHE = new ConcurrentHashMap<>();
 
-    private record Fetched(JsonNode value, Instant at) {}
+    private record CacheEntry(JsonNode value, Instant at) {}
 
     private AwsSecrets() {}
 
     static Function<String, Optional<String>> read(AwsSecretSpec spec) {
         Instant now = Instant.now();
-        JsonNode value = FETCHED.compute(
+        JsonNode value = CACHE.compute(
                         spec,
-                        (key, old) ->
-                                old != null && old.at().plus(KEPT).isAfter(now) ? old : new Fetched(fetch(spec), now))
+                        (key, old) -> old != null && old.at().plus(CACHE_TTL).isAfter(now)
+                                ? old
+                                : new CacheEntry(fetch(spec), now))
                 .value();
         return key -> Optional.ofNullable(value.get(key))
                 .filter(node -> !node.isNull())
@@ -53,29 +56,29 @@ final class AwsSecrets {
         Optional.ofNullable(spec.region())
                 .or(() -> arn.length > 3 ? Optional.of(arn[3]) : Optional.empty())
                 .ifPresent(region -> builder.region(Region.of(region)));
-        String what = "The AWS secret " + spec.id();
+        String label = "The AWS secret " + spec.id();
         String json;
         try (SecretsManagerClient client = builder.build()) {
             json = client.getSecretValue(request -> request.secretId(spec.id())).secretString();
         } catch (AwsServiceException e) {
-            boolean mayPass = e.statusCode() >= 500 || e.isThrottlingException();
+            boolean retryable = e.statusCode() >= 500 || e.isThrottlingException();
             throw new LoadException(
-                    mayPass ? ErrorCode.CONNECTION_FAILED : ErrorCode.INVALID_SECRET,
-                    what + " cannot be read: " + e.getMessage(),
+                    retryable ? ErrorCode.CONNECTION_FAILED : ErrorCode.INVALID_SECRET,
+                    label + " cannot be read: " + e.getMessage(),
                     e);
         } catch (SdkClientException e) {
-            boolean mayPass = Causes.has(e, IOException.class);
+            boolean retryable = Causes.has(e, IOException.class);
             throw new LoadException(
-                    mayPass ? ErrorCode.CONNECTION_FAILED : ErrorCode.INVALID_SECRET,
-                    what + " cannot be read: " + Causes.describe(e),
+                    retryable ? ErrorCode.CONNECTION_FAILED : ErrorCode.INVALID_SECRET,
+                    label + " cannot be read: " + Causes.describe(e),
                     e);
         }
         try {
             return Json.read(requireNonNullElse(json, ""), ObjectNode.class);
         } catch (IllegalArgumentException e) {
-            // Not the cause, which quotes the secret.
+            // The cause is left out, because it quotes the secret.
             throw new LoadException(
-                    ErrorCode.INVALID_SECRET, what + " is not a JSON object with username and password.");
+                    ErrorCode.INVALID_SECRET, label + " is not a JSON object with username and password.");
         }
     }
 }

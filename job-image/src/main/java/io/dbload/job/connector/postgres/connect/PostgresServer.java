@@ -23,7 +23,10 @@ import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.Driver;
 
-/** How to connect to a target's server. Tasks carry it, so it holds handles on credentials and not their values. */
+/**
+ * The settings for connecting to a target's server. They are sent to tasks, so they hold references to credentials and
+ * not their values.
+ */
 public record PostgresServer(
         @Nullable Secret secret,
         @Nullable AwsSecretSpec awsSecret,
@@ -32,17 +35,17 @@ public record PostgresServer(
         String applicationName)
         implements Serializable {
 
-    private static final Map<String, String> TUNED = Map.of(
+    private static final Map<String, String> TUNED_SETTINGS = Map.of(
             "stringtype", "unspecified",
             "tcpKeepAlive", "true",
             "connectTimeout", "30",
             "socketTimeout", "300",
             "assumeMinServerVersion", "12",
-            // A statement carries thousands of rows, so naming it gains nothing, and a name would break behind
-            // PgBouncer.
+            // A statement carries thousands of rows, so a named prepared statement gains nothing, and it would break
+            // behind PgBouncer.
             "prepareThreshold", "0",
             "targetServerType", "preferPrimary");
-    private static final List<Duration> RECONNECT_AFTER =
+    private static final List<Duration> RECONNECT_DELAYS =
             List.of(Duration.ofMillis(250), Duration.ofMillis(500), Duration.ofSeconds(1), Duration.ofSeconds(2));
 
     public static PostgresServer of(Job job, PostgresSpec spec, Workspace workspace) {
@@ -56,12 +59,12 @@ public record PostgresServer(
     }
 
     public Session connect() {
-        return connect(TUNED);
+        return connect(TUNED_SETTINGS);
     }
 
-    /** A connection for sending rows: {@code standard} keeps the driver's own defaults. */
+    /** Opens a connection for sending rows. The method {@code standard} keeps the driver's own defaults. */
     public Session connectFor(Method method) {
-        return connect(method == Method.STANDARD ? Map.of() : TUNED);
+        return connect(method == Method.STANDARD ? Map.of() : TUNED_SETTINGS);
     }
 
     private Session connect(Map<String, String> defaults) {
@@ -73,7 +76,7 @@ public record PostgresServer(
         settings.put("ApplicationName", applicationName);
         settings.putAll(address.settings());
         settings.putAll(properties);
-        for (Iterator<Duration> waits = RECONNECT_AFTER.iterator(); ; Pause.of(waits.next())) {
+        for (Iterator<Duration> delays = RECONNECT_DELAYS.iterator(); ; Pause.of(delays.next())) {
             try {
                 Connection connection = new Driver().connect(address.jdbcUrl(), settings);
                 if (connection == null) {
@@ -83,7 +86,7 @@ public record PostgresServer(
                 return new Session(connection);
             } catch (SQLException e) {
                 LoadException failure = SqlErrors.ofConnecting(address.toString(), e);
-                if (!failure.code().mayPass() || !waits.hasNext()) {
+                if (!failure.code().mayPass() || !delays.hasNext()) {
                     throw failure;
                 }
             }

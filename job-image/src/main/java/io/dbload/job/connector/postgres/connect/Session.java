@@ -15,12 +15,14 @@ import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
 import org.slf4j.LoggerFactory;
 
-/** A connection. It keeps no state between transactions, so that a pooler in transaction mode may stand in between. */
+/**
+ * A connection to PostgreSQL. It keeps no state between transactions, so it works through a pooler in transaction mode.
+ */
 public final class Session implements AutoCloseable {
-    /** How long the locks of other sessions are waited for, in all. */
-    public static final Duration PATIENCE = Duration.ofMinutes(5);
+    /** How long to wait in total for the locks of other sessions. */
+    public static final Duration TOTAL_LOCK_WAIT = Duration.ofMinutes(5);
 
-    /** How long a reader may be queued behind a lock that we wait for. */
+    /** How long one try waits for a lock, which is also how long readers may be queued behind it. */
     private static final Duration LOCK_WAIT = Duration.ofSeconds(1);
 
     private final Connection connection;
@@ -62,12 +64,12 @@ public final class Session implements AutoCloseable {
                 SET LOCAL array_nulls = on;
                 SET LOCAL xmloption = content;
                 SET LOCAL jit = off;
-                SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off'""".formatted(PATIENCE.toMillis()));
+                SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off'""".formatted(TOTAL_LOCK_WAIT.toMillis()));
     }
 
     public void commit() throws SQLException {
-        // Named statements would stay behind on a pooler's connection, as would the driver's own for COMMIT. Either
-        // statement also fails after an error that went unnoticed, where COMMIT would quietly roll back.
+        // Named statements would stay behind on a pooler's connection, as would the one that the driver prepares for
+        // COMMIT. Both statements below also fail after an unnoticed error, whereas COMMIT would silently roll back.
         execute(connection.unwrap(PGConnection.class).getPrepareThreshold() == 0 ? "SELECT 1" : "DEALLOCATE ALL");
         execute("COMMIT");
         connection.setAutoCommit(true);
@@ -99,7 +101,7 @@ public final class Session implements AutoCloseable {
         });
     }
 
-    /** Tries something within a transaction. If the server refuses it, it is undone and the refusal is returned. */
+    /** Runs an action in a savepoint. If the server refuses it, rolls the action back and returns the error. */
     public Optional<SQLException> withSavepoint(Action action) throws SQLException {
         execute("SAVEPOINT attempt");
         try {
@@ -113,7 +115,7 @@ public final class Session implements AutoCloseable {
         return Optional.empty();
     }
 
-    /** Does something within a transaction to see whether it fails, and undoes it either way. */
+    /** Runs an action in a savepoint to see whether it fails, and rolls it back either way. */
     public void rehearse(Action action) throws SQLException {
         execute("SAVEPOINT rehearsal");
         Optional<SQLException> refusal = withSavepoint(action);
@@ -123,7 +125,7 @@ public final class Session implements AutoCloseable {
         }
     }
 
-    /** Goes back to a savepoint after a failure; throws that failure if it took the connection with it. */
+    /** Rolls back to a savepoint after a failure. Rethrows that failure if it has also broken the connection. */
     public void undoTo(String savepoint, SQLException failure) throws SQLException {
         try {
             execute("ROLLBACK TO " + savepoint);
@@ -133,12 +135,15 @@ public final class Session implements AutoCloseable {
         }
     }
 
-    /** Tries something that takes locks, and gives up soon if another session holds them. Returns whether it was done. */
+    /**
+     * Runs an action that takes locks, and gives up quickly if another session holds them. Returns whether the action
+     * succeeded.
+     */
     public boolean unlessLocked(Action action) throws SQLException {
         Optional<SQLException> refusal = withSavepoint(() -> {
             execute("SET LOCAL lock_timeout = " + LOCK_WAIT.toMillis());
             action.run();
-            execute("SET LOCAL lock_timeout = " + PATIENCE.toMillis());
+            execute("SET LOCAL lock_timeout = " + TOTAL_LOCK_WAIT.toMillis());
         });
         if (refusal.isPresent() && !SqlErrors.is(refusal.get(), SqlErrors.LOCK_NOT_AVAILABLE)) {
             throw refusal.get();
@@ -146,7 +151,10 @@ public final class Session implements AutoCloseable {
         return refusal.isEmpty();
     }
 
-    /** For statements that take as long as the load is large. TCP keepalives still notice a dead server. */
+    /**
+     * Removes the socket timeout, for statements whose duration grows with the load. TCP keepalives still detect a dead
+     * server.
+     */
     public void allowLongStatements() throws SQLException {
         connection.setNetworkTimeout(Runnable::run, 0);
     }
@@ -188,7 +196,7 @@ public final class Session implements AutoCloseable {
         return List.of((String[]) row.getArray(column).getArray());
     }
 
-    /** Empty if there is no row, or its value is NULL. */
+    /** Returns the first column of the first row, or empty if there is no row or the value is NULL. */
     public Optional<String> text(String sql, @Nullable Object... values) throws SQLException {
         return first(sql, row -> row.getString(1), values);
     }
@@ -197,12 +205,12 @@ public final class Session implements AutoCloseable {
         return first(sql, row -> row.getLong(1), values).orElseThrow();
     }
 
-    /** False also if there is no row, or its value is NULL. */
+    /** Returns the first column of the first row, or false if there is no row or the value is NULL. */
     public boolean queryBoolean(String sql, @Nullable Object... values) throws SQLException {
         return first(sql, row -> row.getBoolean(1), values).orElse(false);
     }
 
-    /** Rolls back an open transaction, even while another thread is using the connection. */
+    /** Closes the connection and rolls back an open transaction, even while another thread is using the connection. */
     @Override
     public void close() {
         try {
@@ -220,7 +228,7 @@ public final class Session implements AutoCloseable {
         PreparedStatement statement = connection.prepareStatement(sql);
         for (int i = 0; i < values.length; i++) {
             if (values[i] == null || values[i] instanceof String) {
-                statement.setObject(i + 1, values[i], Types.OTHER); // typed by where it stands, like a literal
+                statement.setObject(i + 1, values[i], Types.OTHER); // The server infers the type, as for a literal.
             } else {
                 statement.setObject(i + 1, values[i]);
             }

@@ -5,16 +5,19 @@ import io.dbload.job.spi.TableSchema;
 import java.util.Collection;
 import java.util.regex.Pattern;
 
-/** Names, as PostgreSQL wants them. */
+/** Quotes and escapes names and expressions for PostgreSQL. */
 public final class Sql {
-    /** PostgreSQL silently cuts a longer name. */
+    /** The maximum length of a name. PostgreSQL silently truncates a longer one. */
     public static final int NAME_BYTES = 63;
 
     private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*'|\"[^\"]*\"|\\?");
 
     private Sql() {}
 
-    /** Doubles the question marks in the operators of an expression from the catalog, which the driver would take for parameters. */
+    /**
+     * Doubles the question marks in the operators of an expression from the catalog, which the driver would otherwise
+     * treat as parameters.
+     */
     public static String escapeOperators(String expression) {
         return QUOTED_OR_MARK
                 .matcher(expression)
@@ -29,12 +32,12 @@ public final class Sql {
         return Identifiers.quote(identifiers);
     }
 
-    /** A name with quotes only where its characters call for them, for messages. */
+    /** Formats a name for a message, quoting it only if its characters require that. */
     public static String show(String identifier) {
         return identifier.matches("[a-z_][a-z0-9_]*") ? identifier : quote(identifier);
     }
 
-    /** Returns the start of a name that fits in so many bytes. */
+    /** Returns the longest prefix of a name that fits in the given number of bytes. */
     public static String clip(String name, int bytes) {
         return new TableSchema.NameRules(bytes, true, false).clip(name);
     }

@@ -16,7 +16,7 @@ import org.apache.commons.lang3.StringUtils;
 import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 
-/** What PostgreSQL's errors mean for a load. */
+/** Translates PostgreSQL's errors into the errors of a load. */
 public final class SqlErrors {
     public static final String LOCK_NOT_AVAILABLE = "55P03";
     public static final String FOREIGN_KEY_VIOLATION = "23503";
@@ -25,15 +25,16 @@ public final class SqlErrors {
 
     private SqlErrors() {}
 
-    /** Whether the SQLSTATE starts with any of these. */
+    /** Returns whether the SQLSTATE starts with any of the given prefixes. */
     public static boolean is(SQLException e, String... states) {
         String state = requireNonNullElse(e.getSQLState(), "");
         return Stream.of(states).anyMatch(state::startsWith);
     }
 
     /**
-     * Whether a row may be to blame: a bad value, a constraint, a policy, a trigger's objection, an index entry that is
-     * too large; or the syntax and internal errors that extensions such as hstore and PostGIS raise for bad input.
+     * Returns whether a row may have caused the error. That covers a bad value, a constraint, a policy, an exception
+     * from a trigger and an index entry that is too large, as well as the syntax and internal errors that extensions
+     * such as hstore and PostGIS raise for bad input.
      */
     public static boolean mayBeARowsFault(SQLException e) {
         return is(e, "22", "23", "44", "P0", "54000", "42601", "XX000")
@@ -44,7 +45,7 @@ public final class SqlErrors {
     }
 
     public static LoadException of(SQLException e) {
-        return passing(e)
+        return asRetryable(e)
                 .orElseGet(() -> is(e, "42501")
                         ? new LoadException(ErrorCode.PERMISSION_DENIED, "PostgreSQL says: " + describe(e), e)
                         : new LoadException(
@@ -53,13 +54,13 @@ public final class SqlErrors {
                                 e));
     }
 
-    /** The failure of a statement that sends rows, where no row is to blame. */
+    /** Translates the failure of a statement that sends rows, when no row has caused it. */
     public static LoadException ofSending(Method method, SQLException e) {
         if (!method.usesCopy()) {
             return of(e);
         }
-        // 08P01 is how a proxy says that it does not speak COPY.
-        return passing(e)
+        // A proxy reports 08P01 when it does not support COPY.
+        return asRetryable(e)
                 .filter(failure -> !is(e, "08P01"))
                 .orElseGet(() -> new LoadException(
                         ErrorCode.COPY_REFUSED, method.keyword() + " was refused: " + describe(e), e));
@@ -90,7 +91,7 @@ public final class SqlErrors {
         return new LoadException(of(e).code(), message + describe(e), e);
     }
 
-    /** The server's message and its detail, as sentences. */
+    /** Returns the server's message and its detail, as sentences. */
     public static String describe(SQLException e) {
         return fromServer(e)
                 .map(error -> sentence(String.valueOf(error.getMessage()))
@@ -98,7 +99,10 @@ public final class SqlErrors {
                 .orElseGet(() -> sentence(String.valueOf(e.getMessage())));
     }
 
-    /** Describes why the server refused a row. A key that an append finds in the table is often that of an updated row. */
+    /**
+     * Describes why the server refused a row. A duplicate key in an append often belongs to a row that was updated in
+     * the source.
+     */
     public static String describeRow(SQLException e, Mode mode) {
         return mode == Mode.APPEND && is(e, UNIQUE_VIOLATION)
                 ? describe(e) + " To take rows that were updated, use mode upsert with a key."
@@ -109,9 +113,9 @@ public final class SqlErrors {
         return Causes.find(e, PSQLException.class).map(PSQLException::getServerErrorMessage);
     }
 
-    private static Optional<LoadException> passing(SQLException e) {
-        // 25006: a failover has left us on a standby. 55000 with no word from the server: the driver's closed
-        // connection.
+    private static Optional<LoadException> asRetryable(SQLException e) {
+        // 25006 means that a failover has left the connection on a standby. 55000 without a server message comes from
+        // the driver, for a closed connection.
         if (is(e, "08", "57P", "25006")
                 || Causes.has(e, IOException.class)
                 || (is(e, "55000") && fromServer(e).isEmpty())) {

@@ -7,13 +7,13 @@ import java.sql.SQLException;
 import java.util.List;
 
 /**
- * Hands the control tables from a login role to the group role through which it loads. The next run may sign in as
- * another member, and the objects of a short-lived user are often dropped with it.
+ * Transfers the control tables from a login role to the group role through which it loads. The next run may log in as
+ * another member, and the objects of a short-lived user are often dropped with that user.
  */
 final class ControlTableOwner {
     /**
-     * The groups of the role that may write the target or, while there is none, that were given its schema. A group that
-     * has no such right is left out, since bad rows and watermarks are data.
+     * Selects the role's groups that may write to the target or, if the target does not exist yet, that may create
+     * tables in its schema. Other groups are left out, because rejected rows and watermarks contain user data.
      */
     private static final String GROUPS = """
             WITH RECURSIVE groups(oid) AS (
@@ -32,7 +32,10 @@ final class ControlTableOwner {
 
     private ControlTableOwner() {}
 
-    /** Does nothing for a role that is in no such group, or that owns no control table. */
+    /**
+     * Shares the control tables with the role's groups. It does nothing if the role has no such group, or owns no
+     * control table.
+     */
     static void share(Session db, Ledger ledger) throws SQLException {
         if (!db.queryBoolean(
                 "SELECT true FROM pg_auth_members WHERE member = quote_ident(current_user)::regrole LIMIT 1")) {
@@ -47,13 +50,14 @@ final class ControlTableOwner {
             if (db.queryBoolean(
                     "SELECT relowner = quote_ident(current_user)::regrole FROM pg_class WHERE oid = to_regclass(?)",
                     table.sql())) {
-                // The load does not depend on it, so a refusal, as by an event trigger, leaves it to the next run.
-                db.withSavepoint(() -> handOver(db, table, groups));
+                // The load does not depend on this, so after an error, such as from an event trigger, it is left to the
+                // next run.
+                db.withSavepoint(() -> transfer(db, table, groups));
             }
         }
     }
 
-    /** Does the same for a control schema that the role has just created. */
+    /** Shares a control schema that the role has just created with the role's groups. */
     static void shareNewSchema(Session db, Ledger ledger) throws SQLException {
         String schema = Sql.quote(ledger.schema());
         List<Group> groups = groups(db, ledger);
@@ -73,8 +77,8 @@ final class ControlTableOwner {
                 ledger.table().sql());
     }
 
-    private static void handOver(Session db, TableName table, List<Group> groups) throws SQLException {
-        // Two grants on one table at once would fail each other.
+    private static void transfer(Session db, TableName table, List<Group> groups) throws SQLException {
+        // Concurrent grants on one table would make each other fail.
         Ledger.lockForCreation(db);
         for (Group group : groups) {
             db.execute("GRANT SELECT, INSERT, UPDATE, DELETE ON " + table.sql() + " TO " + group.sql());

@@ -18,10 +18,10 @@ import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** An attempt's hold on the ledger, from claiming its epoch to dropping its staging. */
+/** An attempt's lease on the ledger, which lasts from claiming an epoch to dropping the staging tables. */
 public final class Lease implements AutoCloseable {
-    /** How long after its last sign of life an attempt's staging may be dropped by others. */
-    static final Duration LENGTH = Duration.ofSeconds(60);
+    /** How long after the last renewal other attempts may drop this attempt's staging tables. */
+    static final Duration DURATION = Duration.ofSeconds(60);
 
     private static final Logger LOG = LoggerFactory.getLogger(Lease.class);
 
@@ -34,7 +34,7 @@ public final class Lease implements AutoCloseable {
         this.server = server;
         this.job = job;
         this.fence = fence;
-        this.renewal = Ticker.every(LENGTH.dividedBy(6), "dbload-lease", this::renew);
+        this.renewal = Ticker.every(DURATION.dividedBy(6), "dbload-lease", this::renew);
     }
 
     public static Lease claim(PostgresServer server, Session db, Ledger ledger, Job job) throws SQLException {
@@ -43,9 +43,9 @@ public final class Lease implements AutoCloseable {
         Session.Action claim = () -> claimed.add(ledger.claim(db, job));
         db.inTransaction(() -> {
             if (!db.unlessLocked(claim)) {
-                // The attempt before has stalled between locking the row and its commit. The claim must follow its
-                // eviction at once, or it would take that for a lost connection, and come back.
-                Locks.patiently(db, ledger.ledger(), () -> {
+                // The previous attempt has stalled between locking the row and committing. The claim must follow its
+                // eviction at once, or that attempt would treat the eviction as a lost connection and reconnect.
+                Locks.withRetries(db, ledger.ledger(), () -> {
                     for (Ledger.Holder holder : ledger.holder(db, "").stream().toList()) {
                         holder.refuseIfLaterThan(job);
                         new Fence(ledger, holder.epoch()).evict(db);
@@ -65,10 +65,12 @@ public final class Lease implements AutoCloseable {
     }
 
     /**
-     * Finds out what became of an attempt that has failed: its commit may have gone through with the reply lost.
+     * Determines the outcome of an attempt that has failed, because its commit may have succeeded with only the reply
+     * lost.
      *
-     * @return what the run published
-     * @throws LoadException the true cause, if it has published nothing or that cannot be found out now
+     * @return the result that the run published
+     * @throws LoadException with the real cause, if the run has published nothing or the outcome cannot be determined
+     *     now
      */
     public TargetResult settle(LoadException failure, String targetName) {
         renewal.close();
@@ -76,16 +78,16 @@ public final class Lease implements AutoCloseable {
         try (Session db = server.connect()) {
             Optional<Ledger.Holder> holder = db.transaction(() -> {
                 fence.evict(db);
-                Optional<Ledger.Holder> last = ledger.holder(db, "FOR UPDATE"); // waits for a commit that is under way
+                Optional<Ledger.Holder> last = ledger.holder(db, "FOR UPDATE"); // This waits for a commit in progress.
                 ledger.release(db, fence.epoch());
                 return last;
             });
             return db.transaction(() -> ledger.resultOf(db, job.runId(), targetName))
-                    .orElseThrow(() -> cause(failure, holder));
+                    .orElseThrow(() -> realCause(failure, holder));
         } catch (SQLException e) {
-            throw unsettled(failure, e);
+            throw unknownOutcome(failure, e);
         } catch (LoadException e) {
-            throw e.code() == ErrorCode.CONNECTION_FAILED && e != failure ? unsettled(failure, e) : e;
+            throw e.code() == ErrorCode.CONNECTION_FAILED && e != failure ? unknownOutcome(failure, e) : e;
         }
     }
 
@@ -101,8 +103,11 @@ public final class Lease implements AutoCloseable {
         }
     }
 
-    /** An attempt that has lost its epoch sees dropped tables and ended connections, which are not the cause. */
-    private LoadException cause(LoadException failure, Optional<Ledger.Holder> holder) {
+    /**
+     * Returns the real cause of a failure. An attempt that has lost its epoch sees dropped tables and terminated
+     * connections, which are only symptoms.
+     */
+    private LoadException realCause(LoadException failure, Optional<Ledger.Holder> holder) {
         if (holder.filter(last -> last.epoch() == fence.epoch()).isPresent()) {
             return failure;
         }
@@ -116,7 +121,7 @@ public final class Lease implements AutoCloseable {
                 failure);
     }
 
-    private static LoadException unsettled(LoadException failure, Exception e) {
+    private static LoadException unknownOutcome(LoadException failure, Exception e) {
         if (failure.code() != ErrorCode.CONNECTION_FAILED) {
             return failure;
         }
@@ -130,7 +135,8 @@ public final class Lease implements AutoCloseable {
     private void renew() {
         try (Session db = server.connect()) {
             db.inTransaction(() -> fence.ledger().renew(db, fence.epoch()));
-            // An attempt of another load that died holding the table's lock would otherwise keep us waiting.
+            // Without this sweep, another load's attempt that died holding the table's lock would keep this one
+            // waiting.
             StagingCleaner.sweep(db);
         } catch (SQLException e) {
             throw SqlErrors.of(e);

@@ -35,7 +35,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * What a database remembers of one load into one table. Its tables are stored data: docs/guarantees.md describes them.
+ * The record that a database keeps of one load into one table. Its tables are a stored format, which docs/guarantees.md
+ * describes.
  *
  * @param schema the control schema
  */
@@ -44,15 +45,19 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     static final String RUNS = "_dbload_runs";
 
     private static final String KEY = "namespace = ? AND load_name = ? AND table_schema = ? AND table_name = ?";
-    private static final int TICKS_KEPT = 1000;
+    private static final int MAX_TICKS = 1000;
     private static final long CREATION_LOCK = 0x64626c6f6164L;
 
-    /** The format of the control tables. A release that changes it says so in the comment on {@code _dbload_ledger}. */
+    /**
+     * The format version of the control tables. A release that changes it records that in the comment on
+     * {@code _dbload_ledger}.
+     */
     private static final int FORMAT = 1;
 
     /**
-     * The attempt that holds a load's epoch. The column {@code run_id} has the run's id and, after an at sign, its start.
-     * A column of its own would need the table's owner to add it, and would stop the table's logical subscribers.
+     * The attempt that holds a load's epoch. The column {@code run_id} has the run's id, followed by an at sign and its
+     * start time. A separate column could be added only by the table's owner, and would stop the table's logical
+     * replication subscribers.
      */
     public record Holder(long epoch, String runId, @Nullable String startedAt, int attempt) {
         void refuseIfLaterThan(Job job) {
@@ -91,14 +96,20 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         }
     }
 
-    /** Starts the names of this load's staging tables. A hash, since the table's own name may already be 63 bytes long. */
+    /**
+     * Returns the prefix for the names of this load's staging tables. It is a hash, because the table's own name may
+     * already be 63 bytes long.
+     */
     public String prefix() {
         return Reject.OWN_PREFIX
                 + Hashes.of(List.of(schema, namespace, load, table.schema(), table.name()))
                         .substring(0, 16);
     }
 
-    /** Creates a control table unless it exists. IF NOT EXISTS is no help: it races, and it needs the right to create. */
+    /**
+     * Creates a control table unless it exists. IF NOT EXISTS is not used, because it is prone to races and needs the
+     * CREATE privilege.
+     */
     public static void createIfMissing(Session db, TableName table, String columns) throws SQLException {
         if (table.exists(db)) {
             return;
@@ -125,7 +136,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         db.text("SELECT pg_advisory_xact_lock(?)", CREATION_LOCK);
     }
 
-    /** Returns whether it was missing. */
+    /** Creates a schema unless it exists, and returns whether it was created. */
     public static boolean createSchemaIfMissing(Session db, String schema) throws SQLException {
         String exists = "SELECT true FROM pg_namespace WHERE nspname = ?";
         if (!db.queryBoolean(exists, schema)) {
@@ -138,7 +149,10 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         return false;
     }
 
-    /** Each has a primary key, without which a publication FOR ALL TABLES would refuse its updates. */
+    /**
+     * Creates the control tables. Each has a primary key, without which a publication FOR ALL TABLES would make its
+     * updates fail.
+     */
     public void create(Session db) throws SQLException {
         boolean first = !runs().exists(db);
         if (first && createSchemaIfMissing(db, schema)) {
@@ -160,8 +174,12 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         }
     }
 
-    /** The published runs, oldest first; also those that wrote the table before it was renamed. A view or a foreign table that is made anew has lost no rows.
-     * Of runs that differ only in id and token, which may be millions, it gives the last and those that this run repeats.
+    /**
+     * Returns the published runs, oldest first, including those that wrote the table before it was renamed. A view or
+     * foreign table that was recreated does not count as dropped, because it has lost no rows.
+     *
+     * <p>There may be millions of runs that differ only in id and token. Of those, only the last one and the ones that
+     * the given run repeats are returned.
      */
     public List<Verdict.Past> history(Session db, RunIdentity run) throws SQLException {
         if (!runs().exists(db)) {
@@ -204,12 +222,12 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 run.token());
     }
 
-    /** What the last run left for the next, unless the table has been dropped since. */
+    /** Returns the checkpoint of the last run, unless the table has been dropped since. */
     public SourceCheckpoint readCheckpoint(Session db) throws SQLException {
         if (!runs().exists(db)) {
             return SourceCheckpoint.NONE;
         }
-        // In pieces, since one of format 1 may be larger than the heap.
+        // The checkpoint is read in chunks, because one of format 1 may be larger than the heap.
         try (InputStream json = ChunkedInput.read(
                 db.connection(),
                 """
@@ -234,13 +252,16 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         }
     }
 
-    /** Whether a run has left something for the next, even if the table has been dropped since. */
-    public boolean everRemembered(Session db) throws SQLException {
+    /** Returns whether any run has stored a checkpoint, even if the table has been dropped since. */
+    public boolean hasAnyCheckpoint(Session db) throws SQLException {
         return db.queryBoolean(
                 "SELECT true FROM " + runs().sql() + " WHERE " + KEY + " AND memory IS NOT NULL LIMIT 1", key());
     }
 
-    /** Whether the table has more rows than all loads of this ledger have written to it. False if the role cannot tell. */
+    /**
+     * Returns whether the table has more rows than all loads in this ledger have written to it. Returns false if the
+     * role cannot check that.
+     */
     public boolean hasUnrecordedRows(Session db) throws SQLException {
         AtomicBoolean found = new AtomicBoolean();
         db.withSavepoint(() -> found.set(db.queryBoolean(
@@ -250,7 +271,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         return found.get();
     }
 
-    /** What a run published, if it did. */
+    /** Returns the result of a run, or empty if it has not published. */
     public Optional<TargetResult> resultOf(Session db, String runId, String targetName) throws SQLException {
         return db.first(
                 "SELECT method, publish, rows_written, rows_rejected FROM " + runs().sql() + " WHERE " + KEY
@@ -264,9 +285,9 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 key(runId));
     }
 
-    /** Another control schema whose ledger knows of this load, if there is one that the role can read. */
-    public Optional<String> elsewhere(Session db) throws SQLException {
-        for (TableName other : all(db, RUNS)) {
+    /** Returns another control schema whose ledger has runs of this load, if there is one that the role can read. */
+    public Optional<String> findInOtherSchema(Session db) throws SQLException {
+        for (TableName other : findControlTables(db, RUNS)) {
             if (!other.schema().equals(schema)
                     && db.queryBoolean(
                             "SELECT true FROM " + other.sql() + " WHERE " + KEY
@@ -281,7 +302,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     /** Raises the epoch, which fences every earlier attempt, and starts a lease. */
     Fence claim(Session db, Job job) throws SQLException {
         String run = job.startedAt() == null ? job.runId() : job.runId() + "@" + job.startedAt();
-        // The row is made first, so that there is one to lock.
+        // The row is inserted first, so that there is one to lock.
         db.update(
                 "INSERT INTO " + ledger().sql() + " VALUES (?, ?, ?, ?, 0, ?, ?, ?) ON CONFLICT DO NOTHING",
                 key(run, job.attempt(), prefix()));
@@ -292,7 +313,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                         .formatted(ledger().sql(), KEY),
                 run,
                 job.attempt(),
-                Lease.LENGTH.toString(),
+                Lease.DURATION.toString(),
                 namespace,
                 load,
                 table.schema(),
@@ -300,28 +321,35 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         return new Fence(this, last.epoch() + 1);
     }
 
-    /** @param locking what follows the query, such as FOR SHARE */
-    Optional<Holder> holder(Session db, String locking) throws SQLException {
+    /**
+     * Returns the attempt that holds the epoch.
+     *
+     * @param lockClause a clause to append to the query, such as FOR SHARE
+     */
+    Optional<Holder> holder(Session db, String lockClause) throws SQLException {
         return db.first(
                 "SELECT epoch, split_part(run_id, '@', 1), nullif(split_part(run_id, '@', 2), ''), attempt FROM "
-                        + ledger().sql() + " WHERE " + KEY + " " + locking,
+                        + ledger().sql() + " WHERE " + KEY + " " + lockClause,
                 row -> new Holder(row.getLong(1), row.getString(2), row.getString(3), row.getInt(4)),
                 key());
     }
 
-    /** Skips a row that is locked: its holder is about to commit, or to fence us. */
+    /**
+     * Extends the lease. A locked row is skipped, because whoever locked it is about to commit or to fence this
+     * attempt.
+     */
     void renew(Session db, long epoch) throws SQLException {
         if (holder(db, "FOR UPDATE SKIP LOCKED")
                 .filter(holder -> holder.epoch() == epoch)
                 .isPresent()) {
             db.update(
-                    "UPDATE " + ledger().sql() + " l SET lease_until = clock_timestamp() + '" + Lease.LENGTH
+                    "UPDATE " + ledger().sql() + " l SET lease_until = clock_timestamp() + '" + Lease.DURATION
                             + "' WHERE " + KEY + " AND lease_until IS NOT NULL",
                     key());
         }
     }
 
-    /** Ends an epoch, so that nothing of its attempt can commit any more and its staging is free to be dropped. */
+    /** Ends an epoch, so that its attempt can no longer commit and its staging tables may be dropped. */
     void release(Session db, long epoch) throws SQLException {
         db.update(
                 "UPDATE " + ledger().sql() + " SET epoch = epoch + 1, lease_until = NULL WHERE " + KEY
@@ -329,7 +357,10 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                 key(epoch));
     }
 
-    /** Records a run, in the transaction that publishes its rows. That commits only if the attempt still holds the epoch. */
+    /**
+     * Records a run in the transaction that publishes its rows. That transaction commits only if the attempt still
+     * holds the epoch.
+     */
     public void record(Session db, Fence fence, RunIdentity run, TargetResult result, SourceCheckpoint checkpoint)
             throws SQLException {
         fence.check(db, "FOR UPDATE");
@@ -352,26 +383,31 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                         result.rowsRejected(),
                         checkpoint.equals(SourceCheckpoint.NONE) ? null : Json.write(stored)));
         if (run.tick() != null) {
-            forgetOldTicks(db);
+            pruneOldTicks(db);
         }
         release(db, fence.epoch());
         Shutdown.refuseToPublish();
     }
 
-    /** Every run reads them all. The last with each token stays, and all do if the role may not delete them. */
-    private void forgetOldTicks(Session db) throws SQLException {
+    /**
+     * Deletes the runs of old ticks, because every run reads all ticks. The last run with each token is kept, and
+     * nothing is deleted if the role lacks the privilege.
+     */
+    private void pruneOldTicks(Session db) throws SQLException {
         if (!db.queryBoolean("SELECT has_table_privilege(?::text, 'DELETE')", runs().sql())) {
             return;
         }
         db.update("""
 WITH own AS (SELECT epoch, token, tick FROM %1$s WHERE %2$s)
 DELETE FROM %1$s WHERE %2$s AND tick < (SELECT tick FROM own WHERE tick IS NOT NULL ORDER BY 1 DESC OFFSET %3$d LIMIT 1)
-  AND epoch NOT IN (SELECT max(epoch) FROM own GROUP BY token)""".formatted(runs().sql(), KEY, TICKS_KEPT), key(key()));
+  AND epoch NOT IN (SELECT max(epoch) FROM own GROUP BY token)""".formatted(runs().sql(), KEY, MAX_TICKS), key(key()));
     }
 
-    /** Tells the ledgers of the database that one table is taking another's place, which is no drop. */
+    /**
+     * Points the database's ledgers at the table that replaces another one, so that the swap does not count as a drop.
+     */
     public static void followSwap(Session db, TableName old, TableName replacement) throws SQLException {
-        for (TableName runs : all(db, RUNS)) {
+        for (TableName runs : findControlTables(db, RUNS)) {
             db.update(
                     "UPDATE " + runs.sql() + " SET relation = ? WHERE relation = ?::regclass",
                     replacement.sql(),
@@ -379,16 +415,16 @@ DELETE FROM %1$s WHERE %2$s AND tick < (SELECT tick FROM own WHERE tick IS NOT N
         }
     }
 
-    /** The control tables of one name that the role may use, in all schemas. */
-    static List<TableName> all(Session db, String name) throws SQLException {
+    /** Returns the control tables with the given name that the role may use, in all schemas. */
+    static List<TableName> findControlTables(Session db, String name) throws SQLException {
         return db.list("""
                 SELECT nspname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
                 WHERE relname = ? AND relkind = 'r' AND has_schema_privilege(n.oid, 'USAGE')
                 AND has_table_privilege(c.oid, 'SELECT') AND has_table_privilege(c.oid, 'UPDATE') ORDER BY 1""", row -> new TableName(row.getString(1), name), name);
     }
 
-    private @Nullable Object[] key(@Nullable Object... more) {
-        return Stream.concat(Stream.of(namespace, load, table.schema(), table.name()), Arrays.stream(more))
+    private @Nullable Object[] key(@Nullable Object... extraValues) {
+        return Stream.concat(Stream.of(namespace, load, table.schema(), table.name()), Arrays.stream(extraValues))
                 .toArray();
     }
 }

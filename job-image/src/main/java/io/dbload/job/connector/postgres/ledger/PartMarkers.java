@@ -11,10 +11,10 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The markers that parallel writers commit with their rows. A part has one marker, so of a task that runs twice only one
- * transaction commits.
+ * The markers that parallel writers commit with their rows. Each part has one marker, so if a task runs twice, only one
+ * of its transactions commits.
  *
- * @param scope tells this load's markers from those of others in the table
+ * @param scope distinguishes this load's markers from those of other loads in the same table
  */
 public record PartMarkers(TableName table, String scope, Cut cut) implements Serializable {
     private static final String COLUMNS = """
@@ -22,21 +22,25 @@ public record PartMarkers(TableName table, String scope, Cut cut) implements Ser
             relation regclass NOT NULL, token text, rows_hash text NOT NULL, partitions integer NOT NULL, version text NOT NULL,
             PRIMARY KEY (scope, part)""";
 
-    /** How a run's rows were cut into parts. Markers count only for the same cut. */
+    /** Describes how a run's rows were divided into parts. Markers are valid only for the same division. */
     public record Cut(@Nullable String token, String rowsHash, int partitions, String version)
             implements Serializable {}
 
-    /** For one attempt. They are as durable as the rows that they stand for, so a crash empties both or neither. */
+    /**
+     * Creates the markers for one attempt. They are exactly as durable as their rows, so a crash empties both tables or
+     * neither.
+     */
     public static PartMarkers createForAttempt(Session db, Fence fence, Cut cut, boolean unlogged) throws SQLException {
         TableName table = fence.table(fence.ledger().schema(), "parts");
         db.execute("CREATE " + (unlogged ? "UNLOGGED " : "") + "TABLE " + table.sql() + " (" + COLUMNS + ")");
         return new PartMarkers(table, fence.ledger().prefix(), cut);
     }
 
-    /** For {@code atomic: false}, where they outlive attempts until the run is recorded. */
-    public static PartMarkers createLasting(Session db, Ledger ledger, Cut cut) throws SQLException {
+    /** Creates the markers for {@code atomic: false}, which are kept across attempts until the run is recorded. */
+    public static PartMarkers createPermanent(Session db, Ledger ledger, Cut cut) throws SQLException {
         Ledger.createIfMissing(db, ledger.parts(), COLUMNS);
-        // Those of another token were given up by that token's successor, and those of a dropped table went with it.
+        // A new token abandons the markers of the previous one, and the markers of a dropped table have lost their
+        // rows.
         db.update(
                 "DELETE FROM " + ledger.parts().sql()
                         + " WHERE scope = ? AND (relation <> ?::regclass OR token IS DISTINCT FROM coalesce(?, token))",
@@ -46,7 +50,10 @@ public record PartMarkers(TableName table, String scope, Cut cut) implements Ser
         return new PartMarkers(ledger.parts(), ledger.prefix(), cut);
     }
 
-    /** The cut of a run that has committed parts to the table and has not finished, unless a new token gives it up. */
+    /**
+     * Returns the division of a run that has committed parts to the table but has not finished, unless a new token
+     * abandons that run.
+     */
     public static Optional<Cut> unfinished(Session db, Ledger ledger, @Nullable String token) throws SQLException {
         if (!ledger.parts().exists(db)) {
             return Optional.empty();
@@ -66,7 +73,7 @@ public record PartMarkers(TableName table, String scope, Cut cut) implements Ser
         }
     }
 
-    /** The rows of a part that is already there. */
+    /** Returns the row count of a part that has already been committed, or empty if it has not. */
     public Optional<Long> written(Session db, int part) throws SQLException {
         return db.first(
                 "SELECT rows_written FROM " + table.sql() + " WHERE scope = ? AND part = ?",
@@ -75,7 +82,10 @@ public record PartMarkers(TableName table, String scope, Cut cut) implements Ser
                 part);
     }
 
-    /** Fails if the part has a marker, after waiting for a twin that is about to commit one. */
+    /**
+     * Inserts a part's marker. Fails if the part already has one, after waiting for a duplicate task that is about to
+     * commit it.
+     */
     public void mark(Session db, int part, int stageAttempt, RowCounts totals, TableName destination)
             throws SQLException {
         db.update(
@@ -92,7 +102,7 @@ public record PartMarkers(TableName table, String scope, Cut cut) implements Ser
                 cut.version());
     }
 
-    /** The sum of all parts. Fails unless they are all there, and all cut from the same rows. */
+    /** Returns the total of all parts. Fails unless every part is present and all were divided from the same rows. */
     public RowCounts total(Session db, int expected) throws SQLException {
         long[] sums = db.first(
                         "SELECT count(*), count(DISTINCT stage_attempt), sum(rows_written), sum(rows_rejected) FROM "
@@ -107,7 +117,7 @@ public record PartMarkers(TableName table, String scope, Cut cut) implements Ser
                             .formatted(sums[0], expected));
         }
         if (sums[1] > 1) {
-            // A shuffle that is computed again may deal the rows differently, and a right count would prove nothing.
+            // A recomputed shuffle may distribute the rows differently, so a correct count would prove nothing.
             throw new LoadException(
                     ErrorCode.STAGING_LOST,
                     "Spark lost a shuffle and computed it again after some parts were written, so they may overlap.");

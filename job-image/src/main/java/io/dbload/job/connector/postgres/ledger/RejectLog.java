@@ -11,10 +11,10 @@ import java.io.Serializable;
 import java.sql.SQLException;
 
 /**
- * Where a run's bad rows go, and how many it may have.
+ * Stores a run's rejected rows, and limits how many there may be.
  *
- * @param table the lasting one, or an attempt's own until that publishes
- * @param atomic whether a failure leaves the target as it was
+ * @param table the permanent table, or an attempt's own table until that attempt publishes
+ * @param atomic whether a failure leaves the target unchanged
  */
 public record RejectLog(TableName table, Ledger ledger, String runId, Origins origins, long maxRows, boolean atomic)
         implements Serializable {
@@ -45,7 +45,7 @@ public record RejectLog(TableName table, Ledger ledger, String runId, Origins or
         }
     }
 
-    /** A log for the writers of one attempt, whose rows count only if it publishes. */
+    /** Creates a log for the writers of one attempt. Its rows are kept only if the attempt publishes. */
     public RejectLog createForAttempt(Session db, Fence fence) throws SQLException {
         TableName own = fence.table(ledger.schema(), "rejects");
         if (keepsRows()) {
@@ -55,7 +55,9 @@ public record RejectLog(TableName table, Ledger ledger, String runId, Origins or
         return new RejectLog(own, ledger, runId, origins, maxRows, atomic);
     }
 
-    /** Takes over the rows of an attempt's log, which must be as many as its writers counted. */
+    /**
+     * Copies the rows of an attempt's log into this one. Their number must match what the attempt's writers counted.
+     */
     public void adopt(Session db, RejectLog attempt, long count) throws SQLException {
         if (count == 0) {
             return;
@@ -72,9 +74,9 @@ public record RejectLog(TableName table, Ledger ledger, String runId, Origins or
     }
 
     /**
-     * Keeps a bad row, or fails the load for it.
+     * Stores a rejected row, or fails the load if that exceeds the limit.
      *
-     * @param count how many there are with this one
+     * @param count the number of rejected rows, including this one
      */
     public void add(Session db, Reject reject, long count) throws SQLException {
         if (count > maxRows) {
@@ -94,7 +96,7 @@ public record RejectLog(TableName table, Ledger ledger, String runId, Origins or
                 storable(reject.input()));
     }
 
-    /** The failure of a run whose writers, each within the limit, are over it together. */
+    /** Returns the error for a run whose writers are each within the limit, but exceed it together. */
     public LoadException tooMany(Session db) throws SQLException {
         return failure(db.text(
                         "SELECT concat(source_file, ' at ', source_position, ', column \"' || column_name || '\"', ': ', rtrim(reason, '.'), '.') FROM "
@@ -103,7 +105,11 @@ public record RejectLog(TableName table, Ledger ledger, String runId, Origins or
                 .orElse(""));
     }
 
-    /** @param row names the row and what is wrong with it */
+    /**
+     * Returns the error for a bad row.
+     *
+     * @param row text that names the row and says what is wrong with it
+     */
     public LoadException failure(String row) {
         String outcome =
                 atomic ? "Nothing was written." : "Parts of the load may be in the table, since atomic is false.";

@@ -8,24 +8,29 @@ import java.util.List;
 import java.util.Optional;
 import org.slf4j.LoggerFactory;
 
-/** Clears away what dead attempts have left in a database: only staging that is superseded, or whose lease ran out. */
+/**
+ * Drops the staging tables that dead attempts have left in a database. It touches only those of attempts that are
+ * superseded or whose lease has expired.
+ */
 final class StagingCleaner {
     private StagingCleaner() {}
 
     static void sweep(Session db) throws SQLException {
-        for (TableName ledger : db.transaction(() -> Ledger.all(db, Ledger.LEDGER))) {
-            // Fenced first, so that an attempt that was only slow cannot publish from a table that is gone.
+        for (TableName ledger : db.transaction(() -> Ledger.findControlTables(db, Ledger.LEDGER))) {
+            // The attempt is fenced first, so that one which was only slow cannot publish from a table that is gone.
             for (Fence expired : db.transaction(() -> expire(db, ledger))) {
                 db.inTransaction(() -> expired.evict(db));
             }
             for (TableName stale : db.transaction(() -> stale(db, ledger))) {
-                // One that is locked, as by pg_dump, is left for the next sweep.
+                // A table that is locked, such as by pg_dump, is left for the next sweep.
                 db.inTransaction(() -> drop(db, stale));
             }
         }
     }
 
-    /** An event trigger may forbid it, which must not stop every later load. */
+    /**
+     * Drops a table, or else empties it. An event trigger may forbid the drop, which must not stop every later load.
+     */
     private static void drop(Session db, TableName stale) throws SQLException {
         Optional<SQLException> refusal =
                 db.withSavepoint(() -> db.unlessLocked(() -> db.execute("DROP TABLE IF EXISTS " + stale.sql())));

@@ -12,12 +12,15 @@ import java.io.InputStream;
 import java.sql.SQLException;
 import java.util.UUID;
 
-/** The long lists of one load's ledger, in chunks in the table {@code _dbload_state}. It is stored data. */
+/**
+ * Stores the long lists of one load's ledger as chunks in the table {@code _dbload_state}. The table is a stored
+ * format.
+ */
 public record StateTable(Ledger ledger) {
     private static final int CHUNK_BYTES = 1 << 20;
 
-    /** Base64 of so many numbers stays well within the 256 MB of a jsonb value. */
-    private static final long MOST_INLINE = 15_000_000;
+    /** This many numbers in Base64 stay well within the 256 MB limit of a jsonb value. */
+    private static final long MAX_INLINE_NUMBERS = 15_000_000;
 
     private static final String COLUMNS = """
             name text, chunk integer, scope text NOT NULL, bytes bytea NOT NULL, PRIMARY KEY (name, chunk)""";
@@ -27,7 +30,7 @@ public record StateTable(Ledger ledger) {
                 db.connection(), "SELECT bytes FROM " + ledger.state().sql() + " WHERE name = ? ORDER BY chunk", name);
     }
 
-    /** Replaces the lists of earlier runs in the publishing transaction, and returns the memory to record in it. */
+    /** Replaces the lists of earlier runs in the publishing transaction, and returns the checkpoint to record in it. */
     SourceCheckpoint replace(Session db, SourceCheckpoint checkpoint) throws SQLException {
         if (checkpoint.sources().isEmpty()) {
             return checkpoint;
@@ -75,10 +78,13 @@ public record StateTable(Ledger ledger) {
                 ledger.state().sql());
     }
 
-    /** The subscribers of a publication would stop at a table that they lack, so there it is the last resort. */
+    /**
+     * Returns whether to create the table. In a published schema that is a last resort, because subscribers stop at a
+     * table that they lack.
+     */
     private boolean mayCreate(Session db, SourceCheckpoint checkpoint) throws SQLException {
         return db.queryBoolean("SELECT has_schema_privilege(?::text, 'CREATE')", ledger.schema())
-                && (checkpoint.longestList() > MOST_INLINE
+                && (checkpoint.longestList() > MAX_INLINE_NUMBERS
                         || !db.queryBoolean(
                                 "SELECT true FROM pg_publication_tables WHERE schemaname = ? AND tablename = ? LIMIT 1",
                                 ledger.schema(),
@@ -86,7 +92,7 @@ public record StateTable(Ledger ledger) {
     }
 
     private SourceCheckpoint inline(SourceCheckpoint checkpoint) {
-        if (checkpoint.longestList() > MOST_INLINE) {
+        if (checkpoint.longestList() > MAX_INLINE_NUMBERS) {
             throw new LoadException(
                     ErrorCode.PERMISSION_DENIED,
                     "So many rows lie within the lookback that their fingerprints need the table %s. Grant the role CREATE on its schema or, if it exists, SELECT, INSERT and DELETE on it. Nothing was written."

@@ -10,12 +10,12 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 
-/** Notices when a foreign key passes a change of a table on to rows that the load has no business with. */
+/** Detects when a foreign key cascades a change to rows that the load must not touch. */
 final class CascadeGuard {
     private final Session db;
     private final TableName table;
 
-    /** It is an SQLException so that a savepoint undoes it, as it does the server's own refusals. */
+    /** Reports a cascade. It is an SQLException so that a savepoint rolls it back like the server's own errors. */
     private static final class CascadeException extends SQLException {
         CascadeException(String rows) {
             super("would change " + rows + ", which refer to them.");
@@ -27,7 +27,9 @@ final class CascadeGuard {
         this.table = table;
     }
 
-    /** Runs a step that returns how many rows it deleted, and throws if any other row went or changed with them. */
+    /**
+     * Runs a step that returns how many rows it deleted, and throws if any other row was deleted or changed with them.
+     */
     void delete(Session.Work<Long> step) throws SQLException {
         write(List.of(), () -> {
             long before = ownChangedRows();
@@ -39,27 +41,27 @@ final class CascadeGuard {
     }
 
     /**
-     * Runs a step, and throws if rows of another table changed with it.
+     * Runs a step, and throws if it changed rows of another table.
      *
-     * @param respelled columns whose new spelling of an equal value may cascade
+     * @param reformatted the columns in which a new representation of an equal value may cascade
      */
-    void write(List<String> respelled, Session.Action step) throws SQLException {
-        Map<String, Long> before = ReferencingTables.changedRows(db, table, false, respelled);
+    void write(List<String> reformatted, Session.Action step) throws SQLException {
+        Map<String, Long> before = ReferencingTables.changedRows(db, table, false, reformatted);
         step.run();
         for (Map.Entry<String, Long> other :
-                ReferencingTables.changedRows(db, table, false, respelled).entrySet()) {
+                ReferencingTables.changedRows(db, table, false, reformatted).entrySet()) {
             if (!other.getValue().equals(before.get(other.getKey()))) {
                 throw new CascadeException("rows of " + other.getKey());
             }
         }
     }
 
-    /** Fails the load if a step cascades, or is refused for the sake of another table. */
+    /** Runs a step, and fails the load if it cascades or is refused because of another table. */
     void require(Session.Action step) throws SQLException {
         try {
             step.run();
         } catch (SQLException e) {
-            if (!blamesReferrers(e)) {
+            if (!isCausedByReferences(e)) {
                 throw e;
             }
             throw refusal(
@@ -69,14 +71,17 @@ final class CascadeGuard {
         }
     }
 
-    /** A transfer names the rows that are at fault, so a violation that is left is the fault of a delete. */
-    static boolean blamesReferrers(SQLException e) {
+    /**
+     * Returns whether referencing rows caused an error. {@link StagedRowMover} reports bad rows itself, so any
+     * remaining violation comes from a delete.
+     */
+    static boolean isCausedByReferences(SQLException e) {
         return e instanceof CascadeException || SqlErrors.is(e, "23");
     }
 
-    LoadException refusal(String what) {
+    LoadException refusal(String reason) {
         return new LoadException(
-                ErrorCode.TARGET_REFUSED, "Removing the old rows of " + table + " " + what + " Nothing was written.");
+                ErrorCode.TARGET_REFUSED, "Removing the old rows of " + table + " " + reason + " Nothing was written.");
     }
 
     private long ownChangedRows() throws SQLException {

@@ -19,7 +19,10 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Applies the staged rows of all targets in the order of their foreign keys, which may form a cycle if one is deferrable. */
+/**
+ * Applies the staged rows of all targets in the order of their foreign keys. The keys may form a cycle if one of them
+ * is deferrable.
+ */
 final class ChangeOrder {
     private final Session db;
     private final List<StagedLoad> loads;
@@ -37,28 +40,28 @@ final class ChangeOrder {
         for (StagedLoad load : loads) {
             keys.put(load, ForeignKey.allOf(db, load.context().name()));
         }
-        List<StagedLoad> left = new ArrayList<>(loads);
-        while (!left.isEmpty()) {
-            Optional<StagedLoad> free = left.stream()
-                    .filter(load -> waiting(load, left).findAny().isEmpty())
+        List<StagedLoad> remaining = new ArrayList<>(loads);
+        while (!remaining.isEmpty()) {
+            Optional<StagedLoad> ready = remaining.stream()
+                    .filter(load -> keysReferringTo(load, remaining).findAny().isEmpty())
                     .findFirst();
-            cyclic |= free.isEmpty();
-            StagedLoad next = free.or(() -> left.stream()
-                            .filter(load -> waiting(load, left).allMatch(ForeignKey::deferrable))
+            cyclic |= ready.isEmpty();
+            StagedLoad next = ready.or(() -> remaining.stream()
+                            .filter(load -> keysReferringTo(load, remaining).allMatch(ForeignKey::deferrable))
                             .findFirst())
-                    .orElse(left.get(0));
+                    .orElse(remaining.get(0));
             parentsFirst.add(next);
-            left.remove(next);
+            remaining.remove(next);
         }
     }
 
     /**
-     * Deferrable constraints are checked once, when every target has its rows. That check names no row, so if it fails,
-     * everything is undone and the bad rows are looked for.
+     * Applies the rows. Deferrable constraints are checked once, when every target has its rows. That check does not
+     * name a row, so if it fails, everything is rolled back and the bad rows are searched for.
      */
     void apply() throws SQLException {
         while (loads.size() > 1 && anyDeferrable()) {
-            List<Runnable> counts =
+            List<Runnable> countRestorers =
                     staged.values().stream().map(StagingTable::checkpoint).toList();
             db.execute("SAVEPOINT targets; SET CONSTRAINTS ALL DEFERRED");
             applyAll(true);
@@ -68,7 +71,7 @@ final class ChangeOrder {
             }
             List<Orphan> orphans = cyclic ? orphans() : List.of();
             db.execute("ROLLBACK TO targets; RELEASE targets");
-            counts.forEach(Runnable::run);
+            countRestorers.forEach(Runnable::run);
             if (!cyclic) {
                 break;
             }
@@ -76,7 +79,7 @@ final class ChangeOrder {
                 throw refusal.get();
             }
             for (Orphan orphan : orphans) {
-                StagedCommit.each(
+                StagedCommit.forEachTarget(
                         List.of(orphan.load()),
                         load -> staging(load)
                                 .reject(
@@ -97,17 +100,17 @@ final class ChangeOrder {
         List<StagedLoad> childrenFirst = new ArrayList<>(parentsFirst);
         Collections.reverse(childrenFirst);
         Map<StagedLoad, StagedLoad.Change> changes = new HashMap<>();
-        StagedCommit.each(loads, load -> changes.put(load, load.change(db, staging(load), deferring)));
-        StagedCommit.each(
+        StagedCommit.forEachTarget(loads, load -> changes.put(load, load.change(db, staging(load), deferring)));
+        StagedCommit.forEachTarget(
                 childrenFirst, load -> requireNonNull(changes.get(load)).clear());
-        StagedCommit.each(
+        StagedCommit.forEachTarget(
                 parentsFirst, load -> requireNonNull(changes.get(load)).fill());
-        StagedCommit.each(
+        StagedCommit.forEachTarget(
                 childrenFirst, load -> requireNonNull(changes.get(load)).prune());
     }
 
-    /** The foreign keys by which a target refers to one of the others. */
-    private Stream<ForeignKey> waiting(StagedLoad load, List<StagedLoad> others) {
+    /** Returns the foreign keys by which a target refers to one of the others. */
+    private Stream<ForeignKey> keysReferringTo(StagedLoad load, List<StagedLoad> others) {
         return requireNonNull(keys.get(load)).stream()
                 .filter(key -> others.stream()
                         .anyMatch(
@@ -120,14 +123,18 @@ final class ChangeOrder {
                 (Object) loads.stream().map(load -> load.context().name().sql()).toArray(String[]::new));
     }
 
-    /** Finds the staged rows that are now in their table and whose parent is missing, as many as can matter. */
+    /**
+     * Finds the staged rows that are now in their table but have no parent row. It returns only enough of them to
+     * exceed the reject limit.
+     */
     private List<Orphan> orphans() throws SQLException {
         List<Orphan> orphans = new ArrayList<>();
         for (StagedLoad load : loads) {
             Map<Long, Orphan> byOrigin = new TreeMap<>();
             for (ForeignKey key : requireNonNull(keys.get(load))) {
                 if (key.deferrable() && load.context().mapping().columnNames().containsAll(key.columns())) {
-                    // Parents that the role may not read, or that a policy hides, cannot be told from missing ones.
+                    // A parent that the role may not read, or that a policy hides, cannot be distinguished from a
+                    // missing one.
                     db.withSavepoint(() -> orphans(load, key)
                             .forEach(origin -> byOrigin.putIfAbsent(origin, new Orphan(load, key, origin))));
                 }
@@ -154,7 +161,7 @@ final class ChangeOrder {
                 load.context().spec().maxRejects() + 1);
     }
 
-    /** The condition that some columns of a row t equal the foreign key of a staged row s. */
+    /** Returns the condition that the given columns of a row t equal the foreign key of a staged row s. */
     private String join(TableName table, List<String> columns, ForeignKey key) throws SQLException {
         ColumnEquality equality = ColumnEquality.of(db, table);
         return IntStream.range(0, columns.size())

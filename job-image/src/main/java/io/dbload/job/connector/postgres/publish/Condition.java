@@ -13,14 +13,14 @@ final class Condition {
         this.values = values;
     }
 
-    /** An absent condition holds for every row. */
+    /** Converts a Spark condition. An absent condition is true for every row. */
     static Condition of(Optional<SparkCondition> condition) {
         return condition
                 .map(given -> new Condition(given.sql(), given.values()))
                 .orElse(new Condition("true"));
     }
 
-    /** @param other has no parameters */
+    /** Adds a second condition, which must have no parameters. */
     Condition and(String other) {
         return new Condition(sql + " AND " + other, values);
     }

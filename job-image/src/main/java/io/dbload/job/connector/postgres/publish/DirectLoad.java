@@ -7,11 +7,13 @@ import io.dbload.job.connector.postgres.send.WriterConfig;
 import java.sql.SQLException;
 import java.util.List;
 
-/** Parallel encoders feed one connection, whose one transaction writes the table and the ledger. */
+/**
+ * Loads through one connection that parallel encoders feed. A single transaction writes both the table and the ledger.
+ */
 final class DirectLoad {
     private DirectLoad() {}
 
-    /** @param db in the publishing transaction */
+    /** Writes the rows. The session must be in the publishing transaction. */
     static PreparedTable.Preparation write(Session db, WriteContext context) throws SQLException {
         context.lockTable(db);
         if (context.table().isEmpty()) {

@@ -8,7 +8,10 @@ import io.dbload.job.spi.RowCounts;
 import java.sql.SQLException;
 import java.util.Optional;
 
-/** {@code atomic: false}: writers commit to the table itself, and a later attempt writes only the parts that are missing. */
+/**
+ * Implements {@code atomic: false}. Writers commit to the table itself, and a later attempt writes only the missing
+ * parts.
+ */
 final class InPlaceLoad {
     private InPlaceLoad() {}
 
@@ -20,12 +23,13 @@ final class InPlaceLoad {
             if (context.table().isEmpty()) {
                 context.createTable(db);
             }
-            Optional<PartMarkers.Cut> begun = PartMarkers.unfinished(
+            Optional<PartMarkers.Cut> unfinished = PartMarkers.unfinished(
                     db, context.fence().ledger(), context.run().token());
-            if (begun.isPresent() && !begun.get().version().equals(context.cut().version())) {
+            if (unfinished.isPresent()
+                    && !unfinished.get().version().equals(context.cut().version())) {
                 throw LedgerCheck.partlyLoaded(context.name(), "its files have changed since");
             }
-            parts = PartMarkers.createLasting(db, context.fence().ledger(), context.cut());
+            parts = PartMarkers.createPermanent(db, context.fence().ledger(), context.cut());
             destination = context.destination(db, context.name(), context.rows(), context.mapping(), context.rejects());
             context.fence().commit(db);
         }

@@ -19,8 +19,8 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Overwrites a table that foreign keys refer to, or a slice of it. Rows whose key is staged are updated, so that what
- * refers to them is left alone, and the other old rows are deleted.
+ * Overwrites a table that foreign keys refer to, or a slice of it. Rows whose key is staged are updated, so that the
+ * rows referring to them are unaffected. The other old rows are deleted.
  */
 final class KeyedOverwrite implements StagedLoad.Change {
     private final Session db;
@@ -65,9 +65,10 @@ final class KeyedOverwrite implements StagedLoad.Change {
         if (!Set.copyOf(key).equals(Set.copyOf(table.primaryKey()))) {
             deleteRowsWithoutOwnKey();
         }
-        // Early, they free their unique values. But what refers to them may let go only when the new rows have come.
+        // Deleting the old rows early frees their unique values. It may fail, because their references may go away only
+        // once the new rows are in.
         Optional<SQLException> refusal = db.withSavepoint(this::deleteObsolete);
-        if (refusal.isPresent() && !CascadeGuard.blamesReferrers(refusal.get())) {
+        if (refusal.isPresent() && !CascadeGuard.isCausedByReferences(refusal.get())) {
             throw refusal.get();
         }
         obsoleteRowsLeft = refusal.isPresent();
@@ -75,11 +76,11 @@ final class KeyedOverwrite implements StagedLoad.Change {
 
     @Override
     public void fill() throws SQLException {
-        List<String> respelled = respelledKey();
-        Bisection.Range rows = merge.statement(
-                Stream.concat(respelled.stream(), merge.valueColumns().stream()).toList());
+        List<String> reformatted = reformattedKeyColumns();
+        Bisection.Range rows = merge.statement(Stream.concat(reformatted.stream(), merge.valueColumns().stream())
+                .toList());
         Session.Action mergeAll =
-                () -> guard.write(respelled, () -> mover.checked(() -> rows.apply(0, Long.MAX_VALUE)));
+                () -> guard.write(reformatted, () -> mover.checked(() -> rows.apply(0, Long.MAX_VALUE)));
         guard.require(() -> {
             Optional<SQLException> refusal = db.withSavepoint(mergeAll);
             if (refusal.isEmpty()) {
@@ -90,18 +91,18 @@ final class KeyedOverwrite implements StagedLoad.Change {
             }
             UniqueClashes clashes = UniqueClashes.find(db, table, staging, merge, slice);
             if (clashes.any()
-                    && UniqueClashes.isOne(refusal.get())
+                    && UniqueClashes.isClash(refusal.get())
                     && (reinsert() || mergeWithoutIndexes(clashes, mergeAll))) {
                 obsoleteRowsLeft = false;
                 return;
             }
-            long staged = staging.held();
-            guard.write(respelled, () -> {
+            long staged = staging.rowCount();
+            guard.write(reformatted, () -> {
                 clashes.park();
                 mover.apply(rows);
             });
-            // The old version of a bad row goes, as it does from any other table.
-            obsoleteRowsLeft |= staging.held() < staged;
+            // The old version of a bad row is deleted, as in any other overwrite.
+            obsoleteRowsLeft |= staging.rowCount() < staged;
         });
     }
 
@@ -113,7 +114,10 @@ final class KeyedOverwrite implements StagedLoad.Change {
         }
     }
 
-    /** A merge would move such a row into the slice, where an insert would be refused. */
+    /**
+     * Rejects staged rows whose key exists outside the slice. A merge would move that row into the slice, whereas an
+     * insert would be refused.
+     */
     private void rejectKeysOutsideSlice() throws SQLException {
         staging.rejectWhere(
                 "%1$s IN (SELECT s.%1$s FROM %2$s JOIN %3$s t ON %4$s WHERE %5$s IS NOT TRUE)"
@@ -123,9 +127,11 @@ final class KeyedOverwrite implements StagedLoad.Change {
                 "a row outside the slice has its key");
     }
 
-    /** No staged row is the new version of a row whose key is NULL, or is shared with another row. */
+    /**
+     * Deletes the rows whose key is NULL or is shared with another row, because no staged row can be their new version.
+     */
     private void deleteRowsWithoutOwnKey() throws SQLException {
-        // Arrays compare their elements by the type's own equality, wherever its operator is.
+        // Arrays compare their elements with the type's own equality operator, whichever schema that is in.
         String arrays =
                 key.stream().map(column -> "ARRAY[" + Sql.quote(column) + "]").collect(joining(", "));
         guard.require(() -> {
@@ -143,34 +149,41 @@ final class KeyedOverwrite implements StagedLoad.Change {
         guard.delete(() -> mover.checked(() -> mover.deleteWhere(table.only(), rows.sql(), rows.values())));
     }
 
-    /** A late delete would take a new row for an old one if a trigger has changed its key. */
+    /**
+     * Fails if new rows are missing. A late delete would mistake a new row for an old one if a trigger has changed its
+     * key.
+     */
     private void requireAllRows() throws SQLException {
         if (table.intercepted()
                 && !table.isView()
                 && !table.rowSecurity()
                 && db.number("SELECT count(*) FROM " + table.only() + " WHERE " + slice.sql(), slice.values())
-                        < staging.held()) {
+                        < staging.rowCount()) {
             throw guard.refusal(
                     "would remove new ones too, whose key a trigger has changed. Load the keys as the trigger stores them.");
         }
     }
 
-    /** The columns of the key in which the source spells an equal value otherwise, as citext and numeric allow. */
-    private List<String> respelledKey() throws SQLException {
-        List<String> respelled = new ArrayList<>();
+    /**
+     * Returns the key columns in which the source has another representation of an equal value, as citext and numeric
+     * allow.
+     */
+    private List<String> reformattedKeyColumns() throws SQLException {
+        List<String> reformatted = new ArrayList<>();
         for (String column : key) {
             if (!table.column(column).orElseThrow().type().builtIn().matches("int[248]|uuid|date")
                     && db.queryBoolean("SELECT EXISTS (SELECT FROM " + table.only() + " t WHERE "
                             + merge.isStaged(merge.differs(List.of(column))) + ")")) {
-                respelled.add(column);
+                reformatted.add(column);
             }
         }
-        return respelled;
+        return reformatted;
     }
 
     /**
-     * Deletes the rows that change and inserts them again in one statement, at whose end a foreign key with NO ACTION
-     * finds them back. Triggers are spared this, since they would take it for the end of the rows.
+     * Deletes the rows that change and inserts them again in one statement, so that a foreign key with NO ACTION finds
+     * them when the statement ends. Tables with triggers are excluded, because a trigger would treat the rows as really
+     * deleted.
      */
     private boolean reinsert() throws SQLException {
         if (table.guarded()) {
@@ -202,7 +215,10 @@ final class KeyedOverwrite implements StagedLoad.Change {
                 .isEmpty();
     }
 
-    /** A subscriber would still have its indexes, and {@code overwriteBy: delete} promises not to block readers. */
+    /**
+     * Merges with the conflicting indexes dropped, and then rebuilds them. That is ruled out under replication, where a
+     * subscriber would still have its indexes, and by {@code overwriteBy: delete}, which promises not to block readers.
+     */
     private boolean mergeWithoutIndexes(UniqueClashes clashes, Session.Action mergeAll) throws SQLException {
         if (table.kind() != 'r'
                 || context.spec().requirePostgres().overwriteBy() == OverwriteBy.DELETE

@@ -16,7 +16,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 
-/** Refuses a run that could load rows twice, in ways that the history of one ledger does not show. */
+/** Refuses a run that could load rows twice in ways that the history of one ledger does not show. */
 public final class LedgerCheck {
     private LedgerCheck() {}
 
@@ -25,21 +25,21 @@ public final class LedgerCheck {
         if (history.isEmpty()) {
             refuseMovedLedger(db, ledger);
         }
-        refuseHalfDone(db, ledger, run, spec);
+        refuseUnfinishedRun(db, ledger, run, spec);
         if (spec.modeOrDefault() == Mode.APPEND) {
             refuseRebuiltTable(db, ledger, run, history);
         }
     }
 
-    static LoadException partlyLoaded(TableName table, String why) {
+    static LoadException partlyLoaded(TableName table, String reason) {
         return new LoadException(
                 ErrorCode.WOULD_DUPLICATE,
                 "A run with atomic: false left a part of its rows in %s, and cannot be resumed: %s. Remove those rows, then %s"
-                        .formatted(table, why, LedgerErrors.NEW_TOKEN));
+                        .formatted(table, reason, LedgerErrors.NEW_TOKEN));
     }
 
     private static void refuseMovedLedger(Session db, Ledger ledger) throws SQLException {
-        Optional<String> schema = ledger.elsewhere(db);
+        Optional<String> schema = ledger.findInOtherSchema(db);
         if (schema.isPresent()) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
@@ -49,19 +49,20 @@ public final class LedgerCheck {
     }
 
     /**
-     * A table that was dropped is loaded from the beginning. But if another has taken its name and already has rows, those
-     * may be the loaded ones, as after a migration that copies a table. Only the user knows.
+     * Refuses to append to a table that was rebuilt. A table that was dropped is normally loaded from the beginning.
+     * But if another table has taken its name and already has rows, those may be the loaded rows, as after a migration
+     * that copies a table. Only the user can know.
      */
     private static void refuseRebuiltTable(Session db, Ledger ledger, RunIdentity run, List<Verdict.Past> history)
             throws SQLException {
         if (history.isEmpty() || !history.stream().allMatch(Verdict.Past::dropped)) {
             return;
         }
-        List<Verdict.Past> kept = history.stream()
+        List<Verdict.Past> asIfNotDropped = history.stream()
                 .map(past -> new Verdict.Past(past.run(), false))
                 .toList();
-        boolean repeats =
-                Verdict.of(run, Mode.APPEND, kept, Continuity.NONE) != Verdict.LOAD || ledger.everRemembered(db);
+        boolean repeats = Verdict.of(run, Mode.APPEND, asIfNotDropped, Continuity.NONE) != Verdict.LOAD
+                || ledger.hasAnyCheckpoint(db);
         if (repeats && PartMarkers.unfinished(db, ledger, run.token()).isEmpty() && ledger.hasUnrecordedRows(db)) {
             TableName table = ledger.table();
             String runs = db.text(
@@ -80,13 +81,13 @@ public final class LedgerCheck {
         }
     }
 
-    private static void refuseHalfDone(Session db, Ledger ledger, RunIdentity run, TargetSpec spec)
+    private static void refuseUnfinishedRun(Session db, Ledger ledger, RunIdentity run, TargetSpec spec)
             throws SQLException {
-        Optional<PartMarkers.Cut> begun = PartMarkers.unfinished(db, ledger, run.token());
-        if (begun.isPresent()
+        Optional<PartMarkers.Cut> unfinished = PartMarkers.unfinished(db, ledger, run.token());
+        if (unfinished.isPresent()
                 && spec.modeOrDefault() == Mode.APPEND
                 && (spec.requirePostgres().atomicOrDefault()
-                        || !begun.get().rowsHash().equals(run.rowsHash()))) {
+                        || !unfinished.get().rowsHash().equals(run.rowsHash()))) {
             throw partlyLoaded(ledger.table(), "the spec has changed since");
         }
     }

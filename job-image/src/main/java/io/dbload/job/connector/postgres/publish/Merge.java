@@ -16,9 +16,10 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Updates the rows whose key is staged and whose values differ, and inserts the other staged rows. Unlike ON CONFLICT it
- * needs no unique index, and no value for a NOT NULL column of a row that exists. In its conditions, t is a row of the
- * target and s is a staged row under {@link StagingTable#alias}.
+ * Updates the rows whose key is staged and whose values differ, and inserts the other staged rows. Unlike ON CONFLICT,
+ * it needs no unique index, and no value for a NOT NULL column of an existing row.
+ *
+ * <p>In its conditions, t is a row of the target, and s is a staged row under {@link StagingTable#alias}.
  */
 final class Merge {
     private final Session db;
@@ -31,7 +32,7 @@ final class Merge {
     private final String sameKey;
     private final String match;
 
-    /** @param scope a condition for the rows of the target that a key can match */
+    /** @param scope a condition that selects the rows of the target which a key can match */
     Merge(
             Session db,
             WriteContext context,
@@ -66,34 +67,37 @@ final class Merge {
         return key;
     }
 
-    /** The staged rows s, for a FROM clause. */
+    /** Returns the FROM item for the staged rows s. */
     String staged() {
         return staging.sql() + " " + staging.alias();
     }
 
-    /** The condition that t and s have the same key, whether or not t is in the scope. */
+    /** Returns the condition that t and s have the same key, whether or not t is in the scope. */
     String sameKey() {
         return sameKey;
     }
 
-    /** The condition that s is the new version of t. */
+    /** Returns the condition that s is the new version of t. */
     String match() {
         return match;
     }
 
-    /** The condition that t has a new version s for which another condition holds. */
+    /** Returns the condition that t has a new version s which satisfies the given condition. */
     String isStaged(String condition) {
         return "EXISTS (SELECT FROM " + staged() + " WHERE " + match + " AND " + condition + ")";
     }
 
-    /** The loaded columns that are not part of the key. */
+    /** Returns the loaded columns that are not part of the key. */
     List<String> valueColumns() {
         return context.mapping().columnNames().stream()
                 .filter(column -> !key.contains(column))
                 .toList();
     }
 
-    /** Stored bytes are compared: json has no equality, and 1.0 and 1.00 are equal without being the same. */
+    /**
+     * Returns the condition that t and s differ in these columns. It compares the stored bytes, because json has no
+     * equality operator, and 1.0 and 1.00 are equal but not identical.
+     */
     String differs(List<String> columns) {
         List<String> compared =
                 columns.stream().filter(staging.sourceColumns()::contains).toList();
@@ -107,27 +111,34 @@ final class Merge {
                                 values(compared));
     }
 
-    /** An INSERT of the rows s that match no row, to which a condition can be added. */
+    /**
+     * Returns an INSERT of the rows s that match no row of the target. It ends in a WHERE clause that the caller can
+     * extend.
+     */
     String insertMissing(String from) {
         List<String> columns = context.mapping().columnNames();
         return "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE SELECT %s FROM %s WHERE %s"
                 .formatted(table.name().sql(), Sql.quote(columns), values(columns), from, missing());
     }
 
-    /** @param columns those to update */
+    /**
+     * Returns the statement that merges a range of the staged rows.
+     *
+     * @param columns the columns to update
+     */
     Bisection.Range statement(List<String> columns) throws SQLException {
-        List<String> set = withoutAlwaysIdentity(columns);
-        String changed = match + " AND " + differs(set);
-        String update = set.isEmpty()
+        List<String> updatedColumns = withoutAlwaysIdentity(columns);
+        String changed = match + " AND " + differs(updatedColumns);
+        String update = updatedColumns.isEmpty()
                 ? "SELECT WHERE false"
                 : "UPDATE %s t SET %s FROM input s WHERE %s RETURNING 1"
                         .formatted(
                                 target,
-                                set.stream()
+                                updatedColumns.stream()
                                         .map(column -> Sql.quote(column) + " = " + staging.value(column))
                                         .collect(joining(", ")),
                                 changed);
-        // A trigger or a policy can pass over a row without a word.
+        // A trigger or a policy can skip a row silently.
         String allUpdated = table.guarded()
                 ? "(SELECT count(*) FROM updated) = (SELECT count(*) FROM " + target + " t, input s WHERE " + changed
                         + ")"
@@ -147,7 +158,8 @@ final class Merge {
                 : "1";
         String allNew =
                 watchKeys ? "NOT EXISTS (SELECT FROM inserted s, " + target + " t WHERE " + match + ")" : "true";
-        // One statement has one snapshot, so a key that another session adds cannot slip between update and insert.
+        // One statement has one snapshot, so a key that another session adds cannot appear between the update and the
+        // insert.
         String merge = """
                 WITH input AS NOT MATERIALIZED (SELECT * FROM %1$s WHERE %2$s >= ? AND %2$s < ?),
                 updated AS (%3$s),
@@ -162,16 +174,16 @@ final class Merge {
                         returned,
                         allNew);
         return (from, to) -> {
-            List<Boolean> whole = db.first(
+            List<Boolean> checks = db.first(
                             merge, row -> List.of(row.getBoolean(1), row.getBoolean(2), row.getBoolean(3)), from, to)
                     .orElseThrow();
-            if (!whole.get(0)) {
-                throw mover.passedOver("update");
+            if (!checks.get(0)) {
+                throw mover.skippedRows("update");
             }
-            if (!whole.get(1)) {
+            if (!checks.get(1)) {
                 throw BatchWriter.droppedRows(table.name());
             }
-            if (!whole.get(2)) {
+            if (!checks.get(2)) {
                 throw new LoadException(
                         ErrorCode.TARGET_REFUSED,
                         "A trigger of %s changes the key of a new row to one that the table already has, so the row would be there twice. Nothing was written. Load the keys as the trigger stores them."
@@ -189,7 +201,10 @@ final class Merge {
         return columns.stream().map(staging::value).collect(joining(", "));
     }
 
-    /** PostgreSQL updates no such column, so the rows that exist must already have the source's values in it. */
+    /**
+     * Leaves out the GENERATED ALWAYS identity columns. PostgreSQL cannot update them, so existing rows must already
+     * have the source's values there.
+     */
     private List<String> withoutAlwaysIdentity(List<String> columns) throws SQLException {
         List<String> updated = new ArrayList<>();
         for (String column : columns) {

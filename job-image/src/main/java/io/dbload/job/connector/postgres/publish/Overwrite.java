@@ -19,7 +19,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Replaces the rows of a table, or of a slice of it, and keeps the table itself and every other table as they are. */
+/** Replaces the rows of a table, or of a slice of it. The table's definition and all other tables stay unchanged. */
 final class Overwrite implements StagedLoad.Change {
     private final Session db;
     private final WriteContext context;
@@ -38,7 +38,10 @@ final class Overwrite implements StagedLoad.Change {
         this.guard = new CascadeGuard(db, table.name());
     }
 
-    /** Rows that others refer to must stay where they are, so they are updated by a key and not replaced. */
+    /**
+     * Chooses how to overwrite. Rows that foreign keys refer to must stay in place, so they are updated by key instead
+     * of being replaced.
+     */
     static StagedLoad.Change of(
             Session db,
             WriteContext context,
@@ -47,8 +50,8 @@ final class Overwrite implements StagedLoad.Change {
             Optional<SparkCondition> slice,
             StagedRowMover mover)
             throws SQLException {
-        boolean referred = ReferencingTables.any(db, table.name()) || (slice.isPresent() && table.refersToItself());
-        List<String> key = referred ? key(db, context, table, staging) : List.of();
+        boolean referenced = ReferencingTables.any(db, table.name()) || (slice.isPresent() && table.refersToItself());
+        List<String> key = referenced ? key(db, context, table, staging) : List.of();
         return key.isEmpty()
                 ? new Overwrite(db, context, table, slice, mover)
                 : new KeyedOverwrite(db, context, table, staging, Condition.of(slice), mover, key);
@@ -57,7 +60,7 @@ final class Overwrite implements StagedLoad.Change {
     @Override
     public void clear() throws SQLException {
         if (slice.isEmpty() && truncates(db, context.spec(), table)) {
-            Locks.patiently(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
+            Locks.withRetries(db, table.name(), () -> db.execute("TRUNCATE " + table.only()));
             return;
         }
         Condition old = Condition.of(slice);
@@ -72,12 +75,12 @@ final class Overwrite implements StagedLoad.Change {
         guard.require(() -> guard.write(List.of(), mover::insert));
     }
 
-    /** Whether an overwrite of the whole table empties it by TRUNCATE. */
+    /** Returns whether an overwrite of the whole table empties it with TRUNCATE. */
     static boolean truncates(Session db, TargetSpec spec, Table table) throws SQLException {
         return !ReferencingTables.any(db, table.name()) && mayTruncate(db, spec, table);
     }
 
-    /** TRUNCATE passes policies by, and a publication may not pass it on. */
+    /** Returns whether TRUNCATE is safe to use. It bypasses policies, and a publication may not replicate it. */
     static boolean mayTruncate(Session db, TargetSpec spec, Table table) throws SQLException {
         return spec.requirePostgres().overwriteBy() != OverwriteBy.DELETE
                 && !table.isView()
@@ -92,13 +95,16 @@ final class Overwrite implements StagedLoad.Change {
         FROM CAST(? AS regclass) t""", table.name().sql());
     }
 
-    /** Empty if the source has no key of the table: the old rows can then go only if nothing refers to them. */
+    /**
+     * Returns the key to update rows by. It is empty if the source has no key of the table, and then the old rows can
+     * be deleted only if nothing refers to them.
+     */
     private static List<String> key(Session db, WriteContext context, Table table, StagingTable staging)
             throws SQLException {
-        Optional<List<String>> referred =
+        Optional<List<String>> referenced =
                 context.spec().key() == null ? keyOfRenumberedRows(db, context, table, staging) : Optional.empty();
-        if (referred.isPresent()) {
-            return referred.get();
+        if (referenced.isPresent()) {
+            return referenced.get();
         }
         Stream<List<String>> keys = context.spec().key() != null
                 ? Stream.of(context.mapping().key(context.spec()))
@@ -114,21 +120,21 @@ final class Overwrite implements StagedLoad.Change {
     }
 
     /**
-     * The key that others refer to, if the source gives a row with that key a new primary key, to which nothing refers.
-     * By its primary key that row would be deleted, which a foreign key with an ON DELETE action does not allow.
+     * Returns the referenced key, if the source gives a row with that key a new primary key that nothing refers to.
+     * Matching by primary key would delete that row, which a foreign key with an ON DELETE action rules out.
      */
     private static Optional<List<String>> keyOfRenumberedRows(
             Session db, WriteContext context, Table table, StagingTable staging) throws SQLException {
         List<String> primary = table.primaryKey();
-        List<List<String>> referred = UniqueIndex.allOf(db, table.name()).stream()
+        List<List<String>> referenced = UniqueIndex.allOf(db, table.name()).stream()
                 .filter(UniqueIndex::referenced)
                 .map(UniqueIndex::keyColumns)
                 .toList();
-        if (referred.size() != 1
+        if (referenced.size() != 1
                 || primary.isEmpty()
-                || referred.get(0).containsAll(primary)
+                || referenced.get(0).containsAll(primary)
                 || !context.mapping().columnNames().containsAll(primary)
-                || !context.mapping().columnNames().containsAll(referred.get(0))
+                || !context.mapping().columnNames().containsAll(referenced.get(0))
                 || table.columns().stream().anyMatch(Column::alwaysIdentity)
                 || !ReferencingTables.actOnDelete(db, table.name())) {
             return Optional.empty();
@@ -139,8 +145,8 @@ final class Overwrite implements StagedLoad.Change {
                 .collect(joining(" AND ", "EXISTS (SELECT FROM " + table.only() + " t WHERE ", ")"));
         return db.queryBoolean("SELECT true FROM %s %s WHERE %s AND NOT %s LIMIT 1"
                         .formatted(
-                                staging.sql(), staging.alias(), exists.apply(referred.get(0)), exists.apply(primary)))
-                ? Optional.of(referred.get(0))
+                                staging.sql(), staging.alias(), exists.apply(referenced.get(0)), exists.apply(primary)))
+                ? Optional.of(referenced.get(0))
                 : Optional.empty();
     }
 }

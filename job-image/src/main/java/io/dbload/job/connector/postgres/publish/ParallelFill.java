@@ -13,7 +13,7 @@ import io.dbload.job.spi.RowCounts;
 import io.dbload.job.spi.Rows;
 import java.sql.SQLException;
 
-/** Parallel writers that fill a table of the attempt's own, and the proof that it is whole. */
+/** Fills one of the attempt's own tables with parallel writers, and verifies that it is complete. */
 final class ParallelFill {
     private final WriteContext context;
     private final Rows rows;
@@ -22,7 +22,7 @@ final class ParallelFill {
     private final WriterConfig destination;
     private int count;
 
-    /** Prepares in the transaction that created the table. */
+    /** Prepares the writers. It must be called in the transaction that created the table. */
     ParallelFill(
             Session db,
             WriteContext context,
@@ -46,9 +46,12 @@ final class ParallelFill {
         count = ParallelWriters.write(context.runner(), rows.partitions(), destination, parts);
     }
 
-    /** In the publishing transaction: fails unless every part is there, and takes over the rows that were set aside. */
+    /**
+     * Fails unless every part is present, and copies the rejected rows to the permanent log. It must be called in the
+     * publishing transaction.
+     */
     RowCounts verify(Session db) throws SQLException {
-        context.fence().evict(db); // a task's twin that is still writing could not commit, but it holds locks
+        context.fence().evict(db); // A duplicate task that is still writing cannot commit, but it holds locks.
         RowCounts totals = parts.total(db, count);
         context.rejects().adopt(db, rejects, totals.rejected());
         return totals;

@@ -22,19 +22,24 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * {@code partitionBy}: a range for each year, month or day in UTC, or a list for each value.
+ * Implements {@code partitionBy}, with a range partition for each year, month or day in UTC, or a list partition for
+ * each value.
  *
- * @param unit absent for lists
+ * @param unit the unit of the ranges, or null for list partitions
  */
 record Partitioning(
         TableName table, String column, @Nullable String unit) {
     private static final Pattern RANGE = Pattern.compile("(year|month|day)\\((.+)\\)");
     private static final Map<String, String> SUFFIXES = Map.of("year", "YYYY", "month", "YYYY_MM", "day", "YYYY_MM_DD");
-    /** Each takes locks until the commit, and a server has room for only some thousands. */
-    private static final int MOST_PARTITIONS = 1000;
+    /** Each partition holds locks until the commit, and a server has room for only a few thousand locks. */
+    private static final int MAX_PARTITIONS = 1000;
 
-    /** @param bound what follows FOR VALUES, quoted by the server */
-    private record Needed(String label, String bound) {}
+    /**
+     * A partition that the staged rows need.
+     *
+     * @param bound the text that follows FOR VALUES, as quoted by the server
+     */
+    private record Partition(String label, String bound) {}
 
     static Optional<Partitioning> of(WriteContext context) {
         String text = context.spec().requirePostgres().partitionBy();
@@ -67,14 +72,14 @@ record Partitioning(
         Set<String> present = Set.copyOf(db.texts(
                 "SELECT pg_get_expr(relpartbound, oid) FROM pg_inherits JOIN pg_class ON oid = inhrelid WHERE inhparent = ?::regclass",
                 table.sql()));
-        for (Needed needed : needed(db, staging)) {
+        for (Partition needed : neededPartitions(db, staging)) {
             if (!present.contains("FOR VALUES " + needed.bound())) {
-                Locks.patiently(db, table, () -> add(db, needed));
+                Locks.withRetries(db, table, () -> add(db, needed));
             }
         }
     }
 
-    private List<Needed> needed(Session db, TableName staging) throws SQLException {
+    private List<Partition> neededPartitions(Session db, TableName staging) throws SQLException {
         Column key =
                 Table.describe(db, table).flatMap(found -> found.column(column)).orElseThrow();
         if (unit != null && !key.type().builtIn().matches("date|timestamp|timestamptz")) {
@@ -87,26 +92,26 @@ record Partitioning(
                 : """
                 SELECT to_char(v, '%5$s'), format('FROM (%%L) TO (%%L)', v::%4$s, (v + interval '1 %3$s')::%4$s)
                 FROM (SELECT DISTINCT date_trunc('%3$s', %1$s) AS v FROM %2$s WHERE isfinite(%1$s)) x""";
-        List<Needed> needed = db.list(
+        List<Partition> needed = db.list(
                 query.formatted(
                                 Sql.quote(column),
                                 staging.sql(),
                                 unit,
                                 key.type().unmodified(),
                                 SUFFIXES.get(String.valueOf(unit)))
-                        + " ORDER BY v LIMIT " + (MOST_PARTITIONS + 1),
-                row -> new Needed(row.getString(1), row.getString(2)));
-        if (needed.size() > MOST_PARTITIONS) {
+                        + " ORDER BY v LIMIT " + (MAX_PARTITIONS + 1),
+                row -> new Partition(row.getString(1), row.getString(2)));
+        if (needed.size() > MAX_PARTITIONS) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
-                    "The rows span more than " + MOST_PARTITIONS + " partitions of " + table
+                    "The rows span more than " + MAX_PARTITIONS + " partitions of " + table
                             + ". Partition by something coarser, or load in steps.");
         }
         return needed;
     }
 
-    /** Attached and not created as a partition, which would lock readers out. */
-    private void add(Session db, Needed needed) throws SQLException {
+    /** Creates a table and attaches it, because creating it as a partition would lock readers out. */
+    private void add(Session db, Partition needed) throws SQLException {
         TableName partition = table.sibling(table.name() + "_" + needed.label());
         if (!needed.label().matches("[a-z0-9_]+")
                 || partition.name().getBytes(UTF_8).length > Sql.NAME_BYTES
@@ -121,8 +126,8 @@ record Partitioning(
                     + " INCLUDING ALL EXCLUDING INDEXES EXCLUDING IDENTITY EXCLUDING STATISTICS)");
             db.execute("ALTER TABLE " + table.sql() + " ATTACH PARTITION " + name + " FOR VALUES " + needed.bound());
         });
-        // It overlaps a partition, the default one holds such rows, or it is there under this name: the rows have a
-        // home.
+        // These errors mean that the range overlaps a partition, that the default partition has such rows, or that the
+        // partition already exists under this name. In each case the rows have a partition to go to.
         if (refusal.isPresent() && !SqlErrors.is(refusal.get(), "42P17", "23514", "42P07")) {
             throw refusal.get();
         }

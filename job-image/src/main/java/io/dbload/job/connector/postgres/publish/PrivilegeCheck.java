@@ -16,23 +16,23 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 
-/** Checks before any work that the role may do what the load needs, and says what to grant if it may not. */
+/** Checks up front that the role has the privileges that the load needs, and says what to grant if it does not. */
 public final class PrivilegeCheck {
     private PrivilegeCheck() {}
 
     public static void check(Session db, Ledger ledger, TargetSpec spec, Optional<Table> table, Publish publish)
             throws SQLException {
         if (table.isEmpty()) {
-            needCreate(db, ledger.table().schema(), "the table " + ledger.table(), "");
+            requireCreate(db, ledger.table().schema(), "the table " + ledger.table(), "");
         } else {
-            for (String privilege : needed(db, spec, table.get())) {
-                need(db, ledger.table(), privilege, privilege + " ON " + ledger.table());
+            for (String privilege : requiredPrivileges(db, spec, table.get())) {
+                require(db, ledger.table(), privilege, privilege + " ON " + ledger.table());
             }
         }
         if (publish == Publish.SHADOW
                 || publish == Publish.STAGING
                 || !ledger.ledger().exists(db)) {
-            needCreate(
+            requireCreate(
                     db,
                     ledger.schema(),
                     "the ledger and staging tables",
@@ -40,7 +40,10 @@ public final class PrivilegeCheck {
         }
     }
 
-    /** What reading and writing the ledger needs. Its tables belong to the role that first loaded into their schema. */
+    /**
+     * Checks the privileges to read and write the ledger. Its tables belong to the role that first loaded into their
+     * schema.
+     */
     public static void checkLedger(Session db, Ledger ledger, TargetSpec spec) throws SQLException {
         for (String schema : List.of(ledger.table().schema(), ledger.schema())) {
             if (db.queryBoolean(
@@ -51,30 +54,34 @@ public final class PrivilegeCheck {
                         "USAGE ON SCHEMA " + Sql.show(schema));
             }
         }
-        needAll(db, "SELECT, INSERT, UPDATE", List.of(ledger.ledger(), ledger.runs()));
-        needAll(db, "SELECT, INSERT, DELETE", List.of(ledger.parts()));
+        requireAll(db, "SELECT, INSERT, UPDATE", List.of(ledger.ledger(), ledger.runs()));
+        requireAll(db, "SELECT, INSERT, DELETE", List.of(ledger.parts()));
         if (spec.maxRejects() > 0) {
-            needAll(db, "SELECT, INSERT", List.of(ledger.rejects()));
+            requireAll(db, "SELECT, INSERT", List.of(ledger.rejects()));
         }
     }
 
-    private static void needAll(Session db, String privileges, List<TableName> tables) throws SQLException {
+    private static void requireAll(Session db, String privileges, List<TableName> tables) throws SQLException {
         String grant =
                 privileges + " ON " + tables.stream().map(TableName::toString).collect(joining(", "));
         for (TableName table : tables) {
             for (String privilege : table.exists(db) ? privileges.split(", ") : new String[0]) {
-                need(db, table, privilege, grant);
+                require(db, table, privilege, grant);
             }
         }
     }
 
-    /** @param grant what follows GRANT */
+    /**
+     * Returns the error for a missing privilege.
+     *
+     * @param grant the text that follows GRANT in the statement that would fix it
+     */
     static LoadException missing(Session db, String problem, String grant) throws SQLException {
         String role = db.text("SELECT quote_ident(current_user)").orElseThrow();
         return new LoadException(ErrorCode.PERMISSION_DENIED, problem + " Run: GRANT " + grant + " TO " + role + ";");
     }
 
-    private static List<String> needed(Session db, TargetSpec spec, Table table) throws SQLException {
+    private static List<String> requiredPrivileges(Session db, TargetSpec spec, Table table) throws SQLException {
         return switch (spec.modeOrDefault()) {
             case APPEND, IGNORE, ERROR_IF_EXISTS -> List.of("INSERT");
             case REPLACE_WHERE -> List.of("INSERT", "SELECT", "DELETE");
@@ -89,24 +96,24 @@ public final class PrivilegeCheck {
         };
     }
 
-    private static void need(Session db, TableName table, String privilege, String grant) throws SQLException {
+    private static void require(Session db, TableName table, String privilege, String grant) throws SQLException {
         String function = privilege.equals("DELETE") ? "has_table_privilege" : "has_any_column_privilege";
         if (!db.queryBoolean("SELECT " + function + "(?::text, ?)", table.sql(), privilege)) {
             throw missing(db, "The role lacks " + privilege + " on " + table + ".", grant);
         }
     }
 
-    private static void needCreate(Session db, String schema, String what, String otherwise) throws SQLException {
-        Optional<Boolean> may = db.first(
+    private static void requireCreate(Session db, String schema, String what, String alternative) throws SQLException {
+        Optional<Boolean> allowed = db.first(
                 "SELECT has_schema_privilege(oid, 'CREATE') FROM pg_namespace WHERE nspname = ?",
                 row -> row.getBoolean(1),
                 schema);
-        if (may.isPresent() && !may.get()) {
+        if (allowed.isPresent() && !allowed.get()) {
             LoadException failure =
                     missing(db, "The role may not create " + what + ".", "CREATE ON SCHEMA " + Sql.show(schema));
-            throw new LoadException(failure.code(), failure.getMessage() + otherwise);
+            throw new LoadException(failure.code(), failure.getMessage() + alternative);
         }
-        if (may.isEmpty() && !db.queryBoolean("SELECT has_database_privilege(current_database(), 'CREATE')")) {
+        if (allowed.isEmpty() && !db.queryBoolean("SELECT has_database_privilege(current_database(), 'CREATE')")) {
             String database = db.text("SELECT quote_ident(current_database())").orElseThrow();
             throw missing(
                     db,

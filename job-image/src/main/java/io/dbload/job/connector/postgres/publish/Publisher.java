@@ -13,8 +13,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes the targets of one database, each in the way that its plan names, and publishes them in one transaction. Several
- * targets always pass through staging tables.
+ * Writes the targets of one database, each with the strategy in its plan, and publishes them in one transaction.
+ * Multiple targets always go through staging tables.
  */
 public final class Publisher implements AutoCloseable {
     private final List<StagedLoad> staged = new ArrayList<>();
@@ -51,7 +51,7 @@ public final class Publisher implements AutoCloseable {
         return prepared.stream().map(PreparedTable::counts).toList();
     }
 
-    /** Records the run in each ledger and commits. That is the one moment at which it becomes published. */
+    /** Records the run in each ledger and commits. This is the single moment at which the run becomes published. */
     public List<TargetResult> commit() throws SQLException {
         Session db = transaction();
         List<TargetResult> results = new ArrayList<>();

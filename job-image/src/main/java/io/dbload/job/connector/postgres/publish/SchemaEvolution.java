@@ -16,9 +16,9 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What {@code schemaPolicy: evolve} changes in a table, worked out from the staged rows. */
+/** The changes that {@code schemaPolicy: evolve} makes to a table, which are derived from the staged rows. */
 record SchemaEvolution(TableName table, List<String> changes) {
-    /** Also gives staging the types that the table will have. */
+    /** Plans the changes, and alters the staging table to the types that the target will have. */
     static SchemaEvolution plan(Session db, WriteContext context, TableName staging) throws SQLException {
         List<String> changes = new ArrayList<>();
         List<String> narrowings = new ArrayList<>();
@@ -31,7 +31,7 @@ record SchemaEvolution(TableName table, List<String> changes) {
                 String type = narrowest(db, staging, column, link.type().widening());
                 String retype = "ALTER " + column + " TYPE " + type + equality.collate(link.name());
                 if (!type.equals(link.type().display())) {
-                    // By way of its text, a real 0.1 stays 0.1 and does not become 0.10000000149.
+                    // Converting through text keeps a real 0.1 as 0.1, instead of 0.10000000149.
                     changes.add(retype
                             + (link.type().display().equals("real") ? " USING " + column + "::text::" + type : ""));
                 }
@@ -48,7 +48,7 @@ record SchemaEvolution(TableName table, List<String> changes) {
 
     void apply(Session db) throws SQLException {
         if (!changes.isEmpty()) {
-            Locks.patiently(db, table, () -> {
+            Locks.withRetries(db, table, () -> {
                 TypeBoundSettings settings = TypeBoundSettings.of(db, table);
                 alter(db);
                 settings.restore(db);
@@ -61,7 +61,7 @@ record SchemaEvolution(TableName table, List<String> changes) {
         try {
             db.execute(statement);
         } catch (SQLException e) {
-            // PostgreSQL changes no column that a view, a policy, a trigger or a partition key uses.
+            // PostgreSQL cannot alter a column that a view, a policy, a trigger or a partition key uses.
             if (SqlErrors.is(e, "0A000", "42P16")) {
                 throw new LoadException(
                         ErrorCode.TARGET_REFUSED,

@@ -8,7 +8,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 
-/** Keeps the sequences of serial and identity columns ahead of the values that a load brings. */
+/** Keeps the sequences of serial and identity columns ahead of the values that a load writes. */
 final class Sequences {
     private Sequences() {}
 
@@ -28,7 +28,7 @@ final class Sequences {
                         row -> new long[] {row.getLong(1), row.getLong(2), row.getLong(3)},
                         sequence)
                 .orElseThrow();
-        boolean rising = settings[0] > 0;
+        boolean ascending = settings[0] > 0;
         if (!db.queryBoolean("SELECT has_column_privilege(?::text, ?::text, 'SELECT')", table.sql(), column)) {
             throw PrivilegeCheck.missing(
                     db,
@@ -36,16 +36,16 @@ final class Sequences {
                             + "\", and the role may not look for the last of them.",
                     "SELECT ON " + table);
         }
-        String beyond = rising ? ">" : "<";
+        String comparison = ascending ? ">" : "<";
         Optional<String> furthest = db.text(
                 "SELECT %s(%s)::bigint FROM %s WHERE %2$s BETWEEN ? AND ?"
-                        .formatted(rising ? "max" : "min", Sql.quote(column), table.sql()),
+                        .formatted(ascending ? "max" : "min", Sql.quote(column), table.sql()),
                 settings[1],
                 settings[2]);
         if (furthest.isEmpty()
                 || db.queryBoolean(
                         "SELECT CASE WHEN has_sequence_privilege(?::text, 'USAGE, SELECT') THEN pg_sequence_last_value(?::regclass) "
-                                + beyond + "= ?::bigint END",
+                                + comparison + "= ?::bigint END",
                         sequence,
                         sequence,
                         furthest.get())) {
@@ -62,7 +62,7 @@ final class Sequences {
                     "SELECT, UPDATE ON SEQUENCE " + sequence);
         }
         db.text(
-                "SELECT setval(?::regclass, ?::bigint) FROM " + sequence + " WHERE ?::bigint " + beyond
+                "SELECT setval(?::regclass, ?::bigint) FROM " + sequence + " WHERE ?::bigint " + comparison
                         + "= last_value",
                 sequence,
                 furthest.get(),

@@ -23,8 +23,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Parallel writers fill a new table, which gets its indexes afterwards and then the target's name. If it cannot take the
- * place of an existing table, the rows are moved into that table instead.
+ * Fills a new table with parallel writers, builds its indexes, and then gives it the target's name. If it cannot
+ * replace an existing table, its rows are moved into that table instead.
  */
 final class ShadowLoad {
     private static final Logger LOG = LoggerFactory.getLogger(ShadowLoad.class);
@@ -38,11 +38,11 @@ final class ShadowLoad {
     ShadowLoad(WriteContext context) {
         this.context = context;
         this.name = context.name();
-        // In the table's own schema, whose default privileges a new table must get.
+        // It is created in the target's own schema, because a new table must get that schema's default privileges.
         this.shadow = context.fence().table(name.schema(), "rows");
     }
 
-    /** Returns empty, with nothing written, if no copy of the existing table can be made. */
+    /** Writes the rows. Returns empty, with nothing written, if the existing table cannot be copied. */
     Optional<PreparedTable.Preparation> write() throws SQLException {
         if (context.table().isEmpty()) {
             ParallelFill fill = createTable();
@@ -75,7 +75,7 @@ final class ShadowLoad {
         db.execute("ALTER TABLE " + shadow.sql() + " RENAME TO " + Sql.quote(name.name()));
         List<String> key = context.mapping().key(context.spec());
         if (!key.isEmpty()) {
-            Optional<SQLException> refusal = index(
+            Optional<SQLException> refusal = buildIndexes(
                     db, () -> db.execute("ALTER TABLE " + name.sql() + " ADD PRIMARY KEY (" + Sql.quote(key) + ")"));
             if (refusal.isPresent()) {
                 throw refusal.get();
@@ -116,34 +116,37 @@ final class ShadowLoad {
         }
     }
 
-    /** Returns why the swap was undone, if it was. The table stays locked. */
+    /** Swaps the tables. Returns the error if the swap was rolled back. The table stays locked either way. */
     private Optional<SQLException> swap(Session db, TableSwap replacement) throws SQLException {
-        Optional<SQLException> refusal = index(db, () -> replacement.buildIndexes(db));
+        Optional<SQLException> refusal = buildIndexes(db, () -> replacement.buildIndexes(db));
         context.lockTable(db);
-        Locks.patiently(db, name, () -> lockExclusively(db));
-        if (replacement.outdated(db)) {
+        Locks.withRetries(db, name, () -> lockExclusively(db));
+        if (replacement.isOutdated(db)) {
             throw context.changedMeanwhile();
         }
-        return refusal.isPresent() ? refusal : db.withSavepoint(() -> replacement.takePlace(db));
+        return refusal.isPresent() ? refusal : db.withSavepoint(() -> replacement.replaceOriginal(db));
     }
 
-    /** An append may neither lose rows that have come since the table was found blank, nor wait for readers. */
+    /**
+     * Swaps the tables for an append, which must neither lose rows that were added since the table was found empty, nor
+     * wait for readers.
+     */
     private Optional<SQLException> swapIfBlank(Session db, TableSwap replacement) throws SQLException {
         Optional<SQLException> refusal = TableDefinition.blank(db, name)
-                ? index(db, () -> replacement.buildIndexes(db))
+                ? buildIndexes(db, () -> replacement.buildIndexes(db))
                 : Optional.of(new SQLException("the table is no longer empty"));
         context.lockTable(db);
         if (refusal.isPresent()) {
             return refusal;
         }
-        // A failure also gives up the lock.
+        // A failure rolls back the savepoint, which also releases the lock.
         return db.withSavepoint(() -> {
             if (!db.unlessLocked(() -> lockExclusively(db))
                     || !TableDefinition.blank(db, name)
-                    || replacement.outdated(db)) {
+                    || replacement.isOutdated(db)) {
                 throw new SQLException("the table is in use, or has changed");
             }
-            replacement.takePlace(db);
+            replacement.replaceOriginal(db);
         });
     }
 
@@ -152,8 +155,8 @@ final class ShadowLoad {
     }
 
     private void insert(Session db) throws SQLException {
-        // Defaults were drawn as the copy was filled, and are not drawn again. Its identity columns have other
-        // sequences.
+        // Defaults were evaluated when the copy was filled, and are not evaluated again. Identity columns are the
+        // exception, because the copy has its own sequences.
         Set<String> columns = new LinkedHashSet<>(context.mapping().columnNames());
         columns.addAll(db.texts("""
                 SELECT attname FROM pg_attribute WHERE attrelid IN (?::regclass, ?::regclass) AND atthasdef AND attgenerated = ''
@@ -173,8 +176,8 @@ final class ShadowLoad {
         }
     }
 
-    /** Fails if rows are to blame, and returns any other refusal. */
-    private Optional<SQLException> index(Session db, Session.Action build) throws SQLException {
+    /** Builds indexes. It throws if rows caused an error, and returns any other error. */
+    private Optional<SQLException> buildIndexes(Session db, Session.Action build) throws SQLException {
         Optional<SQLException> refusal = db.withSavepoint(build);
         if (refusal.filter(SqlErrors::mayBeARowsFault).isPresent()) {
             throw context.rejects()

@@ -14,14 +14,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Parallel writers fill a staging table for each target, and one transaction applies them all, in any mode. */
+/**
+ * Applies the staging tables of all targets in one transaction, in any mode, after parallel writers have filled them.
+ */
 final class StagedCommit {
     private StagedCommit() {}
 
-    /** @param db in the publishing transaction */
+    /** Puts the staged rows in place. The session must be in the publishing transaction. */
     static List<PreparedTable> prepare(Session db, List<StagedLoad> loads) throws SQLException {
         Map<StagedLoad, StagingTable> staged = new HashMap<>();
-        each(loads, load -> {
+        forEachTarget(loads, load -> {
             load.context().fence().join(db);
             staged.put(load, load.verify(db));
         });
@@ -34,32 +36,32 @@ final class StagedCommit {
     }
 
     private static void prepareTables(Session db, List<StagedLoad> loads) throws SQLException {
-        // By name, so that two loads that share tables cannot each hold what the other needs.
+        // Tables are locked in name order, so that two loads that share tables cannot deadlock.
         List<StagedLoad> byName = loads.stream()
                 .sorted(Comparator.comparing(load -> load.context().name().sql()))
                 .toList();
         Map<StagedLoad, SchemaEvolution> evolutions = new HashMap<>();
-        each(byName, load -> evolutions.put(load, load.lockTable(db)));
+        forEachTarget(byName, load -> evolutions.put(load, load.lockTable(db)));
         if (loads.size() > 1) {
             List<Table> exclusive = new ArrayList<>();
-            each(
+            forEachTarget(
                     byName,
                     load -> load.lockedForReaders(db, requireNonNull(evolutions.get(load)))
                             .ifPresent(exclusive::add));
-            Locks.exclusively(db, exclusive);
+            Locks.lockExclusively(db, exclusive);
         }
-        each(byName, load -> load.prepareTable(db, requireNonNull(evolutions.get(load))));
+        forEachTarget(byName, load -> load.prepareTable(db, requireNonNull(evolutions.get(load))));
     }
 
     interface Step {
-        void take(StagedLoad load) throws SQLException;
+        void run(StagedLoad load) throws SQLException;
     }
 
-    /** A failure says which target it was. */
-    static void each(List<StagedLoad> loads, Step step) {
+    /** Runs a step for each target, and adds the target's name to any failure. */
+    static void forEachTarget(List<StagedLoad> loads, Step step) {
         for (StagedLoad load : loads) {
             try {
-                step.take(load);
+                step.run(load);
             } catch (SQLException e) {
                 throw SqlErrors.of(e).in(load.context().spec().name());
             } catch (LoadException e) {

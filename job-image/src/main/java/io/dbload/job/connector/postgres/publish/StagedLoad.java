@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** One target whose rows pass through an unlogged staging table, in the steps that {@link StagedCommit} takes it through. */
+/** One target whose rows go through an unlogged staging table. {@link StagedCommit} calls its steps in order. */
 final class StagedLoad {
     private final WriteContext context;
     private final TargetSpec spec;
@@ -23,15 +23,18 @@ final class StagedLoad {
     private final TableName table;
     private final ParallelFill fill;
 
-    /** What is done to the target, in three steps so that several targets can take each in the order of their foreign keys. */
+    /**
+     * A change to the target. It has three steps, so that several targets can run each step in the order of their
+     * foreign keys.
+     */
     interface Change {
-        /** Before new rows come; first for tables that refer to others. */
+        /** Runs before the new rows are written, with referencing tables first. */
         default void clear() throws SQLException {}
 
-        /** First for tables that others refer to. */
+        /** Writes the new rows, with referenced tables first. */
         void fill() throws SQLException;
 
-        /** After all new rows have come; first for tables that refer to others. */
+        /** Runs after all new rows are written, with referencing tables first. */
         default void prune() throws SQLException {}
     }
 
@@ -63,7 +66,7 @@ final class StagedLoad {
         fill.write();
     }
 
-    /** What needs only the input, and so comes before any lock on the target. */
+    /** Runs the checks that need only the input, and can therefore precede any lock on the target. */
     StagingTable verify(Session db) throws SQLException {
         StagingTable staging = new StagingTable(db, context, table, fill.verify(db));
         if (slice.isPresent()) {
@@ -96,7 +99,7 @@ final class StagedLoad {
         return locked ? target : Optional.empty();
     }
 
-    /** Gives the target the columns and partitions that the rows need. */
+    /** Adds the columns and partitions that the rows need to the target. */
     void prepareTable(Session db, SchemaEvolution evolution) throws SQLException {
         evolution.apply(db);
         if (partitioning.isPresent()) {
@@ -104,7 +107,11 @@ final class StagedLoad {
         }
     }
 
-    /** @param deferring whether deferrable foreign keys and triggers wait until all targets have their rows */
+    /**
+     * Returns the change that the target's mode calls for.
+     *
+     * @param deferring whether deferrable foreign keys and triggers wait until all targets have their rows
+     */
     Change change(Session db, StagingTable staging, boolean deferring) throws SQLException {
         Table target = Table.describe(db, context.name()).orElseThrow();
         StagedRowMover mover = new StagedRowMover(db, context, target, staging, deferring);

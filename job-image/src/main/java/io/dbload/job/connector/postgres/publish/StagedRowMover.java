@@ -16,7 +16,7 @@ import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.postgresql.util.ServerErrorMessage;
 
-/** Moves staged rows into the target, and names those that its constraints, policies or triggers refuse. */
+/** Moves staged rows into the target, and identifies those that its constraints, policies or triggers refuse. */
 final class StagedRowMover {
     private final Session db;
     private final WriteContext context;
@@ -39,7 +39,9 @@ final class StagedRowMover {
         this.check = constraints.isEmpty() ? "" : "SET CONSTRAINTS " + constraints + " IMMEDIATE";
     }
 
-    /** Runs a step and then checks deferred constraints, since at the commit no row could be named. */
+    /**
+     * Runs a step and then checks the deferred constraints, because at the commit the bad row could not be identified.
+     */
     long checked(Session.Work<Long> step) throws SQLException {
         db.execute("SET CONSTRAINTS ALL DEFERRED");
         long count = step.run();
@@ -58,42 +60,45 @@ final class StagedRowMover {
                                 staging.sql(),
                                 StagingTable.ORIGIN);
         long stored = apply((from, to) -> db.update(sql, from, to));
-        if (stored != staging.held() && !context.routesRows()) {
+        if (stored != staging.rowCount() && !context.routesRows()) {
             throw table.intercepted()
                     ? BatchWriter.droppedRows(table.name())
                     : new LoadException(
                             ErrorCode.STAGING_LOST,
-                            "%d rows were staged, but %d were there to publish.".formatted(staging.held(), stored));
+                            "%d rows were staged, but %d were there to publish.".formatted(staging.rowCount(), stored));
         }
     }
 
-    /** Deletes the rows t of the target for which a condition holds, and returns how many they were. */
+    /** Deletes the rows t of the target that satisfy a condition, and returns their number. */
     long deleteWhere(String target, String condition, Object... values) throws SQLException {
         long deleted = db.update("DELETE FROM " + target + " t WHERE " + condition, values);
-        // A role that may not read the table cannot be shown what is left in it.
+        // The check for remaining rows is skipped for a role that may not read the table.
         if (table.guarded()
                 && db.queryBoolean(
                         "SELECT has_table_privilege(?::text, 'SELECT')",
                         table.name().sql())
                 && db.queryBoolean("SELECT true FROM " + target + " t WHERE " + condition + " LIMIT 1", values)) {
-            throw passedOver("delete");
+            throw skippedRows("delete");
         }
         return deleted;
     }
 
-    LoadException passedOver(String verb) {
+    LoadException skippedRows(String verb) {
         return new LoadException(
                 ErrorCode.TARGET_REFUSED,
                 "A policy, trigger or rule of %s passes over rows that the load must %s. Nothing was written."
                         .formatted(table.name(), verb));
     }
 
-    /** Applies a statement to all staged rows, or returns the refusal and leaves the table as it was. */
+    /**
+     * Applies a statement to all staged rows. If the server refuses it, returns the error and leaves the table
+     * unchanged.
+     */
     Optional<SQLException> tryAll(Bisection.Range rows) throws SQLException {
         return db.withSavepoint(() -> checked(() -> rows.apply(0, Long.MAX_VALUE)));
     }
 
-    /** Applies a statement to all staged rows but the bad ones, and returns the sum of its counts. */
+    /** Applies a statement to all staged rows except the bad ones, and returns the sum of its row counts. */
     long apply(Bisection.Range rows) throws SQLException {
         AtomicLong applied = new AtomicLong();
         Optional<SQLException> refusal =
@@ -101,12 +106,19 @@ final class StagedRowMover {
         return refusal.isEmpty() ? applied.get() : applyAllButBadRows(refusal.get(), rows);
     }
 
-    /** @param refusal what the server said to all the rows together */
+    /**
+     * Finds and rejects the bad rows, and applies a statement to the others.
+     *
+     * @param refusal the error that the server returned for all rows together
+     */
     long applyAllButBadRows(SQLException refusal, Bisection.Range statement) throws SQLException {
         return applyAllButBadRows(refusal, statement, this::reject);
     }
 
-    /** Rejects the rows that a statement refuses after a first step, and undoes both. Returns whether there were any. */
+    /**
+     * Rejects the rows that a statement refuses after a first step, and rolls both back. Returns whether there were
+     * any.
+     */
     boolean rejectBadRows(Session.Action first, Bisection.Range rows) throws SQLException {
         Map<Long, SQLException> bad = new TreeMap<>();
         db.rehearse(() -> {
@@ -116,7 +128,7 @@ final class StagedRowMover {
                 applyAllButBadRows(refusal.get(), rows, (origin, cause) -> {
                     bad.put(origin, cause);
                     if (bad.size() > context.spec().maxRejects()) {
-                        rejectAll(bad); // fails the load
+                        rejectAll(bad); // This fails the load.
                     }
                 });
             }
@@ -137,7 +149,7 @@ final class StagedRowMover {
         Map<Long, SQLException> orphans = new TreeMap<>();
         long applied = Bisection.of(db, refusal, 0, end, rows, (origin, cause) -> {
             if (table.refersToItself() && SqlErrors.is(cause, SqlErrors.FOREIGN_KEY_VIOLATION)) {
-                orphans.put(origin, cause); // its parent may come later in the source
+                orphans.put(origin, cause); // Its parent may come later in the source.
             } else {
                 bad.row(origin, cause);
             }

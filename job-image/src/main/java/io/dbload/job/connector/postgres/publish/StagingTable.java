@@ -29,7 +29,7 @@ import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
-/** A filled staging table, within the publishing transaction. Each of its rows knows its origin. */
+/** A filled staging table, used within the publishing transaction. Each row has a column with its origin. */
 final class StagingTable {
     static final String ORIGIN = Reject.OWN_PREFIX + "origin";
 
@@ -38,18 +38,21 @@ final class StagingTable {
     private final TableName table;
     private long accepted;
     private long rejected;
-    private long held;
+    private long rowCount;
 
     StagingTable(Session db, WriteContext context, TableName table, RowCounts written) {
         this.db = db;
         this.context = context;
         this.table = table;
         this.accepted = written.written();
-        this.held = written.written();
+        this.rowCount = written.written();
         this.rejected = written.rejected();
     }
 
-    /** It has the target's types and collations, so that values are refused and compared as they are there, and none of its constraints. */
+    /**
+     * Creates a staging table without constraints. It has the target's types and collations, so that values are refused
+     * and compared as they are in the target.
+     */
     static ParallelFill create(Session db, WriteContext context, TableName table) throws SQLException {
         Field origin = Field.typed(ORIGIN, DataTypes.LongType);
         List<ColumnMapping.Link<PgColumnType>> links =
@@ -67,7 +70,7 @@ final class StagingTable {
         db.execute("CREATE UNLOGGED TABLE " + table.sql() + " (" + columns + ") WITH (autovacuum_enabled = false)");
         TableDefinition.exempt(db, table);
         TableDefinition.revokeFromOthers(db, table);
-        InternalRow value = new GenericInternalRow(1); // each task gets a copy of its own
+        InternalRow value = new GenericInternalRow(1); // Each task gets its own copy.
         Rows rows = context.rows().withColumns(List.of(origin), row -> {
             value.setLong(0, row.origin());
             return value;
@@ -79,19 +82,22 @@ final class StagingTable {
         return table.sql();
     }
 
-    /** The alias s, with other names for the columns. An unqualified column beside it is then one of the target. */
+    /**
+     * Returns the alias s, which also renames the columns. An unqualified column name in the same query then refers to
+     * the target.
+     */
     String alias() {
         return IntStream.range(0, context.mapping().links().size())
                 .mapToObj(i -> Reject.OWN_PREFIX + i)
                 .collect(joining(", ", "s(", ")"));
     }
 
-    /** A column's value under {@link #alias}. */
+    /** Returns the qualified reference to a column under {@link #alias}. */
     String value(String column) {
         return "s." + aliasOf(column);
     }
 
-    /** A column's name under {@link #alias}. */
+    /** Returns a column's name under {@link #alias}. */
     String aliasOf(String column) {
         return Reject.OWN_PREFIX
                 + context.mapping().links().stream()
@@ -100,7 +106,7 @@ final class StagingTable {
                         .indexOf(column);
     }
 
-    /** The columns whose values come from the source, and so are the same in every run. */
+    /** Returns the columns whose values come from the source, and so are the same in every run. */
     List<String> sourceColumns() {
         return context.mapping().links().stream()
                 .filter(link -> !MetadataColumns.FIELDS.contains(link.field()))
@@ -108,20 +114,20 @@ final class StagingTable {
                 .toList();
     }
 
-    /** Returns what takes the counts back to now, for use after a rollback to a savepoint. */
+    /** Returns an action that resets the counts to their current values, for use after a rollback to a savepoint. */
     Runnable checkpoint() {
         RowCounts totals = totals();
-        long heldNow = held;
+        long savedRowCount = rowCount;
         return () -> {
             accepted = totals.written();
             rejected = totals.rejected();
-            held = heldNow;
+            rowCount = savedRowCount;
         };
     }
 
-    /** The rows that it should hold now. */
-    long held() {
-        return held;
+    /** Returns the number of rows that the table should contain now. */
+    long rowCount() {
+        return rowCount;
     }
 
     RowCounts totals() {
@@ -143,16 +149,16 @@ final class StagingTable {
     }
 
     void rejectWhere(String condition, Object[] values, @Nullable String column, String reason) throws SQLException {
-        String some = """
+        String deleteBatch = """
                 WITH gone AS (
                   DELETE FROM %1$s s WHERE %2$s IN (SELECT %2$s FROM %1$s WHERE %3$s ORDER BY 1 LIMIT 10000)
                   RETURNING %2$s, (to_jsonb(s.*) - '%2$s')::text)
                 TABLE gone ORDER BY 1""".formatted(sql(), ORIGIN, condition);
         List<Reject> found;
         do {
-            found = db.list(some, row -> new Reject(row.getLong(1), column, reason, row.getString(2)), values);
+            found = db.list(deleteBatch, row -> new Reject(row.getLong(1), column, reason, row.getString(2)), values);
             for (Reject reject : found) {
-                setAside(reject);
+                recordReject(reject);
             }
         } while (!found.isEmpty());
     }
@@ -163,10 +169,13 @@ final class StagingTable {
                                 .formatted(sql(), ORIGIN),
                         origin)
                 .orElseThrow();
-        setAside(new Reject(origin, column, reason, input));
+        recordReject(new Reject(origin, column, reason, input));
     }
 
-    /** Keeps the row with the greatest orderBy of each key, and one of identical rows. Fails if that leaves a key twice. */
+    /**
+     * Keeps the row with the greatest orderBy value for each key, and one of any identical rows. Fails if a key is
+     * still duplicated.
+     */
     void keepOnePerKey(List<String> key, Optional<String> orderBy) throws SQLException {
         if (repeatedKey(key).isEmpty()) {
             return;
@@ -190,9 +199,9 @@ final class StagingTable {
         }
     }
 
-    /** Removes rows that have done their work without being stored. */
+    /** Removes rows that have been applied and do not need to be stored. */
     void drop(String condition, Object... values) throws SQLException {
-        held -= db.update("DELETE FROM " + sql() + " WHERE " + condition, values);
+        rowCount -= db.update("DELETE FROM " + sql() + " WHERE " + condition, values);
     }
 
     private Optional<String> repeatedKey(List<String> key) throws SQLException {
@@ -212,13 +221,13 @@ final class StagingTable {
         long dropped = db.update(
                 "DELETE FROM %1$s WHERE %2$s IN (SELECT %2$s FROM (SELECT %2$s, %3$s AS place FROM %1$s) ranked WHERE place > 1)"
                         .formatted(sql(), ORIGIN, rank));
-        held -= dropped;
+        rowCount -= dropped;
         accepted -= dropped;
     }
 
-    private void setAside(Reject reject) throws SQLException {
+    private void recordReject(Reject reject) throws SQLException {
         accepted--;
-        held--;
+        rowCount--;
         context.rejects().add(db, reject, ++rejected);
     }
 }

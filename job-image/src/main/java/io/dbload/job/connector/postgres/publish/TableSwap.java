@@ -16,17 +16,20 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A copy of a table that takes its place, with its owner, grants, comments, sequences and the names of its indexes. It
- * does so only if the catalog then says of it all that it said of the original.
+ * A copy of a table that replaces it, with the same owner, grants, comments, sequences and index names. The swap
+ * succeeds only if the catalog then describes the copy exactly as it described the original.
  *
- * @param snapshot the original's, when it was copied
+ * @param snapshot the catalog snapshot of the original, taken when it was copied
  */
 public record TableSwap(TableName original, TableName copy, TableDefinition definition, CatalogSnapshot snapshot) {
-    /** Says why no copy can take the table's place, if none can. It makes a copy to find out, and rolls that back. */
+    /**
+     * Returns the reason why no copy can replace the table, or empty if one can. It makes a trial copy to find out, and
+     * rolls that back.
+     */
     public static Optional<String> obstacle(Session db, TableName table) throws SQLException {
         TableName copy = table.sibling(Reject.OWN_PREFIX + "trial_" + db.number("SELECT pg_backend_pid()"));
         List<String> obstacles = new ArrayList<>();
-        // A table that is locked is given the benefit of the doubt, since the real copy is checked too.
+        // A locked table is assumed to be swappable, because the real copy is checked too.
         db.withSavepoint(() -> db.unlessLocked(() -> {
                     SwapObstacles.find(db, table).ifPresent(obstacles::add);
                     if (obstacles.isEmpty()) {
@@ -37,7 +40,7 @@ public record TableSwap(TableName original, TableName copy, TableDefinition defi
         return obstacles.stream().findFirst();
     }
 
-    /** Describes a failure to make or swap the copy, as a clause. */
+    /** Describes a failure to create or swap the copy, as a clause for a message. */
     static String reason(SQLException refusal) {
         return SqlErrors.fromServer(refusal)
                 .map(error -> "PostgreSQL refuses to replace the table with a copy (" + error.getMessage() + ")")
@@ -45,9 +48,9 @@ public record TableSwap(TableName original, TableName copy, TableDefinition defi
     }
 
     /**
-     * Creates the copy without indexes, which are faster built afterwards.
+     * Creates the copy without indexes, which are faster to build afterwards.
      *
-     * @throws SQLException also if the finished copy would differ from the original
+     * @throws SQLException if a statement fails, or if the finished copy would differ from the original
      */
     static TableSwap create(Session db, TableName original, TableName copy) throws SQLException {
         CatalogSnapshot snapshot = CatalogSnapshot.of(db, original);
@@ -83,13 +86,21 @@ public record TableSwap(TableName original, TableName copy, TableDefinition defi
         }
     }
 
-    /** Whether the original is no longer as it was when it was copied. It must be locked. */
-    boolean outdated(Session db) throws SQLException {
+    /**
+     * Returns whether the original's definition has changed since it was copied. The caller must have locked the
+     * original.
+     */
+    boolean isOutdated(Session db) throws SQLException {
         return snapshot.difference(CatalogSnapshot.of(db, original)).isPresent();
     }
 
-    /** @throws SQLException also if the swap has changed anything but the rows, so that the caller must undo it */
-    void takePlace(Session db) throws SQLException {
+    /**
+     * Drops the original, and gives the copy its name.
+     *
+     * @throws SQLException if a statement fails, or if the swap has changed anything but the rows. The caller must then
+     *     roll it back
+     */
+    void replaceOriginal(Session db) throws SQLException {
         Optional<String> obstacle = SwapObstacles.find(db, original);
         if (obstacle.isPresent()) {
             throw new SQLException(obstacle.get());
@@ -129,7 +140,9 @@ public record TableSwap(TableName original, TableName copy, TableDefinition defi
         }
     }
 
-    /** Counts the updates and deletes in users' tables. An event trigger may clear away what was kept for a dropped table. */
+    /**
+     * Counts the updates and deletes in user tables. An event trigger may delete rows that belong to a dropped table.
+     */
     private static long changedRows(Session db) throws SQLException {
         return db.number("""
                 SELECT sum(pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid)) FROM pg_class
@@ -167,13 +180,18 @@ public record TableSwap(TableName original, TableName copy, TableDefinition defi
                 original.sql());
     }
 
-    /** @param copy that of an identity column; a serial column shares the original's, which is handed over */
+    /**
+     * The sequence of a column in the original and in the copy.
+     *
+     * @param copy the copy's sequence for an identity column. It is null for a serial column, which shares the
+     *     original's sequence and takes it over
+     */
     private record SequencePair(
             String column,
             String original,
             String name,
             @Nullable String copy) {
-        /** LIKE makes every identity sequence a bigint. */
+        /** Gives the copy's sequence the original's type, because LIKE makes every identity sequence a bigint. */
         void matchType(Session db) throws SQLException {
             if (copy != null) {
                 db.execute("ALTER SEQUENCE " + copy + " AS "

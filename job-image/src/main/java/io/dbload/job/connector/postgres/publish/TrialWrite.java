@@ -11,7 +11,10 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Parallel writers fill a scratch table. It is named as staging is, and so is dropped as that is, even after a kill. */
+/**
+ * Fills a scratch table with parallel writers. The table is named like a staging table, so it is dropped like one, even
+ * after a kill.
+ */
 public final class TrialWrite {
     private TrialWrite() {}
 
@@ -22,7 +25,7 @@ public final class TrialWrite {
     }
 
     public static Result run(WriteContext context) throws SQLException {
-        // The scratch table would take what the target itself refuses.
+        // The scratch table would accept a COPY that the target itself refuses.
         Optional<String> refusal = context.table()
                 .flatMap(Table::copyRefusal)
                 .filter(why -> context.plan().method() == Method.COPY);

@@ -17,10 +17,16 @@ import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeMap;
 
-/** Deletes, updates and inserts by a key. If the key is unique only within a partial index, other rows stay as they are. */
+/**
+ * Deletes, updates and inserts rows by key. If the key is unique only within a partial index, rows outside the index
+ * are left unchanged.
+ */
 final class Upsert implements StagedLoad.Change {
-    /** A bad row keeps its unique values, which can make the next row bad, and so on along a chain of any length. */
-    private static final int MOST_PARKING_ROUNDS = 5;
+    /**
+     * The rounds are limited because a bad row keeps its unique values, which can make the next row bad, in a chain of
+     * any length.
+     */
+    private static final int MAX_PARKING_ROUNDS = 5;
 
     private final Session db;
     private final WriteContext context;
@@ -55,7 +61,7 @@ final class Upsert implements StagedLoad.Change {
         this.merge = new Merge(db, context, table, staging, mover, key, scope);
     }
 
-    /** The partial indexes on exactly the key, unless another index makes it unique in all rows. */
+    /** Returns the partial indexes on exactly the key, or none if another index makes the key unique in all rows. */
     private static List<UniqueIndex> partialOn(List<String> key, List<UniqueIndex> indexes) {
         return indexes.stream().anyMatch(index -> index.ensuresUnique(key))
                 ? List.of()
@@ -71,7 +77,10 @@ final class Upsert implements StagedLoad.Change {
                 : partial.stream().map(UniqueIndex::predicate).collect(joining(" OR "));
     }
 
-    /** A key that lacks the partition column can be unique only by an index on each partition. Adds those to the partial ones. */
+    /**
+     * Returns the scope that the partitions' own partial indexes give, and adds those indexes to {@code partial}. A key
+     * that lacks the partition column can be made unique only by an index on each partition.
+     */
     private String scopeOfPartitions(List<String> key) throws SQLException {
         Map<String, StringJoiner> partitions = new TreeMap<>();
         UniqueIndex.ofPartitions(db, table.name()).forEach((oid, indexes) -> {
@@ -86,13 +95,13 @@ final class Upsert implements StagedLoad.Change {
         return partitions.isEmpty()
                 ? "true"
                 : partitions.entrySet().stream()
-                        .map(alike -> "(t.tableoid <> ALL ('{%s}') OR %s)".formatted(alike.getValue(), alike.getKey()))
+                        .map(group -> "(t.tableoid <> ALL ('{%s}') OR %s)".formatted(group.getValue(), group.getKey()))
                         .collect(joining(" AND "));
     }
 
     @Override
     public void clear() throws SQLException {
-        // No index spans inheriting tables.
+        // A unique index does not cover inheriting tables.
         if (!unique || (table.hasChildren() && !table.isPartitioned())) {
             rejectAmbiguousRows();
         }
@@ -108,7 +117,7 @@ final class Upsert implements StagedLoad.Change {
         if (!partial.isEmpty()
                 && partial.stream()
                         .allMatch(index -> context.mapping().columnNames().containsAll(index.predicateColumns()))) {
-            // A row outside the index matches nothing, so each run would add it once more.
+            // A row outside the index matches nothing, so every run would add it again.
             staging.drop(matching(
                     "%s AND (%s) IS NOT TRUE AND NOT %s"
                             .formatted(merge.sameKey(), scope, merge.differs(merge.valueColumns())),
@@ -121,12 +130,12 @@ final class Upsert implements StagedLoad.Change {
         Bisection.Range rows = merge.statement(merge.valueColumns());
         Optional<SQLException> refusal = mover.tryAll(rows);
         for (int round = 0;
-                round < MOST_PARKING_ROUNDS
+                round < MAX_PARKING_ROUNDS
                         && refusal.filter(SqlErrors::mayBeARowsFault).isPresent();
                 round++) {
             UniqueClashes clashes =
                     UniqueClashes.find(db, table, staging, merge, new Condition(merge.isStaged("true")));
-            if (clashes.any() && UniqueClashes.isOne(refusal.orElseThrow()) && mergeAfterParking(clashes, rows)) {
+            if (clashes.any() && UniqueClashes.isClash(refusal.orElseThrow()) && mergeAfterParking(clashes, rows)) {
                 return;
             }
             if (!clashes.any() || !mover.rejectBadRows(clashes::park, rows)) {
@@ -139,7 +148,10 @@ final class Upsert implements StagedLoad.Change {
         }
     }
 
-    /** It is all or nothing, since a row whose new version is bad must keep its old values. */
+    /**
+     * Merges after giving the blocking rows temporary values. It is all or nothing, because a row whose new version is
+     * bad must keep its old values.
+     */
     private boolean mergeAfterParking(UniqueClashes clashes, Bisection.Range rows) throws SQLException {
         return mover.tryAll((from, to) -> {
                     clashes.park();
@@ -157,7 +169,7 @@ final class Upsert implements StagedLoad.Change {
                         .formatted(String.join(", ", merge.key()), table.name()));
     }
 
-    /** A condition for the staged rows that join a row of the target. */
+    /** Returns a condition for the staged rows that join a row of the target. */
     private String matching(String join, String grouping) {
         return "%1$s IN (SELECT s.%1$s FROM %2$s JOIN %3$s t ON %4$s %5$s)"
                 .formatted(StagingTable.ORIGIN, merge.staged(), merge.target(), join, grouping);

@@ -38,10 +38,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What every way of publishing needs to write one target, once the attempt holds its epoch and has mapped its rows.
+ * The state that every publish strategy needs to write one target, once the attempt holds its epoch and has mapped its
+ * columns.
  *
- * @param plan corrected by what is true of the table now
- * @param table as it was when the attempt began; absent if it is to be created
+ * @param plan the plan, adjusted to the table's current state
+ * @param table the table as it was when the attempt began, or empty if it is to be created
  * @param holdsOtherLocks whether the load may hold locks in another database while it waits for this one
  */
 public record WriteContext(
@@ -71,7 +72,7 @@ public record WriteContext(
         return request.mapping();
     }
 
-    /** Returns the same context for when no copy can take the table's place after all. */
+    /** Returns this context with the staging strategy, for when no copy can replace the table after all. */
     WriteContext byStaging() {
         return new WriteContext(
                 request,
@@ -97,7 +98,7 @@ public record WriteContext(
         return new PartMarkers.Cut(run().token(), run().rowsHash(), plan.partitions(), rows().version());
     }
 
-    /** Writers for a table that has the mapping's columns. */
+    /** Returns the writer configuration for a table that has the mapping's columns. */
     WriterConfig destination(
             Session db, TableName into, Rows written, ColumnMapping<PgColumnType> columns, RejectLog log)
             throws SQLException {
@@ -120,8 +121,8 @@ public record WriteContext(
     }
 
     /**
-     * Whether triggers may pass rows on to inheriting tables, as partitioning was once done. Not where rows are replaced:
-     * the old ones stay in those tables, so the new ones would be there beside them.
+     * Returns whether triggers may route rows to inheriting tables, as in old-style partitioning. That is not allowed
+     * when rows are replaced, because the old rows would stay in those tables beside the new ones.
      */
     boolean routesRows() {
         return spec().modeOrDefault() != Mode.OVERWRITE
@@ -130,7 +131,10 @@ public record WriteContext(
                         .isPresent();
     }
 
-    /** A new connection in a transaction of this attempt. None is kept idle while Spark works, for a firewall to cut. */
+    /**
+     * Opens a connection and begins a transaction of this attempt. No connection is kept idle while tasks run, because
+     * a firewall could drop it.
+     */
     Session begin() throws SQLException {
         Session db = plan.publish() == Publish.DIRECT ? server.connectFor(plan.method()) : server.connect();
         try {
@@ -143,11 +147,12 @@ public record WriteContext(
         }
     }
 
-    /** Waits for other loads into the table, and fails if it is no longer what the rows were mapped to. */
+    /** Waits for other loads into the table, and fails if its columns have changed since the rows were mapped. */
     void lockTable(Session db) throws SQLException {
-        Locks.name(db, name(), holdsOtherLocks);
+        Locks.lockName(db, name(), holdsOtherLocks);
         if (table.isPresent()) {
-            // Keeps its columns as they are. A view, or a role with rights on some columns only, goes without.
+            // This lock keeps the columns from changing. It is skipped for a view, and for a role that has privileges
+            // on only some columns.
             Optional<SQLException> refusal =
                     db.withSavepoint(() -> db.execute("LOCK TABLE ONLY " + name().sql() + " IN ROW EXCLUSIVE MODE"));
             if (refusal.isPresent() && !SqlErrors.is(refusal.get(), "42")) {
@@ -167,7 +172,7 @@ public record WriteContext(
     void createTable(Session db) throws SQLException {
         Optional<Partitioning> partitioning = Partitioning.of(this);
         Set<String> key = new LinkedHashSet<>(mapping().key(spec()));
-        // The key of a partitioned table must have the column that it is partitioned by.
+        // The primary key of a partitioned table must include the partition column.
         if (!key.isEmpty()) {
             partitioning.ifPresent(by -> key.add(by.column()));
         }

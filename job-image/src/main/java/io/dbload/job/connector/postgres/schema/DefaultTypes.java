@@ -12,7 +12,7 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.YearMonthIntervalType;
 
-/** The type of a new column: the one that holds every value of its field exactly. */
+/** Chooses the type of a new column, which must hold every value of its field exactly. */
 final class DefaultTypes {
     private static final Map<DataType, String> SCALARS = Map.ofEntries(
             Map.entry(DataTypes.BooleanType, "boolean"),
@@ -50,7 +50,7 @@ final class DefaultTypes {
             return "numeric(" + decimal.precision() + "," + decimal.scale() + ")";
         }
         if (type instanceof ArrayType array) {
-            // Lists of lists may be ragged, which an array may not.
+            // A list of lists may be ragged, which a PostgreSQL array cannot be.
             String element = of(array.elementType());
             return element.equals("jsonb") || element.endsWith("[]") ? "jsonb" : element + "[]";
         }

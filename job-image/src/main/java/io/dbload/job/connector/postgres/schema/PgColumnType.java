@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The type of a column in PostgreSQL.
  *
- * @param display the type as the column has it, or as it is to be created
- * @param resolved the server's description of it; null for a column that does not exist yet
+ * @param display the type as the column declares it, or as it will be created
+ * @param resolved the server's description of the type, or null for a column that does not exist yet
  * @param widening the wider types that the column may evolve to
  */
 public record PgColumnType(
@@ -30,7 +30,7 @@ public record PgColumnType(
                 .collect(joining(", "));
     }
 
-    /** A new column is checked once it has been created, by {@link PostgresSchema#bind}. */
+    /** Accepts any field for a new column, which {@link PostgresSchema#bind} checks once it has been created. */
     @Override
     public boolean accepts(Field field) {
         return resolved == null || ValueWriters.compatible(field, resolved);

@@ -26,11 +26,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** A table in PostgreSQL, and the types that the fields of a source get as its new columns. */
+/** Describes a table in PostgreSQL, and chooses the types of the new columns for a source's fields. */
 public final class PostgresSchema implements TableSchema<PgColumnType> {
     private static final NameRules NAME_RULES = new NameRules(Sql.NAME_BYTES, true, false);
 
-    /** A type's name and modifiers, and nothing that could end a statement or start a comment. */
+    /** Matches a type's name and modifiers, and nothing that could end a statement or start a comment. */
     private static final Pattern TYPE = Pattern.compile("(?:[\\w .,()\\[\\]]|(?<=,)-(?=\\d)|\"[^\"]+\")+");
 
     private final TableName name;
@@ -38,7 +38,7 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
     private final Map<String, String> typesOfFields = new HashMap<>();
     private final List<String> mismatches = new ArrayList<>();
 
-    /** @param table absent if it is to be created */
+    /** @param table the existing table, or empty if it is to be created */
     public PostgresSchema(Session db, TargetSpec spec, List<Field> fields, TableName name, Optional<Table> table)
             throws SQLException {
         this.name = name;
@@ -47,7 +47,10 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
         readDeclaredTypes(db, fields);
     }
 
-    /** Returns the columns of a table that was made from a mapping or was mapped to, by the ordinals of their fields. */
+    /**
+     * Returns the table's column for each mapped field, keyed by the field's ordinal. The table must already have the
+     * mapping's columns.
+     */
     public static Map<Integer, Column> bind(Session db, ColumnMapping<PgColumnType> mapping, TableName table)
             throws SQLException {
         Map<String, Column> columns = new HashMap<>();
@@ -130,7 +133,7 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
         }
     }
 
-    /** A column from another PostgreSQL keeps its type, if this server has one of that name. */
+    /** Lets a column from another PostgreSQL server keep its type, if this server has a type of that name. */
     private void readDeclaredTypes(Session db, List<Field> fields) throws SQLException {
         for (Field field : fields) {
             for (String type : field.declaredTypes()) {

@@ -40,8 +40,8 @@ import org.jspecify.annotations.Nullable;
 import scala.jdk.javaapi.CollectionConverters;
 
 /**
- * A condition in Spark SQL, rewritten for PostgreSQL with every value bound. The server then judges the input and the
- * table by one and the same condition.
+ * A Spark SQL condition, translated for PostgreSQL with every value bound as a parameter. The server then evaluates the
+ * same condition on both the input and the table.
  */
 public final class SparkCondition {
     private static final Map<String, String> OPERATORS = Map.of(
@@ -66,7 +66,10 @@ public final class SparkCondition {
             "-",
             "-");
 
-    /** By name and number of arguments. Each uses its arguments once and in order, as their values are bound. */
+    /**
+     * The templates of functions, by name and number of arguments. Each must use its arguments once and in order,
+     * because their values are bound in that order.
+     */
     private static final Map<String, String> FUNCTIONS = Map.ofEntries(
             Map.entry("between/3", "%s BETWEEN %s AND %s"),
             Map.entry("coalesce/2", "coalesce(%s, %s)"),
@@ -85,7 +88,7 @@ public final class SparkCondition {
     private final List<@Nullable Object> values = new ArrayList<>();
     private final String sql;
 
-    /** @param setting the field of the manifest that holds the condition */
+    /** @param setting the manifest field that contains the condition */
     public SparkCondition(String condition, String setting, ColumnMapping<PgColumnType> mapping, TaskRunner runner) {
         this.setting = setting;
         this.mapping = mapping;
@@ -93,7 +96,7 @@ public final class SparkCondition {
         this.sql = translate(SqlText.parse(condition, setting));
     }
 
-    /** With unqualified columns. */
+    /** Returns the translated condition, whose column names are unqualified. */
     public String sql() {
         return sql;
     }
@@ -102,7 +105,10 @@ public final class SparkCondition {
         return values.toArray();
     }
 
-    /** Fails unless the server accepts the condition on a table, so that it does before any row is written. */
+    /**
+     * Fails unless the server accepts the condition on a table, so that a bad condition is reported before any row is
+     * written.
+     */
     public void tryOn(Session db, TableName table) throws SQLException {
         Optional<SQLException> refusal = db.withSavepoint(
                 () -> db.queryBoolean("SELECT true FROM " + table.sql() + " WHERE " + sql + " LIMIT 0", values()));
@@ -122,7 +128,7 @@ public final class SparkCondition {
         }
         if (expression instanceof UnresolvedAttribute attribute) {
             ColumnMapping.Link<PgColumnType> link = mapping.link(name(attribute), setting);
-            // A column that has no value, and is not in the table, has no type to go by.
+            // A column that has no values and is not in the table has no known type.
             return link.role() == ColumnMapping.Role.HELPER && link.field().kind() == InferredType.UNKNOWN
                     ? "NULL"
                     : Sql.quote(link.name());
@@ -162,7 +168,10 @@ public final class SparkCondition {
         return expression instanceof Not ? Optional.of("NOT %s") : Optional.empty();
     }
 
-    /** Spark works out what involves no column. A string gets no type, and so takes that of what it is compared with. */
+    /**
+     * Lets Spark evaluate an expression that uses no column. A string is bound without a type, so it takes the type of
+     * what it is compared with.
+     */
     private String constant(Expression expression) {
         if (expression instanceof Literal literal
                 && (literal.value() == null || literal.dataType() instanceof StringType)) {
@@ -174,7 +183,7 @@ public final class SparkCondition {
             values.add(constant.text());
             DataType type = constant.type();
             return type instanceof StringType ? "?" : "?::" + DefaultTypes.of(Field.typed("", type));
-        } catch (Exception e) { // Scala throws checked exceptions without declaring them
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them.
             throw new LoadException(
                     ErrorCode.INVALID_SPEC, setting + " cannot be worked out: " + Causes.describe(e), e);
         }

@@ -7,14 +7,18 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The wider types that a column may evolve to. It takes the first that holds all the staged values, so a table is
- * rewritten only when the data calls for it.
+ * The wider types that a column may evolve to. The column gets the first one that holds all staged values, so a table
+ * is rewritten only when the data requires it.
  *
- * @param narrower the column's own type first
+ * @param narrower the candidates below the widest type, starting with the column's own type
  * @param widest the type in which the values are staged
  */
 public record Widening(List<Step> narrower, String widest) {
-    /** @param misfit a condition that holds for a value, written %1$s, that the type cannot hold */
+    /**
+     * One candidate type.
+     *
+     * @param misfit a condition that is true for a value, written as %1$s, that the type cannot hold
+     */
     public record Step(String type, String misfit) {}
 
     private static final List<Step> INTEGERS = List.of(
@@ -27,26 +31,26 @@ public record Widening(List<Step> narrower, String widest) {
     static Optional<Widening> of(Field field, Column column) {
         PgType type = column.type();
         if (!column.declaration().equals(type.display())) {
-            return Optional.empty(); // a domain is its owner's to change
+            return Optional.empty(); // Only its owner should change a domain.
         }
         String source = DefaultTypes.of(field);
-        int wholeSource = indexOf(source);
+        int sourceIntegerRank = integerRank(source);
         boolean fractional = source.startsWith("numeric") || source.equals("double precision") || source.equals("real");
-        int whole = indexOf(type.display());
-        if (whole >= 0 && (fractional || wholeSource > whole)) {
+        int columnIntegerRank = integerRank(type.display());
+        if (columnIntegerRank >= 0 && (fractional || sourceIntegerRank > columnIntegerRank)) {
             return Optional.of(new Widening(
-                    INTEGERS.subList(whole, fractional ? INTEGERS.size() : wholeSource),
+                    INTEGERS.subList(columnIntegerRank, fractional ? INTEGERS.size() : sourceIntegerRank),
                     fractional ? "numeric" : source));
         }
         if (type.builtIn().equals("numeric")
                 && type.modifier() >= 0
                 && !source.equals(type.display())
-                && (fractional || wholeSource >= 0)) {
+                && (fractional || sourceIntegerRank >= 0)) {
             String misfit = "%1$s <> 'NaN' AND (round(%1$s, " + type.scale() + ") <> %1$s OR abs(%1$s) >= 1e"
                     + (type.precision() - type.scale()) + ")";
             return Optional.of(new Widening(List.of(new Step(type.display(), misfit)), "numeric"));
         }
-        if (type.builtIn().equals("float4") && !source.equals("real") && (fractional || wholeSource >= 0)) {
+        if (type.builtIn().equals("float4") && !source.equals("real") && (fractional || sourceIntegerRank >= 0)) {
             String misfit =
                     "CASE WHEN abs(%1$s) BETWEEN 1e-37 AND 1e38 THEN %1$s::real::text::float8 <> %1$s ELSE abs(%1$s) NOT IN (0, 'NaN', 'Infinity') END";
             return Optional.of(new Widening(List.of(new Step("real", misfit)), "double precision"));
@@ -58,7 +62,7 @@ public record Widening(List<Step> narrower, String widest) {
         return Optional.empty();
     }
 
-    private static int indexOf(String type) {
+    private static int integerRank(String type) {
         return INTEGERS.stream().map(Step::type).toList().indexOf(type);
     }
 }
