@@ -17,8 +17,8 @@ import org.sqlite.Function;
 import org.sqlite.core.Codes;
 
 /**
- * SQL functions that give one text for all spellings of a time, a decimal or a uuid, for which SQLite has no types.
- * Text that is no such value stays as it is.
+ * SQL functions that return the same text for all representations of a time, a decimal or a uuid, for which SQLite has
+ * no types. Text that is not such a value is not normalized.
  */
 final class CanonicalFunctions extends Function {
     static final String TIME = "_dbload_time";
@@ -75,7 +75,7 @@ final class CanonicalFunctions extends Function {
         }
     }
 
-    /** A time that names no zone is UTC. */
+    /** Parses a time as microseconds since 1970. A time without a zone is in UTC. */
     private static @Nullable BigDecimal micros(String text) {
         DateTimeText time = DateTimeText.parse(text);
         if (time == null) {
@@ -90,8 +90,9 @@ final class CanonicalFunctions extends Function {
     }
 
     /**
-     * A Julian day or seconds since 1970, told apart as SQLite's modifier {@code auto} does. Drivers also count in
-     * milliseconds, microseconds and nanoseconds, which as seconds would lie beyond the year 5000.
+     * Converts a Julian day or seconds since 1970 to microseconds, telling them apart as SQLite's {@code auto} modifier
+     * does. Drivers also store milliseconds, microseconds and nanoseconds, which as seconds would lie beyond the year
+     * 5000.
      */
     private static @Nullable BigDecimal micros(@Nullable BigDecimal number) {
         if (number == null) {

@@ -9,16 +9,19 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** A key column whose collation holds different texts equal. */
+/** A key column whose collation treats some different strings as equal. */
 record CollatedType(SqliteType type, CollatedType.Collation collation) implements StoredType {
 
-    /** Those that SQLite has built in. It refuses by name any statement that needs another. */
+    /**
+     * SQLite's built-in collations. SQLite refuses a statement that needs any other, and names the collation in its
+     * error.
+     */
     enum Collation {
         BINARY,
         NOCASE,
         RTRIM;
 
-        /** No pragma tells a column's collation, but a UNION takes that of its first part. */
+        /** Detects a column's collation. No pragma reports it, but a UNION uses the collation of its first operand. */
         static Collation of(SqliteDb db, String table, String column) throws SQLException {
             String sql = "SELECT count(*) = 1 FROM (SELECT %s FROM %s WHERE 0 UNION SELECT 'a' UNION SELECT ?)"
                     .formatted(column, table);
@@ -29,12 +32,12 @@ record CollatedType(SqliteType type, CollatedType.Collation collation) implement
         }
     }
 
-    static SqliteType typeOf(StoredType form) {
-        return form instanceof CollatedType collated ? collated.type() : (SqliteType) form;
+    static SqliteType typeOf(StoredType columnType) {
+        return columnType instanceof CollatedType collated ? collated.type() : (SqliteType) columnType;
     }
 
-    static Collation collationOf(StoredType form) {
-        return form instanceof CollatedType collated ? collated.collation() : Collation.BINARY;
+    static Collation collationOf(StoredType columnType) {
+        return columnType instanceof CollatedType collated ? collated.collation() : Collation.BINARY;
     }
 
     @Override
@@ -67,7 +70,7 @@ record CollatedType(SqliteType type, CollatedType.Collation collation) implement
         return new CollatedType(type.forField(field), collation);
     }
 
-    /** NOCASE folds only the letters of ASCII, and RTRIM ignores only spaces. */
+    /** Normalizes a key as the collation does: NOCASE folds only ASCII letters, and RTRIM ignores only spaces. */
     @Override
     public Object asKey(Object stored) {
         Object key = type.asKey(stored);

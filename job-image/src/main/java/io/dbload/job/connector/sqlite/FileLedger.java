@@ -8,7 +8,7 @@ import io.dbload.job.connector.base.RejectRecord;
 import java.sql.SQLException;
 import java.util.List;
 
-/** The ledger and the bad rows, as tables of the file. They are stored data. */
+/** Stores the ledger and the rejected rows in tables of the SQLite file. These tables are a stored format. */
 record FileLedger(SqliteDb db, Job job, String table) {
     private static final String LEDGER = "_dbload_ledger";
 
@@ -28,8 +28,11 @@ record FileLedger(SqliteDb db, Job job, String table) {
         return new TableMarker(db, table).tableWasDropped() ? ledger.afterDrop() : ledger;
     }
 
-    /** Records a drop for every load of the table. It must come before the rows, which would hide the drop. */
-    void noteIfDropped() throws SQLException {
+    /**
+     * Records a drop in the ledger of every load of the table. It must be called before rows are written, because they
+     * would hide the drop.
+     */
+    void recordIfDropped() throws SQLException {
         if (db.kindOf(LEDGER).isPresent() && new TableMarker(db, table).tableWasDropped()) {
             for (String load :
                     db.list("SELECT load FROM _dbload_ledger WHERE table_name = ?", row -> row.getString(1), table)) {
@@ -47,7 +50,7 @@ record FileLedger(SqliteDb db, Job job, String table) {
         put(JsonLedger.key(job), ledger);
     }
 
-    void keep(List<RejectRecord> rejects) throws SQLException {
+    void writeRejects(List<RejectRecord> rejects) throws SQLException {
         if (rejects.isEmpty()) {
             return;
         }
@@ -75,14 +78,14 @@ record FileLedger(SqliteDb db, Job job, String table) {
         db.execute("INSERT OR REPLACE INTO _dbload_ledger VALUES (?, ?, ?)", load, table, Json.write(ledger));
     }
 
-    /** In pieces, since a journal of format 1 may be larger than the heap. */
+    /** Reads a ledger in chunks, because one of format 1 may be larger than the heap. */
     private JsonLedger ledgerOf(String load) throws SQLException {
-        String pieces = """
+        String chunks = """
                 WITH RECURSIVE starts(at, id) AS (
                   SELECT 1, rowid FROM _dbload_ledger WHERE load = ? AND table_name = ?
                   UNION ALL SELECT at + 8000000, id FROM starts JOIN _dbload_ledger l ON l.rowid = id
                   WHERE at + 8000000 <= length(journal))
                 SELECT substr(journal, at, 8000000) FROM starts CROSS JOIN _dbload_ledger l ON l.rowid = id""";
-        return JsonLedger.parse(ChunkedInput.read(db.connection(), pieces, load, table), table);
+        return JsonLedger.parse(ChunkedInput.read(db.connection(), chunks, load, table), table);
     }
 }

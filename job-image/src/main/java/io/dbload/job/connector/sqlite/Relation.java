@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A table, virtual table or view, as the file has it.
+ * A table, virtual table or view in a SQLite file.
  *
  * @param resolvesConflicts whether its definition may have an {@code ON CONFLICT} clause
  */
@@ -57,9 +57,9 @@ record Relation(String name, Relation.Type type, boolean strict, boolean hasTrig
     }
 
     /**
-     * Generated and hidden columns are not among them.
+     * Returns the columns, except generated and hidden ones.
      *
-     * @param key that of an upsert, as the manifest spells it; else none
+     * @param key the key of an upsert as the manifest names it, or an empty list in other modes
      */
     List<TargetColumn<StoredType>> columns(SqliteDb db, List<String> key) throws SQLException {
         String sql = """
@@ -80,10 +80,10 @@ record Relation(String name, Relation.Type type, boolean strict, boolean hasTrig
         for (String column : Set.copyOf(keyNames)) {
             Collation collation = keyCollation(db, column, keyNames);
             if (collation != Collation.BINARY) {
-                int at = names.indexOf(column);
-                TargetColumn<StoredType> plain = columns.get(at);
+                int position = names.indexOf(column);
+                TargetColumn<StoredType> plain = columns.get(position);
                 columns.set(
-                        at,
+                        position,
                         new TargetColumn<>(
                                 column, new CollatedType((SqliteType) plain.type(), collation), plain.required()));
             }
@@ -92,8 +92,8 @@ record Relation(String name, Relation.Type type, boolean strict, boolean hasTrig
     }
 
     /**
-     * A view's column of type ANY comes from a STRICT table. In any other table that name converts text to numbers. A view
-     * also reports a column that has no type as BLOB.
+     * Returns the type for a declared type name. A view's column of type ANY comes from a STRICT table, whereas in any
+     * other table that name converts text to numbers. A view also reports an untyped column as BLOB.
      */
     private SqliteType typeOf(String declared) {
         boolean view = type == Type.VIEW;
@@ -102,7 +102,10 @@ record Relation(String name, Relation.Type type, boolean strict, boolean hasTrig
                 : SqliteType.declaredAs(declared);
     }
 
-    /** The column's own, unless only the key's unique index names one, as in {@code UNIQUE (email COLLATE NOCASE)}. */
+    /**
+     * Returns the column's own collation, unless only the key's unique index has one, as in
+     * {@code UNIQUE (email COLLATE NOCASE)}.
+     */
     private Collation keyCollation(SqliteDb db, String column, List<String> key) throws SQLException {
         Collation own = Collation.of(db, sql(), Identifiers.quote(column));
         if (own != Collation.BINARY) {

@@ -7,7 +7,7 @@ import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Runs the statements that change one table's rows. One that fails leaves nothing behind. */
+/** Runs the statements that change one table's rows. A statement that fails leaves no changes behind. */
 final class RowStatements implements AutoCloseable {
     private static final Object[] NO_VALUES = {};
 
@@ -15,20 +15,20 @@ final class RowStatements implements AutoCloseable {
     private final Relation relation;
     private final Map<String, PreparedStatement> prepared = new HashMap<>();
 
-    /** An INSERT or UPDATE as it is, and with OR ABORT. */
+    /** An INSERT or UPDATE, both in its plain form and with OR ABORT. */
     record Change(String plain, String aborting) {
         static Change of(String verb, String rest) {
             return new Change(verb + " " + rest, verb + " OR ABORT " + rest);
         }
     }
 
-    record Found(long rows, boolean differ) {}
+    record MatchResult(long rows, boolean differ) {}
 
-    /** A statement has failed, and has taken the whole transaction with it. */
-    static final class RolledBack extends SQLException {
+    /** Signals that a statement has failed and has rolled back the whole transaction. */
+    static final class RolledBackException extends SQLException {
         private static final long serialVersionUID = 1L;
 
-        private RolledBack(SQLException cause) {
+        private RolledBackException(SQLException cause) {
             super(cause.getMessage(), cause.getSQLState(), cause.getErrorCode(), cause);
         }
     }
@@ -39,8 +39,9 @@ final class RowStatements implements AutoCloseable {
     }
 
     /**
-     * OR ABORT overrides a table's own wish to ignore or replace a row that clashes, which would lose a row in silence. It
-     * also overrides the OR IGNORE and OR REPLACE in the table's triggers, and those must work as they were written.
+     * Runs a change, and returns its row count. OR ABORT overrides a table's own rule to ignore or replace a
+     * conflicting row, which would silently lose a row. But it also overrides OR IGNORE and OR REPLACE in the table's
+     * triggers, which must work as they were written.
      */
     int change(Change change, @Nullable Object[] values) throws SQLException {
         if (!relation.hasTriggers()) {
@@ -50,7 +51,7 @@ final class RowStatements implements AutoCloseable {
             try {
                 return change(change.aborting(), values);
             } catch (SQLException e) {
-                if (e instanceof RolledBack
+                if (e instanceof RolledBackException
                         || !SqliteFailures.isRefusalOfRow(e)
                         || SqliteFailures.describe(e).contains("constraint failed: " + relation.name() + ".")) {
                     throw e;
@@ -60,7 +61,10 @@ final class RowStatements implements AutoCloseable {
         return change(change.plain(), values);
     }
 
-    /** In a savepoint, since a trigger that raises FAIL leaves what its statement had done so far. */
+    /**
+     * Runs a statement in a savepoint, because a trigger that raises FAIL keeps the changes that the statement has made
+     * so far.
+     */
     int change(String sql, @Nullable Object[] values) throws SQLException {
         update("SAVEPOINT change", NO_VALUES);
         int count;
@@ -70,7 +74,7 @@ final class RowStatements implements AutoCloseable {
             try {
                 update("ROLLBACK TO change", NO_VALUES);
             } catch (SQLException noSavepoint) {
-                throw new RolledBack(e);
+                throw new RolledBackException(e);
             }
             update("RELEASE change", NO_VALUES);
             throw e;
@@ -79,12 +83,12 @@ final class RowStatements implements AutoCloseable {
         return count;
     }
 
-    Found find(Upsert.Match match, @Nullable Object[] values) throws SQLException {
-        try (ResultSet row = bound(match.find(), values).executeQuery()) {
+    MatchResult find(Upsert.Match match, @Nullable Object[] values) throws SQLException {
+        try (ResultSet row = bind(match.find(), values).executeQuery()) {
             row.next();
-            return new Found(row.getLong(1), row.getDouble(2) > 0);
+            return new MatchResult(row.getLong(1), row.getDouble(2) > 0);
         } catch (SQLException e) {
-            throw forget(match.find(), e);
+            throw evict(match.find(), e);
         }
     }
 
@@ -97,14 +101,14 @@ final class RowStatements implements AutoCloseable {
 
     private int update(String sql, @Nullable Object[] values) throws SQLException {
         try {
-            return bound(sql, values).executeUpdate();
+            return bind(sql, values).executeUpdate();
         } catch (SQLException e) {
-            throw forget(sql, e);
+            throw evict(sql, e);
         }
     }
 
-    /** The driver may have closed a statement that failed. */
-    private SQLException forget(String sql, SQLException failure) throws SQLException {
+    /** Removes a failed statement from the cache, because the driver may have closed it. */
+    private SQLException evict(String sql, SQLException failure) throws SQLException {
         PreparedStatement statement = prepared.remove(sql);
         if (statement != null) {
             statement.close();
@@ -112,7 +116,7 @@ final class RowStatements implements AutoCloseable {
         return failure;
     }
 
-    private PreparedStatement bound(String sql, @Nullable Object[] values) throws SQLException {
+    private PreparedStatement bind(String sql, @Nullable Object[] values) throws SQLException {
         PreparedStatement statement = prepared.computeIfAbsent(sql, this::prepare);
         int count = statement.getParameterMetaData().getParameterCount();
         for (int i = 0; i < count; i++) {
@@ -121,7 +125,7 @@ final class RowStatements implements AutoCloseable {
         return statement;
     }
 
-    /** Its failure is the table's fault, and must not pass for that of a row. */
+    /** Prepares a statement. A failure here is caused by the table, and must not be mistaken for a bad row. */
     private PreparedStatement prepare(String sql) {
         try {
             return db.connection().prepareStatement(sql);

@@ -22,14 +22,16 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Applies rows to a table in an open transaction, many in each statement, and names those that the table refuses. */
+/**
+ * Applies rows to a table in an open transaction, many rows per statement, and identifies those that the table refuses.
+ */
 final class RowWriter implements AutoCloseable {
     private static final int VALUES_PER_STATEMENT = 1000;
-    private static final long MOST_BYTES_POSTPONED = 64 << 20;
-    private static final int MOST_ROUNDS = 20;
+    private static final long MAX_POSTPONED_BYTES = 64 << 20;
+    private static final int MAX_ROUNDS = 20;
 
     private final Relation relation;
-    private final List<TargetColumn<StoredType>> slots;
+    private final List<TargetColumn<StoredType>> columns;
     private final List<Upsert.Match> matches;
     private final RejectLimit limit;
     private final RowStatements statements;
@@ -41,39 +43,44 @@ final class RowWriter implements AutoCloseable {
     private long bytesPostponed;
     private long written;
 
-    /** Once it is set the transaction may have ended, and a task that went on would commit each of its rows by itself. */
-    private @Nullable RuntimeException ended;
+    /**
+     * Once this is set, no more rows may be written. The transaction may have ended, and a task that continued would
+     * autocommit each of its rows.
+     */
+    private @Nullable RuntimeException terminalFailure;
 
     /**
      * The values of a row as the driver binds them.
      *
-     * @param bytes about the memory that they take
+     * @param bytes the approximate memory that the values use
      */
-    @SuppressWarnings("ArrayRecordComponent") // never compared
+    @SuppressWarnings("ArrayRecordComponent") // Instances are never compared.
     private record Values(@Nullable Object[] fields, long origin, boolean deletes, long bytes) {}
 
-    /** @param matches for an upsert; else none */
+    /** @param matches the ways in which an upsert finds an existing row, or an empty list in other modes */
     RowWriter(
             SqliteDb db,
             Relation relation,
-            List<TargetColumn<StoredType>> slots,
+            List<TargetColumn<StoredType>> columns,
             List<Upsert.Match> matches,
             RejectLimit limit) {
         this.relation = relation;
-        this.slots = slots;
+        this.columns = columns;
         this.matches = matches;
         this.limit = limit;
         this.statements = new RowStatements(db, relation);
-        this.rowsPerStatement = Math.max(1, VALUES_PER_STATEMENT / slots.size());
+        this.rowsPerStatement = Math.max(1, VALUES_PER_STATEMENT / columns.size());
         this.insertOne = insert(1);
         this.insertMany = insert(rowsPerStatement);
     }
 
-    /** Reads the rows of a task, and takes the lock only to write them. Any number of tasks may do so at once. */
+    /** Writes the rows of a task, holding the lock only while it writes. Any number of tasks may call this at once. */
     long fill(TaskContext context, Iterator<InternalRow> rows) {
-        SqliteType[] forms =
-                slots.stream().map(slot -> CollatedType.typeOf(slot.type())).toArray(SqliteType[]::new);
-        DataType[] types = slots.stream().map(slot -> slot.type().storedType()).toArray(DataType[]::new);
+        SqliteType[] sqliteTypes = columns.stream()
+                .map(column -> CollatedType.typeOf(column.type()))
+                .toArray(SqliteType[]::new);
+        DataType[] types =
+                columns.stream().map(column -> column.type().storedType()).toArray(DataType[]::new);
         List<Values> chunk = new ArrayList<>();
         long count = 0;
         long chunkBytes = 0;
@@ -86,7 +93,7 @@ final class RowWriter implements AutoCloseable {
                 bytes += value instanceof UTF8String text
                         ? text.numBytes()
                         : value instanceof byte[] blob ? blob.length : 0;
-                fields[i] = value instanceof UTF8String ? forms[i].bound(value.toString()) : value;
+                fields[i] = value instanceof UTF8String ? sqliteTypes[i].bound(value.toString()) : value;
             }
             chunk.add(new Values(fields, row.getLong(types.length), row.getBoolean(types.length + 1), bytes));
             chunkBytes += bytes;
@@ -100,7 +107,10 @@ final class RowWriter implements AutoCloseable {
         return count;
     }
 
-    /** To be called when all tasks are done. Returns the rows that the table refused. */
+    /**
+     * Writes the postponed rows, and returns the rows that the table refused. It must be called when all tasks are
+     * done.
+     */
     synchronized List<Reject> finish() {
         boolean mayPostpone = true;
         for (int round = 1; !postponed.isEmpty(); round++) {
@@ -108,7 +118,7 @@ final class RowWriter implements AutoCloseable {
             postponed.clear();
             bytesPostponed = 0;
             write(waiting, mayPostpone);
-            mayPostpone = postponed.size() < waiting.size() && round < MOST_ROUNDS;
+            mayPostpone = postponed.size() < waiting.size() && round < MAX_ROUNDS;
         }
         return List.copyOf(rejects);
     }
@@ -119,43 +129,43 @@ final class RowWriter implements AutoCloseable {
 
     @Override
     public synchronized void close() throws SQLException {
-        ended = new IllegalStateException("The writer has ended.");
+        terminalFailure = new IllegalStateException("The writer has ended.");
         statements.close();
     }
 
     private synchronized void write(List<Values> chunk, boolean mayPostpone) {
-        if (ended != null) {
-            throw ended;
+        if (terminalFailure != null) {
+            throw terminalFailure;
         }
-        ended = new IllegalStateException("Another task has failed.");
+        terminalFailure = new IllegalStateException("Another task has failed.");
         try {
-            // A trigger may end the transaction, after which no second try could find the row that it refused.
-            boolean together = matches.isEmpty() && !relation.hasTriggers();
-            for (int at = 0; at < chunk.size(); at += rowsPerStatement) {
-                List<Values> rows = chunk.subList(at, Math.min(chunk.size(), at + rowsPerStatement));
-                if (!together || !insertTogether(rows)) {
+            // A trigger may end the transaction, after which a retry could not find the row that it refused.
+            boolean batched = matches.isEmpty() && !relation.hasTriggers();
+            for (int start = 0; start < chunk.size(); start += rowsPerStatement) {
+                List<Values> rows = chunk.subList(start, Math.min(chunk.size(), start + rowsPerStatement));
+                if (!batched || !insertBatch(rows)) {
                     for (Values row : rows) {
                         writeOne(row, mayPostpone);
                     }
                 }
             }
-            ended = null;
+            terminalFailure = null;
         } catch (SQLException | RuntimeException e) {
-            ended = SqliteFailures.of(relation.sql(), e);
-            throw ended;
+            terminalFailure = SqliteFailures.of(relation.sql(), e);
+            throw terminalFailure;
         }
     }
 
-    private boolean insertTogether(List<Values> rows) throws SQLException {
+    private boolean insertBatch(List<Values> rows) throws SQLException {
         if (rows.size() < rowsPerStatement || rows.stream().anyMatch(Values::deletes)) {
             return false;
         }
-        @Nullable Object[] all = new Object[rows.size() * slots.size()];
+        @Nullable Object[] all = new Object[rows.size() * columns.size()];
         for (int i = 0; i < rows.size(); i++) {
-            System.arraycopy(rows.get(i).fields(), 0, all, i * slots.size(), slots.size());
+            System.arraycopy(rows.get(i).fields(), 0, all, i * columns.size(), columns.size());
         }
         try {
-            expect(rows.size(), statements.change(insertMany, all), "insert");
+            checkChangedCount(rows.size(), statements.change(insertMany, all), "insert");
             written += rows.size();
             return true;
         } catch (SQLException e) {
@@ -169,14 +179,14 @@ final class RowWriter implements AutoCloseable {
     private void writeOne(Values row, boolean mayPostpone) throws SQLException {
         try {
             for (Upsert.Match match : matches) {
-                RowStatements.Found found = statements.find(match, row.fields());
+                RowStatements.MatchResult found = statements.find(match, row.fields());
                 if (found.rows() > 0) {
                     apply(row, match, found);
                     return;
                 }
             }
             if (!row.deletes()) {
-                expect(1, statements.change(insertOne, row.fields()), "insert");
+                checkChangedCount(1, statements.change(insertOne, row.fields()), "insert");
             }
             written++;
         } catch (SQLException e) {
@@ -184,46 +194,49 @@ final class RowWriter implements AutoCloseable {
                 throw e;
             }
             String reason = SqliteFailures.describe(e);
-            if (e instanceof RowStatements.RolledBack) {
+            if (e instanceof RowStatements.RolledBackException) {
                 throw new LoadException(
                         ErrorCode.BAD_ROW,
                         reject(row, reason).describe(limit.origins())
                                 + " Nothing was written. Fix the row. A trigger refuses it by ROLLBACK, and rejects can"
                                 + " set it aside only if that is ABORT.");
             }
-            // An upsert's rows come in no order, and a later one may free the unique value.
+            // An upsert's rows are unordered, and a later one may free the unique value.
             if (mayPostpone
                     && !matches.isEmpty()
                     && reason.startsWith("UNIQUE")
-                    && (bytesPostponed += row.bytes()) <= MOST_BYTES_POSTPONED) {
+                    && (bytesPostponed += row.bytes()) <= MAX_POSTPONED_BYTES) {
                 postponed.add(row);
             } else {
-                setAside(row, reason);
+                recordReject(row, reason);
             }
         }
     }
 
-    private void apply(Values row, Upsert.Match match, RowStatements.Found found) throws SQLException {
+    private void apply(Values row, Upsert.Match match, RowStatements.MatchResult found) throws SQLException {
         if (match.single() && found.rows() > 1) {
-            setAside(row, "its key matches %d rows, which a partial unique index allows".formatted(found.rows()));
+            recordReject(row, "its key matches %d rows, which a partial unique index allows".formatted(found.rows()));
             return;
         }
         if (row.deletes()) {
-            expect(1, statements.change(match.delete(), row.fields()), "delete");
+            checkChangedCount(1, statements.change(match.delete(), row.fields()), "delete");
         } else if (found.differ()) {
-            expect(1, statements.change(match.update(), row.fields()), "update");
+            checkChangedCount(1, statements.change(match.update(), row.fields()), "update");
         }
         written++;
     }
 
-    /** SQLite does not count what the triggers of a view do. */
-    private void expect(int rows, int changed, String verb) {
+    /**
+     * Fails if a statement skipped rows. Views are exempt, because SQLite does not count the changes that their
+     * triggers make.
+     */
+    private void checkChangedCount(int rows, int changed, String verb) {
         if (changed < rows && relation.type() != Relation.Type.VIEW) {
-            throw SqliteFailures.passedOver(relation, verb);
+            throw SqliteFailures.skippedRows(relation, verb);
         }
     }
 
-    private void setAside(Values row, String reason) {
+    private void recordReject(Values row, String reason) {
         rejects.add(reject(row, reason));
         if (rejects.size() > limit.maxRows()) {
             throw limit.exceededBy(rejects.get(0));
@@ -232,19 +245,19 @@ final class RowWriter implements AutoCloseable {
 
     private Reject reject(Values row, String reason) {
         Map<String, @Nullable Object> input = new LinkedHashMap<>();
-        IntStream.range(0, slots.size()).forEach(i -> input.put(slots.get(i).name(), row.fields()[i]));
+        IntStream.range(0, columns.size()).forEach(i -> input.put(columns.get(i).name(), row.fields()[i]));
         return new Reject(row.origin(), null, reason, Json.write(input));
     }
 
     private RowStatements.Change insert(int rows) {
-        String row = "(" + String.join(",", Collections.nCopies(slots.size(), "?")) + ")";
+        String row = "(" + String.join(",", Collections.nCopies(columns.size(), "?")) + ")";
         return RowStatements.Change.of(
                 "INSERT",
                 "INTO %s (%s) VALUES %s"
                         .formatted(
                                 relation.sql(),
                                 Identifiers.quote(
-                                        slots.stream().map(TargetColumn::name).toList()),
+                                        columns.stream().map(TargetColumn::name).toList()),
                                 String.join(",", Collections.nCopies(rows, row))));
     }
 }

@@ -11,32 +11,37 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * A database on a disk, which other programs may have open. Only SQLite ever opens it: closing a descriptor of our own
- * would release the locks of every connection in this process.
+ * A database on a disk, which other programs may have open. Only SQLite ever opens the file, because closing any other
+ * descriptor for it would release the locks of every connection in this process.
  *
- * @param name as the manifest has it
+ * @param name the path as the manifest gives it
  */
 record SharedFile(String name, Path path) {
     private static final Pattern NETWORK = Pattern.compile(
             "nfs.*|cifs|smb.*|ceph|afs|lustre|gpfs|beegfs|wekafs|ocfs2|gfs2|fuse|fuse\\.(?!fuse-overlayfs|mergerfs).*");
 
     /**
-     * Whether anything is in the way of a new file. SQLite follows a link that leads nowhere yet, and discards the journal
-     * of a deleted database, which it would otherwise apply to a finished file that took its place.
+     * Returns whether a link or a journal is in the way of a new file. SQLite follows a dangling link, and discards the
+     * journal of a deleted database. If a finished file were moved there instead, SQLite would apply that journal to
+     * it.
      */
     boolean isOccupied() throws IOException {
         return Files.exists(path, LinkOption.NOFOLLOW_LINKS) || hasJournal();
     }
 
-    /** In a transaction that sees one state of the file. What a killed writer has left is rolled back first. */
+    /**
+     * Opens the file in a transaction that sees one consistent state. The changes of a killed writer are rolled back
+     * first.
+     */
     SqliteDb beginRead() throws IOException, SQLException {
-        // A reader that may not write cannot remove the -wal and -shm that it makes, and they would lock the owner out.
-        return begin(Files.isWritable(path) || hasJournal() ? open() : SqliteDb.toRead(path), "BEGIN");
+        // A read-only user cannot remove the -wal and -shm files that it creates, and they would lock the owner out.
+        return begin(Files.isWritable(path) || hasJournal() ? open() : SqliteDb.openImmutable(path), "BEGIN");
     }
 
     /**
-     * In a transaction that has every lock that its commit needs. With a lesser one, SQLite would wait for a reader anew at
-     * each statement, and keep all changes in memory meanwhile. In WAL mode, readers go on.
+     * Opens the file in a transaction that holds every lock that its commit needs. With a weaker lock, SQLite would
+     * wait for readers again at each statement, and keep all changes in memory meanwhile. In WAL mode, readers are not
+     * blocked.
      */
     SqliteDb beginWrite() throws IOException, SQLException {
         if (Files.exists(path) && !Files.isWritable(path)) {
@@ -48,13 +53,13 @@ record SharedFile(String name, Path path) {
     private SqliteDb open() throws IOException, SQLException {
         boolean exists = Files.exists(path);
         Optional<String> network = exists ? networkFileSystem() : Optional.empty();
-        if (network.isPresent() && Files.exists(beside("-wal"))) {
+        if (network.isPresent() && Files.exists(siblingFile("-wal"))) {
             throw walOnNetwork(network.get());
         }
         boolean linked = exists && (Integer) Files.getAttribute(path, "unix:nlink") > 1;
-        SqliteDb db = SqliteDb.toShare(path);
+        SqliteDb db = SqliteDb.openShared(path);
         try {
-            if ((linked || network.isPresent()) && keepToItselfIfWal(db) && network.isPresent()) {
+            if ((linked || network.isPresent()) && lockExclusivelyIfWal(db) && network.isPresent()) {
                 throw walOnNetwork(network.get());
             }
             return db;
@@ -72,18 +77,19 @@ record SharedFile(String name, Path path) {
     }
 
     /**
-     * Programs share a WAL through memory that is mapped from a file named after the path. One that uses another hard link
-     * or another host would keep a WAL of its own, so the file is then opened only if nobody else has it open.
+     * Takes exclusive access to a file that is in WAL mode. Programs share a WAL through memory that is mapped from a
+     * file named after the path. A program that uses another hard link or another host would keep a separate WAL, so
+     * the file may be opened only if nobody else has it open.
      *
      * @return whether the file is in WAL mode
      */
-    private static boolean keepToItselfIfWal(SqliteDb db) throws SQLException {
+    private static boolean lockExclusivelyIfWal(SqliteDb db) throws SQLException {
         db.execute("PRAGMA locking_mode = EXCLUSIVE");
         if (db.list("PRAGMA journal_mode", row -> row.getString(1)).contains("wal")) {
             return true;
         }
         db.execute("PRAGMA locking_mode = NORMAL");
-        db.execute("PRAGMA schema_version"); // The lock is released by the next read.
+        db.execute("PRAGMA schema_version"); // This read releases the lock.
         return false;
     }
 
@@ -102,7 +108,7 @@ record SharedFile(String name, Path path) {
         try {
             return Optional.of(Files.getFileStore(path).type()).filter(NETWORK.asMatchPredicate());
         } catch (IOException e) {
-            // A chroot or a sandbox may hide the table of mounts.
+            // A chroot or a sandbox may hide the mount table.
             return Optional.empty();
         }
     }
@@ -116,10 +122,10 @@ record SharedFile(String name, Path path) {
     }
 
     private boolean hasJournal() throws IOException {
-        return Files.exists(beside("-wal")) || Files.exists(beside("-journal"));
+        return Files.exists(siblingFile("-wal")) || Files.exists(siblingFile("-journal"));
     }
 
-    private Path beside(String suffix) throws IOException {
+    private Path siblingFile(String suffix) throws IOException {
         return Path.of((Files.exists(path) ? path.toRealPath() : path) + suffix);
     }
 }

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 import org.sqlite.Function;
 import org.sqlite.core.Codes;
 
-/** Deletes the rows of a slice. Spark's own expression judges them, as it judges the new rows. */
+/** Deletes the rows of a slice. The condition is evaluated by the same Spark expression that checks the new rows. */
 final class SliceDeletion extends Function {
     private final RowCondition condition;
     private final Predicate<InternalRow> test;
@@ -39,38 +39,44 @@ final class SliceDeletion extends Function {
     }
 
     static void delete(
-            SqliteDb db, Relation relation, List<TargetColumn<StoredType>> slots, String where, TaskRunner runner)
+            SqliteDb db, Relation relation, List<TargetColumn<StoredType>> columns, String where, TaskRunner runner)
             throws SQLException {
-        SliceDeletion slice = new SliceDeletion(RowCondition.of(runner, where, "where", slots), slots.size());
+        SliceDeletion slice = new SliceDeletion(RowCondition.of(runner, where, "where", columns), columns.size());
         Function.create(db.connection(), "_dbload_slice", slice);
         String rows = " FROM " + relation.sql() + " WHERE _dbload_slice("
-                + Identifiers.quote(
-                        slice.condition.slots().stream().map(TargetColumn::name).toList()) + ")";
+                + Identifiers.quote(slice.condition.columns().stream()
+                        .map(TargetColumn::name)
+                        .toList()) + ")";
         db.execute("DELETE" + rows);
         if (slice.failure != null) {
             throw slice.failure;
         }
         if (relation.hasTriggers() && db.queryBoolean("SELECT EXISTS (SELECT 1" + rows + ")")) {
-            throw SqliteFailures.passedOver(relation, "delete");
+            throw SqliteFailures.skippedRows(relation, "delete");
         }
     }
 
     @Override
     protected void xFunc() throws SQLException {
         try {
-            for (int i = 0; i < condition.places().size(); i++) {
-                row.update(condition.places().get(i), value(i, condition.slots().get(i)));
+            for (int i = 0; i < condition.ordinals().size(); i++) {
+                row.update(
+                        condition.ordinals().get(i),
+                        value(i, condition.columns().get(i)));
             }
             result(test.test(row) ? 1 : 0);
         } catch (RuntimeException e) {
-            // SQLite would pass on no more than its text.
+            // The exception is saved, because SQLite would pass on only its message.
             failure = requireNonNullElse(failure, LoadException.of(e));
             result(0);
         }
     }
 
-    /** A column's type does not bind the values that others have stored in it. */
-    private @Nullable Object value(int argument, TargetColumn<StoredType> slot) throws SQLException {
+    /**
+     * Converts an argument to the column's type. SQLite does not enforce that type on the values that other programs
+     * have stored.
+     */
+    private @Nullable Object value(int argument, TargetColumn<StoredType> column) throws SQLException {
         Object found = switch (value_type(argument)) {
             case Codes.SQLITE_NULL -> null;
             case Codes.SQLITE_INTEGER -> value_long(argument);
@@ -87,16 +93,16 @@ final class SliceDeletion extends Function {
                         ? DataTypes.DoubleType
                         : found instanceof byte[] ? DataTypes.BinaryType : DataTypes.StringType;
         Converter converter =
-                Converters.of(Field.typed(slot.name(), type), slot.type().storedType());
+                Converters.of(Field.typed(column.name(), type), column.type().storedType());
         try {
             if (converter == null) {
-                throw BadValueException.notA(slot.type().display());
+                throw BadValueException.notA(column.type().display());
             }
             return converter.convert(new GenericInternalRow(new Object[] {found}), 0);
         } catch (BadValueException e) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
-                    "where cannot judge a row of the table: its \"" + slot.name() + "\" " + e.getMessage() + ".",
+                    "where cannot judge a row of the table: its \"" + column.name() + "\" " + e.getMessage() + ".",
                     e);
         }
     }

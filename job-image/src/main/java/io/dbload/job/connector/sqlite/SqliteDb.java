@@ -23,16 +23,19 @@ record SqliteDb(Connection connection) implements AutoCloseable {
         T map(ResultSet row) throws SQLException;
     }
 
-    /** For a file that nobody writes. It takes no lock, and leaves no file beside it. */
-    static SqliteDb toRead(Path file) throws SQLException {
+    /** Opens a file that nobody writes to. It takes no lock, and creates no file beside it. */
+    static SqliteDb openImmutable(Path file) throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
         config.setReadOnly(true);
         config.setOpenMode(SQLiteOpenMode.OPEN_URI);
         return new SqliteDb(config.createConnection("jdbc:sqlite:" + file.toUri() + "?immutable=1"));
     }
 
-    /** A file of our own, which is thrown away after a crash. It keeps a journal, without which a statement that fails cannot be undone. */
-    static SqliteDb toBuild(Path file) throws SQLException {
+    /**
+     * Opens a private file, which is discarded after a crash. It still keeps a journal, without which a failed
+     * statement cannot be rolled back.
+     */
+    static SqliteDb openPrivate(Path file) throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
         config.setSynchronous(SQLiteConfig.SynchronousMode.OFF);
         config.setCacheSize(-CACHE_KIBIBYTES);
@@ -41,8 +44,8 @@ record SqliteDb(Connection connection) implements AutoCloseable {
         return new SqliteDb(config.createConnection("jdbc:sqlite:" + file));
     }
 
-    /** A file that others may use. Nothing is read yet, and its journal mode stays as it is. */
-    static SqliteDb toShare(Path file) throws SQLException {
+    /** Opens a file that other programs may use. Nothing is read yet, and the journal mode is left unchanged. */
+    static SqliteDb openShared(Path file) throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
         config.setBusyTimeout(LOCK_WAIT_SECONDS * 1000);
         config.setGetGeneratedKeys(false);
@@ -72,18 +75,18 @@ record SqliteDb(Connection connection) implements AutoCloseable {
         }
     }
 
-    /** Whether a query gives a row that starts with true. */
+    /** Returns whether a query has a row whose first column is true. */
     boolean queryBoolean(String sql, @Nullable Object... values) throws SQLException {
         return list(sql, row -> row.getBoolean(1), values).contains(true);
     }
 
-    /** The size of the database, with what its WAL still holds. */
+    /** Returns the size of the database, including the pages that are still in its WAL. */
     long bytes() throws SQLException {
         return list("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size", row -> row.getLong(1))
                 .get(0);
     }
 
-    /** What a name stands for: a table, a view or an index. */
+    /** Returns whether a name belongs to a table, a view or an index, or empty if it is unused. */
     Optional<String> kindOf(String name) throws SQLException {
         return list(
                         "SELECT type FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND type <> 'trigger'",

@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteErrorCode;
 
-/** Says what SQLite's errors mean for a load. */
+/** Translates SQLite's errors into the errors of a load. */
 final class SqliteFailures {
     private SqliteFailures() {}
 
@@ -42,14 +42,14 @@ final class SqliteFailures {
         if (is(cause, SQLITE_READONLY, SQLITE_CANTOPEN, SQLITE_PERM)) {
             return denied(name, failure);
         }
-        String said = "SQLite says of " + name + ": " + describe(cause) + ".";
+        String message = "SQLite says of " + name + ": " + describe(cause) + ".";
         return is(cause, SQLITE_FULL, SQLITE_IOERR)
                 ? new LoadException(
                         ErrorCode.TARGET_BUSY,
-                        said
+                        message
                                 + " Make room on the file's disk, which also holds its journal, and in the temporary folder.",
                         failure)
-                : new LoadException(ErrorCode.TARGET_REFUSED, said, failure);
+                : new LoadException(ErrorCode.TARGET_REFUSED, message, failure);
     }
 
     static LoadException denied(String name, @Nullable Throwable cause) {
@@ -61,7 +61,7 @@ final class SqliteFailures {
                 cause);
     }
 
-    static LoadException passedOver(Relation relation, String verb) {
+    static LoadException skippedRows(Relation relation, String verb) {
         return new LoadException(
                 ErrorCode.TARGET_REFUSED,
                 "A trigger of %s drops or passes over rows that the load must %s. Nothing was written."
@@ -72,12 +72,15 @@ final class SqliteFailures {
         return is(failure, SQLITE_BUSY, SQLITE_PROTOCOL);
     }
 
-    /** Of a statement that was prepared. A plain error is then a function's, as when an index meets malformed JSON. */
+    /**
+     * Returns whether a row caused the failure of a statement that is already prepared. A generic error then comes from
+     * a function, as when an index expression gets malformed JSON.
+     */
     static boolean isRefusalOfRow(SQLException failure) {
         return is(failure, SQLITE_CONSTRAINT, SQLITE_MISMATCH, SQLITE_TOOBIG, SQLITE_ERROR);
     }
 
-    /** Without the driver's name for the code. */
+    /** Returns the error message without the driver's name for the error code. */
     static String describe(SQLException failure) {
         return String.valueOf(failure.getMessage()).replaceFirst("(?s)^\\[SQLITE_\\w+] [^(]*\\((.*)\\)$", "$1");
     }

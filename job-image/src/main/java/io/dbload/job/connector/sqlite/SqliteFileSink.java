@@ -45,40 +45,45 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * A SQLite file. One that exists on a disk is changed where it is, in one transaction. A new file, or a copy of one in S3,
- * is built in the temporary folder, and takes its place only if that is still as it was.
+ * Writes to a SQLite file. An existing file on a disk is changed in place, in one transaction. A new file, or a copy of
+ * one in S3, is built in the temporary folder, and is moved to the destination only if that has not changed in the
+ * meantime.
  */
 public final class SqliteFileSink extends JsonLedgerSink {
     private final Job job;
-    private final StoragePath place;
+    private final StoragePath file;
     private final @Nullable SharedFile shared;
     private final Optional<String> versionInS3;
-    private final Map<TargetSpec, Found> found = new HashMap<>();
+    private final Map<TargetSpec, TableState> openedStates = new HashMap<>();
     private @Nullable Path scratch;
 
-    /** @param columns none if there is no such table */
-    private record Found(List<TargetColumn<StoredType>> columns, JsonLedger ledger) {
-        static final Found NOTHING = new Found(List.of(), JsonLedger.EMPTY);
+    /**
+     * The state of a table when the sink was opened.
+     *
+     * @param columns the columns, or an empty list if the table does not exist
+     */
+    private record TableState(List<TargetColumn<StoredType>> columns, JsonLedger ledger) {
+        static final TableState MISSING = new TableState(List.of(), JsonLedger.EMPTY);
     }
 
-    public SqliteFileSink(Job job, StoragePath place) throws IOException {
+    public SqliteFileSink(Job job, StoragePath file) throws IOException {
         this.job = job;
-        this.place = place;
-        Optional<FileStatus> status = place.status();
+        this.file = file;
+        Optional<FileStatus> status = file.status();
         if (status.filter(FileStatus::isDirectory).isPresent()) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
-                    place.name() + " is a folder. To write files into it, end the path with a slash.");
+                    file.name() + " is a folder. To write files into it, end the path with a slash.");
         }
         SharedFile onDisk =
-                place.onDisk().map(path -> new SharedFile(place.name(), path)).orElse(null);
+                file.onDisk().map(path -> new SharedFile(file.name(), path)).orElse(null);
         this.shared = onDisk != null && (status.isPresent() || onDisk.isOccupied()) ? onDisk : null;
         this.versionInS3 = onDisk == null && status.isPresent()
                 ? Optional.of(AtomicFileWriter.version(status.get()))
                 : Optional.empty();
         try {
             if (status.isPresent()) {
-                survey(status.get());
+                readTableStates(status.get());
             }
         } catch (IOException | SQLException | RuntimeException e) {
             close();
@@ -93,19 +98,19 @@ public final class SqliteFileSink extends JsonLedgerSink {
 
     @Override
     protected boolean exists(LoadTarget target) {
-        return !found(target.spec()).columns().isEmpty();
+        return !openedState(target.spec()).columns().isEmpty();
     }
 
     @Override
     protected JsonLedger ledger(LoadTarget target) {
-        return found(target.spec()).ledger();
+        return openedState(target.spec()).ledger();
     }
 
     @Override
     protected StateStore state(LoadTarget target) {
         return name -> {
             try (SqliteDb db = beginRead()) {
-                expectUnchanged(db, target.spec());
+                checkUnchanged(db, target.spec());
                 return new StateTable(db, job, target.name()).open(name);
             } catch (SQLException e) {
                 throw explain(e);
@@ -125,7 +130,7 @@ public final class SqliteFileSink extends JsonLedgerSink {
 
     @Override
     protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
-        return new StoredSchema(target.name(), found(target.spec()).columns(), SqliteType::of);
+        return new StoredSchema(target.name(), openedState(target.spec()).columns(), SqliteType::of);
     }
 
     @Override
@@ -135,7 +140,7 @@ public final class SqliteFileSink extends JsonLedgerSink {
 
     @Override
     public LoadException explain(Exception failure) {
-        return SqliteFailures.of(place.name(), failure);
+        return SqliteFailures.of(file.name(), failure);
     }
 
     @Override
@@ -145,11 +150,11 @@ public final class SqliteFileSink extends JsonLedgerSink {
         }
     }
 
-    private Found found(TargetSpec target) {
-        return found.getOrDefault(target, Found.NOTHING);
+    private TableState openedState(TargetSpec target) {
+        return openedStates.getOrDefault(target, TableState.MISSING);
     }
 
-    private Path copy() throws IOException {
+    private Path workingCopy() throws IOException {
         if (scratch == null) {
             scratch = Files.createTempDirectory("dbload-sqlite");
         }
@@ -157,38 +162,41 @@ public final class SqliteFileSink extends JsonLedgerSink {
     }
 
     private SqliteDb beginRead() throws IOException, SQLException {
-        return shared != null ? shared.beginRead() : SqliteDb.toRead(copy());
+        return shared != null ? shared.beginRead() : SqliteDb.openImmutable(workingCopy());
     }
 
-    private void survey(FileStatus status) throws IOException, SQLException {
+    private void readTableStates(FileStatus status) throws IOException, SQLException {
         if (shared == null) {
-            try (InputStream in = place.open(status)) {
-                Files.copy(in, copy());
+            try (InputStream in = file.open(status)) {
+                Files.copy(in, workingCopy());
             }
         }
         try (SqliteDb db = beginRead()) {
             for (TargetSpec target : job.spec().targets()) {
                 if (target.sqlite() != null) {
-                    found.put(target, look(db, target));
+                    openedStates.put(target, readTableState(db, target));
                 }
             }
         }
     }
 
-    private Found look(SqliteDb db, TargetSpec target) throws SQLException {
+    private TableState readTableState(SqliteDb db, TargetSpec target) throws SQLException {
         Optional<Relation> relation = Relation.find(db, target.name());
         List<String> key = target.modeOrDefault() == Mode.UPSERT ? requireNonNull(target.key()) : List.of();
-        return new Found(
+        return new TableState(
                 relation.isEmpty() ? List.of() : relation.get().columns(db, key),
                 new FileLedger(db, job, target.name()).read());
     }
 
-    /** Others may have changed rows and other tables meanwhile, but nothing that this attempt has decided by. */
-    private void expectUnchanged(SqliteDb db, TargetSpec target) throws SQLException {
-        Found now = look(db, target);
-        if (!now.columns().equals(found(target).columns())
-                || !now.ledger().history().equals(found(target).ledger().history())) {
-            throw StorageErrors.overtaken(place.name(), null);
+    /**
+     * Fails if the table's columns or ledger have changed. Other programs may have changed rows and other tables, but
+     * nothing that this attempt's decisions depend on.
+     */
+    private void checkUnchanged(SqliteDb db, TargetSpec target) throws SQLException {
+        TableState now = readTableState(db, target);
+        if (!now.columns().equals(openedState(target).columns())
+                || !now.ledger().history().equals(openedState(target).ledger().history())) {
+            throw StorageErrors.overtaken(file.name(), null);
         }
     }
 
@@ -215,7 +223,7 @@ public final class SqliteFileSink extends JsonLedgerSink {
                 SqliteDb locked = shared.beginWrite();
                 db = locked;
                 for (TableWrite write : writes) {
-                    expectUnchanged(locked, write.spec());
+                    checkUnchanged(locked, write.spec());
                 }
                 for (int i = 0; i < writes.size(); i++) {
                     apply(locked, writes.get(i), readAhead.get(i));
@@ -226,17 +234,17 @@ public final class SqliteFileSink extends JsonLedgerSink {
 
         @Override
         public List<TargetResult> commit() throws IOException, SQLException {
-            SqliteDb open = requireNonNull(db);
+            SqliteDb connection = requireNonNull(db);
             List<TargetResult> results = new ArrayList<>();
             for (int i = 0; i < writes.size(); i++) {
-                results.add(record(open, writes.get(i), changes.get(i)));
+                results.add(record(connection, writes.get(i), changes.get(i)));
             }
-            long bytes = open.bytes();
-            open.execute("COMMIT");
+            long bytes = connection.bytes();
+            connection.execute("COMMIT");
             close();
             if (shared == null) {
                 AtomicFileWriter.put(
-                        place.fileSystem(), place.path(), versionInS3, AtomicFileWriter.Content.of(copy()));
+                        file.fileSystem(), file.path(), versionInS3, AtomicFileWriter.Content.of(workingCopy()));
             }
             return results.stream().map(result -> result.in(null, 1L, bytes)).toList();
         }
@@ -249,7 +257,7 @@ public final class SqliteFileSink extends JsonLedgerSink {
                 }
             } catch (SQLException e) {
                 LoggerFactory.getLogger(SqliteFileSink.class)
-                        .warn("{} could not be closed: {}", place.name(), Causes.describe(e));
+                        .warn("{} could not be closed: {}", file.name(), Causes.describe(e));
             }
             db = null;
         }
@@ -257,32 +265,32 @@ public final class SqliteFileSink extends JsonLedgerSink {
         private void write(TableWrite write) throws IOException, SQLException {
             writes.add(write);
             if (shared != null) {
-                // The source is read before the file is locked, since it may be slow, or be this very file.
+                // The source is read before the file is locked, because it may be slow, or may be this same file.
                 readAhead.add(write.rows().materialize(runner));
                 return;
             }
             if (db == null) {
-                db = SqliteDb.toBuild(copy());
+                db = SqliteDb.openPrivate(workingCopy());
                 db.execute("BEGIN");
             }
             apply(db, write, write.rows().partitions());
         }
 
-        private void apply(SqliteDb open, TableWrite write, Partitions<InternalRow> rows) throws SQLException {
-            new FileLedger(open, job, write.spec().name()).noteIfDropped();
-            changes.add(TableChange.apply(open, write, rows, runner));
+        private void apply(SqliteDb connection, TableWrite write, Partitions<InternalRow> rows) throws SQLException {
+            new FileLedger(connection, job, write.spec().name()).recordIfDropped();
+            changes.add(TableChange.apply(connection, write, rows, runner));
         }
 
-        private TargetResult record(SqliteDb open, TableWrite write, TableChange change)
+        private TargetResult record(SqliteDb connection, TableWrite write, TableChange change)
                 throws IOException, SQLException {
             TargetSpec spec = write.spec();
-            FileLedger ledger = new FileLedger(open, job, spec.name());
-            ledger.keep(change.rejects().stream()
+            FileLedger ledger = new FileLedger(connection, job, spec.name());
+            ledger.writeRejects(change.rejects().stream()
                     .map(reject ->
                             RejectRecord.of(job, spec, reject, write.rows().origins()))
                     .toList());
             TargetResult result = write.result(change.counts());
-            ledger.write(new StateTable(open, job, spec.name()).ledgerFor(write, result));
+            ledger.write(new StateTable(connection, job, spec.name()).ledgerFor(write, result));
             return result;
         }
     }

@@ -42,41 +42,45 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Murmur3HashFunction;
 import org.jspecify.annotations.Nullable;
 
-/** A folder of SQLite files that each hold a part of one table. Each task builds a file on its own disk. */
+/**
+ * Writes to a folder of SQLite files, each of which holds a part of one table. Each task builds a file on its own disk.
+ */
 public final class SqliteFolderSink extends FolderSink {
     private final @Nullable Layout layout;
 
-    /** Stored in the manifest. */
+    /** The table's name and columns. This record is stored as JSON in the manifest. */
     record Layout(String table, List<Declared> columns) {}
 
     record Declared(String name, String type) {}
 
-    private record Built(FolderManifest.Part file, List<Reject> rejects) implements Serializable {}
+    private record BuiltFile(FolderManifest.Part file, List<Reject> rejects) implements Serializable {}
 
-    /** What a task does. */
-    private record Builder(
+    /** The task that builds one file and copies it to the folder. */
+    private record BuildFileTask(
             StoragePath folder,
             String prefix,
             SqliteTable table,
-            List<TargetColumn<StoredType>> slots,
+            List<TargetColumn<StoredType>> columns,
             RejectLimit limit)
-            implements Task<InternalRow, Built> {
+            implements Task<InternalRow, BuiltFile> {
         @Override
-        public Built run(TaskContext context, Iterator<InternalRow> rows) {
-            // Each try has a name of its own, and only that of the try that counts gets into the manifest.
+        public BuiltFile run(TaskContext context, Iterator<InternalRow> rows) {
+            // Each try of a task has its own file name, and only the name from the successful try goes into the
+            // manifest.
             String name =
                     String.format(Locale.ROOT, "%s-%05d-%d.sqlite", prefix, context.partition(), context.attemptId());
             File scratch = new File(FileUtils.getTempDirectory(), name);
             try {
-                Built built;
-                try (SqliteDb db = SqliteDb.toBuild(scratch.toPath())) {
+                BuiltFile built;
+                try (SqliteDb db = SqliteDb.openPrivate(scratch.toPath())) {
                     db.execute("BEGIN");
-                    try (RowWriter writer = new RowWriter(db, table.create(db), slots, List.of(), limit)) {
+                    try (RowWriter writer = new RowWriter(db, table.create(db), columns, List.of(), limit)) {
                         writer.fill(context, rows);
                         List<Reject> rejects = writer.finish();
                         table.buildIndexes(db);
                         db.execute("COMMIT");
-                        built = new Built(new FolderManifest.Part(name, scratch.length(), writer.written()), rejects);
+                        built = new BuiltFile(
+                                new FolderManifest.Part(name, scratch.length(), writer.written()), rejects);
                     }
                 }
                 AtomicFileWriter.put(
@@ -93,8 +97,8 @@ public final class SqliteFolderSink extends FolderSink {
         }
     }
 
-    public SqliteFolderSink(StoragePath place) throws IOException {
-        super(place);
+    public SqliteFolderSink(StoragePath root) throws IOException {
+        super(root);
         JsonNode stored = folder.manifest().layout();
         this.layout = stored == null ? null : Json.convert(stored, Layout.class);
     }
@@ -136,12 +140,13 @@ public final class SqliteFolderSink extends FolderSink {
         Layout next = new Layout(
                 table.name(),
                 table.columns().stream()
-                        .map(slot -> new Declared(slot.name(), slot.type().display()))
+                        .map(column -> new Declared(column.name(), column.type().display()))
                         .toList());
         return folder.write(write, prefix -> {
-            List<Built> built = runner.run(
-                    spread(write, table.key(), runner),
-                    new Builder(folder.place(), prefix, table, write.mapping().columns(), limit));
+            List<BuiltFile> built = runner.run(
+                    partitionByFile(write, table.key(), runner),
+                    new BuildFileTask(
+                            folder.place(), prefix, table, write.mapping().columns(), limit));
             List<Reject> rejects = limit.checked(Stream.concat(
                             write.rows().rejects().stream(), built.stream().flatMap(file -> file.rejects().stream()))
                     .toList());
@@ -149,13 +154,13 @@ public final class SqliteFolderSink extends FolderSink {
             folder.list();
             return new ManifestFolder.Change(
                     built.stream()
-                            .mapToLong(each -> requireNonNull(each.file().rows()))
+                            .mapToLong(part -> requireNonNull(part.file().rows()))
                             .sum(),
                     rejects,
                     Json.tree(next),
                     overwrite ? List.of() : folder.published(),
                     overwrite ? folder.published() : List.of(),
-                    built.stream().map(Built::file).toList());
+                    built.stream().map(BuiltFile::file).toList());
         });
     }
 
@@ -164,8 +169,11 @@ public final class SqliteFolderSink extends FolderSink {
         return SqliteFailures.of(folder.place().name(), failure);
     }
 
-    /** In as many partitions as there are to be files. Rows with one key meet in one, whose primary key then refuses the second. */
-    private static Partitions<InternalRow> spread(TableWrite write, List<String> key, TaskRunner runner) {
+    /**
+     * Divides the rows into one partition for each file. Rows with the same key go to the same file, whose primary key
+     * then refuses the second one.
+     */
+    private static Partitions<InternalRow> partitionByFile(TableWrite write, List<String> key, TaskRunner runner) {
         int files = requireNonNull(write.plan().files());
         Partitions<InternalRow> rows = write.rows().partitions();
         if (rows.count() >= files && (files == 1 || key.isEmpty())) {
@@ -176,7 +184,7 @@ public final class SqliteFolderSink extends FolderSink {
                 .filter(i -> key.contains(columns.get(i).name()))
                 .toArray();
         return RowCodec.of(write.rows().schema()).shuffle(runner, rows, files, row -> {
-            // The origin follows the columns.
+            // The origin comes right after the columns.
             long hash = keyOrdinals.length == 0 ? Origins.position(row.getLong(columns.size())) : 0;
             for (int ordinal : keyOrdinals) {
                 hash = Murmur3HashFunction.hash(

@@ -17,10 +17,10 @@ import java.sql.SQLException;
 import java.util.List;
 
 /**
- * The definition of a target's table. Tasks carry it.
+ * The definition of a target's table, which is sent to tasks.
  *
- * @param columns all that it is to have
- * @param key the primary key, if it is created
+ * @param columns all columns that the table will have
+ * @param key the primary key, if the table is being created
  */
 record SqliteTable(String name, List<TargetColumn<StoredType>> columns, List<String> key, List<List<String>> indexes)
         implements Serializable {
@@ -49,21 +49,24 @@ record SqliteTable(String name, List<TargetColumn<StoredType>> columns, List<Str
 
     Relation create(SqliteDb db) throws SQLException {
         String definitions = columns.stream()
-                .map(slot -> definition(slot) + (key.contains(slot.name()) ? " NOT NULL" : ""))
+                .map(column -> definition(column) + (key.contains(column.name()) ? " NOT NULL" : ""))
                 .collect(joining(", "));
         db.execute("CREATE TABLE " + sql() + " (" + definitions
                 + (key.isEmpty() ? "" : ", PRIMARY KEY (" + Identifiers.quote(key) + ")") + ")");
         return Relation.find(db, name).orElseThrow();
     }
 
-    /** A STRICT table knows four types by name. ANY stores the others as they would be in any table. */
+    /**
+     * Adds a column. A STRICT table accepts only four type names, so the other types are declared as ANY, which stores
+     * them as an ordinary table would.
+     */
     void add(SqliteDb db, TargetColumn<StoredType> column, boolean strict) throws SQLException {
         boolean known = !strict || column.type().display().matches("INTEGER|REAL|TEXT|BLOB");
         db.execute("ALTER TABLE " + sql() + " ADD COLUMN "
                 + (known ? definition(column) : Identifiers.quote(column.name()) + " ANY"));
     }
 
-    void refuseWhatOnlyTablesTake(Relation relation, List<TargetColumn<StoredType>> added) {
+    void checkSupportedBy(Relation relation, List<TargetColumn<StoredType>> added) {
         if (relation.type() == Relation.Type.TABLE) {
             return;
         }
@@ -89,18 +92,18 @@ record SqliteTable(String name, List<TargetColumn<StoredType>> columns, List<Str
             if (Index.allOf(db, name).stream()
                     .noneMatch(present ->
                             present.condition() == null && present.columns().equals(index))) {
-                String named = name + "_" + String.join("_", index);
+                String indexName = name + "_" + String.join("_", index);
                 db.execute("CREATE INDEX "
                         + Identifiers.quote(
-                                db.kindOf(named).isEmpty()
-                                        ? named
-                                        : named + "_" + Hashes.of(index).substring(0, 8))
+                                db.kindOf(indexName).isEmpty()
+                                        ? indexName
+                                        : indexName + "_" + Hashes.of(index).substring(0, 8))
                         + " ON " + sql() + " (" + Identifiers.quote(index) + ")");
             }
         }
     }
 
-    private static String definition(TargetColumn<StoredType> slot) {
-        return Identifiers.quote(slot.name()) + " " + slot.type().display();
+    private static String definition(TargetColumn<StoredType> column) {
+        return Identifiers.quote(column.name()) + " " + column.type().display();
     }
 }

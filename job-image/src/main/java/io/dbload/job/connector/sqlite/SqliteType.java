@@ -28,8 +28,8 @@ import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The types that columns are declared with. SQLite converts a value to its column's affinity without a word, which for
- * {@code DECIMAL} means to a float, so all that must stay text has {@code TEXT} in its name.
+ * The declared types of columns. SQLite silently converts a value to its column's affinity, which for {@code DECIMAL}
+ * means to a float. Every type whose values must stay text therefore has {@code TEXT} in its name.
  */
 enum SqliteType implements StoredType {
     BOOLEAN("BOOLEAN"),
@@ -44,21 +44,29 @@ enum SqliteType implements StoredType {
     JSON("JSON TEXT"),
     WKT("WKT TEXT"),
 
-    /** The rest are of columns of another's making. This is the rowid, for which SQLite replaces NULL by a new number. */
+    /**
+     * The rowid, for which SQLite replaces NULL with a new number. This type and those below occur only in columns that
+     * another program created.
+     */
     ROWID("INTEGER"),
 
-    /** One of NUMERIC affinity, which keeps a whole number of 64 bits as such, and makes a float of any other. */
+    /**
+     * A column with NUMERIC affinity, which stores a 64-bit integer as it is and converts any other number to a float.
+     */
     NUMERIC("NUMERIC"),
 
-    /** The same for a field of whole numbers, which conditions and {@code orderBy} must not see as floats. */
+    /** A NUMERIC column that gets a field of integers, which conditions and {@code orderBy} must not see as floats. */
     NUMERIC_WHOLE("NUMERIC"),
 
-    /** One that converts nothing. */
+    /** A column that converts nothing. */
     ANY(""),
 
-    /** One that is declared UUID or GUID. It stores as {@link #UNKNOWN} does, and compares keys as uuids. */
+    /** A column declared as UUID or GUID. It stores values as {@link #UNKNOWN} does, and compares keys as uuids. */
     UUID("UUID"),
-    /** One of a type that SQLite does not know, such as STRING. It turns text that looks like a number into one. */
+    /**
+     * A column of a type that SQLite does not know, such as STRING. It converts text that looks like a number to a
+     * number.
+     */
     UNKNOWN("TEXT");
 
     private static final Pattern TRAILING_ZEROS = Pattern.compile("\\.0*$|(\\.\\d*[1-9])0+$");
@@ -69,7 +77,7 @@ enum SqliteType implements StoredType {
         this.declared = declared;
     }
 
-    /** For a new column. */
+    /** Returns the type for a new column. */
     static SqliteType of(Field field) {
         if (field.isShape()) {
             return WKT;
@@ -95,7 +103,9 @@ enum SqliteType implements StoredType {
                         .orElse(TEXT);
     }
 
-    /** For a column that exists: by our own names, and else by SQLite's rules of affinity. */
+    /**
+     * Returns the type of an existing column, matching dbload's own type names first and then SQLite's affinity rules.
+     */
     static SqliteType declaredAs(String type) {
         String name = type.toUpperCase(Locale.ROOT).strip();
         return Stream.of(values())
@@ -160,7 +170,7 @@ enum SqliteType implements StoredType {
         return this != ROWID;
     }
 
-    /** Only decimals, with zeros at their end, and uuids are written in several ways. */
+    /** Normalizes uuids and the trailing zeros of decimals. No other type has several representations of one value. */
     @Override
     public Object asKey(Object stored) {
         if (this == UUID
@@ -174,7 +184,10 @@ enum SqliteType implements StoredType {
                 : stored;
     }
 
-    /** The value to bind for a stored text. SQLite's own reading of a number may miss the nearest float. */
+    /**
+     * Returns the value to bind for stored text. Numbers are parsed here, because SQLite's own parser may miss the
+     * nearest float.
+     */
     Object bound(String text) {
         return this == NUMERIC || this == NUMERIC_WHOLE ? SqliteValues.number(text) : text;
     }

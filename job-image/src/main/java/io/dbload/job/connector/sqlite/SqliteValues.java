@@ -34,7 +34,7 @@ import org.locationtech.jts.io.ParseException;
 import org.locationtech.jts.io.WKBReader;
 import org.locationtech.jts.io.WKTWriter;
 
-/** The values that SQLite has no type for, as text. */
+/** Converts the values for which SQLite has no type to text. */
 final class SqliteValues {
     private static final int WGS_84 = 4326;
 
@@ -61,7 +61,7 @@ final class SqliteValues {
         return value;
     }
 
-    /** A whole number of 64 bits, or else a float, as the text that {@link #number} reads. */
+    /** Returns a converter to a 64-bit integer or else a float, in the text form that {@link #number} parses. */
     static @Nullable Converter numeric(Field field) {
         Optional<ValueDecoder> decoded = ValueDecoder.of(field, ValueDecoder.Meaning.NUMBER);
         if (decoded.isPresent()) {
@@ -94,7 +94,7 @@ final class SqliteValues {
                 && digits.toBigInteger().bitLength() < Long.SIZE;
     }
 
-    /** Of any number of digits. */
+    /** Returns a converter to decimal text with any number of digits. */
     static @Nullable Converter decimal(Field field) {
         Optional<ValueDecoder> decoded = ValueDecoder.of(field, ValueDecoder.Meaning.NUMBER);
         if (decoded.isPresent()) {
@@ -110,20 +110,23 @@ final class SqliteValues {
                 });
     }
 
-    /** As SQLite's own functions read it, and always with six decimals, so that text order is time order. */
+    /**
+     * Formats a time so that SQLite's own functions can read it. It always has six decimal places, so that text order
+     * is time order.
+     */
     static UTF8String time(long micros, boolean zoned) {
         String day = LocalDate.ofEpochDay(Math.floorDiv(micros, DateTimeText.MICROS_PER_DAY))
                 .toString();
         long time = Math.floorMod(micros, DateTimeText.MICROS_PER_DAY);
         byte[] text = (day + (zoned ? " 00:00:00.000000Z" : " 00:00:00.000000")).getBytes(UTF_8);
-        digits(text, day.length() + 2, time / 3_600_000_000L);
-        digits(text, day.length() + 5, time / 60_000_000 % 60);
-        digits(text, day.length() + 8, time / 1_000_000 % 60);
-        digits(text, day.length() + 15, time % 1_000_000);
+        writeDigits(text, day.length() + 2, time / 3_600_000_000L);
+        writeDigits(text, day.length() + 5, time / 60_000_000 % 60);
+        writeDigits(text, day.length() + 8, time / 1_000_000 % 60);
+        writeDigits(text, day.length() + 15, time % 1_000_000);
         return UTF8String.fromBytes(text);
     }
 
-    /** Text is taken to be JSON, and any other value is turned into it. */
+    /** Returns a converter to JSON. Text must already be JSON, and any other value is serialized as JSON. */
     static @Nullable Converter json(Field field) {
         Optional<ValueDecoder> decoded = ValueDecoder.of(field, ValueDecoder.Meaning.JSON);
         if (decoded.isPresent()) {
@@ -146,7 +149,10 @@ final class SqliteValues {
         };
     }
 
-    /** WKB, also in the hexadecimal that PostGIS gives, becomes WKT. It starts with its SRID, unless that is WGS 84 or none. */
+    /**
+     * Returns a converter from WKB, including the hexadecimal form that PostGIS uses, to WKT. The text starts with the
+     * SRID, unless that is WGS 84 or absent.
+     */
     static @Nullable Converter shape(Field field) {
         if (field.type() instanceof BinaryType && !field.isShape()) {
             return (row, ordinal) -> wkt(row.getBinary(ordinal));
@@ -169,10 +175,10 @@ final class SqliteValues {
         try {
             Geometry shape = new WKBReader().read(wkb);
             WKTWriter writer = new WKTWriter(4);
-            // Or it would stop at 16 decimals.
+            // The writer would otherwise stop at 16 decimal places.
             writer.setPrecisionModel(new PrecisionModel(Double.MAX_VALUE));
             String text = writer.write(shape);
-            // JTS closes open rings, takes NaN for an empty point, and drops the tiniest numbers, all without a word.
+            // JTS silently closes open rings, treats NaN as an empty point, and drops very small numbers.
             double[] written = COORDINATE
                     .matcher(text)
                     .results()
@@ -194,10 +200,10 @@ final class SqliteValues {
         }
     }
 
-    private static void digits(byte[] text, int last, long value) {
-        int at = last;
+    private static void writeDigits(byte[] text, int last, long value) {
+        int position = last;
         for (long rest = value; rest > 0; rest /= 10) {
-            text[at--] = (byte) ('0' + rest % 10);
+            text[position--] = (byte) ('0' + rest % 10);
         }
     }
 }

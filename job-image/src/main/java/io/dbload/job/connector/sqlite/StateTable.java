@@ -12,7 +12,10 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.UUID;
 
-/** The long lists of one load's ledger, in chunks in the table {@code _dbload_state}. It is stored data. */
+/**
+ * Stores the long lists of one load's ledger as chunks in the table {@code _dbload_state}. The table is a stored
+ * format.
+ */
 record StateTable(SqliteDb db, Job job, String table) implements StateStore, StateStore.Writer {
     private static final int CHUNK_BYTES = 1 << 20;
 
@@ -53,7 +56,7 @@ record StateTable(SqliteDb db, Job job, String table) implements StateStore, Sta
         }
     }
 
-    /** Replaces the lists of earlier runs by this run's, and returns the journal to commit with them. */
+    /** Replaces the lists of earlier runs with this run's, and returns the ledger to commit with them. */
     JsonLedger ledgerFor(TableWrite write, TargetResult result) throws IOException, SQLException {
         if (db.kindOf("_dbload_state").isEmpty()) {
             return write.ledgerWith(result, this);

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 
-/** What one target has done to its table, in a transaction that is still open. */
+/** The change that one target has made to its table, in a transaction that is still open. */
 record TableChange(long rows, List<Reject> rejects) {
 
     RowCounts counts() {
@@ -29,17 +29,17 @@ record TableChange(long rows, List<Reject> rejects) {
         ColumnMapping<StoredType> mapping = write.mapping();
         SqliteTable table = SqliteTable.of(write, mapping.createsTable());
         Relation relation = mapping.createsTable() ? table.create(db) : prepare(db, table, write, runner);
-        TableChange done;
+        TableChange change;
         if (write.merges()) {
             Upsert upsert = new Upsert(
                     db, relation, mapping, mapping.resolve(write.spec().key(), "key"));
-            done = write(db, relation, upsert.begin(), write, rows, runner);
+            change = write(db, relation, upsert.begin(), write, rows, runner);
             upsert.end();
         } else {
-            done = write(db, relation, List.of(), write, rows, runner);
+            change = write(db, relation, List.of(), write, rows, runner);
         }
         table.buildIndexes(db);
-        return done;
+        return change;
     }
 
     /** Adds the new columns, and deletes the rows that are replaced. */
@@ -47,14 +47,14 @@ record TableChange(long rows, List<Reject> rejects) {
             throws SQLException {
         TargetSpec spec = write.spec();
         Relation relation = Relation.find(db, table.name()).orElseThrow();
-        table.refuseWhatOnlyTablesTake(relation, write.mapping().added());
+        table.checkSupportedBy(relation, write.mapping().added());
         for (TargetColumn<StoredType> column : write.mapping().added()) {
             table.add(db, column, relation.strict());
         }
         if (spec.modeOrDefault() == Mode.OVERWRITE) {
             db.execute("DELETE FROM " + relation.sql());
             if (relation.hasTriggers() && relation.hasRows(db)) {
-                throw SqliteFailures.passedOver(relation, "delete");
+                throw SqliteFailures.skippedRows(relation, "delete");
             }
         } else if (spec.where() != null) {
             SliceDeletion.delete(db, relation, write.mapping().columns(), spec.where(), runner);

@@ -20,32 +20,36 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DateType;
 
 /**
- * The SQL of an upsert. Unlike ON CONFLICT it needs no unique index, serves views and virtual tables, and needs no value
- * for a NOT NULL column of a row that exists. The nth parameter of each statement is the row's nth value.
+ * Builds the SQL of an upsert. Unlike ON CONFLICT, it needs no unique index, works on views and virtual tables, and
+ * needs no value for a NOT NULL column of an existing row. The nth parameter of each statement is the row's nth value.
  */
 final class Upsert {
     private static final String LOOKUP = "_dbload_upsert";
 
     private final SqliteDb db;
     private final Relation relation;
-    private final List<Part> columns;
-    private final List<Part> key;
+    private final List<LoadedColumn> columns;
+    private final List<LoadedColumn> key;
 
     /**
      * The statements for the rows that one condition finds.
      *
-     * @param find counts them, and those of them that the input changes
-     * @param single whether it is an error to find several
+     * @param find counts those rows, and how many of them the input changes
+     * @param single whether it is an error to find more than one
      */
     record Match(String find, RowStatements.Change update, String delete, boolean single) {}
 
-    /** @param function what makes its spellings alike, if anything */
-    private record Part(String name, int parameter, String function, Collation collation) {
-        static Part of(ColumnMapping.Link<StoredType> link, int parameter) {
+    /**
+     * A loaded column.
+     *
+     * @param function the SQL function that normalizes its values, or an empty string if there is none
+     */
+    private record LoadedColumn(String name, int parameter, String function, Collation collation) {
+        static LoadedColumn of(ColumnMapping.Link<StoredType> link, int parameter) {
             SqliteType type = CollatedType.typeOf(link.column().type());
-            // In a text column, a typed time is spelled by us, and perhaps not as its other writers do.
+            // In a text column, dbload formats a typed time itself, and other writers may use a different format.
             boolean time = isTime(type.logicalType()) || isTime(link.field().type());
-            return new Part(
+            return new LoadedColumn(
                     link.column().name(),
                     parameter,
                     time
@@ -74,8 +78,11 @@ final class Upsert {
             return function.isEmpty() ? sql + " COLLATE " + collation : function + "(" + sql + ")";
         }
 
-        /** Whether a key takes the source's spelling. A uuid keeps its own, by which other tables refer to it. */
-        boolean isRespelled() {
+        /**
+         * Returns whether a key column is updated to the source's representation. A uuid is not, because other tables
+         * refer to its stored text.
+         */
+        boolean isReformatted() {
             return !function.equals(CanonicalFunctions.UUID) && (!function.isEmpty() || collation != Collation.BINARY);
         }
 
@@ -88,30 +95,32 @@ final class Upsert {
         this.db = db;
         this.relation = relation;
         this.columns = IntStream.range(0, mapping.columns().size())
-                .mapToObj(i -> Part.of(mapping.links().get(i), i + 1))
+                .mapToObj(i -> LoadedColumn.of(mapping.links().get(i), i + 1))
                 .toList();
         this.key = columns.stream().filter(part -> key.contains(part.name())).toList();
     }
 
-    /** Makes keys quick to find. The first match that finds any row is the one to apply. */
+    /**
+     * Prepares a fast lookup of keys, and returns the matches to try. The first one that finds a row is to be applied.
+     */
     List<Match> begin() throws SQLException {
         CanonicalFunctions.addTo(db);
         if (relation.type() != Relation.Type.TABLE) {
-            return List.of(match(byCopyOfKeys(), false));
+            return List.of(match(lookupInKeyCopy(), false));
         }
         List<Index> indexes = Index.allOf(db, relation.name()).stream()
-                .filter(index -> index.isOn(key.stream().map(Part::name).toList()))
+                .filter(index -> index.isOn(key.stream().map(LoadedColumn::name).toList()))
                 .toList();
         if (indexes.stream().noneMatch(this::findsKeys)) {
             db.execute("CREATE INDEX %s ON %s (%s)"
-                    .formatted(LOOKUP, relation.sql(), each(key, part -> part.compared(part.column()), ", ")));
+                    .formatted(LOOKUP, relation.sql(), join(key, part -> part.compared(part.column()), ", ")));
         }
-        String sameKey = each(key, part -> part.compared(part.column()) + " = " + part.compared(part.value()), " AND ");
+        String sameKey = join(key, part -> part.compared(part.column()) + " = " + part.compared(part.value()), " AND ");
         List<Index> unique = indexes.stream().filter(Index::unique).toList();
         if (unique.isEmpty() || unique.stream().anyMatch(index -> index.condition() == null)) {
             return List.of(match(sameKey, false));
         }
-        // Rows outside a partial unique index are not the key's, unless the input row lies outside it too.
+        // A key does not match rows outside a partial unique index, unless the input row is outside the index too.
         String inIndex =
                 unique.stream().map(index -> requireNonNull(index.condition())).collect(joining(" OR ", "(", ")"));
         return List.of(
@@ -134,32 +143,35 @@ final class Upsert {
                                         .equals(part.collation().name()));
     }
 
-    /** A view or a virtual table takes no index. The input has each key once, so the copy need not follow its changes. */
-    private String byCopyOfKeys() throws SQLException {
+    /**
+     * Copies the keys to an indexed table, because a view or a virtual table cannot be indexed, and returns the lookup
+     * condition. The input has each key only once, so the copy need not track changes.
+     */
+    private String lookupInKeyCopy() throws SQLException {
         List<String> address = relation.type() == Relation.Type.VIEW
-                ? key.stream().map(Part::column).toList()
+                ? key.stream().map(LoadedColumn::column).toList()
                 : List.of("_rowid_");
         List<String> copies =
                 IntStream.range(0, address.size()).mapToObj(i -> "address" + i).toList();
         db.execute("CREATE TEMP TABLE %s AS SELECT %s, %s FROM %s"
                 .formatted(
                         LOOKUP,
-                        each(key, part -> part.function() + "(" + part.column() + ") AS " + part.copied(), ", "),
+                        join(key, part -> part.function() + "(" + part.column() + ") AS " + part.copied(), ", "),
                         IntStream.range(0, address.size())
                                 .mapToObj(i -> address.get(i) + " AS " + copies.get(i))
                                 .collect(joining(", ")),
                         relation.sql()));
-        Function<Part, String> copied = part -> part.copied() + " COLLATE " + part.collation();
-        db.execute("CREATE INDEX temp.%1$s_keys ON %1$s (%2$s)".formatted(LOOKUP, each(key, copied, ", ")));
+        Function<LoadedColumn, String> copied = part -> part.copied() + " COLLATE " + part.collation();
+        db.execute("CREATE INDEX temp.%1$s_keys ON %1$s (%2$s)".formatted(LOOKUP, join(key, copied, ", ")));
         return "(%s) IN (SELECT %s FROM temp.%s WHERE %s)"
                 .formatted(
                         String.join(", ", address),
                         String.join(", ", copies),
                         LOOKUP,
-                        each(key, part -> copied.apply(part) + " = " + part.compared(part.value()), " AND "));
+                        join(key, part -> copied.apply(part) + " = " + part.compared(part.value()), " AND "));
     }
 
-    /** The columns of the row that an insert would make. */
+    /** Returns the select list for the row that an insert would create. */
     private String newRow() throws SQLException {
         return String.join(
                 ", ",
@@ -169,7 +181,7 @@ final class Upsert {
                             String name = row.getString(1);
                             String value = columns.stream()
                                     .filter(part -> part.name().equals(name))
-                                    .map(Part::value)
+                                    .map(LoadedColumn::value)
                                     .findFirst()
                                     .orElse("(" + row.getString(2) + "\n)");
                             return value + " AS " + Identifiers.quote(name);
@@ -178,9 +190,9 @@ final class Upsert {
     }
 
     private Match match(String condition, boolean single) {
-        // Setting a key that cannot differ would fire the triggers that watch it.
-        List<Part> set = columns.stream()
-                .filter(part -> !key.contains(part) || part.isRespelled())
+        // Updating a key that cannot differ would fire the triggers on that column.
+        List<LoadedColumn> set = columns.stream()
+                .filter(part -> !key.contains(part) || part.isReformatted())
                 .toList();
         String differs = differs(
                 set.stream().filter(part -> !MetadataColumns.isOne(part.name())).toList());
@@ -191,18 +203,21 @@ final class Upsert {
                         "%s SET %s WHERE %s AND (%s)"
                                 .formatted(
                                         relation.sql(),
-                                        each(set, part -> part.column() + " = " + part.value(), ", "),
+                                        join(set, part -> part.column() + " = " + part.value(), ", "),
                                         condition,
                                         differs)),
                 "DELETE FROM " + relation.sql() + " WHERE " + condition,
                 single);
     }
 
-    /** Text differs by its bytes, whatever its collation, and a time only by its value. */
-    private static String differs(List<Part> parts) {
-        List<Part> plain = new ArrayList<>();
+    /**
+     * Returns the condition that a row differs. Text is compared by its bytes, whatever its collation, and a time only
+     * by its value.
+     */
+    private static String differs(List<LoadedColumn> parts) {
+        List<LoadedColumn> plain = new ArrayList<>();
         List<String> tests = new ArrayList<>();
-        for (Part part : parts) {
+        for (LoadedColumn part : parts) {
             if (part.function().equals(CanonicalFunctions.TIME)) {
                 tests.add("(%1$s IS NOT %2$s COLLATE BINARY AND %3$s(%1$s) IS NOT %3$s(%2$s))"
                         .formatted(part.column(), part.value(), CanonicalFunctions.TIME));
@@ -210,17 +225,17 @@ final class Upsert {
                 plain.add(part);
             }
         }
-        // As one row value, since SQLite limits the depth of an expression.
+        // These are compared as one row value, because SQLite limits the depth of an expression.
         String others = plain.isEmpty()
                 ? "0"
                 : "(%s) IS NOT (%s)"
                         .formatted(
-                                each(plain, part -> part.column() + " COLLATE BINARY", ", "),
-                                each(plain, Part::value, ", "));
+                                join(plain, part -> part.column() + " COLLATE BINARY", ", "),
+                                join(plain, LoadedColumn::value, ", "));
         return Stream.concat(Stream.of(others), tests.stream()).collect(joining(" OR "));
     }
 
-    private static String each(List<Part> parts, Function<Part, String> sql, String separator) {
+    private static String join(List<LoadedColumn> parts, Function<LoadedColumn, String> sql, String separator) {
         return parts.stream().map(sql).collect(joining(separator));
     }
 }
