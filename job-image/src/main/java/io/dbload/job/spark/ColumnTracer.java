@@ -60,14 +60,15 @@ import scala.collection.immutable.Seq;
 import scala.jdk.javaapi.CollectionConverters;
 
 /**
- * Follows the columns of sources through an analyzed query, and makes the query carry a column's text beside the typed
- * value that SQL sees. Spark prunes whichever of the two is not used. An operator that is not named here is left as it
- * is, and its columns count as computed.
+ * Traces the columns of sources through an analyzed query, and makes the query carry a column's text beside the typed
+ * value that SQL sees. Spark prunes whichever of the two is not used. An operator that is not handled here is left
+ * unchanged, and its columns count as computed.
  *
- * @param tables the fields of each table whose plan ends in one projection of them, by its name in lower case
+ * @param tables the fields of each table whose plan ends in one projection of them, keyed by the table's name in lower
+ *     case
  */
 record ColumnTracer(Map<String, List<Field>> tables) {
-    /** The operators that hand on every column of their children. */
+    /** The operators that pass on every column of their children. */
     private static final List<Class<?>> TRANSPARENT = List.of(
             Filter.class,
             Sort.class,
@@ -87,10 +88,18 @@ record ColumnTracer(Map<String, List<Field>> tables) {
             PipeOperator.class,
             WithCTE.class);
 
-    /** @param text the source's own text of the column, if it is carried beside the typed value */
+    /**
+     * The source field that a column comes from.
+     *
+     * @param text the source's original text for the column, if it is carried beside the typed value
+     */
     record Origin(Field field, @Nullable Attribute text) {}
 
-    /** @param plan has the original's output, and the texts of the origins */
+    /**
+     * The result of tracing a plan.
+     *
+     * @param plan a plan with the original's output, plus the text columns of the origins
+     */
     record Traced(LogicalPlan plan, Map<ExprId, Origin> origins) {}
 
     Traced trace(LogicalPlan plan) {
@@ -136,7 +145,10 @@ record ColumnTracer(Map<String, List<Field>> tables) {
         return CollectionConverters.asScala(new ArrayList<T>(list)).toList();
     }
 
-    /** The text of a file is left out: SQL has always given it in the spelling of its inferred type. */
+    /**
+     * Traces a source table. The text of a file is not carried, because SQL has always returned it formatted as its
+     * inferred type.
+     */
     private static Traced table(Project typed, List<Field> fields) {
         List<NamedExpression> columns = new ArrayList<>(asJava(typed.projectList()));
         Map<ExprId, Origin> origins = new HashMap<>();
@@ -186,7 +198,10 @@ record ColumnTracer(Map<String, List<Field>> tables) {
                 : expression.mapChildren(child -> castFromText(child, origins));
     }
 
-    /** Outside its aggregate functions, an aggregation can only refer to what it groups by. */
+    /**
+     * Rewrites casts only inside aggregate functions. Outside them, an aggregation can refer only to its grouping
+     * expressions.
+     */
     private static Expression castFromTextInAggregates(Expression expression, Map<ExprId, Origin> origins) {
         return expression instanceof AggregateExpression
                 ? castFromText(expression, origins)
@@ -194,8 +209,9 @@ record ColumnTracer(Map<String, List<Field>> tables) {
     }
 
     /**
-     * Groups by a column's text where that gives the same groups, since Spark's type may not hold every value. Aggregating
-     * text makes Spark sort, so any other text is kept only for a number whose scale its typed value has lost.
+     * Groups by a column's text where that gives the same groups, because Spark's type may not hold every value.
+     * Aggregating text makes Spark sort, so any other text is carried only for a number whose typed value has lost its
+     * scale.
      */
     private Traced aggregate(Aggregate aggregate) {
         Traced child = trace(aggregate.child());
@@ -244,8 +260,8 @@ record ColumnTracer(Map<String, List<Field>> tables) {
     }
 
     /**
-     * An expression of the text that is equal for equal values, or null if there is none. Only the types that a server
-     * declares have one spelling for each value, apart from the zeros at a decimal's end.
+     * Returns an expression of the text that is equal for equal values, or null if there is none. Only types that a
+     * server declares have one text for each value, apart from the trailing zeros of a decimal.
      */
     private static @Nullable Expression textKey(Origin origin) {
         Attribute text = origin.text();
@@ -271,7 +287,7 @@ record ColumnTracer(Map<String, List<Field>> tables) {
         return column instanceof Alias alias ? alias.child() : (Expression) column;
     }
 
-    /** A column keeps its origin if it has the same type in the database in every branch. */
+    /** Traces a union. A column keeps its origin if it has the same database type in every branch. */
     private Traced union(Union union) {
         List<LogicalPlan> branches = asJava(union.children());
         List<Traced> traced = branches.stream().map(this::trace).toList();
@@ -315,7 +331,9 @@ record ColumnTracer(Map<String, List<Field>> tables) {
         return new Traced(union.withNewChildren(seq(widened)), origins);
     }
 
-    /** The columns that an operator selects, followed by the texts of those that it only hands on or renames. */
+    /**
+     * The columns that an operator selects, followed by the text columns of those that it only passes on or renames.
+     */
     private static final class Outputs {
         final List<NamedExpression> columns;
         final Map<ExprId, Origin> origins = new HashMap<>();
@@ -323,14 +341,14 @@ record ColumnTracer(Map<String, List<Field>> tables) {
         Outputs(
                 Seq<NamedExpression> selected,
                 Traced child,
-                UnaryOperator<Origin> kept,
+                UnaryOperator<Origin> adjust,
                 UnaryOperator<Expression> carry) {
             columns = new ArrayList<>(asJava(selected));
             for (NamedExpression column : asJava(selected)) {
                 Origin found = unaliased(column) instanceof Attribute attribute
                         ? child.origins().get(attribute.exprId())
                         : null;
-                Origin origin = found == null ? null : kept.apply(found);
+                Origin origin = found == null ? null : adjust.apply(found);
                 if (origin != null && origin.text() != null) {
                     Alias text = alias(carry.apply(origin.text()), origin.text().name());
                     columns.add(text);

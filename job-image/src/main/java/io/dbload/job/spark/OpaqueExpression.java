@@ -12,7 +12,10 @@ import scala.collection.immutable.IndexedSeq;
 import scala.collection.immutable.Seq;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** A value as it is. No reader knows this expression, so a filter or an aggregate on it stays with Spark. */
+/**
+ * An expression that returns its child's value unchanged. No reader recognizes it, so a filter or an aggregate on it is
+ * not pushed down.
+ */
 public final class OpaqueExpression extends Expression implements Serializable {
     private static final long serialVersionUID = 1L;
 

@@ -21,16 +21,16 @@ import org.apache.spark.sql.catalyst.plans.logical.View;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** Warns of SQL that needs all rows of a source, where an incremental run gives it only the new ones. */
+/** Warns about SQL that needs all rows of a source, when an incremental run gives it only the new ones. */
 final class PartialResults {
-    /** For each source and view, by its name in lower case, the incremental sources that its rows come from. */
+    /** The incremental sources that the rows of each source and view come from, keyed by its name in lower case. */
     private final Map<String, Set<String>> tables = new HashMap<>();
 
     private final Map<Long, Set<String>> commonTables = new HashMap<>();
     private final Mode mode;
     private final Consumer<String> warn;
 
-    /** @param sources those that leave out rows which the target has loaded */
+    /** @param sources the sources that skip rows which the target has already loaded */
     public PartialResults(List<String> sources, Mode mode, Consumer<String> warn) {
         sources.forEach(name -> tables.put(name.toLowerCase(Locale.ROOT), Set.of(name)));
         this.mode = mode;
@@ -65,7 +65,7 @@ final class PartialResults {
                     "The SQL joins only the new rows of %s, so rows that arrive in different runs never meet. Unless they always arrive together, take incremental off all sources but one."
                             .formatted(String.join(" and ", sources)));
         }
-        if (plan instanceof Aggregate && mode == Mode.UPSERT && !sources.isEmpty() && totals(plan)) {
+        if (plan instanceof Aggregate && mode == Mode.UPSERT && !sources.isEmpty() && computesTotals(plan)) {
             warn.accept(
                     "The SQL counts, sums or averages only the new rows of %s, and the upsert replaces earlier totals with these. Unless each group arrives whole in one run, take incremental off."
                             .formatted(String.join(" and ", sources)));
@@ -73,14 +73,14 @@ final class PartialResults {
         return sources;
     }
 
-    private static boolean totals(LogicalPlan plan) {
-        return CollectionConverters.asJava(plan.expressions()).stream().anyMatch(PartialResults::totals);
+    private static boolean computesTotals(LogicalPlan plan) {
+        return CollectionConverters.asJava(plan.expressions()).stream().anyMatch(PartialResults::computesTotals);
     }
 
-    private static boolean totals(Expression expression) {
+    private static boolean computesTotals(Expression expression) {
         return expression instanceof Count
                 || expression instanceof Sum
                 || expression instanceof Average
-                || CollectionConverters.asJava(expression.children()).stream().anyMatch(PartialResults::totals);
+                || CollectionConverters.asJava(expression.children()).stream().anyMatch(PartialResults::computesTotals);
     }
 }

@@ -27,10 +27,14 @@ final class Queries {
     private final DbLoadSpec spec;
     private final SparkRunner runner;
     private final IdentityHashMap<SqlEngine.SourceTable, Dataset<Row>> sourceTables = new IdentityHashMap<>();
-    /** By name, and by the rows that they were made from. */
+    /** The views, keyed by their name and by the tables that they were computed from. */
     private final Map<List<Object>, View> views = new HashMap<>();
 
-    /** @param fields those of a view that is kept; null for one whose plan still leads to its sources */
+    /**
+     * A view of the manifest.
+     *
+     * @param fields the fields of a materialized view, or null for a view whose plan still reads its sources
+     */
     private record View(
             LogicalPlan analyzed,
             Dataset<Row> table,
@@ -58,11 +62,11 @@ final class Queries {
                     QueryLineage.of(spec, view.sql()).sources().stream()
                             .map(source -> Optional.ofNullable(inputs.get(source.nameOrDefault())))
                             .toList());
-            View made = views.computeIfAbsent(key, absent -> view(view, tables));
-            partial.checkView(view.name(), made.analyzed());
-            made.table().createOrReplaceTempView(view.name());
-            if (made.fields() != null) {
-                tables.put(view.name().toLowerCase(Locale.ROOT), made.fields());
+            View computed = views.computeIfAbsent(key, absent -> view(view, tables));
+            partial.checkView(view.name(), computed.analyzed());
+            computed.table().createOrReplaceTempView(view.name());
+            if (computed.fields() != null) {
+                tables.put(view.name().toLowerCase(Locale.ROOT), computed.fields());
             }
         }
         Dataset<Row> table = query(spark, requireNonNull(target.sql()), "sql of " + target.name());
@@ -81,9 +85,9 @@ final class Queries {
         return new View(analyzed, new SqlTables(runner, view.name()).materialize(result), result.fields());
     }
 
-    /** Only a query: Spark would carry out any other statement on the spot. */
-    private static Dataset<Row> query(SparkSession spark, String sql, String what) {
-        return SqlText.analyzed(what, () -> {
+    /** Parses and analyzes a query. Other statements are refused, because Spark would execute them immediately. */
+    private static Dataset<Row> query(SparkSession spark, String sql, String subject) {
+        return SqlText.analyzed(subject, () -> {
             spark.sessionState().sqlParser().parseQuery(sql.strip().replaceFirst(";+$", ""));
             return spark.sql(sql);
         });

@@ -17,9 +17,13 @@ import org.apache.spark.sql.classic.SparkSession;
 import org.apache.spark.sql.types.DecimalType;
 import org.jspecify.annotations.Nullable;
 
-/** The rows of a query, in which a column that SQL has only passed on has the field and the values of its source. */
+/** The result of a query. A column that the SQL only passes through keeps the field and the values of its source. */
 record QueryResult(List<Field> fields, Dataset<Row> table) {
-    /** @param tables the fields of the tables that the query reads, as {@link ColumnTracer} takes them */
+    /**
+     * Traces a query's columns to their sources.
+     *
+     * @param tables the fields of the tables that the query reads, in the form that {@link ColumnTracer} takes
+     */
     static QueryResult of(Dataset<Row> query, Map<String, List<Field>> tables) {
         LogicalPlan analyzed = query.queryExecution().analyzed();
         ColumnTracer.Traced traced = new ColumnTracer(tables).trace(new InlineCTE(false, false).apply(analyzed));
@@ -36,7 +40,7 @@ record QueryResult(List<Field> fields, Dataset<Row> table) {
                 fields.add(typed(column, origin == null ? null : origin.field()));
             }
         }
-        // The tracer changes only how the columns of a database are read.
+        // The tracer affects only columns that come from a database.
         if (tables.values().stream().flatMap(List::stream).allMatch(field -> field.encoding() == null)) {
             return new QueryResult(fields, query);
         }
@@ -46,7 +50,10 @@ record QueryResult(List<Field> fields, Dataset<Row> table) {
                         (SparkSession) query.sparkSession(), new Project(ColumnTracer.seq(columns), traced.plan())));
     }
 
-    /** The digits of a computed decimal may follow from today's rows alone, so a new column is not held to them. */
+    /**
+     * Returns the field for a typed column. The precision of a computed decimal may reflect only the current rows, so a
+     * new column is not limited to it.
+     */
     private static Field typed(Attribute column, @Nullable Field source) {
         Field field = Field.typed(column.name(), column.dataType());
         if (source != null && source.declared() != null) {

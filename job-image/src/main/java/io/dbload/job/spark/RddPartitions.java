@@ -17,8 +17,8 @@ public record RddPartitions<T>(JavaRDD<T> rdd) implements Partitions<T> {
     }
 
     @Override
-    public Partitions<T> coalesce(int most) {
-        return count() <= most ? this : new RddPartitions<>(rdd.coalesce(most));
+    public Partitions<T> coalesce(int maxPartitions) {
+        return count() <= maxPartitions ? this : new RddPartitions<>(rdd.coalesce(maxPartitions));
     }
 
     @Override

@@ -44,7 +44,7 @@ import org.slf4j.LoggerFactory;
 import scala.Tuple2;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** Runs tasks on Spark. It starts Spark when that is first needed, so that a load which fails early does not wait for it. */
+/** Runs tasks on Spark. Spark is started on first use, so that a load which fails early does not wait for it. */
 public class SparkRunner implements TaskRunner {
     private final SparkConf conf;
     private final Consumer<SparkRunner> whenStarted;
@@ -52,7 +52,7 @@ public class SparkRunner implements TaskRunner {
     private final SqlEngine sql;
     private volatile @Nullable SparkSession session;
 
-    /** @param whenStarted may wait for executors */
+    /** @param whenStarted is called once Spark has started, and may wait for executors */
     public SparkRunner(DbLoadSpec spec, SparkConf conf, Consumer<SparkRunner> whenStarted) {
         this.conf = conf;
         this.whenStarted = whenStarted;
@@ -62,7 +62,7 @@ public class SparkRunner implements TaskRunner {
     /**
      * Returns the settings that every load needs, wherever its tasks run.
      *
-     * @param connectorSettings those that the load's sources and targets need
+     * @param connectorSettings the settings that the load's sources and targets need
      */
     public static SparkConf conf(Job job, Map<String, String> connectorSettings) {
         SparkConf conf = new SparkConf(false)
@@ -84,7 +84,10 @@ public class SparkRunner implements TaskRunner {
         return conf;
     }
 
-    /** Returns Spark in this process, with the user's settings. It retries no task, which a direct write relies on. */
+    /**
+     * Returns a runner for Spark in this process, with the user's settings. It never retries a task, which a direct
+     * write relies on.
+     */
     public static SparkRunner local(Job job, Map<String, String> connectorSettings) {
         SparkConf conf = conf(job, connectorSettings)
                 .set("spark.driver.host", "127.0.0.1")
@@ -97,20 +100,27 @@ public class SparkRunner implements TaskRunner {
         return new SparkRunner(job.spec(), conf, started -> {});
     }
 
-    /** For the connectors that need Spark itself. The planner chooses this runner for every load that has one. */
+    /**
+     * Casts the runner for a connector that needs Spark itself. The planner chooses this runner for every load with
+     * such a connector.
+     */
     public static SparkRunner from(TaskRunner runner) {
         return (SparkRunner) runner;
     }
 
     @Override
     public <T, R> List<R> run(Partitions<T> input, Task<T, R> task) {
-        Function2<Integer, Iterator<T>, Iterator<R>> each =
+        Function2<Integer, Iterator<T>, Iterator<R>> runPartition =
                 (partition, items) -> List.of(task.run(new SparkTaskContext(partition, TaskContext.get()), items))
                         .iterator();
-        return compute(() -> rdd(input).mapPartitionsWithIndex(each, false).collect());
+        return compute(
+                () -> rdd(input).mapPartitionsWithIndex(runPartition, false).collect());
     }
 
-    /** If an executor is lost with its blocks, the load fails. Computing the rows again might give other ones. */
+    /**
+     * Stores the rows on disk. If an executor is lost with its blocks, the load fails, because recomputing could give
+     * different rows.
+     */
     @Override
     public Partitions<byte[]> materialize(Partitions<byte[]> input) {
         JavaRDD<byte[]> stored = rdd(input).map(bytes -> bytes).persist(StorageLevel.DISK_ONLY());
@@ -191,7 +201,7 @@ public class SparkRunner implements TaskRunner {
     public SparkSession session() {
         SparkSession current = session;
         if (current == null) {
-            // The common builder would take a second to find this one by Scala's reflection.
+            // The generic builder would take a second to find this one through Scala reflection.
             current = org.apache.spark.sql.classic.SparkSession.builder()
                     .config(conf)
                     .getOrCreate();
@@ -206,24 +216,24 @@ public class SparkRunner implements TaskRunner {
         return JavaSparkContext.fromSparkContext(session().sparkContext());
     }
 
-    /** Makes SQL heed the case of names, if some of these columns differ by nothing else. */
+    /** Makes SQL case-sensitive if some of these column names differ only in case. */
     public void enableCaseSensitivityFor(List<String> names) {
         if (names.stream().map(name -> name.toLowerCase(Locale.ROOT)).distinct().count() < names.size()) {
             session().conf().set("spark.sql.caseSensitive", true);
         }
     }
 
-    /** Does something that may run Spark jobs, and fails with the cause that ended one. */
+    /** Runs work that may start Spark jobs. If a job fails, it throws the underlying cause. */
     public <T> T compute(Supplier<T> work) {
         try {
             listener.throwIfAborted();
             return work.get();
-        } catch (Exception e) { // Scala throws checked exceptions without declaring them
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them.
             throw listener.explain(e);
         }
     }
 
-    /** As {@link #compute}, with settings of the session that later work must not inherit. */
+    /** Runs work as {@link #compute} does, with session settings that are restored afterwards. */
     public <T> T withSettings(Map<String, ?> settings, Supplier<T> work) {
         RuntimeConfig current = session().conf();
         Map<String, String> before = Map.copyOf(CollectionConverters.asJava(current.getAll()));
@@ -242,12 +252,12 @@ public class SparkRunner implements TaskRunner {
                 .internalCreateDataFrame(rdd(rows).rdd(), schema, false);
     }
 
-    /** Each row is valid until the next. */
+    /** Returns the rows of a dataset. Each row is valid only until the next one is read. */
     public Partitions<InternalRow> toPartitions(Dataset<Row> table) {
         return new RddPartitions<>(compute(() -> table.queryExecution().toRdd().toJavaRDD()));
     }
 
-    /** As {@link #materialize(Partitions)}. */
+    /** Materializes a dataset as {@link #materialize(Partitions)} does. */
     public Dataset<Row> materialize(Dataset<Row> table) {
         return compute(() -> table.localCheckpoint(true, StorageLevel.DISK_ONLY()));
     }
@@ -256,7 +266,7 @@ public class SparkRunner implements TaskRunner {
         if (partitions instanceof RddPartitions<T> computed) {
             return computed.rdd();
         }
-        // The splits travel in the function, which Spark sends to each executor once, and always by Java's
+        // The splits are captured in the function, which Spark sends to each executor once, and always with Java
         // serialization.
         List<Split<T>> splits = ((SplitPartitions<T>) partitions).splits();
         if (splits.isEmpty()) {

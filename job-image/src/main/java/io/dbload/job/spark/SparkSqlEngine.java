@@ -63,7 +63,7 @@ final class SparkSqlEngine implements SqlEngine {
     @Override
     public Expression compileCondition(String condition, String setting, StructType schema) {
         Dataset<Row> table = runner.toDataset(Partitions.empty(), schema);
-        // Otherwise BETWEEN would have its operand computed in a step of its own.
+        // Without this setting, the operand of BETWEEN would be computed in a separate projection.
         LogicalPlan plan = runner.withSettings(
                 Map.of("spark.sql.alwaysInlineCommonExpr", true),
                 () -> SqlText.analyzed(

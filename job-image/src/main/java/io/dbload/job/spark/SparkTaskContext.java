@@ -2,7 +2,7 @@ package io.dbload.job.spark;
 
 import io.dbload.job.spi.TaskContext;
 
-/** Spark's context of a task, as connectors see it. */
+/** Adapts Spark's task context for connectors. */
 record SparkTaskContext(int partition, org.apache.spark.TaskContext spark) implements TaskContext {
     @Override
     public long attemptId() {

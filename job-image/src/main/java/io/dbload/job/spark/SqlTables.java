@@ -25,15 +25,15 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * Takes rows into Spark SQL and back. Rows that are only filtered come back with their own text and origins.
+ * Converts rows to Spark SQL tables and back. Rows that are only filtered keep their original text and origins.
  *
- * @param subject what errors call the rows
+ * @param subject how error messages refer to the rows
  */
 record SqlTables(SparkRunner runner, String subject) {
     static final String ORIGIN = "_dbload_origin";
     private static final String PARSE_ERROR = "_dbload_parse_error";
 
-    /** Rows that could not be parsed pass, so that the target can reject them. */
+    /** Filters rows by a condition. Rows with a parse error pass the filter, so that the target can reject them. */
     Rows filter(Rows rows, String condition) {
         Dataset<Row> packed = pack(rows);
         Column[] own = Stream.of(packed.columns()).map(SqlText::column).toArray(Column[]::new);
@@ -44,7 +44,7 @@ record SqlTables(SparkRunner runner, String subject) {
         return PackedRows.unpack(rows, runner.toPartitions(filtered.select(own)));
     }
 
-    /** Returns a source for a query, with a type for each column. */
+    /** Returns a source as a table for a query, with a type for each column. */
     Dataset<Row> table(SqlEngine.SourceTable source) {
         if (source.scan() == null) {
             Rows rows = source.rows().get();
@@ -59,7 +59,7 @@ record SqlTables(SparkRunner runner, String subject) {
                         .toArray(Column[]::new));
     }
 
-    /** Computes a query once, and gives its columns their types again. */
+    /** Materializes a query, and restores the types of its columns. */
     Dataset<Row> materialize(QueryResult result) {
         String[] raw = IntStream.range(0, result.fields().size())
                 .mapToObj(SqlTables::raw)
@@ -67,7 +67,7 @@ record SqlTables(SparkRunner runner, String subject) {
         return typed(runner.materialize(result.table().toDF(raw)), result.fields());
     }
 
-    /** Returns the rows that could be parsed, typed, each with its origin. */
+    /** Returns the rows that have no parse error as a typed table, with their origins. */
     Dataset<Row> tableWithOrigins(Rows rows) {
         return typed(pack(rows).where(col(PARSE_ERROR).isNull()), rows, col(ORIGIN));
     }
@@ -110,7 +110,7 @@ record SqlTables(SparkRunner runner, String subject) {
         return runner.toDataset(PackedRows.pack(rows), schema);
     }
 
-    /** A query has no place for a row that could not be parsed. */
+    /** Fails on a row with a parse error, which a query cannot represent. */
     private static Rows failOnParseErrors(Rows rows) {
         Origins origins = rows.origins();
         return rows.replacedBy(rows.partitions()

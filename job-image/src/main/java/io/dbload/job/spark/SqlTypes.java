@@ -32,7 +32,10 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** Gives a column that came as text the type of its kind, for SQL. A value that the type would change fails the load. */
+/**
+ * Casts a column that was read as text to its inferred type, for use in SQL. A value that the cast would change fails
+ * the load.
+ */
 final class SqlTypes {
     private SqlTypes() {}
 
@@ -46,12 +49,14 @@ final class SqlTypes {
         DataType type = field.kind().type(requireNonNullElse(field.digits(), Digits.WIDE));
         return type instanceof StringType
                 ? text
-                : udf(new Respell(field, type, subject), DataTypes.StringType)
+                : udf(new CastInputFormatter(field, type, subject), DataTypes.StringType)
                         .apply(text)
                         .cast(type);
     }
 
-    /** Objects become structs, and arrays lists. Finding their members takes a pass. */
+    /**
+     * Converts JSON objects to structs and JSON arrays to arrays. Inferring their schema takes a pass over the rows.
+     */
     private static Column fromJson(SparkRunner runner, Dataset<Row> table, Column text) {
         Column wrapped = concat(lit("{\"v\":"), text, lit("}"));
         Dataset<String> values = table.where(text.isNotNull()).select(wrapped).as(Encoders.STRING());
@@ -65,41 +70,41 @@ final class SqlTypes {
                 : from_json(wrapped, schema, Map.of("mode", "FAILFAST")).getField("v");
     }
 
-    /** Spells a value as Spark's cast reads it, which would round or cut it without a word. */
-    private static final class Respell implements UDF1<String, String> {
+    /** Formats a value for Spark's cast, and refuses one that the cast would silently round or truncate. */
+    private static final class CastInputFormatter implements UDF1<String, String> {
         private static final long serialVersionUID = 1L;
 
         private final Field field;
         private final DataType type;
         private final String subject;
-        private transient @Nullable UnaryOperator<String> style;
+        private transient @Nullable UnaryOperator<String> normalizer;
 
-        Respell(Field field, DataType type, String subject) {
+        CastInputFormatter(Field field, DataType type, String subject) {
             this.field = field;
             this.type = type;
             this.subject = subject;
         }
 
         @Override
-        public @Nullable String call(@Nullable String given) {
-            // In a database, blank text is a value.
-            if (given == null || (given.isBlank() && field.encoding() == null)) {
+        public @Nullable String call(@Nullable String input) {
+            // In a database, blank text is a value and not NULL.
+            if (input == null || (input.isBlank() && field.encoding() == null)) {
                 return null;
             }
             if (type instanceof BooleanType) {
-                return given;
+                return input;
             }
             boolean number = type instanceof LongType || type instanceof DecimalType;
-            if (style == null) {
-                style = number ? field.style().numbers() : field.style().times();
+            if (normalizer == null) {
+                normalizer = number ? field.style().numbers() : field.style().times();
             }
             try {
-                return number ? number(style.apply(given)) : time(style.apply(given));
+                return number ? number(normalizer.apply(input)) : time(normalizer.apply(input));
             } catch (ArithmeticException | NumberFormatException e) {
                 throw new LoadException(
                         ErrorCode.BAD_ROW,
                         "%s, column \"%s\": %s does not fit Spark SQL's %s. Nothing was written. %s"
-                                .formatted(subject, field.name(), Json.write(given), type.simpleString(), advice()),
+                                .formatted(subject, field.name(), Json.write(input), type.simpleString(), advice()),
                         e);
             }
         }

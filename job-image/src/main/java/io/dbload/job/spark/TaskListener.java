@@ -23,12 +23,14 @@ import org.apache.spark.util.AccumulatorContext;
 import org.jspecify.annotations.Nullable;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** Follows Spark's tasks, for the live row count and for the failure that ends a job. */
+/** Tracks Spark's tasks, to report the live row count and the failure that ends a job. */
 final class TaskListener extends SparkListener {
     private static final String ROWS = InternalAccumulator.output$.MODULE$.RECORDS_WRITTEN();
 
     private final Map<Long, List<Integer>> partitionOfTask = new HashMap<>();
-    /** By stage and partition and not by task, so that a task that runs twice counts once. */
+    /**
+     * The counts are keyed by stage and partition instead of by task, so that a task which runs twice is counted once.
+     */
     private final Map<List<Integer>, Long> rowsOfPartition = new HashMap<>();
 
     private final Set<String> executors = new HashSet<>();
@@ -85,18 +87,21 @@ final class TaskListener extends SparkListener {
             }
         } else if (end.reason() instanceof ExecutorLostFailure lost
                 && lost.toErrorString().matches("(?s).*(OOMKilled|JVM OOM).*")) {
-            // Its replacement would be no larger.
+            // A replacement executor would have no more memory.
             abort(LoadException.executorOutOfMemory());
         }
     }
 
-    /** Executors are not told the names of Spark's own metrics, so their heartbeats have none. */
+    /**
+     * Returns whether a metric is the row count. It is looked up by id, because executors do not know the names of
+     * Spark's own metrics.
+     */
     private static boolean countsRows(AccumulableInfo metric) {
         var accumulator = AccumulatorContext.get(metric.id());
         return accumulator.isDefined() && accumulator.get().name().contains(ROWS);
     }
 
-    /** Ends the running job, for this cause unless an earlier one has. */
+    /** Cancels the running job, and records this cause unless an earlier one is recorded. */
     synchronized void abort(LoadException cause) {
         fatal = requireNonNullElse(fatal, cause);
         cancel.run();
@@ -108,7 +113,7 @@ final class TaskListener extends SparkListener {
         }
     }
 
-    /** The failure behind a job that did not finish. */
+    /** Returns the underlying cause of a failed job. */
     synchronized LoadException explain(Exception jobFailure) {
         return fatal != null ? fatal : LoadException.of(jobFailure);
     }

@@ -9,16 +9,16 @@ import org.apache.spark.sql.types.DecimalType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A column of a source. Values that come as text stay strings until the target's column is known, so that no guess at
- * their type can change one.
+ * A column of a source. Values that are read as text stay strings until the target's column is known, so that type
+ * inference cannot change them.
  *
- * @param syntax how a string is written
- * @param kind what the strings of the column hold
- * @param style how its numbers and dates are spelled
- * @param digits for decimals, the type that holds them all, if Spark has one
- * @param declared the PostgreSQL type, with its modifiers, that stands for its type in the database that it comes from
+ * @param syntax how a string is written in the source
+ * @param kind the inferred type of the column's strings
+ * @param style the format of its numbers and dates
+ * @param digits for decimals, the type that holds all values, if Spark has one
+ * @param declared the PostgreSQL type, with its modifiers, that corresponds to the column's type in the source database
  * @param domain the domain over that type, if the column has one
- * @param encoding what its values mean; null unless it comes from a database
+ * @param encoding how the values are encoded, or null unless the column comes from a database
  */
 public record Field(
         String name,
@@ -75,22 +75,27 @@ public record Field(
         return new Field(name, type, syntax, kind, style, digits, declared, domain, other);
     }
 
-    /** The PostgreSQL types for a new column, best first. A target takes the first that it has. */
+    /** Returns the PostgreSQL types for a new column, best first. A target uses the first one that it has. */
     public List<String> declaredTypes() {
         return Stream.of(domain, declared).filter(Objects::nonNull).toList();
     }
 
-    /** Whether it is a geometry or a geography in its database. */
+    /** Returns whether the column is a geometry or a geography in its database. */
     public boolean isShape() {
         return declared != null && declared.matches("(.*\\.)?\"?geo(metry|graphy)\"?(\\(.*\\))?");
     }
 
-    /** Whether it is an array in its database. Its values are then PostgreSQL's text of one. */
+    /**
+     * Returns whether the column is an array in its database. Its values are then in PostgreSQL's text format for
+     * arrays.
+     */
     public boolean isArray() {
         return encoding instanceof ValueEncoding.Array;
     }
 
-    /** The value that version 0.1.0 read in place of this one, which is not NULL. Both are of this field's type. */
+    /**
+     * Returns the value that release 0.1.0 would have read instead of this non-null one. Both have this field's type.
+     */
     public Object asReleased(Object value) {
         return encoding == null ? value : encoding.asReleased(value);
     }

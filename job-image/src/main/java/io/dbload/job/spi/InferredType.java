@@ -6,9 +6,9 @@ import java.util.Set;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 
-/** The narrowest type that holds every value of a column of text without losing a character that matters. */
+/** The narrowest type that holds every value of a text column without losing a significant character. */
 public enum InferredType {
-    /** No value yet. */
+    /** No value has been seen yet. */
     UNKNOWN,
     BOOLEAN,
     INTEGER,
@@ -19,7 +19,7 @@ public enum InferredType {
     TEXT,
     JSON;
 
-    /** The kind of a CSV field. Codes such as 00601, +44 and 1E5 stay text. */
+    /** Infers the type of a CSV field. Codes such as 00601, +44 and 1E5 stay text. */
     public static InferredType of(String text) {
         if (text.isEmpty()) {
             return UNKNOWN;
@@ -40,7 +40,7 @@ public enum InferredType {
         return ofString(text);
     }
 
-    /** The kind of a value that its file marks as a string. */
+    /** Infers the type of a value that its file marks as a string. */
     public static InferredType ofString(String text) {
         DateTimeText time = DateTimeText.parse(text);
         if (time == null || time.finerThanMicros()) {
@@ -60,12 +60,12 @@ public enum InferredType {
         return this == DATE || this == TIMESTAMP || this == INSTANT;
     }
 
-    /** The type in Spark of a column of this kind. */
-    public DataType type(DataType ofDecimals) {
+    /** Returns the Spark type for a column of this type. */
+    public DataType type(DataType decimalType) {
         return switch (this) {
             case BOOLEAN -> DataTypes.BooleanType;
             case INTEGER -> DataTypes.LongType;
-            case DECIMAL -> ofDecimals;
+            case DECIMAL -> decimalType;
             case DATE -> DataTypes.DateType;
             case TIMESTAMP -> DataTypes.TimestampNTZType;
             case INSTANT -> DataTypes.TimestampType;
@@ -73,7 +73,7 @@ public enum InferredType {
         };
     }
 
-    /** The kind of a column that has values of both kinds. */
+    /** Returns the type of a column that has values of both types. */
     public InferredType and(InferredType other) {
         if (this == other || other == UNKNOWN) {
             return this;

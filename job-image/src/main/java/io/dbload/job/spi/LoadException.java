@@ -26,7 +26,10 @@ public final class LoadException extends RuntimeException {
         this.code = code;
     }
 
-    /** The known failure behind a throwable, which Spark and threads may have wrapped; or else an internal one. */
+    /**
+     * Returns the LoadException behind a throwable, which Spark or a thread may have wrapped. An unrecognized failure
+     * becomes an internal error.
+     */
     public static LoadException of(Throwable failure) {
         return Causes.find(failure, LoadException.class).orElseGet(() -> {
             if (Causes.has(failure, OutOfMemoryError.class)) {
@@ -35,7 +38,7 @@ public final class LoadException extends RuntimeException {
                         "The driver ran out of memory. spark.driver.memory sets its heap, and on the command line -Xmx in DBLOAD_JAVA_OPTS.",
                         failure);
             }
-            // Class 22 is a value that SQL cannot compute with, and P0 a raise_error.
+            // SQLSTATE class 22 is a value that SQL cannot compute with, and class P0 is a raise_error.
             return ExceptionUtils.getThrowableList(failure).stream()
                     .filter(cause -> cause instanceof SparkThrowable sql
                             && String.valueOf(sql.getSqlState()).matches("(22|21|P0).*"))
@@ -59,7 +62,7 @@ public final class LoadException extends RuntimeException {
         return failure;
     }
 
-    /** Notes the target that it befell, unless one is noted. */
+    /** Records the target that failed, unless one is already recorded. */
     public LoadException in(String name) {
         target = requireNonNullElse(target, name);
         return this;

@@ -16,15 +16,15 @@ import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A list of 64-bit numbers that need not fit in the heap. In a ledger's JSON it is either base64, or an object with the
- * name, size and checksum under which a {@link StateStore} has it.
+ * A list of 64-bit numbers that need not fit in the heap. In a ledger's JSON it is either a Base64 string, or an object
+ * with the name, size and checksum of the list in a {@link StateStore}.
  */
 @JsonDeserialize(using = LongList.Deserializer.class)
 public final class LongList {
     public static final LongList EMPTY = new LongList(0, 0, null, InputStream::nullInputStream);
 
-    /** A longer list goes to the state store. */
-    static final long MOST_INLINE = 32_768;
+    /** The maximum size of an inline list. A longer one goes to the state store. */
+    static final long MAX_INLINE_SIZE = 32_768;
 
     private final long size;
     private final long checksum;
@@ -56,7 +56,9 @@ public final class LongList {
         }
     }
 
-    /** Lists of one size and one checksum are taken for equal, so that targets that are equally far can share a read. */
+    /**
+     * Lists with the same size and checksum count as equal, so that targets with the same progress can share a read.
+     */
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof LongList list && size == list.size && checksum == list.checksum;
@@ -67,15 +69,18 @@ public final class LongList {
         return Long.hashCode(checksum);
     }
 
-    /** This list, readable if the ledger only names it. */
+    /** Returns this list attached to a store, so that it can be read even if the ledger has only its name. */
     LongList readFrom(StateStore store) {
         String stored = name;
         return stored == null ? this : new LongList(size, checksum, stored, () -> store.open(stored));
     }
 
-    /** This list as a ledger is to have it. One that is stored already is copied, so that each run's lists are its own. */
+    /**
+     * Returns this list in the form to record in a ledger. A list that is already stored is copied, so that each run
+     * owns its lists.
+     */
     LongList writeTo(StateStore.Writer writer) throws IOException {
-        if (size <= MOST_INLINE) {
+        if (size <= MAX_INLINE_SIZE) {
             return inline();
         }
         try (InputStream in = content.open()) {
@@ -112,20 +117,20 @@ public final class LongList {
     /** Reads the numbers in order. It fails if the stored list is shorter than the ledger says. */
     public static final class Reader implements AutoCloseable {
         private final DataInputStream in;
-        private long left;
+        private long remaining;
 
         private Reader(InputStream in, long size) {
             this.in = new DataInputStream(new BufferedInputStream(in, 1 << 16));
-            this.left = size;
+            this.remaining = size;
         }
 
         public boolean hasNext() {
-            return left > 0;
+            return remaining > 0;
         }
 
         public long next() {
             try {
-                left--;
+                remaining--;
                 return in.readLong();
             } catch (IOException e) {
                 throw unreadable(e);
@@ -166,7 +171,7 @@ public final class LongList {
         }
     }
 
-    /** Decodes base64 as it comes, since a ledger of format 1 may have a hundred megabytes of it in one string. */
+    /** Decodes Base64 as a stream, because a format 1 ledger may have a hundred megabytes of it in one string. */
     static final class Deserializer extends JsonDeserializer<LongList> {
         @Override
         public LongList deserialize(JsonParser parser, DeserializationContext context) throws IOException {

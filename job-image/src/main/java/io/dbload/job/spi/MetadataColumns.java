@@ -10,7 +10,7 @@ import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.unsafe.types.UTF8String;
 
-/** The columns of {@code metadataColumns: true}. */
+/** The columns that {@code metadataColumns: true} adds. */
 public final class MetadataColumns {
     public static final List<Field> FIELDS = List.of(
             Field.typed("_loaded_at", DataTypes.TimestampType),
@@ -22,7 +22,7 @@ public final class MetadataColumns {
     public static Rows add(Rows rows, String runId, Instant loadedAt) {
         long micros = DateTimeUtils.instantToMicros(loadedAt);
         Origins origins = rows.origins();
-        Map<String, InternalRow> byFile = new HashMap<>(); // each task gets a copy of its own
+        Map<String, InternalRow> byFile = new HashMap<>(); // Each task gets its own copy.
         return rows.withColumns(
                 FIELDS,
                 row -> byFile.computeIfAbsent(

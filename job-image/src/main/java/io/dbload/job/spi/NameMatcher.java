@@ -6,7 +6,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** Matches a name to one of others: exactly, or else by its letters and digits alone where only one has the same. */
+/**
+ * Matches a name against candidates. An exact match wins. Otherwise names are compared by their letters and digits
+ * alone, and only one candidate may match.
+ */
 public final class NameMatcher {
     private NameMatcher() {}
 
@@ -14,16 +17,17 @@ public final class NameMatcher {
         if (candidates.contains(name)) {
             return Optional.of(name);
         }
-        List<String> alike = candidates.stream()
-                .filter(candidate -> !bare(name).isEmpty() && bare(candidate).equals(bare(name)))
+        List<String> matches = candidates.stream()
+                .filter(candidate ->
+                        !normalize(name).isEmpty() && normalize(candidate).equals(normalize(name)))
                 .toList();
-        return alike.size() == 1 ? Optional.of(alike.get(0)) : Optional.empty();
+        return matches.size() == 1 ? Optional.of(matches.get(0)) : Optional.empty();
     }
 
     /**
-     * The column that a manifest means.
+     * Returns the column that a name in the manifest refers to, or fails if there is none.
      *
-     * @param setting the field of the manifest that has the name
+     * @param setting the manifest field that contains the name
      */
     public static String require(String name, List<String> columns, String setting) {
         return match(name, columns)
@@ -33,13 +37,13 @@ public final class NameMatcher {
                                 .formatted(setting, name, String.join(", ", columns))));
     }
 
-    /** The place of that column. */
+    /** Returns the position of the field that a name in the manifest refers to. */
     public static int ordinal(String name, List<Field> fields, String setting) {
         List<String> names = fields.stream().map(Field::name).toList();
         return names.indexOf(require(name, names, setting));
     }
 
-    private static String bare(String name) {
+    private static String normalize(String name) {
         return name.replaceAll("[^\\p{L}\\p{N}]", "").toLowerCase(Locale.ROOT);
     }
 }

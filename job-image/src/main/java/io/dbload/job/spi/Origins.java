@@ -4,14 +4,21 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Names where rows came from. An origin is one number, file and position, which is unique and sorts in source order. */
+/**
+ * Describes where rows came from. An origin is one number that combines a file and a position in it. Origins are unique
+ * and sort in source order.
+ */
 public record Origins(List<Origins.Part> parts) implements Serializable {
     private static final int POSITION_BITS = 40;
 
-    /** @param unit what a position in it counts: "line" or "row" */
+    /**
+     * A file or another part of a source.
+     *
+     * @param unit what a position in the part counts: "line" or "row"
+     */
     public record Part(String name, String unit) implements Serializable {}
 
-    /** For rows that no file holds: so many parts of one thing. */
+    /** Returns the origins of rows that come from no file, as numbered parts of one source. */
     public static Origins numbered(String name, int count) {
         return new Origins(IntStream.rangeClosed(1, count)
                 .mapToObj(part -> new Part(count == 1 ? name : name + " part " + part, "row"))
@@ -34,7 +41,7 @@ public record Origins(List<Origins.Part> parts) implements Serializable {
         return parts.get(index(origin));
     }
 
-    /** Such as {@code orders-07.csv line 1042}. */
+    /** Describes an origin, such as {@code orders-07.csv line 1042}. */
     public String describe(long origin) {
         return part(origin).name() + " " + part(origin).unit() + " " + position(origin);
     }

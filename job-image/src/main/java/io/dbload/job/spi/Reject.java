@@ -4,12 +4,12 @@ import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A bad row.
+ * A rejected row.
  *
- * @param input the row as JSON, or the text that could not be made one
+ * @param input the row as JSON, or the text that could not be parsed as a row
  */
 public record Reject(long origin, @Nullable String column, String reason, String input) implements Serializable {
-    /** Starts the names of the tables and columns that are dbload's own. */
+    /** The prefix of the names of dbload's own tables and columns. */
     public static final String OWN_PREFIX = "_dbload_";
 
     public String describe(Origins origins) {

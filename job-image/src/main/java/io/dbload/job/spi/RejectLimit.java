@@ -5,9 +5,9 @@ import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
 
-/** How many bad rows a run may set aside. */
+/** The number of bad rows that a run may reject without failing. */
 public record RejectLimit(long maxRows, Origins origins) implements Serializable {
-    /** Returns them in the order of their sources, or fails for the first. */
+    /** Returns the rejected rows in source order. If there are too many, it fails with the first one. */
     public List<Reject> checked(List<Reject> rejects) {
         List<Reject> sorted = rejects.stream()
                 .sorted(Comparator.comparingLong(Reject::origin))

@@ -2,5 +2,5 @@ package io.dbload.job.spi;
 
 import java.io.Serializable;
 
-/** What a writer, or a whole attempt, has done. */
+/** The numbers of rows that a writer, or a whole attempt, has written and rejected. */
 public record RowCounts(long written, long rejected) implements Serializable {}

@@ -4,29 +4,32 @@ import java.io.Serializable;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.JoinedRow;
 
-/** Puts more values after a row's fields, without a copy. A source may leave values of its own there, which are hidden. */
+/**
+ * Appends values to a row's fields without copying it. Any extra values that the source has put after the fields are
+ * hidden.
+ */
 public final class RowJoiner implements Serializable {
     private static final long serialVersionUID = 1L;
 
-    private final Start start;
+    private final Prefix prefix;
     private final JoinedRow joined = new JoinedRow();
 
     public RowJoiner(int fields) {
-        start = new Start(fields);
+        prefix = new Prefix(fields);
     }
 
-    /** Valid until the next call. */
+    /** Returns the joined row, which is valid only until the next call. */
     public InternalRow join(InternalRow values, InternalRow more) {
-        return joined.apply(start.apply(values, InternalRow.empty()), more);
+        return joined.apply(prefix.apply(values, InternalRow.empty()), more);
     }
 
-    /** The first fields of a row. */
-    private static final class Start extends JoinedRow {
+    /** A view of the first fields of a row. */
+    private static final class Prefix extends JoinedRow {
         private static final long serialVersionUID = 1L;
 
         private final int fields;
 
-        Start(int fields) {
+        Prefix(int fields) {
             this.fields = fields;
         }
 
@@ -37,7 +40,7 @@ public final class RowJoiner implements Serializable {
 
         @Override
         public InternalRow copy() {
-            return new Start(fields).apply(super.copy(), InternalRow.empty());
+            return new Prefix(fields).apply(super.copy(), InternalRow.empty());
         }
     }
 }

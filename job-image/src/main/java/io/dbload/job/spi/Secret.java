@@ -14,9 +14,9 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * A handle on a Secret. It holds no value, so that tasks, Hadoop's configuration and logs can carry it.
+ * A reference to a Secret. It holds no value, so that tasks, Hadoop's configuration and logs can safely contain it.
  *
- * @param address a folder with a file for each key, or a place in this process's memory
+ * @param address a folder with a file for each key, or the id of an entry in this process's memory
  */
 public record Secret(String name, String address) implements Serializable {
     private static final String MEMORY = "memory:";
@@ -26,14 +26,14 @@ public record Secret(String name, String address) implements Serializable {
         return new Secret(name, folder.toString());
     }
 
-    /** For the command line, whose tasks all run in this process. */
+    /** Creates a secret for the command line, where all tasks run in this process. */
     public static Secret inMemory(String name, Map<String, String> values) {
         String address = MEMORY + UUID.randomUUID();
         IN_MEMORY.put(address, Map.copyOf(values));
         return new Secret(name, address);
     }
 
-    /** The value of a key, without the line break that {@code echo} leaves at its end. */
+    /** Returns the value of a key, without the trailing line break that {@code echo} adds. */
     public Optional<String> get(String key) {
         return read(key).map(value -> value.replaceFirst("\\r?\\n\\z", "")).filter(value -> !value.isEmpty());
     }

@@ -2,13 +2,13 @@ package io.dbload.job.spi;
 
 import io.dbload.api.status.ErrorCode;
 
-/** Tells whether the process has been told to stop, as by SIGTERM. */
+/** Detects whether the process has been told to stop, such as by SIGTERM. */
 public final class Shutdown {
     public static final String MESSAGE = "The driver was told to stop.";
 
     private Shutdown() {}
 
-    /** The JVM says so only by refusing to change its hooks. */
+    /** Returns whether shutdown has begun. The JVM reveals that only by refusing to change its shutdown hooks. */
     public static boolean hasBegun() {
         try {
             Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
@@ -18,7 +18,10 @@ public final class Shutdown {
         }
     }
 
-    /** To be called just before a commit. Whoever stopped the driver may already count on it to publish nothing. */
+    /**
+     * Fails if shutdown has begun. It must be called just before a commit, because whoever stopped the driver may
+     * already rely on it to publish nothing.
+     */
     public static void refuseToPublish() {
         if (hasBegun()) {
             throw new LoadException(ErrorCode.POD_LOST, MESSAGE);

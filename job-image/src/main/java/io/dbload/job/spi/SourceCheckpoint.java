@@ -7,11 +7,12 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a target remembers of its sources from one run to the next. It is stored data, as JSON in the ledger.
+ * The state of a target's sources that one run stores for the next. This record is stored as JSON in the ledger, so its
+ * component names must not change.
  *
- * @param format absent in format 1
- * @param fingerprint of all that was read, for {@code skipIfUnchanged}
- * @param sources the incremental ones, by the hash of their place and name
+ * @param format the format version, or null in format 1
+ * @param fingerprint a fingerprint of everything that was read, for {@code skipIfUnchanged}
+ * @param sources the progress of each incremental source, keyed by the hash of its location and name
  */
 public record SourceCheckpoint(
         @Nullable Integer format, @Nullable String fingerprint, Map<String, SourceCheckpoint.Progress> sources) {
@@ -21,21 +22,23 @@ public record SourceCheckpoint(
     private static final int FORMAT = 2;
 
     /**
-     * How far one source is loaded.
+     * How far one source has been loaded.
      *
-     * @param column absent where the source is read by file
+     * @param column the watermark column, or null if the source is tracked by file
      * @param watermark the column's greatest value so far: a number, or a time in microseconds since 1970
-     * @param windowStart from where on the loaded rows have fingerprints here
+     * @param windowStart the position from which loaded rows have fingerprints here
      * @param hashed the columns that the fingerprints cover
-     * @param seen pairs: the hash of a file's name and its length, in the order of the hashes; or, for a row that was
-     *     loaded under format 1, the hash of its spelling and its position as a double
-     * @param fingerprints triples in ascending order: the hash of a row's values, the hash of their spelling, and the
-     *     row's position as a double
-     * @param rewinds the ids of the rewinds that were carried out
-     * @param types of the hashed columns when they were last read; absent where the source is files
-     * @param lastModified the latest time of change, in milliseconds since 1970, among the files when they were last listed
-     * @param bypassed true once a run without {@code incremental} has loaded the source, of whose rows nothing is known
-     * @param offset the value of an {@link Offset}, where the source is a log
+     * @param seen pairs of numbers. For a file they are the hash of its name and its length, sorted by hash. For a row
+     *     that was loaded under format 1, they are the hash of its exact representation and its position as a double
+     * @param fingerprints triples in ascending order: the hash of a row's values, the hash of their exact
+     *     representation, and the row's position as a double
+     * @param rewinds the ids of the rewinds that have been applied
+     * @param types the types of the hashed columns when they were last read, or null for a file source
+     * @param lastModified the latest modification time among the files when they were last listed, in milliseconds
+     *     since 1970
+     * @param bypassed true once a run without {@code incremental} has loaded the source, because nothing is known about
+     *     that run's rows
+     * @param offset the value of an {@link Offset}, if the source is a log
      */
     public record Progress(
             @Nullable String column,
@@ -92,7 +95,7 @@ public record SourceCheckpoint(
                     offset);
         }
 
-        /** Whether it knows of any row or file. */
+        /** Returns whether any row or file is recorded as loaded. */
         public boolean hasLoaded() {
             return offset != null || seen.size() > 0 || (fingerprints != null && fingerprints.size() > 0);
         }
@@ -102,7 +105,7 @@ public record SourceCheckpoint(
         }
 
         private boolean fitsFirstFormat() {
-            return offset == null && fingerprints == null && rewinds == null && seen.size() <= LongList.MOST_INLINE;
+            return offset == null && fingerprints == null && rewinds == null && seen.size() <= LongList.MAX_INLINE_SIZE;
         }
     }
 
@@ -116,32 +119,35 @@ public record SourceCheckpoint(
         }
     }
 
-    /** In the oldest format that can hold it, so that an image of an earlier release can go on wherever that is safe. */
+    /**
+     * Creates a checkpoint in the oldest format that can hold it, so that an earlier release can continue from it
+     * wherever that is safe.
+     */
     public static SourceCheckpoint of(@Nullable String fingerprint, Map<String, Progress> sources) {
         return new SourceCheckpoint(
                 sources.values().stream().allMatch(Progress::fitsFirstFormat) ? null : FORMAT, fingerprint, sources);
     }
 
-    /** The size of its longest list. */
+    /** Returns the size of the longest list. */
     public long longestList() {
         return sources.values().stream().mapToLong(Progress::longestList).max().orElse(0);
     }
 
     public boolean needsStore() {
-        return longestList() > LongList.MOST_INLINE;
+        return longestList() > LongList.MAX_INLINE_SIZE;
     }
 
-    /** This memory with its long lists readable. None is read until it is needed. */
+    /** Returns this checkpoint with its long lists attached to a store. No list is read until it is needed. */
     public SourceCheckpoint readFrom(StateStore store) {
         return map(list -> list.readFrom(store));
     }
 
-    /** Writes the long lists, and returns the memory that names them. */
+    /** Writes the long lists, and returns a checkpoint that refers to them by name. */
     public SourceCheckpoint writeTo(StateStore.Writer writer) throws IOException {
         return map(list -> list.writeTo(writer));
     }
 
-    /** This memory with all lists in its own JSON. */
+    /** Returns this checkpoint with all lists inline in its JSON. */
     public SourceCheckpoint inline() {
         return map(LongList::inline);
     }

@@ -3,16 +3,16 @@ package io.dbload.job.spi;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
-/** A row and where it came from. A partition's iterator may hand out the same instance for every row. */
+/** A row and its origin. A partition's iterator may return the same instance for every row. */
 public final class SourceRow {
     private InternalRow values = InternalRow.empty();
     private long origin;
     private @Nullable ParseError parseError;
 
     /**
-     * Why the source could not make a row of its input.
+     * The reason why the source could not parse its input as a row.
      *
-     * @param input what it read, as far as it can be shown
+     * @param input the text that was read, as far as it can be shown
      */
     public record ParseError(@Nullable String column, String reason, String input) {}
 
@@ -29,12 +29,15 @@ public final class SourceRow {
         return this;
     }
 
-    /** Of no meaning if there is a flaw. It may go on beyond the fields of its source: see {@link RowJoiner}. */
+    /**
+     * Returns the values, which are meaningless if there is a parse error. There may be more values than the source has
+     * fields: see {@link RowJoiner}.
+     */
     public InternalRow values() {
         return values;
     }
 
-    /** See {@link Origins}. */
+    /** Returns the row's origin, as {@link Origins} defines it. */
     public long origin() {
         return origin;
     }

@@ -22,8 +22,8 @@ import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bytes that are written once and then read any number of times. Beyond a mebibyte they go to a temporary file, which
- * has no name and so disappears with this object or with the process.
+ * Holds bytes that are written once and then read any number of times. Beyond one mebibyte they spill to a temporary
+ * file, which is unlinked and so disappears with this object or with the process.
  */
 public final class Spool extends OutputStream {
     private static final int BUFFER_BYTES = 1 << 20;
@@ -45,9 +45,9 @@ public final class Spool extends OutputStream {
         crcC.update(bytes, offset, length);
         size += length;
         for (int done = 0; done < length; ) {
-            int piece = Math.min(length - done, BUFFER_BYTES - buffer.size());
-            buffer.write(bytes, offset + done, piece);
-            done += piece;
+            int chunkLength = Math.min(length - done, BUFFER_BYTES - buffer.size());
+            buffer.write(bytes, offset + done, chunkLength);
+            done += chunkLength;
             if (buffer.size() == BUFFER_BYTES) {
                 spill();
             }
@@ -78,7 +78,7 @@ public final class Spool extends OutputStream {
         return size;
     }
 
-    /** Two checksums of 32 bits by different polynomials. */
+    /** Returns two 32-bit checksums with different polynomials, combined into one number. */
     long checksum() {
         return crc.getValue() << Integer.SIZE | crcC.getValue();
     }
@@ -111,7 +111,7 @@ public final class Spool extends OutputStream {
         };
     }
 
-    /** The failure to give for an exception of a spool. */
+    /** Returns the error to report for an I/O failure of a spool. */
     public static LoadException unwritable(IOException cause) {
         return new LoadException(
                 ErrorCode.TARGET_BUSY, "The temporary folder cannot be written: " + Causes.describe(cause), cause);

@@ -12,33 +12,37 @@ import org.apache.spark.sql.catalyst.parser.CatalystSqlParser;
 import org.jspecify.annotations.Nullable;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** The Spark SQL in a manifest, with errors that say which part of it Spark refuses. */
+/** Parses and quotes the Spark SQL in a manifest, with errors that say which part of it Spark refuses. */
 public final class SqlText {
     private SqlText() {}
 
-    /** @param setting the field of the manifest that has it */
+    /**
+     * Parses a condition.
+     *
+     * @param setting the manifest field that contains the condition
+     */
     public static Expression parse(String condition, String setting) {
         try {
             return new CatalystSqlParser().parseExpression(condition);
-        } catch (Exception e) { // Scala throws checked exceptions without declaring them
+        } catch (Exception e) { // Scala throws checked exceptions without declaring them.
             throw new LoadException(
                     ErrorCode.INVALID_SPEC, setting + " is not Spark SQL: " + firstLine(e.getMessage()), e);
         }
     }
 
-    /** The names that a condition uses, each as its parts between dots. */
+    /** Returns the column names that a condition uses, each split into its dot-separated parts. */
     public static List<List<String>> names(String condition, String setting) {
         return names(parse(condition, setting)).toList();
     }
 
-    public static <T> T analyzed(String what, Callable<T> analysis) {
+    public static <T> T analyzed(String subject, Callable<T> analysis) {
         try {
             return analysis.call();
         } catch (Exception e) {
             if (e instanceof AnalysisException refusal) {
                 throw new LoadException(
                         ErrorCode.INVALID_SPEC,
-                        "The " + what + " is refused: " + firstLine(refusal.getSimpleMessage()),
+                        "The " + subject + " is refused: " + firstLine(refusal.getSimpleMessage()),
                         e);
             }
             throw LoadException.of(e);

@@ -6,7 +6,7 @@ import java.time.Instant;
 import java.util.EnumMap;
 import java.util.Map;
 
-/** Times the steps of an attempt, each from the end of the one before. */
+/** Times the steps of an attempt, each from the end of the previous one. */
 public final class StepTimer {
     private final Map<Report.Step, Long> millis = new EnumMap<>(Report.Step.class);
     private Instant last;

@@ -24,11 +24,12 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a column spells its numbers and dates. It applies only on the way into such a type: as text, a value stays as it is.
+ * The format of a column's numbers and dates. It applies only when a value is converted to such a type, so a value that
+ * stays text is unchanged.
  *
- * @param timeFormats the manifest's patterns, which replace the spellings that are recognized
- * @param numberDoubt the error to give if the column is taken for numbers, which it spells ambiguously
- * @param dateDoubt the same for dates
+ * @param timeFormats the manifest's patterns, which replace the automatically recognized formats
+ * @param numberDoubt the error to report if the column is read as numbers although their format is ambiguous
+ * @param dateDoubt the error to report if the column is read as dates although their format is ambiguous
  */
 public record TextFormat(
         @Nullable Mark mark,
@@ -40,7 +41,7 @@ public record TextFormat(
 
     public static final TextFormat PLAIN = new TextFormat(null, null, List.of(), null, null);
 
-    /** The decimal mark, and with it what may stand between thousands. */
+    /** The decimal separator, which also determines the allowed thousands separators. */
     public enum Mark {
         POINT("\\.", ",'’ \u00a0\u202f"),
         COMMA(",", ".'’ \u00a0\u202f");
@@ -53,7 +54,10 @@ public record TextFormat(
                     "([-+−]?)(\\d+|[1-9]\\d{0,2}([" + separators + "])\\d{3}(?:\\3\\d{3})*)(?:" + mark + "(\\d+))?");
         }
 
-        /** With a point and no separators; null if the text is no number of this style. */
+        /**
+         * Returns the number with a decimal point and no thousands separators, or null if the text is not a number in
+         * this format.
+         */
         public @Nullable String plain(String text) {
             Matcher parts = number.matcher(text);
             if (!parts.matches()) {
@@ -65,7 +69,10 @@ public record TextFormat(
         }
     }
 
-    /** Of a date such as 03/04/2024. Dates with dots, with the year first or with a month's name read alike in both. */
+    /**
+     * The order of day and month in a date such as 03/04/2024. Dates with dots, with the year first or with a month
+     * name are read the same way in both orders.
+     */
     public enum Order {
         DAY_FIRST,
         MONTH_FIRST;
@@ -77,7 +84,7 @@ public record TextFormat(
                         + "|(\\d\\d?)[- ]" + MONTH + "[- ](\\d{4})|" + MONTH + " (\\d\\d?),? (\\d{4}))"
                         + "(?:(?:T|,? )(\\d\\d?)(:\\d\\d(?::\\d\\d(?:\\.\\d+)?)?)(?: ?([AP])M)?( ?(?:Z|UTC|[+-][\\d:]+))?)?");
 
-        /** As ISO text; null if the text is no date in this order. */
+        /** Returns the date as ISO text, or null if the text is not a date in this order. */
         public @Nullable String plain(String text) {
             Matcher parts = DATE.matcher(text);
             if (!parts.matches()) {
@@ -120,15 +127,17 @@ public record TextFormat(
         }
     }
 
-    /** Respells a number plainly, and leaves any other text for its reader to refuse. */
+    /**
+     * Returns a function that normalizes a number. It leaves any other text unchanged, for the number parser to refuse.
+     */
     public UnaryOperator<String> numbers() {
-        refuseIfInDoubt(numberDoubt);
+        failIfAmbiguous(numberDoubt);
         return text -> mark == null ? text : requireNonNullElse(mark.plain(text.strip()), text);
     }
 
-    /** The same for dates and timestamps. */
+    /** Returns a function that normalizes a date or timestamp to ISO text, and leaves any other text unchanged. */
     public UnaryOperator<String> times() {
-        refuseIfInDoubt(dateDoubt);
+        failIfAmbiguous(dateDoubt);
         List<DateTimeFormatter> formats =
                 timeFormats.stream().map(TextFormat::formatter).toList();
         return text -> {
@@ -143,7 +152,7 @@ public record TextFormat(
     }
 
     private static @Nullable String byFormat(DateTimeFormatter format, String text) {
-        // Most text fits no format, and this look costs no exception.
+        // Most text matches no format, and this check avoids the cost of an exception.
         if (format.parseUnresolved(text, new ParsePosition(0)) == null) {
             return null;
         }
@@ -184,9 +193,9 @@ public record TextFormat(
         }
     }
 
-    private static void refuseIfInDoubt(@Nullable String doubt) {
-        if (doubt != null) {
-            throw new LoadException(ErrorCode.SOURCE_UNREADABLE, doubt);
+    private static void failIfAmbiguous(@Nullable String error) {
+        if (error != null) {
+            throw new LoadException(ErrorCode.SOURCE_UNREADABLE, error);
         }
     }
 }

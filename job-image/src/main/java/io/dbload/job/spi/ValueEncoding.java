@@ -8,31 +8,34 @@ import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.unsafe.types.UTF8String;
 
 /**
- * What the text or the bytes of a database's column mean. A value travels as its server gave it, and is decoded only for
- * a target column that needs its meaning.
+ * Describes how the text or bytes of a database column encode its values. A value is passed on as its server sent it,
+ * and is decoded only for a target column that needs its meaning.
  */
 public sealed interface ValueEncoding extends Serializable {
-    /** The value that version 0.1.0 read in place of this one. Fingerprints in its ledgers were computed from that. */
+    /**
+     * Returns the value that release 0.1.0 would have read instead of this one. The fingerprints in its ledgers were
+     * computed from that value.
+     */
     default Object asReleased(Object value) {
         return value;
     }
 
-    /** A value that means what the type and the kind of its field say. */
+    /** A value that is fully described by its field's type and inferred type. */
     record Plain() implements ValueEncoding {}
 
     /**
-     * PostgreSQL's text of an array.
+     * PostgreSQL's text format for an array.
      *
-     * @param element the field that a column of the elements' type would have
-     * @param dimensions as many as the column was declared with, which does not bind its values
+     * @param element the field that a column of the element type would have
+     * @param dimensions the declared number of dimensions, which PostgreSQL does not enforce
      */
     record Array(Field element, char delimiter, int dimensions) implements ValueEncoding {}
 
-    /** PostgreSQL's text of an amount, in the locale of the source. It always has {@code scale} decimals. */
+    /** PostgreSQL's text format for money, in the source's locale. It always has {@code scale} decimal places. */
     record Money(int scale) implements ValueEncoding {}
 
     /**
-     * PostgreSQL's text of a composite or a range that has money in it.
+     * PostgreSQL's text format for a composite or a range that contains money.
      *
      * @param sample the amount -1234567 as the source prints it
      */
@@ -44,15 +47,17 @@ public sealed interface ValueEncoding extends Serializable {
     /** MariaDB's BIT: big-endian bytes, or a boolean if the length is 1. */
     record Bits(int length) implements ValueEncoding {}
 
-    /** MariaDB's SET: its members, with commas between them. */
+    /** MariaDB's SET, as its members separated by commas. */
     record CommaSeparated() implements ValueEncoding {}
 
     /** MariaDB's geometry: four little-endian bytes of SRID, and then WKB. */
     record SridAndWkb() implements ValueEncoding {}
 
-    /** MariaDB's text of a TIME. */
+    /** MariaDB's text format for a TIME. */
     record MariaTime() implements ValueEncoding {
-        /** The driver printed the number of microseconds, padded only to the column's decimals. */
+        /**
+         * In release 0.1.0 the driver printed the number of microseconds, padded only to the column's decimal places.
+         */
         @Override
         public Object asReleased(Object value) {
             String[] parts = value.toString().split("\\.", -1);
@@ -65,7 +70,7 @@ public sealed interface ValueEncoding extends Serializable {
         }
     }
 
-    /** MariaDB's text of a DATETIME or a TIMESTAMP, which may name a day that does not exist. */
+    /** MariaDB's text format for a DATETIME or a TIMESTAMP, which may name a day that does not exist. */
     record MariaDateTime() implements ValueEncoding {
         @Override
         public Object asReleased(Object value) {
@@ -79,7 +84,8 @@ public sealed interface ValueEncoding extends Serializable {
     }
 
     /**
-     * Text that need not be UTF-8: SQLite keeps any bytes or blobs as text, and MariaDB keeps halves of surrogate pairs.
+     * Text that may not be valid UTF-8. SQLite allows any bytes or blobs in a text column, and MariaDB allows halves of
+     * surrogate pairs.
      *
      * @param declaredAsText whether bytes that are not UTF-8 are more likely to be text than a blob
      */

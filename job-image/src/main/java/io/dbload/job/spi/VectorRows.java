@@ -4,16 +4,19 @@ import java.util.Iterator;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /**
- * Rows that lie in vectors and have no flaws, so that a reader may take many at once. A step that filters or changes rows
- * wraps the iterator, and thereby hides this. Each method is for after {@link #hasNext} has returned true.
+ * An iterator over rows that are stored in column vectors and have no parse errors, so that a reader can take many at
+ * once. A step that filters or changes rows wraps the iterator, which hides this interface. Its methods may be called
+ * only after {@link #hasNext} has returned true.
  */
 public interface VectorRows extends Iterator<SourceRow> {
-    /** Those that hold the next row. */
+    /** Returns the column vectors that contain the next row. */
     ColumnarBatch vectors();
 
-    /** The next row's place in them. */
+    /** Returns the position of the next row in those vectors. */
     int position();
 
-    /** Passes over rows of the current vectors, and returns the origin of the first. Those of the others count on from it. */
+    /**
+     * Skips rows of the current vectors, and returns the origin of the first one. The others have consecutive origins.
+     */
     long skip(int rows);
 }

@@ -26,7 +26,10 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.s3a.RemoteFileChangedException;
 import software.amazon.awssdk.awscore.exception.AwsServiceException;
 
-/** Publishes a file whole, and only if its place is still as it was seen: by a conditional PUT, or by a rename under a lock. */
+/**
+ * Publishes a file atomically, and only if the destination is still at the expected version. It uses a conditional PUT
+ * in S3, and a rename under a lock on a disk.
+ */
 public final class AtomicFileWriter {
     private static final String LOCK = ".dbload.lock";
 
@@ -35,7 +38,10 @@ public final class AtomicFileWriter {
     public interface Content {
         void writeTo(OutputStream out) throws IOException;
 
-        /** {@code Files.copy} would make two system calls for every 8 KiB. */
+        /**
+         * Returns the content of a local file. It avoids {@code Files.copy}, which makes two system calls for every 8
+         * KiB.
+         */
         static Content of(java.nio.file.Path file) {
             return out -> {
                 try (InputStream in = Files.newInputStream(file)) {
@@ -45,7 +51,7 @@ public final class AtomicFileWriter {
         }
     }
 
-    /** Changes whenever the file does. */
+    /** Returns a version string that changes whenever the file does. */
     public static String version(FileStatus file) throws IOException {
         if (file instanceof EtagSource object) {
             return object.getEtag();
@@ -55,19 +61,23 @@ public final class AtomicFileWriter {
     }
 
     /**
-     * @param seen the version to replace; empty if there must be no file
-     * @throws FileAlreadyExistsException if another write came first. That may be this very one, whose reply was lost
+     * Creates or replaces a file.
+     *
+     * @param expectedVersion the version to replace, or empty if the file must not exist
+     * @throws FileAlreadyExistsException if another write came first. That may have been this same write, if its reply
+     *     was lost
      */
-    public static void put(FileSystem files, Path path, Optional<String> seen, Content content) throws IOException {
+    public static void put(FileSystem files, Path path, Optional<String> expectedVersion, Content content)
+            throws IOException {
         if (files.getScheme().equals("file")) {
-            putOnDisk(files, path, seen, content);
+            putOnDisk(files, path, expectedVersion, content);
             return;
         }
-        // For servers that take the condition and ignore it.
-        expect(files, path, seen);
+        // This check is for servers that accept the condition but ignore it.
+        checkVersion(files, path, expectedVersion);
         FSDataOutputStreamBuilder<?, ?> builder = files.createFile(path).overwrite(true);
-        if (seen.isPresent()) {
-            builder.must(CreateFileOptionKeys.FS_OPTION_CREATE_CONDITIONAL_OVERWRITE_ETAG, seen.get());
+        if (expectedVersion.isPresent()) {
+            builder.must(CreateFileOptionKeys.FS_OPTION_CREATE_CONDITIONAL_OVERWRITE_ETAG, expectedVersion.get());
         } else {
             builder.must(CreateFileOptionKeys.FS_OPTION_CREATE_CONDITIONAL_OVERWRITE, true);
         }
@@ -76,7 +86,7 @@ public final class AtomicFileWriter {
             content.writeTo(out);
             out.close();
         } catch (IOException | RuntimeException | Error e) {
-            out.abort(); // closing would publish a part
+            out.abort(); // Closing would publish a partial file.
             if (e instanceof RemoteFileChangedException
                     || Causes.find(e, AwsServiceException.class)
                             .filter(refusal -> refusal.statusCode() == 409)
@@ -87,7 +97,10 @@ public final class AtomicFileWriter {
         }
     }
 
-    /** Iceberg's Hadoop catalog commits by a rename, which it trusts never to replace a file. */
+    /**
+     * Returns whether a rename is a commit of Iceberg's Hadoop catalog, which relies on a rename never replacing a
+     * file.
+     */
     static boolean isIcebergCommit(Path to) {
         return to.getName().endsWith(".metadata.json");
     }
@@ -102,30 +115,30 @@ public final class AtomicFileWriter {
         return true;
     }
 
-    /** Synchronized, since a file lock keeps out only other processes. */
-    private static synchronized void putOnDisk(FileSystem files, Path path, Optional<String> seen, Content content)
-            throws IOException {
+    /** Publishes a local file. The method is synchronized, because a file lock excludes only other processes. */
+    private static synchronized void putOnDisk(
+            FileSystem files, Path path, Optional<String> expectedVersion, Content content) throws IOException {
         java.nio.file.Path file = onDisk(path);
-        Path aside = new Path(path.getParent(), ".dbload.tmp");
+        Path temporary = new Path(path.getParent(), ".dbload.tmp");
         files.mkdirs(path.getParent());
         try (FileChannel lock =
                 FileChannel.open(file.resolveSibling(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
             lock.lock();
             try {
-                // A killed writer may have left it as a link to the published file.
-                Files.deleteIfExists(onDisk(aside));
-                try (OutputStream out = files.create(aside)) {
+                // A killed writer may have left the temporary file as a link to the published one.
+                Files.deleteIfExists(onDisk(temporary));
+                try (OutputStream out = files.create(temporary)) {
                     content.writeTo(out);
                 }
-                expect(files, path, seen);
-                if (seen.isPresent()) {
-                    Files.setPosixFilePermissions(onDisk(aside), Files.getPosixFilePermissions(file));
-                    Files.move(onDisk(aside), file.toRealPath(), StandardCopyOption.ATOMIC_MOVE);
+                checkVersion(files, path, expectedVersion);
+                if (expectedVersion.isPresent()) {
+                    Files.setPosixFilePermissions(onDisk(temporary), Files.getPosixFilePermissions(file));
+                    Files.move(onDisk(temporary), file.toRealPath(), StandardCopyOption.ATOMIC_MOVE);
                 } else {
-                    create(file, onDisk(aside));
+                    create(file, onDisk(temporary));
                 }
             } finally {
-                Files.deleteIfExists(onDisk(aside));
+                Files.deleteIfExists(onDisk(temporary));
             }
         }
         try (FileChannel folder = FileChannel.open(requireNonNull(file.getParent()))) {
@@ -133,7 +146,10 @@ public final class AtomicFileWriter {
         }
     }
 
-    /** By a link where the file system has them: a move would replace a file that appears after its check. */
+    /**
+     * Creates the file as a hard link if the file system supports that, because a move would replace a file that
+     * appears after its check.
+     */
     private static void create(java.nio.file.Path file, java.nio.file.Path content) throws IOException {
         try {
             Files.createLink(file, content);
@@ -144,14 +160,14 @@ public final class AtomicFileWriter {
         }
     }
 
-    private static void expect(FileSystem files, Path path, Optional<String> seen) throws IOException {
-        Optional<String> now;
+    private static void checkVersion(FileSystem files, Path path, Optional<String> expectedVersion) throws IOException {
+        Optional<String> currentVersion;
         try {
-            now = Optional.of(version(files.getFileStatus(path)));
+            currentVersion = Optional.of(version(files.getFileStatus(path)));
         } catch (FileNotFoundException e) {
-            now = Optional.empty();
+            currentVersion = Optional.empty();
         }
-        if (!now.equals(seen)) {
+        if (!currentVersion.equals(expectedVersion)) {
             throw new FileAlreadyExistsException(path.toString());
         }
     }

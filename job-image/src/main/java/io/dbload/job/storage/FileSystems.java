@@ -9,13 +9,20 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 
-/** Opens Hadoop's file systems, each once. Its own cache knows a bucket by name alone, whatever the keys. */
+/**
+ * Opens each Hadoop file system once. Hadoop's own cache identifies a bucket by its name alone, regardless of
+ * credentials.
+ */
 public final class FileSystems {
     private static final Map<List<Object>, FileSystem> OPEN = new ConcurrentHashMap<>();
 
     private FileSystems() {}
 
-    /** @param name what errors call the place */
+    /**
+     * Returns the file system for a URI and options.
+     *
+     * @param name how error messages refer to the location
+     */
     public static FileSystem of(URI uri, Map<String, String> options, String name) {
         return OPEN.computeIfAbsent(Arrays.asList(uri.getScheme(), uri.getAuthority(), options), key -> {
             try {

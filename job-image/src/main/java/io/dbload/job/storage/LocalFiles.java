@@ -15,14 +15,14 @@ import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.apache.hadoop.fs.permission.FsPermission;
 
 /**
- * A disk, for Hadoop. Its usual file system leaves checksum files, fails on stale ones and on names with a colon, starts
- * a process for each file's permissions, and syncs nothing that a commit is about to name.
+ * A local file system for Hadoop. The default one leaves checksum files, fails on stale ones and on names with a colon,
+ * starts a process to set each file's permissions, and does not sync the files that a commit is about to refer to.
  */
 public final class LocalFiles extends RawLocalFileSystem {
     public static final Map<String, String> OPTIONS =
             Map.of("fs.file.impl", LocalFiles.class.getName(), "fs.file.impl.disable.cache", "true");
 
-    private static final int MOST_NAME_BYTES = 255;
+    private static final int MAX_NAME_BYTES = 255;
 
     @Override
     public String getScheme() {
@@ -41,16 +41,16 @@ public final class LocalFiles extends RawLocalFileSystem {
                 status.getPath());
     }
 
-    /** Hadoop only says that it failed, as it does for a lack of rights. */
+    /** Reports a name that is too long. Hadoop would only say that it failed, as it does for a missing permission. */
     @Override
     public boolean mkdirs(Path path) throws IOException {
         for (String name : path.toUri().getPath().split("/", -1)) {
-            if (name.getBytes(UTF_8).length > MOST_NAME_BYTES) {
+            if (name.getBytes(UTF_8).length > MAX_NAME_BYTES) {
                 throw new LoadException(
                         ErrorCode.TARGET_REFUSED,
                         ("The folder %s cannot be made, since a name on a disk has at most %d bytes. Nothing was"
                                         + " written. Partition by a column with shorter values.")
-                                .formatted(StringUtils.abbreviate(name, "…", 80), MOST_NAME_BYTES));
+                                .formatted(StringUtils.abbreviate(name, "…", 80), MAX_NAME_BYTES));
             }
         }
         return super.mkdirs(path);

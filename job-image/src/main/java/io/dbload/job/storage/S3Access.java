@@ -22,9 +22,9 @@ import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.S3ClientBuilder;
 
 /**
- * How to reach one S3 server.
+ * The settings for accessing one S3 server.
  *
- * @param settings those of Hadoop that the plan and the manifest make
+ * @param settings the Hadoop settings from the plan and the manifest
  */
 public record S3Access(
         @Nullable Secret secret,
@@ -49,11 +49,12 @@ public record S3Access(
                 settings);
     }
 
-    /** The settings of Hadoop's S3A. */
+    /** Returns the settings for Hadoop's S3A. */
     public Map<String, String> hadoopOptions() {
         Map<String, String> options = new HashMap<>();
         options.put("fs.s3a.input.stream.type", "classic");
-        // By default an endpoint that is down takes minutes to give an error. The run's own retries do the waiting.
+        // By default, an endpoint that is down takes minutes to cause an error. Waiting for it is left to the run's own
+        // retries.
         options.put("fs.s3a.attempts.maximum", "2");
         options.put("fs.s3a.retry.limit", "2");
         options.put("fs.s3a.connection.establish.timeout", "15s");

@@ -15,7 +15,7 @@ public final class S3Credentials implements AwsCredentialsProvider {
 
     private final Secret secret;
 
-    /** S3A calls this. */
+    /** S3A calls this constructor by reflection. */
     public S3Credentials(URI unusedBucket, Configuration configuration) {
         this(new Secret(configuration.get(NAME), configuration.get(ADDRESS)));
     }

@@ -12,16 +12,16 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.s3a.S3AFileSystem;
 
 /**
- * S3A, shared among those who reach a bucket in the same way. Spark, Iceberg and Delta all ask Hadoop for a bucket by its
- * name, and would get whichever keys were first used for it.
+ * An S3A file system that is shared among callers who access a bucket with the same settings. Spark, Iceberg and Delta
+ * all ask Hadoop for a bucket by its name, and would otherwise get whichever credentials were first used for it.
  */
 public final class SharedS3 extends FilterFileSystem {
-    private static final String WAY = "fs.s3a.dbload.way";
+    private static final String OPTIONS_HASH = "fs.s3a.dbload.way";
     private static final Map<List<String>, S3AFileSystem> OPEN = new HashMap<>();
 
     public static Map<String, String> options(S3Access access) {
         Map<String, String> options = new HashMap<>(access.hadoopOptions());
-        options.put(WAY, Hashes.of(options));
+        options.put(OPTIONS_HASH, Hashes.of(options));
         for (String scheme : List.of("s3", "s3a")) {
             options.put("fs." + scheme + ".impl", SharedS3.class.getName());
             options.put("fs." + scheme + ".impl.disable.cache", "true");
@@ -29,7 +29,10 @@ public final class SharedS3 extends FilterFileSystem {
         return options;
     }
 
-    /** The options for S3A's committers, which take nothing but S3A itself. It stays in Hadoop's cache until it is closed. */
+    /**
+     * Returns the options for S3A's committers, which accept only S3A itself. That instance stays in Hadoop's cache
+     * until it is closed.
+     */
     public static Map<String, String> unshared(Map<String, String> options) {
         Map<String, String> plain = new HashMap<>(options);
         plain.put("fs.s3a.impl", S3AFileSystem.class.getName());
@@ -39,7 +42,7 @@ public final class SharedS3 extends FilterFileSystem {
 
     @Override
     public void initialize(URI uri, Configuration configuration) throws IOException {
-        List<String> key = List.of(uri.getScheme(), uri.getAuthority(), configuration.get(WAY, ""));
+        List<String> key = List.of(uri.getScheme(), uri.getAuthority(), configuration.get(OPTIONS_HASH, ""));
         synchronized (OPEN) {
             if (!OPEN.containsKey(key)) {
                 S3AFileSystem opened = new S3AFileSystem();

@@ -20,11 +20,11 @@ import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.awscore.exception.AwsServiceException;
 import software.amazon.awssdk.core.exception.SdkClientException;
 
-/** Says why a bucket or a disk could not be used. */
+/** Translates the failures of a bucket or a disk into errors for the user. */
 public final class StorageErrors {
     private StorageErrors() {}
 
-    /** What befalls readers and writers alike. */
+    /** Translates the failures that affect both readers and writers, or returns empty for any other. */
     public static Optional<LoadException> common(String name, Throwable failure) {
         String cause = Causes.describe(failure);
         int status = Causes.find(failure, AwsServiceException.class)
@@ -111,10 +111,10 @@ public final class StorageErrors {
     }
 
     /**
-     * Recognizes a setting that a library cannot use. Such libraries check their settings late, and by Java's own
-     * exceptions.
+     * Returns whether a library failed on a setting that it cannot use. Such libraries validate their settings late,
+     * and throw standard Java exceptions.
      *
-     * @param library the package whose code must have thrown it
+     * @param library the package whose code must have thrown the exception
      */
     public static boolean isRefusedSetting(Throwable failure, String library) {
         Throwable root = ExceptionUtils.getRootCause(failure);
@@ -127,16 +127,16 @@ public final class StorageErrors {
                         .isPresent();
     }
 
-    /** Recognizes a file of a target's own table that is missing or damaged, by the path that the failure names. */
+    /** Recognizes a missing or damaged file of a target's own table, by the path in the failure's message. */
     public static Optional<LoadException> ofTableFile(StoragePath table, Throwable failure) {
         String folder = table.uri().getPath() + "/";
         return ExceptionUtils.getThrowableList(failure).stream()
                 .map(cause ->
                         String.valueOf(cause.getMessage()).lines().findFirst().orElse(""))
-                .filter(said -> said.contains(folder)
-                        && said.matches(".*(FAILED_READ_FILE|Failed to (open|read)|is not a Parquet file).*"))
+                .filter(message -> message.contains(folder)
+                        && message.matches(".*(FAILED_READ_FILE|Failed to (open|read)|is not a Parquet file).*"))
                 .findFirst()
-                .map(said -> damaged(table.name(), failure));
+                .map(message -> damaged(table.name(), failure));
     }
 
     public static LoadException damaged(String table, Throwable failure) {

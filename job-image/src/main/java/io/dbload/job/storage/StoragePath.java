@@ -20,10 +20,10 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.util.functional.FutureIO;
 
 /**
- * A file or folder in S3, on a claim or on the local disk, and the way to it. Tasks carry it.
+ * A file or folder in S3, on a claim or on the local disk, with the settings to access it. It is sent to tasks.
  *
- * @param name as the manifest has it
- * @param options for Hadoop
+ * @param name the path as the manifest gives it
+ * @param options the Hadoop settings for its file system
  */
 public record StoragePath(String name, URI uri, Map<String, String> options) implements Serializable {
     public static StoragePath of(String given, Supplier<S3Access> s3, Workspace workspace) {
@@ -51,7 +51,7 @@ public record StoragePath(String name, URI uri, Map<String, String> options) imp
                 options);
     }
 
-    /** Absent in S3. */
+    /** Returns the local path, or empty for a path in S3. */
     public Optional<java.nio.file.Path> onDisk() {
         return uri.getScheme().equals("file") ? Optional.of(java.nio.file.Path.of(uri.getPath())) : Optional.empty();
     }
@@ -68,11 +68,11 @@ public record StoragePath(String name, URI uri, Map<String, String> options) imp
         }
     }
 
-    /** Fails if the file is no longer the one that was seen. */
-    public InputStream open(FileStatus seen) throws IOException {
+    /** Opens the file, and fails if it has changed since the given status was read. */
+    public InputStream open(FileStatus expected) throws IOException {
         return FutureIO.awaitFuture(fileSystem()
                 .openFile(path())
-                .withFileStatus(seen)
+                .withFileStatus(expected)
                 .opt("fs.option.openfile.read.policy", "whole-file")
                 .build());
     }
@@ -89,7 +89,9 @@ public record StoragePath(String name, URI uri, Map<String, String> options) imp
         }
     }
 
-    /** All files within a folder, by their paths in it. None if it is missing. */
+    /**
+     * Lists all files under this folder, keyed by their relative paths. The map is empty if the folder does not exist.
+     */
     public Map<String, FileStatus> files() throws IOException {
         Map<String, FileStatus> files = new TreeMap<>();
         int start = uri.getPath().replaceFirst("/$", "").length() + 1;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import java.util.Optional;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 
-/** Looks into a chain of causes. */
+/** Searches and describes an exception's chain of causes. */
 public final class Causes {
     private Causes() {}
 
@@ -17,12 +17,12 @@ public final class Causes {
         return find(failure, type).isPresent();
     }
 
-    /** The first line of what the innermost cause says. */
+    /** Returns the first line of the root cause's message. */
     public static String describe(Throwable failure) {
         Throwable root = ExceptionUtils.getRootCause(failure);
         String message =
                 requireNonNullElse(root.getMessage(), "").lines().findFirst().orElse("");
-        boolean speaksForItself = message.contains(" ");
-        return speaksForItself ? message : (root.getClass().getSimpleName() + " " + message).strip();
+        boolean descriptive = message.contains(" ");
+        return descriptive ? message : (root.getClass().getSimpleName() + " " + message).strip();
     }
 }

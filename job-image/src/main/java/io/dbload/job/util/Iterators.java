@@ -10,7 +10,10 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Lazy iterators. Streams will not do for rows: their flatMap buffers a whole file when it is read by an iterator. */
+/**
+ * Lazy iterators. Streams are unsuitable for rows, because flatMap buffers a whole file when the stream is read through
+ * an iterator.
+ */
 public final class Iterators {
     private Iterators() {}
 
@@ -28,7 +31,7 @@ public final class Iterators {
         };
     }
 
-    /** The values of a supplier, up to its first null. */
+    /** Returns the values of a supplier, up to its first null. */
     public static <T> Iterator<T> untilNull(Supplier<@Nullable T> supplier) {
         return new Iterator<>() {
             private @Nullable T next;
@@ -55,11 +58,11 @@ public final class Iterators {
         };
     }
 
-    public static <T> Iterator<T> filter(Iterator<T> items, Predicate<T> wanted) {
+    public static <T> Iterator<T> filter(Iterator<T> items, Predicate<T> predicate) {
         return untilNull(() -> {
             while (items.hasNext()) {
                 T item = items.next();
-                if (wanted.test(item)) {
+                if (predicate.test(item)) {
                     return item;
                 }
             }

@@ -6,7 +6,7 @@ import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Does a chore again and again in the background, until it is closed. A chore that fails is tried at the next tick. */
+/** Runs a task periodically in the background until it is closed. A task that fails runs again at the next tick. */
 public final class Ticker implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Ticker.class);
 
@@ -14,19 +14,19 @@ public final class Ticker implements AutoCloseable {
 
     private Ticker() {}
 
-    public static Ticker every(Duration period, String name, Runnable chore) {
+    public static Ticker every(Duration period, String name, Runnable task) {
         Ticker ticker = new Ticker();
-        Thread thread = new Thread(() -> ticker.run(period, name, chore), name);
+        Thread thread = new Thread(() -> ticker.run(period, name, task), name);
         thread.setDaemon(true);
         thread.start();
         return ticker;
     }
 
-    private void run(Duration period, String name, Runnable chore) {
+    private void run(Duration period, String name, Runnable task) {
         try {
             while (!closed.await(period.toMillis(), TimeUnit.MILLISECONDS)) {
                 try {
-                    chore.run();
+                    task.run();
                 } catch (RuntimeException e) {
                     LOG.warn("{} failed: {}", name, Causes.describe(e));
                 }

@@ -18,21 +18,21 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
 
-/** Fails a run that has no executor. Left alone, Spark would wait for one for ever. */
+/** Fails a run that has no executor. Spark itself would wait for one forever. */
 final class ExecutorWatch {
-    /** How long the first executor waits for the others, so that it does not take all the work. */
-    private static final Duration STRAGGLERS = Duration.ofSeconds(30);
+    /** How long the driver waits for the remaining executors, so that the first one does not get all the work. */
+    private static final Duration STRAGGLER_TIMEOUT = Duration.ofSeconds(30);
 
-    private static final Duration TICK = Duration.ofMillis(200);
-    private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(5);
-    private static final int CRASHES_EACH = 3;
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(200);
+    private static final Duration POD_CHECK_INTERVAL = Duration.ofSeconds(5);
+    private static final int MAX_CRASHES_PER_EXECUTOR = 3;
 
     private final SparkRunner runner;
     private final SparkContext spark;
     private final OwnPod pod;
     private final Duration timeout;
     private Instant lastSeen = Instant.now();
-    private Instant lastLook = Instant.now();
+    private Instant lastPodCheck = Instant.now();
 
     ExecutorWatch(SparkRunner runner, OwnPod pod, Duration timeout) {
         this.runner = runner;
@@ -41,44 +41,44 @@ final class ExecutorWatch {
         this.timeout = timeout;
     }
 
-    /** Waits for the executors, and then keeps watch for as long as the pod lives. */
+    /** Waits for the executors to register, and then monitors them for as long as the pod lives. */
     void start(int count) {
-        while (registered() == 0 && !spark.isStopped()) {
-            trouble(CRASHES_EACH * count).ifPresent(failure -> {
+        while (registeredCount() == 0 && !spark.isStopped()) {
+            findFailure(MAX_CRASHES_PER_EXECUTOR * count).ifPresent(failure -> {
                 throw failure;
             });
-            Pause.of(TICK);
+            Pause.of(POLL_INTERVAL);
         }
-        Instant enough = Instant.now().plus(STRAGGLERS);
-        while (registered() < count && !spark.isStopped() && Instant.now().isBefore(enough)) {
-            Pause.of(TICK);
+        Instant deadline = Instant.now().plus(STRAGGLER_TIMEOUT);
+        while (registeredCount() < count && !spark.isStopped() && Instant.now().isBefore(deadline)) {
+            Pause.of(POLL_INTERVAL);
         }
         Ticker.every(
-                BETWEEN_LOOKS,
+                POD_CHECK_INTERVAL,
                 "dbload-executors",
-                () -> trouble(Integer.MAX_VALUE).ifPresent(runner::abort));
+                () -> findFailure(Integer.MAX_VALUE).ifPresent(runner::abort));
     }
 
-    private Optional<LoadException> trouble(int mostCrashes) {
+    private Optional<LoadException> findFailure(int maxCrashes) {
         Instant now = Instant.now();
-        if (spark.isStopped() || registered() > 0) {
+        if (spark.isStopped() || registeredCount() > 0) {
             lastSeen = now;
         }
-        if (now.isBefore(lastLook.plus(BETWEEN_LOOKS)) || lastSeen.equals(now)) {
+        if (now.isBefore(lastPodCheck.plus(POD_CHECK_INTERVAL)) || lastSeen.equals(now)) {
             return Optional.empty();
         }
-        lastLook = now;
+        lastPodCheck = now;
         List<Pod> pods = pod.executors(spark.applicationId());
         if (pods.stream()
                 .flatMap(executor -> executor.getStatus().getContainerStatuses().stream())
                 .map(container -> container.getState().getTerminated())
-                .anyMatch(end -> end != null && "OOMKilled".equals(end.getReason()))) {
+                .anyMatch(terminated -> terminated != null && "OOMKilled".equals(terminated.getReason()))) {
             return Optional.of(LoadException.executorOutOfMemory());
         }
         boolean crashing = pods.stream()
                         .filter(executor -> "Failed".equals(executor.getStatus().getPhase()))
                         .count()
-                >= mostCrashes;
+                >= maxCrashes;
         if (!crashing && now.isBefore(lastSeen.plus(timeout))) {
             return Optional.empty();
         }
@@ -107,7 +107,7 @@ final class ExecutorWatch {
                         .map(PodCondition::getMessage));
     }
 
-    private int registered() {
+    private int registeredCount() {
         return spark.getExecutorIds().size();
     }
 }

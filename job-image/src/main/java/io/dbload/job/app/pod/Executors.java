@@ -14,7 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.apache.spark.SparkConf;
 
-/** Spark in client mode in the driver's pod, with executor pods from its own Kubernetes scheduler. */
+/** Starts Spark in client mode in the driver pod. Spark's own Kubernetes scheduler creates the executor pods. */
 final class Executors {
 
     private Executors() {}
@@ -22,13 +22,13 @@ final class Executors {
     static SparkRunner runner(Job job, Connectors connectors, OwnPod pod) {
         int count = requireNonNull(job.plan()).executors();
 
-        String json = PodMain.variable(PodContract.EXECUTOR_TEMPLATE);
+        String json = PodMain.requireEnv(PodContract.EXECUTOR_TEMPLATE);
         JsonNode container = Json.read(json, JsonNode.class).at("/spec/containers/0");
-        String host = PodMain.variable("KUBERNETES_SERVICE_HOST");
-        String address = PodMain.variable(PodContract.POD_IP);
+        String host = PodMain.requireEnv("KUBERNETES_SERVICE_HOST");
+        String address = PodMain.requireEnv(PodContract.POD_IP);
         SparkConf conf = SparkRunner.conf(job, connectors.sparkSettings(job.spec()))
                 .set("spark.submit.deployMode", "client")
-                .set("spark.driver.host", bracketed(address))
+                .set("spark.driver.host", bracketIpv6(address))
                 .set("spark.driver.bindAddress", address)
                 .set("spark.authenticate", "true")
                 .set("spark.authenticate.secret.file", PodContract.RPC_SECRET_FOLDER + "/" + PodContract.RPC_SECRET_KEY)
@@ -37,7 +37,9 @@ final class Executors {
                 .set("spark.kubernetes.namespace", job.namespace())
                 .set("spark.kubernetes.driver.pod.name", pod.name())
                 .set("spark.kubernetes.executor.podNamePrefix", pod.name())
-                .set("spark.kubernetes.executor.podTemplateFile", asFile(json).toString())
+                .set(
+                        "spark.kubernetes.executor.podTemplateFile",
+                        writeTempFile(json).toString())
                 .set(
                         "spark.kubernetes.executor.request.cores",
                         container.at("/resources/requests/cpu").asText())
@@ -45,28 +47,28 @@ final class Executors {
                 .set(
                         "spark.kubernetes.container.image.pullPolicy",
                         container.path("imagePullPolicy").asText())
-                // The operator removes them, so that the driver can still see why one has failed.
+                // The operator deletes the executor pods instead, so that the driver can still see why one has failed.
                 .set("spark.kubernetes.executor.deleteOnTermination", "false")
-                // At this number Spark would end the process, with no report.
+                // On reaching this limit, Spark would exit the process without a report.
                 .set("spark.executor.maxNumFailures", String.valueOf(Integer.MAX_VALUE))
-                // The driver's role covers pods and nothing else.
+                // The driver's role grants access to pods and nothing else.
                 .set("spark.kubernetes.executor.disableConfigMap", "true")
                 .set("spark.kubernetes.driver.service.deleteOnTermination", "false")
                 .set("spark.kubernetes.driver.ownPersistentVolumeClaim", "false")
                 .set("spark.kubernetes.driver.reusePersistentVolumeClaim", "false");
         job.spec().sparkOrDefault().confOrDefault().forEach(conf::set);
-        conf.setMaster("k8s://https://" + bracketed(host) + ":" + PodMain.variable("KUBERNETES_SERVICE_PORT"));
+        conf.setMaster("k8s://https://" + bracketIpv6(host) + ":" + PodMain.requireEnv("KUBERNETES_SERVICE_PORT"));
         return new SparkRunner(
                 job.spec(),
                 conf,
                 runner -> new ExecutorWatch(runner, pod, job.spec().startTimeoutOrDefault()).start(count));
     }
 
-    private static String bracketed(String host) {
+    private static String bracketIpv6(String host) {
         return host.contains(":") ? "[" + host + "]" : host;
     }
 
-    private static Path asFile(String template) {
+    private static Path writeTempFile(String template) {
         try {
             return Files.writeString(Files.createTempFile("executor", ".json"), template);
         } catch (IOException e) {

@@ -20,12 +20,15 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The driver's own pod in the Kubernetes API. A load that is over in a moment never connects to that. */
+/**
+ * Accesses the driver's own pod through the Kubernetes API. The client is created lazily, so a very short load never
+ * connects.
+ */
 final class OwnPod {
     private static final Logger LOG = LoggerFactory.getLogger(OwnPod.class);
-    private static final Duration BETWEEN_REPORTS = Duration.ofSeconds(2);
+    private static final Duration REPORT_INTERVAL = Duration.ofSeconds(2);
 
-    /** A driver in the operator's namespace has none. */
+    /** The service account token. A driver in the operator's namespace has none. */
     private static final Path TOKEN = Path.of("/var/run/secrets/kubernetes.io/serviceaccount/token");
 
     private final String namespace;
@@ -45,14 +48,17 @@ final class OwnPod {
 
     synchronized void progress(Report.Progress progress) {
         Instant now = Instant.now();
-        if (progress.rowsWritten() != lastRows && now.isAfter(lastReport.plus(BETWEEN_REPORTS))) {
+        if (progress.rowsWritten() != lastRows && now.isAfter(lastReport.plus(REPORT_INTERVAL))) {
             lastRows = progress.rowsWritten();
             lastReport = now;
             annotate(progress);
         }
     }
 
-    /** A load does not fail for want of the API server. */
+    /**
+     * Writes a report to the pod's annotation. Errors are only logged, because a load must not fail when the API server
+     * is unavailable.
+     */
     synchronized void annotate(Report report) {
         if (!Files.exists(TOKEN)) {
             return;

@@ -23,7 +23,9 @@ import java.time.Instant;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The program of inspector and driver pods. Executors run Spark's own main class: see the image's entry point. */
+/**
+ * The main class of inspector and driver pods. The image's entry point starts executors with Spark's own main class.
+ */
 public final class PodMain {
     private static final Logger LOG = LoggerFactory.getLogger(PodMain.class);
     private static final Connectors CONNECTORS = new BuiltInConnectors();
@@ -31,8 +33,9 @@ public final class PodMain {
     private PodMain() {}
 
     public static void main(String[] args) throws IOException {
-        Job job = Json.read(variable(PodContract.JOB), Job.class);
-        Report report = args[0].equals("inspect") ? Inspector.inspect(job, CONNECTORS, new Mounted()) : write(job);
+        Job job = Json.read(requireEnv(PodContract.JOB), Job.class);
+        Report report =
+                args[0].equals("inspect") ? Inspector.inspect(job, CONNECTORS, new MountedWorkspace()) : write(job);
         Files.writeString(Path.of(PodContract.TERMINATION_LOG), report.terminationMessage());
         if (report instanceof Report.Failed failed) {
             LOG.error("{}", failed.error());
@@ -47,23 +50,23 @@ public final class PodMain {
                 Instant.ofEpochMilli(ManagementFactory.getRuntimeMXBean().getStartTime());
         Plan plan = requireNonNull(job.plan());
         LOG.info("Run {}, attempt {}. {}", job.runId(), job.attempt(), String.join(" ", plan.reasons()));
-        OwnPod pod = new OwnPod(job.namespace(), variable(PodContract.POD_NAME));
+        OwnPod pod = new OwnPod(job.namespace(), requireEnv(PodContract.POD_NAME));
         TaskRunner runner =
                 plan.executors() == 0 ? LocalRunners.of(job, CONNECTORS) : Executors.runner(job, CONNECTORS, pod);
-        Report report = LoadRunner.write(job, CONNECTORS, new Mounted(), runner, started, pod::progress);
+        Report report = LoadRunner.write(job, CONNECTORS, new MountedWorkspace(), runner, started, pod::progress);
         if (!report.terminationMessage().equals(Json.write(report))) {
             pod.annotate(report);
         }
         return report;
     }
 
-    static String variable(String name) {
+    static String requireEnv(String name) {
         return requireNonNull(
                 System.getenv(name), name + " is not set: this program runs in pods that the operator makes");
     }
 
-    /** What the operator has mounted. */
-    private static final class Mounted implements Workspace {
+    /** The Secrets and volumes that the operator has mounted in the pod. */
+    private static final class MountedWorkspace implements Workspace {
         @Override
         public Secret secret(String name) {
             return Secret.mounted(name, Path.of(PodContract.SECRETS, name));

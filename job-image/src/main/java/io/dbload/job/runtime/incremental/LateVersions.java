@@ -29,19 +29,22 @@ import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
- * Under {@code orderBy}, a new row may be an old version of a loaded one, and must lose to it. Targets compare only the
- * rows of one run, so the loaded rows of the window that may outrank a new one are written again with it.
+ * Handles late rows under {@code orderBy}. A new row may be an old version of a loaded row, and must then lose to it.
+ * Targets compare only the rows of one run, so the loaded rows in the window that may outrank a new row are written
+ * again with it.
  *
- * @param order absent where only the target can rank the rows, so that any loaded row may outrank a new one
- * @param key absent where any two rows may have the same one
+ * @param order the column to rank by, or null if only the target can rank the rows, so that any loaded row may outrank
+ *     a new one
+ * @param key the hash of the key, or null if any two rows may have the same key
  */
 record LateVersions(
         @Nullable WatermarkColumn order, @Nullable ValueHash key) {
-    /** Beyond every finite value of a column. */
+    /** A rank greater than every finite value of a column. */
     private static final BigDecimal INFINITY = BigDecimal.ONE.scaleByPowerOfTen(200_000);
 
-    /** A row is reduced to the hash of its key, its rank as text, and its origin. */
-    private static final List<DataType> VERSION = List.of(DataTypes.LongType, DataTypes.StringType, DataTypes.LongType);
+    /** Each row is reduced to the hash of its key, its rank as text, and its origin. */
+    private static final List<DataType> VERSION_TYPES =
+            List.of(DataTypes.LongType, DataTypes.StringType, DataTypes.LongType);
 
     static LateVersions of(TargetSpec target, List<Field> fields, WatermarkColumn watermark) {
         List<String> names = fields.stream().map(Field::name).toList();
@@ -53,15 +56,15 @@ record LateVersions(
         if (target.sql() != null) {
             return new LateVersions(null, null);
         }
-        List<String> wanted = requireNonNullElse(target.key(), List.of());
-        List<String> key = wanted.stream()
+        List<String> configuredKey = requireNonNullElse(target.key(), List.of());
+        List<String> key = configuredKey.stream()
                 .flatMap(name -> NameMatcher.match(name, names).stream())
                 .toList();
         return new LateVersions(
-                ordinal.map(at -> new WatermarkColumn(at, fields.get(at)))
+                ordinal.map(index -> new WatermarkColumn(index, fields.get(index)))
                         .filter(order -> order.temporal() || order.numeric())
                         .orElse(null),
-                key.isEmpty() || key.size() < wanted.size() ? null : new ValueHash(fields, key));
+                key.isEmpty() || key.size() < configuredKey.size() ? null : new ValueHash(fields, key));
     }
 
     /** Returns the origins of the loaded rows that are to be written again. The rows must be materialized. */
@@ -71,12 +74,12 @@ record LateVersions(
         Roaring64NavigableMap origins = new Roaring64NavigableMap();
         if (key != null) {
             runner.run(
-                            KeyGroups.of(runner, versions, VERSION, count),
+                            KeyGroups.of(runner, versions, VERSION_TYPES, count),
                             (context, items) -> outrankingByKey(items, loaded))
                     .forEach(origins::or);
             return origins;
         }
-        // Grouping by the one key would gather the whole window in one task.
+        // Treating all rows as one key group would send the whole window to one task.
         BigDecimal lowestNew = runner
                 .run(
                         versions.filter(version -> !loaded.contains(origin(version))),
@@ -148,7 +151,9 @@ record LateVersions(
         return row -> reader.apply(row.values()).orElseGet(() -> rankOfNonFinite(row.values(), order));
     }
 
-    /** As targets rank them: NULL, then -Infinity, and after all other values Infinity and NaN. */
+    /**
+     * Ranks special values as targets do: NULL is lowest, then -Infinity, and Infinity and NaN follow all other values.
+     */
     private static BigDecimal rankOfNonFinite(InternalRow row, WatermarkColumn order) {
         if (row.isNullAt(order.ordinal())) {
             return INFINITY.negate().scaleByPowerOfTen(1);

@@ -20,12 +20,13 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 
-/** The files of an incremental source that a target has not loaded, and what it remembers once it has. */
+/** The files of an incremental source that a target has not loaded yet, and the progress to store once it has. */
 public record NewFiles(Set<String> names, SourceCheckpoint.Progress next) {
 
     /**
-     * Merges the listing into the remembered files, which may be far more. A file counts as changed by its length: a copy
-     * or a restore gives the same content a new time and ETag, so a new time is only worth a warning.
+     * Merges the listing with the files in the checkpoint, of which there may be far more. A file counts as changed
+     * only if its length has changed. A copy or a restore gives the same content a new time and ETag, so a new time
+     * causes only a warning.
      */
     public static NewFiles of(
             List<Source.Listed> listing, SourceCheckpoint.Progress before, Mode mode, Consumer<String> warn) {

@@ -15,20 +15,26 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Carries out {@code incremental.rewind}: once for each id, the target forgets what it has loaded from a value on. */
+/**
+ * Implements {@code incremental.rewind}. Once for each rewind id, the target forgets what it has loaded from a given
+ * value on.
+ */
 public final class Rewind {
-    private static final int IDS_KEPT = 100;
+    private static final int MAX_IDS = 100;
 
     private Rewind() {}
 
-    /** The progress that a run goes on from. A target that has loaded nothing starts at the beginning, whatever the rewind. */
+    /**
+     * Returns the progress that a run continues from. A target that has loaded nothing starts at the beginning,
+     * regardless of the rewind.
+     */
     public static SourceCheckpoint.Progress apply(IncrementalSpec spec, Optional<SourceCheckpoint.Progress> stored) {
         RewindSpec rewind = spec.rewind();
         if (rewind == null || !isDue(spec, stored)) {
             return stored.orElse(SourceCheckpoint.Progress.start(spec.column(), null));
         }
-        List<String> ids = Stream.concat(Stream.of(rewind.id()), done(stored).stream())
-                .limit(IDS_KEPT)
+        List<String> ids = Stream.concat(Stream.of(rewind.id()), appliedIds(stored).stream())
+                .limit(MAX_IDS)
                 .toList();
         if (rewind.to() == null || stored.isEmpty()) {
             return SourceCheckpoint.Progress.start(spec.column(), ids);
@@ -39,10 +45,11 @@ public final class Rewind {
     }
 
     public static boolean isDue(IncrementalSpec spec, Optional<SourceCheckpoint.Progress> stored) {
-        return spec.rewind() != null && !done(stored).contains(spec.rewind().id());
+        return spec.rewind() != null
+                && !appliedIds(stored).contains(spec.rewind().id());
     }
 
-    /** Whether a rewind that is due goes forward, past rows that may not be loaded yet. */
+    /** Returns whether a pending rewind moves forward, past rows that may not have been loaded yet. */
     public static boolean skipsAhead(IncrementalSpec spec, Optional<SourceCheckpoint.Progress> stored) {
         String to = spec.rewind() == null ? null : spec.rewind().to();
         return to != null
@@ -53,11 +60,11 @@ public final class Rewind {
                         .isPresent();
     }
 
-    private static List<String> done(Optional<SourceCheckpoint.Progress> stored) {
+    private static List<String> appliedIds(Optional<SourceCheckpoint.Progress> stored) {
         return stored.map(SourceCheckpoint.Progress::rewinds).orElse(List.of());
     }
 
-    /** Fails unless the value to go back to is of the column's kind. */
+    /** Fails unless the value to rewind to has the column's type. */
     static void check(@Nullable RewindSpec rewind, WatermarkColumn position) {
         if (rewind != null
                 && rewind.to() != null

@@ -22,7 +22,10 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.types.UTF8String;
 
-/** Fingerprints of rows as their source spells them. Ledgers store them, so they must not change; nor do they with the order of columns, or with a new one that is NULL. */
+/**
+ * Hashes rows exactly as their source represents them. Ledgers store these hashes, so the algorithm must not change. A
+ * hash does not depend on the order of the columns, and is not changed by a new column that is NULL.
+ */
 public final class RowHash implements Serializable {
     private static final long serialVersionUID = 1L;
 
@@ -30,7 +33,7 @@ public final class RowHash implements Serializable {
     private final int[] ordinals;
     private final long[] seeds;
 
-    /** @param hashed the names of the columns that count */
+    /** @param hashed the names of the columns to hash */
     RowHash(List<Field> fields, List<String> hashed) {
         this.fields = fields;
         this.ordinals = IntStream.range(0, fields.size())
@@ -45,7 +48,9 @@ public final class RowHash implements Serializable {
         return XXH64.hashUnsafeBytes(bytes, Platform.BYTE_ARRAY_OFFSET, bytes.length, seed);
     }
 
-    /** Of all rows, in whatever order: their number, and the sum of their fingerprints. */
+    /**
+     * Returns a fingerprint of all rows that does not depend on their order: their number, and the sum of their hashes.
+     */
     public static List<Long> ofAll(TaskRunner runner, Rows rows) {
         RowHash hash = new RowHash(
                 rows.fields(), rows.fields().stream().map(Field::name).toList());
@@ -73,7 +78,7 @@ public final class RowHash implements Serializable {
                 sum += of(field.asReleased(row.values().get(i, field.type())), field.type(), seeds[i]);
             }
         }
-        // Mixed once more, or the sum over all rows would not see two of them trade a value.
+        // The sum is hashed again, or the total over all rows would not change when two rows exchange a value.
         return XXH64.hashLong(sum, 0);
     }
 

@@ -27,23 +27,24 @@ import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.unsafe.types.UTF8String;
 
 /**
- * The fingerprint of a row's values, whatever their types and scales: 1.50 and 1.5, or a date and its midnight, hash
- * alike. Ledgers store it, so it must not change; nor does it with the order of columns, or with a new one that is NULL.
+ * Hashes a row's values regardless of their types and scales, so 1.50 and 1.5, or a date and its midnight, have the
+ * same hash. Ledgers store these hashes, so the algorithm must not change. A hash does not depend on the order of the
+ * columns, and is not changed by a new column that is NULL.
  *
- * <p>Text is judged by its content alone, since the type that is inferred for a file's column may differ from run to run.
- * Texts that only look like one number are told apart by {@link RowHash}.
+ * <p>Text is hashed by its content alone, because the inferred type of a file's column may differ from run to run.
+ * {@link RowHash} distinguishes strings that only look like the same number.
  */
 final class ValueHash implements Serializable {
     private static final long serialVersionUID = 1L;
 
-    /** The zeros that end a fraction, in a number or in an array of numbers as PostgreSQL writes it. */
+    /** Matches the trailing zeros of a fraction, in a number or in PostgreSQL's text for an array of numbers. */
     private static final Pattern TRAILING_ZEROS = Pattern.compile("(?:(\\.\\d*[1-9])0+|\\.0+)(?=[,}]|$)");
 
     private final DataType[] types;
     private final long[] seeds;
     private final int[] ordinals;
 
-    /** @param hashed the names of the columns that count */
+    /** @param hashed the names of the columns to hash */
     ValueHash(List<Field> fields, List<String> hashed) {
         this.types = fields.stream().map(Field::type).toArray(DataType[]::new);
         this.seeds = fields.stream().mapToLong(field -> of(field.name(), 0)).toArray();
@@ -106,7 +107,7 @@ final class ValueHash implements Serializable {
         return hash;
     }
 
-    /** Without the spaces that pad a char(n). */
+    /** Hashes text without the trailing spaces that pad a char(n). */
     private static long ofText(UTF8String given, long seed) {
         UTF8String bytes = given.trimRight();
         int first = bytes.numBytes() == 0 ? ' ' : bytes.getByte(0);
@@ -124,7 +125,7 @@ final class ValueHash implements Serializable {
         return of(text.indexOf('.') < 0 ? text : TRAILING_ZEROS.matcher(text).replaceAll("$1"), seed);
     }
 
-    /** A float has the same digits once it is widened to a double, or to a decimal. */
+    /** Formats a number so that a float keeps the same digits when it is widened to a double or a decimal. */
     private static String digits(double value) {
         if (!Double.isFinite(value)) {
             return Double.toString(value);

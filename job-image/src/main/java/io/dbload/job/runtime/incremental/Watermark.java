@@ -38,16 +38,16 @@ import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
- * An incremental read by a column. It starts at the greatest value so far less the lookback, inclusive, and leaves out
- * the rows of that window that were loaded before, which it knows by their fingerprints.
+ * Reads a source incrementally by a column. The read starts at the greatest value so far minus the lookback, inclusive.
+ * It skips the rows in that window that were loaded before, which it recognizes by their fingerprints.
  */
 public final class Watermark {
-    /** No clock is this far ahead, so a later time is a mistake, which must not carry the watermark with it. */
-    private static final Duration FUTURE = Duration.ofDays(1);
+    /** No clock is this far ahead, so a later time is a mistake and must not advance the watermark. */
+    private static final Duration MAX_CLOCK_SKEW = Duration.ofDays(1);
 
     /**
-     * Release 0.1.0 checks no format in PostgreSQL, and would append the window again. It stops at a hashed column that
-     * the source lacks, and shows its name.
+     * A fake hashed column that stops release 0.1.0. That release checks no format version in PostgreSQL, and would
+     * append the window again. It does fail on a hashed column that the source lacks, and shows its name.
      */
     private static final String FORMAT_GUARD = "(none: this ledger needs an image of dbload 0.2.0 or later)";
 
@@ -64,18 +64,18 @@ public final class Watermark {
     public record Advance(Rows rows, SourceCheckpoint.Progress progress) {}
 
     /**
-     * The rows that have a position.
+     * Statistics of the rows that have a watermark value.
      *
-     * @param greatest of those that are not in the future
-     * @param inLastWindow those that are not past the last watermark
+     * @param inLastWindow the number of rows that are not past the last watermark
+     * @param greatest the greatest value that is not in the future
      */
-    private record Extent(
+    private record WindowStats(
             long rows,
             long inLastWindow,
             long inFuture,
             @Nullable BigDecimal greatest) implements Serializable {
-        Extent and(Extent other) {
-            return new Extent(
+        WindowStats and(WindowStats other) {
+            return new WindowStats(
                     rows + other.rows,
                     inLastWindow + other.inLastWindow,
                     inFuture + other.inFuture,
@@ -101,9 +101,9 @@ public final class Watermark {
 
     public Advance advance(Rows read, TaskRunner runner) {
         WatermarkColumn declared = WatermarkColumn.of(read.fields(), column);
-        // Kept, so that the rows that are remembered are the very rows that are written.
+        // The rows are materialized, so that those in the checkpoint are exactly the ones that are written.
         Rows all = declared.undeclared() ? read.materialize(runner) : read;
-        WatermarkColumn position = declared.undeclared() ? declared.judgedBy(runner, all.partitions()) : declared;
+        WatermarkColumn position = declared.undeclared() ? declared.inferFrom(runner, all.partitions()) : declared;
         Rows rows = all.replacedBy(fromStart(
                         all.partitions(),
                         position,
@@ -116,39 +116,43 @@ public final class Watermark {
         }
         Rewind.check(spec.rewind(), position);
         Instant now = Instant.now();
-        BigDecimal horizon = position.temporal() ? micros(now.plus(FUTURE)) : null;
-        // A time without a zone may be a local one, which is rightly hours ahead.
+        BigDecimal horizon = position.temporal() ? micros(now.plus(MAX_CLOCK_SKEW)) : null;
+        // A time without a zone may be a local time, which can legitimately be hours ahead.
         BigDecimal ceiling = position.zoned() ? micros(now) : horizon;
-        Extent extent = measure(runner, rows.partitions(), position, loadedUpTo.orElse(null), horizon, ceiling);
-        BigDecimal watermark = ObjectUtils.max(loadedUpTo.orElse(null), extent.greatest());
-        if (watermark == null && extent.rows() == 0) {
+        WindowStats stats = measure(runner, rows.partitions(), position, loadedUpTo.orElse(null), horizon, ceiling);
+        BigDecimal watermark = ObjectUtils.max(loadedUpTo.orElse(null), stats.greatest());
+        if (watermark == null && stats.rows() == 0) {
             return new Advance(rows, before);
         }
         if (horizon != null && watermark != null && watermark.compareTo(horizon) > 0) {
             warnings.watermarkInFuture(watermark);
-        } else if (extent.inFuture() > 0) {
-            warnings.rowsInFuture(extent.inFuture());
+        } else if (stats.inFuture() > 0) {
+            warnings.rowsInFuture(stats.inFuture());
         }
-        return withoutLoaded(runner, rows, position, extent, watermark);
+        return withoutLoaded(runner, rows, position, stats, watermark);
     }
 
-    /** @param watermark absent while every row is in the future */
+    /**
+     * Leaves out the rows that were loaded before, and computes the next progress.
+     *
+     * @param watermark the new watermark, or null while every row is in the future
+     */
     private Advance withoutLoaded(
-            TaskRunner runner, Rows rows, WatermarkColumn position, Extent extent, @Nullable BigDecimal watermark) {
+            TaskRunner runner, Rows rows, WatermarkColumn position, WindowStats stats, @Nullable BigDecimal watermark) {
         BigDecimal start = watermark == null ? BigDecimal.valueOf(-Double.MAX_VALUE) : windowStart(watermark);
         List<String> hashed = hashedColumns(rows);
-        // Of all columns, so that one that was added later tells apart rows that are otherwise alike.
-        RowHash spelling = new RowHash(
+        // This hash covers all columns, so that a column added later distinguishes rows that are otherwise equal.
+        RowHash exactHash = new RowHash(
                 rows.fields(), rows.fields().stream().map(Field::name).toList());
         WindowMatch match = new WindowMatch(
                 upsert,
                 since().map(since -> since.position().doubleValue()).orElse(Double.NEGATIVE_INFINITY),
                 start.doubleValue());
         WindowRows.Hasher hasher =
-                byValue(position, new ValueHash(rows.fields(), hashed), spelling, start, before.hasLoaded());
+                byValue(position, new ValueHash(rows.fields(), hashed), exactHash, start, before.hasLoaded());
         LongList fingerprints = match.match(
                 requireNonNullElse(before.fingerprints(), LongList.EMPTY),
-                WindowRows.sorted(runner, rows.partitions(), extent.rows(), hasher));
+                WindowRows.sorted(runner, rows.partitions(), stats.rows(), hasher));
         LongList firstFormat = before.seen().size() == 0
                 ? LongList.EMPTY
                 : match.matchFirstFormat(
@@ -156,15 +160,15 @@ public final class Watermark {
                         WindowRows.sorted(
                                 runner,
                                 without(rows.partitions(), match.loaded()),
-                                extent.rows(),
-                                bySpelling(new RowHash(rows.fields(), hashed))));
+                                stats.rows(),
+                                byExactHash(new RowHash(rows.fields(), hashed))));
         Map<String, String> types = source.files() == null ? types(rows, hashed) : null;
         if (!upsert && types != null) {
-            refuseRetypedRows(match, extent, position, types);
+            refuseRetypedRows(match, stats, position, types);
         }
-        judge(match, extent);
+        checkWindowChanges(match, stats);
         return new Advance(
-                rows.replacedBy(toWrite(runner, rows, extent.rows(), position, match.loaded())),
+                rows.replacedBy(toWrite(runner, rows, stats.rows(), position, match.loaded())),
                 new SourceCheckpoint.Progress(
                         column,
                         watermark == null ? null : watermark.toPlainString(),
@@ -181,24 +185,27 @@ public final class Watermark {
 
     private Partitions<SourceRow> toWrite(
             TaskRunner runner, Rows rows, long count, WatermarkColumn position, Roaring64NavigableMap loaded) {
-        Roaring64NavigableMap left = copy(loaded);
+        Roaring64NavigableMap skipped = copy(loaded);
         if (upsert && target.orderBy() != null && !loaded.isEmpty()) {
-            left.andNot(LateVersions.of(target, rows.fields(), position)
+            skipped.andNot(LateVersions.of(target, rows.fields(), position)
                     .outranking(runner, rows.partitions(), count, copy(loaded)));
         }
-        return without(rows.partitions(), left);
+        return without(rows.partitions(), skipped);
     }
 
-    /** A change of type may also change values, as from json to jsonb, and the loaded rows then look like new ones. */
+    /**
+     * Fails if a type change would duplicate rows. Such a change may alter values, as from json to jsonb, and loaded
+     * rows then look new.
+     */
     private void refuseRetypedRows(
-            WindowMatch match, Extent extent, WatermarkColumn position, Map<String, String> types) {
+            WindowMatch match, WindowStats stats, WatermarkColumn position, Map<String, String> types) {
         Map<String, String> old = requireNonNullElse(before.types(), types);
         List<String> retyped = types.keySet().stream()
                 .filter(name -> !Objects.equals(types.get(name), old.get(name)))
                 .toList();
         long known = match.loaded().getLongCardinality();
-        boolean moved = retyped.contains(position.field().name()) && match.vanished() > known && extent.rows() > known;
-        if (!retyped.isEmpty() && match.vanished() > 0 && (moved || extent.inLastWindow() > known)) {
+        boolean moved = retyped.contains(position.field().name()) && match.vanished() > known && stats.rows() > known;
+        if (!retyped.isEmpty() && match.vanished() > 0 && (moved || stats.inLastWindow() > known)) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
                     "The type of \"%s\" in %s has changed, and rows that are loaded now have other values, so they would be appended again. Nothing was written. Use mode upsert, or set incremental.rewind.to to the first value of \"%s\" that the target lacks."
@@ -222,32 +229,35 @@ public final class Watermark {
         return BigDecimal.valueOf(DateTimeUtils.instantToMicros(time));
     }
 
-    /** Says what is suspicious in the difference between the remembered window and the one that was read. */
-    private void judge(WindowMatch match, Extent extent) {
-        if (match.respelled() > 0) {
-            warnings.respelled(match.respelled());
+    /** Warns of, or fails on, suspicious differences between the window in the checkpoint and the one that was read. */
+    private void checkWindowChanges(WindowMatch match, WindowStats stats) {
+        if (match.reformatted() > 0) {
+            warnings.reformatted(match.reformatted());
         }
-        // Each delivery of files may well hold other rows than the last.
+        // Each batch of files can be expected to hold different rows from the last.
         if (source.files() != null || match.vanished() == 0) {
             return;
         }
         long known = match.loaded().getLongCardinality();
-        if (extent.rows() == 0) {
+        if (stats.rows() == 0) {
             warnings.nothingAtWatermark();
         } else if (!upsert
                 && before.fingerprints() == null
                 && match.vanished() > known
-                && extent.inLastWindow() - known >= match.vanished()) {
+                && stats.inLastWindow() - known >= match.vanished()) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
                     "Most rows of %s within the lookback differ from those that dbload 0.1 loaded, as they do when a column's type has changed, and would be appended again. Nothing was written. Set the type back for one run, use mode upsert, or say by incremental.rewind from where to load."
                             .formatted(source.nameOrDefault()));
-        } else if (!upsert && extent.rows() > known) {
+        } else if (!upsert && stats.rows() > known) {
             warnings.changedUnderAppend(match.vanished());
         }
     }
 
-    /** An append keeps to those of its first run, or a column that is added would make every row of the window look new. */
+    /**
+     * Returns the columns to hash. An append keeps those of its first run, because an added column would make every row
+     * in the window look new.
+     */
     private List<String> hashedColumns(Rows rows) {
         List<String> present = rows.fields().stream().map(Field::name).toList();
         List<String> hashed = upsert || before.hashed() == null
@@ -255,18 +265,21 @@ public final class Watermark {
                 : before.hashed().stream()
                         .filter(name -> !name.equals(FORMAT_GUARD))
                         .toList();
-        Optional<String> gone =
+        Optional<String> missing =
                 hashed.stream().filter(name -> !present.contains(name)).findFirst();
-        if (gone.isPresent()) {
+        if (missing.isPresent()) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
-                    "The source no longer has the column \"" + gone.get()
+                    "The source no longer has the column \"" + missing.get()
                             + "\", by which the rows that are loaded are known. Keep it, if only as NULL, or use mode upsert.");
         }
         return hashed;
     }
 
-    /** Never before the last window, even if the lookback has grown: no fingerprint would hold those rows back. */
+    /**
+     * Returns the start of the window. It never moves back, even if the lookback has grown, because the earlier rows
+     * have no fingerprints and would be loaded again.
+     */
     private BigDecimal windowStart(BigDecimal watermark) {
         BigDecimal span = lookback.matches("\\d+")
                 ? new BigDecimal(lookback)
@@ -310,20 +323,22 @@ public final class Watermark {
     }
 
     /**
-     * @param horizon past which a row counts as in the future
-     * @param ceiling past which a row does not count for the greatest value
+     * Computes the statistics of the rows.
+     *
+     * @param horizon the value above which a row counts as in the future
+     * @param ceiling the value above which a row is ignored for the greatest value
      */
-    private static Extent measure(
+    private static WindowStats measure(
             TaskRunner runner,
             Partitions<SourceRow> rows,
             WatermarkColumn position,
             @Nullable BigDecimal loadedUpTo,
             @Nullable BigDecimal horizon,
             @Nullable BigDecimal ceiling) {
-        Extent none = new Extent(0, 0, 0, null);
-        List<Extent> parts = runner.run(rows, (context, items) -> {
+        WindowStats none = new WindowStats(0, 0, 0, null);
+        List<WindowStats> parts = runner.run(rows, (context, items) -> {
             Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
-            Extent extent = none;
+            WindowStats stats = none;
             while (items.hasNext()) {
                 SourceRow row = items.next();
                 if (row.parseError() == null) {
@@ -331,44 +346,47 @@ public final class Watermark {
                     boolean old = loadedUpTo != null && value.compareTo(loadedUpTo) <= 0;
                     boolean future = horizon != null && value.compareTo(horizon) > 0;
                     boolean ahead = ceiling != null && value.compareTo(ceiling) > 0;
-                    extent = extent.and(new Extent(1, old ? 1 : 0, future ? 1 : 0, ahead ? null : value));
+                    stats = stats.and(new WindowStats(1, old ? 1 : 0, future ? 1 : 0, ahead ? null : value));
                 }
             }
-            return extent;
+            return stats;
         });
-        return parts.stream().reduce(none, Extent::and);
+        return parts.stream().reduce(none, WindowStats::and);
     }
 
     /**
-     * @param start of the next window
-     * @param compared whether rows before it are wanted too, since they may have been loaded
+     * Returns a hasher that fingerprints rows by both their values and their exact representation.
+     *
+     * @param start the start of the next window
+     * @param compared whether rows before that start are needed too, because they may have been loaded
      */
     private static WindowRows.Hasher byValue(
-            WatermarkColumn position, ValueHash values, RowHash spelling, BigDecimal start, boolean compared) {
+            WatermarkColumn position, ValueHash values, RowHash exactHash, BigDecimal start, boolean compared) {
         return () -> {
             Function<InternalRow, Optional<BigDecimal>> reader = position.reader();
             return row -> {
-                BigDecimal at =
+                BigDecimal value =
                         row.parseError() == null ? reader.apply(row.values()).orElseThrow() : null;
-                if (at == null || (!compared && at.compareTo(start) < 0)) {
+                if (value == null || (!compared && value.compareTo(start) < 0)) {
                     return null;
                 }
-                // As a double, a large id just before the window could pass for one within it.
-                double place = at.compareTo(start) < 0 ? Double.NEGATIVE_INFINITY : at.doubleValue();
-                return new WindowRows.Fingerprint(values.of(row.values()), spelling.of(row), place, row.origin());
+                // As a double, a large id just before the window could be mistaken for one inside it.
+                double storedPosition = value.compareTo(start) < 0 ? Double.NEGATIVE_INFINITY : value.doubleValue();
+                return new WindowRows.Fingerprint(
+                        values.of(row.values()), exactHash.of(row), storedPosition, row.origin());
             };
         };
     }
 
-    private static WindowRows.Hasher bySpelling(RowHash spelling) {
+    private static WindowRows.Hasher byExactHash(RowHash exactHash) {
         return () -> row ->
-                row.parseError() == null ? new WindowRows.Fingerprint(spelling.of(row), 0, 0, row.origin()) : null;
+                row.parseError() == null ? new WindowRows.Fingerprint(exactHash.of(row), 0, 0, row.origin()) : null;
     }
 
     private static Partitions<SourceRow> without(Partitions<SourceRow> rows, Roaring64NavigableMap origins) {
-        // A copy, since the match may go on.
-        Roaring64NavigableMap left = copy(origins);
-        return rows.filter(row -> !left.contains(row.origin()));
+        // The set is copied, because matching may add more origins to it.
+        Roaring64NavigableMap skipped = copy(origins);
+        return rows.filter(row -> !skipped.contains(row.origin()));
     }
 
     private static Roaring64NavigableMap copy(Roaring64NavigableMap origins) {

@@ -30,9 +30,10 @@ import org.apache.spark.sql.types.TimestampNTZType;
 import org.apache.spark.sql.types.TimestampType;
 
 /**
- * Where a row stands in its watermark column: a number, or for a date or timestamp microseconds since 1970.
+ * Reads a row's position from its watermark column. The position is the number itself or, for a date or timestamp,
+ * microseconds since 1970.
  *
- * @param timesAsText whether the column is declared as text, and holds dates or timestamps
+ * @param timesAsText whether the column is declared as text but contains dates or timestamps
  */
 record WatermarkColumn(int ordinal, Field field, boolean timesAsText) implements Serializable {
 
@@ -57,13 +58,16 @@ record WatermarkColumn(int ordinal, Field field, boolean timesAsText) implements
         return micros(time.epochDay(), time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L);
     }
 
-    /** Whether only its values can say if it holds numbers or times. */
+    /** Returns whether only the column's values can show if it holds numbers or times. */
     boolean undeclared() {
         return !temporal() && !numeric();
     }
 
-    /** Judges an undeclared column by all of its values. Numbers and times have no order among each other. */
-    WatermarkColumn judgedBy(TaskRunner runner, Partitions<SourceRow> rows) {
+    /**
+     * Infers what an undeclared column holds from all of its values. It fails on a mix, because numbers and times
+     * cannot be compared.
+     */
+    WatermarkColumn inferFrom(TaskRunner runner, Partitions<SourceRow> rows) {
         Map<Boolean, String> samples = new HashMap<>();
         runner.run(rows, (context, items) -> {
                     Function<InternalRow, Optional<BigDecimal>> reader = reader();
@@ -96,7 +100,7 @@ record WatermarkColumn(int ordinal, Field field, boolean timesAsText) implements
                 || field.kind().temporal();
     }
 
-    /** Whether its times have a zone, and so can be compared with the clock. */
+    /** Returns whether the column's times have a zone, and so can be compared with the clock. */
     boolean zoned() {
         return field.type() instanceof TimestampType || field.kind() == InferredType.INSTANT;
     }
@@ -106,7 +110,10 @@ record WatermarkColumn(int ordinal, Field field, boolean timesAsText) implements
                 || Set.of(InferredType.INTEGER, InferredType.DECIMAL).contains(field.kind());
     }
 
-    /** Gives nothing for a row whose value is NULL, or neither a number nor a time. */
+    /**
+     * Returns a function that reads a row's position. The result is empty if the value is NULL, or is neither a number
+     * nor a time.
+     */
     Function<InternalRow, Optional<BigDecimal>> reader() {
         UnaryOperator<String> times = field.style().times();
         UnaryOperator<String> numbers = field.style().numbers();
@@ -122,7 +129,7 @@ record WatermarkColumn(int ordinal, Field field, boolean timesAsText) implements
             if (time != null) {
                 return Optional.of(of(time));
             }
-            // SQLite lets a column of times hold a number, whose unit nobody knows.
+            // SQLite allows a number in a time column, and its unit is unknown.
             if (field.kind().temporal() && field.encoding() != null) {
                 return Optional.empty();
             }

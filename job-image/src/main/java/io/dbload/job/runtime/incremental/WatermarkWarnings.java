@@ -6,7 +6,7 @@ import java.math.BigDecimal;
 import java.util.function.Consumer;
 import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 
-/** The warnings about one source that is read by a column. Each names the way out. */
+/** The warnings about one source that is read incrementally by a column. Each says how to resolve the problem. */
 record WatermarkWarnings(String source, String column, Consumer<String> warn) {
 
     void watermarkInFuture(BigDecimal micros) {
@@ -33,7 +33,7 @@ record WatermarkWarnings(String source, String column, Consumer<String> warn) {
                         .formatted(source, count(rows, "row")));
     }
 
-    void respelled(long rows) {
+    void reformatted(long rows) {
         warn.accept(
                 "In %s, %s had the values of rows that are loaded, in another type or spelling or with an added column, and did not load again. To take over such changes, use mode upsert with a key."
                         .formatted(source, count(rows, "row")));

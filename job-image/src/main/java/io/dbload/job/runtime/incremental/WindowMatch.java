@@ -11,20 +11,22 @@ import java.util.List;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
- * Finds the rows of a window that were loaded before, by merging their fingerprints with those of the ledger. Rows that
- * are alike count one by one: of three, with two loaded before, one is new.
+ * Finds the rows of a window that were loaded before, by merging their fingerprints with those in the ledger. Identical
+ * rows are counted individually: if there are three and two were loaded before, one is new.
  */
 final class WindowMatch {
     private final boolean upsert;
     private final double readFrom;
     private final double keepFrom;
     private final Roaring64NavigableMap loaded = new Roaring64NavigableMap();
-    private long respelled;
+    private long reformatted;
     private long vanished;
 
     /**
-     * @param readFrom where this run's window starts
-     * @param keepFrom where the next one does
+     * Creates a match for one run.
+     *
+     * @param readFrom the start of this run's window
+     * @param keepFrom the start of the next run's window
      */
     WindowMatch(boolean upsert, double readFrom, double keepFrom) {
         this.readFrom = readFrom;
@@ -32,25 +34,28 @@ final class WindowMatch {
         this.keepFrom = keepFrom;
     }
 
-    /** The origins of the rows that were loaded before. */
+    /** Returns the origins of the rows that were loaded before. */
     Roaring64NavigableMap loaded() {
         return loaded;
     }
 
-    /** The rows that count as loaded by their values alone. */
-    long respelled() {
-        return respelled;
+    /**
+     * Returns the number of rows that count as loaded because their values match, although their representation
+     * differs.
+     */
+    long reformatted() {
+        return reformatted;
     }
 
-    /** The remembered rows that the source no longer has. */
+    /** Returns the number of rows in the checkpoint that the source no longer has. */
     long vanished() {
         return vanished;
     }
 
-    /** Returns the fingerprints for the next run. */
-    LongList match(LongList remembered, Iterator<Fingerprint> read) {
+    /** Matches the rows that were read with the stored fingerprints, and returns the fingerprints for the next run. */
+    LongList match(LongList stored, Iterator<Fingerprint> read) {
         LongList.Builder next = new LongList.Builder();
-        try (LongList.Reader reader = remembered.read()) {
+        try (LongList.Reader reader = stored.read()) {
             PeekingIterator<Fingerprint> old =
                     Iterators.peekingIterator(io.dbload.job.util.Iterators.untilNull(() -> reader.hasNext()
                             ? new Fingerprint(reader.next(), reader.next(), Double.longBitsToDouble(reader.next()), 0)
@@ -60,7 +65,7 @@ final class WindowMatch {
                 long value = Math.min(nextValue(old), nextValue(rows));
                 for (Fingerprint row : matchEqualValues(take(old, value), take(rows, value))) {
                     if (row.position() >= keepFrom) {
-                        next.add(row.value(), row.spelling(), Double.doubleToLongBits(row.position()));
+                        next.add(row.value(), row.exactHash(), Double.doubleToLongBits(row.position()));
                     }
                 }
             }
@@ -69,12 +74,12 @@ final class WindowMatch {
     }
 
     /**
-     * Matches rows with the pairs of a ledger of format 1, which knows only their spelling, and holds at most 5,000,000.
-     * Returns the pairs that still have to be kept, because their rows were not read.
+     * Matches rows with the pairs of a format 1 ledger, which has only their exact hashes and holds at most 5,000,000
+     * pairs. Returns the pairs that must still be kept, because their rows were not read.
      */
-    LongList matchFirstFormat(LongList remembered, Iterator<Fingerprint> read) {
-        long[] hashes = new long[Math.toIntExact(remembered.size() / 2)];
-        try (LongList.Reader pairs = remembered.read()) {
+    LongList matchFirstFormat(LongList stored, Iterator<Fingerprint> read) {
+        long[] hashes = new long[Math.toIntExact(stored.size() / 2)];
+        try (LongList.Reader pairs = stored.read()) {
             for (int i = 0; pairs.hasNext(); i++) {
                 hashes[i] = pairs.next();
                 pairs.next();
@@ -93,69 +98,74 @@ final class WindowMatch {
                 hashes[unmatched++] = hash;
             }
         }
-        return vanishedPairs(remembered, Arrays.copyOf(hashes, unmatched));
+        return vanishedPairs(stored, Arrays.copyOf(hashes, unmatched));
     }
 
-    /** Returns those to remember, in order. */
+    /** Matches rows that have the same value hash, and returns the fingerprints to store, in order. */
     private List<Fingerprint> matchEqualValues(List<Fingerprint> old, List<Fingerprint> rows) {
         if (old.isEmpty()) {
             return rows;
         }
         List<Fingerprint> gone = new ArrayList<>();
         List<Fingerprint> unknown = new ArrayList<>();
-        int at = 0;
+        int index = 0;
         for (Fingerprint row : rows) {
-            while (at < old.size() && old.get(at).spelling() < row.spelling()) {
-                gone.add(old.get(at++));
+            while (index < old.size() && old.get(index).exactHash() < row.exactHash()) {
+                gone.add(old.get(index++));
             }
-            if (at < old.size() && old.get(at).spelling() == row.spelling()) {
+            if (index < old.size() && old.get(index).exactHash() == row.exactHash()) {
                 loaded.addLong(row.origin());
-                at++;
+                index++;
             } else {
                 unknown.add(row);
             }
         }
-        gone.addAll(old.subList(at, old.size()));
-        // A lookback that was shortened leaves rows unread.
+        gone.addAll(old.subList(index, old.size()));
+        // These rows were not read, because the lookback has been shortened.
         gone.removeIf(row -> row.position() < readFrom);
         if (upsert) {
-            // It applies a new spelling, and forgets what the source no longer holds, since a row may change back to
-            // that.
+            // An upsert applies a new representation. It forgets the rows that the source no longer has, because a row
+            // may change back to an old value.
             vanished += gone.size();
             return rows;
         }
-        int alike = Math.min(gone.size(), unknown.size());
-        unknown.subList(0, alike).forEach(row -> loaded.addLong(row.origin()));
-        respelled += alike;
-        vanished += gone.size() - alike;
-        rows.addAll(gone.subList(alike, gone.size()));
+        int matched = Math.min(gone.size(), unknown.size());
+        unknown.subList(0, matched).forEach(row -> loaded.addLong(row.origin()));
+        reformatted += matched;
+        vanished += gone.size() - matched;
+        rows.addAll(gone.subList(matched, gone.size()));
         rows.sort(Fingerprint.ORDER);
         return rows;
     }
 
-    /** Counts the pairs with these hashes, each as often as its hash is there, and returns those that are to be kept. */
-    private LongList vanishedPairs(LongList remembered, long[] sortedHashes) {
-        LongList.Builder kept = new LongList.Builder();
+    /**
+     * Counts the pairs that have these hashes as vanished, once for each occurrence of a hash, and returns the pairs to
+     * keep.
+     */
+    private LongList vanishedPairs(LongList stored, long[] sortedHashes) {
+        LongList.Builder retained = new LongList.Builder();
         int[] taken = new int[sortedHashes.length];
-        try (LongList.Reader pairs = remembered.read()) {
+        try (LongList.Reader pairs = stored.read()) {
             while (pairs.hasNext()) {
                 long hash = pairs.next();
                 long position = pairs.next();
                 int first = firstIndexOf(sortedHashes, hash);
-                int at = first < taken.length ? first + taken[first] : first;
-                if (at < taken.length && sortedHashes[at] == hash && Double.longBitsToDouble(position) >= readFrom) {
+                int index = first < taken.length ? first + taken[first] : first;
+                if (index < taken.length
+                        && sortedHashes[index] == hash
+                        && Double.longBitsToDouble(position) >= readFrom) {
                     taken[first]++;
                     vanished++;
                     if (!upsert && Double.longBitsToDouble(position) >= keepFrom) {
-                        kept.add(hash, position);
+                        retained.add(hash, position);
                     }
                 }
             }
         }
-        return kept.build();
+        return retained.build();
     }
 
-    /** The first place whose value is not below this one. */
+    /** Returns the first index whose element is not less than the value. */
     private static int firstIndexOf(long[] sorted, long value) {
         int low = 0;
         for (int high = sorted.length; low < high; ) {

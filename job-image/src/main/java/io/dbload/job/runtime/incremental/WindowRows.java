@@ -22,8 +22,8 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The fingerprints of the rows that a run has read, in ascending order. Tasks deal them into buckets by their first bits,
- * and the driver sorts one bucket at a time, so no heap holds them all.
+ * Sorts the fingerprints of the rows that a run has read. Tasks distribute them into buckets by their leading bits, and
+ * the driver sorts one bucket at a time, so no heap has to hold them all.
  */
 final class WindowRows {
     private static final int BUCKET_BITS = 12;
@@ -32,46 +32,51 @@ final class WindowRows {
     private static final int ROWS_PER_FLUSH = 1 << 18;
 
     /**
-     * One row.
+     * The fingerprint of one row.
      *
-     * @param position in its watermark column
-     * @param origin of no meaning for a row that a ledger remembers
+     * @param value the row's {@link ValueHash}
+     * @param exactHash the row's {@link RowHash}
+     * @param position the row's position in its watermark column
+     * @param origin the row's origin, which is meaningless for a fingerprint from a ledger
      */
-    record Fingerprint(long value, long spelling, double position, long origin) {
+    record Fingerprint(long value, long exactHash, double position, long origin) {
         static final Comparator<Fingerprint> ORDER =
-                Comparator.comparingLong(Fingerprint::value).thenComparingLong(Fingerprint::spelling);
+                Comparator.comparingLong(Fingerprint::value).thenComparingLong(Fingerprint::exactHash);
     }
 
-    /** Makes the function that one task uses. It returns null for a row that is not wanted. */
+    /** Creates the function that one task uses. The function returns null for a row that is not needed. */
     interface Hasher extends Serializable {
         Function<SourceRow, @Nullable Fingerprint> start();
     }
 
     private WindowRows() {}
 
-    /** @param most an upper bound of the rows that are wanted */
-    static Iterator<Fingerprint> sorted(TaskRunner runner, Partitions<SourceRow> rows, long most, Hasher hasher) {
-        int fetches = (int) Math.min(BUCKETS, most / ROWS_PER_FETCH + 1);
-        // One bucket will do for a window that is fetched at once.
+    /**
+     * Returns the fingerprints in ascending order.
+     *
+     * @param maxRows an upper bound on the number of fingerprints
+     */
+    static Iterator<Fingerprint> sorted(TaskRunner runner, Partitions<SourceRow> rows, long maxRows, Hasher hasher) {
+        int fetches = (int) Math.min(BUCKETS, maxRows / ROWS_PER_FETCH + 1);
+        // One bucket is enough for a window that is fetched all at once.
         int shift = fetches == 1 ? Integer.SIZE - 1 : 0;
         Partitions<long[]> blocks = rows.transform((partition, items) -> blocks(items, hasher.start(), shift));
-        Partitions<long[]> dealt = fetches == 1 ? blocks : shuffle(runner, blocks, fetches);
-        Iterator<Collection<List<long[]>>> fetched =
-                Iterators.map(
-                        IntStream.range(0, fetches).iterator(),
-                        fetch -> runner
-                                .run(
-                                        fetches == 1 ? dealt : dealt.select(fetch),
-                                        (context, items) -> Lists.newArrayList(items))
-                                .stream()
-                                .flatMap(List::stream)
-                                .collect(Collectors.groupingBy(
-                                        block -> bucket(block[0]) >> shift, TreeMap::new, Collectors.toList()))
-                                .values());
+        Partitions<long[]> shuffled = fetches == 1 ? blocks : shuffle(runner, blocks, fetches);
+        Iterator<Collection<List<long[]>>> fetched = Iterators.map(
+                IntStream.range(0, fetches).iterator(),
+                fetch -> runner
+                        .run(
+                                fetches == 1 ? shuffled : shuffled.select(fetch),
+                                (context, items) -> Lists.newArrayList(items))
+                        .stream()
+                        .flatMap(List::stream)
+                        .collect(Collectors.groupingBy(
+                                block -> bucket(block[0]) >> shift, TreeMap::new, Collectors.toList()))
+                        .values());
         return Iterators.flatten(Iterators.map(Iterators.flatten(fetched), WindowRows::sort));
     }
 
-    /** Gives each fetch a range of the buckets. */
+    /** Shuffles the blocks so that each fetch gets a range of the buckets. */
     private static Partitions<long[]> shuffle(TaskRunner runner, Partitions<long[]> blocks, int fetches) {
         Partitions<TaskRunner.Block> routed = blocks.transform((partition, items) -> Iterators.map(items, block -> {
             ByteBuffer bytes = ByteBuffer.allocate(block.length * Long.BYTES);
@@ -86,7 +91,9 @@ final class WindowRows {
                 }));
     }
 
-    /** Each block has four numbers for each of its rows, which are all of one bucket. */
+    /**
+     * Packs fingerprints into blocks. A block has four numbers for each row, and all its rows are in the same bucket.
+     */
     private static Iterator<long[]> blocks(
             Iterator<SourceRow> rows, Function<SourceRow, @Nullable Fingerprint> hash, int shift) {
         return Iterators.flatten(Iterators.untilNull(() -> {
@@ -96,7 +103,7 @@ final class WindowRows {
                 if (row != null) {
                     buckets.computeIfAbsent(bucket(row.value()) >> shift, first -> LongStream.builder())
                             .add(row.value())
-                            .add(row.spelling())
+                            .add(row.exactHash())
                             .add(Double.doubleToLongBits(row.position()))
                             .add(row.origin());
                     count++;
