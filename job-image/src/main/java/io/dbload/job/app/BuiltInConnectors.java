@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.Location;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.api.spec.TargetSpec;
@@ -31,6 +32,7 @@ import io.dbload.job.storage.S3Access;
 import io.dbload.job.storage.StoragePath;
 import io.dbload.planner.Hashes;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -64,11 +66,12 @@ public final class BuiltInConnectors implements Connectors {
     public List<SinkFactory> sinks(Job job, Workspace workspace) {
         Map<Boolean, List<LoadTarget>> inPostgres = LoadTarget.allOf(job).stream()
                 .collect(Collectors.partitioningBy(target -> target.spec().postgres() != null));
-        List<SinkFactory> sinks =
-                new ArrayList<>(PostgresSink.byDatabase(requireNonNull(inPostgres.get(true)), workspace));
-        for (List<LoadTarget> targets : byPlace(requireNonNull(inPostgres.get(false)))) {
+        List<SinkFactory> sinks = new ArrayList<>();
+        for (List<LoadTarget> targets : byPlace(requireNonNull(inPostgres.get(false)), workspace)) {
             sinks.add(new SinkFactory(targets, () -> openSink(targets.get(0), workspace)));
         }
+        // PostgreSQL prepares its commit last, so that it locks its readers out for the shortest time.
+        sinks.addAll(PostgresSink.byDatabase(requireNonNull(inPostgres.get(true)), workspace));
         return sinks;
     }
 
@@ -82,11 +85,11 @@ public final class BuiltInConnectors implements Connectors {
     private static Sink openSink(LoadTarget target, Workspace workspace) throws IOException {
         Job job = target.job();
         TargetSpec spec = target.spec();
-        Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(spec), workspace);
+
         if (spec.iceberg() != null) {
-            return new IcebergSink(job, spec.iceberg(), s3, workspace);
+            return new IcebergSink(job, spec.iceberg(), s3(target, workspace), workspace);
         }
-        StoragePath place = StoragePath.of(spec.path().orElseThrow(), s3, workspace);
+        StoragePath place = storagePath(target, workspace);
         if (spec.sqlite() != null) {
             return spec.sqlite().namesFile() ? new SqliteFileSink(job, place) : new SqliteFolderSink(place);
         }
@@ -97,10 +100,10 @@ public final class BuiltInConnectors implements Connectors {
     }
 
     /** Only the tables of one SQLite file may share a place. They then share a sink. */
-    private static Collection<List<LoadTarget>> byPlace(List<LoadTarget> targets) {
+    private static Collection<List<LoadTarget>> byPlace(List<LoadTarget> targets, Workspace workspace) {
         Map<String, List<LoadTarget>> places = new LinkedHashMap<>();
         for (LoadTarget target : targets) {
-            List<LoadTarget> sharing = places.computeIfAbsent(Hashes.place(target.spec()), first -> new ArrayList<>());
+            List<LoadTarget> sharing = places.computeIfAbsent(placeOf(target, workspace), first -> new ArrayList<>());
             if (sharing.stream()
                     .anyMatch(other -> !isTableOfFile(target)
                             || !isTableOfFile(other)
@@ -113,6 +116,28 @@ public final class BuiltInConnectors implements Connectors {
             sharing.add(target);
         }
         return places.values();
+    }
+
+    /** Two paths may lead to one SQLite file, which two sinks would then lock against each other. */
+    private static String placeOf(LoadTarget target, Workspace workspace) {
+        if (!isTableOfFile(target) || target.spec().location().orElseThrow() instanceof Location.S3) {
+            return Hashes.place(target.spec());
+        }
+        Path file = storagePath(target, workspace).onDisk().orElseThrow();
+        try {
+            return file.toRealPath().toString();
+        } catch (IOException e) {
+            // The file is yet to be made, or its sink will say why it cannot be opened.
+            return file.toString();
+        }
+    }
+
+    private static StoragePath storagePath(LoadTarget target, Workspace workspace) {
+        return StoragePath.of(target.spec().path().orElseThrow(), s3(target, workspace), workspace);
+    }
+
+    private static Supplier<S3Access> s3(LoadTarget target, Workspace workspace) {
+        return () -> S3Access.of(target.job(), target.job().spec().s3For(target.spec()), workspace);
     }
 
     private static boolean isTableOfFile(LoadTarget target) {

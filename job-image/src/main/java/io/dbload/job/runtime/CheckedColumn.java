@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.dbload.job.spi.Digits;
 import io.dbload.job.spi.Field;
@@ -14,7 +13,10 @@ import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.Converters;
 import java.io.Serializable;
+import java.math.BigDecimal;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Function;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
@@ -26,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 record CheckedColumn(int ordinal, Field field) implements Serializable {
     private static final ObjectMapper JSON = JsonMapper.builder()
             .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
-            .enable(JsonNodeFeature.WRITE_PROPERTIES_SORTED)
             .build();
 
     /** @param setting the field of the manifest that has the name */
@@ -60,9 +61,23 @@ record CheckedColumn(int ordinal, Field field) implements Serializable {
 
     private static UTF8String canonicalJson(UTF8String text) {
         try {
-            return UTF8String.fromString(JSON.writeValueAsString(JSON.readTree(text.toString())));
+            return UTF8String.fromString(
+                    JSON.writeValueAsString(canonical(JSON.readValue(text.toString(), Object.class))));
         } catch (JsonProcessingException e) {
             return text;
         }
+    }
+
+    /** Sorts the members of objects, and spells equal numbers alike. */
+    private static @Nullable Object canonical(@Nullable Object value) {
+        if (value instanceof Map<?, ?> object) {
+            Map<String, @Nullable Object> sorted = new TreeMap<>();
+            object.forEach((name, member) -> sorted.put(name.toString(), canonical(member)));
+            return sorted;
+        }
+        if (value instanceof List<?> array) {
+            return array.stream().map(CheckedColumn::canonical).toList();
+        }
+        return value instanceof Number number ? new BigDecimal(number.toString()).stripTrailingZeros() : value;
     }
 }

@@ -119,7 +119,7 @@ final class OpenLoad implements AutoCloseable {
         return ranges.computeIfAbsent(previousTick, absent -> {
             Job own = previousTick.map(tick -> Ticks.bound(job, tick)).orElse(job);
             List<SinkFactory> factories = connectors.sinks(own, workspace);
-            Pipeline pipeline = new Pipeline(own.spec(), connectors.sources(own, workspace));
+            Pipeline pipeline = new Pipeline(own, connectors.sources(own, workspace));
             return new TimeRange(
                     pipeline,
                     factories.stream()

@@ -2,6 +2,7 @@ package io.dbload.job.runtime;
 
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
@@ -11,6 +12,7 @@ import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.SourceResult;
 import io.dbload.job.runtime.incremental.RowHash;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
@@ -33,6 +35,7 @@ import java.util.stream.Stream;
 
 /** Makes the rows of each target from the sources, through filters, SQL and checks. What targets share is read once. */
 public final class Pipeline implements AutoCloseable {
+    private final Job job;
     private final DbLoadSpec spec;
     private final Function<SourceSpec, Source> openSource;
     private final Map<SourceSpec, SourceScan> scans = new HashMap<>();
@@ -42,8 +45,9 @@ public final class Pipeline implements AutoCloseable {
     /** @param checkpoint what the ledger is to hold once the rows are published */
     public record TargetRows(Rows rows, SourceCheckpoint checkpoint) {}
 
-    public Pipeline(DbLoadSpec spec, Function<SourceSpec, Source> openSource) {
-        this.spec = spec;
+    public Pipeline(Job job, Function<SourceSpec, Source> openSource) {
+        this.job = job;
+        this.spec = job.spec();
         this.openSource = openSource;
         Set<String> names = new HashSet<>();
         Stream.concat(
@@ -64,13 +68,14 @@ public final class Pipeline implements AutoCloseable {
             TargetSpec target, SourceCheckpoint checkpoint, TaskRunner runner, Source.ReadOptions options) {
         boolean inferTypes =
                 options.inferTypes() || spec.targets().size() > 1 || target.sql() != null || target.checks() != null;
-        Source.ReadOptions sourceOptions =
-                new Source.ReadOptions(options.partitions(), inferTypes, options.mayShuffle() && target.sql() == null);
+        boolean mayShuffle = options.mayShuffle() && target.sql() == null;
         Map<SourceScan, SourceScan.Result> results = new LinkedHashMap<>();
         Map<String, SourceCheckpoint.Progress> progress = new TreeMap<>(checkpoint.sources());
         for (SourceScan scan : scans(target)) {
             scan.refuseIfBypassed(target, checkpoint);
-            SourceScan.Result result = scan.read(target, checkpoint, runner, sourceOptions);
+            int partitions = scan.isShared() ? mostPartitions(scan) : options.partitions();
+            SourceScan.Result result =
+                    scan.read(target, checkpoint, runner, new Source.ReadOptions(partitions, inferTypes, mayShuffle));
             scan.refuseIfAllHidden(target, result, runner);
             results.put(scan, result);
             result.progress()
@@ -201,6 +206,15 @@ public final class Pipeline implements AutoCloseable {
 
     private boolean rewinds(TargetSpec target, SourceCheckpoint checkpoint) {
         return scans(target).stream().anyMatch(scan -> scan.rewinds(checkpoint));
+    }
+
+    /** A source that several targets share is read once, in as many partitions as any of them is planned to write. */
+    private int mostPartitions(SourceScan scan) {
+        return LoadTarget.allOf(job).stream()
+                .filter(target -> scans(target.spec()).contains(scan))
+                .mapToInt(target -> target.plan().partitions())
+                .max()
+                .orElseThrow();
     }
 
     private boolean reads(int target, SourceSpec source) {

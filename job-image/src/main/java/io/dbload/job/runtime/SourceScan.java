@@ -69,6 +69,10 @@ final class SourceScan {
         return Hashes.progress(spec);
     }
 
+    boolean isShared() {
+        return shared;
+    }
+
     boolean isIncremental() {
         return spec.incremental() != null;
     }

@@ -12,7 +12,7 @@ public interface Connectors {
     /** Returns a function that opens the sources of a job. They may share things, such as a database's snapshot. */
     Function<SourceSpec, Source> sources(Job job, Workspace workspace);
 
-    /** Returns one factory for each system that a job writes to. Each target belongs to exactly one. */
+    /** Returns one factory for each system that a job writes to. Each target belongs to exactly one. Sinks with equal capabilities take each step in this order. */
     List<SinkFactory> sinks(Job job, Workspace workspace);
 
     /** Returns the settings that Spark must be started with for these connectors. */

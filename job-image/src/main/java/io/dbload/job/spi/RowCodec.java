@@ -52,13 +52,10 @@ public record RowCodec(List<DataType> types) implements Serializable {
     }
 
     /**
-     * Returns a function for one thread that copies rows into one buffer. It generates no code, whose compilation would
-     * take longer than most loads do.
+     * Returns a function for one thread that evaluates expressions on rows, into one buffer. It generates no code, whose
+     * compilation would take longer than most loads do.
      */
-    public UnsafeProjection newProjection() {
-        List<Expression> columns = IntStream.range(0, types.size())
-                .<Expression>mapToObj(i -> new BoundReference(i, types.get(i), true))
-                .toList();
+    public static UnsafeProjection projection(List<Expression> columns) {
         return InterpretedUnsafeProjection.createProjection(
                 CollectionConverters.asScala(columns).toSeq());
     }
@@ -66,7 +63,9 @@ public record RowCodec(List<DataType> types) implements Serializable {
     /** In a block, each row follows its length. That takes eight bytes, so that the rows stay aligned. */
     private Iterator<TaskRunner.Block> encode(
             Iterator<InternalRow> rows, int partitions, Router router, int bufferBytes) {
-        UnsafeProjection projection = newProjection();
+        UnsafeProjection projection = projection(IntStream.range(0, types.size())
+                .<Expression>mapToObj(i -> new BoundReference(i, types.get(i), true))
+                .toList());
         byte[] length = new byte[Long.BYTES];
         return Iterators.flatten(Iterators.untilNull(() -> {
             Map<Integer, ByteArrayOutputStream> blocks = new TreeMap<>();

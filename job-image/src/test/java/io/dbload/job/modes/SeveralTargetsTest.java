@@ -10,6 +10,8 @@ import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.Tripwire;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -126,6 +128,17 @@ class SeveralTargetsTest extends SinkTest {
 
         db.assertIdsOnce("first", 1);
         assertThat(sqlite(folder.resolve("other.sqlite"), "SELECT id FROM t")).containsExactly("1");
+    }
+
+    @Test
+    void twoPathsToOneSqliteFileShareItsTransaction() throws IOException {
+        Path file = folder.resolve("other.sqlite");
+        sqlite(file, "CREATE TABLE t (id INTEGER); CREATE TABLE u (id INTEGER)");
+        Files.createSymbolicLink(folder.resolve("link.sqlite"), file);
+
+        load(both(csv("id\n1"), OTHER, "sqlite: {path: link.sqlite, table: u}"));
+
+        assertThat(sqlite(file, "SELECT id FROM t UNION ALL SELECT id FROM u")).containsExactly("1", "1");
     }
 
     private static Manifest both(Manifest source, String first, String second) {

@@ -105,7 +105,7 @@ final class BenchCommand implements Callable<Integer> {
         Map<Method, String> refusals = new TreeMap<>();
         Connectors connectors = Cli.connectors(command);
         try (TaskRunner runner = LocalRunners.of(planned, connectors);
-                Pipeline pipeline = new Pipeline(planned.spec(), connectors.sources(planned, workspace))) {
+                Pipeline pipeline = new Pipeline(planned, connectors.sources(planned, workspace))) {
             Rows sample = sample(pipeline, new LoadTarget(planned, 0), runner);
             for (int round = 0; round < ROUNDS; round++) {
                 jobs.keySet().removeAll(refusals.keySet());

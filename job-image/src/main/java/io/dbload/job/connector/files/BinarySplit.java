@@ -9,8 +9,16 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BindReferences;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.package$;
+import org.apache.spark.sql.catalyst.types.DataTypeUtils;
+import org.apache.spark.sql.catalyst.util.CharVarcharUtils;
 import org.apache.spark.sql.types.StructType;
+import scala.collection.immutable.Seq;
+import scala.jdk.javaapi.CollectionConverters;
 
 /**
  * The ranges of Parquet, ORC or Avro files that one task reads.
@@ -36,9 +44,21 @@ record BinarySplit(
         if (vectorized) {
             return reader;
         }
-        UnsafeProjection copy = RowCodec.of(schema).newProjection();
+        UnsafeProjection copy = RowCodec.projection(paddedColumns());
         return SplitReader.of(
                 Iterators.map(reader, row -> toMicros(row.set(copy.apply(row.values()), row.origin()))), reader::close);
+    }
+
+    /** The reader of ORC cuts the spaces off a char(n). They are put back, as a scan in Spark does. */
+    private List<Expression> paddedColumns() {
+        Seq<Attribute> columns = CollectionConverters.asScala(
+                        List.<Attribute>copyOf(CollectionConverters.asJava(DataTypeUtils.toAttributes(schema))))
+                .toSeq();
+        boolean pad = SparkFileReaders.sqlConf(settings).readSideCharPadding();
+        return CollectionConverters.asJava(columns).stream()
+                .map(column -> pad ? CharVarcharUtils.addPaddingForScan(column) : (Expression) column)
+                .map(value -> BindReferences.bindReference(value, package$.MODULE$.AttributeSeq(columns), false))
+                .toList();
     }
 
     private SourceRow toMicros(SourceRow row) {

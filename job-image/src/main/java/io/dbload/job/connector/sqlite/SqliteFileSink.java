@@ -135,7 +135,7 @@ public final class SqliteFileSink extends JsonLedgerSink {
 
     @Override
     public Committer claim(List<LoadTarget> targets, TaskRunner runner, StepTimer timer) {
-        return new FileCommitter(runner);
+        return new FileCommitter(targets, runner);
     }
 
     @Override
@@ -202,13 +202,15 @@ public final class SqliteFileSink extends JsonLedgerSink {
 
     /** Changes all tables in one transaction, on the shared file or on the copy. */
     private final class FileCommitter implements Committer {
+        private final List<LoadTarget> targets;
         private final TaskRunner runner;
         private final List<TableWrite> writes = new ArrayList<>();
         private final List<Partitions<InternalRow>> readAhead = new ArrayList<>();
         private final List<TableChange> changes = new ArrayList<>();
         private @Nullable SqliteDb db;
 
-        FileCommitter(TaskRunner runner) {
+        FileCommitter(List<LoadTarget> targets, TaskRunner runner) {
+            this.targets = targets;
             this.runner = runner;
         }
 
@@ -277,7 +279,12 @@ public final class SqliteFileSink extends JsonLedgerSink {
         }
 
         private void apply(SqliteDb connection, TableWrite write, Partitions<InternalRow> rows) throws SQLException {
-            new FileLedger(connection, job, write.spec().name()).recordIfDropped();
+            if (changes.isEmpty()) {
+                // All tables are looked at before any is written, since a trigger on one may put rows into another.
+                for (LoadTarget target : targets) {
+                    new FileLedger(connection, job, target.name()).recordIfDropped();
+                }
+            }
             changes.add(TableChange.apply(connection, write, rows, runner));
         }
 

@@ -23,6 +23,13 @@ import java.util.stream.Stream;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hive.ql.exec.vector.BytesColumnVector;
+import org.apache.hadoop.hive.ql.exec.vector.StructColumnVector;
+import org.apache.hadoop.hive.ql.exec.vector.VectorizedRowBatch;
+import org.apache.orc.OrcFile;
+import org.apache.orc.TypeDescription;
+import org.apache.orc.Writer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -47,6 +54,25 @@ class OtherFormatsTest extends LoadTest {
         byte[] whole = Files.readAllBytes(only(folder.resolve("in/b")));
         assertThat(fail(ErrorCode.SOURCE_UNREADABLE, file("cut." + format, Arrays.copyOf(whole, whole.length - 17))))
                 .startsWith("cut." + format);
+    }
+
+    @Test
+    void charInOrcKeepsItsPaddingAsInSparksOwnScan() throws IOException {
+        TypeDescription schema = TypeDescription.fromString("struct<code:char(5),inner:struct<code:char(3)>>");
+        try (Writer orc = OrcFile.createWriter(
+                new org.apache.hadoop.fs.Path(folder.resolve("codes.orc").toUri()),
+                OrcFile.writerOptions(new Configuration()).setSchema(schema))) {
+            VectorizedRowBatch batch = schema.createRowBatch();
+            ((BytesColumnVector) batch.cols[0]).setVal(0, "ab".getBytes(UTF_8));
+            ((BytesColumnVector) ((StructColumnVector) batch.cols[1]).fields[0]).setVal(0, "c".getBytes(UTF_8));
+            batch.size = 1;
+            orc.addRowBatch(batch);
+        }
+
+        load(Manifest.from("codes.orc"));
+        load(Manifest.from("codes.orc").target("sql: TABLE source").named("scan"));
+
+        assertThat(db.rows("TABLE t")).hasSize(2).containsOnly("ab   |{\"code\": \"c  \"}");
     }
 
     @Test
