@@ -21,7 +21,9 @@ class MariaDb:
 
     def sql(self, statements: str) -> None:
         command = ["mariadb", "--no-defaults", f"--socket={self.socket}"]
-        subprocess.run(command, input=statements, text=True, check=True)
+        subprocess.run(
+            command, input=statements, text=True, check=True, stdout=subprocess.DEVNULL
+        )
 
 
 @contextlib.contextmanager
