@@ -7,20 +7,22 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.stream.Stream;
 
-/** What this process has used. */
+/** Measures the CPU time and the peak memory that this process has used. */
 final class ProcessUsage {
     private ProcessUsage() {}
 
     static Usage with(long executorCpuMillis) {
-        long own = ProcessHandle.current()
+        long ownCpuMillis = ProcessHandle.current()
                 .info()
                 .totalCpuDuration()
                 .orElse(Duration.ZERO)
                 .toMillis();
-        return new Usage(own + executorCpuMillis, peakMemory());
+        return new Usage(ownCpuMillis + executorCpuMillis, peakMemory());
     }
 
-    /** Where there is no /proc, the heap stands for the whole. */
+    /**
+     * Returns the peak resident memory in bytes. On a system without /proc, it returns the size of the heap instead.
+     */
     private static long peakMemory() {
         try (Stream<String> lines = Files.lines(Path.of("/proc/self/status"))) {
             return lines.filter(line -> line.startsWith("VmHWM:"))

@@ -16,7 +16,10 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** The views and sources that a target reads, found in its parsed query. An alias or a comment that has a source's name does not count. */
+/**
+ * Finds the views and sources that a target reads by parsing its query. An alias or a comment that has a source's name
+ * does not count.
+ */
 public final class QueryLineage {
     private QueryLineage() {}
 
@@ -25,14 +28,14 @@ public final class QueryLineage {
     }
 
     public static Lineage of(DbLoadSpec spec, String query) {
-        // Spark's parser takes a second to start, which the usual load can do without.
-        boolean plain = spec.sources().size() == 1
+        // Spark's parser takes a second to start, and the usual load does not need it.
+        boolean singleSource = spec.sources().size() == 1
                 && spec.viewsOrDefault().isEmpty()
                 && spec.sources().get(0).incremental() == null;
-        return plain ? Lineage.of(spec, query) : Lineage.of(spec, query, QueryLineage::tablesOf);
+        return singleSource ? Lineage.of(spec, query) : Lineage.of(spec, query, QueryLineage::tablesOf);
     }
 
-    /** Whether more than one target reads a source or view. */
+    /** Returns whether more than one target reads a source or view. */
     public static boolean shared(DbLoadSpec spec, String name) {
         return spec.targets().size() > 1
                 && spec.targets().stream()
@@ -47,38 +50,38 @@ public final class QueryLineage {
             LogicalPlan plan = new CatalystSqlParser().parseQuery(query.strip().replaceFirst(";+$", ""));
             return collect(plan, Set.of(), tables) ? tables::contains : Lineage.wordsOf(query);
         } catch (Exception e) { // Scala throws checked exceptions without declaring them
-            // Running the query will say what is wrong with it.
+            // The error is reported when the query runs.
             return Lineage.wordsOf(query);
         }
     }
 
     /**
-     * Returns false if a table's name is computed, as by IDENTIFIER().
+     * Adds the names of the tables that a plan reads. Returns false if a name is computed, as by IDENTIFIER().
      *
-     * @param hidden the names that enclosing WITH clauses define, in lower case
+     * @param outerCteNames the names that enclosing WITH clauses define, in lower case
      */
-    private static boolean collect(LogicalPlan plan, Set<String> hidden, Set<String> tables) {
+    private static boolean collect(LogicalPlan plan, Set<String> outerCteNames, Set<String> tables) {
         if (plan instanceof UnresolvedRelation relation) {
             String name = relation.multipartIdentifier().last();
-            if (relation.multipartIdentifier().size() > 1 || !hidden.contains(name.toLowerCase(Locale.ROOT))) {
+            if (relation.multipartIdentifier().size() > 1 || !outerCteNames.contains(name.toLowerCase(Locale.ROOT))) {
                 tables.add(name);
             }
         }
         boolean known = !(plan instanceof PlanWithUnresolvedIdentifier);
-        Set<String> visible = new HashSet<>(hidden);
+        Set<String> cteNames = new HashSet<>(outerCteNames);
         if (plan instanceof UnresolvedWith with) {
             for (var definition : CollectionConverters.asJava(with.cteRelations())) {
                 String name = definition._1().toLowerCase(Locale.ROOT);
                 if (with.allowRecursion()) {
-                    visible.add(name);
+                    cteNames.add(name);
                 }
-                known &= collect(definition._2(), visible, tables);
-                visible.add(name);
+                known &= collect(definition._2(), cteNames, tables);
+                cteNames.add(name);
             }
         }
         for (var plans : List.of(plan.children(), plan.subqueries())) {
             for (LogicalPlan inner : CollectionConverters.asJava(plans)) {
-                known &= collect(inner, visible, tables);
+                known &= collect(inner, cteNames, tables);
             }
         }
         return known;

@@ -41,10 +41,15 @@ final class SourceScan {
     private final boolean hashed;
     private final Consumer<String> warn;
     private final Supplier<Optional<String>> hiddenRows;
-    /** By the progress of their targets. A target that was added later needs older rows than the others. */
+    /**
+     * The results, by the progress of their targets. A target that was added later needs older rows than the others.
+     */
     private final Map<List<Object>, Result> results = new HashMap<>();
 
-    /** @param progress what to remember once the rows are published; empty unless the source is incremental */
+    /**
+     * @param progress what to store in the checkpoint once the rows are published, or empty unless the source is
+     *     incremental
+     */
     record Result(SqlEngine.SourceTable table, Optional<SourceCheckpoint.Progress> progress) {
         Rows rows() {
             return table.rows().get();
@@ -90,7 +95,9 @@ final class SourceScan {
                         .isPresent();
     }
 
-    /** Returns empty unless the source is a log that is read from where each target has got to. */
+    /**
+     * Returns the source's end offset, or empty unless the source is a log that each target reads from its own offset.
+     */
     Optional<Offset> endOffset() {
         return spec.incremental() != null && spec.incremental().column() == null
                 ? source.endOffset()
@@ -98,9 +105,10 @@ final class SourceScan {
     }
 
     /**
-     * Acknowledges the offset that all targets have reached. While one of them is behind, the source must keep its rows.
+     * Acknowledges the offset that all targets have reached. While one of them is behind, the source must keep its
+     * rows.
      *
-     * @param committed what the ledgers of the targets that read this source hold
+     * @param committed the checkpoints in the ledgers of the targets that read this source
      */
     void acknowledge(List<SourceCheckpoint> committed) {
         Set<Optional<Offset>> offsets = committed.stream()
@@ -125,7 +133,7 @@ final class SourceScan {
                         Optional.ofNullable(checkpoint.sources().get(key())));
     }
 
-    /** Whether it leaves out rows or files that the target has loaded. */
+    /** Returns whether the scan leaves out rows or files that the target has already loaded. */
     boolean resumes(SourceCheckpoint checkpoint) {
         return progress(checkpoint).filter(SourceCheckpoint.Progress::hasLoaded).isPresent();
     }
@@ -140,7 +148,10 @@ final class SourceScan {
         }
     }
 
-    /** Rows that are only hidden from the role must not be taken for a source that has none. */
+    /**
+     * Fails if a target's rows would be replaced by none while rows may be hidden from the role. Such a source must not
+     * be mistaken for an empty one.
+     */
     void refuseIfAllHidden(TargetSpec target, Result result, TaskRunner runner) {
         hiddenRows.get().ifPresent(warn);
         boolean replaces = target.modeOrDefault() == Mode.OVERWRITE || target.modeOrDefault() == Mode.REPLACE_WHERE;
@@ -186,7 +197,7 @@ final class SourceScan {
                 absent -> scan(target, checkpoint, files, runner, options));
     }
 
-    /** Empty if nothing was read. */
+    /** Returns a summary of what was read, or empty if nothing was. */
     Optional<SourceResult> result() {
         return results.values().stream().findFirst().map(read -> {
             Source.Extent extent = source.extent();
@@ -259,7 +270,7 @@ final class SourceScan {
                 .map(incremental -> new Watermark(spec, progress(checkpoint).orElseThrow(), target, warn));
     }
 
-    /** Empty unless the source is incremental. */
+    /** Returns the target's progress in this source after any rewind, or empty unless the source is incremental. */
     private Optional<SourceCheckpoint.Progress> progress(SourceCheckpoint checkpoint) {
         Optional<SourceCheckpoint.Progress> progress = Optional.ofNullable(spec.incremental())
                 .map(incremental -> Rewind.apply(

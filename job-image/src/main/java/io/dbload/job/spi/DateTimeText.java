@@ -19,25 +19,25 @@ public record DateTimeText(
         boolean finerThanMicros) {
     public static final long MICROS_PER_DAY = 86_400_000_000L;
 
-    /** Returns null for text of another form, and for a day or time that does not exist. */
+    /** Parses text, or returns null if it has another format or names a day or time that does not exist. */
     public static @Nullable DateTimeText parse(String text) {
         try {
-            return text.length() < 10 ? null : new Parser(text).whole();
+            return text.length() < 10 ? null : new Parser(text).parse();
         } catch (DateTimeException e) {
             return null;
         }
     }
 
     /**
-     * Reads {@code [±]yyyy-MM-dd[(T| )HH:mm[:ss[.fraction]][ ][zone]][ BC]}. A regular expression took a third of the time of
-     * loading a CSV file.
+     * Parses {@code [±]yyyy-MM-dd[(T| )HH:mm[:ss[.fraction]][ ][zone]][ BC]}. It is a custom parser, because a regular
+     * expression took a third of the time of loading a CSV file.
      */
     private static final class Parser {
         private final String text;
         private final boolean beforeChrist;
         private final int end;
-        private int at;
-        private boolean wrong;
+        private int position;
+        private boolean invalid;
 
         Parser(String text) {
             this.text = text;
@@ -46,86 +46,86 @@ public record DateTimeText(
         }
 
         @Nullable
-        DateTimeText whole() {
-            boolean negative = !take('+') && take('-');
-            int written = negative ? -number(4, 7) : number(4, 7);
-            int month = pairAfter('-');
-            int dayOfMonth = pairAfter('-');
+        DateTimeText parse() {
+            boolean negative = !accept('+') && accept('-');
+            int year = negative ? -number(4, 7) : number(4, 7);
+            int month = twoDigitsAfter('-');
+            int dayOfMonth = twoDigitsAfter('-');
             // The year 0000 is how some systems write "no date".
-            if (wrong || (written == 0 && !negative && !beforeChrist)) {
+            if (invalid || (year == 0 && !negative && !beforeChrist)) {
                 return null;
             }
-            long day = LocalDate.of(beforeChrist ? 1 - written : written, month, dayOfMonth)
+            long day = LocalDate.of(beforeChrist ? 1 - year : year, month, dayOfMonth)
                     .toEpochDay();
-            if (at == end) {
+            if (position == end) {
                 return new DateTimeText(day, 0, false, null, false);
             }
-            return take('T') || take(' ') ? withTime(day) : null;
+            return accept('T') || accept(' ') ? withTime(day) : null;
         }
 
         private @Nullable DateTimeText withTime(long day) {
             int hour = number(2, 2);
-            int minute = pairAfter(':');
-            boolean hasSeconds = take(':');
+            int minute = twoDigitsAfter(':');
+            boolean hasSeconds = accept(':');
             int second = hasSeconds ? number(2, 2) : 0;
             long fraction = 0;
             boolean finer = false;
-            if (hasSeconds && take('.')) {
-                int start = at;
+            if (hasSeconds && accept('.')) {
+                int start = position;
                 fraction = number(1, 6);
-                for (int digits = at - start; digits < 6; digits++) {
+                for (int digits = position - start; digits < 6; digits++) {
                     fraction *= 10;
                 }
                 while (atDigit()) {
                     finer |= number(1, 1) > 0;
                 }
             }
-            take(' ');
-            Integer offset = at == end ? null : offset();
-            if (wrong || at < end) {
+            accept(' ');
+            Integer offset = position == end ? null : offset();
+            if (invalid || position < end) {
                 return null;
             }
             long micros = LocalTime.of(hour, minute, second).toSecondOfDay() * 1_000_000L + fraction;
             return new DateTimeText(day, micros, true, offset, finer);
         }
 
-        /** Z, UTC, ±HH, ±HHmm, ±HH:mm or ±HH:mm:ss. */
+        /** Parses Z, UTC, ±HH, ±HHmm, ±HH:mm or ±HH:mm:ss, and returns the offset in seconds. */
         private int offset() {
-            int sign = take('+') ? 1 : take('-') ? -1 : 0;
+            int sign = accept('+') ? 1 : accept('-') ? -1 : 0;
             if (sign == 0) {
-                wrong |= !(take('Z') || (take('U') && take('T') && take('C')));
+                invalid |= !(accept('Z') || (accept('U') && accept('T') && accept('C')));
                 return 0;
             }
             int hours = number(2, 2);
-            boolean colon = take(':');
-            int minutes = colon || at < end ? number(2, 2) : 0;
-            int seconds = colon && take(':') ? number(2, 2) : 0;
+            boolean colon = accept(':');
+            int minutes = colon || position < end ? number(2, 2) : 0;
+            int seconds = colon && accept(':') ? number(2, 2) : 0;
             return ZoneOffset.ofHoursMinutesSeconds(sign * hours, sign * minutes, sign * seconds)
                     .getTotalSeconds();
         }
 
-        private int pairAfter(char separator) {
-            wrong |= !take(separator);
+        private int twoDigitsAfter(char separator) {
+            invalid |= !accept(separator);
             return number(2, 2);
         }
 
-        private int number(int leastDigits, int mostDigits) {
-            int start = at;
+        private int number(int minDigits, int maxDigits) {
+            int start = position;
             int value = 0;
-            while (at - start < mostDigits && atDigit()) {
-                value = 10 * value + text.charAt(at++) - '0';
+            while (position - start < maxDigits && atDigit()) {
+                value = 10 * value + text.charAt(position++) - '0';
             }
-            wrong |= at - start < leastDigits;
+            invalid |= position - start < minDigits;
             return value;
         }
 
         private boolean atDigit() {
-            return at < end && text.charAt(at) >= '0' && text.charAt(at) <= '9';
+            return position < end && text.charAt(position) >= '0' && text.charAt(position) <= '9';
         }
 
-        private boolean take(char expected) {
-            boolean found = at < end && text.charAt(at) == expected;
-            at += found ? 1 : 0;
+        private boolean accept(char expected) {
+            boolean found = position < end && text.charAt(position) == expected;
+            position += found ? 1 : 0;
             return found;
         }
     }

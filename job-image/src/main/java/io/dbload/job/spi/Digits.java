@@ -5,11 +5,11 @@ import java.math.BigDecimal;
 import org.apache.spark.sql.types.DecimalType;
 import org.jspecify.annotations.Nullable;
 
-/** The most digits that a column's numbers have before and after their point. */
+/** The greatest numbers of digits that a column's values have before and after the decimal point. */
 public record Digits(int whole, int fraction) implements Serializable {
     public static final Digits NONE = new Digits(0, 0);
 
-    /** For decimals whose digits are not known beforehand, or are more than Spark has. */
+    /** The type for decimals whose digits are not known in advance, or exceed Spark's precision. */
     public static final DecimalType WIDE = new DecimalType(38, 18);
 
     public static Digits of(String number) {
@@ -27,7 +27,7 @@ public record Digits(int whole, int fraction) implements Serializable {
         return new Digits(Math.max(whole, other.whole), Math.max(fraction, other.fraction));
     }
 
-    /** Null if they are more than Spark's decimals have. */
+    /** Returns the decimal type with these digits, or null if they exceed Spark's precision. */
     public @Nullable DecimalType type() {
         return whole + fraction > DecimalType.MAX_PRECISION()
                 ? null

@@ -20,18 +20,18 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the text that PostgreSQL prints for an array into a list or into JSON. */
+/** Converts the text that PostgreSQL prints for an array to a list or to JSON. */
 final class ArrayValues {
     private static final Pattern JSON_NUMBER = Pattern.compile("-?\\d.*");
 
     private ArrayValues() {}
 
-    /** Returns null if no element is a value of the list's innermost type. */
+    /** Returns a converter to a list, or null if no element could be converted to the list's innermost type. */
     static @Nullable Converter toList(ValueEncoding.Array array, ArrayType to) {
-        // The elements may be lists themselves, if they are of a domain over an array.
-        int deepest = array.element().isArray() ? array.dimensions() : Integer.MAX_VALUE;
+        // The elements may be lists themselves, if their type is a domain over an array.
+        int maxDepth = array.element().isArray() ? array.dimensions() : Integer.MAX_VALUE;
         DataType inner = to;
-        for (int depth = 0; depth < deepest && inner instanceof ArrayType list; depth++) {
+        for (int depth = 0; depth < maxDepth && inner instanceof ArrayType list; depth++) {
             inner = list.elementType();
         }
         DataType innermost = inner;
@@ -52,7 +52,9 @@ final class ArrayValues {
                 list(parse(row.getUTF8String(ordinal).toString(), array.delimiter()), to, innermost, element);
     }
 
-    /** Numbers, booleans and JSON stay what they are, and any other element becomes a string. */
+    /**
+     * Converts an array to JSON. Numbers, booleans and JSON keep their types, and any other element becomes a string.
+     */
     static String toJson(ValueEncoding.Array array, String text) {
         return json(parse(text, array.delimiter()), array.element());
     }
@@ -95,14 +97,17 @@ final class ArrayValues {
         if (element.encoding() instanceof ValueEncoding.Array inner) {
             return toJson(inner, text);
         }
-        // NaN and the infinities become strings, as to_jsonb makes them.
+        // NaN and the infinities become strings, as they do in to_jsonb.
         boolean number = element.kind().type(DataTypes.DoubleType) instanceof NumericType
                 || element.type() instanceof NumericType;
         boolean isJson = "json".equals(element.declared()) || "jsonb".equals(element.declared());
         return isJson || (number && JSON_NUMBER.matcher(text).matches()) ? text : quote(text);
     }
 
-    /** Each element is a string, null, or a list of the next dimension. The text is a server's, and so is well formed. */
+    /**
+     * Parses an array. Each element is a string, null, or a list of the next dimension. The text comes from a server,
+     * so it is well formed.
+     */
     private static List<@Nullable Object> parse(String text, char delimiter) {
         if (text.startsWith("[")) {
             throw new BadValueException("does not start at the index 1, and a list would lose its bounds."
@@ -115,30 +120,30 @@ final class ArrayValues {
 
     /** Reads from an opening brace, and returns the position after its closing one. */
     private static int parse(String text, int brace, char delimiter, List<@Nullable Object> elements) {
-        int at = brace + 1;
-        while (text.charAt(at) != '}') {
-            if (text.charAt(at) == delimiter) {
-                at++;
-            } else if (text.charAt(at) == '{') {
+        int position = brace + 1;
+        while (text.charAt(position) != '}') {
+            if (text.charAt(position) == delimiter) {
+                position++;
+            } else if (text.charAt(position) == '{') {
                 List<@Nullable Object> inner = new ArrayList<>();
                 elements.add(inner);
-                at = parse(text, at, delimiter, inner);
-            } else if (text.charAt(at) == '"') {
+                position = parse(text, position, delimiter, inner);
+            } else if (text.charAt(position) == '"') {
                 StringBuilder element = new StringBuilder();
-                for (at++; text.charAt(at) != '"'; at++) {
-                    element.append(text.charAt(text.charAt(at) == '\\' ? ++at : at));
+                for (position++; text.charAt(position) != '"'; position++) {
+                    element.append(text.charAt(text.charAt(position) == '\\' ? ++position : position));
                 }
                 elements.add(element.toString());
-                at++;
+                position++;
             } else {
-                int start = at;
-                while (text.charAt(at) != delimiter && text.charAt(at) != '}') {
-                    at++;
+                int start = position;
+                while (text.charAt(position) != delimiter && text.charAt(position) != '}') {
+                    position++;
                 }
-                String element = text.substring(start, at);
+                String element = text.substring(start, position);
                 elements.add(element.equals("NULL") ? null : element);
             }
         }
-        return at + 1;
+        return position + 1;
     }
 }

@@ -6,11 +6,14 @@ import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StringType;
 
-/** A value that its column cannot hold exactly. A type here is a column's, as its system spells it. */
+/**
+ * Thrown for a value that its column cannot hold exactly. The {@code type} parameters name the column's type as the
+ * target system writes it.
+ */
 public final class BadValueException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
-    /** @param problem what follows the value in a sentence, such as "is not a date" */
+    /** @param problem the words that follow the value in a sentence, such as "is not a date" */
     public BadValueException(String problem) {
         super(problem, null, false, false);
     }
@@ -27,7 +30,7 @@ public final class BadValueException extends RuntimeException {
         return new BadValueException("would be rounded in " + type);
     }
 
-    /** The value, quoted as its source has it, and what is wrong with it. */
+    /** Returns the value, quoted as in its source, followed by what is wrong with it. */
     public String describe(InternalRow values, int ordinal, Field field) {
         String text = StringUtils.abbreviate(ValueFormatter.of(values, ordinal, field.type()), "…", 80);
         return (field.type() instanceof StringType && field.syntax() != Field.Syntax.JSON ? Json.write(text) : text)

@@ -8,13 +8,13 @@ import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a value that is not NULL into one of another of Spark's types, exactly. It is chosen once for a column. */
+/** Converts a value that is not NULL to another of Spark's types without loss. It is chosen once for a column. */
 public interface Converter {
-    /** @throws BadValue if the type cannot hold it */
+    /** @throws BadValueException if the target type cannot hold the value */
     @Nullable
     Object convert(SpecializedGetters row, int ordinal);
 
-    /** Of any value. */
+    /** Converts a value that may be NULL. */
     default @Nullable Object orNull(SpecializedGetters row, int ordinal) {
         return row.isNullAt(ordinal) ? null : convert(row, ordinal);
     }
@@ -26,15 +26,18 @@ public interface Converter {
         };
     }
 
-    /** This converter, for text that is respelled first. Text that becomes null is NULL. */
-    default Converter after(Function<String, @Nullable String> respell) {
-        InternalRow respelled = new GenericInternalRow(1);
+    /**
+     * Returns a converter that normalizes text before it applies this one. Text that is normalized to null becomes
+     * NULL.
+     */
+    default Converter after(Function<String, @Nullable String> normalize) {
+        InternalRow normalized = new GenericInternalRow(1);
         return (row, ordinal) -> {
-            respelled.update(
+            normalized.update(
                     0,
                     UTF8String.fromString(
-                            respell.apply(row.getUTF8String(ordinal).toString())));
-            return orNull(respelled, 0);
+                            normalize.apply(row.getUTF8String(ordinal).toString())));
+            return orNull(normalized, 0);
         };
     }
 }

@@ -25,7 +25,10 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.TimestampType;
 import org.jspecify.annotations.Nullable;
 
-/** Chooses the converter for a column. Each method returns null if no value of the one type is a value of the other. */
+/**
+ * Chooses the converter for a column. Each method returns null if no value of the source type can be converted to the
+ * target type.
+ */
 public final class Converters {
     private Converters() {}
 
@@ -48,7 +51,10 @@ public final class Converters {
         return respelling(field, to, tooWide && to instanceof DecimalType ? withAdvice(plain) : plain);
     }
 
-    /** A database's number may have more digits than any decimal of a lake. That is the column's fault, and not the row's. */
+    /**
+     * Adds advice to a decimal converter's errors. A database's number may have more digits than any decimal of a lake
+     * table, which is a problem of the column rather than of the row.
+     */
     private static Converter withAdvice(Converter decimal) {
         return (row, ordinal) -> {
             try {
@@ -61,7 +67,7 @@ public final class Converters {
         };
     }
 
-    /** Takes the source's own way of writing text out of a converter's way. */
+    /** Returns a converter that first normalizes the source's text format, such as JSON quotes or decimal commas. */
     public static Converter respelling(Field field, DataType to, Converter plain) {
         if (field.syntax() == Field.Syntax.JSON) {
             return plain.after(json -> json.startsWith("\"") ? JsonText.unquote(json) : json);
@@ -69,13 +75,13 @@ public final class Converters {
         if (!(field.type() instanceof StringType) || to instanceof StringType || to instanceof BinaryType) {
             return plain;
         }
-        UnaryOperator<String> style = to instanceof NumericType
+        UnaryOperator<String> normalize = to instanceof NumericType
                 ? field.style().numbers()
                 : to instanceof DateType || ValueFormatter.isTimestamp(to)
                         ? field.style().times()
                         : text -> text;
         boolean csv = field.syntax() == Field.Syntax.CSV;
-        return plain.after(text -> csv && text.isBlank() ? null : style.apply(text));
+        return plain.after(text -> csv && text.isBlank() ? null : normalize.apply(text));
     }
 
     private static ValueDecoder.Meaning meaning(DataType to) {
@@ -151,7 +157,7 @@ public final class Converters {
                 };
     }
 
-    /** A time that names no zone is UTC. */
+    /** Returns a converter to a date or a timestamp. A time without a zone is UTC. */
     private static @Nullable Converter time(DataType from, DataType to) {
         String type = to.simpleString();
         if (from instanceof DateType) {

@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads any number as an exact decimal. */
 public final class Decimals {
-    /** The limits of numeric. They also keep 1e999999999 from being written out. */
-    private static final int MOST_WHOLE_DIGITS = 131_072;
+    /** The limits of PostgreSQL's numeric. They also keep 1e999999999 from being expanded. */
+    private static final int MAX_WHOLE_DIGITS = 131_072;
 
-    private static final int MOST_FRACTION_DIGITS = 16_383;
+    private static final int MAX_FRACTION_DIGITS = 16_383;
 
     private Decimals() {}
 
@@ -24,7 +24,10 @@ public final class Decimals {
         Number read(SpecializedGetters row, int ordinal);
     }
 
-    /** A float counts as the shortest decimal that stands for it, which is how everyone sees it printed. */
+    /**
+     * Returns a reader, or null if no value of the type is a number. A float is read as the shortest decimal that
+     * identifies it, which is how it is usually printed.
+     */
     public static @Nullable Reader reader(DataType from, String type) {
         Integers.Reader whole = Integers.plain(from);
         if (whole != null) {
@@ -45,9 +48,9 @@ public final class Decimals {
                 : null;
     }
 
-    public static Number parse(String given, String type) {
-        String text = given.strip();
-        if (text.isEmpty() || text.length() > MOST_WHOLE_DIGITS + MOST_FRACTION_DIGITS + 2) {
+    public static Number parse(String input, String type) {
+        String text = input.strip();
+        if (text.isEmpty() || text.length() > MAX_WHOLE_DIGITS + MAX_FRACTION_DIGITS + 2) {
             throw BadValueException.notA(type);
         }
         if (Character.isLetter(text.charAt(text.length() - 1))) {
@@ -60,7 +63,7 @@ public final class Decimals {
         }
         try {
             BigDecimal value = new BigDecimal(text);
-            if ((long) value.precision() - value.scale() > MOST_WHOLE_DIGITS || value.scale() > MOST_FRACTION_DIGITS) {
+            if ((long) value.precision() - value.scale() > MAX_WHOLE_DIGITS || value.scale() > MAX_FRACTION_DIGITS) {
                 throw BadValueException.outOfRange(type);
             }
             return value;
@@ -69,7 +72,7 @@ public final class Decimals {
         }
     }
 
-    /** Returns the value, if a decimal of so many digits holds it. */
+    /** Returns the value, or fails if a decimal of the given precision and scale cannot hold it exactly. */
     public static BigDecimal fitted(BigDecimal value, int precision, int scale, String type) {
         if (value.signum() == 0) {
             return value;

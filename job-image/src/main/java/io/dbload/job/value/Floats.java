@@ -9,7 +9,7 @@ import org.apache.spark.sql.types.FloatType;
 import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
-/** Reads any number as a float. It fits if the nearest float, printed, gives back all its digits. */
+/** Reads any number as a float. A number fits if printing the nearest float gives back all its digits. */
 public final class Floats {
     private Floats() {}
 
@@ -53,7 +53,7 @@ public final class Floats {
                         == 0) {
             return nearest;
         }
-        // More digits than needed, as %.17g prints them, are fine if they are the float's own.
+        // More digits than needed, as %.17g prints them, are accepted if they match the float's exact value.
         int decimals =
                 value.scale() > 0 ? Math.max(0, value.stripTrailingZeros().scale()) : value.scale();
         if (new BigDecimal(nearest).setScale(decimals, RoundingMode.HALF_EVEN).compareTo(value) != 0) {

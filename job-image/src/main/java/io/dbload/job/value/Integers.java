@@ -12,7 +12,7 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Reads any number as a whole one. 7.0 is the integer 7, and 1.5 is none. */
+/** Reads any number as an integer. 7.0 is read as 7, and 1.5 is refused. */
 public final class Integers {
     private Integers() {}
 
@@ -22,7 +22,7 @@ public final class Integers {
 
     /** Returns null if no value of the type is a number. */
     public static @Nullable Reader reader(DataType from, String type, int bytes) {
-        Reader reader = Optional.ofNullable(plain(from)).orElseGet(() -> exactly(from, type));
+        Reader reader = Optional.ofNullable(plain(from)).orElseGet(() -> exactReader(from, type));
         if (reader == null || bytes == Long.BYTES) {
             return reader;
         }
@@ -36,7 +36,7 @@ public final class Integers {
         };
     }
 
-    /** Returns null unless the type is one of Spark's whole numbers. */
+    /** Returns null unless the type is one of Spark's integer types. */
     static @Nullable Reader plain(DataType from) {
         if (from instanceof LongType) {
             return SpecializedGetters::getLong;
@@ -50,14 +50,14 @@ public final class Integers {
         return from instanceof ByteType ? SpecializedGetters::getByte : null;
     }
 
-    private static @Nullable Reader exactly(DataType from, String type) {
+    private static @Nullable Reader exactReader(DataType from, String type) {
         Decimals.Reader decimals = Decimals.reader(from, type);
         if (decimals == null) {
             return null;
         }
         boolean text = from instanceof StringType;
         return (row, ordinal) -> {
-            long plain = text ? digits(row.getUTF8String(ordinal)) : -1;
+            long plain = text ? parseDigits(row.getUTF8String(ordinal)) : -1;
             if (plain >= 0) {
                 return plain;
             }
@@ -73,8 +73,8 @@ public final class Integers {
         };
     }
 
-    /** The usual case, without a BigDecimal. Returns -1 for any other. */
-    private static long digits(UTF8String text) {
+    /** Parses up to 18 plain digits, the usual case, without a BigDecimal. Returns -1 for any other text. */
+    private static long parseDigits(UTF8String text) {
         long value = text.numBytes() == 0 || text.numBytes() > 18 ? -1 : 0;
         for (int i = 0; value >= 0 && i < text.numBytes(); i++) {
             int digit = text.getByte(i) - '0';

@@ -26,7 +26,7 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 
-/** Spark's values as JSON. */
+/** Formats Spark's values as JSON. */
 public final class JsonText {
     public static final JsonFactory JSON = JsonFactory.builder()
             .enable(StreamWriteFeature.STRICT_DUPLICATE_DETECTION)
@@ -37,7 +37,7 @@ public final class JsonText {
 
     private JsonText() {}
 
-    /** A source row as a JSON object, to be kept with the reason for which it was rejected. */
+    /** Formats a source row as a JSON object, which is stored with the reason for its rejection. */
     public static String show(List<Field> fields, InternalRow row) {
         return IntStream.range(0, fields.size())
                 .filter(i -> ValueFormatter.supports(fields.get(i).type())
@@ -47,7 +47,7 @@ public final class JsonText {
                 .collect(joining(",", "{", "}"));
     }
 
-    /** @param exact whether to refuse what JSON cannot hold, or to show it as well as can be */
+    /** @param exact whether to refuse a value that JSON cannot hold, instead of showing it as well as possible */
     public static String of(SpecializedGetters row, int ordinal, DataType type, boolean exact) {
         StringWriter text = new StringWriter();
         try (JsonGenerator json = JSON.createGenerator(text)) {
@@ -95,7 +95,7 @@ public final class JsonText {
                 throw new BadValueException("is not UTF-8");
             }
             String text = ValueFormatter.of(row, ordinal, type);
-            // NaN and the infinities become strings, as to_jsonb makes them.
+            // NaN and the infinities become strings, as they do in to_jsonb.
             if (type instanceof BooleanType
                     || (type instanceof NumericType && Character.isDigit(text.charAt(text.length() - 1)))) {
                 json.writeRawValue(text);

@@ -26,7 +26,10 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Converters to lists, maps and structs. Members of a struct match by name, and none may be left out. */
+/**
+ * Converters to lists, maps and structs. The members of a struct are matched by name, and none of the source's may be
+ * left out.
+ */
 final class NestedValues {
     private static final ObjectMapper JSON = JsonMapper.builder()
             .enable(
@@ -79,47 +82,47 @@ final class NestedValues {
 
     private static ArrayData list(ArrayData elements, Converter element, boolean nullable) {
         return new GenericArrayData(IntStream.range(0, elements.numElements())
-                .mapToObj(i -> allowed(element.orNull(elements, i), nullable))
+                .mapToObj(i -> checkNull(element.orNull(elements, i), nullable))
                 .toArray());
     }
 
     private static @Nullable Converter struct(StructType from, StructType to) {
         List<String> names = List.of(to.fieldNames());
-        int[] places = Stream.of(from.fieldNames())
+        int[] ordinals = Stream.of(from.fieldNames())
                 .mapToInt(name ->
                         NameMatcher.match(name, names).map(names::indexOf).orElse(-1))
                 .toArray();
         List<Converter> members = new ArrayList<>();
-        for (int i = 0; i < places.length; i++) {
-            Converter member = places[i] < 0
+        for (int i = 0; i < ordinals.length; i++) {
+            Converter member = ordinals[i] < 0
                     ? null
-                    : Converters.of(from.fields()[i].dataType(), to.fields()[places[i]].dataType());
-            if (member == null || IntStream.of(places).distinct().count() < places.length) {
+                    : Converters.of(from.fields()[i].dataType(), to.fields()[ordinals[i]].dataType());
+            if (member == null || IntStream.of(ordinals).distinct().count() < ordinals.length) {
                 return null;
             }
             members.add(member);
         }
         return (row, ordinal) -> {
-            InternalRow given = row.getStruct(ordinal, places.length);
+            InternalRow source = row.getStruct(ordinal, ordinals.length);
             InternalRow values = new GenericInternalRow(to.size());
-            for (int i = 0; i < places.length; i++) {
-                values.update(places[i], members.get(i).orNull(given, i));
+            for (int i = 0; i < ordinals.length; i++) {
+                values.update(ordinals[i], members.get(i).orNull(source, i));
             }
-            return whole(values, to);
+            return checkRequiredMembers(values, to);
         };
     }
 
-    /** Spark would write 0 in its place. */
-    private static @Nullable Object allowed(@Nullable Object member, boolean nullable) {
+    /** Refuses NULL for a member that is not nullable, because Spark would write 0 instead. */
+    private static @Nullable Object checkNull(@Nullable Object member, boolean nullable) {
         if (member == null && !nullable) {
             throw new BadValueException("lacks a value that its column requires");
         }
         return member;
     }
 
-    private static InternalRow whole(InternalRow struct, StructType type) {
+    private static InternalRow checkRequiredMembers(InternalRow struct, StructType type) {
         for (int i = 0; i < type.size(); i++) {
-            allowed(struct.get(i, type.fields()[i].dataType()), type.fields()[i].nullable());
+            checkNull(struct.get(i, type.fields()[i].dataType()), type.fields()[i].nullable());
         }
         return struct;
     }
@@ -144,7 +147,7 @@ final class NestedValues {
     private static Parser listParser(ArrayType to) {
         Parser element = parser(to.elementType());
         return value -> new GenericArrayData(value.valueStream()
-                .map(each -> allowed(element.parse(each), to.containsNull()))
+                .map(each -> checkNull(element.parse(each), to.containsNull()))
                 .toArray());
     }
 
@@ -156,7 +159,7 @@ final class NestedValues {
                         .map(entry -> key.parse(JSON.getNodeFactory().textNode(entry.getKey())))
                         .toArray()),
                 new GenericArrayData(value.valueStream()
-                        .map(each -> allowed(member.parse(each), to.valueContainsNull()))
+                        .map(each -> checkNull(member.parse(each), to.valueContainsNull()))
                         .toArray()));
     }
 
@@ -167,14 +170,14 @@ final class NestedValues {
         return value -> {
             InternalRow values = new GenericInternalRow(names.size());
             value.forEachEntry((name, member) -> {
-                int place = NameMatcher.match(name, names)
+                int ordinal = NameMatcher.match(name, names)
                         .map(names::indexOf)
                         .filter(values::isNullAt)
                         .orElseThrow(() -> new BadValueException("has the member " + Json.write(name) + ", for which "
                                 + to.simpleString() + " has no place"));
-                values.update(place, members.get(place).parse(member));
+                values.update(ordinal, members.get(ordinal).parse(member));
             });
-            return whole(values, to);
+            return checkRequiredMembers(values, to);
         };
     }
 

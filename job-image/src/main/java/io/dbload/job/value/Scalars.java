@@ -12,7 +12,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
-/** Reads booleans and bytes. Each method returns null if no value of the type is one. */
+/** Reads booleans and bytes. Each method returns null if no value of the source type can be read that way. */
 public final class Scalars {
     private Scalars() {}
 
@@ -40,7 +40,7 @@ public final class Scalars {
         };
     }
 
-    /** Text in PostgreSQL's hexadecimal form is decoded; any other text counts as its bytes. */
+    /** Text in PostgreSQL's hexadecimal format is decoded, and any other text is read as its bytes. */
     public static @Nullable BytesReader bytes(DataType from) {
         if (from instanceof BinaryType) {
             return SpecializedGetters::getBinary;

@@ -17,7 +17,10 @@ import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.unsafe.types.UTF8String;
 
-/** Gives a value that has an {@link ValueEncoding} as plain text, for a column that needs its meaning. It serves one thread. */
+/**
+ * Decodes a value that has a {@link ValueEncoding} to plain text, for a column that needs its meaning. An instance is
+ * for one thread.
+ */
 public final class ValueDecoder {
     /** What a target column holds. */
     public enum Meaning {
@@ -27,7 +30,7 @@ public final class ValueDecoder {
         JSON,
         /** Text, or a type that is parsed from text. */
         TEXT,
-        /** Bytes and booleans, which take a value as it comes. */
+        /** Bytes and booleans, which take a value unchanged. */
         RAW
     }
 
@@ -38,43 +41,43 @@ public final class ValueDecoder {
         this.decoder = decoder;
     }
 
-    /** Empty if the column takes the field's values as they are. */
+    /** Returns a decoder, or empty if the column takes the field's values as they are. */
     public static Optional<ValueDecoder> of(Field field, Meaning meaning) {
         ValueEncoding encoding = field.encoding();
         if (encoding instanceof ValueEncoding.Money money && meaning == Meaning.NUMBER) {
-            return by((row, ordinal) -> amount(row.getUTF8String(ordinal).toString(), money.scale()));
+            return using((row, ordinal) -> amount(row.getUTF8String(ordinal).toString(), money.scale()));
         }
         if (encoding instanceof ValueEncoding.BinaryDigits && meaning == Meaning.NUMBER) {
-            return by((row, ordinal) -> new BigInteger("0" + row.getUTF8String(ordinal), 2).toString());
+            return using((row, ordinal) -> new BigInteger("0" + row.getUTF8String(ordinal), 2).toString());
         }
         if (field.isShape() && field.type() instanceof StringType && meaning == Meaning.RAW) {
             // PostGIS prints its WKB in hexadecimal, without the prefix that marks text as bytes.
-            return by((row, ordinal) -> "\\x" + row.getUTF8String(ordinal));
+            return using((row, ordinal) -> "\\x" + row.getUTF8String(ordinal));
         }
         if (encoding instanceof ValueEncoding.Array array && meaning == Meaning.JSON) {
-            return by((row, ordinal) ->
+            return using((row, ordinal) ->
                     ArrayValues.toJson(array, row.getUTF8String(ordinal).toString()));
         }
         if (encoding instanceof ValueEncoding.CommaSeparated && meaning == Meaning.JSON) {
-            return by((row, ordinal) -> Stream.of(StringUtils.splitPreserveAllTokens(
+            return using((row, ordinal) -> Stream.of(StringUtils.splitPreserveAllTokens(
                             row.getUTF8String(ordinal).toString(), ','))
                     .map(ArrayValues::quote)
                     .collect(Collectors.joining(",", "[", "]")));
         }
         if (encoding instanceof ValueEncoding.SridAndWkb && meaning == Meaning.TEXT) {
-            return by((row, ordinal) ->
+            return using((row, ordinal) ->
                     HexFormat.of().withUpperCase().formatHex(Wkb.fromSridAndWkb(row.getBinary(ordinal))));
         }
         return encoding instanceof ValueEncoding.Bits bits ? bits(field, bits.length(), meaning) : Optional.empty();
     }
 
-    /** A row whose only value is the text. It is valid until the next call. */
+    /** Returns a row whose only value is the decoded text. The row is valid until the next call. */
     public InternalRow row(SpecializedGetters row, int ordinal) {
         decoded.update(0, UTF8String.fromString(decoder.apply(row, ordinal)));
         return decoded;
     }
 
-    /** Makes a converter of text into one of the field's values. */
+    /** Returns a converter that decodes the field's value, and passes the text to the given converter. */
     public Converter before(Converter fromText) {
         return (row, ordinal) -> fromText.convert(row(row, ordinal), 0);
     }
@@ -82,25 +85,28 @@ public final class ValueDecoder {
     private static Optional<ValueDecoder> bits(Field field, int length, Meaning meaning) {
         if (!(field.type() instanceof BinaryType)) {
             return meaning == Meaning.NUMBER || meaning == Meaning.BITS
-                    ? by((row, ordinal) -> row.getBoolean(ordinal) ? "1" : "0")
+                    ? using((row, ordinal) -> row.getBoolean(ordinal) ? "1" : "0")
                     : Optional.empty();
         }
         return switch (meaning) {
-            case NUMBER -> by((row, ordinal) -> new BigInteger(1, row.getBinary(ordinal)).toString());
+            case NUMBER -> using((row, ordinal) -> new BigInteger(1, row.getBinary(ordinal)).toString());
             case BITS, TEXT ->
-                by((row, ordinal) ->
+                using((row, ordinal) ->
                         StringUtils.leftPad(new BigInteger(1, row.getBinary(ordinal)).toString(2), length, '0'));
             case JSON, RAW -> Optional.empty();
         };
     }
 
-    /** Locales differ in their marks and symbols, but all print every decimal, and a minus or parentheses below zero. */
+    /**
+     * Converts money to a plain number. Locales differ in their marks and symbols, but all print every decimal place,
+     * and a minus or parentheses for a negative amount.
+     */
     private static String amount(String text, int scale) {
         BigDecimal amount = new BigDecimal(new BigInteger(text.replaceAll("\\D", "")), scale);
         return (StringUtils.containsAny(text, '-', '−', '(') ? amount.negate() : amount).toPlainString();
     }
 
-    private static Optional<ValueDecoder> by(BiFunction<SpecializedGetters, Integer, String> decoder) {
+    private static Optional<ValueDecoder> using(BiFunction<SpecializedGetters, Integer, String> decoder) {
         return Optional.of(new ValueDecoder(decoder));
     }
 }

@@ -38,12 +38,15 @@ public final class ValueDigest {
         this.exact = exact;
     }
 
-    /** Values count as equal if Spark SQL groups them together: -0.0 is 0.0, and text follows its collation. */
+    /**
+     * Returns a digest for which values are equal if Spark SQL groups them together: -0.0 equals 0.0, and text follows
+     * its collation.
+     */
     public static ValueDigest ofEqualValues() {
         return new ValueDigest(false);
     }
 
-    /** Values count as equal only if storing one in place of the other would change nothing. */
+    /** Returns a digest for which values are equal only if storing one instead of the other would change nothing. */
     public static ValueDigest ofSameValues() {
         return new ValueDigest(true);
     }
@@ -52,7 +55,7 @@ public final class ValueDigest {
         add(row.isNullAt(ordinal) ? null : row.get(ordinal, type), type);
     }
 
-    /** @param value as Spark's rows hold it */
+    /** @param value the value in Spark's internal representation */
     public void add(@Nullable Object value, DataType type) {
         sha.update((byte) (value == null ? 0 : 1));
         if (value instanceof UTF8String text) {
@@ -92,7 +95,7 @@ public final class ValueDigest {
         return new Digest(bytes.getLong(), bytes.getLong());
     }
 
-    /** The order of a map's entries does not count. */
+    /** Adds a map so that the order of its entries does not matter. */
     private void addMap(MapData map, MapType type) {
         ValueDigest entry = new ValueDigest(exact);
         List<Digest> entries = new ArrayList<>();

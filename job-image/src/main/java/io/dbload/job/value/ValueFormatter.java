@@ -29,7 +29,7 @@ import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.sql.types.YearMonthIntervalType;
 import org.apache.spark.unsafe.types.UTF8String;
 
-/** Spark's values as text that loses nothing. */
+/** Formats Spark's values as text without loss. */
 public final class ValueFormatter {
     private ValueFormatter() {}
 
@@ -62,7 +62,7 @@ public final class ValueFormatter {
         return type instanceof ArrayType || type instanceof MapType || type instanceof StructType;
     }
 
-    /** Of a value that is not null. */
+    /** Formats a value that is not NULL. */
     public static String of(SpecializedGetters row, int ordinal, DataType type) {
         if (isNested(type)) {
             return JsonText.of(row, ordinal, type, false);
@@ -85,9 +85,9 @@ public final class ValueFormatter {
             return LocalDate.ofEpochDay(row.getInt(ordinal)).toString();
         }
         if (isTimestamp(type)) {
-            String clock = DateTimeUtils.microsToLocalDateTime(row.getLong(ordinal))
+            String localTime = DateTimeUtils.microsToLocalDateTime(row.getLong(ordinal))
                     .format(DateTimeFormatter.ISO_LOCAL_DATE_TIME);
-            return type instanceof TimestampType ? clock + "Z" : clock;
+            return type instanceof TimestampType ? localTime + "Z" : localTime;
         }
         if (type instanceof DayTimeIntervalType) {
             return row.getLong(ordinal) + " microseconds";
@@ -97,7 +97,10 @@ public final class ValueFormatter {
                 : row.get(ordinal, type).toString();
     }
 
-    /** The shortest digits that read back as the value, which Double.toString does not always give before Java 19. */
+    /**
+     * Returns the shortest digits that parse back to the value, which Double.toString does not always do before Java
+     * 19.
+     */
     public static String of(double value) {
         return NumberOutput.toString(value, true);
     }
@@ -110,7 +113,10 @@ public final class ValueFormatter {
         return "\\x" + HexFormat.of().formatHex(value);
     }
 
-    /** For a column of text. Bytes count as UTF-8, since old writers of Parquet do not mark their strings. */
+    /**
+     * Returns a value for a text column. Bytes are treated as UTF-8, because old Parquet writers do not mark their
+     * strings.
+     */
     public static UTF8String asText(SpecializedGetters row, int ordinal, DataType from) {
         if (from instanceof StringType) {
             return row.getUTF8String(ordinal);
@@ -121,7 +127,9 @@ public final class ValueFormatter {
                         isNested(from) ? JsonText.of(row, ordinal, from, true) : of(row, ordinal, from));
     }
 
-    /** Returns the text if it is UTF-8. Making a String of any other would replace some of its bytes. */
+    /**
+     * Returns the text, or fails if it is not UTF-8. Converting such text to a String would replace some of its bytes.
+     */
     public static UTF8String utf8(UTF8String text) {
         if (!text.isValid()) {
             throw new BadValueException("is not UTF-8");
@@ -129,7 +137,7 @@ public final class ValueFormatter {
         return text;
     }
 
-    /** Reads a date or a time for a column that keeps microseconds at most. */
+    /** Parses a date or a time for a column whose precision is at most microseconds. */
     public static DateTimeText time(String text, String type, boolean zoned) {
         DateTimeText time = DateTimeText.parse(text);
         if (time == null) {

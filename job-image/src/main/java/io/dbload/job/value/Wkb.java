@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.function.Consumer;
 
-/** The structure of well-known binary, in ISO's form and in PostGIS's extended one. */
+/** Parses the structure of well-known binary (WKB), in ISO's format and in PostGIS's extended one. */
 public final class Wkb {
     public static final int HAS_SRID = 0x2000_0000;
 
@@ -16,17 +16,18 @@ public final class Wkb {
     private Wkb() {}
 
     /**
-     * Checks that the bytes are exactly one shape. PostGIS and JTS both ignore bytes that are left over, and so read a
-     * point out of almost anything.
+     * Checks that the bytes are exactly one shape. PostGIS and JTS both ignore trailing bytes, and so read a point from
+     * almost anything.
      *
-     * @throws BadValue if they are not
+     * @throws BadValueException if the bytes are not exactly one shape
      */
     public static void validate(byte[] wkb) {
         visit(wkb, point -> {});
     }
 
     /**
-     * Validates the bytes, and gives the coordinates of each point to a visitor. Those of an empty point are NaN.
+     * Validates the bytes, and passes the coordinates of each point to a visitor. The coordinates of an empty point are
+     * NaN.
      *
      * @return the number of coordinates that a point has
      */
@@ -43,7 +44,7 @@ public final class Wkb {
         }
     }
 
-    /** Turns MariaDB's form, which has the SRID in front of the WKB, into PostGIS's. */
+    /** Converts MariaDB's format, which has the SRID in front of the WKB, to PostGIS's. */
     static byte[] fromSridAndWkb(byte[] value) {
         if (value.length < 9) {
             throw notAShape();

@@ -22,10 +22,10 @@ public final class ArchiveTraining {
     public static void main(String[] args) throws IOException {
         Path folder = Files.createTempDirectory("dbload-training");
         DemoCommand.copy("orders.csv", folder);
-        // A port that is ours and refuses connections still takes a client through most of its classes.
+        // A local port that refuses connections still makes a client load most of its classes.
         try (Socket closed = new Socket()) {
             closed.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
-            String nowhere = "localhost:" + closed.getLocalPort();
+            String closedAddress = "localhost:" + closed.getLocalPort();
             load(folder, "", CSV, "parquet: {path: orders}");
             load(
                     folder,
@@ -35,7 +35,7 @@ public final class ArchiveTraining {
             load(
                     folder,
                     "",
-                    "{files: {path: 's3://none/none'}, s3: {secret: db, endpoint: 'http://" + nowhere + "'}}",
+                    "{files: {path: 's3://none/none'}, s3: {secret: db, endpoint: 'http://" + closedAddress + "'}}",
                     "sqlite: {path: out.db, table: t}");
             if (PostgresBinaries.present()) {
                 try (EmbeddedPostgres postgres =
@@ -45,7 +45,7 @@ public final class ArchiveTraining {
                     load(folder, postgres.uri("postgres"), PARQUET, "mode: overwrite, " + TABLE.formatted("copy"));
                 }
             } else {
-                load(folder, "postgresql://none@" + nowhere + "/none", CSV, TABLE.formatted("jdbc"));
+                load(folder, "postgresql://none@" + closedAddress + "/none", CSV, TABLE.formatted("jdbc"));
             }
         } finally {
             PathUtils.deleteDirectory(folder);
@@ -60,11 +60,11 @@ public final class ArchiveTraining {
                 ---
                 {apiVersion: dbload.io/v1alpha1, kind: DbLoad, metadata: {name: training},
                  spec: {sources: [%s], targets: [{%s}], skipIfUnchanged: true, retry: {limit: 0}}}""".formatted(uri, source, target));
-        StringWriter said = new StringWriter();
-        PrintWriter out = new PrintWriter(said, true);
+        StringWriter output = new StringWriter();
+        PrintWriter out = new PrintWriter(output, true);
         if (Cli.run(out, out, "run", "-o", "json", manifest.toString()) != Cli.DONE
-                && !said.toString().contains(ErrorCode.CONNECTION_FAILED.label())) {
-            throw new IllegalStateException("A training load has failed: " + said);
+                && !output.toString().contains(ErrorCode.CONNECTION_FAILED.label())) {
+            throw new IllegalStateException("A training load has failed: " + output);
         }
     }
 }

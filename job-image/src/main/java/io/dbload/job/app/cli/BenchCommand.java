@@ -61,7 +61,7 @@ import picocli.CommandLine.Spec;
         description =
                 "Writes a sample of your data by each method into a scratch table, and ranks the methods. The target is left alone.")
 final class BenchCommand implements Callable<Integer> {
-    /** The best counts, since the first warms the JVM up. */
+    /** Only a method's best round counts, because the first round warms up the JVM. */
     private static final int ROUNDS = 3;
 
     @Spec
@@ -141,23 +141,23 @@ final class BenchCommand implements Callable<Integer> {
                     result.rowsPerSecond(),
                     (double) standard.time().toNanos() / result.time().toNanos());
         }
-        refusals.forEach((method, why) -> out.printf("  %-9s is not allowed: %s%n", method.keyword(), why));
+        refusals.forEach((method, reason) -> out.printf("  %-9s is not allowed: %s%n", method.keyword(), reason));
         out.printf(
                 "%nFor the manifest:%n%n  postgres:%n    method: %s%n",
-                fastestWhole(best).keyword());
+                fastestOverall(best).keyword());
     }
 
-    /** Reads the first rows of each partition once, whatever the target has loaded. */
+    /** Reads the first rows of each partition once, regardless of what the target has already loaded. */
     private Rows sample(Pipeline pipeline, LoadTarget target, TaskRunner runner) {
         Source.ReadOptions options = new Source.ReadOptions(target.plan().partitions(), true, true);
         Rows all = pipeline.read(target.spec(), SourceCheckpoint.NONE, runner, options)
                 .orElseThrow()
                 .rows();
-        long each = rows / Math.max(1, all.partitions().count()) + 1;
+        long rowsPerPartition = rows / Math.max(1, all.partitions().count()) + 1;
         return all.replacedBy(all.partitions().transform((partition, items) -> {
                     AtomicLong taken = new AtomicLong();
                     return Iterators.untilNull(
-                            () -> taken.incrementAndGet() <= each && items.hasNext() ? items.next() : null);
+                            () -> taken.incrementAndGet() <= rowsPerPartition && items.hasNext() ? items.next() : null);
                 }))
                 .materialize(runner);
     }
@@ -167,9 +167,12 @@ final class BenchCommand implements Callable<Integer> {
                 target, workspace, runner, writer -> ColumnMapper.map(target, writer, sample, SourceCheckpoint.NONE));
     }
 
-    /** async and s3Copy pass through a staging table, which writes the rows once more, at best as fast as any method. */
-    private static Method fastestWhole(Map<Method, TrialWrite.Result> results) {
-        Duration again = results.values().stream()
+    /**
+     * Returns the fastest method for a whole load. async and s3Copy use a staging table, so their rows are written a
+     * second time, which takes at least as long as the fastest method.
+     */
+    private static Method fastestOverall(Map<Method, TrialWrite.Result> results) {
+        Duration extraWrite = results.values().stream()
                 .map(TrialWrite.Result::time)
                 .min(Comparator.naturalOrder())
                 .orElseThrow();
@@ -179,12 +182,15 @@ final class BenchCommand implements Callable<Integer> {
                                 .time()
                                 .plus(
                                         result.getKey() == Method.ASYNC || result.getKey() == Method.S3_COPY
-                                                ? again
+                                                ? extraWrite
                                                 : Duration.ZERO)))
                 .getKey();
     }
 
-    /** A plain append of this target alone, under a name of its own, so that no run of the load itself is fenced. */
+    /**
+     * Returns a job that only appends to this target. It has its own name, so that it fences out no run of the load
+     * itself.
+     */
     private Job job(DbLoad load, TargetSpec target, Method method) {
         ObjectNode plain =
                 ((ObjectNode) Json.tree(target)).without(List.of("mode", "where", "orderBy", "deleteWhen", "checks"));

@@ -41,7 +41,7 @@ public final class Cli {
 
     public static void main(String[] args) {
         if (args.length > 1 && !args[0].equals("validate")) {
-            // Log4j takes as long to start as the manifest takes to check, and there is a core for each.
+            // Log4j takes as long to start as the manifest takes to check, so both are done in parallel.
             Thread logging = new Thread(LogManager::getRootLogger, "dbload-logging");
             logging.setDaemon(true);
             logging.start();

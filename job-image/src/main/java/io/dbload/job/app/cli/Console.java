@@ -18,51 +18,53 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** Tells a person how a run is going. */
+/** Prints the progress and the outcome of a run for a person to read. */
 final class Console {
     private static final String CLEAR_LINE = "\r\u001b[K";
 
-    private final PrintWriter notes;
+    private final PrintWriter messages;
     private final PrintWriter results;
 
     private final boolean terminal = Boolean.getBoolean("dbload.terminal");
     private boolean progressShown;
 
     /**
-     * @param notes for progress and what went wrong
-     * @param results for the plan that was asked for, or the summary of a run
+     * Creates a console.
+     *
+     * @param messages receives progress, warnings and errors
+     * @param results receives the requested plan, or the summary of a run
      */
-    Console(PrintWriter notes, PrintWriter results) {
-        this.notes = notes;
+    Console(PrintWriter messages, PrintWriter results) {
+        this.messages = messages;
         this.results = results;
     }
 
     synchronized void progress(Report.Progress progress, Plan plan) {
         if (terminal) {
             long percent = progress.percentOf(plan);
-            notes.printf(
+            messages.printf(
                     Locale.ROOT,
                     "%s  %d%%  %s  %,d rows/s",
                     CLEAR_LINE,
                     percent,
                     count(progress.rowsWritten(), "row"),
                     progress.rowsPerSecond());
-            notes.flush();
+            messages.flush();
             progressShown = true;
         }
     }
 
     synchronized void step(DbLoad load, DbLoadStatus before, boolean fellBack) {
         if (progressShown) {
-            notes.print(CLEAR_LINE);
-            notes.flush();
+            messages.print(CLEAR_LINE);
+            messages.flush();
             progressShown = false;
         }
         DbLoadStatus status = load.getStatus();
         String name = load.getMetadata().getName();
         Plan plan = status.plan();
         if (plan != null && before.plan() == null) {
-            PrintWriter out = load.getSpec().dryRunOrDefault() ? results : notes;
+            PrintWriter out = load.getSpec().dryRunOrDefault() ? results : messages;
             for (TargetPlan target : plan.targets()) {
                 out.printf(
                         Locale.ROOT,
@@ -77,11 +79,11 @@ final class Console {
         }
         requireNonNull(status.run())
                 .warningsSince(before.run())
-                .forEach(warning -> notes.println(name + ": Warning: " + warning));
+                .forEach(warning -> messages.println(name + ": Warning: " + warning));
         if (fellBack) {
-            notes.println(name + ": " + requireNonNull(status.run()).error() + " Falling back to jdbc.");
+            messages.println(name + ": " + requireNonNull(status.run()).error() + " Falling back to jdbc.");
         } else if (status.phase() == Phase.RETRYING) {
-            notes.println(name + ": " + status.ready().orElseThrow().message());
+            messages.println(name + ": " + status.ready().orElseThrow().message());
         }
     }
 
@@ -91,7 +93,7 @@ final class Console {
         String name = load.getMetadata().getName();
         String message = status.ready().orElseThrow().message();
         if (status.condition(Condition.STALLED).isPresent()) {
-            notes.println(name + ": " + status.ready().orElseThrow().reason() + ": " + message);
+            messages.println(name + ": " + status.ready().orElseThrow().reason() + ": " + message);
         } else if (status.phase() == Phase.SKIPPED || status.phase() == Phase.SUSPENDED) {
             results.println(name + ": " + status.ready().orElseThrow().reason() + ". " + message);
         } else if (status.phase() == Phase.SUCCEEDED) {

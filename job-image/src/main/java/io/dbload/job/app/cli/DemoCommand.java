@@ -59,8 +59,8 @@ final class DemoCommand implements Callable<Integer> {
                 out.println("\nThe same once more, as GitOps would apply it:\n");
                 exitCode = Cli.run(out, out, run);
                 try (Connection connection = postgres.connect("postgres")) {
-                    show(out, connection, "SELECT * FROM orders ORDER BY id LIMIT 5");
-                    show(out, connection, "SELECT count(*), count(DISTINCT id) AS ids, sum(total) FROM orders");
+                    printQuery(out, connection, "SELECT * FROM orders ORDER BY id LIMIT 5");
+                    printQuery(out, connection, "SELECT count(*), count(DISTINCT id) AS ids, sum(total) FROM orders");
                 }
             }
             return exitCode;
@@ -76,7 +76,7 @@ final class DemoCommand implements Callable<Integer> {
         return folder.resolve(name);
     }
 
-    private static void show(PrintWriter out, Connection connection, String query) throws SQLException {
+    private static void printQuery(PrintWriter out, Connection connection, String query) throws SQLException {
         List<List<String>> lines = new ArrayList<>();
         try (Statement statement = connection.createStatement();
                 ResultSet rows = statement.executeQuery(query)) {

@@ -24,29 +24,29 @@ public final class EmbeddedPostgres implements AutoCloseable {
     private final String host;
     private final int port;
     private final String password = UUID.randomUUID().toString();
-    private final boolean root;
-    private final Thread onExit = new Thread(this::remove);
+    private final boolean runsAsRoot;
+    private final Thread shutdownHook = new Thread(this::remove);
     private Path bin;
 
     private EmbeddedPostgres(String host) throws IOException {
         this.folder = Files.createTempDirectory("dbload-postgres");
         this.bin = folder.resolve("bin");
         this.host = host;
-        this.root = Files.getAttribute(folder, "unix:uid").equals(0);
+        this.runsAsRoot = Files.getAttribute(folder, "unix:uid").equals(0);
         try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getByName(host))) {
             this.port = free.getLocalPort();
         }
-        Runtime.getRuntime().addShutdownHook(onExit);
+        Runtime.getRuntime().addShutdownHook(shutdownHook);
     }
 
-    /** From the binaries that dbload carries. */
+    /** Starts a server from the binaries that are bundled with dbload. */
     public static EmbeddedPostgres start(String host) throws IOException {
         EmbeddedPostgres postgres = new EmbeddedPostgres(host);
         PostgresBinaries.unpack(postgres.folder);
         return postgres.initialize();
     }
 
-    /** From an installation on this machine, which may have extensions. */
+    /** Starts a server from an installation on this machine, which may have extensions. */
     public static EmbeddedPostgres start(String host, Path bin) throws IOException {
         EmbeddedPostgres postgres = new EmbeddedPostgres(host);
         postgres.bin = bin;
@@ -61,7 +61,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
         return port;
     }
 
-    /** For the superuser. */
+    /** Returns a URI that connects as the superuser. */
     public String uri(String database) {
         return "postgresql://postgres:" + password + "@" + host + ":" + port + "/" + database;
     }
@@ -71,12 +71,12 @@ public final class EmbeddedPostgres implements AutoCloseable {
                 "jdbc:postgresql://" + host + ":" + port + "/" + database, "postgres", password);
     }
 
-    /** Its data folder. */
+    /** Returns the server's data folder. */
     public Path data() {
         return folder.resolve("data");
     }
 
-    /** Runs pg_ctl on it, as with {@code restart --mode=immediate}. */
+    /** Runs pg_ctl on the server with arguments such as {@code restart --mode=immediate}. */
     public void control(String... arguments) throws IOException {
         run(
                 "pg_ctl",
@@ -88,13 +88,13 @@ public final class EmbeddedPostgres implements AutoCloseable {
 
     @Override
     public void close() {
-        Runtime.getRuntime().removeShutdownHook(onExit);
+        Runtime.getRuntime().removeShutdownHook(shutdownHook);
         remove();
     }
 
     private EmbeddedPostgres initialize() throws IOException {
         Path passwordFile = Files.writeString(folder.resolve("password"), password);
-        if (root) {
+        if (runsAsRoot) {
             for (Path path : List.of(folder, passwordFile)) {
                 Files.setAttribute(path, "unix:uid", Integer.valueOf(NOBODY));
             }
@@ -122,7 +122,9 @@ public final class EmbeddedPostgres implements AutoCloseable {
     private void run(String program, List<String> arguments) throws IOException {
         // PostgreSQL refuses to run as root.
         List<String> command = new ArrayList<>(
-                root ? List.of("setpriv", "--reuid=" + NOBODY, "--regid=" + NOBODY, "--clear-groups") : List.of());
+                runsAsRoot
+                        ? List.of("setpriv", "--reuid=" + NOBODY, "--regid=" + NOBODY, "--clear-groups")
+                        : List.of());
         command.add(bin.resolve(program).toString());
         command.addAll(arguments);
         File output = folder.resolve(program + ".log").toFile();

@@ -25,7 +25,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** What {@code run} and {@code plan} share. */
+/** The options and logic that {@code run} and {@code plan} share. */
 final class LoadCommand {
     enum Output {
         JSON,
@@ -67,7 +67,7 @@ final class LoadCommand {
             if (token != null && token.isEmpty()) {
                 throw new Manifests.Invalid(List.of("--run-id must not be empty."));
             }
-            return loads.each(requireNonNullElse(token, UUID.randomUUID().toString()), false);
+            return loads.runAll(requireNonNullElse(token, UUID.randomUUID().toString()), false);
         }
     }
 
@@ -80,11 +80,11 @@ final class LoadCommand {
 
         @Override
         public Integer call() throws IOException {
-            return loads.each(UUID.randomUUID().toString(), true);
+            return loads.runAll(UUID.randomUUID().toString(), true);
         }
     }
 
-    private int each(String token, boolean planOnly) throws IOException {
+    private int runAll(String token, boolean planOnly) throws IOException {
         PrintWriter out = requireNonNull(command).commandLine().getOut();
         PrintWriter err = command.commandLine().getErr();
         if (tick != null && tick.isAfter(Instant.now())) {
@@ -93,7 +93,7 @@ final class LoadCommand {
         }
         Manifests manifests = Manifests.read(inputs.files);
         List<Manifests.Entry> entries = manifests.loads();
-        // All are checked before any runs.
+        // All loads are checked before any of them runs.
         List<LocalWorkspace> workspaces = entries.stream()
                 .map(entry -> LocalWorkspace.of(manifests, entry, inputs.claims))
                 .toList();
@@ -111,7 +111,7 @@ final class LoadCommand {
             new LocalRun(load, Cli.connectors(command), workspaces.get(i), console, Optional.ofNullable(tick))
                     .run(token, name -> manifests.find(load, name));
             if (output != null) {
-                out.println(print(load));
+                out.println(serialize(load));
             }
             Optional<Condition> stalled = load.getStatus().condition(Condition.STALLED);
             if (stalled.isPresent()) {
@@ -123,7 +123,7 @@ final class LoadCommand {
         return exitCode;
     }
 
-    private String print(DbLoad load) throws IOException {
+    private String serialize(DbLoad load) throws IOException {
         return output == Output.JSON
                 ? Json.tree(load).toPrettyString()
                 : YAMLMapper.builder()

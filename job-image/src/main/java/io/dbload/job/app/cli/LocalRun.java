@@ -39,7 +39,7 @@ final class LocalRun {
     private final Console console;
     private final Optional<Instant> tick;
 
-    /** @param tick for a scheduled load, if not its latest */
+    /** @param tick the tick to run a scheduled load for, or empty for its latest */
     LocalRun(DbLoad load, Connectors connectors, Workspace workspace, Console console, Optional<Instant> tick) {
         this.load = load;
         this.connectors = connectors;
@@ -49,16 +49,16 @@ final class LocalRun {
     }
 
     /**
-     * Leaves the outcome in the resource's status.
+     * Runs the load, and leaves the outcome in the resource's status.
      *
-     * @param earlier finds a load of this call that has had its turn. Any other that it depends on is taken to be done
+     * @param findEarlier finds a load that this command has already run. Any other dependency is assumed to be complete
      */
-    void run(String token, Function<String, Optional<DbLoad>> earlier) {
+    void run(String token, Function<String, Optional<DbLoad>> findEarlier) {
         load.getMetadata().setUid(UUID.randomUUID().toString());
         load.getMetadata().setGeneration(1L);
         annotate(DbLoad.RUN_ANNOTATION, token);
         load.setStatus(lifecycle().follow());
-        Optional<Hold> hold = Dependencies.failedAmong(load, earlier)
+        Optional<Hold> hold = Dependencies.failedAmong(load, findEarlier)
                 .filter(found -> load.getStatus().underWay() && !load.getSpec().dryRunOrDefault());
         hold.ifPresent(found -> load.setStatus(lifecycle().held(found)));
         Optional<Instant> deadline = Optional.ofNullable(load.getSpec().timeout())
@@ -68,7 +68,7 @@ final class LocalRun {
             Pause.of(Duration.between(
                     Instant.now(), deadline.filter(due::isAfter).orElse(due)));
             DbLoadStatus before = load.getStatus();
-            Report report = isPast(deadline) ? lifecycle().timedOut() : work(deadline);
+            Report report = isPast(deadline) ? lifecycle().timedOut() : runStep(deadline);
             Lifecycle.Next next = lifecycle().ended(report);
             load.setStatus(next.status());
             if (next.fallback() != null) {
@@ -79,18 +79,18 @@ final class LocalRun {
         console.outcome(load);
     }
 
-    private Report work(Optional<Instant> deadline) {
+    private Report runStep(Optional<Instant> deadline) {
         Job job = Job.of(load);
         Plan plan = job.plan();
         if (plan == null) {
             return Inspector.inspect(job, connectors, workspace);
         }
         TaskRunner runner = LocalRunners.of(job, connectors);
-        LoadException late = new LoadException(
+        LoadException timeoutError = new LoadException(
                 ErrorCode.TIMED_OUT, lifecycle().timedOut().error().message());
         try (Ticker unused = Ticker.every(Duration.ofMillis(500), "dbload-timeout", () -> {
             if (isPast(deadline)) {
-                runner.abort(late);
+                runner.abort(timeoutError);
             }
         })) {
             return LoadRunner.write(
@@ -109,7 +109,7 @@ final class LocalRun {
                 return false;
             }
 
-            /** A plan is shown as the cluster would make it. */
+            /** A dry run shows the plan that the cluster would make. */
             @Override
             public Optional<String> loneDriverReason(DbLoad unused) {
                 return load.getSpec().dryRunOrDefault()

@@ -12,9 +12,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The Secret documents and the stand-ins for claims of one call. */
+/** The Secrets, and the folders that stand in for claims, that one command was given. */
 record LocalWorkspace(Map<String, Secret> secrets, Map<String, Path> claims, Path base) implements Workspace {
-    /** Fails unless the call supplies all that the load refers to. */
+    /** Returns a load's workspace, or fails unless the command supplies everything that the load refers to. */
     static LocalWorkspace of(Manifests manifests, Manifests.Entry entry, Map<String, Path> claims) {
         DbLoad load = entry.load();
         String where = entry.file() + ": " + load.getMetadata().getName() + ": ";
@@ -36,7 +36,7 @@ record LocalWorkspace(Map<String, Secret> secrets, Map<String, Path> claims, Pat
         if (!problems.isEmpty()) {
             throw new Manifests.Invalid(problems);
         }
-        // A manifest from a pipe has no folder of its own.
+        // A manifest that is read from a Unix pipe has no folder of its own.
         Path base = Files.isRegularFile(entry.file()) && !entry.file().startsWith("/dev")
                 ? entry.file().toAbsolutePath().getParent()
                 : Path.of("").toAbsolutePath();

@@ -36,9 +36,9 @@ import org.yaml.snakeyaml.error.YAMLException;
 import org.yaml.snakeyaml.nodes.Tag;
 import org.yaml.snakeyaml.representer.Representer;
 
-/** The DbLoads and Secrets in the files of a call. Documents of other kinds are passed over. */
+/** The DbLoads and Secrets in the files that a command was given. Documents of other kinds are ignored. */
 final class Manifests {
-    /** The manifests or the call are wrong; the message has a line for each problem. */
+    /** Thrown if the manifests or the arguments are wrong. The message has a line for each problem. */
     static final class Invalid extends RuntimeException {
         private static final long serialVersionUID = 1L;
 
@@ -74,32 +74,33 @@ final class Manifests {
         return manifests;
     }
 
-    /** In the order of the files, except that each follows those that it depends on. */
+    /** Returns the loads in file order, except that each follows the loads that it depends on. */
     List<Entry> loads() {
         List<Entry> ordered = new ArrayList<>();
-        loads.forEach(entry -> place(entry, ordered));
+        loads.forEach(entry -> addInOrder(entry, ordered));
         return ordered;
     }
 
-    /** A load in the namespace of another. */
-    Optional<DbLoad> find(DbLoad beside, String name) {
-        return entry(beside, name).map(Entry::load);
+    /** Finds a load by name in the namespace of another load. */
+    Optional<DbLoad> find(DbLoad dependent, String name) {
+        return entry(dependent, name).map(Entry::load);
     }
 
-    private Optional<Entry> entry(DbLoad beside, String name) {
+    private Optional<Entry> entry(DbLoad dependent, String name) {
         return loads.stream()
                 .filter(entry -> entry.load().getMetadata().getName().equals(name)
                         && entry.load()
                                 .getMetadata()
                                 .getNamespace()
-                                .equals(beside.getMetadata().getNamespace()))
+                                .equals(dependent.getMetadata().getNamespace()))
                 .findFirst();
     }
 
-    private void place(Entry entry, List<Entry> ordered) {
+    private void addInOrder(Entry entry, List<Entry> ordered) {
         if (!ordered.contains(entry)) {
             Dependencies.names(entry.load())
-                    .forEach(name -> entry(entry.load(), name).ifPresent(needed -> place(needed, ordered)));
+                    .forEach(
+                            name -> entry(entry.load(), name).ifPresent(dependency -> addInOrder(dependency, ordered)));
             ordered.add(entry);
         }
     }
@@ -126,7 +127,7 @@ final class Manifests {
                 }
             }
         } catch (MarkedYAMLException e) {
-            // Not its message, which quotes text that may be a password.
+            // The exception's message is not shown, because it quotes text that may be a password.
             String hint = e instanceof DuplicateKeyException
                     ? "has a key a second time"
                     : "is not YAML. Check its indentation, and put a value with special characters in quotes";
@@ -174,7 +175,7 @@ final class Manifests {
                 String where = file + ": " + name + ": " + section + "." + key;
                 try {
                     if (!value.isTextual()) {
-                        // YAML has read 007 as 7 by now. The API server refuses it too.
+                        // The YAML parser has already turned 007 into 7. The API server also refuses such a value.
                         problems.add(where + ": must be a string; put it in quotes");
                     } else {
                         values.put(
@@ -194,7 +195,7 @@ final class Manifests {
         secrets.put(List.of(document.at("/metadata/namespace").asText(), name), values);
     }
 
-    /** YAML as kubectl reads it: with anchors, and with dates left as text. */
+    /** Returns a parser that reads YAML as kubectl does, with anchors, and with dates left as text. */
     private static Yaml yaml() {
         LoaderOptions options = new LoaderOptions();
         options.setAllowDuplicateKeys(false);

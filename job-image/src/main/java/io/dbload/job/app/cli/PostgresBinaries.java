@@ -55,7 +55,10 @@ final class PostgresBinaries {
                 + ".txz";
     }
 
-    /** Whatever the umask, since root runs them as another user. */
+    /**
+     * Makes a path readable and executable for everyone regardless of the umask, because root runs the binaries as
+     * another user.
+     */
     private static void openToAll(Path path) throws IOException {
         Files.setPosixFilePermissions(path, PosixFilePermissions.fromString("rwxr-xr-x"));
     }

@@ -23,6 +23,7 @@ import org.apache.spark.sql.v2.avro.AvroPartitionReaderFactory;
 import org.apache.spark.util.SerializableConfiguration;
 import scala.jdk.javaapi.CollectionConverters;
 
+/** The Avro format. Each file is read whole by one reader. */
 record AvroFormat(SourceLocation storage) implements BinaryFormat {
     private static final int MARKER_BYTES = 16;
 
@@ -31,7 +32,7 @@ record AvroFormat(SourceLocation storage) implements BinaryFormat {
         return "avro";
     }
 
-    /** Reckoned from the first blocks, since nothing in a file counts all its rows. */
+    /** Estimates the number of rows from the first blocks, because an Avro file does not store its row count. */
     @Override
     public FormatReader.Size measure(SourceFile file) throws IOException {
         try (FSDataInputStream bytes = storage.fileSystem().open(file.path());
@@ -52,7 +53,8 @@ record AvroFormat(SourceLocation storage) implements BinaryFormat {
             if (schema.toString().matches("(?s).*\"logicalType\":\"(time-|(local-)?timestamp-nanos).*")) {
                 throw new IOException("Spark would read its times of day, or its nanoseconds, as bare numbers.");
             }
-            // Avro's reader takes a file that is cut short for one that has ended.
+            // Avro's reader treats a truncated file as complete, so the file must end with the sync marker of its
+            // header.
             byte[] end = new byte[MARKER_BYTES];
             bytes.readFully(file.length() - MARKER_BYTES, end);
             byte[] start = new byte[(int) Math.min(file.length(), bytes.getPos())];

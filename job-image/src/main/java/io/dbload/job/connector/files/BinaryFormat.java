@@ -15,18 +15,18 @@ import org.apache.spark.util.SerializableConfiguration;
 /** A format whose files describe their own columns, and which Spark reads. */
 interface BinaryFormat extends Serializable {
     /**
-     * What the metadata of one file says.
+     * The metadata of one file.
      *
-     * @param stored its columns as Spark reads them
-     * @param nanos the columns that Spark reads as numbers of nanoseconds, with the types of their timestamps
-     * @param misjudged the columns by which this format's reader could skip a row that a filter takes
-     * @param blocks the parts that can be read apart; none if the file has one reader
+     * @param stored the columns as Spark reads them
+     * @param nanos the columns that Spark reads as numbers of nanoseconds, each with its timestamp type
+     * @param unfilterable the columns for which a pushed-down filter could make the reader skip a matching row
+     * @param blocks the parts that can be read independently, or none if the file must be read by one reader
      */
-    record Contents(StructType stored, Map<String, DataType> nanos, Set<String> misjudged, List<Block> blocks) {}
+    record Contents(StructType stored, Map<String, DataType> nanos, Set<String> unfilterable, List<Block> blocks) {}
 
     record Block(long start, long bytes, long rows) {}
 
-    /** Spark's name for the format. */
+    /** Returns Spark's name for the format. */
     String format();
 
     FormatReader.Size measure(SourceFile file) throws IOException;
@@ -37,7 +37,10 @@ interface BinaryFormat extends Serializable {
     FilePartitionReaderFactory readerFactory(
             SQLConf settings, Broadcast<SerializableConfiguration> hadoop, StructType schema);
 
-    /** Returns whether a file counts the rows of its blocks. If not, it has one reader, which numbers its rows. */
+    /**
+     * Returns whether a file stores the row count of each block. If it does not, one reader must read the whole file to
+     * number its rows.
+     */
     default boolean hasRowGroups() {
         return false;
     }

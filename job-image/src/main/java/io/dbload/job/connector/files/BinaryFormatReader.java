@@ -26,7 +26,7 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** Parquet, ORC and Avro, through Spark's own readers, with the columns of all files matched by name. */
+/** Reads Parquet, ORC and Avro files with Spark's own readers, and matches the columns of all files by name. */
 record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implements FormatReader {
     @Override
     public Size measure(SourceFile file) {
@@ -50,7 +50,7 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
         boolean hasRowGroups = container.hasRowGroups();
         boolean splittable = hasRowGroups && contents.stream().allMatch(BinaryRanges::isSplittable);
         boolean vectorized = splittable && nanos.isEmpty() && isFlat(stored, runner.settings());
-        List<List<BinaryRange>> shares = vectorized
+        List<List<BinaryRange>> partitions = vectorized
                 ? BinaryRanges.byRowGroups(files, contents, options.partitions())
                 : BinaryRanges.byBytes(files, contents, options.partitions(), splittable);
         List<Integer> nanosColumns =
@@ -58,7 +58,7 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
         Map<String, String> settings = runner.settings();
         Rows rows = new Rows(
                 fields,
-                Partitions.ofSplits(shares.stream()
+                Partitions.ofSplits(partitions.stream()
                         .map(ranges ->
                                 new BinarySplit(container, storage, settings, stored, nanosColumns, vectorized, ranges))
                         .toList()),
@@ -66,9 +66,9 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
                         .map(file -> new Origins.Part(file.name(), "row"))
                         .toList()),
                 true,
-                SourceFile.version(files, shares.size())
+                SourceFile.version(files, partitions.size())
                         + (vectorized ? " by row groups" : hasRowGroups && !splittable ? " by files" : ""));
-        // A row group has one reader, so with few of them most executors would be idle.
+        // A row group is read by one task, so with few row groups most executors would be idle.
         boolean spread = options.mayShuffle()
                 && hasRowGroups
                 && contents.stream().mapToInt(file -> file.blocks().size()).sum() * 2 <= options.partitions()
@@ -77,7 +77,7 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
                 .withScan(nanos.isEmpty() ? scan(files, contents, stored) : null);
     }
 
-    /** Returns whether the rows of the vectorized reader can do all that later steps ask of a row. */
+    /** Returns whether the vectorized reader's rows support every operation that later steps need. */
     private static boolean isFlat(StructType schema, Map<String, String> settings) {
         return !schema.isEmpty()
                 && ParquetFormat.readsVectors(SparkFileReaders.sqlConf(settings), schema)
@@ -88,7 +88,7 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
                                 && !(type instanceof NullType));
     }
 
-    /** Returns null if Spark would pass over one of the files as hidden. */
+    /** Describes the files for Spark's own scan, or returns null if Spark would skip one of them as hidden. */
     private @Nullable TableScan scan(List<SourceFile> files, List<BinaryFormat.Contents> contents, StructType schema) {
         if (files.stream()
                 .map(file -> file.path().getName())
@@ -100,7 +100,7 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
                 files.stream().map(file -> file.path().toString()).toList(),
                 storage.options(),
                 schema,
-                contents.stream().flatMap(file -> file.misjudged().stream()).collect(Collectors.toSet()));
+                contents.stream().flatMap(file -> file.unfilterable().stream()).collect(Collectors.toSet()));
     }
 
     private BinaryFormat.Contents contents(SourceFile file) {
@@ -115,23 +115,24 @@ record BinaryFormatReader(SourceLocation storage, BinaryFormat container) implem
         StructType merged = new StructType();
         Map<String, Optional<DataType>> nanos = new HashMap<>();
         for (SourceFile file : files) {
-            BinaryFormat.Contents own = contents.get(file.index());
+            BinaryFormat.Contents fileContents = contents.get(file.index());
             try {
-                merged = merged.merge(own.stored().asNullable(), true);
-            } catch (Exception e) { // as above
-                throw differs(file, Causes.describe(e));
+                merged = merged.merge(fileContents.stored().asNullable(), true);
+            } catch (Exception e) { // Scala throws checked exceptions without declaring them
+                throw typeConflict(file, Causes.describe(e));
             }
-            for (String name : own.stored().fieldNames()) {
-                Optional<DataType> type = Optional.ofNullable(own.nanos().get(name));
+            for (String name : fileContents.stored().fieldNames()) {
+                Optional<DataType> type =
+                        Optional.ofNullable(fileContents.nanos().get(name));
                 if (!nanos.computeIfAbsent(name, first -> type).equals(type)) {
-                    throw differs(file, name);
+                    throw typeConflict(file, name);
                 }
             }
         }
         return merged;
     }
 
-    private static LoadException differs(SourceFile file, String detail) {
+    private static LoadException typeConflict(SourceFile file, String detail) {
         return new LoadException(
                 ErrorCode.SOURCE_UNREADABLE,
                 "A column has another type in " + file.name() + " than in the files before it: " + detail);

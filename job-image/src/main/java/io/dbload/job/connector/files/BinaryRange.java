@@ -3,10 +3,10 @@ package io.dbload.job.connector.files;
 import java.io.Serializable;
 
 /**
- * Whole blocks of a Parquet, ORC or Avro file, which follow each other.
+ * Consecutive whole blocks of a Parquet, ORC or Avro file.
  *
- * @param firstRow the number of the file's rows before them
- * @param rows the number of their rows, or {@link #UNCOUNTED}
+ * @param firstRow the number of rows in the file before the range
+ * @param rows the number of rows in the range, or {@link #UNCOUNTED}
  */
 record BinaryRange(SourceFile file, long start, long end, long firstRow, long rows) implements Serializable {
     static final long UNCOUNTED = -1;

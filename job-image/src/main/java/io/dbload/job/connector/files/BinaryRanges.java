@@ -16,7 +16,10 @@ final class BinaryRanges {
 
     private BinaryRanges() {}
 
-    /** Returns whether a file can be read in parts. Spark picks row groups by their middles, so they must not overlap. */
+    /**
+     * Returns whether a file can be read in parts. Spark selects row groups by their midpoints, so they must not
+     * overlap.
+     */
     static boolean isSplittable(BinaryFormat.Contents file) {
         List<BinaryFormat.Block> blocks =
                 file.blocks().stream().filter(block -> block.rows() > 0).toList();
@@ -27,7 +30,7 @@ final class BinaryRanges {
                                         <= blocks.get(i).start());
     }
 
-    /** Divides row groups, in the order of the files, into shares of about equal bytes. */
+    /** Divides row groups, in file order, into partitions of about equal size in bytes. */
     static List<List<BinaryRange>> byRowGroups(
             List<SourceFile> files, List<BinaryFormat.Contents> contents, int partitions) {
         double total = Math.max(
@@ -36,35 +39,36 @@ final class BinaryRanges {
                         .flatMap(file -> file.blocks().stream())
                         .mapToLong(BinaryFormat.Block::bytes)
                         .sum());
-        Map<Integer, List<BinaryRange>> shares = new TreeMap<>();
-        long before = 0;
+        Map<Integer, List<BinaryRange>> rangesByPartition = new TreeMap<>();
+        long bytesBefore = 0;
         for (SourceFile file : files) {
             long row = 0;
             for (BinaryFormat.Block block : contents.get(file.index()).blocks()) {
                 if (block.rows() > 0) {
                     int partition =
-                            Math.min(partitions - 1, (int) ((before + block.bytes() / 2.0) / total * partitions));
-                    append(shares.computeIfAbsent(partition, first -> new ArrayList<>()), file, block, row);
+                            Math.min(partitions - 1, (int) ((bytesBefore + block.bytes() / 2.0) / total * partitions));
+                    append(rangesByPartition.computeIfAbsent(partition, first -> new ArrayList<>()), file, block, row);
                 }
-                before += block.bytes();
+                bytesBefore += block.bytes();
                 row += block.rows();
             }
         }
-        return shares.isEmpty() ? List.of(List.of()) : List.copyOf(shares.values());
+        return rangesByPartition.isEmpty() ? List.of(List.of()) : List.copyOf(rangesByPartition.values());
     }
 
     /**
-     * Divides files as a scan in Spark does: each is cut at multiples of a size, and the pieces are packed, longest first.
+     * Divides files as Spark's scan does: each file is cut at multiples of one size, and the pieces are packed into
+     * partitions, longest first.
      *
-     * @param splittable false where each file must have one reader
+     * @param splittable false if each file must be read by one reader
      */
     static List<List<BinaryRange>> byBytes(
             List<SourceFile> files, List<BinaryFormat.Contents> contents, int partitions, boolean splittable) {
-        long share = Math.max(1, (SourceFile.totalLength(files) + partitions - 1) / partitions);
+        long bytesPerPartition = Math.max(1, (SourceFile.totalLength(files) + partitions - 1) / partitions);
         long size = splittable
-                ? share
+                ? bytesPerPartition
                 : Math.max(
-                        share,
+                        bytesPerPartition,
                         files.stream().mapToLong(SourceFile::length).max().orElseThrow());
         List<Piece> pieces = new ArrayList<>();
         for (SourceFile file : files) {
@@ -73,25 +77,26 @@ final class BinaryRanges {
             }
         }
         pieces.sort(Comparator.comparingLong(Piece::length).reversed());
-        List<List<BinaryRange>> shares = new ArrayList<>();
+        List<List<BinaryRange>> rangesByPartition = new ArrayList<>();
         long filled = size;
         for (Piece piece : pieces) {
             if (filled + piece.length() > size) {
-                shares.add(new ArrayList<>());
+                rangesByPartition.add(new ArrayList<>());
                 filled = 0;
             }
             filled += piece.length();
-            shares.get(shares.size() - 1)
+            rangesByPartition
+                    .get(rangesByPartition.size() - 1)
                     .addAll(
                             splittable
                                     ? rowGroupsOf(
                                             piece, contents.get(piece.file().index()))
                                     : List.of(BinaryRange.whole(piece.file())));
         }
-        return shares;
+        return rangesByPartition;
     }
 
-    /** A row group belongs to the piece that has its middle. */
+    /** Returns the row groups of a piece. A row group belongs to the piece that contains its midpoint. */
     private static List<BinaryRange> rowGroupsOf(Piece piece, BinaryFormat.Contents contents) {
         List<BinaryRange> ranges = new ArrayList<>();
         long row = 0;
@@ -106,13 +111,17 @@ final class BinaryRanges {
         return ranges;
     }
 
-    /** Extends the last range by a block, if that is of the same file, and otherwise starts a new range. */
+    /** Extends the last range by a block if both are in the same file, and otherwise starts a new range. */
     private static void append(List<BinaryRange> ranges, SourceFile file, BinaryFormat.Block block, long firstRow) {
         boolean continues =
                 !ranges.isEmpty() && ranges.get(ranges.size() - 1).file().equals(file);
-        BinaryRange begun =
+        BinaryRange previous =
                 continues ? ranges.remove(ranges.size() - 1) : new BinaryRange(file, block.start(), 0, firstRow, 0);
         ranges.add(new BinaryRange(
-                file, begun.start(), block.start() + block.bytes(), begun.firstRow(), begun.rows() + block.rows()));
+                file,
+                previous.start(),
+                block.start() + block.bytes(),
+                previous.firstRow(),
+                previous.rows() + block.rows()));
     }
 }

@@ -49,7 +49,10 @@ record BinarySplit(
                 Iterators.map(reader, row -> toMicros(row.set(copy.apply(row.values()), row.origin()))), reader::close);
     }
 
-    /** The reader of ORC cuts the spaces off a char(n). They are put back, as a scan in Spark does. */
+    /**
+     * Returns an expression for each column. The ORC reader strips the trailing spaces of a char(n), and these
+     * expressions restore them, as Spark's scan does.
+     */
     private List<Expression> paddedColumns() {
         Seq<Attribute> columns = CollectionConverters.asScala(
                         List.<Attribute>copyOf(CollectionConverters.asJava(DataTypeUtils.toAttributes(schema))))

@@ -26,8 +26,8 @@ final class BinarySplitReader implements SplitReader<SourceRow>, VectorRows {
     private @Nullable BinaryRange range;
     private ColumnarBatch vectors = new ColumnarBatch(new ColumnVector[0]);
 
-    /** The next row, where the reader gives single rows and no vectors. */
-    private @Nullable InternalRow single;
+    /** The next row, if the reader returns single rows instead of vectors. */
+    private @Nullable InternalRow singleRow;
 
     private int position;
     private int count;
@@ -43,7 +43,7 @@ final class BinarySplitReader implements SplitReader<SourceRow>, VectorRows {
         try {
             while (position == count) {
                 if (reader != null && reader.next()) {
-                    take(reader.get());
+                    setCurrent(reader.get());
                 } else if (!nextRange()) {
                     return false;
                 }
@@ -56,7 +56,7 @@ final class BinarySplitReader implements SplitReader<SourceRow>, VectorRows {
 
     @Override
     public SourceRow next() {
-        InternalRow values = single != null ? single : vectors.getRow(position);
+        InternalRow values = singleRow != null ? singleRow : vectors.getRow(position);
         position++;
         return row.set(values, ++origin);
     }
@@ -84,13 +84,13 @@ final class BinarySplitReader implements SplitReader<SourceRow>, VectorRows {
         reader = null;
     }
 
-    private void take(Object item) {
+    private void setCurrent(Object item) {
         position = 0;
         if (item instanceof ColumnarBatch batch) {
             vectors = batch;
             count = batch.numRows();
         } else {
-            single = (InternalRow) item;
+            singleRow = (InternalRow) item;
             count = 1;
         }
     }

@@ -25,24 +25,24 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** A piece of one CSV file, read by RFC 4180. */
+/** Reads a range of one CSV file according to RFC 4180. */
 final class CsvFile implements Closeable {
-    private static final int LONGEST_FIELD = 128 << 20;
-    private static final int MOST_FIELDS = 16_384;
+    private static final int MAX_FIELD_CHARS = 128 << 20;
+    private static final int MAX_FIELDS = 16_384;
     private static final int SAMPLED_CHARS = 1 << 18;
 
-    private final FileRange piece;
+    private final FileRange range;
     private final TextFile text;
     private final Iterator<Line> lines;
     private final Head head;
     private final long linesBefore;
-    private @Nullable Line unread;
+    private @Nullable Line pendingLine;
 
     /**
-     * What the top of a file says about all of it.
+     * The properties of a whole file that are detected from its first lines.
      *
-     * @param encoding absent while nothing has settled it
-     * @param boundaries absent if the file cannot be cut
+     * @param encoding the character set, or null if it is not yet known
+     * @param boundaries how to find the starts of rows, or null if the file cannot be split
      */
     record Head(
             CsvLayout layout,
@@ -51,56 +51,60 @@ final class CsvFile implements Closeable {
             @Nullable RowBoundaries boundaries) implements Serializable {}
 
     /**
-     * @param values null where a field is NULL
-     * @param blank also for a row of bare delimiters, as a spreadsheet saves an empty one
+     * One parsed CSV record.
+     *
+     * @param values the fields, with null for NULL
+     * @param blank whether the line is empty or has only delimiters, which is how a spreadsheet saves an empty row
      */
     record Line(long number, List<@Nullable String> values, boolean blank) {}
 
-    private CsvFile(FileRange piece, CsvSpec spec, @Nullable Head known, TextFile text) throws IOException {
-        this.piece = piece;
+    private CsvFile(FileRange range, CsvSpec spec, @Nullable Head knownHead, TextFile text) throws IOException {
+        this.range = range;
         this.text = text;
-        String sample = known == null ? text.peek(SAMPLED_CHARS) : "";
-        CsvLayout layout = known != null
-                ? known.layout()
+        String sample = knownHead == null ? text.peek(SAMPLED_CHARS) : "";
+        CsvLayout layout = knownHead != null
+                ? knownHead.layout()
                 : CsvLayout.detect(
                         sample,
                         sample.length() < SAMPLED_CHARS,
                         spec,
-                        piece.file().name());
-        boolean top = piece.start() == 0;
-        for (int i = 0; top && i < layout.skipLines(); i++) {
+                        range.file().name());
+        boolean atFileStart = range.start() == 0;
+        for (int i = 0; atFileStart && i < layout.skipLines(); i++) {
             text.reader().readLine();
         }
-        linesBefore = top ? layout.skipLines() : piece.linesBefore();
+        linesBefore = atFileStart ? layout.skipLines() : range.linesBefore();
         lines = CsvReader.builder()
                 .fieldSeparator(layout.delimiter())
                 .skipEmptyLines(false)
                 .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .allowUnclosedQuote(false)
-                .maxBufferSize(LONGEST_FIELD)
-                .build(new Handler(spec.nullValue(), linesBefore, layout.trailing()), text.reader())
+                .maxBufferSize(MAX_FIELD_CHARS)
+                .build(new Handler(spec.nullValue(), linesBefore, layout.trailingDelimiter()), text.reader())
                 .iterator();
-        Line first = top ? read() : null;
+        Line first = atFileStart ? read() : null;
         while (first != null && first.blank()) {
             first = read();
         }
-        unread = layout.header() ? null : first;
-        boolean cuts = text.canBeCut() && layout.delimiter().charAt(0) < 128;
-        head = known != null
-                ? known
+        pendingLine = layout.header() ? null : first;
+        boolean splittable = text.isSplittable() && layout.delimiter().charAt(0) < 128;
+        head = knownHead != null
+                ? knownHead
                 : new Head(
                         layout,
-                        first == null ? List.of() : names(first, layout.header()),
-                        text.settledEncoding().orElse(null),
-                        cuts ? new RowBoundaries((byte) layout.delimiter().charAt(0), layout.skipLines()) : null);
+                        first == null ? List.of() : columnNames(first, layout.header()),
+                        text.knownEncoding().orElse(null),
+                        splittable ? new RowBoundaries((byte) layout.delimiter().charAt(0), layout.skipLines()) : null);
     }
 
-    /** @param head absent to find it out, from a piece that starts at the top */
-    static CsvFile open(SourceLocation storage, FileRange piece, CsvSpec spec, @Nullable Head head) throws IOException {
-        TextFile text = TextFile.open(storage, piece, head == null ? spec.encoding() : head.encoding());
+    /**
+     * @param head the file's head, or null to detect it, in which case the range must begin at the start of the file
+     */
+    static CsvFile open(SourceLocation storage, FileRange range, CsvSpec spec, @Nullable Head head) throws IOException {
+        TextFile text = TextFile.open(storage, range, head == null ? spec.encoding() : head.encoding());
         try {
-            return new CsvFile(piece, spec, head, text);
+            return new CsvFile(range, spec, head, text);
         } catch (IOException | RuntimeException e) {
             text.close();
             throw e;
@@ -112,18 +116,20 @@ final class CsvFile implements Closeable {
     }
 
     String encoding() {
-        return text.settledEncoding().orElse("UTF-8");
+        return text.knownEncoding().orElse("UTF-8");
     }
 
     FormatReader.Size measure() {
-        return text.measure(piece.file(), this::next);
+        return text.measure(range.file(), this::next);
     }
 
-    /** The next line of data. A blank line is none, unless it is the value of a lone column. */
+    /**
+     * Returns the next line of data, or null at the end. Blank lines are skipped unless the file has only one column.
+     */
     @Nullable
     Line next() {
-        Line line = unread != null ? unread : read();
-        unread = null;
+        Line line = pendingLine != null ? pendingLine : read();
+        pendingLine = null;
         while (line != null && line.blank() && head.columns().size() != 1) {
             line = read();
         }
@@ -132,7 +138,7 @@ final class CsvFile implements Closeable {
                 : line;
     }
 
-    /** Why a line is no row, if it is not. */
+    /** Returns the reason why a line is not a valid row, or null if it is valid. */
     SourceRow.@Nullable ParseError parseError(Line line) {
         int width = head.columns().size();
         if (line.values().size() == width) {
@@ -156,7 +162,7 @@ final class CsvFile implements Closeable {
         try {
             return lines.hasNext() ? lines.next() : null;
         } catch (CsvParseException e) {
-            // The parser counts lines from the start of its piece.
+            // The parser counts lines from the start of its range.
             String where = Pattern.compile("line (\\d+)")
                     .matcher(String.valueOf(e.getMessage()))
                     .results()
@@ -166,7 +172,7 @@ final class CsvFile implements Closeable {
             String cause = Causes.describe(e);
             throw new LoadException(
                     ErrorCode.SOURCE_UNREADABLE,
-                    piece.file().name() + " is not CSV" + where + ": "
+                    range.file().name() + " is not CSV" + where + ": "
                             + (cause.contains("buffer size")
                                     ? "a field has more than 128 Mi characters. Is a quote left open?"
                                     : cause.replaceFirst(" (in|at) (record starting at )?line \\d+", "")),
@@ -174,30 +180,30 @@ final class CsvFile implements Closeable {
         }
     }
 
-    private List<String> names(Line first, boolean header) {
+    private List<String> columnNames(Line first, boolean header) {
         Set<String> names = new LinkedHashSet<>();
-        for (String given : first.values()) {
-            String name = !header || given == null || given.isBlank() ? "column_" + (names.size() + 1) : given.strip();
+        for (String cell : first.values()) {
+            String name = !header || cell == null || cell.isBlank() ? "column_" + (names.size() + 1) : cell.strip();
             if (!names.add(name)) {
                 throw new LoadException(
                         ErrorCode.SOURCE_UNREADABLE,
                         "The header of %s has \"%s\" twice. If that line is no header, set csv.header or csv.skipLines."
-                                .formatted(piece.file().name(), name));
+                                .formatted(range.file().name(), name));
             }
         }
         return List.copyOf(names);
     }
 
-    /** Keeps apart an empty field, which is NULL, and a quoted one, which is empty text. */
+    /** Distinguishes an unquoted empty field, which is NULL, from a quoted one, which is empty text. */
     private static final class Handler extends AbstractBaseCsvCallbackHandler<Line> {
         private final @Nullable String nullValue;
         private final long linesBefore;
-        private final boolean trailing;
+        private final boolean trailingDelimiter;
         private boolean blank;
         private List<@Nullable String> values = new ArrayList<>();
 
-        Handler(@Nullable String nullValue, long linesBefore, boolean trailing) {
-            this.trailing = trailing;
+        Handler(@Nullable String nullValue, long linesBefore, boolean trailingDelimiter) {
+            this.trailingDelimiter = trailingDelimiter;
             this.nullValue = nullValue;
             this.linesBefore = linesBefore;
         }
@@ -210,8 +216,8 @@ final class CsvFile implements Closeable {
 
         @Override
         protected void handleField(int index, char[] buffer, int offset, int length, boolean quoted) {
-            if (index >= MOST_FIELDS) {
-                throw new CsvParseException("A line has more than " + MOST_FIELDS + " fields");
+            if (index >= MAX_FIELDS) {
+                throw new CsvParseException("A line has more than " + MAX_FIELDS + " fields");
             }
             String value = new String(buffer, offset, length);
             blank &= !quoted && (length == 0 || (index == 0 && value.isBlank()));
@@ -220,7 +226,7 @@ final class CsvFile implements Closeable {
 
         @Override
         protected Line buildRecord() {
-            if (trailing && values.size() > 1 && values.get(values.size() - 1) == null) {
+            if (trailingDelimiter && values.size() > 1 && values.get(values.size() - 1) == null) {
                 values.remove(values.size() - 1);
             }
             return new Line(getStartingLineNumber() + linesBefore, values, blank);

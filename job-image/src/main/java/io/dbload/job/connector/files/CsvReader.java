@@ -33,29 +33,31 @@ import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** CSV files, each laid out in its own way, whose columns are matched by name. */
+/** Reads CSV files. Each file may have its own layout, and their columns are matched by name. */
 record CsvReader(SourceLocation storage, CsvSpec spec) implements FormatReader, Serializable {
     private static final int SAMPLED_ROWS = 1000;
 
-    /** What the top of a file shows. */
-    private record Top(CsvFile.Head head, Map<String, CsvTypeInference> columns) {}
+    /** The head of a file, and the types that are inferred from its first rows. */
+    private record Sample(CsvFile.Head head, Map<String, CsvTypeInference> columns) {}
 
     @Override
     public Size measure(SourceFile file) {
-        Top top = top(file);
-        try (CsvFile csv = CsvFile.open(storage, FileRange.whole(file), spec, top.head())) {
+        Sample sample = sample(file);
+        try (CsvFile csv = CsvFile.open(storage, FileRange.whole(file), spec, sample.head())) {
             Size size = csv.measure();
-            Stream<String> styles = fields(top.columns(), top.head().layout().delimiter()).stream()
+            Stream<String> formatNotes = fields(
+                            sample.columns(), sample.head().layout().delimiter())
+                    .stream()
                     .map(Field::style)
-                    .flatMap(style -> Stream.of(
-                            style.mark() == TextFormat.Mark.COMMA ? "decimal commas" : "",
-                            style.order() == null || style.dateDoubt() != null
+                    .flatMap(format -> Stream.of(
+                            format.mark() == TextFormat.Mark.COMMA ? "decimal commas" : "",
+                            format.order() == null || format.dateDoubt() != null
                                     ? ""
-                                    : style.order() == TextFormat.Order.DAY_FIRST
+                                    : format.order() == TextFormat.Order.DAY_FIRST
                                             ? "dates not in ISO form"
                                             : "dates with the month first"));
             String detected = Stream.concat(
-                            Stream.of(csv.encoding(), top.head().layout().describe()), styles)
+                            Stream.of(csv.encoding(), sample.head().layout().describe()), formatNotes)
                     .filter(part -> !part.isEmpty())
                     .distinct()
                     .collect(joining(", "));
@@ -67,36 +69,37 @@ record CsvReader(SourceLocation storage, CsvSpec spec) implements FormatReader, 
 
     @Override
     public Rows read(TaskRunner runner, List<SourceFile> files, Source.ReadOptions options) {
-        List<Top> tops = files.parallelStream().map(this::top).toList();
-        List<CsvFile.Head> heads = tops.stream().map(Top::head).toList();
+        List<Sample> samples = files.parallelStream().map(this::sample).toList();
+        List<CsvFile.Head> heads = samples.stream().map(Sample::head).toList();
         String delimiter = heads.get(0).layout().delimiter();
-        List<List<FileRange>> pieces = TextFiles.share(
+        List<List<FileRange>> ranges = TextFiles.partition(
                 runner,
                 storage,
                 files,
                 options.partitions(),
                 file -> Optional.ofNullable(heads.get(file.index()).boundaries()));
         Map<String, CsvTypeInference> columns =
-                merge(tops.stream().map(Top::columns).toList());
-        // Only the whole of a column can say what it holds, or which way its dates and numbers are to be read.
+                merge(samples.stream().map(Sample::columns).toList());
+        // A sample cannot determine a column's type, or the format of its dates and numbers, so all rows are scanned.
         if (options.inferTypes()
                 || (delimiter.equals(";") && spec.decimal() == null)
-                || columns.values().stream().anyMatch(CsvTypeInference::unsettled)) {
-            columns = merge(runner.run(Partitions.ofLists(pieces), (context, run) -> survey(run, heads)));
+                || columns.values().stream().anyMatch(CsvTypeInference::needsFullScan)) {
+            columns = merge(
+                    runner.run(Partitions.ofLists(ranges), (context, partition) -> inferFromRanges(partition, heads)));
         }
         List<String> names = List.copyOf(columns.keySet());
         return new Rows(
                 fields(columns, delimiter),
                 TextFiles.rows(
-                        pieces, piece -> open(piece, heads.get(piece.file().index()), names)),
+                        ranges, range -> open(range, heads.get(range.file().index()), names)),
                 new Origins(files.stream()
                         .map(file -> new Origins.Part(file.name(), "line"))
                         .toList()),
-                named(files, heads),
-                SourceFile.version(files, pieces.size()));
+                haveHeaders(files, heads),
+                SourceFile.version(files, ranges.size()));
     }
 
-    private static boolean named(List<SourceFile> files, List<CsvFile.Head> heads) {
+    private static boolean haveHeaders(List<SourceFile> files, List<CsvFile.Head> heads) {
         Map<Boolean, String> examples = new HashMap<>();
         files.stream()
                 .filter(file -> !heads.get(file.index()).columns().isEmpty())
@@ -119,56 +122,56 @@ record CsvReader(SourceLocation storage, CsvSpec spec) implements FormatReader, 
                 .toList();
     }
 
-    private Top top(SourceFile file) {
+    private Sample sample(SourceFile file) {
         try (CsvFile csv = CsvFile.open(storage, FileRange.whole(file), spec, null)) {
-            return new Top(csv.head(), evidence(csv, SAMPLED_ROWS));
+            return new Sample(csv.head(), inferTypes(csv, SAMPLED_ROWS));
         } catch (IOException | RuntimeException e) {
             throw StorageErrors.ofReading(file.name(), e);
         }
     }
 
-    private Map<String, CsvTypeInference> survey(Iterator<FileRange> pieces, List<CsvFile.Head> heads) {
+    private Map<String, CsvTypeInference> inferFromRanges(Iterator<FileRange> ranges, List<CsvFile.Head> heads) {
         List<Map<String, CsvTypeInference>> all = new ArrayList<>();
-        pieces.forEachRemaining(piece -> {
+        ranges.forEachRemaining(range -> {
             try (CsvFile csv =
-                    CsvFile.open(storage, piece, spec, heads.get(piece.file().index()))) {
-                all.add(evidence(csv, Long.MAX_VALUE));
+                    CsvFile.open(storage, range, spec, heads.get(range.file().index()))) {
+                all.add(inferTypes(csv, Long.MAX_VALUE));
             } catch (IOException | RuntimeException e) {
-                throw StorageErrors.ofReading(piece.file().name(), e);
+                throw StorageErrors.ofReading(range.file().name(), e);
             }
         });
         return merge(all);
     }
 
-    private Map<String, CsvTypeInference> evidence(CsvFile csv, long mostRows) {
+    private Map<String, CsvTypeInference> inferTypes(CsvFile csv, long maxRows) {
         Map<String, CsvTypeInference> columns = new LinkedHashMap<>();
         csv.head().columns().forEach(name -> columns.put(name, new CsvTypeInference()));
-        CsvTypeInference[] each = columns.values().toArray(CsvTypeInference[]::new);
+        CsvTypeInference[] inferences = columns.values().toArray(CsvTypeInference[]::new);
         UnaryOperator<String> formats = spec.timeFormats().isEmpty()
                 ? null
                 : new TextFormat(null, null, spec.timeFormats(), null, null).times();
         long rows = 0;
-        for (CsvFile.Line line = csv.next(); line != null && rows++ < mostRows; line = csv.next()) {
-            for (int i = 0; i < each.length && line.values().size() == each.length; i++) {
+        for (CsvFile.Line line = csv.next(); line != null && rows++ < maxRows; line = csv.next()) {
+            for (int i = 0; i < inferences.length && line.values().size() == inferences.length; i++) {
                 String value = line.values().get(i);
                 if (value != null) {
-                    each[i].see(value, formats);
+                    inferences[i].observe(value, formats);
                 }
             }
         }
         return columns;
     }
 
-    private static Map<String, CsvTypeInference> merge(List<Map<String, CsvTypeInference>> surveys) {
+    private static Map<String, CsvTypeInference> merge(List<Map<String, CsvTypeInference>> results) {
         Map<String, CsvTypeInference> merged = new LinkedHashMap<>();
-        surveys.forEach(survey -> survey.forEach((name, evidence) ->
-                merged.computeIfAbsent(name, first -> new CsvTypeInference()).add(evidence)));
+        results.forEach(result -> result.forEach((name, inference) ->
+                merged.computeIfAbsent(name, first -> new CsvTypeInference()).add(inference)));
         return merged;
     }
 
-    private TextFiles.Cursor open(FileRange piece, CsvFile.Head head, List<String> names) throws IOException {
-        CsvFile csv = CsvFile.open(storage, piece, spec, head);
-        int[] places = head.columns().stream().mapToInt(names::indexOf).toArray();
+    private TextFiles.Cursor open(FileRange range, CsvFile.Head head, List<String> names) throws IOException {
+        CsvFile csv = CsvFile.open(storage, range, spec, head);
+        int[] ordinals = head.columns().stream().mapToInt(names::indexOf).toArray();
         InternalRow values = new GenericInternalRow(names.size());
         SourceRow row = new SourceRow();
         return new TextFiles.Cursor() {
@@ -178,13 +181,14 @@ record CsvReader(SourceLocation storage, CsvSpec spec) implements FormatReader, 
                 if (line == null) {
                     return null;
                 }
-                long origin = Origins.of(piece.file().index(), line.number());
+                long origin = Origins.of(range.file().index(), line.number());
                 SourceRow.ParseError parseError = csv.parseError(line);
                 if (parseError != null) {
                     return row.setParseError(parseError, origin);
                 }
-                for (int i = 0; i < places.length; i++) {
-                    values.update(places[i], UTF8String.fromString(line.values().get(i)));
+                for (int i = 0; i < ordinals.length; i++) {
+                    values.update(
+                            ordinals[i], UTF8String.fromString(line.values().get(i)));
                 }
                 return row.set(values, origin);
             }

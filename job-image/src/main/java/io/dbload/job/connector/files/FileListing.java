@@ -19,17 +19,17 @@ import org.apache.hadoop.fs.GlobPattern;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RemoteIterator;
 
-/** Finds the files that a path stands for. */
+/** Finds the files that a source's path matches. */
 final class FileListing {
     private static final Pattern GLOB = Pattern.compile("[*?\\[{]");
 
     private FileListing() {}
 
-    /** In the order of their names; never none. */
+    /** Returns the files in the order of their names, and fails if there are none. */
     static List<SourceFile> of(SourceLocation storage) {
         Map<String, FileStatus> found;
         try {
-            found = PublishedFiles.among(storage, () -> all(storage));
+            found = PublishedFiles.among(storage, () -> listAll(storage));
         } catch (IOException | RuntimeException e) {
             throw StorageErrors.ofReading(storage.given(), e);
         }
@@ -45,7 +45,7 @@ final class FileListing {
         return List.copyOf(files);
     }
 
-    private static Map<String, FileStatus> all(SourceLocation storage) throws IOException {
+    private static Map<String, FileStatus> listAll(SourceLocation storage) throws IOException {
         Map<String, FileStatus> found = new TreeMap<>();
         for (FileStatus match : matches(storage, storage.path())) {
             collect(storage, match, found);
@@ -53,10 +53,13 @@ final class FileListing {
         return found;
     }
 
-    /** Not Hadoop's globStatus, which fails in any folder that has a name with a colon. */
+    /**
+     * Expands a path. Hadoop's globStatus is not used, because it fails in any folder that contains a name with a
+     * colon.
+     */
     private static List<FileStatus> matches(SourceLocation storage, Path path) throws IOException {
         FileSystem files = storage.fileSystem();
-        // A name may hold what looks like a glob.
+        // The literal path is tried first, because a file's name may look like a glob.
         try {
             return List.of(files.getFileStatus(path));
         } catch (FileNotFoundException e) {

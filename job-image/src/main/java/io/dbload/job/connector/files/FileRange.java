@@ -3,9 +3,9 @@ package io.dbload.job.connector.files;
 import java.io.Serializable;
 
 /**
- * Whole rows of a text file, from one byte to before another.
+ * A range of bytes in a text file that contains only whole rows. The end is exclusive.
  *
- * @param linesBefore the lines of the file before its start
+ * @param linesBefore the number of lines in the file before the range
  */
 record FileRange(SourceFile file, long start, long end, long linesBefore) implements Serializable {
     static FileRange whole(SourceFile file) {

@@ -24,11 +24,11 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Files in S3, on a claim, on the web or on the local disk. */
+/** A source of files in S3, on a PersistentVolumeClaim, on the web or on the local disk. */
 public final class FileSource implements Source {
     private final FilesSpec spec;
     private final SourceLocation storage;
-    private final Map<String, Long> read = new HashMap<>();
+    private final Map<String, Long> lengthsRead = new HashMap<>();
     private @Nullable List<SourceFile> listing;
 
     public FileSource(FilesSpec spec, Supplier<S3Access> s3, Workspace workspace) {
@@ -39,11 +39,11 @@ public final class FileSource implements Source {
     @Override
     public SourceFacts inspect(Scope scope) {
         FileFormat format = format();
-        List<SourceFile> files = within(scope);
-        // A few files, spread over the listing, stand for the rest.
-        List<SourceFile> sample = spread(files, format == FileFormat.PARQUET ? 64 : 4);
+        List<SourceFile> files = filesIn(scope);
+        // The totals are extrapolated from a few files that are spread over the listing.
+        List<SourceFile> sample = evenSample(files, format == FileFormat.PARQUET ? 64 : 4);
         List<FormatReader.Size> sizes =
-                sample.parallelStream().map(reading(format)::measure).toList();
+                sample.parallelStream().map(readerFor(format)::measure).toList();
         double scale = (double) SourceFile.totalLength(files) / Math.max(1, SourceFile.totalLength(sample));
         long rows = Math.round(
                 scale * sizes.stream().mapToLong(FormatReader.Size::rows).sum());
@@ -62,38 +62,38 @@ public final class FileSource implements Source {
 
     @Override
     public Rows read(TaskRunner runner, Source.ReadOptions options, Scope scope) {
-        List<SourceFile> wanted = within(scope);
-        // With no file to read, the last one lends its columns.
+        List<SourceFile> selected = filesIn(scope);
+        // If there is no file to read, the last listed file supplies the columns.
         List<SourceFile> files =
-                wanted.isEmpty() ? List.of(listing().get(listing().size() - 1).at(0)) : wanted;
-        wanted.forEach(file -> read.put(file.name(), file.length()));
-        Rows rows = FolderColumns.add(reading(format()).read(runner, files, options), files, listing(), storage);
-        return wanted.isEmpty() ? rows.replacedBy(Partitions.empty()) : rows;
+                selected.isEmpty() ? List.of(listing().get(listing().size() - 1).at(0)) : selected;
+        selected.forEach(file -> lengthsRead.put(file.name(), file.length()));
+        Rows rows = FolderColumns.add(readerFor(format()).read(runner, files, options), files, listing(), storage);
+        return selected.isEmpty() ? rows.replacedBy(Partitions.empty()) : rows;
     }
 
     @Override
     public Extent extent() {
         return new Extent(
                 null,
-                (long) read.size(),
-                read.values().stream().mapToLong(Long::longValue).sum());
+                (long) lengthsRead.size(),
+                lengthsRead.values().stream().mapToLong(Long::longValue).sum());
     }
 
     @Override
     public void finishReading() {
-        if (read.isEmpty()) {
+        if (lengthsRead.isEmpty()) {
             return;
         }
-        Set<Listed> now =
+        Set<Listed> current =
                 FileListing.of(storage).stream().map(SourceFile::listed).collect(Collectors.toSet());
         for (SourceFile file : listing()) {
-            if (read.containsKey(file.name()) && !now.contains(file.listed())) {
+            if (lengthsRead.containsKey(file.name()) && !current.contains(file.listed())) {
                 throw StorageErrors.changed(file.name(), null);
             }
         }
     }
 
-    private FormatReader reading(FileFormat format) {
+    private FormatReader readerFor(FileFormat format) {
         return switch (format) {
             case PARQUET -> new BinaryFormatReader(storage, new ParquetFormat(storage));
             case ORC -> new BinaryFormatReader(storage, new OrcFormat(storage));
@@ -118,7 +118,7 @@ public final class FileSource implements Source {
         return listing;
     }
 
-    private List<SourceFile> within(Scope scope) {
+    private List<SourceFile> filesIn(Scope scope) {
         List<SourceFile> files = listing().stream()
                 .filter(file -> scope.files().test(file.name()))
                 .toList();
@@ -127,8 +127,8 @@ public final class FileSource implements Source {
                 .toList();
     }
 
-    private static List<SourceFile> spread(List<SourceFile> files, int most) {
-        int count = Math.min(most, files.size());
+    private static List<SourceFile> evenSample(List<SourceFile> files, int maxFiles) {
+        int count = Math.min(maxFiles, files.size());
         return IntStream.range(0, count)
                 .mapToObj(i -> files.get((int) ((long) i * files.size() / count)))
                 .toList();

@@ -26,43 +26,45 @@ import org.apache.spark.sql.types.FloatType;
 import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
-/** The columns that Hive-style folders such as {@code day=2024-01-01} stand for. */
+/** Adds the columns that Hive-style partition folders such as {@code day=2024-01-01} define. */
 final class FolderColumns {
     private FolderColumns() {}
 
     /**
-     * A column that the files have themselves is left to them.
+     * Returns the rows with the folder columns added. If the files contain such a column themselves, their values are
+     * used.
      *
-     * @param files those that the rows come from
-     * @param listing all files of the source, so that a column's type does not depend on which are new
+     * @param files the files that the rows come from
+     * @param listing all files of the source, so that a column's type does not depend on which files are new
      */
     static Rows add(Rows rows, List<SourceFile> files, List<SourceFile> listing, SourceLocation storage) {
         List<Map<String, Optional<String>>> byFile =
-                files.stream().map(file -> of(file, storage)).toList();
-        Map<String, InferredType> kinds = new LinkedHashMap<>();
-        byFile.forEach(values -> values.keySet().forEach(name -> kinds.put(name, InferredType.UNKNOWN)));
-        if (kinds.isEmpty()) {
+                files.stream().map(file -> folderValues(file, storage)).toList();
+        Map<String, InferredType> types = new LinkedHashMap<>();
+        byFile.forEach(values -> values.keySet().forEach(name -> types.put(name, InferredType.UNKNOWN)));
+        if (types.isEmpty()) {
             return rows;
         }
         for (SourceFile file : listing) {
-            of(file, storage)
-                    .forEach((name, value) -> kinds.computeIfPresent(
-                            name, (same, kind) -> kind.and(PartitionNames.kind(value.orElse("")))));
+            folderValues(file, storage)
+                    .forEach((name, value) -> types.computeIfPresent(
+                            name, (same, type) -> type.and(PartitionNames.kind(value.orElse("")))));
         }
         Map<String, DataType> declared = new HashMap<>();
         for (ParquetLayout layout : PublishedFiles.layouts(storage, listing)) {
             layout.partitionBy().stream()
-                    .filter(kinds::containsKey)
+                    .filter(types::containsKey)
                     .forEach(name ->
                             declared.put(name, layout.columns().apply(name).dataType()));
         }
-        // Another writer's files may repeat such a column, which would be NULL in those of a Parquet target.
-        Rows own = without(rows, declared.keySet());
-        own.fields().forEach(field -> kinds.remove(field.name()));
-        if (kinds.isEmpty()) {
-            return own;
+        // Another writer's files may also contain a partition column, which would then be NULL for the files of a
+        // Parquet target. So a declared column always comes from the folders.
+        Rows fileRows = without(rows, declared.keySet());
+        fileRows.fields().forEach(field -> types.remove(field.name()));
+        if (types.isEmpty()) {
+            return fileRows;
         }
-        List<Field> fields = kinds.entrySet().stream()
+        List<Field> fields = types.entrySet().stream()
                 .map(column -> field(column.getKey(), column.getValue(), declared.get(column.getKey())))
                 .toList();
         InternalRow[] values = files.stream()
@@ -70,19 +72,22 @@ final class FolderColumns {
                         .map(field -> value(field, byFile.get(file.index()), file))
                         .toArray()))
                 .toArray(InternalRow[]::new);
-        return own.withColumns(fields, row -> values[Origins.index(row.origin())]);
+        return fileRows.withColumns(fields, row -> values[Origins.index(row.origin())]);
     }
 
-    /** @param declared the type that a Parquet target has noted, which counts where the names would suggest another */
-    private static Field field(String name, InferredType kind, @Nullable DataType declared) {
+    /**
+     * @param declared the type that a Parquet target has recorded, which is used where the folder names would suggest
+     *     another
+     */
+    private static Field field(String name, InferredType type, @Nullable DataType declared) {
         boolean misleading = declared instanceof StringType
                 || declared instanceof FloatType
                 || declared instanceof DoubleType
-                || kind == InferredType.UNKNOWN
-                || kind == InferredType.TEXT;
+                || type == InferredType.UNKNOWN
+                || type == InferredType.TEXT;
         return declared != null && misleading
                 ? Field.typed(name, declared)
-                : new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, kind);
+                : new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, type);
     }
 
     private static @Nullable Object value(Field field, Map<String, Optional<String>> folders, SourceFile file) {
@@ -99,17 +104,17 @@ final class FolderColumns {
     }
 
     private static Rows without(Rows rows, Set<String> names) {
-        int[] others = IntStream.range(0, rows.fields().size())
+        int[] remaining = IntStream.range(0, rows.fields().size())
                 .filter(i -> !names.contains(rows.fields().get(i).name()))
                 .toArray();
-        return others.length == rows.fields().size() ? rows : rows.select(others);
+        return remaining.length == rows.fields().size() ? rows : rows.select(remaining);
     }
 
-    /** Of the folders that the path does not spell out, as Spark has it. */
-    private static Map<String, Optional<String>> of(SourceFile file, SourceLocation storage) {
-        String[] given = storage.path().toUri().getPath().split("/");
+    /** Returns a file's partition values. As in Spark, folders that the source's path names literally are ignored. */
+    private static Map<String, Optional<String>> folderValues(SourceFile file, SourceLocation storage) {
+        String[] sourcePath = storage.path().toUri().getPath().split("/");
         String[] names = file.uri().getPath().split("/");
-        int first = Arrays.mismatch(given, names);
+        int first = Arrays.mismatch(sourcePath, names);
         return first < 0 || first >= names.length
                 ? Map.of()
                 : PartitionNames.values(List.of(names).subList(first, names.length - 1));

@@ -17,9 +17,11 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Tells the format of files from their names or, where those say nothing, from the first bytes of one. */
+/**
+ * Detects the format of files from their names or, if those have no known extension, from the first bytes of one file.
+ */
 final class FormatDetection {
-    private static final Pattern ENDING =
+    private static final Pattern EXTENSION =
             Pattern.compile("(?i)\\.(parquet|parq|pq|orc|avro|csv|tsv|psv|json|jsonl|ndjson)(\\.(gz|bz2|zst|xz))?$");
 
     private FormatDetection() {}
@@ -41,11 +43,11 @@ final class FormatDetection {
     }
 
     private static Optional<FileFormat> byName(String name) {
-        Matcher ending = ENDING.matcher(name);
-        if (!ending.find()) {
+        Matcher extension = EXTENSION.matcher(name);
+        if (!extension.find()) {
             return Optional.empty();
         }
-        String suffix = ending.group(1).toLowerCase(Locale.ROOT);
+        String suffix = extension.group(1).toLowerCase(Locale.ROOT);
         return Optional.of(
                 suffix.contains("json")
                         ? FileFormat.JSON

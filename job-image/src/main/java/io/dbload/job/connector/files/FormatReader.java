@@ -5,11 +5,13 @@ import io.dbload.job.spi.Source;
 import io.dbload.job.spi.TaskRunner;
 import java.util.List;
 
-/** How the files of one format are read. */
+/** Reads the files of one format. */
 interface FormatReader {
     /**
-     * @param bytes once uncompressed
-     * @param detected how the file is written, for the plan
+     * The measured or estimated size of a file.
+     *
+     * @param bytes the uncompressed size
+     * @param detected a description of the detected encoding and layout, which the plan shows
      */
     record Size(long rows, long bytes, String detected) {}
 

@@ -18,7 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** One JSON file: an object on each line, one array of objects, or objects that span lines. */
+/** Reads one JSON file, which has an object on each line, one array of objects, or objects that span lines. */
 final class JsonFile implements Closeable {
     private static final JsonFactory JSON = JsonFactory.builder()
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
@@ -28,42 +28,45 @@ final class JsonFile implements Closeable {
 
     private final SourceFile file;
     private final TextFile text;
-    /** Absent where each line is parsed by itself, so that a broken one spoils no other. */
+    /** The parser of the whole file, or null if each line is parsed separately so that a bad line affects no other. */
     private final @Nullable JsonParser stream;
 
     private boolean inArray;
     private long position;
 
-    /** @param text a string without its quotes; anything else as JSON, with every digit of its numbers */
+    /**
+     * @param text the content of a string without its quotes, or any other value as JSON with every digit of its
+     *     numbers
+     */
     record Value(JsonToken token, String text) {}
 
-    /** An object, or else why there is none. */
+    /** A parsed object, or the error that prevented parsing it. */
     record Item(long position, Map<String, Value> values, SourceRow.@Nullable ParseError parseError) {}
 
-    private JsonFile(FileRange piece, TextFile text) throws IOException {
-        this.file = piece.file();
-        this.position = piece.linesBefore();
+    private JsonFile(FileRange range, TextFile text) throws IOException {
+        this.file = range.file();
+        this.position = range.linesBefore();
         this.text = text;
-        stream = piece.start() > 0 || oneObjectPerLine(text.peek(1 << 16)) ? null : JSON.createParser(text.reader());
+        stream = range.start() > 0 || oneObjectPerLine(text.peek(1 << 16)) ? null : JSON.createParser(text.reader());
     }
 
-    static JsonFile open(SourceLocation storage, FileRange piece) throws IOException {
-        TextFile text = TextFile.openUnicode(storage, piece);
+    static JsonFile open(SourceLocation storage, FileRange range) throws IOException {
+        TextFile text = TextFile.openUnicode(storage, range);
         try {
-            return new JsonFile(piece, text);
+            return new JsonFile(range, text);
         } catch (IOException | RuntimeException e) {
             text.close();
             throw e;
         }
     }
 
-    /** What an item's position counts. */
+    /** Returns the unit of an item's position. */
     String unit() {
         return stream == null ? "line" : "object";
     }
 
-    boolean canBeCut() {
-        return stream == null && text.canBeCut();
+    boolean isSplittable() {
+        return stream == null && text.isSplittable();
     }
 
     FormatReader.Size measure() {
@@ -96,7 +99,7 @@ final class JsonFile implements Closeable {
             parser.skipChildren();
             return object && parser.nextToken() == null;
         } catch (JsonProcessingException e) {
-            // The first line may be the broken one.
+            // The first line may be a bad one, so the second line decides.
             return !first.startsWith("[")
                     && start.strip().lines().skip(1).limit(1).anyMatch(line -> line.matches("\\{\".*\\}"));
         }
@@ -114,9 +117,9 @@ final class JsonFile implements Closeable {
         try (JsonParser parser = JSON.createParser(line)) {
             parser.nextToken();
             Item item = item(parser);
-            return parser.nextToken() == null ? item : flawed("more follows its object", line);
+            return parser.nextToken() == null ? item : invalidItem("more follows its object", line);
         } catch (JsonProcessingException e) {
-            return flawed("it is not JSON: " + reason(e), line);
+            return invalidItem("it is not JSON: " + reason(e), line);
         }
     }
 
@@ -132,7 +135,7 @@ final class JsonFile implements Closeable {
 
     private Item item(JsonParser parser) throws IOException {
         if (parser.currentToken() != JsonToken.START_OBJECT) {
-            return flawed("it is not an object", value(parser).text());
+            return invalidItem("it is not an object", value(parser).text());
         }
         Map<String, Value> values = new LinkedHashMap<>();
         SourceRow.ParseError parseError = null;
@@ -140,7 +143,7 @@ final class JsonFile implements Closeable {
             parser.nextToken();
             Value value = value(parser);
             values.put(name, value);
-            if (hasHalfACharacter(value.text())) {
+            if (hasUnpairedSurrogate(value.text())) {
                 parseError = new SourceRow.ParseError(
                         name, "it holds half of a surrogate pair, which is no character", value.text());
             }
@@ -148,7 +151,7 @@ final class JsonFile implements Closeable {
         return new Item(position, values, parseError);
     }
 
-    private Item flawed(String reason, String input) {
+    private Item invalidItem(String reason, String input) {
         return new Item(position, Map.of(), new SourceRow.ParseError(null, reason, input));
     }
 
@@ -171,7 +174,7 @@ final class JsonFile implements Closeable {
         return new Value(token, json.toString());
     }
 
-    private static boolean hasHalfACharacter(String text) {
+    private static boolean hasUnpairedSurrogate(String text) {
         for (int i = 0; i < text.length(); i++) {
             if (Character.isSurrogate(text.charAt(i)) && Character.isBmpCodePoint(text.codePointAt(i++))) {
                 return true;
@@ -180,7 +183,7 @@ final class JsonFile implements Closeable {
         return false;
     }
 
-    /** Jackson's words, less its advice to programmers. */
+    /** Returns Jackson's message without its advice to programmers. */
     private static String reason(JsonProcessingException e) {
         return e.getOriginalMessage().replaceFirst("(?s)( \\((start marker|for \\w+ starting) at|: enable `).*", "");
     }

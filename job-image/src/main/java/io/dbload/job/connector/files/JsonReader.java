@@ -31,48 +31,52 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** JSON files. Any object may bring a new key, so the columns are found by a pass over all of them. */
+/** Reads JSON files. Any object may introduce a new key, so finding the columns takes a pass over all objects. */
 record JsonReader(SourceLocation storage) implements FormatReader, Serializable {
-    /** What the values of one key were. */
-    private record Seen(InferredType kind, Digits digits, boolean strings, boolean others) implements Serializable {
-        static Seen of(JsonFile.Value value) {
+    /** The type that is inferred from the values of one key. */
+    private record KeyType(InferredType type, Digits digits, boolean hasStrings, boolean hasNonStrings)
+            implements Serializable {
+        static KeyType of(JsonFile.Value value) {
             return switch (value.token()) {
-                case VALUE_NULL -> new Seen(InferredType.UNKNOWN, Digits.NONE, false, false);
-                case VALUE_STRING -> new Seen(InferredType.ofString(value.text()), Digits.NONE, true, false);
+                case VALUE_NULL -> new KeyType(InferredType.UNKNOWN, Digits.NONE, false, false);
+                case VALUE_STRING -> new KeyType(InferredType.ofString(value.text()), Digits.NONE, true, false);
                 case VALUE_NUMBER_INT ->
-                    new Seen(
+                    new KeyType(
                             InferredType.ofWholeNumber(value.text()),
                             new Digits(value.text().length(), 0),
                             false,
                             true);
-                case VALUE_NUMBER_FLOAT -> new Seen(InferredType.DECIMAL, Digits.of(value.text()), false, true);
-                case VALUE_TRUE, VALUE_FALSE -> new Seen(InferredType.BOOLEAN, Digits.NONE, false, true);
-                default -> new Seen(InferredType.JSON, Digits.NONE, false, true);
+                case VALUE_NUMBER_FLOAT -> new KeyType(InferredType.DECIMAL, Digits.of(value.text()), false, true);
+                case VALUE_TRUE, VALUE_FALSE -> new KeyType(InferredType.BOOLEAN, Digits.NONE, false, true);
+                default -> new KeyType(InferredType.JSON, Digits.NONE, false, true);
             };
         }
 
-        Seen and(Seen other) {
-            return new Seen(
-                    kind.and(other.kind), digits.and(other.digits), strings || other.strings, others || other.others);
+        KeyType and(KeyType other) {
+            return new KeyType(
+                    type.and(other.type),
+                    digits.and(other.digits),
+                    hasStrings || other.hasStrings,
+                    hasNonStrings || other.hasNonStrings);
         }
 
-        /** Where "1" and 1 may both occur, the quotes must be kept. */
+        /** Returns the key's column. If both "1" and 1 may occur, its strings must keep their quotes. */
         Field field(String name) {
-            boolean json = kind == InferredType.JSON || (strings && others);
+            boolean json = type == InferredType.JSON || (hasStrings && hasNonStrings);
             return new Field(
                     name,
                     DataTypes.StringType,
                     json ? Field.Syntax.JSON : Field.Syntax.PLAIN,
-                    kind,
+                    type,
                     TextFormat.PLAIN,
                     digits.type(),
                     null);
         }
     }
 
-    private record Survey(Map<String, Seen> keys, Map<Integer, Origins.Part> files) implements Serializable {}
+    private record Inference(Map<String, KeyType> keys, Map<Integer, Origins.Part> files) implements Serializable {}
 
-    private static final int MOST_KEYS = 16_384;
+    private static final int MAX_KEYS = 16_384;
 
     @Override
     public Size measure(SourceFile file) {
@@ -85,42 +89,45 @@ record JsonReader(SourceLocation storage) implements FormatReader, Serializable 
 
     @Override
     public Rows read(TaskRunner runner, List<SourceFile> files, Source.ReadOptions options) {
-        List<List<FileRange>> shared = TextFiles.share(runner, storage, files, options.partitions(), this::boundaries);
-        Map<String, Seen> keys = new LinkedHashMap<>();
+        List<List<FileRange>> partitions =
+                TextFiles.partition(runner, storage, files, options.partitions(), this::boundaries);
+        Map<String, KeyType> keys = new LinkedHashMap<>();
         Map<Integer, Origins.Part> parts = new TreeMap<>();
-        for (Survey survey : runner.run(Partitions.ofLists(shared), (context, run) -> survey(run))) {
-            survey.keys().forEach((name, seen) -> keys.merge(name, seen, Seen::and));
-            parts.putAll(survey.files());
+        for (Inference inference :
+                runner.run(Partitions.ofLists(partitions), (context, partition) -> inferKeys(partition))) {
+            inference.keys().forEach((name, type) -> keys.merge(name, type, KeyType::and));
+            parts.putAll(inference.files());
         }
         List<Field> fields = keys.entrySet().stream()
                 .map(key -> key.getValue().field(key.getKey()))
                 .toList();
         return new Rows(
                 fields,
-                TextFiles.rows(shared, piece -> open(piece, fields)),
+                TextFiles.rows(partitions, range -> open(range, fields)),
                 new Origins(List.copyOf(parts.values())),
                 true,
-                SourceFile.version(files, shared.size()));
+                SourceFile.version(files, partitions.size()));
     }
 
     private Optional<RowBoundaries> boundaries(SourceFile file) {
         try (JsonFile json = JsonFile.open(storage, FileRange.whole(file))) {
-            return json.canBeCut() ? Optional.of(new RowBoundaries(null, 0)) : Optional.empty();
+            return json.isSplittable() ? Optional.of(new RowBoundaries(null, 0)) : Optional.empty();
         } catch (IOException e) {
             throw StorageErrors.ofReading(file.name(), e);
         }
     }
 
-    private Survey survey(Iterator<FileRange> pieces) {
-        Survey survey = new Survey(new LinkedHashMap<>(), new HashMap<>());
-        pieces.forEachRemaining(piece -> {
-            SourceFile file = piece.file();
-            try (JsonFile json = JsonFile.open(storage, piece)) {
-                survey.files().put(file.index(), new Origins.Part(file.name(), json.unit()));
+    private Inference inferKeys(Iterator<FileRange> ranges) {
+        Inference inference = new Inference(new LinkedHashMap<>(), new HashMap<>());
+        ranges.forEachRemaining(range -> {
+            SourceFile file = range.file();
+            try (JsonFile json = JsonFile.open(storage, range)) {
+                inference.files().put(file.index(), new Origins.Part(file.name(), json.unit()));
                 for (JsonFile.Item item = json.next(); item != null; item = json.next()) {
-                    item.values().forEach((name, value) -> survey.keys().merge(name, Seen.of(value), Seen::and));
-                    if (survey.keys().size() > MOST_KEYS) {
-                        throw new IOException("its objects have more than " + MOST_KEYS
+                    item.values()
+                            .forEach((name, value) -> inference.keys().merge(name, KeyType.of(value), KeyType::and));
+                    if (inference.keys().size() > MAX_KEYS) {
+                        throw new IOException("its objects have more than " + MAX_KEYS
                                 + " different keys, and each would be a column.");
                     }
                 }
@@ -128,12 +135,12 @@ record JsonReader(SourceLocation storage) implements FormatReader, Serializable 
                 throw StorageErrors.ofReading(file.name(), e);
             }
         });
-        return survey;
+        return inference;
     }
 
-    private TextFiles.Cursor open(FileRange piece, List<Field> fields) throws IOException {
-        SourceFile file = piece.file();
-        JsonFile json = JsonFile.open(storage, piece);
+    private TextFiles.Cursor open(FileRange range, List<Field> fields) throws IOException {
+        SourceFile file = range.file();
+        JsonFile json = JsonFile.open(storage, range);
         InternalRow values = new GenericInternalRow(fields.size());
         SourceRow row = new SourceRow();
         return new TextFiles.Cursor() {

@@ -22,6 +22,7 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.SerializableConfiguration;
 import scala.Option;
 
+/** The ORC format. Each file is read whole by one reader. */
 record OrcFormat(SourceLocation storage) implements BinaryFormat {
     @Override
     public String format() {
@@ -40,11 +41,11 @@ record OrcFormat(SourceLocation storage) implements BinaryFormat {
         try (Reader orc = open(file)) {
             StructType stored = OrcUtils.toCatalystSchema(orc.getSchema());
             // The statistics of dates and times depend on the writer's calendar, zone and precision.
-            Set<String> misjudged = Stream.of(stored.fields())
+            Set<String> unfilterable = Stream.of(stored.fields())
                     .filter(column -> column.dataType().existsRecursively(DatetimeType.class::isInstance))
                     .map(StructField::name)
                     .collect(Collectors.toSet());
-            return new Contents(stored, Map.of(), misjudged, List.of());
+            return new Contents(stored, Map.of(), unfilterable, List.of());
         }
     }
 

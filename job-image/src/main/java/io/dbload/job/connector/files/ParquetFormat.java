@@ -26,6 +26,7 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.SerializableConfiguration;
 import scala.Option;
 
+/** The Parquet format, whose files can be split by row group. */
 record ParquetFormat(SourceLocation storage) implements BinaryFormat {
     @Override
     public String format() {
@@ -53,7 +54,7 @@ record ParquetFormat(SourceLocation storage) implements BinaryFormat {
         return new Contents(
                 columns.stored(),
                 columns.nanos(),
-                // Spark cuts a filter's bound to the column's unit.
+                // Spark truncates a filter's bound to the column's unit, so these columns are unfilterable.
                 columns.millis(),
                 footer.getBlocks().stream()
                         .map(group -> new Block(
@@ -66,7 +67,7 @@ record ParquetFormat(SourceLocation storage) implements BinaryFormat {
     @Override
     public FilePartitionReaderFactory readerFactory(
             SQLConf settings, Broadcast<SerializableConfiguration> hadoop, StructType schema) {
-        // Spark's scan passes these to the reader in the same way.
+        // Spark's scan passes these settings to the reader in the same way.
         Configuration conf = hadoop.value().value();
         conf.set(ParquetInputFormat.READ_SUPPORT_CLASS, ParquetReadSupport.class.getName());
         conf.set(ParquetReadSupport.SPARK_ROW_REQUESTED_SCHEMA(), schema.json());
@@ -93,7 +94,7 @@ record ParquetFormat(SourceLocation storage) implements BinaryFormat {
                 new ParquetOptions(scala.collection.immutable.Map$.MODULE$.<String, String>empty(), settings));
     }
 
-    /** Returns whether the reader gives column vectors for a schema, and not single rows. */
+    /** Returns whether the reader returns column vectors for a schema, rather than single rows. */
     static boolean readsVectors(SQLConf settings, StructType schema) {
         return settings.wholeStageEnabled()
                 && ParquetUtils.isBatchReadSupportedForSchema(settings, schema)

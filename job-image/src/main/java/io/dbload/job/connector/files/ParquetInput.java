@@ -5,7 +5,7 @@ import org.apache.parquet.hadoop.util.HadoopStreams;
 import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.SeekableInputStream;
 
-/** A listed file, as Parquet's reader wants it. */
+/** Adapts a listed file to the interface of Parquet's reader. */
 record ParquetInput(SourceLocation storage, SourceFile file) implements InputFile {
     @Override
     public long getLength() {

@@ -18,12 +18,15 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.slf4j.LoggerFactory;
 
-/** In a folder that a Parquet target writes, only the files of its manifest count, also while a run is under way. */
+/**
+ * Filters a listing by the manifests of Parquet targets. In a folder that such a target writes, only the files in its
+ * manifest are read, even while a run is writing there.
+ */
 final class PublishedFiles {
     private PublishedFiles() {}
 
     interface Lister {
-        /** By their names. */
+        /** Returns the files by name. */
         Map<String, FileStatus> list() throws IOException;
     }
 
@@ -34,7 +37,7 @@ final class PublishedFiles {
         if (manifests.isEmpty()) {
             return found;
         }
-        // A listing is whole only if the manifest was the same before and after it.
+        // A listing is complete only if the manifests were the same before and after it.
         found = lister.list();
         if (!manifests.equals(manifests(storage, folders))) {
             throw StorageErrors.changed(storage.given(), null);
@@ -50,7 +53,7 @@ final class PublishedFiles {
         return found;
     }
 
-    /** What Parquet targets have noted of the tables that these files belong to. */
+    /** Returns the layouts that Parquet targets have recorded for the tables that these files belong to. */
     static List<ParquetLayout> layouts(SourceLocation storage, List<SourceFile> files) {
         try {
             return manifests(storage, tableFolders(files.stream().map(SourceFile::path))).values().stream()
@@ -61,7 +64,7 @@ final class PublishedFiles {
         }
     }
 
-    /** The folders that may have a manifest for these files. */
+    /** Returns the folders that may have a manifest for these files. */
     private static Set<Path> tableFolders(Stream<Path> files) {
         return files.filter(file -> file.getName().startsWith("dbload-"))
                 // The table's own folder may have a name like a partition's.

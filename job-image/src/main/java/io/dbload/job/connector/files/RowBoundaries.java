@@ -8,11 +8,12 @@ import org.apache.hadoop.fs.FSDataInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds where a large text file can be cut. A line break may lie inside quotes, and only the file's start says whether it
- * does. So each range is scanned for both cases at once, in parallel, and the answers are chained from the start.
+ * Finds where a large text file can be split. A line break may be inside quotes, which can be known only by reading
+ * from the start of the file. So the ranges are scanned in parallel, each for both cases at once, and the results are
+ * then chained from the start.
  *
- * @param delimiter absent where every line break ends a row
- * @param rawLines lines at the top in which quotes mean nothing
+ * @param delimiter the field delimiter, or null if every line break ends a row
+ * @param rawLines the number of lines at the start of the file in which quotes have no meaning
  */
 record RowBoundaries(@Nullable Byte delimiter, int rawLines) implements Serializable {
     private static final int FIELD_START = 0;
@@ -21,10 +22,12 @@ record RowBoundaries(@Nullable Byte delimiter, int rawLines) implements Serializ
     private static final int QUOTE_IN_QUOTED = 3;
 
     /**
-     * The lines that start in a range.
+     * The result of scanning the lines that start in a range.
      *
-     * @param endsQuoted for a start outside quotes, and inside
-     * @param firstRow for a start inside quotes, where the first row begins, and after how many lines; null if none does
+     * @param endsQuoted whether the range ends inside quotes: first if it starts outside quotes, then if it starts
+     *     inside
+     * @param firstRow the offset of the first row and the number of lines before it, if the range starts inside quotes.
+     *     It is null if no row starts in the range
      */
     record Scan(
             long start,
@@ -32,22 +35,22 @@ record RowBoundaries(@Nullable Byte delimiter, int rawLines) implements Serializ
             List<Boolean> endsQuoted,
             @Nullable List<Long> firstRow) implements Serializable {}
 
-    static List<FileRange> pieces(SourceFile file, List<Scan> scans) {
-        List<FileRange> pieces = new ArrayList<>();
+    static List<FileRange> ranges(SourceFile file, List<Scan> scans) {
+        List<FileRange> ranges = new ArrayList<>();
         FileRange rest = FileRange.whole(file);
         long lines = 0;
         boolean quoted = false;
         for (Scan scan : scans) {
-            List<Long> cut = quoted ? scan.firstRow() : List.of(scan.start(), 0L);
-            if (cut != null && lines > 0 && cut.get(0) > rest.start() && cut.get(0) < file.length()) {
-                pieces.add(new FileRange(file, rest.start(), cut.get(0), rest.linesBefore()));
-                rest = new FileRange(file, cut.get(0), file.length(), lines + cut.get(1));
+            List<Long> boundary = quoted ? scan.firstRow() : List.of(scan.start(), 0L);
+            if (boundary != null && lines > 0 && boundary.get(0) > rest.start() && boundary.get(0) < file.length()) {
+                ranges.add(new FileRange(file, rest.start(), boundary.get(0), rest.linesBefore()));
+                rest = new FileRange(file, boundary.get(0), file.length(), lines + boundary.get(1));
             }
             lines += scan.lines();
             quoted = scan.endsQuoted().get(quoted ? 1 : 0);
         }
-        pieces.add(rest);
-        return pieces;
+        ranges.add(rest);
+        return ranges;
     }
 
     Scan scan(SourceLocation storage, FileRange range) throws IOException {
@@ -93,7 +96,7 @@ record RowBoundaries(@Nullable Byte delimiter, int rawLines) implements Serializ
         return new Scan(start < 0 ? position : start, lines, List.of(outside == QUOTED, inside == QUOTED), firstRow);
     }
 
-    /** As the parser has it: a quote opens only at the start of a field. */
+    /** Returns the next state for each state and byte. As in the parser, a quote opens only at the start of a field. */
     private byte[] transitions() {
         byte[] next = new byte[4 << 8];
         for (int b = 0; b < 256 && delimiter != null; b++) {

@@ -11,18 +11,18 @@ import org.apache.hadoop.fs.Path;
 /**
  * A file as it was listed.
  *
- * @param index its place among the files that are read
- * @param name as the manifest would spell it
- * @param version its ETag, or else its time of change
- * @param modified that time, in milliseconds since 1970
+ * @param index its position among the files that are read
+ * @param name its path as the manifest would write it
+ * @param version its ETag, or its modification time if it has none
+ * @param modified its modification time, in milliseconds since 1970
  */
 record SourceFile(int index, URI uri, String name, long length, String version, long modified) implements Serializable {
     Path path() {
         return new Path(uri);
     }
 
-    SourceFile at(int place) {
-        return new SourceFile(place, uri, name, length, version, modified);
+    SourceFile at(int newIndex) {
+        return new SourceFile(newIndex, uri, name, length, version, modified);
     }
 
     Source.Listed listed() {
@@ -33,7 +33,7 @@ record SourceFile(int index, URI uri, String name, long length, String version, 
         return files.stream().mapToLong(SourceFile::length).sum();
     }
 
-    /** The {@link Rows#version} of these files when they are cut into so many partitions. */
+    /** Returns the {@link Rows#version} of these files when they are divided into the given number of partitions. */
     static String version(List<SourceFile> files, int partitions) {
         return Hashes.of(List.of(
                 partitions,

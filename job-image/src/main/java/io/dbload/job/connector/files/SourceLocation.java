@@ -18,11 +18,11 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 
 /**
- * The file system that a source's path is in.
+ * A source's path, and the file system that contains it.
  *
- * @param given the path as the manifest has it
- * @param root where the bucket, the claim or the manifest's folder is
- * @param rootName what the manifest calls that root
+ * @param given the path as it is written in the manifest
+ * @param root the location of the bucket, the claim or the manifest's folder
+ * @param rootName the manifest's name for that root
  * @param pattern the rest of the path
  */
 record SourceLocation(String given, URI root, String rootName, String pattern, Map<String, String> options)

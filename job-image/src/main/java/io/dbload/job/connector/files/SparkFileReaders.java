@@ -40,7 +40,10 @@ final class SparkFileReaders {
         return sql;
     }
 
-    /** Returns a reader of {@link ColumnarBatch}es where the format has one for the schema, and else of single rows. */
+    /**
+     * Returns a reader of {@link ColumnarBatch}es if the format has one for the schema, and otherwise a reader of
+     * single rows.
+     */
     PartitionReader<?> open(BinaryRange range) {
         PartitionedFile file = new PartitionedFile(
                 InternalRow.empty(),

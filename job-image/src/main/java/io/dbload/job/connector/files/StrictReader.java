@@ -15,35 +15,41 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Decodes bytes, and fails, naming the line, at one that the character set does not have. */
+/** Decodes bytes, and fails with the line number at a byte that is not valid in the character set. */
 final class StrictReader extends Reader {
-    private static final Charset WESTERN = Charset.forName("windows-1252");
+    private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
 
-    /** What Western text does not have: three characters outside ASCII in a row, or a sign from that range within a word. */
-    private static final Pattern FOREIGN =
+    /**
+     * Matches what Western text does not contain, such as three non-ASCII characters in a row, or a non-ASCII symbol
+     * inside a word.
+     */
+    private static final Pattern NOT_WESTERN =
             Pattern.compile("\\P{ASCII}{3}|\\p{L}[¡-¬¯-³µ¶¸¹»-¿×÷]\\p{L}|[ÃÂ][\\u0080-¿]|\\uFFFD");
 
     private final InputStream input;
     private final ByteBuffer bytes = ByteBuffer.allocate(1 << 16).flip();
-    /** Of its own, since a caller may ask for one char where the next character takes two. */
+    /** The reader needs its own buffer, because a caller may ask for one char when the next character takes two. */
     private final CharBuffer chars = CharBuffer.allocate(1 << 16).flip();
 
     private CharsetDecoder decoder;
-    private boolean settled;
-    private boolean ended;
+    private boolean charsetKnown;
+    private boolean endOfInput;
     private long line;
 
-    /** @param charset absent for UTF-8, or Windows-1252 if the first character outside ASCII shows it to be that */
+    /**
+     * @param charset the character set, or null to use UTF-8 unless the first non-ASCII character shows that the text
+     *     is Windows-1252
+     */
     StrictReader(InputStream input, @Nullable Charset charset, long linesBefore) {
         this.input = input;
         this.decoder = requireNonNullElse(charset, UTF_8).newDecoder();
-        this.settled = charset != null;
+        this.charsetKnown = charset != null;
         this.line = linesBefore + 1;
     }
 
-    /** Empty while all has been ASCII. */
+    /** Returns the character set, or empty if none was given and all text so far has been ASCII. */
     Optional<Charset> charset() {
-        return settled ? Optional.of(decoder.charset()) : Optional.empty();
+        return charsetKnown ? Optional.of(decoder.charset()) : Optional.empty();
     }
 
     @Override
@@ -66,13 +72,13 @@ final class StrictReader extends Reader {
 
     private void decodeMore() throws IOException {
         chars.clear();
-        CoderResult result = decoder.decode(bytes, chars, ended);
-        while (result.isUnderflow() && chars.position() == 0 && !ended) {
+        CoderResult result = decoder.decode(bytes, chars, endOfInput);
+        while (result.isUnderflow() && chars.position() == 0 && !endOfInput) {
             bytes.compact();
             int count = input.read(bytes.array(), bytes.position(), bytes.remaining());
-            ended = count < 0;
+            endOfInput = count < 0;
             bytes.position(bytes.position() + Math.max(0, count)).flip();
-            result = decoder.decode(bytes, chars, ended);
+            result = decoder.decode(bytes, chars, endOfInput);
         }
         char[] decoded = chars.array();
         int highest = 0;
@@ -80,11 +86,11 @@ final class StrictReader extends Reader {
             line += decoded[i] == '\n' ? 1 : 0;
             highest |= decoded[i];
         }
-        settled |= highest > 127;
+        charsetKnown |= highest > 127;
         chars.flip();
-        if (result.isError() && !settled && looksWestern()) {
-            decoder = WESTERN.newDecoder();
-            settled = true;
+        if (result.isError() && !charsetKnown && looksWestern()) {
+            decoder = WINDOWS_1252.newDecoder();
+            charsetKnown = true;
             if (!chars.hasRemaining()) {
                 decodeMore();
             }
@@ -96,7 +102,8 @@ final class StrictReader extends Reader {
     }
 
     private boolean looksWestern() {
-        return !FOREIGN.matcher(new String(bytes.array(), 0, bytes.limit(), WESTERN))
+        return !NOT_WESTERN
+                .matcher(new String(bytes.array(), 0, bytes.limit(), WINDOWS_1252))
                 .find();
     }
 }

@@ -22,33 +22,33 @@ import org.apache.commons.io.input.BoundedInputStream;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.jspecify.annotations.Nullable;
 
-/** An open text file: uncompressed, without its byte-order mark, and decoded strictly. */
+/** An open text file, which is decompressed, stripped of its byte-order mark and decoded strictly. */
 final class TextFile implements Closeable {
-    private static final int BUFFER = 1 << 16;
+    private static final int BUFFER_BYTES = 1 << 16;
     private static final Map<String, String> COMPRESSIONS = Map.of(
             "1f8b", CompressorStreamFactory.GZIP,
             "28b52ffd", CompressorStreamFactory.ZSTANDARD,
             "fd377a585a00", CompressorStreamFactory.XZ,
             "425a683.314159265359", CompressorStreamFactory.BZIP2);
 
-    private final BoundedInputStream stored;
-    private final BoundedInputStream plain;
+    private final BoundedInputStream storedBytes;
+    private final BoundedInputStream plainBytes;
     private final StrictReader decoder;
     private final BufferedReader reader;
     private final boolean compressed;
 
-    private TextFile(InputStream file, FileRange piece, @Nullable String encoding, @Nullable Charset otherwise)
+    private TextFile(InputStream file, FileRange range, @Nullable String encoding, @Nullable Charset defaultCharset)
             throws IOException {
-        stored = BoundedInputStream.builder()
+        storedBytes = BoundedInputStream.builder()
                 .setInputStream(file)
-                .setMaxCount(piece.length())
+                .setMaxCount(range.length())
                 .get();
-        BufferedInputStream buffered = new BufferedInputStream(stored, BUFFER);
-        InputStream unpacked = piece.start() == 0 ? uncompressed(buffered) : buffered;
+        BufferedInputStream buffered = new BufferedInputStream(storedBytes, BUFFER_BYTES);
+        InputStream unpacked = range.start() == 0 ? decompress(buffered) : buffered;
         compressed = unpacked != buffered;
-        plain = BoundedInputStream.builder().setInputStream(unpacked).get();
+        plainBytes = BoundedInputStream.builder().setInputStream(unpacked).get();
         BOMInputStream bytes = BOMInputStream.builder()
-                .setInputStream(plain)
+                .setInputStream(plainBytes)
                 .setByteOrderMarks(
                         ByteOrderMark.UTF_8,
                         ByteOrderMark.UTF_16LE,
@@ -58,28 +58,28 @@ final class TextFile implements Closeable {
                 .get();
         BufferedInputStream text = new BufferedInputStream(bytes);
         Optional<String> known = Optional.ofNullable(
-                bytes.hasBOM() ? bytes.getBOMCharsetName() : encoding != null ? encoding : utf16(text));
-        decoder = new StrictReader(text, known.map(TextFile::charset).orElse(otherwise), piece.linesBefore());
-        reader = new BufferedReader(decoder, BUFFER);
+                bytes.hasBOM() ? bytes.getBOMCharsetName() : encoding != null ? encoding : detectUtf16(text));
+        decoder = new StrictReader(text, known.map(TextFile::charset).orElse(defaultCharset), range.linesBefore());
+        reader = new BufferedReader(decoder, BUFFER_BYTES);
     }
 
-    /** @param encoding absent to detect it */
-    static TextFile open(SourceLocation storage, FileRange piece, @Nullable String encoding) throws IOException {
-        return open(storage, piece, encoding, null);
+    /** @param encoding the character set, or null to detect it */
+    static TextFile open(SourceLocation storage, FileRange range, @Nullable String encoding) throws IOException {
+        return open(storage, range, encoding, null);
     }
 
-    /** For a format that knows no code page, where none may be guessed. */
-    static TextFile openUnicode(SourceLocation storage, FileRange piece) throws IOException {
-        return open(storage, piece, null, UTF_8);
+    /** Opens a file whose format allows only Unicode, so that no code page is guessed. */
+    static TextFile openUnicode(SourceLocation storage, FileRange range) throws IOException {
+        return open(storage, range, null, UTF_8);
     }
 
     private static TextFile open(
-            SourceLocation storage, FileRange piece, @Nullable String encoding, @Nullable Charset otherwise)
+            SourceLocation storage, FileRange range, @Nullable String encoding, @Nullable Charset defaultCharset)
             throws IOException {
-        FSDataInputStream bytes = storage.fileSystem().open(piece.file().path());
+        FSDataInputStream bytes = storage.fileSystem().open(range.file().path());
         try {
-            bytes.seek(piece.start());
-            return new TextFile(bytes, piece, encoding, otherwise);
+            bytes.seek(range.start());
+            return new TextFile(bytes, range, encoding, defaultCharset);
         } catch (IOException | RuntimeException e) {
             bytes.close();
             throw e;
@@ -90,36 +90,36 @@ final class TextFile implements Closeable {
         return reader;
     }
 
-    /** Empty while nothing has shown it. */
-    Optional<String> settledEncoding() {
+    /** Returns the name of the character set, or empty if it is not yet known. */
+    Optional<String> knownEncoding() {
         return decoder.charset().map(Charset::name);
     }
 
-    /** Whether a reader can start at any line, and find quotes and line breaks by their bytes. */
-    boolean canBeCut() {
-        return !compressed && settledEncoding().orElse("UTF-8").matches("UTF-8|US-ASCII|windows-125\\d|ISO-8859-\\d+");
+    /** Returns whether a reader can start at any line, and can find quotes and line breaks by their bytes. */
+    boolean isSplittable() {
+        return !compressed && knownEncoding().orElse("UTF-8").matches("UTF-8|US-ASCII|windows-125\\d|ISO-8859-\\d+");
     }
 
-    /** The next characters, which stay unread. */
-    String peek(int most) throws IOException {
-        reader.mark(most + 1);
-        char[] start = new char[most];
+    /** Returns the next characters without consuming them. */
+    String peek(int maxChars) throws IOException {
+        reader.mark(maxChars + 1);
+        char[] start = new char[maxChars];
         int length = IOUtils.read(reader, start);
         reader.reset();
         return new String(start, 0, length);
     }
 
-    /** Counts the rows of a small file, and reckons those of a large one from its start. */
+    /** Counts the rows of a small file, and estimates those of a large file from its start. */
     FormatReader.Size measure(SourceFile file, Supplier<@Nullable Object> nextRow) {
         long rows = 0;
         while (nextRow.get() != null) {
             rows++;
-            if (plain.getCount() >= 16 << 20 && stored.getCount() < file.length()) {
-                double scale = (double) file.length() / stored.getCount();
-                return new FormatReader.Size(Math.round(rows * scale), Math.round(plain.getCount() * scale), "");
+            if (plainBytes.getCount() >= 16 << 20 && storedBytes.getCount() < file.length()) {
+                double scale = (double) file.length() / storedBytes.getCount();
+                return new FormatReader.Size(Math.round(rows * scale), Math.round(plainBytes.getCount() * scale), "");
             }
         }
-        return new FormatReader.Size(rows, plain.getCount(), "");
+        return new FormatReader.Size(rows, plainBytes.getCount(), "");
     }
 
     @Override
@@ -127,7 +127,7 @@ final class TextFile implements Closeable {
         reader.close();
     }
 
-    private static InputStream uncompressed(BufferedInputStream bytes) throws IOException {
+    private static InputStream decompress(BufferedInputStream bytes) throws IOException {
         bytes.mark(10);
         String start = HexFormat.of().formatHex(bytes.readNBytes(10));
         bytes.reset();
@@ -142,8 +142,8 @@ final class TextFile implements Closeable {
         return bytes;
     }
 
-    /** Without a byte-order mark, UTF-16 shows by every other byte being zero. */
-    private static @Nullable String utf16(BufferedInputStream bytes) throws IOException {
+    /** Detects UTF-16 without a byte-order mark, in which every other byte is zero. Returns null for other text. */
+    private static @Nullable String detectUtf16(BufferedInputStream bytes) throws IOException {
         bytes.mark(4);
         String start = HexFormat.of().formatHex(bytes.readNBytes(4));
         bytes.reset();

@@ -21,9 +21,9 @@ import java.util.stream.LongStream;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
-/** Shares text files among tasks, in pieces of whole rows. */
+/** Divides text files among tasks, in ranges of whole rows. */
 final class TextFiles {
-    private static final long SMALLEST_PIECE = 1 << 20;
+    private static final long MIN_RANGE_BYTES = 1 << 20;
 
     private TextFiles() {}
 
@@ -34,45 +34,49 @@ final class TextFiles {
     }
 
     interface Opener extends Serializable {
-        Cursor open(FileRange piece) throws IOException;
+        Cursor open(FileRange range) throws IOException;
     }
 
     /**
-     * Runs of neighbouring pieces of about equal size, one run to a partition.
+     * Returns the ranges of each partition. A partition's ranges are consecutive, and the partitions have about equal
+     * size.
      *
-     * @param boundaries how to cut a large file, if it can be
+     * @param boundaries returns how to split a large file, or empty if it cannot be split
      */
-    static List<List<FileRange>> share(
+    static List<List<FileRange>> partition(
             TaskRunner runner,
             SourceLocation storage,
             List<SourceFile> files,
             int partitions,
             Function<SourceFile, Optional<RowBoundaries>> boundaries) {
         double total = SourceFile.totalLength(files);
-        Map<Integer, List<FileRange>> runs = new TreeMap<>();
-        long before = 0;
+        Map<Integer, List<FileRange>> rangesByPartition = new TreeMap<>();
+        long bytesBefore = 0;
         for (SourceFile file : files) {
-            long count = Math.round(file.length() / Math.max(SMALLEST_PIECE, total / partitions));
-            Optional<RowBoundaries> cuts = count < 2 ? Optional.empty() : boundaries.apply(file);
-            for (FileRange piece :
-                    cuts.isPresent() ? cut(runner, storage, file, count, cuts.get()) : List.of(FileRange.whole(file))) {
-                runs.computeIfAbsent(
-                                (int) ((before + piece.length() / 2) / total * partitions), run -> new ArrayList<>())
-                        .add(piece);
-                before += piece.length();
+            long count = Math.round(file.length() / Math.max(MIN_RANGE_BYTES, total / partitions));
+            Optional<RowBoundaries> rowBoundaries = count < 2 ? Optional.empty() : boundaries.apply(file);
+            for (FileRange range : rowBoundaries.isPresent()
+                    ? split(runner, storage, file, count, rowBoundaries.get())
+                    : List.of(FileRange.whole(file))) {
+                rangesByPartition
+                        .computeIfAbsent(
+                                (int) ((bytesBefore + range.length() / 2) / total * partitions),
+                                partition -> new ArrayList<>())
+                        .add(range);
+                bytesBefore += range.length();
             }
         }
-        return List.copyOf(runs.values());
+        return List.copyOf(rangesByPartition.values());
     }
 
-    private static List<FileRange> cut(
+    private static List<FileRange> split(
             TaskRunner runner, SourceLocation storage, SourceFile file, long count, RowBoundaries boundaries) {
-        List<FileRange> ranges = LongStream.range(0, count)
+        List<FileRange> byteRanges = LongStream.range(0, count)
                 .mapToObj(i -> new FileRange(file, file.length() * i / count, file.length() * (i + 1) / count, 0))
                 .toList();
-        return RowBoundaries.pieces(
+        return RowBoundaries.ranges(
                 file,
-                runner.run(Partitions.ofLists(ranges.stream().map(List::of).toList()), (context, range) -> {
+                runner.run(Partitions.ofLists(byteRanges.stream().map(List::of).toList()), (context, range) -> {
                     try {
                         return boundaries.scan(storage, range.next());
                     } catch (IOException e) {
@@ -81,24 +85,24 @@ final class TextFiles {
                 }));
     }
 
-    static Partitions<SourceRow> rows(List<List<FileRange>> runs, Opener opener) {
-        return Partitions.ofSplits(runs.stream()
-                .<Split<SourceRow>>map(run -> () -> {
-                    Chain chain = new Chain(run.iterator(), opener);
+    static Partitions<SourceRow> rows(List<List<FileRange>> rangesByPartition, Opener opener) {
+        return Partitions.ofSplits(rangesByPartition.stream()
+                .<Split<SourceRow>>map(partition -> () -> {
+                    Chain chain = new Chain(partition.iterator(), opener);
                     return SplitReader.of(Iterators.untilNull(chain::next), chain::close);
                 })
                 .toList());
     }
 
-    /** Reads files one after the other. */
+    /** Reads ranges one after the other. */
     private static final class Chain {
-        private final Iterator<FileRange> files;
+        private final Iterator<FileRange> ranges;
         private final Opener opener;
         private String name = "";
         private @Nullable Cursor cursor;
 
-        Chain(Iterator<FileRange> files, Opener opener) {
-            this.files = files;
+        Chain(Iterator<FileRange> ranges, Opener opener) {
+            this.ranges = ranges;
             this.opener = opener;
         }
 
@@ -106,11 +110,11 @@ final class TextFiles {
         SourceRow next() {
             try {
                 SourceRow row = cursor == null ? null : cursor.next();
-                while (row == null && files.hasNext()) {
+                while (row == null && ranges.hasNext()) {
                     close();
-                    FileRange piece = files.next();
-                    name = piece.file().name();
-                    cursor = opener.open(piece);
+                    FileRange range = ranges.next();
+                    name = range.file().name();
+                    cursor = opener.open(range);
                     row = cursor.next();
                 }
                 return row;

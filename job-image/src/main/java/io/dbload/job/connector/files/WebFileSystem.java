@@ -24,11 +24,14 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.http.HttpsFileSystem;
 import org.jspecify.annotations.Nullable;
 
-/** One file at an https URL. Hadoop's own knows no length and cannot seek, which Parquet and parallel readers need. */
+/**
+ * A file system for one file at an https URL. Hadoop's own implementation reports no length and cannot seek, and
+ * Parquet and parallel readers need both.
+ */
 public final class WebFileSystem extends HttpsFileSystem {
     static final String URL = "dbload.https.url";
 
-    /** What the server has said of the file. */
+    /** The length and version that the server has reported for the file. */
     private static final class Status extends FileStatus implements EtagSource {
         private static final long serialVersionUID = 1L;
 
@@ -93,7 +96,7 @@ public final class WebFileSystem extends HttpsFileSystem {
         }
         int status = response.statusCode();
         if (status == 200) {
-            response.body().skipNBytes(from); // the server knows no ranges
+            response.body().skipNBytes(from); // The server does not support ranges.
         } else if (status != 206 && status != 416) {
             response.body().close();
             ErrorCode code = status == 404 || status == 410
@@ -109,7 +112,7 @@ public final class WebFileSystem extends HttpsFileSystem {
         return response;
     }
 
-    /** Asks anew after each seek. */
+    /** A stream that sends a new request after each seek. */
     private final class Download extends FSInputStream {
         private @Nullable InputStream body;
         private long position;

@@ -27,7 +27,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** How to connect to a source's database. Tasks carry it, so it holds a handle on the credentials and not their values. */
+/**
+ * Opens connections to a source's database. It is sent to tasks, so it holds a handle on the credentials rather than
+ * their values.
+ */
 record ConnectionFactory(
         String source,
         @Nullable Secret secret,
@@ -36,7 +39,7 @@ record ConnectionFactory(
         String applicationName)
         implements Serializable {
     /** A URL, and the settings that go with it. */
-    private record Way(String url, Map<String, String> settings) {}
+    private record Endpoint(String url, Map<String, String> settings) {}
 
     static ConnectionFactory of(Job job, String source, JdbcSpec spec, Workspace workspace) {
         String url = spec.sqliteFile()
@@ -51,25 +54,25 @@ record ConnectionFactory(
     }
 
     Dialect dialect() {
-        return Dialect.of(way().url());
+        return Dialect.of(endpoint().url());
     }
 
     Connection connect(@Nullable String snapshot) throws SQLException {
-        Way way = way();
-        Dialect dialect = Dialect.of(way.url());
+        Endpoint endpoint = endpoint();
+        Dialect dialect = Dialect.of(endpoint.url());
         Properties settings = new Properties();
-        Stream.of(dialect.driverSettings(applicationName), way.settings(), properties)
+        Stream.of(dialect.driverSettings(applicationName), endpoint.settings(), properties)
                 .forEach(settings::putAll);
         Driver driver;
         try {
-            driver = DriverManager.getDriver(way.url());
+            driver = DriverManager.getDriver(endpoint.url());
         } catch (SQLException e) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
-                    "There is no JDBC driver for jdbc:" + way.url().split(":")[1]
+                    "There is no JDBC driver for jdbc:" + endpoint.url().split(":")[1]
                             + ". The manual's page on databases says how to add one.");
         }
-        Connection connection = driver.connect(way.url(), settings);
+        Connection connection = driver.connect(endpoint.url(), settings);
         try {
             dialect.prepare(connection, snapshot);
             return connection;
@@ -79,7 +82,7 @@ record ConnectionFactory(
         }
     }
 
-    /** Closing would first read a result to its end. */
+    /** Aborts a connection, because closing it normally would first read an open result to its end. */
     static void drop(Connection connection) {
         try (connection) {
             connection.abort(Runnable::run);
@@ -89,43 +92,47 @@ record ConnectionFactory(
         }
     }
 
-    /** Without the exception as its cause: a driver may quote its URL. */
+    /**
+     * Converts an exception to an error for the user. The exception is not kept as the cause, because a driver may
+     * quote its URL.
+     */
     LoadException failure(SQLException e) {
         String state = requireNonNullElse(e.getSQLState(), "");
-        String said = withoutCredentials(String.valueOf(e.getMessage())
+        String message = withoutCredentials(String.valueOf(e.getMessage())
                 .lines()
                 .findFirst()
                 .orElse("")
                 .replaceFirst("^(ERROR: |\\(conn=\\d+\\) )", ""));
         ErrorCode code;
-        // PostgreSQL's driver has no state of its own for a missing password. Other messages may name a table
-        // "passwords".
+        // PostgreSQL's driver has no SQLSTATE for a missing password. Whole phrases are matched, because other messages
+        // may name a table "passwords".
         if (state.startsWith("28")
-                || said.matches(
+                || message.matches(
                         "(?i).*(login failed for user|no password was provided|password is an empty string).*")) {
             code = ErrorCode.AUTHENTICATION_FAILED;
         } else if (state.matches("(08|57|53|40).*")
-                || said.contains("invalid snapshot identifier")
-                || said.contains("SQLITE_BUSY")
+                || message.contains("invalid snapshot identifier")
+                || message.contains("SQLITE_BUSY")
                 || Causes.has(e, IOException.class)) {
             code = ErrorCode.CONNECTION_FAILED;
-        } else if (state.equals("42501") || said.contains("denied")) {
+        } else if (state.equals("42501") || message.contains("denied")) {
             code = ErrorCode.PERMISSION_DENIED;
         } else if (state.matches("42P01|42S02|S0002|3D000")
-                || said.matches(".*(no such table|SQLITE_CANTOPEN|path to .* does not exist).*")) {
+                || message.matches(".*(no such table|SQLITE_CANTOPEN|path to .* does not exist).*")) {
             code = ErrorCode.SOURCE_NOT_FOUND;
         } else {
             code = ErrorCode.SOURCE_UNREADABLE;
         }
-        String advice = said.startsWith("No value specified for parameter") ? " Write the operator ? as ??." : "";
-        return new LoadException(code, "The database of " + source + " says: " + said + advice);
+        String advice = message.startsWith("No value specified for parameter") ? " Write the operator ? as ??." : "";
+        return new LoadException(code, "The database of " + source + " says: " + message + advice);
     }
 
-    private Way way() {
-        Optional<String> given = Optional.ofNullable(url).or(() -> key("uri")).or(() -> key("jdbc-uri"));
+    private Endpoint endpoint() {
+        Optional<String> given =
+                Optional.ofNullable(url).or(() -> secretValue("uri")).or(() -> secretValue("jdbc-uri"));
         if (secret != null && given.filter(text -> !ServerAddress.knows(text)).isEmpty()) {
             ServerAddress address = ServerAddress.of("The Secret " + secret.name(), secret::get, url);
-            return new Way(address.jdbcUrl(), address.settings());
+            return new Endpoint(address.jdbcUrl(), address.settings());
         }
         String jdbc = given.filter(text -> text.matches("(?s)jdbc:\\w+:.*"))
                 .orElseThrow(
@@ -134,21 +141,21 @@ record ConnectionFactory(
                                 "The source " + source
                                         + " needs a JDBC URL, in url or in its secret's jdbc-uri, and for PostgreSQL or MariaDB a secret."));
         Map<String, String> settings = new HashMap<>();
-        key("username").or(() -> key("user")).ifPresent(user -> settings.put("user", user));
-        key("password").ifPresent(password -> settings.put("password", password));
-        return new Way(jdbc, settings);
+        secretValue("username").or(() -> secretValue("user")).ifPresent(user -> settings.put("user", user));
+        secretValue("password").ifPresent(password -> settings.put("password", password));
+        return new Endpoint(jdbc, settings);
     }
 
     private String withoutCredentials(String message) {
-        String shown = message.replaceAll("(?i)(password|pwd)=\\S*", "$1=…");
+        String redacted = message.replaceAll("(?i)(password|pwd)=\\S*", "$1=…");
         for (String key : List.of("jdbc-uri", "uri", "password")) {
-            Optional<String> value = key(key);
-            shown = value.isPresent() ? shown.replace(value.get(), "…") : shown;
+            Optional<String> value = secretValue(key);
+            redacted = value.isPresent() ? redacted.replace(value.get(), "…") : redacted;
         }
-        return shown;
+        return redacted;
     }
 
-    private Optional<String> key(String name) {
+    private Optional<String> secretValue(String name) {
         return Optional.ofNullable(secret).flatMap(keys -> keys.get(name));
     }
 

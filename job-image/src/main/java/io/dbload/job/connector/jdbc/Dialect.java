@@ -20,7 +20,9 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** What differs between databases. The defaults are standard SQL, and serve any driver that a user adds. */
+/**
+ * The behaviour that differs between databases. The defaults use standard SQL, and serve any driver that a user adds.
+ */
 interface Dialect extends Serializable {
     record Standard() implements Dialect {}
 
@@ -38,15 +40,18 @@ interface Dialect extends Serializable {
         return Map.of();
     }
 
-    /** Readies a new connection to read values that depend on no setting, in a snapshot if one is given. */
+    /**
+     * Prepares a new connection so that the values it reads depend on no setting. It uses the snapshot, if one is
+     * given.
+     */
     default void prepare(Connection connection, @Nullable String snapshot) throws SQLException {
         connection.setReadOnly(true);
     }
 
-    /** Fails if the tables that the connection has begun to read are not as its snapshot had them. */
+    /** Fails if a table that the connection has started to read was replaced after the snapshot was taken. */
     default void verifySnapshot(Connection connection) throws SQLException {}
 
-    /** The database's own words, if it may withhold rows of the source from this role. */
+    /** Returns the database's own message if it may hide rows of the source from this role. */
     default Optional<String> rowSecurity(Connection connection, SourceSpec source) throws SQLException {
         return Optional.empty();
     }
@@ -55,21 +60,21 @@ interface Dialect extends Serializable {
         return Identifiers.quote(identifier);
     }
 
-    /** The name that SQL means by one without quotes. */
+    /** Returns the name that an unquoted identifier refers to. */
     default String fold(String identifier) {
         return identifier;
     }
 
     /**
-     * Describes every column of a table or a query. It fails if the condition is not valid for them.
+     * Describes every column of a table or a query. It fails if the condition is not valid for those columns.
      *
-     * @param table the parts of its name; none for a query
+     * @param table the parts of the table's name, or an empty list for a query
      */
     default List<JdbcColumn> columns(Connection connection, List<String> table, String from, SqlFragment where)
             throws SQLException {
         List<JdbcColumn> columns = new ArrayList<>();
-        try (PreparedStatement none = noRows("*", from, where).prepare(connection);
-                ResultSet rows = none.executeQuery()) {
+        try (PreparedStatement statement = noRows("*", from, where).prepare(connection);
+                ResultSet rows = statement.executeQuery()) {
             ResultSetMetaData metadata = rows.getMetaData();
             for (int i = 1; i <= metadata.getColumnCount(); i++) {
                 columns.add(column(metadata, i));
@@ -82,8 +87,10 @@ interface Dialect extends Serializable {
         return where.within("SELECT " + columns + " FROM " + from + " WHERE 1 = 0 AND ", "");
     }
 
-    /** What to select in place of an expression of the column's type, so that the driver cannot change its value. */
-    default String readable(String expression, JdbcColumn column) {
+    /**
+     * Returns what to select instead of an expression of the column's type, so that the driver cannot change its value.
+     */
+    default String selectExpression(String expression, JdbcColumn column) {
         return expression;
     }
 
@@ -96,20 +103,23 @@ interface Dialect extends Serializable {
                 metadata.getScale(i));
     }
 
-    default long estimateRows(Connection connection, SourceQuery selection) throws SQLException {
-        return selection
+    default long estimateRows(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        return sourceQuery
                 .where()
-                .within("SELECT COUNT(*) FROM " + selection.from() + " WHERE ", "")
+                .within("SELECT COUNT(*) FROM " + sourceQuery.from() + " WHERE ", "")
                 .list(connection, row -> row.getLong(1))
                 .get(0);
     }
 
-    /** What follows FROM to give rows enough to find even cuts in. */
-    default String sampled(Connection connection, SourceQuery selection) throws SQLException {
-        return selection.from();
+    /** Returns the text after FROM for a sample that has enough rows to find even split points. */
+    default String sampleClause(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        return sourceQuery.from();
     }
 
-    /** The indexed columns to split by. With no shared snapshot only a key will do: by any other, an update could move a row to another reader. */
+    /**
+     * Returns the indexed columns to split by. Without a shared snapshot only a key is safe, because an update of any
+     * other column could move a row to another reader.
+     */
     default List<String> indexedColumns(Connection connection, List<String> table) throws SQLException {
         return primaryKey(connection, table).stream().limit(1).toList();
     }
@@ -131,23 +141,30 @@ interface Dialect extends Serializable {
         return List.copyOf(columns.values());
     }
 
-    default List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery selection, int count)
+    default List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery sourceQuery, int count)
             throws SQLException {
         return List.of(SqlFragment.TRUE);
     }
 
-    /** Holds at least for the rows from a time on, and for those without a time, which are to be named as bad rows. */
+    /**
+     * Returns a condition that matches at least the rows from the given time on. It also matches the rows without a
+     * time, so that they can be reported as bad rows.
+     */
     default SqlFragment since(JdbcColumn column, LocalDateTime time) {
-        return atLeast(column, column.spell(time));
+        return atLeast(column, column.formatTime(time));
     }
 
-    /** The same for a number, or for a time as its column spells it. */
+    /** Returns a condition like that of {@link #since} for a number, or for a time that is formatted for its column. */
     default SqlFragment atLeast(JdbcColumn column, Object bound) {
         return SqlFragment.of(
                 "(%1$s >= ? OR %1$s IS NULL)".formatted(quote(column.field().name())), bound);
     }
 
-    /** @param remainder SQL for a number from 0 to below the count */
+    /**
+     * Returns one condition for each value of a remainder.
+     *
+     * @param remainder a SQL expression whose value is at least 0 and less than the count
+     */
     static List<SqlFragment> byRemainder(String remainder, int count) {
         return IntStream.range(0, count)
                 .mapToObj(i -> SqlFragment.of(remainder + " = ?", i))

@@ -28,7 +28,10 @@ import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** A column of a database. Decimals and times are read as the text that the database gives, which holds every value that it can. */
+/**
+ * A column of a source database. Decimals and times are read as the database's own text, which can represent every
+ * value.
+ */
 record JdbcColumn(Field field, Getter getter) implements Serializable {
     enum Getter {
         BOOLEAN,
@@ -40,21 +43,23 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
         /** An unsigned number, as the big-endian bytes of the field's {@link ValueEncoding.Bits}. */
         BITS,
         TEXT,
-        /** A date and time as text. Some drivers' own text of it passes through this machine's zone. */
-        CLOCK,
+        /**
+         * A date and time, formatted as text here because some drivers' own text passes through the JVM's time zone.
+         */
+        LOCAL_DATE_TIME,
         /** The text of a type that JDBC does not define, if its driver has any. */
         UNKNOWN,
-        /** Whatever the row holds, as text: in SQLite, a column's type does not bind its values. */
+        /** A value of any type, as text. In SQLite, a column's type does not restrict its values. */
         ANY,
-        /** Whatever the row holds in SQLite, as bytes. */
+        /** A SQLite value of any type, as bytes. */
         ANY_BYTES
     }
 
-    /** What Object.toString gives. */
+    /** Matches the output of the default Object.toString. */
     private static final Pattern OBJECT_IDENTITY =
             Pattern.compile("(\\[+[A-Z]|\\[*L?([a-z]\\w*\\.)+[A-Z][\\w$]*;?)@\\p{XDigit}{1,8}");
 
-    /** By JDBC's type. */
+    /** Returns the column for a type from {@link Types}. */
     static JdbcColumn of(String name, int type, boolean signed, int precision, int scale) {
         return switch (type) {
             case Types.BOOLEAN -> typed(name, DataTypes.BooleanType, Getter.BOOLEAN);
@@ -70,7 +75,7 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
             case Types.BINARY, Types.VARBINARY, Types.LONGVARBINARY, Types.BLOB ->
                 typed(name, DataTypes.BinaryType, Getter.BYTES);
             case Types.DATE -> text(name, InferredType.DATE);
-            case Types.TIMESTAMP -> clock(name, InferredType.TIMESTAMP);
+            case Types.TIMESTAMP -> localDateTime(name, InferredType.TIMESTAMP);
             case Types.TIMESTAMP_WITH_TIMEZONE -> text(name, InferredType.INSTANT);
             case Types.CHAR,
                     Types.VARCHAR,
@@ -90,14 +95,14 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
         return new JdbcColumn(Field.typed(name, type).withEncoding(new ValueEncoding.Plain()), getter);
     }
 
-    static JdbcColumn text(String name, InferredType kind) {
+    static JdbcColumn text(String name, InferredType type) {
         return new JdbcColumn(
-                new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, kind).withEncoding(new ValueEncoding.Plain()),
+                new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, type).withEncoding(new ValueEncoding.Plain()),
                 Getter.TEXT);
     }
 
-    private static JdbcColumn clock(String name, InferredType kind) {
-        return new JdbcColumn(text(name, kind).field(), Getter.CLOCK);
+    private static JdbcColumn localDateTime(String name, InferredType type) {
+        return new JdbcColumn(text(name, type).field(), Getter.LOCAL_DATE_TIME);
     }
 
     static JdbcColumn decimal(String name, int precision, int scale) {
@@ -124,32 +129,38 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
         return new JdbcColumn(field.withEncoding(encoding), getter);
     }
 
-    boolean temporal() {
+    boolean isTemporal() {
         return field.kind().temporal();
     }
 
-    /** A value of it to bind as a bound. Times travel as text: as objects they would pass through this machine's zone. */
+    /**
+     * Reads a value to bind as the bound of a split. Times are bound as text, because as objects they would pass
+     * through the JVM's time zone.
+     */
     Object bound(ResultSet row) throws SQLException {
-        return temporal() && getter != Getter.ANY ? String.valueOf(read(row, 1)) : row.getObject(1);
+        return isTemporal() && getter != Getter.ANY ? String.valueOf(read(row, 1)) : row.getObject(1);
     }
 
-    /** A time as every database reads it for this column, cut to its second or its day. */
-    String spell(LocalDateTime time) {
+    /** Formats a time for this column in a way that every database accepts, truncated to the second or the day. */
+    String formatTime(LocalDateTime time) {
         return field.kind() == InferredType.DATE
                 ? time.toLocalDate().toString()
                 : time.format(DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss", Locale.ROOT));
     }
 
-    /** Whether ranges of it can share out rows. Not a float, whose bounds might not come back as they were. */
-    boolean splits() {
-        return temporal()
+    /**
+     * Returns whether rows can be split by ranges of this column. Floats are excluded, because their bounds might not
+     * survive the round trip.
+     */
+    boolean isSplittable() {
+        return isTemporal()
                 || getter == Getter.INT
                 || getter == Getter.LONG
                 || field.kind() == InferredType.INTEGER
                 || field.kind() == InferredType.DECIMAL;
     }
 
-    /** As Spark holds it. */
+    /** Reads a value in Spark's internal representation. */
     @Nullable
     Object read(ResultSet row, int index) throws SQLException {
         Object value = switch (getter) {
@@ -161,7 +172,7 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
             case BYTES -> row.getBytes(index);
             case BITS -> bits(row.getString(index));
             case TEXT -> exactText(row.getString(index), row, index);
-            case CLOCK -> {
+            case LOCAL_DATE_TIME -> {
                 LocalDateTime time = row.getObject(index, LocalDateTime.class);
                 yield UTF8String.fromString(
                         time == null ? null : time.toString().replace('T', ' '));
@@ -209,7 +220,10 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
                 index);
     }
 
-    /** A driver puts U+FFFD in place of bytes that are not UTF-8. The target is to judge the bytes themselves. */
+    /**
+     * Returns text with its original bytes. A driver replaces bytes that are not UTF-8 with U+FFFD, but the target must
+     * check the bytes themselves.
+     */
     private @Nullable UTF8String exactText(@Nullable String text, ResultSet row, int index) throws SQLException {
         boolean unchecked = getter == Getter.ANY || field.encoding() instanceof ValueEncoding.UncheckedText;
         return unchecked && text != null && text.indexOf(0xFFFD) >= 0

@@ -28,72 +28,81 @@ public final class JdbcSource implements Source {
 
     private final SourceSpec source;
     private final JdbcSpec spec;
-    private final ConnectionFactory login;
+    private final ConnectionFactory connectionFactory;
     private final Dialect dialect;
     private final SharedSnapshots snapshots;
-    /** Their locks keep the tables from being dropped or truncated while they are read. */
-    private final List<Connection> held = new ArrayList<>();
+    /** The connections whose locks keep the tables from being dropped or truncated while they are read. */
+    private final List<Connection> lockingConnections = new ArrayList<>();
 
     public JdbcSource(Job job, SourceSpec source, Workspace workspace, SharedSnapshots snapshots) {
         this.snapshots = snapshots;
         this.source = source;
         this.spec = requireNonNull(source.jdbc());
-        this.login = ConnectionFactory.of(job, source.nameOrDefault(), spec, workspace);
-        this.dialect = login.dialect();
+        this.connectionFactory = ConnectionFactory.of(job, source.nameOrDefault(), spec, workspace);
+        this.dialect = connectionFactory.dialect();
     }
 
     @Override
     public SourceFacts inspect(Scope scope) {
-        try (Connection connection = login.connect(null)) {
-            SourceQuery selection = SourceQuery.of(connection, dialect, source, scope.since());
+        try (Connection connection = connectionFactory.connect(null)) {
+            SourceQuery sourceQuery = SourceQuery.of(connection, dialect, source, scope.since());
             return new SourceFacts(
-                    dialect.estimateRows(connection, selection),
+                    dialect.estimateRows(connection, sourceQuery),
                     null,
                     null,
                     spec.table() == null ? "its query" : "the table " + spec.table());
         } catch (SQLException e) {
-            throw login.failure(e);
+            throw connectionFactory.failure(e);
         }
     }
 
     @Override
     public Optional<List<Listed>> list() {
-        try (Connection connection = login.connect(null)) {
+        try (Connection connection = connectionFactory.connect(null)) {
             SourceQuery.of(connection, dialect, source, null);
             return Optional.empty();
         } catch (SQLException e) {
-            throw login.failure(e);
+            throw connectionFactory.failure(e);
         }
     }
 
     @Override
     public Optional<String> hiddenRows() {
-        try (Connection connection = login.connect(null)) {
+        try (Connection connection = connectionFactory.connect(null)) {
             return dialect.rowSecurity(connection, source)
-                    .map(said -> "Row-level security may hide rows of %s from its role (%s)."
-                            .formatted(source.nameOrDefault(), said));
+                    .map(message -> "Row-level security may hide rows of %s from its role (%s)."
+                            .formatted(source.nameOrDefault(), message));
         } catch (SQLException e) {
-            throw login.failure(e);
+            throw connectionFactory.failure(e);
         }
     }
 
     @Override
     public Rows read(TaskRunner runner, Source.ReadOptions options, Scope scope) {
-        runner.start(); // No snapshot is to be held while executors start.
+        runner.start(); // Executors start first, so that no snapshot is held meanwhile.
         try {
-            String snapshot = snapshots.of(login).orElse(null);
-            Connection connection = login.connect(snapshot);
-            held.add(connection);
-            SourceQuery selection = SourceQuery.of(connection, dialect, source, scope.since());
+            String snapshot = snapshots.of(connectionFactory).orElse(null);
+            Connection connection = connectionFactory.connect(snapshot);
+            lockingConnections.add(connection);
+            SourceQuery sourceQuery = SourceQuery.of(connection, dialect, source, scope.since());
             List<SqlFragment> splits = SplitPlanner.of(
-                    connection, dialect, spec, selection, requireNonNullElse(spec.partitions(), options.partitions()));
+                    connection,
+                    dialect,
+                    spec,
+                    sourceQuery,
+                    requireNonNullElse(spec.partitions(), options.partitions()));
             int fetchSize = requireNonNullElse(spec.fetchSize(), DEFAULT_FETCH_SIZE);
             Partitions<SourceRow> rows = Partitions.ofSplits(IntStream.range(0, splits.size())
                     .mapToObj(i -> new JdbcSplit(
-                            login, snapshot, selection.columns(), fetchSize, i, selection.query(splits.get(i))))
+                            connectionFactory,
+                            snapshot,
+                            sourceQuery.columns(),
+                            fetchSize,
+                            i,
+                            sourceQuery.query(splits.get(i))))
                     .toList());
             List<Field> fields =
-                    selection.columns().stream().map(JdbcColumn::field).toList();
+                    sourceQuery.columns().stream().map(JdbcColumn::field).toList();
             return new Rows(
                     fields,
                     rows,
@@ -101,7 +110,7 @@ public final class JdbcSource implements Source {
                     true,
                     "");
         } catch (SQLException e) {
-            throw login.failure(e);
+            throw connectionFactory.failure(e);
         }
     }
 
@@ -110,11 +119,11 @@ public final class JdbcSource implements Source {
         return true;
     }
 
-    /** The snapshot stays, for the sources that only later targets read. */
+    /** Releases the locks. The snapshot stays open for the sources that only later targets read. */
     @Override
     public void finishReading() {
-        held.forEach(ConnectionFactory::drop);
-        held.clear();
+        lockingConnections.forEach(ConnectionFactory::drop);
+        lockingConnections.clear();
     }
 
     @Override

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One query of a source. It reads in the snapshot that all splits share, if the database has such snapshots. */
 record JdbcSplit(
-        ConnectionFactory login,
+        ConnectionFactory connectionFactory,
         @Nullable String snapshot,
         List<JdbcColumn> columns,
         int fetchSize,
@@ -30,13 +30,13 @@ record JdbcSplit(
     public SplitReader<SourceRow> open() {
         Connection connection = null;
         try {
-            connection = login.connect(snapshot);
+            connection = connectionFactory.connect(snapshot);
             return read(connection);
         } catch (SQLException | RuntimeException e) {
             if (connection != null) {
                 ConnectionFactory.drop(connection);
             }
-            throw e instanceof SQLException refusal ? login.failure(refusal) : LoadException.of(e);
+            throw e instanceof SQLException sqlError ? connectionFactory.failure(sqlError) : LoadException.of(e);
         }
     }
 
@@ -44,7 +44,7 @@ record JdbcSplit(
         PreparedStatement statement = query.prepare(connection);
         statement.setFetchSize(fetchSize);
         ResultSet result = statement.executeQuery();
-        login.dialect().verifySnapshot(connection);
+        connectionFactory.dialect().verifySnapshot(connection);
         InternalRow values = new GenericInternalRow(columns.size());
         SourceRow row = new SourceRow();
         AtomicLong count = new AtomicLong();
@@ -64,7 +64,7 @@ record JdbcSplit(
             }
             return true;
         } catch (SQLException e) {
-            throw login.failure(e);
+            throw connectionFactory.failure(e);
         }
     }
 }

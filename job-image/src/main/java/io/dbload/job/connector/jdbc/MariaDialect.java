@@ -18,11 +18,12 @@ import org.mariadb.jdbc.BasePreparedStatement;
 import org.mariadb.jdbc.client.Column;
 import org.mariadb.jdbc.util.constants.ColumnFlags;
 
-/** MariaDB and MySQL. */
+/** The dialect of MariaDB and MySQL. */
 record MariaDialect() implements Dialect {
     @Override
     public Map<String, String> driverSettings(String applicationName) {
-        // Else a TINYINT(1) of 7 would be true, a YEAR a date, and a FLOAT cut to six digits.
+        // Without these settings, a TINYINT(1) of 7 would be true, a YEAR would be a date, and a FLOAT would be cut to
+        // six digits.
         return Map.of(
                 "tinyInt1isBit",
                 "false",
@@ -36,9 +37,9 @@ record MariaDialect() implements Dialect {
 
     @Override
     public void prepare(Connection connection, @Nullable String snapshot) throws SQLException {
-        // A reader waits whenever its writer does.
+        // The timeout is long because a reader waits whenever the target's writer does.
         Dialect.execute(connection, "SET time_zone = '+00:00', net_write_timeout = 3600");
-        // The server's defaults may cut every result short without an error, or show rows that are not committed.
+        // The server's defaults may truncate every result without an error, or show uncommitted rows.
         Dialect.execute(connection, "SET sql_select_limit = 18446744073709551615");
         Dialect.execute(connection, "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
     }
@@ -48,7 +49,7 @@ record MariaDialect() implements Dialect {
         return '`' + identifier.replace("`", "``") + '`';
     }
 
-    /** Also the invisible columns, which a star leaves out. */
+    /** Includes a table's invisible columns, which {@code SELECT *} leaves out. */
     @Override
     public List<JdbcColumn> columns(Connection connection, List<String> table, String from, SqlFragment where)
             throws SQLException {
@@ -63,15 +64,15 @@ record MariaDialect() implements Dialect {
     }
 
     /**
-     * The driver misprints the fraction of a TIME, and fails at a day that does not exist. The server sends a BIT as bytes
-     * if it is a column, and as decimal digits if it is computed.
+     * Casts times and bits on the server. The driver misprints the fraction of a TIME, and fails on a date that does
+     * not exist. The server sends a BIT as bytes if it is a column, and as decimal digits if it is computed.
      */
     @Override
-    public String readable(String expression, JdbcColumn column) {
+    public String selectExpression(String expression, JdbcColumn column) {
         if (column.field().encoding() instanceof ValueEncoding.Bits) {
             return "CAST(" + expression + " AS UNSIGNED)";
         }
-        return column.temporal() || column.field().encoding() instanceof ValueEncoding.MariaTime
+        return column.isTemporal() || column.field().encoding() instanceof ValueEncoding.MariaTime
                 ? "CAST(" + expression + " AS CHAR)"
                 : expression;
     }
@@ -106,11 +107,13 @@ record MariaDialect() implements Dialect {
         };
     }
 
-    /** JDBC's metadata calls a SET a CHAR, so only the server's flags tell them apart. */
+    /**
+     * Describes a query's columns. JDBC's metadata reports a SET as a CHAR, so only the server's flags tell them apart.
+     */
     private List<JdbcColumn> describe(Connection connection, SqlFragment query) throws SQLException {
-        try (PreparedStatement none = query.prepare(connection);
-                ResultSet rows = none.executeQuery()) {
-            Column[] described = none.unwrap(BasePreparedStatement.class).getMeta();
+        try (PreparedStatement statement = query.prepare(connection);
+                ResultSet rows = statement.executeQuery()) {
+            Column[] described = statement.unwrap(BasePreparedStatement.class).getMeta();
             List<JdbcColumn> columns = new ArrayList<>();
             for (int i = 0; i < rows.getMetaData().getColumnCount(); i++) {
                 JdbcColumn column = column(rows.getMetaData(), i + 1);
@@ -123,12 +126,12 @@ record MariaDialect() implements Dialect {
         }
     }
 
-    /** From the optimizer, since counting reads the whole table. */
+    /** Uses the optimizer's estimate, because counting would read the whole table. */
     @Override
-    public long estimateRows(Connection connection, SourceQuery selection) throws SQLException {
-        return selection
+    public long estimateRows(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        return sourceQuery
                 .where()
-                .within("EXPLAIN SELECT * FROM " + selection.from() + " WHERE ", "")
+                .within("EXPLAIN SELECT * FROM " + sourceQuery.from() + " WHERE ", "")
                 .list(connection, row -> row.getLong("rows"))
                 .stream()
                 .mapToLong(Long::longValue)
@@ -136,17 +139,19 @@ record MariaDialect() implements Dialect {
                 .orElse(0);
     }
 
-    /** By a hash of the primary key if there is one, so that a row that is updated meanwhile stays with its reader. */
+    /**
+     * Splits by a hash of the primary key if there is one, so that a concurrently updated row stays with its reader.
+     */
     @Override
-    public List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery selection, int count)
+    public List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery sourceQuery, int count)
             throws SQLException {
-        if (selection.table().isEmpty() || isView(connection, selection.table())) {
+        if (sourceQuery.table().isEmpty() || isView(connection, sourceQuery.table())) {
             return List.of(SqlFragment.TRUE);
         }
-        List<String> key = Dialect.primaryKey(connection, selection.table()).stream()
+        List<String> key = Dialect.primaryKey(connection, sourceQuery.table()).stream()
                 .map(this::quote)
                 .toList();
-        List<String> columns = key.isEmpty() ? storedColumns(connection, selection) : key;
+        List<String> columns = key.isEmpty() ? storedColumns(connection, sourceQuery) : key;
         // CONCAT_WS gives NULL for a result that is longer than max_allowed_packet.
         return Dialect.byRemainder(
                 columns.stream()
@@ -155,7 +160,10 @@ record MariaDialect() implements Dialect {
                 count);
     }
 
-    /** A view may compute other values for each reader, and so other hashes. */
+    /**
+     * Returns whether the table is a view, which may compute different values, and so different hashes, for each
+     * reader.
+     */
     private static boolean isView(Connection connection, List<String> table) throws SQLException {
         SqlFragment schema =
                 table.size() < 2 ? SqlFragment.of("DATABASE()") : SqlFragment.of("?", table.get(table.size() - 2));
@@ -166,10 +174,10 @@ record MariaDialect() implements Dialect {
                 .isEmpty();
     }
 
-    /** A virtual column may also differ between readers, as an age does. */
-    private List<String> storedColumns(Connection connection, SourceQuery selection) throws SQLException {
-        return SqlFragment.of(
-                        "SHOW COLUMNS FROM " + selection.from() + " WHERE Extra IS NULL OR Extra NOT LIKE '%VIRTUAL%'")
+    /** Returns the columns that are not virtual. A virtual column, such as an age, may also differ between readers. */
+    private List<String> storedColumns(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        return SqlFragment.of("SHOW COLUMNS FROM " + sourceQuery.from()
+                        + " WHERE Extra IS NULL OR Extra NOT LIKE '%VIRTUAL%'")
                 .list(connection, row -> quote(row.getString(1)));
     }
 }

@@ -29,7 +29,7 @@ import org.postgresql.core.Tuple;
  * modifiers. A type that is not named here is carried as the server's own text.
  */
 final class PostgresColumns {
-    /** The server prints these types, and refuses to read them. */
+    /** The types that the server can print but refuses as input. */
     private static final Set<String> OUTPUT_ONLY = Set.of(
             "pg_node_tree",
             "pg_ndistinct",
@@ -42,7 +42,7 @@ final class PostgresColumns {
     private final Connection connection;
     private final Map<List<Long>, JdbcColumn> byTypeAndModifier = new HashMap<>();
 
-    /** @param builtIn its name if it is in pg_catalog, and else empty */
+    /** @param builtIn the type's name if it is in pg_catalog, and otherwise empty */
     private record Type(
             String category,
             String builtIn,
@@ -52,14 +52,14 @@ final class PostgresColumns {
             long element,
             char delimiter) {}
 
-    /** What the table of a column says about it. */
+    /** The domain and the number of array dimensions that a column is declared with in its table. */
     private record Attribute(@Nullable String domain, int dimensions) {}
 
     private PostgresColumns(Connection connection) {
         this.connection = connection;
     }
 
-    /** @param table whether the query selects straight from a table or a view */
+    /** @param table whether the query selects directly from a table or a view */
     static List<JdbcColumn> of(Connection connection, String query, boolean table) throws SQLException {
         PostgresColumns types = new PostgresColumns(connection);
         List<org.postgresql.core.Field> described = types.describe(query);
@@ -83,7 +83,7 @@ final class PostgresColumns {
         return columns;
     }
 
-    /** The server's own description of the result, which the driver gives only to a handler. */
+    /** Returns the server's own description of the result, which the driver passes only to a result handler. */
     private List<org.postgresql.core.Field> describe(String query) throws SQLException {
         List<org.postgresql.core.Field> described = new ArrayList<>();
         QueryExecutor executor = connection.unwrap(BaseConnection.class).getQueryExecutor();
@@ -110,7 +110,10 @@ final class PostgresColumns {
         return described;
     }
 
-    /** An outer join in a view or a query can give NULL for a domain that forbids it, so there such a domain is left out. */
+    /**
+     * Looks up the declaration of each column. An outer join in a view or a query can produce NULL for a domain that
+     * forbids it, so such a domain is left out there.
+     */
     private List<Attribute> attributes(List<org.postgresql.core.Field> described, boolean table) throws SQLException {
         return SqlFragment.of(
                         """
@@ -133,7 +136,7 @@ final class PostgresColumns {
                 .list(connection, row -> new Attribute(row.getString(1), row.getInt(2)));
     }
 
-    /** A column of the type, as yet without a name. */
+    /** Returns an unnamed column of the type. */
     private JdbcColumn column(long oid, int modifier) throws SQLException {
         List<Long> key = List.of(oid, (long) modifier);
         if (!byTypeAndModifier.containsKey(key)) {
@@ -201,11 +204,11 @@ final class PostgresColumns {
                                 .get(0));
             default ->
                 JdbcColumn.text("", InferredType.TEXT)
-                        .encoded(type.category().matches("[crm]") ? ofParts(oid) : new ValueEncoding.Plain());
+                        .encoded(type.category().matches("[crm]") ? containerEncoding(oid) : new ValueEncoding.Plain());
         };
     }
 
-    /** The scale may be negative, or greater than the precision. */
+    /** Decodes the modifier of a numeric, whose scale may be negative or greater than the precision. */
     private static JdbcColumn numeric(int modifier) {
         if (modifier < 0) {
             return JdbcColumn.decimal("", 0, 0);
@@ -215,8 +218,10 @@ final class PostgresColumns {
         return JdbcColumn.decimal("", Math.max(precision, scale) - Math.min(scale, 0), Math.max(scale, 0));
     }
 
-    /** The encoding of a composite, a range or a multirange. Servers before 14 have no rngmultitypid. */
-    private ValueEncoding ofParts(long oid) throws SQLException {
+    /**
+     * Returns the encoding of a composite, a range or a multirange. Servers before version 14 have no rngmultitypid.
+     */
+    private ValueEncoding containerEncoding(long oid) throws SQLException {
         String sample = SqlFragment.of("""
                         WITH RECURSIVE parts (type) AS (
                           SELECT ?::oid

@@ -19,12 +19,14 @@ import org.postgresql.PGConnection;
 import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 
+/** The dialect of PostgreSQL, where all readers share one snapshot. */
 record PostgresDialect() implements Dialect {
     private static final long SAMPLED_PAGES = 2000;
 
     @Override
     public Map<String, String> driverSettings(String applicationName) {
-        // Never prepared, which would break behind PgBouncer, and bring values in binary for the driver to respell.
+        // Statements are never prepared on the server. That would break behind PgBouncer, and values would arrive in
+        // binary for the driver to reformat.
         return Map.of(
                 "ApplicationName",
                 applicationName,
@@ -40,7 +42,7 @@ record PostgresDialect() implements Dialect {
 
     @Override
     public void prepare(Connection connection, @Nullable String snapshot) throws SQLException {
-        connection.setAutoCommit(false); // or the driver would fetch all rows at once
+        connection.setAutoCommit(false); // Otherwise the driver would fetch all rows at once.
         Dialect.execute(connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
         if (snapshot != null) {
             Dialect.execute(
@@ -53,7 +55,7 @@ record PostgresDialect() implements Dialect {
                 SET LOCAL bytea_output = 'hex'; SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0""");
     }
 
-    /** The same by whatever host name and role the database is reached. */
+    /** Returns an identifier of the database that does not depend on the host name or the role of the connection. */
     String databaseIdentity(Connection connection) throws SQLException {
         return SqlFragment.of("SELECT pg_postmaster_start_time() || ' ' || current_database()")
                 .list(connection, row -> row.getString(1))
@@ -68,9 +70,9 @@ record PostgresDialect() implements Dialect {
     }
 
     /**
-     * A table that was truncated, rewritten or swapped after the snapshot was taken looks empty in it, and one that was
-     * renamed into place may have been half filled. The query sees pg_class as it was then, while the functions tell how
-     * it is now.
+     * A table that was truncated, rewritten or swapped after the snapshot was taken looks empty in that snapshot, and a
+     * table that was renamed into place may have been half filled. The query sees pg_class as of the snapshot, while
+     * the functions report its current state.
      */
     @Override
     public void verifySnapshot(Connection connection) throws SQLException {
@@ -89,20 +91,22 @@ record PostgresDialect() implements Dialect {
         }
     }
 
-    /** With row security off, the server refuses just those queries to which a policy would apply, through any views. */
+    /**
+     * With row security off, the server refuses exactly the queries to which a policy would apply, even through views.
+     */
     @Override
     public Optional<String> rowSecurity(Connection connection, SourceSpec source) throws SQLException {
-        SourceQuery selection = SourceQuery.of(connection, this, source, null);
+        SourceQuery sourceQuery = SourceQuery.of(connection, this, source, null);
         Dialect.execute(connection, "SET LOCAL row_security = off");
         try {
-            selection.query(SqlFragment.of("1 = 0")).list(connection, row -> true);
+            sourceQuery.query(SqlFragment.of("1 = 0")).list(connection, row -> true);
             return Optional.empty();
         } catch (PSQLException e) {
-            ServerErrorMessage refusal = e.getServerErrorMessage();
-            if (refusal == null || !"42501".equals(e.getSQLState())) {
+            ServerErrorMessage serverError = e.getServerErrorMessage();
+            if (serverError == null || !"42501".equals(e.getSQLState())) {
                 throw e;
             }
-            return Optional.ofNullable(refusal.getMessage());
+            return Optional.ofNullable(serverError.getMessage());
         }
     }
 
@@ -118,16 +122,16 @@ record PostgresDialect() implements Dialect {
     }
 
     @Override
-    public long estimateRows(Connection connection, SourceQuery selection) throws SQLException {
-        String plan = selection
+    public long estimateRows(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        String plan = sourceQuery
                 .where()
-                .within("EXPLAIN (FORMAT JSON) SELECT FROM " + selection.from() + " WHERE ", "")
+                .within("EXPLAIN (FORMAT JSON) SELECT FROM " + sourceQuery.from() + " WHERE ", "")
                 .list(connection, row -> row.getString(1))
                 .get(0);
         return Json.read(plan, JsonNode.class).at("/0/Plan/Plan Rows").asLong();
     }
 
-    /** The first column of each B-tree, since within one snapshot any will do. */
+    /** Returns the first column of each B-tree index, because within one snapshot any column is safe to split by. */
     @Override
     public List<String> indexedColumns(Connection connection, List<String> table) throws SQLException {
         return SqlFragment.of("""
@@ -137,49 +141,54 @@ record PostgresDialect() implements Dialect {
                 .list(connection, row -> row.getString(1));
     }
 
-    /** A condition may leave too few rows for a sample to find. */
+    /** Samples a large table only if there is no condition, which might leave too few rows for a sample to find. */
     @Override
-    public String sampled(Connection connection, SourceQuery selection) throws SQLException {
-        long pages = selection.where().equals(SqlFragment.TRUE) ? pages(connection, selection) : 0;
+    public String sampleClause(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        long pages = sourceQuery.where().equals(SqlFragment.TRUE) ? pages(connection, sourceQuery) : 0;
         return pages <= SAMPLED_PAGES
-                ? selection.from()
-                : selection.from() + " TABLESAMPLE SYSTEM (" + 100.0 * SAMPLED_PAGES / pages + ")";
+                ? sourceQuery.from()
+                : sourceQuery.from() + " TABLESAMPLE SYSTEM (" + 100.0 * SAMPLED_PAGES / pages + ")";
     }
 
-    /** Ranges of blocks. Within one snapshot a row stays where it is. */
+    /** Splits by ranges of blocks, because within one snapshot a row does not move. */
     @Override
-    public List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery selection, int count)
+    public List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery sourceQuery, int count)
             throws SQLException {
-        if (pages(connection, selection) == 0) {
+        if (pages(connection, sourceQuery) == 0) {
             return List.of(SqlFragment.TRUE);
         }
-        // By where the rows are, since whole stretches of a table may be empty.
-        List<String> cuts = selection
+        // The split points follow the positions of the rows, because long stretches of a table may be empty.
+        List<String> splitPoints = sourceQuery
                 .where()
                 .within("""
         SELECT DISTINCT unnest(percentile_disc(ARRAY(SELECT i::float8 / %1$d FROM generate_series(1, %1$d - 1) i)) WITHIN GROUP (ORDER BY ctid))
-        FROM %2$s WHERE\s""".formatted(count, sampled(connection, selection)), " ORDER BY 1")
+        FROM %2$s WHERE\s""".formatted(count, sampleClause(connection, sourceQuery)), " ORDER BY 1")
                 .list(connection, row -> row.getString(1));
-        // Only a plain range is scanned as one.
-        return cuts.isEmpty()
+        // The server uses a TID range scan only for a plain range condition.
+        return splitPoints.isEmpty()
                 ? List.of(SqlFragment.TRUE)
-                : IntStream.rangeClosed(0, cuts.size())
-                        .mapToObj(i -> (i == 0 ? SqlFragment.TRUE : SqlFragment.of("ctid >= ?::tid", cuts.get(i - 1)))
+                : IntStream.rangeClosed(0, splitPoints.size())
+                        .mapToObj(i -> (i == 0
+                                        ? SqlFragment.TRUE
+                                        : SqlFragment.of("ctid >= ?::tid", splitPoints.get(i - 1)))
                                 .and(
-                                        i == cuts.size()
+                                        i == splitPoints.size()
                                                 ? SqlFragment.TRUE
-                                                : SqlFragment.of("ctid < ?::tid", cuts.get(i))))
+                                                : SqlFragment.of("ctid < ?::tid", splitPoints.get(i))))
                         .toList();
     }
 
-    /** Of the table, or of its largest partition; 0 for a view, a query, or a table with a foreign part. */
-    private static long pages(Connection connection, SourceQuery selection) throws SQLException {
-        if (selection.table().isEmpty()) {
+    /**
+     * Returns the number of pages in the table or in its largest partition. Returns 0 for a view, a query, or a table
+     * with a foreign partition.
+     */
+    private static long pages(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        if (sourceQuery.table().isEmpty()) {
             return 0;
         }
         return SqlFragment.of("""
                 SELECT CASE WHEN bool_and(relkind IN ('r', 'm', 'p')) THEN max(pg_relation_size(oid)) / current_setting('block_size')::int END
-                FROM pg_class WHERE oid = ?::regclass OR oid IN (SELECT relid FROM pg_partition_tree(?::regclass))""", selection.from(), selection.from())
+                FROM pg_class WHERE oid = ?::regclass OR oid IN (SELECT relid FROM pg_partition_tree(?::regclass))""", sourceQuery.from(), sourceQuery.from())
                 .list(connection, row -> row.getLong(1))
                 .get(0);
     }

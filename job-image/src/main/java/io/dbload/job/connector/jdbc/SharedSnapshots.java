@@ -7,38 +7,38 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * One snapshot of each database for all the sources of a load, taken when the first of them is read. The connection that
- * keeps a snapshot alive reads no table, so it holds no lock that a target could wait for.
+ * Holds one snapshot of each database for all the sources of a load, taken when the first of them is read. The
+ * connection that keeps a snapshot alive reads no table, so it holds no lock that a target could wait for.
  */
 public final class SharedSnapshots {
-    private final Map<String, Held> byDatabase = new HashMap<>();
+    private final Map<String, OpenSnapshot> byDatabase = new HashMap<>();
 
-    private record Held(Connection connection, String snapshot) {}
+    private record OpenSnapshot(Connection connection, String snapshot) {}
 
-    /** Empty if the database cannot share a snapshot among connections. */
-    Optional<String> of(ConnectionFactory login) throws SQLException {
-        if (!(login.dialect() instanceof PostgresDialect dialect)) {
+    /** Returns the snapshot of a database, or empty if the database cannot share one among connections. */
+    Optional<String> of(ConnectionFactory connectionFactory) throws SQLException {
+        if (!(connectionFactory.dialect() instanceof PostgresDialect dialect)) {
             return Optional.empty();
         }
-        Connection connection = login.connect(null);
-        Held held = null;
+        Connection connection = connectionFactory.connect(null);
+        OpenSnapshot open = null;
         try {
             String database = dialect.databaseIdentity(connection);
-            held = byDatabase.get(database);
-            if (held == null) {
-                held = new Held(connection, dialect.exportSnapshot(connection));
-                byDatabase.put(database, held);
+            open = byDatabase.get(database);
+            if (open == null) {
+                open = new OpenSnapshot(connection, dialect.exportSnapshot(connection));
+                byDatabase.put(database, open);
             }
-            return Optional.of(held.snapshot());
+            return Optional.of(open.snapshot());
         } finally {
-            if (held == null || !held.connection().equals(connection)) {
+            if (open == null || !open.connection().equals(connection)) {
                 ConnectionFactory.drop(connection);
             }
         }
     }
 
     void release() {
-        byDatabase.values().forEach(held -> ConnectionFactory.drop(held.connection()));
+        byDatabase.values().forEach(open -> ConnectionFactory.drop(open.connection()));
         byDatabase.clear();
     }
 }

@@ -22,11 +22,11 @@ import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is read, with the columns and conditions that the database applies itself.
+ * The table or query that a source reads, with the column selection and conditions that the database applies itself.
  *
- * @param table the parts of its name; none for a query
+ * @param table the parts of the table's name, or an empty list for a query
  * @param from the table or query, as it follows FROM
- * @param all every column, by which the rows may be split
+ * @param all all columns, including unselected ones, by which the rows may be split
  */
 record SourceQuery(
         Dialect dialect,
@@ -35,12 +35,13 @@ record SourceQuery(
         List<JdbcColumn> all,
         List<JdbcColumn> columns,
         SqlFragment where) {
-    private static final Pattern PART = Pattern.compile("\"((?:[^\"]|\"\")+)\"|[^.]+");
+    private static final Pattern NAME_PART = Pattern.compile("\"((?:[^\"]|\"\")+)\"|[^.]+");
 
     static SourceQuery of(Connection connection, Dialect dialect, SourceSpec source, Source.@Nullable Since since)
             throws SQLException {
         JdbcSpec spec = requireNonNull(source.jdbc());
-        List<String> table = PART.matcher(requireNonNullElse(spec.table(), ""))
+        List<String> table = NAME_PART
+                .matcher(requireNonNullElse(spec.table(), ""))
                 .results()
                 .map(part -> part.group(1) == null
                         ? dialect.fold(part.group())
@@ -51,17 +52,22 @@ record SourceQuery(
                 : SqlFragment.given(spec.query()).sql() + " q";
         SqlFragment where = source.where() == null ? SqlFragment.TRUE : SqlFragment.given(source.where());
         List<JdbcColumn> all = dialect.columns(connection, table, from, where);
-        SourceQuery whole = new SourceQuery(dialect, table, from, all, all, where);
+        SourceQuery unfiltered = new SourceQuery(dialect, table, from, all, all, where);
         Optional<String> watermark = Optional.ofNullable(source.incremental()).map(IncrementalSpec::column);
         List<JdbcColumn> columns = source.columns() == null
                 ? all
                 : Stream.concat(
-                                source.columns().stream().map(name -> whole.column(name, "columns")),
-                                watermark.stream().map(name -> whole.column(name, "incremental.column")))
+                                source.columns().stream().map(name -> unfiltered.column(name, "columns")),
+                                watermark.stream().map(name -> unfiltered.column(name, "incremental.column")))
                         .distinct()
                         .toList();
         return new SourceQuery(
-                dialect, table, from, all, columns, since == null ? where : where.and(whole.from(since)));
+                dialect,
+                table,
+                from,
+                all,
+                columns,
+                since == null ? where : where.and(unfiltered.sinceCondition(since)));
     }
 
     JdbcColumn column(String name, String setting) {
@@ -78,28 +84,31 @@ record SourceQuery(
                 .within(
                         "SELECT "
                                 + columns.stream()
-                                        .map(column -> dialect.readable(sql(column), column))
+                                        .map(column -> dialect.selectExpression(sql(column), column))
                                         .collect(joining(", "))
                                 + " FROM " + from + " WHERE ",
                         "");
     }
 
-    /** Rounded down, since the exact cut is made later. */
-    private SqlFragment from(Source.Since since) {
+    /**
+     * Returns the condition for an incremental run. Its bound is rounded down, because the exact filter is applied
+     * later.
+     */
+    private SqlFragment sinceCondition(Source.Since since) {
         JdbcColumn column = column(since.column(), "incremental.column");
-        if (!column.splits()) {
+        if (!column.isSplittable()) {
             return SqlFragment.TRUE;
         }
-        long whole = since.position()
+        long position = since.position()
                 .max(BigDecimal.valueOf(Long.MIN_VALUE))
                 .min(BigDecimal.valueOf(Long.MAX_VALUE))
                 .setScale(0, RoundingMode.FLOOR)
                 .longValue();
-        if (!column.temporal()) {
-            return dialect.atLeast(column, whole);
+        if (!column.isTemporal()) {
+            return dialect.atLeast(column, position);
         }
-        // Databases do not agree on how to write any other year.
-        LocalDateTime time = DateTimeUtils.microsToLocalDateTime(whole);
+        // Databases do not agree on how to write a year outside the range from 1 to 9999.
+        LocalDateTime time = DateTimeUtils.microsToLocalDateTime(position);
         return time.getYear() >= 1 && time.getYear() <= 9999 ? dialect.since(column, time) : SqlFragment.TRUE;
     }
 }

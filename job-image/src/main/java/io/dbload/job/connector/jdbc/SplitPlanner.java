@@ -21,9 +21,15 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Shares rows among readers. Unless the manifest gives the conditions, every row matches exactly one. */
+/**
+ * Divides a source's rows among readers. Unless the manifest gives the conditions, every row matches exactly one of
+ * them.
+ */
 final class SplitPlanner {
-    /** Each reader runs the whole query, so one whose rows may differ from one time to the next gets a single reader. */
+    /**
+     * Matches a query whose rows may differ between executions. Each reader runs the whole query, so such a query gets
+     * a single reader.
+     */
     private static final Pattern UNREPEATABLE = Pattern.compile(
             "(?i)\\b(limit|top|fetch|offset|tablesample|random\\w*|rand|newid|\\w*uuid\\w*|nextval|rownum|over|distinct\\s+on"
                     + "|now|current_\\w+|localtime\\w*|cur(date|time)|utc_(date|time\\w*)|get(utc)?date|sys(utc)?date\\w*|timeofday)\\b"
@@ -31,29 +37,32 @@ final class SplitPlanner {
 
     private SplitPlanner() {}
 
-    static List<SqlFragment> of(Connection connection, Dialect dialect, JdbcSpec spec, SourceQuery selection, int count)
+    static List<SqlFragment> of(
+            Connection connection, Dialect dialect, JdbcSpec spec, SourceQuery sourceQuery, int count)
             throws SQLException {
         if (spec.predicates() != null) {
             return spec.predicates().stream().map(SqlFragment::given).toList();
         }
         if (spec.partitionColumn() != null) {
-            return byGivenColumn(connection, spec, selection, count);
+            return byGivenColumn(connection, spec, sourceQuery, count);
         }
-        if (count == 1 || (spec.query() != null && mayDiffer(connection, spec.query()))) {
+        if (count == 1 || (spec.query() != null && isUnrepeatable(connection, spec.query()))) {
             return List.of(SqlFragment.TRUE);
         }
-        for (JdbcColumn column : candidates(connection, selection)) {
-            List<Object> cuts = cuts(connection, selection, column, count);
-            // A column with many NULLs or few values cannot share the rows evenly.
-            if (cuts.size() == count - 1 && nullsAreFew(connection, selection, column, count)) {
-                return ranges(selection.sql(column), cuts, false);
+        for (JdbcColumn column : candidates(connection, sourceQuery)) {
+            List<Object> splitPoints = splitPoints(connection, sourceQuery, column, count);
+            // A column with many NULLs or few distinct values cannot divide the rows evenly.
+            if (splitPoints.size() == count - 1 && nullsAreFew(connection, sourceQuery, column, count)) {
+                return ranges(sourceQuery.sql(column), splitPoints, false);
             }
         }
-        return dialect.splitWithoutColumn(connection, selection, count);
+        return dialect.splitWithoutColumn(connection, sourceQuery, count);
     }
 
-    /** A view may hide any of the words that make a query unrepeatable. */
-    private static boolean mayDiffer(Connection connection, String query) throws SQLException {
+    /**
+     * Returns whether a query's rows may differ between executions. Any view counts, because it may hide the keywords.
+     */
+    private static boolean isUnrepeatable(Connection connection, String query) throws SQLException {
         if (UNREPEATABLE.matcher(query).find()) {
             return true;
         }
@@ -71,98 +80,115 @@ final class SplitPlanner {
         return false;
     }
 
-    static List<SqlFragment> evenRanges(Connection connection, SourceQuery selection, String column, int count)
+    static List<SqlFragment> evenRanges(Connection connection, SourceQuery sourceQuery, String column, int count)
             throws SQLException {
-        return ranges(column, cuts(connection, selection, column, "MAX(v)", row -> row.getObject(1), count), false);
+        return ranges(
+                column, splitPoints(connection, sourceQuery, column, "MAX(v)", row -> row.getObject(1), count), false);
     }
 
-    /** The outer ones are open, so that no bound can leave a row out. */
-    private static List<SqlFragment> ranges(String column, List<Object> cuts, boolean nullsApart) {
+    /** Returns the ranges between split points. The first and the last are unbounded, so that no row is left out. */
+    private static List<SqlFragment> ranges(String column, List<Object> splitPoints, boolean separateNulls) {
         List<SqlFragment> splits = new ArrayList<>();
-        for (int i = 0; i <= cuts.size(); i++) {
-            SqlFragment above =
-                    i == 0 ? SqlFragment.of(column + " IS NOT NULL") : SqlFragment.of(column + " > ?", cuts.get(i - 1));
-            SqlFragment range = i == cuts.size() ? above : above.and(SqlFragment.of(column + " <= ?", cuts.get(i)));
-            splits.add(i == 0 && !nullsApart ? range.within("(" + column + " IS NULL OR ", ")") : range);
+        for (int i = 0; i <= splitPoints.size(); i++) {
+            SqlFragment above = i == 0
+                    ? SqlFragment.of(column + " IS NOT NULL")
+                    : SqlFragment.of(column + " > ?", splitPoints.get(i - 1));
+            SqlFragment range =
+                    i == splitPoints.size() ? above : above.and(SqlFragment.of(column + " <= ?", splitPoints.get(i)));
+            splits.add(i == 0 && !separateNulls ? range.within("(" + column + " IS NULL OR ", ")") : range);
         }
-        if (nullsApart) {
+        if (separateNulls) {
             splits.add(SqlFragment.of(column + " IS NULL"));
         }
         return splits;
     }
 
     private static List<SqlFragment> byGivenColumn(
-            Connection connection, JdbcSpec spec, SourceQuery selection, int count) throws SQLException {
-        JdbcColumn column = selection.column(requireNonNull(spec.partitionColumn()), "partitionColumn");
-        if (!column.splits()) {
+            Connection connection, JdbcSpec spec, SourceQuery sourceQuery, int count) throws SQLException {
+        JdbcColumn column = sourceQuery.column(requireNonNull(spec.partitionColumn()), "partitionColumn");
+        if (!column.isSplittable()) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
                     "partitionColumn must hold whole numbers, decimals, dates or timestamps, and "
                             + column.field().name() + " does not.");
         }
-        boolean nullsApart = count > 1 && !nullsAreFew(connection, selection, column, count);
-        int ranges = nullsApart ? count - 1 : count;
-        // SQLite may keep decimals as text and compare them as text. Steps would then overlap, since '10' is before
-        // '5'.
+        boolean separateNulls = count > 1 && !nullsAreFew(connection, sourceQuery, column, count);
+        int ranges = separateNulls ? count - 1 : count;
+        // SQLite may store decimals as text and compare them as text. Ranges of even steps would then overlap, because
+        // '10' sorts before '5'.
         boolean mayBeText =
                 column.getter() == JdbcColumn.Getter.ANY && column.field().kind() == InferredType.DECIMAL;
-        List<Object> cuts = spec.lowerBound() != null && !mayBeText
-                ? steps(spec.lowerBound(), requireNonNull(spec.upperBound()), column, ranges)
-                : cuts(connection, selection, column, ranges);
-        return ranges(selection.sql(column), cuts, nullsApart);
+        List<Object> splitPoints = spec.lowerBound() != null && !mayBeText
+                ? evenSteps(spec.lowerBound(), requireNonNull(spec.upperBound()), column, ranges)
+                : splitPoints(connection, sourceQuery, column, ranges);
+        return ranges(sourceQuery.sql(column), splitPoints, separateNulls);
     }
 
-    /** Of a table, the first columns of its indexes, since any other would be scanned whole by every reader. */
-    private static List<JdbcColumn> candidates(Connection connection, SourceQuery selection) throws SQLException {
-        Stream<JdbcColumn> columns = selection.table().isEmpty()
-                ? selection.all().stream()
-                : selection.dialect().indexedColumns(connection, selection.table()).stream()
-                        .flatMap(name -> selection.all().stream()
+    /**
+     * Returns the columns to try. For a table they are the first columns of its indexes, because with any other column
+     * every reader would scan the whole table.
+     */
+    private static List<JdbcColumn> candidates(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        Stream<JdbcColumn> columns = sourceQuery.table().isEmpty()
+                ? sourceQuery.all().stream()
+                : sourceQuery.dialect().indexedColumns(connection, sourceQuery.table()).stream()
+                        .flatMap(name -> sourceQuery.all().stream()
                                 .filter(column -> column.field().name().equals(name)));
-        return columns.filter(JdbcColumn::splits)
-                .limit(selection.table().isEmpty() ? 1 : 3)
+        return columns.filter(JdbcColumn::isSplittable)
+                .limit(sourceQuery.table().isEmpty() ? 1 : 3)
                 .toList();
     }
 
-    /** MariaDB may hold a day that does not exist, and no comparison with one can be trusted. */
-    private static List<Object> cuts(Connection connection, SourceQuery selection, JdbcColumn column, int count)
-            throws SQLException {
-        String greatest = selection.dialect().readable("MAX(v)", column);
-        return cuts(connection, selection, selection.sql(column), greatest, column::bound, count).stream()
-                .filter(cut -> !column.temporal()
+    /**
+     * Returns a column's split points without invalid dates. MariaDB may store a date that does not exist, and
+     * comparisons with one are unreliable.
+     */
+    private static List<Object> splitPoints(
+            Connection connection, SourceQuery sourceQuery, JdbcColumn column, int count) throws SQLException {
+        String greatest = sourceQuery.dialect().selectExpression("MAX(v)", column);
+        return splitPoints(connection, sourceQuery, sourceQuery.sql(column), greatest, column::bound, count).stream()
+                .filter(point -> !column.isTemporal()
                         || column.getter() != JdbcColumn.Getter.TEXT
-                        || DateTimeText.parse(cut.toString()) != null)
+                        || DateTimeText.parse(point.toString()) != null)
                 .toList();
     }
 
-    /** The greatest values of all buckets of equal size but the last; fewer where a value fills a whole bucket. */
-    private static List<Object> cuts(
+    /**
+     * Divides the rows into buckets of equal size, and returns the greatest value of each but the last. There are fewer
+     * values if one value fills a whole bucket.
+     */
+    private static List<Object> splitPoints(
             Connection connection,
-            SourceQuery selection,
+            SourceQuery sourceQuery,
             String name,
             String selected,
             SqlFragment.RowReader<Object> bound,
             int count)
             throws SQLException {
-        SqlFragment buckets = selection
+        SqlFragment buckets = sourceQuery
                 .where()
                 .within(
                         "SELECT %4$s FROM (SELECT %1$s AS v, NTILE(%2$d) OVER (ORDER BY %1$s) AS bucket FROM %3$s WHERE %1$s IS NOT NULL AND "
-                                .formatted(name, count, selection.dialect().sampled(connection, selection), selected),
+                                .formatted(
+                                        name,
+                                        count,
+                                        sourceQuery.dialect().sampleClause(connection, sourceQuery),
+                                        selected),
                         ") buckets GROUP BY bucket ORDER BY bucket");
         List<Object> greatest =
                 buckets.list(connection, bound).stream().distinct().toList();
         return greatest.stream().limit(Math.max(0, greatest.size() - 1)).toList();
     }
 
-    private static boolean nullsAreFew(Connection connection, SourceQuery selection, JdbcColumn column, int count)
+    private static boolean nullsAreFew(Connection connection, SourceQuery sourceQuery, JdbcColumn column, int count)
             throws SQLException {
-        return selection
+        return sourceQuery
                                 .where()
                                 .within(
-                                        "SELECT AVG(CASE WHEN " + selection.sql(column)
+                                        "SELECT AVG(CASE WHEN " + sourceQuery.sql(column)
                                                 + " IS NULL THEN 1.0 ELSE 0.0 END) FROM "
-                                                + selection.dialect().sampled(connection, selection) + " WHERE ",
+                                                + sourceQuery.dialect().sampleClause(connection, sourceQuery)
+                                                + " WHERE ",
                                         "")
                                 .list(connection, row -> row.getDouble(1))
                                 .get(0)
@@ -170,7 +196,7 @@ final class SplitPlanner {
                 < 0.5;
     }
 
-    private static List<Object> steps(String lower, String upper, JdbcColumn column, int count) {
+    private static List<Object> evenSteps(String lower, String upper, JdbcColumn column, int count) {
         BigDecimal from = position(lower, column);
         BigDecimal step =
                 position(upper, column).subtract(from).divide(BigDecimal.valueOf(count), MathContext.DECIMAL128);
@@ -182,25 +208,25 @@ final class SplitPlanner {
                 .mapToObj(
                         i -> from.add(step.multiply(BigDecimal.valueOf(i))).setScale(from.scale(), RoundingMode.FLOOR))
                 .distinct()
-                .<Object>map(cut -> column.temporal()
-                        ? column.spell(LocalDateTime.ofEpochSecond(cut.longValue(), 0, ZoneOffset.UTC))
-                        : cut.scale() == 0 && cut.precision() < 19 ? (Object) cut.longValue() : cut)
+                .<Object>map(point -> column.isTemporal()
+                        ? column.formatTime(LocalDateTime.ofEpochSecond(point.longValue(), 0, ZoneOffset.UTC))
+                        : point.scale() == 0 && point.precision() < 19 ? (Object) point.longValue() : point)
                 .distinct()
                 .toList();
     }
 
-    /** A number, or seconds since 1970. */
+    /** Parses a bound as a number or, for a date or time, as seconds since 1970. */
     private static BigDecimal position(String bound, JdbcColumn column) {
         DateTimeText time = DateTimeText.parse(bound);
-        if (column.temporal() && time != null) {
+        if (column.isTemporal() && time != null) {
             return BigDecimal.valueOf(time.epochDay() * 86_400 + time.microsOfDay() / 1_000_000);
         }
-        if (!column.temporal() && bound.matches("-?\\d+(\\.\\d+)?")) {
+        if (!column.isTemporal() && bound.matches("-?\\d+(\\.\\d+)?")) {
             return new BigDecimal(bound);
         }
         throw new LoadException(
                 ErrorCode.INVALID_SPEC,
-                "The bound " + bound + " is not " + (column.temporal() ? "a date such as 2024-12-31" : "a number")
+                "The bound " + bound + " is not " + (column.isTemporal() ? "a date such as 2024-12-31" : "a number")
                         + ", as " + column.field().name() + " is.");
     }
 }

@@ -21,7 +21,7 @@ record SqlFragment(String sql, List<Object> values) implements Serializable {
         return new SqlFragment(sql, List.of(values));
     }
 
-    /** SQL from the manifest, which may end in a comment. */
+    /** Wraps SQL from the manifest in parentheses. It adds a line break, because the SQL may end in a comment. */
     static SqlFragment given(String sql) {
         return of("(" + sql.strip().replaceFirst(";+$", "") + "\n)");
     }

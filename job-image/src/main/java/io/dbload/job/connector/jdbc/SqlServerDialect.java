@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
+/** The dialect of SQL Server. */
 record SqlServerDialect() implements Dialect {
     @Override
     public Map<String, String> driverSettings(String applicationName) {
@@ -30,14 +31,14 @@ record SqlServerDialect() implements Dialect {
         };
     }
 
-    /** Only by the primary key, since a view or a computed column may give each reader other values. */
+    /** Splits only by the primary key, because a view or a computed column may give each reader different values. */
     @Override
-    public List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery selection, int count)
+    public List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery sourceQuery, int count)
             throws SQLException {
-        if (selection.table().isEmpty()) {
+        if (sourceQuery.table().isEmpty()) {
             return List.of(SqlFragment.TRUE);
         }
-        String key = Dialect.primaryKey(connection, selection.table()).stream()
+        String key = Dialect.primaryKey(connection, sourceQuery.table()).stream()
                 .map(this::quote)
                 .collect(joining(", "));
         return key.isEmpty()

@@ -16,13 +16,16 @@ import io.dbload.job.spi.LoadException;
 import java.sql.SQLException;
 import java.util.Optional;
 
-/** What the database holds and offers for one target, at one moment. */
+/** The state of one target's table, and what its database supports, at one moment. */
 record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) {
     /**
-     * @param together whether other targets publish with it
-     * @param mayBeBulk if not, nobody needs to know whether the table is blank
+     * Inspects a target.
+     *
+     * @param publishesWithOthers whether other targets are published in the same transaction
+     * @param mayBeBulk whether the load may be a bulk load. If not, the check for a blank table is skipped
      */
-    static TableInspection of(Session db, Ledger ledger, TargetSpec spec, boolean together, boolean mayBeBulk)
+    static TableInspection of(
+            Session db, Ledger ledger, TargetSpec spec, boolean publishesWithOthers, boolean mayBeBulk)
             throws SQLException {
         if (db.queryBoolean("SELECT current_setting('transaction_read_only')::boolean")) {
             throw new LoadException(
@@ -38,16 +41,16 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
         Optional<String> s3CopyRefusal =
                 spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
         boolean blank = mayBeBulk
-                && !together
+                && !publishesWithOthers
                 && table.isPresent()
                 && spec.modeOrDefault() == Mode.APPEND
-                && blank(db, ledger, table.get());
+                && isBlankAndSwappable(db, ledger, table.get());
         TargetFacts facts = new TargetFacts(
                 table.isPresent(),
                 freeConnections(db),
                 table.flatMap(Table::copyRefusal).orElse(null),
                 s3CopyRefusal.orElse(null),
-                together
+                publishesWithOthers
                         ? "the targets of one database publish together"
                         : stagingReason(db, ledger.table(), table, spec.modeOrDefault())
                                 .orElse(null),
@@ -79,7 +82,7 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
         return table.get().hasRules() ? Optional.of("the table has rules, which COPY would pass by") : Optional.empty();
     }
 
-    private static boolean blank(Session db, Ledger ledger, Table table) throws SQLException {
+    private static boolean isBlankAndSwappable(Session db, Ledger ledger, Table table) throws SQLException {
         return table.kind() == 'r'
                 && !table.rowSecurity()
                 && TableDefinition.blank(db, table.name())
@@ -89,7 +92,10 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
                         ledger.schema());
     }
 
-    /** The least that the server's, the database's and the role's limits leave, with this connection counted as free. */
+    /**
+     * Returns the number of connections that the limits of the server, the database and the role all still allow. This
+     * connection counts as free.
+     */
     private static int freeConnections(Session db) throws SQLException {
         return (int) db.number("""
                 SELECT greatest(0, 1 + least(

@@ -14,7 +14,9 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.unsafe.types.UTF8String;
 
-/** Rewrites the text of an array, PostgreSQL's {@code {a,b}} or JSON's {@code ["a","b"]}, element by element. */
+/**
+ * Rewrites the text of an array element by element. It accepts PostgreSQL's {@code {a,b}} and JSON's {@code ["a","b"]}.
+ */
 final class ArrayText {
     private static final Pattern BOUNDS = Pattern.compile("(\\[-?\\d+:-?\\d+\\])+=");
 
@@ -24,7 +26,7 @@ final class ArrayText {
     private final char delimiter;
     private final InternalRow element = new GenericInternalRow(1);
 
-    /** @param delimiter what the given literals have between their elements, which need not be the column's delimiter */
+    /** @param delimiter the delimiter in the source's literals, which need not be the column's delimiter */
     ArrayText(PgType type, ValueWriter elementWriter, char delimiter) {
         this.delimiter = delimiter;
         this.type = type;
@@ -50,49 +52,49 @@ final class ArrayText {
         }
     }
 
-    /** Copies braces and delimiters as they are, for the server to judge. */
+    /** Rewrites an array literal. Its structure is copied unchecked, because the server validates it. */
     private void fromLiteral(String text, Buffer out) {
-        int at = text.indexOf('{');
-        if (at < 0) {
+        int position = text.indexOf('{');
+        if (position < 0) {
             throw BadValueException.notA(type.display());
         }
-        out.put(text.substring(0, at));
-        while (at < text.length()) {
-            char c = text.charAt(at);
+        out.put(text.substring(0, position));
+        while (position < text.length()) {
+            char c = text.charAt(position);
             if (isPunctuation(c)) {
                 out.putByte(c == delimiter ? elementType.delimiter() : c);
-                at++;
+                position++;
             } else {
-                at = c <= ' ' && Character.isWhitespace(c) ? at + 1 : literalElement(text, at, out);
+                position = c <= ' ' && Character.isWhitespace(c) ? position + 1 : literalElement(text, position, out);
             }
         }
     }
 
-    /** Returns where the element ends. */
+    /** Writes one element of a literal, and returns the position where it ends. */
     private int literalElement(String text, int start, Buffer out) {
         StringBuilder value = new StringBuilder();
-        int kept = 0;
+        int trimmedLength = 0;
         boolean inQuotes = false;
-        int at = start;
-        for (; at < text.length() && (inQuotes || !isPunctuation(text.charAt(at))); at++) {
-            char c = text.charAt(at);
+        int position = start;
+        for (; position < text.length() && (inQuotes || !isPunctuation(text.charAt(position))); position++) {
+            char c = text.charAt(position);
             if (c == '"') {
                 inQuotes = !inQuotes;
             } else {
-                value.append(c == '\\' && at + 1 < text.length() ? text.charAt(++at) : c);
-                kept = inQuotes || c > ' ' || !Character.isWhitespace(c) ? value.length() : kept;
+                value.append(c == '\\' && position + 1 < text.length() ? text.charAt(++position) : c);
+                trimmedLength = inQuotes || c > ' ' || !Character.isWhitespace(c) ? value.length() : trimmedLength;
             }
         }
-        String raw = text.substring(start, at).trim();
+        String raw = text.substring(start, position).trim();
         if (inQuotes || !raw.matches("(?s)\"(?:[^\"\\\\]++|\\\\.)*+\"|(?:[^\"\\\\]++|\\\\.)*+\\\\?")) {
             throw BadValueException.notA(type.display());
         }
         if (raw.equalsIgnoreCase("NULL")) {
             out.put("NULL");
         } else {
-            put(value.substring(0, kept), out);
+            put(value.substring(0, trimmedLength), out);
         }
-        return at;
+        return position;
     }
 
     private void fromJson(JsonParser json, String text, Buffer out) throws IOException {
@@ -108,7 +110,7 @@ final class ArrayText {
                 int start = out.size();
                 fromJson(json, text, out);
                 if (out.size() == start + 2) {
-                    throw ArrayWriters.emptyInner();
+                    throw ArrayWriters.emptyInnerList();
                 }
             } else if (json.currentToken().isStructStart()) {
                 int start = (int) json.currentTokenLocation().getCharOffset();
@@ -133,6 +135,6 @@ final class ArrayText {
 
     private void put(String value, Buffer out) {
         element.update(0, UTF8String.fromString(value));
-        ArrayWriters.quoted(elementWriter, element, 0, out);
+        ArrayWriters.writeQuoted(elementWriter, element, 0, out);
     }
 }

@@ -13,7 +13,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
-/** Writers for arrays. Each element passes the checks of its own type, so none is rounded or cut. */
+/** Writers for arrays. Each element passes the checks of its own type, so none is rounded or truncated. */
 final class ArrayWriters {
     private ArrayWriters() {}
 
@@ -26,11 +26,11 @@ final class ArrayWriters {
         if (!(from instanceof ArrayType array)) {
             return null;
         }
-        boolean deeper = array.elementType() instanceof ArrayType && !ValueWriters.isJson(element);
-        ValueWriter each = deeper
+        boolean nested = array.elementType() instanceof ArrayType && !ValueWriters.isJson(element);
+        ValueWriter elementWriter = nested
                 ? writer(array.elementType(), type, srid)
                 : ValueWriters.of(array.elementType(), element, WireFormat.TEXT, srid);
-        if (each == null) {
+        if (elementWriter == null) {
             return null;
         }
         return (row, ordinal, out) -> {
@@ -42,12 +42,12 @@ final class ArrayWriters {
                 }
                 if (elements.isNullAt(i)) {
                     out.put("NULL");
-                } else if (!deeper) {
-                    quoted(each, elements, i, out);
+                } else if (!nested) {
+                    writeQuoted(elementWriter, elements, i, out);
                 } else if (elements.getArray(i).numElements() > 0) {
-                    each.write(elements, i, out);
+                    elementWriter.write(elements, i, out);
                 } else {
-                    throw emptyInner();
+                    throw emptyInnerList();
                 }
             }
             out.putByte('}');
@@ -60,11 +60,11 @@ final class ArrayWriters {
                 ValueFormatter.utf8(row.getUTF8String(ordinal)).toString().strip(), out);
     }
 
-    static BadValueException emptyInner() {
+    static BadValueException emptyInnerList() {
         return new BadValueException("has an empty list inside a list, which an array cannot hold");
     }
 
-    static void quoted(ValueWriter writer, SpecializedGetters row, int ordinal, Buffer out) {
+    static void writeQuoted(ValueWriter writer, SpecializedGetters row, int ordinal, Buffer out) {
         int start = out.size();
         try {
             writer.write(row, ordinal, out);

@@ -12,12 +12,15 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rows that are sent together. Each is laid out as binary COPY wants it: a count of fields, then for each its length, or
- * -1 for NULL, and its bytes. Senders that want another layout make it from this one.
+ * Rows that are sent together. Each row has the layout of binary COPY: the number of fields, and then each field's
+ * length, or -1 for NULL, and its bytes. Senders that need another layout convert from this one.
  */
 public final class Batch {
-    /** Shared by the process's tasks. If each had its own, the heap would grow with the batches of those that have ended. */
-    private static final Queue<Batch> SPARE = new ConcurrentLinkedQueue<>();
+    /**
+     * The released batches, which all tasks of the process share. With a pool for each task, the heap would grow with
+     * the batches of finished tasks.
+     */
+    private static final Queue<Batch> POOL = new ConcurrentLinkedQueue<>();
 
     private final Buffer data;
     private final List<Reject> rejects = new ArrayList<>();
@@ -30,19 +33,19 @@ public final class Batch {
         this.data = new Buffer(capacity);
     }
 
-    /** @param capacity in bytes, if there is no spare one */
+    /** @param capacity the initial size in bytes, which applies only if the pool is empty */
     static Batch empty(int capacity) {
-        return Objects.requireNonNullElseGet(SPARE.poll(), () -> new Batch(capacity));
+        return Objects.requireNonNullElseGet(POOL.poll(), () -> new Batch(capacity));
     }
 
-    /** Gives it up to be filled again, unless a huge value has stretched it. */
+    /** Returns the batch to the pool for reuse, unless a huge value has enlarged its buffer. */
     public void release() {
         data.truncate(0);
         rejects.clear();
         sourceRows.clear();
         rows = 0;
         if (data.bytes().length <= 3 * RowEncoder.BATCH_BYTES) {
-            SPARE.add(this);
+            POOL.add(this);
         }
     }
 
@@ -54,7 +57,7 @@ public final class Batch {
         return rows;
     }
 
-    /** Where a row starts; for {@link #rows} itself, where the last one ends. */
+    /** Returns the offset at which a row starts. For the index {@link #rows}, it returns the end of the last row. */
     public int start(int row) {
         return row == 0 ? 0 : ends[row - 1];
     }
@@ -63,17 +66,17 @@ public final class Batch {
         return origins[row];
     }
 
-    /** The source rows that could not be encoded. */
+    /** Returns the source rows that could not be encoded. */
     public List<Reject> rejects() {
         return rejects;
     }
 
-    /** Kept only where bad rows are set aside. */
+    /** Returns the source row, which is available only if the load stores rejected rows. */
     public Optional<InternalRow> sourceRow(int row) {
         return row < sourceRows.size() ? Optional.of(sourceRows.get(row)) : Optional.empty();
     }
 
-    /** The fields of a row that has them all as text; null where one is NULL. */
+    /** Returns the fields of a row whose fields are all text, with null for NULL. */
     public List<@Nullable String> texts(int row) {
         List<@Nullable String> texts = new ArrayList<>();
         for (int at = start(row) + 2; at < ends[row]; ) {
@@ -93,7 +96,9 @@ public final class Batch {
         }
     }
 
-    /** Makes room for rows of these sizes that follow each other in their source, and gives where each starts. */
+    /**
+     * Reserves space for consecutive source rows of the given sizes, and stores the offset of each in {@code starts}.
+     */
     void addRows(int[] sizes, int count, long firstOrigin, int[] starts) {
         reserve(count);
         int end = data.size();
@@ -107,9 +112,9 @@ public final class Batch {
         data.extend(end - data.size());
     }
 
-    private void reserve(int more) {
-        if (rows + more > ends.length) {
-            ends = Arrays.copyOf(ends, 4 * (rows + more));
+    private void reserve(int extraRows) {
+        if (rows + extraRows > ends.length) {
+            ends = Arrays.copyOf(ends, 4 * (rows + extraRows));
             origins = Arrays.copyOf(origins, ends.length);
         }
     }

@@ -2,7 +2,10 @@ package io.dbload.job.connector.postgres.encode;
 
 import java.math.BigDecimal;
 
-/** The binary form, which the server takes as it is: it checks neither that the type is right nor that the value fits. */
+/**
+ * PostgreSQL's binary format. The server takes it as it is, and checks neither that the type is right nor that the
+ * value fits.
+ */
 final class BinaryWireFormat implements WireFormat {
     private static final int BASE = 10_000;
     private static final int NEGATIVE = 0x4000;
@@ -31,7 +34,7 @@ final class BinaryWireFormat implements WireFormat {
         out.putLong(Double.doubleToLongBits(value));
     }
 
-    /** Digits of base 10,000, aligned at the decimal point. The server strips zeros at either end. */
+    /** Writes digits of base 10,000, aligned at the decimal point. The server strips zeros at either end. */
     @Override
     public void numeric(Buffer out, long unscaled, int scale) {
         if (unscaled == Long.MIN_VALUE) {
@@ -101,7 +104,7 @@ final class BinaryWireFormat implements WireFormat {
         out.putByte(1);
     }
 
-    /** Makes room for the digits too, and returns where they start. */
+    /** Writes the header of a numeric, reserves space for its digits, and returns the offset where they start. */
     private static int header(Buffer out, int digits, int weight, int sign, int scale) {
         int at = out.extend(Long.BYTES + 2 * digits);
         Buffer.setLong(out.bytes(), at, (long) digits << 48 | (weight & 0xFFFFL) << 32 | (long) sign << 16 | scale);

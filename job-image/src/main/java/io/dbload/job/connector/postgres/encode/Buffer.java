@@ -9,7 +9,7 @@ import java.util.Arrays;
 import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.types.UTF8String;
 
-/** Growing bytes, in network order. */
+/** A growable byte array that writes numbers in network byte order. */
 public final class Buffer {
     private static final VarHandle SHORTS = MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.BIG_ENDIAN);
     private static final VarHandle INTS = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
@@ -22,7 +22,7 @@ public final class Buffer {
         bytes = new byte[capacity];
     }
 
-    /** Valid up to {@link #size}, and until the next write. */
+    /** Returns the backing array, which is valid up to {@link #size} and only until the next write. */
     public byte[] bytes() {
         return bytes;
     }
@@ -36,28 +36,28 @@ public final class Buffer {
     }
 
     public void putByte(int value) {
-        int at = extend(1);
-        bytes[at] = (byte) value;
+        int position = extend(1);
+        bytes[position] = (byte) value;
     }
 
     public void putShort(int value) {
-        int at = extend(2);
-        SHORTS.set(bytes, at, (short) value);
+        int position = extend(2);
+        SHORTS.set(bytes, position, (short) value);
     }
 
     public void putInt(int value) {
-        int at = extend(4);
-        INTS.set(bytes, at, value);
+        int position = extend(4);
+        INTS.set(bytes, position, value);
     }
 
     public void putLong(long value) {
-        int at = extend(8);
-        LONGS.set(bytes, at, value);
+        int position = extend(8);
+        LONGS.set(bytes, position, value);
     }
 
     public void put(byte[] source, int offset, int length) {
-        int at = extend(length);
-        System.arraycopy(source, offset, bytes, at, length);
+        int position = extend(length);
+        System.arraycopy(source, offset, bytes, position, length);
     }
 
     public void put(byte[] source) {
@@ -69,12 +69,16 @@ public final class Buffer {
     }
 
     public void put(UTF8String text) {
-        int at = extend(text.numBytes());
+        int position = extend(text.numBytes());
         if (text.getBaseObject() instanceof byte[] source) {
             System.arraycopy(
-                    source, (int) (text.getBaseOffset() - Platform.BYTE_ARRAY_OFFSET), bytes, at, text.numBytes());
+                    source,
+                    (int) (text.getBaseOffset() - Platform.BYTE_ARRAY_OFFSET),
+                    bytes,
+                    position,
+                    text.numBytes());
         } else {
-            text.writeToMemory(bytes, (long) Platform.BYTE_ARRAY_OFFSET + at);
+            text.writeToMemory(bytes, (long) Platform.BYTE_ARRAY_OFFSET + position);
         }
     }
 
@@ -98,21 +102,21 @@ public final class Buffer {
         return new String(bytes, position, length, UTF_8);
     }
 
-    /** Whether every byte of a range is from 1 to 127. It looks at eight at a time. */
-    static boolean plainAscii(byte[] bytes, int start, int end) {
+    /** Returns whether every byte of a range is from 1 to 127. It checks eight bytes at a time. */
+    static boolean isPlainAscii(byte[] bytes, int start, int end) {
         long outside = 0;
-        int at = start;
-        for (; at + Long.BYTES <= end; at += Long.BYTES) {
-            long word = (long) LONGS.get(bytes, at);
+        int position = start;
+        for (; position + Long.BYTES <= end; position += Long.BYTES) {
+            long word = (long) LONGS.get(bytes, position);
             outside |= word | (word - 0x0101_0101_0101_0101L);
         }
-        for (; at < end; at++) {
-            outside |= bytes[at] - 1;
+        for (; position < end; position++) {
+            outside |= bytes[position] - 1;
         }
         return (outside & 0x8080_8080_8080_8080L) == 0;
     }
 
-    /** Makes room at the end, and returns where it starts. */
+    /** Reserves bytes at the end, and returns the offset where they start. */
     int extend(int count) {
         if (bytes.length - size < count) {
             bytes = Arrays.copyOf(bytes, Math.max(Math.addExact(size, count), bytes.length + (bytes.length >> 1)));

@@ -7,18 +7,18 @@ import org.apache.spark.sql.vectorized.ColumnVector;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /**
- * One column's fields for a few hundred rows, between a vector and a batch. Each loop is a method of its own, so that the
- * JIT compiles it soon and for its one type.
+ * Holds one column's fields for a few hundred rows on their way from a vector to a batch. Each loop is a separate
+ * method, so that the JIT compiles it early and for a single type.
  */
 final class ColumnChunk {
     private static final int NULL = -1;
 
     private final ColumnEncoder column;
-    private final int[] lengths = new int[VectorEncoder.MOST_ROWS];
-    /** Where the values are of 1, 4 or 8 bytes. */
-    private final long[] numbers = new long[VectorEncoder.MOST_ROWS];
-    /** For all others, where each starts in {@link #bytes}. */
-    private final int[] starts = new int[VectorEncoder.MOST_ROWS];
+    private final int[] lengths = new int[VectorEncoder.MAX_ROWS];
+    /** The values, if they have a fixed width of 1, 4 or 8 bytes. */
+    private final long[] numbers = new long[VectorEncoder.MAX_ROWS];
+    /** The offset of each value in {@link #bytes}, if the values have no fixed width. */
+    private final int[] starts = new int[VectorEncoder.MAX_ROWS];
 
     private final Buffer scratch = new Buffer(0);
     private byte[] bytes = scratch.bytes();
@@ -28,34 +28,35 @@ final class ColumnChunk {
     }
 
     /**
-     * Takes in the values, and returns about how many bytes they have. It may give up once that is more than the room.
+     * Reads the values, and returns their approximate size in bytes. It may stop early once that exceeds
+     * {@code maxBytes}.
      *
-     * @throws BadValue without saying of which row
+     * @throws BadValueException if a value does not fit the column. The exception does not identify the row
      */
-    long read(ColumnarBatch vectors, int first, int count, long room) {
+    long read(ColumnarBatch vectors, int first, int count, long maxBytes) {
         ColumnVector vector = vectors.column(column.ordinal());
-        DirectEncoding shortcut = column.shortcut();
-        if (shortcut.width() == 0) {
+        DirectEncoding direct = column.direct();
+        if (direct.width() == 0) {
             long size =
-                    column.longestAscii() >= 0 && vector instanceof OnHeapColumnVector texts && !texts.hasDictionary()
+                    column.maxAsciiLength() >= 0 && vector instanceof OnHeapColumnVector texts && !texts.hasDictionary()
                             ? borrowAscii(texts, first, count)
                             : -1;
-            return size >= 0 ? size : encodeEach(vectors, first, count, room);
+            return size >= 0 ? size : encodeEach(vectors, first, count, maxBytes);
         }
-        Arrays.fill(lengths, shortcut.width());
+        Arrays.fill(lengths, direct.width());
         if (vector.hasNull()) {
             markNulls(vector, first, count);
         }
-        switch (shortcut) {
+        switch (direct) {
             case INT4 -> readInts(vector, first, count);
             case FLOAT8 -> readDoubles(vector, first, count);
             case BOOL -> readBooleans(vector, first, count);
             default -> readLongs(vector, first, count);
         }
-        if (shortcut == DirectEncoding.TIMESTAMP) {
-            countFrom2000(count);
+        if (direct == DirectEncoding.TIMESTAMP) {
+            rebaseTo2000(count);
         }
-        return (long) count * shortcut.width();
+        return (long) count * direct.width();
     }
 
     void addLengths(int[] sizes, int count) {
@@ -64,41 +65,41 @@ final class ColumnChunk {
         }
     }
 
-    /** Writes each field at its row's place, and moves that on. */
-    void write(byte[] out, int[] places, int count) {
-        if (column.shortcut().width() == 0) {
-            writeBytes(out, places, count);
+    /** Writes each field at its row's position, and advances that position. */
+    void write(byte[] out, int[] positions, int count) {
+        if (column.direct().width() == 0) {
+            writeBytes(out, positions, count);
         } else {
-            writeNumbers(out, places, count);
+            writeNumbers(out, positions, count);
         }
         for (int row = 0; row < count; row++) {
-            places[row] += Integer.BYTES + Math.max(0, lengths[row]);
+            positions[row] += Integer.BYTES + Math.max(0, lengths[row]);
         }
     }
 
-    private void writeNumbers(byte[] out, int[] places, int count) {
+    private void writeNumbers(byte[] out, int[] positions, int count) {
         for (int row = 0; row < count; row++) {
-            int at = places[row];
+            int position = positions[row];
             int length = lengths[row];
             long number = numbers[row];
-            Buffer.setInt(out, at, length);
+            Buffer.setInt(out, position, length);
             if (length == Long.BYTES) {
-                Buffer.setLong(out, at + Integer.BYTES, number);
+                Buffer.setLong(out, position + Integer.BYTES, number);
             } else if (length == Integer.BYTES) {
-                Buffer.setInt(out, at + Integer.BYTES, (int) number);
+                Buffer.setInt(out, position + Integer.BYTES, (int) number);
             } else if (length == 1) {
-                out[at + Integer.BYTES] = (byte) number;
+                out[position + Integer.BYTES] = (byte) number;
             }
         }
     }
 
-    private void writeBytes(byte[] out, int[] places, int count) {
+    private void writeBytes(byte[] out, int[] positions, int count) {
         for (int row = 0; row < count; row++) {
-            int at = places[row];
+            int position = positions[row];
             int length = lengths[row];
-            Buffer.setInt(out, at, length);
+            Buffer.setInt(out, position, length);
             if (length > 0) {
-                System.arraycopy(bytes, starts[row], out, at + Integer.BYTES, length);
+                System.arraycopy(bytes, starts[row], out, position + Integer.BYTES, length);
             }
         }
     }
@@ -136,13 +137,16 @@ final class ColumnChunk {
         }
     }
 
-    private void countFrom2000(int count) {
+    private void rebaseTo2000(int count) {
         for (int row = 0; row < count; row++) {
             numbers[row] = TimeWriters.since2000(0, numbers[row], column.type());
         }
     }
 
-    /** Text that needs no check is copied straight from the vector. Returns its size, or -1 if it is not all such text. */
+    /**
+     * Refers to the vector's own bytes if no value needs a check, so that they are copied only once. Returns their
+     * size, or -1 if a value is too long or is not plain ASCII.
+     */
     private long borrowAscii(OnHeapColumnVector texts, int first, int count) {
         int from = Integer.MAX_VALUE;
         int to = 0;
@@ -163,12 +167,12 @@ final class ColumnChunk {
             }
         }
         bytes = texts.arrayData().getByteBuffer(0, to).array();
-        return longest <= column.longestAscii() && Buffer.plainAscii(bytes, Math.min(from, to), to) ? size : -1;
+        return longest <= column.maxAsciiLength() && Buffer.isPlainAscii(bytes, Math.min(from, to), to) ? size : -1;
     }
 
-    private long encodeEach(ColumnarBatch vectors, int first, int count, long room) {
+    private long encodeEach(ColumnarBatch vectors, int first, int count, long maxBytes) {
         scratch.truncate(0);
-        for (int row = 0; row < count && scratch.size() <= room; row++) {
+        for (int row = 0; row < count && scratch.size() <= maxBytes; row++) {
             InternalRow values = vectors.getRow(first + row);
             int start = scratch.size();
             starts[row] = start;

@@ -9,27 +9,27 @@ import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.vectorized.ColumnarBatchRow;
 
-/** Writes the values of one slot: by its shortcut if it has one, and else by its writer. */
-record ColumnEncoder(int ordinal, DataType from, PgType type, DirectEncoding shortcut, ValueWriter writer) {
-    static ColumnEncoder of(RowLayout layout, RowLayout.Slot slot) {
-        Field field = layout.fields().get(slot.ordinal());
-        PgType type = slot.column().type();
+/** Writes the values of one column, by its {@link DirectEncoding} if it has one, and otherwise by its writer. */
+record ColumnEncoder(int ordinal, DataType from, PgType type, DirectEncoding direct, ValueWriter writer) {
+    static ColumnEncoder of(RowLayout layout, RowLayout.MappedColumn mapped) {
+        Field field = layout.fields().get(mapped.ordinal());
+        PgType type = mapped.column().type();
         ValueWriter writer = ValueWriters.of(
-                        field, type, slot.binary() ? WireFormat.BINARY : WireFormat.TEXT, layout.srid())
+                        field, type, mapped.binary() ? WireFormat.BINARY : WireFormat.TEXT, layout.srid())
                 .orElseThrow();
-        return new ColumnEncoder(slot.ordinal(), field.type(), type, DirectEncoding.of(field, slot), writer);
+        return new ColumnEncoder(mapped.ordinal(), field.type(), type, DirectEncoding.of(field, mapped), writer);
     }
 
     /**
-     * Returns false for NULL, of which it writes nothing.
+     * Writes a row's value. For NULL, it writes nothing and returns false.
      *
-     * @throws BadValue having perhaps written a part of it
+     * @throws BadValueException if the value does not fit the column. Part of it may already have been written
      */
     boolean write(InternalRow values, Buffer out) {
-        if (shortcut == DirectEncoding.NONE ? writer.isNull(values, ordinal) : values.isNullAt(ordinal)) {
+        if (direct == DirectEncoding.NONE ? writer.isNull(values, ordinal) : values.isNullAt(ordinal)) {
             return false;
         }
-        switch (shortcut) {
+        switch (direct) {
             case INT8 -> out.putLong(values.getLong(ordinal));
             case INT4 -> out.putInt(values.getInt(ordinal));
             case FLOAT8 -> WireFormat.BINARY.float8(out, values.getDouble(ordinal));
@@ -42,16 +42,19 @@ record ColumnEncoder(int ordinal, DataType from, PgType type, DirectEncoding sho
         return true;
     }
 
-    /** Up to which length text in ASCII is written as it is; -1 if none is. */
-    int longestAscii() {
-        return switch (shortcut) {
+    /** Returns the greatest length of ASCII text that can be written unchecked, or -1 if no text can. */
+    int maxAsciiLength() {
+        return switch (direct) {
             case TEXT -> Integer.MAX_VALUE;
             case VARCHAR -> type.modifier() < 0 ? Integer.MAX_VALUE : type.length();
             default -> -1;
         };
     }
 
-    /** A row that Spark has packed holds the number itself, and would make an object of it. */
+    /**
+     * Returns a decimal's unscaled value. Spark's packed rows store that number itself, and getDecimal would allocate
+     * an object for it.
+     */
     private long unscaled(InternalRow values) {
         DecimalType decimal = (DecimalType) from;
         if (values instanceof ColumnarBatchRow && decimal.precision() <= Decimal.MAX_INT_DIGITS()) {

@@ -12,8 +12,8 @@ import org.apache.spark.sql.types.LongType;
 import org.apache.spark.sql.types.StringType;
 
 /**
- * The commonest columns, whose values go to the binary form as they are. A {@link ValueWriter} gives the same bytes, but
- * by calls that the JIT cannot inline, since each column has another.
+ * The most common column types, whose values are written to the binary format directly. A {@link ValueWriter} produces
+ * the same bytes, but through calls that the JIT cannot inline, because each column has a different writer.
  */
 enum DirectEncoding {
     NONE(0),
@@ -32,16 +32,16 @@ enum DirectEncoding {
         this.width = width;
     }
 
-    /** The bytes of each value, or 0 if they vary. */
+    /** Returns the size of each value in bytes, or 0 if it varies. */
     int width() {
         return width;
     }
 
-    static DirectEncoding of(Field field, RowLayout.Slot slot) {
+    static DirectEncoding of(Field field, RowLayout.MappedColumn mapped) {
         DataType from = field.type();
-        PgType type = slot.column().type();
+        PgType type = mapped.column().type();
         if (field.syntax() == Field.Syntax.JSON
-                || !(slot.binary() || type.builtIn().matches("text|varchar"))) {
+                || !(mapped.binary() || type.builtIn().matches("text|varchar"))) {
             return NONE;
         }
         return switch (type.builtIn()) {

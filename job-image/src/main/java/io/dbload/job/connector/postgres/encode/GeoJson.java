@@ -14,9 +14,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A GeoJSON geometry, or a feature's, as WKT with the same digits.
+ * A GeoJSON geometry, or the geometry of a feature, converted to WKT with the same digits.
  *
- * @param srid from its {@code crs} member, if it has one
+ * @param srid the SRID from its {@code crs} member, or null if it has none
  */
 record GeoJson(String wkt, @Nullable Integer srid) {
     private static final ObjectReader READER = new ObjectMapper()
@@ -73,11 +73,11 @@ record GeoJson(String wkt, @Nullable Integer srid) {
         return coordinates.valueStream().map(JsonNode::asText).collect(joining(" "));
     }
 
-    private static String list(JsonNode members, Function<JsonNode, String> each) {
+    private static String list(JsonNode members, Function<JsonNode, String> toWkt) {
         if (!members.isArray()) {
             throw malformed();
         }
-        return members.isEmpty() ? "EMPTY" : members.valueStream().map(each).collect(joining(",", "(", ")"));
+        return members.isEmpty() ? "EMPTY" : members.valueStream().map(toWkt).collect(joining(",", "(", ")"));
     }
 
     private static BadValueException malformed() {

@@ -25,33 +25,36 @@ import org.locationtech.jts.io.ParseException;
 import org.locationtech.jts.io.WKTReader;
 
 /**
- * Writers for PostGIS's geometry and geography. Only a shape's header is rewritten, to give it its SRID and to promote
- * it to the column's multi-type; the server parses its coordinates, so no digit passes through us.
+ * Writers for PostGIS's geometry and geography. Only a shape's header is rewritten, to set its SRID and to promote it
+ * to the column's multi-type. The server parses the coordinates, so no digit is changed here.
  */
 final class GeometryWriters {
     private static final Pattern WKT =
             Pattern.compile("(?is)(?:SRID=(\\d{1,6});)?\\s*([A-Z]+?)\\s*(ZM|Z|M)?\\s*(\\(.*|EMPTY)");
-    /** By their codes in WKB and in a column's modifier. A multi-type's code is its member's plus three. */
-    private static final List<String> SINGLES = List.of("", "POINT", "LINESTRING", "POLYGON");
+    /**
+     * The single geometry types, indexed by their codes in WKB and in a column's modifier. A multi-type's code is its
+     * member's code plus three.
+     */
+    private static final List<String> SINGLE_TYPES = List.of("", "POINT", "LINESTRING", "POLYGON");
 
-    /** PostGIS would replace a greater SRID by another, with no more than a notice. */
+    /** PostGIS would replace a greater SRID with another one, and would send only a notice. */
     private static final int MAX_SRID = 999_999;
 
     private static final int WGS_84 = 4326;
 
     private final PgType type;
-    private final @Nullable Integer given;
+    private final @Nullable Integer defaultSrid;
     private final int columnSrid;
     private final int columnKind;
 
-    private GeometryWriters(PgType type, @Nullable Integer given) {
+    private GeometryWriters(PgType type, @Nullable Integer defaultSrid) {
         this.type = type;
-        this.given = given;
+        this.defaultSrid = defaultSrid;
         this.columnSrid = srid(type);
         this.columnKind = type.modifier() < 0 ? 0 : (type.modifier() & 0xFC) >> 2;
     }
 
-    /** Returns 0 if the column takes any. */
+    /** Returns the column's SRID, or 0 if the column accepts any. */
     static int srid(PgType type) {
         return type.modifier() < 0 ? 0 : (type.modifier() & 0x0FFF_FF00) >> 8;
     }
@@ -77,8 +80,8 @@ final class GeometryWriters {
     private String fromText(String text) {
         if (text.startsWith("{")) {
             GeoJson shape = GeoJson.parse(text);
-            return fromWkt(
-                    "SRID=" + requireNonNullElse(shape.srid(), requireNonNullElse(given, WGS_84)) + ";" + shape.wkt());
+            return fromWkt("SRID=" + requireNonNullElse(shape.srid(), requireNonNullElse(defaultSrid, WGS_84)) + ";"
+                    + shape.wkt());
         }
         if (text.startsWith("0") || text.startsWith("\\x")) {
             try {
@@ -97,7 +100,7 @@ final class GeometryWriters {
         }
         String kind = wkt.group(2).toUpperCase(Locale.ROOT);
         String body = wkt.group(4);
-        if (promotes(SINGLES.indexOf(kind))) {
+        if (needsPromotion(SINGLE_TYPES.indexOf(kind))) {
             kind = "MULTI" + kind;
             body = body.startsWith("(") ? "(" + body + ")" : body;
         }
@@ -123,7 +126,7 @@ final class GeometryWriters {
         int srid = srid((flagged & Wkb.HAS_SRID) == 0 ? 0 : in.getInt());
         int code = flagged & ~Wkb.HAS_SRID;
         ByteBuffer out = ByteBuffer.allocate(wkb.length + 13).order(in.order()).put(wkb[0]);
-        if (promotes((code & 0xFFFF) % 1000)) {
+        if (needsPromotion((code & 0xFFFF) % 1000)) {
             out.putInt((code + 3) | Wkb.HAS_SRID)
                     .putInt(srid)
                     .putInt(1)
@@ -139,24 +142,24 @@ final class GeometryWriters {
         return type.name().equals("geography");
     }
 
-    /** PostGIS would fold a geography that lies off the globe back onto it, with no more than a notice. */
+    /** Refuses coordinates that are out of range. PostGIS would wrap them into range, and would send only a notice. */
     private static void checkDegrees(double x, double y) {
         if (Math.abs(x) > 180 || Math.abs(y) > 90) {
             throw new BadValueException("has a longitude beyond 180 or a latitude beyond 90 degrees");
         }
     }
 
-    private boolean promotes(int kind) {
-        return kind >= 1 && kind < SINGLES.size() && columnKind == kind + 3;
+    private boolean needsPromotion(int kind) {
+        return kind >= 1 && kind < SINGLE_TYPES.size() && columnKind == kind + 3;
     }
 
-    /** @param own 0 if the shape names none */
-    private int srid(int own) {
-        if (own > MAX_SRID || own < -1) {
+    /** @param shapeSrid the shape's own SRID, or 0 if it has none */
+    private int srid(int shapeSrid) {
+        if (shapeSrid > MAX_SRID || shapeSrid < -1) {
             throw new BadValueException(
-                    "has the SRID " + Integer.toUnsignedString(own) + ", which is beyond those of PostGIS");
+                    "has the SRID " + Integer.toUnsignedString(shapeSrid) + ", which is beyond those of PostGIS");
         }
-        int srid = own > 0 ? own : requireNonNullElse(given, columnSrid > 0 ? columnSrid : WGS_84);
+        int srid = shapeSrid > 0 ? shapeSrid : requireNonNullElse(defaultSrid, columnSrid > 0 ? columnSrid : WGS_84);
         if (columnSrid > 0 && srid != columnSrid) {
             throw new BadValueException("has the SRID " + srid + ", but the column is " + type.display());
         }

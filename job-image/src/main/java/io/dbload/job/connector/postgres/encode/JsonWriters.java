@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class JsonWriters {
     private JsonWriters() {}
 
-    /** Text is taken to be JSON, which the server checks. Any other value is turned into JSON. */
+    /** Returns a writer that treats text as JSON, which the server checks, and converts any other value to JSON. */
     static ValueWriter writer(DataType from, PgType type, WireFormat wire) {
         boolean jsonb = type.name().equals("jsonb");
         return (row, ordinal, out) -> {
@@ -31,7 +31,10 @@ final class JsonWriters {
         };
     }
 
-    /** For a field whose text is JSON: kept for a JSON column; for any other, a string loses its quotes. */
+    /**
+     * Returns a writer for a field whose text is JSON. A JSON column gets the text unchanged, and any other column gets
+     * a string without its quotes.
+     */
     static ValueWriter fromJsonText(PgType type, WireFormat wire, @Nullable Integer srid) {
         ValueWriter fromText = requireNonNull(ValueWriters.of(DataTypes.StringType, type, wire, srid));
         if (ValueWriters.isJson(type)) {

@@ -15,23 +15,26 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.unsafe.types.UTF8String;
 
 /**
- * Writers for money. The server reads it by its {@code lc_monetary}, skips a thousands separator wherever it stands, and
- * rounds, so 12.50 would be 1250 where the decimal mark is a comma.
+ * Writers for money. The server parses it according to its {@code lc_monetary}, skips a thousands separator in any
+ * position, and rounds. So 12.50 would become 1250 where the decimal mark is a comma.
  */
 final class MoneyWriters {
     private static final Pattern PLAIN = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)");
-    /** The digits of the greatest amount. */
+    /** The number of digits in the greatest amount. */
     private static final int PRECISION = 19;
 
     private MoneyWriters() {}
 
-    /** A plain number is spelled as the server spells it. Any other text must be in the server's own format. */
+    /**
+     * Returns a writer that formats a plain number for the server's locale. Any other text must already be in the
+     * server's format.
+     */
     static ValueWriter writer(DataType from, PgType type) {
         MoneyFormat format = requireNonNull(type.money());
         String mark = format.decimalMark();
         String notMark = mark.isEmpty() ? "" : "(?!" + Pattern.quote(mark) + ")";
         String decimals = mark.isEmpty() ? "" : "(" + Pattern.quote(mark) + "\\d{0," + format.scale() + "}0*)?";
-        Pattern local =
+        Pattern serverFormat =
                 Pattern.compile("(\\D(?=\\D))*+(%1$s\\D)?(\\d+|\\d{1,4}(%1$s\\D\\d{2,4})*%1$s\\D\\d{3,4})?%2$s\\D*"
                         .formatted(notMark, decimals));
         return (row, ordinal, out) -> {
@@ -44,7 +47,7 @@ final class MoneyWriters {
                 text = amount.setScale(format.scale()).toPlainString().replace(".", mark);
             } else if (text.length() > 100
                     || !text.matches("(?s).*\\d.*")
-                    || !local.matcher(text).matches()) {
+                    || !serverFormat.matcher(text).matches()) {
                 throw new BadValueException(
                         "would be rounded or misread in money, which this server writes as " + format.sample());
             }
@@ -52,7 +55,7 @@ final class MoneyWriters {
         };
     }
 
-    /** Money inside a composite or a range is not respelled, so both servers must spell it alike. */
+    /** Money inside a composite or a range is not reformatted, so both servers must use the same format. */
     static ValueWriter nested(ValueEncoding.NestedMoney source, PgType type, ValueWriter plain) {
         if (type.money() == null || type.money().sample().equals(source.sample())) {
             return plain;

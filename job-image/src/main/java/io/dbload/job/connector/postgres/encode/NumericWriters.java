@@ -9,7 +9,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DecimalType;
 import org.jspecify.annotations.Nullable;
 
-/** Writers for numeric. The server would round a value to the column's scale without a word. */
+/** Writers for numeric. They check the scale, because the server would silently round a value to the column's scale. */
 final class NumericWriters {
     private static final long[] POWERS =
             LongStream.iterate(1, power -> power * 10).limit(19).toArray();
@@ -48,7 +48,7 @@ final class NumericWriters {
         };
     }
 
-    /** Whether each value is a long that the column holds. */
+    /** Returns whether every value of the source type has an unscaled value that fits a long, and fits the column. */
     static boolean alwaysFits(DecimalType from, PgType type) {
         return from.precision() <= 18
                 && from.scale() >= 0

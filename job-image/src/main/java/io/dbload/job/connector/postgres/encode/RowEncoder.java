@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns source rows into batches. */
 public final class RowEncoder {
-    /** Wide rows end a batch early, which bounds the memory of a writer. */
+    /** The size at which a batch ends early, which bounds a writer's memory when rows are wide. */
     static final int BATCH_BYTES = 8 << 20;
 
     private final RowLayout layout;
@@ -19,33 +19,36 @@ public final class RowEncoder {
     private final int batchSize;
     private final boolean keepRejects;
     private int capacity = 1 << 16;
-    /** Null once it has met rows that it cannot take, and where each row is kept in case the server refuses it. */
-    private @Nullable VectorEncoder byVectors;
+    /**
+     * The encoder for column vectors. It is null once it has met rows that it cannot encode, and also if each source
+     * row must be kept in case the server refuses it.
+     */
+    private @Nullable VectorEncoder vectorEncoder;
 
-    /** @param keepRejects whether to go on after a bad row; if not, it ends its batch */
+    /** @param keepRejects whether to continue after a bad row. If not, a bad row ends its batch */
     public RowEncoder(RowLayout layout, int batchSize, boolean keepRejects) {
         this.layout = layout;
         this.batchSize = batchSize;
         this.keepRejects = keepRejects;
-        this.columns = layout.slots().stream()
-                .map(slot -> ColumnEncoder.of(layout, slot))
+        this.columns = layout.columns().stream()
+                .map(mapped -> ColumnEncoder.of(layout, mapped))
                 .toArray(ColumnEncoder[]::new);
-        this.byVectors = keepRejects
+        this.vectorEncoder = keepRejects
                 ? null
                 : new VectorEncoder(Stream.of(columns).map(ColumnChunk::new).toList());
     }
 
     public Batch next(Iterator<SourceRow> rows) {
         Batch batch = Batch.empty(capacity);
-        int mostRejects = keepRejects ? 1000 : 1;
+        int maxRejects = keepRejects ? 1000 : 1;
         while (batch.rows() < batchSize
                 && batch.data().size() < BATCH_BYTES
-                && batch.rejects().size() < mostRejects
+                && batch.rejects().size() < maxRejects
                 && rows.hasNext()) {
-            if (byVectors == null || !(rows instanceof VectorRows vectors)) {
+            if (vectorEncoder == null || !(rows instanceof VectorRows vectors)) {
                 add(rows.next(), batch);
-            } else if (!byVectors.add(vectors, batchSize - batch.rows(), batch)) {
-                byVectors = null;
+            } else if (!vectorEncoder.add(vectors, batchSize - batch.rows(), batch)) {
+                vectorEncoder = null;
             }
         }
         capacity = Math.min(BATCH_BYTES, batch.data().size()) * 17 / 16 + 1024;
@@ -61,22 +64,22 @@ public final class RowEncoder {
         Buffer out = batch.data();
         InternalRow values = row.values();
         int start = out.size();
-        int slot = 0;
+        int index = 0;
         try {
             out.putShort(columns.length);
-            for (; slot < columns.length; slot++) {
+            for (; index < columns.length; index++) {
                 int lengthAt = out.extend(Integer.BYTES);
-                int length = columns[slot].write(values, out) ? out.size() - lengthAt - Integer.BYTES : -1;
+                int length = columns[index].write(values, out) ? out.size() - lengthAt - Integer.BYTES : -1;
                 Buffer.setInt(out.bytes(), lengthAt, length);
             }
             batch.endRow(row.origin(), keepRejects ? values.copy() : null);
         } catch (BadValueException e) {
             out.truncate(start);
-            int ordinal = columns[slot].ordinal();
+            int ordinal = columns[index].ordinal();
             String reason = e.describe(values, ordinal, layout.fields().get(ordinal));
             batch.rejects()
                     .add(new Reject(
-                            row.origin(), layout.slots().get(slot).column().name(), reason, layout.show(values)));
+                            row.origin(), layout.columns().get(index).column().name(), reason, layout.show(values)));
         }
     }
 }

@@ -13,41 +13,46 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which field goes to which column, and in which form.
+ * Maps the source's fields to the table's columns, each in the binary or the text format.
  *
- * @param fields all of the source's, used or not
- * @param srid for shapes that name none
+ * @param fields all fields of the source, including unused ones
+ * @param srid the SRID for shapes that have none
  */
 public record RowLayout(
-        List<Field> fields, List<Slot> slots, @Nullable Integer srid) implements Serializable {
-    /** @param ordinal the field's place in a source row */
-    public record Slot(int ordinal, Column column, boolean binary) implements Serializable {
-        /** Whether its fields in a batch are the binary form of its own type, and not text that some types take as theirs. */
-        public boolean typed() {
+        List<Field> fields,
+        List<MappedColumn> columns,
+        @Nullable Integer srid) implements Serializable {
+    /** @param ordinal the field's position in a source row */
+    public record MappedColumn(int ordinal, Column column, boolean binary) implements Serializable {
+        /**
+         * Returns whether the column's fields in a batch are in its type's own binary format, rather than plain text,
+         * which some types also accept as their binary format.
+         */
+        public boolean hasTypedBinary() {
             return binary
-                    && (ValueWriters.encoded(column.type())
+                    && (ValueWriters.hasBinaryEncoder(column.type())
                             || column.type().builtIn().equals("jsonb"));
         }
     }
 
-    /** @param columns by the ordinals of their fields */
+    /** @param byOrdinal the columns, by the ordinals of their fields */
     public static RowLayout of(
-            List<Field> fields, Map<Integer, Column> columns, Method method, @Nullable Integer srid) {
-        // One COPY has one format, so a single column without a binary form makes it all text.
+            List<Field> fields, Map<Integer, Column> byOrdinal, Method method, @Nullable Integer srid) {
+        // A COPY has one format, so a single column without a binary format makes all columns text.
         boolean binaryCopy = method == Method.COPY
-                && columns.values().stream().allMatch(column -> ValueWriters.hasBinaryForm(column.type()));
+                && byOrdinal.values().stream().allMatch(column -> ValueWriters.hasBinaryForm(column.type()));
         boolean arrays = method == Method.JDBC || method == Method.ASYNC;
-        List<Slot> slots = new ArrayList<>();
-        columns.forEach((ordinal, column) ->
-                slots.add(new Slot(ordinal, column, binaryCopy || (arrays && ValueWriters.encoded(column.type())))));
-        return new RowLayout(List.copyOf(fields), List.copyOf(slots), srid);
+        List<MappedColumn> columns = new ArrayList<>();
+        byOrdinal.forEach((ordinal, column) -> columns.add(new MappedColumn(
+                ordinal, column, binaryCopy || (arrays && ValueWriters.hasBinaryEncoder(column.type())))));
+        return new RowLayout(List.copyOf(fields), List.copyOf(columns), srid);
     }
 
     public String columnList() {
-        return Sql.quote(slots.stream().map(slot -> slot.column().name()).toList());
+        return Sql.quote(columns.stream().map(mapped -> mapped.column().name()).toList());
     }
 
-    /** A source row as a JSON object, to be kept with the reason for which it was rejected. */
+    /** Formats a source row as a JSON object, which is stored with the reason for its rejection. */
     public String show(InternalRow row) {
         return JsonText.show(fields, row);
     }

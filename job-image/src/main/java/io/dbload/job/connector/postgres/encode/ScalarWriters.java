@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Writers for boolean, whole numbers, floats, uuid and bytea. */
 final class ScalarWriters {
-    private static final Pattern UUID_FORM = Pattern.compile("(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}");
+    private static final Pattern UUID_PATTERN = Pattern.compile("(\\p{XDigit}{4}-?){7}\\p{XDigit}{4}");
 
     private ScalarWriters() {}
 
@@ -51,7 +51,7 @@ final class ScalarWriters {
                 wire);
     }
 
-    /** For bytes that are written as {@code \x} and hexadecimal digits. */
+    /** Returns a uuid writer for bytes that are written as {@code \x} and hexadecimal digits. */
     static ValueWriter uuidFromHexBytes(PgType type, WireFormat wire) {
         return uuidFrom(
                 (row, ordinal) ->
@@ -75,10 +75,12 @@ final class ScalarWriters {
         return reader == null ? null : (row, ordinal, out) -> wire.bytea(out, reader.read(row, ordinal));
     }
 
-    /** Returns no bytes for text that is no UUID. */
-    private static byte[] uuidBytes(String given) {
-        String text = given.strip();
-        String bare = text.startsWith("{") && text.endsWith("}") ? text.substring(1, text.length() - 1) : text;
-        return UUID_FORM.matcher(bare).matches() ? HexFormat.of().parseHex(bare.replace("-", "")) : new byte[0];
+    /** Returns the bytes of a UUID, or an empty array if the text is not a UUID. */
+    private static byte[] uuidBytes(String input) {
+        String text = input.strip();
+        String withoutBraces = text.startsWith("{") && text.endsWith("}") ? text.substring(1, text.length() - 1) : text;
+        return UUID_PATTERN.matcher(withoutBraces).matches()
+                ? HexFormat.of().parseHex(withoutBraces.replace("-", ""))
+                : new byte[0];
     }
 }

@@ -14,21 +14,21 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.spark.unsafe.types.UTF8String;
 
-/** Refuses the text that PostgreSQL would accept for a type only by cutting or rounding it without a word. */
+/** Refuses text that PostgreSQL would accept for a type only by silently truncating or rounding it. */
 final class SilentLosses {
     private static final Pattern FRACTION = Pattern.compile(":\\d\\d\\.(\\d*[1-9])|\\.(\\d*[1-9])0* *(?i:s)");
     private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
     private static final Pattern TIME_OF_DAY = Pattern.compile("[ T](?=\\d\\d?:)[0:.]*[1-9]");
     private static final Pattern ZONE =
             Pattern.compile("(?i):\\d\\d(\\.\\d+)? ?([AP]M ?)?+([+-][0:]*[1-9]|(?!UTC|GMT|Z\\b|BC)[A-Z])");
-    /** How the server prints a "char" that is not ASCII. */
+    /** Matches the server's output for a "char" that is not ASCII. */
     private static final Pattern OCTAL_BYTE = Pattern.compile("\\\\[23][0-7][0-7]");
 
-    /** From coarse to fine, with their bits in an interval's modifier. */
+    /** The units of an interval from coarse to fine. {@link #UNIT_BITS} has their bits in the type's modifier. */
     private static final List<String> UNITS = List.of("year", "mon", "day", "hour", "min", "sec");
 
     private static final int[] UNIT_BITS = {2, 1, 3, 10, 11, 12};
-    private static final Pattern SPELLED_OUT = Pattern.compile(
+    private static final Pattern INTERVAL_PART = Pattern.compile(
             "(?i)([+-]?\\d+) *(year|mon|day|hour|min|sec)[a-z]* *|[+-]?(\\d+):(\\d\\d):(\\d\\d(?:\\.\\d+)?)");
 
     private SilentLosses() {}
@@ -50,7 +50,7 @@ final class SilentLosses {
                         throw tooLong(type);
                     }
                 };
-            case "bit", "varbit" -> text -> bits(text.toString(), type);
+            case "bit", "varbit" -> text -> checkBits(text.toString(), type);
             case "time",
                     "timetz",
                     "interval",
@@ -59,19 +59,19 @@ final class SilentLosses {
                     "tstzrange",
                     "datemultirange",
                     "tsmultirange",
-                    "tstzmultirange" -> text -> times(text.toString().strip(), type);
+                    "tstzmultirange" -> text -> checkTimes(text.toString().strip(), type);
             default -> text -> {};
         };
     }
 
-    private static void bits(String text, PgType type) {
+    private static void checkBits(String text, PgType type) {
         boolean fits = type.name().equals("bit") ? text.length() == type.modifier() : text.length() <= type.modifier();
         if (type.modifier() >= 0 && !fits && text.matches("[01]*")) {
             throw BadValueException.notA(type.display());
         }
     }
 
-    private static void times(String text, PgType type) {
+    private static void checkTimes(String text, PgType type) {
         int digits = Math.min(6, type.modifier() & 0xffff);
         if (FRACTION.matcher(text)
                 .results()
@@ -80,31 +80,34 @@ final class SilentLosses {
             throw BadValueException.rounded(type.display());
         }
         if (type.name().startsWith("time")) {
-            refuse(DATE, text, "would lose its date", type);
+            refuseIfFound(DATE, text, "would lose its date", type);
         }
         if (type.name().startsWith("date")) {
-            refuse(TIME_OF_DAY, text, "would lose its time of day", type);
+            refuseIfFound(TIME_OF_DAY, text, "would lose its time of day", type);
         }
         if (Set.of("time", "tsrange", "tsmultirange").contains(type.name())) {
-            refuse(ZONE, text, "would lose its zone", type);
+            refuseIfFound(ZONE, text, "would lose its zone", type);
         }
         if (type.name().equals("interval") && type.modifier() >= 0 && type.modifier() >> 16 != 0x7fff) {
-            someFieldsOnly(text, type);
+            checkIntervalFields(text, type);
         }
     }
 
-    /** Such a column drops finer fields, and reads "5" or "1:30" one way by COPY and another by INSERT. */
-    private static void someFieldsOnly(String text, PgType type) {
-        if (!SPELLED_OUT.matcher(text).replaceAll("").isEmpty()) {
+    /**
+     * Checks a value for an interval column that is restricted to some fields. Such a column drops finer fields, and
+     * reads "5" or "1:30" differently in COPY and in INSERT.
+     */
+    private static void checkIntervalFields(String text, PgType type) {
+        if (!INTERVAL_PART.matcher(text).replaceAll("").isEmpty()) {
             throw new BadValueException(BadValueException.notA(type.display()).getMessage()
                     + ", written as 1 year 2 months 3 days 04:05:06");
         }
-        int finestKept = IntStream.range(0, UNITS.size())
+        int finestUnit = IntStream.range(0, UNITS.size())
                 .filter(unit -> ((type.modifier() >> 16) & (1 << UNIT_BITS[unit])) != 0)
                 .max()
                 .orElse(0);
-        for (Matcher part = SPELLED_OUT.matcher(text); part.find(); ) {
-            for (int unit = finestKept + 1; unit < UNITS.size(); unit++) {
+        for (Matcher part = INTERVAL_PART.matcher(text); part.find(); ) {
+            for (int unit = finestUnit + 1; unit < UNITS.size(); unit++) {
                 String amount = UNITS.get(unit).equalsIgnoreCase(part.group(2))
                         ? part.group(1)
                         : unit >= 3 ? part.group(unit) : null;
@@ -115,7 +118,7 @@ final class SilentLosses {
         }
     }
 
-    private static void refuse(Pattern loss, String text, String problem, PgType type) {
+    private static void refuseIfFound(Pattern loss, String text, String problem, PgType type) {
         if (loss.matcher(text).find()) {
             throw new BadValueException(problem + " in " + type.display());
         }

@@ -8,7 +8,7 @@ import java.time.LocalDate;
 import java.time.LocalTime;
 import java.util.UUID;
 
-/** The text form, in spellings that mean the same under every setting of the server. */
+/** PostgreSQL's text format, written so that it means the same under every setting of the server. */
 final class TextWireFormat implements WireFormat {
     @Override
     public void bool(Buffer out, boolean value) {
@@ -50,7 +50,7 @@ final class TextWireFormat implements WireFormat {
         if (epochDay == Integer.MAX_VALUE || epochDay == Integer.MIN_VALUE) {
             out.put(epochDay > 0 ? "infinity" : "-infinity");
         } else {
-            dayAnd(out, epochDay, "");
+            putDateTime(out, epochDay, "");
         }
     }
 
@@ -60,7 +60,7 @@ final class TextWireFormat implements WireFormat {
             out.put(micros > 0 ? "infinity" : "-infinity");
         } else {
             LocalTime time = LocalTime.ofNanoOfDay(Math.floorMod(micros, MICROS_PER_DAY) * 1000);
-            dayAnd(
+            putDateTime(
                     out,
                     Math.floorDiv(micros, MICROS_PER_DAY) + TimeWriters.EPOCH_DAY_OF_2000,
                     " " + time + (zoned ? "+00" : ""));
@@ -80,8 +80,8 @@ final class TextWireFormat implements WireFormat {
     @Override
     public void jsonbStart(Buffer out) {}
 
-    /** ISO's year 0 is PostgreSQL's 1 BC. */
-    private static void dayAnd(Buffer out, long epochDay, String time) {
+    /** Writes a date followed by the given time. ISO's year 0 is PostgreSQL's 1 BC. */
+    private static void putDateTime(Buffer out, long epochDay, String time) {
         LocalDate date = LocalDate.ofEpochDay(epochDay);
         boolean bc = date.getYear() <= 0;
         String year = Integer.toString(bc ? 1 - date.getYear() : date.getYear());

@@ -25,7 +25,7 @@ final class TextWriters {
     static void put(UTF8String text, Buffer out) {
         int start = out.size();
         out.put(text);
-        boolean ascii = Buffer.plainAscii(out.bytes(), start, out.size());
+        boolean ascii = Buffer.isPlainAscii(out.bytes(), start, out.size());
         for (int i = start; !ascii && i < out.size(); i++) {
             if (out.bytes()[i] == 0) {
                 throw new BadValueException("holds a NUL character, which PostgreSQL keeps only in bytea");

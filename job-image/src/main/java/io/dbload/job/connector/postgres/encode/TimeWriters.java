@@ -13,7 +13,7 @@ import org.apache.spark.sql.types.DateType;
 import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
-/** Writers for date, timestamp and timestamptz. A time that names no zone is UTC. */
+/** Writers for date, timestamp and timestamptz. A time without a zone is UTC. */
 final class TimeWriters {
     static final int EPOCH_DAY_OF_2000 = 10_957;
 

@@ -4,14 +4,14 @@ import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 
 /** Writes the values of one column. It is chosen once, from the source's type and the column's. */
 interface ValueWriter {
-    /** @throws BadValue having perhaps written a part of it */
+    /** @throws BadValueException if the value does not fit the column. Part of it may already have been written */
     void write(SpecializedGetters row, int ordinal, Buffer out);
 
     default boolean isNull(SpecializedGetters row, int ordinal) {
         return row.isNullAt(ordinal);
     }
 
-    /** This writer, with text that is empty or all spaces as NULL. */
+    /** Returns a writer like this one that treats text that is empty or all spaces as NULL. */
     default ValueWriter withEmptyAsNull() {
         ValueWriter writer = this;
         return new ValueWriter() {

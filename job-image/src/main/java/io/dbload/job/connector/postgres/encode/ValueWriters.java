@@ -19,10 +19,10 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Chooses the writer for a column, from the column's type first: binary COPY does not cast. */
+/** Chooses the writer for a column. The column's type decides first, because binary COPY does not cast. */
 public final class ValueWriters {
-    /** The types that have a binary encoder of a form of their own. */
-    private static final Set<String> ENCODED = Set.of(
+    /** The types that have their own binary format, and an encoder for it. */
+    private static final Set<String> BINARY_TYPES = Set.of(
             "bool",
             "int2",
             "int4",
@@ -36,34 +36,34 @@ public final class ValueWriters {
             "uuid",
             "bytea");
 
-    /** The types whose binary form is their text. */
-    private static final Set<String> TEXTS = Set.of("text", "varchar", "bpchar", "name");
+    /** The types whose binary format is their text. */
+    private static final Set<String> TEXT_TYPES = Set.of("text", "varchar", "bpchar", "name");
 
     private ValueWriters() {}
 
-    /** Whether values of the field could be stored in the type. */
+    /** Returns whether values of the field could be stored in the type. */
     public static boolean compatible(Field field, PgType type) {
         return of(field, type, WireFormat.TEXT, null).isPresent();
     }
 
-    static boolean encoded(PgType type) {
-        return ENCODED.contains(type.builtIn());
+    static boolean hasBinaryEncoder(PgType type) {
+        return BINARY_TYPES.contains(type.builtIn());
     }
 
     static boolean hasBinaryForm(PgType type) {
-        return encoded(type) || TEXTS.contains(type.builtIn()) || isJson(type) || type.isEnum();
+        return hasBinaryEncoder(type) || TEXT_TYPES.contains(type.builtIn()) || isJson(type) || type.isEnum();
     }
 
-    /** @param srid for shapes that name none */
+    /** @param srid the SRID for shapes that have none */
     static Optional<ValueWriter> of(Field field, PgType type, WireFormat wire, @Nullable Integer srid) {
         if (field.syntax() == Field.Syntax.JSON) {
             return Optional.of(JsonWriters.fromJsonText(type, wire, srid));
         }
         // In a database, a shape with no SRID has none on purpose.
-        Integer assumed = srid == null && field.isShape() && GeometryWriters.srid(type) == 0 ? (Integer) 0 : srid;
-        Optional<ValueWriter> writer = Optional.ofNullable(decoding(field, type, wire, assumed))
-                .map(plain -> respelling(field.style(), type, plain));
-        boolean text = TEXTS.contains(type.builtIn())
+        Integer defaultSrid = srid == null && field.isShape() && GeometryWriters.srid(type) == 0 ? (Integer) 0 : srid;
+        Optional<ValueWriter> writer = Optional.ofNullable(decoding(field, type, wire, defaultSrid))
+                .map(plain -> normalizing(field.style(), type, plain));
+        boolean text = TEXT_TYPES.contains(type.builtIn())
                 || type.name().equals("citext")
                 || type.builtIn().equals("bytea");
         boolean emptyIsNull = field.syntax() == Field.Syntax.CSV
@@ -72,7 +72,9 @@ public final class ValueWriters {
         return emptyIsNull ? writer.map(ValueWriter::withEmptyAsNull) : writer;
     }
 
-    /** Takes a database's own encoding of a value out of the way, where the column needs its meaning. */
+    /**
+     * Returns a writer that first decodes the source database's own encoding, if the column needs the decoded value.
+     */
     private static @Nullable ValueWriter decoding(Field field, PgType type, WireFormat wire, @Nullable Integer srid) {
         if (field.encoding() instanceof ValueEncoding.Array array && type.element() != null) {
             return of(array.element().withType(DataTypes.StringType), type.element(), WireFormat.TEXT, srid)
@@ -110,7 +112,7 @@ public final class ValueWriters {
         return type.builtIn().matches("int[248]|float[48]|numeric|money");
     }
 
-    /** Returns null if no value of the one type is a value of the other. */
+    /** Returns null if no value of the source type can be stored in the column's type. */
     static @Nullable ValueWriter of(DataType from, PgType type, WireFormat wire, @Nullable Integer srid) {
         if (from instanceof NullType) {
             return (row, ordinal, out) -> {};
@@ -139,24 +141,24 @@ public final class ValueWriters {
             case "uuid" -> ScalarWriters.uuid(from, type, wire);
             case "bytea" -> ScalarWriters.bytea(from, wire);
             case "json", "jsonb" -> JsonWriters.writer(from, type, wire);
-            // The server would take a bare number for seconds, or for the digits of a clock.
+            // The server would read a bare number as seconds, or as the digits of a time of day.
             case "interval", "time", "timetz" -> from instanceof NumericType ? null : TextWriters.writer(from, type);
             default -> TextWriters.writer(from, type);
         };
     }
 
-    private static ValueWriter respelling(TextFormat style, PgType type, ValueWriter plain) {
+    private static ValueWriter normalizing(TextFormat format, PgType type, ValueWriter plain) {
         boolean number = isNumber(type);
-        if (style.equals(TextFormat.PLAIN) || !(number || type.builtIn().matches("date|timestamp|timestamptz"))) {
+        if (format.equals(TextFormat.PLAIN) || !(number || type.builtIn().matches("date|timestamp|timestamptz"))) {
             return plain;
         }
-        UnaryOperator<String> respell = number ? style.numbers() : style.times();
+        UnaryOperator<String> normalize = number ? format.numbers() : format.times();
         InternalRow value = new GenericInternalRow(1);
         return (row, ordinal, out) -> {
             value.update(
                     0,
                     UTF8String.fromString(
-                            respell.apply(row.getUTF8String(ordinal).toString())));
+                            normalize.apply(row.getUTF8String(ordinal).toString())));
             plain.write(value, 0, out);
         };
     }

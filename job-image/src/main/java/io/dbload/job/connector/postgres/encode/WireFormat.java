@@ -3,8 +3,8 @@ package io.dbload.job.connector.postgres.encode;
 import java.math.BigDecimal;
 
 /**
- * One of PostgreSQL's two forms of a value. Values reach it checked and converted, so that what is stored cannot depend
- * on the form, and so not on the method.
+ * One of PostgreSQL's two formats for a value. Values are checked and converted before they reach it, so what is stored
+ * depends neither on the format nor on the write method.
  */
 public interface WireFormat {
     WireFormat BINARY = new BinaryWireFormat();
@@ -12,14 +12,14 @@ public interface WireFormat {
 
     void bool(Buffer out, boolean value);
 
-    /** @param bytes 2, 4 or 8 */
+    /** @param bytes the width of the column's type: 2, 4 or 8 */
     void integer(Buffer out, long value, int bytes);
 
     void float4(Buffer out, float value);
 
     void float8(Buffer out, double value);
 
-    /** @param scale from 0 to 18 */
+    /** @param scale the number of decimal places, from 0 to 18 */
     void numeric(Buffer out, long unscaled, int scale);
 
     void numeric(Buffer out, BigDecimal value);
@@ -27,16 +27,19 @@ public interface WireFormat {
     /** @param value NaN or an infinity */
     void numericSpecial(Buffer out, double value);
 
-    /** @param epochDay the extremes of int are the infinities */
+    /** @param epochDay the days since 1970. The minimum and maximum int stand for the infinities */
     void date(Buffer out, int epochDay);
 
-    /** @param micros since 2000, as PostgreSQL counts; the extremes of long are the infinities */
+    /**
+     * @param micros the microseconds since 2000, which is PostgreSQL's epoch. The minimum and maximum long stand for
+     *     the infinities
+     */
     void timestamp(Buffer out, long micros, boolean zoned);
 
     void uuid(Buffer out, long high, long low);
 
     void bytea(Buffer out, byte[] value);
 
-    /** What comes before the text of a jsonb. */
+    /** Writes the prefix that precedes the text of a jsonb value. */
     void jsonbStart(Buffer out);
 }

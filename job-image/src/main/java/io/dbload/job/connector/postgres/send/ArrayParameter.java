@@ -12,7 +12,10 @@ import org.postgresql.core.Oid;
 import org.postgresql.util.PGBinaryObject;
 import org.postgresql.util.PGobject;
 
-/** The values of one column as a binary array: of the column's type where they are encoded as that, and else of text. */
+/**
+ * The values of one column as a binary array. Its elements have the column's type if they are encoded as that type, and
+ * are otherwise text.
+ */
 final class ArrayParameter extends PGobject implements PGBinaryObject {
     private static final long serialVersionUID = 1L;
 
@@ -24,10 +27,11 @@ final class ArrayParameter extends PGobject implements PGBinaryObject {
         setType("_" + element);
     }
 
-    static ArrayParameter of(Session db, RowLayout.Slot slot) throws SQLException {
-        PgType type = slot.column().type();
-        ArrayParameter array =
-                slot.typed() ? new ArrayParameter(type.name(), type.oid()) : new ArrayParameter("text", Oid.TEXT);
+    static ArrayParameter of(Session db, RowLayout.MappedColumn mapped) throws SQLException {
+        PgType type = mapped.column().type();
+        ArrayParameter array = mapped.hasTypedBinary()
+                ? new ArrayParameter(type.name(), type.oid())
+                : new ArrayParameter("text", Oid.TEXT);
         BaseConnection driver = db.connection().unwrap(BaseConnection.class);
         driver.getQueryExecutor().addBinarySendOid(driver.getTypeInfo().getPGType(array.getType()));
         return array;
@@ -42,7 +46,7 @@ final class ArrayParameter extends PGobject implements PGBinaryObject {
         bytes.putInt(1); // lower bound
     }
 
-    /** Adds a field of a batch, which is laid out as an element is, and returns where the next field starts. */
+    /** Adds a field of a batch, which has the same layout as an element, and returns the offset of the next field. */
     int add(Buffer batch, int field) {
         int length = 4 + Math.max(0, batch.intAt(field));
         bytes.put(batch.bytes(), field, length);
@@ -64,7 +68,7 @@ final class ArrayParameter extends PGobject implements PGBinaryObject {
         throw new UnsupportedOperationException("Arrays are only sent");
     }
 
-    /** The driver asks for this only where it will not send bytes, and would take null for NULL. */
+    /** Always fails. The driver calls this only if it will not send binary data, and it would treat null as NULL. */
     @Override
     public String getValue() {
         throw new LoadException(

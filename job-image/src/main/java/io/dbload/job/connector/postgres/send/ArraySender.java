@@ -12,7 +12,10 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** One INSERT for a batch, with a binary array for each column. It has as many parameters however many rows there are. */
+/**
+ * Sends a batch as one INSERT with a binary array for each column, so the number of parameters does not depend on the
+ * number of rows.
+ */
 final class ArraySender implements Sender {
     private final Connection connection;
     private final List<ArrayParameter> arrays = new ArrayList<>();
@@ -22,15 +25,18 @@ final class ArraySender implements Sender {
         connection = db.connection();
 
         List<String> values = new ArrayList<>();
-        for (RowLayout.Slot slot : layout.slots()) {
-            arrays.add(ArrayParameter.of(db, slot));
-            values.add(unnest(slot.column().type()));
+        for (RowLayout.MappedColumn mapped : layout.columns()) {
+            arrays.add(ArrayParameter.of(db, mapped));
+            values.add(unnest(mapped.column().type()));
         }
         sql = "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE SELECT %s"
                 .formatted(table.sql(), layout.columnList(), String.join(", ", values));
     }
 
-    /** The cast from text to regclass takes only names, while the type's own parser also takes "-" and numbers. */
+    /**
+     * Returns the expression that unpacks an array. The cast from text to regclass accepts only names, while the type's
+     * input function also accepts "-" and numbers.
+     */
     private static String unnest(PgType type) {
         return type.builtIn().equals("regclass")
                 ? "pg_catalog.regclassin(unnest(?)::cstring)"
@@ -42,9 +48,9 @@ final class ArraySender implements Sender {
         arrays.forEach(array -> array.start(to - from));
         Buffer data = batch.data();
         for (int row = from; row < to; row++) {
-            int at = batch.start(row) + 2;
+            int position = batch.start(row) + 2;
             for (ArrayParameter array : arrays) {
-                at = array.add(data, at);
+                position = array.add(data, position);
             }
         }
         try (PreparedStatement insert = connection.prepareStatement(sql)) {

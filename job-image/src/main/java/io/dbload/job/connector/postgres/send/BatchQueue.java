@@ -22,7 +22,7 @@ final class BatchQueue implements AutoCloseable {
     private final BlockingQueue<Batch> queue;
     private final List<Thread> threads = new ArrayList<>();
     private final AtomicReference<@Nullable LoadException> failure = new AtomicReference<>();
-    private volatile boolean filled;
+    private volatile boolean inputEnded;
 
     BatchQueue(List<BatchWriter> writers) {
         queue = new ArrayBlockingQueue<>(2 * writers.size());
@@ -34,9 +34,9 @@ final class BatchQueue implements AutoCloseable {
         }
     }
 
-    /** Encodes the rows of a task into the pipe. Any number of tasks may do so at once. */
-    long fill(TaskContext context, Iterator<SourceRow> rows, WriterConfig destination) {
-        RowEncoder encoder = destination.encoder();
+    /** Encodes the rows of a task into the queue. Any number of tasks may do so at once. */
+    long fill(TaskContext context, Iterator<SourceRow> rows, WriterConfig config) {
+        RowEncoder encoder = config.encoder();
         long count = 0;
         while (rows.hasNext()) {
             Batch batch = encoder.next(rows);
@@ -49,7 +49,7 @@ final class BatchQueue implements AutoCloseable {
 
     /** Returns when every batch has been written. */
     void finish() {
-        filled = true;
+        inputEnded = true;
         try {
             for (Thread thread : threads) {
                 thread.join();
@@ -78,21 +78,21 @@ final class BatchQueue implements AutoCloseable {
 
     private void drain(BatchWriter writer) {
         try {
-            while (failure.get() == null && !(filled && queue.isEmpty())) {
-                Batch batch = ready();
+            while (failure.get() == null && !(inputEnded && queue.isEmpty())) {
+                Batch batch = poll();
                 if (batch != null) {
-                    writer.write(batch, this::ready);
+                    writer.write(batch, this::poll);
                 }
             }
-        } catch (Throwable e) { // whatever ends a writer must reach those who would otherwise commit a part
+        } catch (Throwable e) { // Every failure must reach the caller, or it would commit only some rows.
             failure.compareAndSet(null, LoadException.of(e));
         }
     }
 
-    /** Null if none comes soon. */
-    private @Nullable Batch ready() {
+    /** Returns the next batch, or null if none arrives soon. */
+    private @Nullable Batch poll() {
         try {
-            return queue.poll(filled ? 0 : POLL_MILLIS, TimeUnit.MILLISECONDS);
+            return queue.poll(inputEnded ? 0 : POLL_MILLIS, TimeUnit.MILLISECONDS);
         } catch (InterruptedException e) {
             throw interrupted(e);
         }

@@ -16,21 +16,21 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.util.ServerErrorMessage;
 
-/** Writes batches in one open transaction, and names each row that the encoder or the server refuses. */
+/** Writes batches in one open transaction, and identifies each row that the encoder or the server refuses. */
 public final class BatchWriter implements AutoCloseable {
     private final Session db;
-    private final WriterConfig destination;
+    private final WriterConfig config;
     private final RejectLog rejects;
     private final Sender sender;
     private long written;
     private long rejected;
 
-    public BatchWriter(Session db, WriterConfig destination) throws SQLException {
+    public BatchWriter(Session db, WriterConfig config) throws SQLException {
         this.db = db;
-        this.destination = destination;
-        this.rejects = destination.rejects();
-        this.sender = destination.sender(db);
-        // A deferred constraint would fail the commit, where no row can be named.
+        this.config = config;
+        this.rejects = config.rejects();
+        this.sender = config.sender(db);
+        // A deferred constraint would fail at the commit, where the bad row cannot be identified.
         db.execute("SET CONSTRAINTS ALL IMMEDIATE; SAVEPOINT rows");
     }
 
@@ -39,30 +39,31 @@ public final class BatchWriter implements AutoCloseable {
     }
 
     /**
-     * Writes a batch, and perhaps more with it, and releases them.
+     * Writes a batch, possibly together with further batches that are ready, and releases them.
      *
-     * @param ready gives the next batch if it is ready, and else null
+     * @param nextReady returns the next batch if it is ready, and otherwise null
      */
-    void write(Batch first, Supplier<@Nullable Batch> ready) {
-        CopyBatches series = new CopyBatches(first, ready);
+    void write(Batch first, Supplier<@Nullable Batch> nextReady) {
+        CopyBatches batches = new CopyBatches(first, nextReady);
         try {
             if (first.rows() > 0 && sender instanceof CopySender copy && !rejects.keepsRows()) {
-                send(copy, series);
+                send(copy, batches);
             } else if (first.rows() > 0) {
                 send(first);
             }
-            for (Batch batch : series.taken()) {
+            for (Batch batch : batches.consumed()) {
                 for (Reject reject : batch.rejects()) {
                     rejects.add(db, reject, ++rejected);
                 }
                 batch.release();
             }
-            // Only where rows may be set aside: past 64 subtransactions, every other session's snapshots get slower.
+            // The savepoint is renewed only if rejected rows are stored, because beyond 64 subtransactions every other
+            // session's snapshots get slower.
             if (rejects.keepsRows()) {
                 db.execute("RELEASE rows; SAVEPOINT rows");
             }
         } catch (SQLException e) {
-            throw SqlErrors.ofSending(destination.method(), e);
+            throw SqlErrors.ofSending(config.method(), e);
         }
     }
 
@@ -71,25 +72,25 @@ public final class BatchWriter implements AutoCloseable {
         sender.close();
     }
 
-    private void send(CopySender copy, CopyBatches series) throws SQLException {
+    private void send(CopySender copy, CopyBatches batches) throws SQLException {
         try {
-            long stored = copy.send(series);
-            written +=
-                    expect(stored, series.taken().stream().mapToInt(Batch::rows).sum());
+            long stored = copy.send(batches);
+            written += checkStored(
+                    stored, batches.consumed().stream().mapToInt(Batch::rows).sum());
         } catch (SQLException e) {
             db.undoTo("rows", e);
             if (!SqlErrors.mayBeARowsFault(e)) {
                 throw e;
             }
-            for (Batch batch : series.taken()) {
-                send(batch); // fails with the row's place
+            for (Batch batch : batches.consumed()) {
+                send(batch); // This fails with the position of the bad row.
             }
             throw rejects.failure(reason(e));
         }
     }
 
     private void send(Batch batch) throws SQLException {
-        Bisection.Range range = (from, to) -> expect(sender.send(batch, (int) from, (int) to), to - from);
+        Bisection.Range range = (from, to) -> checkStored(sender.send(batch, (int) from, (int) to), to - from);
         try {
             written += range.apply(0, batch.rows());
         } catch (SQLException e) {
@@ -102,19 +103,19 @@ public final class BatchWriter implements AutoCloseable {
                     range,
                     (row, refusal) -> rejects.add(db, reject(batch, (int) row, refusal), ++rejected));
             if (!rejects.keepsRows()) {
-                // The batches before this one were undone too, and it was one of their rows that this one clashed with.
+                // The earlier batches were rolled back too, and this batch conflicted with one of their rows.
                 throw rejects.failure(reason(e));
             }
         }
     }
 
-    private long expect(long stored, long sent) {
-        if (stored != sent && !destination.routesRows()) {
-            throw destination.method() == Method.S3_COPY
+    private long checkStored(long stored, long sent) {
+        if (stored != sent && !config.routesRows()) {
+            throw config.method() == Method.S3_COPY
                     ? new LoadException(
                             ErrorCode.COPY_REFUSED,
                             "aws_s3 imported %d rows of an object that holds %d.".formatted(stored, sent))
-                    : droppedRows(destination.table());
+                    : droppedRows(config.table());
         }
         return sent;
     }
@@ -126,32 +127,34 @@ public final class BatchWriter implements AutoCloseable {
     }
 
     private Reject reject(Batch batch, int row, SQLException refusal) throws SQLException {
-        String input = batch.sourceRow(row).map(destination.layout()::show).orElse("");
+        String input = batch.sourceRow(row).map(config.layout()::show).orElse("");
         String column =
                 SqlErrors.fromServer(refusal).map(ServerErrorMessage::getColumn).orElse(null);
-        return new Reject(batch.origin(row), column != null ? column : culprit(batch, row), reason(refusal), input);
+        return new Reject(
+                batch.origin(row), column != null ? column : findBadColumn(batch, row), reason(refusal), input);
     }
 
-    /** The column whose value the server cannot take. Only COPY's errors name it, and in the server's language. */
-    private @Nullable String culprit(Batch batch, int row) throws SQLException {
-        int at = batch.start(row) + 2;
-        for (RowLayout.Slot slot : destination.layout().slots()) {
-            ArrayParameter value = ArrayParameter.of(db, slot);
+    /**
+     * Returns the column whose value the server refuses, or null. Only COPY's errors name the column, and they do so in
+     * the server's language.
+     */
+    private @Nullable String findBadColumn(Batch batch, int row) throws SQLException {
+        int position = batch.start(row) + 2;
+        for (RowLayout.MappedColumn mapped : config.layout().columns()) {
+            ArrayParameter value = ArrayParameter.of(db, mapped);
             value.start(1);
-            at = value.add(batch.data(), at);
-            if (db.withSavepoint(() ->
-                            db.queryBoolean("SELECT unnest(?)::" + slot.column().declaration() + " IS NULL", value))
+            position = value.add(batch.data(), position);
+            if (db.withSavepoint(() -> db.queryBoolean(
+                            "SELECT unnest(?)::" + mapped.column().declaration() + " IS NULL", value))
                     .isPresent()) {
-                return slot.column().name();
+                return mapped.column().name();
             }
         }
         return null;
     }
 
     private String reason(SQLException refusal) {
-        return SqlErrors.describeRow(refusal, destination.mode())
-                .replace(
-                        destination.table().name(),
-                        destination.fence().ledger().table().name());
+        return SqlErrors.describeRow(refusal, config.mode())
+                .replace(config.table().name(), config.fence().ledger().table().name());
     }
 }

@@ -5,10 +5,13 @@ import io.dbload.job.connector.postgres.connect.SqlErrors;
 import java.sql.SQLException;
 import java.util.Optional;
 
-/** Finds the rows for which the server refuses a statement, by halves, and applies all the others on the way. */
+/**
+ * Finds the rows for which the server refuses a statement by repeatedly halving them, and applies all other rows on the
+ * way.
+ */
 public final class Bisection {
     public interface Range {
-        /** Applies the rows from one position to before another, and returns how many they were. */
+        /** Applies the rows from {@code from} up to but excluding {@code to}, and returns their number. */
         long apply(long from, long to) throws SQLException;
     }
 
@@ -28,13 +31,13 @@ public final class Bisection {
     }
 
     /**
-     * Goes through rows that were refused together, in their order, and returns how many it applied.
+     * Retries rows that were refused together, in their order, and returns how many it applied.
      *
-     * @throws SQLException if no row is to blame
+     * @throws SQLException if the failure is not caused by a row
      */
     public static long of(Session db, SQLException refusal, long from, long to, Range range, Refused refused)
             throws SQLException {
-        // A proxy may give any code, and a statement that fails without rows does not fail for one of them.
+        // A proxy may report any SQLSTATE. If the statement also fails without rows, no row is the cause.
         if (!SqlErrors.mayBeARowsFault(refusal)
                 || (!SqlErrors.is(refusal, "22", "23")
                         && db.withSavepoint(() -> range.apply(from, from)).isPresent())) {

@@ -8,44 +8,45 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The batches of one COPY: the first, and those that are ready in time. The server idles between statements, and only a long
- * one reuses its buffers. They are all kept until it ends, to find a row that the server refuses.
+ * The batches of one COPY: the first, and any others that are ready in time. The server idles between statements, and
+ * only a long statement reuses its buffers. All batches are kept until the COPY ends, so that a refused row can be
+ * found.
  */
 final class CopyBatches implements Iterator<Batch> {
-    private static final int MOST_BATCHES = 8;
-    private static final int ENOUGH_BYTES = 16 << 20;
+    private static final int MAX_BATCHES = 8;
+    private static final int TARGET_BYTES = 16 << 20;
 
-    private final Supplier<@Nullable Batch> ready;
-    private final List<Batch> taken = new ArrayList<>();
-    private int given;
+    private final Supplier<@Nullable Batch> nextReady;
+    private final List<Batch> consumed = new ArrayList<>();
+    private int returned;
     private long bytes;
 
-    CopyBatches(Batch first, Supplier<@Nullable Batch> ready) {
-        this.ready = ready;
-        taken.add(first);
+    CopyBatches(Batch first, Supplier<@Nullable Batch> nextReady) {
+        this.nextReady = nextReady;
+        consumed.add(first);
     }
 
-    List<Batch> taken() {
-        return taken;
+    List<Batch> consumed() {
+        return consumed;
     }
 
     @Override
     public boolean hasNext() {
-        if (given == taken.size()
-                && given < MOST_BATCHES
-                && bytes < ENOUGH_BYTES
-                && taken.get(given - 1).rejects().isEmpty()) {
-            Batch next = ready.get();
+        if (returned == consumed.size()
+                && returned < MAX_BATCHES
+                && bytes < TARGET_BYTES
+                && consumed.get(returned - 1).rejects().isEmpty()) {
+            Batch next = nextReady.get();
             if (next != null) {
-                taken.add(next);
+                consumed.add(next);
             }
         }
-        return given < taken.size();
+        return returned < consumed.size();
     }
 
     @Override
     public Batch next() {
-        Batch batch = taken.get(given++);
+        Batch batch = consumed.get(returned++);
         bytes += batch.data().size();
         return batch;
     }

@@ -3,7 +3,7 @@ package io.dbload.job.connector.postgres.send;
 import io.dbload.job.connector.postgres.encode.Batch;
 import io.dbload.job.connector.postgres.encode.Buffer;
 
-/** COPY's two formats of lines, made from rows whose fields are all text. */
+/** COPY's two line formats, which are written from rows whose fields are all text. */
 enum CopyLineFormat {
     TEXT('\t') {
         @Override
@@ -20,7 +20,7 @@ enum CopyLineFormat {
             }
         }
     },
-    /** Every value is quoted, so that neither empty text nor {@code \.} can be taken for anything else. */
+    /** Every value is quoted, so that neither empty text nor {@code \.} can be mistaken for anything else. */
     CSV(',') {
         @Override
         void field(byte[] bytes, int start, int length, Buffer out) {
@@ -44,18 +44,18 @@ enum CopyLineFormat {
         this.delimiter = delimiter;
     }
 
-    /** @param length -1 for NULL */
+    /** @param length the number of bytes, or -1 for NULL */
     abstract void field(byte[] bytes, int start, int length, Buffer out);
 
     void write(Batch batch, int from, int to, Buffer out) {
         Buffer data = batch.data();
         for (int row = from; row < to; row++) {
             int end = batch.start(row + 1);
-            for (int at = batch.start(row) + 2; at < end; ) {
-                int length = data.intAt(at);
-                field(data.bytes(), at + 4, length, out);
-                at += 4 + Math.max(0, length);
-                out.putByte(at < end ? delimiter : '\n');
+            for (int position = batch.start(row) + 2; position < end; ) {
+                int length = data.intAt(position);
+                field(data.bytes(), position + 4, length, out);
+                position += 4 + Math.max(0, length);
+                out.putByte(position < end ? delimiter : '\n');
             }
         }
     }

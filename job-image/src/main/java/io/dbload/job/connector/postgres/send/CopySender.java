@@ -12,21 +12,21 @@ import org.postgresql.PGConnection;
 import org.postgresql.copy.CopyIn;
 import org.postgresql.copy.CopyManager;
 
-/** COPY FROM STDIN: binary, or text where a column has no binary form. */
+/** Sends rows by COPY FROM STDIN, in the binary format, or in the text format if a column has no binary format. */
 final class CopySender implements Sender {
     private static final byte[] HEADER = HexFormat.of().parseHex("5047434f50590aff0d0a00" + "00000000" + "00000000");
     private static final byte[] TRAILER = {-1, -1};
-    /** The server reads a whole message before it parses any of it. */
+    /** Messages are kept small, because the server reads a whole message before it parses any of it. */
     private static final int MESSAGE_BYTES = 1 << 16;
 
-    private final CopyManager copies;
+    private final CopyManager copyManager;
     private final boolean binary;
     private final String sql;
     private final Buffer text = new Buffer(0);
 
     CopySender(Session db, TableName table, RowLayout layout) throws SQLException {
-        copies = db.connection().unwrap(PGConnection.class).getCopyAPI();
-        binary = layout.slots().get(0).binary();
+        copyManager = db.connection().unwrap(PGConnection.class).getCopyAPI();
+        binary = layout.columns().get(0).binary();
         sql = "COPY %s (%s) FROM STDIN (FORMAT %s)"
                 .formatted(table.sql(), layout.columnList(), binary ? "binary" : "text");
     }
@@ -38,7 +38,7 @@ final class CopySender implements Sender {
         return end(copy);
     }
 
-    /** Sends whole batches in one statement, each as soon as it comes. */
+    /** Sends whole batches in one statement, each as soon as it arrives. */
     long send(Iterator<Batch> batches) throws SQLException {
         CopyIn copy = begin();
         while (batches.hasNext()) {
@@ -49,7 +49,7 @@ final class CopySender implements Sender {
     }
 
     private CopyIn begin() throws SQLException {
-        CopyIn copy = copies.copyIn(sql);
+        CopyIn copy = copyManager.copyIn(sql);
         if (binary) {
             copy.writeToCopy(HEADER, 0, HEADER.length);
         }
@@ -74,8 +74,8 @@ final class CopySender implements Sender {
     }
 
     private static void write(CopyIn copy, byte[] bytes, int start, int end) throws SQLException {
-        for (int at = start; at < end; at += MESSAGE_BYTES) {
-            copy.writeToCopy(bytes, at, Math.min(MESSAGE_BYTES, end - at));
+        for (int position = start; position < end; position += MESSAGE_BYTES) {
+            copy.writeToCopy(bytes, position, Math.min(MESSAGE_BYTES, end - position));
         }
     }
 }

@@ -20,32 +20,31 @@ import java.util.Optional;
 public final class ParallelWriters {
     private ParallelWriters() {}
 
-    /** Returns the number of parts, all committed. */
-    public static int write(TaskRunner runner, Partitions<SourceRow> rows, WriterConfig destination, PartMarkers parts)
+    /** Writes and commits all parts, and returns their number. */
+    public static int write(TaskRunner runner, Partitions<SourceRow> rows, WriterConfig config, PartMarkers parts)
             throws SQLException {
-        if (destination.method() == Method.ASYNC) {
-            return pooled(runner, rows, destination, parts);
+        if (config.method() == Method.ASYNC) {
+            return writePooled(runner, rows, config, parts);
         }
-        return runner.run(rows, (context, items) -> task(context, items, destination, parts))
+        return runner.run(rows, (context, items) -> runTask(context, items, config, parts))
                 .size();
     }
 
-    /** A part for each connection of a pool, however the source is split. */
-    private static int pooled(
-            TaskRunner runner, Partitions<SourceRow> rows, WriterConfig destination, PartMarkers parts)
-            throws SQLException {
+    /** Writes one part for each connection of a pool, regardless of how the source is split. */
+    private static int writePooled(
+            TaskRunner runner, Partitions<SourceRow> rows, WriterConfig config, PartMarkers parts) throws SQLException {
         List<Session> pool = new ArrayList<>();
         List<BatchWriter> writers = new ArrayList<>();
         try {
             for (int i = 0; i < parts.cut().partitions(); i++) {
-                pool.add(destination.server().connectFor(destination.method()));
-                destination.fence().begin(pool.get(i));
-                writers.add(new BatchWriter(pool.get(i), destination));
+                pool.add(config.server().connectFor(config.method()));
+                config.fence().begin(pool.get(i));
+                writers.add(new BatchWriter(pool.get(i), config));
             }
-            SharedWriters.write(runner, rows, destination, writers);
+            SharedWriters.write(runner, rows, config, writers);
             for (int i = 0; i < pool.size(); i++) {
-                parts.mark(pool.get(i), i, 0, writers.get(i).totals(), destination.table());
-                destination.fence().commit(pool.get(i));
+                parts.mark(pool.get(i), i, 0, writers.get(i).totals(), config.table());
+                config.fence().commit(pool.get(i));
             }
             return pool.size();
         } finally {
@@ -54,47 +53,45 @@ public final class ParallelWriters {
         }
     }
 
-    private static long task(
-            TaskContext context, Iterator<SourceRow> rows, WriterConfig destination, PartMarkers parts) {
+    private static long runTask(TaskContext context, Iterator<SourceRow> rows, WriterConfig config, PartMarkers parts) {
         long written;
         try {
-            written = writePart(context, rows, destination, parts);
+            written = writePart(context, rows, config, parts);
         } catch (SQLException | LoadException e) {
             LoadException failure = e instanceof SQLException sql ? SqlErrors.of(sql) : (LoadException) e;
-            // What looks like a clash of keys may be this task's twin, which got there first.
+            // An apparent key conflict may come from another attempt of this task, which committed first.
             if (failure.code() != ErrorCode.BAD_ROW) {
                 throw failure;
             }
-            written = writtenByTwin(context.partition(), destination, parts).orElseThrow(() -> failure);
+            written = writtenByOtherAttempt(context.partition(), config, parts).orElseThrow(() -> failure);
         }
         context.reportRows(written);
         return written;
     }
 
-    private static long writePart(
-            TaskContext context, Iterator<SourceRow> rows, WriterConfig destination, PartMarkers parts)
+    private static long writePart(TaskContext context, Iterator<SourceRow> rows, WriterConfig config, PartMarkers parts)
             throws SQLException {
-        try (Session db = destination.server().connectFor(destination.method())) {
-            destination.fence().begin(db);
-            Optional<Long> before = parts.written(db, context.partition());
-            if (before.isPresent()) {
+        try (Session db = config.server().connectFor(config.method())) {
+            config.fence().begin(db);
+            Optional<Long> alreadyWritten = parts.written(db, context.partition());
+            if (alreadyWritten.isPresent()) {
                 db.commit();
-                return before.get();
+                return alreadyWritten.get();
             }
-            try (BatchWriter writer = new BatchWriter(db, destination);
+            try (BatchWriter writer = new BatchWriter(db, config);
                     BatchQueue queue = new BatchQueue(List.of(writer))) {
-                queue.fill(context, rows, destination);
+                queue.fill(context, rows, config);
                 queue.finish();
                 // The marker comes last, so that a task whose node is cut off does not hold up its replacement.
-                parts.mark(db, context.partition(), context.stageAttempt(), writer.totals(), destination.table());
-                destination.fence().commit(db);
+                parts.mark(db, context.partition(), context.stageAttempt(), writer.totals(), config.table());
+                config.fence().commit(db);
                 return writer.totals().written();
             }
         }
     }
 
-    private static Optional<Long> writtenByTwin(int part, WriterConfig destination, PartMarkers parts) {
-        try (Session db = destination.server().connect()) {
+    private static Optional<Long> writtenByOtherAttempt(int part, WriterConfig config, PartMarkers parts) {
+        try (Session db = config.server().connect()) {
             return parts.written(db, part);
         } catch (SQLException e) {
             throw SqlErrors.of(e);

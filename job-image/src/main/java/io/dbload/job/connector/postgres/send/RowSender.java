@@ -14,14 +14,15 @@ import java.util.List;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** A plain JDBC batch: one INSERT for each row, with every value as text for the server to parse. */
+/** Sends rows as a plain JDBC batch, with one INSERT for each row and every value as text for the server to parse. */
 final class RowSender implements Sender {
     private final Connection connection;
     private final String sql;
 
     RowSender(Session db, TableName table, RowLayout layout) {
         connection = db.connection();
-        String parameters = String.join(", ", Collections.nCopies(layout.slots().size(), "?"));
+        String parameters =
+                String.join(", ", Collections.nCopies(layout.columns().size(), "?"));
         sql = "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE VALUES (%s)"
                 .formatted(table.sql(), layout.columnList(), parameters);
     }
@@ -36,7 +37,7 @@ final class RowSender implements Sender {
                 }
                 insert.addBatch();
             }
-            // With reWriteBatchedInserts the driver gives no counts.
+            // With reWriteBatchedInserts, the driver returns no counts.
             return LongStream.of(insert.executeLargeBatch())
                     .map(count -> count == Statement.SUCCESS_NO_INFO ? 1 : count)
                     .sum();

@@ -24,7 +24,7 @@ import software.amazon.awssdk.services.s3.S3Client;
 
 /** Puts a batch in S3 as gzipped CSV, has the server import it through aws_s3, and removes it. */
 final class S3Sender implements Sender {
-    /** AWS's function answers "3 rows imported into relation …", and the open one with the bare number. */
+    /** AWS's function returns "3 rows imported into relation …", and the open-source one returns only the number. */
     private static final Pattern COUNT = Pattern.compile("\\d+");
 
     private final Session db;
@@ -45,7 +45,7 @@ final class S3Sender implements Sender {
     public long send(Batch batch, int from, int to) throws SQLException {
         String key = staging.newKey();
         try {
-            // RDS unpacks an object only if its Content-Encoding says gzip.
+            // RDS decompresses an object only if its Content-Encoding is gzip.
             s3.putObject(
                     put -> put.bucket(staging.bucket()).key(key).contentEncoding("gzip"),
                     RequestBody.fromBytes(gzip(batch, from, to)));
@@ -68,7 +68,7 @@ final class S3Sender implements Sender {
     }
 
     private long importObject(String key) throws SQLException {
-        String answer = db.text(
+        String response = db.text(
                         "SELECT aws_s3.table_import_from_s3(?::text, ?::text, ?::text, ?::text, ?::text, ?::text)::text",
                         table.sql(),
                         layout.columnList(),
@@ -77,9 +77,10 @@ final class S3Sender implements Sender {
                         key,
                         staging.access().regionOrDefault())
                 .orElse("");
-        Matcher count = COUNT.matcher(answer);
+        Matcher count = COUNT.matcher(response);
         if (!count.lookingAt()) {
-            throw new LoadException(ErrorCode.COPY_REFUSED, "aws_s3 did not say how many rows it imported: " + answer);
+            throw new LoadException(
+                    ErrorCode.COPY_REFUSED, "aws_s3 did not say how many rows it imported: " + response);
         }
         return Long.parseLong(count.group());
     }
@@ -89,12 +90,12 @@ final class S3Sender implements Sender {
         CopyLineFormat.CSV.write(batch, from, to, csv);
         GzipParameters fast = new GzipParameters();
         fast.setCompressionLevel(Deflater.BEST_SPEED);
-        ByteArrayOutputStream packed = new ByteArrayOutputStream();
-        try (OutputStream gzip = new GzipCompressorOutputStream(packed, fast)) {
+        ByteArrayOutputStream compressed = new ByteArrayOutputStream();
+        try (OutputStream gzip = new GzipCompressorOutputStream(compressed, fast)) {
             gzip.write(csv.bytes(), 0, csv.size());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        return packed.toByteArray();
+        return compressed.toByteArray();
     }
 }

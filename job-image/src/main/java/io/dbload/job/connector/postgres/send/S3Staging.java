@@ -20,9 +20,9 @@ import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
 /**
- * Where an attempt of s3Copy keeps its objects.
+ * The location in S3 where an attempt of s3Copy stages its objects.
  *
- * @param runPrefix holds a folder for each attempt of the run
+ * @param runPrefix the key prefix that contains a folder for each attempt of the run
  */
 public record S3Staging(S3Access access, String bucket, String runPrefix, int attempt) implements Serializable {
     private static final Logger LOG = LoggerFactory.getLogger(S3Staging.class);
@@ -42,7 +42,7 @@ public record S3Staging(S3Access access, String bucket, String runPrefix, int at
                 S3Access.of(job, job.spec().s3For(target), workspace), location.bucket(), prefix, job.attempt());
     }
 
-    /** Why the server cannot import from S3, if it cannot. */
+    /** Returns the reason why the server cannot import from S3, or empty if it can. */
     public static Optional<String> refusal(Session db) throws SQLException {
         return db.text("""
                 SELECT CASE WHEN count(*) = 0 THEN 'the extension aws_s3 is not installed (CREATE EXTENSION aws_s3 CASCADE)'
@@ -55,7 +55,7 @@ public record S3Staging(S3Access access, String bucket, String runPrefix, int at
         return runPrefix + attempt + "/" + UUID.randomUUID() + ".csv.gz";
     }
 
-    /** Removes what writers that were killed have left, in this attempt and those before it. */
+    /** Removes the objects that killed writers have left behind, in this attempt and in earlier ones. */
     public void clear() {
         try (S3Client s3 = access.client()) {
             for (S3Object object : s3.listObjectsV2Paginator(

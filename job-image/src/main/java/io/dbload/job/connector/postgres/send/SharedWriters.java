@@ -12,12 +12,12 @@ public final class SharedWriters {
 
     /** Returns when the writers have written every row. Committing is left to the caller. */
     public static void write(
-            TaskRunner runner, Partitions<SourceRow> rows, WriterConfig destination, List<BatchWriter> writers) {
+            TaskRunner runner, Partitions<SourceRow> rows, WriterConfig config, List<BatchWriter> writers) {
         try (BatchQueue queue = new BatchQueue(writers);
                 LocalHandle<BatchQueue> shared = new LocalHandle<>(queue)) {
             runner.run(rows, (context, items) -> {
                 context.refuseRetry();
-                return shared.get().fill(context, items, destination);
+                return shared.get().fill(context, items, config);
             });
             queue.finish();
         }

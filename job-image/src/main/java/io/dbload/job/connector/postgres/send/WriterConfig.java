@@ -16,10 +16,11 @@ import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that a writer needs to know.
+ * The settings of a writer.
  *
- * @param table the target itself, or what stands in for it until it is published
- * @param routesRows whether triggers may pass rows on to inheriting tables, so that the server does not count them
+ * @param table the target table, or the table that stands in for it until it is published
+ * @param routesRows whether triggers may redirect rows to inheriting tables, in which case the server does not count
+ *     them
  */
 public record WriterConfig(
         PostgresServer server,
