@@ -52,7 +52,7 @@ public record DateTimeText(
             int month = twoDigitsAfter('-');
             int dayOfMonth = twoDigitsAfter('-');
             // The year 0000 is how some systems write "no date".
-            if (invalid || (year == 0 && !negative && !beforeChrist)) {
+            if (invalid || (year == 0 && (beforeChrist || !negative))) {
                 return null;
             }
             long day = LocalDate.of(beforeChrist ? 1 - year : year, month, dayOfMonth)

@@ -56,9 +56,13 @@ final class TextFile implements Closeable {
                         ByteOrderMark.UTF_32LE,
                         ByteOrderMark.UTF_32BE)
                 .get();
-        BufferedInputStream text = new BufferedInputStream(bytes);
+        // Only the start of a file has a byte-order mark. Anywhere else, those bytes are a character of the text.
+        boolean atStart = range.start() == 0;
+        BufferedInputStream text = new BufferedInputStream(atStart ? bytes : plainBytes);
         Optional<String> known = Optional.ofNullable(
-                bytes.hasBOM() ? bytes.getBOMCharsetName() : encoding != null ? encoding : detectUtf16(text));
+                atStart && bytes.hasBOM()
+                        ? bytes.getBOMCharsetName()
+                        : encoding != null || !atStart ? encoding : detectUtf16(text));
         decoder = new StrictReader(text, known.map(TextFile::charset).orElse(defaultCharset), range.linesBefore());
         reader = new BufferedReader(decoder, BUFFER_BYTES);
     }

@@ -116,6 +116,11 @@ interface Dialect extends Serializable {
         return sourceQuery.from();
     }
 
+    /** Returns a condition that takes such a sample, for a database that has no clause for it. */
+    default SqlFragment sampleCondition(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        return SqlFragment.TRUE;
+    }
+
     /**
      * Returns the indexed columns to split by. Without a shared snapshot only a key is safe, because an update of any
      * other column could move a row to another reader.

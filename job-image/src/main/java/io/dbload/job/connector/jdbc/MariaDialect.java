@@ -20,6 +20,8 @@ import org.mariadb.jdbc.util.constants.ColumnFlags;
 
 /** The dialect of MariaDB and MySQL. */
 record MariaDialect() implements Dialect {
+    private static final long SAMPLED_ROWS = 20_000;
+
     @Override
     public Map<String, String> driverSettings(String applicationName) {
         // Without these settings, a TINYINT(1) of 7 would be true, a YEAR would be a date, and a FLOAT would be cut to
@@ -137,6 +139,16 @@ record MariaDialect() implements Dialect {
                 .mapToLong(Long::longValue)
                 .max()
                 .orElse(0);
+    }
+
+    /** Ranking all rows of a large table takes as long as reading them. The estimate holds only for a whole table. */
+    @Override
+    public SqlFragment sampleCondition(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        if (sourceQuery.table().isEmpty() || !sourceQuery.where().equals(SqlFragment.TRUE)) {
+            return SqlFragment.TRUE;
+        }
+        long rows = estimateRows(connection, sourceQuery);
+        return rows <= SAMPLED_ROWS ? SqlFragment.TRUE : SqlFragment.of("RAND(1) < ?", (double) SAMPLED_ROWS / rows);
     }
 
     /**

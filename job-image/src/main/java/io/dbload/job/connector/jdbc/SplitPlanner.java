@@ -167,6 +167,7 @@ final class SplitPlanner {
             throws SQLException {
         SqlFragment buckets = sourceQuery
                 .where()
+                .and(sourceQuery.dialect().sampleCondition(connection, sourceQuery))
                 .within(
                         "SELECT %4$s FROM (SELECT %1$s AS v, NTILE(%2$d) OVER (ORDER BY %1$s) AS bucket FROM %3$s WHERE %1$s IS NOT NULL AND "
                                 .formatted(

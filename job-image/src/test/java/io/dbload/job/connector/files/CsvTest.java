@@ -197,4 +197,13 @@ class CsvTest extends LoadTest {
 
         assertThat(db.rows("TABLE t")).containsExactly("NULL|NULL", "x|y");
     }
+
+    @Test
+    void aRowThatStartsWithAByteOrderMarkKeepsItWhereverTheFileIsSplit() {
+        String row = "\uFEFF" + "x".repeat(1000) + ",1\n";
+
+        load(csv("name,n\n" + row.repeat(3000)).postgres("partitions: 3"));
+
+        assertThat(db.rows("SELECT length(name), count(*) FROM t GROUP BY 1")).containsExactly("1001|3000");
+    }
 }

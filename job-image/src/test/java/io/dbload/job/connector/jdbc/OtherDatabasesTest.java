@@ -21,6 +21,24 @@ class OtherDatabasesTest extends LoadTest {
     }
 
     @Test
+    void aLargeTableOfMariaDbIsSplitEvenlyByASampleOfItsKeys() throws Exception {
+        MariaDb maria = Servers.mariaDb();
+        secrets.put("shop", Map.of("uri", maria.uri()));
+        maria.execute(
+                "CREATE TABLE skewed (id bigint PRIMARY KEY) SELECT seq * seq AS id FROM seq_1_to_80000; ANALYZE TABLE skewed");
+
+        load(from("secret: shop, partitions: 4, table: skewed").target("metadataColumns: true"));
+
+        assertThat(db.one("SELECT count(*), count(DISTINCT id) FROM t")).isEqualTo("80000|80000");
+        // Each reader has one unbroken range of the keys.
+        assertThat(
+                        db.rows(
+                                "SELECT count(*) FROM t GROUP BY _source_file HAVING count(*) = sqrt(max(id)) - sqrt(min(id)) + 1"))
+                .hasSize(4)
+                .allMatch(rows -> Math.abs(Integer.parseInt(rows) - 20_000) < 2000);
+    }
+
+    @Test
     void mariaDb() throws Exception {
         MariaDb maria = Servers.mariaDb();
         secrets.put("shop", Map.of("uri", maria.uri()));
