@@ -1,8 +1,10 @@
 package io.dbload.job.spark;
 
 import io.dbload.job.spi.Partitions;
+import java.io.Serializable;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.PartitionPruningRDD;
+import scala.Function1;
 
 /** Partitions that Spark computes, as for a query or a lake table. Only a {@link SparkRunner} can run them. */
 public record RddPartitions<T>(JavaRDD<T> rdd) implements Partitions<T> {
@@ -23,7 +25,8 @@ public record RddPartitions<T>(JavaRDD<T> rdd) implements Partitions<T> {
 
     @Override
     public Partitions<T> select(int partition) {
-        return new RddPartitions<>(
-                new PartitionPruningRDD<>(rdd.rdd(), index -> index.equals(partition), rdd.classTag()).toJavaRDD());
+        // Spark serializes the filter with the RDD.
+        Function1<Object, Object> filter = (Function1<Object, Object> & Serializable) index -> index.equals(partition);
+        return new RddPartitions<>(new PartitionPruningRDD<>(rdd.rdd(), filter, rdd.classTag()).toJavaRDD());
     }
 }

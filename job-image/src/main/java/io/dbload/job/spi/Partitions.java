@@ -41,7 +41,7 @@ public interface Partitions<T> {
 
     <R> Partitions<R> transform(Transform<T, R> transform);
 
-    /** Joins neighbouring partitions, so that there are at most so many. */
+    /** Joins partitions, so that there are at most so many. Spark groups materialized ones by where they are stored. */
     Partitions<T> coalesce(int most);
 
     /** Returns one of the partitions alone. */
