@@ -150,8 +150,7 @@ class AvailabilityTest extends ClusterTest {
         assertThat(Jvm.ROOT.resolve("deploy/operator.yaml"))
                 .as("run: deploy/render >deploy/operator.yaml")
                 .hasContent(cluster.run("", render).ok());
-        cluster.run("", "helm", "uninstall", "dbload", "--namespace", Cluster.OPERATOR_NAMESPACE, "--wait")
-                .ok();
+        cluster.uninstall();
         String plain = cluster.run(
                         "",
                         render,

@@ -85,6 +85,14 @@ final class Cluster {
                         .contains("Terminating"));
     }
 
+    /** The garbage collector can miss the operator's ReplicaSet, whose pod would then work beside the next operator. */
+    void uninstall() {
+        run("", "helm", "uninstall", "dbload", "--namespace", OPERATOR_NAMESPACE, "--wait")
+                .ok();
+        kubectl("delete", "replicasets", "--all", "--namespace", OPERATOR_NAMESPACE);
+        kubectl("delete", "pods", "--all", "--namespace", OPERATOR_NAMESPACE);
+    }
+
     /** A page that a pod serves, by kubectl port-forward. */
     String get(String namespace, String pod, int port, String path) {
         ProcessBuilder forward =

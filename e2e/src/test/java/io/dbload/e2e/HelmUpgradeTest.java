@@ -24,8 +24,7 @@ class HelmUpgradeTest extends ClusterTest {
     @Test
     void nothingLoadsTwiceAndAnImageOfTheReleaseGoesOn() {
         assumeTrue(System.getProperty("dbload.release") != null, "only e2e/cluster gets the released images");
-        cluster.run("", "helm", "uninstall", "dbload", "--namespace", Cluster.OPERATOR_NAMESPACE, "--wait")
-                .ok();
+        cluster.uninstall();
         cluster.kubectl("delete", "crd", "dbloads.dbload.io");
         cluster.installChart(Path.of(System.getProperty("dbload.release"), "charts/dbload"));
 
