@@ -253,9 +253,40 @@ spec:
                     files:
                       description: "Files in S3, on a claim, on the web or, on the command line, on the local disk."
                       properties:
+                        archive:
+                          description: How ZIP and tar archives are read.
+                          properties:
+                            maxExpansion:
+                              description: "How many times its own size an archive or a workbook may expand to, beyond 256 MiB. Default: 200."
+                              maximum: 1000000
+                              minimum: 1
+                              type: integer
+                            members:
+                              description: "A glob for the members to read, such as *.csv. Without a slash, it matches names in any folder. Default: all."
+                              maxLength: 1024
+                              minLength: 1
+                              type: string
+                          type: object
+                        columnFormats:
+                          additionalProperties:
+                            type: string
+                          description: "How single columns of CSV, JSON or a workbook are spelled, by name: a pattern such as dd/MM/yy, or one of dayFirst, monthFirst, yearFirst, epochSeconds, epochMilliseconds, epochMicroseconds, epochNanoseconds, excelSerial, decimalPoint, decimalComma, percentAsFraction, percentAsNumber and text."
+                          maxProperties: 1600
+                          type: object
                         csv:
                           description: "How CSV is written, where the defaults do not fit."
                           properties:
+                            columnNames:
+                              description: "The names of the columns, for a file without a header or in place of its header."
+                              items:
+                                type: string
+                              maxItems: 1600
+                              minItems: 1
+                              type: array
+                            comment:
+                              description: "The text that starts a comment line, such as #, or the empty text if there are none. Default: comments are skipped only above the header."
+                              maxLength: 8
+                              type: string
                             dateFormat:
                               description: "How dates are spelled, such as dd/MM/yyyy. Default: what the dates show."
                               maxLength: 64
@@ -269,23 +300,52 @@ spec:
                               - message: decimal must be a point or a comma
                                 rule: "self in ['.', ',']"
                             delimiter:
-                              description: "The character between fields. Default: the comma, semicolon, tab or bar that the header uses."
+                              description: "The character between fields. Default: the one that the first lines agree on."
                               maxLength: 8
                               type: string
                               x-kubernetes-validations:
                               - message: "delimiter must be one character, and no quote or line break"
                                 rule: "self.matches('^[^\"\\\\r\\\\n]$')"
+                            dialect:
+                              description: "How special characters are written: standard (RFC 4180), postgres (the text format of COPY) or mysql (INTO OUTFILE). Default: detected."
+                              type: string
+                              enum:
+                              - standard
+                              - postgres
+                              - mysql
                             encoding:
                               description: "The character set, such as windows-1252. Default: UTF-8, UTF-16, UTF-32 or Windows-1252, as the bytes show."
                               maxLength: 40
                               minLength: 1
                               type: string
+                            escape:
+                              description: "The character that escapes a quote inside quotes, such as a backslash. Default: none, so a quote is doubled."
+                              maxLength: 1
+                              type: string
+                            footerLines:
+                              description: "Lines to leave out at the end of each file, such as totals. Blank lines do not count."
+                              maximum: 10000
+                              minimum: 0
+                              type: integer
                             header:
                               description: "Whether the first line names the columns. Without one they are column_1, column_2 and so on, and fill an existing table from left to right. Default: detected."
+                              type: boolean
+                            keepEmptyRows:
+                              description: "Whether a line of bare delimiters is a row of NULLs. Default: false."
                               type: boolean
                             nullValue:
                               description: "Unquoted text that stands for NULL, such as NA. An unquoted empty field is always NULL."
                               maxLength: 64
+                              type: string
+                            nullValues:
+                              description: "Several unquoted texts that stand for NULL, beside nullValue."
+                              items:
+                                type: string
+                              maxItems: 32
+                              type: array
+                            quote:
+                              description: "The character that encloses a field, or the empty text if none does. Default: the double quote."
+                              maxLength: 1
                               type: string
                             skipLines:
                               description: "Lines to pass over at the top of each file, such as a title. Default: detected."
@@ -297,7 +357,18 @@ spec:
                               maxLength: 64
                               minLength: 1
                               type: string
+                            trim:
+                              description: "Whether spaces around a field are dropped. Those inside quotes are kept. Default: only if a space follows every delimiter."
+                              type: boolean
                           type: object
+                        epochUnit:
+                          description: "The unit in which numbers count from 1970, where they go into date and timestamp columns. Default: the one unit that gives plausible times."
+                          type: string
+                          enum:
+                          - seconds
+                          - milliseconds
+                          - microseconds
+                          - nanoseconds
                         format:
                           description: "The format of the files. Default: detected from their names and first bytes."
                           type: string
@@ -307,6 +378,28 @@ spec:
                           - json
                           - orc
                           - avro
+                          - xlsx
+                        json:
+                          description: "Where the rows are in JSON documents, where that is not detected."
+                          properties:
+                            header:
+                              description: "Whether the first of an array of arrays names the columns. Default: detected."
+                              type: boolean
+                            layout:
+                              description: "How the value at rowsPath holds the rows. Default: detected."
+                              type: string
+                              enum:
+                              - objects
+                              - arrays
+                              - columns
+                              - keyed
+                              - features
+                            rowsPath:
+                              description: "Where the rows are in each document, as a JSON Pointer such as /data/items. The empty text is the document itself. Default: detected."
+                              maxLength: 1024
+                              pattern: ^(/.*)?$
+                              type: string
+                          type: object
                         path:
                           description: "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot."
                           maxLength: 2048
@@ -319,12 +412,69 @@ spec:
                             rule: "!self.startsWith('pvc://') || !self.matches('/[.][.](/|$)')"
                           - message: "a signed URL is a credential, and path appears in pod specs, status and logs"
                             rule: "!self.matches('(?i)^https://.*[?&][^=]*(signature|sig|token|key|password|secret)=')"
+                        roundToMicroseconds:
+                          description: "Whether times that are finer than a microsecond are rounded. Default: false, so they are bad rows."
+                          type: boolean
+                        twoDigitYearStart:
+                          description: "The first of the hundred years that two digits stand for, such as 1950. Default: 70 to 99 are 19xx, 00 to 29 are 20xx, and the others need this option."
+                          maximum: 9000
+                          minimum: 1000
+                          type: integer
+                        xlsx:
+                          description: "Where the rows are in a workbook, where that is not detected."
+                          properties:
+                            columnNames:
+                              description: "The names of the columns, for a sheet without a header or in place of its header."
+                              items:
+                                type: string
+                              maxItems: 1600
+                              minItems: 1
+                              type: array
+                            footerRows:
+                              description: "Rows to leave out at the end, such as totals. Empty rows do not count."
+                              maximum: 10000
+                              minimum: 0
+                              type: integer
+                            header:
+                              description: "Whether the first row names the columns. Default: detected."
+                              type: boolean
+                            keepEmptyRows:
+                              description: "Whether an empty row between others is a row of NULLs. Default: false."
+                              type: boolean
+                            nullValues:
+                              description: "Texts and error values that stand for NULL, such as NA and #N/A."
+                              items:
+                                type: string
+                              maxItems: 32
+                              type: array
+                            range:
+                              description: "The cells to read, such as B3:F200, B3:F or B3. Default: all."
+                              maxLength: 32
+                              pattern: "^[A-Za-z]{1,3}([1-9][0-9]{0,6})?(:[A-Za-z]{1,3}([1-9][0-9]{0,6})?)?$"
+                              type: string
+                            sheet:
+                              description: "The name of the sheet to read. Default: the only visible sheet that has data."
+                              maxLength: 255
+                              minLength: 1
+                              type: string
+                            skipRows:
+                              description: "Rows to skip at the top of the sheet, such as a title. Default: detected, or 0 if range has a first row."
+                              maximum: 1000000
+                              minimum: 0
+                              type: integer
+                          type: object
                       required:
                       - path
                       type: object
                       x-kubernetes-validations:
                       - message: csv options apply only to format csv
                         rule: '!has(self.csv) || !has(self.format) || self.format == ''csv'''
+                      - message: json options apply only to format json
+                        rule: '!has(self.json) || !has(self.format) || self.format == ''json'''
+                      - message: xlsx options apply only to format xlsx
+                        rule: '!has(self.xlsx) || !has(self.format) || self.format == ''xlsx'''
+                      - message: "only one of csv, json and xlsx may be set"
+                        rule: "[has(self.csv), has(self.json), has(self.xlsx)].filter(set, set).size() <= 1"
                     iceberg:
                       description: "An Iceberg table, at its current snapshot."
                       properties:
@@ -1293,6 +1443,7 @@ spec:
                           - json
                           - orc
                           - avro
+                          - xlsx
                         rows:
                           description: "Rows, counted from metadata or estimated."
                           type: integer

@@ -12,8 +12,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 public record CsvSpec(
-        @JsonPropertyDescription(
-                "The character between fields. Default: the comma, semicolon, tab or bar that the header uses.")
+        @JsonPropertyDescription("The character between fields. Default: the one that the first lines agree on.")
         @Size(max = 8)
         @ValidationRule(
                 value = "self.matches('^[^\"\\\\r\\\\n]$')",
@@ -58,10 +57,95 @@ public record CsvSpec(
         @JsonPropertyDescription("How timestamps are spelled, such as dd/MM/yyyy HH:mm. Default: what they show.")
         @Size(min = 1, max = 64)
         @Nullable
-        String timestampFormat)
+        String timestampFormat,
+
+        @JsonPropertyDescription(
+                "How special characters are written: standard (RFC 4180), postgres (the text format of COPY) or mysql (INTO OUTFILE). Default: detected.")
+        @Nullable
+        CsvDialect dialect,
+
+        @JsonPropertyDescription(
+                "The character that encloses a field, or the empty text if none does. Default: the double quote.")
+        @Size(max = 1)
+        @Nullable
+        String quote,
+
+        @JsonPropertyDescription(
+                "The character that escapes a quote inside quotes, such as a backslash. Default: none, so a quote is doubled.")
+        @Size(max = 1)
+        @Nullable
+        String escape,
+
+        @JsonPropertyDescription(
+                "The text that starts a comment line, such as #, or the empty text if there are none. Default: comments are skipped only above the header.")
+        @Size(max = 8)
+        @Nullable
+        String comment,
+
+        @JsonPropertyDescription(
+                "Lines to leave out at the end of each file, such as totals. Blank lines do not count.")
+        @Min(0)
+        @Max(10_000)
+        @Nullable
+        Integer footerLines,
+
+        @JsonPropertyDescription("Several unquoted texts that stand for NULL, beside nullValue.")
+        @Size(max = 32)
+        @Nullable
+        List<String> nullValues,
+
+        @JsonPropertyDescription(
+                "Whether spaces around a field are dropped. Those inside quotes are kept. Default: only if a space follows every delimiter.")
+        @Nullable
+        Boolean trim,
+
+        @JsonPropertyDescription("The names of the columns, for a file without a header or in place of its header.")
+        @Size(min = 1, max = 1600)
+        @Nullable
+        List<String> columnNames,
+
+        @JsonPropertyDescription("Whether a line of bare delimiters is a row of NULLs. Default: false.") @Nullable
+        Boolean keepEmptyRows)
         implements Serializable {
 
     public static final CsvSpec DEFAULT = new CsvSpec(null, null, null, null, null, null, null, null);
+
+    /** Creates a spec without the options that were added after release 0.1.0. */
+    public CsvSpec(
+            @Nullable String delimiter,
+            @Nullable String encoding,
+            @Nullable Boolean header,
+            @Nullable Integer skipLines,
+            @Nullable String nullValue,
+            @Nullable String decimal,
+            @Nullable String dateFormat,
+            @Nullable String timestampFormat) {
+        this(
+                delimiter,
+                encoding,
+                header,
+                skipLines,
+                nullValue,
+                decimal,
+                dateFormat,
+                timestampFormat,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null);
+    }
+
+    public List<String> allNullValues() {
+        return Stream.concat(
+                        Stream.ofNullable(nullValue),
+                        Stream.ofNullable(nullValues).flatMap(List::stream))
+                .toList();
+    }
 
     public List<String> timeFormats() {
         return Stream.of(timestampFormat, dateFormat).filter(Objects::nonNull).toList();

@@ -7,9 +7,10 @@ public enum FileFormat implements Keyword {
     CSV,
     JSON,
     ORC,
-    AVRO;
+    AVRO,
+    XLSX;
 
     public boolean isText() {
-        return this == CSV || this == JSON;
+        return this == CSV || this == JSON || this == XLSX;
     }
 }

@@ -1,14 +1,28 @@
 package io.dbload.api.spec;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
+import java.io.Serializable;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 @ValidationRule(
         value = "!has(self.csv) || !has(self.format) || self.format == 'csv'",
         message = "csv options apply only to format csv")
+@ValidationRule(
+        value = "!has(self.json) || !has(self.format) || self.format == 'json'",
+        message = "json options apply only to format json")
+@ValidationRule(
+        value = "!has(self.xlsx) || !has(self.format) || self.format == 'xlsx'",
+        message = "xlsx options apply only to format xlsx")
+@ValidationRule(
+        value = "[has(self.csv), has(self.json), has(self.xlsx)].filter(set, set).size() <= 1",
+        message = "only one of csv, json and xlsx may be set")
 public record FilesSpec(
         @JsonPropertyDescription(
                 "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot.")
@@ -32,7 +46,56 @@ public record FilesSpec(
         FileFormat format,
 
         @JsonPropertyDescription("How CSV is written, where the defaults do not fit.") @Nullable
-        CsvSpec csv) {
+        CsvSpec csv,
+
+        @JsonPropertyDescription("Where the rows are in JSON documents, where that is not detected.") @Nullable
+        JsonSpec json,
+
+        @JsonPropertyDescription("Where the rows are in a workbook, where that is not detected.") @Nullable
+        XlsxSpec xlsx,
+
+        @JsonPropertyDescription("How ZIP and tar archives are read.") @Nullable
+        ArchiveSpec archive,
+
+        @JsonPropertyDescription(
+                "How single columns of CSV, JSON or a workbook are spelled, by name: a pattern such as dd/MM/yy, or one of dayFirst, monthFirst, yearFirst, epochSeconds, epochMilliseconds, epochMicroseconds, epochNanoseconds, excelSerial, decimalPoint, decimalComma, percentAsFraction, percentAsNumber and text.")
+        @Size(max = 1600)
+        @Nullable
+        Map<String, String> columnFormats,
+
+        @JsonPropertyDescription(
+                "The first of the hundred years that two digits stand for, such as 1950. Default: 70 to 99 are 19xx, 00 to 29 are 20xx, and the others need this option.")
+        @Min(1000)
+        @Max(9000)
+        @Nullable
+        Integer twoDigitYearStart,
+
+        @JsonPropertyDescription(
+                "The unit in which numbers count from 1970, where they go into date and timestamp columns. Default: the one unit that gives plausible times.")
+        @Nullable
+        EpochUnit epochUnit,
+
+        @JsonPropertyDescription(
+                "Whether times that are finer than a microsecond are rounded. Default: false, so they are bad rows.")
+        @Nullable
+        Boolean roundToMicroseconds)
+        implements Serializable {
+
+    /** Creates a spec without the options that were added after release 0.1.0. */
+    public FilesSpec(String path, @Nullable FileFormat format, @Nullable CsvSpec csv) {
+        this(path, format, csv, null, null, null, null, null, null, null);
+    }
+
+    /** Returns the format that the manifest names, or that its options imply. */
+    public Optional<FileFormat> statedFormat() {
+        FileFormat implied =
+                csv != null ? FileFormat.CSV : json != null ? FileFormat.JSON : xlsx != null ? FileFormat.XLSX : null;
+        return Optional.ofNullable(format != null ? format : implied);
+    }
+
+    public boolean roundToMicrosecondsOrDefault() {
+        return Boolean.TRUE.equals(roundToMicroseconds);
+    }
 
     public Location location() {
         return Location.parse(path);

@@ -121,6 +121,17 @@ public record SourceSpec(
             options.put("format", files.format());
             Json.tree(requireNonNullElse(files.csv(), CsvSpec.DEFAULT))
                     .forEachEntry((option, value) -> options.put("csv." + option, value));
+            Json.tree(requireNonNullElse(files.json(), JsonSpec.DEFAULT))
+                    .forEachEntry((option, value) -> options.put("json." + option, value));
+            Json.tree(requireNonNullElse(files.xlsx(), XlsxSpec.DEFAULT))
+                    .forEachEntry((option, value) -> options.put("xlsx." + option, value));
+            options.put(
+                    "archive.members",
+                    requireNonNullElse(files.archive(), ArchiveSpec.DEFAULT).members());
+            options.put("columnFormats", files.columnFormats());
+            options.put("twoDigitYearStart", files.twoDigitYearStart());
+            options.put("epochUnit", files.epochUnit());
+            options.put("roundToMicroseconds", files.roundToMicrosecondsOrDefault() ? true : null);
         }
         return options;
     }

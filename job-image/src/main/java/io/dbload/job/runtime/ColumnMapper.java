@@ -17,9 +17,9 @@ import io.dbload.job.spi.MetadataColumns;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.Rows;
-import io.dbload.job.spi.SinkWriter;
 import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.TableDescriber;
 import io.dbload.job.spi.TableSchema;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.WriteRequest;
@@ -56,7 +56,7 @@ public final class ColumnMapper<T extends ColumnType> {
 
     /** Adds the metadata columns that the target asks for, and maps the rows to the writer's table. */
     public static <T extends ColumnType> WriteRequest<T> map(
-            LoadTarget target, SinkWriter<T> writer, Rows read, SourceCheckpoint checkpoint) throws Exception {
+            LoadTarget target, TableDescriber<T> writer, Rows read, SourceCheckpoint checkpoint) throws Exception {
         TargetSpec spec = target.spec();
         Rows own = read.fields().isEmpty()
                 ? writer.schema(List.of())
@@ -70,6 +70,15 @@ public final class ColumnMapper<T extends ColumnType> {
         ColumnMapping<T> mapping =
                 new ColumnMapper<>(spec, writer.schema(rows.fields()), rows.fields()).map(rows.named());
         return new WriteRequest<>(target, rows, mapping, checkpoint);
+    }
+
+    /** Returns a sentence for each new column that cannot have the name of its field. */
+    static Stream<String> renames(ColumnMapping<?> mapping) {
+        return mapping.links().stream()
+                .filter(link -> mapping.createsTable() || link.role() == ColumnMapping.Role.ADDED)
+                .filter(link -> link.name().equals(link.field().name() + "_"))
+                .map(link -> "The column %s is created as %s, because the target reserves that name."
+                        .formatted(Json.write(link.field().name()), Json.write(link.name())));
     }
 
     /** A source without columns, as an empty JSON array is, has no rows either, and so fits any table. */
@@ -149,7 +158,7 @@ public final class ColumnMapper<T extends ColumnType> {
     private ColumnMapping.Link<T> newColumn(int ordinal, T type, ColumnMapping.Role role) {
         Field field = fields.get(ordinal);
         return new ColumnMapping.Link<>(
-                ordinal, field, new TargetColumn<>(schema.nameRules().clip(field.name()), type, false), role);
+                ordinal, field, new TargetColumn<>(schema.nameRules().forNewColumn(field.name()), type, false), role);
     }
 
     /** Exact matches come first, so that a looser one cannot take their column. */

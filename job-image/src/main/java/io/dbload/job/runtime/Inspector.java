@@ -30,7 +30,16 @@ public final class Inspector {
             Map<Integer, SourceCheckpoint> pending = new TreeMap<>(load.checkpoints());
             pending.keySet().removeAll(load.outcomes().keySet());
             // Where the sinks' time ranges differ, the first stands for all.
-            List<SourceFacts> sources = sinks.get(0).pipeline().inspect(pending);
+            List<SourceFacts> sources = sinks.get(0)
+                    .pipeline()
+                    .inspect(
+                            pending,
+                            index -> sinks.stream()
+                                    .flatMap(sink -> sink.targets().stream()
+                                            .filter(target -> target.index() == index)
+                                            .map(sink::schema))
+                                    .findFirst()
+                                    .orElseThrow());
             return new Report.Inspected(new Inspection(sources, List.copyOf(targets.values())), load.warnings());
         } catch (Exception
                 | OutOfMemoryError

@@ -13,9 +13,11 @@ import io.dbload.api.status.SourceResult;
 import io.dbload.job.runtime.incremental.RowHash;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.ReadHints;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.TableSchema;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.planner.Hashes;
 import io.dbload.planner.Lineage;
@@ -31,6 +33,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Makes the rows of each target from the sources, through filters, SQL and checks. What targets share is read once. */
@@ -65,7 +69,11 @@ public final class Pipeline implements AutoCloseable {
      * them, they are read only when they are written.
      */
     public Optional<TargetRows> read(
-            TargetSpec target, SourceCheckpoint checkpoint, TaskRunner runner, Source.ReadOptions options) {
+            TargetSpec target,
+            SourceCheckpoint checkpoint,
+            TaskRunner runner,
+            Source.ReadOptions options,
+            Supplier<TableSchema<?>> table) {
         boolean inferTypes =
                 options.inferTypes() || spec.targets().size() > 1 || target.sql() != null || target.checks() != null;
         boolean mayShuffle = options.mayShuffle() && target.sql() == null;
@@ -74,8 +82,12 @@ public final class Pipeline implements AutoCloseable {
         for (SourceScan scan : scans(target)) {
             scan.refuseIfBypassed(target, checkpoint);
             int partitions = scan.isShared() ? mostPartitions(scan) : options.partitions();
-            SourceScan.Result result =
-                    scan.read(target, checkpoint, runner, new Source.ReadOptions(partitions, inferTypes, mayShuffle));
+            SourceScan.Result result = scan.read(
+                    target,
+                    checkpoint,
+                    runner,
+                    new Source.ReadOptions(partitions, inferTypes, mayShuffle),
+                    hints(scan, target, table));
             scan.refuseIfAllHidden(target, result, runner);
             results.put(scan, result);
             result.progress()
@@ -121,12 +133,16 @@ public final class Pipeline implements AutoCloseable {
     }
 
     /** @param pending the checkpoints of the targets that have something to load, by their indexes in ascending order */
-    List<SourceFacts> inspect(Map<Integer, SourceCheckpoint> pending) {
+    List<SourceFacts> inspect(Map<Integer, SourceCheckpoint> pending, IntFunction<TableSchema<?>> tables) {
         return spec.sources().stream()
                 .map(source -> pending.entrySet().stream()
                         .filter(target -> reads(target.getKey(), source))
                         .findFirst()
-                        .map(target -> scan(source).inspect(spec.targets().get(target.getKey()), target.getValue()))
+                        .map(target -> {
+                            TargetSpec first = spec.targets().get(target.getKey());
+                            ReadHints hints = hints(scan(source), first, () -> tables.apply(target.getKey()));
+                            return scan(source).inspect(first, target.getValue(), hints);
+                        })
                         .orElse(new SourceFacts(0, null, null, "this run, which does not read it")))
                 .toList();
     }
@@ -197,6 +213,10 @@ public final class Pipeline implements AutoCloseable {
     @Override
     public void close() {
         scans.values().forEach(SourceScan::close);
+    }
+
+    private ReadHints hints(SourceScan scan, TargetSpec target, Supplier<TableSchema<?>> table) {
+        return SourceHints.of(spec, scan.spec(), target, scan.isShared(), table, warnings::add);
     }
 
     private String fingerprint(TargetSpec target, Function<SourceScan, Object> content) {

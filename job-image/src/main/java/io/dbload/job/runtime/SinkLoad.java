@@ -17,6 +17,7 @@ import io.dbload.job.spi.SinkFactory;
 import io.dbload.job.spi.SinkWriter;
 import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.spi.StepTimer;
+import io.dbload.job.spi.TableSchema;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.WriteRequest;
 import io.dbload.job.storage.StorageErrors;
@@ -113,6 +114,22 @@ final class SinkLoad implements AutoCloseable {
         return targets().stream()
                 .collect(Collectors.toMap(
                         LoadTarget::index, target -> call(List.of(target), open -> open.inspect(target))));
+    }
+
+    TableSchema<?> schema(LoadTarget target) {
+        return call(List.of(target), open -> open.preview(target).schema(List.of()));
+    }
+
+    /** Shows what would be written to a target, without claiming it. */
+    LoadPreview.Target preview(LoadTarget target, TaskRunner runner) {
+        return call(
+                List.of(target),
+                open -> LoadPreview.of(
+                        target,
+                        open.preview(target),
+                        pipeline,
+                        requireNonNull(checkpoints.get(target.index())),
+                        runner));
     }
 
     void cleanUp() {
@@ -244,11 +261,16 @@ final class SinkLoad implements AutoCloseable {
     private <T extends ColumnType> void mapColumns(LoadTarget target, SinkWriter<T> writer, TaskRunner runner)
             throws Exception {
         Optional<Pipeline.TargetRows> rows = pipeline.read(
-                target.spec(), requireNonNull(checkpoints.get(target.index())), runner, writer.readOptions());
+                target.spec(),
+                requireNonNull(checkpoints.get(target.index())),
+                runner,
+                writer.readOptions(),
+                () -> call(List.of(target), open -> writer.schema(List.of())));
         if (rows.isPresent()) {
             WriteRequest<T> request = ColumnMapper.map(
                     target, writer, rows.get().rows(), rows.get().checkpoint());
             mapped.put(target.index(), new MappedTarget<>(writer, request));
+            ColumnMapper.renames(request.mapping()).forEach(pipeline.warnings()::add);
         } else {
             outcomes.put(
                     target.index(),

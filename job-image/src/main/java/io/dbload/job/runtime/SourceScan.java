@@ -15,6 +15,7 @@ import io.dbload.job.runtime.incremental.Watermark;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.Offset;
+import io.dbload.job.spi.ReadHints;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
@@ -68,6 +69,10 @@ final class SourceScan {
 
     String name() {
         return spec.nameOrDefault();
+    }
+
+    SourceSpec spec() {
+        return spec;
     }
 
     String key() {
@@ -165,9 +170,9 @@ final class SourceScan {
         }
     }
 
-    SourceFacts inspect(TargetSpec target, SourceCheckpoint checkpoint) {
+    SourceFacts inspect(TargetSpec target, SourceCheckpoint checkpoint, ReadHints hints) {
         SourceFacts measured =
-                source.inspect(scope(checkpoint, newFiles(target, checkpoint), watermark(target, checkpoint)));
+                source.inspect(scope(checkpoint, newFiles(target, checkpoint), watermark(target, checkpoint), hints));
         hiddenRows.get().ifPresent(warn);
         return new SourceFacts(
                 requireNonNullElse(spec.estimatedRows(), measured.rows()),
@@ -178,7 +183,12 @@ final class SourceScan {
                         : measured.description() + ", where row-level security may hide rows from the role");
     }
 
-    Result read(TargetSpec target, SourceCheckpoint checkpoint, TaskRunner runner, Source.ReadOptions options) {
+    Result read(
+            TargetSpec target,
+            SourceCheckpoint checkpoint,
+            TaskRunner runner,
+            Source.ReadOptions options,
+            ReadHints hints) {
         Optional<NewFiles> files = newFiles(target, checkpoint);
         if (spec.incremental() != null
                 && Rewind.skipsAhead(
@@ -194,7 +204,7 @@ final class SourceScan {
                         files.map(NewFiles::names),
                         isIncremental() && target.modeOrDefault() == Mode.UPSERT,
                         isIncremental() && target.orderBy() != null ? Optional.of(target) : Optional.empty()),
-                absent -> scan(target, checkpoint, files, runner, options));
+                absent -> scan(target, checkpoint, files, runner, options, hints));
     }
 
     /** Returns a summary of what was read, or empty if nothing was. */
@@ -223,14 +233,15 @@ final class SourceScan {
             SourceCheckpoint checkpoint,
             Optional<NewFiles> files,
             TaskRunner runner,
-            Source.ReadOptions options) {
+            Source.ReadOptions options,
+            ReadHints hints) {
         Optional<Watermark> watermark = watermark(target, checkpoint);
         String where = source.appliesWhere() ? null : spec.where();
         boolean inferTypes = options.inferTypes() || where != null || watermark.isPresent();
         Rows read = source.read(
                 runner,
                 new Source.ReadOptions(options.partitions(), inferTypes, options.mayShuffle()),
-                scope(checkpoint, files, watermark));
+                scope(checkpoint, files, watermark, hints));
         Rows rows = where == null ? read : runner.sql().filter(read, where, name());
         Optional<SourceCheckpoint.Progress> progress = files.map(NewFiles::next)
                 .or(() -> endOffset()
@@ -295,10 +306,12 @@ final class SourceScan {
         return progress(checkpoint).map(SourceCheckpoint.Progress::offset).map(Offset::new);
     }
 
-    private Source.Scope scope(SourceCheckpoint checkpoint, Optional<NewFiles> files, Optional<Watermark> watermark) {
+    private Source.Scope scope(
+            SourceCheckpoint checkpoint, Optional<NewFiles> files, Optional<Watermark> watermark, ReadHints hints) {
         return new Source.Scope(
                 name -> files.isEmpty() || files.get().names().contains(name),
                 watermark.flatMap(Watermark::since).orElse(null),
-                offset(checkpoint).orElse(null));
+                offset(checkpoint).orElse(null),
+                hints);
     }
 }

@@ -12,6 +12,7 @@ import io.dbload.job.spi.DateTimeText;
 import io.dbload.job.spi.Digits;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.value.Decimals;
 import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.time.temporal.ChronoUnit;
@@ -27,7 +28,8 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DateType;
 import org.apache.spark.sql.types.DecimalType;
-import org.apache.spark.sql.types.LongType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -94,7 +96,7 @@ final class SqlTypes {
             if (type instanceof BooleanType) {
                 return input;
             }
-            boolean number = type instanceof LongType || type instanceof DecimalType;
+            boolean number = type instanceof NumericType;
             if (normalizer == null) {
                 normalizer = number ? field.style().numbers() : field.style().times();
             }
@@ -118,6 +120,9 @@ final class SqlTypes {
         }
 
         private String number(String text) {
+            if (type instanceof DoubleType) {
+                return Decimals.parse(text, "double").toString();
+            }
             BigDecimal value = new BigDecimal(text);
             if (!(type instanceof DecimalType decimal)) {
                 return String.valueOf(value.longValueExact());

@@ -8,6 +8,10 @@ public interface ColumnType {
     /** Returns false if no value of a field could be stored in such a column. */
     boolean accepts(Field field);
 
+    default ColumnCategory category() {
+        return ColumnCategory.OTHER;
+    }
+
     /** Returns the sentence that says that a column does not accept a field. */
     static String refusal(Field field, String column, String type) {
         return "The source's \"%s\" is %s, which cannot be stored in the column \"%s\" of type %s."

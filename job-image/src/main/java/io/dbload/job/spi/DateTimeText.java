@@ -33,14 +33,14 @@ public record DateTimeText(
      * expression took a third of the time of loading a CSV file.
      */
     private static final class Parser {
-        private final String text;
+        private final char[] text;
         private final boolean beforeChrist;
         private final int end;
         private int position;
         private boolean invalid;
 
         Parser(String text) {
-            this.text = text;
+            this.text = text.toCharArray();
             this.beforeChrist = text.endsWith(" BC");
             this.end = text.length() - (beforeChrist ? 3 : 0);
         }
@@ -114,18 +114,18 @@ public record DateTimeText(
             int start = position;
             int value = 0;
             while (position - start < maxDigits && atDigit()) {
-                value = 10 * value + text.charAt(position++) - '0';
+                value = 10 * value + text[position++] - '0';
             }
             invalid |= position - start < minDigits;
             return value;
         }
 
         private boolean atDigit() {
-            return position < end && text.charAt(position) >= '0' && text.charAt(position) <= '9';
+            return position < end && text[position] >= '0' && text[position] <= '9';
         }
 
         private boolean accept(char expected) {
-            boolean found = position < end && text.charAt(position) == expected;
+            boolean found = position < end && text[position] == expected;
             position += found ? 1 : 0;
             return found;
         }

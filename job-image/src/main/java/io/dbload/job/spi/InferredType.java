@@ -13,6 +13,8 @@ public enum InferredType {
     BOOLEAN,
     INTEGER,
     DECIMAL,
+    /** Numbers that only a float holds, such as NaN or 1e-300. */
+    FLOAT,
     DATE,
     TIMESTAMP,
     INSTANT,
@@ -56,6 +58,10 @@ public enum InferredType {
         return text.length() > 1000 ? TEXT : new BigInteger(text).bitLength() < 64 ? INTEGER : DECIMAL;
     }
 
+    public boolean numeric() {
+        return this == INTEGER || this == DECIMAL || this == FLOAT;
+    }
+
     public boolean temporal() {
         return this == DATE || this == TIMESTAMP || this == INSTANT;
     }
@@ -66,6 +72,7 @@ public enum InferredType {
             case BOOLEAN -> DataTypes.BooleanType;
             case INTEGER -> DataTypes.LongType;
             case DECIMAL -> decimalType;
+            case FLOAT -> DataTypes.DoubleType;
             case DATE -> DataTypes.DateType;
             case TIMESTAMP -> DataTypes.TimestampNTZType;
             case INSTANT -> DataTypes.TimestampType;
@@ -85,8 +92,8 @@ public enum InferredType {
         if (both.contains(JSON)) {
             return JSON;
         }
-        if (both.equals(EnumSet.of(INTEGER, DECIMAL))) {
-            return DECIMAL;
+        if (numeric() && other.numeric()) {
+            return both.contains(FLOAT) ? FLOAT : DECIMAL;
         }
         return both.equals(EnumSet.of(DATE, TIMESTAMP)) ? TIMESTAMP : TEXT;
     }

@@ -5,21 +5,24 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /**
  * Matches a name against candidates. An exact match wins. Otherwise names are compared by their letters and digits
  * alone, and only one candidate may match.
  */
 public final class NameMatcher {
+    private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{N}]");
+
     private NameMatcher() {}
 
     public static Optional<String> match(String name, Collection<String> candidates) {
         if (candidates.contains(name)) {
             return Optional.of(name);
         }
+        String key = normalize(name);
         List<String> matches = candidates.stream()
-                .filter(candidate ->
-                        !normalize(name).isEmpty() && normalize(candidate).equals(normalize(name)))
+                .filter(candidate -> !key.isEmpty() && normalize(candidate).equals(key))
                 .toList();
         return matches.size() == 1 ? Optional.of(matches.get(0)) : Optional.empty();
     }
@@ -43,7 +46,8 @@ public final class NameMatcher {
         return names.indexOf(require(name, names, setting));
     }
 
-    private static String normalize(String name) {
-        return name.replaceAll("[^\\p{L}\\p{N}]", "").toLowerCase(Locale.ROOT);
+    /** Returns the letters and digits of a name, in lower case. */
+    public static String normalize(String name) {
+        return PUNCTUATION.matcher(name).replaceAll("").toLowerCase(Locale.ROOT);
     }
 }

@@ -50,16 +50,19 @@ public final class PackedRows {
         int width = like.fields().size();
         return like.replacedBy(packed.transform((partition, items) -> {
             SourceRow row = new SourceRow();
-            return Iterators.map(items, values -> {
-                if (values.isNullAt(width + 1)) {
-                    return row.set(values, values.getLong(width));
-                }
-                InternalRow error = values.getStruct(width + 1, ERROR_TYPE.size());
-                return row.setParseError(
-                        new SourceRow.ParseError(
-                                error.isNullAt(0) ? null : error.getString(0), error.getString(1), error.getString(2)),
-                        values.getLong(width));
-            });
+            return Iterators.map(items, values -> unpack(values, width, row));
         }));
+    }
+
+    /** Sets a row to a packed one that has so many fields. */
+    public static SourceRow unpack(InternalRow values, int width, SourceRow row) {
+        if (values.isNullAt(width + 1)) {
+            return row.set(values, values.getLong(width));
+        }
+        InternalRow error = values.getStruct(width + 1, ERROR_TYPE.size());
+        return row.setParseError(
+                new SourceRow.ParseError(
+                        error.isNullAt(0) ? null : error.getString(0), error.getString(1), error.getString(2)),
+                values.getLong(width));
     }
 }

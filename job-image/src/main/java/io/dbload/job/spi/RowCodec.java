@@ -60,12 +60,17 @@ public record RowCodec(List<DataType> types) implements Serializable {
                 CollectionConverters.asScala(columns).toSeq());
     }
 
+    /** Returns a {@link #projection} that copies rows of these types. */
+    public static UnsafeProjection copier(List<DataType> types) {
+        return projection(IntStream.range(0, types.size())
+                .<Expression>mapToObj(i -> new BoundReference(i, types.get(i), true))
+                .toList());
+    }
+
     /** In a block, each row follows its length. That takes eight bytes, so that the rows stay aligned. */
     private Iterator<TaskRunner.Block> encode(
             Iterator<InternalRow> rows, int partitions, Router router, int bufferBytes) {
-        UnsafeProjection projection = projection(IntStream.range(0, types.size())
-                .<Expression>mapToObj(i -> new BoundReference(i, types.get(i), true))
-                .toList());
+        UnsafeProjection projection = copier(types);
         byte[] length = new byte[Long.BYTES];
         return Iterators.flatten(Iterators.untilNull(() -> {
             Map<Integer, ByteArrayOutputStream> blocks = new TreeMap<>();

@@ -35,6 +35,9 @@ public interface Sink extends AutoCloseable {
     /** Returns the facts that the planner needs, or fails if the target could not be written by any plan. */
     TargetFacts inspect(LoadTarget target) throws Exception;
 
+    /** Returns a view of a target that needs no claim, for the inspector and for {@code dbload plan}. */
+    TablePreview<?> preview(LoadTarget target) throws Exception;
+
     /** Fails if the target cannot be written as planned. It is called before anything is claimed or read. */
     default void validate(LoadTarget target) throws Exception {}
 

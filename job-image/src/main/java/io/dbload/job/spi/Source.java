@@ -20,7 +20,7 @@ public interface Source extends AutoCloseable {
     record ReadOptions(int partitions, boolean inferTypes, boolean mayShuffle) {}
 
     /**
-     * The part of a source that an incremental run needs.
+     * The part of a source that a run needs, and what the load says about its columns.
      *
      * @param files exactly these, by name
      * @param since no row before this is needed, though a source may still give such rows
@@ -29,7 +29,8 @@ public interface Source extends AutoCloseable {
     record Scope(
             Predicate<String> files,
             @Nullable Since since,
-            @Nullable Offset after) {}
+            @Nullable Offset after,
+            ReadHints hints) {}
 
     /** @param position a number, or for a date or timestamp microseconds since 1970 */
     record Since(String column, BigDecimal position) {}

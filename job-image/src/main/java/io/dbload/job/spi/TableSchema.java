@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** A target's table as it is before the load, and the rules by which it gets new columns. */
 public interface TableSchema<T extends ColumnType> {
@@ -14,9 +15,15 @@ public interface TableSchema<T extends ColumnType> {
      *
      * @param maxBytes longer names are cut to this length
      * @param reservesOwnPrefix whether names that start with {@link Reject#OWN_PREFIX} are refused
+     * @param reserved the names that the system keeps for columns of its own
      */
-    record NameRules(int maxBytes, boolean caseSensitive, boolean reservesOwnPrefix) {
-        public static final NameRules DEFAULT = new NameRules(Integer.MAX_VALUE, false, true);
+    record NameRules(int maxBytes, boolean caseSensitive, boolean reservesOwnPrefix, Set<String> reserved) {
+        public static final NameRules DEFAULT = new NameRules(Integer.MAX_VALUE, false, true, Set.of());
+
+        /** Returns the name that a new column gets for a field. */
+        public String forNewColumn(String name) {
+            return reserved.contains(name) ? name + "_" : clip(name);
+        }
 
         /** Returns the start of a name that the system keeps. */
         public String clip(String name) {

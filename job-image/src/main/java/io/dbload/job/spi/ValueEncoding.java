@@ -53,6 +53,9 @@ public sealed interface ValueEncoding extends Serializable {
     /** MariaDB's geometry: four little-endian bytes of SRID, and then WKB. */
     record SridAndWkb() implements ValueEncoding {}
 
+    /** A file's geometry: WKB, in a coordinate system that the file names once for the whole column. */
+    record WkbWithSrid(int srid) implements ValueEncoding {}
+
     /** MariaDB's text format for a TIME. */
     record MariaTime() implements ValueEncoding {
         /**

@@ -34,6 +34,9 @@ public final class BadValueException extends RuntimeException {
     public String describe(InternalRow values, int ordinal, Field field) {
         String text = StringUtils.abbreviate(ValueFormatter.of(values, ordinal, field.type()), "…", 80);
         return (field.type() instanceof StringType && field.syntax() != Field.Syntax.JSON ? Json.write(text) : text)
-                + " " + getMessage();
+                + " " + getMessage()
+                + ValueAdvice.of(field, text, String.valueOf(getMessage()))
+                        .map(advice -> ". " + advice)
+                        .orElse("");
     }
 }

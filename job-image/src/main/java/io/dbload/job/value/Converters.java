@@ -69,10 +69,8 @@ public final class Converters {
 
     /** Returns a converter that first normalizes the source's text format, such as JSON quotes or decimal commas. */
     public static Converter respelling(Field field, DataType to, Converter plain) {
-        if (field.syntax() == Field.Syntax.JSON) {
-            return plain.after(json -> json.startsWith("\"") ? JsonText.unquote(json) : json);
-        }
-        if (!(field.type() instanceof StringType) || to instanceof StringType || to instanceof BinaryType) {
+        boolean json = field.syntax() == Field.Syntax.JSON;
+        if (!json && (!(field.type() instanceof StringType) || to instanceof StringType || to instanceof BinaryType)) {
             return plain;
         }
         UnaryOperator<String> normalize = to instanceof NumericType
@@ -81,7 +79,9 @@ public final class Converters {
                         ? field.style().times()
                         : text -> text;
         boolean csv = field.syntax() == Field.Syntax.CSV;
-        return plain.after(text -> csv && text.isBlank() ? null : normalize.apply(text));
+        return plain.after(text -> csv && text.isBlank()
+                ? null
+                : normalize.apply(json && text.startsWith("\"") ? JsonText.unquote(text) : text));
     }
 
     private static ValueDecoder.Meaning meaning(DataType to) {

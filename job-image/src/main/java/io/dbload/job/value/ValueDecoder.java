@@ -1,6 +1,7 @@
 package io.dbload.job.value;
 
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.ValueEncoding;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -50,7 +51,10 @@ public final class ValueDecoder {
         if (encoding instanceof ValueEncoding.BinaryDigits && meaning == Meaning.NUMBER) {
             return using((row, ordinal) -> new BigInteger("0" + row.getUTF8String(ordinal), 2).toString());
         }
-        if (field.isShape() && field.type() instanceof StringType && meaning == Meaning.RAW) {
+        if (field.isShape()
+                && field.type() instanceof StringType
+                && field.kind() != InferredType.JSON
+                && meaning == Meaning.RAW) {
             // PostGIS prints its WKB in hexadecimal, without the prefix that marks text as bytes.
             return using((row, ordinal) -> "\\x" + row.getUTF8String(ordinal));
         }
@@ -67,6 +71,9 @@ public final class ValueDecoder {
         if (encoding instanceof ValueEncoding.SridAndWkb && meaning == Meaning.TEXT) {
             return using((row, ordinal) ->
                     HexFormat.of().withUpperCase().formatHex(Wkb.fromSridAndWkb(row.getBinary(ordinal))));
+        }
+        if (encoding instanceof ValueEncoding.WkbWithSrid shape && meaning == Meaning.TEXT) {
+            return using((row, ordinal) -> Wkb.toHex(row.getBinary(ordinal), shape.srid()));
         }
         return encoding instanceof ValueEncoding.Bits bits ? bits(field, bits.length(), meaning) : Optional.empty();
     }

@@ -3,6 +3,7 @@ package io.dbload.job.value;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.HexFormat;
 import java.util.function.Consumer;
 
 /** Parses the structure of well-known binary (WKB), in ISO's format and in PostGIS's extended one. */
@@ -124,5 +125,18 @@ public final class Wkb {
             throw notAShape();
         }
         return mark == 0 ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
+    }
+
+    /** Returns WKB as the hexadecimal EWKB that PostGIS prints. A shape that has an SRID of its own keeps it. */
+    public static String toHex(byte[] wkb, int srid) {
+        boolean hasOwn = wkb.length >= 5 && (wkb[wkb[0] == 0 ? 1 : 4] & (HAS_SRID >>> 24)) != 0;
+        byte[] extended = hasOwn || srid == 0
+                ? wkb
+                : fromSridAndWkb(ByteBuffer.allocate(wkb.length + 4)
+                        .order(ByteOrder.LITTLE_ENDIAN)
+                        .putInt(srid)
+                        .put(wkb)
+                        .array());
+        return HexFormat.of().withUpperCase().formatHex(extended);
     }
 }

@@ -60,7 +60,7 @@ public final class JsonLinesSink extends FolderSink {
 
     /** The manifest's layout holds the columns, as the JSON of a Spark schema. */
     @Override
-    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+    protected StoredSchema schema(LoadTarget target) {
         JsonNode layout = folder.manifest().layout();
         StructType columns = layout == null ? new StructType() : (StructType) DataType.fromJson(layout.toString());
         return new StoredSchema(

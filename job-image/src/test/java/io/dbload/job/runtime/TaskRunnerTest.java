@@ -16,6 +16,7 @@ import io.dbload.job.app.LocalRunners;
 import io.dbload.job.example.SequenceSource;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Partitions;
+import io.dbload.job.spi.ReadHints;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceRow;
@@ -36,7 +37,10 @@ class TaskRunnerTest {
     void rowsSurviveBeingMaterializedSpreadAndSelected(Runner kind) {
         try (TaskRunner runner = start(kind)) {
             Rows read = new SequenceSource(ROWS, offset -> {})
-                    .read(runner, new Source.ReadOptions(5, false, true), new Source.Scope(name -> true, null, null));
+                    .read(
+                            runner,
+                            new Source.ReadOptions(5, false, true),
+                            new Source.Scope(name -> true, null, null, ReadHints.NONE));
 
             Partitions<SourceRow> stored = read.materialize(runner).partitions();
             Partitions<SourceRow> spread = read.spread(runner, 4).partitions();

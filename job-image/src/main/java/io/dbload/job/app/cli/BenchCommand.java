@@ -106,7 +106,7 @@ final class BenchCommand implements Callable<Integer> {
         Connectors connectors = Cli.connectors(command);
         try (TaskRunner runner = LocalRunners.of(planned, connectors);
                 Pipeline pipeline = new Pipeline(planned, connectors.sources(planned, workspace))) {
-            Rows sample = sample(pipeline, new LoadTarget(planned, 0), runner);
+            Rows sample = sample(pipeline, new LoadTarget(planned, 0), workspace, runner);
             for (int round = 0; round < ROUNDS; round++) {
                 jobs.keySet().removeAll(refusals.keySet());
                 jobs.forEach((method, job) -> {
@@ -148,9 +148,14 @@ final class BenchCommand implements Callable<Integer> {
     }
 
     /** Reads the first rows of each partition once, regardless of what the target has already loaded. */
-    private Rows sample(Pipeline pipeline, LoadTarget target, TaskRunner runner) {
+    private Rows sample(Pipeline pipeline, LoadTarget target, Workspace workspace, TaskRunner runner) {
         Source.ReadOptions options = new Source.ReadOptions(target.plan().partitions(), true, true);
-        Rows all = pipeline.read(target.spec(), SourceCheckpoint.NONE, runner, options)
+        Rows all = pipeline.read(
+                        target.spec(),
+                        SourceCheckpoint.NONE,
+                        runner,
+                        options,
+                        () -> PostgresSink.describe(target, workspace))
                 .orElseThrow()
                 .rows();
         long rowsPerPartition = rows / Math.max(1, all.partitions().count()) + 1;

@@ -6,6 +6,7 @@ import io.dbload.job.app.BuiltInConnectors;
 import io.dbload.job.runtime.FailureReports;
 import io.dbload.job.spi.Connectors;
 import java.io.PrintWriter;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -14,11 +15,13 @@ import picocli.CommandLine.ScopeType;
 /** The command line. */
 @Command(
         name = "dbload",
-        description = "Runs DbLoad manifests without a cluster, through the same inspector, planner and writers.",
+        description =
+                "Loads files and runs DbLoad manifests without a cluster, through the same inspector, planner and writers.",
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
         versionProvider = Cli.Version.class,
         subcommands = {
+            LoadFileCommand.class,
             LoadCommand.RunCommand.class,
             LoadCommand.PlanCommand.class,
             ValidateCommand.class,
@@ -39,7 +42,7 @@ public final class Cli {
     }
 
     public static void main(String[] args) {
-        if (args.length > 1 && (args[0].equals("run") || args[0].equals("plan"))) {
+        if (args.length > 1 && List.of("load", "run", "plan").contains(args[0])) {
             Preloader.start();
         }
         System.exit(run(new PrintWriter(System.out, true, UTF_8), new PrintWriter(System.err, true, UTF_8), args));

@@ -17,10 +17,13 @@ import java.io.PrintWriter;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 
 /** Prints the progress and the outcome of a run for a person to read. */
 final class Console {
     private static final String CLEAR_LINE = "\r\u001b[K";
+
+    private static final int BAR_WIDTH = 30;
 
     private final PrintWriter messages;
     private final PrintWriter results;
@@ -44,8 +47,9 @@ final class Console {
             long percent = progress.percentOf(plan);
             messages.printf(
                     Locale.ROOT,
-                    "%s  %d%%  %s  %,d rows/s",
+                    "%s  [%s] %3d%%  %s  %,d rows/s",
                     CLEAR_LINE,
+                    StringUtils.rightPad("#".repeat((int) (Math.min(100, percent) * BAR_WIDTH / 100)), BAR_WIDTH, '.'),
                     percent,
                     count(progress.rowsWritten(), "row"),
                     progress.rowsPerSecond());

@@ -60,6 +60,17 @@ final class Manifests {
     static Manifests read(List<Path> paths) {
         Manifests manifests = new Manifests();
         paths.forEach(manifests::add);
+        return checked(manifests, paths);
+    }
+
+    /** @param origin what messages call the documents */
+    static Manifests of(Path origin, List<JsonNode> documents) {
+        Manifests manifests = new Manifests();
+        documents.forEach(document -> manifests.add(origin, document));
+        return checked(manifests, List.of(origin));
+    }
+
+    private static Manifests checked(Manifests manifests, List<Path> paths) {
         manifests.loads.forEach(entry -> Ticks.problem(entry.load().getSpec(), Instant.now())
                 .or(() -> Dependencies.cycle(entry.load(), name -> manifests.find(entry.load(), name)))
                 .ifPresent(problem -> manifests.problems.add(

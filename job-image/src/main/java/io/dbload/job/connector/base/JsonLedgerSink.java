@@ -1,6 +1,9 @@
 package io.dbload.job.connector.base;
 
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.api.status.TargetFacts;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LedgerErrors;
 import io.dbload.job.spi.LedgerState;
@@ -9,10 +12,16 @@ import io.dbload.job.spi.Sink;
 import io.dbload.job.spi.SinkWriter;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.StateStore;
+import io.dbload.job.spi.TablePreview;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.WriteRequest;
+import io.dbload.job.value.BadValueException;
+import io.dbload.job.value.Converter;
+import io.dbload.job.value.ValueFormatter;
 import java.io.IOException;
 import java.util.List;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 
 /**
  * A sink that keeps each target's ledger as a {@link JsonLedger}, and whose rows are converted before they reach it. It
@@ -32,7 +41,42 @@ public abstract class JsonLedgerSink implements Sink {
     /** Returns the store for the long lists that an existing table's ledger refers to. */
     protected abstract StateStore state(LoadTarget target);
 
-    protected abstract StoredSchema schema(LoadTarget target, TaskRunner runner) throws IOException;
+    protected abstract StoredSchema schema(LoadTarget target) throws IOException;
+
+    /** Describes the table for a write, where that needs the runner. */
+    protected StoredSchema schemaForWriting(LoadTarget target, TaskRunner runner) throws IOException {
+        return schema(target);
+    }
+
+    @Override
+    public final TablePreview<StoredType> preview(LoadTarget target) {
+        return new TablePreview<>() {
+            @Override
+            public StoredSchema schema(List<Field> fields) throws IOException {
+                return JsonLedgerSink.this.schema(target);
+            }
+
+            @Override
+            public List<Cell> stored(ColumnMapping.Link<StoredType> link, List<InternalRow> rows) {
+                Converter converter = requireNonNull(link.type().converterFrom(link.field()));
+                return rows.stream()
+                        .map(row -> {
+                            try {
+                                InternalRow value =
+                                        new GenericInternalRow(new Object[] {converter.orNull(row, link.ordinal())});
+                                return Cell.of(
+                                        value.isNullAt(0)
+                                                ? null
+                                                : ValueFormatter.of(
+                                                        value, 0, link.type().storedType()));
+                            } catch (BadValueException e) {
+                                return Cell.refused(e.describe(row, link.ordinal(), link.field()));
+                            }
+                        })
+                        .toList();
+            }
+        };
+    }
 
     @Override
     public final LedgerState readLedger(LoadTarget target) throws IOException {
@@ -65,7 +109,7 @@ public abstract class JsonLedgerSink implements Sink {
 
             @Override
             public StoredSchema schema(List<Field> fields) throws IOException {
-                return JsonLedgerSink.this.schema(target, runner);
+                return schemaForWriting(target, runner);
             }
 
             @Override

@@ -1,5 +1,6 @@
 package io.dbload.job.connector.base;
 
+import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.ColumnType;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.TargetColumn;
@@ -19,6 +20,11 @@ public interface StoredType extends ColumnType, Serializable {
     /** Returns the type in which conditions and {@code orderBy} see the values. */
     default DataType logicalType() {
         return storedType();
+    }
+
+    @Override
+    default ColumnCategory category() {
+        return ColumnCategory.of(logicalType());
     }
 
     @Override

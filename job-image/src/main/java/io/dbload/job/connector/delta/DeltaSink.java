@@ -31,6 +31,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.delta.Snapshot;
 import org.apache.spark.sql.delta.schema.InvariantViolationException;
 import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import scala.jdk.javaapi.CollectionConverters;
 
@@ -81,18 +82,35 @@ public final class DeltaSink extends SingleTableSink {
     }
 
     @Override
-    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+    protected StoredSchema schema(LoadTarget target) {
+        return schema(
+                target,
+                opened.map(snapshot -> columns(snapshot.schema(), List.of())).orElse(List.of()));
+    }
+
+    @Override
+    protected StoredSchema schemaForWriting(LoadTarget target, TaskRunner runner) {
+        if (!exists) {
+            return schema(target);
+        }
+        Snapshot snapshot = writer(runner).snapshot();
+        return schema(
+                target,
+                columns(
+                        snapshot.schema(),
+                        CollectionConverters.asJava(snapshot.metadata().partitionColumns())));
+    }
+
+    private StoredSchema schema(LoadTarget target, List<TargetColumn<StoredType>> columns) {
         return new StoredSchema(
                 target.name(),
-                exists ? columns(writer(runner).snapshot()) : List.of(),
+                columns,
                 field -> SparkColumnType.forNew(
                         field, requireNonNull(spec.delta()).partitionBy()));
     }
 
-    private static List<TargetColumn<StoredType>> columns(Snapshot snapshot) {
-        List<String> partitions =
-                CollectionConverters.asJava(snapshot.metadata().partitionColumns());
-        return Stream.of(snapshot.schema().fields())
+    private static List<TargetColumn<StoredType>> columns(StructType schema, List<String> partitions) {
+        return Stream.of(schema.fields())
                 .map(field -> new TargetColumn<StoredType>(
                         field.name(),
                         BoundedTextType.of(

@@ -13,6 +13,8 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.spark.sql.delta.DeltaLog;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
 
 /** The current version of a Delta table, read without Spark. */
 public final class DeltaSnapshot {
@@ -88,5 +90,9 @@ public final class DeltaSnapshot {
             }
         }
         return new Size(rows, files, bytes);
+    }
+
+    StructType schema() {
+        return (StructType) DataType.fromJson(snapshot.getMetadata().getSchemaString());
     }
 }

@@ -20,13 +20,13 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RemoteIterator;
 
 /** Finds the files that a source's path matches. */
-final class FileListing {
+public final class FileListing {
     private static final Pattern GLOB = Pattern.compile("[*?\\[{]");
 
     private FileListing() {}
 
     /** Returns the files in the order of their names, and fails if there are none. */
-    static List<SourceFile> of(SourceLocation storage) {
+    public static List<SourceFile> of(SourceLocation storage) {
         Map<String, FileStatus> found;
         try {
             found = PublishedFiles.among(storage, () -> listAll(storage));
@@ -41,7 +41,13 @@ final class FileListing {
         }
         List<SourceFile> files = new ArrayList<>();
         found.forEach((name, file) -> files.add(new SourceFile(
-                files.size(), file.getPath().toUri(), name, file.getLen(), version(file), file.getModificationTime())));
+                files.size(),
+                file.getPath().toUri(),
+                name,
+                file.getLen(),
+                version(file),
+                file.getModificationTime(),
+                null)));
         return List.copyOf(files);
     }
 

@@ -7,12 +7,12 @@ import java.io.Serializable;
  *
  * @param linesBefore the number of lines in the file before the range
  */
-record FileRange(SourceFile file, long start, long end, long linesBefore) implements Serializable {
-    static FileRange whole(SourceFile file) {
+public record FileRange(SourceFile file, long start, long end, long linesBefore) implements Serializable {
+    public static FileRange whole(SourceFile file) {
         return new FileRange(file, 0, file.length(), 0);
     }
 
-    long length() {
+    public long length() {
         return end - start;
     }
 }

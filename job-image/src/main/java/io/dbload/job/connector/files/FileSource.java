@@ -1,13 +1,25 @@
 package io.dbload.job.connector.files;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
+import io.dbload.api.spec.ArchiveSpec;
 import io.dbload.api.spec.CsvSpec;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.XlsxSpec;
 import io.dbload.api.status.SourceFacts;
+import io.dbload.job.connector.files.binary.AvroFormat;
+import io.dbload.job.connector.files.binary.BinaryFormatReader;
+import io.dbload.job.connector.files.binary.OrcFormat;
+import io.dbload.job.connector.files.binary.ParquetFormat;
+import io.dbload.job.connector.files.csv.CsvFormat;
+import io.dbload.job.connector.files.json.JsonReader;
+import io.dbload.job.connector.files.table.TableReader;
+import io.dbload.job.connector.files.xlsx.XlsxFormat;
 import io.dbload.job.spi.Partitions;
+import io.dbload.job.spi.ReadHints;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.TaskRunner;
@@ -19,9 +31,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /** A source of files in S3, on a PersistentVolumeClaim, on the web or on the local disk. */
@@ -38,21 +53,32 @@ public final class FileSource implements Source {
 
     @Override
     public SourceFacts inspect(Scope scope) {
-        FileFormat format = format();
-        List<SourceFile> files = filesIn(scope);
+        List<SourceFile> selected = filesIn(scope);
+        FormatDetection.Found found = detect(selected);
+        FileFormat format = found.format();
+        List<SourceFile> files = selected.isEmpty() ? List.of() : found.files();
         // The totals are extrapolated from a few files that are spread over the listing.
         List<SourceFile> sample = evenSample(files, format == FileFormat.PARQUET ? 64 : 4);
-        List<FormatReader.Size> sizes =
-                sample.parallelStream().map(readerFor(format)::measure).toList();
+        FormatReader reader = readerFor(format);
+        IntFunction<ReadHints> hints = scope.hints().byFile();
+        List<FormatReader.Size> sizes = sample.parallelStream()
+                .map(file -> reader.measure(file, hints.apply(file.index())))
+                .toList();
         double scale = (double) SourceFile.totalLength(files) / Math.max(1, SourceFile.totalLength(sample));
         long rows = Math.round(
                 scale * sizes.stream().mapToLong(FormatReader.Size::rows).sum());
         long bytes = Math.round(
                 scale * sizes.stream().mapToLong(FormatReader.Size::bytes).sum());
-        String detected = sizes.isEmpty() || sizes.get(0).detected().isEmpty()
-                ? ""
-                : " (" + sizes.get(0).detected() + ")";
-        return new SourceFacts(rows, bytes, format, Formats.count(files.size(), format.keyword() + " file") + detected);
+        String detected = Stream.concat(
+                        sizes.stream().limit(1).map(FormatReader.Size::detected), found.notes().stream())
+                .filter(note -> !note.isEmpty())
+                .collect(joining(", "));
+        return new SourceFacts(
+                rows,
+                bytes,
+                format,
+                Formats.count(files.size(), format.keyword() + " file")
+                        + (detected.isEmpty() ? "" : " (" + StringUtils.abbreviate(detected, "…", 400) + ")"));
     }
 
     @Override
@@ -63,11 +89,14 @@ public final class FileSource implements Source {
     @Override
     public Rows read(TaskRunner runner, Source.ReadOptions options, Scope scope) {
         List<SourceFile> selected = filesIn(scope);
-        // If there is no file to read, the last listed file supplies the columns.
-        List<SourceFile> files =
-                selected.isEmpty() ? List.of(listing().get(listing().size() - 1).at(0)) : selected;
+        FormatDetection.Found found = detect(selected);
         selected.forEach(file -> lengthsRead.put(file.name(), file.length()));
-        Rows rows = FolderColumns.add(readerFor(format()).read(runner, files, options), files, listing(), storage);
+        Rows rows = FolderColumns.add(
+                readerFor(found.format()).read(runner, found.files(), options, scope.hints()),
+                found.files(),
+                Stream.concat(listing().stream(), found.files().stream().filter(file -> file.member() != null))
+                        .toList(),
+                storage);
         return selected.isEmpty() ? rows.replacedBy(Partitions.empty()) : rows;
     }
 
@@ -93,22 +122,37 @@ public final class FileSource implements Source {
         }
     }
 
+    @Override
+    public void close() {
+        LocalCopies.remove(storage);
+    }
+
     private FormatReader readerFor(FileFormat format) {
         return switch (format) {
-            case PARQUET -> new BinaryFormatReader(storage, new ParquetFormat(storage));
-            case ORC -> new BinaryFormatReader(storage, new OrcFormat(storage));
-            case AVRO -> new BinaryFormatReader(storage, new AvroFormat(storage));
-            case CSV -> new CsvReader(storage, requireNonNullElse(spec.csv(), CsvSpec.DEFAULT));
-            case JSON -> new JsonReader(storage);
+            case PARQUET -> new BinaryFormatReader(storage, spec, new ParquetFormat(storage));
+            case ORC -> new BinaryFormatReader(storage, spec, new OrcFormat(storage));
+            case AVRO -> new BinaryFormatReader(storage, spec, new AvroFormat(storage));
+            case CSV ->
+                new TableReader(
+                        storage,
+                        spec,
+                        new CsvFormat(storage, requireNonNullElse(spec.csv(), CsvSpec.DEFAULT), spec.format() != null));
+            case JSON -> new JsonReader(storage, spec);
+            case XLSX ->
+                new TableReader(
+                        storage,
+                        spec,
+                        new XlsxFormat(
+                                storage,
+                                requireNonNullElse(spec.xlsx(), XlsxSpec.DEFAULT),
+                                requireNonNullElse(spec.archive(), ArchiveSpec.DEFAULT)));
         };
     }
 
-    private FileFormat format() {
-        List<SourceFile> listed = listing();
-        if (spec.format() != null) {
-            return spec.format();
-        }
-        return spec.csv() != null ? FileFormat.CSV : FormatDetection.of(listed, storage);
+    /** If there is no file to read, the last listed file supplies the format and the columns. */
+    private FormatDetection.Found detect(List<SourceFile> selected) {
+        return new FormatDetection(storage, spec)
+                .detect(selected.isEmpty() ? List.of(listing().get(listing().size() - 1)) : selected, listing());
     }
 
     private List<SourceFile> listing() {
@@ -119,11 +163,8 @@ public final class FileSource implements Source {
     }
 
     private List<SourceFile> filesIn(Scope scope) {
-        List<SourceFile> files = listing().stream()
+        return listing().stream()
                 .filter(file -> scope.files().test(file.name()))
-                .toList();
-        return IntStream.range(0, files.size())
-                .mapToObj(i -> files.get(i).at(i))
                 .toList();
     }
 

@@ -1,12 +1,14 @@
 package io.dbload.job.connector.files;
 
+import io.dbload.job.spi.ReadHints;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.TaskRunner;
 import java.util.List;
 
 /** Reads the files of one format. */
-interface FormatReader {
+public interface FormatReader {
+
     /**
      * The measured or estimated size of a file.
      *
@@ -15,7 +17,7 @@ interface FormatReader {
      */
     record Size(long rows, long bytes, String detected) {}
 
-    Size measure(SourceFile file);
+    Size measure(SourceFile file, ReadHints hints);
 
-    Rows read(TaskRunner runner, List<SourceFile> files, Source.ReadOptions options);
+    Rows read(TaskRunner runner, List<SourceFile> files, Source.ReadOptions options, ReadHints hints);
 }

@@ -9,11 +9,16 @@ import io.dbload.job.storage.FileSystems;
 import io.dbload.job.storage.LocalFiles;
 import io.dbload.job.storage.S3Access;
 import io.dbload.job.storage.SharedS3;
+import java.io.IOException;
+import java.io.InputStream;
 import java.io.Serializable;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.nio.file.Files;
 import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
+import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 
@@ -24,9 +29,21 @@ import org.apache.hadoop.fs.Path;
  * @param root the location of the bucket, the claim or the manifest's folder
  * @param rootName the manifest's name for that root
  * @param pattern the rest of the path
+ * @param id tells this source's {@link LocalCopies} from those of others
  */
-record SourceLocation(String given, URI root, String rootName, String pattern, Map<String, String> options)
+public record SourceLocation(
+        String given, URI root, String rootName, String pattern, Map<String, String> options, String id)
         implements Serializable {
+    public SourceLocation(String given, URI root, String rootName, String pattern, Map<String, String> options) {
+        this(
+                given,
+                root,
+                rootName,
+                pattern,
+                options,
+                Long.toString(ThreadLocalRandom.current().nextLong()));
+    }
+
     static SourceLocation of(FilesSpec spec, Supplier<S3Access> s3, Workspace workspace) {
         Location location = spec.location();
         if (location instanceof Location.S3 object) {
@@ -80,8 +97,43 @@ record SourceLocation(String given, URI root, String rootName, String pattern, M
                         .relativize(java.nio.file.Path.of(file.toUri().getPath()));
     }
 
-    FileSystem fileSystem() {
+    public FileSystem fileSystem() {
         return FileSystems.of(root, options, given);
+    }
+
+    /** Opens a file to be read from its start. */
+    public InputStream stream(SourceFile file) throws IOException {
+        return file.member() == null ? open(file) : file.member().stream(this);
+    }
+
+    /** Opens a file to be read in any order. */
+    public FSDataInputStream open(SourceFile file) throws IOException {
+        return fileSystemOf(file).open(pathOf(file));
+    }
+
+    /** Returns where Hadoop finds a file, which for the member of an archive is a temporary copy. */
+    public Path pathOf(SourceFile file) throws IOException {
+        return file.member() == null
+                ? file.path()
+                : new Path(file.member().unpacked(this).toUri());
+    }
+
+    public FileSystem fileSystemOf(SourceFile file) {
+        return file.member() == null ? fileSystem() : FileSystems.of(URI.create("file:///"), LocalFiles.OPTIONS, given);
+    }
+
+    /** Returns a file on the local disk, and copies it there if it is elsewhere. */
+    public java.nio.file.Path localCopy(SourceFile file) throws IOException {
+        URI uri = pathOf(file).toUri();
+        if (uri.getScheme().equals("file")) {
+            return java.nio.file.Path.of(uri.getPath());
+        }
+        return LocalCopies.folderFor(this, file, folder -> {
+                    try (InputStream bytes = open(file)) {
+                        Files.copy(bytes, folder.resolve("copy"));
+                    }
+                })
+                .resolve("copy");
     }
 
     private static URI url(String text) {

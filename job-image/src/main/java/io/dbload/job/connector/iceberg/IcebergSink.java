@@ -111,7 +111,7 @@ public final class IcebergSink extends SingleTableSink {
     }
 
     @Override
-    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+    protected StoredSchema schema(LoadTarget target) {
         return new StoredSchema(
                 target.name(),
                 table.map(opened -> IcebergSchemas.columnsOf(opened.schema(), writesOrc()))

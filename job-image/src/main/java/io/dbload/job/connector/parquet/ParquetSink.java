@@ -86,7 +86,7 @@ public final class ParquetSink extends FolderSink {
     }
 
     @Override
-    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+    protected StoredSchema schema(LoadTarget target) {
         List<String> partitionBy = requireNonNull(target.spec().parquet()).partitionBy();
         return new StoredSchema(
                 target.name(),

@@ -17,6 +17,8 @@ import io.dbload.job.spi.Sink;
 import io.dbload.job.spi.SinkFactory;
 import io.dbload.job.spi.SinkWriter;
 import io.dbload.job.spi.StepTimer;
+import io.dbload.job.spi.TablePreview;
+import io.dbload.job.spi.TableSchema;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.spi.WriteRequest;
@@ -78,6 +80,13 @@ public final class PostgresSink implements Sink {
         }
     }
 
+    /** Describes a target's table as it is now. */
+    public static TableSchema<?> describe(LoadTarget target, Workspace workspace) {
+        try (CatalogConnection catalog = new CatalogConnection()) {
+            return new PostgresTable(target, 1, workspace, catalog).preview().schema(List.of());
+        }
+    }
+
     public interface TrialMapper {
         WriteRequest<PgColumnType> map(SinkWriter<PgColumnType> writer) throws Exception;
     }
@@ -105,6 +114,11 @@ public final class PostgresSink implements Sink {
     @Override
     public TargetFacts inspect(LoadTarget target) {
         return table(target).inspect();
+    }
+
+    @Override
+    public TablePreview<?> preview(LoadTarget target) {
+        return table(target).preview();
     }
 
     @Override

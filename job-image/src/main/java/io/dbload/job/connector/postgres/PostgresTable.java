@@ -145,6 +145,15 @@ final class PostgresTable {
         query(this::currentPlan);
     }
 
+    PostgresPreview preview() {
+        return new PostgresPreview(spec, new PostgresPreview.Queries() {
+            @Override
+            public <T> T run(CatalogConnection.Use<T> use) {
+                return query(use);
+            }
+        });
+    }
+
     Lease claim() {
         try {
             return catalog.use(server, db -> Lease.claim(server, db, db.transaction(() -> ledger(db)), target.job()));

@@ -129,7 +129,7 @@ public final class SqliteFileSink extends JsonLedgerSink {
     }
 
     @Override
-    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+    protected StoredSchema schema(LoadTarget target) {
         return new StoredSchema(target.name(), openedState(target.spec()).columns(), SqliteType::of);
     }
 

@@ -123,7 +123,7 @@ public final class SqliteFolderSink extends FolderSink {
     }
 
     @Override
-    protected StoredSchema schema(LoadTarget target, TaskRunner runner) {
+    protected StoredSchema schema(LoadTarget target) {
         List<TargetColumn<StoredType>> columns = Stream.ofNullable(layout)
                 .flatMap(stored -> stored.columns().stream())
                 .map(column -> new TargetColumn<StoredType>(column.name(), SqliteType.declaredAs(column.type()), false))

@@ -79,7 +79,7 @@ enum SqliteType implements StoredType {
 
     /** Returns the type for a new column. */
     static SqliteType of(Field field) {
-        if (field.isShape()) {
+        if (field.isShape() && field.kind() != InferredType.JSON) {
             return WKT;
         }
         if (field.kind() == InferredType.JSON

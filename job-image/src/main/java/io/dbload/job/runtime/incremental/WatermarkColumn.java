@@ -18,7 +18,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -106,8 +105,7 @@ record WatermarkColumn(int ordinal, Field field, boolean timesAsText) implements
     }
 
     boolean numeric() {
-        return field.type() instanceof NumericType
-                || Set.of(InferredType.INTEGER, InferredType.DECIMAL).contains(field.kind());
+        return field.type() instanceof NumericType || field.kind().numeric();
     }
 
     /**

@@ -120,8 +120,8 @@ class CsvTest extends LoadTest {
                         "id,name\n1,a\n2,Ïðèâåò",
                         ErrorCode.SOURCE_UNREADABLE,
                         "line 3 is not UTF-8: it has the byte 0xCF. For CSV, set csv.encoding"),
-                arguments("id,id\n1,2", ErrorCode.SOURCE_UNREADABLE, "has \"id\" twice"),
-                arguments("a,b;c\n1,2;3", ErrorCode.SOURCE_UNREADABLE, "could be \",\" or \";\". Set csv.delimiter."));
+                arguments("a,b\nx,y\na,b", ErrorCode.BAD_ROW, "line 3: it repeats the header"),
+                arguments("a,b;c\n1,2;3", ErrorCode.SOURCE_UNREADABLE, "could be \",\" or \";\". Set csv.delimiter"));
     }
 
     @ParameterizedTest(name = "{2}")

@@ -73,7 +73,7 @@ class DetectionTest extends LoadTest {
                 arguments("shop,2023,2024\na,5,6", "csv.header", "header: true", "6"),
                 arguments(
                         "name\nHarbour, Bergen\nOld town, Porto", "csv.skipLines", "delimiter: ';'", "Harbour, Bergen"),
-                arguments("1,ann,NA\n2,bob,5", "csv.header", "nullValue: NA", "NULL"),
+                arguments("1,ann,void\n2,bob,5", "csv.header", "nullValue: void", "NULL"),
                 arguments("product,10,20,30\nann,5,6,7", "csv.header", "header: true", "7"),
                 arguments("id,,\nann,x,y\nbob,z,w", "csv.skipLines", "skipLines: 0", "y"),
                 arguments("Sales,Q1,\nid,name,total\n1,a,5", "csv.skipLines", "skipLines: 1", "5"),

@@ -33,7 +33,7 @@ class ParquetTest extends LoadTest {
         assertThat(db.rows("TABLE t ORDER BY id")).containsExactly("1|a|NULL", "2|b|x");
 
         TestData.parquet(folder.resolve("in/c"), "SELECT 'three' AS id");
-        assertThat(fail(ErrorCode.SOURCE_UNREADABLE, Manifest.from("in"))).contains("in/c/part-");
+        assertThat(fail(ErrorCode.BAD_ROW, Manifest.from("in"))).contains("in/c/part-", "\"three\" is not an integer");
     }
 
     @Test
@@ -52,7 +52,8 @@ class ParquetTest extends LoadTest {
 
         assertThat(db.rows("TABLE t")).containsExactly("1969-12-31 23:59:59.999999+00");
         assertThat(db.one("SELECT source_position, column_name, reason FROM _dbload_rejects"))
-                .isEqualTo("2|at|1970-01-01T00:00:00.000001001Z is finer than a microsecond");
+                .isEqualTo(
+                        "2|at|1970-01-01T00:00:00.000001001Z is finer than a microsecond. To round it, set `roundToMicroseconds: true` under files");
     }
 
     @Test

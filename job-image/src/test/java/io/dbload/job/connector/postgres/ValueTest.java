@@ -91,7 +91,7 @@ class ValueTest extends LoadTest {
             date             | 5874898-01-01             | bad: out of range
             date             | 2023-02-29                | bad: is not a date
             date             | 0000-01-01                | bad: is not a date
-            date             | 03/04/24                  | bad: written as 2024-12-31
+            date             | 3rd of April              | bad: written as 2024-12-31
             date             | 2024-03-10 02:30          | bad: would lose its time
             uuid             | {A0EEBC999C0B4EF8BB6D6BB9BD380A11} | a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11
             uuid             | a0eebc99                  | bad: is not a uuid

@@ -39,6 +39,11 @@ public record PgType(
         this(oid, schema, name, modifier, display, isEnum, delimiter, element, null, false);
     }
 
+    /** Resolves a type as a column would declare it, but without its modifiers. */
+    public static PgType named(Session db, String declaration) throws SQLException {
+        return read(db, db.number("SELECT ?::regtype::oid", declaration), -1);
+    }
+
     static PgType read(Session db, long oid, int modifier) throws SQLException {
         return db.first(
                         """

@@ -3,6 +3,7 @@ package io.dbload.job.connector.postgres.connect;
 import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.spi.TableSchema;
 import java.util.Collection;
+import java.util.Set;
 import java.util.regex.Pattern;
 
 /** Quotes and escapes names and expressions for PostgreSQL. */
@@ -39,6 +40,6 @@ public final class Sql {
 
     /** Returns the longest prefix of a name that fits in the given number of bytes. */
     public static String clip(String name, int bytes) {
-        return new TableSchema.NameRules(bytes, true, false).clip(name);
+        return new TableSchema.NameRules(bytes, true, false, Set.of()).clip(name);
     }
 }

@@ -3,6 +3,7 @@ package io.dbload.job.connector.postgres.encode;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.job.connector.postgres.catalog.PgType;
+import io.dbload.job.spi.TextFormat;
 import io.dbload.job.value.JsonText;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
@@ -35,8 +36,9 @@ final class JsonWriters {
      * Returns a writer for a field whose text is JSON. A JSON column gets the text unchanged, and any other column gets
      * a string without its quotes.
      */
-    static ValueWriter fromJsonText(PgType type, WireFormat wire, @Nullable Integer srid) {
-        ValueWriter fromText = requireNonNull(ValueWriters.of(DataTypes.StringType, type, wire, srid));
+    static ValueWriter fromJsonText(TextFormat format, PgType type, WireFormat wire, @Nullable Integer srid) {
+        ValueWriter fromText = ValueWriters.normalizing(
+                format, type, requireNonNull(ValueWriters.of(DataTypes.StringType, type, wire, srid)));
         if (ValueWriters.isJson(type)) {
             return fromText;
         }

@@ -18,6 +18,10 @@ import org.apache.spark.unsafe.types.UTF8String;
 final class SilentLosses {
     private static final Pattern FRACTION = Pattern.compile(":\\d\\d\\.(\\d*[1-9])|\\.(\\d*[1-9])0* *(?i:s)");
     private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
+    /** Matches a date that the server would read by its DateStyle. */
+    private static final Pattern UNCLEAR_DATE =
+            Pattern.compile("(?<![\\d:/.-])(0?[1-9]|1[0-2])([-/.])(0?[1-9]|1[0-2])\\2\\d\\d");
+
     private static final Pattern TIME_OF_DAY = Pattern.compile("[ T](?=\\d\\d?:)[0:.]*[1-9]");
     private static final Pattern ZONE =
             Pattern.compile("(?i):\\d\\d(\\.\\d+)? ?([AP]M ?)?+([+-][0:]*[1-9]|(?!UTC|GMT|Z\\b|BC)[A-Z])");
@@ -87,6 +91,10 @@ final class SilentLosses {
                 .anyMatch(fraction ->
                         requireNonNullElse(fraction.group(1), fraction.group(2)).length() > digits)) {
             throw BadValueException.rounded(type.display());
+        }
+        if (type.name().endsWith("range") && UNCLEAR_DATE.matcher(text).find()) {
+            throw new BadValueException(
+                    "has a date that could have the day or the month first. Give its pattern in csv.dateFormat or columnFormats");
         }
         if (type.name().startsWith("time")) {
             refuseIfFound(DATE, text, "would lose its date", type);

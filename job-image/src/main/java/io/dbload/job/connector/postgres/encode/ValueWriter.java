@@ -1,6 +1,7 @@
 package io.dbload.job.connector.postgres.encode;
 
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+import org.apache.spark.unsafe.types.UTF8String;
 
 /** Writes the values of one column. It is chosen once, from the source's type and the column's. */
 interface ValueWriter {
@@ -22,8 +23,9 @@ interface ValueWriter {
 
             @Override
             public boolean isNull(SpecializedGetters row, int ordinal) {
-                return row.isNullAt(ordinal)
-                        || row.getUTF8String(ordinal).trim().numBytes() == 0;
+                UTF8String text = row.isNullAt(ordinal) ? UTF8String.EMPTY_UTF8 : row.getUTF8String(ordinal);
+                return text.numBytes() == 0
+                        || (text.getByte(0) == ' ' && text.trim().numBytes() == 0);
             }
         };
     }

@@ -1,14 +1,24 @@
 package io.dbload.job.connector.postgres.encode;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.postgres.catalog.PgType;
+import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.ColumnType;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.NumberTextFormat;
 import io.dbload.job.spi.TextFormat;
+import io.dbload.job.spi.TimeTextFormat;
 import io.dbload.job.spi.ValueEncoding;
 import io.dbload.job.value.ValueDecoder;
 import io.dbload.job.value.ValueFormatter;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataType;
@@ -39,11 +49,31 @@ public final class ValueWriters {
     /** The types whose binary format is their text. */
     private static final Set<String> TEXT_TYPES = Set.of("text", "varchar", "bpchar", "name");
 
+    private static final Pattern RANGE_BOUND = Pattern.compile("[^\\[\\](){},\"]+");
+
     private ValueWriters() {}
 
     /** Returns whether values of the field could be stored in the type. */
     public static boolean compatible(Field field, PgType type) {
         return of(field, type, WireFormat.TEXT, null).isPresent();
+    }
+
+    /**
+     * Returns the text that would be sent for one value, or null for NULL.
+     *
+     * @throws BadValueException if the value does not fit the type
+     */
+    public static @Nullable String text(
+            ColumnMapping.Link<?> link, PgType type, @Nullable Integer srid, InternalRow row) {
+        ValueWriter writer = of(link.field(), type, WireFormat.TEXT, srid)
+                .orElseThrow(() -> new LoadException(
+                        ErrorCode.SCHEMA_MISMATCH, ColumnType.refusal(link.field(), link.name(), type.display())));
+        if (writer.isNull(row, link.ordinal())) {
+            return null;
+        }
+        Buffer out = new Buffer(64);
+        writer.write(row, link.ordinal(), out);
+        return new String(out.bytes(), 0, out.size(), UTF_8);
     }
 
     static boolean hasBinaryEncoder(PgType type) {
@@ -57,7 +87,7 @@ public final class ValueWriters {
     /** @param srid the SRID for shapes that have none */
     static Optional<ValueWriter> of(Field field, PgType type, WireFormat wire, @Nullable Integer srid) {
         if (field.syntax() == Field.Syntax.JSON) {
-            return Optional.of(JsonWriters.fromJsonText(type, wire, srid));
+            return Optional.of(JsonWriters.fromJsonText(field.style(), type, wire, srid));
         }
         // In a database, a shape with no SRID has none on purpose.
         Integer defaultSrid = srid == null && field.isShape() && GeometryWriters.srid(type) == 0 ? (Integer) 0 : srid;
@@ -147,12 +177,36 @@ public final class ValueWriters {
         };
     }
 
-    private static ValueWriter normalizing(TextFormat format, PgType type, ValueWriter plain) {
-        boolean number = isNumber(type);
-        if (format.equals(TextFormat.PLAIN) || !(number || type.builtIn().matches("date|timestamp|timestamptz"))) {
+    /** Returns the function that respells a file's text for a type, or null if the text can stay as it is. */
+    private static @Nullable UnaryOperator<String> normalizer(TextFormat format, PgType type) {
+        if (isNumber(type)) {
+            // The server reads the currency sign of money itself.
+            boolean asItIs = format.number().equals(NumberTextFormat.PLAIN)
+                    || (type.builtIn().equals("money")
+                            && !format.number().currency().isEmpty());
+            return asItIs ? null : format.numbers();
+        }
+        if (format.time().equals(TimeTextFormat.PLAIN)) {
+            return null;
+        }
+        return switch (type.builtIn()) {
+            case "date", "timestamp", "timestamptz" -> format.times();
+            case "time", "timetz", "interval" -> format.time().round() ? TimeTextFormat::roundTime : null;
+            case "daterange", "tsrange", "tstzrange", "datemultirange", "tsmultirange", "tstzmultirange" -> {
+                UnaryOperator<String> times = format.times();
+                yield text -> RANGE_BOUND
+                        .matcher(text)
+                        .replaceAll(bound -> Matcher.quoteReplacement(times.apply(bound.group())));
+            }
+            default -> null;
+        };
+    }
+
+    static ValueWriter normalizing(TextFormat format, PgType type, ValueWriter plain) {
+        UnaryOperator<String> normalize = normalizer(format, type);
+        if (normalize == null) {
             return plain;
         }
-        UnaryOperator<String> normalize = number ? format.numbers() : format.times();
         InternalRow value = new GenericInternalRow(1);
         return (row, ordinal, out) -> {
             value.update(

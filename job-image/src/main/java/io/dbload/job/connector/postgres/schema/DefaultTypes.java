@@ -37,6 +37,7 @@ final class DefaultTypes {
             case BOOLEAN -> "boolean";
             case INTEGER -> "bigint";
             case DECIMAL -> "numeric";
+            case FLOAT -> "double precision";
             case DATE -> "date";
             case TIMESTAMP -> "timestamp";
             case INSTANT -> "timestamptz";

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import io.dbload.job.connector.postgres.catalog.PgType;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.encode.ValueWriters;
+import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.ColumnType;
 import io.dbload.job.spi.Field;
@@ -34,6 +35,25 @@ public record PgColumnType(
     @Override
     public boolean accepts(Field field) {
         return resolved == null || ValueWriters.compatible(field, resolved);
+    }
+
+    @Override
+    public ColumnCategory category() {
+        if (resolved == null) {
+            return ColumnCategory.OTHER;
+        }
+        return switch (resolved.builtIn()) {
+            case "text", "varchar", "bpchar", "name" -> ColumnCategory.TEXT;
+            case "int2", "int4", "int8" -> ColumnCategory.INTEGER;
+            case "float4", "float8", "numeric", "money" -> ColumnCategory.NUMBER;
+            case "date", "timestamp", "timestamptz" -> ColumnCategory.TIME;
+            case "bool" -> ColumnCategory.BOOLEAN;
+            case "json", "jsonb" -> ColumnCategory.NESTED;
+            default ->
+                resolved.element() != null
+                        ? ColumnCategory.NESTED
+                        : resolved.name().equals("citext") ? ColumnCategory.TEXT : ColumnCategory.OTHER;
+        };
     }
 
     /** Returns the type in which the values are staged. */

@@ -2,6 +2,7 @@ package io.dbload.job.connector.postgres.schema;
 
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.api.Json;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.postgres.catalog.Column;
@@ -17,6 +18,7 @@ import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.TableSchema;
 import io.dbload.job.spi.TargetColumn;
+import io.dbload.job.spi.ValueEncoding;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,11 +26,13 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 
 /** Describes a table in PostgreSQL, and chooses the types of the new columns for a source's fields. */
 public final class PostgresSchema implements TableSchema<PgColumnType> {
-    private static final NameRules NAME_RULES = new NameRules(Sql.NAME_BYTES, true, false);
+    private static final NameRules NAME_RULES =
+            new NameRules(Sql.NAME_BYTES, true, false, Set.of("tableoid", "xmin", "xmax", "cmin", "cmax", "ctid"));
 
     /** Matches a type's name and modifiers, and nothing that could end a statement or start a comment. */
     private static final Pattern TYPE = Pattern.compile("(?:[\\w .,()\\[\\]]|(?<=,)-(?=\\d)|\"[^\"]+\")+");
@@ -44,7 +48,7 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
         this.name = name;
         this.table = table;
         readColumnTypes(db, spec, fields);
-        readDeclaredTypes(db, fields);
+        readDeclaredTypes(db, spec, fields);
     }
 
     /**
@@ -134,12 +138,25 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
     }
 
     /** Lets a column from another PostgreSQL server keep its type, if this server has a type of that name. */
-    private void readDeclaredTypes(Session db, List<Field> fields) throws SQLException {
+    private void readDeclaredTypes(Session db, TargetSpec spec, List<Field> fields) throws SQLException {
         for (Field field : fields) {
             for (String type : field.declaredTypes()) {
                 if (!typesOfFields.containsKey(field.name()) && isType(db, type)) {
-                    typesOfFields.put(field.name(), type);
+                    // GeoJSON is in WGS 84 only where the manifest names no other system.
+                    boolean restated = field.isShape()
+                            && field.encoding() == null
+                            && spec.requirePostgres().srid() != null;
+                    typesOfFields.put(field.name(), restated ? "geometry" : type);
                 }
+            }
+            if (table.isEmpty()
+                    && !typesOfFields.containsKey(field.name())
+                    && field.encoding() instanceof ValueEncoding.WkbWithSrid shape
+                    && shape.srid() != 0
+                    && shape.srid() != 4326) {
+                mismatches.add(
+                        "%s has shapes with the SRID %d, which would be lost without PostGIS. Run CREATE EXTENSION postgis, or set columnTypes to {%1$s: bytea} to store the bare WKB."
+                                .formatted(Json.write(field.name()), shape.srid()));
             }
         }
     }

@@ -1,0 +1,164 @@
+package io.dbload.job.connector.files.table;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.spec.Formats;
+import io.dbload.job.connector.files.detect.FooterDetection;
+import io.dbload.job.connector.files.detect.Line;
+import io.dbload.job.connector.files.detect.TableLayout;
+import io.dbload.job.connector.files.detect.TableOptions;
+import io.dbload.job.spi.SourceRow;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.commons.lang3.StringUtils;
+import org.jspecify.annotations.Nullable;
+
+/** Picks the rows out of a range of lines. It leaves out titles, headers, blank lines and the footer. */
+public final class TableRows implements Closeable {
+
+    /** The number of rows that a suspected footer is compared with. */
+    private static final int COMPARED_ROWS = 1000;
+
+    private final TableFile file;
+    private final TableLayout layout;
+    private final LineReader lines;
+    private final boolean atStart;
+    private final boolean atEnd;
+    private final boolean keepsBlanks;
+    private final int footer;
+
+    /** The lines that have been read, but that may turn out to be the footer. */
+    private final ArrayDeque<Line> pending = new ArrayDeque<>();
+
+    private final List<Line> firstRows = new ArrayList<>();
+    private int pendingRows;
+    private long rows;
+    private long emptyRows;
+    private long blanksSinceRow;
+    private boolean ended;
+
+    /** @param atEnd whether the lines reach to the end of the file */
+    public TableRows(TableFile file, LineReader lines, boolean atStart, boolean atEnd) {
+        this.file = file;
+        this.layout = file.layout();
+        this.lines = lines;
+        this.atStart = atStart;
+        this.atEnd = atEnd;
+        this.keepsBlanks = layout.columns().size() == 1;
+        this.footer = atEnd ? requireNonNullElse(file.options().footer(), 0) : 0;
+    }
+
+    /** Returns the next row, which may be a bad one, or null at the end. */
+    public @Nullable Line next() throws IOException {
+        // The second bound keeps a long run of blank lines from filling the memory.
+        while (!ended && pendingRows <= footer + 1 && pending.size() <= footer + COMPARED_ROWS) {
+            readLine();
+        }
+        if (ended && footer > 0 && pendingRows <= footer) {
+            return null;
+        }
+        Line row = pending.poll();
+        if (row != null && !row.blank()) {
+            pendingRows--;
+            if (ended && atEnd && pendingRows == footer && problem(row) == null) {
+                FooterDetection.check(
+                        row,
+                        firstRows,
+                        atStart && rows <= COMPARED_ROWS,
+                        file.options(),
+                        file.part().name());
+            }
+            if (rows++ < COMPARED_ROWS) {
+                firstRows.add(row);
+            }
+        }
+        return row;
+    }
+
+    /** Returns why a row is a bad one as a whole, or null. */
+    public SourceRow.@Nullable ParseError problem(Line row) {
+        String reason = row.blank() ? null : reason(row);
+        return reason == null ? null : new SourceRow.ParseError(null, reason, text(row));
+    }
+
+    /** Returns how many lines of bare delimiters were left out between rows. */
+    public long emptyRows() {
+        return emptyRows;
+    }
+
+    /** Returns a row as its file has it, as far as that can be shown. */
+    String text(Line row) {
+        return row.cells().stream()
+                .map(cell -> requireNonNullElse(cell, ""))
+                .collect(joining(String.valueOf(file.delimiter())));
+    }
+
+    @Override
+    public void close() throws IOException {
+        lines.close();
+    }
+
+    private void readLine() throws IOException {
+        Line line = lines.next();
+        if (line == null) {
+            ended = true;
+        } else if (line.number() < layout.firstLine() || (layout.hasValues() && layout.isRepeatedHeader(line))) {
+            blanksSinceRow = 0;
+        } else if (!line.blank()) {
+            pending.add(line);
+            pendingRows++;
+            emptyRows += blanksSinceRow;
+            blanksSinceRow = 0;
+        } else if (keepsBlanks || (file.options().keepEmptyRows() && line.width() > 1)) {
+            pending.add(line);
+        } else if (line.width() > 1) {
+            blanksSinceRow++;
+        }
+    }
+
+    private @Nullable String reason(Line row) {
+        int width = layout.columns().size();
+        TableOptions options = file.options();
+        String own = lines.problem(row);
+        if (own != null) {
+            return own;
+        }
+        if (width > 1 && options.header() == null && layout.isRepeatedHeader(row)) {
+            return "it repeats the header (to load it as a row, set `%s: {header: true}` under files)"
+                    .formatted(options.section());
+        }
+        if (row.width() == width
+                || (row.width() > width && row.width() <= layout.maxWidth() && isEmptyFrom(width, row))) {
+            return null;
+        }
+        String counts = "it has %s, but %s %d"
+                .formatted(
+                        Formats.count(row.width(), "field"),
+                        options.columnNames() == null ? "the first " + options.noun() + " has" : "columnNames has",
+                        width);
+        if (width == 1) {
+            return counts
+                    + " (if that is a title, set %s.%s; if the file has one column, set `csv: {delimiter: \"\\t\"}` under files)"
+                            .formatted(options.section(), options.skipOption());
+        }
+        boolean nearEnd = ended && atEnd && row.width() < width;
+        return !nearEnd
+                ? counts
+                : counts
+                        + " (if it is a footer, set `%s: {%s: %d}` under files)"
+                                .formatted(options.section(), options.footerOption(), pendingRows + 1);
+    }
+
+    private static boolean isEmptyFrom(int column, Line row) {
+        for (int i = column; i < row.width(); i++) {
+            if (!StringUtils.isEmpty(row.cell(i))) {
+                return false;
+            }
+        }
+        return true;
+    }
+}
