@@ -15,6 +15,7 @@ LOADING = (
     suites.overwrite,
     suites.small,
     suites.csv,
+    suites.workbook,
     databases.from_postgres,
     databases.from_mariadb,
     suites.shapes,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import duckdb
+import openpyxl
 
 FILES = 8
 
@@ -26,6 +27,17 @@ ORDERS = Shape(
     """count(*), sum(id), sum(shop), sum(ascii(code)), sum(length(note)), sum(total), sum(weight * 4)::bigint,
       sum(date_part('microseconds', "at")::bigint), count(*) FILTER (WHERE paid),
       sum(floor(date_part('epoch', "at"))::bigint), sum(length(code))""",
+)
+
+# A workbook has no zones, and no digits beyond a millisecond.
+SHEET = replace(
+    ORDERS,
+    name="sheet",
+    query=ORDERS.query.replace("make_timestamptz", "make_timestamp").replace(
+        "1000001", "1000000"
+    ),
+    # A sheet drops the zeros at the end of a fraction.
+    sums=ORDERS.sums.replace("sum(total)", "sum(total)::numeric(20,2)"),
 )
 
 WIDE = Shape(
@@ -59,15 +71,26 @@ class Data:
 def make(root: Path, shape: Shape, rows: int, format: str = "parquet") -> Data:
     folder = root / f"{shape.name}-{rows}-{format}"
     folder.mkdir()
-    files = FILES if rows >= 100_000 else 1
+    files = FILES if rows >= 100_000 and format != "xlsx" else 1
     with duckdb.connect() as db:
         db.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
         for part in range(files):
             ids = f"range({part * rows // files + 1}, {(part + 1) * rows // files + 1}) r(id)"
-            db.execute(
-                f"COPY ({shape.query} FROM {ids}) TO '{folder}/part-{part}.{format}'"
-            )
+            query, file = f"{shape.query} FROM {ids}", folder / f"part-{part}.{format}"
+            if format == "xlsx":
+                save_workbook(db.execute(query), file)
+            else:
+                db.execute(f"COPY ({query}) TO '{file}'")
         made = f"({shape.query} FROM range(1, {rows + 1}) r(id))"
         source = f"read_parquet('{folder}/*')" if format == "parquet" else made
         sums = db.execute(f"SELECT {shape.sums} FROM {source}").fetchall()[0]
     return Data(shape, rows, format, folder, "|".join(map(str, sums)))
+
+
+def save_workbook(result: duckdb.DuckDBPyConnection, file: Path) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    sheet.append([column[0] for column in result.description])
+    for row in result.fetchall():
+        sheet.append(row)
+    book.save(file)

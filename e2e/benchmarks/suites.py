@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 import subprocess
+import sys
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -23,7 +24,7 @@ from .contenders import (
     spark,
     spark_jdbc,
 )
-from .data import DISTINCT, ORDERS, WIDE, Data, Shape
+from .data import DISTINCT, ORDERS, SHEET, WIDE, Data, Shape
 from .race import ROOT, Contender, Race, Timing, race, verdict
 from .server import Server, delayed
 
@@ -192,6 +193,30 @@ def csv(bench: Bench) -> None:
     result = bench.race("CSV rows", rows, contenders)
     ratio = result.median("dbload", "whole") / result.median("psql", "whole")
     verdict("Whole process, of psql", ratio, 1.4, True)
+
+
+def workbook(bench: Bench) -> None:
+    """1,000,000 rows of a workbook into a new table with a small heap, beside pandas merely reading them."""
+    rows, server = bench.data(1_000_000, SHEET, "xlsx"), bench.server
+    read = "import pandas, sys; pandas.read_excel(sys.argv[1], engine='openpyxl')"
+    contenders = {
+        "dbload": into_postgres(rows, server, heap="-Xmx512m"),
+        "pandas": command(sys.executable, "-c", read, rows.files[0]),
+    }
+
+    def check(name: str) -> None:
+        if name == "dbload":
+            bench.check(rows, name)
+
+    result = race(
+        f"{rows.rows:,} rows of a workbook",
+        contenders,
+        bench.rounds,
+        lambda: server.sql("DROP TABLE IF EXISTS t"),
+        check,
+    )
+    ratio = result.median("dbload", "whole") / result.median("pandas", "whole")
+    verdict("Whole process, of pandas", ratio, 1, True)
 
 
 def shapes(bench: Bench) -> None:
