@@ -83,6 +83,22 @@ class EverydayFilesTest extends LoadTest {
     }
 
     @Test
+    void aColumnWithoutANameIsLeftOutOnlyIfItIsAnIndexInEveryFile() {
+        db.execute("CREATE TABLE t (id int, qty int)");
+        file("in/a.csv", ",id,qty\n0,1,5\n1,2,6");
+        file("in/b.csv", ",id,qty\nAnn,3,5\nBob,4,6");
+
+        assertThat(fail(ErrorCode.SCHEMA_MISMATCH, Manifest.from("in"))).contains("column_1");
+    }
+
+    @Test
+    void theMembersBesideTheRowsAreNamed() {
+        assertThat(load(file("a.json", "{\"total\": 20, \"items\": [{\"id\": 1}], \"next\": null}"))
+                        .err())
+                .contains("read from /items, which leaves out [\"total\"].");
+    }
+
+    @Test
     void redshiftsManifestIsNoData() {
         db.execute("CREATE TABLE t (id int, name text)");
         file("in/0000_part_00", "1|bolt\n2|nut\n");

@@ -1,5 +1,6 @@
 package io.dbload.job.connector.files;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.dbload.api.status.ErrorCode;
@@ -7,12 +8,19 @@ import io.dbload.job.LoadTest;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.Servers;
 import io.dbload.job.testing.TestData;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.Reader;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.util.List;
 import org.apache.parquet.example.data.simple.SimpleGroup;
+import org.apache.parquet.format.Statistics;
+import org.apache.parquet.format.Util;
 import org.apache.parquet.hadoop.example.ExampleParquetWriter;
 import org.apache.parquet.io.LocalOutputFile;
 import org.apache.parquet.schema.MessageType;
@@ -54,6 +62,44 @@ class ParquetTest extends LoadTest {
         assertThat(db.one("SELECT source_position, column_name, reason FROM _dbload_rejects"))
                 .isEqualTo(
                         "2|at|1970-01-01T00:00:00.000001001Z is finer than a microsecond. To round it, set `roundToMicroseconds: true` under files");
+    }
+
+    @Test
+    void aValueIsNotLostToStatisticsThatCountItAsNull() throws IOException {
+        TestData.parquet(folder.resolve("in/a"), "SELECT 1 AS id, DATE'2024-01-05' AS day");
+        Path file = folder.resolve("in/b.parquet");
+        MessageType schema = MessageTypeParser.parseMessageType("message m { optional binary day (STRING); }");
+        try (var writer = ExampleParquetWriter.builder(new LocalOutputFile(file))
+                .withType(schema)
+                .build()) {
+            writer.write(new SimpleGroup(schema).append("day", "2024-01-06"));
+        }
+        byte[] bytes = Files.readAllBytes(file);
+        int start = bytes.length
+                - 8
+                - ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getInt(bytes.length - 8);
+        var footer = Util.readFileMetaData(new ByteArrayInputStream(bytes, start, bytes.length - start));
+        footer.row_groups.get(0).columns.get(0).meta_data.setStatistics(new Statistics().setNull_count(1));
+        ByteArrayOutputStream changed = new ByteArrayOutputStream();
+        changed.write(bytes, 0, start);
+        Util.writeFileMetaData(footer, changed);
+        changed.write(ByteBuffer.allocate(8)
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .putInt(changed.size() - start)
+                .put("PAR1".getBytes(UTF_8))
+                .array());
+        Files.write(file, changed.toByteArray());
+
+        assertThat(fail(ErrorCode.BAD_ROW, Manifest.from("in"))).contains("in/b.parquet", "only NULLs");
+    }
+
+    @Test
+    void timesWithoutAZoneBesideThoseWithOneAreReadAsUtcWithAWarning() {
+        TestData.parquet(folder.resolve("in/a"), "SELECT TIMESTAMP'2024-01-05 10:00:00Z' AS at");
+        TestData.parquet(folder.resolve("in/b"), "SELECT TIMESTAMP_NTZ'2024-01-05 11:00:00' AS at");
+
+        assertThat(load(Manifest.from("in")).err()).contains("\"at\" has a time zone in some files and none in others");
+        assertThat(db.rows("TABLE t ORDER BY 1")).containsExactly("2024-01-05 10:00:00+00", "2024-01-05 11:00:00+00");
     }
 
     @Test

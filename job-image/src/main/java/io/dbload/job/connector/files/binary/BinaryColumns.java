@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /** The columns that Parquet, ORC or Avro files have together. */
@@ -57,7 +58,15 @@ final class BinaryColumns {
         }
         // A writer has to give a column of NULLs some type, which says nothing about it.
         all.forEach((name, variants) -> {
-            Field union = ColumnUnion.of(name, List.copyOf(filled.getOrDefault(name, variants)));
+            Set<Field> counted = filled.getOrDefault(name, variants);
+            if (counted.stream()
+                    .map(Field::type)
+                    .toList()
+                    .containsAll(List.of(DataTypes.TimestampType, DataTypes.TimestampNTZType))) {
+                hints.warn(Json.write(name)
+                        + " has a time zone in some files and none in others, whose times are read as UTC.");
+            }
+            Field union = ColumnUnion.of(name, List.copyOf(counted));
             boolean misfit = !filled.containsKey(name)
                     && hints.categoryOf(name)
                             .filter(category -> category != ColumnCategory.of(union.type()))
@@ -105,10 +114,9 @@ final class BinaryColumns {
                             file.fields(),
                             file.stored() == null ? null : file.stored().asNullable(),
                             file.fields().stream()
-                                    .map(field -> file.empty().contains(field.name())
-                                            ? -1
-                                            : ordinals.getOrDefault(names.get(field.name()), -1))
-                                    .toList());
+                                    .map(field -> ordinals.getOrDefault(names.get(field.name()), -1))
+                                    .toList(),
+                            Set.copyOf(file.empty()));
                 }));
     }
 }

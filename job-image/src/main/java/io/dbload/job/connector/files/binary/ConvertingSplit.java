@@ -43,8 +43,9 @@ record ConvertingSplit(
     /**
      * @param stored the columns as Spark reads them, or null if it does not
      * @param ordinals the position in the source of each column, or -1 if its values are not needed
+     * @param empty the columns that have only NULLs, by the file's statistics
      */
-    record FileColumns(List<Field> fields, @Nullable StructType stored, List<Integer> ordinals)
+    record FileColumns(List<Field> fields, @Nullable StructType stored, List<Integer> ordinals, Set<String> empty)
             implements Serializable {}
 
     @Override
@@ -63,7 +64,7 @@ record ConvertingSplit(
         List<Converter> converters = IntStream.range(0, ordinals.length)
                 .<Converter>mapToObj(i -> ordinals[i] < 0
                         ? (row, ordinal) -> null
-                        : ColumnUnion.converter(file.fields().get(i), fields.get(ordinals[i])))
+                        : converter(file, file.fields().get(i), fields.get(ordinals[i])))
                 .toList();
         InternalRow values = new GenericInternalRow(fields.size());
         SourceRow result = new SourceRow();
@@ -90,5 +91,15 @@ record ConvertingSplit(
                     return row.parseError() != null ? row : result.set(values, row.origin());
                 }),
                 rows::close);
+    }
+
+    /** The type of a column of NULLs has not counted, so a value in it may not fit. */
+    private static Converter converter(FileColumns file, Field from, Field to) {
+        if (from.type().equals(to.type()) || !file.empty().contains(from.name())) {
+            return ColumnUnion.converter(from, to);
+        }
+        return (row, ordinal) -> {
+            throw new BadValueException("is in a column that has only NULLs, by the file's own statistics");
+        };
     }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.CsvDialect;
 import io.dbload.api.spec.CsvSpec;
+import io.dbload.api.spec.FileFormat;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.files.FileRange;
 import io.dbload.job.connector.files.ForeignFormats;
@@ -49,8 +50,7 @@ public record CsvFormat(SourceLocation storage, CsvSpec spec, boolean stated) im
                     ErrorCode.INVALID_SPEC, "csv.delimiter must be a character of the Basic Multilingual Plane.");
         }
         TableOptions options = new TableOptions(
-                "csv",
-                "Lines",
+                FileFormat.CSV,
                 spec.header(),
                 spec.skipLines(),
                 spec.footerLines(),

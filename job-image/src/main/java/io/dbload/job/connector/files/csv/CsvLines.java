@@ -99,12 +99,15 @@ final class CsvLines implements LineReader {
     private void checkBackslashes(Line line) {
         SyntaxClues clues = parser.clues();
         boolean tabs = syntax.delimiter() == '\t';
-        if (!clues.hasDumpMarker() && (!tabs || clues.hasQuotedFields())) {
+        boolean likeDump = clues.hasDumpMarker() || (tabs && !clues.hasQuotedFields());
+        // MySQL's INTO OUTFILE writes no header, and takes any delimiter.
+        if (!likeDump && (!file.layout().header().isEmpty() || clues.hasDoubledQuotes())) {
             return;
         }
         String raw = requireNonNull(clues.possiblyEscaped());
         CsvSyntax postgres = syntax.withDialect(CsvDialect.POSTGRES);
-        boolean isPostgres = (tabs || !clues.hasQuotedFields()) && BackslashEscapes.decode(raw, postgres) != null;
+        boolean isPostgres =
+                likeDump && (tabs || !clues.hasQuotedFields()) && BackslashEscapes.decode(raw, postgres) != null;
         CsvSyntax dump = isPostgres ? postgres : syntax.withDialect(CsvDialect.MYSQL);
         String decoded = BackslashEscapes.decode(raw, dump);
         if (decoded != null) {

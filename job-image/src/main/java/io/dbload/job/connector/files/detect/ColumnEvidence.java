@@ -1,5 +1,6 @@
 package io.dbload.job.connector.files.detect;
 
+import io.dbload.api.spec.FileFormat;
 import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.DateText;
 import io.dbload.job.spi.Digits;
@@ -45,7 +46,7 @@ public final class ColumnEvidence implements Serializable {
             case UNTYPED, ERROR -> {}
             case STRING ->
                 marked = marked.and(
-                        text.isBlank() && !options.section().equals("json")
+                        text.isBlank() && options.fileFormat() != FileFormat.JSON
                                 ? InferredType.UNKNOWN
                                 : InferredType.ofString(normalize(text)));
             case NUMBER -> observeNumber(text);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.Json;
+import io.dbload.api.spec.FileFormat;
 import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.DateText.Order;
 import io.dbload.job.spi.Digits;
@@ -197,18 +198,18 @@ public record DetectedColumn(Field field, Map<Integer, TextFormat> respelled, bo
         if (withWord.isEmpty()) {
             return type;
         }
-        String section = withWord.get().options().section();
+        FormatOptions options = withWord.get().options();
         if (type != InferredType.TEXT
                 && type != InferredType.UNKNOWN
                 && hints.columnFor(name).isEmpty()
                 && hints.isUsed(name)
-                && !section.equals("json")) {
+                && options.fileFormat() != FileFormat.JSON) {
             hints.warn(
                     "The column %s is text because of the value %s. If that stands for NULL, set `%s: {nullValues: [%2$s]}` under files."
                             .formatted(
                                     Json.write(name),
                                     Json.write(requireNonNull(withWord.get().nullWord())),
-                                    section));
+                                    options.section()));
         }
         return InferredType.TEXT;
     }

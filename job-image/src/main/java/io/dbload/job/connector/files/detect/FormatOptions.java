@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.api.Json;
 import io.dbload.api.spec.CsvSpec;
 import io.dbload.api.spec.EpochUnit;
+import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.DateText;
@@ -20,14 +21,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the manifest says about the spelling of one column's values.
  *
- * @param section the part of the manifest that has the file's options
  * @param asText whether a new column is to be text, whatever it holds
  * @param stated whether an option for this very column decides its type
  * @param hasCentury whether an option gives the century of two-digit years
  * @param epochUnit the unit of numbers that go into a column of times
  */
 public record FormatOptions(
-        String section,
+        FileFormat fileFormat,
         NumberTextFormat number,
         TimeTextFormat time,
         boolean asText,
@@ -36,7 +36,7 @@ public record FormatOptions(
         @Nullable EpochUnit epochUnit)
         implements Serializable {
 
-    public static FormatOptions of(FilesSpec spec, String section, String column) {
+    public static FormatOptions of(FilesSpec spec, FileFormat fileFormat, String column) {
         CsvSpec csv = requireNonNullElse(spec.csv(), CsvSpec.DEFAULT);
         Map<String, String> formats = requireNonNullElse(spec.columnFormats(), Map.of());
         String format =
@@ -66,7 +66,7 @@ public record FormatOptions(
         }
         int firstYear = requireNonNullElse(spec.twoDigitYearStart(), TimeTextFormat.DEFAULT_FIRST_YEAR);
         return new FormatOptions(
-                section,
+                fileFormat,
                 new NumberTextFormat(mark, "", percentShift, null),
                 new TimeTextFormat(patterns, order, firstYear, unit, spec.roundToMicrosecondsOrDefault(), null),
                 format.equals("text"),
@@ -80,6 +80,11 @@ public record FormatOptions(
         if (spec.columnFormats() != null && !columns.isEmpty()) {
             spec.columnFormats().keySet().forEach(name -> NameMatcher.require(name, columns, "columnFormats"));
         }
+    }
+
+    /** Returns the part of the manifest that has the file's options. */
+    String section() {
+        return fileFormat.keyword();
     }
 
     /** Returns whether an option says how the column's times are spelled. */

@@ -163,7 +163,9 @@ public final class HeaderDetection {
         if (hasValues || (has(Vote.LONE_VALUE) && lines.isEmpty())) {
             return Verdict.ROW;
         }
-        return has(Vote.LONE_VALUE) || has(Vote.SIMILAR_TEXT) ? Verdict.UNCLEAR : Verdict.ASSUMED_HEADER;
+        return has(Vote.LONE_VALUE) || has(Vote.SIMILAR_TEXT) || namesNoValues()
+                ? Verdict.UNCLEAR
+                : Verdict.ASSUMED_HEADER;
     }
 
     private Vote vote(int column) {
@@ -214,6 +216,12 @@ public final class HeaderDetection {
         return numbers.length >= 3
                 && isAscending(numbers)
                 && (isEvenlySpaced(numbers) || lines.stream().noneMatch(line -> isAscending(integers(line))));
+    }
+
+    /** Returns whether the first line is blank above a column of values, other than an index. */
+    private boolean namesNoValues() {
+        return IntStream.range(1, first.width())
+                .anyMatch(i -> first.cell(i) == null && CellShape.isTyped(CellShape.inColumn(lines, i)));
     }
 
     private boolean countsFromZero(int start) {

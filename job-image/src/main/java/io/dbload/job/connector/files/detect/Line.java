@@ -34,4 +34,9 @@ public record Line(
     public List<String> texts() {
         return cells.stream().filter(StringUtils::isNotBlank).map(String::strip).toList();
     }
+
+    /** Returns whether no cell from this position on has a value. */
+    public boolean isEmptyFrom(int column) {
+        return cells.stream().skip(column).allMatch(StringUtils::isEmpty);
+    }
 }

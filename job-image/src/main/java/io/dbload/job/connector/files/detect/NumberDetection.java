@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.Json;
+import io.dbload.api.spec.FileFormat;
 import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.NumberTextFormat;
@@ -118,7 +119,7 @@ final class NumberDetection {
     }
 
     private String doubt(String column, String example) {
-        boolean csv = evidence(column).options().section().equals("csv");
+        boolean csv = evidence(column).options().fileFormat() == FileFormat.CSV;
         String unsigned = example.replace("-", "");
         Ambiguity.Reading[] readings = Stream.of(Mark.values())
                 .map(mark -> {

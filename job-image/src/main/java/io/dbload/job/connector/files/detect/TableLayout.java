@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param firstLine the number of the first line that can be a row
  * @param header the cells of the header, or none if there is no header
  * @param maxWidth the most cells that a row may have. Those beyond the columns must be empty
- * @param hasValues whether some column has no text, so that a row cannot equal the header
+ * @param hasValues whether some column has values and no text
  * @param hasIndex whether the first column has no name and only numbers the rows
  * @param notes what was renamed or left out, for the plan
  */
@@ -141,7 +141,7 @@ public record TableLayout(
     }
 
     private static boolean isEmptyFrom(int column, List<Line> rows) {
-        return rows.stream().allMatch(row -> row.cells().stream().skip(column).allMatch(StringUtils::isEmpty));
+        return rows.stream().allMatch(row -> row.isEmptyFrom(column));
     }
 
     private static boolean isIndex(@Nullable String name, List<Line> rows) {

@@ -1,19 +1,13 @@
 package io.dbload.job.connector.files.detect;
 
+import io.dbload.api.spec.FileFormat;
 import java.io.Serializable;
 import java.util.List;
-import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What the manifest says about the layout of a delimited file or a sheet.
- *
- * @param section the part of the manifest that has the options
- * @param unit what the options' names count: "Lines" or "Rows"
- */
+/** What the manifest says about the layout of a delimited file, a sheet or an array of arrays. */
 public record TableOptions(
-        String section,
-        String unit,
+        FileFormat format,
         @Nullable Boolean header,
         @Nullable Integer skip,
         @Nullable Integer footer,
@@ -21,16 +15,25 @@ public record TableOptions(
         boolean keepEmptyRows)
         implements Serializable {
 
+    /** Returns the part of the manifest that has the options. */
+    public String section() {
+        return format.keyword();
+    }
+
     public String skipOption() {
-        return "skip" + unit;
+        return format == FileFormat.CSV ? "skipLines" : "skipRows";
     }
 
     public String footerOption() {
-        return "footer" + unit;
+        return format == FileFormat.CSV ? "footerLines" : "footerRows";
     }
 
-    /** Returns "line" or "row". */
+    /** Returns what messages call a record of the file. */
     public String noun() {
-        return unit.toLowerCase(Locale.ROOT).substring(0, unit.length() - 1);
+        return switch (format) {
+            case CSV -> "line";
+            case JSON -> "item";
+            default -> "row";
+        };
     }
 }

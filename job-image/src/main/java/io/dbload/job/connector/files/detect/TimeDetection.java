@@ -2,6 +2,7 @@ package io.dbload.job.connector.files.detect;
 
 import io.dbload.api.Json;
 import io.dbload.api.spec.EpochUnit;
+import io.dbload.api.spec.FileFormat;
 import io.dbload.job.spi.DateText;
 import io.dbload.job.spi.DateText.Order;
 import io.dbload.job.spi.TimeTextFormat;
@@ -103,7 +104,7 @@ final class TimeDetection {
                         + (date == null
                                 ? "some dates have the day first and some the month."
                                 : example + " could be more than one date."),
-                options.section().equals("csv")
+                options.fileFormat() == FileFormat.CSV
                         ? "csv.dateFormat, such as dd/MM/yyyy, or columnFormats"
                         : "columnFormats",
                 readings);

@@ -14,32 +14,26 @@ import org.jspecify.annotations.Nullable;
 /** Turns a GeoJSON feature into a row of its properties and its geometry. */
 final class GeoJsonFeatures {
 
-    static final String GEOMETRY = "geometry";
+    private static final String GEOMETRY = "geometry";
+    private static final Set<String> STRUCTURE = Set.of("type", "properties", GEOMETRY, "bbox", "crs");
 
     private static final Pattern THIRD_COORDINATE = Pattern.compile("\\[[-+.\\deE]++,[-+.\\deE]++,");
 
     private GeoJsonFeatures() {}
 
-    /**
-     * @param crs the coordinate system of the whole collection, which each geometry is given
-     * @param extras receives the names of the columns that are neither properties nor the geometry
-     */
-    static Map<String, JsonValue> flatten(Map<String, JsonValue> feature, @Nullable String crs, Set<String> extras)
-            throws IOException {
+    /** @param crs the coordinate system of the whole collection, which each geometry is given */
+    static Map<String, JsonValue> flatten(Map<String, JsonValue> feature, @Nullable String crs) throws IOException {
         Map<String, JsonValue> row = new LinkedHashMap<>();
         JsonValue properties = feature.get("properties");
         if (properties != null && properties.token() == JsonToken.START_OBJECT) {
             try (JsonParser parser = JsonValue.JSON.createParser(properties.text())) {
                 parser.nextToken();
-                JsonValue.readMembers(parser)
-                        .forEach((name, value) -> row.put(name.equals(GEOMETRY) ? "geometry_2" : name, value));
+                row.putAll(JsonValue.readMembers(parser));
             }
         }
         feature.forEach((name, value) -> {
-            if (!Set.of("type", "properties", GEOMETRY, "bbox", "crs").contains(name)) {
-                String column = row.containsKey(name) ? "feature_" + name : name;
-                row.putIfAbsent(column, value);
-                extras.add(column);
+            if (!STRUCTURE.contains(name)) {
+                row.put(AddedColumns.key(name), value);
             }
         });
         JsonValue geometry = feature.getOrDefault(GEOMETRY, new JsonValue(JsonToken.VALUE_NULL, "null"));
@@ -51,7 +45,7 @@ final class GeoJsonFeatures {
                 && geometry.text().startsWith("{\"")
                 && !geometry.text().contains("\"crs\":");
         row.put(
-                GEOMETRY,
+                AddedColumns.GEOMETRY,
                 inherits
                         ? new JsonValue(
                                 geometry.token(),

@@ -4,8 +4,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonPointer;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
-import io.dbload.api.Json;
-import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.JsonLayout;
 import io.dbload.api.spec.JsonSpec;
 import io.dbload.job.connector.files.FileRange;
@@ -34,33 +33,24 @@ import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Finds the rows in a JSON file: by an option, by the existing table, or by the shape of its first document. An object
- * is a row unless something shows that it only wraps the rows.
- */
+/** Finds how a JSON file holds its rows: by an option, by the existing table, or by the shape of its first document. */
 final class JsonDetection {
 
-    /** The members in which an API or a program says something about its rows. */
-    private static final Pattern METADATA = Pattern.compile(
-            "(?i)_?(@?odata.*|next.*|prev.*|.*count|total.*|.*page.*|pagination|paging|meta(data)?|links|cursor|offset|limit|skip|has_?more|status|success|ok|errors?|schema|(api_?)?version|object|kind|etag|took|timed_out|shards|max_score)");
-
-    private static final Pattern WRAPPER =
-            Pattern.compile("(?i)data|results?|records|rows|values?|hits|entries|response");
     private static final Pattern GEOJSON_NAME = Pattern.compile("(?i).*\\.geojson[ls]?(\\.\\w+)?");
     /** The columns that can take neither an object nor an array. */
     private static final Set<ColumnCategory> SCALARS =
             Set.of(ColumnCategory.INTEGER, ColumnCategory.NUMBER, ColumnCategory.TIME, ColumnCategory.BOOLEAN);
 
-    private static final int MAX_WRAPPERS = 3;
-
     private final SourceFile file;
     private final JsonSpec spec;
     private final ReadHints hints;
+    private final RowsPathSearch search;
 
     private JsonDetection(SourceFile file, JsonSpec spec, ReadHints hints) {
         this.file = file;
         this.spec = spec;
         this.hints = hints;
+        this.search = new RowsPathSearch(file.name(), hints);
     }
 
     static JsonShape of(SourceLocation storage, SourceFile file, JsonSpec spec, ReadHints hints) throws IOException {
@@ -83,74 +73,18 @@ final class JsonDetection {
     private JsonShape detect(JsonOutline document, boolean alone, boolean byLine) {
         String path = spec.rowsPath() != null
                 ? spec.rowsPath()
-                : spec.layout() == null || spec.layout() == JsonLayout.FEATURES ? findPath(document, alone) : "";
+                : spec.layout() == null || spec.layout() == JsonLayout.FEATURES ? search.findPath(document, alone) : "";
         JsonOutline rows = document.at(JsonPointer.compile(path));
         JsonLayout layout = spec.layout() != null ? spec.layout() : findLayout(document, rows, path, alone);
         return switch (layout) {
             case OBJECTS -> JsonShape.of(path, layout, byLine && path.isEmpty());
             case FEATURES ->
-                new JsonShape(path, layout, byLine && path.isEmpty(), List.of(), false, null, crs(document));
+                new JsonShape(path, layout, byLine && path.isEmpty(), List.of(), false, false, crs(document));
             case ARRAYS -> ofArrays(document, rows, path);
             case KEYED -> keyed(path, layout, rows);
             case COLUMNS ->
                 keyed(path, layout, rows.members().values().stream().findFirst().orElse(JsonOutline.MISSING));
         };
-    }
-
-    private String findPath(JsonOutline document, boolean alone) {
-        if (document.hasType("FeatureCollection")) {
-            return isWanted("features") ? "" : "/features";
-        }
-        if (!alone || namesTable(document)) {
-            return "";
-        }
-        if (document.member("columns").isArray()
-                && document.member("data").isArrayOf(JsonOutline::isArray)
-                && !isWanted("data")) {
-            return "/data";
-        }
-        List<List<String>> found = new ArrayList<>();
-        collectLists(document, List.of(), found);
-        found.removeIf(names -> names.stream().anyMatch(this::isWanted));
-        List<List<String>> certain = found.stream()
-                .filter(names -> hints.table().isEmpty()
-                        ? found.size() == 1 && onlyWraps(document, names)
-                        : document.at(pointer(names)).isArrayOf(this::namesTable))
-                .toList();
-        if (certain.size() == 1 || (found.size() == 1 && onlyWraps(document, found.get(0)))) {
-            return pointer(certain.isEmpty() ? found.get(0) : certain.get(0)).toString();
-        }
-        found.removeIf(names -> document.at(pointer(names)).size() == 0);
-        if (found.isEmpty()) {
-            return "";
-        }
-        if (certain.isEmpty()
-                && found.stream()
-                        .noneMatch(names -> WRAPPER.matcher(names.get(0)).matches() || onlyLists(document))) {
-            hints.warn(
-                    "%s is read as one row. For a row for each item of its list, set `json: {rowsPath: %s}` under files."
-                            .formatted(
-                                    file.name(),
-                                    Json.write(pointer(found.get(0)).toString())));
-            return "";
-        }
-        throw Ambiguity.error(
-                file.name() + " could be one row, or hold a list of rows.",
-                "json.rowsPath",
-                Stream.concat(
-                                found.stream()
-                                        .limit(8)
-                                        .map(names -> Ambiguity.Reading.of(
-                                                "json",
-                                                "rowsPath",
-                                                pointer(names).toString(),
-                                                "for its "
-                                                        + Formats.count(
-                                                                document.at(pointer(names))
-                                                                        .size(),
-                                                                "item"))),
-                                Stream.of(Ambiguity.Reading.of("json", "rowsPath", "", "for one row")))
-                        .toArray(Ambiguity.Reading[]::new));
     }
 
     private JsonLayout findLayout(JsonOutline document, JsonOutline rows, String path, boolean alone) {
@@ -160,7 +94,7 @@ final class JsonDetection {
         if (rows.hasType("Feature") || rows.isArrayOf(item -> item.hasType("Feature"))) {
             boolean meant = GEOJSON_NAME.matcher(file.name()).matches()
                     || !hints.table().isEmpty();
-            return meant && !isWanted("properties") ? JsonLayout.FEATURES : JsonLayout.OBJECTS;
+            return meant && !search.isWanted("properties") ? JsonLayout.FEATURES : JsonLayout.OBJECTS;
         }
         if (rows.isArrayOf(JsonOutline::isArray)) {
             return JsonLayout.ARRAYS;
@@ -184,10 +118,10 @@ final class JsonDetection {
         }
         if (first.isObject()
                 && hasNumberKeys(first)
-                && !(hasNumberKeys(object) && !namesTable(object) && namesTable(first))) {
+                && !(hasNumberKeys(object) && !search.namesTable(object) && search.namesTable(first))) {
             return JsonLayout.COLUMNS;
         }
-        if (first.isObject() && (hasNumberKeys(object) || (!namesTable(object) && namesTable(first)))) {
+        if (first.isObject() && (hasNumberKeys(object) || (!search.namesTable(object) && search.namesTable(first)))) {
             return JsonLayout.KEYED;
         }
         boolean takesScalars = object.members().keySet().stream()
@@ -233,8 +167,7 @@ final class JsonDetection {
         } else if (!lines.isEmpty()) {
             boolean allStrings = rows.items().get(0).isArrayOf(name -> name.token() == JsonToken.VALUE_STRING);
             TableOptions options = new TableOptions(
-                    "json",
-                    "Items",
+                    FileFormat.JSON,
                     allStrings ? spec.header() : (Boolean) Boolean.TRUE.equals(spec.header()),
                     null,
                     null,
@@ -261,7 +194,7 @@ final class JsonDetection {
                 false,
                 ColumnNames.distinct(names, new ArrayList<>()),
                 header,
-                index.isEmpty() ? null : keyColumn(index),
+                !index.isEmpty() && keepsKeys(index),
                 null);
     }
 
@@ -272,16 +205,16 @@ final class JsonDetection {
                 false,
                 List.of(),
                 false,
-                keyColumn(List.copyOf(byKey.members().keySet())),
+                keepsKeys(List.copyOf(byKey.members().keySet())),
                 null);
     }
 
     /** Keys that only count the rows are dropped, as is any other index of numbers that the table has no place for. */
-    private @Nullable String keyColumn(List<String> keys) {
+    private boolean keepsKeys(List<String> keys) {
         boolean counts =
                 IntStream.range(0, keys.size()).allMatch(i -> keys.get(i).equals(String.valueOf(i)));
         boolean refused = hints.isRefused("index") && keys.stream().allMatch(key -> key.matches("\\d{1,9}"));
-        return hints.columnFor("index").isEmpty() && (counts || refused) ? null : "index";
+        return hints.columnFor("index").isPresent() || !(counts || refused);
     }
 
     private @Nullable String crs(JsonOutline document) {
@@ -295,60 +228,8 @@ final class JsonDetection {
                 : properties.member("name").text();
     }
 
-    private static void collectLists(JsonOutline object, List<String> path, List<List<String>> found) {
-        object.members().forEach((name, member) -> {
-            List<String> names = Stream.concat(path.stream(), Stream.of(name)).toList();
-            boolean empty = member.isArray()
-                    && member.size() == 0
-                    && WRAPPER.matcher(name).matches();
-            if (METADATA.matcher(name).matches()) {
-                return;
-            }
-            if (empty || member.isArrayOf(JsonOutline::isObject)) {
-                found.add(names);
-            } else if (member.isObject()
-                    && names.size() < MAX_WRAPPERS
-                    && WRAPPER.matcher(name).matches()) {
-                collectLists(member, names, found);
-            }
-        });
-    }
-
-    /** Returns whether nothing but metadata stands beside the members that lead to a list. */
-    private static boolean onlyWraps(JsonOutline object, List<String> names) {
-        return names.isEmpty()
-                || (object.members().keySet().stream()
-                                .allMatch(name -> name.equals(names.get(0))
-                                        || METADATA.matcher(name).matches())
-                        && onlyWraps(object.member(names.get(0)), names.subList(1, names.size())));
-    }
-
-    private static boolean onlyLists(JsonOutline object) {
-        return object.members().values().stream().allMatch(member -> member.isArrayOf(JsonOutline::isObject));
-    }
-
-    /** Returns whether the manifest or the table expects a member as a column, so that it cannot be a mere wrapper. */
-    private boolean isWanted(String name) {
-        return hints.isNamed(name) || hints.categoryOf(name).equals(Optional.of(ColumnCategory.NESTED));
-    }
-
-    private boolean namesTable(JsonOutline object) {
-        long matches = object.members().keySet().stream()
-                .filter(name -> hints.columnFor(name).isPresent())
-                .count();
-        return matches * 2 > Math.min(object.members().size(), hints.table().size()) && matches > 0;
-    }
-
     private static boolean hasNumberKeys(JsonOutline object) {
         return object.size() > 0 && object.members().keySet().stream().allMatch(StringUtils::isNumeric);
-    }
-
-    private static JsonPointer pointer(List<String> names) {
-        JsonPointer pointer = JsonPointer.empty();
-        for (String name : names) {
-            pointer = pointer.appendProperty(name);
-        }
-        return pointer;
     }
 
     private static @Nullable String cell(JsonOutline value) {

@@ -20,16 +20,16 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the rows of a range of one JSON file. */
 final class JsonFile implements Closeable {
+
+    static final String NOT_AN_OBJECT = "it is not an object";
 
     private final SourceFile file;
     private final JsonShape shape;
@@ -39,7 +39,7 @@ final class JsonFile implements Closeable {
     private final @Nullable JsonParser stream;
 
     private final @Nullable JsonDocuments documents;
-    private final Set<String> extras = new HashSet<>();
+
     private Iterator<Map<String, JsonValue>> transposed = Collections.emptyIterator();
     private long position;
 
@@ -53,7 +53,7 @@ final class JsonFile implements Closeable {
         this.file = range.file();
         this.shape = shape;
         this.position = range.linesBefore();
-        if (shape.layout() == JsonLayout.ARRAYS && shape.keyColumn() != null) {
+        if (shape.layout() == JsonLayout.ARRAYS && shape.keepsKeys()) {
             index = readIndex(storage, range).iterator();
         }
         this.text = TextFile.openUnicode(storage, range);
@@ -67,11 +67,6 @@ final class JsonFile implements Closeable {
 
     FormatReader.Size measure() throws IOException {
         return text.measure(file, () -> next() != null);
-    }
-
-    /** Returns the columns so far that a feature has beside its properties and its geometry. */
-    Set<String> extras() {
-        return extras;
     }
 
     @Nullable
@@ -125,11 +120,11 @@ final class JsonFile implements Closeable {
 
     private Item object(JsonParser parser, @Nullable String key) throws IOException {
         if (parser.currentToken() != JsonToken.START_OBJECT) {
-            return invalid("it is not an object", JsonValue.read(parser).text());
+            return invalid(NOT_AN_OBJECT, JsonValue.read(parser).text());
         }
         Map<String, JsonValue> values = JsonValue.readMembers(parser);
         if (shape.layout() == JsonLayout.FEATURES) {
-            return checked(GeoJsonFeatures.flatten(values, shape.crs(), extras));
+            return checked(GeoJsonFeatures.flatten(values, shape.crs()));
         }
         return checked(key == null ? values : withKey(key, values));
     }
@@ -191,12 +186,11 @@ final class JsonFile implements Closeable {
     }
 
     private Map<String, JsonValue> withKey(String key, Map<String, JsonValue> values) {
-        String column = shape.keyColumn();
-        if (column == null) {
+        if (!shape.keepsKeys()) {
             return values;
         }
         Map<String, JsonValue> row = new LinkedHashMap<>();
-        row.put(values.containsKey(column) ? column + "_2" : column, new JsonValue(JsonToken.VALUE_STRING, key));
+        row.put(AddedColumns.INDEX, new JsonValue(JsonToken.VALUE_STRING, key));
         row.putAll(values);
         return row;
     }
@@ -209,7 +203,9 @@ final class JsonFile implements Closeable {
                         position,
                         values,
                         new SourceRow.ParseError(
-                                value.getKey(), reason, value.getValue().text()));
+                                AddedColumns.plainName(value.getKey()),
+                                reason,
+                                value.getValue().text()));
             }
         }
         return new Item(position, values, null);

@@ -2,8 +2,8 @@ package io.dbload.job.connector.files.json;
 
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
-import io.dbload.api.spec.JsonLayout;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.files.SourceFile;
 import io.dbload.job.connector.files.detect.ColumnEvidence;
@@ -23,7 +23,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** What a pass over the rows of one JSON file has found. */
 final class JsonKeys implements Serializable {
@@ -33,7 +32,6 @@ final class JsonKeys implements Serializable {
 
     private final SourceFile file;
     private final LinkedHashMap<String, ColumnEvidence> columns = new LinkedHashMap<>();
-    private final HashSet<String> extras = new HashSet<>();
 
     /** The first spelling of each key, by its letters and digits. */
     private final HashMap<String, String> spellings = new HashMap<>();
@@ -43,8 +41,8 @@ final class JsonKeys implements Serializable {
 
     private final HashSet<Set<String>> together = new HashSet<>();
     private boolean flat = true;
-    private @Nullable String firstProblem;
-    private boolean hasRows;
+    private boolean hasItems;
+    private boolean hasObjects;
 
     JsonKeys(SourceFile file) {
         this.file = file;
@@ -52,10 +50,9 @@ final class JsonKeys implements Serializable {
 
     void scan(JsonFile json, JsonShape shape, FilesSpec spec) throws IOException {
         for (JsonFile.Item item = json.next(); item != null; item = json.next()) {
-            hasRows |= item.parseError() == null;
-            firstProblem = firstProblem == null && item.parseError() != null
-                    ? item.parseError().reason()
-                    : firstProblem;
+            hasItems = true;
+            hasObjects |=
+                    item.parseError() == null || !item.parseError().reason().equals(JsonFile.NOT_AN_OBJECT);
             item.values().forEach((name, value) -> {
                 ColumnEvidence evidence = columns.computeIfAbsent(name, first -> newColumn(name, spec));
                 if (!value.isNull()) {
@@ -67,24 +64,23 @@ final class JsonKeys implements Serializable {
                         .filter(variants::contains)
                         .collect(Collectors.toSet()));
             }
-            JsonValue geometry =
-                    shape.layout() == JsonLayout.FEATURES ? item.values().get(GeoJsonFeatures.GEOMETRY) : null;
+            JsonValue geometry = item.values().get(AddedColumns.GEOMETRY);
             flat = flat && (geometry == null || GeoJsonFeatures.isFlat(geometry, shape.crs()));
             if (columns.size() > MAX_KEYS) {
                 throw new IOException(
                         "its objects have more than " + MAX_KEYS + " different keys, and each would be a column.");
             }
         }
-        extras.addAll(json.extras());
     }
 
     /** Adds what was found in a later part of the same file. */
     JsonKeys add(JsonKeys other) {
         other.columns.forEach((name, evidence) -> columns.merge(name, evidence, ColumnEvidence::add));
-        extras.addAll(other.extras);
+
         together.addAll(other.together);
         flat &= other.flat;
-        hasRows |= other.hasRows;
+        hasItems |= other.hasItems;
+        hasObjects |= other.hasObjects;
         return this;
     }
 
@@ -96,8 +92,8 @@ final class JsonKeys implements Serializable {
         return new FileEvidence(file.name(), ',', columns);
     }
 
-    Set<String> extras() {
-        return extras;
+    Set<String> keys() {
+        return columns.keySet();
     }
 
     boolean isFlat() {
@@ -106,7 +102,7 @@ final class JsonKeys implements Serializable {
 
     /** Fails if the file has items, and none of them is a row. */
     void requireRows() {
-        if (!hasRows && firstProblem != null && columns.isEmpty() && firstProblem.equals("it is not an object")) {
+        if (hasItems && !hasObjects) {
             throw new LoadException(
                     ErrorCode.SOURCE_UNREADABLE,
                     "The items of " + file.name()
@@ -120,6 +116,7 @@ final class JsonKeys implements Serializable {
      */
     Stream<Collection<String>> groups(ReadHints hints) {
         Map<Boolean, List<String>> byTable = columns.keySet().stream()
+                .filter(key -> !AddedColumns.isAdded(key))
                 .collect(Collectors.partitioningBy(name -> hints.columnFor(name).isPresent()));
         return Stream.of(
                         requireNonNull(byTable.get(true)).stream().map(List::of),
@@ -129,10 +126,10 @@ final class JsonKeys implements Serializable {
     }
 
     private ColumnEvidence newColumn(String name, FilesSpec spec) {
-        String other = spellings.putIfAbsent(NameMatcher.normalize(name), name);
+        String other = AddedColumns.isAdded(name) ? null : spellings.putIfAbsent(NameMatcher.normalize(name), name);
         if (other != null) {
             variants.addAll(List.of(name, other));
         }
-        return new ColumnEvidence(FormatOptions.of(spec, "json", name));
+        return new ColumnEvidence(FormatOptions.of(spec, FileFormat.JSON, AddedColumns.plainName(name)));
     }
 }

@@ -72,10 +72,16 @@ public record JsonReader(SourceLocation storage, FilesSpec spec) implements Form
                 keys.values().stream().flatMap(each -> each.groups(hints)).toList(), hints);
         ColumnNames.warn(names, hints);
         Optional<String> geometryType = geometryType(shapes, keys.values());
-        geometryType.ifPresent(type -> names.computeIfPresent(
-                GeoJsonFeatures.GEOMETRY, (name, same) -> ColumnNames.forGeometry(name, names.keySet(), hints)));
-        Set<String> leftOut = keys.values().stream()
-                .flatMap(each -> each.extras().stream())
+        AddedColumns.name(
+                keys.values().stream()
+                        .flatMap(each -> each.keys().stream())
+                        .distinct()
+                        .toList(),
+                names,
+                hints);
+        Set<String> leftOut = names.entrySet().stream()
+                .filter(name -> AddedColumns.isFeatureMember(name.getKey()))
+                .map(Map.Entry::getValue)
                 .filter(hints::isRefused)
                 .collect(Collectors.toSet());
         leftOut.forEach(name -> hints.warn(
@@ -86,7 +92,7 @@ public record JsonReader(SourceLocation storage, FilesSpec spec) implements Form
         List<DetectedColumn> columns = DetectedColumn.allOf(evidence, Field.Syntax.PLAIN, hints).stream()
                 .filter(column -> !leftOut.contains(column.field().name()))
                 .map(column -> column.withField(
-                        geometryType.isPresent() && column.field().name().equals(names.get(GeoJsonFeatures.GEOMETRY))
+                        geometryType.isPresent() && column.field().name().equals(names.get(AddedColumns.GEOMETRY))
                                 ? new Field(
                                                 column.field().name(),
                                                 DataTypes.StringType,
@@ -154,9 +160,7 @@ public record JsonReader(SourceLocation storage, FilesSpec spec) implements Form
                 .toList();
         return types.stream()
                 .findFirst()
-                .map(type -> types.size() == 1 && keys.stream().allMatch(JsonKeys::isFlat)
-                        ? type
-                        : GeoJsonFeatures.GEOMETRY);
+                .map(type -> types.size() == 1 && keys.stream().allMatch(JsonKeys::isFlat) ? type : "geometry");
     }
 
     /** If both "1" and 1 may occur in a column, its strings must keep their quotes. */

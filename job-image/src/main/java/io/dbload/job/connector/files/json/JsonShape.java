@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param byLine whether each line is a row, which is parsed by itself so that a bad line affects no other
  * @param names the columns of an array of arrays
  * @param hasHeader whether the first of those arrays is no row
- * @param keyColumn the column for the keys of the rows, or null if they have none worth keeping
+ * @param keepsKeys whether the keys of the rows become a column
  * @param crs GeoJSON's name for the coordinate system, or null for the default
  */
 record JsonShape(
@@ -21,12 +21,12 @@ record JsonShape(
         boolean byLine,
         List<String> names,
         boolean hasHeader,
-        @Nullable String keyColumn,
+        boolean keepsKeys,
         @Nullable String crs)
         implements Serializable {
 
     static JsonShape of(String rowsPath, JsonLayout layout, boolean byLine) {
-        return new JsonShape(rowsPath, layout, byLine, List.of(), false, null, null);
+        return new JsonShape(rowsPath, layout, byLine, List.of(), false, false, null);
     }
 
     String describe() {

@@ -2,6 +2,7 @@ package io.dbload.job.connector.files.table;
 
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.job.connector.files.FileRange;
 import io.dbload.job.connector.files.FormatReader;
@@ -31,6 +32,7 @@ import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -112,7 +114,12 @@ public record TableReader(SourceLocation storage, FilesSpec spec, TableFormat fo
         ColumnNames.warn(names, hints);
         Set<String> leftOut = tables.stream()
                 .flatMap(table -> leftOutIndex(table.layout(), hints).stream())
-                .collect(Collectors.toSet());
+                .collect(Collectors.toCollection(HashSet::new));
+        // In another file, a column of the same name may hold data.
+        tables.stream()
+                .map(TableFile::layout)
+                .filter(layout -> !layout.hasIndex())
+                .forEach(layout -> layout.columns().forEach(leftOut::remove));
         ReadHints byColumn = named ? hints : hints.byPosition(List.copyOf(new LinkedHashSet<>(names.values())));
         List<DetectedColumn> columns = DetectedColumn.allOf(
                         findings.stream()
@@ -146,7 +153,7 @@ public record TableReader(SourceLocation storage, FilesSpec spec, TableFormat fo
             Described described = new Described(
                     table,
                     table.layout().columns().stream()
-                            .map(name -> FormatOptions.of(spec, table.options().section(), name))
+                            .map(name -> FormatOptions.of(spec, table.options().format(), name))
                             .toList());
             try (TableRows rows = new TableRows(table, sample.lines(), true, sample.complete())) {
                 return new Sampled(
@@ -199,10 +206,13 @@ public record TableReader(SourceLocation storage, FilesSpec spec, TableFormat fo
             throws IOException {
         ColumnEvidence[] evidence =
                 file.options().stream().map(ColumnEvidence::new).toArray(ColumnEvidence[]::new);
-        boolean typed = !file.table().options().section().equals("csv");
+        boolean typed = file.table().options().format() != FileFormat.CSV;
         long count = 0;
         for (Line row = rows.next(); row != null; row = ++count < maxRows ? rows.next() : null) {
-            for (int i = rows.problem(row) == null && !row.blank() ? 0 : evidence.length; i < evidence.length; i++) {
+            if (row.blank() || rows.problem(row) != null) {
+                continue;
+            }
+            for (int i = 0; i < evidence.length; i++) {
                 String cell = row.cell(i);
                 if (cell != null) {
                     evidence[i].observe(cell, typed ? row.type(i) : CellType.UNTYPED);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.Formats;
+import io.dbload.job.connector.files.detect.CellShape;
 import io.dbload.job.connector.files.detect.FooterDetection;
 import io.dbload.job.connector.files.detect.Line;
 import io.dbload.job.connector.files.detect.TableLayout;
@@ -14,7 +15,6 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Picks the rows out of a range of lines. It leaves out titles, headers, blank lines and the footer. */
@@ -29,6 +29,10 @@ public final class TableRows implements Closeable {
     private final boolean atStart;
     private final boolean atEnd;
     private final boolean keepsBlanks;
+
+    /** Whether no row can equal the header. One can in a table of text, or below names such as 0 and 1. */
+    private final boolean skipsHeaders;
+
     private final int footer;
 
     /** The lines that have been read, but that may turn out to be the footer. */
@@ -48,6 +52,8 @@ public final class TableRows implements Closeable {
         this.lines = lines;
         this.atStart = atStart;
         this.atEnd = atEnd;
+        this.skipsHeaders =
+                layout.hasValues() && layout.header().stream().anyMatch(name -> CellShape.of(name) == CellShape.TEXT);
         this.keepsBlanks = layout.columns().size() == 1;
         this.footer = atEnd ? requireNonNullElse(file.options().footer(), 0) : 0;
     }
@@ -106,7 +112,7 @@ public final class TableRows implements Closeable {
         Line line = lines.next();
         if (line == null) {
             ended = true;
-        } else if (line.number() < layout.firstLine() || (layout.hasValues() && layout.isRepeatedHeader(line))) {
+        } else if (line.number() < layout.firstLine() || (skipsHeaders && layout.isRepeatedHeader(line))) {
             blanksSinceRow = 0;
         } else if (!line.blank()) {
             pending.add(line);
@@ -132,7 +138,7 @@ public final class TableRows implements Closeable {
                     .formatted(options.section());
         }
         if (row.width() == width
-                || (row.width() > width && row.width() <= layout.maxWidth() && isEmptyFrom(width, row))) {
+                || (row.width() > width && row.width() <= layout.maxWidth() && row.isEmptyFrom(width))) {
             return null;
         }
         String counts = "it has %s, but %s %d"
@@ -151,14 +157,5 @@ public final class TableRows implements Closeable {
                 : counts
                         + " (if it is a footer, set `%s: {%s: %d}` under files)"
                                 .formatted(options.section(), options.footerOption(), pendingRows + 1);
-    }
-
-    private static boolean isEmptyFrom(int column, Line row) {
-        for (int i = column; i < row.width(); i++) {
-            if (!StringUtils.isEmpty(row.cell(i))) {
-                return false;
-            }
-        }
-        return true;
     }
 }

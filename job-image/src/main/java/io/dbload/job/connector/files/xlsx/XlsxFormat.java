@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.Json;
 import io.dbload.api.spec.ArchiveSpec;
+import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.XlsxSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.files.FormatReader;
@@ -87,8 +88,7 @@ public record XlsxFormat(SourceLocation storage, XlsxSpec spec, ArchiveSpec limi
 
     private TableOptions options(@Nullable Integer skip) {
         return new TableOptions(
-                "xlsx",
-                "Rows",
+                FileFormat.XLSX,
                 spec.header(),
                 skip,
                 spec.footerRows(),
