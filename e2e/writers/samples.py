@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.orc
 import pyarrow.parquet as pq
+import xlsxwriter
 
 FINE = 1_704_449_472_123_456_789
 ID = uuid.UUID("7b1f0c52-3c1e-4d55-9a0b-0d6c1e1f0a01")
@@ -48,6 +49,10 @@ def save_arrow(folder: Path) -> None:
     pd.DataFrame({"id": [1, 2, 3]}, index=[7, 3, 9]).to_parquet(
         folder / "index.parquet"
     )
+    years = pd.RangeIndex(2021, 2026, 2, name="year")
+    pd.DataFrame({"v": ["a", "b", "c"]}, index=years).to_parquet(
+        folder / "range.parquet", row_group_size=2
+    )
     fine = pa.table({"id": [1], "at": pa.array([FINE], pa.timestamp("ns"))})
     pq.write_table(fine, folder / "fine.parquet")
     pq.write_table(
@@ -62,6 +67,23 @@ def save_arrow(folder: Path) -> None:
     pyarrow.orc.write_table(
         pa.table({"day": days, "days": [[day] for day in days]}), folder / "old.orc"
     )
+
+
+def save_workbooks(folder: Path) -> None:
+    with xlsxwriter.Workbook(folder / "formula.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["qty", "twice"])
+        sheet.write_row(1, 0, [2, "=A2*2"])
+    with xlsxwriter.Workbook(folder / "codes.xlsx") as book:
+        zip_code = book.add_format({"num_format": "00000"})
+        columns = [
+            {"header": "zip", "format": zip_code},
+            {"header": "qty", "total_function": "sum"},
+        ]
+        book.add_worksheet().add_table(
+            "A1:B4",
+            {"data": [[2134, 1], [90210, 2]], "columns": columns, "total_row": True},
+        )
 
 
 def save_drifting(folder: Path) -> None:
@@ -184,5 +206,12 @@ def save_avro(folder: Path) -> None:
 
 
 def save_all(folder: Path) -> None:
-    for save in [save_arrow, save_drifting, save_geoparquet, save_duckdb, save_avro]:
+    for save in [
+        save_arrow,
+        save_workbooks,
+        save_drifting,
+        save_geoparquet,
+        save_duckdb,
+        save_avro,
+    ]:
         save(folder)

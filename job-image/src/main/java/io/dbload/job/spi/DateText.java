@@ -27,8 +27,8 @@ public record DateText(
             "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\\.?";
     private static final Pattern DATE = Pattern.compile(
             "(?i)(?:(\\d\\d?)([-/.])(\\d\\d?)\\2(\\d{4}|\\d\\d)|(\\d{4})([-/.])(\\d\\d?)\\6(\\d\\d?)"
-                    + "|(\\d\\d?)[- ]" + MONTH + "[- ](\\d{4}|\\d\\d)|" + MONTH + " (\\d\\d?),? (\\d{4}))"
-                    + "(?:(?:T|,? )(\\d\\d?)(:\\d\\d(?::\\d\\d(?:\\.\\d+)?)?)(?:\\h?([AP])M)?( ?(?:Z|UTC|[+-][\\d:]+))?)?");
+                    + "|(\\d\\d?)[-/ ]" + MONTH + "[-/ ](\\d{4}|\\d\\d)|" + MONTH + " (\\d\\d?),? (\\d{4}))"
+                    + "(?:(?:T|,? )(\\d\\d?)(:\\d\\d(?::\\d\\d(?:\\.\\d+)?)?)(?:\\h?([AP])M)?( ?(?:Z|UTC|[+-][\\d:]+)| [A-Z]{2,3}T)?)?");
 
     /** Returns null if the text is not spelled as a date. The day need not exist. */
     public static @Nullable DateText parse(String text) {
@@ -37,6 +37,9 @@ public record DateText(
             return null;
         }
         String time = time(parts);
+        if (time == null) {
+            return null;
+        }
         if (parts.group(1) != null) {
             Order order = parts.group(2).equals(".") ? Order.DAY_FIRST : null;
             return new DateText(parts.group(1), parts.group(3), parts.group(4), order, time);
@@ -86,7 +89,8 @@ public record DateText(
         return String.valueOf(MONTH.indexOf(name.toLowerCase(Locale.ROOT)) / 4 + 1);
     }
 
-    private static String time(Matcher parts) {
+    /** Returns null if the zone is unknown. */
+    private static @Nullable String time(Matcher parts) {
         if (parts.group(15) == null) {
             return "";
         }
@@ -94,7 +98,13 @@ public record DateText(
         if (parts.group(17) != null && hour <= 12) {
             hour = hour % 12 + (parts.group(17).equalsIgnoreCase("P") ? 12 : 0);
         }
-        return " " + twoDigits(String.valueOf(hour)) + parts.group(16) + requireNonNullElse(parts.group(18), "");
+        String zone = requireNonNullElse(parts.group(18), "");
+        if (StringUtils.endsWithAny(zone, "T", "t")) {
+            zone = zone.strip().equalsIgnoreCase(ZoneAbbreviations.CENTRAL)
+                    ? null
+                    : ZoneAbbreviations.offset(zone.strip());
+        }
+        return zone == null ? null : " " + twoDigits(String.valueOf(hour)) + parts.group(16) + zone;
     }
 
     private static String twoDigits(String number) {

@@ -158,9 +158,14 @@ public record TimeTextFormat(
             return null;
         }
         try {
-            return iso(
-                    formatter.parseBest(text, OffsetDateTime::from, LocalDateTime::from, LocalDate::from),
-                    formatter.parse(text));
+            TemporalAccessor all = formatter.parse(text);
+            ZoneId zone = all.query(TemporalQueries.zoneId());
+            if (zone == null
+                    || all.isSupported(ChronoField.OFFSET_SECONDS)
+                    || !all.isSupported(ChronoField.NANO_OF_DAY)) {
+                return iso(formatter.parseBest(text, OffsetDateTime::from, LocalDateTime::from, LocalDate::from), all);
+            }
+            return inZone(LocalDateTime.from(all), zone, text);
         } catch (DateTimeException e) {
             return null;
         }
@@ -173,11 +178,21 @@ public record TimeTextFormat(
                     ErrorCode.INVALID_SPEC,
                     "The pattern in csv.timestampFormat or columnFormats does not give a whole time of day. Use HH for hours up to 23, or hh with a for AM and PM.");
         }
-        ZoneId zone = all.query(TemporalQueries.zoneId());
-        return (best instanceof LocalDateTime local && zone != null
-                        ? local.atZone(zone).toOffsetDateTime()
-                        : best)
-                .toString();
+        return best.toString();
+    }
+
+    /** Returns null for an abbreviation that is unknown, or that several zones share, such as IST. */
+    private static @Nullable String inZone(LocalDateTime time, ZoneId zone, String text) {
+        Matcher abbreviation = ZoneAbbreviations.ANY.matcher(text);
+        if (abbreviation.find()) {
+            return time + ZoneAbbreviations.offset(abbreviation.group());
+        }
+        boolean named = zone.normalized().equals(ZoneOffset.UTC)
+                ? text.matches("(?is).*(UT|Z|GMT).*")
+                : text.contains(zone.getId());
+        return named || text.contains(" Time")
+                ? time.atZone(zone).toOffsetDateTime().toString()
+                : null;
     }
 
     /** Java would put every two-digit year after 2000, so those parts of the pattern are replaced. */

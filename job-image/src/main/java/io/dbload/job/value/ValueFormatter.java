@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.core.io.NumberOutput;
 import io.dbload.job.spi.DateTimeText;
+import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.time.format.DateTimeFormatter;
 import java.util.HexFormat;
@@ -121,6 +122,9 @@ public final class ValueFormatter {
         if (from instanceof StringType) {
             return row.getUTF8String(ordinal);
         }
+        if (from instanceof DoubleType || from instanceof FloatType) {
+            return UTF8String.fromString(withoutExponent(of(row, ordinal, from)));
+        }
         return from instanceof BinaryType
                 ? UTF8String.fromBytes(row.getBinary(ordinal))
                 : UTF8String.fromString(
@@ -151,5 +155,16 @@ public final class ValueFormatter {
             throw new BadValueException("would lose its zone in " + type);
         }
         return time;
+    }
+
+    /** Java uses an exponent from ten million on, which would disfigure an id. Python's bounds are used instead. */
+    private static String withoutExponent(String number) {
+        int mark = number.indexOf('E');
+        int exponent = mark < 0 ? Integer.MAX_VALUE : Integer.parseInt(number.substring(mark + 1));
+        if (exponent < -4 || exponent > 15) {
+            return number;
+        }
+        String plain = new BigDecimal(number).stripTrailingZeros().toPlainString();
+        return plain.contains(".") ? plain : plain + ".0";
     }
 }

@@ -23,6 +23,8 @@ import org.apache.commons.lang3.StringUtils;
 final class Console {
     private static final String CLEAR_LINE = "\r\u001b[K";
 
+    private static final String NO_WRAP = "\u001b[?7l";
+    private static final String WRAP = "\u001b[?7h";
     private static final int BAR_WIDTH = 30;
 
     private final PrintWriter messages;
@@ -47,7 +49,7 @@ final class Console {
             long percent = progress.percentOf(plan);
             messages.printf(
                     Locale.ROOT,
-                    "%s  [%s] %3d%%  %s  %,d rows/s",
+                    "%s" + NO_WRAP + "  [%s] %3d%%  %s  %,d rows/s" + WRAP,
                     CLEAR_LINE,
                     StringUtils.rightPad("#".repeat((int) (Math.min(100, percent) * BAR_WIDTH / 100)), BAR_WIDTH, '.'),
                     percent,

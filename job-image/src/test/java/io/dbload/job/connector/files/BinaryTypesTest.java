@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The types and codecs of Parquet, ORC and Avro, in files that other programs wrote. */
+/** The types and codecs of Parquet, ORC, Avro and workbooks, in files that other programs wrote. */
 @Tag("slow")
 class BinaryTypesTest extends LoadTest {
 
@@ -58,6 +58,8 @@ class BinaryTypesTest extends LoadTest {
                         "old.orc",
                         "day date, days date[]",
                         "0001-01-01|{0001-01-01}\n1500-03-01|{1500-03-01}\n2024-01-05|{2024-01-05}"),
+                arguments("range.parquet", "v text, year bigint", "a|2021\nb|2023\nc|2025"),
+                arguments("codes.xlsx", "zip text, qty bigint", "02134|1\n90210|2"),
                 arguments("1968.orc", "at timestamp without time zone", "1968-04-20 08:35:32.25"),
                 arguments("deflate.avro", avroColumns, avroRow),
                 arguments("bzip2.avro", avroColumns, avroRow),
@@ -93,6 +95,11 @@ class BinaryTypesTest extends LoadTest {
 
         assertThat(db.rows("TABLE t")).containsExactly("1|2024-01-05 10:11:12.123457");
         assertThat(db.rows("TABLE ids")).containsExactly("1", "1");
+    }
+
+    @Test
+    void theZeroThatXlsxWriterStoresForAFormulaIsNoValue() {
+        assertThat(fail(ErrorCode.BAD_ROW, sample("formula.xlsx"))).contains("B2", "formula without a stored value");
     }
 
     @Test

@@ -1,6 +1,7 @@
 package io.dbload.job.connector.files;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
@@ -96,6 +97,33 @@ class EverydayFilesTest extends LoadTest {
         assertThat(load(file("a.json", "{\"total\": 20, \"items\": [{\"id\": 1}], \"next\": null}"))
                         .err())
                 .contains("read from /items, which leaves out [\"total\"].");
+    }
+
+    @Test
+    void anAbbreviatedZoneMeansWhatItDoesInPostgres() {
+        String zones =
+                "UTC GMT WET BST CET CEST EET EEST MSK SAST HKT SGT AWST JST KST ACST ACDT AEST AEDT NZST NZDT HST AKST AKDT PST PDT MST MDT CST CDT EST EDT BRT Europe/London";
+        db.execute("CREATE TABLE t (given text, at timestamptz)");
+        String pattern = "columnFormats: {at: 'yyyy-MM-dd HH:mm z'}";
+
+        load(csv(Stream.of(zones.split(" "))
+                        .map("2024-07-15 10:00 %1$s,2024-07-15 10:00 %1$s"::formatted)
+                        .collect(joining("\n", "given,at\n", "")))
+                .files(pattern));
+
+        assertThat(db.rows("SELECT given FROM t WHERE at = given::timestamptz")).hasSameSizeAs(zones.split(" "));
+        assertThat(fail(
+                        ErrorCode.BAD_ROW,
+                        file("b.csv", "given,at\nx,2024-07-15 10:00 IST").files(pattern)))
+                .contains("10:00 IST");
+    }
+
+    @Test
+    void aFileThatSharesNoColumnWithTheOthersIsNamed() {
+        file("in/a.csv", "id,qty\n1,5");
+        file("in/b.csv", "filter,value,n\nweb,x,1");
+
+        assertThat(load(Manifest.from("in")).err()).contains("in/a.csv shares no column with the other files");
     }
 
     @Test

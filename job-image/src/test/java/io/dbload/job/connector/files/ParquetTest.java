@@ -103,6 +103,15 @@ class ParquetTest extends LoadTest {
     }
 
     @Test
+    void aFloatInAColumnOfTextHasAnExponentOnlyWherePythonGivesItOne() {
+        db.execute("CREATE TABLE t (n text)");
+
+        load(parquet("SELECT explode(array(4155550100D, 12345678.5D, 0.0001D, 1.5D, 1e16D)) AS n"));
+
+        assertThat(db.rows("TABLE t")).containsExactly("4155550100.0", "12345678.5", "0.0001", "1.5", "1.0E16");
+    }
+
+    @Test
     void aTruncatedFileIsNamed() {
         assertThat(fail(ErrorCode.SOURCE_UNREADABLE, file("cut.parquet", "PAR1 and no more than this")))
                 .startsWith("cut.parquet cannot be read");

@@ -61,7 +61,7 @@ public record ParquetFormat(SourceLocation storage) implements BinaryFormat {
                 own.suitsSpark() && !read.repaired() ? sparkColumns(file, read) : Optional.empty();
         StructType stored = spark.map(ParquetColumns::stored).orElse(null);
 
-        return new Contents(
+        Contents contents = new Contents(
                 Contents.fieldsOf(read.names(), own.decoders(), stored),
                 stored,
                 // Spark truncates a filter's bound to the column's unit, so these columns are unfilterable.
@@ -74,11 +74,13 @@ public record ParquetFormat(SourceLocation storage) implements BinaryFormat {
                         .toList(),
                 own.emptyColumns(),
                 own.derivedColumns());
+        return PandasRangeIndex.of(read).map(index -> index.addTo(contents)).orElse(contents);
     }
 
     @Override
     public RecordReader openRecords(BinaryRange range, DecodeOptions options, SQLConf settings) throws IOException {
-        ParquetMetadata footer = ParquetFooter.read(storage, range.file()).metadata();
+        ParquetFooter read = ParquetFooter.read(storage, range.file());
+        ParquetMetadata footer = read.metadata();
         // The types depend on the statistics of all row groups, and not only on those of the range.
         List<Decoder> decoders = new ParquetDecoders(footer, options, settings).decoders();
         List<BlockMetaData> groups = footer.getBlocks().stream()
@@ -91,10 +93,13 @@ public record ParquetFormat(SourceLocation storage) implements BinaryFormat {
                 .withCodecFactory(new ParquetCodecs(storage.fileSystem().getConf()))
                 .usePageChecksumVerification(true)
                 .build();
-        return new ParquetRecords(
+        RecordReader records = new ParquetRecords(
                 new ParquetFileReader(
                         input, new ParquetMetadata(footer.getFileMetaData(), groups), reading, input.newStream()),
                 decoders);
+        return PandasRangeIndex.of(read)
+                .map(index -> index.addTo(records, range.firstRow()))
+                .orElse(records);
     }
 
     /** Returns empty if Spark cannot make sense of the schema. */

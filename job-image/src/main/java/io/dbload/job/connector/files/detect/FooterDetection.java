@@ -1,89 +1,91 @@
 package io.dbload.job.connector.files.detect;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import io.dbload.job.spi.NumberText;
-import io.dbload.job.spi.NumberTextFormat;
+import io.dbload.job.spi.LoadException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
-/** Recognizes a last line that may be a total or a caption. It is neither loaded nor dropped without an option. */
+/** Recognizes last lines that may be totals or notes. They are neither loaded nor dropped without an option. */
 public final class FooterDetection {
+    /** The most lines that a footer is looked for in. */
+    public static final int MAX_LINES = 10;
 
-    private static final Pattern LABEL = Pattern.compile(
-            "(?iu)((grand|sub|overall) ?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt(summe|ergebnis)?|итого|合计|合計)( [\\p{L}]+)? ?:?");
+    private static final Pattern NOTE =
+            Pattern.compile("(?iu)(sources?|notes?|quelle|generated( \\w+)?) ?:.*|(©|copyright |\\*+ ?\\p{L}).*");
 
     private FooterDetection() {}
 
     /**
-     * Fails if the last row of a file may not be data.
+     * Fails if some of the last rows of a file may not be data.
      *
-     * @param above the rows before it: all of them, or else some from the start of the file
+     * @param tail the last rows, up to the footer that the manifest gives
+     * @param before the rows before those: all of them, or else some from the start of the file
      * @param complete whether they are all
+     * @param afterBlank tells whether a blank line stands above a row
      */
-    public static void check(Line last, List<Line> above, boolean complete, TableOptions options, String file) {
-        if (Objects.equals(options.footer(), 0)
-                || above.isEmpty()
-                || last.width() < 2
-                || !isFooter(last, above, complete)) {
-            return;
+    public static void check(
+            List<Line> tail,
+            List<Line> before,
+            boolean complete,
+            Predicate<Line> afterBlank,
+            TableOptions options,
+            String file) {
+        List<Line> above = new ArrayList<>(before);
+        for (int i = 0; i < tail.size() && !Objects.equals(options.footer(), 0); i++) {
+            Line line = tail.get(i);
+            boolean last = i == tail.size() - 1;
+            boolean onlyNotesFollow =
+                    tail.stream().skip(i).allMatch(each -> each.texts().size() == 1);
+            if (!above.isEmpty()
+                    && line.width() > 1
+                    && ((onlyNotesFollow && isNote(line, above, afterBlank.test(line)))
+                            || Totals.isTotal(line, above, last && !complete))) {
+                throw question(line, requireNonNullElse(options.footer(), 0) + tail.size() - i, options, file);
+            }
+            above.add(line);
         }
-        int known = requireNonNullElse(options.footer(), 0);
-        throw Ambiguity.error(
-                "%s %s %d, %s, could be a total or a note below the table, or a row."
-                        .formatted(file, options.noun(), last.number(), Ambiguity.show(last.cells())),
-                options.section() + "." + options.footerOption(),
-                Ambiguity.Reading.of(options.section(), options.footerOption(), known + 1, "to leave it out"),
-                Ambiguity.Reading.of(options.section(), options.footerOption(), 0, "to load every " + options.noun()));
     }
 
-    private static boolean isFooter(Line last, List<Line> above, boolean complete) {
-        int[] words = IntStream.range(0, last.width())
-                .filter(i -> !Set.of(CellShape.BLANK, CellShape.NUMBER, CellShape.NULL_WORD)
-                        .contains(CellShape.of(last.cell(i))))
-                .toArray();
-        if (words.length > 1) {
+    /** Returns whether a line looks like the header of a second table, which starts with the same name as the first. */
+    public static boolean startsAnotherTable(List<@Nullable String> header, Line line) {
+        return header.size() > 1
+                && CellShape.of(header.get(0)) == CellShape.TEXT
+                && Objects.equals(header.get(0), line.cell(0))
+                && !header.equals(line.cells())
+                && line.texts().size() > 1
+                && line.texts().stream().allMatch(text -> CellShape.of(text) == CellShape.TEXT);
+    }
+
+    private static boolean isNote(Line line, List<Line> above, boolean afterBlank) {
+        String text = line.texts().get(0);
+        int column = IntStream.range(0, line.width())
+                .filter(i -> StringUtils.isNotBlank(line.cell(i)))
+                .findFirst()
+                .orElseThrow();
+        if (CellShape.of(text) != CellShape.TEXT || !Totals.hasGap(line, above)) {
             return false;
         }
-        boolean hasGap = IntStream.range(0, last.width())
-                .anyMatch(i -> last.cell(i) == null && above.stream().allMatch(line -> line.cell(i) != null));
-        if (words.length == 0) {
-            return complete && hasGap && above.size() > 2 && last.cell(0) == null && hasSum(last, above);
-        }
-        int column = words[0];
-        String word = requireNonNull(last.cell(column)).strip();
-        boolean amongValues =
-                CellShape.of(word) == CellShape.TEXT && CellShape.isTyped(CellShape.inColumn(above, column));
-        if (word.length() > 40 || !LABEL.matcher(word).matches()) {
-            return amongValues && hasGap && above.size() > 1 && last.texts().size() == 1 && word.contains(" ");
-        }
-        boolean recurs = above.stream().anyMatch(line -> word.equals(StringUtils.strip(line.cell(column))));
-        return !recurs && last.texts().size() > 1 && (amongValues || hasGap || !complete || hasSum(last, above));
+        boolean amongValues = above.size() > 1 && CellShape.isTyped(CellShape.inColumn(above, column));
+        return NOTE.matcher(text).matches() || (text.contains(" ") && (amongValues || afterBlank));
     }
 
-    private static boolean hasSum(Line last, List<Line> above) {
-        return IntStream.range(0, last.width())
-                .anyMatch(column -> Stream.of(NumberTextFormat.Mark.values()).anyMatch(mark -> {
-                    double total = number(last.cell(column), mark);
-                    double sum = above.stream()
-                            .mapToDouble(line -> number(line.cell(column), mark))
-                            .sum();
-                    return total != 0
-                            && Math.abs(total - sum)
-                                    <= Math.abs(total) * 1e-9 + (total == Math.rint(total) ? 0 : 0.011);
-                }));
-    }
-
-    private static double number(@Nullable String cell, NumberTextFormat.Mark mark) {
-        NumberText number = cell == null ? null : NumberText.parse(cell);
-        String digits = number == null ? null : mark.plain(number.digits());
-        return number == null || digits == null ? 0 : Double.parseDouble(number.sign() + digits);
+    private static LoadException question(Line first, int count, TableOptions options, String file) {
+        return Ambiguity.error(
+                "%s %s %d, %s, could be a total or a note below the table, or a row."
+                        .formatted(file, options.noun(), first.number(), Ambiguity.show(first.cells())),
+                options.section() + "." + options.footerOption(),
+                Ambiguity.Reading.of(
+                        options.section(),
+                        options.footerOption(),
+                        count,
+                        count == 1 ? "to leave it out" : "to leave out all from there on"),
+                Ambiguity.Reading.of(options.section(), options.footerOption(), 0, "to load every " + options.noun()));
     }
 }

@@ -53,11 +53,17 @@ public final class HeaderDetection {
     /** @param table the lines of a table, without blank ones. There must be one */
     private HeaderDetection(List<Line> table) {
         this.first = table.get(0);
-        this.lines = table.stream()
+        List<Line> below = table.stream()
                 .skip(1)
                 .filter(line -> !line.cells().equals(first.cells()) || table.size() == 2)
                 .limit(COMPARED_LINES)
                 .toList();
+        List<Line> own = below.stream()
+                .takeWhile(line -> !FooterDetection.startsAnotherTable(first.cells(), line))
+                .toList();
+        this.lines = IntStream.range(0, first.width()).anyMatch(i -> CellShape.isTyped(CellShape.inColumn(own, i)))
+                ? own
+                : below;
         this.votes = IntStream.range(0, first.width()).mapToObj(this::vote).toList();
     }
 

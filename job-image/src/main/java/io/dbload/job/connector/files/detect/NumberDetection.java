@@ -101,6 +101,15 @@ final class NumberDetection {
             boolean hint = commaDelimited || (own.isEmpty() && clearMarks.isEmpty() && file.delimiter() != ';');
             return dotted && hint ? Optional.empty() : Optional.of(Mark.COMMA);
         }
+        // A program that gives integers three decimals gives them to all.
+        if (dotted
+                && shown.isEmpty()
+                && file.delimiter() != ';'
+                && numbers.hasWholeNumbers()
+                && hints.categoryOf(column).equals(Optional.of(ColumnCategory.INTEGER))) {
+            return Optional.empty();
+        }
+
         // Where commas delimit, 1,250 is in thousands, unless every value has its three decimals.
         boolean thousands = !mayHaveCommas
                 && (numbers.hasWholeNumbers() || !numbers.currency().isEmpty());

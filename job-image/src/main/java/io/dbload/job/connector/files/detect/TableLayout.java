@@ -53,7 +53,7 @@ public record TableLayout(
         boolean rowNames = options.columnNames() == null && hasRowNames(table);
         boolean header = rowNames || HeaderDetection.hasHeader(beforeFooter, options, hints, file);
         if (header) {
-            TitleDetection.checkForUnits(beforeFooter, options, hints, file);
+            SubheaderDetection.check(beforeFooter, options, hints, file);
         }
         List<Line> rows = beforeFooter.subList(header ? 1 : 0, beforeFooter.size());
         List<@Nullable String> cells =

@@ -1,8 +1,8 @@
 package io.dbload.job.connector.files.detect;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
-import io.dbload.api.Json;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.ReadHints;
 import java.util.ArrayList;
@@ -184,7 +184,11 @@ public final class TitleDetection {
                         0,
                         "if it is " + Ambiguity.show(lines.get(0).cells()))));
         if (top == 1 && lines.get(0).texts().size() == head.width()) {
-            readings.add(withoutSecondLine(lines.get(0), head, options));
+            readings.add(SubheaderDetection.renaming(
+                    lines.get(0).cells(), head, options, "to leave out " + Ambiguity.show(head.cells())));
+        } else if (top == 1 && lines.get(0).texts().size() > 1 && lines.get(0).width() == head.width()) {
+            readings.add(SubheaderDetection.renaming(
+                    joinNames(lines.get(0), head), head, options, "if both are the header"));
         }
         return Optional.of(new Titles(
                 top,
@@ -194,54 +198,15 @@ public final class TitleDetection {
                         readings.toArray(Ambiguity.Reading[]::new))));
     }
 
-    /**
-     * Fails if the line below a header may give the columns' units, or underline their names. In a table that exists, such a line is a bad row.
-     *
-     * @param table the header and the lines below it
-     */
-    public static void checkForUnits(List<Line> table, TableOptions options, ReadHints hints, String file) {
-        if (table.size() < 3 || options.skip() != null || !hints.table().isEmpty() || hasValue(table.get(1))) {
-            return;
+    /** Joins each name of the second line to the one above it, which may span several columns. */
+    private static List<@Nullable String> joinNames(Line first, Line second) {
+        List<@Nullable String> names = new ArrayList<>();
+        String group = "";
+        for (int i = 0; i < second.width(); i++) {
+            group = requireNonNullElse(first.cell(i), group);
+            names.add(group + " " + requireNonNullElse(second.cell(i), ""));
         }
-        Line second = table.get(1);
-        List<Line> rows = table.subList(2, Math.min(table.size(), COMPARED_LINES));
-        int[] typed = IntStream.range(0, second.width())
-                .filter(i -> CellShape.isTyped(CellShape.inColumn(rows, i)))
-                .toArray();
-        boolean underlines = second.texts().stream().allMatch(text -> text.matches("-+"))
-                && String.join("", second.texts()).length() > 3;
-        boolean units = rows.size() > 1
-                && IntStream.of(typed)
-                        .anyMatch(i -> CellShape.of(second.cell(i)) == CellShape.TEXT || "-".equals(second.cell(i)))
-                && IntStream.of(typed)
-                        .anyMatch(i -> second.cell(i) == null && rows.stream().allMatch(row -> row.cell(i) != null));
-        if (units
-                || (underlines
-                        && second.texts().size() == second.width()
-                        && second.texts().stream().anyMatch(text -> text.length() > 1))) {
-            throw Ambiguity.error(
-                    "%s %s %d, %s, could be a part of the header or a row."
-                            .formatted(file, options.noun(), second.number(), Ambiguity.show(second.cells())),
-                    options.section() + "." + options.skipOption(),
-                    withoutSecondLine(table.get(0), second, options),
-                    Ambiguity.Reading.of(
-                            options.section(),
-                            options.skipOption(),
-                            table.get(0).number() - 1,
-                            "to load it"));
-        }
-    }
-
-    private static Ambiguity.Reading withoutSecondLine(Line header, Line second, TableOptions options) {
-        String names = Json.write(ColumnNames.distinct(header.cells(), new ArrayList<>()));
-        return new Ambiguity.Reading(
-                "%s: {%s: %d, header: false, columnNames: %s}"
-                        .formatted(
-                                options.section(),
-                                options.skipOption(),
-                                second.number(),
-                                names.length() > 300 ? "[…]" : names),
-                "to leave out " + Ambiguity.show(second.cells()));
+        return names;
     }
 
     private List<Line> tableFrom(int top) {

@@ -2,6 +2,7 @@ package io.dbload.job.connector.files.json;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.core.JsonToken;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.status.ErrorCode;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 
 /** What a pass over the rows of one JSON file has found. */
 final class JsonKeys implements Serializable {
@@ -40,6 +42,9 @@ final class JsonKeys implements Serializable {
     private final HashSet<String> variants = new HashSet<>();
 
     private final HashSet<Set<String>> together = new HashSet<>();
+    /** The keys that have a string which is not itself a JSON object or array. */
+    private final HashSet<String> withPlainStrings = new HashSet<>();
+
     private boolean flat = true;
     private boolean hasItems;
     private boolean hasObjects;
@@ -57,6 +62,10 @@ final class JsonKeys implements Serializable {
                 ColumnEvidence evidence = columns.computeIfAbsent(name, first -> newColumn(name, spec));
                 if (!value.isNull()) {
                     evidence.observe(value.text(), value.type());
+                }
+                if (value.token() == JsonToken.VALUE_STRING
+                        && !StringUtils.startsWithAny(value.text().stripLeading(), "{", "[")) {
+                    withPlainStrings.add(name);
                 }
             });
             if (!variants.isEmpty() && together.size() < MAX_KEYS) {
@@ -78,6 +87,7 @@ final class JsonKeys implements Serializable {
         other.columns.forEach((name, evidence) -> columns.merge(name, evidence, ColumnEvidence::add));
 
         together.addAll(other.together);
+        withPlainStrings.addAll(other.withPlainStrings);
         flat &= other.flat;
         hasItems |= other.hasItems;
         hasObjects |= other.hasObjects;
@@ -94,6 +104,10 @@ final class JsonKeys implements Serializable {
 
     Set<String> keys() {
         return columns.keySet();
+    }
+
+    Set<String> keysWithPlainStrings() {
+        return withPlainStrings;
     }
 
     boolean isFlat() {

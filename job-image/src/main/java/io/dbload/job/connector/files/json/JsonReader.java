@@ -17,6 +17,7 @@ import io.dbload.job.connector.files.detect.FileEvidence;
 import io.dbload.job.connector.files.detect.FormatOptions;
 import io.dbload.job.connector.files.text.RowBoundaries;
 import io.dbload.job.connector.files.text.TextFiles;
+import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.Origins;
@@ -86,6 +87,13 @@ public record JsonReader(SourceLocation storage, FilesSpec spec) implements Form
                 .collect(Collectors.toSet());
         leftOut.forEach(name -> hints.warn(
                 "The features' " + Json.write(name) + " is left out, because the table has no such column."));
+        // Exports often hold a document as a string, which a JSON column takes as that document. Any other string stays
+        // one.
+        Set<String> stringsAsJson = keys.values().stream()
+                .flatMap(each -> each.keysWithPlainStrings().stream())
+                .map(key -> names.getOrDefault(key, key))
+                .filter(name -> hints.categoryOf(name).equals(Optional.of(ColumnCategory.NESTED)))
+                .collect(Collectors.toSet());
         List<FileEvidence> evidence = keys.values().stream()
                 .map(each -> each.evidence().renamed(names))
                 .toList();
@@ -99,7 +107,10 @@ public record JsonReader(SourceLocation storage, FilesSpec spec) implements Form
                                                 Field.Syntax.JSON,
                                                 InferredType.JSON)
                                         .withDeclared(geometryType.get(), null)
-                                : field(column.field(), evidence)))
+                                : field(
+                                        column.field(),
+                                        evidence,
+                                        stringsAsJson.contains(column.field().name()))))
                 .toList();
         FormatOptions.checkNames(
                 spec, columns.stream().map(column -> column.field().name()).toList());
@@ -164,12 +175,14 @@ public record JsonReader(SourceLocation storage, FilesSpec spec) implements Form
     }
 
     /** If both "1" and 1 may occur in a column, its strings must keep their quotes. */
-    private static Field field(Field field, List<FileEvidence> files) {
+    private static Field field(Field field, List<FileEvidence> files, boolean keepsQuotes) {
         Set<CellType> types = files.stream()
                 .flatMap(file -> Stream.ofNullable(file.columns().get(field.name())))
                 .flatMap(evidence -> evidence.cellTypes().stream())
                 .collect(Collectors.toSet());
-        boolean json = field.kind() == InferredType.JSON || (types.contains(CellType.STRING) && types.size() > 1);
+        boolean json = keepsQuotes
+                || field.kind() == InferredType.JSON
+                || (types.contains(CellType.STRING) && types.size() > 1);
         return new Field(
                 field.name(),
                 field.type(),

@@ -24,6 +24,16 @@ record RowsPathSearch(String file, ReadHints hints) {
         if (document.hasType("FeatureCollection")) {
             return isWanted("features") ? "" : "/features";
         }
+        if (document.size() == 2
+                && document.isArray()
+                && document.items().get(0).isObject()
+                && document.items().get(1).isArrayOf(JsonOutline::isObject)) {
+            throw Ambiguity.error(
+                    file + " has an object and then a list of objects.",
+                    "json.rowsPath",
+                    Ambiguity.Reading.of("json", "rowsPath", "/1", "for the items of the list"),
+                    Ambiguity.Reading.of("json", "rowsPath", "/0", "for the object"));
+        }
         if (!alone || namesTable(document)) {
             return "";
         }

@@ -32,11 +32,13 @@ import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -112,6 +114,9 @@ public record TableReader(SourceLocation storage, FilesSpec spec, TableFormat fo
         Map<String, String> names = ColumnNames.unify(
                 tables.stream().map(table -> table.layout().columns()).toList(), hints);
         ColumnNames.warn(names, hints);
+        if (named) {
+            warnOfUnrelatedFile(tables, names, hints);
+        }
         Set<String> leftOut = tables.stream()
                 .flatMap(table -> leftOutIndex(table.layout(), hints).stream())
                 .collect(Collectors.toCollection(HashSet::new));
@@ -229,6 +234,23 @@ public record TableReader(SourceLocation storage, FilesSpec spec, TableFormat fo
         hints.warn(
                 "Empty rows of %s are left out. If they are rows of NULLs, set `%s: {keepEmptyRows: true}` under files."
                         .formatted(table.part().name(), table.options().section()));
+    }
+
+    private static void warnOfUnrelatedFile(List<TableFile> tables, Map<String, String> names, ReadHints hints) {
+        Map<String, Integer> fileCounts = new HashMap<>();
+        tables.forEach(table -> table.layout()
+                .columns()
+                .forEach(name -> fileCounts.merge(names.getOrDefault(name, name), 1, Integer::sum)));
+        tables.stream()
+                .filter(table -> !table.layout().columns().isEmpty()
+                        && table.layout().columns().size() < fileCounts.size())
+                .filter(table -> table.layout().columns().stream()
+                        .allMatch(name -> Objects.equals(fileCounts.get(names.getOrDefault(name, name)), 1)))
+                .findFirst()
+                .ifPresent(
+                        table -> hints.warn(
+                                table.part().name()
+                                        + " shares no column with the other files. If it is another table, narrow the path or archive.members."));
     }
 
     private static Optional<String> leftOutIndex(TableLayout layout, ReadHints hints) {

@@ -3,6 +3,7 @@ package io.dbload.job.connector.files.table;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.Formats;
 import io.dbload.job.connector.files.detect.CellShape;
 import io.dbload.job.connector.files.detect.FooterDetection;
@@ -15,6 +16,7 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** Picks the rows out of a range of lines. It leaves out titles, headers, blank lines and the footer. */
@@ -22,6 +24,9 @@ public final class TableRows implements Closeable {
 
     /** The number of rows that a suspected footer is compared with. */
     private static final int COMPARED_ROWS = 1000;
+
+    /** The most lines between a blank one and the header of a second table. */
+    private static final int MAX_TITLE_LINES = 5;
 
     private final TableFile file;
     private final TableLayout layout;
@@ -39,6 +44,9 @@ public final class TableRows implements Closeable {
     private final ArrayDeque<Line> pending = new ArrayDeque<>();
 
     private final List<Line> firstRows = new ArrayList<>();
+    /** The numbers of the last few blank lines. */
+    private final TreeSet<Long> recentBlanks = new TreeSet<>();
+
     private int pendingRows;
     private long rows;
     private long emptyRows;
@@ -61,8 +69,13 @@ public final class TableRows implements Closeable {
     /** Returns the next row, which may be a bad one, or null at the end. */
     public @Nullable Line next() throws IOException {
         // The second bound keeps a long run of blank lines from filling the memory.
-        while (!ended && pendingRows <= footer + 1 && pending.size() <= footer + COMPARED_ROWS) {
+        while (!ended
+                && pendingRows <= footer + FooterDetection.MAX_LINES
+                && pending.size() <= footer + COMPARED_ROWS) {
             readLine();
+            if (ended && atEnd) {
+                checkFooter();
+            }
         }
         if (ended && footer > 0 && pendingRows <= footer) {
             return null;
@@ -70,14 +83,6 @@ public final class TableRows implements Closeable {
         Line row = pending.poll();
         if (row != null && !row.blank()) {
             pendingRows--;
-            if (ended && atEnd && pendingRows == footer && problem(row) == null) {
-                FooterDetection.check(
-                        row,
-                        firstRows,
-                        atStart && rows <= COMPARED_ROWS,
-                        file.options(),
-                        file.part().name());
-            }
             if (rows++ < COMPARED_ROWS) {
                 firstRows.add(row);
             }
@@ -108,8 +113,35 @@ public final class TableRows implements Closeable {
         lines.close();
     }
 
+    private void checkFooter() {
+        List<Line> tail = pending.stream()
+                .filter(line -> !line.blank())
+                .limit(Math.max(0, pendingRows - footer))
+                .toList();
+        // A bad row is reported as such.
+        if (tail.stream().anyMatch(line -> reason(line) != null)) {
+            return;
+        }
+        FooterDetection.check(
+                tail,
+                firstRows,
+                atStart && rows <= COMPARED_ROWS,
+                line -> followsBlank(line, 1),
+                file.options(),
+                file.part().name());
+    }
+
+    /** Returns whether one of so many lines above a row is blank. */
+    private boolean followsBlank(Line row, int distance) {
+        Long blank = recentBlanks.lower(row.number());
+        return blank != null && row.number() - blank <= distance;
+    }
+
     private void readLine() throws IOException {
         Line line = lines.next();
+        if (line != null && line.blank() && recentBlanks.add(line.number()) && recentBlanks.size() > COMPARED_ROWS) {
+            recentBlanks.pollFirst();
+        }
         if (line == null) {
             ended = true;
         } else if (line.number() < layout.firstLine() || (skipsHeaders && layout.isRepeatedHeader(line))) {
@@ -137,6 +169,16 @@ public final class TableRows implements Closeable {
             return "it repeats the header (to load it as a row, set `%s: {header: true}` under files)"
                     .formatted(options.section());
         }
+        if (options.footer() == null
+                && !recentBlanks.isEmpty()
+                && followsBlank(row, MAX_TITLE_LINES + 1)
+                && FooterDetection.startsAnotherTable(layout.header(), row)) {
+            return "it could be the header of a second table (to leave that out, set %s; to load it as a row, set `%s: {%s: 0}` under files)"
+                    .formatted(
+                            options.format() == FileFormat.XLSX ? "xlsx.range" : "csv.footerLines",
+                            options.section(),
+                            options.footerOption());
+        }
         if (row.width() == width
                 || (row.width() > width && row.width() <= layout.maxWidth() && row.isEmptyFrom(width))) {
             return null;
@@ -151,7 +193,10 @@ public final class TableRows implements Closeable {
                     + " (if that is a title, set %s.%s; if the file has one column, set `csv: {delimiter: \"\\t\"}` under files)"
                             .formatted(options.section(), options.skipOption());
         }
-        boolean nearEnd = ended && atEnd && row.width() < width;
+        boolean nearEnd = ended
+                && atEnd
+                && row.width() < width
+                && (pendingRows <= footer + 1 || pending.stream().allMatch(line -> line.width() < width));
         return !nearEnd
                 ? counts
                 : counts

@@ -38,10 +38,21 @@ enum CellFormat {
     /** A value as text, and what it is. */
     record Value(String text, CellType type) {}
 
-    /** Returns the format of each style that cells can have. */
-    static List<CellFormat> allOf(PackagePart styles) throws IOException, XMLStreamException {
+    /** @param digits the width to which a format such as 00000 pads a code, or 0 */
+    record Style(CellFormat format, int digits) {
+        static final Style PLAIN = new Style(GENERAL, 0);
+
+        Value read(String stored, boolean date1904) {
+            return digits > 0 && StringUtils.isNumeric(stored)
+                    ? new Value(StringUtils.leftPad(stored, digits, '0'), CellType.STRING)
+                    : format.read(stored, date1904);
+        }
+    }
+
+    /** Returns the styles that cells can have. */
+    static List<Style> allOf(PackagePart styles) throws IOException, XMLStreamException {
         Map<String, String> codes = new HashMap<>();
-        List<CellFormat> formats = new ArrayList<>();
+        List<Style> formats = new ArrayList<>();
         try (XmlCursor xml = new XmlCursor(Workbook.read(styles))) {
             for (String element = xml.nextElement(); element != null; element = xml.nextElement()) {
                 if (element.equals("numFmt")) {
@@ -50,7 +61,10 @@ enum CellFormat {
                     for (String child = xml.nextWithin(element); child != null; child = xml.nextWithin(element)) {
                         if (child.equals("xf")) {
                             String id = requireNonNullElse(xml.attribute("numFmtId"), "0");
-                            formats.add(of(Integer.parseInt(id), codes.get(id)));
+                            String code = codes.get(id);
+                            formats.add(new Style(
+                                    of(Integer.parseInt(id), code),
+                                    code != null && code.matches("0{2,30}") ? code.length() : 0));
                         }
                     }
                 }
@@ -78,7 +92,7 @@ enum CellFormat {
     }
 
     /** Reads a stored number. A time is exact to the millisecond, which is all that Excel keeps. */
-    Value read(String stored, boolean date1904) {
+    private Value read(String stored, boolean date1904) {
         if (this == GENERAL) {
             return new Value(number(stored), CellType.NUMBER);
         }

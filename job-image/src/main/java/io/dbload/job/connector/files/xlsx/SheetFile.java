@@ -80,7 +80,7 @@ record SheetFile(
     }
 
     SheetRows rows(Workbook workbook) throws IOException {
-        return new SheetRows(workbook, find(workbook), range, nullValues);
+        return new SheetRows(workbook, find(workbook), range, nullValues, options.footer() != null);
     }
 
     /** Returns the rows of the sheet as lines of the table. */

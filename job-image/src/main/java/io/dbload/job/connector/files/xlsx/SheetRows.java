@@ -15,6 +15,7 @@ import java.util.Set;
 import javax.xml.stream.XMLStreamException;
 import org.apache.commons.io.input.BoundedInputStream;
 import org.apache.commons.lang3.StringUtils;
+import org.apache.poi.ss.util.CellRangeAddress;
 import org.apache.poi.ss.util.CellReference;
 import org.jspecify.annotations.Nullable;
 
@@ -30,12 +31,21 @@ final class SheetRows implements Closeable {
     private final Set<String> nullValues;
     private final BoundedInputStream bytes;
     private final XmlCursor xml;
+    private final List<CellRangeAddress> totals;
+
+    /** XlsxWriter and others store 0 for every formula. One with another value shows that they were computed. */
+    private boolean zeroIsPlaceholder;
+
     private long number;
     private long returned;
     private @Nullable Line ahead;
     private boolean ended;
 
-    SheetRows(Workbook workbook, Workbook.Sheet sheet, CellRange range, Set<String> nullValues) throws IOException {
+    /** @param withTotals whether to read the cells that the sheet marks as totals */
+    SheetRows(Workbook workbook, Workbook.Sheet sheet, CellRange range, Set<String> nullValues, boolean withTotals)
+            throws IOException {
+        this.totals = withTotals ? List.of() : workbook.totals(sheet);
+        this.zeroIsPlaceholder = workbook.awaitsCalculation();
         this.workbook = workbook;
         this.range = range;
         this.nullValues = nullValues;
@@ -101,8 +111,9 @@ final class SheetRows implements Closeable {
         for (String element = xml.nextWithin("row"); element != null; element = xml.nextWithin("row")) {
             if (element.equals("c")) {
                 column = nextColumn(column);
-                CellFormat.Value value =
-                        column < range.firstColumn() || column > range.lastColumn() ? null : readCell();
+                CellFormat.Value value = column < range.firstColumn() || column > range.lastColumn() || isTotal(column)
+                        ? null
+                        : readCell();
                 while (value != null && cells.size() < column - range.firstColumn()) {
                     cells.add(null);
                     types.add(CellType.UNTYPED);
@@ -119,6 +130,10 @@ final class SheetRows implements Closeable {
             }
         }
         return cells.stream().allMatch(""::equals) ? null : new Line(number, cells, false, types);
+    }
+
+    private boolean isTotal(int column) {
+        return !totals.isEmpty() && totals.stream().anyMatch(cells -> cells.isInRange((int) number - 1, column));
     }
 
     private int nextColumn(int previous) throws IOException {
@@ -147,6 +162,10 @@ final class SheetRows implements Closeable {
         if (stored == null || (stored.isEmpty() && !type.equals("inlineStr"))) {
             return formula && !(type.equals("str") && stored != null) ? NOT_COMPUTED : null;
         }
+        if (formula && zeroIsPlaceholder && stored.equals("0")) {
+            return NOT_COMPUTED;
+        }
+        zeroIsPlaceholder &= !formula;
         return switch (type) {
             case "n" ->
                 workbook.style(style == null ? 0 : Integer.parseInt(style)).read(stored.strip(), workbook.date1904());

@@ -2,6 +2,7 @@ package io.dbload.job.connector.files.xlsx;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.api.Json;
 import io.dbload.api.spec.ArchiveSpec;
 import io.dbload.job.connector.files.SourceFile;
 import io.dbload.job.connector.files.SourceLocation;
@@ -22,6 +23,8 @@ import org.apache.poi.openxml4j.opc.PackagePart;
 import org.apache.poi.openxml4j.opc.PackageRelationship;
 import org.apache.poi.openxml4j.opc.ZipPackagePart;
 import org.apache.poi.openxml4j.util.ZipSecureFile;
+import org.apache.poi.ss.util.CellRangeAddress;
+import org.jspecify.annotations.Nullable;
 
 /** An open workbook. Its shared strings are held in memory, and its sheets are streamed. */
 final class Workbook implements Closeable {
@@ -37,9 +40,10 @@ final class Workbook implements Closeable {
     private final OPCPackage file;
     private final PackagePart main;
     private final List<Sheet> sheets = new ArrayList<>();
-    private final List<CellFormat> styles;
+    private final List<CellFormat.Style> styles;
     private final SharedStrings strings;
     private boolean date1904;
+    private boolean awaitsCalculation;
 
     private Workbook(OPCPackage file, SourceFile source, ArchiveSpec limit)
             throws IOException, InvalidFormatException, XMLStreamException {
@@ -83,8 +87,8 @@ final class Workbook implements Closeable {
         return sheets;
     }
 
-    CellFormat style(int index) {
-        return index >= 0 && index < styles.size() ? styles.get(index) : CellFormat.GENERAL;
+    CellFormat.Style style(int index) {
+        return index >= 0 && index < styles.size() ? styles.get(index) : CellFormat.Style.PLAIN;
     }
 
     String sharedString(int index) throws IOException, XMLStreamException {
@@ -94,6 +98,35 @@ final class Workbook implements Closeable {
     /** Returns whether days count from 1904, as in old workbooks of Excel for Mac. */
     boolean date1904() {
         return date1904;
+    }
+
+    /** Returns whether its writer asks for all formulas to be computed when it is opened. */
+    boolean awaitsCalculation() {
+        return awaitsCalculation;
+    }
+
+    /** Returns the cells that the tables of a sheet mark as their rows of totals. */
+    List<CellRangeAddress> totals(Sheet sheet) throws IOException {
+        List<CellRangeAddress> totals = new ArrayList<>();
+        try {
+            for (PackageRelationship link : sheet.part().getRelationships()) {
+                if (link.getRelationshipType().endsWith("/table")) {
+                    try (XmlCursor xml = new XmlCursor(read(sheet.part().getRelatedPart(link)))) {
+                        if ("table".equals(xml.nextElement())
+                                && "1".equals(xml.attribute("totalsRowCount"))
+                                && xml.attribute("ref") != null) {
+                            CellRangeAddress cells = CellRangeAddress.valueOf(xml.attribute("ref"));
+                            cells.setFirstRow(cells.getLastRow());
+                            totals.add(cells);
+                        }
+                    }
+                }
+            }
+        } catch (InvalidFormatException | XMLStreamException | IllegalArgumentException e) {
+            throw new IOException(
+                    "a table of its sheet " + Json.write(sheet.name()) + " is damaged: " + Causes.describe(e), e);
+        }
+        return totals;
     }
 
     @Override
@@ -106,7 +139,9 @@ final class Workbook implements Closeable {
         try (XmlCursor xml = new XmlCursor(read(main))) {
             for (String element = xml.nextElement(); element != null; element = xml.nextElement()) {
                 if (element.equals("workbookPr")) {
-                    date1904 |= "1".equals(xml.attribute("date1904")) || "true".equals(xml.attribute("date1904"));
+                    date1904 |= isTrue(xml.attribute("date1904"));
+                } else if (element.equals("calcPr")) {
+                    awaitsCalculation = isTrue(xml.attribute("fullCalcOnLoad"));
                 } else if (element.equals("sheet") && xml.attribute("id") != null) {
                     PackageRelationship link = main.getRelationship(xml.attribute("id"));
                     if (link != null && link.getRelationshipType().endsWith("/worksheet")) {
@@ -126,5 +161,9 @@ final class Workbook implements Closeable {
             }
         }
         return Optional.empty();
+    }
+
+    private static boolean isTrue(@Nullable String attribute) {
+        return "1".equals(attribute) || "true".equals(attribute);
     }
 }

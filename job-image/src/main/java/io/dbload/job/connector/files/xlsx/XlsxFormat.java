@@ -14,6 +14,7 @@ import io.dbload.job.connector.files.SourceLocation;
 import io.dbload.job.connector.files.detect.Ambiguity;
 import io.dbload.job.connector.files.detect.HeaderDetection;
 import io.dbload.job.connector.files.detect.Line;
+import io.dbload.job.connector.files.detect.SubheaderDetection;
 import io.dbload.job.connector.files.detect.TableLayout;
 import io.dbload.job.connector.files.detect.TableOptions;
 import io.dbload.job.connector.files.detect.TitleDetection;
@@ -49,7 +50,7 @@ public record XlsxFormat(SourceLocation storage, XlsxSpec spec, ArchiveSpec limi
             Workbook.Sheet sheet = choose(workbook, file);
             List<Line> sample = new ArrayList<>();
             boolean complete;
-            try (SheetRows rows = new SheetRows(workbook, sheet, range, nullValues)) {
+            try (SheetRows rows = new SheetRows(workbook, sheet, range, nullValues, spec.footerRows() != null)) {
                 complete = read(rows, sample);
             }
             TableOptions options = options(range.hasFirstRow() ? (Integer) 0 : spec.skipRows());
@@ -67,7 +68,7 @@ public record XlsxFormat(SourceLocation storage, XlsxSpec spec, ArchiveSpec limi
             int margin = margin(sample, top, hints);
             TableLayout layout = TableLayout.detect(cut(sample, margin, top), options(0), hints, file.name());
             if (!layout.header().isEmpty()) {
-                TitleDetection.checkForUnits(
+                SubheaderDetection.check(
                         cut(sample, margin, top).stream()
                                 .filter(row -> !row.blank())
                                 .toList(),
@@ -82,7 +83,11 @@ public record XlsxFormat(SourceLocation storage, XlsxSpec spec, ArchiveSpec limi
                     table,
                     table.lines(() -> again.hasNext() ? again.next() : null, () -> {}),
                     complete,
-                    "sheet " + Json.write(sheet.name()));
+                    "sheet " + Json.write(sheet.name())
+                            + (spec.footerRows() == null
+                                            && !workbook.totals(sheet).isEmpty()
+                                    ? " without the row that it marks as totals"
+                                    : ""));
         }
     }
 
@@ -155,7 +160,7 @@ public record XlsxFormat(SourceLocation storage, XlsxSpec spec, ArchiveSpec limi
     }
 
     private static Optional<Line> firstRow(Workbook workbook, Workbook.Sheet sheet) throws IOException {
-        try (SheetRows rows = new SheetRows(workbook, sheet, CellRange.of(XlsxSpec.DEFAULT), Set.of())) {
+        try (SheetRows rows = new SheetRows(workbook, sheet, CellRange.of(XlsxSpec.DEFAULT), Set.of(), true)) {
             Line row = rows.next();
             while (row != null && row.blank()) {
                 row = rows.next();

@@ -71,9 +71,7 @@ public final class SqlErrors {
         // Poolers report a wrong password as a protocol violation.
         if (is(e, "28") || (is(e, "08004", "08P01") && describe(e).matches("(?is).*(password|authentication).*"))) {
             return new LoadException(
-                    ErrorCode.AUTHENTICATION_FAILED,
-                    message + describe(e) + " Check the user and password in the secret.",
-                    e);
+                    ErrorCode.AUTHENTICATION_FAILED, message + describe(e) + " Check the user and the password.", e);
         }
         if (Causes.has(e, GeneralSecurityException.class)
                 || describe(e).matches("(?s).*(could not be verified|does not support SSL|root certificate).*")) {
