@@ -23,7 +23,7 @@ final class ResponseMetadata {
         if (COUNT.matcher(key).matches()) {
             return value.token() == JsonToken.VALUE_NULL || value.isObject() || StringUtils.isNumeric(value.text());
         }
-        return key.equals("status") || key.equals("statuscode")
+        return StringUtils.equalsAny(key, "status", "statuscode")
                 ? SUCCESS.matcher(value.text()).matches()
                 : ANY_VALUE.matcher(key).matches();
     }
