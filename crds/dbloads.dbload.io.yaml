@@ -634,6 +634,25 @@ spec:
                           maxLength: 400
                           minLength: 1
                           type: string
+                        tables:
+                          description: "Many tables of PostgreSQL, MariaDB, MySQL or SQLite, which are read in one snapshot."
+                          properties:
+                            exclude:
+                              description: Patterns of tables to leave out.
+                              items:
+                                type: string
+                              maxItems: 256
+                              type: array
+                            include:
+                              description: "Patterns such as orders, public.* or \"Sales\".order_?. A pattern without a dot is of the connection's default schema. Each must match a table."
+                              items:
+                                type: string
+                              maxItems: 256
+                              minItems: 1
+                              type: array
+                          required:
+                          - include
+                          type: object
                         upperBound:
                           description: See lowerBound.
                           maxLength: 64
@@ -649,8 +668,10 @@ spec:
                             rule: "!self.matches('(?i)(password|pwd) *=|//[^/]*@')"
                       type: object
                       x-kubernetes-validations:
-                      - message: exactly one of table and query is needed
-                        rule: has(self.table) != has(self.query)
+                      - message: "exactly one of table, query and tables is needed"
+                        rule: "[has(self.table), has(self.query), has(self.tables)].exists_one(set, set)"
+                      - message: "partitionColumn, partitions and predicates are for one table, and do not go with tables"
+                        rule: '!has(self.tables) || !has(self.partitionColumn) && !has(self.predicates) && !has(self.partitions)'
                       - message: a secret or a url is needed
                         rule: has(self.secret) || has(self.url)
                       - message: "lowerBound and upperBound go together, and need partitionColumn"
@@ -694,6 +715,8 @@ spec:
                     rule: "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta)].exists_one(set, set)"
                   - message: an incremental read of a database or a lake table needs a column
                     rule: has(self.files) || !has(self.incremental) || has(self.incremental.column)
+                  - message: "columns and estimatedRows are for one table, and do not go with tables"
+                    rule: '!has(self.jdbc) || !has(self.jdbc.tables) || !has(self.columns) && !has(self.estimatedRows)'
                 maxItems: 32
                 minItems: 1
                 type: array
@@ -794,6 +817,9 @@ spec:
                           minItems: 1
                           type: array
                       type: object
+                    copySchema:
+                      description: "With a source of many tables: whether new tables in PostgreSQL or SQLite get the source's keys, indexes, defaults and so on. Default: true."
+                      type: boolean
                     deleteWhen:
                       description: "With upsert: input rows for which this Spark SQL condition holds delete their key."
                       maxLength: 8192
@@ -835,6 +861,11 @@ spec:
                       required:
                       - path
                       type: object
+                    from:
+                      description: "The source or view whose rows are loaded as they are, in place of sql. Default: the lone source."
+                      maxLength: 63
+                      pattern: "^[A-Za-z_][A-Za-z0-9_]*$"
+                      type: string
                     iceberg:
                       description: An Iceberg table.
                       properties:
@@ -947,6 +978,76 @@ spec:
                       maxLength: 256
                       minLength: 1
                       type: string
+                    overrides:
+                      description: "With a source of many tables: other settings for some of them. Where several match, the later one wins."
+                      items:
+                        properties:
+                          filter:
+                            description: "The rows to read: a condition in the source database's own SQL, in place of the source's where."
+                            maxLength: 8192
+                            minLength: 1
+                            type: string
+                          incremental:
+                            description: "Read only what earlier runs have not loaded, by a column."
+                            properties:
+                              column:
+                                description: "A number, date or timestamp column that grows. Each run reads from its greatest value so far, and leaves out the rows that it has loaded."
+                                maxLength: 256
+                                minLength: 1
+                                type: string
+                              lookback:
+                                description: "How far before that value to look for rows that came late: a duration such as 5m, or for a number column a number in quotes. Default: 0."
+                                pattern: "^[0-9]{1,18}$|^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                                type: string
+                              rewind:
+                                description: "Makes the next run read again what earlier runs have loaded. An append then adds those rows again, so remove them from the table first."
+                                properties:
+                                  id:
+                                    description: Any text. The next run rewinds if the target has not had a rewind with this id.
+                                    maxLength: 63
+                                    minLength: 1
+                                    type: string
+                                  to:
+                                    description: "The value of incremental.column from which on rows are read again: a number in quotes, a date or a timestamp. Default: all rows, or all files."
+                                    maxLength: 64
+                                    minLength: 1
+                                    type: string
+                                required:
+                                - id
+                                type: object
+                            type: object
+                            x-kubernetes-validations:
+                            - message: lookback needs a column
+                              rule: '!has(self.lookback) || has(self.column)'
+                            - message: rewind.to needs a column
+                              rule: '!has(self.rewind) || !has(self.rewind.to) || has(self.column)'
+                          key:
+                            description: "The columns that identify a row. Default: the table's primary key."
+                            items:
+                              type: string
+                            maxItems: 32
+                            minItems: 1
+                            type: array
+                          mode:
+                            description: "The mode of these tables, in place of the target's."
+                            type: string
+                            enum:
+                            - append
+                            - overwrite
+                            - replaceWhere
+                            - upsert
+                            - ignore
+                            - errorIfExists
+                          table:
+                            description: "A pattern of the source's tables, as in tables.include. It must match one."
+                            maxLength: 400
+                            minLength: 1
+                            type: string
+                        required:
+                        - table
+                        type: object
+                      maxItems: 256
+                      type: array
                     parquet:
                       description: "A folder of Parquet files, with a manifest."
                       properties:
@@ -1195,7 +1296,7 @@ spec:
                   - message: "mode replaceWhere needs where, and no other mode takes it"
                     rule: has(self.where) == (has(self.mode) && self.mode == 'replaceWhere')
                   - message: mode upsert needs a key
-                    rule: '!has(self.mode) || self.mode != ''upsert'' || has(self.key)'
+                    rule: "!has(self.mode) || self.mode != 'upsert' || has(self.key) || (has(self.postgres) ? self.postgres.table : has(self.sqlite) ? self.sqlite.table : has(self.iceberg) ? self.iceberg.table : has(self.delta) ? self.delta.path : has(self.parquet) ? self.parquet.path : '').contains('${table}') || has(self.sqlite) && self.sqlite.path.contains('${table}')"
                   - message: orderBy and deleteWhen apply only to mode upsert
                     rule: '!has(self.orderBy) && !has(self.deleteWhen) || has(self.mode) && self.mode == ''upsert'''
                   - message: overwriteBy applies only to mode overwrite
@@ -1210,6 +1311,12 @@ spec:
                     rule: "!has(self.sqlite) || !has(self.mode) || !(self.mode in ['upsert', 'replaceWhere']) || !self.sqlite.path.endsWith('/') && (has(self.sqlite.method) && self.sqlite.method != 'auto' ? self.sqlite.method == 'singleFile' : self.sqlite.path.matches('[.][A-Za-z0-9]+$'))"
                   - message: partitions applies only to a folder of SQLite files
                     rule: "!has(self.sqlite) || !has(self.sqlite.partitions) || !(!self.sqlite.path.endsWith('/') && (has(self.sqlite.method) && self.sqlite.method != 'auto' ? self.sqlite.method == 'singleFile' : self.sqlite.path.matches('[.][A-Za-z0-9]+$'))) && (!has(self.sqlite.method) || self.sqlite.method != 'singleFile')"
+                  - message: from and sql exclude each other
+                    rule: '!has(self.from) || !has(self.sql)'
+                  - message: "copySchema and overrides apply only to a target of many tables, which has ${table} in its table or path"
+                    rule: "!has(self.copySchema) && !has(self.overrides) || (has(self.postgres) ? self.postgres.table : has(self.sqlite) ? self.sqlite.table : has(self.iceberg) ? self.iceberg.table : has(self.delta) ? self.delta.path : has(self.parquet) ? self.parquet.path : '').contains('${table}') || has(self.sqlite) && self.sqlite.path.contains('${table}')"
+                  - message: "partitionBy is for one table, and does not go with ${table}"
+                    rule: "!has(self.postgres) || !has(self.postgres.partitionBy) || !self.postgres.table.contains('${table}')"
                 maxItems: 32
                 minItems: 1
                 type: array
@@ -1244,10 +1351,12 @@ spec:
             x-kubernetes-validations:
             - message: each of several sources needs a name of its own
               rule: "size(self.sources) == 1 || self.sources.all(s, has(s.name) && self.sources.exists_one(o, has(o.name) && o.name == s.name))"
-            - message: "with several sources, each target needs sql"
-              rule: "size(self.sources) == 1 || self.targets.all(t, has(t.sql))"
+            - message: "with several sources, each target needs sql or from"
+              rule: "size(self.sources) == 1 || self.targets.all(t, has(t.sql) || has(t.from))"
+            - message: from must be the name of a source or a view
+              rule: "self.targets.all(t, !has(t.from) || self.sources.exists(s, (has(s.name) ? s.name : 'source') == t.from) || has(self.views) && self.views.exists(v, v.name == t.from))"
             - message: "an incremental source cannot go with overwrite or replaceWhere, which would remove the rows of earlier runs"
-              rule: "!self.sources.exists(s, has(s.incremental)) || self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']))"
+              rule: "self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']) || !self.sources.exists(s, has(s.incremental) && (!has(t.from) || !has(s.name) || s.name == t.from || has(self.views))))"
             - message: "atomic: false applies only to a lone target that takes files as they are, with no sql, checks or incremental"
               rule: "self.targets.all(t, !has(t.postgres) || !has(t.postgres.atomic) || t.postgres.atomic || size(self.targets) == 1 && !has(t.sql) && !has(t.checks) && self.sources.all(s, has(s.files) && !has(s.incremental)))"
             - message: "controlSchema cannot be changed: the ledger there is what keeps a load from running twice"
@@ -1408,6 +1517,9 @@ spec:
                           rowsWritten:
                             description: Input rows that were applied to the table.
                             type: integer
+                          tables:
+                            description: "The tables that were written, where the target takes many."
+                            type: integer
                           version:
                             description: "The Iceberg snapshot, the Delta version, or the version of the folder's manifest."
                             type: string
@@ -1434,6 +1546,9 @@ spec:
                         description:
                           description: "What it consists of, with what was detected. Absent where it was not inspected."
                           type: string
+                        driverOnly:
+                          description: True if its snapshot cannot be shared with executors.
+                          type: boolean
                         format:
                           description: The format of its files.
                           type: string
@@ -1734,6 +1849,21 @@ spec:
                   startedAt:
                     description: "When the run got its first pod; until then, when it became due."
                     type: string
+                  tables:
+                    description: "While a database is being copied, how far its tables are."
+                    properties:
+                      total:
+                        description: The tables that the run copies.
+                        type: integer
+                      underWay:
+                        description: The first few of those that are being written.
+                        items:
+                          type: string
+                        type: array
+                      written:
+                        description: Those whose rows have been sent.
+                        type: integer
+                    type: object
                   targets:
                     description: What each target received.
                     items:
@@ -1778,6 +1908,9 @@ spec:
                           type: integer
                         rowsWritten:
                           description: Input rows that were applied to the table.
+                          type: integer
+                        tables:
+                          description: "The tables that were written, where the target takes many."
                           type: integer
                         version:
                           description: "The Iceberg snapshot, the Delta version, or the version of the folder's manifest."

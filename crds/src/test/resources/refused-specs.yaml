@@ -129,7 +129,7 @@
   spec:
     sources: [{name: a, files: {path: "s3://a/b"}}, {name: a, files: {path: "s3://a/b"}}]
     targets: [{sql: SELECT 1, postgres: {secret: db, table: t}}]
-- offline: 'with several sources, each target needs sql'
+- offline: 'with several sources, each target needs sql or from'
   spec:
     sources: [{name: a, files: {path: "s3://a/b"}}, {name: b, files: {path: "s3://a/b"}}]
     targets: [{postgres: {secret: db, table: t}}]
@@ -145,7 +145,7 @@
   spec:
     sources: [{incremental: {}, jdbc: {secret: s, table: t}}]
     targets: [{postgres: {secret: db, table: t}}]
-- offline: 'exactly one of table and query is needed'
+- offline: 'exactly one of table, query and tables is needed'
   spec:
     sources: [{jdbc: {secret: s}}]
     targets: [{postgres: {secret: db, table: t}}]
@@ -213,3 +213,27 @@
   spec:
     sources: [{files: {path: "s3://a/b"}, incremental: {rewind: {id: a, to: "7"}}}]
     targets: [{postgres: {secret: s, table: t}}]
+- offline: 'from must be the name of a source or a view'
+  spec:
+    sources: [{name: a, files: {path: "s3://a/b"}}]
+    targets: [{from: b, postgres: {secret: db, table: t}}]
+- offline: 'from and sql exclude each other'
+  spec:
+    sources: [{name: a, files: {path: "s3://a/b"}}]
+    targets: [{from: a, sql: TABLE a, postgres: {secret: db, table: t}}]
+- offline: 'copySchema and overrides apply only to a target of many tables, which has ${table} in its table or path'
+  spec:
+    sources: [{jdbc: {secret: s, table: t}}]
+    targets: [{copySchema: true, postgres: {secret: db, table: t}}]
+- offline: 'partitionColumn, partitions and predicates are for one table, and do not go with tables'
+  spec:
+    sources: [{jdbc: {secret: s, partitions: 2, tables: {include: ["*"]}}}]
+    targets: [{postgres: {secret: db, table: "${table}"}}]
+- offline: 'columns and estimatedRows are for one table, and do not go with tables'
+  spec:
+    sources: [{columns: [id], jdbc: {secret: s, tables: {include: ["*"]}}}]
+    targets: [{postgres: {secret: db, table: "${table}"}}]
+- offline: 'partitionBy is for one table, and does not go with ${table}'
+  spec:
+    sources: [{jdbc: {secret: s, tables: {include: ["*"]}}}]
+    targets: [{postgres: {secret: db, table: "${table}", partitionBy: day}}]

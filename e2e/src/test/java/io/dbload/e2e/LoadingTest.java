@@ -4,17 +4,25 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.dbload.api.Json;
 import io.dbload.api.spec.Method;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Publish;
 import io.dbload.api.status.TargetPlan;
+import io.dbload.api.status.TargetResult;
 import io.dbload.job.testing.AwsS3StandIn;
+import io.dbload.job.testing.Database;
+import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.Servers;
 import io.dbload.job.testing.TestData;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class LoadingTest extends ClusterTest {
@@ -122,5 +130,32 @@ class LoadingTest extends ClusterTest {
 
         db.assertIdsOnce("t", 2000);
         assertThat(db.rows("TABLE totals")).containsExactly("9000");
+    }
+
+    @Test
+    void executorsCopyTheWholeDatabaseOfTheExample() throws IOException {
+        Database shop = new Database(db.server());
+        shop.execute("""
+        CREATE TABLE customers (id serial PRIMARY KEY); CREATE TABLE orders (id serial PRIMARY KEY, customer int REFERENCES customers ON DELETE CASCADE);
+        INSERT INTO customers DEFAULT VALUES; INSERT INTO orders (customer) SELECT 1 FROM generate_series(1, 300000); CREATE VIEW v AS TABLE orders; ANALYZE""");
+        cluster.apply(Manifest.secret(name + "-shop", Map.of("uri", shop.uri())));
+        String example = Files.readString(Jvm.ROOT.resolve("examples/whole-database.yaml"))
+                .replace("secret: shop", "secret: " + name + "-shop")
+                .replace("secret: warehouse", "secret: " + name);
+
+        DbLoadStatus status = load(new Manifest((ObjectNode) new YAMLMapper().readTree(example))
+                .named(name)
+                .spec("spark: {executors: 1}"));
+
+        assertThat(status.run().executors()).isPositive();
+        assertThat(status.run().targets())
+                .singleElement()
+                .extracting(TargetResult::tables)
+                .isEqualTo(2);
+        assertThat(status.run().warnings()).singleElement().asString().contains("view: public.v");
+        db.execute("INSERT INTO shop.orders DEFAULT VALUES");
+        db.assertIdsOnce("shop.orders", 300_001);
+        db.execute("DELETE FROM shop.customers");
+        assertThat(db.rows("SELECT id FROM shop.orders")).containsExactly("300001");
     }
 }

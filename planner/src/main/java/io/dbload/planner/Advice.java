@@ -47,7 +47,8 @@ interface Advice {
         }
         TargetFacts facts =
                 inspection.targets().isEmpty() ? null : inspection.targets().get(index);
-        return new PostgresAdvice(target, facts, input, readers(sources), experience, because);
+        return new PostgresAdvice(
+                target, spec.databaseOf(target).isPresent(), facts, input, readers(sources), experience, because);
     }
 
     static String cause(@Nullable Object asked, String otherwise) {

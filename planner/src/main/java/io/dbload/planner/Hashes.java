@@ -42,10 +42,11 @@ public final class Hashes {
         node.set(
                 "sources",
                 Json.tree(lineage.sources().stream()
-                        .map(source -> readOptions(source, target.sql() != null))
+                        .map(source -> readOptions(source, spec.queryOf(target).isPresent()))
                         .toList()));
         putUnlessDefault(node, "views", lineage.views(), List.of());
-        putUnlessDefault(node, "sql", target.sql(), null);
+        putUnlessDefault(node, "sql", spec.queryOf(target).orElse(null), null);
+        putUnlessDefault(node, "overrides", target.overrides(), List.of());
         putUnlessDefault(node, "mode", target.mode(), Mode.APPEND);
         putUnlessDefault(node, "where", target.where(), null);
         putUnlessDefault(node, "key", target.key(), null);

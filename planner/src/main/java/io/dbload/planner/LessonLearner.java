@@ -37,7 +37,7 @@ final class LessonLearner {
         String copyReason = previous.copy();
         // With SQL, the start-up time includes all Spark stages before the last one.
         boolean withoutSqlOrChecks =
-                spec.targets().stream().allMatch(target -> target.sql() == null && target.checks() == null);
+                spec.targets().stream().allMatch(target -> spec.queryOf(target).isEmpty() && target.checks() == null);
         if (plan.executors() > 0
                 && withoutSqlOrChecks
                 && startupTime.compareTo(writeTime.multipliedBy(plan.executors())) > 0) {

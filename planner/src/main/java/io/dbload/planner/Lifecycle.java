@@ -15,6 +15,7 @@ import io.dbload.api.status.Run;
 import io.dbload.api.status.RunBuilder;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -106,9 +107,11 @@ public final class Lifecycle {
                     statusFactory.edit());
         }
         RunBuilder run = statusFactory.editRun();
-        progress.filter(latest -> latest.rowsWritten() != run.rowsWritten())
+        progress.filter(latest ->
+                        latest.rowsWritten() != run.rowsWritten() || !Objects.equals(latest.tables(), run.tables()))
                 .ifPresent(latest -> run.rowsWritten(latest.rowsWritten())
                         .rowsPerSecond(latest.rowsPerSecond())
+                        .tables(latest.tables())
                         .progress(latest.percentOf(plan) + "%")
                         .duration(statusFactory.elapsed(run)));
         String message = "Attempt %d is loading about %s into %s."

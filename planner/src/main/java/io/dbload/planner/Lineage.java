@@ -25,7 +25,9 @@ public record Lineage(List<SourceSpec> sources, List<ViewSpec> views) {
      * actually reads.
      */
     public static Lineage of(DbLoadSpec spec, TargetSpec target) {
-        return target.sql() == null ? new Lineage(spec.sources(), List.of()) : of(spec, target.sql());
+        return spec.queryOf(target)
+                .map(query -> of(spec, query))
+                .orElseGet(() -> new Lineage(spec.sourceOf(target).stream().toList(), List.of()));
     }
 
     public static Lineage of(DbLoadSpec spec, String query) {

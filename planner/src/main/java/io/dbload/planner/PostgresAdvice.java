@@ -17,12 +17,14 @@ import org.jspecify.annotations.Nullable;
 /** How to write a table in PostgreSQL: the tier for the rows that it draws on, corrected by facts, each choice with its reason. */
 final class PostgresAdvice implements Advice {
     private static final int ASYNC_WORKERS = 4;
+    private static final int MIN_PARALLEL_WRITERS = 4;
     private static final long WIDE_BYTES = 200L << 20;
     private static final long COSTLY_TEXT_BYTES = 2L << 30;
     /** From about here, jdbc costs a tenth of the whole run more than copy. */
     private static final long COPY_PAYS_ROWS = 500_000;
 
     private final TargetSpec target;
+    private final boolean manyTables;
     private final @Nullable TargetFacts facts;
     private final Inspection input;
     private final Tier tier;
@@ -34,12 +36,14 @@ final class PostgresAdvice implements Advice {
 
     PostgresAdvice(
             TargetSpec target,
+            boolean manyTables,
             @Nullable TargetFacts facts,
             Inspection input,
             int readers,
             Experience experience,
             Consumer<String> reasons) {
         this.target = target;
+        this.manyTables = manyTables;
         this.facts = facts;
         this.input = input;
         this.tier = Tier.of(input.rows());
@@ -76,6 +80,7 @@ final class PostgresAdvice implements Advice {
                                         && source.format().isText()));
         TargetFacts assumed = requireNonNullElse(facts, new TargetFacts(true, 0, null, null, null, null));
         return !costly
+                && !manyTables
                 && target.modeOrDefault() == Mode.APPEND
                 && PublishChoice.of(target, method, assumed, bulk(), 0, partitions)
                                 .publish()
@@ -84,8 +89,12 @@ final class PostgresAdvice implements Advice {
 
     @Override
     public TargetPlan plan(int executors) {
-        PublishChoice choice =
-                facts == null ? null : PublishChoice.of(target, method, facts, bulk(), executors, partitions);
+        if (manyTables) {
+            reasons.accept("The tables share the writers, the largest first, and one transaction publishes them all.");
+        }
+        PublishChoice choice = facts == null || manyTables
+                ? null
+                : PublishChoice.of(target, method, facts, bulk(), executors, partitions);
         return new TargetPlan(
                 target.name(),
                 method,
@@ -115,6 +124,9 @@ final class PostgresAdvice implements Advice {
             return because(asked, asked.keyword() + ", because the manifest says so.");
         }
         String copyRefusal = facts == null ? null : facts.copyRefusal();
+        if (manyTables) {
+            return because(Method.COPY, "copy, for each table that can take it, because the load has many tables.");
+        }
         if (!bulk() && lesson == null) {
             reasons.accept(tier.method().keyword() + ", because the load has " + tier.range() + " rows.");
             if (input.rows() >= COPY_PAYS_ROWS && copyRefusal == null) {
@@ -144,7 +156,8 @@ final class PostgresAdvice implements Advice {
 
     private int choosePartitions(int readers) {
         Integer asked = target.requirePostgres().partitions();
-        int bySize = Math.max(readers, wide() ? Math.max(4, tier.partitions()) : tier.partitions());
+        int bySize = Math.max(
+                readers, wide() || manyTables ? Math.max(MIN_PARALLEL_WRITERS, tier.partitions()) : tier.partitions());
         int wanted = requireNonNullElse(asked, method == Method.ASYNC ? ASYNC_WORKERS : bySize);
         if (asked == null && facts != null && wanted > Recommender.writersWithin(facts.freeConnections())) {
             int spared = Recommender.writersWithin(facts.freeConnections());

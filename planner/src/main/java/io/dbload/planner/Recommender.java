@@ -41,7 +41,13 @@ public final class Recommender {
         List<Advice> advice = IntStream.range(0, spec.targets().size())
                 .mapToObj(i -> Advice.of(spec, i, inspection, experience, reasons))
                 .toList();
-        int executors = executors(spec, advice, experience.lessons(), loneDriver, reasons);
+        boolean driverOnly = inspection.sources().stream().anyMatch(source -> Boolean.TRUE.equals(source.driverOnly()));
+        int executors = executors(
+                spec,
+                advice,
+                experience.lessons(),
+                driverOnly ? Optional.of("the source's snapshot cannot be shared with other pods") : loneDriver,
+                reasons);
         RunnerChoice runner = RunnerChoice.of(spec, executors);
         reasons.add(runner.reason());
         List<TargetPlan> targets =

@@ -45,7 +45,7 @@ final class ReportHandler {
     }
 
     Next apply(Report report) {
-        RunBuilder run = statusFactory.editRun().error(null);
+        RunBuilder run = statusFactory.editRun().error(null).tables(null);
         if (report.warnings() != null) {
             run.warnings(Stream.of(run.warnings(), report.warnings())
                     .filter(Objects::nonNull)
@@ -93,7 +93,9 @@ final class ReportHandler {
                 .map(target -> "Loaded %s into %s by %s."
                         .formatted(
                                 count(target.rowsWritten(), "row"),
-                                target.name(),
+                                target.tables() == null
+                                        ? target.name()
+                                        : count(target.tables(), "table") + " (" + target.name() + ")",
                                 target.method().keyword()))
                 .collect(joining(" "));
         if (loaded.rowsRejected() > 0) {
@@ -117,6 +119,7 @@ final class ReportHandler {
                 .rowsWritten(0)
                 .rowsPerSecond(null)
                 .progress(null)
+                .tables(null)
                 .error(error);
         String errorMessage = spec.targets().size() > 1 && error.target() != null
                 ? error.target() + ": " + error.message()

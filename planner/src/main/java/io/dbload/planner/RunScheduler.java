@@ -202,7 +202,9 @@ final class RunScheduler {
         }
         Run lastRun = status.run();
         boolean loadsWholeSource = spec.targets().size() == 1
-                && spec.targets().get(0).sql() == null
+                && spec.sources().size() == 1
+                && spec.queryOf(spec.targets().get(0)).isEmpty()
+                && !spec.sources().get(0).hasTables()
                 && spec.sources().get(0).incremental() == null
                 && !spec.skipIfUnchangedOrDefault()
                 && !Ticks.usedIn(spec, "");

@@ -18,7 +18,7 @@ public record RunnerChoice(Runner runner, String reason) {
         return Stream.of(
                         Stream.of(neededBy(spec.sparkOrDefault(), executors)),
                         spec.sources().stream().map(RunnerChoice::neededBy),
-                        spec.targets().stream().map(RunnerChoice::neededBy))
+                        spec.withViewsAsSql().targets().stream().map(RunnerChoice::neededBy))
                 .flatMap(needs -> needs.flatMap(Optional::stream))
                 .findFirst()
                 .map(need -> new RunnerChoice(Runner.SPARK, "Tasks run on Spark, because " + need + "."))

@@ -53,7 +53,11 @@ public record Job(
     }
 
     public Job with(DbLoadSpec other) {
-        return new Job(namespace, name, runId, token, tick, previousTick, attempt, other, plan, startedAt);
+        return with(other, plan);
+    }
+
+    public Job with(DbLoadSpec other, @Nullable Plan otherPlan) {
+        return new Job(namespace, name, runId, token, tick, previousTick, attempt, other, otherPlan, startedAt);
     }
 
     /** Returns the job that the resource's current status requires. */

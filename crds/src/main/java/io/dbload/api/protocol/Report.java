@@ -11,6 +11,7 @@ import io.dbload.api.status.Inspection;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.RunError;
 import io.dbload.api.status.SourceResult;
+import io.dbload.api.status.TableProgress;
 import io.dbload.api.status.TargetResult;
 import io.dbload.api.status.Usage;
 import java.util.List;
@@ -31,7 +32,12 @@ public sealed interface Report {
     /** The kubelet shares 12 KiB among the termination messages of all of a pod's containers. */
     int TERMINATION_BYTES = 1024;
 
-    record Progress(long rowsWritten, long rowsPerSecond) implements Report {
+    record Progress(
+            long rowsWritten, long rowsPerSecond, @Nullable TableProgress tables) implements Report {
+        public Progress(long rowsWritten, long rowsPerSecond) {
+            this(rowsWritten, rowsPerSecond, null);
+        }
+
         /** Returns at most 99, because the estimate may be too low. Each target is assumed to receive all rows. */
         public long percentOf(Plan plan) {
             return Math.min(

@@ -3,6 +3,8 @@ package io.dbload.api.spec;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.dbload.api.Json;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
@@ -21,11 +23,15 @@ import org.jspecify.annotations.Nullable;
                 "size(self.sources) == 1 || self.sources.all(s, has(s.name) && self.sources.exists_one(o, has(o.name) && o.name == s.name))",
         message = "each of several sources needs a name of its own")
 @ValidationRule(
-        value = "size(self.sources) == 1 || self.targets.all(t, has(t.sql))",
-        message = "with several sources, each target needs sql")
+        value = "size(self.sources) == 1 || self.targets.all(t, has(t.sql) || has(t.from))",
+        message = "with several sources, each target needs sql or from")
 @ValidationRule(
         value =
-                "!self.sources.exists(s, has(s.incremental)) || self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']))",
+                "self.targets.all(t, !has(t.from) || self.sources.exists(s, (has(s.name) ? s.name : 'source') == t.from) || has(self.views) && self.views.exists(v, v.name == t.from))",
+        message = "from must be the name of a source or a view")
+@ValidationRule(
+        value =
+                "self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']) || !self.sources.exists(s, has(s.incremental) && (!has(t.from) || !has(s.name) || s.name == t.from || has(self.views))))",
         message =
                 "an incremental source cannot go with overwrite or replaceWhere, which would remove the rows of earlier runs")
 @ValidationRule(
@@ -137,6 +143,49 @@ public record DbLoadSpec(
         return requireNonNullElse(spark, SparkSpec.DEFAULT);
     }
 
+    /** Returns the source that a target takes as it is, or empty if the target has SQL or takes a view. */
+    public Optional<SourceSpec> sourceOf(TargetSpec target) {
+        return sources.stream()
+                .filter(source -> target.sql() == null
+                        && (target.from() == null || source.nameOrDefault().equals(target.from())))
+                .findFirst();
+    }
+
+    /** Returns the source whose many tables a target takes, if it does. */
+    public Optional<SourceSpec> databaseOf(TargetSpec target) {
+        return sourceOf(target).filter(SourceSpec::hasTables);
+    }
+
+    /** Returns the Spark SQL that gives a target's rows, or empty if it takes a source as it is. */
+    public Optional<String> queryOf(TargetSpec target) {
+        return sourceOf(target).isPresent()
+                ? Optional.empty()
+                : Optional.of(requireNonNullElse(target.sql(), "SELECT * FROM `" + target.from() + "`"));
+    }
+
+    /** Returns this spec with SQL in each target that takes a view. */
+    public DbLoadSpec withViewsAsSql() {
+        return with(
+                sources,
+                views,
+                targets.stream()
+                        .map(target -> target.from() == null
+                                ? target
+                                : queryOf(target)
+                                        .map(sql -> Json.convert(
+                                                ((ObjectNode) Json.tree(target))
+                                                        .put("sql", sql)
+                                                        .without("from"),
+                                                TargetSpec.class))
+                                        .orElse(target))
+                        .toList());
+    }
+
+    /** Returns this spec's settings with one source and one target. */
+    public DbLoadSpec with(SourceSpec source, TargetSpec target) {
+        return with(List.of(source), null, List.of(target));
+    }
+
     /** Returns the names of the Secrets that the load's pods need. */
     public Set<String> secretNames() {
         Set<String> names = new TreeSet<>();
@@ -180,6 +229,25 @@ public record DbLoadSpec(
                 .flatMap(Optional::stream)
                 .filter(kind::isInstance)
                 .map(kind::cast);
+    }
+
+    private DbLoadSpec with(
+            List<SourceSpec> otherSources, @Nullable List<ViewSpec> otherViews, List<TargetSpec> otherTargets) {
+        return new DbLoadSpec(
+                otherSources,
+                otherViews,
+                otherTargets,
+                s3,
+                skipIfUnchanged,
+                dryRun,
+                schedule,
+                suspend,
+                dependsOn,
+                retry,
+                timeout,
+                startTimeout,
+                spark,
+                pod);
     }
 
     private S3Spec sharedS3() {

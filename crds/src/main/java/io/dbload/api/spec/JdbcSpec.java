@@ -11,7 +11,12 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-@ValidationRule(value = "has(self.table) != has(self.query)", message = "exactly one of table and query is needed")
+@ValidationRule(
+        value = "[has(self.table), has(self.query), has(self.tables)].exists_one(set, set)",
+        message = "exactly one of table, query and tables is needed")
+@ValidationRule(
+        value = "!has(self.tables) || !has(self.partitionColumn) && !has(self.predicates) && !has(self.partitions)",
+        message = "partitionColumn, partitions and predicates are for one table, and do not go with tables")
 @ValidationRule(value = "has(self.secret) || has(self.url)", message = "a secret or a url is needed")
 @ValidationRule(
         value = "has(self.lowerBound) == has(self.upperBound) && (!has(self.lowerBound) || has(self.partitionColumn))",
@@ -78,9 +83,41 @@ public record JdbcSpec(
         @Size(max = 100)
         @ValidationRule(value = Formats.NO_PASSWORD, message = Formats.NO_PASSWORD_MESSAGE)
         @Nullable
-        Map<String, String> properties) {
+        Map<String, String> properties,
+
+        @JsonPropertyDescription("Many tables of PostgreSQL, MariaDB, MySQL or SQLite, which are read in one snapshot.")
+        @Nullable
+        TablesSpec tables) {
 
     private static final String SQLITE = "jdbc:sqlite:";
+
+    /** Makes a source of one table or query. */
+    public JdbcSpec(
+            @Nullable String secret,
+            @Nullable String url,
+            @Nullable String table,
+            @Nullable String query,
+            @Nullable String partitionColumn,
+            @Nullable Integer partitions,
+            @Nullable String lowerBound,
+            @Nullable String upperBound,
+            @Nullable List<String> predicates,
+            @Nullable Integer fetchSize,
+            @Nullable Map<String, String> properties) {
+        this(
+                secret,
+                url,
+                table,
+                query,
+                partitionColumn,
+                partitions,
+                lowerBound,
+                upperBound,
+                predicates,
+                fetchSize,
+                properties,
+                null);
+    }
 
     public Optional<Location> sqliteFile() {
         return Optional.ofNullable(url)

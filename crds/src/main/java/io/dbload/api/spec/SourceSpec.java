@@ -22,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 @ValidationRule(
         value = "has(self.files) || !has(self.incremental) || has(self.incremental.column)",
         message = "an incremental read of a database or a lake table needs a column")
+@ValidationRule(
+        value = "!has(self.jdbc) || !has(self.jdbc.tables) || !has(self.columns) && !has(self.estimatedRows)",
+        message = "columns and estimatedRows are for one table, and do not go with tables")
 public record SourceSpec(
         @JsonPropertyDescription("The source's table name in SQL. Default, for a lone source: source.")
         @Pattern(Formats.SQL_NAME)
@@ -66,6 +69,10 @@ public record SourceSpec(
 
     public String nameOrDefault() {
         return requireNonNullElse(name, "source");
+    }
+
+    public boolean hasTables() {
+        return jdbc != null && jdbc.tables() != null;
     }
 
     /** Returns the location of the source's files or SQLite database. */
@@ -115,6 +122,7 @@ public record SourceSpec(
         Map<String, @Nullable Object> options = new HashMap<>();
         if (jdbc != null) {
             options.put("query", jdbc.query());
+            options.put("tables", jdbc.tables());
             options.put("predicates", jdbc.predicates());
         }
         if (files != null) {

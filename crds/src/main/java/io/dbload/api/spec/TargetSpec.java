@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 import java.util.HashMap;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
         value = "has(self.where) == (has(self.mode) && self.mode == 'replaceWhere')",
         message = "mode replaceWhere needs where, and no other mode takes it")
 @ValidationRule(
-        value = "!has(self.mode) || self.mode != 'upsert' || has(self.key)",
+        value = "!has(self.mode) || self.mode != 'upsert' || has(self.key) || " + TargetSpec.MANY_TABLES,
         message = "mode upsert needs a key")
 @ValidationRule(
         value = "!has(self.orderBy) && !has(self.deleteWhen) || has(self.mode) && self.mode == 'upsert'",
@@ -45,6 +46,14 @@ import org.jspecify.annotations.Nullable;
         value = "!has(self.sqlite) || !has(self.sqlite.partitions) || !(" + TargetSpec.SQLITE_FILE
                 + ") && (!has(self.sqlite.method) || self.sqlite.method != 'singleFile')",
         message = "partitions applies only to a folder of SQLite files")
+@ValidationRule(value = "!has(self.from) || !has(self.sql)", message = "from and sql exclude each other")
+@ValidationRule(
+        value = "!has(self.copySchema) && !has(self.overrides) || " + TargetSpec.MANY_TABLES,
+        message =
+                "copySchema and overrides apply only to a target of many tables, which has ${table} in its table or path")
+@ValidationRule(
+        value = "!has(self.postgres) || !has(self.postgres.partitionBy) || !self.postgres.table.contains('${table}')",
+        message = "partitionBy is for one table, and does not go with ${table}")
 public record TargetSpec(
         @JsonPropertyDescription(
                 "The query in Spark SQL, on the sources and views, whose rows are loaded. Default: all rows of the lone source.")
@@ -110,10 +119,70 @@ public record TargetSpec(
         ParquetSpec parquet,
 
         @JsonPropertyDescription("How to reach S3 for this target, in place of spec.s3.") @Nullable
-        S3Spec s3) {
+        S3Spec s3,
 
+        @JsonPropertyDescription(
+                "The source or view whose rows are loaded as they are, in place of sql. Default: the lone source.")
+        @Pattern(Formats.SQL_NAME)
+        @Size(max = 63)
+        @Nullable
+        String from,
+
+        @JsonPropertyDescription(
+                "With a source of many tables: whether new tables in PostgreSQL or SQLite get the source's keys, indexes, defaults and so on. Default: true.")
+        @Nullable
+        Boolean copySchema,
+
+        @JsonPropertyDescription(
+                "With a source of many tables: other settings for some of them. Where several match, the later one wins.")
+        @Size(max = 256)
+        @Nullable
+        List<TableOverride> overrides) {
+
+    static final String MANY_TABLES =
+            "(has(self.postgres) ? self.postgres.table : has(self.sqlite) ? self.sqlite.table : has(self.iceberg) ? self.iceberg.table : has(self.delta) ? self.delta.path : has(self.parquet) ? self.parquet.path : '').contains('${table}') || has(self.sqlite) && self.sqlite.path.contains('${table}')";
     static final String SQLITE_FILE =
             "!self.sqlite.path.endsWith('/') && (has(self.sqlite.method) && self.sqlite.method != 'auto' ? self.sqlite.method == 'singleFile' : self.sqlite.path.matches('[.][A-Za-z0-9]+$'))";
+
+    /** Makes a target of one table that takes the lone source, or SQL. */
+    public TargetSpec(
+            @Nullable String sql,
+            @Nullable Mode mode,
+            @Nullable String where,
+            @Nullable List<String> key,
+            @Nullable String orderBy,
+            @Nullable String deleteWhen,
+            @Nullable SchemaPolicy schemaPolicy,
+            @Nullable Boolean metadataColumns,
+            @Nullable RejectsSpec rejects,
+            @Nullable ChecksSpec checks,
+            @Nullable PostgresSpec postgres,
+            @Nullable SqliteSpec sqlite,
+            @Nullable IcebergSpec iceberg,
+            @Nullable DeltaSpec delta,
+            @Nullable ParquetSpec parquet,
+            @Nullable S3Spec s3) {
+        this(
+                sql,
+                mode,
+                where,
+                key,
+                orderBy,
+                deleteWhen,
+                schemaPolicy,
+                metadataColumns,
+                rejects,
+                checks,
+                postgres,
+                sqlite,
+                iceberg,
+                delta,
+                parquet,
+                s3,
+                null,
+                null,
+                null);
+    }
 
     /** Returns the name of this target in the plan, the status and the fallback annotation. */
     public String name() {
@@ -201,6 +270,14 @@ public record TargetSpec(
 
     public boolean metadataColumnsOrDefault() {
         return requireNonNullElse(metadataColumns, false);
+    }
+
+    public boolean copySchemaOrDefault() {
+        return requireNonNullElse(copySchema, true);
+    }
+
+    public List<TableOverride> overridesOrDefault() {
+        return requireNonNullElse(overrides, List.of());
     }
 
     public long minRows() {

@@ -55,4 +55,17 @@ public record Plan(
                 reasons,
                 null);
     }
+
+    public Plan withTargets(List<TargetPlan> others) {
+        return new Plan(
+                estimatedRows,
+                executors,
+                maxExecutors,
+                driverMemory,
+                executorMemory,
+                shufflePartitions,
+                others,
+                reasons,
+                runner);
+    }
 }

@@ -92,9 +92,12 @@ public record Run(
         RunError error,
 
         @JsonPropertyDescription("What the run found suspicious but not wrong, each with its remedy.") @Nullable
-        List<String> warnings) {
+        List<String> warnings,
 
-    /** Creates a run without warnings. */
+        @JsonPropertyDescription("While a database is being copied, how far its tables are.") @Nullable
+        TableProgress tables) {
+
+    /** Creates a run without warnings or the progress of tables. */
     public Run(
             String id,
             @Nullable String token,
@@ -151,6 +154,7 @@ public record Run(
                 sources,
                 targets,
                 error,
+                null,
                 null);
     }
 

@@ -16,4 +16,12 @@ public record SourceFacts(
 
         @JsonPropertyDescription("What it consists of, with what was detected. Absent where it was not inspected.")
         @Nullable
-        String description) {}
+        String description,
+
+        @JsonPropertyDescription("True if its snapshot cannot be shared with executors.") @Nullable
+        Boolean driverOnly) {
+
+    public SourceFacts(long rows, @Nullable Long bytes, @Nullable FileFormat format, @Nullable String description) {
+        this(rows, bytes, format, description, null);
+    }
+}

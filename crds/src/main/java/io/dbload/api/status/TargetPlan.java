@@ -47,4 +47,8 @@ public record TargetPlan(
     public TargetPlan with(int otherPartitions, Publish otherPublish) {
         return new TargetPlan(name, method, batchSize, otherPartitions, bulk, otherPublish, files, estimatedRows);
     }
+
+    public TargetPlan by(Method other) {
+        return new TargetPlan(name, other, batchSize, partitions, bulk, publish, files, estimatedRows);
+    }
 }

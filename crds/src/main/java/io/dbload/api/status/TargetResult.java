@@ -26,7 +26,23 @@ public record TargetResult(
         @JsonPropertyDescription("The files that the run wrote.") @Nullable
         Long files,
 
-        @JsonPropertyDescription("Their size.") @Nullable Long bytes) {
+        @JsonPropertyDescription("Their size.") @Nullable Long bytes,
+
+        @JsonPropertyDescription("The tables that were written, where the target takes many.") @Nullable
+        Integer tables) {
+
+    /** Makes the result of one table. */
+    public TargetResult(
+            String name,
+            Method method,
+            Publish publish,
+            long rowsWritten,
+            long rowsRejected,
+            @Nullable String version,
+            @Nullable Long files,
+            @Nullable Long bytes) {
+        this(name, method, publish, rowsWritten, rowsRejected, version, files, bytes, null);
+    }
 
     public static TargetResult of(String name, Method method, Publish publish, long rowsWritten, long rowsRejected) {
         return new TargetResult(name, method, publish, rowsWritten, rowsRejected, null, null, null);

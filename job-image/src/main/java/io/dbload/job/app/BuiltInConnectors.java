@@ -15,6 +15,7 @@ import io.dbload.job.connector.delta.DeltaSource;
 import io.dbload.job.connector.files.FileSource;
 import io.dbload.job.connector.iceberg.IcebergSink;
 import io.dbload.job.connector.iceberg.IcebergSource;
+import io.dbload.job.connector.jdbc.JdbcDatabase;
 import io.dbload.job.connector.jdbc.JdbcSource;
 import io.dbload.job.connector.jdbc.SharedSnapshots;
 import io.dbload.job.connector.parquet.ParquetSink;
@@ -27,6 +28,8 @@ import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.Sink;
 import io.dbload.job.spi.SinkFactory;
 import io.dbload.job.spi.Source;
+import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.Sources;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.storage.S3Access;
 import io.dbload.job.storage.StoragePath;
@@ -38,40 +41,39 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** The one place that lists the sources and the sinks. */
 public final class BuiltInConnectors implements Connectors {
     @Override
-    public Function<SourceSpec, Source> sources(Job job, Workspace workspace) {
+    public Sources sources(Job job, Workspace workspace) {
         SharedSnapshots snapshots = new SharedSnapshots();
-        return source -> {
-            Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(source), workspace);
-            if (source.files() != null) {
-                return new FileSource(source.files(), s3, workspace);
+        return new Sources() {
+            @Override
+            public Source open(SourceSpec source) {
+                return openSource(job, source, workspace, snapshots);
             }
-            if (source.iceberg() != null) {
-                return new IcebergSource(source, s3, workspace);
+
+            @Override
+            public SourceDatabase openDatabase(SourceSpec source) {
+                return JdbcDatabase.open(job, source, workspace, snapshots);
             }
-            if (source.delta() != null) {
-                return new DeltaSource(source, s3, workspace);
+
+            @Override
+            public void close() {
+                snapshots.release();
             }
-            if (source.jdbc() != null) {
-                return new JdbcSource(job, source, workspace, snapshots);
-            }
-            throw new IllegalStateException("BuiltInConnectors does not list this kind of source.");
         };
     }
 
     @Override
-    public List<SinkFactory> sinks(Job job, Workspace workspace) {
-        Map<Boolean, List<LoadTarget>> inPostgres = LoadTarget.allOf(job).stream()
+    public List<SinkFactory> sinks(List<LoadTarget> all, Workspace workspace) {
+        Map<Boolean, List<LoadTarget>> inPostgres = all.stream()
                 .collect(Collectors.partitioningBy(target -> target.spec().postgres() != null));
         List<SinkFactory> sinks = new ArrayList<>();
         for (List<LoadTarget> targets : byPlace(requireNonNull(inPostgres.get(false)), workspace)) {
-            sinks.add(new SinkFactory(targets, () -> openSink(targets.get(0), workspace)));
+            sinks.add(new SinkFactory(targets, () -> openSink(targets, workspace)));
         }
         // PostgreSQL prepares its commit last, so that it locks its readers out for the shortest time.
         sinks.addAll(PostgresSink.byDatabase(requireNonNull(inPostgres.get(true)), workspace));
@@ -85,7 +87,25 @@ public final class BuiltInConnectors implements Connectors {
         return delta ? DeltaSnapshot.SPARK_SETTINGS : Map.of();
     }
 
-    private static Sink openSink(LoadTarget target, Workspace workspace) throws IOException {
+    private static Source openSource(Job job, SourceSpec source, Workspace workspace, SharedSnapshots snapshots) {
+        Supplier<S3Access> s3 = () -> S3Access.of(job, job.spec().s3For(source), workspace);
+        if (source.files() != null) {
+            return new FileSource(source.files(), s3, workspace);
+        }
+        if (source.iceberg() != null) {
+            return new IcebergSource(source, s3, workspace);
+        }
+        if (source.delta() != null) {
+            return new DeltaSource(source, s3, workspace);
+        }
+        if (source.jdbc() != null) {
+            return new JdbcSource(job, source, workspace, snapshots);
+        }
+        throw new IllegalStateException("BuiltInConnectors does not list this kind of source.");
+    }
+
+    private static Sink openSink(List<LoadTarget> targets, Workspace workspace) throws IOException {
+        LoadTarget target = targets.get(0);
         Job job = target.job();
         TargetSpec spec = target.spec();
 
@@ -94,7 +114,7 @@ public final class BuiltInConnectors implements Connectors {
         }
         StoragePath place = storagePath(target, workspace);
         if (spec.sqlite() != null) {
-            return spec.sqlite().namesFile() ? new SqliteFileSink(job, place) : new SqliteFolderSink(place);
+            return spec.sqlite().namesFile() ? new SqliteFileSink(targets, place) : new SqliteFolderSink(place);
         }
         if (spec.delta() != null) {
             return new DeltaSink(target, place);

@@ -2,22 +2,28 @@ package io.dbload.job.runtime;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.status.Inspection;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.spi.Workspace;
+import io.dbload.job.spi.schema.Omission;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** The first step of a run. It reads only metadata and runs no task, so it finds a wrong password or path in seconds. */
 public final class Inspector {
     private Inspector() {}
 
-    public static Report inspect(Job job, Connectors connectors, Workspace workspace) {
-        try (OpenLoad load = new OpenLoad(job, connectors, workspace)) {
+    /** @param onOmission is told of each object that the copy of a database would lack */
+    public static Report inspect(Job job, Connectors connectors, Workspace workspace, Consumer<Omission> onOmission) {
+        OpenLoad load = new OpenLoad(job, connectors, workspace);
+        try (load) {
             List<SinkLoad> sinks = load.sinks();
             // The ledgers come first, since the files of a finished load may be long gone.
             sinks.forEach(SinkLoad::checkLedgers);
@@ -25,26 +31,39 @@ public final class Inspector {
             if (sinks.stream().allMatch(sink -> sink.pending().isEmpty() && !sink.needsCleanUp())) {
                 return load.report(0, Map.of(), null);
             }
+
             Map<Integer, TargetFacts> targets = new TreeMap<>();
-            sinks.forEach(sink -> targets.putAll(sink.inspect()));
-            Map<Integer, SourceCheckpoint> pending = new TreeMap<>(load.checkpoints());
-            pending.keySet().removeAll(load.outcomes().keySet());
-            // Where the sinks' time ranges differ, the first stands for all.
-            List<SourceFacts> sources = sinks.get(0)
-                    .pipeline()
-                    .inspect(
-                            pending,
-                            index -> sinks.stream()
-                                    .flatMap(sink -> sink.targets().stream()
-                                            .filter(target -> target.index() == index)
-                                            .map(sink::schema))
-                                    .findFirst()
-                                    .orElseThrow());
-            return new Report.Inspected(new Inspection(sources, List.copyOf(targets.values())), load.warnings());
+            sinks.forEach(sink -> sink.inspect(
+                    (target, facts) -> targets.merge(target.manifestIndex(), facts, DatabaseCopies::merge)));
+            load.copies().all().forEach(copy -> copy.omissions().forEach(onOmission));
+            return new Report.Inspected(
+                    new Inspection(measureSources(job.spec(), load), List.copyOf(targets.values())), load.warnings());
         } catch (Exception
                 | OutOfMemoryError
                 | LinkageError e) { // Scala throws checked exceptions without declaring them
-            return FailureReports.of(e);
+            return load.inManifestTerms(FailureReports.of(e));
         }
+    }
+
+    private static List<SourceFacts> measureSources(DbLoadSpec spec, OpenLoad load) {
+        Map<Integer, SourceCheckpoint> pending = new TreeMap<>(load.checkpoints());
+        pending.keySet().removeAll(load.outcomes().keySet());
+        // Where the sinks' time ranges differ, the first stands for all.
+        List<SourceFacts> sources = load.sinks()
+                .get(0)
+                .sharedPipeline()
+                .inspect(
+                        pending,
+                        index -> load.sinks().stream()
+                                .flatMap(sink -> sink.targets().stream()
+                                        .filter(target -> target.id() == index)
+                                        .map(sink::schema))
+                                .findFirst()
+                                .orElseThrow());
+        return IntStream.range(0, sources.size())
+                .mapToObj(i -> spec.sources().get(i).hasTables()
+                        ? load.copies().measure(spec.sources().get(i))
+                        : sources.get(i))
+                .toList();
     }
 }

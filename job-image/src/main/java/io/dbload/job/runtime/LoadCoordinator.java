@@ -11,8 +11,10 @@ final class LoadCoordinator {
     private final OpenLoad load;
     private final TaskRunner runner;
     private final StepTimer timer;
+    private final TableTracker tracker;
 
-    LoadCoordinator(OpenLoad load, TaskRunner runner, StepTimer timer) {
+    LoadCoordinator(OpenLoad load, TaskRunner runner, StepTimer timer, TableTracker tracker) {
+        this.tracker = tracker;
         this.load = load;
         this.runner = runner;
         this.timer = timer;
@@ -36,12 +38,9 @@ final class LoadCoordinator {
             timer.finished(Report.Step.STARTUP);
 
             // Read and write, out of the readers' sight.
-            sinks.forEach(SinkLoad::write);
-            sinks.stream()
-                    .filter(sink -> !sink.pending().isEmpty())
-                    .map(SinkLoad::pipeline)
-                    .distinct()
-                    .forEach(Pipeline::finishReading);
+            sinks.forEach(sink -> tracker.expect(sink.pending()));
+            sinks.forEach(sink -> sink.write(runner, tracker));
+            load.finishReading();
             timer.finished(Report.Step.WRITE);
 
             // Check keys, constraints and counts.

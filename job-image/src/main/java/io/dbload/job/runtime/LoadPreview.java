@@ -69,7 +69,9 @@ public final class LoadPreview {
         try (OpenLoad load = new OpenLoad(job, connectors, workspace)) {
             load.sinks().forEach(SinkLoad::checkLedgers);
             return load.sinks().stream()
-                    .flatMap(sink -> sink.pending().stream().map(target -> sink.preview(target, runner)))
+                    .flatMap(sink -> sink.pending().stream()
+                            .filter(target -> target.copy() == null)
+                            .map(target -> sink.preview(target, runner)))
                     .toList();
         }
     }

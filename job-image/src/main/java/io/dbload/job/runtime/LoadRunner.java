@@ -2,6 +2,7 @@ package io.dbload.job.runtime;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.Formats;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.Shutdown;
@@ -25,6 +26,7 @@ public final class LoadRunner {
      * @param runner is closed when the attempt ends
      * @param started when the attempt began, for its timings
      * @param onProgress is called from another thread, whenever more rows have been sent
+     * @param onTable is given a line for each table of a database whose rows have been sent
      */
     public static Report write(
             Job job,
@@ -32,16 +34,18 @@ public final class LoadRunner {
             Workspace workspace,
             TaskRunner runner,
             Instant started,
-            Consumer<Report.Progress> onProgress) {
+            Consumer<Report.Progress> onProgress,
+            Consumer<String> onTable) {
+        TableTracker tracker = new TableTracker(onTable);
         CountDownLatch done = new CountDownLatch(1);
         Thread onSignal = new Thread(() -> stop(runner, done), "dbload-stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
         OpenLoad load = new OpenLoad(job, connectors, workspace);
         try (load;
                 Ticker unused = Ticker.every(
-                        Duration.ofMillis(500), "dbload-progress", () -> reportProgress(runner, onProgress))) {
+                        Duration.ofMillis(500), "dbload-progress", () -> reportProgress(runner, tracker, onProgress))) {
             StepTimer timer = new StepTimer(started);
-            new LoadCoordinator(load, runner, timer).run();
+            new LoadCoordinator(load, runner, timer, tracker).run();
             int executors = runner.executorsUsed();
             return load.report(executors, timer.millis(), ProcessUsage.with(runner.executorCpuMillis()));
         } catch (Exception
@@ -49,7 +53,7 @@ public final class LoadRunner {
                 | LinkageError e) { // Scala throws checked exceptions without declaring them
             return Shutdown.hasBegun()
                     ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE)
-                    : FailureReports.of(e, published(job, load));
+                    : load.inManifestTerms(FailureReports.of(e, published(load)));
         } finally {
             runner.close();
             done.countDown();
@@ -57,17 +61,18 @@ public final class LoadRunner {
         }
     }
 
-    private static List<String> published(Job job, OpenLoad load) {
-        return load.outcomes().entrySet().stream()
-                .filter(outcome -> outcome.getValue() instanceof TargetOutcome.Written)
-                .map(outcome -> job.spec().targets().get(outcome.getKey()).name())
+    private static List<String> published(OpenLoad load) {
+        return load.results().stream()
+                .map(result -> result.tables() == null
+                        ? result.name()
+                        : Formats.count(result.tables(), "table") + " of " + result.name())
                 .toList();
     }
 
-    private static void reportProgress(TaskRunner runner, Consumer<Report.Progress> onProgress) {
-        Report.Progress progress = runner.progress();
-        if (progress.rowsWritten() > 0) {
-            onProgress.accept(progress);
+    private static void reportProgress(TaskRunner runner, TableTracker tracker, Consumer<Report.Progress> onProgress) {
+        Report.Progress rows = runner.progress();
+        if (rows.rowsWritten() > 0) {
+            onProgress.accept(new Report.Progress(rows.rowsWritten(), rows.rowsPerSecond(), tracker.progress()));
         }
     }
 

@@ -24,7 +24,6 @@ import io.dbload.planner.Lineage;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -44,12 +43,14 @@ public final class Pipeline implements AutoCloseable {
     private final Function<SourceSpec, Source> openSource;
     private final Map<SourceSpec, SourceScan> scans = new HashMap<>();
     private final Map<TargetSpec, Lineage> lineages = new HashMap<>();
-    private final Set<String> warnings = new LinkedHashSet<>();
+    private final Set<String> warnings;
 
     /** @param checkpoint what the ledger is to hold once the rows are published */
     public record TargetRows(Rows rows, SourceCheckpoint checkpoint) {}
 
-    public Pipeline(Job job, Function<SourceSpec, Source> openSource) {
+    /** @param warnings is added to */
+    public Pipeline(Job job, Function<SourceSpec, Source> openSource, Set<String> warnings) {
+        this.warnings = warnings;
         this.job = job;
         this.spec = job.spec();
         this.openSource = openSource;
@@ -231,7 +232,7 @@ public final class Pipeline implements AutoCloseable {
     /** A source that several targets share is read once, in as many partitions as any of them is planned to write. */
     private int mostPartitions(SourceScan scan) {
         return LoadTarget.allOf(job).stream()
-                .filter(target -> scans(target.spec()).contains(scan))
+                .filter(target -> lineage(target.spec()).sources().contains(scan.spec()))
                 .mapToInt(target -> target.plan().partitions())
                 .max()
                 .orElseThrow();

@@ -22,13 +22,15 @@ import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.WriteRequest;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.util.Causes;
+import io.dbload.job.util.Parallel;
 import io.dbload.planner.Verdict;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,7 +43,7 @@ final class SinkLoad implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(SinkLoad.class);
 
     private final SinkFactory factory;
-    private final Pipeline pipeline;
+    private final Pipelines pipelines;
     private final Map<Integer, TargetOutcome> outcomes = new HashMap<>();
     private final Map<Integer, SourceCheckpoint> checkpoints = new HashMap<>();
     private final Map<Integer, MappedTarget<?>> mapped = new HashMap<>();
@@ -51,6 +53,10 @@ final class SinkLoad implements AutoCloseable {
 
     private interface Call<T> {
         T on(Sink sink) throws Exception;
+    }
+
+    private interface CopiesCall {
+        void on(Sink sink, List<LoadTarget> tables) throws Exception;
     }
 
     private interface Step {
@@ -63,9 +69,9 @@ final class SinkLoad implements AutoCloseable {
         }
     }
 
-    SinkLoad(SinkFactory factory, Pipeline pipeline) {
+    SinkLoad(SinkFactory factory, Pipelines pipelines) {
         this.factory = factory;
-        this.pipeline = pipeline;
+        this.pipelines = pipelines;
     }
 
     List<LoadTarget> targets() {
@@ -75,22 +81,26 @@ final class SinkLoad implements AutoCloseable {
     /** Returns the targets that have no outcome yet. */
     List<LoadTarget> pending() {
         return targets().stream()
-                .filter(target -> !outcomes.containsKey(target.index()))
+                .filter(target -> !outcomes.containsKey(target.id()))
                 .toList();
     }
 
-    /** By the indexes of the targets. */
+    /** By the ids of the targets. */
     Map<Integer, TargetOutcome> outcomes() {
         return outcomes;
     }
 
-    /** Returns what each target's ledger is known to hold, by the indexes of the targets. */
+    /** Returns what each target's ledger is known to hold, by the ids of the targets. */
     Map<Integer, SourceCheckpoint> checkpoints() {
         return checkpoints;
     }
 
-    Pipeline pipeline() {
-        return pipeline;
+    Pipeline pipeline(LoadTarget target) {
+        return pipelines.of(target);
+    }
+
+    Pipeline sharedPipeline() {
+        return pipelines.shared();
     }
 
     Sink.Capabilities capabilities() {
@@ -109,11 +119,13 @@ final class SinkLoad implements AutoCloseable {
                 .toList());
     }
 
-    Map<Integer, TargetFacts> inspect() {
+    void inspect(BiConsumer<LoadTarget, TargetFacts> found) {
         targets().forEach(this::checkMode);
-        return targets().stream()
-                .collect(Collectors.toMap(
-                        LoadTarget::index, target -> call(List.of(target), open -> open.inspect(target))));
+        targets().forEach(target -> found.accept(target, call(List.of(target), open -> open.inspect(target))));
+        onPendingCopies((open, tables) -> {
+            open.validateCopies(tables);
+            open.rehearseCopies(tables);
+        });
     }
 
     TableSchema<?> schema(LoadTarget target) {
@@ -127,8 +139,8 @@ final class SinkLoad implements AutoCloseable {
                 open -> LoadPreview.of(
                         target,
                         open.preview(target),
-                        pipeline,
-                        requireNonNull(checkpoints.get(target.index())),
+                        pipelines.of(target),
+                        requireNonNull(checkpoints.get(target.id())),
                         runner));
     }
 
@@ -143,9 +155,9 @@ final class SinkLoad implements AutoCloseable {
     void checkLedgers() {
         for (LoadTarget target : pending()) {
             LedgerState ledger = readLedger(target);
-            checkpoints.put(target.index(), ledger.checkpoint());
+            checkpoints.put(target.id(), ledger.checkpoint());
             call(List.of(target), open -> settle(open, target, ledger))
-                    .ifPresent(outcome -> outcomes.put(target.index(), outcome));
+                    .ifPresent(outcome -> outcomes.put(target.id(), outcome));
         }
     }
 
@@ -157,8 +169,9 @@ final class SinkLoad implements AutoCloseable {
                 open.validate(target);
                 return true;
             });
-            pipeline.checkSourcesExist(target.spec());
+            pipelines.of(target).checkSourcesExist(target.spec());
         }
+        onPendingCopies(Sink::validateCopies);
     }
 
     void claim(TaskRunner runner, StepTimer timer) {
@@ -175,9 +188,14 @@ final class SinkLoad implements AutoCloseable {
         }
     }
 
-    void write() {
+    void write(TaskRunner runner, TableTracker tracker) {
+        int writers = committer == null ? 0 : committer.sharedWriters();
+        if (writers > 0) {
+            step(pending(), claimed -> writeSideBySide(writers, runner, tracker));
+            return;
+        }
         for (LoadTarget target : pending()) {
-            step(List.of(target), claimed -> mapped(target).write());
+            step(List.of(target), claimed -> write(target, tracker));
         }
     }
 
@@ -196,7 +214,7 @@ final class SinkLoad implements AutoCloseable {
         step(targets, claimed -> {
             notePublished(targets, claimed.commit());
             targets.forEach(target ->
-                    checkpoints.put(target.index(), mapped(target).request().checkpoint()));
+                    checkpoints.put(target.id(), mapped(target).request().checkpoint()));
         });
     }
 
@@ -229,6 +247,41 @@ final class SinkLoad implements AutoCloseable {
         }
     }
 
+    private void onPendingCopies(CopiesCall action) {
+        List<LoadTarget> tables =
+                pending().stream().filter(target -> target.copy() != null).toList();
+        if (!tables.isEmpty()) {
+            call(tables, open -> {
+                action.on(open, tables);
+                return true;
+            });
+        }
+    }
+
+    private void write(LoadTarget target, TableTracker tracker) throws Exception {
+        tracker.started(target);
+        mapped(target).write();
+        tracker.finished(target);
+    }
+
+    /** Starts the largest first, so that none of them is left to run alone at the end. */
+    private void writeSideBySide(int writers, TaskRunner runner, TableTracker tracker) {
+        Parallel.forEach(
+                pending().stream()
+                        .sorted(Comparator.comparing((LoadTarget target) -> target.copy() == null
+                                        ? Long.MAX_VALUE
+                                        : target.copy().table().size().bytes())
+                                .reversed())
+                        .toList(),
+                writers,
+                target -> mapped(target).request().rows().partitions().count(),
+                target -> call(List.of(target), open -> {
+                    write(target, tracker);
+                    return true;
+                }),
+                failure -> runner.abort(LoadException.of(failure)));
+    }
+
     private LedgerState readLedger(LoadTarget target) {
         return call(List.of(target), open -> open.readLedger(target));
     }
@@ -243,9 +296,12 @@ final class SinkLoad implements AutoCloseable {
             return outcome;
         }
         if (!ledger.checkpoint().sources().isEmpty() && ledger.tableExists() && open.isEmpty(target)) {
-            pipeline.warnOfEmptiedTable(target.spec(), ledger.checkpoint());
+            pipelines.of(target).warnOfEmptiedTable(target.spec(), ledger.checkpoint());
         }
-        return pipeline.findNothingNew(target.spec(), ledger.checkpoint()).map(TargetOutcome.Skipped::new);
+        return pipelines
+                .of(target)
+                .findNothingNew(target.spec(), ledger.checkpoint())
+                .map(TargetOutcome.Skipped::new);
     }
 
     private void checkMode(LoadTarget target) {
@@ -260,31 +316,33 @@ final class SinkLoad implements AutoCloseable {
 
     private <T extends ColumnType> void mapColumns(LoadTarget target, SinkWriter<T> writer, TaskRunner runner)
             throws Exception {
-        Optional<Pipeline.TargetRows> rows = pipeline.read(
-                target.spec(),
-                requireNonNull(checkpoints.get(target.index())),
-                runner,
-                writer.readOptions(),
-                () -> call(List.of(target), open -> writer.schema(List.of())));
+        Optional<Pipeline.TargetRows> rows = pipelines
+                .of(target)
+                .read(
+                        target.spec(),
+                        requireNonNull(checkpoints.get(target.id())),
+                        runner,
+                        writer.readOptions(),
+                        () -> call(List.of(target), open -> writer.schema(List.of())));
         if (rows.isPresent()) {
             WriteRequest<T> request = ColumnMapper.map(
                     target, writer, rows.get().rows(), rows.get().checkpoint());
-            mapped.put(target.index(), new MappedTarget<>(writer, request));
-            ColumnMapper.renames(request.mapping()).forEach(pipeline.warnings()::add);
+            mapped.put(target.id(), new MappedTarget<>(writer, request));
+            ColumnMapper.renames(request.mapping()).forEach(pipelines.of(target).warnings()::add);
         } else {
             outcomes.put(
-                    target.index(),
+                    target.id(),
                     new TargetOutcome.Skipped("The rows are as they were when " + target.name() + " was last loaded."));
         }
     }
 
     private MappedTarget<?> mapped(LoadTarget target) {
-        return requireNonNull(mapped.get(target.index()));
+        return requireNonNull(mapped.get(target.id()));
     }
 
     private void notePublished(List<LoadTarget> targets, List<TargetResult> results) {
         for (int i = 0; i < targets.size(); i++) {
-            outcomes.put(targets.get(i).index(), new TargetOutcome.Written(results.get(i)));
+            outcomes.put(targets.get(i).id(), new TargetOutcome.Written(results.get(i)));
         }
         published = true;
     }

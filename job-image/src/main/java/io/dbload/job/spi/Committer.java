@@ -11,10 +11,15 @@ public interface Committer extends AutoCloseable {
     /** Returns the writer of a claimed target. It stays unused if the target's rows turn out to be unchanged. */
     SinkWriter<?> writer(LoadTarget target) throws Exception;
 
+    /** Returns how many tasks may write at once, if the writers of different targets may run side by side, or else 0. */
+    default int sharedWriters() {
+        return 0;
+    }
+
     /**
      * Does all that could refuse a row or a table, and publishes nothing. The sources are closed by now.
      *
-     * @return the counts of the targets, in the order in which they were written
+     * @return the counts of the targets, in the order of their ids
      */
     List<RowCounts> prepare() throws Exception;
 
@@ -22,7 +27,7 @@ public interface Committer extends AutoCloseable {
      * Publishes the rows and the ledgers of all written targets in one atomic step. If it throws, they may have been
      * published all the same: {@link #recover} or the next attempt finds that out from the ledgers.
      *
-     * @return the results of the targets, in the order in which they were written
+     * @return the results of the targets, in the order of their ids
      */
     List<TargetResult> commit() throws Exception;
 

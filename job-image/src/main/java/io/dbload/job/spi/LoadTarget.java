@@ -5,21 +5,46 @@ import static java.util.Objects.requireNonNull;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.TargetPlan;
+import io.dbload.job.spi.schema.DatabaseCopy;
+import io.dbload.job.spi.schema.TableDescriptor;
 import io.dbload.planner.RunIdentity;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * One of a load's targets.
+ * One of a load's targets, or one table of a target that takes many.
  *
- * @param job with its ticks in place
- * @param index the target's position in the spec and in the plan
+ * @param job with its ticks in place. For one table of many, it has only that table's source and target
+ * @param index the target's position in the job's spec and plan
  */
-public record LoadTarget(Job job, int index) {
+public record LoadTarget(Job job, int index, LoadTarget.@Nullable TableCopy copy) {
+
+    /** @param id follows the positions of the manifest's own targets */
+    public record TableCopy(int id, DatabaseCopy database, TableDescriptor table) {
+        public boolean copiesSchema() {
+            return database.target().copySchemaOrDefault();
+        }
+    }
+
+    public LoadTarget(Job job, int index) {
+        this(job, index, null);
+    }
+
     public static List<LoadTarget> allOf(Job job) {
         return IntStream.range(0, job.spec().targets().size())
                 .mapToObj(index -> new LoadTarget(job, index))
                 .toList();
+    }
+
+    /** Returns a number that no other target of the attempt has. */
+    public int id() {
+        return copy == null ? index : copy.id();
+    }
+
+    /** Returns the position in the manifest of the target that this is, or is a table of. */
+    public int manifestIndex() {
+        return copy == null ? index : copy.database().index();
     }
 
     public TargetSpec spec() {

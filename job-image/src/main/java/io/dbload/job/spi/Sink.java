@@ -41,6 +41,12 @@ public interface Sink extends AutoCloseable {
     /** Fails if the target cannot be written as planned. It is called before anything is claimed or read. */
     default void validate(LoadTarget target) throws Exception {}
 
+    /** Fails if the tables of databases cannot be written together. It is called after each has been inspected or validated. */
+    default void validateCopies(List<LoadTarget> tables) throws Exception {}
+
+    /** Tries out the definitions of the tables that would be created, and reports to their {@link DatabaseCopy} what they would lack. Nothing is kept. */
+    default void rehearseCopies(List<LoadTarget> tables) throws Exception {}
+
     /** Returns whether an attempt that has published left something behind which it was to remove. */
     default boolean needsCleanUp() {
         return false;

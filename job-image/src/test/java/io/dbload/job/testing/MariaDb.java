@@ -28,9 +28,13 @@ public final class MariaDb implements AutoCloseable {
         assertThat(start(Servers.program("mariadb-install-db"), common, "--skip-test-db")
                         .waitFor())
                 .isZero();
-        Path setUp = Files.writeString(
-                folder.resolve("init.sql"),
-                "CREATE DATABASE shop;\nGRANT ALL ON shop.* TO reader@'%' IDENTIFIED BY 'hunter2';\n");
+        Path setUp = Files.writeString(folder.resolve("init.sql"), """
+                CREATE DATABASE shop;
+                GRANT ALL ON shop.* TO reader@'%' IDENTIFIED BY 'hunter2';
+                GRANT ALL ON `copy%`.* TO reader@'%';
+                GRANT SELECT ON `copy%`.* TO viewer@'%' IDENTIFIED BY 'hunter2';
+                GRANT SELECT, RELOAD ON *.* TO flusher@'%' IDENTIFIED BY 'hunter2';
+                """);
         server = start(
                 Servers.program("mariadbd"),
                 common,
@@ -44,7 +48,12 @@ public final class MariaDb implements AutoCloseable {
     }
 
     public String uri() {
-        return "mysql://reader:hunter2@" + host + ":" + port + "/shop";
+        return uri("reader", "shop");
+    }
+
+    /** @param user reader, who owns shop and the databases named copy…; viewer, who may only read the latter; or flusher, who also has RELOAD */
+    public String uri(String user, String database) {
+        return "mysql://" + user + ":hunter2@" + host + ":" + port + "/" + database;
     }
 
     /** In UTC, and with the modes that let a day that does not exist be stored. */

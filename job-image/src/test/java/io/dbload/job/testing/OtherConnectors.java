@@ -9,6 +9,8 @@ import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.Sink;
 import io.dbload.job.spi.SinkFactory;
 import io.dbload.job.spi.Source;
+import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.Sources;
 import io.dbload.job.spi.Workspace;
 import java.util.List;
 import java.util.Map;
@@ -39,15 +41,31 @@ public final class OtherConnectors implements Connectors {
     }
 
     @Override
-    public Function<SourceSpec, Source> sources(Job job, Workspace workspace) {
-        return source != null ? source : builtIn.sources(job, workspace);
+    public Sources sources(Job job, Workspace workspace) {
+        Sources others = builtIn.sources(job, workspace);
+        return new Sources() {
+            @Override
+            public Source open(SourceSpec spec) {
+                return source != null ? source.apply(spec) : others.open(spec);
+            }
+
+            @Override
+            public SourceDatabase openDatabase(SourceSpec spec) {
+                return others.openDatabase(spec);
+            }
+
+            @Override
+            public void close() {
+                others.close();
+            }
+        };
     }
 
     @Override
-    public List<SinkFactory> sinks(Job job, Workspace workspace) {
+    public List<SinkFactory> sinks(List<LoadTarget> targets, Workspace workspace) {
         return sink == null
-                ? builtIn.sinks(job, workspace)
-                : LoadTarget.allOf(job).stream()
+                ? builtIn.sinks(targets, workspace)
+                : targets.stream()
                         .map(target -> new SinkFactory(List.of(target), sink.apply(target, workspace)))
                         .toList();
     }

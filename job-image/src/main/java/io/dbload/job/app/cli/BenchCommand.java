@@ -26,6 +26,7 @@ import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.Sources;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.util.Iterators;
@@ -39,6 +40,7 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -105,7 +107,8 @@ final class BenchCommand implements Callable<Integer> {
         Map<Method, String> refusals = new TreeMap<>();
         Connectors connectors = Cli.connectors(command);
         try (TaskRunner runner = LocalRunners.of(planned, connectors);
-                Pipeline pipeline = new Pipeline(planned, connectors.sources(planned, workspace))) {
+                Sources sources = connectors.sources(planned, workspace);
+                Pipeline pipeline = new Pipeline(planned, sources::open, new HashSet<>())) {
             Rows sample = sample(pipeline, new LoadTarget(planned, 0), workspace, runner);
             for (int round = 0; round < ROUNDS; round++) {
                 jobs.keySet().removeAll(refusals.keySet());

@@ -25,6 +25,7 @@ import picocli.CommandLine.ScopeType;
             LoadCommand.RunCommand.class,
             LoadCommand.PlanCommand.class,
             ValidateCommand.class,
+            VerifyCommand.class,
             BenchCommand.class,
             DemoCommand.class
         },

@@ -13,7 +13,10 @@ import io.dbload.api.status.Phase;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
 import io.dbload.api.status.TargetPlan;
+import io.dbload.job.spi.schema.Omission;
 import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -31,6 +34,7 @@ final class Console {
     private final PrintWriter results;
 
     private final boolean terminal = Boolean.getBoolean("dbload.terminal");
+    private final List<Omission> omissions = new ArrayList<>();
     private boolean progressShown;
 
     /**
@@ -49,23 +53,33 @@ final class Console {
             long percent = progress.percentOf(plan);
             messages.printf(
                     Locale.ROOT,
-                    "%s" + NO_WRAP + "  [%s] %3d%%  %s  %,d rows/s" + WRAP,
+                    "%s" + NO_WRAP + "  [%s] %3d%%  %s  %,d rows/s%s" + WRAP,
                     CLEAR_LINE,
                     StringUtils.rightPad("#".repeat((int) (Math.min(100, percent) * BAR_WIDTH / 100)), BAR_WIDTH, '.'),
                     percent,
                     count(progress.rowsWritten(), "row"),
-                    progress.rowsPerSecond());
+                    progress.rowsPerSecond(),
+                    progress.tables() == null
+                            ? ""
+                            : "  " + progress.tables().written() + "/"
+                                    + count(progress.tables().total(), "table"));
             messages.flush();
             progressShown = true;
         }
     }
 
+    synchronized void line(String text) {
+        clearProgress();
+        messages.println("  " + text);
+    }
+
+    /** Keeps the omission until the plan is printed. */
+    synchronized void omitted(Omission omission) {
+        omissions.add(omission);
+    }
+
     synchronized void step(DbLoad load, DbLoadStatus before, boolean fellBack) {
-        if (progressShown) {
-            messages.print(CLEAR_LINE);
-            messages.flush();
-            progressShown = false;
-        }
+        clearProgress();
         DbLoadStatus status = load.getStatus();
         String name = load.getMetadata().getName();
         Plan plan = status.plan();
@@ -82,7 +96,9 @@ final class Console {
                         count(target.partitions(), "partition"));
             }
             plan.reasons().forEach(reason -> out.println("  - " + reason));
+            omissions.forEach(omission -> out.println("  - Not copied: " + omission + "."));
         }
+        omissions.clear();
         requireNonNull(status.run())
                 .warningsSince(before.run())
                 .forEach(warning -> messages.println(name + ": Warning: " + warning));
@@ -112,6 +128,14 @@ final class Console {
                     .collect(joining(", "));
             results.println(name + ": " + message + " It took " + run.duration()
                     + (steps.isEmpty() ? "." : " (" + steps + ")."));
+        }
+    }
+
+    private void clearProgress() {
+        if (progressShown) {
+            messages.print(CLEAR_LINE);
+            messages.flush();
+            progressShown = false;
         }
     }
 }

@@ -83,7 +83,7 @@ final class LocalRun {
         Job job = Job.of(load);
         Plan plan = job.plan();
         if (plan == null) {
-            return Inspector.inspect(job, connectors, workspace);
+            return Inspector.inspect(job, connectors, workspace, console::omitted);
         }
         TaskRunner runner = LocalRunners.of(job, connectors);
         LoadException timeoutError = new LoadException(
@@ -94,7 +94,13 @@ final class LocalRun {
             }
         })) {
             return LoadRunner.write(
-                    job, connectors, workspace, runner, Instant.now(), progress -> console.progress(progress, plan));
+                    job,
+                    connectors,
+                    workspace,
+                    runner,
+                    Instant.now(),
+                    progress -> console.progress(progress, plan),
+                    console::line);
         }
     }
 

@@ -34,8 +34,10 @@ public final class PodMain {
 
     public static void main(String[] args) throws IOException {
         Job job = Json.read(requireEnv(PodContract.JOB), Job.class);
-        Report report =
-                args[0].equals("inspect") ? Inspector.inspect(job, CONNECTORS, new MountedWorkspace()) : write(job);
+        Report report = args[0].equals("inspect")
+                ? Inspector.inspect(
+                        job, CONNECTORS, new MountedWorkspace(), omission -> LOG.info("Not copied: {}.", omission))
+                : write(job);
         Files.writeString(Path.of(PodContract.TERMINATION_LOG), report.terminationMessage());
         if (report instanceof Report.Failed failed) {
             LOG.error("{}", failed.error());
@@ -53,7 +55,8 @@ public final class PodMain {
         OwnPod pod = new OwnPod(job.namespace(), requireEnv(PodContract.POD_NAME));
         TaskRunner runner =
                 plan.executors() == 0 ? LocalRunners.of(job, CONNECTORS) : Executors.runner(job, CONNECTORS, pod);
-        Report report = LoadRunner.write(job, CONNECTORS, new MountedWorkspace(), runner, started, pod::progress);
+        Report report =
+                LoadRunner.write(job, CONNECTORS, new MountedWorkspace(), runner, started, pod::progress, LOG::info);
         if (!report.terminationMessage().equals(Json.write(report))) {
             pod.annotate(report);
         }

@@ -110,6 +110,8 @@ record ConnectionFactory(
                 || message.matches(
                         "(?i).*(login failed for user|no password was provided|password is an empty string).*")) {
             code = ErrorCode.AUTHENTICATION_FAILED;
+        } else if (state.equals("55P03") || message.startsWith("Table definition has changed")) {
+            code = ErrorCode.SOURCE_CHANGED;
         } else if (state.matches("(08|57|53|40).*")
                 || message.contains("invalid snapshot identifier")
                 || message.contains("SQLITE_BUSY")

@@ -3,7 +3,10 @@ package io.dbload.job.connector.jdbc;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.connector.jdbc.schema.Catalog;
+import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.SourceRow;
 import io.dbload.job.spi.SplitReader;
 import java.io.Serializable;
@@ -60,6 +63,13 @@ interface Dialect extends Serializable {
     /** Returns the database's own message if it may hide rows of the source from this role. */
     default Optional<String> rowSecurity(Connection connection, SourceSpec source) throws SQLException {
         return Optional.empty();
+    }
+
+    /** Returns the reader of the database's tables and their definitions. */
+    default Catalog catalog(Connection connection) {
+        throw new LoadException(
+                ErrorCode.INVALID_SPEC,
+                "tables needs PostgreSQL, MariaDB, MySQL or SQLite. From another database, give each table a source of its own.");
     }
 
     default String quote(String identifier) {

@@ -1,18 +1,15 @@
 package io.dbload.job.connector.jdbc;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.JdbcSpec;
 import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.SourceFacts;
-import io.dbload.job.spi.Field;
-import io.dbload.job.spi.Origins;
-import io.dbload.job.spi.Partitions;
+import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Rows;
 import io.dbload.job.spi.Source;
-import io.dbload.job.spi.SourceRow;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import java.sql.Connection;
@@ -20,11 +17,9 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
 
 /** A table or a query in a database, read by several connections at once. */
 public final class JdbcSource implements Source {
-    private static final int DEFAULT_FETCH_SIZE = 2000;
 
     private final SourceSpec source;
     private final JdbcSpec spec;
@@ -35,6 +30,12 @@ public final class JdbcSource implements Source {
     private final List<Connection> lockingConnections = new ArrayList<>();
 
     public JdbcSource(Job job, SourceSpec source, Workspace workspace, SharedSnapshots snapshots) {
+        if (source.hasTables()) {
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC,
+                    source.nameOrDefault()
+                            + " has many tables, so SQL cannot read it. Take it with from, or add a source for the one table.");
+        }
         this.snapshots = snapshots;
         this.source = source;
         this.spec = requireNonNull(source.jdbc());
@@ -85,30 +86,8 @@ public final class JdbcSource implements Source {
             Connection connection = connectionFactory.connect(snapshot);
             lockingConnections.add(connection);
             SourceQuery sourceQuery = SourceQuery.of(connection, dialect, source, scope.since());
-            List<SqlFragment> splits = SplitPlanner.of(
-                    connection,
-                    dialect,
-                    spec,
-                    sourceQuery,
-                    requireNonNullElse(spec.partitions(), options.partitions()));
-            int fetchSize = requireNonNullElse(spec.fetchSize(), DEFAULT_FETCH_SIZE);
-            Partitions<SourceRow> rows = Partitions.ofSplits(IntStream.range(0, splits.size())
-                    .mapToObj(i -> new JdbcSplit(
-                            connectionFactory,
-                            snapshot,
-                            sourceQuery.columns(),
-                            fetchSize,
-                            i,
-                            sourceQuery.query(splits.get(i))))
-                    .toList());
-            List<Field> fields =
-                    sourceQuery.columns().stream().map(JdbcColumn::field).toList();
-            return new Rows(
-                    fields,
-                    rows,
-                    Origins.numbered(requireNonNullElse(spec.table(), source.nameOrDefault()), splits.size()),
-                    true,
-                    "");
+            return JdbcSplit.rowsOf(
+                    connection, connectionFactory, source, sourceQuery, options.partitions(), snapshot, null);
         } catch (SQLException e) {
             throw connectionFactory.failure(e);
         }
@@ -129,6 +108,5 @@ public final class JdbcSource implements Source {
     @Override
     public void close() {
         finishReading();
-        snapshots.release();
     }
 }

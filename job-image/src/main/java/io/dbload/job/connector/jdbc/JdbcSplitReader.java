@@ -12,7 +12,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the rows of a split, and then drops its connection. The query runs when the first row is asked for. */
+/** Reads the rows of a split, and then drops its connection or gives it back. The query runs when the first row is asked for. */
 class JdbcSplitReader implements SplitReader<SourceRow> {
     protected final Connection connection;
 
@@ -20,7 +20,10 @@ class JdbcSplitReader implements SplitReader<SourceRow> {
     private final JdbcColumn[] columns;
     private final InternalRow values;
     private final SourceRow row = new SourceRow();
+    private final @Nullable SnapshotConnections pool;
+    private @Nullable PreparedStatement statement;
     private @Nullable ResultSet result;
+    private boolean closed;
     private boolean fetched;
     private boolean ended;
     private long count;
@@ -28,6 +31,7 @@ class JdbcSplitReader implements SplitReader<SourceRow> {
     JdbcSplitReader(JdbcSplit split, Connection connection) {
         this.split = split;
         this.connection = connection;
+        this.pool = split.pool() == null ? null : split.pool().get();
         this.columns = split.columns().toArray(JdbcColumn[]::new);
         this.values = new GenericInternalRow(columns.length);
     }
@@ -56,7 +60,13 @@ class JdbcSplitReader implements SplitReader<SourceRow> {
 
     @Override
     public final void close() {
-        ConnectionFactory.drop(connection);
+        if (pool == null) {
+            ConnectionFactory.drop(connection);
+        } else if (!closed) {
+            closed = true;
+            closeStatement();
+            pool.giveBack(connection);
+        }
     }
 
     protected final boolean hasStarted() {
@@ -73,10 +83,13 @@ class JdbcSplitReader implements SplitReader<SourceRow> {
 
     private boolean fetch() throws SQLException {
         if (result == null) {
-            PreparedStatement statement = split.query().prepare(connection);
+            statement = split.query().prepare(connection);
             statement.setFetchSize(split.fetchSize());
             result = execute(statement);
-            split.connectionFactory().dialect().verifySnapshot(connection);
+            // The tables of a pool were verified once, when they were locked.
+            if (pool == null) {
+                split.connectionFactory().dialect().verifySnapshot(connection);
+            }
         }
         if (!result.next()) {
             return false;
@@ -85,5 +98,16 @@ class JdbcSplitReader implements SplitReader<SourceRow> {
             values.update(i, read(columns[i], result, i + 1));
         }
         return true;
+    }
+
+    /** If that fails, the connection is dropped, and its next reader fails instead of reading outside the snapshot. */
+    private void closeStatement() {
+        try {
+            if (statement != null) {
+                statement.close();
+            }
+        } catch (SQLException e) {
+            ConnectionFactory.drop(connection);
+        }
     }
 }

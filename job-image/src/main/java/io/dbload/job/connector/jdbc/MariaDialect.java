@@ -2,6 +2,8 @@ package io.dbload.job.connector.jdbc;
 
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.job.connector.jdbc.schema.Catalog;
+import io.dbload.job.connector.jdbc.schema.MariaCatalog;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.ValueEncoding;
 import java.sql.Connection;
@@ -44,6 +46,11 @@ record MariaDialect() implements Dialect {
         // The server's defaults may truncate every result without an error, or show uncommitted rows.
         Dialect.execute(connection, "SET sql_select_limit = 18446744073709551615");
         Dialect.execute(connection, "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
+    }
+
+    @Override
+    public Catalog catalog(Connection connection) {
+        return new MariaCatalog(connection);
     }
 
     @Override

@@ -7,14 +7,18 @@ import io.dbload.api.Json;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.connector.jdbc.schema.Catalog;
+import io.dbload.job.connector.jdbc.schema.PostgresCatalog;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.SourceRow;
 import io.dbload.job.spi.SplitReader;
+import io.dbload.job.spi.schema.QualifiedName;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
@@ -24,6 +28,9 @@ import org.postgresql.util.ServerErrorMessage;
 /** The dialect of PostgreSQL, where all readers share one snapshot. */
 record PostgresDialect() implements Dialect {
     private static final long SAMPLED_PAGES = 2000;
+
+    /** @param hasHeirs whether other tables inherit from it, without being its partitions */
+    record Traits(boolean hasHeirs, boolean rowSecurity) {}
 
     @Override
     public Map<String, String> driverSettings(String applicationName) {
@@ -114,6 +121,25 @@ record PostgresDialect() implements Dialect {
             }
             return Optional.ofNullable(serverError.getMessage());
         }
+    }
+
+    @Override
+    public Catalog catalog(Connection connection) {
+        return new PostgresCatalog(connection);
+    }
+
+    /** Returns the tables that have any of the traits. */
+    Map<QualifiedName, Traits> traits(Connection connection) throws SQLException {
+        return SqlFragment.of("""
+        SELECT nspname, relname, relkind = 'r' AND relhassubclass, row_security_active(c.oid)
+        FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE relkind = 'r' AND relhassubclass OR relrowsecurity""")
+                .list(
+                        connection,
+                        row -> Map.entry(
+                                new QualifiedName(row.getString(1), row.getString(2)),
+                                new Traits(row.getBoolean(3), row.getBoolean(4))))
+                .stream()
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
     }
 
     @Override

@@ -37,7 +37,7 @@ public final class SharedSnapshots {
         }
     }
 
-    void release() {
+    public void release() {
         byDatabase.values().forEach(open -> ConnectionFactory.drop(open.connection()));
         byDatabase.clear();
     }

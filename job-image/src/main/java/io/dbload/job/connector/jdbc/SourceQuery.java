@@ -79,6 +79,10 @@ record SourceQuery(
         return dialect.quote(column.field().name());
     }
 
+    SourceQuery restrictedTo(SqlFragment condition) {
+        return new SourceQuery(dialect, table, from, all, columns, where.and(condition));
+    }
+
     SqlFragment query(SqlFragment split) {
         return where.and(split)
                 .within(

@@ -10,14 +10,14 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** A piece of SQL with the values that are bound in it. */
-record SqlFragment(String sql, List<Object> values) implements Serializable {
+public record SqlFragment(String sql, List<Object> values) implements Serializable {
     static final SqlFragment TRUE = of("1 = 1");
 
-    interface RowReader<T> {
+    public interface RowReader<T> {
         T read(ResultSet row) throws SQLException;
     }
 
-    static SqlFragment of(String sql, Object... values) {
+    public static SqlFragment of(String sql, Object... values) {
         return new SqlFragment(sql, List.of(values));
     }
 
@@ -44,7 +44,7 @@ record SqlFragment(String sql, List<Object> values) implements Serializable {
         return statement;
     }
 
-    <T> List<T> list(Connection connection, RowReader<T> reader) throws SQLException {
+    public <T> List<T> list(Connection connection, RowReader<T> reader) throws SQLException {
         try (PreparedStatement statement = prepare(connection);
                 ResultSet rows = statement.executeQuery()) {
             List<T> results = new ArrayList<>();

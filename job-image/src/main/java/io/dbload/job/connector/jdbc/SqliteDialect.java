@@ -2,6 +2,8 @@ package io.dbload.job.connector.jdbc;
 
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.job.connector.jdbc.schema.Catalog;
+import io.dbload.job.connector.jdbc.schema.SqliteCatalog;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.ValueEncoding;
 import java.sql.Connection;
@@ -67,6 +69,15 @@ record SqliteDialect() implements Dialect {
                             .get(0));
         }
         return columns;
+    }
+
+    @Override
+    public Catalog catalog(Connection connection) {
+        return new SqliteCatalog(
+                connection,
+                table -> columns(connection, List.of(table.name()), table.sql(), SqlFragment.TRUE).stream()
+                        .map(JdbcColumn::field)
+                        .toList());
     }
 
     private String storageClass(JdbcColumn column) {

@@ -39,10 +39,11 @@ public final class PostgresSink implements Sink {
     private final CatalogConnection catalog = new CatalogConnection();
     private final Map<Integer, PostgresTable> tables;
 
-    private PostgresSink(List<LoadTarget> targets, Workspace workspace) {
+    private PostgresSink(List<LoadTarget> targets, boolean otherDatabases, Workspace workspace) {
+        PostgresTable.Company company = new PostgresTable.Company(targets.size() > 1, otherDatabases);
         this.tables = targets.stream()
                 .collect(Collectors.toMap(
-                        LoadTarget::index, target -> new PostgresTable(target, targets.size(), workspace, catalog)));
+                        LoadTarget::id, target -> new PostgresTable(target, company, workspace, catalog)));
     }
 
     /** Returns a sink for each database that the targets are in. Two Secrets may name one, so the servers are asked. */
@@ -50,7 +51,7 @@ public final class PostgresSink implements Sink {
         Collection<List<LoadTarget>> databases =
                 targets.size() == 1 ? List.of(targets) : askServers(targets, workspace);
         return databases.stream()
-                .map(group -> new SinkFactory(group, () -> new PostgresSink(group, workspace)))
+                .map(group -> new SinkFactory(group, () -> new PostgresSink(group, databases.size() > 1, workspace)))
                 .toList();
     }
 
@@ -62,14 +63,15 @@ public final class PostgresSink implements Sink {
     public static TrialWrite.Result trial(
             LoadTarget target, Workspace workspace, TaskRunner runner, TrialMapper mapper) {
         CatalogConnection catalog = new CatalogConnection();
-        PostgresTable table = new PostgresTable(target, 1, workspace, catalog);
+        PostgresTable table = new PostgresTable(target, PostgresTable.Company.NONE, workspace, catalog);
         List<TrialWrite.Result> results = new ArrayList<>();
         try (catalog;
-                Lease lease = table.claim()) {
+                Lease lease = new Lease(table.server(), target.job())) {
             SinkWriter<PgColumnType> writer = table.writer(
-                    lease.fence(),
+                    table.claim(lease),
                     runner,
                     new StepTimer(Instant.now()),
+                    null,
                     context -> results.add(TrialWrite.run(context)));
             writer.write(mapper.map(writer));
             return results.get(0);
@@ -83,7 +85,9 @@ public final class PostgresSink implements Sink {
     /** Describes a target's table as it is now. */
     public static TableSchema<?> describe(LoadTarget target, Workspace workspace) {
         try (CatalogConnection catalog = new CatalogConnection()) {
-            return new PostgresTable(target, 1, workspace, catalog).preview().schema(List.of());
+            return new PostgresTable(target, PostgresTable.Company.NONE, workspace, catalog)
+                    .preview()
+                    .schema(List.of());
         }
     }
 
@@ -127,6 +131,22 @@ public final class PostgresSink implements Sink {
     }
 
     @Override
+    public void validateCopies(List<LoadTarget> copies) {
+        table(copies.get(0)).inDatabase(db -> {
+            DatabaseCopyChecks.validate(db, copies);
+            return true;
+        });
+    }
+
+    @Override
+    public void rehearseCopies(List<LoadTarget> copies) {
+        table(copies.get(0)).inDatabase(db -> {
+            DatabaseCopyChecks.rehearse(db, copies);
+            return true;
+        });
+    }
+
+    @Override
     public Committer claim(List<LoadTarget> targets, TaskRunner runner, StepTimer timer) {
         return PostgresCommitter.claim(targets.stream().map(this::table).toList(), runner, timer);
     }
@@ -142,7 +162,7 @@ public final class PostgresSink implements Sink {
     }
 
     private PostgresTable table(LoadTarget target) {
-        return requireNonNull(tables.get(target.index()));
+        return requireNonNull(tables.get(target.id()));
     }
 
     private static LoadException translate(Exception failure) {
@@ -153,8 +173,10 @@ public final class PostgresSink implements Sink {
         Map<String, List<LoadTarget>> databases = new LinkedHashMap<>();
         Map<String, String> roles = new HashMap<>();
         Set<List<Object>> taken = new HashSet<>();
-        for (LoadTarget target : targets) {
-            PostgresTable.Place place = placeOf(target, workspace);
+        List<PostgresTable.Place> places = placesOf(targets, workspace);
+        for (int i = 0; i < targets.size(); i++) {
+            LoadTarget target = targets.get(i);
+            PostgresTable.Place place = places.get(i);
             if (!taken.add(List.of(place.database(), place.table()))) {
                 throw new LoadException(
                         ErrorCode.INVALID_SPEC,
@@ -173,9 +195,11 @@ public final class PostgresSink implements Sink {
         return databases.values();
     }
 
-    private static PostgresTable.Place placeOf(LoadTarget target, Workspace workspace) {
+    private static List<PostgresTable.Place> placesOf(List<LoadTarget> targets, Workspace workspace) {
         try (CatalogConnection catalog = new CatalogConnection()) {
-            return new PostgresTable(target, 1, workspace, catalog).place();
+            return targets.stream()
+                    .map(target -> new PostgresTable(target, PostgresTable.Company.NONE, workspace, catalog).place())
+                    .toList();
         }
     }
 }

@@ -17,6 +17,8 @@ import io.dbload.job.connector.postgres.connect.PostgresServer;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.connector.postgres.copy.CopiedTable;
+import io.dbload.job.connector.postgres.copy.SchemaCopy;
 import io.dbload.job.connector.postgres.ledger.Fence;
 import io.dbload.job.connector.postgres.ledger.Lease;
 import io.dbload.job.connector.postgres.ledger.Ledger;
@@ -58,7 +60,7 @@ final class PostgresTable {
 
     private final LoadTarget target;
     private final TargetSpec spec;
-    private final int targetsInDatabase;
+    private final Company company;
     private final PostgresServer server;
     private final CatalogConnection catalog;
     private final @Nullable S3Staging s3;
@@ -74,19 +76,27 @@ final class PostgresTable {
     /** @param plan the plan, corrected by what is true now */
     private record CurrentPlan(Optional<Table> table, TargetPlan plan) {}
 
-    /** @param targetsInDatabase how many targets publish together, with this one */
-    PostgresTable(LoadTarget target, int targetsInDatabase, Workspace workspace, CatalogConnection catalog) {
+    /** Whether the load has other targets in this table's database, and in others. */
+    record Company(boolean otherTables, boolean otherDatabases) {
+        static final Company NONE = new Company(false, false);
+    }
+
+    PostgresTable(LoadTarget target, Company company, Workspace workspace, CatalogConnection catalog) {
         this.catalog = catalog;
         this.target = target;
         this.spec = target.spec();
-        this.targetsInDatabase = targetsInDatabase;
+        this.company = company;
         this.server = PostgresServer.of(target.job(), spec.requirePostgres(), workspace);
         this.s3 =
                 spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.of(target.job(), spec, workspace) : null;
     }
 
-    int index() {
-        return target.index();
+    LoadTarget target() {
+        return target;
+    }
+
+    PostgresServer server() {
+        return server;
     }
 
     Place place() {
@@ -132,7 +142,7 @@ final class PostgresTable {
 
     TargetFacts inspect() {
         return query(db -> {
-            TableInspection inspection = TableInspection.of(db, ledger(db), spec, targetsInDatabase > 1, true);
+            TableInspection inspection = TableInspection.of(db, ledger(db), target, company.otherTables(), true);
             // Until there is a plan, only the privileges that even the plainest way of writing needs are checked.
             PublishChoice plainest =
                     PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), inspection.facts(), false, 0, 1);
@@ -154,15 +164,37 @@ final class PostgresTable {
         });
     }
 
-    Lease claim() {
+    Fence claim(Lease lease) {
         try {
-            return catalog.use(server, db -> Lease.claim(server, db, db.transaction(() -> ledger(db)), target.job()));
+            return catalog.use(server, db -> lease.claim(db, db.transaction(() -> ledger(db))));
         } catch (SQLException e) {
             throw SqlErrors.of(e);
         }
     }
 
-    SinkWriter<PgColumnType> writer(Fence fence, TaskRunner runner, StepTimer timer, WriteAction action) {
+    void sweep() {
+        try {
+            catalog.use(server, db -> {
+                Lease.sweep(db);
+                return true;
+            });
+        } catch (SQLException e) {
+            throw SqlErrors.of(e);
+        }
+    }
+
+    /** Runs a transaction that concerns the table's whole database. */
+    <T> T inDatabase(CatalogConnection.Use<T> use) {
+        try {
+            return catalog.use(server, db -> db.transaction(() -> use.on(db)));
+        } catch (SQLException e) {
+            throw SqlErrors.of(e);
+        }
+    }
+
+    /** @param schema defines the table if it is missing, or is null if the rows do */
+    SinkWriter<PgColumnType> writer(
+            Fence fence, TaskRunner runner, StepTimer timer, @Nullable SchemaCopy schema, WriteAction action) {
         CurrentPlan current = query(this::currentPlan);
         return new SinkWriter<>() {
             @Override
@@ -185,26 +217,45 @@ final class PostgresTable {
 
             @Override
             public void write(WriteRequest<PgColumnType> request) throws SQLException {
-                catalog.close(); // The writers may need every connection that the role is allowed.
-                boolean otherDatabases = target.job().spec().targets().stream()
-                                .filter(other -> other.postgres() != null)
-                                .count()
-                        > targetsInDatabase;
+                CopiedTable copied = schema == null || current.table().isPresent()
+                        ? null
+                        : query(db -> schema.define(
+                                db,
+                                requireNonNull(target.copy()).table(),
+                                fence.table(fence.ledger().table().schema(), "copy"),
+                                spec.requirePostgres().columnTypesOrDefault()));
+                if (target.copy() == null) {
+                    catalog.close(); // The writers may need every connection that the role is allowed.
+                }
                 action.accept(new WriteContext(
-                        request, current.plan(), server, fence, current.table(), otherDatabases, runner, timer, s3));
+                        copied == null
+                                ? request
+                                : new WriteRequest<>(
+                                        target, request.rows(), copied.adapt(request.mapping()), request.checkpoint()),
+                        current.plan(),
+                        server,
+                        fence,
+                        current.table(),
+                        copied,
+                        company.otherDatabases(),
+                        runner,
+                        timer,
+                        s3));
             }
         };
     }
 
     /** The first queries on a table that has changed this much would otherwise be planned from stale statistics. */
-    void analyze(TargetResult result) {
-        if (result.rowsWritten() >= ANALYZE_FROM_ROWS || result.publish() == Publish.SHADOW) {
-            try (Session db = server.connect()) {
-                db.inTransaction(() ->
-                        db.execute("ANALYZE (SKIP_LOCKED) " + ledger(db).table().sql()));
-            } catch (SQLException | LoadException e) {
-                LOG.warn("The rows are published, but {} could not be analyzed: {}", spec.name(), Causes.describe(e));
-            }
+    static boolean needsAnalyze(TargetResult result) {
+        return result.rowsWritten() >= ANALYZE_FROM_ROWS || result.publish() == Publish.SHADOW;
+    }
+
+    void analyze(Session db) {
+        try {
+            db.inTransaction(() ->
+                    db.execute("ANALYZE (SKIP_LOCKED) " + ledger(db).table().sql()));
+        } catch (SQLException | LoadException e) {
+            LOG.warn("The rows are published, but {} could not be analyzed: {}", spec.name(), Causes.describe(e));
         }
     }
 
@@ -217,7 +268,7 @@ final class PostgresTable {
     private CurrentPlan currentPlan(Session db) throws SQLException {
         TargetPlan planned = target.plan();
         boolean bulk = Boolean.TRUE.equals(planned.bulk());
-        TableInspection inspection = TableInspection.of(db, ledger(db), spec, targetsInDatabase > 1, bulk);
+        TableInspection inspection = TableInspection.of(db, ledger(db), target, company.otherTables(), bulk);
         TargetFacts facts = inspection.facts();
         if (planned.method() == Method.S3_COPY && facts.s3CopyRefusal() != null) {
             throw new LoadException(ErrorCode.COPY_REFUSED, "s3Copy cannot be used: " + facts.s3CopyRefusal() + ".");
@@ -228,6 +279,10 @@ final class PostgresTable {
         int executors = requireNonNull(target.job().plan()).executors();
         Publish publish = PublishChoice.of(spec, planned.method(), facts, bulk, executors, partitions)
                 .publish();
+        if (target.copy() != null && publish == Publish.DIRECT) {
+            // The publishing transaction cannot take the rows of several tables at once.
+            publish = Publish.SHADOW;
+        }
         if (publish == Publish.IN_PLACE) {
             partitions = PartMarkers.unfinished(
                             db, inspection.ledger(), target.run().token())
@@ -235,7 +290,11 @@ final class PostgresTable {
                     .orElse(partitions);
         }
         PrivilegeCheck.check(db, inspection.ledger(), spec, inspection.table(), publish);
-        return new CurrentPlan(inspection.table(), planned.with(partitions, publish));
+        boolean byJdbc = target.copy() != null
+                && spec.requirePostgres().methodOrDefault() == Method.AUTO
+                && facts.copyRefusal() != null;
+        return new CurrentPlan(
+                inspection.table(), planned.with(partitions, publish).by(byJdbc ? Method.JDBC : planned.method()));
     }
 
     private Ledger ledger(Session db) throws SQLException {

@@ -13,6 +13,7 @@ import io.dbload.job.connector.postgres.ledger.Ledger;
 import io.dbload.job.connector.postgres.publish.TableSwap;
 import io.dbload.job.connector.postgres.send.S3Staging;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
 import java.sql.SQLException;
 import java.util.Optional;
 
@@ -21,12 +22,12 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
     /**
      * Inspects a target.
      *
-     * @param publishesWithOthers whether other targets are published in the same transaction
+     * @param hasOtherTargets whether other targets are published in the same transaction
      * @param mayBeBulk whether the load may be a bulk load. If not, the check for a blank table is skipped
      */
-    static TableInspection of(
-            Session db, Ledger ledger, TargetSpec spec, boolean publishesWithOthers, boolean mayBeBulk)
+    static TableInspection of(Session db, Ledger ledger, LoadTarget target, boolean hasOtherTargets, boolean mayBeBulk)
             throws SQLException {
+        TargetSpec spec = target.spec();
         if (db.queryBoolean("SELECT current_setting('transaction_read_only')::boolean")) {
             throw new LoadException(
                     ErrorCode.CONNECTION_FAILED,
@@ -38,6 +39,9 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
                     ErrorCode.TARGET_REFUSED,
                     ledger.table() + " is neither a table nor a view that can be written to.");
         }
+        // A new table of a database is filled under another name, unless it must keep rows from its indexes.
+        boolean publishesWithOthers =
+                target.copy() == null ? hasOtherTargets : table.isPresent() || spec.maxRejects() > 0;
         Optional<String> s3CopyRefusal =
                 spec.requirePostgres().method() == Method.S3_COPY ? S3Staging.refusal(db) : Optional.empty();
         boolean blank = mayBeBulk

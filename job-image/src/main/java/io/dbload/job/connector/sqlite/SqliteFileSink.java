@@ -23,6 +23,7 @@ import io.dbload.job.spi.StateStore;
 import io.dbload.job.spi.StepTimer;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.spi.schema.DatabaseDescriptor;
 import io.dbload.job.storage.AtomicFileWriter;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.storage.StoragePath;
@@ -66,8 +67,8 @@ public final class SqliteFileSink extends JsonLedgerSink {
         static final TableState MISSING = new TableState(List.of(), JsonLedger.EMPTY);
     }
 
-    public SqliteFileSink(Job job, StoragePath file) throws IOException {
-        this.job = job;
+    public SqliteFileSink(List<LoadTarget> tables, StoragePath file) throws IOException {
+        this.job = tables.get(0).job();
         this.file = file;
         Optional<FileStatus> status = file.status();
         if (status.filter(FileStatus::isDirectory).isPresent()) {
@@ -83,7 +84,7 @@ public final class SqliteFileSink extends JsonLedgerSink {
                 : Optional.empty();
         try {
             if (status.isPresent()) {
-                readTableStates(status.get());
+                readTableStates(tables, status.get());
             }
         } catch (IOException | SQLException | RuntimeException e) {
             close();
@@ -134,6 +135,31 @@ public final class SqliteFileSink extends JsonLedgerSink {
     }
 
     @Override
+    public void validateCopies(List<LoadTarget> tables) throws IOException {
+        Optional<Path> own = file.onDisk().filter(Files::exists);
+        for (LoadTarget target : tables) {
+            DatabaseDescriptor source = requireNonNull(target.copy()).database().source();
+            if (own.isPresent()
+                    && own.get().toRealPath().toString().equals(source.identity())
+                    && source.tables().stream()
+                            .anyMatch(table -> table.name().name().equalsIgnoreCase(target.name()))) {
+                throw new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        target.name() + " is one of the source's own tables. Copy into another file, or exclude it.");
+            }
+        }
+    }
+
+    @Override
+    public void rehearseCopies(List<LoadTarget> tables) {
+        tables.stream()
+                .filter(target -> !exists(target))
+                .map(target -> requireNonNull(target.copy()))
+                .filter(LoadTarget.TableCopy::copiesSchema)
+                .forEach(CopiedDefinition::new);
+    }
+
+    @Override
     public Committer claim(List<LoadTarget> targets, TaskRunner runner, StepTimer timer) {
         return new FileCommitter(targets, runner);
     }
@@ -165,17 +191,15 @@ public final class SqliteFileSink extends JsonLedgerSink {
         return shared != null ? shared.beginRead() : SqliteDb.openImmutable(workingCopy());
     }
 
-    private void readTableStates(FileStatus status) throws IOException, SQLException {
+    private void readTableStates(List<LoadTarget> tables, FileStatus status) throws IOException, SQLException {
         if (shared == null) {
             try (InputStream in = file.open(status)) {
                 Files.copy(in, workingCopy());
             }
         }
         try (SqliteDb db = beginRead()) {
-            for (TargetSpec target : job.spec().targets()) {
-                if (target.sqlite() != null) {
-                    openedStates.put(target, readTableState(db, target));
-                }
+            for (LoadTarget table : tables) {
+                openedStates.put(table.spec(), readTableState(db, table.spec()));
             }
         }
     }

@@ -15,6 +15,7 @@ import io.dbload.planner.Hashes;
 import java.io.Serializable;
 import java.sql.SQLException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The definition of a target's table, which is sent to tasks.
@@ -45,6 +46,15 @@ record SqliteTable(String name, List<TargetColumn<StoredType>> columns, List<Str
 
     String sql() {
         return Identifiers.quote(name);
+    }
+
+    /** @param copied the definition of its source, or null for a table of nothing but its columns and its key */
+    Relation create(SqliteDb db, @Nullable CopiedDefinition copied) throws SQLException {
+        if (copied == null) {
+            return create(db);
+        }
+        copied.create(db, this);
+        return Relation.find(db, name).orElseThrow();
     }
 
     Relation create(SqliteDb db) throws SQLException {

@@ -1,10 +1,13 @@
 package io.dbload.job.connector.sqlite;
 
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
 import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.LocalHandle;
 import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.Reject;
@@ -28,7 +31,14 @@ record TableChange(long rows, List<Reject> rejects) {
             throws SQLException {
         ColumnMapping<StoredType> mapping = write.mapping();
         SqliteTable table = SqliteTable.of(write, mapping.createsTable());
-        Relation relation = mapping.createsTable() ? table.create(db) : prepare(db, table, write, runner);
+        LoadTarget.TableCopy copy = write.target().copy();
+        CopiedDefinition copied = mapping.createsTable()
+                        && copy != null
+                        && copy.copiesSchema()
+                        && requireNonNull(write.spec().sqlite()).namesFile()
+                ? new CopiedDefinition(copy)
+                : null;
+        Relation relation = mapping.createsTable() ? table.create(db, copied) : prepare(db, table, write, runner);
         TableChange change;
         if (write.merges()) {
             Upsert upsert = new Upsert(
@@ -37,6 +47,9 @@ record TableChange(long rows, List<Reject> rejects) {
             upsert.end();
         } else {
             change = write(db, relation, List.of(), write, rows, runner);
+        }
+        if (copied != null) {
+            copied.buildIndexes(db, table);
         }
         table.buildIndexes(db);
         return change;

@@ -162,7 +162,13 @@ class TaskRetryTest extends LoadTest {
 
     private Report write(Job job, Source source, SparkRunner runner) {
         return LoadRunner.write(
-                job, OtherConnectors.withSource(spec -> source), workspace(), runner, Instant.now(), progress -> {});
+                job,
+                OtherConnectors.withSource(spec -> source),
+                workspace(),
+                runner,
+                Instant.now(),
+                progress -> {},
+                line -> {});
     }
 
     private static SparkConf conf(Job job) {

@@ -46,12 +46,17 @@ public record Fence(Ledger ledger, long epoch) implements Serializable {
      * unreachable.
      */
     public void evict(Session db) throws SQLException {
+        evict(db, List.of(this));
+    }
+
+    static void evict(Session db, List<Fence> fences) throws SQLException {
         // Another role's sessions cannot be terminated. The fence still stops them, and the server's keepalives
         // eventually end them.
-        db.withSavepoint(() -> db.texts("""
+        db.withSavepoint(() ->
+                db.texts("""
                 SELECT pg_terminate_backend(pid) FROM pg_locks
-                WHERE locktype = 'advisory' AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = ? AND pid <> pg_backend_pid()
-                AND database = (SELECT oid FROM pg_database WHERE datname = current_database())""", lockKey()));
+                WHERE locktype = 'advisory' AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = ANY (?::bigint[]) AND pid <> pg_backend_pid()
+                AND database = (SELECT oid FROM pg_database WHERE datname = current_database())""", (Object) fences.stream().mapToLong(Fence::lockKey).toArray()));
     }
 
     void check(Session db, String lockClause) throws SQLException {

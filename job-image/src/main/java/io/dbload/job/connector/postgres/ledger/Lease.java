@@ -13,12 +13,15 @@ import io.dbload.job.util.Ticker;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** An attempt's lease on the ledger, which lasts from claiming an epoch to dropping the staging tables. */
+/** An attempt's lease on the ledgers of its tables in one database. It lasts from claiming their epochs to dropping the staging tables. */
 public final class Lease implements AutoCloseable {
     /** How long after the last renewal other attempts may drop this attempt's staging tables. */
     static final Duration DURATION = Duration.ofSeconds(60);
@@ -27,17 +30,20 @@ public final class Lease implements AutoCloseable {
 
     private final PostgresServer server;
     private final Job job;
-    private final Fence fence;
+    private final List<Fence> fences = new CopyOnWriteArrayList<>();
     private final Ticker renewal;
 
-    private Lease(PostgresServer server, Job job, Fence fence) {
+    /** A claimed table, by its name in the manifest. */
+    public record Target(Fence fence, String name) {}
+
+    public Lease(PostgresServer server, Job job) {
         this.server = server;
         this.job = job;
-        this.fence = fence;
         this.renewal = Ticker.every(DURATION.dividedBy(6), "dbload-lease", this::renew);
     }
 
-    public static Lease claim(PostgresServer server, Session db, Ledger ledger, Job job) throws SQLException {
+    /** Raises the epoch of a ledger, and ends the transactions of the attempt before. */
+    public Fence claim(Session db, Ledger ledger) throws SQLException {
         db.inTransaction(() -> ledger.create(db));
         List<Fence> claimed = new ArrayList<>();
         Session.Action claim = () -> claimed.add(ledger.claim(db, job));
@@ -55,35 +61,33 @@ public final class Lease implements AutoCloseable {
             }
         });
         Fence fence = claimed.get(0);
+        fences.add(fence);
         db.inTransaction(() -> new Fence(ledger, fence.epoch() - 1).evict(db));
-        StagingCleaner.sweep(db);
-        return new Lease(server, job, fence);
+        return fence;
     }
 
-    public Fence fence() {
-        return fence;
+    /** Drops the staging tables of the attempts that have lost their epochs. */
+    public static void sweep(Session db) throws SQLException {
+        StagingCleaner.sweep(db);
     }
 
     /**
      * Determines the outcome of an attempt that has failed, because its commit may have succeeded with only the reply
      * lost.
      *
-     * @return the result that the run published
+     * @return the results that the run published
      * @throws LoadException with the real cause, if the run has published nothing or the outcome cannot be determined
      *     now
      */
-    public TargetResult settle(LoadException failure, String targetName) {
+    public List<TargetResult> settle(LoadException failure, List<Target> targets) {
         renewal.close();
-        Ledger ledger = fence.ledger();
         try (Session db = server.connect()) {
-            Optional<Ledger.Holder> holder = db.transaction(() -> {
-                fence.evict(db);
-                Optional<Ledger.Holder> last = ledger.holder(db, "FOR UPDATE"); // This waits for a commit in progress.
-                ledger.release(db, fence.epoch());
-                return last;
-            });
-            return db.transaction(() -> ledger.resultOf(db, job.runId(), targetName))
-                    .orElseThrow(() -> realCause(failure, holder));
+            db.inTransaction(() -> Fence.evict(db, fences));
+            List<TargetResult> results = new ArrayList<>();
+            for (Target target : targets) {
+                results.add(settle(db, failure, target));
+            }
+            return results;
         } catch (SQLException e) {
             throw unknownOutcome(failure, e);
         } catch (LoadException e) {
@@ -94,20 +98,49 @@ public final class Lease implements AutoCloseable {
     @Override
     public void close() {
         renewal.close();
+        if (fences.isEmpty()) {
+            return;
+        }
         try (Session db = server.connect()) {
-            db.inTransaction(() -> fence.ledger().release(db, fence.epoch()));
+            db.inTransaction(() -> {
+                for (Fence fence : fences) {
+                    fence.ledger().release(db, fence.epoch());
+                }
+            });
             StagingCleaner.sweep(db);
-            db.inTransaction(() -> ControlTableOwner.share(db, fence.ledger()));
+            for (List<Fence> sharing : bySchema()) {
+                db.inTransaction(
+                        () -> ControlTableOwner.share(db, sharing.get(0).ledger()));
+            }
         } catch (SQLException | LoadException e) {
             LOG.warn("Staging tables may be left until the next run against this database: {}", Causes.describe(e));
         }
+    }
+
+    private TargetResult settle(Session db, LoadException failure, Target target) throws SQLException {
+        Fence fence = target.fence();
+        Ledger ledger = fence.ledger();
+        Optional<Ledger.Holder> holder = db.transaction(() -> {
+            Optional<Ledger.Holder> last = ledger.holder(db, "FOR UPDATE"); // This waits for a commit in progress.
+            ledger.release(db, fence.epoch());
+            return last;
+        });
+        return db.transaction(() -> ledger.resultOf(db, job.runId(), target.name()))
+                .orElseThrow(() -> realCause(failure, fence, holder));
+    }
+
+    /** Returns the fences in groups that share their control tables. */
+    private Collection<List<Fence>> bySchema() {
+        return fences.stream()
+                .collect(Collectors.groupingBy(fence -> fence.ledger().schema()))
+                .values();
     }
 
     /**
      * Returns the real cause of a failure. An attempt that has lost its epoch sees dropped tables and terminated
      * connections, which are only symptoms.
      */
-    private LoadException realCause(LoadException failure, Optional<Ledger.Holder> holder) {
+    private LoadException realCause(LoadException failure, Fence fence, Optional<Ledger.Holder> holder) {
         if (holder.filter(last -> last.epoch() == fence.epoch()).isPresent()) {
             return failure;
         }
@@ -134,7 +167,9 @@ public final class Lease implements AutoCloseable {
 
     private void renew() {
         try (Session db = server.connect()) {
-            db.inTransaction(() -> fence.ledger().renew(db, fence.epoch()));
+            for (List<Fence> sharing : bySchema()) {
+                db.inTransaction(() -> Ledger.renew(db, sharing));
+            }
             // Without this sweep, another load's attempt that died holding the table's lock would keep this one
             // waiting.
             StagingCleaner.sweep(db);

@@ -335,18 +335,18 @@ public record Ledger(String schema, String namespace, String load, TableName tab
     }
 
     /**
-     * Extends the lease. A locked row is skipped, because whoever locked it is about to commit or to fence this
-     * attempt.
+     * Extends the leases of fences that share a control schema. A locked row is skipped, because whoever locked it is about to
+     * commit or to fence this attempt.
      */
-    void renew(Session db, long epoch) throws SQLException {
-        if (holder(db, "FOR UPDATE SKIP LOCKED")
-                .filter(holder -> holder.epoch() == epoch)
-                .isPresent()) {
-            db.update(
-                    "UPDATE " + ledger().sql() + " l SET lease_until = clock_timestamp() + '" + Lease.DURATION
-                            + "' WHERE " + KEY + " AND lease_until IS NOT NULL",
-                    key());
-        }
+    static void renew(Session db, List<Fence> fences) throws SQLException {
+        db.update(
+                """
+        UPDATE %1$s SET lease_until = clock_timestamp() + ?::interval WHERE staging_prefix IN (
+          SELECT staging_prefix FROM %1$s WHERE (staging_prefix, epoch) IN (SELECT * FROM unnest(?::text[], ?::bigint[]))
+          AND lease_until IS NOT NULL FOR UPDATE SKIP LOCKED)""".formatted(fences.get(0).ledger().ledger().sql()),
+                Lease.DURATION.toString(),
+                fences.stream().map(fence -> fence.ledger().prefix()).toArray(String[]::new),
+                fences.stream().mapToLong(Fence::epoch).toArray());
     }
 
     /** Ends an epoch, so that its attempt can no longer commit and its staging tables may be dropped. */

@@ -64,7 +64,7 @@ final class StagingCleaner {
                 SELECT nspname, relname
                 FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace,
                      regexp_match(relname, '^(_dbload_[0-9a-f]{16})_([0-9]+)_[a-z]+$') name, %s
-                WHERE relname LIKE '\\_dbload\\_%%' AND relkind = 'r' AND pg_has_role(relowner, 'USAGE') AND has_schema_privilege(n.oid, 'USAGE')
+                WHERE relname LIKE '\\_dbload\\_%%' AND relkind IN ('r', 'p') AND pg_has_role(relowner, 'USAGE') AND has_schema_privilege(n.oid, 'USAGE')
                 AND staging_prefix = name[1] AND name[2]::bigint < epoch""".formatted(ledger.sql()), row -> new TableName(row.getString(1), row.getString(2)));
     }
 }

@@ -12,6 +12,8 @@ import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.RowCounts;
 import io.dbload.job.spi.Rows;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Fills one of the attempt's own tables with parallel writers, and verifies that it is complete. */
 final class ParallelFill {
@@ -51,8 +53,13 @@ final class ParallelFill {
      * publishing transaction.
      */
     RowCounts verify(Session db) throws SQLException {
-        context.fence().evict(db); // A duplicate task that is still writing cannot commit, but it holds locks.
-        RowCounts totals = parts.total(db, count);
+        if (!context.isOneOfMany() || context.runner().isDistributed()) {
+            context.fence().evict(db); // A duplicate task that is still writing cannot commit, but it holds locks.
+        }
+        // The rollback frees the locks on the markers, which would add up over many tables.
+        List<RowCounts> found = new ArrayList<>();
+        db.rehearse(() -> found.add(parts.total(db, count)));
+        RowCounts totals = found.get(0);
         context.rejects().adopt(db, rejects, totals.rejected());
         return totals;
     }

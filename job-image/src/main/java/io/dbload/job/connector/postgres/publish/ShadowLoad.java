@@ -8,6 +8,7 @@ import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.connector.postgres.copy.CopiedTable;
 import io.dbload.job.connector.postgres.ledger.Locks;
 import io.dbload.job.connector.postgres.schema.PgColumnType;
 import io.dbload.job.connector.postgres.send.BatchWriter;
@@ -44,6 +45,10 @@ final class ShadowLoad {
 
     /** Writes the rows. Returns empty, with nothing written, if the existing table cannot be copied. */
     Optional<PreparedTable.Preparation> write() throws SQLException {
+        CopiedTable copied = context.copied();
+        if (copied != null) {
+            return Optional.of(writeCopy(copied));
+        }
         if (context.table().isEmpty()) {
             ParallelFill fill = createTable();
             fill.write();
@@ -55,6 +60,23 @@ final class ShadowLoad {
         }
         copy.get().fill().write();
         return Optional.of(db -> replace(db, context.table().get(), copy.get()));
+    }
+
+    /** The publisher builds the indexes of such tables side by side. */
+    private PreparedTable.Preparation writeCopy(CopiedTable copied) throws SQLException {
+        ParallelFill fill;
+        try (Session db = context.begin()) {
+            copied.create(db);
+            fill = new ParallelFill(db, context, copied.hidden(), false, context.rows(), context.mapping());
+            context.fence().commit(db);
+        }
+        fill.write();
+        return db -> {
+            RowCounts totals = fill.verify(db);
+            context.lockTable(db);
+            copied.rename(db);
+            return new PreparedTable(context, totals);
+        };
     }
 
     private ParallelFill createTable() throws SQLException {

@@ -4,15 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.connect.Session;
-import io.dbload.job.connector.postgres.connect.SqlErrors;
 import io.dbload.job.connector.postgres.ledger.Locks;
-import io.dbload.job.spi.LoadException;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * Applies the staging tables of all targets in one transaction, in any mode, after parallel writers have filled them.
@@ -27,30 +26,34 @@ final class StagedCommit {
             load.context().fence().join(db);
             staged.put(load, load.verify(db));
         });
-        prepareTables(db, loads);
+        PausedConstraints paused = prepareTables(db, loads);
         new ChangeOrder(db, loads, staged).apply();
+        paused.restore();
         return loads.stream()
                 .map(load -> new PreparedTable(
                         load.context(), requireNonNull(staged.get(load)).totals()))
                 .toList();
     }
 
-    private static void prepareTables(Session db, List<StagedLoad> loads) throws SQLException {
+    private static PausedConstraints prepareTables(Session db, List<StagedLoad> loads) throws SQLException {
         // Tables are locked in name order, so that two loads that share tables cannot deadlock.
         List<StagedLoad> byName = loads.stream()
                 .sorted(Comparator.comparing(load -> load.context().name().sql()))
                 .toList();
         Map<StagedLoad, SchemaEvolution> evolutions = new HashMap<>();
         forEachTarget(byName, load -> evolutions.put(load, load.lockTable(db)));
-        if (loads.size() > 1) {
-            List<Table> exclusive = new ArrayList<>();
+        PausedConstraints paused = new PausedConstraints(db, byName);
+        if (loads.size() > 1 || !paused.tables().isEmpty()) {
+            Set<Table> exclusive = new LinkedHashSet<>(paused.tables());
             forEachTarget(
                     byName,
                     load -> load.lockedForReaders(db, requireNonNull(evolutions.get(load)))
                             .ifPresent(exclusive::add));
-            Locks.lockExclusively(db, exclusive);
+            Locks.lockExclusively(db, List.copyOf(exclusive));
         }
+        paused.drop();
         forEachTarget(byName, load -> load.prepareTable(db, requireNonNull(evolutions.get(load))));
+        return paused;
     }
 
     interface Step {
@@ -59,14 +62,6 @@ final class StagedCommit {
 
     /** Runs a step for each target, and adds the target's name to any failure. */
     static void forEachTarget(List<StagedLoad> loads, Step step) {
-        for (StagedLoad load : loads) {
-            try {
-                step.run(load);
-            } catch (SQLException e) {
-                throw SqlErrors.of(e).in(load.context().spec().name());
-            } catch (LoadException e) {
-                throw e.in(load.context().spec().name());
-            }
-        }
+        loads.forEach(load -> load.context().naming(() -> step.run(load)));
     }
 }

@@ -14,6 +14,7 @@ import io.dbload.job.connector.postgres.connect.PostgresServer;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.connector.postgres.copy.CopiedTable;
 import io.dbload.job.connector.postgres.encode.RowLayout;
 import io.dbload.job.connector.postgres.ledger.Fence;
 import io.dbload.job.connector.postgres.ledger.Locks;
@@ -43,6 +44,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param plan the plan, adjusted to the table's current state
  * @param table the table as it was when the attempt began, or empty if it is to be created
+ * @param copied the source's definition of the table, if it is to be created with that
  * @param holdsOtherLocks whether the load may hold locks in another database while it waits for this one
  */
 public record WriteContext(
@@ -51,6 +53,7 @@ public record WriteContext(
         PostgresServer server,
         Fence fence,
         Optional<Table> table,
+        @Nullable CopiedTable copied,
         boolean holdsOtherLocks,
         TaskRunner runner,
         StepTimer timer,
@@ -58,6 +61,25 @@ public record WriteContext(
 
     TargetSpec spec() {
         return request.target().spec();
+    }
+
+    int id() {
+        return request.target().id();
+    }
+
+    boolean isOneOfMany() {
+        return request.target().copy() != null;
+    }
+
+    /** Runs a step, and adds the target's name to any failure. */
+    void naming(Session.Action step) {
+        try {
+            step.run();
+        } catch (SQLException e) {
+            throw SqlErrors.of(e).in(spec().name());
+        } catch (LoadException e) {
+            throw e.in(spec().name());
+        }
     }
 
     RunIdentity run() {
@@ -80,6 +102,7 @@ public record WriteContext(
                 server,
                 fence,
                 table,
+                copied,
                 holdsOtherLocks,
                 runner,
                 timer,
@@ -170,6 +193,12 @@ public record WriteContext(
     }
 
     void createTable(Session db) throws SQLException {
+        if (copied != null) {
+            copied.create(db);
+            copied.buildIndexes(db);
+            copied.rename(db);
+            return;
+        }
         Optional<Partitioning> partitioning = Partitioning.of(this);
         Set<String> key = new LinkedHashSet<>(mapping().key(spec()));
         // The primary key of a partitioned table must include the partition column.

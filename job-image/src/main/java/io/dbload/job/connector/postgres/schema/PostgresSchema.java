@@ -31,7 +31,7 @@ import java.util.regex.Pattern;
 
 /** Describes a table in PostgreSQL, and chooses the types of the new columns for a source's fields. */
 public final class PostgresSchema implements TableSchema<PgColumnType> {
-    private static final NameRules NAME_RULES =
+    public static final NameRules NAME_RULES =
             new NameRules(Sql.NAME_BYTES, true, false, Set.of("tableoid", "xmin", "xmax", "cmin", "cmax", "ctid"));
 
     /** Matches a type's name and modifiers, and nothing that could end a statement or start a comment. */
@@ -161,8 +161,11 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
         }
     }
 
+    public static boolean isKnownType(Session db, String type) throws SQLException {
+        return db.withSavepoint(() -> db.text("SELECT ?::regtype", type)).isEmpty();
+    }
+
     private static boolean isType(Session db, String type) throws SQLException {
-        return TYPE.matcher(type).matches()
-                && db.withSavepoint(() -> db.text("SELECT ?::regtype", type)).isEmpty();
+        return TYPE.matcher(type).matches() && isKnownType(db, type);
     }
 }

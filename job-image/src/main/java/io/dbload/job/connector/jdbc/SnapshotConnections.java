@@ -1,0 +1,72 @@
+package io.dbload.job.connector.jdbc;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.BlockingDeque;
+import java.util.concurrent.LinkedBlockingDeque;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Connections that all see one snapshot. Readers borrow them, since a snapshot of MariaDB or SQLite ends with its connection. */
+final class SnapshotConnections implements AutoCloseable {
+    private static final long POLL_MILLIS = 100;
+
+    private final BlockingDeque<Connection> idle = new LinkedBlockingDeque<>();
+    private final List<Connection> all = new ArrayList<>();
+    private final @Nullable Opener opener;
+    private volatile boolean closed;
+
+    interface Opener {
+        Connection open() throws SQLException;
+    }
+
+    /** @param opener adds a connection whenever none is idle, or is null if no other can join the snapshot */
+    SnapshotConnections(List<Connection> connections, @Nullable Opener opener) {
+        this.opener = opener;
+        all.addAll(connections);
+        idle.addAll(connections);
+    }
+
+    /** Returns how many readers can run at once. */
+    synchronized int limit() {
+        return opener == null ? all.size() : Integer.MAX_VALUE;
+    }
+
+    Connection take() throws SQLException {
+        try {
+            while (!closed) {
+                Connection connection = idle.pollFirst(opener == null ? POLL_MILLIS : 0, TimeUnit.MILLISECONDS);
+                if (connection != null) {
+                    return connection;
+                }
+                if (opener != null) {
+                    add(opener.open());
+                }
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        throw new SQLException("The load has given up its snapshot.", "08003");
+    }
+
+    void giveBack(Connection connection) {
+        idle.addFirst(connection);
+    }
+
+    @Override
+    public synchronized void close() {
+        closed = true;
+        all.forEach(ConnectionFactory::drop);
+        all.clear();
+    }
+
+    private synchronized void add(Connection connection) {
+        all.add(connection);
+        idle.addFirst(connection);
+        if (closed) {
+            close();
+        }
+    }
+}

@@ -1,0 +1,44 @@
+package io.dbload.job.connector.postgres.copy;
+
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.spi.schema.DatabaseCopy;
+import io.dbload.job.spi.schema.Omission;
+import io.dbload.job.spi.schema.QualifiedName;
+import java.sql.SQLException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.util.ServerErrorMessage;
+
+/** Runs the statements that define a copy. One that the target cannot take is left out and reported, as when it calls a function that is not there. */
+record Definitions(DatabaseCopy copy, CopyNames names) {
+
+    /** Returns whether the server took the statement. */
+    boolean add(Session db, String sql, String kind, String name, QualifiedName owner) throws SQLException {
+        Optional<String> refusal = refusal(db, sql);
+        refusal.ifPresent(reason -> copy.omit(Omission.of(kind, name, owner, reason)));
+        return refusal.isEmpty();
+    }
+
+    /**
+     * Returns why the server refuses a definition, as a clause.
+     *
+     * @throws SQLException for a failure of any other kind, such as a missing privilege
+     */
+    static Optional<String> refusal(Session db, String sql) throws SQLException {
+        Optional<SQLException> failure = db.withSavepoint(() -> db.execute(sql));
+        if (failure.isPresent()
+                && (!SqlErrors.is(failure.get(), "42", "0A", "3F", "22") || SqlErrors.is(failure.get(), "42501"))) {
+            throw failure.get();
+        }
+        return failure.flatMap(SqlErrors::fromServer).map(ServerErrorMessage::getMessage);
+    }
+
+    /** @param object what follows COMMENT ON */
+    static void comment(Session db, String object, @Nullable String comment) throws SQLException {
+        if (comment != null) {
+            db.execute("COMMENT ON " + object + " IS "
+                    + db.text("SELECT quote_literal(?::text)", comment).orElseThrow());
+        }
+    }
+}

@@ -1,0 +1,185 @@
+package io.dbload.job.connector.postgres.copy;
+
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.connector.postgres.ledger.Ledger;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.schema.DatabaseCopy;
+import io.dbload.job.spi.schema.DatabaseDescriptor;
+import io.dbload.job.spi.schema.Omission;
+import io.dbload.job.spi.schema.QualifiedName;
+import io.dbload.job.spi.schema.TableDescriptor;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.stream.Collectors;
+
+/** Gives the tables that a load creates the definitions that they have in the source database. */
+public final class SchemaCopy {
+    private final DatabaseCopy copy;
+    private final Definitions definitions;
+    private final Set<QualifiedName> selected;
+    private final Map<QualifiedName, CopiedTable> created = new ConcurrentSkipListMap<>();
+
+    public SchemaCopy(Session db, DatabaseCopy copy) throws SQLException {
+        this.copy = copy;
+        this.definitions = new Definitions(copy, new CopyNames(db, copy));
+        this.selected = copy.source().tables().stream()
+                .flatMap(TableDescriptor::withPartitions)
+                .map(TableDescriptor::name)
+                .collect(Collectors.toSet());
+    }
+
+    /** Fails unless the target has the extensions that the tables use. They may be in other schemas there. */
+    public void findExtensions(Session db) throws SQLException {
+        List<String> missing = new ArrayList<>();
+        for (Map.Entry<String, List<QualifiedName>> extension :
+                copy.source().extensions().entrySet()) {
+            db.text(
+                            "SELECT nspname FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace WHERE extname = ?",
+                            extension.getKey())
+                    .ifPresentOrElse(
+                            schema -> extension
+                                    .getValue()
+                                    .forEach(member ->
+                                            definitions.names().move(member, new TableName(schema, member.name()))),
+                            () -> missing.add(extension.getKey()));
+        }
+        if (!missing.isEmpty()) {
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    "The tables use extensions that the target database lacks. Nothing was written. Run there: "
+                            + missing.stream()
+                                    .map(name -> "CREATE EXTENSION " + Sql.show(name) + ";")
+                                    .collect(joining(" ")));
+        }
+    }
+
+    /** Creates the types that the target lacks. One that it has is used as it is. */
+    public void createTypes(Session db) throws SQLException {
+        Map<DatabaseDescriptor.UserType, String> refused = new LinkedHashMap<>();
+        copy.source().types().forEach(type -> refused.put(type, ""));
+        // A type may need one that was created after it.
+        for (int before = -1; before != refused.size(); ) {
+            before = refused.size();
+            for (DatabaseDescriptor.UserType type : List.copyOf(refused.keySet())) {
+                create(db, type).ifPresentOrElse(reason -> refused.put(type, reason), () -> refused.remove(type));
+            }
+        }
+        refused.forEach(
+                (type, reason) -> copy.omit(new Omission("type", type.name().toString(), reason)));
+    }
+
+    /**
+     * Works out the definition of a table that is to be created. Any thread may call it.
+     *
+     * @param givenTypes the manifest's types, by column
+     */
+    public CopiedTable define(Session db, TableDescriptor table, TableName hidden, Map<String, String> givenTypes)
+            throws SQLException {
+        copy.creates(table);
+        table.withPartitions()
+                .forEach(relation -> relation.foreignKeys().stream()
+                        .filter(key -> !selected.contains(key.parent()))
+                        .forEach(key -> copy.omit(Omission.of(
+                                "foreign key", key.name(), relation.name(), key.parent() + " is not copied"))));
+        CopiedTable copied = new CopiedTable(db, definitions, table, hidden, givenTypes);
+        created.put(table.name(), copied);
+        return copied;
+    }
+
+    /**
+     * Ties the new tables together. Call it in the publishing transaction, once all tables have their names and their rows.
+     *
+     * @param loaded the source's names for all tables that the transaction has written
+     */
+    public void complete(Session db, Set<QualifiedName> loaded) throws SQLException {
+        Map<QualifiedName, TableName> names = new HashMap<>();
+        for (CopiedTable table : created.values()) {
+            table.renameIndexes(db);
+            table.relations().forEach(relation -> names.put(relation.source().name(), relation.name()));
+        }
+        new CopiedSequences(definitions).apply(db, names, loaded);
+        for (CopiedTable table : created.values()) {
+            table.complete(db);
+            for (CopiedTable.Relation relation : table.relations()) {
+                for (TableDescriptor.ForeignKey key : relation.source().foreignKeys()) {
+                    if (selected.contains(key.parent())) {
+                        addForeignKey(db, relation, key);
+                    }
+                }
+            }
+        }
+    }
+
+    private Optional<String> create(Session db, DatabaseDescriptor.UserType type) throws SQLException {
+        TableName name = definitions.names().place(type.name());
+        String exists = "SELECT to_regtype(?) IS NOT NULL";
+        if (db.queryBoolean(exists, name.sql())) {
+            return Optional.empty();
+        }
+        Ledger.createSchemaIfMissing(db, name.schema());
+        String object = (type.isDomain() ? "DOMAIN " : "TYPE ") + name.sql();
+        Optional<String> refusal = Definitions.refusal(
+                db, "CREATE " + object + " " + definitions.names().rewrite(type.definition()));
+        if (refusal.isEmpty()) {
+            Definitions.comment(db, object, type.comment());
+            for (String alteration : type.alterations()) {
+                definitions.add(
+                        db,
+                        "ALTER " + object + " " + definitions.names().rewrite(alteration),
+                        "rule",
+                        alteration,
+                        type.name());
+            }
+        }
+        return refusal;
+    }
+
+    /** Rows that break the key in the source are kept, as they are there, and the key applies to new ones. */
+    private void addForeignKey(Session db, CopiedTable.Relation child, TableDescriptor.ForeignKey key)
+            throws SQLException {
+        QualifiedName source = child.source().name();
+        String sql = "ALTER TABLE %s ADD CONSTRAINT %s FOREIGN KEY (%s) REFERENCES %s (%s) %s"
+                .formatted(
+                        child.name().sql(),
+                        Sql.quote(key.name()),
+                        quote(key.columns()),
+                        definitions.names().table(db, key.parent()).sql(),
+                        quote(key.parentColumns()),
+                        key.options());
+        boolean added;
+        try {
+            added = definitions.add(db, sql, "foreign key", key.name(), source);
+        } catch (SQLException e) {
+            if (key.proven() || !SqlErrors.is(e, SqlErrors.FOREIGN_KEY_VIOLATION)) {
+                throw e;
+            }
+            copy.omit(Omission.of(
+                    "validation of foreign key", key.name(), source, "some rows break it, so it is NOT VALID"));
+            added = definitions.add(db, sql + " NOT VALID", "foreign key", key.name(), source);
+        }
+        if (added) {
+            Definitions.comment(
+                    db,
+                    "CONSTRAINT " + Sql.quote(key.name()) + " ON "
+                            + child.name().sql(),
+                    key.comment());
+        }
+    }
+
+    private static String quote(List<String> columns) {
+        return columns.stream().map(CopiedColumns::quote).collect(joining(", "));
+    }
+}
