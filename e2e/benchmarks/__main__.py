@@ -3,7 +3,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import databases, suites
+from . import databases, suites, whole_database
 from .cluster import cluster
 from .fleet import operator
 from .server import postgres
@@ -18,6 +18,9 @@ LOADING = (
     suites.workbook,
     databases.from_postgres,
     databases.from_mariadb,
+    whole_database.whole_postgres,
+    whole_database.whole_mariadb,
+    whole_database.many_tables,
     suites.shapes,
     suites.tiers,
     suites.scale,
