@@ -26,7 +26,7 @@ public final class LoadRunner {
      * @param runner is closed when the attempt ends
      * @param started when the attempt began, for its timings
      * @param onProgress is called from another thread, whenever more rows have been sent
-     * @param onTable is given a line for each table of a database whose rows have been sent
+     * @param onLine is given a line for each table of a database whose rows have been sent, and for each object that its copy lacks
      */
     public static Report write(
             Job job,
@@ -35,8 +35,8 @@ public final class LoadRunner {
             TaskRunner runner,
             Instant started,
             Consumer<Report.Progress> onProgress,
-            Consumer<String> onTable) {
-        TableTracker tracker = new TableTracker(onTable);
+            Consumer<String> onLine) {
+        TableTracker tracker = new TableTracker(onLine);
         CountDownLatch done = new CountDownLatch(1);
         Thread onSignal = new Thread(() -> stop(runner, done), "dbload-stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
@@ -46,6 +46,9 @@ public final class LoadRunner {
                         Duration.ofMillis(500), "dbload-progress", () -> reportProgress(runner, tracker, onProgress))) {
             StepTimer timer = new StepTimer(started);
             new LoadCoordinator(load, runner, timer, tracker).run();
+            load.copies()
+                    .all()
+                    .forEach(copy -> copy.omissions().forEach(omission -> onLine.accept(omission.sentence())));
             int executors = runner.executorsUsed();
             return load.report(executors, timer.millis(), ProcessUsage.with(runner.executorCpuMillis()));
         } catch (Exception

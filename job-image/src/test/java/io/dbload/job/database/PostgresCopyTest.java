@@ -5,9 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.SchemaDump;
+import io.dbload.job.testing.Servers;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class PostgresCopyTest extends DatabaseCopyTest {
@@ -86,6 +89,24 @@ class PostgresCopyTest extends DatabaseCopyTest {
         assertThat(contents(db)).isEqualTo(contents(source));
         String next = "SELECT nextval('invoice_no'), nextval('customers_id_seq'), nextval('events_id_seq')";
         assertThat(db.one(next)).isEqualTo(source.one(next));
+    }
+
+    @Test
+    void aLaterVersionIsCopiedToo() {
+        Database later = new Database(Servers.postgres());
+        later.execute(SHOP);
+        secrets.put("shop", Map.of("uri", later.uri()));
+        use(new Database(Servers.postgres()));
+
+        assertThat(load(everything()).run().warnings()).isNull();
+
+        assertThat(contents(db)).isEqualTo(contents(later));
+        assertThat(
+                        db.rows(
+                                "SELECT conname FROM pg_constraint WHERE conname ~ '^_dbload' AND conrelid::regclass::text !~ '_dbload'"))
+                .isEmpty();
+        later.drop();
+        db.drop();
     }
 
     @Test

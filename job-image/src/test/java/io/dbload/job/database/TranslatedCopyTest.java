@@ -61,10 +61,10 @@ class TranslatedCopyTest extends DatabaseCopyTest {
 
         assertThat(omissions(manifest))
                 .containsExactly(
-                        "automatic update changed of copy_app.users: PostgreSQL needs a trigger for ON UPDATE.",
+                        "automatic update changed of copy_app.users: ON UPDATE would need a trigger.",
                         "check odd of copy_app.\"Kinds\": xmin MOD 2 = 1 has no translation.",
                         "grant any in copy_app.",
-                        "index words of copy_app.users: PostgreSQL has no index of the kind FULLTEXT.",
+                        "index words of copy_app.users: the target has no index of the kind FULLTEXT.",
                         "trigger any: the role may not list triggers, routines or events.",
                         "view copy_app.v.");
         load(manifest);
@@ -87,6 +87,41 @@ class TranslatedCopyTest extends DatabaseCopyTest {
                 db.connect(),
                 "INSERT INTO orders (user_id, qty) VALUES (1, -1)",
                 "INSERT INTO users (email, role) VALUES ('c@x', 'king')");
+    }
+
+    @Test
+    void whatMariaDbComputesOrShowsInItsOwnWayIsKeptOrListed() throws SQLException {
+        MariaDb maria = Servers.mariaDb();
+        maria.execute("""
+        CREATE DATABASE copy_odd COLLATE utf8mb4_bin; USE copy_odd;
+        CREATE TABLE o (
+          id bigint unsigned AUTO_INCREMENT PRIMARY KEY, item_status enum('a', 'b') NOT NULL UNIQUE, smile varchar(9) DEFAULT '😀', f float DEFAULT 1.2345678,
+          l varchar(5) COLLATE latin1_bin, bytes int AS (length(l)) STORED, q smallint, squared int AS (q * q) STORED);
+        CREATE TABLE o_item (s varchar(9), status enum('b', 'z'), k enum('a', 'b'), PRIMARY KEY (s(3)), CONSTRAINT to_o FOREIGN KEY (k) REFERENCES o (item_status));
+        INSERT INTO o (item_status, l, q) VALUES ('b', 'é', 200); INSERT INTO o_item VALUES ('abcd', 'z', 'b')""");
+        secrets.put("shop", Map.of("uri", maria.uri("reader", "copy_odd")));
+        Manifest manifest = tables("include: ['*']");
+
+        assertThat(omissions(manifest))
+                .extracting(line -> line.replaceFirst(" of .*", ""))
+                .containsExactly("default f", "default smile", "generation bytes", "grant any in copy_odd.");
+        assertThat(omissions(manifest.postgres("columnTypes: {k: text}")))
+                .anyMatch(line -> line.startsWith("foreign key to_o of"));
+        load(manifest);
+        assertVerifies(manifest);
+
+        assertThatThrownBy(() -> db.execute("INSERT INTO o_item VALUES ('new', 'b', 'a')"))
+                .hasMessageContaining("to_o");
+        assertThatThrownBy(() -> db.execute("INSERT INTO o_item VALUES ('abcz')"))
+                .hasMessageContaining("duplicate key");
+        assertThat(db.rows("INSERT INTO o DEFAULT VALUES RETURNING id, item_status"))
+                .containsExactly("2|a");
+
+        load(manifest.into("sqlite: {path: odd.db, table: '${table}'}"));
+        try (Connection sqlite = sqlite("odd.db")) {
+            assertThat(Database.rows(sqlite, "INSERT INTO o DEFAULT VALUES RETURNING id, item_status"))
+                    .containsExactly("2|a");
+        }
     }
 
     @ParameterizedTest
@@ -172,6 +207,8 @@ class TranslatedCopyTest extends DatabaseCopyTest {
             assertThat(Database.rows(sqlite, STATE))
                     .isEqualTo(source.rows(STATE))
                     .hasSize(3);
+            assertThat(Database.rows(sqlite, "SELECT DISTINCT length(created), substr(created, -1) FROM users"))
+                    .containsExactly("27|Z");
             assertThat(Database.rows(
                             sqlite, "SELECT name FROM pragma_index_list('orders') WHERE name NOT GLOB '_dbload_*'"))
                     .containsExactly("orders_user_id_idx");

@@ -15,10 +15,10 @@ import io.dbload.api.status.Run;
 import io.dbload.api.status.TargetPlan;
 import io.dbload.job.spi.schema.Omission;
 import java.io.PrintWriter;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.LinkedHashSet;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
 
@@ -34,7 +34,7 @@ final class Console {
     private final PrintWriter results;
 
     private final boolean terminal = Boolean.getBoolean("dbload.terminal");
-    private final List<Omission> omissions = new ArrayList<>();
+    private final Set<String> omissions = new LinkedHashSet<>();
     private boolean progressShown;
 
     /**
@@ -68,14 +68,17 @@ final class Console {
         }
     }
 
+    /** Prints a line of the run, unless the plan has had it. */
     synchronized void line(String text) {
-        clearProgress();
-        messages.println("  " + text);
+        if (!omissions.contains(text)) {
+            clearProgress();
+            messages.println("  " + text);
+        }
     }
 
     /** Keeps the omission until the plan is printed. */
     synchronized void omitted(Omission omission) {
-        omissions.add(omission);
+        omissions.add(omission.sentence());
     }
 
     synchronized void step(DbLoad load, DbLoadStatus before, boolean fellBack) {
@@ -96,9 +99,8 @@ final class Console {
                         count(target.partitions(), "partition"));
             }
             plan.reasons().forEach(reason -> out.println("  - " + reason));
-            omissions.forEach(omission -> out.println("  - Not copied: " + omission + "."));
+            omissions.forEach(omission -> out.println("  - " + omission));
         }
-        omissions.clear();
         requireNonNull(status.run())
                 .warningsSince(before.run())
                 .forEach(warning -> messages.println(name + ": Warning: " + warning));
@@ -110,6 +112,7 @@ final class Console {
     }
 
     synchronized void outcome(DbLoad load) {
+        omissions.clear();
         DbLoadStatus status = load.getStatus();
 
         String name = load.getMetadata().getName();

@@ -79,7 +79,7 @@ final class VerifyCommand implements Callable<Integer> {
         String name = load.getMetadata().getName();
         out.println(
                 different.isEmpty()
-                        ? "%s: Equal: %s with %s."
+                        ? "%s: Equal: %s with %s%s."
                                 .formatted(
                                         name,
                                         Formats.count(tables.size(), "table"),
@@ -87,7 +87,12 @@ final class VerifyCommand implements Callable<Integer> {
                                                 tables.stream()
                                                         .mapToLong(Comparison::sourceRows)
                                                         .sum(),
-                                                "row"))
+                                                "row"),
+                                        tables.stream()
+                                                        .allMatch(table -> table.uncompared()
+                                                                .isEmpty())
+                                                ? ""
+                                                : ", apart from the columns that were not compared")
                         : "%s: Different: %d of %s (%s)."
                                 .formatted(
                                         name,
@@ -100,8 +105,10 @@ final class VerifyCommand implements Callable<Integer> {
     private static String describe(Comparison table) {
         String counts = table.isEqual()
                 ? "equal, with " + Formats.count(table.sourceRows(), "row")
-                : "DIFFERENT, with " + Formats.count(table.sourceRows(), "row") + " in the source and "
-                        + Formats.count(table.targetRows(), "row") + " in the target";
+                : table.sourceRows() + table.targetRows() == 0
+                        ? "DIFFERENT"
+                        : "DIFFERENT, with " + Formats.count(table.sourceRows(), "row") + " in the source and "
+                                + Formats.count(table.targetRows(), "row") + " in the target";
         return "  " + table.table() + ": " + counts + "."
                 + (table.uncompared().isEmpty() ? "" : " Not compared: " + String.join(", ", table.uncompared()) + ".")
                 + table.differences().stream()

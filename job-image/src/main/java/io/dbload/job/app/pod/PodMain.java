@@ -35,8 +35,7 @@ public final class PodMain {
     public static void main(String[] args) throws IOException {
         Job job = Json.read(requireEnv(PodContract.JOB), Job.class);
         Report report = args[0].equals("inspect")
-                ? Inspector.inspect(
-                        job, CONNECTORS, new MountedWorkspace(), omission -> LOG.info("Not copied: {}.", omission))
+                ? Inspector.inspect(job, CONNECTORS, new MountedWorkspace(), omission -> LOG.info(omission.sentence()))
                 : write(job);
         Files.writeString(Path.of(PodContract.TERMINATION_LOG), report.terminationMessage());
         if (report instanceof Report.Failed failed) {

@@ -9,6 +9,7 @@ import io.dbload.job.connector.postgres.copy.CopiedTable;
 import io.dbload.job.connector.postgres.copy.LockBudget;
 import io.dbload.job.connector.postgres.copy.SchemaCopy;
 import io.dbload.job.connector.postgres.ledger.Ledger;
+import io.dbload.job.connector.postgres.schema.PostgresSchema;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.Reject;
@@ -18,6 +19,7 @@ import io.dbload.job.spi.schema.QualifiedName;
 import io.dbload.job.spi.schema.TableDescriptor;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -77,12 +79,13 @@ final class DatabaseCopyChecks {
                 for (LoadTarget target : missing) {
                     TableName hidden = nameOf(db, target).sibling(trial);
                     db.rehearse(() -> {
-                        CopiedTable table =
-                                schema.define(db, requireNonNull(target.copy()).table(), hidden, Map.of());
+                        CopiedTable table = schema.define(
+                                db, requireNonNull(target.copy()).table(), hidden, givenTypes(db, target));
                         table.create(db);
                         table.buildIndexes(db);
                     });
                 }
+                schema.rehearseForeignKeys(db, nameOf(db, missing.get(0)).sibling(trial));
             });
         }
     }
@@ -117,5 +120,17 @@ final class DatabaseCopyChecks {
 
     private static TableName nameOf(Session db, LoadTarget target) throws SQLException {
         return TableName.resolve(db, target.spec().requirePostgres().table());
+    }
+
+    /** A type that the server does not know fails the load later, with its own message. */
+    private static Map<String, String> givenTypes(Session db, LoadTarget target) throws SQLException {
+        Map<String, String> known = new HashMap<>();
+        for (Map.Entry<String, String> given :
+                target.spec().requirePostgres().columnTypesOrDefault().entrySet()) {
+            if (PostgresSchema.isType(db, given.getValue())) {
+                known.put(given.getKey(), given.getValue());
+            }
+        }
+        return known;
     }
 }

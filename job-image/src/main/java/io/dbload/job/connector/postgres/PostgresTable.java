@@ -211,8 +211,16 @@ final class PostgresTable {
 
             @Override
             public PostgresSchema schema(List<Field> fields) {
-                return query(db ->
-                        new PostgresSchema(db, spec, fields, fence.ledger().table(), current.table()));
+                // Only a new column needs the source's type, and a copied table gets that from its definition.
+                List<Field> typed = target.copy() == null
+                                || spec.schemaPolicy() == SchemaPolicy.EVOLVE
+                                || (schema == null && current.table().isEmpty())
+                        ? fields
+                        : fields.stream()
+                                .map(field -> field.withDeclared(null, null))
+                                .toList();
+                return query(
+                        db -> new PostgresSchema(db, spec, typed, fence.ledger().table(), current.table()));
             }
 
             @Override

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.schema.DatabaseCopy;
 import io.dbload.job.spi.schema.DatabaseDescriptor;
@@ -71,6 +72,15 @@ final class CopiedDefinition {
                         new Omission("sequence", sequence.name().toString(), "SQLite numbers only a primary key")));
     }
 
+    /** Returns the type for a new column. MariaDB's unsigned row numbers are read as decimals, but their descriptor knows better. */
+    static SqliteType typeOf(Field field, LoadTarget.@Nullable TableCopy copy) {
+        boolean whole = copy != null
+                && copy.table().columns().stream()
+                        .anyMatch(column -> column.name().equals(field.name())
+                                && column.type().equals("bigint"));
+        return whole ? SqliteType.INTEGER : SqliteType.of(field);
+    }
+
     void create(SqliteDb db, SqliteTable target) throws SQLException {
         List<String> key = table.primaryKey();
         boolean numbered = rowNumbers.isPresent()
@@ -119,7 +129,7 @@ final class CopiedDefinition {
                 .filter(given -> !numbered)
                 .flatMap(given -> defaultOf(column, given));
         if (column.defaultValue() != null && !numbered && value.isEmpty()) {
-            omit("default", column.name(), "SQLite has no " + column.defaultValue());
+            omit("default", column.name(), column.defaultValue() + " has no translation");
         }
         if (column.generated() != null) {
             omit("generation", column.name(), "the column gets the source's values");
@@ -134,14 +144,21 @@ final class CopiedDefinition {
                         + value.map(" DEFAULT "::concat).orElse(""));
     }
 
+    /** The current time is spelled as the copied rows spell theirs. */
     private static Optional<String> defaultOf(TableDescriptor.Column column, String given) {
-        Matcher constant = CONSTANT.matcher(given);
-        if (constant.matches() && !column.type().matches("bytea|bit.*|.*\\[]")) {
-            return Optional.of(constant.group(1));
+        String type = column.type();
+        if (NOW.matcher(given).matches() || given.equals("CURRENT_DATE")) {
+            String zone = type.matches("timestamptz.*|.* with time zone") ? "Z" : "";
+            return type.equals("date")
+                    ? Optional.of("CURRENT_DATE")
+                    : Optional.of("(strftime('%Y-%m-%d %H:%M:%f000" + zone + "', 'now'))")
+                            .filter(now -> type.startsWith("timestamp") && !given.equals("CURRENT_DATE"));
         }
-        return NOW.matcher(given).matches()
-                ? Optional.of("CURRENT_TIMESTAMP")
-                : Optional.of(given).filter("CURRENT_DATE"::equals);
+        Matcher constant =
+                CONSTANT.matcher(given.startsWith("E'") ? given.substring(1).replace("\\\\", "\\") : given);
+        return constant.matches() && !type.matches("bytea|bit.*|timestamp.*|.*\\[]")
+                ? Optional.of(constant.group(1))
+                : Optional.empty();
     }
 
     private void addIndex(TableDescriptor.Index index) {
@@ -170,7 +187,12 @@ final class CopiedDefinition {
         if (onlyNumbers) {
             constraints.add("CONSTRAINT " + Identifiers.quote(check.name()) + " CHECK " + condition);
         } else {
-            omit("check", check.name(), "only comparisons of integers and floats are translated");
+            omit(
+                    "check",
+                    check.name(),
+                    !check.valid()
+                            ? "SQLite would apply it to the old rows too"
+                            : "only comparisons of integers and floats are translated");
         }
     }
 

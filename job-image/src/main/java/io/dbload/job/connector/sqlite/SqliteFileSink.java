@@ -131,7 +131,10 @@ public final class SqliteFileSink extends JsonLedgerSink {
 
     @Override
     protected StoredSchema schema(LoadTarget target) {
-        return new StoredSchema(target.name(), openedState(target.spec()).columns(), SqliteType::of);
+        return new StoredSchema(
+                target.name(),
+                openedState(target.spec()).columns(),
+                field -> CopiedDefinition.typeOf(field, target.copy()));
     }
 
     @Override

@@ -61,7 +61,9 @@ enum ValueForm {
             "interval.*|time(\\(\\d\\))? with time zone|money|inet|cidr|macaddr8?|\\w*range|tsvector|tsquery|xml|point|line|lseg|box|path|polygon|circle|(.*\\.)?hstore");
 
     private static final JsonMapper EXACT_JSON = JsonMapper.builder()
-            .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+            .enable(
+                    DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS,
+                    DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY)
             .build();
 
     /** Returns empty if equal values may have other text on each side. */

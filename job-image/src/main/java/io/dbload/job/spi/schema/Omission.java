@@ -17,8 +17,7 @@ public record Omission(String kind, String name, @Nullable String reason) {
         return new Omission(kind, QualifiedName.show(name) + " of " + table, reason);
     }
 
-    @Override
-    public String toString() {
-        return kind + " " + name + (reason == null ? "" : ": " + reason);
+    public String sentence() {
+        return "Not copied: " + kind + " " + name + (reason == null ? "" : ": " + reason) + ".";
     }
 }

@@ -24,6 +24,7 @@ final class CreateTable {
     private final List<Check> checks = new ArrayList<>();
     private final List<Reference> references = new ArrayList<>();
     private final List<SqlToken> options;
+    private final boolean resolvesConflicts;
 
     /** @param column the column that it stands with */
     record Check(@Nullable String name, @Nullable String column, List<SqlToken> condition) {}
@@ -47,6 +48,8 @@ final class CreateTable {
                 .findFirst()
                 .orElseThrow();
         options = statement.subList(body + 1, statement.size());
+        resolvesConflicts =
+                SqlToken.show(statement.get(body).children()).matches("(?is).* ON CONFLICT (REPLACE|IGNORE).*");
         for (List<SqlToken> item : statement.get(body).items()) {
             boolean isColumn = !item.get(0).is(CONSTRAINT_STARTS)
                     && !(mariaDb && item.get(0).is(MARIADB_STARTS));
@@ -55,6 +58,10 @@ final class CreateTable {
             }
             readConstraints(item, isColumn ? item.get(0).text() : null);
         }
+    }
+
+    boolean resolvesConflicts() {
+        return resolvesConflicts;
     }
 
     List<Check> checks() {

@@ -4,12 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.job.connector.base.Identifiers;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.apache.commons.lang3.StringUtils;
 import org.apache.commons.lang3.math.NumberUtils;
@@ -19,8 +21,9 @@ import org.apache.commons.lang3.math.NumberUtils;
  * anything else.
  *
  * @param columns the names of the table's columns
+ * @param narrow the columns that are smaller than a bigint, in which MariaDB computes
  */
-record ExpressionTranslator(List<String> columns, boolean mariaDb) {
+record ExpressionTranslator(List<String> columns, Set<String> narrow, boolean mariaDb) {
     private static final String[] ARITHMETIC = {"+", "-", "*", ",", "NULL"};
     private static final String[] LOGIC = {
         "=", "<>", "!=", "<", ">", "<=", ">=", "AND", "OR", "NOT", "IS", "IN", "BETWEEN", "CASE", "WHEN", "THEN",
@@ -102,7 +105,8 @@ record ExpressionTranslator(List<String> columns, boolean mariaDb) {
                         type.equals("bytea")
                                 ? "'\\x" + HexFormat.of().formatHex(token.text().getBytes(UTF_8)) + "'"
                                 : literal(token.text()));
-            case NUMBER -> Optional.of(literal(token.text()));
+            case NUMBER ->
+                Optional.of(literal(mariaDb || !type.equals("text") ? token.text() : asSqlitePrints(token.text())));
             case HEX -> type.equals("bytea") ? Optional.of("'\\x" + token.text() + "'") : Optional.empty();
             case BITS ->
                 Optional.of(literal(
@@ -127,7 +131,10 @@ record ExpressionTranslator(List<String> columns, boolean mariaDb) {
             if (part.isEmpty()) {
                 return part;
             }
-            parts.add(part.get());
+            boolean computed = tokens.subList(Math.max(0, i - 1), Math.min(tokens.size(), i + 2)).stream()
+                    .anyMatch(near -> near.is("+", "-", "*"));
+            boolean widened = computed && token.type() == SqlToken.Type.QUOTED_NAME && narrow.contains(token.text());
+            parts.add(part.get() + (widened ? "::bigint" : ""));
         }
         return Optional.of(String.join(" ", parts));
     }
@@ -164,9 +171,18 @@ record ExpressionTranslator(List<String> columns, boolean mariaDb) {
                             .collect(joining(" || ", "(", ")")))
                     : Optional.empty();
         }
-        // MariaDB's length counts bytes.
+        // MariaDB's length counts bytes, in the column's own encoding.
+        if (mariaDb && exact && StringUtils.equalsAny(function, "length", "octet_length")) {
+            return Optional.empty();
+        }
         String name = EXACT_FUNCTIONS.get(mariaDb && function.equals("length") ? "octet_length" : function);
         return Optional.ofNullable(name != null || exact ? name : CASE_FUNCTIONS.get(function))
                 .flatMap(known -> translate(arguments, exact).map(inner -> known + inner));
+    }
+
+    private static String asSqlitePrints(String number) {
+        return StringUtils.isNumeric(number)
+                ? new BigInteger(number).toString()
+                : String.valueOf(Double.parseDouble(number));
     }
 }

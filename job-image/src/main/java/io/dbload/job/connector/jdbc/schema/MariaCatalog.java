@@ -35,7 +35,7 @@ public final class MariaCatalog implements Catalog {
     private final Connection connection;
     private final Map<QualifiedName, TranslatedTable> tables = new LinkedHashMap<>();
     private final Map<QualifiedName, List<MariaColumn>> columns = new HashMap<>();
-    private final List<DatabaseDescriptor.UserType> types = new ArrayList<>();
+    private final MariaEnums enums = new MariaEnums();
     private final List<DatabaseDescriptor.Sequence> sequences = new ArrayList<>();
 
     private record Status(
@@ -103,12 +103,16 @@ public final class MariaCatalog implements Catalog {
         for (QualifiedName name : names) {
             List<String> columnNames =
                     columnsOf(name).stream().map(MariaColumn::name).toList();
+            Set<String> narrow = columnsOf(name).stream()
+                    .filter(column -> column.postgresType().matches("smallint|integer"))
+                    .map(MariaColumn::name)
+                    .collect(Collectors.toSet());
             tables.put(
                     name,
                     new TranslatedTable(
                             name,
                             new CreateTable(showCreateTable(name), true),
-                            new ExpressionTranslator(columnNames, true)));
+                            new ExpressionTranslator(columnNames, narrow, true)));
         }
         for (TranslatedTable table : tables.values()) {
             addColumns(table);
@@ -130,7 +134,7 @@ public final class MariaCatalog implements Catalog {
         return new DatabaseDescriptor(
                 "",
                 described,
-                types,
+                enums.types(),
                 sequences,
                 hasShapes ? Map.of("postgis", List.of()) : Map.of(),
                 otherObjects(schemas));
@@ -160,7 +164,7 @@ public final class MariaCatalog implements Catalog {
         }
         for (MariaColumn column : columnsOf(table.name())) {
             String type = json.contains(column.name()) ? "jsonb" : typeOf(table, column);
-            table.addColumn(column.name(), type, column.notNull(), true, column.comment());
+            table.addColumn(column.name(), type, column.notNull(), defaultOf(table, column), true, column.comment());
             if (column.isAutoIncrement()) {
                 List<SqlToken> next = CreateTable.after(table.statement().options(), "AUTO_INCREMENT");
                 long last = next.isEmpty() ? 0 : NumberUtils.toLong(next.get(0).text()) - 1;
@@ -169,19 +173,36 @@ public final class MariaCatalog implements Catalog {
                 table.addCheck(column.name(), ">= 0");
             }
             if (column.extra().contains("on update")) {
-                table.omit("automatic update", column.name(), "PostgreSQL needs a trigger for ON UPDATE");
+                table.omit("automatic update", column.name(), "ON UPDATE would need a trigger");
             }
         }
     }
 
+    private static List<SqlToken> defaultOf(TranslatedTable table, MariaColumn column) {
+        List<SqlToken> given = table.defaultOf(column.name());
+        // An ENUM that must have a value gets its first.
+        List<SqlToken> effective = given.isEmpty()
+                        && column.notNull()
+                        && column.dataType().equals("enum")
+                ? table.statement().column(column.name()).get(1).children().subList(0, 1)
+                : given;
+        if (effective.stream().anyMatch(token -> column.mayBeMisprinted(token.text()))) {
+            table.omit("default", column.name(), "the source's catalog may not show it exactly");
+            return List.of();
+        }
+        return effective;
+    }
+
     private String typeOf(TranslatedTable table, MariaColumn column) throws SQLException {
         if (column.dataType().equals("enum")) {
-            QualifiedName type = table.name().sibling(table.objectName(List.of(column.name()), "enum"));
-            String labels = table.statement().column(column.name()).get(1).names().stream()
-                    .map(ExpressionTranslator::literal)
-                    .collect(joining(", "));
-            types.add(new DatabaseDescriptor.UserType(type, false, "AS ENUM (" + labels + ")", List.of(), null));
-            return type.sql();
+            if (MariaEnums.labels(table, column.name()).stream().anyMatch(column::mayBeMisprinted)) {
+                table.omit(
+                        "type",
+                        column.name(),
+                        "the source's catalog may not show its labels exactly, so the column is text");
+                return "text";
+            }
+            return enums.typeOf(table, column.name(), this::parentOf).sql();
         }
         if (column.dataType().equals("time")) {
             String outsideDay = "SELECT 1 FROM %s WHERE %s < '00:00' OR %2$s >= '24:00' LIMIT 1"
@@ -225,6 +246,13 @@ public final class MariaCatalog implements Catalog {
         boolean whole = parts.stream().allMatch(part -> part.prefix() == 0);
         if (first.index().equals("PRIMARY")) {
             table.addKey(TableDescriptor.IndexKind.PRIMARY_KEY, null, key);
+            if (!whole) {
+                table.addIndex(
+                        table.objectName(key, "key"),
+                        TableDescriptor.IndexKind.UNIQUE_INDEX,
+                        definitionOf(table, parts),
+                        List.of());
+            }
         } else if (key.size() < parts.size()
                 || !List.of("BTREE", "HASH", "SPATIAL").contains(first.method())) {
             table.omit(
@@ -232,20 +260,24 @@ public final class MariaCatalog implements Catalog {
                     first.index(),
                     key.size() < parts.size()
                             ? "its expression has no translation"
-                            : "PostgreSQL has no index of the kind " + first.method());
+                            : "the target has no index of the kind " + first.method());
         } else if (first.method().equals("SPATIAL")) {
             table.addIndex(
                     name, TableDescriptor.IndexKind.INDEX, "USING gist (" + Identifiers.quote(key) + ")", List.of());
         } else if (first.unique() && whole) {
             table.addKey(TableDescriptor.IndexKind.UNIQUE_CONSTRAINT, name, key);
         } else {
-            String definition = parts.stream().map(part -> keyPart(table, part)).collect(joining(", ", "(", ")"));
+
             table.addIndex(
                     name,
                     first.unique() ? TableDescriptor.IndexKind.UNIQUE_INDEX : TableDescriptor.IndexKind.INDEX,
-                    definition,
+                    definitionOf(table, parts),
                     whole ? key : List.of());
         }
+    }
+
+    private String definitionOf(TranslatedTable table, List<IndexPart> parts) {
+        return parts.stream().map(part -> keyPart(table, part)).collect(joining(", ", "(", ")"));
     }
 
     private String keyPart(TranslatedTable table, IndexPart part) {

@@ -35,6 +35,16 @@ record MariaColumn(
         return postgresType().equals("bytea");
     }
 
+    /** The catalog shows a character beyond the first 65,536 as ?, bytes that are no UTF-8 as U+FFFD, and six digits of a float. */
+    boolean mayBeMisprinted(String constant) {
+        return (constant.contains("?") && StringUtils.startsWith(collation, "utf8mb4"))
+                || (isBinary() && StringUtils.containsAny(constant, '?', '\uFFFD'))
+                || (fullType.equals("float")
+                        && StringUtils.stripStart(StringUtils.getDigits(constant), "0")
+                                        .length()
+                                >= 6);
+    }
+
     /** Returns the narrowest type that holds all values. MariaDB gives a CHAR without its padding, as a varchar has it. */
     String postgresType() {
         String modifier = Optional.ofNullable(StringUtils.substringBetween(fullType, "(", ")"))

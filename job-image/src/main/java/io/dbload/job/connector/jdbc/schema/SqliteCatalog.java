@@ -16,6 +16,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.apache.spark.sql.types.BinaryType;
@@ -99,7 +100,7 @@ public final class SqliteCatalog implements Catalog {
         TranslatedTable table = new TranslatedTable(
                 name,
                 statement,
-                new ExpressionTranslator(columns.stream().map(Column::name).toList(), false));
+                new ExpressionTranslator(columns.stream().map(Column::name).toList(), Set.of(), false));
 
         List<Field> read = fields.of(name);
         for (int i = 0; i < columns.size(); i++) {
@@ -107,7 +108,12 @@ public final class SqliteCatalog implements Catalog {
             String type = typeOf(column, read.get(i));
             // SQLite computes with floats where PostgreSQL would with decimals.
             table.addColumn(
-                    column.name(), type, column.notNull() || column.keyPosition() > 0, !type.equals("numeric"), null);
+                    column.name(),
+                    type,
+                    column.notNull() || column.keyPosition() > 0,
+                    table.defaultOf(column.name()),
+                    !type.equals("numeric"),
+                    null);
             List<SqlToken> collation = CreateTable.after(statement.column(column.name()), "COLLATE");
             if (!collation.isEmpty() && !collation.get(0).text().equalsIgnoreCase("BINARY")) {
                 table.omit(
@@ -118,6 +124,9 @@ public final class SqliteCatalog implements Catalog {
             }
         }
         statement.checks().forEach(table::addCheck);
+        if (statement.resolvesConflicts()) {
+            table.omit("setting", "on_conflict", "the copy refuses a row that breaks a constraint");
+        }
         addIndexes(
                 table,
                 columns.stream()

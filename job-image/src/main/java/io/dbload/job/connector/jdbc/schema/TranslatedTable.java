@@ -52,9 +52,22 @@ final class TranslatedTable {
         return translator;
     }
 
-    /** @param mayGenerate false if PostgreSQL would compute other values for a generated column */
-    void addColumn(String column, String type, boolean notNull, boolean mayGenerate, @Nullable String comment) {
-        List<SqlToken> given = CreateTable.after(statement.column(column), "DEFAULT");
+    /** Returns what follows DEFAULT in a column's definition, or an empty list. */
+    List<SqlToken> defaultOf(String column) {
+        return CreateTable.after(statement.column(column), "DEFAULT");
+    }
+
+    /**
+     * @param given its default, or an empty list
+     * @param mayGenerate false if PostgreSQL would compute other values for a generated column
+     */
+    void addColumn(
+            String column,
+            String type,
+            boolean notNull,
+            List<SqlToken> given,
+            boolean mayGenerate,
+            @Nullable String comment) {
         List<SqlToken> computed = CreateTable.after(statement.column(column), "AS");
         String defaultValue = given.isEmpty() || given.get(0).is("NULL")
                 ? null

@@ -13,6 +13,7 @@ import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.schema.Omission;
 import io.dbload.job.spi.schema.TableDescriptor;
+import io.dbload.planner.Hashes;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -41,7 +42,7 @@ final class CopiedColumns {
                             false));
         }
         for (TableDescriptor.Column column : table.columns()) {
-            if (!givenTypes.containsKey(column.name()) && !PostgresSchema.isKnownType(db, typeOf(column.name()))) {
+            if (!givenTypes.containsKey(column.name()) && !definitions.hasType(db, typeOf(column.name()))) {
                 definitions
                         .copy()
                         .omit(Omission.of(
@@ -61,9 +62,9 @@ final class CopiedColumns {
     }
 
     /** Returns the list of columns for a table or for one of its partitions, which may have them in another order. */
-    List<String> definitions(TableDescriptor relation) {
+    List<String> definitions(TableDescriptor relation, TableName name) {
         return relation.columns().stream()
-                .map(column -> sql(column.name()) + (column.notNull() ? " NOT NULL" : ""))
+                .map(column -> sql(column.name()) + (column.notNull() ? notNull(name, column.name()) : ""))
                 .toList();
     }
 
@@ -127,7 +128,18 @@ final class CopiedColumns {
         }
     }
 
-    private String typeOf(String column) {
+    /** From version 18 on, the server would name the constraint after the table's hidden name. */
+    private static String notNull(TableName table, String column) {
+        String name = table.name() + "_" + column + "_not_null";
+        return " CONSTRAINT "
+                + Sql.quote(
+                        Sql.clip(name, Sql.NAME_BYTES).equals(name)
+                                ? name
+                                : Sql.clip(name, 45) + "_" + Hashes.of(name).substring(0, 8) + "_not_null")
+                + " NOT NULL";
+    }
+
+    String typeOf(String column) {
         return requireNonNull(byName.get(column)).type();
     }
 

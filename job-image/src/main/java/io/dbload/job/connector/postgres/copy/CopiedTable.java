@@ -166,6 +166,14 @@ public final class CopiedTable {
         }
     }
 
+    TableDescriptor source() {
+        return table;
+    }
+
+    String typeOf(String column) {
+        return columns.typeOf(column);
+    }
+
     Collection<Relation> relations() {
         return relations.values();
     }
@@ -176,7 +184,7 @@ public final class CopiedTable {
         Ledger.createSchemaIfMissing(db, name.schema());
         // An unlogged table would lose its rows in a crash that its markers survive.
         db.execute("CREATE TABLE " + name.sql()
-                + Stream.concat(columns.definitions(source).stream(), addedColumns.stream())
+                + Stream.concat(columns.definitions(source, relation(source).name()).stream(), addedColumns.stream())
                         .collect(joining(", ", " (", ")"))
                 + (storage.partitionKey() == null
                         ? ""

@@ -2,16 +2,30 @@ package io.dbload.job.connector.postgres.copy;
 
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
+import io.dbload.job.connector.postgres.schema.PostgresSchema;
 import io.dbload.job.spi.schema.DatabaseCopy;
 import io.dbload.job.spi.schema.Omission;
 import io.dbload.job.spi.schema.QualifiedName;
 import java.sql.SQLException;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.util.ServerErrorMessage;
 
 /** Runs the statements that define a copy. One that the target cannot take is left out and reported, as when it calls a function that is not there. */
-record Definitions(DatabaseCopy copy, CopyNames names) {
+record Definitions(DatabaseCopy copy, CopyNames names, Set<String> knownTypes) {
+
+    Definitions(DatabaseCopy copy, CopyNames names) {
+        this(copy, names, ConcurrentHashMap.newKeySet());
+    }
+
+    boolean hasType(Session db, String type) throws SQLException {
+        if (!knownTypes.contains(type) && PostgresSchema.isKnownType(db, type)) {
+            knownTypes.add(type);
+        }
+        return knownTypes.contains(type);
+    }
 
     /** Returns whether the server took the statement. */
     boolean add(Session db, String sql, String kind, String name, QualifiedName owner) throws SQLException {

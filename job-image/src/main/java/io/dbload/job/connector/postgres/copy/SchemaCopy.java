@@ -123,6 +123,25 @@ public final class SchemaCopy {
         }
     }
 
+    /** Tries each foreign key between new columns of different types on a scratch table, which is rolled back. */
+    public void rehearseForeignKeys(Session db, TableName scratch) throws SQLException {
+        for (Map.Entry<QualifiedName, CopiedTable> child : created.entrySet()) {
+            for (TableDescriptor.ForeignKey key : child.getValue().source().foreignKeys()) {
+                CopiedTable parent = created.get(key.parent());
+                for (int i = 0; parent != null && i < key.columns().size(); i++) {
+                    String own = child.getValue().typeOf(key.columns().get(i));
+                    String other = parent.typeOf(key.parentColumns().get(i));
+                    if (!own.equals(other)) {
+                        String sql =
+                                "CREATE TABLE %s (parent %s UNIQUE, child %s CONSTRAINT %s REFERENCES %1$s (parent))"
+                                        .formatted(scratch.sql(), other, own, Sql.quote(key.name()));
+                        db.rehearse(() -> definitions.add(db, sql, "foreign key", key.name(), child.getKey()));
+                    }
+                }
+            }
+        }
+    }
+
     private Optional<String> create(Session db, DatabaseDescriptor.UserType type) throws SQLException {
         TableName name = definitions.names().place(type.name());
         String exists = "SELECT to_regtype(?) IS NOT NULL";

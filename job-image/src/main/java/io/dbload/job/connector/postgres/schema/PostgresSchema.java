@@ -165,7 +165,8 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
         return db.withSavepoint(() -> db.text("SELECT ?::regtype", type)).isEmpty();
     }
 
-    private static boolean isType(Session db, String type) throws SQLException {
+    /** Returns whether text from a manifest is a type that the server knows, and nothing more. */
+    public static boolean isType(Session db, String type) throws SQLException {
         return TYPE.matcher(type).matches() && isKnownType(db, type);
     }
 }
