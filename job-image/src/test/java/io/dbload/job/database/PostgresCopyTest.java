@@ -126,6 +126,21 @@ class PostgresCopyTest extends DatabaseCopyTest {
     }
 
     @Test
+    void typesOfOneNameStayApartAndOneThatDiffersIsListed() {
+        source.execute("""
+        CREATE SCHEMA a; CREATE SCHEMA b; CREATE TYPE a.state AS ENUM ('x'); CREATE TYPE b.state AS ENUM ('y'); CREATE TYPE a.size AS ENUM ('s', 'm');
+        CREATE TABLE a.t (one a.state, other b.state, size a.size)""");
+        db.execute("CREATE TYPE size AS ENUM ('s')");
+        Manifest manifest = tables("include: ['*.*']");
+
+        assertThat(omissions(manifest))
+                .containsExactly("type a.size: public.size exists with other labels, and is used as it is.");
+        load(manifest);
+
+        assertThat(db.columns("t")).containsExactly("one a_state", "other b_state", "size size");
+    }
+
+    @Test
     void thePlanListsAllThatIsLeftOutAndWritesNothing() {
         source.execute("""
                 CREATE FUNCTION twice(int) RETURNS int IMMUTABLE LANGUAGE sql AS 'SELECT $1 * 2';

@@ -187,6 +187,28 @@ class TranslatedCopyTest extends DatabaseCopyTest {
     }
 
     @Test
+    void aSqliteFileIsReadInOneTransaction() throws SQLException {
+        Connection sqlite = sqlite("shop.db");
+        execute(
+                sqlite,
+                "PRAGMA journal_mode = wal; CREATE TABLE a (n int); CREATE TABLE b (n int); CREATE TABLE c (n int)");
+        execute(
+                sqlite,
+                "CREATE TRIGGER also AFTER INSERT ON a BEGIN INSERT INTO b VALUES (new.n); INSERT INTO c VALUES (new.n); END");
+
+        try (ConcurrentWriter writer = new ConcurrentWriter(sqlite, step -> "INSERT INTO a VALUES (" + step + ")")) {
+            load(everything()
+                    .spec("sources: [{jdbc: {url: 'jdbc:sqlite:shop.db', tables: {include: ['*']}}}]")
+                    .postgres("table: '${table}'"));
+            assertThat(writer.commits()).isGreaterThan(Long.parseLong(db.one("SELECT count(*) FROM a")));
+        }
+
+        assertThat(db.rows("SELECT count(*) FROM a UNION SELECT count(*) FROM b UNION SELECT count(*) FROM c"))
+                .hasSize(1)
+                .doesNotContain("0");
+    }
+
+    @Test
     void sqliteGetsWhatItCanHold() throws SQLException {
         source.execute("""
                 CREATE TABLE users (id serial PRIMARY KEY, email text NOT NULL UNIQUE, role text DEFAULT 'user', active int DEFAULT 1, created timestamptz DEFAULT now());

@@ -41,7 +41,7 @@ record CopiedSequences(Definitions definitions) {
 
     private Optional<TableName> standalone(Session db, DatabaseDescriptor.Sequence sequence, boolean mayCreate)
             throws SQLException {
-        TableName name = definitions.names().place(sequence.name());
+        TableName name = definitions.names().of(sequence.name());
         if (name.exists(db)) {
             return Optional.of(name);
         }

@@ -1,9 +1,12 @@
 package io.dbload.job.connector.postgres.copy;
 
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.spi.schema.DatabaseCopy;
+import io.dbload.job.spi.schema.DatabaseDescriptor;
 import io.dbload.job.spi.schema.NameTemplate;
 import io.dbload.job.spi.schema.QualifiedName;
 import java.sql.SQLException;
@@ -12,6 +15,8 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The names that a source's objects have in its copy. Types and sequences keep their own, in the schema that their tables go to. */
@@ -28,11 +33,26 @@ final class CopyNames {
     CopyNames(Session db, DatabaseCopy copy) throws SQLException {
         this.template = copy.target().requirePostgres().table();
         this.defaultSchema = db.text("SELECT current_schema()").orElse("public");
-        copy.source().types().forEach(type -> move(type.name(), place(type.name())));
+        Stream.concat(
+                        copy.source().types().stream().map(DatabaseDescriptor.UserType::name),
+                        copy.source().sequences().stream()
+                                .filter(sequence -> sequence.owner() == null)
+                                .map(DatabaseDescriptor.Sequence::name))
+                .collect(Collectors.groupingBy(this::place))
+                .forEach((place, sharing) -> sharing.forEach(object -> move(
+                        object,
+                        sharing.size() == 1
+                                ? place
+                                : place.sibling(Sql.clip(object.schema() + "_" + object.name(), Sql.NAME_BYTES)))));
     }
 
     TableName table(Session db, QualifiedName table) throws SQLException {
         return TableName.resolve(db, NameTemplate.inSql(template, table));
+    }
+
+    /** Returns the name of a type, or of a sequence that no column owns. Those that would share one start with their source's schema. */
+    TableName of(QualifiedName object) {
+        return requireNonNull(moved.get(object));
     }
 
     TableName place(QualifiedName object) {

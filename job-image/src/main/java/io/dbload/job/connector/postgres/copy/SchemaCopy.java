@@ -143,9 +143,16 @@ public final class SchemaCopy {
     }
 
     private Optional<String> create(Session db, DatabaseDescriptor.UserType type) throws SQLException {
-        TableName name = definitions.names().place(type.name());
+        TableName name = definitions.names().of(type.name());
         String exists = "SELECT to_regtype(?) IS NOT NULL";
         if (db.queryBoolean(exists, name.sql())) {
+            String labels =
+                    "SELECT format('AS ENUM (%s)', string_agg(quote_literal(enumlabel), ', ' ORDER BY enumsortorder)) FROM pg_enum WHERE enumtypid = ?::regtype";
+            if (type.definition().startsWith("AS ENUM")
+                    && !db.text(labels, name.sql()).equals(Optional.of(type.definition()))) {
+                copy.omit(new Omission(
+                        "type", type.name().toString(), name + " exists with other labels, and is used as it is"));
+            }
             return Optional.empty();
         }
         Ledger.createSchemaIfMissing(db, name.schema());
