@@ -67,6 +67,17 @@ def save_arrow(folder: Path) -> None:
     pyarrow.orc.write_table(
         pa.table({"day": days, "days": [[day] for day in days]}), folder / "old.orc"
     )
+    numbers = [n * n * 7919 % 100_003 for n in range(200)]
+    mixed = pa.table(
+        {
+            "n": numbers,
+            "x": [n / 8 if n % 5 else None for n in numbers],
+            "word": [f"w{n % 7}" for n in numbers],
+            "list": [[n] * (n % 3) for n in numbers],
+        }
+    )
+    for codec in ("uncompressed", "zlib"):
+        pyarrow.orc.write_table(mixed, folder / f"{codec}.orc", compression=codec)
 
 
 def save_workbooks(folder: Path) -> None:

@@ -55,7 +55,7 @@ public record RowCodec(List<DataType> types) implements Serializable {
      * Returns a function for one thread that evaluates expressions on rows, into one buffer. It generates no code, whose
      * compilation would take longer than most loads do.
      */
-    public static UnsafeProjection projection(List<Expression> columns) {
+    private static UnsafeProjection projection(List<Expression> columns) {
         return InterpretedUnsafeProjection.createProjection(
                 CollectionConverters.asScala(columns).toSeq());
     }

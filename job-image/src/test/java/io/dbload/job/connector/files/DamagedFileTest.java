@@ -90,6 +90,8 @@ class DamagedFileTest extends LoadTest {
                     "periods.parquet",
                     "geo/native.parquet",
                     "old.orc",
+                    "uncompressed.orc",
+                    "zlib.orc",
                     "deflate.avro")) {
                 originals.add(of(name, Files.readAllBytes(samples.resolve(name))));
             }

@@ -25,8 +25,10 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hive.ql.exec.vector.BytesColumnVector;
+import org.apache.hadoop.hive.ql.exec.vector.LongColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.StructColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.VectorizedRowBatch;
+import org.apache.orc.CompressionKind;
 import org.apache.orc.OrcFile;
 import org.apache.orc.TypeDescription;
 import org.apache.orc.Writer;
@@ -73,6 +75,76 @@ class OtherFormatsTest extends LoadTest {
         load(Manifest.from("codes.orc").target("sql: TABLE source").named("scan"));
 
         assertThat(db.rows("TABLE t")).hasSize(2).containsOnly("ab   |{\"code\": \"c  \"}");
+    }
+
+    /** The run of bit-packed integers is made to claim more bytes than its stream has. ORC's own reader loops on that. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anOrcStreamThatEndsBeforeItsValuesIsAnError(boolean bySpark) throws IOException {
+        TypeDescription schema = TypeDescription.fromString("struct<n:bigint>");
+        Path file = folder.resolve("short.orc");
+        try (Writer orc = OrcFile.createWriter(
+                new org.apache.hadoop.fs.Path(file.toUri()),
+                OrcFile.writerOptions(new Configuration())
+                        .setSchema(schema)
+                        .compress(CompressionKind.NONE)
+                        .rowIndexStride(0))) {
+            VectorizedRowBatch batch = schema.createRowBatch();
+            System.arraycopy(new long[] {100, 3, 77}, 0, ((LongColumnVector) batch.cols[0]).vector, 0, 3);
+            batch.size = 3;
+            orc.addRowBatch(batch);
+            if (bySpark) {
+                orc.addUserMetadata("org.apache.spark.version", UTF_8.encode("4.1.0"));
+            }
+        }
+        byte[] bytes = Files.readAllBytes(file);
+        assertThat(Arrays.copyOfRange(bytes, 3, 5))
+                .as("a run of three values of 8 bits")
+                .containsExactly(0x4e, 2);
+
+        for (int header : new int[] {0x5e, 0x7e}) {
+            bytes[3] = (byte) header;
+            Manifest damaged = file("damaged.orc", bytes);
+            for (Manifest manifest : List.of(damaged, damaged.target("sql: SELECT n FROM source"))) {
+                assertThat(fail(ErrorCode.SOURCE_UNREADABLE, manifest))
+                        .contains("damaged.orc", "ends before its values do");
+            }
+        }
+    }
+
+    @Test
+    void anOrcFileOfManyStripesIsReadWhole() throws IOException {
+        TypeDescription schema = TypeDescription.fromString("struct<id:bigint>");
+        try (Writer orc = OrcFile.createWriter(
+                new org.apache.hadoop.fs.Path(folder.resolve("long.orc").toUri()),
+                OrcFile.writerOptions(new Configuration()).setSchema(schema))) {
+            VectorizedRowBatch batch = schema.createRowBatch(1500);
+            for (int first = 1; first < 4500; first += 1500) {
+                int start = first;
+                Arrays.setAll(((LongColumnVector) batch.cols[0]).vector, i -> start + i);
+                batch.size = 1500;
+                orc.addRowBatch(batch);
+                orc.writeIntermediateFooter();
+            }
+        }
+
+        load(Manifest.from("long.orc"));
+
+        db.assertIdsOnce("t", 4500);
+    }
+
+    @Test
+    void sparksOwnTypesInOrcArriveAsFromParquet() {
+        String query = """
+        SELECT TIMESTAMP_NTZ '2024-03-10 02:30:00.000001' AS local, TIMESTAMP '1969-12-31 23:59:58.5Z' AS at, DATE '1500-02-28' AS day,
+          named_struct('d', 1.50BD, 'm', map('k', array(1, NULL))) AS nested, X'00ff' AS raw, CAST(NULL AS int) AS nothing""";
+        TestData.save("orc", folder.resolve("orc"), query);
+
+        load(Manifest.from("orc").postgres("table: from_orc"));
+        load(parquet(query));
+
+        assertThat(db.columns("from_orc")).isEqualTo(db.columns("t"));
+        assertThat(db.one("TABLE from_orc")).isEqualTo(db.one("TABLE t"));
     }
 
     @Test

@@ -59,9 +59,11 @@ public interface BinaryFormat extends Serializable {
 
     Contents contents(SourceFile file, DecodeOptions options) throws IOException;
 
-    /** Returns Spark's own reader of the format, for all columns of a schema and with no filter. */
-    FilePartitionReaderFactory readerFactory(
-            SQLConf settings, Broadcast<SerializableConfiguration> hadoop, StructType schema);
+    /** Returns Spark's own reader of the format, for all columns of a schema and with no filter. It serves files with {@link Contents#stored}. */
+    default FilePartitionReaderFactory readerFactory(
+            SQLConf settings, Broadcast<SerializableConfiguration> hadoop, StructType schema) {
+        throw new UnsupportedOperationException("Spark reads no " + format() + " file.");
+    }
 
     RecordReader openRecords(BinaryRange range, DecodeOptions options, SQLConf settings) throws IOException;
 

@@ -17,7 +17,7 @@ import org.apache.spark.sql.vectorized.ColumnVector;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 import org.jspecify.annotations.Nullable;
 
-/** Reads ranges of Parquet, ORC or Avro files, one after the other. Its rows are views of the readers' column vectors. */
+/** Reads ranges of Parquet or Avro files, one after the other. Its rows are views of the readers' column vectors. */
 final class BinarySplitReader implements SplitReader<SourceRow>, VectorRows {
     private final SparkFileReaders readers;
     private final Iterator<BinaryRange> ranges;

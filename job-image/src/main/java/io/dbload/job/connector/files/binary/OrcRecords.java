@@ -8,7 +8,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.hadoop.hive.ql.exec.vector.BytesColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.ColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.DecimalColumnVector;
@@ -20,15 +19,13 @@ import org.apache.hadoop.hive.ql.exec.vector.MultiValuedColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.StructColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.TimestampColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.UnionColumnVector;
-import org.apache.hadoop.hive.ql.exec.vector.VectorizedRowBatch;
-import org.apache.orc.Reader;
 import org.apache.orc.TypeDescription;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Reads an ORC file with ORC's own library, which keeps nanoseconds and has unions. */
+/** Reads an ORC file that Spark did not write. Spark would cut its nanoseconds, take its dates for Julian ones, and refuse its unions. */
 final class OrcRecords implements RecordReader {
 
     /** A value that is not NULL, as a position in its vector. */
@@ -69,17 +66,12 @@ final class OrcRecords implements RecordReader {
         }
     }
 
-    private final Reader file;
-    private final org.apache.orc.RecordReader rows;
-    private final VectorizedRowBatch batch;
+    private final OrcBatches file;
     private final List<Decoder> decoders;
-    private int position;
 
-    OrcRecords(Reader file, LogicalTypes types) throws IOException {
+    OrcRecords(OrcBatches file, LogicalTypes types) {
         this.file = file;
-        this.decoders = decoders(file.getSchema(), types);
-        this.batch = file.getSchema().createRowBatch();
-        this.rows = file.rows();
+        this.decoders = decoders(file.schema(), types);
     }
 
     static List<String> names(TypeDescription schema) {
@@ -98,21 +90,21 @@ final class OrcRecords implements RecordReader {
 
     @Override
     public @Nullable Object @Nullable [] next() throws IOException {
-        if (position >= batch.size) {
-            position = 0;
-            if (!rows.nextBatch(batch)) {
-                return null;
-            }
+        int row = file.nextRow();
+        if (row < 0) {
+            return null;
         }
-        int row = position++;
-        return Stream.of(batch.cols).map(column -> Cell.at(column, row)).toArray();
+        ColumnVector[] columns = file.batch().cols;
+        @Nullable Object[] cells = new Object[columns.length];
+        for (int i = 0; i < cells.length; i++) {
+            cells[i] = Cell.at(columns[i], row);
+        }
+        return cells;
     }
 
     @Override
     public void close() throws IOException {
-        try (file) {
-            rows.close();
-        }
+        file.close();
     }
 
     private static Decoder decoder(TypeDescription type, LogicalTypes types) {

@@ -17,7 +17,7 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.SerializableConfiguration;
 import scala.reflect.ClassTag;
 
-/** Opens Spark's own readers of Parquet, ORC and Avro, without a SparkSession. An instance is for one task. */
+/** Opens Spark's own readers of Parquet and Avro, without a SparkSession. An instance is for one task. */
 final class SparkFileReaders {
     private static final String HADOOP_PREFIX = "spark.hadoop.";
 
