@@ -72,6 +72,12 @@ public final class ColumnMapper<T extends ColumnType> {
         return new WriteRequest<>(target, rows, mapping, checkpoint);
     }
 
+    /** Returns the existing columns that a load matches to the fields of some rows, by the ordinals of the fields. */
+    public static <T extends ColumnType> Map<Integer, TargetColumn<T>> match(
+            TargetSpec spec, TableSchema<T> schema, Rows rows) {
+        return new ColumnMapper<>(spec, schema, rows.fields()).match(rows.named());
+    }
+
     /** Returns a sentence for each new column that cannot have the name of its field. */
     static Stream<String> renames(ColumnMapping<?> mapping) {
         return mapping.links().stream()
@@ -103,8 +109,7 @@ public final class ColumnMapper<T extends ColumnType> {
 
     private ColumnMapping<T> map(boolean named) {
         problems.addAll(schema.mismatches());
-        ColumnMapping<T> mapping = new ColumnMapping<>(
-                schema.columns().isEmpty(), existing, link(named ? matchByName() : matchByPosition()));
+        ColumnMapping<T> mapping = new ColumnMapping<>(schema.columns().isEmpty(), existing, link(match(named)));
         mapping.links().forEach(this::checkLink);
         checkSharedColumns(mapping);
         checkRequiredColumns(mapping);
@@ -159,6 +164,10 @@ public final class ColumnMapper<T extends ColumnType> {
         Field field = fields.get(ordinal);
         return new ColumnMapping.Link<>(
                 ordinal, field, new TargetColumn<>(schema.nameRules().forNewColumn(field.name()), type, false), role);
+    }
+
+    private Map<Integer, TargetColumn<T>> match(boolean named) {
+        return named ? matchByName() : matchByPosition();
     }
 
     /** Exact matches come first, so that a looser one cannot take their column. */

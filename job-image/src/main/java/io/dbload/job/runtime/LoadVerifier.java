@@ -89,7 +89,8 @@ public final class LoadVerifier {
         List<String> key = target.spec().key() != null || target.copy() == null
                 ? target.spec().keyOrDefault()
                 : target.copy().table().primaryKey();
-        return Optional.of(new TableComparer(target.spec(), key, from, into));
+        return Optional.of(
+                new TableComparer(target.spec(), key, from, into, ColumnMapper.match(target.spec(), schema, from)));
     }
 
     private static SourceSpec asSource(TargetSpec target) {

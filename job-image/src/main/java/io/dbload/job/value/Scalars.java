@@ -62,7 +62,7 @@ public final class Scalars {
         };
     }
 
-    private static boolean parseBoolean(String text, String type) {
+    public static boolean parseBoolean(String text, String type) {
         return switch (text.strip().toLowerCase(Locale.ROOT)) {
             case "true", "t", "yes", "y", "on", "1" -> true;
             case "false", "f", "no", "n", "off", "0" -> false;

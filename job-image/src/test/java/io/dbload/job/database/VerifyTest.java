@@ -3,8 +3,11 @@ package io.dbload.job.database;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.dbload.job.testing.Manifest;
+import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class VerifyTest extends DatabaseCopyTest {
     @Test
@@ -32,6 +35,41 @@ class VerifyTest extends DatabaseCopyTest {
                         "public.same: equal",
                         "test: Different: 4 of 5 tables (public.a, public.b, public.c, public.d).")
                 .doesNotContain("id = 4");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "float8, 0.1, real, 0.1, 0",
+        "float8, 0.1000000001, real, 0.1, 1",
+        "real, 0.1, float8, 0.10000000149011612, 0",
+        "real, 0.1, float8, 0.1000000001, 1",
+        "bigint, 9007199254740993, float8, 9007199254740992, 1",
+        "float8, -0, float8, 0, 1",
+        "float8, NaN, real, NaN, 0"
+    })
+    void aFloatEqualsOnlyTheNumbersThatALoadWouldStoreAsIt(
+            String sourceType, String sourceValue, String type, String value, int exitCode) {
+        String id = "7b1f0c52-3c1e-4d55-9a0b-0d6c1e1f0a01";
+        String table = "CREATE TABLE t (id uuid PRIMARY KEY, x %s); INSERT INTO t VALUES ('" + id + "', '%s')";
+        source.execute(table.formatted(sourceType, sourceValue));
+        db.execute(table.formatted(type, value));
+
+        Outcome outcome = verify(everything());
+
+        assertThat(outcome.exitCode()).isEqualTo(exitCode);
+        assertThat(outcome.out()).contains(exitCode == 0 ? "public.t: equal" : "id = " + id + " has other values.");
+    }
+
+    @Test
+    void columnsAreMatchedAsALoadMatchesThem() {
+        db.execute("CREATE TABLE t (a int, twice int GENERATED ALWAYS AS (a * 2) STORED, b int)");
+        Manifest headless = csv("1,5\n2,6").files("csv: {header: false}");
+        Manifest longName = file("long.csv", "id," + "n".repeat(70) + "\n1,2").postgres("table: long");
+
+        for (Manifest manifest : List.of(headless, longName)) {
+            load(manifest);
+            assertVerifies(manifest);
+        }
     }
 
     @Test

@@ -30,12 +30,14 @@ final class RowHasher {
     private long rowHash;
     private long keyHash;
 
-    record Column(String name, int ordinal, Field field, ValueForm form, boolean inKey) implements Serializable {}
+    /** @param signedZero whether the target can tell −0.0 from 0.0, as SQLite cannot */
+    record Column(String name, int ordinal, Field field, ValueForm form, boolean inKey, boolean signedZero)
+            implements Serializable {}
 
     RowHasher(List<Column> columns) {
         this.columns = columns;
         this.readers = columns.stream()
-                .map(column -> column.form().reader(column.field()))
+                .map(column -> column.form().reader(column.field(), column.signedZero()))
                 .toList();
         this.hasKey = columns.stream().anyMatch(Column::inKey);
         this.values = new String[columns.size()];

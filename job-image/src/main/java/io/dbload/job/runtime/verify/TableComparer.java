@@ -7,6 +7,7 @@ import io.dbload.api.spec.TargetSpec;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.TaskRunner;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -38,18 +39,25 @@ public final class TableComparer {
         }
     }
 
-    /** @param key the columns by which rows that differ are named, or an empty list */
-    public TableComparer(TargetSpec spec, List<String> key, Rows source, Rows target) {
+    /**
+     * @param key the columns by which rows that differ are named, or an empty list
+     * @param matches the target's column for each field of the source that has one, by the field's ordinal
+     */
+    public TableComparer(
+            TargetSpec spec,
+            List<String> key,
+            Rows source,
+            Rows target,
+            Map<Integer, ? extends TargetColumn<?>> matches) {
         this.spec = spec;
         this.source = source;
         this.target = target;
         List<String> names = target.fields().stream().map(Field::name).toList();
         for (int i = 0; i < source.fields().size(); i++) {
             Field field = source.fields().get(i);
-            int ordinal = !source.named()
-                    ? i
-                    : NameMatcher.match(field.name(), names).map(names::indexOf).orElse(names.size());
-            if (ordinal < names.size()) {
+            TargetColumn<?> column = matches.get(i);
+            int ordinal = column == null ? -1 : names.indexOf(column.name());
+            if (ordinal >= 0) {
                 addColumn(i, ordinal, NameMatcher.match(names.get(ordinal), key).isPresent());
             } else if (spec.schemaPolicyOrDefault() == SchemaPolicy.IGNORE_EXTRA) {
                 uncompared.add(field.name());
@@ -75,11 +83,14 @@ public final class TableComparer {
     private void addColumn(int sourceOrdinal, int targetOrdinal, boolean inKey) {
         Field from = source.fields().get(sourceOrdinal);
         Field into = target.fields().get(targetOrdinal);
+        boolean signedZero = spec.sqlite() == null;
         ValueForm.of(from, into)
                 .ifPresentOrElse(
                         form -> {
-                            sourceColumns.add(new RowHasher.Column(into.name(), sourceOrdinal, from, form, inKey));
-                            targetColumns.add(new RowHasher.Column(into.name(), targetOrdinal, into, form, inKey));
+                            sourceColumns.add(
+                                    new RowHasher.Column(into.name(), sourceOrdinal, from, form, inKey, signedZero));
+                            targetColumns.add(
+                                    new RowHasher.Column(into.name(), targetOrdinal, into, form, inKey, signedZero));
                         },
                         () -> uncompared.add(into.name()));
     }

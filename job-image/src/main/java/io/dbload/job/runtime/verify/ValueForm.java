@@ -1,6 +1,7 @@
 package io.dbload.job.runtime.verify;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
@@ -13,8 +14,12 @@ import io.dbload.job.spi.DateTimeText;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.ValueEncoding;
+import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.Converters;
+import io.dbload.job.value.Decimals;
+import io.dbload.job.value.Floats;
+import io.dbload.job.value.Scalars;
 import io.dbload.job.value.ValueDecoder;
 import io.dbload.job.value.ValueFormatter;
 import java.math.BigDecimal;
@@ -27,6 +32,8 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import org.apache.commons.lang3.StringUtils;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.DataType;
@@ -59,6 +66,8 @@ enum ValueForm {
     /** The types whose text the server rewrites in a way that only it knows. */
     private static final Pattern RESPELLED = Pattern.compile(
             "interval.*|time(\\(\\d\\))? with time zone|money|inet|cidr|macaddr8?|\\w*range|tsvector|tsquery|xml|point|line|lseg|box|path|polygon|circle|(.*\\.)?hstore");
+
+    private static final Pattern UUID_GROUPS = Pattern.compile("^(.{8})(.{4})(.{4})(.{4})");
 
     private static final JsonMapper EXACT_JSON = JsonMapper.builder()
             .enable(
@@ -107,16 +116,21 @@ enum ValueForm {
                 && !(source.isShape() && target.isShape() && source.encoding() != null)) {
             return Optional.empty();
         }
-        return Optional.of(
-                declared.equals("uuid")
-                        ? UUID
-                        : declared.matches("time.*|interval.*")
-                                ? CLOCK
-                                : declared.matches("character(\\(\\d+\\))?|bpchar") ? PADDED : TEXT);
+        return Optional.of(ofText(declared));
+    }
+
+    private static ValueForm ofText(String declared) {
+        if (declared.equals("uuid")) {
+            return UUID;
+        }
+        if (declared.matches("time.*|interval.*")) {
+            return CLOCK;
+        }
+        return declared.matches("character(\\(\\d+\\))?|bpchar") ? PADDED : TEXT;
     }
 
     /** Returns a function that gives a field's values in this form, or null for NULL. */
-    Converter reader(Field field) {
+    Converter reader(Field field, boolean signedZero) {
         if (this == BYTES) {
             Converter bytes = Converters.of(field, DataTypes.BinaryType);
             if (bytes != null) {
@@ -125,10 +139,9 @@ enum ValueForm {
         }
         Converter text = ValueDecoder.of(field, meaning())
                 .map(decoder -> decoder.before(asText(DataTypes.StringType)))
-                .orElseGet(() -> this == JSON && field.syntax() == Field.Syntax.JSON
-                        ? asText(field.type())
-                        : Converters.respelling(field, spelledAs(), asText(field.type())));
-        return text.then(value -> canonical((String) value));
+                .orElseGet(() ->
+                        this == JSON && field.syntax() == Field.Syntax.JSON ? asText(field.type()) : respelling(field));
+        return text.then(value -> canonical((String) value, signedZero));
     }
 
     private static Converter asText(DataType type) {
@@ -149,40 +162,38 @@ enum ValueForm {
         };
     }
 
-    /** Returns the type that decides how a text file's spelling is read. */
-    private DataType spelledAs() {
+    /** Returns a function that gives a field's text, with the numbers and times of a text file in their plain spelling. */
+    private Converter respelling(Field field) {
+        Converter text = asText(field.type());
         return switch (this) {
-            case NUMBER, FLOAT, DOUBLE -> DataTypes.DoubleType;
-            case TIME -> DataTypes.TimestampType;
-            case PADDED, TEXT -> DataTypes.StringType;
-            case BOOLEAN, BYTES, JSON, UUID, CLOCK -> DataTypes.BooleanType;
+            case NUMBER, FLOAT, DOUBLE -> Converters.respelling(field, DataTypes.DoubleType, text);
+            case TIME -> Converters.respelling(field, DataTypes.TimestampType, text);
+            case PADDED, TEXT -> Converters.respelling(field, DataTypes.StringType, text);
+            // As for a boolean, only a blank field changes: it becomes NULL.
+            case BOOLEAN, BYTES, JSON, UUID, CLOCK -> Converters.respelling(field, DataTypes.BooleanType, text);
         };
     }
 
     /** Text that is not of this form stays as it is, and so differs from any that is. */
-    private String canonical(String text) {
+    private String canonical(String text, boolean signedZero) {
         try {
             return switch (this) {
                 case NUMBER -> number(text.strip());
-                case FLOAT -> String.valueOf((float) Double.parseDouble(special(text)) + 0f);
-                case DOUBLE -> String.valueOf(Double.parseDouble(special(text)) + 0d);
+                case FLOAT, DOUBLE -> {
+                    // As in a load, a number equals a float only if the float gives back all its digits.
+                    double value = requireNonNull(Floats.reader(DataTypes.StringType, name(), this == FLOAT))
+                            .read(rowOf(text), 0);
+                    yield String.valueOf(signedZero || value != 0 ? value : 0.0);
+                }
                 case TIME -> time(text.strip());
-                case BOOLEAN ->
-                    String.valueOf(
-                            StringUtils.equalsAnyIgnoreCase(text.strip(), "true", "t", "1", "yes", "y", "on")
-                                    ? "true"
-                                    : StringUtils.equalsAnyIgnoreCase(text.strip(), "false", "f", "0", "no", "n", "off")
-                                            ? "false"
-                                            : text);
+                case BOOLEAN -> String.valueOf(Scalars.parseBoolean(text, name()));
                 case JSON -> json(EXACT_JSON.readTree(text));
-                case UUID ->
-                    StringUtils.replaceChars(StringUtils.removeStart(text.strip(), "\\x"), "-{}", "")
-                            .toLowerCase(Locale.ROOT);
+                case UUID -> uuid(text.strip());
                 case CLOCK -> text.contains(".") ? StringUtils.removeEnd(StringUtils.stripEnd(text, "0"), ".") : text;
                 case PADDED -> StringUtils.stripEnd(text, " ");
                 case BYTES, TEXT -> text;
             };
-        } catch (NumberFormatException | JsonProcessingException e) {
+        } catch (BadValueException | JsonProcessingException e) {
             return text;
         }
     }
@@ -198,20 +209,19 @@ enum ValueForm {
         if (StringUtils.equalsAny(text, "true", "false")) {
             return text.equals("true") ? "1" : "0";
         }
-        String special = special(text);
-        return StringUtils.endsWithAny(special, "NaN", "Infinity")
-                ? special
-                : new BigDecimal(text).stripTrailingZeros().toPlainString();
+        Number number = Decimals.parse(text, NUMBER.name());
+        return number instanceof BigDecimal finite ? finite.stripTrailingZeros().toPlainString() : number.toString();
     }
 
-    /** Spells the floats that are no numbers as Java does. */
-    private static String special(String text) {
-        return switch (text.strip().toLowerCase(Locale.ROOT)) {
-            case "nan" -> "NaN";
-            case "inf", "+inf", "infinity", "+infinity" -> "Infinity";
-            case "-inf", "-infinity" -> "-Infinity";
-            default -> text;
-        };
+    private static String uuid(String text) {
+        return UUID_GROUPS
+                .matcher(StringUtils.replaceChars(StringUtils.removeStart(text, "\\x"), "-{}", "")
+                        .toLowerCase(Locale.ROOT))
+                .replaceFirst("$1-$2-$3-$4-");
+    }
+
+    private static InternalRow rowOf(String text) {
+        return new GenericInternalRow(new Object[] {UTF8String.fromString(text)});
     }
 
     private static String time(String text) {
