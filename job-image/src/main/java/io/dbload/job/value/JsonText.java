@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import io.dbload.api.Json;
 import io.dbload.job.spi.Field;
@@ -34,6 +35,9 @@ public final class JsonText {
                     .maxStringLength(Integer.MAX_VALUE)
                     .build())
             .build();
+
+    private static final JsonFactory STRICT =
+            JSON.rebuild().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
 
     private JsonText() {}
 
@@ -110,6 +114,18 @@ public final class JsonText {
             return parser.nextTextValue();
         } catch (IOException e) {
             throw new BadValueException("is not JSON");
+        }
+    }
+
+    /** Refuses a text in which an object has a key twice. Any other fault is left for its reader to report. */
+    public static void checkKeys(byte[] text) {
+        try (JsonParser parser = STRICT.createParser(text)) {
+            parser.nextToken();
+            parser.skipChildren();
+        } catch (IOException e) {
+            if (isValid(text)) {
+                throw new BadValueException("has a key twice, and jsonb would keep only one. The type json keeps both");
+            }
         }
     }
 

@@ -50,4 +50,12 @@ final class JsonWriters {
             fromText.write(unquoted, 0, out);
         };
     }
+
+    /** Returns a writer of text that first refuses an object with a key twice, of which jsonb would keep the last. */
+    static ValueWriter checkingKeys(ValueWriter plain) {
+        return (row, ordinal, out) -> {
+            JsonText.checkKeys(row.getUTF8String(ordinal).getBytes());
+            plain.write(row, ordinal, out);
+        };
+    }
 }

@@ -119,9 +119,18 @@ public final class ValueWriters {
         if (plain != null && field.encoding() instanceof ValueEncoding.NestedMoney money) {
             return MoneyWriters.nested(money, type, plain);
         }
+        if (plain != null && decoded.isEmpty() && type.builtIn().equals("jsonb") && mayRepeatKeys(field)) {
+            return JsonWriters.checkingKeys(plain);
+        }
         return plain == null || decoded.isEmpty()
                 ? plain
                 : (row, ordinal, out) -> plain.write(decoded.get().row(row, ordinal), 0, out);
+    }
+
+    /** Returns false for a jsonb of another PostgreSQL server, which has dropped any such key. */
+    private static boolean mayRepeatKeys(Field field) {
+        return field.type() instanceof StringType
+                && !(field.encoding() instanceof ValueEncoding.Plain && "jsonb".equals(field.declared()));
     }
 
     private static ValueDecoder.Meaning meaning(PgType type) {
