@@ -1768,6 +1768,9 @@ spec:
                       message:
                         description: "What happened, where, and what to do."
                         type: string
+                      table:
+                        description: "The table that failed, if the target takes many."
+                        type: string
                       target:
                         description: "The target that failed, if it was one of them."
                         type: string

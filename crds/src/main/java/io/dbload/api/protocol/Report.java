@@ -130,11 +130,7 @@ public sealed interface Report {
             for (; json.getBytes(UTF_8).length > TERMINATION_BYTES; keptAtEachEnd = keptAtEachEnd * 9 / 10) {
                 String shortened = new String(codePoints, 0, keptAtEachEnd) + " … "
                         + new String(codePoints, codePoints.length - keptAtEachEnd, keptAtEachEnd);
-                json = Json.write(new Failed(new RunError(
-                        failed.error().code(),
-                        shortened,
-                        failed.error().target(),
-                        failed.error().inExecutor())));
+                json = Json.write(new Failed(failed.error().withMessage(shortened)));
             }
         }
         return json.getBytes(UTF_8).length > TERMINATION_BYTES ? ReportCompression.compress(json) : json;

@@ -14,7 +14,19 @@ public record RunError(
         String target,
 
         @JsonPropertyDescription("Whether it was an executor that ran out of memory.") @Nullable
-        Boolean inExecutor) {
+        Boolean inExecutor,
+
+        @JsonPropertyDescription("The table that failed, if the target takes many.") @Nullable
+        String table) {
+
+    /** Creates an error that is about none of a database's tables. */
+    public RunError(ErrorCode code, String message, @Nullable String target, @Nullable Boolean inExecutor) {
+        this(code, message, target, inExecutor, null);
+    }
+
+    public RunError withMessage(String other) {
+        return new RunError(code, other, target, inExecutor, table);
+    }
 
     @Override
     public String toString() {

@@ -34,6 +34,6 @@ public final class FailureReports {
                         .formatted(
                                 error.message().replace("Nothing was written.", "Nothing was written to this target."),
                                 String.join(", ", published));
-        return new Report.Failed(new RunError(error.code(), message, error.target(), error.inExecutor()));
+        return new Report.Failed(error.withMessage(message));
     }
 }

@@ -147,7 +147,8 @@ final class OpenLoad implements AutoCloseable {
                         error.code(),
                         table.name() + ": " + error.message(),
                         job.spec().targets().get(table.manifestIndex()).name(),
-                        error.inExecutor())))
+                        error.inExecutor(),
+                        table.name())))
                 .orElse(failed);
     }
 

@@ -12,6 +12,8 @@ import io.dbload.job.testing.Servers;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PostgresCopyTest extends DatabaseCopyTest {
     private static final String SHOP = """
@@ -252,6 +254,111 @@ class PostgresCopyTest extends DatabaseCopyTest {
 
         assertThat(db.rows("TABLE a")).containsExactly("9");
         assertThat(db.has("c")).isFalse();
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "mode: upsert",
+                "mode: overwrite, rejects: {maxRows: 5}",
+                "mode: append, overrides: [{table: '*', incremental: {column: id}}]"
+            })
+    void tablesWithRowsTakeMoreAroundACycleAndPastConstraintsThatAreNotValid(String mode) {
+        source.execute("""
+        CREATE TABLE a (id int PRIMARY KEY, b int NOT NULL); CREATE TABLE b (id int PRIMARY KEY, a int NOT NULL REFERENCES a);
+        CREATE TABLE old (id int PRIMARY KEY, a int, n int);
+        INSERT INTO a VALUES (1, 1); INSERT INTO b VALUES (1, 1); INSERT INTO old VALUES (1, 99, -1), (2, 98, -2);
+        ALTER TABLE a ADD FOREIGN KEY (b) REFERENCES b;
+        ALTER TABLE old ADD CHECK (n > 0) NOT VALID, ADD FOREIGN KEY (a) REFERENCES a NOT VALID""");
+        load(
+                everything()
+                        .target(mode)
+                        .target("overrides: [{table: '*'%s}, {table: old, filter: id = 1}]"
+                                .formatted(mode.contains("append") ? ", incremental: {column: id}" : "")),
+                "--run-id",
+                "1");
+        source.execute("WITH a AS (INSERT INTO a VALUES (2, 2)) INSERT INTO b VALUES (2, 2)");
+
+        assertThat(load(everything().target(mode), "--run-id", "2").run().rowsRejected())
+                .isZero();
+
+        assertThat(contents(db)).isEqualTo(contents(source));
+        assertThat(SchemaDump.of(db)).isEqualTo(SchemaDump.of(source));
+    }
+
+    @Test
+    void aKeyThatOnlyTheTargetHasAppliesToNewRowsThoughItIsNotValid() {
+        source.execute(
+                "CREATE TABLE a (id int PRIMARY KEY); CREATE TABLE b (a int); INSERT INTO a VALUES (1); INSERT INTO b VALUES (1)");
+        load(everything());
+        db.execute("ALTER TABLE b ADD CONSTRAINT mine FOREIGN KEY (a) REFERENCES a NOT VALID");
+        List<String> before = SchemaDump.of(db);
+        load(everything());
+        assertThat(SchemaDump.of(db)).isEqualTo(before);
+
+        source.execute("INSERT INTO b VALUES (2)");
+        Outcome outcome = run(everything());
+
+        assertThat(outcome.assertFailed(ErrorCode.BAD_ROW)).contains("mine");
+        assertThat(outcome.run().error().table()).isEqualTo("public.b");
+        assertThat(db.rows("TABLE b")).containsExactly("1");
+    }
+
+    @Test
+    void namesOfObjectsKeepTheirTypesIfTheCopyHasThoseObjects() {
+        source.execute("""
+        CREATE TABLE z (id serial); CREATE VIEW v AS SELECT 1;
+        CREATE TABLE a (one regclass PRIMARY KEY, many regclass[], missing regclass); INSERT INTO a VALUES ('z', '{z_id_seq,a}', 'v')""");
+
+        assertThat(load(everything()).err())
+                .contains("type missing of public.a: relation \"v\" does not exist, so the column is text");
+        load(everything());
+
+        assertThat(db.columns("a")).containsExactly("one regclass", "many regclass[]", "missing text");
+        assertThat(contents(db)).isEqualTo(contents(source));
+    }
+
+    @Test
+    void rareFeaturesAreListedToo() {
+        source.execute("""
+        CREATE SCHEMA s; GRANT USAGE ON SCHEMA s TO PUBLIC; CREATE TABLE s.bare ();
+        CREATE TYPE s.pair AS (a int, b text); CREATE TABLE s.t OF s.pair;
+        CREATE INDEX sums ON s.t ((a + 1)); ALTER INDEX s.sums ALTER 1 SET STATISTICS 500;
+        ALTER DEFAULT PRIVILEGES IN SCHEMA s GRANT SELECT ON TABLES TO PUBLIC; SELECT lo_create(0)""");
+
+        assertThat(omissions(everything()))
+                .containsExactly(
+                        "grant by default in schema s.",
+                        "grant on schema s.",
+                        "large objects of the database.",
+                        "setting sums of s.t: the index gets the default tablespace and statistics targets.",
+                        "table type \"s.pair\" of s.t: the table gets the type's columns.",
+                        "table without columns s.bare.");
+        assertThat(load(everything()).target().tables()).isEqualTo(1);
+    }
+
+    @Test
+    void aPartitionThatIsNamedIsCopiedWithoutItsExcludedParent() {
+        source.execute("""
+        CREATE TABLE t (id int); CREATE TABLE p (id int) PARTITION BY LIST (id);
+        CREATE TABLE p1 PARTITION OF p FOR VALUES IN (1); CREATE TABLE p2 PARTITION OF p DEFAULT; INSERT INTO p VALUES (1), (2)""");
+
+        assertThat(load(tables("include: ['*', p1], exclude: [p]")).target().tables())
+                .isEqualTo(2);
+
+        assertThat(db.rows("TABLE p1")).containsExactly("1");
+    }
+
+    @Test
+    void aGeneratedColumnKeepsItsValuesWhenItsInputGetsAnotherType() {
+        source.execute(
+                "CREATE TABLE t (n int, half numeric GENERATED ALWAYS AS (n / 2) STORED, next numeric GENERATED ALWAYS AS (n + 1) STORED); INSERT INTO t VALUES (3)");
+
+        assertThat(load(everything().postgres("columnTypes: {n: numeric}")).err())
+                .contains("generation half of public.t: the target computes other values");
+
+        db.execute("INSERT INTO t VALUES (7)");
+        assertThat(db.rows("TABLE t ORDER BY n")).containsExactly("3|1|4", "7|NULL|8");
     }
 
     @Test

@@ -186,6 +186,60 @@ class TranslatedCopyTest extends DatabaseCopyTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {0, 5})
+    void mariaDbsOwnArithmeticNumberingAndJsonLoseNothingInSilence(int maxRejects) throws SQLException {
+        MariaDb maria = Servers.mariaDb();
+        String name = "copy_own" + maxRejects;
+        maria.execute("""
+        CREATE DATABASE %s COLLATE utf8mb4_bin; USE %1$s;
+        CREATE TABLE g (f float, squared double AS (f * f) STORED, n int, next int AS (n + 1) STORED, doc json);
+        CREATE TABLE m (kind int, id int AUTO_INCREMENT, PRIMARY KEY (kind, id)) ENGINE MyISAM;
+        INSERT INTO g (f, n, doc) VALUES (0.1, 1, '{"a": 1, "a": 2}')""".formatted(name));
+        secrets.put("shop", Map.of("uri", maria.uri("reader", name)));
+        assertThat(fail(ErrorCode.BAD_ROW, tables("include: ['*']"))).contains("\"doc\"", "has a key twice");
+        Manifest manifest = tables("include: ['*']")
+                .target("rejects: {maxRows: " + maxRejects + "}")
+                .postgres("columnTypes: {doc: json}");
+
+        assertThat(load(manifest).err())
+                .contains("generation squared of", "numbering by group id of")
+                .doesNotContain("generation next");
+
+        try (Connection connection = maria.connect()) {
+            assertThat(db.rows("SELECT squared, next, doc FROM g"))
+                    .isEqualTo(Database.rows(connection, "SELECT squared, next, doc FROM " + name + ".g"));
+        }
+        assertThat(db.columns("g")).hasSize(5);
+        assertVerifies(manifest);
+    }
+
+    @Test
+    void sqliteColumnsWithoutATypeGetThatOfTheirValues() throws SQLException {
+        try (Connection sqlite = sqlite("shop.db")) {
+            execute(sqlite, """
+        CREATE TABLE users (id INTEGER PRIMARY KEY);
+        CREATE TABLE t (who REFERENCES users, x, amount MONEY, word, mixed, long TEXT); CREATE INDEX by_long ON t (long);
+        INSERT INTO users VALUES (1); INSERT INTO t VALUES (1, 0.1 + 0.2, 2, '007', 1, hex(randomblob(9000))), (NULL, 1e300, 2.5, NULL, 'one', NULL)""");
+        }
+        Manifest manifest = everything()
+                .spec("sources: [{jdbc: {url: 'jdbc:sqlite:shop.db', tables: {include: ['*']}}}]")
+                .postgres("table: '${table}'");
+        assertThat(omissions(manifest))
+                .containsExactly(
+                        "type mixed of main.t: it has no known type and holds integer and text values, so the column is text.");
+
+        assertThat(load(manifest).err()).contains("index by_long of main.t: index row");
+
+        assertThat(db.columns("t"))
+                .containsExactly(
+                        "who bigint", "x double precision", "amount numeric", "word text", "mixed text", "long text");
+        assertThat(db.rows("SELECT who, x, amount, word, mixed FROM t ORDER BY who"))
+                .containsExactly("1|0.30000000000000004|2|007|1", "NULL|1e+300|2.5|NULL|one");
+        assertThatThrownBy(() -> db.execute("INSERT INTO t VALUES (2)")).hasMessageContaining("t_who_fkey");
+        assertVerifies(manifest);
+    }
+
     @Test
     void aSqliteFileIsReadInOneTransaction() throws SQLException {
         Connection sqlite = sqlite("shop.db");

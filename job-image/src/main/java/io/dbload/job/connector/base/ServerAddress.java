@@ -26,6 +26,10 @@ import org.jspecify.annotations.Nullable;
  * without any credential.
  */
 public final class ServerAddress {
+    /** A query whose result tells PostgreSQL databases apart, by whatever address and role they are reached. */
+    public static final String POSTGRES_IDENTITY =
+            "SELECT (extract(epoch FROM pg_postmaster_start_time()), current_database())::text";
+
     private static final Pattern URL = Pattern.compile(
             "(?s)(?:jdbc:)?(?:postgres(?:ql)?|mysql|mariadb)://(?:([^/?]*)@)?([^/?@]*)(?:/([^?]*))?(?:\\?(.*))?");
     private static final Pattern HOSTS = Pattern.compile("(,?(\\[[0-9A-Fa-f:.]+\\]|[\\w.-]+)(:\\d{1,5})?)+");

@@ -7,6 +7,7 @@ import io.dbload.api.Json;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.connector.base.ServerAddress;
 import io.dbload.job.connector.jdbc.schema.Catalog;
 import io.dbload.job.connector.jdbc.schema.PostgresCatalog;
 import io.dbload.job.spi.LoadException;
@@ -70,7 +71,7 @@ record PostgresDialect() implements Dialect {
 
     /** Returns an identifier of the database that does not depend on the host name or the role of the connection. */
     String databaseIdentity(Connection connection) throws SQLException {
-        return SqlFragment.of("SELECT pg_postmaster_start_time() || ' ' || current_database()")
+        return SqlFragment.of(ServerAddress.POSTGRES_IDENTITY)
                 .list(connection, row -> row.getString(1))
                 .get(0);
     }

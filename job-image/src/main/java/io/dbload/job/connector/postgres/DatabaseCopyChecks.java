@@ -3,6 +3,7 @@ package io.dbload.job.connector.postgres;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.ServerAddress;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.copy.CopiedTable;
@@ -31,8 +32,7 @@ final class DatabaseCopyChecks {
     private DatabaseCopyChecks() {}
 
     static void validate(Session db, List<LoadTarget> targets) throws SQLException {
-        String database = db.text("SELECT (pg_postmaster_start_time(), current_database())::text")
-                .orElseThrow();
+        String database = db.text(ServerAddress.POSTGRES_IDENTITY).orElseThrow();
         LockBudget locks = new LockBudget();
         for (Map.Entry<DatabaseCopy, List<LoadTarget>> group :
                 byDatabase(targets).entrySet()) {

@@ -11,6 +11,7 @@ import io.dbload.api.status.Publish;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetPlan;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.connector.base.ServerAddress;
 import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.PostgresServer;
@@ -101,8 +102,7 @@ final class PostgresTable {
 
     Place place() {
         return query(db -> new Place(
-                db.text("SELECT (pg_postmaster_start_time(), current_database())::text")
-                        .orElseThrow(),
+                db.text(ServerAddress.POSTGRES_IDENTITY).orElseThrow(),
                 db.text("SELECT current_user").orElseThrow(),
                 ledger(db).table()));
     }

@@ -9,11 +9,13 @@ import org.jspecify.annotations.Nullable;
  * whatever the source, and name other objects by their qualified names in the source.
  *
  * @param identity tells databases apart, by whatever address they are reached
+ * @param translated whether the source is another system, which may compute other values from the same expression
  * @param extensions the objects that the tables use of each extension of PostgreSQL
  * @param omissions what stands beside the tables and is not described
  */
 public record DatabaseDescriptor(
         String identity,
+        boolean translated,
         List<TableDescriptor> tables,
         List<UserType> types,
         List<Sequence> sequences,

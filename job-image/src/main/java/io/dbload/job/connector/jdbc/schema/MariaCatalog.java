@@ -116,6 +116,7 @@ public final class MariaCatalog implements Catalog {
         }
         for (TranslatedTable table : tables.values()) {
             addColumns(table);
+            noteGroupedNumbering(table, indexes.getOrDefault(table.name(), List.of()));
             indexes.getOrDefault(table.name(), List.of()).stream()
                     .collect(Collectors.groupingBy(IndexPart::index, LinkedHashMap::new, Collectors.toList()))
                     .values()
@@ -133,6 +134,7 @@ public final class MariaCatalog implements Catalog {
                 names.stream().flatMap(name -> columnsOf(name).stream()).anyMatch(MariaColumn::isShape);
         return new DatabaseDescriptor(
                 "",
+                true,
                 described,
                 enums.types(),
                 sequences,
@@ -288,6 +290,18 @@ public final class MariaCatalog implements Catalog {
                 ? column
                 : (binary ? "substr(%s, 1, %d)" : "left(%s, %d)").formatted(column, part.prefix());
         return key + (part.descending() ? " DESC" : "");
+    }
+
+    /** MyISAM and Aria number each group of rows by itself, if no index starts with the AUTO_INCREMENT column. */
+    private void noteGroupedNumbering(TranslatedTable table, List<IndexPart> parts) {
+        Map<String, IndexPart> firstParts = new HashMap<>();
+        parts.forEach(part -> firstParts.putIfAbsent(part.index(), part));
+        columnsOf(table.name()).stream()
+                .filter(MariaColumn::isAutoIncrement)
+                .map(MariaColumn::name)
+                .filter(column -> firstParts.values().stream().noneMatch(part -> column.equals(part.column())))
+                .forEach(column ->
+                        table.omit("numbering by group", column, "the copy numbers all rows with one sequence"));
     }
 
     private static void noteOptions(TranslatedTable table, Status status) {

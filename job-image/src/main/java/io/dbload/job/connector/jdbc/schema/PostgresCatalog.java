@@ -2,6 +2,7 @@ package io.dbload.job.connector.jdbc.schema;
 
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.job.connector.base.ServerAddress;
 import io.dbload.job.connector.jdbc.SqlFragment;
 import io.dbload.job.spi.schema.DatabaseDescriptor;
 import io.dbload.job.spi.schema.QualifiedName;
@@ -24,6 +25,10 @@ public record PostgresCatalog(Connection connection) implements Catalog {
     static final String NOT_IN_EXTENSION =
             "NOT EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid AND deptype = 'e')";
 
+    /** A condition on the row c of pg_class. */
+    static final String HAS_COLUMNS =
+            "EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped)";
+
     @Override
     public String defaultSchema() throws SQLException {
         return text("SELECT coalesce(current_schema(), 'public')");
@@ -36,7 +41,7 @@ public record PostgresCatalog(Connection connection) implements Catalog {
                 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
                 LEFT JOIN pg_inherits ON inhrelid = c.oid AND c.relispartition
                 LEFT JOIN pg_class p ON p.oid = inhparent LEFT JOIN pg_namespace pn ON pn.oid = p.relnamespace
-                WHERE c.relkind IN ('r', 'p') AND c.relpersistence <> 't' AND n.nspname NOT IN ('pg_catalog', 'information_schema') AND\s""" + NOT_IN_EXTENSION)
+                WHERE c.relkind IN ('r', 'p') AND c.relpersistence <> 't' AND n.nspname NOT IN ('pg_catalog', 'information_schema') AND\s""" + NOT_IN_EXTENSION + " AND " + HAS_COLUMNS)
                 .list(connection, row -> new Listed(name(row, 1), row.getString(3) == null ? null : name(row, 3)));
     }
 
@@ -56,7 +61,8 @@ public record PostgresCatalog(Connection connection) implements Catalog {
         PostgresTables described = new PostgresTables(connection, tables);
         PostgresDependencies used = new PostgresDependencies(connection, described.oids(), included);
         DatabaseDescriptor database = new DatabaseDescriptor(
-                text("SELECT (pg_postmaster_start_time(), current_database())::text"),
+                text(ServerAddress.POSTGRES_IDENTITY),
+                false,
                 described.descriptors(),
                 used.types(),
                 used.sequences(),

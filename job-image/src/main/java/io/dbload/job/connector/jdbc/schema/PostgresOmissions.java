@@ -23,6 +23,12 @@ final class PostgresOmissions {
                   UNION ALL SELECT 'setting', 'row_level_security', NULL WHERE relrowsecurity
                   UNION ALL SELECT 'statistics', stxname, NULL FROM pg_statistic_ext WHERE stxrelid = c.oid
                   UNION ALL SELECT 'tablespace', spcname, NULL FROM pg_tablespace s WHERE s.oid = reltablespace
+                  UNION ALL SELECT 'table type', reloftype::regtype::text, 'the table gets the type''s columns' WHERE reloftype <> 0
+                  UNION ALL SELECT 'access method', amname, NULL FROM pg_am m WHERE m.oid = relam AND amname <> 'heap'
+                  UNION ALL SELECT DISTINCT 'security label', provider, NULL FROM pg_seclabel WHERE classoid = c.tableoid AND objoid = c.oid
+                  UNION ALL SELECT 'setting', i.relname, 'the index gets the default tablespace and statistics targets'
+                    FROM pg_index JOIN pg_class i ON i.oid = indexrelid
+                    WHERE indrelid = c.oid AND (i.reltablespace <> 0 OR EXISTS (SELECT FROM pg_attribute WHERE attrelid = i.oid AND attstattarget >= 0))
                   UNION ALL SELECT 'publication', pubname, NULL FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid WHERE prrelid = c.oid
                   UNION ALL SELECT 'inheritance', p.relname, 'the table is copied with all its columns, and stands alone'
                             FROM pg_inherits JOIN pg_class p ON p.oid = inhparent WHERE inhrelid = c.oid AND NOT c.relispartition
@@ -37,7 +43,7 @@ final class PostgresOmissions {
                 row -> Omission.of(row.getString(2), row.getString(3), PostgresCatalog.name(row, 4), row.getString(6)));
     }
 
-    /** Returns the other objects in the schemas of the tables, apart from other tables. */
+    /** Returns the other objects in the schemas of the tables, apart from other tables, and those that belong to no schema. */
     static List<Omission> besideTables(Connection connection, List<Long> tables, PostgresDependencies used)
             throws SQLException {
         return SqlFragment.of(
@@ -49,14 +55,20 @@ final class PostgresOmissions {
                   UNION ALL SELECT tableoid, oid, typnamespace, 'type', oid::regtype::text FROM pg_type
                             WHERE typtype = 'b' AND typelem = 0 OR oid <> ALL (?::oid[])
                               AND (typtype IN ('e', 'd', 'r') OR EXISTS (SELECT FROM pg_class c WHERE c.oid = typrelid AND relkind = 'c'))
+                  UNION ALL SELECT tableoid, oid, relnamespace, 'table without columns', oid::regclass::text FROM pg_class c WHERE relkind = 'r' AND NOT %s
+                  UNION ALL SELECT tableoid, oid, oid, 'grant', format('on schema %%I', nspname) FROM pg_namespace
+                    WHERE EXISTS (SELECT FROM aclexplode(nspacl) WHERE grantee <> nspowner AND (grantee <> 0 OR nspname <> 'public'))
+                  UNION ALL SELECT tableoid, oid, defaclnamespace, 'grant', format('by default in schema %%s', defaclnamespace::regnamespace) FROM pg_default_acl
                   UNION ALL SELECT tableoid, oid, oprnamespace, 'operator', oid::regoperator::text FROM pg_operator
-                  UNION ALL SELECT tableoid, oid, collnamespace, 'collation', format('%s.%I', collnamespace::regnamespace, collname) FROM pg_collation
+                  UNION ALL SELECT tableoid, oid, collnamespace, 'collation', format('%%s.%%I', collnamespace::regnamespace, collname) FROM pg_collation
                   UNION ALL SELECT tableoid, oid, cfgnamespace, 'text search configuration', oid::regconfig::text FROM pg_ts_config
                   UNION ALL SELECT tableoid, oid, extnamespace, 'extension', extname::text FROM pg_extension WHERE extname <> ALL (?::text[])
                 ) objects (catalog, id, namespace, kind, name)
                 WHERE namespace IN (SELECT relnamespace FROM pg_class WHERE oid = ANY (?::oid[]))
                   AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = catalog AND objid = id
-                                  AND (deptype IN ('e', 'i') OR deptype = 'a' AND kind = 'sequence'))""",
+                                  AND (deptype IN ('e', 'i') OR deptype = 'a' AND kind = 'sequence'))
+                              UNION ALL SELECT 'event trigger', evtname FROM pg_event_trigger
+                              UNION ALL SELECT 'large objects', 'of the database' WHERE EXISTS (TABLE pg_largeobject_metadata)""".formatted(PostgresCatalog.HAS_COLUMNS),
                         used.sequenceOids(),
                         used.typeOids(),
                         used.extensions().keySet().toArray(String[]::new),

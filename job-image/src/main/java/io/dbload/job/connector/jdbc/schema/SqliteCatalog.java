@@ -2,6 +2,7 @@ package io.dbload.job.connector.jdbc.schema;
 
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.jdbc.SqlFragment;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.Reject;
@@ -19,6 +20,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import org.apache.spark.sql.types.BinaryType;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +28,8 @@ import org.jspecify.annotations.Nullable;
 public final class SqliteCatalog implements Catalog {
     private static final String SCHEMA = "main";
     private static final long BYTES_PER_ROW = 100;
+
+    private static final Pattern TEXT_AFFINITY = Pattern.compile("CHAR|CLOB|TEXT");
 
     private final Connection connection;
     private final FieldReader fields;
@@ -84,7 +88,7 @@ public final class SqliteCatalog implements Catalog {
         others.removeIf(omission -> omission.name().startsWith(Reject.OWN_PREFIX));
         String file = texts("SELECT file FROM pragma_database_list WHERE name = ?", SCHEMA)
                 .get(0);
-        return new DatabaseDescriptor(file, described, List.of(), sequences, Map.of(), others);
+        return new DatabaseDescriptor(file, true, described, List.of(), sequences, Map.of(), others);
     }
 
     private TranslatedTable translate(QualifiedName name) throws SQLException {
@@ -105,7 +109,11 @@ public final class SqliteCatalog implements Catalog {
         List<Field> read = fields.of(name);
         for (int i = 0; i < columns.size(); i++) {
             Column column = columns.get(i);
-            String type = typeOf(column, read.get(i));
+            String declared = typeOf(column, read.get(i));
+            String type = declared.equals("text")
+                            && !TEXT_AFFINITY.matcher(column.declared()).find()
+                    ? typeOfValues(table, column.name())
+                    : declared;
             // SQLite computes with floats where PostgreSQL would with decimals.
             table.addColumn(
                     column.name(),
@@ -154,6 +162,30 @@ public final class SqliteCatalog implements Catalog {
                 field.type() instanceof BinaryType
                         ? "bytea"
                         : column.declared().startsWith("NUMERIC") ? "numeric" : "text";
+        };
+    }
+
+    /** Returns the type of a column whose declaration names none that is known. */
+    private String typeOfValues(TranslatedTable table, String column) throws SQLException {
+        String classes = String.join(
+                " and ",
+                SqlFragment.of("SELECT DISTINCT typeof(%s) FROM %s WHERE %1$s IS NOT NULL ORDER BY 1"
+                                .formatted(
+                                        Identifiers.quote(column), table.name().sql()))
+                        .list(connection, row -> row.getString(1)));
+        return switch (classes) {
+            case "integer" -> "bigint";
+            case "real" -> "double precision";
+            case "integer and real" -> "numeric";
+            case "text" -> "text";
+            default -> {
+                table.omit(
+                        "type",
+                        column,
+                        "it has no known type and holds " + (classes.isEmpty() ? "no values" : classes + " values")
+                                + ", so the column is text");
+                yield "text";
+            }
         };
     }
 

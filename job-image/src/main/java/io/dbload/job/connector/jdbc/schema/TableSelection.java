@@ -56,11 +56,7 @@ public final class TableSelection {
             }
         }
 
-        // The rows of a partition are read through its parent.
-        this.tables = names.stream()
-                .filter(name ->
-                        includes(name) && ancestors(name, parents).noneMatch(parent -> matches(includes, parent)))
-                .toList();
+        this.tables = names.stream().filter(name -> isSelected(name, parents)).toList();
         names.stream().filter(name -> matches(excludes, name)).forEach(name -> refuseIfPartition(name, parents));
         if (tables.isEmpty()) {
             throw new LoadException(
@@ -79,6 +75,16 @@ public final class TableSelection {
 
     public boolean includes(QualifiedName name) {
         return matches(includes, name) && !matches(excludes, name);
+    }
+
+    /** The rows of a partition are read through its parent. It is copied alone only by a pattern that does not match the parent. */
+    private boolean isSelected(QualifiedName name, Map<QualifiedName, QualifiedName> parents) {
+        return !matches(excludes, name)
+                && ancestors(name, parents).noneMatch(parent -> isSelected(parent, parents))
+                && includes.stream()
+                        .anyMatch(pattern -> pattern.matches(name, defaultSchema)
+                                && ancestors(name, parents)
+                                        .noneMatch(parent -> pattern.matches(parent, defaultSchema)));
     }
 
     private void refuseIfPartition(QualifiedName excluded, Map<QualifiedName, QualifiedName> parents) {

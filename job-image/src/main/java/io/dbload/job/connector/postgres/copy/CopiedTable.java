@@ -149,8 +149,9 @@ public final class CopiedTable {
         }
     }
 
-    /** Adds the defaults that need sequences, and the checks that old rows need not satisfy. */
+    /** Settles the columns, and adds the defaults that need sequences and the checks that old rows need not satisfy. */
     void complete(Session db) throws SQLException {
+        columns.complete(db, relation(table).name());
         Set<List<Object>> inherited = new HashSet<>();
         for (Relation relation : relations.values()) {
             setDefaults(db, relation.source(), relation.name(), true);

@@ -13,7 +13,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.util.ServerErrorMessage;
 
-/** Runs the statements that define a copy. One that the target cannot take is left out and reported, as when it calls a function that is not there. */
+/** Runs the statements that define a copy. One that the target cannot take is left out and reported, as when it calls a function that is not there, or indexes values that are too long. */
 record Definitions(DatabaseCopy copy, CopyNames names, Set<String> knownTypes) {
 
     Definitions(DatabaseCopy copy, CopyNames names) {
@@ -42,7 +42,8 @@ record Definitions(DatabaseCopy copy, CopyNames names, Set<String> knownTypes) {
     static Optional<String> refusal(Session db, String sql) throws SQLException {
         Optional<SQLException> failure = db.withSavepoint(() -> db.execute(sql));
         if (failure.isPresent()
-                && (!SqlErrors.is(failure.get(), "42", "0A", "3F", "22") || SqlErrors.is(failure.get(), "42501"))) {
+                && (!SqlErrors.is(failure.get(), "42", "0A", "3F", "22", "54000")
+                        || SqlErrors.is(failure.get(), "42501"))) {
             throw failure.get();
         }
         return failure.flatMap(SqlErrors::fromServer).map(ServerErrorMessage::getMessage);

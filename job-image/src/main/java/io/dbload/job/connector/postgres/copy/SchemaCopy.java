@@ -113,6 +113,8 @@ public final class SchemaCopy {
         new CopiedSequences(definitions).apply(db, names, loaded);
         for (CopiedTable table : created.values()) {
             table.complete(db);
+        }
+        for (CopiedTable table : created.values()) {
             for (CopiedTable.Relation relation : table.relations()) {
                 for (TableDescriptor.ForeignKey key : relation.source().foreignKeys()) {
                     if (selected.contains(key.parent())) {

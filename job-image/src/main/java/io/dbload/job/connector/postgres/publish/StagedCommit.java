@@ -51,7 +51,7 @@ final class StagedCommit {
                             .ifPresent(exclusive::add));
             Locks.lockExclusively(db, List.copyOf(exclusive));
         }
-        paused.drop();
+        paused.pause();
         forEachTarget(byName, load -> load.prepareTable(db, requireNonNull(evolutions.get(load))));
         return paused;
     }
