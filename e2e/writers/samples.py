@@ -76,6 +76,12 @@ def save_arrow(folder: Path) -> None:
             "list": [[n] * (n % 3) for n in numbers],
         }
     )
+    joined = pa.table([[1], [2], [3], [{"a`b": 4}]], names=["id", "id", "id`s", "s"])
+    pyarrow.orc.write_table(joined, folder / "000000_0")
+    pq.write_table(joined, folder / "joined.parquet")
+    (folder / "wide").mkdir()
+    pq.write_table(pa.table({"x": [2**53 + 1]}), folder / "wide/a.parquet")
+    pq.write_table(pa.table({"x": [0.5]}), folder / "wide/b.parquet")
     for codec in ("uncompressed", "zlib"):
         pyarrow.orc.write_table(mixed, folder / f"{codec}.orc", compression=codec)
 

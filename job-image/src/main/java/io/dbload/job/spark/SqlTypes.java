@@ -12,7 +12,8 @@ import io.dbload.job.spi.DateTimeText;
 import io.dbload.job.spi.Digits;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LoadException;
-import io.dbload.job.value.Decimals;
+import io.dbload.job.value.BadValueException;
+import io.dbload.job.value.Floats;
 import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.time.temporal.ChronoUnit;
@@ -46,7 +47,7 @@ final class SqlTypes {
             return text;
         }
         if (field.syntax() == Field.Syntax.JSON) {
-            return fromJson(runner, table, text);
+            return fromJson(runner, table, text, subject + ", column " + Json.write(field.name()));
         }
         DataType type = field.kind().type(requireNonNullElse(field.digits(), Digits.WIDE));
         return type instanceof StringType
@@ -59,7 +60,7 @@ final class SqlTypes {
     /**
      * Converts JSON objects to structs and JSON arrays to arrays. Inferring their schema takes a pass over the rows.
      */
-    private static Column fromJson(SparkRunner runner, Dataset<Row> table, Column text) {
+    private static Column fromJson(SparkRunner runner, Dataset<Row> table, Column text, String subject) {
         Column wrapped = concat(lit("{\"v\":"), text, lit("}"));
         Dataset<String> values = table.where(text.isNotNull()).select(wrapped).as(Encoders.STRING());
         StructType schema = runner.compute(() -> runner.session()
@@ -67,9 +68,12 @@ final class SqlTypes {
                 .option("prefersDecimal", true)
                 .json(values)
                 .schema());
+        Column checked = schema.existsRecursively(DoubleType.class::isInstance)
+                ? udf(new JsonDoubles(schema, subject), DataTypes.StringType).apply(wrapped)
+                : wrapped;
         return schema.isEmpty()
                 ? text
-                : from_json(wrapped, schema, Map.of("mode", "FAILFAST")).getField("v");
+                : from_json(checked, schema, Map.of("mode", "FAILFAST")).getField("v");
     }
 
     /** Formats a value for Spark's cast, and refuses one that the cast would silently round or truncate. */
@@ -102,7 +106,7 @@ final class SqlTypes {
             }
             try {
                 return number ? number(normalizer.apply(input)) : time(normalizer.apply(input));
-            } catch (ArithmeticException | NumberFormatException e) {
+            } catch (ArithmeticException | NumberFormatException | BadValueException e) {
                 throw new LoadException(
                         ErrorCode.BAD_ROW,
                         "%s, column \"%s\": %s does not fit Spark SQL's %s. Nothing was written. %s"
@@ -121,7 +125,7 @@ final class SqlTypes {
 
         private String number(String text) {
             if (type instanceof DoubleType) {
-                return Decimals.parse(text, "double").toString();
+                return String.valueOf(Floats.parse(text, "double", false));
             }
             BigDecimal value = new BigDecimal(text);
             if (!(type instanceof DecimalType decimal)) {

@@ -24,6 +24,9 @@ public record NumberTextFormat(
 
     public static final NumberTextFormat PLAIN = new NumberTextFormat(null, "", null, null);
 
+    /** The later groups of India's 12,34,567.00. Without its fraction, such a number could as well be a list. */
+    private static final String LAKHS = "(?<!\\d{3},)(?<=,)(?:\\d\\d,)++\\d{3}(?=\\.)";
+
     /** The decimal separator, which also determines the allowed thousands separators. */
     public enum Mark {
         POINT("\\.", ",'’ \u00a0\u202f"),
@@ -33,8 +36,8 @@ public record NumberTextFormat(
         private final Pattern number;
 
         Mark(String mark, String separators) {
-            number = Pattern.compile("(\\d+|[1-9]\\d{0,2}([" + separators + "])\\d{3}(?:\\2\\d{3})*+|(?=" + mark
-                    + "))(?:" + mark + "(\\d+))?([eE][-+]?\\d{1,4})?");
+            number = Pattern.compile("(\\d+|[1-9]\\d{0,2}([" + separators + "])(?:\\d{3}(?:\\2\\d{3})*+|" + LAKHS
+                    + ")|(?=" + mark + "))(?:" + mark + "(\\d+))?([eE][-+]?\\d{1,4})?");
         }
 
         /** Returns digits with a decimal point and no thousands separators, or null if they are not in this format. */

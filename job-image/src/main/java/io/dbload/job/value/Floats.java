@@ -1,12 +1,17 @@
 package io.dbload.job.value;
 
+import static java.util.Objects.requireNonNull;
+
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DoubleType;
 import org.apache.spark.sql.types.FloatType;
 import org.apache.spark.sql.types.StringType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** Reads any number as a float. A number fits if printing the nearest float gives back all its digits. */
@@ -44,6 +49,12 @@ public final class Floats {
                     && ValueFormatter.of(row, ordinal, from).strip().startsWith("-");
             return minusZero ? -0.0 : value;
         };
+    }
+
+    /** Reads one number from text, by the same rule. */
+    public static double parse(String text, String type, boolean single) {
+        return requireNonNull(reader(DataTypes.StringType, type, single))
+                .read(new GenericInternalRow(new Object[] {UTF8String.fromString(text)}), 0);
     }
 
     private static double nearest(BigDecimal value, String type, boolean single) {

@@ -8,6 +8,8 @@ import org.apache.commons.lang3.StringUtils;
 
 /** Refuses the formats that dbload does not read, each by its name and with a way to convert it. */
 public final class ForeignFormats {
+    /** The start of an ORC file. Text may start with these letters too, but no control character follows them there. */
+    static final String ORC = "ORC(?:[^\\p{Print}\\s]|(?s:.{0,64})[\\x00-\\x08])";
 
     private static final String GDAL = "Convert it with GDAL: ogr2ogr out.geojson FILE";
     private static final String SAVE =
@@ -54,7 +56,7 @@ public final class ForeignFormats {
 
     /** What a reader of text meets in a folder or an archive whose other files are text. */
     private static final Format NOT_TEXT = new Format(
-            "PK\\x03\\x04|.{257}ustar[\\x00 ]|PAR1\\x15|Obj\\x01|ORC[^\\p{Print}\\s]",
+            "PK\\x03\\x04|.{257}ustar[\\x00 ]|PAR1\\x15|Obj\\x01|" + ORC,
             "an archive, a workbook or another binary file where text is expected",
             "Give it its usual ending, and load it by itself");
 

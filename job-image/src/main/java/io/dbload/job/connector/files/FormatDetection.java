@@ -133,7 +133,7 @@ final class FormatDetection {
             if (start.startsWith("PAR1") && (named.isEmpty() || start.startsWith("PAR1\u0015"))) {
                 return FileFormat.PARQUET;
             }
-            if (start.startsWith("Obj\1") || start.matches("(?s)ORC[^\\p{Print}\\s].*")) {
+            if (start.startsWith("Obj\1") || start.matches("(?s)" + ForeignFormats.ORC + ".*")) {
                 return start.startsWith("Obj") ? FileFormat.AVRO : FileFormat.ORC;
             }
             if (start.startsWith("PK\3\4") && isWorkbook(file)) {

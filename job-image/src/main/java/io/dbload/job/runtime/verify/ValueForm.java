@@ -1,7 +1,6 @@
 package io.dbload.job.runtime.verify;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
@@ -32,8 +31,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import org.apache.commons.lang3.StringUtils;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.DataType;
@@ -181,8 +178,7 @@ enum ValueForm {
                 case NUMBER -> number(text.strip());
                 case FLOAT, DOUBLE -> {
                     // As in a load, a number equals a float only if the float gives back all its digits.
-                    double value = requireNonNull(Floats.reader(DataTypes.StringType, name(), this == FLOAT))
-                            .read(rowOf(text), 0);
+                    double value = Floats.parse(text, name(), this == FLOAT);
                     yield String.valueOf(signedZero || value != 0 ? value : 0.0);
                 }
                 case TIME -> time(text.strip());
@@ -218,10 +214,6 @@ enum ValueForm {
                 .matcher(StringUtils.replaceChars(StringUtils.removeStart(text, "\\x"), "-{}", "")
                         .toLowerCase(Locale.ROOT))
                 .replaceFirst("$1-$2-$3-$4-");
-    }
-
-    private static InternalRow rowOf(String text) {
-        return new GenericInternalRow(new Object[] {UTF8String.fromString(text)});
     }
 
     private static String time(String text) {

@@ -58,6 +58,7 @@ class BinaryTypesTest extends LoadTest {
                         "old.orc",
                         "day date, days date[]",
                         "0001-01-01|{0001-01-01}\n1500-03-01|{1500-03-01}\n2024-01-05|{2024-01-05}"),
+                arguments("000000_0", "id bigint, id_2 bigint, id`s bigint, s jsonb", "1|2|3|{\"a`b\": 4}"),
                 arguments("range.parquet", "v text, year bigint", "a|2021\nb|2023\nc|2025"),
                 arguments("codes.xlsx", "zip text, qty bigint", "02134|1\n90210|2"),
                 arguments("1968.orc", "at timestamp without time zone", "1968-04-20 08:35:32.25"),
@@ -100,6 +101,26 @@ class BinaryTypesTest extends LoadTest {
     @Test
     void theZeroThatXlsxWriterStoresForAFormulaIsNoValue() {
         assertThat(fail(ErrorCode.BAD_ROW, sample("formula.xlsx"))).contains("B2", "formula without a stored value");
+    }
+
+    @Test
+    void aParquetFileWithTwoColumnsOfOneNameIsRefused() {
+        assertThat(fail(ErrorCode.SOURCE_UNREADABLE, sample("joined.parquet"))).contains("two columns named \"id\"");
+    }
+
+    @Test
+    void sqlRoundsNoNumberThatItReadsAsADouble() {
+        Manifest nested = file("nested.jsonl", """
+        {"o": {"skipped": {}, "xs": [1e-300]}}
+        {"o": {"xs": [0.5, 9007199254740993]}}""");
+        for (Manifest manifest : List.of(sample("wide"), nested)) {
+            assertThat(fail(ErrorCode.BAD_ROW, manifest.target("sql: TABLE source")))
+                    .contains("9007199254740993", "does not fit Spark SQL's double");
+        }
+
+        load(file("fits.jsonl", "{\"o\": {\"x\": 1e-300}}\n{\"o\": {\"x\": 12.5}}\n{\"o\": null}")
+                .target("sql: SELECT o.x FROM source"));
+        assertThat(db.rows("TABLE t ORDER BY x")).containsExactly("1e-300", "12.5", "NULL");
     }
 
     @Test

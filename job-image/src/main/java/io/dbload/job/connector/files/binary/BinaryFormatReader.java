@@ -1,5 +1,6 @@
 package io.dbload.job.connector.files.binary;
 
+import io.dbload.api.Json;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.files.FormatReader;
@@ -20,6 +21,7 @@ import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.value.ValueFormatter;
 import io.fabric8.generator.annotation.Size;
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -136,7 +138,15 @@ public record BinaryFormatReader(SourceLocation storage, FilesSpec spec, BinaryF
 
     private BinaryFormat.Contents contents(SourceFile file, DecodeOptions options) {
         try {
-            return container.contents(file, options);
+            BinaryFormat.Contents contents = container.contents(file, options);
+            Set<String> names = new HashSet<>();
+            for (Field field : contents.fields()) {
+                if (!names.add(field.name())) {
+                    throw new IOException("it has two columns named " + Json.write(field.name())
+                            + ". Rename one where the file is written.");
+                }
+            }
+            return contents;
         } catch (Exception e) { // Scala throws checked exceptions without declaring them
             throw StorageErrors.ofReading(file.name(), e);
         }

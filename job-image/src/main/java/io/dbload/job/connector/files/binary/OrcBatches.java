@@ -44,7 +44,7 @@ final class OrcBatches implements Closeable {
     private int row = -1;
 
     OrcBatches(Path path, OrcFile.ReaderOptions options) throws IOException {
-        this.file = new ReaderImpl(path, options);
+        this.file = new OrcFileReader(path, options);
         try {
             if (file.getStripes().stream()
                             .mapToLong(StripeInformation::getNumberOfRows)

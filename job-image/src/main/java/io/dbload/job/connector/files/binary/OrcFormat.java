@@ -67,7 +67,7 @@ public record OrcFormat(SourceLocation storage) implements BinaryFormat {
     }
 
     private Reader openFooter(SourceFile file) throws IOException {
-        return OrcFile.createReader(storage.pathOf(file), options(file));
+        return new OrcFileReader(storage.pathOf(file), options(file));
     }
 
     private OrcFile.ReaderOptions options(SourceFile file) throws IOException {

@@ -53,11 +53,12 @@ public final class FooterDetection {
         }
     }
 
-    /** Returns whether a line looks like the header of a second table, which starts with the same name as the first. */
+    /** Returns whether a line looks like the header of a second table, which has one of its names in the same place as the first. */
     public static boolean startsAnotherTable(List<@Nullable String> header, Line line) {
         return header.size() > 1
-                && CellShape.of(header.get(0)) == CellShape.TEXT
-                && Objects.equals(header.get(0), line.cell(0))
+                && IntStream.range(0, header.size())
+                        .anyMatch(i -> CellShape.of(header.get(i)) == CellShape.TEXT
+                                && Objects.equals(header.get(i), line.cell(i)))
                 && !header.equals(line.cells())
                 && line.texts().size() > 1
                 && line.texts().stream().allMatch(text -> CellShape.of(text) == CellShape.TEXT);
