@@ -1,11 +1,20 @@
 package io.dbload.job.connector.jdbc;
 
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.Json;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.Field;
+import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.PostgresRows;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGResultSetMetaData;
@@ -22,11 +31,34 @@ final class PostgresSplitReader extends JdbcSplitReader implements PostgresRows 
     private static final Set<Integer> DECODED_EXACTLY =
             Set.of(Oid.INT2, Oid.INT4, Oid.INT8, Oid.FLOAT4, Oid.FLOAT8, Oid.BYTEA);
 
+    /** The names in pg_catalog of the binary types that the server prints otherwise. */
+    private static final Map<String, String> CATALOG_NAMES = Map.of(
+            "boolean",
+            "bool",
+            "smallint",
+            "int2",
+            "integer",
+            "int4",
+            "bigint",
+            "int8",
+            "real",
+            "float4",
+            "double precision",
+            "float8",
+            "timestamp without time zone",
+            "timestamp",
+            "timestamp with time zone",
+            "timestamptz");
+
+    private static final Pattern MODIFIER = Pattern.compile("\\([-\\d,]+\\)");
+
+    private final List<JdbcColumn> columns;
     private final QueryExecutor driver;
     private boolean asBytes;
 
     PostgresSplitReader(JdbcSplit split, Connection connection) throws SQLException {
         super(split, connection);
+        this.columns = split.columns();
         this.driver = connection.unwrap(BaseConnection.class).getQueryExecutor();
     }
 
@@ -46,9 +78,7 @@ final class PostgresSplitReader extends JdbcSplitReader implements PostgresRows 
             statement.unwrap(PGStatement.class).setPrepareThreshold(-1); // Binary from the first execution.
         }
         ResultSet result = statement.executeQuery();
-        if (asBytes) {
-            checkFormats(result);
-        }
+        checkColumns(result);
         return result;
     }
 
@@ -62,13 +92,23 @@ final class PostgresSplitReader extends JdbcSplitReader implements PostgresRows 
                 : column.read(current, index);
     }
 
-    /** Fails if a value that should be binary is text. The target would store the bytes of such text as a number. */
-    private static void checkFormats(ResultSet result) throws SQLException {
+    /** Fails unless each column has the type and the format that it is read by. The target would store any other bytes as that type. */
+    private void checkColumns(ResultSet result) throws SQLException {
         PGResultSetMetaData formats = result.getMetaData().unwrap(PGResultSetMetaData.class);
         PgResultSet described = result.unwrap(PgResultSet.class);
         for (int i = 1; i <= result.getMetaData().getColumnCount(); i++) {
-            if (BINARY_TYPES.containsValue(described.getColumnOID(i))
-                    && formats.getFormat(i) != org.postgresql.core.Field.BINARY_FORMAT) {
+            Field field = columns.get(i - 1).field();
+            String declared =
+                    MODIFIER.matcher(requireNonNullElse(field.declared(), "")).replaceFirst("");
+            Integer expected = BINARY_TYPES.get(CATALOG_NAMES.getOrDefault(declared, declared));
+            int actual = described.getColumnOID(i);
+            // No lock keeps a function in a query from being replaced.
+            if (expected != null ? expected != actual : BINARY_TYPES.containsValue(actual)) {
+                throw new LoadException(
+                        ErrorCode.SOURCE_CHANGED,
+                        "The column " + Json.write(field.name()) + " has changed its type since the load began.");
+            }
+            if (asBytes && expected != null && formats.getFormat(i) != org.postgresql.core.Field.BINARY_FORMAT) {
                 throw new SQLException(
                         "It sent text where binary values were asked for. Set preferQueryMode: simple in the source's properties.");
             }

@@ -7,7 +7,9 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.LoadTest;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.PostgresProxy;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -28,6 +30,29 @@ class PassThroughTest extends LoadTest {
 
     private static Manifest from(String fields) {
         return Manifest.from("unused").source("files: null, jdbc: {secret: db, table: s, " + fields + "}");
+    }
+
+    @Test
+    void aColumnThatChangesItsTypeIsNotStoredAsTheOldOne() throws Exception {
+        db.execute("CREATE FUNCTION f() RETURNS bigint LANGUAGE sql AS 'SELECT 1::bigint'");
+        AtomicBoolean snapshotTaken = new AtomicBoolean();
+        AtomicBoolean described = new AtomicBoolean();
+        try (PostgresProxy proxy = new PostgresProxy(db, (sql, earlier) -> {
+            // The reader's is the first transaction after the check for hidden rows.
+            if (sql.equals("BEGIN") && described.get()) {
+                db.execute("DROP FUNCTION f; CREATE FUNCTION f() RETURNS float8 LANGUAGE sql AS 'SELECT 1::float8'");
+            }
+            snapshotTaken.compareAndSet(false, sql.startsWith("SET TRANSACTION SNAPSHOT"));
+            described.compareAndSet(false, snapshotTaken.get() && sql.startsWith("SELECT \"n\" FROM"));
+            return PostgresProxy.Fate.PASS;
+        })) {
+            secrets.put("source", Map.of("uri", proxy.uri()));
+            Manifest manifest =
+                    Manifest.from("unused").source("files: null, jdbc: {secret: source, query: 'SELECT f() AS n'}");
+
+            assertThat(fail(ErrorCode.SOURCE_CHANGED, by(Method.COPY, manifest)))
+                    .contains("\"n\" has changed its type");
+        }
     }
 
     @ParameterizedTest
