@@ -45,6 +45,7 @@ final class TableJobs {
     private final DatabaseCopy copy;
     private final String defaultSchema;
     private final List<TablePattern> overridden;
+    private final long totalBytes;
 
     TableJobs(Job job, SourceSpec source, DatabaseCopy copy, String defaultSchema) {
         this.job = job;
@@ -52,6 +53,9 @@ final class TableJobs {
         this.target = job.spec().targets().get(copy.index());
         this.copy = copy;
         this.defaultSchema = defaultSchema;
+        this.totalBytes = copy.source().tables().stream()
+                .mapToLong(table -> table.size().bytes())
+                .sum();
         this.overridden = target.overridesOrDefault().stream()
                 .map(override -> TablePattern.of(override.table()))
                 .toList();
@@ -123,19 +127,7 @@ final class TableJobs {
             return null;
         }
         TargetPlan all = plan.targets().get(copy.index());
-        long wanted = 1
-                + Math.max(
-                        table.size().rows() / ROWS_PER_PARTITION, table.size().bytes() / BYTES_PER_PARTITION);
-        int partitions = all.method() == Method.PARTITIONED
-                        && requireNonNull(target.sqlite()).partitions() != null
-                ? all.partitions()
-                : (int) Math.min(target.postgres() == null ? all.partitions() : copy.writers(), wanted);
-        double share = (double) table.size().rows() / Math.max(1, requireNonNullElse(all.estimatedRows(), 1L));
-        Integer files = all.files() == null
-                ? null
-                : all.method() == Method.PARTITIONED
-                        ? (Integer) partitions
-                        : (Integer) Math.max(1, (int) Math.min(all.files(), all.files() * share));
+        int partitions = partitions(table, all);
         return plan.withTargets(List.of(new TargetPlan(
                 tableTarget.name(),
                 all.method(),
@@ -143,8 +135,35 @@ final class TableJobs {
                 partitions,
                 null,
                 all.publish(),
-                files,
+                files(table, all, partitions),
                 table.size().rows())));
+    }
+
+    private int partitions(TableDescriptor table, TargetPlan all) {
+        if (all.method() == Method.PARTITIONED
+                && requireNonNull(target.sqlite()).partitions() != null) {
+            return all.partitions();
+        }
+        long bySize = 1
+                + Math.max(
+                        table.size().rows() / ROWS_PER_PARTITION, table.size().bytes() / BYTES_PER_PARTITION);
+        if (target.postgres() == null) {
+            return (int) Math.min(all.partitions(), bySize);
+        }
+        // Tables are written side by side, so only one that is more than a writer's share gains by being split.
+        long byShare = Math.max(
+                1, (long) Math.ceil((double) copy.writers() * table.size().bytes() / Math.max(1, totalBytes)));
+        return (int) Math.min(byShare, bySize);
+    }
+
+    private static @Nullable Integer files(TableDescriptor table, TargetPlan all, int partitions) {
+        if (all.files() == null) {
+            return null;
+        }
+        double share = (double) table.size().rows() / Math.max(1, requireNonNullElse(all.estimatedRows(), 1L));
+        return all.method() == Method.PARTITIONED
+                ? partitions
+                : Math.max(1, (int) Math.min(all.files(), all.files() * share));
     }
 
     /** Returns the types that apply to a table. A key is COLUMN, for every table that has one, or TABLE.COLUMN. */

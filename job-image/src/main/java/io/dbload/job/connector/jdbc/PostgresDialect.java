@@ -183,6 +183,14 @@ record PostgresDialect() implements Dialect {
                 : sourceQuery.from() + " TABLESAMPLE SYSTEM (" + 100.0 * SAMPLED_PAGES / pages + ")";
     }
 
+    /** The rows of a page are mostly alike, so a few of each tell as much as all, and are sorted sooner. */
+    @Override
+    public SqlFragment sampleCondition(Connection connection, SourceQuery sourceQuery) throws SQLException {
+        return sampleClause(connection, sourceQuery).equals(sourceQuery.from())
+                ? SqlFragment.TRUE
+                : SqlFragment.of("random() < 0.05");
+    }
+
     /** Splits by ranges of blocks, because within one snapshot a row does not move. */
     @Override
     public List<SqlFragment> splitWithoutColumn(Connection connection, SourceQuery sourceQuery, int count)

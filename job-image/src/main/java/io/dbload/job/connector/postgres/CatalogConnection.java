@@ -3,6 +3,8 @@ package io.dbload.job.connector.postgres;
 import io.dbload.job.connector.postgres.connect.PostgresServer;
 import io.dbload.job.connector.postgres.connect.Session;
 import java.sql.SQLException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +16,7 @@ final class CatalogConnection implements AutoCloseable {
     private static final int PING_SECONDS = 2;
 
     private final AtomicReference<@Nullable Idle> idle = new AtomicReference<>();
+    private final Set<Object> checked = ConcurrentHashMap.newKeySet();
     private volatile boolean closed;
 
     private record Idle(PostgresServer server, Session db) {}
@@ -34,6 +37,14 @@ final class CatalogConnection implements AutoCloseable {
             if (!kept) {
                 db.close();
             }
+        }
+    }
+
+    /** Runs a check that many tables have in common, unless it has passed for an equal subject. */
+    void once(Object subject, Session.Action check) throws SQLException {
+        if (!checked.contains(subject)) {
+            check.run();
+            checked.add(subject);
         }
     }
 

@@ -28,7 +28,7 @@ public record TableName(String schema, String name) implements Serializable {
         if (!parts.matches()) {
             throw new LoadException(ErrorCode.INVALID_SPEC, text + " is not the name of a table.");
         }
-        for (boolean fold : List.of(true, false)) {
+        for (boolean fold : Identifiers.fold(text).equals(text) ? List.of(true) : List.of(true, false)) {
             String schema = parts.group(1) == null ? null : identifier(parts.group(1), fold);
             Optional<TableName> existing = db.first(
                     """

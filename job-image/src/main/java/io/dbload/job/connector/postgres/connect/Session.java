@@ -54,17 +54,12 @@ public final class Session implements AutoCloseable {
         inTransaction = true;
         execute("""
                 SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
-                SET LOCAL TimeZone = 'UTC';
-                SET LOCAL statement_timeout = 0;
-                SET LOCAL lock_timeout = %d;
-                SET LOCAL idle_in_transaction_session_timeout = 0;
-                SET LOCAL tcp_keepalives_idle = 60;
-                SET LOCAL tcp_keepalives_interval = 10;
-                SET LOCAL extra_float_digits = 3;
-                SET LOCAL array_nulls = on;
-                SET LOCAL xmloption = content;
-                SET LOCAL jit = off;
-                SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off'""".formatted(TOTAL_LOCK_WAIT.toMillis()));
+                SELECT set_config('TimeZone', 'UTC', true), set_config('statement_timeout', '0', true), set_config('lock_timeout', '%d', true),
+                  set_config('idle_in_transaction_session_timeout', '0', true),
+                  set_config('tcp_keepalives_idle', '60', true), set_config('tcp_keepalives_interval', '10', true),
+                  set_config('extra_float_digits', '3', true), set_config('array_nulls', 'on', true), set_config('xmloption', 'content', true),
+                  set_config('jit', 'off', true),
+                  CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'local', true) END""".formatted(TOTAL_LOCK_WAIT.toMillis()));
     }
 
     public void commit() throws SQLException {

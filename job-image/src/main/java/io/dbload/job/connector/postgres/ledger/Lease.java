@@ -44,7 +44,9 @@ public final class Lease implements AutoCloseable {
 
     /** Raises the epoch of a ledger, and ends the transactions of the attempt before. */
     public Fence claim(Session db, Ledger ledger) throws SQLException {
-        db.inTransaction(() -> ledger.create(db));
+        if (fences.stream().noneMatch(fence -> fence.ledger().schema().equals(ledger.schema()))) {
+            db.inTransaction(() -> ledger.create(db));
+        }
         List<Fence> claimed = new ArrayList<>();
         Session.Action claim = () -> claimed.add(ledger.claim(db, job));
         db.inTransaction(() -> {
@@ -62,7 +64,9 @@ public final class Lease implements AutoCloseable {
         });
         Fence fence = claimed.get(0);
         fences.add(fence);
-        db.inTransaction(() -> new Fence(ledger, fence.epoch() - 1).evict(db));
+        if (fence.epoch() > 1) {
+            db.inTransaction(() -> new Fence(ledger, fence.epoch() - 1).evict(db));
+        }
         return fence;
     }
 
