@@ -9,6 +9,8 @@ import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Method;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
+import io.dbload.api.status.RunError;
+import io.dbload.api.status.TableProgress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -41,6 +43,21 @@ class LifecycleTest {
                         orders.run().duration(),
                         orders.run().attempt()))
                 .containsExactly(600L, 300L, "1m15s", 1);
+    }
+
+    @Test
+    void theTablesOfADatabaseShowWhileTheyAreWrittenAndTheOneThatFailsStays() {
+        orders.endPod(INSPECTED);
+        TableProgress tables = new TableProgress(50, 7, List.of("shop.orders"));
+        load.setStatus(orders.lifecycle().podRunning(Optional.of(new Report.Progress(250, 50, tables))));
+        assertThat(orders.run().tables()).isEqualTo(tables);
+
+        Report.Failed failed = new Report.Failed(
+                new RunError(ErrorCode.BAD_ROW, "long ".repeat(500), "shop.${table}", null, "shop.orders"));
+        orders.endPod(Report.parse(failed.terminationMessage()).orElseThrow());
+
+        assertThat(orders.run().tables()).isNull();
+        assertThat(orders.run().error().table()).isEqualTo("shop.orders");
     }
 
     @Test

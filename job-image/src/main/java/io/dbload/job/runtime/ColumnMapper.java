@@ -142,6 +142,8 @@ public final class ColumnMapper<T extends ColumnType> {
                             field,
                             new TargetColumn<>(column.name(), type, column.required()),
                             ColumnMapping.Role.STORED));
+                } else if (schema.checksGeneratedValues()) {
+                    helpers.add(new ColumnMapping.Link<>(i, field, column, ColumnMapping.Role.HELPER));
                 }
             } else if (schema.columns().isEmpty()) {
                 stored.add(newColumn(i, schema.newColumnType(field), ColumnMapping.Role.STORED));

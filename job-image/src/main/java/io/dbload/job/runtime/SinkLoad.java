@@ -6,6 +6,7 @@ import io.dbload.api.spec.Mode;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.ColumnType;
 import io.dbload.job.spi.Committer;
 import io.dbload.job.spi.LedgerState;
@@ -20,6 +21,7 @@ import io.dbload.job.spi.StepTimer;
 import io.dbload.job.spi.TableSchema;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.WriteRequest;
+import io.dbload.job.spi.schema.Omission;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.util.Causes;
 import io.dbload.job.util.Parallel;
@@ -328,11 +330,27 @@ final class SinkLoad implements AutoCloseable {
             WriteRequest<T> request = ColumnMapper.map(
                     target, writer, rows.get().rows(), rows.get().checkpoint());
             mapped.put(target.id(), new MappedTarget<>(writer, request));
+            noteBareColumns(target.copy(), request.mapping());
             ColumnMapper.renames(request.mapping()).forEach(pipelines.of(target).warnings()::add);
         } else {
             outcomes.put(
                     target.id(),
                     new TargetOutcome.Skipped("The rows are as they were when " + target.name() + " was last loaded."));
+        }
+    }
+
+    /** A column that is added to an existing table of a copy gets only its type. */
+    private static void noteBareColumns(LoadTarget.@Nullable TableCopy copy, ColumnMapping<?> mapping) {
+        if (copy != null && copy.copiesSchema() && !mapping.createsTable()) {
+            mapping.added()
+                    .forEach(
+                            column -> copy.database()
+                                    .omit(
+                                            Omission.of(
+                                                    "definition",
+                                                    column.name(),
+                                                    copy.table().name(),
+                                                    "the column is added to an existing table, without any default, constraint or index")));
         }
     }
 

@@ -28,7 +28,7 @@ public record ColumnMapping<T extends ColumnType>(
         STORED,
         /** The column is added to an existing table. */
         ADDED,
-        /** The value is not stored. Only {@code orderBy} or {@code deleteWhen} looks at it. */
+        /** The value is not stored. Only {@code orderBy}, {@code deleteWhen} or the check of a generated column looks at it. */
         HELPER
     }
 

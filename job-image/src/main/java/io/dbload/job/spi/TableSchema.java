@@ -68,6 +68,11 @@ public interface TableSchema<T extends ColumnType> {
         return false;
     }
 
+    /** Returns whether the sink takes the source's values for a generated column as helpers, to compare them with its own. */
+    default boolean checksGeneratedValues() {
+        return false;
+    }
+
     /** Returns sentences on what else does not fit the source. They are reported with the mapping's own. */
     default List<String> mismatches() {
         return List.of();

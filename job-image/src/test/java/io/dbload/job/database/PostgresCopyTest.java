@@ -136,7 +136,8 @@ class PostgresCopyTest extends DatabaseCopyTest {
         Manifest manifest = tables("include: ['*.*']");
 
         assertThat(omissions(manifest))
-                .containsExactly("type a.size: public.size exists with other labels, and is used as it is.");
+                .containsExactly(
+                        "type a.size: public.size exists with other labels, and is used as it is (ALTER TYPE … ADD VALUE adds one).");
         load(manifest);
 
         assertThat(db.columns("t")).containsExactly("one a_state", "other b_state", "size size");
@@ -359,6 +360,46 @@ class PostgresCopyTest extends DatabaseCopyTest {
 
         db.execute("INSERT INTO t VALUES (7)");
         assertThat(db.rows("TABLE t ORDER BY n")).containsExactly("3|1|4", "7|NULL|8");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"overwrite", "upsert"})
+    void aLaterRunStoresNoOtherGeneratedValueThanTheSourceHas(String mode) {
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, doc jsonb, has bool GENERATED ALWAYS AS (doc ? 'a?') STORED); INSERT INTO t VALUES (1, '[\"a?\"]')");
+        Manifest manifest = everything().target("mode: " + mode);
+        load(manifest);
+        source.execute("INSERT INTO t VALUES (2, '[]')");
+        load(manifest);
+
+        source.execute("ALTER TABLE t ALTER has DROP EXPRESSION; UPDATE t SET has = true");
+        String advice = "ALTER TABLE public.t ALTER \"has\" DROP EXPRESSION";
+        assertThat(fail(ErrorCode.BAD_ROW, manifest)).contains("column \"has\"", advice);
+
+        db.execute(advice);
+        load(manifest);
+        assertThat(contents(db)).isEqualTo(contents(source));
+    }
+
+    @Test
+    void whatALaterRunOrAPlainRoleCannotCopyIsListed() {
+        source.execute("""
+        CREATE TYPE mood AS ENUM ('ok'); CREATE DOMAIN small AS int; CREATE TYPE pair AS (a int); COMMENT ON COLUMN pair.a IS 'first';
+        CREATE TABLE t (id serial, feel mood, n small, p pair); INSERT INTO t (n) VALUES (50);
+        ALTER DOMAIN small ADD CONSTRAINT below CHECK (VALUE < 9) NOT VALID""");
+        secrets.put("shop", Map.of("uri", source.createRole()));
+        source.execute("GRANT SELECT ON t TO $role");
+        assertThat(load(everything()).err())
+                .contains(
+                        "value of sequence public.t_id_seq: the source's role needs SELECT on it",
+                        "it would apply to the old rows too",
+                        "comment on a part of public.pair");
+
+        source.execute("ALTER TYPE mood ADD VALUE 'new'; ALTER TABLE t ADD k int NOT NULL DEFAULT 1");
+
+        assertThat(load(everything().target("schemaPolicy: evolve")).err())
+                .contains("public.mood exists with other labels", "definition k of public.t");
+        assertThat(contents(db)).isEqualTo(contents(source));
     }
 
     @Test

@@ -238,6 +238,48 @@ class TranslatedCopyTest extends DatabaseCopyTest {
                 .containsExactly("1|0.30000000000000004|2|007|1", "NULL|1e+300|2.5|NULL|one");
         assertThatThrownBy(() -> db.execute("INSERT INTO t VALUES (2)")).hasMessageContaining("t_who_fkey");
         assertVerifies(manifest);
+
+        load(manifest.into("sqlite: {path: copy.db, table: '${table}'}"));
+        try (Connection copy = sqlite("copy.db")) {
+            assertThat(Database.rows(copy, "SELECT typeof(who), x = 0.1 + 0.2, word FROM t WHERE who = 1"))
+                    .containsExactly("integer|1|007");
+        }
+    }
+
+    @Test
+    void aRowThatSatisfiesACheckOnlyWithoutRegardToCaseIsCopied() throws SQLException {
+        MariaDb maria = Servers.mariaDb();
+        maria.execute("""
+        CREATE DATABASE copy_case COLLATE utf8mb4_general_ci; USE copy_case;
+        CREATE TABLE t (state varchar(9), CONSTRAINT known CHECK (state IN ('new', 'old'))); INSERT INTO t VALUES ('NEW')""");
+        secrets.put("shop", Map.of("uri", maria.uri("reader", "copy_case")));
+
+        assertThat(load(tables("include: ['*']")).err()).contains("validation of check known of copy_case.t");
+        load(tables("include: ['*']"));
+
+        assertThat(db.rows("TABLE t")).containsExactly("NEW");
+        assertThatThrownBy(() -> db.execute("INSERT INTO t VALUES ('odd')")).hasMessageContaining("known");
+    }
+
+    @Test
+    void sqlitesBooleansAndChainsOfGeneratedColumnsAreTranslated() throws SQLException {
+        try (Connection sqlite = sqlite("shop.db")) {
+            execute(sqlite, """
+        CREATE TABLE t (a INT, early INT AS (b * 2), b INT AS (a + 1), c INT AS (a + 2), late INT AS (c + 1), live BOOLEAN CHECK (live IN (0, 1)));
+        CREATE UNIQUE INDEX one_live ON t (a) WHERE live = 1; INSERT INTO t (a, live) VALUES (1, 1), (1, 0)""");
+        }
+        Manifest manifest = everything()
+                .spec("sources: [{jdbc: {url: 'jdbc:sqlite:shop.db', tables: {include: ['*']}}}]")
+                .postgres("table: '${table}'");
+        assertThat(omissions(manifest))
+                .extracting(line -> line.replaceFirst(" of .*", ""))
+                .containsExactly("generation b", "generation late");
+
+        load(manifest);
+
+        assertThat(db.rows("TABLE t ORDER BY live")).containsExactly("1|4|2|3|4|f", "1|4|2|3|4|t");
+        assertThatThrownBy(() -> db.execute("INSERT INTO t (a, live) VALUES (1, true)"))
+                .hasMessageContaining("one_live");
     }
 
     @Test

@@ -56,9 +56,13 @@ final class DatabaseCopyChecks {
                 creates |= !exists;
                 locks.add(requireNonNull(target.copy()).table(), exists);
             }
-            if (creates && group.getKey().target().copySchemaOrDefault()) {
-                locks.addSequences(source.sequences().size());
-                new SchemaCopy(db, group.getKey()).findExtensions(db);
+            if (group.getKey().target().copySchemaOrDefault()) {
+                SchemaCopy schema = new SchemaCopy(db, group.getKey());
+                schema.compareEnums(db);
+                if (creates) {
+                    locks.addSequences(source.sequences().size());
+                    schema.findExtensions(db);
+                }
             }
         }
         locks.check(db, targets.size());
@@ -83,6 +87,7 @@ final class DatabaseCopyChecks {
                                 db, requireNonNull(target.copy()).table(), hidden, givenTypes(db, target));
                         table.create(db);
                         table.buildIndexes(db);
+                        table.rehearseChecks(db);
                     });
                 }
                 schema.rehearseForeignKeys(db, nameOf(db, missing.get(0)).sibling(trial));

@@ -30,7 +30,7 @@ record PostgresPreview(TargetSpec spec, Queries queries) implements TablePreview
     public PostgresSchema schema(List<Field> fields) {
         return queries.run(db -> {
             TableName name = TableName.resolve(db, spec.requirePostgres().table());
-            return new PostgresSchema(db, spec, fields, name, Table.describe(db, name));
+            return new PostgresSchema(db, spec, fields, name, Table.describe(db, name), false);
         });
     }
 

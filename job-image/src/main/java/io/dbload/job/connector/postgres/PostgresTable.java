@@ -65,6 +65,7 @@ final class PostgresTable {
     private final PostgresServer server;
     private final CatalogConnection catalog;
     private final @Nullable S3Staging s3;
+    private @Nullable Ledger resolved;
 
     /** @param database tells databases apart, by whatever address they are reached */
     record Place(String database, String role, TableName table) {}
@@ -111,7 +112,9 @@ final class PostgresTable {
         return query(db -> {
             Ledger ledger = ledger(db);
             ledger.checkFormat(db);
-            PrivilegeCheck.checkLedger(db, ledger, spec);
+            catalog.once(
+                    List.of(ledger.schema(), ledger.table().schema(), spec.maxRejects() > 0),
+                    () -> PrivilegeCheck.checkLedger(db, ledger, spec));
             SourceCheckpoint checkpoint =
                     ledger.readCheckpoint(db).readFrom(name -> query(own -> new StateTable(ledger).open(own, name)));
             List<Verdict.Past> history = ledger.history(db, target.run());
@@ -166,7 +169,8 @@ final class PostgresTable {
 
     Fence claim(Lease lease) {
         try {
-            return catalog.use(server, db -> lease.claim(db, db.transaction(() -> ledger(db))));
+            return catalog.use(
+                    server, db -> lease.claim(db, resolved != null ? resolved : db.transaction(() -> ledger(db))));
         } catch (SQLException e) {
             throw SqlErrors.of(e);
         }
@@ -219,8 +223,13 @@ final class PostgresTable {
                         : fields.stream()
                                 .map(field -> field.withDeclared(null, null))
                                 .toList();
-                return query(
-                        db -> new PostgresSchema(db, spec, typed, fence.ledger().table(), current.table()));
+                return query(db -> new PostgresSchema(
+                        db,
+                        spec,
+                        typed,
+                        fence.ledger().table(),
+                        current.table(),
+                        target.copy() != null && current.plan().publish() == Publish.STAGING));
             }
 
             @Override
@@ -305,11 +314,15 @@ final class PostgresTable {
                 inspection.table(), planned.with(partitions, publish).by(byJdbc ? Method.JDBC : planned.method()));
     }
 
-    private Ledger ledger(Session db) throws SQLException {
-        TableName name = TableName.resolve(db, spec.requirePostgres().table());
-        String schema =
-                Sql.clip(requireNonNullElse(spec.requirePostgres().controlSchema(), name.schema()), Sql.NAME_BYTES);
-        return new Ledger(schema, target.job().namespace(), target.job().name(), name);
+    /** The name is resolved once, so that all steps of an attempt mean the same table. */
+    private synchronized Ledger ledger(Session db) throws SQLException {
+        if (resolved == null) {
+            TableName name = TableName.resolve(db, spec.requirePostgres().table());
+            String schema =
+                    Sql.clip(requireNonNullElse(spec.requirePostgres().controlSchema(), name.schema()), Sql.NAME_BYTES);
+            resolved = new Ledger(schema, target.job().namespace(), target.job().name(), name);
+        }
+        return resolved;
     }
 
     private <T> T query(CatalogConnection.Use<T> query) {

@@ -72,13 +72,23 @@ final class CopiedDefinition {
                         new Omission("sequence", sequence.name().toString(), "SQLite numbers only a primary key")));
     }
 
-    /** Returns the type for a new column. MariaDB's unsigned row numbers are read as decimals, but their descriptor knows better. */
+    /**
+     * Returns the type for a new column. MariaDB's unsigned row numbers are read as decimals, and SQLite's columns without a type as text,
+     * but their descriptors know better.
+     */
     static SqliteType typeOf(Field field, LoadTarget.@Nullable TableCopy copy) {
-        boolean whole = copy != null
-                && copy.table().columns().stream()
-                        .anyMatch(column -> column.name().equals(field.name())
-                                && column.type().equals("bigint"));
-        return whole ? SqliteType.INTEGER : SqliteType.of(field);
+        String described = Stream.ofNullable(copy)
+                .flatMap(of -> of.table().columns().stream())
+                .filter(column -> column.name().equals(field.name()))
+                .map(TableDescriptor.Column::type)
+                .findFirst()
+                .orElse("");
+        return switch (described) {
+            case "bigint" -> SqliteType.INTEGER;
+            case "double precision" -> SqliteType.REAL;
+            case "numeric" -> SqliteType.DECIMAL;
+            default -> SqliteType.of(field);
+        };
     }
 
     void create(SqliteDb db, SqliteTable target) throws SQLException {
@@ -137,6 +147,9 @@ final class CopiedDefinition {
         if (column.collation() != null) {
             omit("collation", column.name(), null);
         }
+        if (column.type().matches("(.*\\.)?citext")) {
+            omit("collation", column.name(), "the copy compares text exactly, unlike citext");
+        }
         // The application does not write a generated column, so here it must be allowed to stay NULL.
         clauses.put(
                 column.name(),
@@ -190,7 +203,7 @@ final class CopiedDefinition {
             omit(
                     "check",
                     check.name(),
-                    !check.valid()
+                    check.definition().endsWith(" NOT VALID")
                             ? "SQLite would apply it to the old rows too"
                             : "only comparisons of integers and floats are translated");
         }

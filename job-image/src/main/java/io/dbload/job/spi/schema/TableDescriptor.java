@@ -39,13 +39,13 @@ public record TableDescriptor(
             @Nullable String comment) {}
 
     /**
-     * @param definition starts with CHECK
-     * @param valid false if old rows need not satisfy it
+     * @param definition what follows the constraint's name, with any NOT VALID
+     * @param proven whether every row of the source is sure to satisfy it
      */
     public record Check(
             String name,
             String definition,
-            boolean valid,
+            boolean proven,
             @Nullable String comment) {}
 
     public enum IndexKind {

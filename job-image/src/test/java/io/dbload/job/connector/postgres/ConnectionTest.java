@@ -13,13 +13,13 @@ import io.dbload.job.app.cli.EmbeddedPostgres;
 import io.dbload.job.spi.Pause;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.PgBouncer;
 import io.dbload.job.testing.Servers;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URLEncoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -202,30 +202,8 @@ class ConnectionTest extends LoadTest {
 
     @Test
     void everyMethodWorksThroughPgBouncerInTransactionMode() throws Exception {
-        db.execute("ALTER ROLE $role PASSWORD 'plain'");
-        int listen = Servers.freePort();
-        Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwxr-xr-x"));
-        Path users = Files.writeString(folder.resolve("users"), "\"" + db.role() + "\" \"plain\"\n");
-        Path settings = Files.writeString(folder.resolve("pgbouncer.ini"), """
-                [databases]
-                * = host=%s port=%s
-                [pgbouncer]
-                listen_addr = %1$s
-                listen_port = %d
-                unix_socket_dir =
-                auth_type = scram-sha-256
-                auth_file = %s
-                pool_mode = transaction
-                server_round_robin = 1
-                %s
-                """.formatted(
-                host, port, listen, users, System.getProperty("user.name").equals("root") ? "user = nobody" : ""));
-        Process bouncer = new ProcessBuilder(Servers.program("pgbouncer").toString(), "-q", settings.toString())
-                .inheritIO()
-                .start();
-        try {
-            Servers.awaitPort(host, listen);
-            connectBy("postgresql://%s:plain@%s:%d/%s".formatted(db.role(), host, listen, db.name()));
+        try (PgBouncer bouncer = new PgBouncer(folder, db)) {
+            connectBy(bouncer.uri(db));
             for (Method method : METHODS) {
                 Manifest manifest = by(method, ids(4, 30))
                         .target("key: [id]")
@@ -238,8 +216,6 @@ class ConnectionTest extends LoadTest {
                 load(manifest);
                 db.assertIdsOnce(method.keyword(), 120);
             }
-        } finally {
-            bouncer.destroyForcibly();
         }
     }
 

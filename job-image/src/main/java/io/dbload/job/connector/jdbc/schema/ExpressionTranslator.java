@@ -22,8 +22,9 @@ import org.apache.commons.lang3.math.NumberUtils;
  *
  * @param columns the names of the table's columns
  * @param narrow the columns that are smaller than a bigint, in which MariaDB computes
+ * @param booleans the columns that the source holds as 0 and 1, and the copy as booleans
  */
-record ExpressionTranslator(List<String> columns, Set<String> narrow, boolean mariaDb) {
+record ExpressionTranslator(List<String> columns, Set<String> narrow, Set<String> booleans, boolean mariaDb) {
     private static final String[] ARITHMETIC = {"+", "-", "*", ",", "NULL"};
     private static final String[] LOGIC = {
         "=", "<>", "!=", "<", ">", "<=", ">=", "AND", "OR", "NOT", "IS", "IN", "BETWEEN", "CASE", "WHEN", "THEN",
@@ -134,9 +135,21 @@ record ExpressionTranslator(List<String> columns, Set<String> narrow, boolean ma
             boolean computed = tokens.subList(Math.max(0, i - 1), Math.min(tokens.size(), i + 2)).stream()
                     .anyMatch(near -> near.is("+", "-", "*"));
             boolean widened = computed && token.type() == SqlToken.Type.QUOTED_NAME && narrow.contains(token.text());
-            parts.add(part.get() + (widened ? "::bigint" : ""));
+            String cast = isBooleanAgainstNumber(tokens, i) ? "::int" : "";
+            parts.add(part.get() + (widened ? "::bigint" : cast));
         }
         return Optional.of(String.join(" ", parts));
+    }
+
+    /** Returns whether a token starts a comparison such as {@code active = 1} or {@code active IN (0, 1)}. */
+    private boolean isBooleanAgainstNumber(List<SqlToken> tokens, int position) {
+        if (position + 2 >= tokens.size() || !tokens.get(position + 1).is("=", "==", "<>", "!=", "IN")) {
+            return false;
+        }
+        SqlToken other = tokens.get(position + 2);
+        return booleans.stream().anyMatch(tokens.get(position).text()::equalsIgnoreCase)
+                && (other.isGroup() ? other.children() : List.of(other))
+                        .stream().anyMatch(token -> token.type() == SqlToken.Type.NUMBER);
     }
 
     private Optional<String> translate(SqlToken token, boolean exact) {

@@ -112,7 +112,7 @@ public final class MariaCatalog implements Catalog {
                     new TranslatedTable(
                             name,
                             new CreateTable(showCreateTable(name), true),
-                            new ExpressionTranslator(columnNames, narrow, true)));
+                            new ExpressionTranslator(columnNames, narrow, Set.of(), true)));
         }
         for (TranslatedTable table : tables.values()) {
             addColumns(table);

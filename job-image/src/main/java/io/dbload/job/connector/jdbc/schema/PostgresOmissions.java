@@ -29,6 +29,10 @@ final class PostgresOmissions {
                   UNION ALL SELECT 'setting', i.relname, 'the index gets the default tablespace and statistics targets'
                     FROM pg_index JOIN pg_class i ON i.oid = indexrelid
                     WHERE indrelid = c.oid AND (i.reltablespace <> 0 OR EXISTS (SELECT FROM pg_attribute WHERE attrelid = i.oid AND attstattarget >= 0))
+                  UNION ALL SELECT 'foreign key', conname, 'it has a PERIOD' FROM pg_constraint k
+                    WHERE conrelid = c.oid AND contype = 'f' AND conparentid = 0 AND to_jsonb(k) -> 'conperiod' = 'true'
+                  UNION ALL SELECT 'name of constraint', conname, 'the column gets a plain NOT NULL' FROM pg_constraint
+                    WHERE conrelid = c.oid AND contype = 'n' AND convalidated AND conislocal AND (connoinherit OR conname !~ '_not_null[0-9]*$')
                   UNION ALL SELECT 'publication', pubname, NULL FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid WHERE prrelid = c.oid
                   UNION ALL SELECT 'inheritance', p.relname, 'the table is copied with all its columns, and stands alone'
                             FROM pg_inherits JOIN pg_class p ON p.oid = inhparent WHERE inhrelid = c.oid AND NOT c.relispartition
@@ -59,6 +63,9 @@ final class PostgresOmissions {
                   UNION ALL SELECT tableoid, oid, oid, 'grant', format('on schema %%I', nspname) FROM pg_namespace
                     WHERE EXISTS (SELECT FROM aclexplode(nspacl) WHERE grantee <> nspowner AND (grantee <> 0 OR nspname <> 'public'))
                   UNION ALL SELECT tableoid, oid, defaclnamespace, 'grant', format('by default in schema %%s', defaclnamespace::regnamespace) FROM pg_default_acl
+                  UNION ALL SELECT t.tableoid, t.oid, typnamespace, 'comment', format('on a part of %%s', t.oid::regtype) FROM pg_type t
+                    WHERE EXISTS (SELECT FROM pg_constraint WHERE contypid = t.oid AND obj_description(oid, 'pg_constraint') IS NOT NULL)
+                      OR EXISTS (SELECT FROM pg_class c JOIN pg_description ON classoid = c.tableoid AND objoid = c.oid WHERE c.oid = typrelid AND relkind = 'c')
                   UNION ALL SELECT tableoid, oid, oprnamespace, 'operator', oid::regoperator::text FROM pg_operator
                   UNION ALL SELECT tableoid, oid, collnamespace, 'collation', format('%%s.%%I', collnamespace::regnamespace, collname) FROM pg_collation
                   UNION ALL SELECT tableoid, oid, cfgnamespace, 'text search configuration', oid::regconfig::text FROM pg_ts_config

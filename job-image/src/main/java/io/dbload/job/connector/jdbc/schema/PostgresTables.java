@@ -118,7 +118,8 @@ final class PostgresTables {
                 SELECT attrelid, attname, format_type(atttypid, atttypmod),
                   (SELECT format('%I.%I', nspname, collname) FROM pg_collation k JOIN pg_namespace n ON n.oid = collnamespace
                    WHERE k.oid = attcollation AND attcollation <> typcollation),
-                  attnotnull, CASE WHEN attgenerated = '' THEN pg_get_expr(adbin, adrelid) END,
+                  attnotnull AND NOT EXISTS (SELECT FROM pg_constraint WHERE conrelid = attrelid AND contype = 'n' AND conkey = ARRAY[attnum] AND NOT convalidated),
+                  CASE WHEN attgenerated = '' THEN pg_get_expr(adbin, adrelid) END,
                   'GENERATED ALWAYS AS (' || pg_get_expr(adbin, adrelid) || CASE attgenerated WHEN 's' THEN ') STORED' WHEN 'v' THEN ') VIRTUAL' END,
                   ARRAY['SET STATISTICS ' || nullif(attstattarget, -1),
                         'SET STORAGE ' || CASE nullif(attstorage, typstorage) WHEN 'p' THEN 'PLAIN' WHEN 'e' THEN 'EXTERNAL' WHEN 'm' THEN 'MAIN' WHEN 'x' THEN 'EXTENDED' END,
@@ -138,11 +139,12 @@ final class PostgresTables {
                         row.getString(9)));
     }
 
+    /** From version 18 on, a NOT NULL can be NOT VALID, and is then added as such a check is. */
     private Map<Long, List<TableDescriptor.Check>> checks() throws SQLException {
         return query(
                 """
                 SELECT conrelid, conname, pg_get_constraintdef(oid), convalidated, obj_description(oid, 'pg_constraint')
-                FROM pg_constraint WHERE conrelid = ANY (?::oid[]) AND contype = 'c' ORDER BY conname""",
+                FROM pg_constraint WHERE conrelid = ANY (?::oid[]) AND (contype = 'c' OR contype = 'n' AND NOT convalidated) ORDER BY conname""",
                 row -> new TableDescriptor.Check(
                         row.getString(2), row.getString(3), row.getBoolean(4), row.getString(5)));
     }
@@ -191,7 +193,7 @@ final class PostgresTables {
                            FROM unnest(conkey, confkey) WITH ORDINALITY u (own, other, place)
                            JOIN pg_attribute a ON a.attrelid = conrelid AND a.attnum = own
                            JOIN pg_attribute b ON b.attrelid = confrelid AND b.attnum = other) names (columns, quoted, parent_columns, parent_quoted)
-                WHERE conrelid = ANY (copied) AND contype = 'f'
+                WHERE conrelid = ANY (copied) AND contype = 'f' AND to_jsonb(k) -> 'conperiod' IS DISTINCT FROM 'true'
                   AND NOT EXISTS (SELECT FROM pg_constraint above WHERE above.oid = k.conparentid AND above.conrelid = ANY (copied))
                 ORDER BY conname""",
                 row -> new TableDescriptor.ForeignKey(

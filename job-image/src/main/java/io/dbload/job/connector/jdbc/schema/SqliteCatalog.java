@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.jdbc.SqlFragment;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.schema.DatabaseDescriptor;
 import io.dbload.job.spi.schema.Omission;
@@ -21,6 +22,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.spark.sql.types.BinaryType;
 import org.jspecify.annotations.Nullable;
 
@@ -101,12 +103,16 @@ public final class SqliteCatalog implements Catalog {
                 texts("SELECT sql FROM sqlite_schema WHERE type = 'table' AND name = ?", name.name())
                         .get(0),
                 false);
+        List<Field> read = fields.of(name);
+        Set<String> booleans = read.stream()
+                .filter(field -> field.kind() == InferredType.BOOLEAN)
+                .map(Field::name)
+                .collect(Collectors.toSet());
         TranslatedTable table = new TranslatedTable(
                 name,
                 statement,
-                new ExpressionTranslator(columns.stream().map(Column::name).toList(), Set.of(), false));
+                new ExpressionTranslator(columns.stream().map(Column::name).toList(), Set.of(), booleans, false));
 
-        List<Field> read = fields.of(name);
         for (int i = 0; i < columns.size(); i++) {
             Column column = columns.get(i);
             String declared = typeOf(column, read.get(i));

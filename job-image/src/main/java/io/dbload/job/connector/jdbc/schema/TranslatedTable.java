@@ -88,13 +88,14 @@ final class TranslatedTable {
                 new TableDescriptor.Column(column, type, null, notNull, defaultValue, generated, List.of(), comment));
     }
 
+    /** A row may satisfy a check only as the source compares, such as without regard to case. */
     void addCheck(CreateTable.Check check) {
         String checkName =
                 constraintName(check.name(), Stream.ofNullable(check.column()).toList(), "check");
         translator
                 .condition(check.condition())
                 .ifPresentOrElse(
-                        sql -> checks.add(new TableDescriptor.Check(checkName, "CHECK (" + sql + ")", true, null)),
+                        sql -> checks.add(new TableDescriptor.Check(checkName, "CHECK (" + sql + ")", false, null)),
                         () -> omit("check", checkName, untranslated(check.condition())));
     }
 

@@ -21,6 +21,7 @@ public final class SqlErrors {
     public static final String LOCK_NOT_AVAILABLE = "55P03";
     public static final String FOREIGN_KEY_VIOLATION = "23503";
     public static final String UNIQUE_VIOLATION = "23505";
+    public static final String CHECK_VIOLATION = "23514";
     public static final String EXCLUSION_VIOLATION = "23P01";
 
     private SqlErrors() {}

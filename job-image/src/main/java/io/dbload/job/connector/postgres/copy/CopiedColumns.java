@@ -169,31 +169,37 @@ final class CopiedColumns {
         db.execute("CREATE TABLE " + probe.sql()
                 + byName.keySet().stream().map(this::sql).collect(joining(", ", " (", ")")));
         for (TableDescriptor.Column column : table.columns()) {
-            String name = column.name();
             if (column.collation() != null) {
                 tryDefinition(
                         db,
                         probe,
-                        name,
+                        column.name(),
                         "collation",
-                        definitionOf(name).with("COLLATE " + definitions.names().rewrite(column.collation()), false));
+                        definitionOf(column.name())
+                                .with("COLLATE " + definitions.names().rewrite(column.collation()), false));
             }
+        }
+        for (TableDescriptor.Column column : table.columns()) {
             if (column.generated() != null) {
                 tryDefinition(
                         db,
                         probe,
-                        name,
+                        column.name(),
                         "generation",
-                        definitionOf(name).with(definitions.names().rewrite(column.generated()), true));
+                        definitionOf(column.name()).with(definitions.names().rewrite(column.generated()), true));
             }
         }
     }
 
-    /** @param kind what the list of omissions calls the clause that is tried */
+    /**
+     * Redefines a column of the probe, since one generated column may not use another.
+     *
+     * @param kind what the list of omissions calls the clause that is tried
+     */
     private void tryDefinition(Session db, TableName probe, String column, String kind, Definition tried)
             throws SQLException {
-        String sql = "ALTER TABLE %s ADD %s %s%s; ALTER TABLE %1$s DROP %2$s"
-                .formatted(probe.sql(), Sql.quote(probe.name()), tried.type(), tried.clauses());
+        String sql = "ALTER TABLE %1$s DROP %2$s; ALTER TABLE %1$s ADD %2$s %3$s%4$s"
+                .formatted(probe.sql(), quote(column), tried.type(), tried.clauses());
         if (definitions.add(db, sql, kind, column, table.name())) {
             byName.put(column, tried);
         }

@@ -96,11 +96,14 @@ record CopiedSequences(Definitions definitions) {
     private void advance(Session db, TableName name, DatabaseDescriptor.Sequence sequence) throws SQLException {
         DatabaseDescriptor.Position position = sequence.position();
         if (position == null) {
-            if (sequence.owner() == null) {
+            // In another system, a counter without a position has given no number yet, or follows the rows.
+            if (!definitions.copy().source().translated()) {
                 definitions
                         .copy()
                         .omit(new Omission(
-                                "value of sequence", sequence.name().toString(), "the source's role may not read it"));
+                                "value of sequence",
+                                sequence.name().toString(),
+                                "the source's role needs SELECT on it"));
             }
             return;
         }

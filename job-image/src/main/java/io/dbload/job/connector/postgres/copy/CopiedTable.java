@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -149,16 +150,27 @@ public final class CopiedTable {
         }
     }
 
-    /** Settles the columns, and adds the defaults that need sequences and the checks that old rows need not satisfy. */
+    /** Settles the columns, and adds the defaults that need sequences and the checks that rows may break. */
     void complete(Session db) throws SQLException {
         columns.complete(db, relation(table).name());
-        Set<List<Object>> inherited = new HashSet<>();
         for (Relation relation : relations.values()) {
             setDefaults(db, relation.source(), relation.name(), true);
+        }
+        addUnprovenChecks(db, Relation::name);
+    }
+
+    /** Lists the checks that {@link #complete} would not be able to add. Call it while the table has its hidden name. */
+    public void rehearseChecks(Session db) throws SQLException {
+        addUnprovenChecks(db, Relation::hidden);
+    }
+
+    private void addUnprovenChecks(Session db, Function<Relation, TableName> naming) throws SQLException {
+        Set<List<Object>> inherited = new HashSet<>();
+        for (Relation relation : relations.values()) {
             for (TableDescriptor.Check check : relation.source().checks()) {
-                if (!check.valid()
+                if (!check.proven()
                         && !inherited.contains(List.of(relation.source().name(), check.name()))) {
-                    addCheck(db, relation.source(), relation.name(), check);
+                    addCheck(db, relation.source(), naming.apply(relation), check);
                     relation.source()
                             .withPartitions()
                             .forEach(each -> inherited.add(List.of(each.name(), check.name())));
@@ -211,7 +223,7 @@ public final class CopiedTable {
         }
         setDefaults(db, source, name, false);
         for (TableDescriptor.Check check : source.checks()) {
-            if (check.valid()) {
+            if (check.proven()) {
                 addCheck(db, source, name, check);
             }
         }
@@ -243,7 +255,7 @@ public final class CopiedTable {
             throws SQLException {
         String sql = "ALTER TABLE " + name.sql() + " ADD CONSTRAINT " + Sql.quote(check.name()) + " "
                 + definitions.names().rewrite(check.definition());
-        if (definitions.add(db, sql, "check", check.name(), source.name())) {
+        if (definitions.addConstraint(db, sql, "check", check.name(), source.name(), check.proven())) {
             Definitions.comment(db, "CONSTRAINT " + Sql.quote(check.name()) + " ON " + name.sql(), check.comment());
         }
     }

@@ -35,6 +35,24 @@ record Definitions(DatabaseCopy copy, CopyNames names, Set<String> knownTypes) {
     }
 
     /**
+     * As {@link #add}, for a check or a foreign key. Rows that break it are kept, as they are in the source, and it then applies only to new ones.
+     *
+     * @param proven whether the source guarantees that no row breaks it
+     */
+    boolean addConstraint(Session db, String sql, String kind, String name, QualifiedName owner, boolean proven)
+            throws SQLException {
+        try {
+            return add(db, sql, kind, name, owner);
+        } catch (SQLException e) {
+            if (proven || !SqlErrors.is(e, SqlErrors.FOREIGN_KEY_VIOLATION, SqlErrors.CHECK_VIOLATION)) {
+                throw e;
+            }
+            copy.omit(Omission.of("validation of " + kind, name, owner, "some rows break it, so it is NOT VALID"));
+            return add(db, sql + " NOT VALID", kind, name, owner);
+        }
+    }
+
+    /**
      * Returns why the server refuses a definition, as a clause.
      *
      * @throws SQLException for a failure of any other kind, such as a missing privilege
@@ -42,7 +60,7 @@ record Definitions(DatabaseCopy copy, CopyNames names, Set<String> knownTypes) {
     static Optional<String> refusal(Session db, String sql) throws SQLException {
         Optional<SQLException> failure = db.withSavepoint(() -> db.execute(sql));
         if (failure.isPresent()
-                && (!SqlErrors.is(failure.get(), "42", "0A", "3F", "22", "54000")
+                && (!SqlErrors.is(failure.get(), "42", "0A", "3F", "22", "2BP01", "54000")
                         || SqlErrors.is(failure.get(), "42501"))) {
             throw failure.get();
         }

@@ -6,7 +6,6 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
-import io.dbload.job.connector.postgres.connect.SqlErrors;
 import io.dbload.job.connector.postgres.ledger.Ledger;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.schema.DatabaseCopy;
@@ -63,6 +62,25 @@ public final class SchemaCopy {
                             + missing.stream()
                                     .map(name -> "CREATE EXTENSION " + Sql.show(name) + ";")
                                     .collect(joining(" ")));
+        }
+    }
+
+    /** Lists the enums that the target has with other labels than the source. */
+    public void compareEnums(Session db) throws SQLException {
+        String labels = """
+        SELECT format('AS ENUM (%s)', string_agg(quote_literal(enumlabel), ', ' ORDER BY enumsortorder))
+        FROM to_regtype(?) type LEFT JOIN pg_enum ON enumtypid = type WHERE type IS NOT NULL GROUP BY type""";
+        for (DatabaseDescriptor.UserType type : copy.source().types()) {
+            TableName name = definitions.names().of(type.name());
+            if (type.definition().startsWith("AS ENUM")
+                    && db.text(labels, name.sql())
+                            .filter(found -> !found.equals(type.definition()))
+                            .isPresent()) {
+                copy.omit(new Omission(
+                        "type",
+                        type.name().toString(),
+                        name + " exists with other labels, and is used as it is (ALTER TYPE … ADD VALUE adds one)"));
+            }
         }
     }
 
@@ -146,15 +164,7 @@ public final class SchemaCopy {
 
     private Optional<String> create(Session db, DatabaseDescriptor.UserType type) throws SQLException {
         TableName name = definitions.names().of(type.name());
-        String exists = "SELECT to_regtype(?) IS NOT NULL";
-        if (db.queryBoolean(exists, name.sql())) {
-            String labels =
-                    "SELECT format('AS ENUM (%s)', string_agg(quote_literal(enumlabel), ', ' ORDER BY enumsortorder)) FROM pg_enum WHERE enumtypid = ?::regtype";
-            if (type.definition().startsWith("AS ENUM")
-                    && !db.text(labels, name.sql()).equals(Optional.of(type.definition()))) {
-                copy.omit(new Omission(
-                        "type", type.name().toString(), name + " exists with other labels, and is used as it is"));
-            }
+        if (db.queryBoolean("SELECT to_regtype(?) IS NOT NULL", name.sql())) {
             return Optional.empty();
         }
         Ledger.createSchemaIfMissing(db, name.schema());
@@ -164,18 +174,21 @@ public final class SchemaCopy {
         if (refusal.isEmpty()) {
             Definitions.comment(db, object, type.comment());
             for (String alteration : type.alterations()) {
-                definitions.add(
-                        db,
-                        "ALTER " + object + " " + definitions.names().rewrite(alteration),
-                        "rule",
-                        alteration,
-                        type.name());
+                if (alteration.endsWith(" NOT VALID")) {
+                    copy.omit(Omission.of("rule", alteration, type.name(), "it would apply to the old rows too"));
+                } else {
+                    definitions.add(
+                            db,
+                            "ALTER " + object + " " + definitions.names().rewrite(alteration),
+                            "rule",
+                            alteration,
+                            type.name());
+                }
             }
         }
         return refusal;
     }
 
-    /** Rows that break the key in the source are kept, as they are there, and the key applies to new ones. */
     private void addForeignKey(Session db, CopiedTable.Relation child, TableDescriptor.ForeignKey key)
             throws SQLException {
         QualifiedName source = child.source().name();
@@ -187,18 +200,7 @@ public final class SchemaCopy {
                         definitions.names().table(db, key.parent()).sql(),
                         quote(key.parentColumns()),
                         key.options());
-        boolean added;
-        try {
-            added = definitions.add(db, sql, "foreign key", key.name(), source);
-        } catch (SQLException e) {
-            if (key.proven() || !SqlErrors.is(e, SqlErrors.FOREIGN_KEY_VIOLATION)) {
-                throw e;
-            }
-            copy.omit(Omission.of(
-                    "validation of foreign key", key.name(), source, "some rows break it, so it is NOT VALID"));
-            added = definitions.add(db, sql + " NOT VALID", "foreign key", key.name(), source);
-        }
-        if (added) {
+        if (definitions.addConstraint(db, sql, "foreign key", key.name(), source, key.proven())) {
             Definitions.comment(
                     db,
                     "CONSTRAINT " + Sql.quote(key.name()) + " ON "

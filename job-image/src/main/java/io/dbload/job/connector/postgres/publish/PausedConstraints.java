@@ -135,7 +135,7 @@ final class PausedConstraints {
                 FROM pg_constraint k CROSS JOIN coalesce(nullif(confrelid, 0), conrelid) referenced
                 JOIN copies child ON child.relation = coalesce(pg_partition_root(conrelid), conrelid)
                 JOIN copies parent ON parent.relation = coalesce(pg_partition_root(referenced), referenced)
-                WHERE (contype = 'f' AND conparentid = 0 OR contype = 'c' AND NOT convalidated AND coninhcount = 0)
+                WHERE (contype = 'f' AND conparentid = 0 OR contype IN ('c', 'n') AND NOT convalidated AND coninhcount = 0)
                   AND NOT EXISTS (SELECT FROM pg_class WHERE oid IN (conrelid, confrelid) AND NOT pg_has_role(relowner, 'USAGE'))
                   AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgconstraint = k.oid AND tgenabled <> 'O')
                   AND NOT EXISTS (SELECT FROM pg_constraint p WHERE p.conparentid = k.oid AND p.conrelid <> k.conrelid AND p.conname <> k.conname)
@@ -161,7 +161,7 @@ final class PausedConstraints {
                 && source.withPartitions()
                         .flatMap(table -> Stream.concat(
                                 table.checks().stream()
-                                        .filter(check -> !check.valid())
+                                        .filter(check -> !check.proven())
                                         .map(TableDescriptor.Check::name),
                                 table.foreignKeys().stream()
                                         .filter(key -> !key.proven())

@@ -22,6 +22,7 @@ final class StagedLoad {
     private final List<String> key;
     private final TableName table;
     private final ParallelFill fill;
+    private final GeneratedValues generated;
 
     /**
      * A change to the target. It has three steps, so that several targets can run each step in the order of their
@@ -51,6 +52,7 @@ final class StagedLoad {
         this.table = context.fence().table(context.fence().ledger().schema(), "rows");
         try (Session db = context.begin()) {
             fill = StagingTable.create(db, context, table);
+            generated = new GeneratedValues(db, context, table);
             for (SparkCondition condition : slice.or(() -> deletions).stream().toList()) {
                 condition.tryOn(db, table);
             }
@@ -69,6 +71,7 @@ final class StagedLoad {
     /** Runs the checks that need only the input, and can therefore precede any lock on the target. */
     StagingTable verify(Session db) throws SQLException {
         StagingTable staging = new StagingTable(db, context, table, fill.verify(db));
+        generated.rejectDifferent(staging);
         if (slice.isPresent()) {
             staging.rejectOutside(slice.get());
         }

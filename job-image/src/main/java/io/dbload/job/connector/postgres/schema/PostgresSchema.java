@@ -39,14 +39,25 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
 
     private final TableName name;
     private final Optional<Table> table;
+    private final boolean checksGeneratedValues;
     private final Map<String, String> typesOfFields = new HashMap<>();
     private final List<String> mismatches = new ArrayList<>();
 
-    /** @param table the existing table, or empty if it is to be created */
-    public PostgresSchema(Session db, TargetSpec spec, List<Field> fields, TableName name, Optional<Table> table)
+    /**
+     * @param table the existing table, or empty if it is to be created
+     * @param checksGeneratedValues see {@link TableSchema#checksGeneratedValues}
+     */
+    public PostgresSchema(
+            Session db,
+            TargetSpec spec,
+            List<Field> fields,
+            TableName name,
+            Optional<Table> table,
+            boolean checksGeneratedValues)
             throws SQLException {
         this.name = name;
         this.table = table;
+        this.checksGeneratedValues = checksGeneratedValues;
         readColumnTypes(db, spec, fields);
         readDeclaredTypes(db, spec, fields);
     }
@@ -111,6 +122,11 @@ public final class PostgresSchema implements TableSchema<PgColumnType> {
     @Override
     public boolean mayFillRequiredColumns() {
         return table.filter(Table::intercepted).isPresent();
+    }
+
+    @Override
+    public boolean checksGeneratedValues() {
+        return checksGeneratedValues;
     }
 
     @Override
