@@ -41,6 +41,16 @@ class ArchivedFilesTest extends LoadTest {
     }
 
     @Test
+    void aTableWhoseNameStartsWithAnUnderscoreIsNoLitter() {
+        load(file(
+                "data.zip",
+                Archives.zip(Map.of(
+                        "jan.csv", ids(1), "_feb.csv", ids(2), "_SUCCESS", LITTER, "_temporary/0.csv", ids(2)))));
+
+        db.assertIdsOnce("t", 2);
+    }
+
+    @Test
     void aPatternChoosesTheMembersAndErrorsNameThem() {
         db.execute("CREATE TABLE t (id int)");
         Manifest manifest = file(

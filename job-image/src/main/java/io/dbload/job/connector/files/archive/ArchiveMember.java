@@ -21,6 +21,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.GlobPattern;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,8 @@ import org.jspecify.annotations.Nullable;
  * @param selected the positions of all members that the source reads from this archive
  */
 public record ArchiveMember(SourceFile archive, int position, Set<Integer> selected) implements Serializable {
+    /** Programs start the names of their own files with an underscore, but write none of these. */
+    private static final Pattern UNDERSCORED_TABLE = Pattern.compile("(?is)_.*\\.(csv|tsv|psv|xls[xm])");
 
     /** To reach a member means to pass over those before it, so an archive with more than these is unpacked once. */
     private static final int MAX_STREAMED = 4;
@@ -145,8 +148,10 @@ public record ArchiveMember(SourceFile archive, int position, Set<Integer> selec
     /** As in a folder, names that start with _ or a dot do not count. That covers __MACOSX, ._NAME and .DS_Store. */
     private static boolean isLitter(String name) {
         return Stream.of(name.split("/"))
-                .anyMatch(
-                        part -> !part.matches("\\.{1,2}") && (FolderManifest.hidden(part) || part.equals("Thumbs.db")));
+                .anyMatch(part -> !part.matches("\\.{1,2}")
+                        && ((FolderManifest.hidden(part)
+                                        && !UNDERSCORED_TABLE.matcher(part).matches())
+                                || part.equals("Thumbs.db")));
     }
 
     private static boolean matches(String name, @Nullable String glob) {
