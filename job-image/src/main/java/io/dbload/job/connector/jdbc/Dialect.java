@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.jdbc.schema.Catalog;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.SourceRow;
 import io.dbload.job.spi.SplitReader;

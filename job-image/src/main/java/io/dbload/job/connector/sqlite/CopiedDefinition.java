@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.SqliteSpec;
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.schema.DatabaseCopy;
 import io.dbload.job.spi.schema.DatabaseDescriptor;

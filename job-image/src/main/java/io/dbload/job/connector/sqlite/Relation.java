@@ -1,8 +1,8 @@
 package io.dbload.job.connector.sqlite;
 
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.sqlite.CollatedType.Collation;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.TargetColumn;
 import java.sql.SQLException;

@@ -2,8 +2,8 @@ package io.dbload.job.connector.sqlite;
 
 import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.base.StoredType;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.RejectLimit;

@@ -3,10 +3,10 @@ package io.dbload.job.connector.sqlite;
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.base.RowCondition;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.TaskRunner;

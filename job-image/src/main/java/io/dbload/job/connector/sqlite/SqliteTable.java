@@ -5,10 +5,10 @@ import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
 import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.planner.Hashes;

@@ -1,6 +1,6 @@
 package io.dbload.job.connector.sqlite;
 
-import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.spi.Identifiers;
 import java.sql.SQLException;
 import java.util.Optional;
 

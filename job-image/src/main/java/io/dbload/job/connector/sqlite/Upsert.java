@@ -3,10 +3,10 @@ package io.dbload.job.connector.sqlite;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.sqlite.CollatedType.Collation;
 import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.MetadataColumns;
 import io.dbload.job.value.ValueFormatter;
 import java.sql.SQLException;

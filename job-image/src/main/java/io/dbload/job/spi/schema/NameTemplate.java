@@ -3,12 +3,12 @@ package io.dbload.job.spi.schema;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.job.spi.Identifiers;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.commons.lang3.StringUtils;
 
 /** Puts the name of a source table in place of {@code ${table}} and {@code ${schema}} in a target's table or path. */
 public final class NameTemplate {
@@ -48,7 +48,8 @@ public final class NameTemplate {
     public static List<String> sqlParts(String template, QualifiedName table) {
         return PART.matcher(template)
                 .results()
-                .map(part -> part.group(1) != null ? part.group(1).replace("\"\"", "\"") : lowerAscii(part.group()))
+                .map(part ->
+                        part.group(1) != null ? part.group(1).replace("\"\"", "\"") : Identifiers.fold(part.group()))
                 .map(part -> verbatim(part, table))
                 .toList();
     }
@@ -58,9 +59,5 @@ public final class NameTemplate {
                 .matcher(template)
                 .replaceAll(found -> Matcher.quoteReplacement(
                         escape.apply(found.group(1).equals("table") ? table.name() : table.schema())));
-    }
-
-    private static String lowerAscii(String text) {
-        return StringUtils.replaceChars(text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ", "abcdefghijklmnopqrstuvwxyz");
     }
 }

@@ -1,10 +1,12 @@
 package io.dbload.job.spi.schema;
 
+import io.dbload.job.spi.Identifiers;
+
 /** The name of a table or another object, exactly as its database's catalog has it. */
 public record QualifiedName(String schema, String name) implements Comparable<QualifiedName> {
     /** Returns the name with both parts in double quotes. */
     public String sql() {
-        return quote(schema) + "." + quote(name);
+        return Identifiers.quote(schema) + "." + Identifiers.quote(name);
     }
 
     public QualifiedName sibling(String other) {
@@ -23,10 +25,6 @@ public record QualifiedName(String schema, String name) implements Comparable<Qu
 
     /** Quotes a name unless it means the same without quotes in a manifest. */
     static String show(String name) {
-        return name.matches("[a-z_][a-z0-9_]*") ? name : quote(name);
-    }
-
-    private static String quote(String name) {
-        return '"' + name.replace("\"", "\"\"") + '"';
+        return name.matches("[a-z_][a-z0-9_]*") ? name : Identifiers.quote(name);
     }
 }

@@ -3,7 +3,7 @@ package io.dbload.job.connector.jdbc.schema;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.spi.Identifiers;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.HexFormat;

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.jdbc.SqlFragment;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.schema.DatabaseDescriptor;
 import io.dbload.job.spi.schema.Omission;
 import io.dbload.job.spi.schema.QualifiedName;

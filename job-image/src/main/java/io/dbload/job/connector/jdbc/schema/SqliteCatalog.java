@@ -2,9 +2,9 @@ package io.dbload.job.connector.jdbc.schema;
 
 import static java.util.stream.Collectors.joining;
 
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.jdbc.SqlFragment;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.schema.DatabaseDescriptor;

@@ -3,7 +3,7 @@ package io.dbload.job.connector.jdbc.schema;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.TableSchema;
 import io.dbload.job.spi.schema.DatabaseDescriptor;
 import io.dbload.job.spi.schema.Omission;

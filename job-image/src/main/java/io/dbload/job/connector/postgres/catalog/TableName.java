@@ -3,9 +3,9 @@ package io.dbload.job.connector.postgres.catalog;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.connector.base.Identifiers;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.LoadException;
 import java.io.Serializable;
 import java.sql.SQLException;

@@ -1,6 +1,6 @@
 package io.dbload.job.connector.postgres.connect;
 
-import io.dbload.job.connector.base.Identifiers;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.TableSchema;
 import java.util.Collection;
 import java.util.Set;

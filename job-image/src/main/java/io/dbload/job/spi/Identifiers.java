@@ -1,8 +1,7 @@
-package io.dbload.job.connector.base;
+package io.dbload.job.spi;
 
 import static java.util.stream.Collectors.joining;
 
-import io.dbload.job.spi.SqlText;
 import java.util.Collection;
 import java.util.Locale;
 import java.util.regex.Pattern;
