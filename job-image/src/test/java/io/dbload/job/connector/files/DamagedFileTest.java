@@ -37,6 +37,7 @@ class DamagedFileTest extends LoadTest {
 
     private static final long SEED = Long.getLong("dbload.seed", 1);
     private static final int CASES = Integer.getInteger("dbload.cases", 400);
+
     private static final byte[] SYNTAX = "\"'\\,;\t|\n\r#{}[]:<>/.-0123456789eN \0".getBytes(UTF_8);
 
     private record Original(String name, Function<Random, byte[]> damaged) {}
@@ -48,23 +49,37 @@ class DamagedFileTest extends LoadTest {
         List<String> failures = new ArrayList<>();
         int loaded = 0;
         for (int number = 0; number < CASES; number++) {
-            Random random = new Random(SEED * 1_000_003 + number);
-            Original original = originals.get(random.nextInt(originals.size()));
-            Manifest manifest =
-                    file("case/" + original.name(), original.damaged().apply(random));
-            db.execute("DROP TABLE IF EXISTS t");
-            Outcome outcome = assertTimeoutPreemptively(Duration.ofSeconds(20), () -> run(manifest), "case " + number);
-            loaded += outcome.exitCode() == 0 ? 1 : 0;
-            if (outcome.exitCode() != 0
-                    && Set.of(ErrorCode.INTERNAL, ErrorCode.OUT_OF_MEMORY)
-                            .contains(outcome.run().error().code())) {
-                failures.add("case " + number + ", " + original.name() + ": "
-                        + outcome.run().error());
-            }
+            loaded += loads(originals, SEED, number, failures) ? 1 : 0;
         }
         System.out.printf("%d damaged files, of which %d gave rows.%n", CASES, loaded);
         assertThat(String.join("\n", failures)).as("seed %d", SEED).isEmpty();
         assertThat(loaded).isBetween(1, CASES - 1);
+    }
+
+    /** This case gives a list in an ORC file a length that no heap holds. */
+    @Test
+    void theLengthOfAListIsNotTakenOnTrust() throws IOException {
+        List<String> failures = new ArrayList<>();
+
+        assertThat(loads(originals(), 354159677, 3496, failures)).isFalse();
+
+        assertThat(failures).isEmpty();
+    }
+
+    /** Returns whether a case gives rows, and adds to the failures if it gives an error without a cause. */
+    private boolean loads(List<Original> originals, long seed, int number, List<String> failures) {
+        Random random = new Random(seed * 1_000_003 + number);
+        Original original = originals.get(random.nextInt(originals.size()));
+        Manifest manifest = file("case/" + original.name(), original.damaged().apply(random));
+        db.execute("DROP TABLE IF EXISTS t");
+        Outcome outcome = assertTimeoutPreemptively(Duration.ofSeconds(20), () -> run(manifest), "case " + number);
+        if (outcome.exitCode() != 0
+                && Set.of(ErrorCode.INTERNAL, ErrorCode.OUT_OF_MEMORY)
+                        .contains(outcome.run().error().code())) {
+            failures.add("case " + number + ", " + original.name() + ": "
+                    + outcome.run().error());
+        }
+        return outcome.exitCode() == 0;
     }
 
     private List<Original> originals() throws IOException {

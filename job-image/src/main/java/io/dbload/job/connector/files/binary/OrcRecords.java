@@ -60,6 +60,10 @@ final class OrcRecords implements RecordReader {
 
         List<@Nullable Cell> children(ColumnVector child) {
             MultiValuedColumnVector parent = (MultiValuedColumnVector) vector;
+            if (parent.lengths[row] < 0 || parent.lengths[row] > parent.childCount - parent.offsets[row]) {
+                throw new IllegalStateException(
+                        "it is damaged: the length of a list does not fit the elements that are stored");
+            }
             return IntStream.range(0, (int) parent.lengths[row])
                     .<@Nullable Cell>mapToObj(i -> at(child, (int) parent.offsets[row] + i))
                     .toList();
