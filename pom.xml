@@ -34,6 +34,7 @@
     <!-- Spark's Scala module accepts only the Jackson release that it was built for. -->
     <jackson.version>2.20.0</jackson.version>
     <postgres.platform>linux-amd64</postgres.platform>
+    <kafka.version>4.3.2</kafka.version>
     <postgres.version>17.5.0</postgres.version>
     <record-builder.version>49</record-builder.version>
     <slf4j.version>2.0.17</slf4j.version>

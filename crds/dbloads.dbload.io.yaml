@@ -19,6 +19,14 @@ spec:
         properties:
           spec:
             properties:
+              continuous:
+                description: "Keep running, and load what is new in batches."
+                properties:
+                  interval:
+                    description: "The time from the start of one batch to the start of the next. Default: 5s."
+                    pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                    type: string
+                type: object
               dependsOn:
                 description: "The loads that must have succeeded, and have no run due or under way, before a run of this one starts."
                 items:
@@ -169,11 +177,11 @@ spec:
                 description: How often a run is tried again after a failure that may pass.
                 properties:
                   backoff:
-                    description: "The wait before the first retry. It doubles each time, up to 10m. Default: 10s."
+                    description: "The wait before the first retry. It doubles each time, up to 10m, or 1m for a continuous load. Default: 10s."
                     pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                     type: string
                   limit:
-                    description: "The most retries in one run. A fallback to JDBC does not count as one. Default: 3."
+                    description: "The most retries in one run. A fallback to JDBC does not count as one. A continuous load counts only failures in a row. Default: 3, and for a continuous load no limit."
                     maximum: 100
                     minimum: 0
                     type: integer
@@ -224,6 +232,19 @@ spec:
                 description: Where the rows come from.
                 items:
                   properties:
+                    changes:
+                      description: "Copy the tables of a PostgreSQL source once, and from then on read their changes from its log."
+                      properties:
+                        onDelete:
+                          description: "What becomes of the replication slot and the publication when the DbLoad is deleted. A log of changes must state it. Default, for a mirror: drop."
+                          type: string
+                          enum:
+                          - drop
+                          - keep
+                        replaceExisting:
+                          description: "Whether the first copy may replace rows that a target table already has. Default: false."
+                          type: boolean
+                      type: object
                     columns:
                       description: "The columns to read. Default: all."
                       items:
@@ -678,6 +699,68 @@ spec:
                         rule: has(self.lowerBound) == has(self.upperBound) && (!has(self.lowerBound) || has(self.partitionColumn))
                       - message: "predicates give the splits outright, so partitionColumn and partitions do not go with them"
                         rule: '!has(self.predicates) || !has(self.partitionColumn) && !has(self.partitions)'
+                    kafka:
+                      description: A Kafka topic.
+                      properties:
+                        acceptGap:
+                          description: "Accepts a gap: a target whose position the topic no longer has goes on at the earliest record. Each new value accepts one gap."
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                        columns:
+                          description: "Facts of each record to add as columns, whose names get a leading underscore."
+                          items:
+                            type: string
+                            enum:
+                            - key
+                            - partition
+                            - offset
+                            - timestamp
+                            - headers
+                            - deleted
+                          maxItems: 6
+                          type: array
+                        format:
+                          description: "The format of the records. debezium reads change events, in JSON or, with a registry, in Avro. Default: json."
+                          type: string
+                          enum:
+                          - json
+                          - avro
+                          - debezium
+                        registry:
+                          description: The schema registry that has the records' Avro schemas.
+                          properties:
+                            url:
+                              description: "Its address, without credentials. Those are the Secret's registry.username and registry.password."
+                              maxLength: 2048
+                              pattern: "^https?://[^@?#]+$"
+                              type: string
+                          required:
+                          - url
+                          type: object
+                        secret:
+                          description: "A Secret with bootstrap.servers and, as the brokers require, ca.crt, tls.crt, tls.key, username, password, sasl.mechanism and security.protocol."
+                          maxLength: 253
+                          pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+                          type: string
+                        startAt:
+                          description: "Where a target starts that has loaded nothing yet. Default: earliest."
+                          type: string
+                          enum:
+                          - earliest
+                          - latest
+                        topic:
+                          description: The topic.
+                          maxLength: 249
+                          pattern: "^[A-Za-z0-9._-]+$"
+                          type: string
+                      required:
+                      - secret
+                      - topic
+                      type: object
+                      x-kubernetes-validations:
+                      - message: "format avro needs a registry, and format json takes none"
+                        rule: "has(self.format) && self.format == 'avro' ? has(self.registry) : !has(self.registry) || has(self.format) && self.format == 'debezium'"
                     name:
                       description: "The source's table name in SQL. Default, for a lone source: source."
                       maxLength: 63
@@ -711,8 +794,12 @@ spec:
                       type: string
                   type: object
                   x-kubernetes-validations:
-                  - message: "a source needs exactly one of files, jdbc, iceberg and delta"
-                    rule: "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta)].exists_one(set, set)"
+                  - message: "a source needs exactly one of files, jdbc, iceberg, delta and kafka"
+                    rule: "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta), has(self.kafka)].exists_one(set, set)"
+                  - message: "changes reads whole tables by jdbc.table or jdbc.tables, and takes no where, predicates or estimatedRows"
+                    rule: '!has(self.changes) || has(self.jdbc) && !has(self.jdbc.query) && !has(self.jdbc.predicates) && !has(self.where) && !has(self.estimatedRows)'
+                  - message: "changes and kafka go on from their own positions, and take no incremental"
+                    rule: '!has(self.incremental) || !has(self.changes) && !has(self.kafka)'
                   - message: an incremental read of a database or a lake table needs a column
                     rule: has(self.files) || !has(self.incremental) || has(self.incremental.column)
                   - message: "columns and estimatedRows are for one table, and do not go with tables"
@@ -783,7 +870,7 @@ spec:
                 pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                 type: string
               suspend:
-                description: "Whether to start no more pods. One that is running finishes. Default: false."
+                description: "Whether to start no more pods. One that is running finishes, unless the load is continuous. Default: false."
                 type: boolean
               targets:
                 description: Where the rows go. The targets of one database publish together.
@@ -1295,8 +1382,6 @@ spec:
                   x-kubernetes-validations:
                   - message: "mode replaceWhere needs where, and no other mode takes it"
                     rule: has(self.where) == (has(self.mode) && self.mode == 'replaceWhere')
-                  - message: mode upsert needs a key
-                    rule: "!has(self.mode) || self.mode != 'upsert' || has(self.key) || (has(self.postgres) ? self.postgres.table : has(self.sqlite) ? self.sqlite.table : has(self.iceberg) ? self.iceberg.table : has(self.delta) ? self.delta.path : has(self.parquet) ? self.parquet.path : '').contains('${table}') || has(self.sqlite) && self.sqlite.path.contains('${table}')"
                   - message: orderBy and deleteWhen apply only to mode upsert
                     rule: '!has(self.orderBy) && !has(self.deleteWhen) || has(self.mode) && self.mode == ''upsert'''
                   - message: overwriteBy applies only to mode overwrite
@@ -1356,11 +1441,27 @@ spec:
             - message: from must be the name of a source or a view
               rule: "self.targets.all(t, !has(t.from) || self.sources.exists(s, (has(s.name) ? s.name : 'source') == t.from) || has(self.views) && self.views.exists(v, v.name == t.from))"
             - message: "an incremental source cannot go with overwrite or replaceWhere, which would remove the rows of earlier runs"
-              rule: "self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']) || !self.sources.exists(s, has(s.incremental) && (!has(t.from) || !has(s.name) || s.name == t.from || has(self.views))))"
+              rule: "self.targets.all(t, !has(t.mode) || !(t.mode in ['overwrite', 'replaceWhere']) || !self.sources.exists(s, (has(s.incremental) || has(s.kafka)) && (!has(t.from) || !has(s.name) || s.name == t.from || has(self.views))))"
             - message: "atomic: false applies only to a lone target that takes files as they are, with no sql, checks or incremental"
               rule: "self.targets.all(t, !has(t.postgres) || !has(t.postgres.atomic) || t.postgres.atomic || size(self.targets) == 1 && !has(t.sql) && !has(t.checks) && self.sources.all(s, has(s.files) && !has(s.incremental)))"
             - message: "controlSchema cannot be changed: the ledger there is what keeps a load from running twice"
               rule: "self.targets.all(t, !has(t.postgres) || oldSelf.targets.all(o, !has(o.postgres) || o.postgres.table != t.postgres.table || (has(o.postgres.secret) && has(t.postgres.secret) && o.postgres.secret != t.postgres.secret) || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))"
+            - message: mode upsert needs a key
+              rule: "self.sources.exists(s, has(s.changes)) || self.targets.all(t, !has(t.mode) || t.mode != 'upsert' || has(t.key) || (has(t.postgres) ? t.postgres.table : has(t.sqlite) ? t.sqlite.table : has(t.iceberg) ? t.iceberg.table : has(t.delta) ? t.delta.path : has(t.parquet) ? t.parquet.path : '').contains('${table}') || has(t.sqlite) && t.sqlite.path.contains('${table}'))"
+            - message: "continuous does not go with schedule, timeout or skipIfUnchanged"
+              rule: '!has(self.continuous) || !has(self.schedule) && !has(self.timeout) && !has(self.skipIfUnchanged)'
+            - message: "continuous needs a source with changes, kafka or incremental"
+              rule: "!has(self.continuous) || self.sources.exists(s, has(s.changes) || has(s.kafka) || has(s.incremental) || has(s.jdbc) && has(s.jdbc.tables))"
+            - message: "a source with changes must be the only source, with no views or skipIfUnchanged"
+              rule: "!self.sources.exists(s, has(s.changes)) || size(self.sources) == 1 && !has(self.views) && !has(self.skipIfUnchanged)"
+            - message: "with changes, each target must state its mode: upsert for a mirror, or append for a log of changes"
+              rule: "!self.sources.exists(s, has(s.changes)) || self.targets.all(t, has(t.mode) && t.mode in ['upsert', 'append'])"
+            - message: "changes are applied as they are, so a target takes no sql, rejects, checks, orderBy or deleteWhen"
+              rule: "!self.sources.exists(s, has(s.changes)) || self.targets.all(t, !has(t.sql) && !has(t.rejects) && !has(t.checks) && !has(t.orderBy) && !has(t.deleteWhen))"
+            - message: "a log of changes cannot be copied again, so it must state changes.onDelete: drop or keep"
+              rule: "!self.sources.exists(s, has(s.changes) && !has(s.changes.onDelete)) || self.targets.all(t, !has(t.mode) || t.mode != 'append')"
+            - message: "changes cannot be removed, because its replication slot would stay behind: delete the DbLoad, and apply it again"
+              rule: "!oldSelf.sources.exists(s, has(s.changes)) || self.sources.exists(s, has(s.changes))"
             description: "What to load, and where to."
           status:
             properties:
@@ -1415,7 +1516,9 @@ spec:
                       - OutOfMemory
                       - PermissionDenied
                       - PodLost
+                      - PositionLost
                       - SchemaMismatch
+                      - SourceBusy
                       - SourceChanged
                       - SourceNotFound
                       - SourceUnreadable
@@ -1749,7 +1852,9 @@ spec:
                         - OutOfMemory
                         - PermissionDenied
                         - PodLost
+                        - PositionLost
                         - SchemaMismatch
+                        - SourceBusy
                         - SourceChanged
                         - SourceNotFound
                         - SourceUnreadable
@@ -1963,6 +2068,22 @@ spec:
                     description: The cron and the zone that nextTick follows from.
                     type: string
                 type: object
+              stream:
+                description: "How far behind its source a continuous load or a load of changes is, and what its replication slot holds."
+                properties:
+                  measuredAt:
+                    description: "When that was last measured, or tried."
+                    type: string
+                  retainedWalBytes:
+                    description: The WAL that the source keeps for that slot.
+                    type: integer
+                  slot:
+                    description: "The name of the load's replication slot, and of its publication."
+                    type: string
+                  upToDateAt:
+                    description: The targets have everything that the source had at this time. Its age is the lag.
+                    type: string
+                type: object
             type: object
             description: The plan and the state of the run.
             default:
@@ -1994,6 +2115,9 @@ spec:
     - name: Duration
       type: string
       jsonPath: .status.run.duration
+    - name: Lag
+      type: date
+      jsonPath: .status.stream.upToDateAt
     - name: Age
       type: date
       jsonPath: .metadata.creationTimestamp

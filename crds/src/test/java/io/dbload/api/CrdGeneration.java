@@ -40,6 +40,7 @@ final class CrdGeneration {
                 - {name: Progress, type: string, jsonPath: .status.run.progress}
                 - {name: Rows/s, type: integer, jsonPath: .status.run.rowsPerSecond}
                 - {name: Duration, type: string, jsonPath: .status.run.duration}
+                - {name: Lag, type: date, jsonPath: .status.stream.upToDateAt}
                 - {name: Age, type: date, jsonPath: .metadata.creationTimestamp}
                 - {name: Next, type: string, priority: 1, jsonPath: .status.schedule.nextTick}
                 - {name: Message, type: string, priority: 1, jsonPath: '.status.conditions[?(@.type=="Ready")].message'}

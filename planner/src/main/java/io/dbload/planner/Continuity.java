@@ -1,5 +1,7 @@
 package io.dbload.planner;
 
+import io.dbload.api.spec.SourceSpec;
+
 import java.util.List;
 import java.util.Set;
 
@@ -22,7 +24,7 @@ public enum Continuity {
      */
     public static Continuity of(Lineage lineage, Set<String> checkpointKeys) {
         List<String> current = lineage.sources().stream()
-                .filter(source -> source.incremental() != null)
+                .filter(SourceSpec::readsIncrementally)
                 .map(Hashes::progress)
                 .toList();
         if (!checkpointKeys.containsAll(current) && !current.containsAll(checkpointKeys)) {

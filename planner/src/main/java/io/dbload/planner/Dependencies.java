@@ -1,5 +1,7 @@
 package io.dbload.planner;
 
+import io.dbload.api.status.StreamStatus;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -92,7 +94,7 @@ public final class Dependencies {
                         || (idle && requireNonNull(run).outcome() == Phase.FAILED))) {
             return Optional.of(failedDependencyHold(name));
         }
-        return (idle && !requireNonNull(run).dryRun()) || (specObserved && hasCaughtUp(status, waitingRun))
+        return (idle && !requireNonNull(run).dryRun()) || (specObserved && (hasCaughtUp(status, waitingRun) || isUpToDate(status, waitingRun)))
                 ? Optional.empty()
                 : Optional.of(new Hold(Hold.WAITING_FOR_DEPENDENCY, "Waiting for " + name + " to succeed.", false));
     }
@@ -107,6 +109,13 @@ public final class Dependencies {
                 && !Instant.parse(dependency.schedule().loadedUpTo())
                         .isBefore(Instant.parse(requireNonNullElse(waitingRun.tick(), waitingRun.startedAt())))
                 && Instant.parse(dependency.lastSucceededAt()).isAfter(Instant.parse(waitingRun.startedAt()));
+    }
+
+    /** Returns whether a continuous dependency has everything that its source had when the waiting run became due. */
+    private static boolean isUpToDate(DbLoadStatus dependency, Run waitingRun) {
+        return dependency.streaming()
+                && Optional.ofNullable(dependency.stream()).map(StreamStatus::upToDateAt)
+                        .filter(time -> !Instant.parse(time).isBefore(Instant.parse(waitingRun.startedAt()))).isPresent();
     }
 
     private static Optional<List<String>> findCyclePath(

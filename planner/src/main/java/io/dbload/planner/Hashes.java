@@ -47,7 +47,9 @@ public final class Hashes {
         putUnlessDefault(node, "views", lineage.views(), List.of());
         putUnlessDefault(node, "sql", spec.queryOf(target).orElse(null), null);
         putUnlessDefault(node, "overrides", target.overrides(), List.of());
-        putUnlessDefault(node, "mode", target.mode(), Mode.APPEND);
+        // A mirror is overwritten by the batches that copy its table, and is the same load all along.
+        boolean mirrors = spec.changeSource().isPresent() && target.mode() == Mode.OVERWRITE;
+        putUnlessDefault(node, "mode", mirrors ? Mode.UPSERT : target.mode(), Mode.APPEND);
         putUnlessDefault(node, "where", target.where(), null);
         putUnlessDefault(node, "key", target.key(), null);
         putUnlessDefault(node, "orderBy", target.orderBy(), null);
@@ -62,9 +64,13 @@ public final class Hashes {
 
     /**
      * Returns the key under which a target stores the checkpoint of an incremental source. The key includes the
-     * source's name, because two sources may read the same location.
+     * source's name, because two sources may read the same location. A position in a log of changes names its
+     * database itself, so it is found under any address.
      */
     public static String progress(SourceSpec source) {
+        if (source.changes() != null) {
+            return "changes";
+        }
         return of(List.of(source.identity(), source.nameOrDefault()));
     }
 
@@ -77,6 +83,16 @@ public final class Hashes {
     public static String work(DbLoadSpec spec) {
         return of(((ObjectNode) Json.tree(spec))
                 .without(List.of("schedule", "suspend", "dependsOn", "retry", "timeout", "startTimeout")));
+    }
+
+    /**
+     * Returns the name for a new replication slot and its publication.
+     *
+     * @param owner tells this load from one of the same name on another cluster or machine
+     */
+    public static String slot(String namespace, String name, Object owner) {
+        String readable = name.replaceAll("[^a-z0-9]", "_");
+        return "dbload_" + readable.substring(0, Math.min(readable.length(), 30)) + "_" + of(List.of(namespace, name, owner)).substring(0, 16);
     }
 
     /** Hashes the whole spec. */

@@ -1,5 +1,9 @@
 package io.dbload.planner;
 
+import io.dbload.api.status.DbLoadStatusBuilder;
+import io.dbload.api.status.StreamStatus;
+import static java.util.Objects.requireNonNullElse;
+
 import static io.dbload.api.spec.Formats.count;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -106,6 +110,10 @@ public final class Lifecycle {
                     "Measuring the source and checking the target.",
                     statusFactory.edit());
         }
+        Optional<Report.Batches> batches = progress.map(Report.Progress::batches);
+        if (batches.isPresent()) {
+            return streaming(progress.orElseThrow(), batches.get());
+        }
         RunBuilder run = statusFactory.editRun();
         progress.filter(latest ->
                         latest.rowsWritten() != run.rowsWritten() || !Objects.equals(latest.tables(), run.tables()))
@@ -143,5 +151,40 @@ public final class Lifecycle {
     /** Applies the report of a pod that has ended or is considered lost. */
     public Next ended(Report report) {
         return reportHandler.apply(report);
+    }
+
+/** Records what a pod has found out about the load's replication slot while no driver is running. */
+    public DbLoadStatus slotMeasured(Optional<StreamStatus> measured) {
+        StreamStatus known = requireNonNullElse(status.stream(), StreamStatus.UNKNOWN);
+        return statusFactory.edit()
+                .stream(new StreamStatus(
+                        known.upToDateAt(),
+                        measured.map(StreamStatus::slot).orElse(known.slot()),
+                        measured.orElse(known).retainedWalBytes(),
+                        now.toString()))
+                .build();
+    }
+
+    /** A published batch ends a series of failures, and counts as the success of the run's token. */
+    private DbLoadStatus streaming(Report.Progress progress, Report.Batches batches) {
+        RunBuilder run = statusFactory.editRun()
+                .rowsWritten(progress.rowsWritten())
+                .rowsRejected(batches.rowsRejected())
+                .rowsPerSecond(progress.rowsPerSecond())
+                .warnings(batches.warnings().isEmpty() ? null : batches.warnings())
+                .tables(null)
+                .progress(null)
+                .duration(null)
+                .retries(0)
+                .error(null);
+        DbLoadStatusBuilder next = statusFactory.edit().run(run.build()).stream(batches.stream());
+        if (!batches.caughtUp()) {
+            return statusFactory.withPhase(Phase.RUNNING, DbLoadStatus.CATCHING_UP, "Publishing the source's backlog in batches.", next);
+        }
+        return statusFactory.withPhase(
+                Phase.RUNNING,
+                DbLoadStatus.CAUGHT_UP,
+                "The targets have caught up, and get what is new every " + Formats.duration(requireNonNull(load.getSpec().continuous()).intervalOrDefault()) + ".",
+                next.lastSucceededAt(batches.stream().upToDateAt()).lastHandledRun(run.token() == null ? status.lastHandledRun() : run.token()));
     }
 }

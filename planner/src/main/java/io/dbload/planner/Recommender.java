@@ -46,7 +46,7 @@ public final class Recommender {
                 spec,
                 advice,
                 experience.lessons(),
-                driverOnly ? Optional.of("the source's snapshot cannot be shared with other pods") : loneDriver,
+                loneDriverReason(spec, driverOnly).or(() -> loneDriver),
                 reasons);
         RunnerChoice runner = RunnerChoice.of(spec, executors);
         reasons.add(runner.reason());
@@ -87,6 +87,19 @@ public final class Recommender {
     /** The writers that a server with so many free connections can spare: half, less the driver's own two. */
     public static int writersWithin(int freeConnections) {
         return Math.max(1, freeConnections / 2 - 2);
+    }
+
+    private static Optional<String> loneDriverReason(DbLoadSpec spec, boolean driverOnly) {
+        if (spec.changeSource().isPresent()) {
+            return Optional.of("changes arrive over one connection");
+        }
+        if (driverOnly) {
+            return Optional.of("the source's snapshot cannot be shared with other pods");
+        }
+        SparkSpec spark = spec.sparkOrDefault();
+        return spec.continuous() != null && spark.executors() == null && spark.maxExecutors() == null
+                ? Optional.of("a continuous load would keep its executors, so it gets them only from spark.executors")
+                : Optional.empty();
     }
 
     private static int heap(JvmSpec jvm, @Nullable Integer learned, String who, List<String> reasons) {

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 public sealed interface Recovery {
     Duration MAX_BACKOFF = Duration.ofMinutes(10);
 
+    /** A continuous load falls behind while it waits. */
+    Duration MAX_CONTINUOUS_BACKOFF = Duration.ofMinutes(1);
+
     /** The resource is annotated, and the next attempt starts at once and writes these targets by JDBC. */
     record FallBack(List<String> targets) implements Recovery {}
 
@@ -41,12 +44,16 @@ public sealed interface Recovery {
             }
         }
         RetrySpec retry = spec.retryOrDefault();
-        if (!(error.code().mayPass() || hasMoreMemory) || retriesUsed >= retry.limitOrDefault()) {
+        if (!(error.code().mayPass() || hasMoreMemory) || (!retriesForEver(spec) && retriesUsed >= retry.limitOrDefault())) {
             return new GiveUp();
         }
         Duration initialBackoff = retry.backoffOrDefault();
         Duration doubled = initialBackoff.multipliedBy(1L << Math.min(retriesUsed, 20));
-        Duration maxBackoff = Collections.max(List.of(initialBackoff, MAX_BACKOFF));
+        Duration maxBackoff = Collections.max(List.of(initialBackoff, spec.runsContinuously() ? MAX_CONTINUOUS_BACKOFF : MAX_BACKOFF));
         return new Retry(Collections.min(List.of(doubled, maxBackoff)));
+    }
+
+static boolean retriesForEver(DbLoadSpec spec) {
+        return spec.runsContinuously() && spec.retryOrDefault().limit() == null;
     }
 }

@@ -70,7 +70,7 @@ final class ReportHandler {
         }
         if (report instanceof Report.Skipped skipped) {
             return new Next(
-                    statusFactory.finishRun(Phase.SKIPPED, skipped.reason(), run.rowsWritten(0), statusFactory.edit()),
+                    statusFactory.finishRun(Phase.SKIPPED, skipped.reason(), run.rowsWritten(0), withStream(skipped)),
                     null);
         }
         return applyFailure(((Report.Failed) report).error());
@@ -109,7 +109,11 @@ final class ReportHandler {
                 Phase.SUCCEEDED,
                 message,
                 run,
-                statusFactory.edit().learned(learned.equals(Lessons.none(learned.of())) ? null : learned));
+                withStream(loaded).learned(learned.equals(Lessons.none(learned.of())) ? null : learned));
+    }
+
+    private DbLoadStatusBuilder withStream(Report report) {
+        return statusFactory.edit().stream(report.stream() == null ? status.stream() : report.stream());
     }
 
     private Next applyFailure(RunError error) {
@@ -148,10 +152,7 @@ final class ReportHandler {
         }
         if (recovery instanceof Recovery.Retry retry) {
             run.retries(run.retries() + 1).podDueAt(now.plus(retry.delay()).toString());
-            String message = "Retry %d of %d follows in %s%s. %s"
-                    .formatted(
-                            run.retries(),
-                            spec.retryOrDefault().limitOrDefault(),
+            String message = "Retry %d%s follows in %s%s. %s".formatted(run.retries(), Recovery.retriesForEver(spec) ? "" : " of " + spec.retryOrDefault().limitOrDefault(),
                             Formats.duration(retry.delay()),
                             lessonsWithMoreMemory.isPresent() ? ", with more memory" : "",
                             errorMessage);

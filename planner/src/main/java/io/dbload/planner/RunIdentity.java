@@ -14,7 +14,7 @@ public record RunIdentity(
         String runId, @Nullable String token, @Nullable String tick, String rowsHash, String sourcesHash) {
     public static RunIdentity of(Job job, TargetSpec target) {
         return new RunIdentity(
-                job.runId(),
+                job.commitId(),
                 job.token(),
                 job.tick(),
                 Hashes.rows(job.spec(), target),

@@ -52,12 +52,16 @@ final class RunScheduler {
         Run lastRun = status.run();
         boolean runContinues = lastRun != null
                 && lastRun.outcome() == null
-                && !(edited && !lastRun.workHash().equals(Hashes.work(spec)));
+                && !RunTriggers.supersedes(load, lastRun);
         DbLoadStatusBuilder next = statusFactory.edit().schedule(scheduleStatus());
         if (lastRun != null && lastRun.outcome() == null && !runContinues) {
             next = supersedeRun(next);
         }
-        if (spec.suspendOrDefault() && !(runContinues && requireNonNull(lastRun).podCreated())) {
+        if (spec.suspendOrDefault() && spec.runsContinuously() && runContinues && status.plan() != null && requireNonNull(lastRun).podCreated()) {
+            // The driver would never finish, so it is stopped, and the next attempt takes its place on resumption.
+            next.run(statusFactory.editRun().attempt(lastRun.attempt() + 1).podCreated(false).build());
+        }
+        if (spec.suspendOrDefault() && !(runContinues && next.run().podCreated())) {
             return statusFactory.withPhase(Phase.SUSPENDED, "Suspended", "No pod starts while suspend is true.", next);
         }
         if (cause.isPresent()) {
@@ -106,7 +110,7 @@ final class RunScheduler {
 
     private DbLoadStatusBuilder supersedeRun(DbLoadStatusBuilder next) {
         RunError error =
-                new RunError(ErrorCode.SUPERSEDED, "The spec was edited while the run was under way.", null, null);
+                new RunError(ErrorCode.SUPERSEDED, RunTriggers.isSpecEdited(load) ? "The spec was edited while the run was under way." : "A new token has restarted the load.", null, null);
         // The superseded run's token is not marked as handled, so the next run takes it over.
         return DbLoadStatusBuilder.builder(statusFactory.finishRun(
                         Phase.FAILED,
@@ -205,7 +209,7 @@ final class RunScheduler {
                 && spec.sources().size() == 1
                 && spec.queryOf(spec.targets().get(0)).isEmpty()
                 && !spec.sources().get(0).hasTables()
-                && spec.sources().get(0).incremental() == null
+                && !spec.sources().get(0).readsIncrementally()
                 && !spec.skipIfUnchangedOrDefault()
                 && !Ticks.usedIn(spec, "");
         return loadsWholeSource

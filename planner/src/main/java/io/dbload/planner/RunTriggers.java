@@ -32,8 +32,7 @@ final class RunTriggers {
         Run lastRun = status.run();
         boolean edited = isSpecEdited(load);
         if (lastRun != null && lastRun.outcome() == null) {
-            return edited && !lastRun.workHash().equals(Hashes.work(spec))
-                    ? causeAfterEdit(load, lastRun)
+ return supersedes(load, lastRun) ? causeAfterEdit(load, lastRun)
                     : Optional.empty();
         }
         Optional<String> token = load.annotation(DbLoad.RUN_ANNOTATION);
@@ -53,7 +52,7 @@ final class RunTriggers {
         if (!edited) {
             return Optional.empty();
         }
-        if (lastRun.outcome() == Phase.FAILED) {
+        if (lastRun.outcome() == Phase.FAILED || spec.runsContinuously()) {
             return causeAfterEdit(load, lastRun);
         }
         boolean unchanged = (spec.dryRunOrDefault() || lastRun.dryRun())
@@ -72,6 +71,13 @@ final class RunTriggers {
                         .ready()
                         .filter(ready -> ready.reason().equals(REFUSED_REASON))
                         .isPresent();
+    }
+
+    /** Returns whether a run that is under way must give way to a new one. A continuous run never ends, so a new token cannot wait for it. */
+    static boolean supersedes(DbLoad load, Run run) {
+        return (isSpecEdited(load) && !run.workHash().equals(Hashes.work(load.getSpec())))
+                || (load.getSpec().runsContinuously()
+                        && load.annotation(DbLoad.RUN_ANNOTATION).filter(token -> !token.equals(run.token())).isPresent());
     }
 
     /** Returns whether ticks start the load's runs. A dry run starts at once, even with a schedule. */

@@ -33,6 +33,18 @@ public enum Verdict {
     }
 
     /**
+     * Decides whether a batch should write to the target. The batches of a run share its token and its spec, and only
+     * their checkpoints keep them from loading a row twice.
+     */
+    public static Verdict ofBatch(RunIdentity batch, Mode mode, List<Past> history, Continuity continuity) {
+        Verdict verdict = of(batch, mode, history, continuity);
+        if (verdict != ALREADY_LOADED) {
+            return verdict;
+        }
+        return mode == Mode.APPEND && continuity != Continuity.CONTINUES ? WOULD_DUPLICATE : LOAD;
+    }
+
+    /**
      * Decides whether the run should write to the target.
      *
      * @param history the published runs, oldest first

@@ -3,6 +3,7 @@ package io.dbload.api.protocol;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.DbLoad;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
@@ -15,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  * @param plan the plan, or null for the inspector
  * @param startedAt when the run started, which lets a ledger recognize the pod of an older run; null if the operator of
  *     release 0.1.0 created the job
+ * @param uid the DbLoad's uid, or null on the command line
+ * @param batch the number of the batch within the attempt, or null unless the load is continuous or captures changes
  */
 public record Job(
         String namespace,
@@ -26,7 +29,15 @@ public record Job(
         int attempt,
         DbLoadSpec spec,
         @Nullable Plan plan,
-        @Nullable String startedAt) {
+        @Nullable String startedAt, @Nullable String uid, @Nullable Long batch) {
+    /** Stands between a run's id and the number of a batch. */
+    public static final String BATCH_SEPARATOR = ".";
+
+    public Job(String namespace, String name, String runId, @Nullable String token, @Nullable String tick, @Nullable String previousTick, int attempt,
+            DbLoadSpec spec, @Nullable Plan plan, @Nullable String startedAt) {
+        this(namespace, name, runId, token, tick, previousTick, attempt, spec, plan, startedAt, null, null);
+    }
+
 
     public Job(
             String namespace,
@@ -57,7 +68,26 @@ public record Job(
     }
 
     public Job with(DbLoadSpec other, @Nullable Plan otherPlan) {
-        return new Job(namespace, name, runId, token, tick, previousTick, attempt, other, otherPlan, startedAt);
+        return new Job(namespace, name, runId, token, tick, previousTick, attempt, other, otherPlan, startedAt, uid, batch);
+    }
+
+    public Job inBatch(long number) {
+        return new Job(namespace, name, runId, token, tick, previousTick, attempt, spec, plan, startedAt, uid, number);
+    }
+
+    public Job withoutUid() {
+        return new Job(namespace, name, runId, token, tick, previousTick, attempt, spec, plan, startedAt, null, batch);
+    }
+
+    /** Returns the id under which ledgers record this job's rows. Each batch has its own. */
+    public String commitId() {
+        return batch == null ? runId : runId + BATCH_SEPARATOR + attempt + BATCH_SEPARATOR + batch;
+    }
+
+    /** Returns a job that belongs to no run, and only looks after what the load has made in its source. */
+    public static Job outsideRuns(DbLoad load) {
+        ObjectMeta metadata = load.getMetadata();
+        return new Job(metadata.getNamespace(), metadata.getName(), "upkeep", null, null, null, 0, load.getSpec(), null, null, metadata.getUid(), null);
     }
 
     /** Returns the job that the resource's current status requires. */
@@ -73,6 +103,6 @@ public record Job(
                 run.attempt(),
                 load.getSpec(),
                 load.getStatus().plan(),
-                run.startedAt());
+                run.startedAt(), load.getMetadata().getUid(), null);
     }
 }

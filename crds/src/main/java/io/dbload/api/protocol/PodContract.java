@@ -30,6 +30,12 @@ public final class PodContract {
     /** The annotation on its own pod in which a driver keeps its latest {@link Report}. */
     public static final String REPORT_ANNOTATION = "dbload.io/report";
 
+    /** The first argument of a pod that measures a replication slot, whose name is the second. */
+    public static final String MEASURE_SLOT = "measure-slot";
+
+    /** The same for a pod that drops a slot, and the one that the load would name for its uid. */
+    public static final String DROP_SLOT = "drop-slot";
+
     public static final String TERMINATION_LOG = "/dev/termination-log";
 
     /** The name of the container that does the work, as opposed to any injected sidecars. */

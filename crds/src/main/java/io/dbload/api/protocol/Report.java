@@ -1,5 +1,7 @@
 package io.dbload.api.protocol;
 
+import io.dbload.api.status.StreamStatus;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
@@ -26,14 +28,19 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(Report.Inspected.class),
     @JsonSubTypes.Type(Report.Loaded.class),
     @JsonSubTypes.Type(Report.Skipped.class),
+@JsonSubTypes.Type(Report.Slot.class),
     @JsonSubTypes.Type(Report.Failed.class)
 })
 public sealed interface Report {
     /** The kubelet shares 12 KiB among the termination messages of all of a pod's containers. */
     int TERMINATION_BYTES = 1024;
 
-    record Progress(
-            long rowsWritten, long rowsPerSecond, @Nullable TableProgress tables) implements Report {
+    /** @param batches null until a continuous load has published its first batch. From then on, the rows are those published */
+    record Progress(long rowsWritten, long rowsPerSecond, @Nullable TableProgress tables, @Nullable Batches batches) implements Report {
+        public Progress(long rowsWritten, long rowsPerSecond, @Nullable TableProgress tables) {
+            this(rowsWritten, rowsPerSecond, tables, null);
+        }
+
         public Progress(long rowsWritten, long rowsPerSecond) {
             this(rowsWritten, rowsPerSecond, null);
         }
@@ -48,6 +55,16 @@ public sealed interface Report {
         }
     }
 
+    /**
+     * What the batches of one attempt have done so far.
+     *
+     * @param caughtUp whether one of them has read to the end of its source
+     */
+    record Batches(long count, long rowsRejected, boolean caughtUp, StreamStatus stream, List<String> warnings) {}
+
+    /** The state of a replication slot, from a pod that has measured or dropped it. */
+    record Slot(StreamStatus stream) implements Report {}
+
     record Inspected(Inspection inspection, @Nullable List<String> warnings) implements Report {
         public Inspected(Inspection inspection) {
             this(inspection, null);
@@ -60,9 +77,11 @@ public sealed interface Report {
             List<TargetResult> targets,
             int executors,
             Map<Step, Long> millis,
-            @Nullable Usage usage,
-            @Nullable List<String> warnings)
-            implements Report {
+            @Nullable Usage usage, @Nullable List<String> warnings, @Nullable StreamStatus stream) implements Report {
+        public Loaded(List<SourceResult> sources, List<TargetResult> targets, int executors, Map<Step, Long> millis, @Nullable Usage usage, @Nullable List<String> warnings) {
+            this(sources, targets, executors, millis, usage, warnings, null);
+        }
+
 
         public Loaded(
                 List<SourceResult> sources,
@@ -83,7 +102,11 @@ public sealed interface Report {
     }
 
     /** There was nothing to do. */
-    record Skipped(String reason, @Nullable List<String> warnings) implements Report {
+    record Skipped(String reason, @Nullable List<String> warnings, @Nullable StreamStatus stream) implements Report {
+        public Skipped(String reason, @Nullable List<String> warnings) {
+            this(reason, warnings, null);
+        }
+
         public Skipped(String reason) {
             this(reason, null);
         }
@@ -107,6 +130,11 @@ public sealed interface Report {
      * Returns warnings about things that are suspicious but not wrong, each with its remedy, or null if there are none.
      */
     default @Nullable List<String> warnings() {
+        return null;
+    }
+
+    /** Returns how far a load of changes has come, or null for any other load. */
+    default @Nullable StreamStatus stream() {
         return null;
     }
 

@@ -17,8 +17,13 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 @ValidationRule(
-        value = "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta)].exists_one(set, set)",
-        message = "a source needs exactly one of files, jdbc, iceberg and delta")
+        value = "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta), has(self.kafka)].exists_one(set, set)", message = "a source needs exactly one of files, jdbc, iceberg, delta and kafka")
+@ValidationRule(
+        value = "!has(self.changes) || has(self.jdbc) && !has(self.jdbc.query) && !has(self.jdbc.predicates) && !has(self.where) && !has(self.estimatedRows)",
+        message = "changes reads whole tables by jdbc.table or jdbc.tables, and takes no where, predicates or estimatedRows")
+@ValidationRule(
+        value = "!has(self.incremental) || !has(self.changes) && !has(self.kafka)",
+        message = "changes and kafka go on from their own positions, and take no incremental")
 @ValidationRule(
         value = "has(self.files) || !has(self.incremental) || has(self.incremental.column)",
         message = "an incremental read of a database or a lake table needs a column")
@@ -64,15 +69,37 @@ public record SourceSpec(
         @Nullable
         Long estimatedRows,
 
-        @JsonPropertyDescription("How to reach S3 for this source, in place of spec.s3.") @Nullable
-        S3Spec s3) {
+        @JsonPropertyDescription("How to reach S3 for this source, in place of spec.s3.") @Nullable S3Spec s3,
+
+        @JsonPropertyDescription("Copy the tables of a PostgreSQL source once, and from then on read their changes from its log.")
+        @Nullable ChangesSpec changes,
+
+        @JsonPropertyDescription("A Kafka topic.")
+        @Nullable KafkaSpec kafka) {
+    /** Makes a source that is not a log. */
+    public SourceSpec(@Nullable String name, @Nullable FilesSpec files, @Nullable JdbcSpec jdbc, @Nullable IcebergSourceSpec iceberg, @Nullable DeltaSourceSpec delta,
+            @Nullable List<String> columns, @Nullable String where, @Nullable IncrementalSpec incremental, @Nullable Long estimatedRows, @Nullable S3Spec s3) {
+        this(name, files, jdbc, iceberg, delta, columns, where, incremental, estimatedRows, s3, null, null);
+    }
+
 
     public String nameOrDefault() {
         return requireNonNullElse(name, "source");
     }
 
+    /** Returns whether the source is read as a database, table by table. A source of changes always is. */
     public boolean hasTables() {
-        return jdbc != null && jdbc.tables() != null;
+        return changes != null || (jdbc != null && jdbc.tables() != null);
+    }
+
+    /** Returns whether each target reads the source from an offset in its ledger. */
+    public boolean hasOffsets() {
+        return changes != null || kafka != null;
+    }
+
+    /** Returns whether a run reads only what earlier runs have not loaded. */
+    public boolean readsIncrementally() {
+        return incremental != null || hasOffsets();
     }
 
     /** Returns the location of the source's files or SQLite database. */
@@ -89,8 +116,11 @@ public record SourceSpec(
         return Optional.ofNullable(files).map(FilesSpec::location);
     }
 
-    /** Returns the name of the Secret for the source's database or catalog. */
+    /** Returns the name of the Secret for the source's database, catalog or brokers. */
     public Optional<String> secret() {
+        if (kafka != null) {
+            return Optional.of(kafka.secret());
+        }
         return Optional.ofNullable(
                 jdbc != null
                         ? jdbc.secret()
@@ -114,6 +144,10 @@ public record SourceSpec(
         if (files != null) {
             return Formats.canonicalPath(files.path());
         }
+        if (kafka != null) {
+            // The topic's id in the ledger tells clusters apart, so the Secret may be renamed.
+            return "kafka:" + kafka.topic();
+        }
         throw new IllegalStateException("SourceSpec.identity does not know this kind of source.");
     }
 
@@ -124,6 +158,11 @@ public record SourceSpec(
             options.put("query", jdbc.query());
             options.put("tables", jdbc.tables());
             options.put("predicates", jdbc.predicates());
+            options.put("changes", changes == null ? null : true);
+        }
+        if (kafka != null) {
+            options.put("format", kafka.formatOrDefault());
+            options.put("kafka.columns", kafka.columns());
         }
         if (files != null) {
             options.put("format", files.format());

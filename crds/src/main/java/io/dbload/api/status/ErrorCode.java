@@ -15,6 +15,8 @@ public enum ErrorCode implements Keyword {
     SOURCE_NOT_FOUND(false),
     SOURCE_UNREADABLE(false),
     SOURCE_CHANGED(true),
+    SOURCE_BUSY(true),
+    POSITION_LOST(false),
     SCHEMA_MISMATCH(false),
     TABLE_EXISTS(false),
     BAD_ROW(false),

@@ -1,5 +1,11 @@
 package io.dbload.job.app;
 
+import io.dbload.job.connector.base.ServerAddress;
+import io.dbload.job.connector.jdbc.changes.PostgresChangeSource;
+import io.dbload.job.connector.jdbc.changes.ChangePreview;
+import io.dbload.job.spi.changes.ChangeSource;
+import io.dbload.job.spi.Secret;
+
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
@@ -57,7 +63,7 @@ public final class BuiltInConnectors implements Connectors {
 
             @Override
             public SourceDatabase openDatabase(SourceSpec source) {
-                return JdbcDatabase.open(job, source, workspace, snapshots);
+                return source.changes() != null ? ChangePreview.open(job, workspace, slotName(job, workspace)) : JdbcDatabase.open(job, source, workspace, snapshots);
             }
 
             @Override
@@ -65,6 +71,11 @@ public final class BuiltInConnectors implements Connectors {
                 snapshots.release();
             }
         };
+    }
+
+    @Override
+    public ChangeSource changes(Job job, Workspace workspace) {
+        return new PostgresChangeSource(job, workspace, slotName(job, workspace));
     }
 
     @Override
@@ -85,6 +96,21 @@ public final class BuiltInConnectors implements Connectors {
         boolean delta = spec.sources().stream().anyMatch(source -> source.delta() != null)
                 || spec.targets().stream().anyMatch(target -> target.delta() != null);
         return delta ? DeltaSnapshot.SPARK_SETTINGS : Map.of();
+    }
+
+    /** The command line has no uid to tell a load from its namesakes by, so it goes by where the first target is. */
+    private static String slotName(Job job, Workspace workspace) {
+        return Hashes.slot(job.namespace(), job.name(), job.uid() != null ? job.uid() : address(job.spec().targets().get(0), workspace));
+    }
+
+    private static Object address(TargetSpec target, Workspace workspace) {
+        if (target.postgres() != null && target.postgres().secret() != null) {
+            Secret secret = workspace.secret(target.postgres().secret());
+            return List.of(ServerAddress.of("The Secret " + secret.name(), secret::get, target.postgres().url()).toString(), target.name());
+        }
+        Location location = target.location().orElse(null);
+        Object folder = location instanceof Location.Claim claim ? workspace.claim(claim.name()) : location instanceof Location.Local ? workspace.base().normalize() : "";
+        return List.of(target.identity(), target.name(), folder.toString());
     }
 
     private static Source openSource(Job job, SourceSpec source, Workspace workspace, SharedSnapshots snapshots) {

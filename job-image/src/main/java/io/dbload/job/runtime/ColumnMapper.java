@@ -1,5 +1,8 @@
 package io.dbload.job.runtime;
 
+import io.dbload.job.spi.changes.ChangeColumns;
+import io.dbload.api.spec.SourceSpec;
+
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.Json;
@@ -44,10 +47,13 @@ public final class ColumnMapper<T extends ColumnType> {
     private final TargetSpec spec;
     private final TableSchema<T> schema;
     private final List<Field> fields;
+private final boolean fromLog;
     private final List<TargetColumn<T>> existing;
     private final List<String> problems = new ArrayList<>();
 
-    private ColumnMapper(TargetSpec spec, TableSchema<T> schema, List<Field> fields) {
+    /** @param fromLog whether the fields may include {@link ChangeColumns} */
+private ColumnMapper(TargetSpec spec, TableSchema<T> schema, List<Field> fields, boolean fromLog) {
+this.fromLog = fromLog;
         this.spec = spec;
         this.schema = schema;
         this.fields = fields;
@@ -67,15 +73,15 @@ public final class ColumnMapper<T extends ColumnType> {
         Rows rows = spec.metadataColumnsOrDefault()
                 ? MetadataColumns.add(own, target.job().runId(), Instant.now())
                 : own;
-        ColumnMapping<T> mapping =
-                new ColumnMapper<>(spec, writer.schema(rows.fields()), rows.fields()).map(rows.named());
+        boolean fromLog = target.job().spec().sources().stream().anyMatch(SourceSpec::hasOffsets);
+ColumnMapping<T> mapping = new ColumnMapper<>(spec, writer.schema(rows.fields()), rows.fields(), fromLog).map(rows.named());
         return new WriteRequest<>(target, rows, mapping, checkpoint);
     }
 
     /** Returns the existing columns that a load matches to the fields of some rows, by the ordinals of the fields. */
     public static <T extends ColumnType> Map<Integer, TargetColumn<T>> match(
             TargetSpec spec, TableSchema<T> schema, Rows rows) {
-        return new ColumnMapper<>(spec, schema, rows.fields()).match(rows.named());
+        return new ColumnMapper<>(spec, schema, rows.fields(), false).match(rows.named());
     }
 
     /** Returns a sentence for each new column that cannot have the name of its field. */
@@ -134,7 +140,9 @@ public final class ColumnMapper<T extends ColumnType> {
         for (int i = 0; i < fields.size(); i++) {
             Field field = fields.get(i);
             TargetColumn<T> column = matches.get(i);
-            if (column != null) {
+            if (isChangeColumn(field.name())) {
+ helpers.add(newColumn(i, changeColumnType(field, stored), ColumnMapping.Role.HELPER));
+} else if (column != null) {
                 if (!column.generated()) {
                     T type = schema.adapt(column, field, policy == SchemaPolicy.EVOLVE);
                     stored.add(new ColumnMapping.Link<>(
@@ -160,6 +168,18 @@ public final class ColumnMapper<T extends ColumnType> {
                     + "; set schemaPolicy to evolve to add such columns, or to ignoreExtra to leave them out.");
         }
         return Stream.concat(stored.stream(), helpers.stream()).toList();
+    }
+
+    private boolean isChangeColumn(String name) {
+        return fromLog && ChangeColumns.isOne(name);
+    }
+
+    /** The original value of a key is compared with the table's, so it has that column's type. */
+    private T changeColumnType(Field field, List<ColumnMapping.Link<T>> stored) {
+        return ChangeColumns.keyOrdinalOf(field.name())
+                .flatMap(key -> stored.stream().filter(link -> link.ordinal() == key).findFirst())
+                .map(ColumnMapping.Link::type)
+                .orElseGet(() -> schema.helperType(field));
     }
 
     private ColumnMapping.Link<T> newColumn(int ordinal, T type, ColumnMapping.Role role) {
@@ -218,7 +238,7 @@ public final class ColumnMapper<T extends ColumnType> {
         String name = link.name();
         if (name.isEmpty()
                 || name.indexOf(0) >= 0
-                || (schema.nameRules().reservesOwnPrefix() && name.startsWith(Reject.OWN_PREFIX))) {
+                || (schema.nameRules().reservesOwnPrefix() && name.startsWith(Reject.OWN_PREFIX) && !isChangeColumn(name))) {
             problems.add(Json.write(name) + " cannot be the name of a column.");
         }
         if (!link.type().accepts(link.field())) {

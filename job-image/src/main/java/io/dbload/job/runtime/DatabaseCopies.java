@@ -45,10 +45,10 @@ final class DatabaseCopies implements AutoCloseable {
         return databases.computeIfAbsent(source.nameOrDefault(), absent -> sources.openDatabase(source));
     }
 
-    DatabaseCopy of(LoadTarget target, SourceDatabase database) {
+    DatabaseCopy of(LoadTarget target, SourceSpec source) {
         return copies.computeIfAbsent(
                 target.index(),
-                index -> new DatabaseCopy(index, target.spec(), database.descriptor(), writers(target)));
+                index -> new DatabaseCopy(index, target.spec(), source, database(source).descriptor(), writers(target)));
     }
 
     Collection<DatabaseCopy> all() {

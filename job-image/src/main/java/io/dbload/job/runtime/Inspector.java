@@ -22,13 +22,14 @@ public final class Inspector {
 
     /** @param onOmission is told of each object that the copy of a database would lack */
     public static Report inspect(Job job, Connectors connectors, Workspace workspace, Consumer<Omission> onOmission) {
-        OpenLoad load = new OpenLoad(job, connectors, workspace);
+        boolean continuous = job.spec().continuous() != null;
+ OpenLoad load = new OpenLoad(continuous ? job.inBatch(0) : job, connectors, workspace);
         try (load) {
             List<SinkLoad> sinks = load.sinks();
             // The ledgers come first, since the files of a finished load may be long gone.
             sinks.forEach(SinkLoad::checkLedgers);
             // Removing what an attempt has left behind is a driver's work.
-            if (sinks.stream().allMatch(sink -> sink.pending().isEmpty() && !sink.needsCleanUp())) {
+            if (!continuous && sinks.stream().allMatch(sink -> sink.pending().isEmpty() && !sink.needsCleanUp())) {
                 return load.report(0, Map.of(), null);
             }
 

@@ -30,7 +30,11 @@ final class LedgerRules {
                 ledger.checkpoint().sources().keySet());
         TargetOutcome alreadyLoaded = new TargetOutcome.Skipped("The ledger says that this load is already in "
                 + ledger.table() + ". To run it again, " + LedgerErrors.NEW_TOKEN);
-        return switch (Verdict.of(target.run(), target.spec().modeOrDefault(), ledger.history(), continuity)) {
+        Mode mode = target.spec().modeOrDefault();
+        Verdict verdict = target.job().batch() == null
+                ? Verdict.of(target.run(), mode, ledger.history(), continuity)
+                : Verdict.ofBatch(target.run(), mode, ledger.history(), continuity);
+        return switch (verdict) {
             case LOAD -> Optional.empty();
             case PUBLISHED ->
                 Optional.of(ledger.result()

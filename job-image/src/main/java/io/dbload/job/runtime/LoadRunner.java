@@ -20,12 +20,26 @@ import org.slf4j.LoggerFactory;
 
 /** Runs a {@link LoadCoordinator} in this process. It reports progress and the outcome, and stops cleanly on a signal. */
 public final class LoadRunner {
-    private LoadRunner() {}
+    private final TaskRunner runner;
+    private final Consumer<Report.Progress> onProgress;
+    private final Consumer<String> onLine;
+    private final ContinuousRun continuous;
+    private final TableTracker tracker;
+    private final Instant started;
+
+    private LoadRunner(Job job, TaskRunner runner, Instant started, Consumer<Report.Progress> onProgress, Consumer<String> onLine) {
+        this.runner = runner;
+        this.started = started;
+        this.onProgress = onProgress;
+        this.onLine = onLine;
+        this.continuous = new ContinuousRun(job, onProgress);
+        this.tracker = new TableTracker(onLine);
+    }
 
     /**
      * @param runner is closed when the attempt ends
      * @param started when the attempt began, for its timings
-     * @param onProgress is called from another thread, whenever more rows have been sent
+     * @param onProgress is called from another thread, whenever more rows have been sent, and after each batch of a continuous load
      * @param onLine is given a line for each table of a database whose rows have been sent, and for each object that its copy lacks
      */
     public static Report write(
@@ -36,31 +50,39 @@ public final class LoadRunner {
             Instant started,
             Consumer<Report.Progress> onProgress,
             Consumer<String> onLine) {
-        TableTracker tracker = new TableTracker(onLine);
-        CountDownLatch done = new CountDownLatch(1);
+        LoadRunner attempt = new LoadRunner(job, runner, started, onProgress, onLine);
+CountDownLatch done = new CountDownLatch(1);
         Thread onSignal = new Thread(() -> stop(runner, done), "dbload-stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
-        OpenLoad load = new OpenLoad(job, connectors, workspace);
-        try (load;
-                Ticker unused = Ticker.every(
-                        Duration.ofMillis(500), "dbload-progress", () -> reportProgress(runner, tracker, onProgress))) {
-            StepTimer timer = new StepTimer(started);
-            new LoadCoordinator(load, runner, timer, tracker).run();
-            load.copies()
-                    .all()
-                    .forEach(copy -> copy.omissions().forEach(omission -> onLine.accept(omission.sentence())));
-            int executors = runner.executorsUsed();
-            return load.report(executors, timer.millis(), ProcessUsage.with(runner.executorCpuMillis()));
-        } catch (Exception
-                | OutOfMemoryError
-                | LinkageError e) { // Scala throws checked exceptions without declaring them
-            return Shutdown.hasBegun()
-                    ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE)
-                    : load.inManifestTerms(FailureReports.of(e, published(load)));
+        try (BatchRunner batches = BatchRunner.of(job, connectors, workspace);
+                Ticker unused = Ticker.every(Duration.ofMillis(500), "dbload-progress", attempt::reportProgress)) {
+            if (job.spec().continuous() != null) {
+                return attempt.continuous.run(batches, attempt::writeBatch, runner);
+            }
+            // The tables of changes publish together at a new position, whatever an earlier attempt has published.
+            return batches.run(job.spec().changeSource().isPresent() ? job.inBatch(1) : job, attempt::writeBatch).report();
+        } catch (Exception | OutOfMemoryError | LinkageError e) {
+            return Shutdown.hasBegun() ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE) : FailureReports.of(e);
         } finally {
             runner.close();
             done.countDown();
             removeHook(onSignal);
+        }
+    }
+
+    /** Only the first batch is told of in detail, because a continuous load would fill its log. */
+    private Report writeBatch(OpenLoad load) {
+        boolean first = !continuous.hasPublished();
+        try (load) {
+            StepTimer timer = new StepTimer(first ? started : Instant.now());
+            new LoadCoordinator(load, runner, timer, first ? tracker : new TableTracker(line -> {})).run();
+            load.copies().all().forEach(copy -> copy.omissions().forEach(omission -> onLine.accept(omission.sentence())));
+            int executors = runner.executorsUsed();
+            return load.report(executors, timer.millis(), ProcessUsage.with(runner.executorCpuMillis()));
+        } catch (Exception | OutOfMemoryError | LinkageError e) { // Scala throws checked exceptions without declaring them
+            return Shutdown.hasBegun()
+                    ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE)
+                    : load.inManifestTerms(FailureReports.of(e, published(load)));
         }
     }
 
@@ -72,9 +94,9 @@ public final class LoadRunner {
                 .toList();
     }
 
-    private static void reportProgress(TaskRunner runner, TableTracker tracker, Consumer<Report.Progress> onProgress) {
+    private void reportProgress() {
         Report.Progress rows = runner.progress();
-        if (rows.rowsWritten() > 0) {
+        if (rows.rowsWritten() > 0 && !continuous.hasPublished()) {
             onProgress.accept(new Report.Progress(rows.rowsWritten(), rows.rowsPerSecond(), tracker.progress()));
         }
     }

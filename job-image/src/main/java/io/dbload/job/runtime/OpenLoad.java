@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class OpenLoad implements AutoCloseable {
     /** This many fit in a pod's termination message. */
-    private static final int MOST_WARNINGS = 10;
+    static final int MOST_WARNINGS = 10;
 
     private final Job job;
     private final Connectors connectors;
@@ -47,10 +47,14 @@ final class OpenLoad implements AutoCloseable {
     private record TimeRange(Pipelines pipelines, List<SinkLoad> sinks) {}
 
     OpenLoad(Job job, Connectors connectors, Workspace workspace) {
+        this(job, connectors, workspace, connectors.sources(job, workspace));
+    }
+
+    OpenLoad(Job job, Connectors connectors, Workspace workspace, Sources sources) {
         this.job = job.with(job.spec().withViewsAsSql());
         this.connectors = connectors;
         this.workspace = workspace;
-        this.sources = connectors.sources(job, workspace);
+        this.sources = sources;
         this.copies = new DatabaseCopies(sources);
     }
 
@@ -127,7 +131,8 @@ final class OpenLoad implements AutoCloseable {
         List<TargetResult> results = results();
         if (results.isEmpty()) {
             return new Report.Skipped(
-                    ((TargetOutcome.Skipped) outcomes().values().iterator().next()).reason(), warnings());
+                    outcomes().values().stream().findFirst().map(outcome -> ((TargetOutcome.Skipped) outcome).reason()).orElse("The source has no new changes."),
+                    warnings());
         }
 
         List<SourceResult> read = ranges.values().stream()

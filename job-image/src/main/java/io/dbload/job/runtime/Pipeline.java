@@ -115,6 +115,11 @@ public final class Pipeline implements AutoCloseable {
                                 runner.isEmpty(result.getValue().rows().partitions()))) {
             return Optional.empty();
         }
+        if (spec.continuous() != null && progress.equals(checkpoint.sources()) && results.entrySet().stream()
+                .filter(result -> result.getKey().isIncremental())
+                .allMatch(result -> runner.isEmpty(result.getValue().rows().partitions()))) {
+            return Optional.empty();
+        }
         Rows rows = target.sql() == null
                 ? results.values().iterator().next().rows()
                 : runner.sql()
@@ -150,6 +155,9 @@ public final class Pipeline implements AutoCloseable {
 
     /** Returns why a target has nothing to load, where listings of files or offsets can tell. */
     Optional<String> findNothingNew(TargetSpec target, SourceCheckpoint checkpoint) {
+        if (spec.continuous() != null && scans(target).stream().noneMatch(SourceScan::isIncremental)) {
+            throw new LoadException(ErrorCode.INVALID_SPEC, target.name() + " reads no source with changes, kafka or incremental, so every batch of a continuous load would load all of its rows again.");
+        }
         if (rewinds(target, checkpoint)) {
             return Optional.empty();
         }

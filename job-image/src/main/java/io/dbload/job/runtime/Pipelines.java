@@ -1,5 +1,7 @@
 package io.dbload.job.runtime;
 
+import io.dbload.job.spi.Source;
+
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
@@ -36,11 +38,11 @@ final class Pipelines implements AutoCloseable {
                 continue;
             }
             SourceDatabase database = copies.database(source.get());
-            TableJobs jobs = new TableJobs(job, source.get(), copies.of(target, database), database.defaultSchema());
+            TableJobs jobs = new TableJobs(job, source.get(), copies.of(target, source.get()), database);
             for (LoadTarget table : jobs.targets(job.spec().targets().size() + tables.size())) {
                 TableDescriptor descriptor = requireNonNull(table.copy()).table();
                 tables.add(table);
-                ofTables.put(table.id(), new Pipeline(table.job(), spec -> database.open(descriptor, spec), warnings));
+                ofTables.put(table.id(), new Pipeline(table.job(), spec -> table.changes().map(Source.class::cast).orElseGet(() -> database.open(descriptor, spec)), warnings));
             }
         }
         targets.addAll(tables);

@@ -31,7 +31,7 @@ public final class QueryLineage {
         // Spark's parser takes a second to start, and the usual load does not need it.
         boolean singleSource = spec.sources().size() == 1
                 && spec.viewsOrDefault().isEmpty()
-                && spec.sources().get(0).incremental() == null;
+                && !spec.sources().get(0).readsIncrementally();
         return singleSource ? Lineage.of(spec, query) : Lineage.of(spec, query, QueryLineage::tablesOf);
     }
 

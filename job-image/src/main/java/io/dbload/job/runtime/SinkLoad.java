@@ -153,6 +153,10 @@ final class SinkLoad implements AutoCloseable {
         });
     }
 
+    void readCheckpoints() {
+        targets().forEach(target -> checkpoints.put(target.id(), readLedger(target).checkpoint()));
+    }
+
     /** Gives an outcome to each target that has nothing to load. */
     void checkLedgers() {
         for (LoadTarget target : pending()) {
@@ -214,9 +218,7 @@ final class SinkLoad implements AutoCloseable {
     void commit() {
         List<LoadTarget> targets = pending();
         step(targets, claimed -> {
-            notePublished(targets, claimed.commit());
-            targets.forEach(target ->
-                    checkpoints.put(target.id(), mapped(target).request().checkpoint()));
+            notePublished(targets, claimed.commit(), true);
         });
     }
 
@@ -297,7 +299,9 @@ final class SinkLoad implements AutoCloseable {
         if (outcome.isPresent()) {
             return outcome;
         }
-        if (!ledger.checkpoint().sources().isEmpty() && ledger.tableExists() && open.isEmpty(target)) {
+        ChangeTargets.checkFirstCopy(open, target, ledger);
+        // A table that follows a stream may have had all of its rows deleted.
+        if (!target.job().spec().streams() && !ledger.checkpoint().sources().isEmpty() && ledger.tableExists() && open.isEmpty(target)) {
             pipelines.of(target).warnOfEmptiedTable(target.spec(), ledger.checkpoint());
         }
         return pipelines
@@ -329,7 +333,8 @@ final class SinkLoad implements AutoCloseable {
         if (rows.isPresent()) {
             WriteRequest<T> request = ColumnMapper.map(
                     target, writer, rows.get().rows(), rows.get().checkpoint());
-            mapped.put(target.id(), new MappedTarget<>(writer, request));
+            ChangeTargets.checkGeneratedColumns(target, request.mapping());
+mapped.put(target.id(), new MappedTarget<>(writer, request));
             noteBareColumns(target.copy(), request.mapping());
             ColumnMapper.renames(request.mapping()).forEach(pipelines.of(target).warnings()::add);
         } else {
@@ -358,9 +363,15 @@ final class SinkLoad implements AutoCloseable {
         return requireNonNull(mapped.get(target.id()));
     }
 
-    private void notePublished(List<LoadTarget> targets, List<TargetResult> results) {
+    /** @param committed false if only the ledger shows that the run has published, perhaps by another attempt */
+private void notePublished(List<LoadTarget> targets, List<TargetResult> results, boolean committed) {
         for (int i = 0; i < targets.size(); i++) {
-            outcomes.put(targets.get(i).id(), new TargetOutcome.Written(results.get(i)));
+            int id = targets.get(i).id();
+            outcomes.put(id, new TargetOutcome.Written(results.get(i)));
+            // A batch has an id of its own, so what the ledger has under it was written from these very rows.
+            if (mapped.containsKey(id) && (committed || targets.get(i).job().batch() != null)) {
+                checkpoints.put(id, mapped(targets.get(i)).request().checkpoint());
+            }
         }
         published = true;
     }
@@ -378,7 +389,7 @@ final class SinkLoad implements AutoCloseable {
             });
         } catch (LoadException failure) {
             List<LoadTarget> targets = pending();
-            notePublished(targets, claimed.recover(targets, failure));
+            notePublished(targets, claimed.recover(targets, failure), false);
         }
     }
 

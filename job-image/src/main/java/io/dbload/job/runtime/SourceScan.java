@@ -1,5 +1,8 @@
 package io.dbload.job.runtime;
 
+import io.dbload.job.spi.changes.ChangeColumns;
+import java.util.stream.IntStream;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -84,8 +87,7 @@ final class SourceScan {
     }
 
     boolean isIncremental() {
-        return spec.incremental() != null;
-    }
+        return spec.readsIncrementally(); }
 
     Optional<Object> listing() {
         return source.list().map(Object.class::cast);
@@ -94,7 +96,7 @@ final class SourceScan {
     /** Returns whether an incremental source is known, without reading it, to have nothing that the target lacks. */
     boolean hasNothingNew(TargetSpec target, SourceCheckpoint checkpoint) {
         return endOffset().isPresent()
-                ? endOffset().equals(offset(checkpoint))
+                ? !source.hasRowsAfter(offset(checkpoint).orElse(null))
                 : newFiles(target, checkpoint)
                         .filter(files -> files.names().isEmpty())
                         .isPresent();
@@ -104,8 +106,7 @@ final class SourceScan {
      * Returns the source's end offset, or empty unless the source is a log that each target reads from its own offset.
      */
     Optional<Offset> endOffset() {
-        return spec.incremental() != null && spec.incremental().column() == null
-                ? source.endOffset()
+        return spec.hasOffsets() || (spec.incremental() != null && spec.incremental().column() == null) ? source.endOffset()
                 : Optional.empty();
     }
 
@@ -172,7 +173,7 @@ final class SourceScan {
 
     SourceFacts inspect(TargetSpec target, SourceCheckpoint checkpoint, ReadHints hints) {
         SourceFacts measured =
-                source.inspect(scope(checkpoint, newFiles(target, checkpoint), watermark(target, checkpoint), hints));
+                source.inspect(scope(target, checkpoint, newFiles(target, checkpoint), watermark(target, checkpoint), hints));
         hiddenRows.get().ifPresent(warn);
         return new SourceFacts(
                 requireNonNullElse(spec.estimatedRows(), measured.rows()),
@@ -203,6 +204,7 @@ final class SourceScan {
                         progress(checkpoint),
                         files.map(NewFiles::names),
                         isIncremental() && target.modeOrDefault() == Mode.UPSERT,
+isByKey(target),
                         isIncremental() && target.orderBy() != null ? Optional.of(target) : Optional.empty()),
                 absent -> scan(target, checkpoint, files, runner, options, hints));
     }
@@ -238,14 +240,12 @@ final class SourceScan {
         Optional<Watermark> watermark = watermark(target, checkpoint);
         String where = source.appliesWhere() ? null : spec.where();
         boolean inferTypes = options.inferTypes() || where != null || watermark.isPresent();
-        Rows read = source.read(
-                runner,
-                new Source.ReadOptions(options.partitions(), inferTypes, options.mayShuffle()),
-                scope(checkpoint, files, watermark, hints));
+        Source.Scope scope = scope(target, checkpoint, files, watermark, hints);
+        Rows read = source.read(runner, new Source.ReadOptions(options.partitions(), inferTypes, options.mayShuffle()), scope);
         Rows rows = where == null ? read : runner.sql().filter(read, where, name());
         Optional<SourceCheckpoint.Progress> progress = files.map(NewFiles::next)
                 .or(() -> endOffset()
-                        .map(end -> progress(checkpoint).orElseThrow().withOffset(end)));
+                        .map(end -> progress(checkpoint).orElseThrow().withOffset(source.offsetAfter(scope))));
         if (watermark.isPresent()) {
             Watermark.Advance advance = watermark.get().advance(rows, runner);
             rows = advance.rows();
@@ -254,7 +254,8 @@ final class SourceScan {
         int[] ordinals = requireNonNullElse(spec.columns(), List.<String>of()).stream()
                 .mapToInt(name -> NameMatcher.ordinal(name, read.fields(), "columns"))
                 .toArray();
-        Rows selected = ordinals.length == 0 ? rows : rows.select(ordinals);
+        IntStream changeColumns = IntStream.range(0, read.fields().size()).filter(i -> scope.byKey() && ChangeColumns.isOne(read.fields().get(i).name()));
+        Rows selected = ordinals.length == 0 ? rows : rows.select(IntStream.concat(IntStream.of(ordinals), changeColumns).toArray());
         // The rows that are hashed must be the rows that are written. A watermark has already materialized them.
         boolean materialize =
                 watermark.isEmpty() && (shared || (hashed && listing().isEmpty()));
@@ -283,6 +284,9 @@ final class SourceScan {
 
     /** Returns the target's progress in this source after any rewind, or empty unless the source is incremental. */
     private Optional<SourceCheckpoint.Progress> progress(SourceCheckpoint checkpoint) {
+        if (spec.hasOffsets()) {
+            return Optional.of(checkpoint.sources().getOrDefault(key(), SourceCheckpoint.Progress.start(null, null)));
+        }
         Optional<SourceCheckpoint.Progress> progress = Optional.ofNullable(spec.incremental())
                 .map(incremental -> Rewind.apply(
                         incremental, Optional.ofNullable(checkpoint.sources().get(key()))));
@@ -306,12 +310,15 @@ final class SourceScan {
         return progress(checkpoint).map(SourceCheckpoint.Progress::offset).map(Offset::new);
     }
 
-    private Source.Scope scope(
-            SourceCheckpoint checkpoint, Optional<NewFiles> files, Optional<Watermark> watermark, ReadHints hints) {
+    private boolean isByKey(TargetSpec target) {
+        return spec.hasOffsets() && target.modeOrDefault() == Mode.UPSERT && target.sql() == null && spec.where() == null
+                && target.orderBy() == null  && target.checks() == null;
+    }
+
+    private Source.Scope scope(TargetSpec target, SourceCheckpoint checkpoint, Optional<NewFiles> files, Optional<Watermark> watermark, ReadHints hints) {
         return new Source.Scope(
                 name -> files.isEmpty() || files.get().names().contains(name),
                 watermark.flatMap(Watermark::since).orElse(null),
-                offset(checkpoint).orElse(null),
-                hints);
+                offset(checkpoint).orElse(null), hints, isByKey(target));
     }
 }

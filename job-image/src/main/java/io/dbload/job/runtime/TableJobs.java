@@ -1,5 +1,11 @@
 package io.dbload.job.runtime;
 
+import io.dbload.job.spi.changes.TableChanges;
+import java.util.Optional;
+import io.dbload.job.spi.SourceDatabase;
+import java.util.ArrayList;
+import io.dbload.job.spi.changes.ChangeBatch;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -43,16 +49,18 @@ final class TableJobs {
     private final SourceSpec source;
     private final TargetSpec target;
     private final DatabaseCopy copy;
-    private final String defaultSchema;
+    private final @Nullable ChangeBatch batch;
+private final String defaultSchema;
     private final List<TablePattern> overridden;
     private final long totalBytes;
 
-    TableJobs(Job job, SourceSpec source, DatabaseCopy copy, String defaultSchema) {
+    TableJobs(Job job, SourceSpec source, DatabaseCopy copy, SourceDatabase database) {
+ this.batch = database instanceof ChangeBatch changes ? changes : null;
         this.job = job;
         this.source = source;
         this.target = job.spec().targets().get(copy.index());
         this.copy = copy;
-        this.defaultSchema = defaultSchema;
+        this.defaultSchema = database.defaultSchema();
         this.totalBytes = copy.source().tables().stream()
                 .mapToLong(table -> table.size().bytes())
                 .sum();
@@ -67,13 +75,15 @@ final class TableJobs {
         checkOverrides(tables);
         checkColumnTypes(tables);
         checkNames(tables);
-        return IntStream.range(0, tables.size())
-                .mapToObj(i -> new LoadTarget(
-                        jobOf(tables.get(i)), 0, new LoadTarget.TableCopy(firstId + i, copy, tables.get(i))))
-                .toList();
+        List<LoadTarget> targets = new ArrayList<>();
+        for (TableDescriptor table : tables) {
+            targetOf(table, firstId + targets.size()).ifPresent(targets::add);
+        }
+        return targets;
     }
 
-    private Job jobOf(TableDescriptor table) {
+    /** Returns empty for a table that gets nothing from a batch of changes. */
+    private Optional<LoadTarget> targetOf(TableDescriptor table, int id) {
         ObjectNode from = (ObjectNode) Json.tree(source);
         ObjectNode into = named(table.name());
         from.put("name", table.name().toString());
@@ -87,7 +97,15 @@ final class TableJobs {
                 putIfGiven(from, "incremental", override.incremental());
             }
         }
-        putKey(into, table);
+        TableChanges changes = null;
+        if (batch == null) {
+            putKey(into, table);
+        } else {
+            changes = ChangeTargets.adapt(batch, copy.index(), table, from, into).orElse(null);
+            if (changes == null) {
+                return Optional.empty();
+            }
+        }
         if (target.postgres() != null && target.postgres().columnTypes() != null) {
             into.withObject("/postgres").set("columnTypes", Json.tree(columnTypes(table)));
         }
@@ -95,7 +113,8 @@ final class TableJobs {
         SourceSpec tableSource = Json.convert(from, SourceSpec.class);
         TargetSpec tableTarget = Json.convert(into, TargetSpec.class);
         checkMode(table, tableSource, tableTarget);
-        return job.with(job.spec().with(tableSource, tableTarget), planOf(table, tableTarget));
+        Plan plan = planOf(changes == null ? table.size() : changes.size(), tableTarget);
+        return Optional.of(new LoadTarget(job.with(job.spec().with(tableSource, tableTarget), plan), 0, new LoadTarget.TableCopy(id, copy, table, changes)));
     }
 
     /** Returns the target with a table's name in place of the placeholders. */
@@ -121,13 +140,13 @@ final class TableJobs {
         }
     }
 
-    private @Nullable Plan planOf(TableDescriptor table, TargetSpec tableTarget) {
+    private @Nullable Plan planOf(TableDescriptor.Size size, TargetSpec tableTarget) {
         Plan plan = job.plan();
         if (plan == null) {
             return null;
         }
         TargetPlan all = plan.targets().get(copy.index());
-        int partitions = partitions(table, all);
+        int partitions = partitions(size, all);
         return plan.withTargets(List.of(new TargetPlan(
                 tableTarget.name(),
                 all.method(),
@@ -135,32 +154,32 @@ final class TableJobs {
                 partitions,
                 null,
                 all.publish(),
-                files(table, all, partitions),
-                table.size().rows())));
+                files(size, all, partitions),
+                size.rows())));
     }
 
-    private int partitions(TableDescriptor table, TargetPlan all) {
+    private int partitions(TableDescriptor.Size size, TargetPlan all) {
         if (all.method() == Method.PARTITIONED
                 && requireNonNull(target.sqlite()).partitions() != null) {
             return all.partitions();
         }
         long bySize = 1
                 + Math.max(
-                        table.size().rows() / ROWS_PER_PARTITION, table.size().bytes() / BYTES_PER_PARTITION);
+                        size.rows() / ROWS_PER_PARTITION, size.bytes() / BYTES_PER_PARTITION);
         if (target.postgres() == null) {
             return (int) Math.min(all.partitions(), bySize);
         }
         // Tables are written side by side, so only one that is more than a writer's share gains by being split.
         long byShare = Math.max(
-                1, (long) Math.ceil((double) copy.writers() * table.size().bytes() / Math.max(1, totalBytes)));
+                1, (long) Math.ceil((double) copy.writers() * size.bytes() / Math.max(1, totalBytes)));
         return (int) Math.min(byShare, bySize);
     }
 
-    private static @Nullable Integer files(TableDescriptor table, TargetPlan all, int partitions) {
+    private static @Nullable Integer files(TableDescriptor.Size size, TargetPlan all, int partitions) {
         if (all.files() == null) {
             return null;
         }
-        double share = (double) table.size().rows() / Math.max(1, requireNonNullElse(all.estimatedRows(), 1L));
+        double share = (double) size.rows() / Math.max(1, requireNonNullElse(all.estimatedRows(), 1L));
         return all.method() == Method.PARTITIONED
                 ? partitions
                 : Math.max(1, (int) Math.min(all.files(), all.files() * share));
@@ -206,7 +225,7 @@ final class TableJobs {
     }
 
     private void checkNames(List<TableDescriptor> tables) {
-        boolean createsPartitions = target.postgres() != null && target.copySchemaOrDefault();
+        boolean createsPartitions = target.postgres() != null && copy.copiesSchema();
         Map<String, QualifiedName> taken = new HashMap<>();
         tables.stream()
                 .flatMap(table -> createsPartitions ? table.withPartitions() : Stream.of(table))

@@ -49,12 +49,14 @@ public class SparkRunner implements TaskRunner {
     private final SparkConf conf;
     private final Consumer<SparkRunner> whenStarted;
     private final TaskListener listener = new TaskListener();
-    private final SqlEngine sql;
+    private final DbLoadSpec spec;
+private SqlEngine sql;
     private volatile @Nullable SparkSession session;
 
     /** @param whenStarted is called once Spark has started, and may wait for executors */
     public SparkRunner(DbLoadSpec spec, SparkConf conf, Consumer<SparkRunner> whenStarted) {
         this.conf = conf;
+this.spec = spec;
         this.whenStarted = whenStarted;
         this.sql = new SparkSqlEngine(spec, this);
     }
@@ -79,6 +81,11 @@ public class SparkRunner implements TaskRunner {
                 // Heartbeats carry the row counts of running tasks.
                 .set("spark.executor.heartbeatInterval", "1s")
                 .set("spark.executor.heartbeat.maxFailures", "120");
+        if (job.spec().continuous() != null) {
+            // Spark keeps the history of 1,000 of each, and removes shuffle files only after a garbage collection.
+            Stream.of("spark.ui.retainedJobs", "spark.ui.retainedStages", "spark.sql.ui.retainedExecutions").forEach(key -> conf.set(key, "20"));
+            conf.set("spark.cleaner.periodicGC.interval", "2min");
+        }
         RunnerSettings.of(job).forEach(conf::set);
         connectorSettings.forEach(conf::set);
         return conf;
@@ -188,6 +195,17 @@ public class SparkRunner implements TaskRunner {
                     .warn("The count of executors may be short: Spark's events are late.");
         }
         return listener.executors();
+    }
+
+    @Override
+    public void releaseBatch() {
+        sql = new SparkSqlEngine(spec, this);
+        listener.forgetRows();
+        SparkSession current = session;
+        if (current != null) {
+            current.catalog().clearCache();
+            context().getPersistentRDDs().values().forEach(rdd -> rdd.unpersist(false));
+        }
     }
 
     @Override

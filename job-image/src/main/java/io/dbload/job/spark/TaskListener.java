@@ -124,7 +124,11 @@ final class TaskListener extends SparkListener {
         return new Report.Progress(rows, rows * 1000 / millis);
     }
 
-    synchronized long executorCpuMillis() {
+    synchronized void forgetRows() {
+rowsOfPartition.clear();
+}
+
+synchronized long executorCpuMillis() {
         return executorCpuNanos / 1_000_000;
     }
 

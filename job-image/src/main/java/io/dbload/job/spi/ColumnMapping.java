@@ -1,5 +1,8 @@
 package io.dbload.job.spi;
 
+import io.dbload.job.spi.changes.ChangeColumns;
+import java.util.Optional;
+
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.Json;
@@ -28,7 +31,7 @@ public record ColumnMapping<T extends ColumnType>(
         STORED,
         /** The column is added to an existing table. */
         ADDED,
-        /** The value is not stored. Only {@code orderBy}, {@code deleteWhen} or the check of a generated column looks at it. */
+        /** The value is not stored. It decides how a row is applied, or is compared with a generated column. */
         HELPER
     }
 
@@ -114,6 +117,16 @@ public record ColumnMapping<T extends ColumnType>(
                 .flatMap(List::stream)
                 .map(name -> NameMatcher.require(name, all, setting))
                 .toList();
+    }
+
+    /** Returns the link of a field that is not stored. */
+    public Optional<Link<T>> helper(String name) {
+        return links.stream().filter(link -> link.role() == Role.HELPER && link.name().equals(name)).findFirst();
+    }
+
+    /** Returns the link whose greatest value wins among rows with one key, if there is one. */
+    public Optional<Link<T>> order(TargetSpec spec) {
+        return spec.orderBy() == null ? helper(ChangeColumns.ORDER) : Optional.of(link(spec.orderBy(), "orderBy"));
     }
 
     public List<String> key(TargetSpec spec) {

@@ -1,5 +1,8 @@
 package io.dbload.job.spi;
 
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.changes.ChangeSource;
+
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
 import java.util.List;
@@ -8,6 +11,11 @@ import java.util.Map;
 /** Finds the connector for each source and target of a manifest. */
 public interface Connectors {
     Sources sources(Job job, Workspace workspace);
+
+    /** Opens the source of a job that captures changes. */
+    default ChangeSource changes(Job job, Workspace workspace) {
+        throw new LoadException(ErrorCode.INVALID_SPEC, "These connectors cannot capture changes.");
+    }
 
     /** Returns one factory for each system that the targets are in. Each target belongs to exactly one. Sinks with equal capabilities take each step in this order. */
     List<SinkFactory> sinks(List<LoadTarget> targets, Workspace workspace);

@@ -1,5 +1,8 @@
 package io.dbload.job.spi;
 
+import java.util.Optional;
+import io.dbload.job.spi.changes.TableChanges;
+
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
@@ -21,9 +24,9 @@ import org.jspecify.annotations.Nullable;
 public record LoadTarget(Job job, int index, LoadTarget.@Nullable TableCopy copy) {
 
     /** @param id follows the positions of the manifest's own targets */
-    public record TableCopy(int id, DatabaseCopy database, TableDescriptor table) {
+    public record TableCopy(int id, DatabaseCopy database, TableDescriptor table, @Nullable TableChanges changes) {
         public boolean copiesSchema() {
-            return database.target().copySchemaOrDefault();
+            return database.copiesSchema() && (changes == null || changes.form() == TableChanges.Form.MIRROR);
         }
     }
 
@@ -45,6 +48,15 @@ public record LoadTarget(Job job, int index, LoadTarget.@Nullable TableCopy copy
     /** Returns the position in the manifest of the target that this is, or is a table of. */
     public int manifestIndex() {
         return copy == null ? index : copy.database().index();
+    }
+
+    /** Returns the changes that the target's table gets, if its source has {@code changes}. */
+    public Optional<TableChanges> changes() {
+        return Optional.ofNullable(copy).map(TableCopy::changes);
+    }
+
+    public boolean isMirror() {
+        return changes().filter(changes -> changes.form() == TableChanges.Form.MIRROR).isPresent();
     }
 
     public TargetSpec spec() {

@@ -25,12 +25,17 @@ public interface Source extends AutoCloseable {
      * @param files exactly these, by name
      * @param since no row before this is needed, though a source may still give such rows
      * @param after exactly the rows after this offset, up to {@link #endOffset}; null for those from the beginning
-     */
+ * @param byKey whether an upsert takes the rows as they are, so that they may have {@link ChangeColumns}
+ */
     record Scope(
             Predicate<String> files,
             @Nullable Since since,
             @Nullable Offset after,
-            ReadHints hints) {}
+            ReadHints hints, boolean byKey) {
+        public Scope(Predicate<String> files, @Nullable Since since, @Nullable Offset after, ReadHints hints) {
+            this(files, since, after, hints, false);
+        }
+    }
 
     /** @param position a number, or for a date or timestamp microseconds since 1970 */
     record Since(String column, BigDecimal position) {}
@@ -45,7 +50,10 @@ public interface Source extends AutoCloseable {
             String name,
             long length,
             String version,
-            @JsonIgnore long modified) {}
+            @JsonIgnore long modified) {
+/** Is in the name of a file that a load has made of smaller files, which it has then removed. */
+public static final String MERGED = "-dbload-merged-";
+}
 
     /** What was read, as far as the kind of source can say. */
     record Extent(
@@ -68,6 +76,16 @@ public interface Source extends AutoCloseable {
      */
     default Optional<Offset> endOffset() {
         return Optional.empty();
+    }
+
+    /** Returns whether a log may have rows after an offset, which is null for a target that has loaded nothing. */
+    default boolean hasRowsAfter(@Nullable Offset offset) {
+        return !endOffset().orElseThrow().equals(offset);
+    }
+
+    /** Returns the offset to store with the rows that {@link #read} has given for a scope. */
+    default Offset offsetAfter(Scope scope) {
+        return endOffset().orElseThrow();
     }
 
     /**

@@ -6,7 +6,7 @@ import io.dbload.api.spec.SourceSpec;
 public interface Sources extends AutoCloseable {
     Source open(SourceSpec source);
 
-    /** Opens a source that has {@code tables}. */
+    /** Opens a source that has {@code tables} or {@code changes}. For the latter it returns a {@link ChangeBatch}. */
     SourceDatabase openDatabase(SourceSpec source);
 
     /** Releases what the sources share. */

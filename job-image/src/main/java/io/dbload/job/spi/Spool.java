@@ -22,17 +22,31 @@ import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds bytes that are written once and then read any number of times. Beyond one mebibyte they spill to a temporary
+ * Holds bytes that are written once and then read any number of times. Beyond a limit they spill to a temporary
  * file, which is unlinked and so disappears with this object or with the process.
  */
 public final class Spool extends OutputStream {
-    private static final int BUFFER_BYTES = 1 << 20;
-
-    private final ByteArrayOutputStream buffer = new ByteArrayOutputStream();
+    private final int bufferBytes;
+    private final Buffer buffer = new Buffer();
     private @Nullable FileChannel file;
     private final CRC32 crc = new CRC32();
     private final CRC32C crcC = new CRC32C();
     private long size;
+
+    private static final class Buffer extends ByteArrayOutputStream {
+        byte[] slice(int offset, int length) {
+            return Arrays.copyOfRange(buf, offset, offset + length);
+        }
+    }
+
+    public Spool() {
+        this(1 << 20);
+    }
+
+    /** @param bufferBytes how much to hold in memory */
+    public Spool(int bufferBytes) {
+        this.bufferBytes = bufferBytes;
+    }
 
     @Override
     public void write(int value) throws IOException {
@@ -45,10 +59,10 @@ public final class Spool extends OutputStream {
         crcC.update(bytes, offset, length);
         size += length;
         for (int done = 0; done < length; ) {
-            int chunkLength = Math.min(length - done, BUFFER_BYTES - buffer.size());
+            int chunkLength = Math.min(length - done, bufferBytes - buffer.size());
             buffer.write(bytes, offset + done, chunkLength);
             done += chunkLength;
-            if (buffer.size() == BUFFER_BYTES) {
+            if (buffer.size() == bufferBytes) {
                 spill();
             }
         }
@@ -56,10 +70,13 @@ public final class Spool extends OutputStream {
 
     /** Returns bytes that were written earlier. Once writing has ended, any number of threads may call it. */
     public synchronized byte[] read(long offset, int length) throws IOException {
-        if (file == null) {
-            return Arrays.copyOfRange(buffer.toByteArray(), (int) offset, (int) offset + length);
+        long spilled = size - buffer.size();
+        if (file == null || offset >= spilled) {
+            return buffer.slice((int) (offset - spilled), length);
         }
-        spill();
+        if (offset + length > spilled) {
+            spill();
+        }
         ByteBuffer bytes = ByteBuffer.allocate(length);
         while (bytes.hasRemaining()) {
             if (file.read(bytes, offset + bytes.position()) < 0) {

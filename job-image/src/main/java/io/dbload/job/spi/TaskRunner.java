@@ -46,7 +46,10 @@ public interface TaskRunner extends AutoCloseable {
 
     long executorCpuMillis();
 
-    /** Cancels the running tasks, and deletes what was materialized or shuffled. */
+    /** Deletes what was materialized or shuffled for a batch that has been published. */
+ void releaseBatch();
+
+/** Cancels the running tasks, and deletes what was materialized or shuffled. */
     @Override
     void close();
 

@@ -62,7 +62,7 @@ public final class Servers {
     public static synchronized EmbeddedPostgres postgis() {
         Path bin = postgisPrograms();
         if (postgis == null) {
-            postgis = start(() -> EmbeddedPostgres.start(host, bin));
+            postgis = start(() -> EmbeddedPostgres.start(host, bin), "wal_level = logical");
         }
         return postgis;
     }

@@ -26,6 +26,7 @@ import picocli.CommandLine.ScopeType;
             LoadCommand.PlanCommand.class,
             ValidateCommand.class,
             VerifyCommand.class,
+CleanupCommand.class,
             BenchCommand.class,
             DemoCommand.class
         },

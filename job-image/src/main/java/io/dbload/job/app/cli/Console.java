@@ -1,5 +1,7 @@
 package io.dbload.job.app.cli;
 
+import java.time.Instant;
+
 import static io.dbload.api.spec.Formats.count;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -36,6 +38,8 @@ final class Console {
     private final boolean terminal = Boolean.getBoolean("dbload.terminal");
     private final Set<String> omissions = new LinkedHashSet<>();
     private boolean progressShown;
+private long rowsShown;
+private Instant nextBatchLine = Instant.MIN;
 
     /**
      * Creates a console.
@@ -108,6 +112,22 @@ final class Console {
             messages.println(name + ": " + requireNonNull(status.run()).error() + " Falling back to jdbc.");
         } else if (status.phase() == Phase.RETRYING) {
             messages.println(name + ": " + status.ready().orElseThrow().message());
+        }
+    }
+
+    /** Says when a continuous load has caught up, and from then on at most every ten seconds what it has published. */
+    synchronized void batch(DbLoad load, DbLoadStatus before) {
+        clearProgress();
+        DbLoadStatus status = load.getStatus();
+        Run run = requireNonNull(status.run());
+        String name = load.getMetadata().getName();
+        run.warningsSince(before.run()).forEach(warning -> messages.println(name + ": Warning: " + warning));
+        Condition ready = status.ready().orElseThrow();
+        boolean changed = !ready.reason().equals(before.ready().orElseThrow().reason());
+        if (changed || (run.rowsWritten() != rowsShown && Instant.now().isAfter(nextBatchLine))) {
+            messages.println(name + ": Published " + count(run.rowsWritten(), "row") + "." + (changed ? " " + ready.message() : ""));
+            rowsShown = run.rowsWritten();
+            nextBatchLine = Instant.now().plusSeconds(10);
         }
     }
 

@@ -1,5 +1,7 @@
 package io.dbload.job.app.cli;
 
+import io.dbload.job.spi.Shutdown;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -69,6 +71,9 @@ final class LocalRun {
                     Instant.now(), deadline.filter(due::isAfter).orElse(due)));
             DbLoadStatus before = load.getStatus();
             Report report = isPast(deadline) ? lifecycle().timedOut() : runStep(deadline);
+            if (Shutdown.hasBegun() && load.getSpec().runsContinuously()) {
+                return; // That is how such a load ends.
+            }
             Lifecycle.Next next = lifecycle().ended(report);
             load.setStatus(next.status());
             if (next.fallback() != null) {
@@ -80,7 +85,7 @@ final class LocalRun {
     }
 
     private Report runStep(Optional<Instant> deadline) {
-        Job job = Job.of(load);
+        Job job = Job.of(load).withoutUid();
         Plan plan = job.plan();
         if (plan == null) {
             return Inspector.inspect(job, connectors, workspace, console::omitted);
@@ -99,9 +104,20 @@ final class LocalRun {
                     workspace,
                     runner,
                     Instant.now(),
-                    progress -> console.progress(progress, plan),
+                    progress -> progress(progress, plan),
                     console::line);
         }
+    }
+
+    /** The batches of a continuous load are reported from the thread that runs them. */
+    private void progress(Report.Progress progress, Plan plan) {
+        if (progress.batches() == null) {
+            console.progress(progress, plan);
+            return;
+        }
+        DbLoadStatus before = load.getStatus();
+        load.setStatus(lifecycle().podRunning(Optional.of(progress)));
+        console.batch(load, before);
     }
 
     private static boolean isPast(Optional<Instant> deadline) {

@@ -1,5 +1,7 @@
 package io.dbload.job.app.cli;
 
+import io.dbload.api.spec.Mode;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -122,12 +124,16 @@ final class VerifyCommand implements Callable<Integer> {
             throw new Manifests.Invalid(List.of("verify compares whole tables, and "
                     + load.getMetadata().getName() + " loads the rows of one tick at a time."));
         }
-        ObjectNode tree = ((ObjectNode) Json.tree(load.getSpec())).without(List.of("skipIfUnchanged", "schedule"));
+        ObjectNode tree = ((ObjectNode) Json.tree(load.getSpec())).without(List.of("skipIfUnchanged", "schedule", "continuous"));
+        if (load.getSpec().sources().stream().anyMatch(source -> source.kafka() != null)
+                || (load.getSpec().changeSource().isPresent() && tree.findValuesAsText("mode").contains(Mode.APPEND.keyword()))) {
+            throw new Manifests.Invalid(List.of("verify compares whole tables, and " + load.getMetadata().getName() + " loads a topic or a log of changes."));
+        }
         for (JsonNode target : tree.get("targets")) {
             ((ObjectNode) target).remove("checks");
             target.path("overrides").forEach(override -> ((ObjectNode) override).remove("incremental"));
         }
-        tree.get("sources").forEach(source -> ((ObjectNode) source).remove("incremental"));
+        tree.get("sources").forEach(source -> ((ObjectNode) source).remove(List.of("incremental", "changes")));
         DbLoadSpec spec = Json.convert(tree, DbLoadSpec.class);
         Inspection assumed = new Inspection(
                 Collections.nCopies(spec.sources().size(), new SourceFacts(ASSUMED_ROWS, null, null, null)), List.of());

@@ -1,5 +1,9 @@
 package io.dbload.job.app.pod;
 
+import io.dbload.job.runtime.FailureReports;
+import io.dbload.job.spi.changes.ChangeSource;
+import java.util.List;
+
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.Json;
@@ -24,7 +28,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The main class of inspector and driver pods. The image's entry point starts executors with Spark's own main class.
+ * The main class of the pods that the operator makes. The image's entry point starts executors with Spark's own main class.
  */
 public final class PodMain {
     private static final Logger LOG = LoggerFactory.getLogger(PodMain.class);
@@ -34,9 +38,11 @@ public final class PodMain {
 
     public static void main(String[] args) throws IOException {
         Job job = Json.read(requireEnv(PodContract.JOB), Job.class);
-        Report report = args[0].equals("inspect")
-                ? Inspector.inspect(job, CONNECTORS, new MountedWorkspace(), omission -> LOG.info(omission.sentence()))
-                : write(job);
+        Report report = switch (args[0]) {
+            case "inspect" -> Inspector.inspect(job, CONNECTORS, new MountedWorkspace(), omission -> LOG.info(omission.sentence()));
+            case PodContract.MEASURE_SLOT, PodContract.DROP_SLOT -> tendSlot(job, args[1], args[0].equals(PodContract.DROP_SLOT));
+            default -> write(job);
+        };
         Files.writeString(Path.of(PodContract.TERMINATION_LOG), report.terminationMessage());
         if (report instanceof Report.Failed failed) {
             LOG.error("{}", failed.error());
@@ -44,6 +50,17 @@ public final class PodMain {
         }
         LOG.info("{}", Json.write(report));
         System.exit(0);
+    }
+
+    private static Report tendSlot(Job job, String slot, boolean drop) {
+        try (ChangeSource source = CONNECTORS.changes(job, new MountedWorkspace())) {
+            if (drop) {
+                source.drop(List.of(slot), List.of()).forEach(LOG::info);
+            }
+            return new Report.Slot(source.measure(slot));
+        } catch (RuntimeException e) {
+            return FailureReports.of(e);
+        }
     }
 
     private static Report write(Job job) {

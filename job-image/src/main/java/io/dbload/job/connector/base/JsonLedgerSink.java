@@ -1,5 +1,7 @@
 package io.dbload.job.connector.base;
 
+import io.dbload.api.spec.Mode;
+
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.status.TargetFacts;
@@ -85,7 +87,7 @@ public abstract class JsonLedgerSink implements Sink {
                 target.name(),
                 exists(target),
                 ledger.history(target.run()),
-                ledger.resultOf(target.job().runId()),
+                ledger.resultOf(target.job().commitId()),
                 ledger.memory().readFrom(name -> state(target).open(name)));
     }
 
@@ -114,7 +116,9 @@ public abstract class JsonLedgerSink implements Sink {
 
             @Override
             public void write(WriteRequest<StoredType> request) throws Exception {
-                ConvertedRows rows = ConvertedRows.of(target.spec(), request.rows(), request.mapping(), runner);
+                ConvertedRows rows = target.isMirror() && target.spec().modeOrDefault() == Mode.UPSERT
+        ? ConvertedRows.ofMirror(target.spec(), request.rows(), request.mapping(), runner)
+        : ConvertedRows.of(target.spec(), request.rows(), request.mapping(), runner);
                 action.accept(new TableWrite(target, request.mapping(), rows, ledger, request.checkpoint()));
             }
         };

@@ -28,7 +28,7 @@ public record RejectRecord(
                 job.namespace(),
                 job.name(),
                 spec.name(),
-                job.runId(),
+                job.commitId(),
                 origins.part(reject.origin()).name(),
                 Origins.position(reject.origin()),
                 reject.column(),

@@ -1,5 +1,7 @@
 package io.dbload.job.connector.base;
 
+import io.dbload.job.spi.changes.ChangeColumns;
+
 import io.dbload.api.Json;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.job.spi.ColumnMapping;
@@ -59,7 +61,7 @@ record RowConverter(
                 mapping,
                 fields,
                 mapping.key(spec).stream().map(mapping.columnNames()::indexOf).toList(),
-                spec.orderBy() == null || empty ? -1 : mapping.links().indexOf(mapping.link(spec.orderBy(), "orderBy")),
+                empty ? -1 : mapping.order(spec).map(mapping.links()::indexOf).orElse(-1),
                 spec.where() == null ? null : RowCondition.of(runner, spec.where(), "where", columns),
                 spec.deleteWhen() == null || empty
                         ? null
@@ -89,7 +91,8 @@ record RowConverter(
             private final Converter orderConverter = order < 0
                     ? (row, ordinal) -> null
                     : RowCondition.toLogicalType(links.get(order).column());
-            private final int storedCount = mapping.columns().size();
+            private final int deletesOrdinal = mapping.helper(ChangeColumns.DELETES).map(ColumnMapping.Link::ordinal).orElse(-1);
+private final int storedCount = mapping.columns().size();
             private final @Nullable Object[] linked = new Object[converters.length];
             private final @Nullable Object[] values = new Object[storedCount + TAIL.size() + 1];
             private final InternalRow linkedRow = new GenericInternalRow(linked);
@@ -128,7 +131,7 @@ record RowConverter(
                                     links.get(i).ordinal(),
                                     links.get(i).field()));
                 }
-                boolean deleting = deletes.test(linkedRow);
+                boolean deleting = (deletesOrdinal >= 0 && sourceValues.getBoolean(deletesOrdinal)) || deletes.test(linkedRow);
                 for (i = 0; i < storedCount; i++) {
                     if (linked[i] == null
                             && (inKey[i]

@@ -50,6 +50,16 @@ public record TableWrite(
         return spec().modeOrDefault() == Mode.UPSERT && !mapping.createsTable();
     }
 
+    /** Returns whether the rows are those of {@link ConvertedRows#ofMirror}. */
+    public boolean changesMirror() {
+        return target.isMirror() && spec().modeOrDefault() == Mode.UPSERT;
+    }
+
+    /** Returns whether the write is known to leave the rows and the columns as they are, and only moves the ledger. */
+    public boolean changesNothing() {
+        return target.changes().filter(changes -> changes.size().rows() == 0 && !changes.replacesRows() && !changes.isCopy()).isPresent() && mapping.added().isEmpty();
+    }
+
     public TargetResult result(RowCounts counts) {
         return TargetResult.of(
                 spec().name(), plan().method(), requireNonNull(plan().publish()), counts.written(), counts.rejected());
@@ -68,7 +78,7 @@ public record TableWrite(
             String lines = rejects.stream()
                     .map(reject -> Json.write(RejectRecord.of(job(), spec(), reject, rows.origins())) + "\n")
                     .collect(joining());
-            table.child("_dbload/rejects/" + job().runId() + ".jsonl").write(lines.getBytes(UTF_8));
+            table.child("_dbload/rejects/" + job().commitId() + ".jsonl").write(lines.getBytes(UTF_8));
         }
     }
 }

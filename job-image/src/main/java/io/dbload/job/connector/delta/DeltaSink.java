@@ -42,6 +42,7 @@ public final class DeltaSink extends SingleTableSink {
     private final StoragePath tablePath;
     private final Optional<DeltaSnapshot> opened;
     private final boolean exists;
+private final boolean streams;
     private final DeltaLedger ledger;
     private @Nullable DeltaWriter writer;
     private List<String> zOrder = List.of();
@@ -52,6 +53,7 @@ public final class DeltaSink extends SingleTableSink {
         this.tablePath = tablePath;
         this.opened = snapshot;
         this.exists = snapshot.isPresent();
+this.streams = target.job().spec().streams();
         this.ledger = new DeltaLedger(target.job(), tablePath, snapshot);
     }
 
@@ -138,6 +140,9 @@ public final class DeltaSink extends SingleTableSink {
         if (requireNonNull(spec.delta()).optimize() != null) {
             requireNonNull(writer).optimize(zOrder);
         }
+if (streams) {
+requireNonNull(writer).keepUp();
+}
     }
 
     @Override

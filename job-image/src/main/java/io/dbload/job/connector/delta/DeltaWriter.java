@@ -86,18 +86,21 @@ final class DeltaWriter {
     }
 
     PendingCommit write(TableWrite write, DeltaSpec spec) {
-        Map<String, String> properties = properties(write.mapping(), spec);
+        Map<String, String> properties = properties(write, spec);
         if (!write.mapping().createsTable()) {
             refuseUnmappedNames(write.mapping(), properties);
             setProperties(properties);
         }
         LakeRows rows = new LakeRows(write, runner);
-        return write.merges()
-                ? new PendingCommit(rows.counts(), () -> merge(write, rows))
+        return write.merges() && !write.changesNothing() ? new PendingCommit(rows.counts(), () -> merge(write, rows))
                 : writeRows(write, rows, spec, properties);
     }
 
-    void optimize(List<String> zOrder) {
+    void keepUp() {
+DeltaUpkeep.run(table(), log.unsafeVolatileSnapshot().version(), runner);
+}
+
+void optimize(List<String> zOrder) {
         DeltaOptimizeBuilder optimize = table().optimize();
         if (zOrder.isEmpty()) {
             optimize.executeCompaction();
@@ -269,8 +272,9 @@ final class DeltaWriter {
     }
 
     /** Returns the properties from the manifest, plus those that Delta needs in order to accept the new columns. */
-    private static Map<String, String> properties(ColumnMapping<StoredType> mapping, DeltaSpec spec) {
-        Map<String, String> properties = new HashMap<>();
+    private static Map<String, String> properties(TableWrite write, DeltaSpec spec) {
+        ColumnMapping<StoredType> mapping = write.mapping();
+        Map<String, String> properties = new HashMap<>(mapping.createsTable() && write.job().spec().streams() ? DeltaUpkeep.defaults(write) : Map.of());
         StructType added = StoredType.schema(mapping.added());
         if (mapping.createsTable() && nameThatNeedsMapping(mapping).isPresent()) {
             properties.put(COLUMN_MAPPING, "name");

@@ -1,5 +1,8 @@
 package io.dbload.job.connector.iceberg;
 
+import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.protocol.Job;
@@ -73,6 +76,7 @@ public final class IcebergSink extends SingleTableSink {
     private final IcebergCatalog catalog;
     private final Optional<Table> table;
     private final LedgerProperty ledger;
+private @Nullable SparkRunner writtenBy;
 
     public IcebergSink(Job job, IcebergSpec spec, Supplier<S3Access> s3, Workspace workspace) {
         this.job = job;
@@ -125,13 +129,16 @@ public final class IcebergSink extends SingleTableSink {
     @Override
     protected PendingCommit write(TableWrite write, TaskRunner tasks) {
         SparkRunner runner = SparkRunner.from(tasks);
-        LakeRows rows = new LakeRows(write, runner);
+        writtenBy = runner;
+LakeRows rows = new LakeRows(write, runner);
         Transaction transaction = begin(write.mapping());
         Table pending = new PendingTable(transaction);
         Set<Long> before = snapshots(pending).map(Snapshot::snapshotId).collect(Collectors.toSet());
-        try (OpenTableCatalog.Registration registration = OpenTableCatalog.register(runner.session(), pending)) {
+        if (!write.changesNothing()) {
+try (OpenTableCatalog.Registration registration = OpenTableCatalog.register(runner.session(), pending)) {
             writeRows(write, rows, pending, registration.sql(), runner);
         }
+}
         if (snapshots(pending).allMatch(snapshot -> before.contains(snapshot.snapshotId()))) {
             // An empty snapshot is added, because a REST catalog detects conflicts by the snapshot and not by the
             // ledger.
@@ -159,6 +166,13 @@ public final class IcebergSink extends SingleTableSink {
         state.removeReplaced();
         ledger.removeOldFiles(folder);
         return result;
+    }
+
+    @Override
+    protected void afterCommit() {
+        if (job.spec().streams()) {
+            IcebergUpkeep.run(catalog.load().orElseThrow(), requireNonNull(writtenBy));
+        }
     }
 
     @Override
@@ -216,7 +230,8 @@ public final class IcebergSink extends SingleTableSink {
     }
 
     private Transaction begin(ColumnMapping<StoredType> mapping) {
-        Map<String, String> properties = new HashMap<>(requireNonNullElse(spec.properties(), Map.of()));
+        Map<String, String> properties = new HashMap<>(job.spec().streams() ? IcebergUpkeep.defaults(table) : Map.of());
+        properties.putAll(requireNonNullElse(spec.properties(), Map.of()));
         if (table.isEmpty()) {
             Schema schema = IcebergSchemas.of(mapping.columns());
             BaseTransaction staged = (BaseTransaction) catalog.build(schema)

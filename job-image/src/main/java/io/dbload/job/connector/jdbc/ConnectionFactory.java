@@ -31,7 +31,7 @@ import org.slf4j.LoggerFactory;
  * Opens connections to a source's database. It is sent to tasks, so it holds a handle on the credentials rather than
  * their values.
  */
-record ConnectionFactory(
+public record ConnectionFactory(
         String source,
         @Nullable Secret secret,
         @Nullable String url,
@@ -41,7 +41,7 @@ record ConnectionFactory(
     /** A URL, and the settings that go with it. */
     private record Endpoint(String url, Map<String, String> settings) {}
 
-    static ConnectionFactory of(Job job, String source, JdbcSpec spec, Workspace workspace) {
+    public static ConnectionFactory of(Job job, String source, JdbcSpec spec, Workspace workspace) {
         String url = spec.sqliteFile()
                 .map(file -> "jdbc:sqlite:" + path(file, workspace))
                 .orElse(spec.url());
@@ -57,11 +57,28 @@ record ConnectionFactory(
         return Dialect.of(endpoint().url());
     }
 
+    public boolean isPostgres() {
+        return dialect() instanceof PostgresDialect;
+    }
+
+    /** Opens a connection that is ready to read rows. */
     Connection connect(@Nullable String snapshot) throws SQLException {
+        Connection connection = open(Map.of());
+        try {
+            dialect().prepare(connection, snapshot);
+            return connection;
+        } catch (SQLException e) {
+            drop(connection);
+            throw e;
+        }
+    }
+
+    /** Opens a connection with no transaction. The given settings of the driver override all others. */
+    public Connection open(Map<String, String> overrides) throws SQLException {
         Endpoint endpoint = endpoint();
         Dialect dialect = Dialect.of(endpoint.url());
         Properties settings = new Properties();
-        Stream.of(dialect.driverSettings(applicationName), endpoint.settings(), properties)
+        Stream.of(dialect.driverSettings(applicationName), endpoint.settings(), properties, overrides)
                 .forEach(settings::putAll);
         Driver driver;
         try {
@@ -72,18 +89,11 @@ record ConnectionFactory(
                     "There is no JDBC driver for jdbc:" + endpoint.url().split(":")[1]
                             + ". The manual's page on databases says how to add one.");
         }
-        Connection connection = driver.connect(endpoint.url(), settings);
-        try {
-            dialect.prepare(connection, snapshot);
-            return connection;
-        } catch (SQLException e) {
-            drop(connection);
-            throw e;
-        }
+        return driver.connect(endpoint.url(), settings);
     }
 
     /** Aborts a connection, because closing it normally would first read an open result to its end. */
-    static void drop(Connection connection) {
+    public static void drop(Connection connection) {
         try (connection) {
             connection.abort(Runnable::run);
         } catch (SQLException e) {
@@ -96,7 +106,7 @@ record ConnectionFactory(
      * Converts an exception to an error for the user. The exception is not kept as the cause, because a driver may
      * quote its URL.
      */
-    LoadException failure(SQLException e) {
+    public LoadException failure(SQLException e) {
         String state = requireNonNullElse(e.getSQLState(), "");
         String message = withoutCredentials(String.valueOf(e.getMessage())
                 .lines()

@@ -1,5 +1,7 @@
 package io.dbload.job.connector.jdbc;
 
+import org.apache.commons.lang3.StringUtils;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.io.NumberOutput;
@@ -27,13 +29,14 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
+import org.apache.commons.lang3.BooleanUtils;
 
 /**
  * A column of a source database. Decimals and times are read as the database's own text, which can represent every
  * value.
  */
-record JdbcColumn(Field field, Getter getter) implements Serializable {
-    enum Getter {
+public record JdbcColumn(Field field, Getter getter) implements Serializable {
+    public enum Getter {
         BOOLEAN,
         INT,
         LONG,
@@ -91,11 +94,11 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
         };
     }
 
-    static JdbcColumn typed(String name, DataType type, Getter getter) {
+    public static JdbcColumn typed(String name, DataType type, Getter getter) {
         return new JdbcColumn(Field.typed(name, type).withEncoding(new ValueEncoding.Plain()), getter);
     }
 
-    static JdbcColumn text(String name, InferredType type) {
+    public static JdbcColumn text(String name, InferredType type) {
         return new JdbcColumn(
                 new Field(name, DataTypes.StringType, Field.Syntax.PLAIN, type).withEncoding(new ValueEncoding.Plain()),
                 Getter.TEXT);
@@ -185,6 +188,24 @@ record JdbcColumn(Field field, Getter getter) implements Serializable {
                         : row.getBytes(index);
         };
         return row.wasNull() ? null : value;
+    }
+
+    /**
+     * Returns the value that {@link #read} gives for a column of PostgreSQL, from the server's text for it.
+     *
+     * @throws IllegalArgumentException if the text is not of the column's type
+     */
+    public Object parse(byte[] text) {
+        return switch (getter) {
+            case TEXT -> UTF8String.fromBytes(text);
+            case BOOLEAN -> BooleanUtils.toBoolean(new String(text, UTF_8), "t", "f");
+            case INT -> Integer.valueOf(new String(text, UTF_8));
+            case LONG -> Long.valueOf(new String(text, UTF_8));
+            case FLOAT -> Float.valueOf(new String(text, UTF_8));
+            case DOUBLE -> Double.valueOf(new String(text, UTF_8));
+            case BYTES -> HexFormat.of().parseHex(StringUtils.removeStart(new String(text, UTF_8), "\\x"));
+            default -> throw new IllegalStateException("No column of PostgreSQL is read as " + getter);
+        };
     }
 
     private byte @Nullable [] bits(@Nullable String number) {

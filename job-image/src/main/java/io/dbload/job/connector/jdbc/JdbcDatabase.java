@@ -1,5 +1,6 @@
 package io.dbload.job.connector.jdbc;
 
+
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
@@ -70,14 +71,22 @@ public final class JdbcDatabase implements SourceDatabase {
     public static SourceDatabase open(Job job, SourceSpec source, Workspace workspace, SharedSnapshots snapshots) {
         JdbcSpec spec = requireNonNull(source.jdbc());
         ConnectionFactory factory = ConnectionFactory.of(job, source.nameOrDefault(), spec, workspace);
+        try {
+            return open(job, factory, requireNonNull(spec.tables()), snapshots.of(factory).orElse(null));
+        } catch (SQLException e) {
+            throw factory.failure(e);
+        }
+    }
+
+    /** @param snapshot one that another connection has exported, or null for one that only a single reader can use */
+    public static SourceDatabase open(Job job, ConnectionFactory factory, TablesSpec patterns, @Nullable String snapshot) {
         Connection first = null;
         try {
-            String snapshot = snapshots.of(factory).orElse(null);
             first = factory.connect(snapshot);
             if (factory.dialect() instanceof SqliteDialect) {
                 first.setAutoCommit(false);
             }
-            JdbcDatabase database = new JdbcDatabase(job, factory, requireNonNull(spec.tables()), snapshot, first);
+            JdbcDatabase database = new JdbcDatabase(job, factory, patterns, snapshot, first);
             first = null;
             return database;
         } catch (SQLException e) {

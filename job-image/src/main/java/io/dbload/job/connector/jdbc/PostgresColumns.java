@@ -28,7 +28,7 @@ import org.postgresql.core.Tuple;
  * Describes the columns of a PostgreSQL query from the catalog, since JDBC's metadata hides domains, elements and most
  * modifiers. A type that is not named here is carried as the server's own text.
  */
-final class PostgresColumns {
+public final class PostgresColumns {
     /** The types that the server can print but refuses as input. */
     private static final Set<String> OUTPUT_ONLY = Set.of(
             "pg_node_tree",
@@ -55,7 +55,7 @@ final class PostgresColumns {
     /** The domain and the number of array dimensions that a column is declared with in its table. */
     private record Attribute(@Nullable String domain, int dimensions) {}
 
-    private PostgresColumns(Connection connection) {
+    public PostgresColumns(Connection connection) {
         this.connection = connection;
     }
 
@@ -74,13 +74,21 @@ final class PostgresColumns {
             if (attribute.domain() != null) {
                 field = field.withDeclared(field.declared(), attribute.domain());
             }
-            if (field.encoding() instanceof ValueEncoding.Array array && attribute.dimensions() > 1) {
-                field = field.withEncoding(
-                        new ValueEncoding.Array(array.element(), array.delimiter(), attribute.dimensions()));
-            }
-            columns.add(new JdbcColumn(field, column.getter()));
+            columns.add(new JdbcColumn(withDimensions(field, attribute.dimensions()), column.getter()));
         }
         return columns;
+    }
+
+    /** Describes a column of a table from its entry in the catalog, as a query of that table would. */
+    public JdbcColumn ofTable(String name, long type, int modifier, int dimensions) throws SQLException {
+        JdbcColumn column = column(type, modifier);
+        return new JdbcColumn(withDimensions(column.field().withName(name), dimensions), column.getter());
+    }
+
+    private static Field withDimensions(Field field, int dimensions) {
+        return field.encoding() instanceof ValueEncoding.Array array && dimensions > 1
+                ? field.withEncoding(new ValueEncoding.Array(array.element(), array.delimiter(), dimensions))
+                : field;
     }
 
     /** Returns the server's own description of the result, which the driver passes only to a result handler. */

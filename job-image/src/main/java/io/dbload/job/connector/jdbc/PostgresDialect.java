@@ -59,9 +59,7 @@ record PostgresDialect() implements Dialect {
                     "SET TRANSACTION SNAPSHOT '"
                             + connection.unwrap(PGConnection.class).escapeLiteral(snapshot) + "'");
         }
-        Dialect.execute(connection, """
-                SET LOCAL TimeZone = 'UTC'; SET LOCAL IntervalStyle = 'postgres'; SET LOCAL extra_float_digits = 3;
-                SET LOCAL client_encoding = 'UTF8'; SET LOCAL bytea_output = 'hex'; SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0""");
+        Dialect.execute(connection, PostgresSettings.statements("SET LOCAL"));
     }
 
     @Override

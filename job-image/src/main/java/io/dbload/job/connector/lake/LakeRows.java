@@ -1,5 +1,7 @@
 package io.dbload.job.connector.lake;
 
+import io.dbload.job.spi.changes.ChangeColumns;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -82,11 +84,15 @@ public final class LakeRows {
     public Dataset<Row> toDataset() {
         return toChanges()
                 .where(functions.col(ConvertedRows.DELETES).equalTo(false))
-                .drop(ConvertedRows.DELETES);
+                .drop(ConvertedRows.DELETES, ChangeColumns.DELETES);
     }
 
-    /** Returns the mapped columns of all rows, and {@link ConvertedRows#DELETES}. */
-    Dataset<Row> toChanges() {
+    /** Returns the mapped columns of the rows to merge into a table, and {@link ConvertedRows#DELETES}. */
+    Dataset<Row> toChanges(Dataset<Row> table) {
+        return write.changesMirror() ? new MirrorChanges(write, runner).resolve(toChanges(), table) : toChanges();
+    }
+
+    private Dataset<Row> toChanges() {
         return runner.toDataset(partitions, write.rows().schema())
                 .drop(ConvertedRows.internalColumns().toArray(String[]::new));
     }

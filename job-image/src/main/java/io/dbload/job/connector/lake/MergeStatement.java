@@ -39,7 +39,7 @@ public record MergeStatement(List<String> key, ColumnMapping<StoredType> mapping
     private static final String DIFFERS = "_dbload_differs";
 
     /** Up to this many keys are broadcast to every task, which avoids a shuffle of the table. */
-    private static final long MAX_BROADCAST_KEYS = 100_000;
+    static final long MAX_BROADCAST_KEYS = 100_000;
 
     private static final Set<DataType> BOUNDED_KEYS = Set.of(
             DataTypes.IntegerType,
@@ -57,7 +57,7 @@ public record MergeStatement(List<String> key, ColumnMapping<StoredType> mapping
      * it finds a key, and readers of a change feed would see all rows of that file as changes.
      */
     public Dataset<Row> changes(Dataset<Row> table) {
-        Dataset<Row> incoming = rows.toChanges();
+        Dataset<Row> incoming = rows.toChanges(table);
         Dataset<Row> matched = Pushdown.guarded(table).where(keyRange(incoming)).as(TARGET);
         if (rows.counts().written() <= MAX_BROADCAST_KEYS) {
             Dataset<Row> keys =

@@ -56,9 +56,11 @@ final class DatabaseCopyChecks {
                 creates |= !exists;
                 locks.add(requireNonNull(target.copy()).table(), exists);
             }
-            if (group.getKey().target().copySchemaOrDefault()) {
+            if (group.getKey().copiesSchema()) {
                 SchemaCopy schema = new SchemaCopy(db, group.getKey());
-                schema.compareEnums(db);
+                if (!group.getKey().evolvesTypes()) {
+schema.compareEnums(db);
+}
                 if (creates) {
                     locks.addSequences(source.sequences().size());
                     schema.findExtensions(db);

@@ -1,5 +1,10 @@
 package io.dbload.job.connector.postgres;
 
+import io.dbload.job.spi.schema.TableDescriptor;
+
+import java.util.Optional;
+import io.dbload.job.connector.postgres.connect.Session;
+
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.status.TargetResult;
@@ -131,7 +136,7 @@ final class PostgresCommitter implements Committer {
     @Override
     public void afterCommit() {
         List<Map.Entry<PostgresTable, TargetResult>> changed = published.entrySet().stream()
-                .filter(table -> PostgresTable.needsAnalyze(table.getValue()))
+                .filter(table -> table.getKey().needsAnalyze(table.getValue()))
                 .sorted(Comparator.comparingLong(table -> -table.getValue().rowsWritten()))
                 .toList();
         try (SessionPool pool = new SessionPool(first.server(), Math.max(1, sharedWriters))) {
@@ -149,17 +154,35 @@ final class PostgresCommitter implements Committer {
     /** Types are committed ahead of the tables, because parallel writers need them. */
     private void prepareSchemas(List<LoadTarget> targets) {
         DatabaseCopyChecks.byDatabase(targets).forEach((copy, tables) -> {
-            if (copy.target().copySchemaOrDefault()) {
-                schemas.put(copy, first.inDatabase(db -> {
-                    SchemaCopy schema = new SchemaCopy(db, copy);
-                    List<LoadTarget> missing = DatabaseCopyChecks.missing(db, tables);
-                    if (!missing.isEmpty()) {
-                        DatabaseCopyChecks.prepare(db, schema, missing);
-                    }
-                    return schema;
-                }));
+            if (copy.copiesSchema()) {
+                first.inDatabase(db -> prepareSchema(db, copy, tables)).ifPresent(schema -> schemas.put(copy, schema));
             }
         });
+    }
+
+    /** Returns empty for a batch of changes that has nothing to create. */
+    private static Optional<SchemaCopy> prepareSchema(Session db, DatabaseCopy copy, List<LoadTarget> tables) throws SQLException {
+        List<LoadTarget> missing = DatabaseCopyChecks.missing(db, tables);
+        boolean evolvesTypes = copy.evolvesTypes() && !copy.source().types().isEmpty();
+        List<TableDescriptor> partitioned = tables.stream()
+                .filter(target -> target.isMirror() && !missing.contains(target))
+                .map(target -> requireNonNull(target.copy()).table())
+                .filter(table -> !table.partitions().isEmpty())
+                .toList();
+        if (copy.followsChanges() && missing.isEmpty() && !evolvesTypes && partitioned.isEmpty()) {
+            return Optional.empty();
+        }
+        SchemaCopy schema = new SchemaCopy(db, copy);
+        for (TableDescriptor table : partitioned) {
+schema.addPartitions(db, table);
+}
+if (evolvesTypes) {
+            schema.extendEnums(db);
+        }
+        if (!missing.isEmpty()) {
+            DatabaseCopyChecks.prepare(db, schema, missing);
+        }
+        return Optional.of(schema);
     }
 
     private Claim claim(LoadTarget target) {

@@ -120,7 +120,7 @@ final class PostgresTable {
             List<Verdict.Past> history = ledger.history(db, target.run());
             Optional<TargetResult> result = history.isEmpty()
                     ? Optional.empty()
-                    : ledger.resultOf(db, target.job().runId(), spec.name());
+                    : ledger.resultOf(db, target.job().commitId(), spec.name());
             return new LedgerState(ledger.table().toString(), ledger.table().exists(db), history, result, checkpoint);
         });
     }
@@ -263,8 +263,10 @@ final class PostgresTable {
     }
 
     /** The first queries on a table that has changed this much would otherwise be planned from stale statistics. */
-    static boolean needsAnalyze(TargetResult result) {
-        return result.rowsWritten() >= ANALYZE_FROM_ROWS || result.publish() == Publish.SHADOW;
+    boolean needsAnalyze(TargetResult result) {
+// Autovacuum keeps up with a table that gets batch after batch.
+boolean laterBatch = requireNonNullElse(target.job().batch(), 1L) > 1;
+return (result.rowsWritten() >= ANALYZE_FROM_ROWS && !laterBatch) || result.publish() == Publish.SHADOW;
     }
 
     void analyze(Session db) {

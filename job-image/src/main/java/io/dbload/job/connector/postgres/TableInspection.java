@@ -1,5 +1,7 @@
 package io.dbload.job.connector.postgres;
 
+import io.dbload.job.connector.postgres.publish.Mirror;
+
 import io.dbload.api.spec.Method;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
@@ -39,7 +41,10 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
                     ErrorCode.TARGET_REFUSED,
                     ledger.table() + " is neither a table nor a view that can be written to.");
         }
-        // A new table of a database is filled under another name, unless it must keep rows from its indexes.
+        if (table.isPresent() && target.isMirror() && target.job().plan() == null) {
+Mirror.needsReplicaRole(db, table.get());
+}
+// A new table of a database is filled under another name, unless it must keep rows from its indexes.
         boolean publishesWithOthers =
                 target.copy() == null ? hasOtherTargets : table.isPresent() || spec.maxRejects() > 0;
         Optional<String> s3CopyRefusal =

@@ -40,13 +40,17 @@ record TableChange(long rows, List<Reject> rejects) {
                 : null;
         Relation relation = mapping.createsTable() ? table.create(db, copied) : prepare(db, table, write, runner);
         TableChange change;
-        if (write.merges()) {
+        if (write.changesMirror()) {
+            MirrorChanges mirror = new MirrorChanges(db, relation, write);
+            change = write(db, mirror.begin(), mirror.columns(), List.of(), write, rows, runner);
+            mirror.apply();
+        } else if (write.merges()) {
             Upsert upsert = new Upsert(
                     db, relation, mapping, mapping.resolve(write.spec().key(), "key"));
-            change = write(db, relation, upsert.begin(), write, rows, runner);
+            change = write(db, relation, mapping.columns(), upsert.begin(), write, rows, runner);
             upsert.end();
         } else {
-            change = write(db, relation, List.of(), write, rows, runner);
+            change = write(db, relation, mapping.columns(), List.of(), write, rows, runner);
         }
         if (copied != null) {
             copied.buildIndexes(db, table);
@@ -77,15 +81,14 @@ record TableChange(long rows, List<Reject> rejects) {
 
     private static TableChange write(
             SqliteDb db,
-            Relation relation,
-            List<Upsert.Match> matches,
+            Relation relation, List<TargetColumn<StoredType>> columns, List<Upsert.Match> matches,
             TableWrite write,
             Partitions<InternalRow> rows,
             TaskRunner runner)
             throws SQLException {
         RejectLimit limit =
                 new RejectLimit(write.spec().maxRejects(), write.rows().origins());
-        try (RowWriter writer = new RowWriter(db, relation, write.mapping().columns(), matches, limit);
+        try (RowWriter writer = new RowWriter(db, relation, columns, matches, limit);
                 LocalHandle<RowWriter> shared = new LocalHandle<>(writer)) {
             runner.run(rows, (context, items) -> {
                 context.refuseRetry();

@@ -1,5 +1,7 @@
 package io.dbload.job.runtime.incremental;
 
+import java.util.Optional;
+
 import static io.dbload.api.spec.Formats.count;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
@@ -64,6 +66,12 @@ public record NewFiles(Set<String> names, SourceCheckpoint.Progress next) {
             }
         }
         load.accept(listed);
+        Optional<String> merged = names.stream().filter(name -> name.contains(Source.Listed.MERGED)).findFirst();
+        if (merged.isPresent() && before.hasLoaded() && mode != Mode.UPSERT) {
+            throw new LoadException(
+                    ErrorCode.WOULD_DUPLICATE,
+                    merged.get() + " was merged from smaller files, whose rows may be loaded already. Read this folder by incremental.column, or use mode upsert.");
+        }
         if (!rewritten.isEmpty()) {
             warn.accept(
                     "%s%s was written again with the length that it had when it was loaded, so it counts as unchanged and is not read. If it has other rows now, give it a new name, or set incremental.rewind, which loads every file again."

@@ -1,5 +1,9 @@
 package io.dbload.job.spi.schema;
 
+import io.dbload.api.spec.SchemaPolicy;
+import io.dbload.api.spec.SourceSpec;
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.api.spec.TargetSpec;
 import java.util.List;
 import java.util.Set;
@@ -9,7 +13,8 @@ import java.util.concurrent.ConcurrentSkipListSet;
 public final class DatabaseCopy {
     private final int index;
     private final TargetSpec target;
-    private final DatabaseDescriptor source;
+    private final SourceSpec spec;
+private final DatabaseDescriptor source;
     private final int writers;
     private final Set<Omission> omissions = new ConcurrentSkipListSet<>(Omission.ORDER);
 
@@ -17,7 +22,8 @@ public final class DatabaseCopy {
      * @param index the target's position in the manifest
      * @param writers how many tasks its tables share, or 0 until there is a plan
      */
-    public DatabaseCopy(int index, TargetSpec target, DatabaseDescriptor source, int writers) {
+    public DatabaseCopy(int index, TargetSpec target, SourceSpec spec, DatabaseDescriptor source, int writers) {
+ this.spec = spec;
         this.writers = writers;
         this.index = index;
         this.target = target;
@@ -33,7 +39,22 @@ public final class DatabaseCopy {
         return target;
     }
 
-    public int writers() {
+    /** A single table is read as a database only for its changes, and is created as for any other load. */
+    public boolean copiesSchema() {
+        return target.copySchemaOrDefault() && requireNonNull(spec.jdbc()).tables() != null;
+    }
+
+    /** Returns whether the tables are kept up to date from the source's log. */
+    public boolean followsChanges() {
+        return spec.changes() != null;
+    }
+
+    /** Returns whether the target's enums get the labels that are added in the source. */
+public boolean evolvesTypes() {
+return followsChanges() && target.schemaPolicyOrDefault() == SchemaPolicy.EVOLVE;
+}
+
+public int writers() {
         return writers;
     }
 

@@ -99,6 +99,10 @@ public record TableDescriptor(
         public static final Storage PLAIN = new Storage(false, null, null, List.of());
     }
 
+    public TableDescriptor withoutPartitions() {
+        return new TableDescriptor(name, size, columns, checks, indexes, foreignKeys, storage, List.of(), comment, omissions);
+    }
+
     public List<String> primaryKey() {
         return indexes.stream()
                 .filter(index -> index.kind() == IndexKind.PRIMARY_KEY)

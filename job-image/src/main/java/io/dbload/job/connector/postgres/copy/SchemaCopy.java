@@ -1,5 +1,7 @@
 package io.dbload.job.connector.postgres.copy;
 
+import io.dbload.job.connector.postgres.connect.ReplicaRole;
+
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.status.ErrorCode;
@@ -21,18 +23,29 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Collectors;
 
 /** Gives the tables that a load creates the definitions that they have in the source database. */
 public final class SchemaCopy {
-    private final DatabaseCopy copy;
+    private static final Pattern QUOTED_LABEL = Pattern.compile("E?(?:'[^']*')+");
+
+private final DatabaseCopy copy;
     private final Definitions definitions;
     private final Set<QualifiedName> selected;
+
+/** Why foreign keys are left out, if they are. */
+private final Optional<String> keyRefusal;
+
     private final Map<QualifiedName, CopiedTable> created = new ConcurrentSkipListMap<>();
 
     public SchemaCopy(Session db, DatabaseCopy copy) throws SQLException {
         this.copy = copy;
+        this.keyRefusal = copy.followsChanges() && !ReplicaRole.isAllowed(db)
+                ? Optional.of("a mirror must be able to turn it off, which takes " + ReplicaRole.grant(db))
+                : Optional.empty();
         this.definitions = new Definitions(copy, new CopyNames(db, copy));
         this.selected = copy.source().tables().stream()
                 .flatMap(TableDescriptor::withPartitions)
@@ -84,6 +97,45 @@ public final class SchemaCopy {
         }
     }
 
+    /** Adds the labels that the target's enums lack, each after the one that precedes it in the source. They can be used once this has committed. */
+    public void extendEnums(Session db) throws SQLException {
+        for (DatabaseDescriptor.UserType type : copy.source().types()) {
+            TableName name = definitions.names().of(type.name());
+            if (type.definition().startsWith("AS ENUM")) {
+                List<String> labels = QUOTED_LABEL.matcher(type.definition()).results().map(MatchResult::group).toList();
+                List<String> present = db.texts("SELECT quote_literal(enumlabel) FROM pg_enum WHERE enumtypid = to_regtype(?) ORDER BY enumsortorder", name.sql());
+                for (int i = 0; i < labels.size() && !present.isEmpty(); i++) {
+                    if (!present.contains(labels.get(i))) {
+                        db.execute("ALTER TYPE " + name.sql() + " ADD VALUE " + labels.get(i) + (i == 0 ? " BEFORE " + present.get(0) : " AFTER " + labels.get(i - 1)));
+                    }
+                }
+            }
+        }
+    }
+
+    /**
+     * Gives an existing table that is partitioned the partitions that its source has gained. One that the table refuses
+     * is left out, since its rows then have a place in another.
+     */
+    public void addPartitions(Session db, TableDescriptor table) throws SQLException {
+        TableName parent = definitions.names().table(db, table.name());
+        if (!db.queryBoolean("SELECT relkind = 'p' FROM pg_class WHERE oid = to_regclass(?)", parent.sql())) {
+            return;
+        }
+        for (TableDescriptor partition : table.partitions()) {
+            TableName name = definitions.names().table(db, partition.name());
+            TableDescriptor.Storage storage = partition.storage();
+            if (!name.exists(db)) {
+                Ledger.createSchemaIfMissing(db, name.schema());
+                String key = storage.partitionKey() == null ? "" : " PARTITION BY " + definitions.names().rewrite(storage.partitionKey());
+                definitions.add(db, "CREATE TABLE %s PARTITION OF %s %s%s".formatted(name.sql(), parent.sql(), storage.bound(), key), "partition", name.name(), table.name());
+            }
+            if (storage.partitionKey() != null) {
+                addPartitions(db, partition);
+            }
+        }
+    }
+
     /** Creates the types that the target lacks. One that it has is used as it is. */
     public void createTypes(Session db) throws SQLException {
         Map<DatabaseDescriptor.UserType, String> refused = new LinkedHashMap<>();
@@ -109,9 +161,9 @@ public final class SchemaCopy {
         copy.creates(table);
         table.withPartitions()
                 .forEach(relation -> relation.foreignKeys().stream()
-                        .filter(key -> !selected.contains(key.parent()))
+                        .filter(key -> !isCopied(key))
                         .forEach(key -> copy.omit(Omission.of(
-                                "foreign key", key.name(), relation.name(), key.parent() + " is not copied"))));
+                                "foreign key", key.name(), relation.name(), selected.contains(key.parent()) ? keyRefusal.orElseThrow() : key.parent() + " is not copied"))));
         CopiedTable copied = new CopiedTable(db, definitions, table, hidden, givenTypes);
         created.put(table.name(), copied);
         return copied;
@@ -135,8 +187,7 @@ public final class SchemaCopy {
         for (CopiedTable table : created.values()) {
             for (CopiedTable.Relation relation : table.relations()) {
                 for (TableDescriptor.ForeignKey key : relation.source().foreignKeys()) {
-                    if (selected.contains(key.parent())) {
-                        addForeignKey(db, relation, key);
+                    if (isCopied(key)) { addForeignKey(db, relation, key);
                     }
                 }
             }
@@ -160,6 +211,10 @@ public final class SchemaCopy {
                 }
             }
         }
+    }
+
+    private boolean isCopied(TableDescriptor.ForeignKey key) {
+        return selected.contains(key.parent()) && keyRefusal.isEmpty();
     }
 
     private Optional<String> create(Session db, DatabaseDescriptor.UserType type) throws SQLException {

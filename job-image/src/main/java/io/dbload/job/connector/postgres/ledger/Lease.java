@@ -129,7 +129,7 @@ public final class Lease implements AutoCloseable {
             ledger.release(db, fence.epoch());
             return last;
         });
-        return db.transaction(() -> ledger.resultOf(db, job.runId(), target.name()))
+        return db.transaction(() -> ledger.resultOf(db, job.commitId(), target.name()))
                 .orElseThrow(() -> realCause(failure, fence, holder));
     }
 

@@ -46,6 +46,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
 
     private static final String KEY = "namespace = ? AND load_name = ? AND table_schema = ? AND table_name = ?";
     private static final int MAX_TICKS = 1000;
+private static final int MAX_BATCHES = 20;
     private static final long CREATION_LOCK = 0x64626c6f6164L;
 
     /**
@@ -384,6 +385,8 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                         checkpoint.equals(SourceCheckpoint.NONE) ? null : Json.write(stored)));
         if (run.tick() != null) {
             pruneOldTicks(db);
+        } else if (run.runId().contains(Job.BATCH_SEPARATOR)) {
+            pruneOldBatches(db);
         }
         release(db, fence.epoch());
         Shutdown.refuseToPublish();
@@ -401,6 +404,16 @@ public record Ledger(String schema, String namespace, String load, TableName tab
 WITH own AS (SELECT epoch, token, tick FROM %1$s WHERE %2$s)
 DELETE FROM %1$s WHERE %2$s AND tick < (SELECT tick FROM own WHERE tick IS NOT NULL ORDER BY 1 DESC OFFSET %3$d LIMIT 1)
   AND epoch NOT IN (SELECT max(epoch) FROM own GROUP BY token)""".formatted(runs().sql(), KEY, MAX_TICKS), key(key()));
+    }
+
+    /** Deletes all but the last batches, in the same way. */
+    private void pruneOldBatches(Session db) throws SQLException {
+        if (db.queryBoolean("SELECT has_table_privilege(?::text, 'DELETE')", runs().sql())) {
+            db.update("""
+                    WITH own AS (SELECT epoch, token FROM %1$s WHERE %2$s)
+                    DELETE FROM %1$s WHERE %2$s AND strpos(run_id, '%3$s') > 0 AND epoch <= (SELECT epoch FROM own ORDER BY 1 DESC OFFSET %4$d LIMIT 1)
+                    AND epoch NOT IN (SELECT max(epoch) FROM own GROUP BY token)""".formatted(runs().sql(), KEY, Job.BATCH_SEPARATOR, MAX_BATCHES), key(key()));
+        }
     }
 
     /**

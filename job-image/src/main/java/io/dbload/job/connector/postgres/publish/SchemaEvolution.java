@@ -27,7 +27,7 @@ record SchemaEvolution(TableName table, List<String> changes) {
             String column = Sql.quote(link.name());
             if (link.role() == ColumnMapping.Role.ADDED) {
                 changes.add("ADD " + column + " " + link.type().display());
-            } else if (link.type().widening() != null) {
+            } else if (link.role() == ColumnMapping.Role.STORED && link.type().widening() != null) {
                 String type = narrowest(db, staging, column, link.type().widening());
                 String retype = "ALTER " + column + " TYPE " + type + equality.collate(link.name());
                 if (!type.equals(link.type().display())) {

@@ -1,5 +1,8 @@
 package io.dbload.job.connector.postgres.publish;
 
+import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.changes.ChangeColumns;
+
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.job.connector.postgres.catalog.Table;
@@ -16,7 +19,7 @@ final class StagedLoad {
     private final WriteContext context;
     private final TargetSpec spec;
     private final Optional<SparkCondition> slice;
-    private final Optional<SparkCondition> deletions;
+    private final Optional<Condition> deletions;
     private final Optional<String> orderBy;
     private final Optional<Partitioning> partitioning;
     private final List<String> key;
@@ -44,16 +47,16 @@ final class StagedLoad {
         this.context = context;
         this.spec = context.spec();
         this.slice = condition(spec.where(), "where");
-        this.deletions = condition(spec.deleteWhen(), "deleteWhen");
-        this.orderBy = Optional.ofNullable(spec.orderBy())
-                .map(name -> context.mapping().link(name, "orderBy").name());
+        Optional<SparkCondition> deleteWhen = condition(spec.deleteWhen(), "deleteWhen");
+        this.deletions = deletions(deleteWhen, context.mapping().helper(ChangeColumns.DELETES).isPresent());
+        this.orderBy = context.mapping().order(spec).map(ColumnMapping.Link::name);
         this.partitioning = Partitioning.of(context);
         this.key = context.mapping().key(spec);
         this.table = context.fence().table(context.fence().ledger().schema(), "rows");
         try (Session db = context.begin()) {
             fill = StagingTable.create(db, context, table);
             generated = new GeneratedValues(db, context, table);
-            for (SparkCondition condition : slice.or(() -> deletions).stream().toList()) {
+            for (SparkCondition condition : slice.or(() -> deleteWhen).stream().toList()) {
                 condition.tryOn(db, table);
             }
             context.fence().commit(db);
@@ -75,8 +78,7 @@ final class StagedLoad {
         if (slice.isPresent()) {
             staging.rejectOutside(slice.get());
         }
-        if (spec.modeOrDefault() == Mode.UPSERT) {
-            staging.rejectNullKeys(key);
+        if (spec.modeOrDefault() == Mode.UPSERT && !context.isMirror()) { staging.rejectNullKeys(key);
             staging.keepOnePerKey(key, orderBy);
         }
         return staging;
@@ -118,11 +120,22 @@ final class StagedLoad {
     Change change(Session db, StagingTable staging, boolean deferring) throws SQLException {
         Table target = Table.describe(db, context.name()).orElseThrow();
         StagedRowMover mover = new StagedRowMover(db, context, target, staging, deferring);
-        return switch (spec.modeOrDefault()) {
+        if (context.isMirror()) {
+return new Mirror(db, context, target, staging, mover);
+}
+return switch (spec.modeOrDefault()) {
             case OVERWRITE, REPLACE_WHERE -> Overwrite.of(db, context, target, staging, slice, mover);
             case APPEND, IGNORE, ERROR_IF_EXISTS -> mover::insert;
             case UPSERT -> new Upsert(db, context, target, staging, deletions, mover);
         };
+    }
+
+    /** @param flagged whether the source marks the rows that delete their keys */
+    private static Optional<Condition> deletions(Optional<SparkCondition> deleteWhen, boolean flagged) {
+        Optional<Condition> given = deleteWhen.map(condition -> Condition.of(deleteWhen));
+        return flagged
+                ? Optional.of(given.map(condition -> new Condition("(" + ChangeColumns.DELETES + " OR " + condition.sql() + ")", condition.values())).orElse(new Condition(ChangeColumns.DELETES)))
+                : given;
     }
 
     private Optional<SparkCondition> condition(@Nullable String sql, String setting) {

@@ -32,7 +32,7 @@ final class Upsert implements StagedLoad.Change {
     private final WriteContext context;
     private final Table table;
     private final StagingTable staging;
-    private final Optional<SparkCondition> deletions;
+    private final Optional<Condition> deletions;
     private final StagedRowMover mover;
     private final boolean unique;
     private final List<UniqueIndex> partial;
@@ -44,7 +44,7 @@ final class Upsert implements StagedLoad.Change {
             WriteContext context,
             Table table,
             StagingTable staging,
-            Optional<SparkCondition> deletions,
+            Optional<Condition> deletions,
             StagedRowMover mover)
             throws SQLException {
         this.db = db;
@@ -106,7 +106,7 @@ final class Upsert implements StagedLoad.Change {
             rejectAmbiguousRows();
         }
         if (deletions.isPresent()) {
-            SparkCondition condition = deletions.get();
+            Condition condition = deletions.get();
             mover.deleteWhere(
                     merge.target(),
                     "EXISTS (SELECT FROM (SELECT * FROM %s WHERE %s) %s WHERE %s)"

@@ -67,7 +67,11 @@ public record WriteContext(
         return request.target().id();
     }
 
-    boolean isOneOfMany() {
+    boolean isMirror() {
+return request.target().isMirror();
+}
+
+boolean isOneOfMany() {
         return request.target().copy() != null;
     }
 
@@ -212,7 +216,8 @@ public record WriteContext(
 
     /** Adds the run to the ledger, in the transaction that publishes its rows. */
     TargetResult record(Session db, RowCounts totals) throws SQLException {
-        Sequences.advancePastRows(db, name(), mapping().columnNames());
+        Mirror.checkGeneratedColumns(db, this);
+Sequences.advancePastRows(db, name(), mapping().columnNames());
         PartMarkers.forgetUnfinished(db, fence.ledger());
         TargetResult result = TargetResult.of(
                 spec().name(), plan.method(), requireNonNull(plan.publish()), totals.written(), totals.rejected());

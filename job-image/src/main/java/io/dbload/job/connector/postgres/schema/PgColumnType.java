@@ -26,8 +26,7 @@ public record PgColumnType(
 
     /** Returns the list of columns for a CREATE TABLE that takes the mapped values. */
     public static String definitions(ColumnMapping<PgColumnType> mapping) {
-        return mapping.links().stream()
-                .map(link -> Sql.quote(link.name()) + " " + link.type().staged())
+        return mapping.links().stream().filter(link -> link.role() != ColumnMapping.Role.HELPER).map(link -> Sql.quote(link.name()) + " " + link.type().staged())
                 .collect(joining(", "));
     }
 
@@ -54,6 +53,11 @@ public record PgColumnType(
                         ? ColumnCategory.NESTED
                         : resolved.name().equals("citext") ? ColumnCategory.TEXT : ColumnCategory.OTHER;
         };
+    }
+
+    /** Returns the same without a domain, which could refuse the NULLs of a row that only deletes its key. */
+    public String stagedWithoutDomain() {
+        return widening == null && resolved != null ? resolved.display() : staged();
     }
 
     /** Returns the type in which the values are staged. */

@@ -1,0 +1,27 @@
+package io.dbload.api.spec;
+
+import org.jspecify.annotations.Nullable;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.Keyword;
+
+public record ChangesSpec(
+        @JsonPropertyDescription("What becomes of the replication slot and the publication when the DbLoad is deleted. A log of changes must state it. Default, for a mirror: drop.")
+        @Nullable OnDelete onDelete,
+
+        @JsonPropertyDescription("Whether the first copy may replace rows that a target table already has. Default: false.")
+        @Nullable Boolean replaceExisting) {
+    public enum OnDelete implements Keyword {
+        DROP,
+        KEEP
+    }
+
+    public boolean dropsSlot() {
+        return onDelete != OnDelete.KEEP;
+    }
+
+    public boolean replaceExistingOrDefault() {
+        return requireNonNullElse(replaceExisting, false);
+    }
+}
