@@ -10,7 +10,7 @@ metadata:
   {{- end }}
   labels: {{- include "dbload.labels" $ | nindent 4 }}
 rules:
-  # patch is for the annotation dbload.io/fallback.
+  # patch is for the annotation dbload.io/fallback, and for the finalizer of a load with a replication slot.
   - {apiGroups: [dbload.io], resources: [dbloads], verbs: [get, list, watch, patch]}
   - {apiGroups: [dbload.io], resources: [dbloads/status], verbs: [update]}
   - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, delete, deletecollection]}

@@ -34,6 +34,7 @@ class ArchitectureTest {
             connector.base     | util spi value storage
             connector.files    | util spi value storage connector.base
             connector.jdbc     | util spi value storage connector.base
+            connector.kafka    | util spi value storage connector.base
             connector.postgres | util spi value storage connector.base
             connector.sqlite   | util spi value storage connector.base
             connector.lake     | util spi value storage connector.base spark

@@ -39,6 +39,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -65,6 +66,7 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
     private final Site site;
     private final PodManager podManager;
     private final EventRecorder eventRecorder;
+    private final SlotKeeper slotKeeper;
 
     /** For each load, this map holds the resource version at which its dependents were last woken. */
     private final Map<String, String> notifiedVersions = new ConcurrentHashMap<>();
@@ -86,6 +88,7 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
         this.site = new ClusterSite(client, settings);
         this.podManager = new PodManager(client, settings);
         this.eventRecorder = new EventRecorder(client, clock);
+        this.slotKeeper = new SlotKeeper(client, settings, eventRecorder);
     }
 
     @Override
@@ -112,7 +115,9 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
             overwrittenVersions.remove(ResourceNames.qualifiedName(load));
             launchGate.release(load);
             launchGate.wakeDependents(load);
-            return UpdateControl.noUpdate();
+            if (context.isPrimaryResourceDeleted() || !load.hasFinalizer(SlotKeeper.FINALIZER)) {
+                return UpdateControl.noUpdate();
+            }
         }
         if (load.getMetadata()
                 .getResourceVersion()
@@ -131,7 +136,7 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
         try {
             Instant now = clock.instant();
 
-            return reconcileStep(load, context.getSecondaryResources(Pod.class), now)
+            return reconcileWithSlot(load, context.getSecondaryResources(Pod.class), now)
                     .min(Comparator.naturalOrder())
                     .map(next -> UpdateControl.<DbLoad>noUpdate()
                             .rescheduleAfter(Math.max(
@@ -151,6 +156,36 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
             eventRecorder.recordReconcileError(load, e);
             throw e;
         }
+    }
+
+    /** The pods that look after a replication slot belong to no run, and take their step once the run has nothing to write. */
+    private Stream<Instant> reconcileWithSlot(DbLoad load, Set<Pod> cachedPods, Instant now) {
+        Map<Boolean, Set<Pod>> bySlotRole = cachedPods.stream()
+                .collect(Collectors.partitioningBy(
+                        pod -> ResourceNames.SLOT_ROLE.equals(
+                                pod.getMetadata().getLabels().get(ResourceNames.ROLE_LABEL)),
+                        Collectors.toSet()));
+        Set<Pod> runPods = requireNonNull(bySlotRole.get(false));
+        Set<Pod> slotPods = requireNonNull(bySlotRole.get(true));
+        if (load.isMarkedForDeletion()) {
+            return slotKeeper.finish(load, runPods, slotPods, now).stream();
+        }
+        if (load.getSpec() != null && slotKeeper.updateFinalizer(load)) {
+            return Stream.empty();
+        }
+        Stream<Instant> next = reconcileStep(load, runPods, now);
+        if (load.getSpec() == null || overwrittenVersions.containsKey(ResourceNames.qualifiedName(load))) {
+            return next;
+        }
+        return Stream.concat(
+                next,
+                slotKeeper
+                        .measure(
+                                load,
+                                slotPods,
+                                now,
+                                measured -> updateStatus(load, new Lifecycle(load, site, now).slotMeasured(measured)))
+                        .stream());
     }
 
     /** Returns the times at which to reconcile again, even if neither the resource nor a pod changes. */
@@ -244,7 +279,10 @@ final class DbLoadReconciler implements Reconciler<DbLoad> {
 
     private Optional<Instant> applyPodState(DbLoad load, Lifecycle lifecycle, PodState state, Instant now) {
         if (state instanceof PodState.Running running) {
-            updateStatus(load, lifecycle.podRunning(running.progress()));
+            DbLoadStatus next = lifecycle.podRunning(running.progress());
+            if (updateStatus(load, next)) {
+                metrics.recordBatches(load, next);
+            }
         } else if (state instanceof PodState.Waiting waiting) {
             Duration startTimeout = load.getSpec().startTimeoutOrDefault();
             Instant startDeadline = Instant.parse(

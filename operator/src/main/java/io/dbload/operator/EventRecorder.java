@@ -70,6 +70,12 @@ final class EventRecorder {
         emit(load, null, WARNING, "ReconcileError", "The operator fails on this load, and keeps trying: " + failure);
     }
 
+    /** It is logged in any case, because a namespace that is being deleted takes no event. */
+    void recordSlotLeft(DbLoad load, String message) {
+        LOG.error("{}: {}", ResourceNames.qualifiedName(load), message);
+        emit(load, null, WARNING, "SlotLeftBehind", message);
+    }
+
     void recordFallback(DbLoad load, DbLoadStatus next) {
         Run run = requireNonNull(next.run());
         String message = "Falling back to jdbc for attempt " + run.attempt() + ". "

@@ -65,8 +65,13 @@ final class LaunchGate {
                 : Optional.of(Hold.queued(maxConcurrentLoads));
     }
 
+    /** A continuous load would hold its permit for ever, so it gives that up with its first batch. */
     void markRunning(DbLoad load) {
-        limiter.forceAcquire(ResourceID.fromResource(load));
+        if (load.getStatus().streaming()) {
+            release(load);
+        } else {
+            limiter.forceAcquire(ResourceID.fromResource(load));
+        }
     }
 
     /** Releases the permit or the place in the queue of a load that has no pod and does not need one now. */
@@ -96,7 +101,10 @@ final class LaunchGate {
         restored = true;
         loads.list().forEach(load -> {
             Run run = load.getStatus().run();
-            if (run != null && run.outcome() == null && run.podCreated()) {
+            if (run != null
+                    && run.outcome() == null
+                    && run.podCreated()
+                    && !load.getStatus().streaming()) {
                 markRunning(load);
             } else if (run != null
                     && load.getStatus()

@@ -35,7 +35,7 @@ public final class OperatorMain {
                                 .build());
             }
         });
-        OperatorMetrics metrics = new OperatorMetrics(settings.metricsPerLoad());
+        OperatorMetrics metrics = new OperatorMetrics(settings.metricsPerLoad(), Clock.systemUTC());
         operator.register(new DbLoadReconciler(client, settings, metrics, Clock.systemUTC()), controller -> {
             controller.withItemStore(InformerCaches.loadStore());
             if (!settings.namespaces().isEmpty()) {

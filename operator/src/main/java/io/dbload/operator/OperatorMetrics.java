@@ -8,6 +8,7 @@ import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
+import io.dbload.api.status.StreamStatus;
 import io.dbload.api.status.TargetResult;
 import io.dbload.api.status.Usage;
 import io.dbload.planner.Lifecycle;
@@ -20,6 +21,7 @@ import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.time.Clock;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
@@ -41,7 +43,7 @@ final class OperatorMetrics {
     private volatile Supplier<Stream<DbLoad>> loads = Stream::empty;
     private volatile boolean isLeader;
 
-    OperatorMetrics(boolean perLoad) {
+    OperatorMetrics(boolean perLoad, Clock clock) {
         this.perLoad = perLoad;
         new JvmMemoryMetrics().bindTo(registry);
         new ProcessorMetrics().bindTo(registry);
@@ -66,6 +68,20 @@ final class OperatorMetrics {
                                         || run(status).filter(Run::dryRun).isPresent()
                                 ? null
                                 : status.schedule().nextTick()));
+        registerLoadGauge(
+                "dbload.load.lag.seconds",
+                "How far a continuous load or a load of changes is behind its source",
+                status -> epochSeconds(
+                                stream(status).map(StreamStatus::upToDateAt).orElse(null))
+                        .map(time -> Math.max(0, clock.instant().getEpochSecond() - time)));
+        registerLoadGauge(
+                "dbload.load.streaming",
+                "Whether it has a run under way that is expected to keep its lag low",
+                status -> stream(status).map(any -> status.underWay() && status.schedule() == null ? 1 : 0));
+        registerLoadGauge(
+                "dbload.load.slot.retained.bytes",
+                "The WAL that its replication slot holds in the source",
+                status -> stream(status).map(StreamStatus::retainedWalBytes));
         registerLoadGauge(
                 "dbload.run.rows",
                 "Rows of the current or last run",
@@ -131,6 +147,29 @@ final class OperatorMetrics {
         }
     }
 
+    /** Counts the rows that a continuous load has published since its last status. Call this after the next one has been written. */
+    void recordBatches(DbLoad load, DbLoadStatus next) {
+        if (next.streaming()) {
+            Run run = requireNonNull(next.run());
+            Optional<Run> before =
+                    run(load.getStatus()).filter(any -> load.getStatus().streaming());
+            Tags namespace = Tags.of("namespace", load.getMetadata().getNamespace());
+            registry.counter(
+                            "dbload.rows.written",
+                            namespace.and(
+                                    "method",
+                                    requireNonNull(next.plan())
+                                            .targets()
+                                            .get(0)
+                                            .method()
+                                            .keyword()))
+                    .increment((double) Math.max(
+                            0, run.rowsWritten() - before.map(Run::rowsWritten).orElse(0L)));
+            registry.counter("dbload.rows.rejected", namespace).increment((double) Math.max(
+                    0, run.rowsRejected() - before.map(Run::rowsRejected).orElse(0L)));
+        }
+    }
+
     synchronized void scrape(OutputStream out) throws IOException {
         List<DbLoad> reportedLoads = perLoad && isLeader ? loads.get().toList() : List.of();
         loadGauges.forEach((gauge, value) -> gauge.register(
@@ -151,6 +190,10 @@ final class OperatorMetrics {
     private void registerLoadGauge(
             String name, String description, Function<DbLoadStatus, Optional<? extends Number>> value) {
         loadGauges.put(MultiGauge.builder(name).description(description).register(registry), value);
+    }
+
+    private static Optional<StreamStatus> stream(DbLoadStatus status) {
+        return Optional.ofNullable(status.stream());
     }
 
     private static Optional<Run> run(DbLoadStatus status) {

@@ -77,6 +77,10 @@ record OperatorSettings(
                             ? " cannot be used in the operator's namespace."
                             : " is not among the chart's job.allowedServiceAccounts."));
         }
+        if (load.getSpec().runsContinuously() && isInOperatorNamespace(load)) {
+            return Optional.of(
+                    "A continuous load cannot run in the operator's namespace, where its driver may not report to the operator. Apply it in another namespace.");
+        }
         return load.getSpec()
                 .locations(Location.Local.class)
                 .findFirst()

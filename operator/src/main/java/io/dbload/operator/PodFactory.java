@@ -68,8 +68,27 @@ final class PodFactory {
                 .build();
     }
 
+    /** Builds a pod that measures or drops a slot. It mounts only the source's Secret, since those of the targets may be gone. */
+    Pod slotPod(DbLoad load, String command, String slot) {
+        ContainerBuilder container = jobContainer(
+                        Job.outsideRuns(load), INSPECTOR_HEAP_MEBIBYTES, INSPECTOR_MEMORY_MEBIBYTES, "100m")
+                .withArgs(command, slot);
+        return basePod(
+                        load,
+                        ResourceNames.SLOT_ROLE,
+                        container,
+                        PodVolumes.of(load.getSpec().changeSource().orElseThrow().secret().stream()
+                                .toList()))
+                .editMetadata()
+                .withName(ResourceNames.slotPodName(load, command))
+                .withOwnerReferences(ownerReference(load))
+                .endMetadata()
+                .build();
+    }
+
     private Pod inspectorPod(DbLoad load) {
-        ContainerBuilder container = jobContainer(load, INSPECTOR_HEAP_MEBIBYTES, INSPECTOR_MEMORY_MEBIBYTES, "100m")
+        ContainerBuilder container = jobContainer(
+                        Job.of(load), INSPECTOR_HEAP_MEBIBYTES, INSPECTOR_MEMORY_MEBIBYTES, "100m")
                 .withArgs("inspect");
         return basePod(load, "inspector", container, PodVolumes.of(load.getSpec()))
                 .build();
@@ -78,7 +97,8 @@ final class PodFactory {
     private Pod driverPod(DbLoad load, Plan plan) {
         JvmSpec jvm = load.getSpec().sparkOrDefault().driverOrDefault();
         int memory = plan.driverMemory() + JvmSpec.overheadMebibytes(plan.driverMemory());
-        ContainerBuilder container = jobContainer(load, plan.driverMemory(), memory, cpuRequest(load, "driver", jvm))
+        ContainerBuilder container = jobContainer(
+                        Job.of(load), plan.driverMemory(), memory, cpuRequest(load, "driver", jvm))
                 .withArgs("write")
                 // The Spark UI has no authentication. With this address, only kubectl port-forward can reach it.
                 .addToEnv(new EnvVar("SPARK_LOCAL_IP", "127.0.0.1", null))
@@ -113,9 +133,9 @@ final class PodFactory {
                 .build();
     }
 
-    private static ContainerBuilder jobContainer(DbLoad load, int heap, int memory, String cpu) {
+    private static ContainerBuilder jobContainer(Job job, int heap, int memory, String cpu) {
         return new ContainerBuilder()
-                .addToEnv(jsonEnvVar(PodContract.JOB, Job.of(load)), new EnvVar(PodContract.HEAP, heap + "m", null))
+                .addToEnv(jsonEnvVar(PodContract.JOB, job), new EnvVar(PodContract.HEAP, heap + "m", null))
                 .withNewResources()
                 .addToRequests("cpu", new Quantity(cpu))
                 .addToRequests("memory", new Quantity(memory + "Mi"))

@@ -64,7 +64,7 @@ final class PodManager {
         } catch (KubernetesClientException e) {
             // The cause is a quota, an admission policy or webhook, or a missing service account. The user must see the
             // error, and it may be fixed while the load waits.
-            if (e.getStatus() != null && Set.of(400, 403, 422, 500).contains(e.getCode())) {
+            if (isRefusal(e)) {
                 serviceAccounts.invalidate(load);
                 return Optional.of(
                         new PodState.Waiting("PodRefused", e.getStatus().getMessage()));
@@ -209,5 +209,9 @@ final class PodManager {
             }
             throw e;
         }
+    }
+
+    static boolean isRefusal(KubernetesClientException e) {
+        return e.getStatus() != null && Set.of(400, 403, 422, 500).contains(e.getCode());
     }
 }

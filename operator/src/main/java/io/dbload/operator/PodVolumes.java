@@ -7,6 +7,7 @@ import io.fabric8.kubernetes.api.model.VolumeBuilder;
 import io.fabric8.kubernetes.api.model.VolumeMount;
 import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 
 /** The volumes and volume mounts of a job pod. Credentials reach a pod only through these volumes. */
@@ -16,12 +17,17 @@ final class PodVolumes {
 
     private PodVolumes() {}
 
-    static PodVolumes of(DbLoadSpec spec) {
+    static PodVolumes of(Collection<String> secrets) {
         PodVolumes volumes = new PodVolumes();
         volumes.add("tmp", "/tmp", false, new VolumeBuilder().withNewEmptyDir().endEmptyDir());
-        for (String secret : spec.secretNames()) {
+        for (String secret : secrets) {
             volumes.add("secret", PodContract.SECRETS + "/" + secret, true, secretVolume(secret));
         }
+        return volumes;
+    }
+
+    static PodVolumes of(DbLoadSpec spec) {
+        PodVolumes volumes = of(spec.secretNames());
         for (String claim : spec.claimNames()) {
             boolean readOnly = !spec.writtenClaimNames().contains(claim);
             volumes.add(

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.status.Run;
+import io.dbload.planner.Hashes;
 import java.util.Map;
 
 /**
@@ -17,7 +18,10 @@ final class ResourceNames {
     /** The label on an executor pod that holds the name of its driver pod. */
     static final String DRIVER_LABEL = "dbload.io/driver";
 
-    static final String OWNED_PODS_SELECTOR = ROLE_LABEL + " in (inspector,driver)";
+    /** The role of a pod that measures or drops a replication slot, and belongs to no run. */
+    static final String SLOT_ROLE = "slot";
+
+    static final String OWNED_PODS_SELECTOR = ROLE_LABEL + " in (inspector,driver," + SLOT_ROLE + ")";
 
     /** Spark appends "-exec-N" to a driver's name, and requires the result to be a DNS label. */
     private static final int MAX_POD_NAME_LENGTH = 47;
@@ -43,6 +47,11 @@ final class ResourceNames {
         return truncate(load.getMetadata().getName().replace('.', '-'), MAX_POD_NAME_LENGTH - suffix.length()) + suffix;
     }
 
+    static String slotPodName(DbLoad load, String command) {
+        String suffix = "-" + Hashes.of(load.getMetadata().getUid()).substring(0, 8) + "-" + command;
+        return truncate(load.getMetadata().getName().replace('.', '-'), MAX_LABEL_LENGTH - suffix.length()) + suffix;
+    }
+
     static String rpcSecretName(String pod) {
         return pod + "-rpc";
     }
@@ -54,7 +63,9 @@ final class ResourceNames {
                 LOAD_LABEL,
                 truncate(load.getMetadata().getName(), MAX_LABEL_LENGTH),
                 RUN_LABEL,
-                requireNonNull(load.getStatus().run()).id(),
+                role.equals(SLOT_ROLE)
+                        ? "none"
+                        : requireNonNull(load.getStatus().run()).id(),
                 ROLE_LABEL,
                 role);
     }

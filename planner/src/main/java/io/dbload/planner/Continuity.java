@@ -1,7 +1,6 @@
 package io.dbload.planner;
 
 import io.dbload.api.spec.SourceSpec;
-
 import java.util.List;
 import java.util.Set;
 

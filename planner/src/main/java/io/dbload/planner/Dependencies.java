@@ -1,7 +1,5 @@
 package io.dbload.planner;
 
-import io.dbload.api.status.StreamStatus;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -11,6 +9,7 @@ import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
+import io.dbload.api.status.StreamStatus;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -94,7 +93,8 @@ public final class Dependencies {
                         || (idle && requireNonNull(run).outcome() == Phase.FAILED))) {
             return Optional.of(failedDependencyHold(name));
         }
-        return (idle && !requireNonNull(run).dryRun()) || (specObserved && (hasCaughtUp(status, waitingRun) || isUpToDate(status, waitingRun)))
+        return (idle && !requireNonNull(run).dryRun())
+                        || (specObserved && (hasCaughtUp(status, waitingRun) || isUpToDate(status, waitingRun)))
                 ? Optional.empty()
                 : Optional.of(new Hold(Hold.WAITING_FOR_DEPENDENCY, "Waiting for " + name + " to succeed.", false));
     }
@@ -114,8 +114,10 @@ public final class Dependencies {
     /** Returns whether a continuous dependency has everything that its source had when the waiting run became due. */
     private static boolean isUpToDate(DbLoadStatus dependency, Run waitingRun) {
         return dependency.streaming()
-                && Optional.ofNullable(dependency.stream()).map(StreamStatus::upToDateAt)
-                        .filter(time -> !Instant.parse(time).isBefore(Instant.parse(waitingRun.startedAt()))).isPresent();
+                && Optional.ofNullable(dependency.stream())
+                        .map(StreamStatus::upToDateAt)
+                        .filter(time -> !Instant.parse(time).isBefore(Instant.parse(waitingRun.startedAt())))
+                        .isPresent();
     }
 
     private static Optional<List<String>> findCyclePath(

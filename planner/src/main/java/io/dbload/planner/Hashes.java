@@ -92,7 +92,8 @@ public final class Hashes {
      */
     public static String slot(String namespace, String name, Object owner) {
         String readable = name.replaceAll("[^a-z0-9]", "_");
-        return "dbload_" + readable.substring(0, Math.min(readable.length(), 30)) + "_" + of(List.of(namespace, name, owner)).substring(0, 16);
+        return "dbload_" + readable.substring(0, Math.min(readable.length(), 30)) + "_"
+                + of(List.of(namespace, name, owner)).substring(0, 16);
     }
 
     /** Hashes the whole spec. */

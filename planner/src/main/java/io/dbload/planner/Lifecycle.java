@@ -1,22 +1,21 @@
 package io.dbload.planner;
 
-import io.dbload.api.status.DbLoadStatusBuilder;
-import io.dbload.api.status.StreamStatus;
-import static java.util.Objects.requireNonNullElse;
-
 import static io.dbload.api.spec.Formats.count;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Formats;
 import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.DbLoadStatusBuilder;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
 import io.dbload.api.status.RunBuilder;
+import io.dbload.api.status.StreamStatus;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Objects;
@@ -153,11 +152,10 @@ public final class Lifecycle {
         return reportHandler.apply(report);
     }
 
-/** Records what a pod has found out about the load's replication slot while no driver is running. */
+    /** Records what a pod has found out about the load's replication slot while no driver is running. */
     public DbLoadStatus slotMeasured(Optional<StreamStatus> measured) {
         StreamStatus known = requireNonNullElse(status.stream(), StreamStatus.UNKNOWN);
-        return statusFactory.edit()
-                .stream(new StreamStatus(
+        return statusFactory.edit().stream(new StreamStatus(
                         known.upToDateAt(),
                         measured.map(StreamStatus::slot).orElse(known.slot()),
                         measured.orElse(known).retainedWalBytes(),
@@ -167,7 +165,8 @@ public final class Lifecycle {
 
     /** A published batch ends a series of failures, and counts as the success of the run's token. */
     private DbLoadStatus streaming(Report.Progress progress, Report.Batches batches) {
-        RunBuilder run = statusFactory.editRun()
+        RunBuilder run = statusFactory
+                .editRun()
                 .rowsWritten(progress.rowsWritten())
                 .rowsRejected(batches.rowsRejected())
                 .rowsPerSecond(progress.rowsPerSecond())
@@ -177,14 +176,28 @@ public final class Lifecycle {
                 .duration(null)
                 .retries(0)
                 .error(null);
-        DbLoadStatusBuilder next = statusFactory.edit().run(run.build()).stream(batches.stream());
+        DbLoadStatusBuilder next = statusFactory.edit().run(run.build()).stream(newest(batches.stream()));
         if (!batches.caughtUp()) {
-            return statusFactory.withPhase(Phase.RUNNING, DbLoadStatus.CATCHING_UP, "Publishing the source's backlog in batches.", next);
+            return statusFactory.withPhase(
+                    Phase.RUNNING, DbLoadStatus.CATCHING_UP, "Publishing the source's backlog in batches.", next);
         }
         return statusFactory.withPhase(
                 Phase.RUNNING,
                 DbLoadStatus.CAUGHT_UP,
-                "The targets have caught up, and get what is new every " + Formats.duration(requireNonNull(load.getSpec().continuous()).intervalOrDefault()) + ".",
-                next.lastSucceededAt(batches.stream().upToDateAt()).lastHandledRun(run.token() == null ? status.lastHandledRun() : run.token()));
+                "The targets have caught up, and get what is new every "
+                        + Formats.duration(
+                                requireNonNull(load.getSpec().continuous()).intervalOrDefault()) + ".",
+                next.lastSucceededAt(batches.stream().upToDateAt())
+                        .lastHandledRun(run.token() == null ? status.lastHandledRun() : run.token()));
+    }
+
+    /** While a batch takes long, the slot is measured apart from it, and the driver's last report must not undo that. */
+    private StreamStatus newest(StreamStatus reported) {
+        StreamStatus known = status.stream();
+        boolean knowsBetter = known != null
+                && known.measuredAt() != null
+                && (reported.measuredAt() == null
+                        || Instant.parse(known.measuredAt()).isAfter(Instant.parse(reported.measuredAt())));
+        return knowsBetter ? requireNonNull(known).withUpToDateAt(reported.upToDateAt()) : reported;
     }
 }

@@ -44,16 +44,18 @@ public sealed interface Recovery {
             }
         }
         RetrySpec retry = spec.retryOrDefault();
-        if (!(error.code().mayPass() || hasMoreMemory) || (!retriesForEver(spec) && retriesUsed >= retry.limitOrDefault())) {
+        if (!(error.code().mayPass() || hasMoreMemory)
+                || (!retriesForEver(spec) && retriesUsed >= retry.limitOrDefault())) {
             return new GiveUp();
         }
         Duration initialBackoff = retry.backoffOrDefault();
         Duration doubled = initialBackoff.multipliedBy(1L << Math.min(retriesUsed, 20));
-        Duration maxBackoff = Collections.max(List.of(initialBackoff, spec.runsContinuously() ? MAX_CONTINUOUS_BACKOFF : MAX_BACKOFF));
+        Duration maxBackoff = Collections.max(
+                List.of(initialBackoff, spec.runsContinuously() ? MAX_CONTINUOUS_BACKOFF : MAX_BACKOFF));
         return new Retry(Collections.min(List.of(doubled, maxBackoff)));
     }
 
-static boolean retriesForEver(DbLoadSpec spec) {
+    static boolean retriesForEver(DbLoadSpec spec) {
         return spec.runsContinuously() && spec.retryOrDefault().limit() == null;
     }
 }

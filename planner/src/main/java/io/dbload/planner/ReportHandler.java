@@ -152,7 +152,12 @@ final class ReportHandler {
         }
         if (recovery instanceof Recovery.Retry retry) {
             run.retries(run.retries() + 1).podDueAt(now.plus(retry.delay()).toString());
-            String message = "Retry %d%s follows in %s%s. %s".formatted(run.retries(), Recovery.retriesForEver(spec) ? "" : " of " + spec.retryOrDefault().limitOrDefault(),
+            String message = "Retry %d%s follows in %s%s. %s"
+                    .formatted(
+                            run.retries(),
+                            Recovery.retriesForEver(spec)
+                                    ? ""
+                                    : " of " + spec.retryOrDefault().limitOrDefault(),
                             Formats.duration(retry.delay()),
                             lessonsWithMoreMemory.isPresent() ? ", with more memory" : "",
                             errorMessage);

@@ -50,16 +50,22 @@ final class RunScheduler {
         }
         Optional<RunTriggers.Cause> cause = RunTriggers.dueCause(load, now);
         Run lastRun = status.run();
-        boolean runContinues = lastRun != null
-                && lastRun.outcome() == null
-                && !RunTriggers.supersedes(load, lastRun);
+        boolean runContinues = lastRun != null && lastRun.outcome() == null && !RunTriggers.supersedes(load, lastRun);
         DbLoadStatusBuilder next = statusFactory.edit().schedule(scheduleStatus());
         if (lastRun != null && lastRun.outcome() == null && !runContinues) {
             next = supersedeRun(next);
         }
-        if (spec.suspendOrDefault() && spec.runsContinuously() && runContinues && status.plan() != null && requireNonNull(lastRun).podCreated()) {
+        if (spec.suspendOrDefault()
+                && spec.runsContinuously()
+                && runContinues
+                && status.plan() != null
+                && requireNonNull(lastRun).podCreated()) {
             // The driver would never finish, so it is stopped, and the next attempt takes its place on resumption.
-            next.run(statusFactory.editRun().attempt(lastRun.attempt() + 1).podCreated(false).build());
+            next.run(statusFactory
+                    .editRun()
+                    .attempt(lastRun.attempt() + 1)
+                    .podCreated(false)
+                    .build());
         }
         if (spec.suspendOrDefault() && !(runContinues && next.run().podCreated())) {
             return statusFactory.withPhase(Phase.SUSPENDED, "Suspended", "No pod starts while suspend is true.", next);
@@ -109,8 +115,13 @@ final class RunScheduler {
     }
 
     private DbLoadStatusBuilder supersedeRun(DbLoadStatusBuilder next) {
-        RunError error =
-                new RunError(ErrorCode.SUPERSEDED, RunTriggers.isSpecEdited(load) ? "The spec was edited while the run was under way." : "A new token has restarted the load.", null, null);
+        RunError error = new RunError(
+                ErrorCode.SUPERSEDED,
+                RunTriggers.isSpecEdited(load)
+                        ? "The spec was edited while the run was under way."
+                        : "A new token has restarted the load.",
+                null,
+                null);
         // The superseded run's token is not marked as handled, so the next run takes it over.
         return DbLoadStatusBuilder.builder(statusFactory.finishRun(
                         Phase.FAILED,

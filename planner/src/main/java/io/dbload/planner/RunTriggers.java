@@ -32,8 +32,7 @@ final class RunTriggers {
         Run lastRun = status.run();
         boolean edited = isSpecEdited(load);
         if (lastRun != null && lastRun.outcome() == null) {
- return supersedes(load, lastRun) ? causeAfterEdit(load, lastRun)
-                    : Optional.empty();
+            return supersedes(load, lastRun) ? causeAfterEdit(load, lastRun) : Optional.empty();
         }
         Optional<String> token = load.annotation(DbLoad.RUN_ANNOTATION);
         if (token.isPresent() && !token.get().equals(status.lastHandledRun())) {
@@ -77,7 +76,9 @@ final class RunTriggers {
     static boolean supersedes(DbLoad load, Run run) {
         return (isSpecEdited(load) && !run.workHash().equals(Hashes.work(load.getSpec())))
                 || (load.getSpec().runsContinuously()
-                        && load.annotation(DbLoad.RUN_ANNOTATION).filter(token -> !token.equals(run.token())).isPresent());
+                        && load.annotation(DbLoad.RUN_ANNOTATION)
+                                .filter(token -> !token.equals(run.token()))
+                                .isPresent());
     }
 
     /** Returns whether ticks start the load's runs. A dry run starts at once, even with a schedule. */

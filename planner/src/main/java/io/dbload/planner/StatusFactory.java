@@ -56,7 +56,9 @@ final class StatusFactory {
      * while they are true.
      */
     DbLoadStatus withPhase(Phase phase, String reason, String message, boolean stalled, DbLoadStatusBuilder next) {
-        boolean ready = Set.of(Phase.SUCCEEDED, Phase.SKIPPED, Phase.PLANNED, Phase.SCHEDULED, Phase.SUSPENDED).contains(phase) || reason.equals(DbLoadStatus.CAUGHT_UP);
+        boolean ready = Set.of(Phase.SUCCEEDED, Phase.SKIPPED, Phase.PLANNED, Phase.SCHEDULED, Phase.SUSPENDED)
+                        .contains(phase)
+                || reason.equals(DbLoadStatus.CAUGHT_UP);
         Map<String, String> statusByType = new LinkedHashMap<>(Map.of(Condition.READY, ready ? "True" : "False"));
         if (!ready) {
             statusByType.put(stalled ? Condition.STALLED : Condition.RECONCILING, "True");

@@ -3,10 +3,10 @@ package io.dbload.api.protocol;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.DbLoad;
-import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -29,15 +29,25 @@ public record Job(
         int attempt,
         DbLoadSpec spec,
         @Nullable Plan plan,
-        @Nullable String startedAt, @Nullable String uid, @Nullable Long batch) {
+        @Nullable String startedAt,
+        @Nullable String uid,
+        @Nullable Long batch) {
     /** Stands between a run's id and the number of a batch. */
     public static final String BATCH_SEPARATOR = ".";
 
-    public Job(String namespace, String name, String runId, @Nullable String token, @Nullable String tick, @Nullable String previousTick, int attempt,
-            DbLoadSpec spec, @Nullable Plan plan, @Nullable String startedAt) {
+    public Job(
+            String namespace,
+            String name,
+            String runId,
+            @Nullable String token,
+            @Nullable String tick,
+            @Nullable String previousTick,
+            int attempt,
+            DbLoadSpec spec,
+            @Nullable Plan plan,
+            @Nullable String startedAt) {
         this(namespace, name, runId, token, tick, previousTick, attempt, spec, plan, startedAt, null, null);
     }
-
 
     public Job(
             String namespace,
@@ -68,7 +78,8 @@ public record Job(
     }
 
     public Job with(DbLoadSpec other, @Nullable Plan otherPlan) {
-        return new Job(namespace, name, runId, token, tick, previousTick, attempt, other, otherPlan, startedAt, uid, batch);
+        return new Job(
+                namespace, name, runId, token, tick, previousTick, attempt, other, otherPlan, startedAt, uid, batch);
     }
 
     public Job inBatch(long number) {
@@ -87,7 +98,19 @@ public record Job(
     /** Returns a job that belongs to no run, and only looks after what the load has made in its source. */
     public static Job outsideRuns(DbLoad load) {
         ObjectMeta metadata = load.getMetadata();
-        return new Job(metadata.getNamespace(), metadata.getName(), "upkeep", null, null, null, 0, load.getSpec(), null, null, metadata.getUid(), null);
+        return new Job(
+                metadata.getNamespace(),
+                metadata.getName(),
+                "upkeep",
+                null,
+                null,
+                null,
+                0,
+                load.getSpec(),
+                null,
+                null,
+                metadata.getUid(),
+                null);
     }
 
     /** Returns the job that the resource's current status requires. */
@@ -103,6 +126,8 @@ public record Job(
                 run.attempt(),
                 load.getSpec(),
                 load.getStatus().plan(),
-                run.startedAt(), load.getMetadata().getUid(), null);
+                run.startedAt(),
+                load.getMetadata().getUid(),
+                null);
     }
 }

@@ -1,7 +1,5 @@
 package io.dbload.api.protocol;
 
-import io.dbload.api.status.StreamStatus;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
@@ -13,6 +11,7 @@ import io.dbload.api.status.Inspection;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.RunError;
 import io.dbload.api.status.SourceResult;
+import io.dbload.api.status.StreamStatus;
 import io.dbload.api.status.TableProgress;
 import io.dbload.api.status.TargetResult;
 import io.dbload.api.status.Usage;
@@ -28,7 +27,7 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(Report.Inspected.class),
     @JsonSubTypes.Type(Report.Loaded.class),
     @JsonSubTypes.Type(Report.Skipped.class),
-@JsonSubTypes.Type(Report.Slot.class),
+    @JsonSubTypes.Type(Report.Slot.class),
     @JsonSubTypes.Type(Report.Failed.class)
 })
 public sealed interface Report {
@@ -36,7 +35,11 @@ public sealed interface Report {
     int TERMINATION_BYTES = 1024;
 
     /** @param batches null until a continuous load has published its first batch. From then on, the rows are those published */
-    record Progress(long rowsWritten, long rowsPerSecond, @Nullable TableProgress tables, @Nullable Batches batches) implements Report {
+    record Progress(
+            long rowsWritten,
+            long rowsPerSecond,
+            @Nullable TableProgress tables,
+            @Nullable Batches batches) implements Report {
         public Progress(long rowsWritten, long rowsPerSecond, @Nullable TableProgress tables) {
             this(rowsWritten, rowsPerSecond, tables, null);
         }
@@ -77,11 +80,19 @@ public sealed interface Report {
             List<TargetResult> targets,
             int executors,
             Map<Step, Long> millis,
-            @Nullable Usage usage, @Nullable List<String> warnings, @Nullable StreamStatus stream) implements Report {
-        public Loaded(List<SourceResult> sources, List<TargetResult> targets, int executors, Map<Step, Long> millis, @Nullable Usage usage, @Nullable List<String> warnings) {
+            @Nullable Usage usage,
+            @Nullable List<String> warnings,
+            @Nullable StreamStatus stream)
+            implements Report {
+        public Loaded(
+                List<SourceResult> sources,
+                List<TargetResult> targets,
+                int executors,
+                Map<Step, Long> millis,
+                @Nullable Usage usage,
+                @Nullable List<String> warnings) {
             this(sources, targets, executors, millis, usage, warnings, null);
         }
-
 
         public Loaded(
                 List<SourceResult> sources,
@@ -102,7 +113,10 @@ public sealed interface Report {
     }
 
     /** There was nothing to do. */
-    record Skipped(String reason, @Nullable List<String> warnings, @Nullable StreamStatus stream) implements Report {
+    record Skipped(
+            String reason,
+            @Nullable List<String> warnings,
+            @Nullable StreamStatus stream) implements Report {
         public Skipped(String reason, @Nullable List<String> warnings) {
             this(reason, warnings, null);
         }

@@ -1,17 +1,21 @@
 package io.dbload.api.spec;
 
-import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.dbload.api.Keyword;
+import org.jspecify.annotations.Nullable;
 
 public record ChangesSpec(
-        @JsonPropertyDescription("What becomes of the replication slot and the publication when the DbLoad is deleted. A log of changes must state it. Default, for a mirror: drop.")
-        @Nullable OnDelete onDelete,
+        @JsonPropertyDescription(
+                "What becomes of the replication slot and the publication when the DbLoad is deleted. A log of changes must state it. Default, for a mirror: drop.")
+        @Nullable
+        OnDelete onDelete,
 
-        @JsonPropertyDescription("Whether the first copy may replace rows that a target table already has. Default: false.")
-        @Nullable Boolean replaceExisting) {
+        @JsonPropertyDescription(
+                "Whether the first copy may replace rows that a target table already has. Default: false.")
+        @Nullable
+        Boolean replaceExisting) {
     public enum OnDelete implements Keyword {
         DROP,
         KEEP

@@ -44,29 +44,37 @@ import org.jspecify.annotations.Nullable;
                 "self.targets.all(t, !has(t.postgres) || oldSelf.targets.all(o, !has(o.postgres) || o.postgres.table != t.postgres.table || (has(o.postgres.secret) && has(t.postgres.secret) && o.postgres.secret != t.postgres.secret) || (has(o.postgres.controlSchema) ? o.postgres.controlSchema : '') == (has(t.postgres.controlSchema) ? t.postgres.controlSchema : '')))",
         message = "controlSchema cannot be changed: the ledger there is what keeps a load from running twice")
 @ValidationRule(
-        value = "self.sources.exists(s, has(s.changes)) || self.targets.all(t, !has(t.mode) || t.mode != 'upsert' || has(t.key) || " + TargetSpec.T_HAS_MANY_TABLES + ")",
+        value =
+                "self.sources.exists(s, has(s.changes)) || self.targets.all(t, !has(t.mode) || t.mode != 'upsert' || has(t.key) || "
+                        + TargetSpec.T_HAS_MANY_TABLES + ")",
         message = "mode upsert needs a key")
 @ValidationRule(
         value = "!has(self.continuous) || !has(self.schedule) && !has(self.timeout) && !has(self.skipIfUnchanged)",
         message = "continuous does not go with schedule, timeout or skipIfUnchanged")
 @ValidationRule(
-        value = "!has(self.continuous) || self.sources.exists(s, has(s.changes) || has(s.kafka) || has(s.incremental) || has(s.jdbc) && has(s.jdbc.tables))",
+        value =
+                "!has(self.continuous) || self.sources.exists(s, has(s.changes) || has(s.kafka) || has(s.incremental) || has(s.jdbc) && has(s.jdbc.tables))",
         message = "continuous needs a source with changes, kafka or incremental")
 @ValidationRule(
-        value = "!self.sources.exists(s, has(s.changes)) || size(self.sources) == 1 && !has(self.views) && !has(self.skipIfUnchanged)",
+        value =
+                "!self.sources.exists(s, has(s.changes)) || size(self.sources) == 1 && !has(self.views) && !has(self.skipIfUnchanged)",
         message = "a source with changes must be the only source, with no views or skipIfUnchanged")
 @ValidationRule(
-        value = "!self.sources.exists(s, has(s.changes)) || self.targets.all(t, has(t.mode) && t.mode in ['upsert', 'append'])",
+        value =
+                "!self.sources.exists(s, has(s.changes)) || self.targets.all(t, has(t.mode) && t.mode in ['upsert', 'append'])",
         message = "with changes, each target must state its mode: upsert for a mirror, or append for a log of changes")
 @ValidationRule(
-        value = "!self.sources.exists(s, has(s.changes)) || self.targets.all(t, !has(t.sql) && !has(t.rejects) && !has(t.checks) && !has(t.orderBy) && !has(t.deleteWhen))",
+        value =
+                "!self.sources.exists(s, has(s.changes)) || self.targets.all(t, !has(t.sql) && !has(t.rejects) && !has(t.checks) && !has(t.orderBy) && !has(t.deleteWhen))",
         message = "changes are applied as they are, so a target takes no sql, rejects, checks, orderBy or deleteWhen")
 @ValidationRule(
-        value = "!self.sources.exists(s, has(s.changes) && !has(s.changes.onDelete)) || self.targets.all(t, !has(t.mode) || t.mode != 'append')",
+        value =
+                "!self.sources.exists(s, has(s.changes) && !has(s.changes.onDelete)) || self.targets.all(t, !has(t.mode) || t.mode != 'append')",
         message = "a log of changes cannot be copied again, so it must state changes.onDelete: drop or keep")
 @ValidationRule(
         value = "!oldSelf.sources.exists(s, has(s.changes)) || self.sources.exists(s, has(s.changes))",
-        message = "changes cannot be removed, because its replication slot would stay behind: delete the DbLoad, and apply it again")
+        message =
+                "changes cannot be removed, because its replication slot would stay behind: delete the DbLoad, and apply it again")
 public record DbLoadSpec(
         @JsonPropertyDescription("Where the rows come from.") @Required @Size(min = 1, max = 32)
         List<SourceSpec> sources,
@@ -97,7 +105,8 @@ public record DbLoadSpec(
         @Nullable
         ScheduleSpec schedule,
 
-        @JsonPropertyDescription("Whether to start no more pods. One that is running finishes, unless the load is continuous. Default: false.")
+        @JsonPropertyDescription(
+                "Whether to start no more pods. One that is running finishes, unless the load is continuous. Default: false.")
         @Nullable
         Boolean suspend,
 
@@ -124,15 +133,43 @@ public record DbLoadSpec(
         @JsonPropertyDescription("The size of the Spark job. What is left out is chosen by the plan.") @Nullable
         SparkSpec spark,
 
-        @JsonPropertyDescription("Settings of the inspector's, the driver's and the executors' pods.") @Nullable PodSettings pod,
+        @JsonPropertyDescription("Settings of the inspector's, the driver's and the executors' pods.") @Nullable
+        PodSettings pod,
 
-        @JsonPropertyDescription("Keep running, and load what is new in batches.")
-        @Nullable ContinuousSpec continuous) {
+        @JsonPropertyDescription("Keep running, and load what is new in batches.") @Nullable
+        ContinuousSpec continuous) {
     /** Makes a load that is not continuous. */
-    public DbLoadSpec(List<SourceSpec> sources, @Nullable List<ViewSpec> views, List<TargetSpec> targets, @Nullable S3Spec s3, @Nullable Boolean skipIfUnchanged,
-            @Nullable Boolean dryRun, @Nullable ScheduleSpec schedule, @Nullable Boolean suspend, @Nullable List<DependencySpec> dependsOn, @Nullable RetrySpec retry,
-            @Nullable String timeout, @Nullable String startTimeout, @Nullable SparkSpec spark, @Nullable PodSettings pod) {
-        this(sources, views, targets, s3, skipIfUnchanged, dryRun, schedule, suspend, dependsOn, retry, timeout, startTimeout, spark, pod, null);
+    public DbLoadSpec(
+            List<SourceSpec> sources,
+            @Nullable List<ViewSpec> views,
+            List<TargetSpec> targets,
+            @Nullable S3Spec s3,
+            @Nullable Boolean skipIfUnchanged,
+            @Nullable Boolean dryRun,
+            @Nullable ScheduleSpec schedule,
+            @Nullable Boolean suspend,
+            @Nullable List<DependencySpec> dependsOn,
+            @Nullable RetrySpec retry,
+            @Nullable String timeout,
+            @Nullable String startTimeout,
+            @Nullable SparkSpec spark,
+            @Nullable PodSettings pod) {
+        this(
+                sources,
+                views,
+                targets,
+                s3,
+                skipIfUnchanged,
+                dryRun,
+                schedule,
+                suspend,
+                dependsOn,
+                retry,
+                timeout,
+                startTimeout,
+                spark,
+                pod,
+                null);
     }
 
     /** Returns the source whose changes are captured, which is then the only one. */
@@ -149,7 +186,6 @@ public record DbLoadSpec(
     public boolean streams() {
         return continuous != null || sources.stream().anyMatch(SourceSpec::hasOffsets);
     }
-
 
     public boolean dryRunOrDefault() {
         return requireNonNullElse(dryRun, false);
@@ -293,7 +329,10 @@ public record DbLoadSpec(
                 dependsOn,
                 retry,
                 timeout,
-                startTimeout, spark, pod, continuous);
+                startTimeout,
+                spark,
+                pod,
+                continuous);
     }
 
     private S3Spec sharedS3() {

@@ -1,41 +1,52 @@
 package io.dbload.api.spec;
 
-import org.jspecify.annotations.Nullable;
-import io.fabric8.generator.annotation.Required;
-import com.fasterxml.jackson.annotation.JsonPropertyDescription;
-import io.fabric8.generator.annotation.ValidationRule;
-import io.dbload.api.Keyword;
-import java.util.List;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.dbload.api.Keyword;
 import io.fabric8.generator.annotation.Pattern;
+import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
-
+import io.fabric8.generator.annotation.ValidationRule;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 @ValidationRule(
-        value = "has(self.format) && self.format == 'avro' ? has(self.registry) : !has(self.registry) || has(self.format) && self.format == 'debezium'",
+        value =
+                "has(self.format) && self.format == 'avro' ? has(self.registry) : !has(self.registry) || has(self.format) && self.format == 'debezium'",
         message = "format avro needs a registry, and format json takes none")
 public record KafkaSpec(
-        @JsonPropertyDescription("A Secret with bootstrap.servers and, as the brokers require, ca.crt, tls.crt, tls.key, username, password, sasl.mechanism and security.protocol.")
-        @Required @Pattern(Formats.OBJECT_NAME) @Size(max = 253) String secret,
+        @JsonPropertyDescription(
+                "A Secret with bootstrap.servers and, as the brokers require, ca.crt, tls.crt, tls.key, username, password, sasl.mechanism and security.protocol.")
+        @Required
+        @Pattern(Formats.OBJECT_NAME)
+        @Size(max = 253)
+        String secret,
 
-        @JsonPropertyDescription("The topic.")
-        @Required @Pattern("^[A-Za-z0-9._-]+$") @Size(max = 249) String topic,
+        @JsonPropertyDescription("The topic.") @Required @Pattern("^[A-Za-z0-9._-]+$") @Size(max = 249)
+        String topic,
 
-        @JsonPropertyDescription("The format of the records. debezium reads change events, in JSON or, with a registry, in Avro. Default: json.")
-        @Nullable Format format,
+        @JsonPropertyDescription(
+                "The format of the records. debezium reads change events, in JSON or, with a registry, in Avro. Default: json.")
+        @Nullable
+        Format format,
 
-        @JsonPropertyDescription("The schema registry that has the records' Avro schemas.")
-        @Nullable Registry registry,
+        @JsonPropertyDescription("The schema registry that has the records' Avro schemas.") @Nullable
+        Registry registry,
 
-        @JsonPropertyDescription("Where a target starts that has loaded nothing yet. Default: earliest.")
-        @Nullable StartAt startAt,
+        @JsonPropertyDescription("Where a target starts that has loaded nothing yet. Default: earliest.") @Nullable
+        StartAt startAt,
 
         @JsonPropertyDescription("Facts of each record to add as columns, whose names get a leading underscore.")
-        @Size(max = 6) @Nullable List<Column> columns,
+        @Size(max = 6)
+        @Nullable
+        List<Column> columns,
 
-        @JsonPropertyDescription("Accepts a gap: a target whose position the topic no longer has goes on at the earliest record. Each new value accepts one gap.")
-        @Size(min = 1, max = 63) @Nullable String acceptGap) {
+        @JsonPropertyDescription(
+                "Accepts a gap: a target whose position the topic no longer has goes on at the earliest record. Each new value accepts one gap.")
+        @Size(min = 1, max = 63)
+        @Nullable
+        String acceptGap) {
     public enum Format implements Keyword {
         JSON,
         AVRO,
@@ -57,8 +68,12 @@ public record KafkaSpec(
     }
 
     public record Registry(
-            @JsonPropertyDescription("Its address, without credentials. Those are the Secret's registry.username and registry.password.")
-            @Required @Pattern("^https?://[^@?#]+$") @Size(max = 2048) String url) {}
+            @JsonPropertyDescription(
+                    "Its address, without credentials. Those are the Secret's registry.username and registry.password.")
+            @Required
+            @Pattern("^https?://[^@?#]+$")
+            @Size(max = 2048)
+            String url) {}
 
     public Format formatOrDefault() {
         return requireNonNullElse(format, Format.JSON);

@@ -10,13 +10,15 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 public record RetrySpec(
-        @JsonPropertyDescription("The most retries in one run. A fallback to JDBC does not count as one. A continuous load counts only failures in a row. Default: 3, and for a continuous load no limit.")
+        @JsonPropertyDescription(
+                "The most retries in one run. A fallback to JDBC does not count as one. A continuous load counts only failures in a row. Default: 3, and for a continuous load no limit.")
         @Min(0)
         @Max(100)
         @Nullable
         Integer limit,
 
-        @JsonPropertyDescription("The wait before the first retry. It doubles each time, up to 10m, or 1m for a continuous load. Default: 10s.")
+        @JsonPropertyDescription(
+                "The wait before the first retry. It doubles each time, up to 10m, or 1m for a continuous load. Default: 10s.")
         @Pattern(Formats.DURATION)
         @Nullable
         String backoff) {

@@ -17,10 +17,14 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 @ValidationRule(
-        value = "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta), has(self.kafka)].exists_one(set, set)", message = "a source needs exactly one of files, jdbc, iceberg, delta and kafka")
+        value =
+                "[has(self.files), has(self.jdbc), has(self.iceberg), has(self.delta), has(self.kafka)].exists_one(set, set)",
+        message = "a source needs exactly one of files, jdbc, iceberg, delta and kafka")
 @ValidationRule(
-        value = "!has(self.changes) || has(self.jdbc) && !has(self.jdbc.query) && !has(self.jdbc.predicates) && !has(self.where) && !has(self.estimatedRows)",
-        message = "changes reads whole tables by jdbc.table or jdbc.tables, and takes no where, predicates or estimatedRows")
+        value =
+                "!has(self.changes) || has(self.jdbc) && !has(self.jdbc.query) && !has(self.jdbc.predicates) && !has(self.where) && !has(self.estimatedRows)",
+        message =
+                "changes reads whole tables by jdbc.table or jdbc.tables, and takes no where, predicates or estimatedRows")
 @ValidationRule(
         value = "!has(self.incremental) || !has(self.changes) && !has(self.kafka)",
         message = "changes and kafka go on from their own positions, and take no incremental")
@@ -69,19 +73,29 @@ public record SourceSpec(
         @Nullable
         Long estimatedRows,
 
-        @JsonPropertyDescription("How to reach S3 for this source, in place of spec.s3.") @Nullable S3Spec s3,
+        @JsonPropertyDescription("How to reach S3 for this source, in place of spec.s3.") @Nullable
+        S3Spec s3,
 
-        @JsonPropertyDescription("Copy the tables of a PostgreSQL source once, and from then on read their changes from its log.")
-        @Nullable ChangesSpec changes,
+        @JsonPropertyDescription(
+                "Copy the tables of a PostgreSQL source once, and from then on read their changes from its log.")
+        @Nullable
+        ChangesSpec changes,
 
-        @JsonPropertyDescription("A Kafka topic.")
-        @Nullable KafkaSpec kafka) {
+        @JsonPropertyDescription("A Kafka topic.") @Nullable KafkaSpec kafka) {
     /** Makes a source that is not a log. */
-    public SourceSpec(@Nullable String name, @Nullable FilesSpec files, @Nullable JdbcSpec jdbc, @Nullable IcebergSourceSpec iceberg, @Nullable DeltaSourceSpec delta,
-            @Nullable List<String> columns, @Nullable String where, @Nullable IncrementalSpec incremental, @Nullable Long estimatedRows, @Nullable S3Spec s3) {
+    public SourceSpec(
+            @Nullable String name,
+            @Nullable FilesSpec files,
+            @Nullable JdbcSpec jdbc,
+            @Nullable IcebergSourceSpec iceberg,
+            @Nullable DeltaSourceSpec delta,
+            @Nullable List<String> columns,
+            @Nullable String where,
+            @Nullable IncrementalSpec incremental,
+            @Nullable Long estimatedRows,
+            @Nullable S3Spec s3) {
         this(name, files, jdbc, iceberg, delta, columns, where, incremental, estimatedRows, s3, null, null);
     }
-
 
     public String nameOrDefault() {
         return requireNonNullElse(name, "source");

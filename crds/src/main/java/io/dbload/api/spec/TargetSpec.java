@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
 @ValidationRule(
         value = "has(self.where) == (has(self.mode) && self.mode == 'replaceWhere')",
         message = "mode replaceWhere needs where, and no other mode takes it")
-
 @ValidationRule(
         value = "!has(self.orderBy) && !has(self.deleteWhen) || has(self.mode) && self.mode == 'upsert'",
         message = "orderBy and deleteWhen apply only to mode upsert")
@@ -138,7 +137,8 @@ public record TargetSpec(
         List<TableOverride> overrides) {
 
     /** Whether a target t, in a rule of the whole spec, takes many tables. */
-    static final String T_HAS_MANY_TABLES = "(has(t.postgres) ? t.postgres.table : has(t.sqlite) ? t.sqlite.table : has(t.iceberg) ? t.iceberg.table : has(t.delta) ? t.delta.path : has(t.parquet) ? t.parquet.path : '').contains('${table}') || has(t.sqlite) && t.sqlite.path.contains('${table}')";
+    static final String T_HAS_MANY_TABLES =
+            "(has(t.postgres) ? t.postgres.table : has(t.sqlite) ? t.sqlite.table : has(t.iceberg) ? t.iceberg.table : has(t.delta) ? t.delta.path : has(t.parquet) ? t.parquet.path : '').contains('${table}') || has(t.sqlite) && t.sqlite.path.contains('${table}')";
 
     static final String MANY_TABLES =
             "(has(self.postgres) ? self.postgres.table : has(self.sqlite) ? self.sqlite.table : has(self.iceberg) ? self.iceberg.table : has(self.delta) ? self.delta.path : has(self.parquet) ? self.parquet.path : '').contains('${table}') || has(self.sqlite) && self.sqlite.path.contains('${table}')";

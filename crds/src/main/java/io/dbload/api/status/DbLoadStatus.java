@@ -42,10 +42,13 @@ public record DbLoadStatus(
         @JsonPropertyDescription("The current or last run.") @Nullable
         Run run,
 
-        @JsonPropertyDescription("The last ten runs that have ended, newest first.") @Nullable List<PastRun> history,
+        @JsonPropertyDescription("The last ten runs that have ended, newest first.") @Nullable
+        List<PastRun> history,
 
-        @JsonPropertyDescription("How far behind its source a continuous load or a load of changes is, and what its replication slot holds.")
-        @Nullable StreamStatus stream) {
+        @JsonPropertyDescription(
+                "How far behind its source a continuous load or a load of changes is, and what its replication slot holds.")
+        @Nullable
+        StreamStatus stream) {
 
     /** The reasons of the Ready condition while a continuous load is running. */
     public static final String CAUGHT_UP = "CaughtUp";
@@ -56,15 +59,39 @@ public record DbLoadStatus(
             new DbLoadStatus(-1, null, null, null, null, null, null, null, null, null, null);
 
     /** Makes the status of a load that follows no stream. */
-    public DbLoadStatus(long observedGeneration, @Nullable Phase phase, @Nullable String lastHandledRun, @Nullable String lastSucceededAt, @Nullable ScheduleStatus schedule,
-            @Nullable Lessons learned, @Nullable List<Condition> conditions, @Nullable Inspection inspection, @Nullable Plan plan, @Nullable Run run, @Nullable List<PastRun> history) {
-        this(observedGeneration, phase, lastHandledRun, lastSucceededAt, schedule, learned, conditions, inspection, plan, run, history, null);
+    public DbLoadStatus(
+            long observedGeneration,
+            @Nullable Phase phase,
+            @Nullable String lastHandledRun,
+            @Nullable String lastSucceededAt,
+            @Nullable ScheduleStatus schedule,
+            @Nullable Lessons learned,
+            @Nullable List<Condition> conditions,
+            @Nullable Inspection inspection,
+            @Nullable Plan plan,
+            @Nullable Run run,
+            @Nullable List<PastRun> history) {
+        this(
+                observedGeneration,
+                phase,
+                lastHandledRun,
+                lastSucceededAt,
+                schedule,
+                learned,
+                conditions,
+                inspection,
+                plan,
+                run,
+                history,
+                null);
     }
 
     /** Returns whether the driver of a continuous load is running, and has published a batch. */
     public boolean streaming() {
         return phase == Phase.RUNNING
-                && ready().filter(ready -> ready.reason().equals(CAUGHT_UP) || ready.reason().equals(CATCHING_UP)).isPresent();
+                && ready().filter(ready -> ready.reason().equals(CAUGHT_UP)
+                                || ready.reason().equals(CATCHING_UP))
+                        .isPresent();
     }
 
     public boolean finished() {

@@ -1,11 +1,5 @@
 package io.dbload.job.app;
 
-import io.dbload.job.connector.base.ServerAddress;
-import io.dbload.job.connector.jdbc.changes.PostgresChangeSource;
-import io.dbload.job.connector.jdbc.changes.ChangePreview;
-import io.dbload.job.spi.changes.ChangeSource;
-import io.dbload.job.spi.Secret;
-
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
@@ -15,6 +9,7 @@ import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.ServerAddress;
 import io.dbload.job.connector.delta.DeltaSink;
 import io.dbload.job.connector.delta.DeltaSnapshot;
 import io.dbload.job.connector.delta.DeltaSource;
@@ -24,6 +19,9 @@ import io.dbload.job.connector.iceberg.IcebergSource;
 import io.dbload.job.connector.jdbc.JdbcDatabase;
 import io.dbload.job.connector.jdbc.JdbcSource;
 import io.dbload.job.connector.jdbc.SharedSnapshots;
+import io.dbload.job.connector.jdbc.changes.ChangePreview;
+import io.dbload.job.connector.jdbc.changes.PostgresChangeSource;
+import io.dbload.job.connector.kafka.KafkaSource;
 import io.dbload.job.connector.parquet.ParquetSink;
 import io.dbload.job.connector.postgres.PostgresSink;
 import io.dbload.job.connector.sqlite.SqliteFileSink;
@@ -31,12 +29,14 @@ import io.dbload.job.connector.sqlite.SqliteFolderSink;
 import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.Secret;
 import io.dbload.job.spi.Sink;
 import io.dbload.job.spi.SinkFactory;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceDatabase;
 import io.dbload.job.spi.Sources;
 import io.dbload.job.spi.Workspace;
+import io.dbload.job.spi.changes.ChangeSource;
 import io.dbload.job.storage.S3Access;
 import io.dbload.job.storage.StoragePath;
 import io.dbload.planner.Hashes;
@@ -63,7 +63,9 @@ public final class BuiltInConnectors implements Connectors {
 
             @Override
             public SourceDatabase openDatabase(SourceSpec source) {
-                return source.changes() != null ? ChangePreview.open(job, workspace, slotName(job, workspace)) : JdbcDatabase.open(job, source, workspace, snapshots);
+                return source.changes() != null
+                        ? ChangePreview.open(job, workspace, slotName(job, workspace))
+                        : JdbcDatabase.open(job, source, workspace, snapshots);
             }
 
             @Override
@@ -100,16 +102,27 @@ public final class BuiltInConnectors implements Connectors {
 
     /** The command line has no uid to tell a load from its namesakes by, so it goes by where the first target is. */
     private static String slotName(Job job, Workspace workspace) {
-        return Hashes.slot(job.namespace(), job.name(), job.uid() != null ? job.uid() : address(job.spec().targets().get(0), workspace));
+        return Hashes.slot(
+                job.namespace(),
+                job.name(),
+                job.uid() != null ? job.uid() : address(job.spec().targets().get(0), workspace));
     }
 
     private static Object address(TargetSpec target, Workspace workspace) {
         if (target.postgres() != null && target.postgres().secret() != null) {
             Secret secret = workspace.secret(target.postgres().secret());
-            return List.of(ServerAddress.of("The Secret " + secret.name(), secret::get, target.postgres().url()).toString(), target.name());
+            return List.of(
+                    ServerAddress.of(
+                                    "The Secret " + secret.name(),
+                                    secret::get,
+                                    target.postgres().url())
+                            .toString(),
+                    target.name());
         }
         Location location = target.location().orElse(null);
-        Object folder = location instanceof Location.Claim claim ? workspace.claim(claim.name()) : location instanceof Location.Local ? workspace.base().normalize() : "";
+        Object folder = location instanceof Location.Claim claim
+                ? workspace.claim(claim.name())
+                : location instanceof Location.Local ? workspace.base().normalize() : "";
         return List.of(target.identity(), target.name(), folder.toString());
     }
 
@@ -126,6 +139,9 @@ public final class BuiltInConnectors implements Connectors {
         }
         if (source.jdbc() != null) {
             return new JdbcSource(job, source, workspace, snapshots);
+        }
+        if (source.kafka() != null) {
+            return new KafkaSource(job, source.kafka(), workspace);
         }
         throw new IllegalStateException("BuiltInConnectors does not list this kind of source.");
     }

@@ -1,10 +1,10 @@
 package io.dbload.job.runtime;
 
-import io.dbload.job.spi.Connectors;
-import io.dbload.api.protocol.Report;
-import java.time.Instant;
 import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
+import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.Workspace;
+import java.time.Instant;
 import java.util.Optional;
 
 /** Writes the batches of one attempt. A load that is not continuous has one. */
@@ -28,6 +28,7 @@ interface BatchRunner extends AutoCloseable {
     static BatchRunner of(Job job, Connectors connectors, Workspace workspace) {
         return job.spec().changeSource().isPresent()
                 ? new ChangeCapture(job, connectors, workspace)
-                : (batch, writer) -> new Result(writer.write(new OpenLoad(batch, connectors, workspace)), Optional.empty());
+                : (batch, writer) ->
+                        new Result(writer.write(new OpenLoad(batch, connectors, workspace)), Optional.empty());
     }
 }

@@ -49,8 +49,8 @@ final class BlockStore implements AutoCloseable {
     public void close() {
         handles.forEach(LocalHandle::close);
         spools.forEach(Spool::discard);
-handles.clear();
-spools.clear();
+        handles.clear();
+        spools.clear();
     }
 
     private List<StoredBlock> write(Iterator<TaskRunner.Block> blocks) {

@@ -1,37 +1,38 @@
 package io.dbload.job.runtime;
 
-import io.dbload.api.status.StreamStatus;
-import io.dbload.job.spi.LoadTarget;
-import java.util.Comparator;
-import io.dbload.api.protocol.Job;
-import java.util.Set;
-import java.util.Collections;
-import io.dbload.job.spi.Workspace;
-import io.dbload.job.spi.changes.TableChanges;
-import io.dbload.api.status.ErrorCode;
-import io.dbload.api.protocol.Report;
-import java.util.LinkedHashMap;
-import io.dbload.api.spec.SourceSpec;
-import org.apache.orc.Writer;
-import java.util.stream.Collectors;
-import io.dbload.job.spi.Source;
-import java.util.Optional;
-import io.dbload.job.spi.Connectors;
-import io.dbload.job.spi.changes.ChangeSource;
-import io.dbload.job.spi.schema.QualifiedName;
-import io.dbload.job.spi.Sources;
-import io.dbload.job.spi.SourceDatabase;
-import io.dbload.job.spi.SourceCheckpoint;
-import io.dbload.api.spec.ContinuousSpec;
-import java.time.Duration;
-import java.util.Map;
-import io.dbload.job.spi.LoadException;
-import io.dbload.job.spi.Offset;
-import java.time.Instant;
-import org.slf4j.LoggerFactory;
-import io.dbload.job.spi.changes.ChangeBatch;
-import java.util.List;
 import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.ContinuousSpec;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.StreamStatus;
+import io.dbload.job.spi.Connectors;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.Offset;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.Sources;
+import io.dbload.job.spi.Workspace;
+import io.dbload.job.spi.changes.ChangeBatch;
+import io.dbload.job.spi.changes.ChangeSource;
+import io.dbload.job.spi.changes.TableChanges;
+import io.dbload.job.spi.schema.QualifiedName;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.orc.Writer;
+import org.slf4j.LoggerFactory;
 
 /**
  * Feeds the targets of a load from a {@link ChangeSource}. It remembers what their ledgers hold, so that a batch opens
@@ -57,7 +58,9 @@ public final class ChangeCapture implements BatchRunner {
 
     private record Key(int target, QualifiedName table) {
         static Key of(LoadTarget target) {
-            return new Key(target.manifestIndex(), requireNonNull(target.copy()).table().name());
+            return new Key(
+                    target.manifestIndex(),
+                    requireNonNull(target.copy()).table().name());
         }
     }
 
@@ -89,11 +92,12 @@ public final class ChangeCapture implements BatchRunner {
             OpenLoad load = new OpenLoad(batchJob, connectors, workspace, sourcesOf(batch));
             Report report = writer.write(load);
             if (report instanceof Report.Failed failed) {
-abandonFirstCopy(failed, load);
-return new Result(report, batch.cutAt());
+                abandonFirstCopy(failed, load);
+                return new Result(report, batch.cutAt());
             }
             note(load, ledgers);
-            StreamStatus stream = acknowledge().withUpToDateAt(batch.cutAt().orElse(started).toString());
+            StreamStatus stream =
+                    acknowledge().withUpToDateAt(batch.cutAt().orElse(started).toString());
             return new Result(withStream(report, stream), batch.cutAt());
         }
     }
@@ -116,7 +120,12 @@ return new Result(report, batch.cutAt());
         for (SinkLoad sink : load.sinks()) {
             for (LoadTarget target : sink.targets()) {
                 SourceCheckpoint checkpoint = requireNonNull(sink.checkpoints().get(target.id()));
-                ledgers.put(Key.of(target), new Ledger(target.changes().orElseThrow().form(), ChangeTargets.offset(target, checkpoint), Instant.now()));
+                ledgers.put(
+                        Key.of(target),
+                        new Ledger(
+                                target.changes().orElseThrow().form(),
+                                ChangeTargets.offset(target, checkpoint),
+                                Instant.now()));
             }
         }
     }
@@ -128,7 +137,8 @@ return new Result(report, batch.cutAt());
             try {
                 source.abandonCopy();
             } catch (LoadException e) {
-                LoggerFactory.getLogger(ChangeCapture.class).warn("The load's replication slot could not be dropped: {}", e.getMessage());
+                LoggerFactory.getLogger(ChangeCapture.class)
+                        .warn("The load's replication slot could not be dropped: {}", e.getMessage());
             }
         }
     }
@@ -139,13 +149,16 @@ return new Result(report, batch.cutAt());
             source.acknowledge(offsets());
             return source.measure(null);
         } catch (LoadException e) {
-            LoggerFactory.getLogger(ChangeCapture.class).warn("The rows are published, but the source could not be told so: {}", e.getMessage());
+            LoggerFactory.getLogger(ChangeCapture.class)
+                    .warn("The rows are published, but the source could not be told so: {}", e.getMessage());
             return StreamStatus.UNKNOWN;
         }
     }
 
     private List<Offset> offsets() {
-        return ledgers.values().stream().flatMap(ledger -> ledger.offset().stream()).toList();
+        return ledgers.values().stream()
+                .flatMap(ledger -> ledger.offset().stream())
+                .toList();
     }
 
     /**
@@ -154,21 +167,30 @@ return new Result(report, batch.cutAt());
      */
     private List<ChangeSource.Subscriber> subscribers(Instant now) {
         Duration period = idlePeriod();
-        long turns = interval().map(interval -> 1 + ledgers.size() * interval.toMillis() / period.toMillis()).orElse(Long.MAX_VALUE);
+        long turns = interval()
+                .map(interval -> 1 + ledgers.size() * interval.toMillis() / period.toMillis())
+                .orElse(Long.MAX_VALUE);
         Set<Key> due = ledgers.entrySet().stream()
-                .filter(entry -> interval().isEmpty() || !entry.getValue().seenAt().plus(period).isAfter(now))
+                .filter(entry -> interval().isEmpty()
+                        || !entry.getValue().seenAt().plus(period).isAfter(now))
                 .sorted(Comparator.comparing(entry -> entry.getValue().seenAt()))
                 .limit(turns)
                 .map(Map.Entry::getKey)
                 .collect(Collectors.toSet());
         return ledgers.entrySet().stream()
-                .map(entry -> new ChangeSource.Subscriber(entry.getKey().target(), entry.getKey().table(), entry.getValue().form(), entry.getValue().offset().orElse(null), due.contains(entry.getKey())))
+                .map(entry -> new ChangeSource.Subscriber(
+                        entry.getKey().target(),
+                        entry.getKey().table(),
+                        entry.getValue().form(),
+                        entry.getValue().offset().orElse(null),
+                        due.contains(entry.getKey())))
                 .toList();
     }
 
     /** The period grows with the number of tables, and is longer for lakes, so that such commits take little of the time. */
     private Duration idlePeriod() {
-        boolean lake = job.spec().targets().stream().anyMatch(target -> target.postgres() == null && target.sqlite() == null);
+        boolean lake =
+                job.spec().targets().stream().anyMatch(target -> target.postgres() == null && target.sqlite() == null);
         long factor = (long) Math.max(1, ledgers.size() / TABLES_PER_IDLE_PERIOD) * (lake ? LAKE_COMMIT_COST : 1);
         return Collections.min(List.of(IDLE_PERIOD.multipliedBy(factor), MAX_IDLE_PERIOD));
     }
@@ -179,7 +201,14 @@ return new Result(report, batch.cutAt());
 
     private static Report withStream(Report report, StreamStatus stream) {
         return report instanceof Report.Loaded loaded
-                ? new Report.Loaded(loaded.sources(), loaded.targets(), loaded.executors(), loaded.millis(), loaded.usage(), loaded.warnings(), stream)
+                ? new Report.Loaded(
+                        loaded.sources(),
+                        loaded.targets(),
+                        loaded.executors(),
+                        loaded.millis(),
+                        loaded.usage(),
+                        loaded.warnings(),
+                        stream)
                 : new Report.Skipped(((Report.Skipped) report).reason(), report.warnings(), stream);
     }
 

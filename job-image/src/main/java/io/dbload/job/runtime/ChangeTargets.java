@@ -1,53 +1,59 @@
 package io.dbload.job.runtime;
 
-import io.dbload.api.spec.Mode;
-import io.dbload.job.spi.ColumnMapping;
-import io.dbload.api.Json;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.dbload.api.spec.SqliteSpec;
-import io.dbload.job.spi.TargetColumn;
-import io.dbload.planner.Hashes;
-import io.dbload.job.spi.LoadTarget;
-import java.util.Set;
-import io.dbload.job.spi.changes.TableChanges;
-import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spi.LedgerState;
+import io.dbload.api.Json;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.OverwriteBy;
 import io.dbload.api.spec.SchemaPolicy;
 import io.dbload.api.spec.SourceSpec;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.Optional;
-import io.dbload.job.spi.SourceCheckpoint;
-import io.dbload.job.spi.schema.TableDescriptor;
-import io.dbload.job.spi.Sink;
-import io.dbload.job.spi.NameMatcher;
+import io.dbload.api.spec.SqliteSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.LedgerState;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.Offset;
-import io.dbload.api.spec.OverwriteBy;
+import io.dbload.job.spi.Sink;
+import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.changes.ChangeBatch;
+import io.dbload.job.spi.changes.TableChanges;
+import io.dbload.job.spi.schema.TableDescriptor;
+import io.dbload.planner.Hashes;
 import java.util.List;
-import static java.util.Objects.requireNonNull;
+import java.util.Optional;
+import java.util.Set;
 
 /** The rules for a table that is a mirror or a log of changes, which are the same in every sink. */
 final class ChangeTargets {
     private ChangeTargets() {}
 
     /** Returns what a table gets from a batch, and adapts its source and its target to that. */
-    static Optional<TableChanges> adapt(ChangeBatch batch, int index, TableDescriptor table, ObjectNode source, ObjectNode target) {
+    static Optional<TableChanges> adapt(
+            ChangeBatch batch, int index, TableDescriptor table, ObjectNode source, ObjectNode target) {
         Mode mode = Json.convert(target.get("mode"), Mode.class);
         if (source.has("where") || source.has("incremental") || (mode != Mode.UPSERT && mode != Mode.APPEND)) {
-            throw invalid("With changes, the override for %s can only choose between the modes upsert and append.".formatted(table.name()));
+            throw invalid("With changes, the override for %s can only choose between the modes upsert and append."
+                    .formatted(table.name()));
         }
         if (mode == Mode.UPSERT && (target.has("parquet") || isSqliteFolder(target))) {
-            throw invalid("A folder of files cannot be updated, so it cannot hold a mirror of %s.".formatted(table.name()));
+            throw invalid(
+                    "A folder of files cannot be updated, so it cannot hold a mirror of %s.".formatted(table.name()));
         }
         if (mode == Mode.APPEND && target.has("key")) {
-            throw invalid("A log of changes has several rows for each key of %s, so it takes no key.".formatted(table.name()));
+            throw invalid("A log of changes has several rows for each key of %s, so it takes no key."
+                    .formatted(table.name()));
         }
         if (mode == Mode.APPEND && source.at("/changes/onDelete").isMissingNode()) {
             throw invalid("A log of changes cannot be copied again, so it must state changes.onDelete: drop or keep.");
         }
         source.remove("columns"); // The batch has applied them.
-        Optional<TableChanges> changes = batch.changes(index, table, mode == Mode.UPSERT ? TableChanges.Form.MIRROR : TableChanges.Form.LOG);
+        Optional<TableChanges> changes =
+                batch.changes(index, table, mode == Mode.UPSERT ? TableChanges.Form.MIRROR : TableChanges.Form.LOG);
         changes.filter(found -> mode == Mode.UPSERT).ifPresent(found -> adaptMirror(found, table, target));
         return changes;
     }
@@ -62,24 +68,33 @@ final class ChangeTargets {
             throw new LoadException(
                     ErrorCode.TABLE_EXISTS,
                     "%s has rows that this load has not written. Nothing was written. Set changes.replaceExisting to true to %s, or name another table."
-                            .formatted(ledger.table(), target.isMirror() ? "replace them" : "append a truncate and a copy after them"));
+                            .formatted(
+                                    ledger.table(),
+                                    target.isMirror() ? "replace them" : "append a truncate and a copy after them"));
         }
     }
 
     /** Fails if a generated column would be NULL or stale in the target. */
     static void checkGeneratedColumns(LoadTarget target, ColumnMapping<?> mapping) {
         for (String name : target.changes().map(TableChanges::generatedColumns).orElse(List.of())) {
-            Optional<String> match = NameMatcher.match(name, mapping.existing().stream().map(TargetColumn::name).toList());
+            Optional<String> match = NameMatcher.match(
+                    name, mapping.existing().stream().map(TargetColumn::name).toList());
             boolean computed = mapping.createsTable()
-                    ? target.spec().postgres() != null && requireNonNull(target.copy()).copiesSchema()
-                    : mapping.existing().stream().anyMatch(column -> column.generated() && match.equals(Optional.of(column.name())));
-            if (!computed && (match.isPresent() || target.spec().schemaPolicyOrDefault() != SchemaPolicy.IGNORE_EXTRA)) {
+                    ? target.spec().postgres() != null
+                            && requireNonNull(target.copy()).copiesSchema()
+                    : mapping.existing().stream()
+                            .anyMatch(column -> column.generated() && match.equals(Optional.of(column.name())));
+            if (!computed
+                    && (match.isPresent() || target.spec().schemaPolicyOrDefault() != SchemaPolicy.IGNORE_EXTRA)) {
                 throw new LoadException(
                         ErrorCode.SCHEMA_MISMATCH,
                         "The source generates the column %s, so its log lacks the values, and %s does not compute them. Nothing was written. %s"
-                                .formatted(Json.write(name), target.name(), match.isPresent()
-                                        ? "Make it a generated column there, or drop it and set schemaPolicy to ignoreExtra."
-                                        : "Set schemaPolicy to ignoreExtra to leave the column out."));
+                                .formatted(
+                                        Json.write(name),
+                                        target.name(),
+                                        match.isPresent()
+                                                ? "Make it a generated column there, or drop it and set schemaPolicy to ignoreExtra."
+                                                : "Set schemaPolicy to ignoreExtra to leave the column out."));
             }
         }
     }
@@ -92,11 +107,19 @@ final class ChangeTargets {
 
     private static void adaptMirror(TableChanges changes, TableDescriptor table, ObjectNode target) {
         if (changes.key().isEmpty()) {
-            throw invalid("%s has no key for a mirror to match its rows by. Run ALTER TABLE %1$s ADD PRIMARY KEY (…), exclude it, or give it the mode append under overrides.".formatted(table.name()));
+            throw invalid(
+                    "%s has no key for a mirror to match its rows by. Run ALTER TABLE %1$s ADD PRIMARY KEY (…), exclude it, or give it the mode append under overrides."
+                            .formatted(table.name()));
         }
-        List<String> given = target.path("key").valueStream().map(JsonNode::asText).map(name -> NameMatcher.match(name, changes.key()).orElse(name)).toList();
+        List<String> given = target.path("key")
+                .valueStream()
+                .map(JsonNode::asText)
+                .map(name -> NameMatcher.match(name, changes.key()).orElse(name))
+                .toList();
         if (!given.isEmpty() && !Set.copyOf(given).equals(Set.copyOf(changes.key()))) {
-            throw invalid("The log identifies the rows of %s by (%s), so its mirror can have no other key. Leave key out.".formatted(table.name(), String.join(", ", changes.key())));
+            throw invalid(
+                    "The log identifies the rows of %s by (%s), so its mirror can have no other key. Leave key out."
+                            .formatted(table.name(), String.join(", ", changes.key())));
         }
         target.set("key", Json.tree(changes.key()));
         if (changes.replacesRows()) {
@@ -109,7 +132,8 @@ final class ChangeTargets {
     }
 
     private static boolean isSqliteFolder(ObjectNode target) {
-        return target.has("sqlite") && !Json.convert(target.get("sqlite"), SqliteSpec.class).namesFile();
+        return target.has("sqlite")
+                && !Json.convert(target.get("sqlite"), SqliteSpec.class).namesFile();
     }
 
     private static SourceSpec source(LoadTarget target) {

@@ -1,13 +1,11 @@
 package io.dbload.job.runtime;
 
-import io.dbload.job.spi.changes.ChangeColumns;
-import io.dbload.api.spec.SourceSpec;
-
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.Json;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.SchemaPolicy;
+import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.ColumnMapping;
@@ -26,6 +24,7 @@ import io.dbload.job.spi.TableDescriber;
 import io.dbload.job.spi.TableSchema;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.WriteRequest;
+import io.dbload.job.spi.changes.ChangeColumns;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -47,13 +46,13 @@ public final class ColumnMapper<T extends ColumnType> {
     private final TargetSpec spec;
     private final TableSchema<T> schema;
     private final List<Field> fields;
-private final boolean fromLog;
+    private final boolean fromLog;
     private final List<TargetColumn<T>> existing;
     private final List<String> problems = new ArrayList<>();
 
     /** @param fromLog whether the fields may include {@link ChangeColumns} */
-private ColumnMapper(TargetSpec spec, TableSchema<T> schema, List<Field> fields, boolean fromLog) {
-this.fromLog = fromLog;
+    private ColumnMapper(TargetSpec spec, TableSchema<T> schema, List<Field> fields, boolean fromLog) {
+        this.fromLog = fromLog;
         this.spec = spec;
         this.schema = schema;
         this.fields = fields;
@@ -74,7 +73,8 @@ this.fromLog = fromLog;
                 ? MetadataColumns.add(own, target.job().runId(), Instant.now())
                 : own;
         boolean fromLog = target.job().spec().sources().stream().anyMatch(SourceSpec::hasOffsets);
-ColumnMapping<T> mapping = new ColumnMapper<>(spec, writer.schema(rows.fields()), rows.fields(), fromLog).map(rows.named());
+        ColumnMapping<T> mapping =
+                new ColumnMapper<>(spec, writer.schema(rows.fields()), rows.fields(), fromLog).map(rows.named());
         return new WriteRequest<>(target, rows, mapping, checkpoint);
     }
 
@@ -141,8 +141,8 @@ ColumnMapping<T> mapping = new ColumnMapper<>(spec, writer.schema(rows.fields())
             Field field = fields.get(i);
             TargetColumn<T> column = matches.get(i);
             if (isChangeColumn(field.name())) {
- helpers.add(newColumn(i, changeColumnType(field, stored), ColumnMapping.Role.HELPER));
-} else if (column != null) {
+                helpers.add(newColumn(i, changeColumnType(field, stored), ColumnMapping.Role.HELPER));
+            } else if (column != null) {
                 if (!column.generated()) {
                     T type = schema.adapt(column, field, policy == SchemaPolicy.EVOLVE);
                     stored.add(new ColumnMapping.Link<>(
@@ -177,9 +177,12 @@ ColumnMapping<T> mapping = new ColumnMapper<>(spec, writer.schema(rows.fields())
     /** The original value of a key is compared with the table's, so it has that column's type. */
     private T changeColumnType(Field field, List<ColumnMapping.Link<T>> stored) {
         return ChangeColumns.keyOrdinalOf(field.name())
-                .flatMap(key -> stored.stream().filter(link -> link.ordinal() == key).findFirst())
+                .flatMap(key ->
+                        stored.stream().filter(link -> link.ordinal() == key).findFirst())
                 .map(ColumnMapping.Link::type)
-                .orElseGet(() -> schema.helperType(field));
+                .orElseGet(() -> field.name().equals(ChangeColumns.ORDER)
+                        ? schema.helperType(field)
+                        : schema.newColumnType(field));
     }
 
     private ColumnMapping.Link<T> newColumn(int ordinal, T type, ColumnMapping.Role role) {
@@ -238,7 +241,9 @@ ColumnMapping<T> mapping = new ColumnMapper<>(spec, writer.schema(rows.fields())
         String name = link.name();
         if (name.isEmpty()
                 || name.indexOf(0) >= 0
-                || (schema.nameRules().reservesOwnPrefix() && name.startsWith(Reject.OWN_PREFIX) && !isChangeColumn(name))) {
+                || (schema.nameRules().reservesOwnPrefix()
+                        && name.startsWith(Reject.OWN_PREFIX)
+                        && !isChangeColumn(name))) {
             problems.add(Json.write(name) + " cannot be the name of a column.");
         }
         if (!link.type().accepts(link.field())) {

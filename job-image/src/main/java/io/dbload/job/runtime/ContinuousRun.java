@@ -1,21 +1,22 @@
 package io.dbload.job.runtime;
 
-import io.dbload.api.status.StreamStatus;
-import java.util.LinkedHashSet;
-import io.dbload.job.spi.Shutdown;
-import java.util.Set;
-import io.dbload.api.protocol.Job;
-import java.util.Collections;
-import io.dbload.job.spi.TaskRunner;
-import io.dbload.api.status.ErrorCode;
-import io.dbload.api.protocol.Report;
-import io.dbload.job.spi.Pause;
-import java.util.function.Consumer;
-import java.time.Duration;
-import java.time.Instant;
-import java.util.List;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.protocol.Report;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.StreamStatus;
+import io.dbload.job.spi.Pause;
+import io.dbload.job.spi.Shutdown;
+import io.dbload.job.spi.TaskRunner;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
 
 /** Repeats a run in batches until one fails, or the process is told to stop. */
 final class ContinuousRun {
@@ -25,7 +26,7 @@ final class ContinuousRun {
     private final Consumer<Report.Progress> onProgress;
     private final Set<String> warnings = new LinkedHashSet<>();
     private volatile boolean published;
-private long batches;
+    private long batches;
     private long rowsWritten;
     private long rowsRejected;
     private boolean caughtUp;
@@ -52,7 +53,8 @@ private long batches;
             report(result, started, interval);
             Instant next = result.cutAt().isPresent() ? started : started.plus(interval);
             while (Instant.now().isBefore(next) && !Shutdown.hasBegun()) {
-                Pause.of(Collections.min(List.of(STOP_CHECK, Duration.between(Instant.now(), next).plusMillis(1))));
+                Pause.of(Collections.min(List.of(
+                        STOP_CHECK, Duration.between(Instant.now(), next).plusMillis(1))));
             }
         }
         return Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE);
@@ -67,14 +69,23 @@ private long batches;
         }
         rowsWritten += rows;
         batches++;
-published = true;
+        published = true;
         caughtUp |= result.cutAt().isEmpty();
         warnings.addAll(requireNonNullElse(report.warnings(), List.of()));
         while (warnings.size() > OpenLoad.MOST_WARNINGS) {
             warnings.remove(warnings.iterator().next());
         }
-        StreamStatus stream = requireNonNullElse(report.stream(), StreamStatus.UNKNOWN.withUpToDateAt(started.toString()));
-        long millis = Math.max(1, Math.max(interval.toMillis(), Duration.between(started, Instant.now()).toMillis()));
-        onProgress.accept(new Report.Progress(rowsWritten, rows * 1000 / millis, null, new Report.Batches(batches, rowsRejected, caughtUp, stream, List.copyOf(warnings))));
+        StreamStatus stream =
+                requireNonNullElse(report.stream(), StreamStatus.UNKNOWN.withUpToDateAt(started.toString()));
+        long millis = Math.max(
+                1,
+                Math.max(
+                        interval.toMillis(),
+                        Duration.between(started, Instant.now()).toMillis()));
+        onProgress.accept(new Report.Progress(
+                rowsWritten,
+                rows * 1000 / millis,
+                null,
+                new Report.Batches(batches, rowsRejected, caughtUp, stream, List.copyOf(warnings))));
     }
 }

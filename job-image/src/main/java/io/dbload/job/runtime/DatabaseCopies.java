@@ -48,7 +48,8 @@ final class DatabaseCopies implements AutoCloseable {
     DatabaseCopy of(LoadTarget target, SourceSpec source) {
         return copies.computeIfAbsent(
                 target.index(),
-                index -> new DatabaseCopy(index, target.spec(), source, database(source).descriptor(), writers(target)));
+                index -> new DatabaseCopy(
+                        index, target.spec(), source, database(source).descriptor(), writers(target)));
     }
 
     Collection<DatabaseCopy> all() {

@@ -23,7 +23,7 @@ public final class Inspector {
     /** @param onOmission is told of each object that the copy of a database would lack */
     public static Report inspect(Job job, Connectors connectors, Workspace workspace, Consumer<Omission> onOmission) {
         boolean continuous = job.spec().continuous() != null;
- OpenLoad load = new OpenLoad(continuous ? job.inBatch(0) : job, connectors, workspace);
+        OpenLoad load = new OpenLoad(continuous ? job.inBatch(0) : job, connectors, workspace);
         try (load) {
             List<SinkLoad> sinks = load.sinks();
             // The ledgers come first, since the files of a finished load may be long gone.

@@ -27,7 +27,12 @@ public final class LoadRunner {
     private final TableTracker tracker;
     private final Instant started;
 
-    private LoadRunner(Job job, TaskRunner runner, Instant started, Consumer<Report.Progress> onProgress, Consumer<String> onLine) {
+    private LoadRunner(
+            Job job,
+            TaskRunner runner,
+            Instant started,
+            Consumer<Report.Progress> onProgress,
+            Consumer<String> onLine) {
         this.runner = runner;
         this.started = started;
         this.onProgress = onProgress;
@@ -51,7 +56,7 @@ public final class LoadRunner {
             Consumer<Report.Progress> onProgress,
             Consumer<String> onLine) {
         LoadRunner attempt = new LoadRunner(job, runner, started, onProgress, onLine);
-CountDownLatch done = new CountDownLatch(1);
+        CountDownLatch done = new CountDownLatch(1);
         Thread onSignal = new Thread(() -> stop(runner, done), "dbload-stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
         try (BatchRunner batches = BatchRunner.of(job, connectors, workspace);
@@ -60,7 +65,8 @@ CountDownLatch done = new CountDownLatch(1);
                 return attempt.continuous.run(batches, attempt::writeBatch, runner);
             }
             // The tables of changes publish together at a new position, whatever an earlier attempt has published.
-            return batches.run(job.spec().changeSource().isPresent() ? job.inBatch(1) : job, attempt::writeBatch).report();
+            return batches.run(job.spec().changeSource().isPresent() ? job.inBatch(1) : job, attempt::writeBatch)
+                    .report();
         } catch (Exception | OutOfMemoryError | LinkageError e) {
             return Shutdown.hasBegun() ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE) : FailureReports.of(e);
         } finally {
@@ -76,10 +82,14 @@ CountDownLatch done = new CountDownLatch(1);
         try (load) {
             StepTimer timer = new StepTimer(first ? started : Instant.now());
             new LoadCoordinator(load, runner, timer, first ? tracker : new TableTracker(line -> {})).run();
-            load.copies().all().forEach(copy -> copy.omissions().forEach(omission -> onLine.accept(omission.sentence())));
+            load.copies()
+                    .all()
+                    .forEach(copy -> copy.omissions().forEach(omission -> onLine.accept(omission.sentence())));
             int executors = runner.executorsUsed();
             return load.report(executors, timer.millis(), ProcessUsage.with(runner.executorCpuMillis()));
-        } catch (Exception | OutOfMemoryError | LinkageError e) { // Scala throws checked exceptions without declaring them
+        } catch (Exception
+                | OutOfMemoryError
+                | LinkageError e) { // Scala throws checked exceptions without declaring them
             return Shutdown.hasBegun()
                     ? Report.Failed.of(ErrorCode.POD_LOST, Shutdown.MESSAGE)
                     : load.inManifestTerms(FailureReports.of(e, published(load)));

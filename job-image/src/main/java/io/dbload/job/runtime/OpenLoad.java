@@ -131,7 +131,10 @@ final class OpenLoad implements AutoCloseable {
         List<TargetResult> results = results();
         if (results.isEmpty()) {
             return new Report.Skipped(
-                    outcomes().values().stream().findFirst().map(outcome -> ((TargetOutcome.Skipped) outcome).reason()).orElse("The source has no new changes."),
+                    outcomes().values().stream()
+                            .findFirst()
+                            .map(outcome -> ((TargetOutcome.Skipped) outcome).reason())
+                            .orElse("The source has no new changes."),
                     warnings());
         }
 

@@ -115,9 +115,12 @@ public final class Pipeline implements AutoCloseable {
                                 runner.isEmpty(result.getValue().rows().partitions()))) {
             return Optional.empty();
         }
-        if (spec.continuous() != null && progress.equals(checkpoint.sources()) && results.entrySet().stream()
-                .filter(result -> result.getKey().isIncremental())
-                .allMatch(result -> runner.isEmpty(result.getValue().rows().partitions()))) {
+        if (spec.continuous() != null
+                && progress.equals(checkpoint.sources())
+                && results.entrySet().stream()
+                        .filter(result -> result.getKey().isIncremental())
+                        .allMatch(result ->
+                                runner.isEmpty(result.getValue().rows().partitions()))) {
             return Optional.empty();
         }
         Rows rows = target.sql() == null
@@ -156,7 +159,10 @@ public final class Pipeline implements AutoCloseable {
     /** Returns why a target has nothing to load, where listings of files or offsets can tell. */
     Optional<String> findNothingNew(TargetSpec target, SourceCheckpoint checkpoint) {
         if (spec.continuous() != null && scans(target).stream().noneMatch(SourceScan::isIncremental)) {
-            throw new LoadException(ErrorCode.INVALID_SPEC, target.name() + " reads no source with changes, kafka or incremental, so every batch of a continuous load would load all of its rows again.");
+            throw new LoadException(
+                    ErrorCode.INVALID_SPEC,
+                    target.name()
+                            + " reads no source with changes, kafka or incremental, so every batch of a continuous load would load all of its rows again.");
         }
         if (rewinds(target, checkpoint)) {
             return Optional.empty();

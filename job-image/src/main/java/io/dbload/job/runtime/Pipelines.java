@@ -1,7 +1,5 @@
 package io.dbload.job.runtime;
 
-import io.dbload.job.spi.Source;
-
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
@@ -10,6 +8,7 @@ import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceDatabase;
 import io.dbload.job.spi.Sources;
 import io.dbload.job.spi.schema.NameTemplate;
@@ -42,7 +41,14 @@ final class Pipelines implements AutoCloseable {
             for (LoadTarget table : jobs.targets(job.spec().targets().size() + tables.size())) {
                 TableDescriptor descriptor = requireNonNull(table.copy()).table();
                 tables.add(table);
-                ofTables.put(table.id(), new Pipeline(table.job(), spec -> table.changes().map(Source.class::cast).orElseGet(() -> database.open(descriptor, spec)), warnings));
+                ofTables.put(
+                        table.id(),
+                        new Pipeline(
+                                table.job(),
+                                spec -> table.changes()
+                                        .map(Source.class::cast)
+                                        .orElseGet(() -> database.open(descriptor, spec)),
+                                warnings));
             }
         }
         targets.addAll(tables);

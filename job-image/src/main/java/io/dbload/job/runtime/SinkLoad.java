@@ -154,7 +154,9 @@ final class SinkLoad implements AutoCloseable {
     }
 
     void readCheckpoints() {
-        targets().forEach(target -> checkpoints.put(target.id(), readLedger(target).checkpoint()));
+        targets()
+                .forEach(target ->
+                        checkpoints.put(target.id(), readLedger(target).checkpoint()));
     }
 
     /** Gives an outcome to each target that has nothing to load. */
@@ -301,7 +303,10 @@ final class SinkLoad implements AutoCloseable {
         }
         ChangeTargets.checkFirstCopy(open, target, ledger);
         // A table that follows a stream may have had all of its rows deleted.
-        if (!target.job().spec().streams() && !ledger.checkpoint().sources().isEmpty() && ledger.tableExists() && open.isEmpty(target)) {
+        if (!target.job().spec().streams()
+                && !ledger.checkpoint().sources().isEmpty()
+                && ledger.tableExists()
+                && open.isEmpty(target)) {
             pipelines.of(target).warnOfEmptiedTable(target.spec(), ledger.checkpoint());
         }
         return pipelines
@@ -334,7 +339,7 @@ final class SinkLoad implements AutoCloseable {
             WriteRequest<T> request = ColumnMapper.map(
                     target, writer, rows.get().rows(), rows.get().checkpoint());
             ChangeTargets.checkGeneratedColumns(target, request.mapping());
-mapped.put(target.id(), new MappedTarget<>(writer, request));
+            mapped.put(target.id(), new MappedTarget<>(writer, request));
             noteBareColumns(target.copy(), request.mapping());
             ColumnMapper.renames(request.mapping()).forEach(pipelines.of(target).warnings()::add);
         } else {
@@ -364,7 +369,7 @@ mapped.put(target.id(), new MappedTarget<>(writer, request));
     }
 
     /** @param committed false if only the ledger shows that the run has published, perhaps by another attempt */
-private void notePublished(List<LoadTarget> targets, List<TargetResult> results, boolean committed) {
+    private void notePublished(List<LoadTarget> targets, List<TargetResult> results, boolean committed) {
         for (int i = 0; i < targets.size(); i++) {
             int id = targets.get(i).id();
             outcomes.put(id, new TargetOutcome.Written(results.get(i)));

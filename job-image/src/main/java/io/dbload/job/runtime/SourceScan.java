@@ -1,8 +1,5 @@
 package io.dbload.job.runtime;
 
-import io.dbload.job.spi.changes.ChangeColumns;
-import java.util.stream.IntStream;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -24,6 +21,7 @@ import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.spi.SqlEngine;
 import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.spi.changes.ChangeColumns;
 import io.dbload.job.util.Causes;
 import io.dbload.job.util.Lazy;
 import io.dbload.planner.Hashes;
@@ -36,6 +34,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** One source, narrowed by its {@code where}, {@code incremental} and {@code columns}. */
 final class SourceScan {
@@ -87,7 +86,8 @@ final class SourceScan {
     }
 
     boolean isIncremental() {
-        return spec.readsIncrementally(); }
+        return spec.readsIncrementally();
+    }
 
     Optional<Object> listing() {
         return source.list().map(Object.class::cast);
@@ -106,7 +106,9 @@ final class SourceScan {
      * Returns the source's end offset, or empty unless the source is a log that each target reads from its own offset.
      */
     Optional<Offset> endOffset() {
-        return spec.hasOffsets() || (spec.incremental() != null && spec.incremental().column() == null) ? source.endOffset()
+        return spec.hasOffsets()
+                        || (spec.incremental() != null && spec.incremental().column() == null)
+                ? source.endOffset()
                 : Optional.empty();
     }
 
@@ -172,8 +174,8 @@ final class SourceScan {
     }
 
     SourceFacts inspect(TargetSpec target, SourceCheckpoint checkpoint, ReadHints hints) {
-        SourceFacts measured =
-                source.inspect(scope(target, checkpoint, newFiles(target, checkpoint), watermark(target, checkpoint), hints));
+        SourceFacts measured = source.inspect(
+                scope(target, checkpoint, newFiles(target, checkpoint), watermark(target, checkpoint), hints));
         hiddenRows.get().ifPresent(warn);
         return new SourceFacts(
                 requireNonNullElse(spec.estimatedRows(), measured.rows()),
@@ -204,7 +206,7 @@ final class SourceScan {
                         progress(checkpoint),
                         files.map(NewFiles::names),
                         isIncremental() && target.modeOrDefault() == Mode.UPSERT,
-isByKey(target),
+                        appliedKey(target),
                         isIncremental() && target.orderBy() != null ? Optional.of(target) : Optional.empty()),
                 absent -> scan(target, checkpoint, files, runner, options, hints));
     }
@@ -241,7 +243,8 @@ isByKey(target),
         String where = source.appliesWhere() ? null : spec.where();
         boolean inferTypes = options.inferTypes() || where != null || watermark.isPresent();
         Source.Scope scope = scope(target, checkpoint, files, watermark, hints);
-        Rows read = source.read(runner, new Source.ReadOptions(options.partitions(), inferTypes, options.mayShuffle()), scope);
+        Rows read = source.read(
+                runner, new Source.ReadOptions(options.partitions(), inferTypes, options.mayShuffle()), scope);
         Rows rows = where == null ? read : runner.sql().filter(read, where, name());
         Optional<SourceCheckpoint.Progress> progress = files.map(NewFiles::next)
                 .or(() -> endOffset()
@@ -254,8 +257,13 @@ isByKey(target),
         int[] ordinals = requireNonNullElse(spec.columns(), List.<String>of()).stream()
                 .mapToInt(name -> NameMatcher.ordinal(name, read.fields(), "columns"))
                 .toArray();
-        IntStream changeColumns = IntStream.range(0, read.fields().size()).filter(i -> scope.byKey() && ChangeColumns.isOne(read.fields().get(i).name()));
-        Rows selected = ordinals.length == 0 ? rows : rows.select(IntStream.concat(IntStream.of(ordinals), changeColumns).toArray());
+        IntStream changeColumns = IntStream.range(0, read.fields().size())
+                .filter(i -> !scope.key().isEmpty()
+                        && ChangeColumns.isOne(read.fields().get(i).name()));
+        Rows selected = ordinals.length == 0
+                ? rows
+                : rows.select(
+                        IntStream.concat(IntStream.of(ordinals), changeColumns).toArray());
         // The rows that are hashed must be the rows that are written. A watermark has already materialized them.
         boolean materialize =
                 watermark.isEmpty() && (shared || (hashed && listing().isEmpty()));
@@ -310,15 +318,26 @@ isByKey(target),
         return progress(checkpoint).map(SourceCheckpoint.Progress::offset).map(Offset::new);
     }
 
-    private boolean isByKey(TargetSpec target) {
-        return spec.hasOffsets() && target.modeOrDefault() == Mode.UPSERT && target.sql() == null && spec.where() == null
-                && target.orderBy() == null  && target.checks() == null;
+    /** See {@link Source.Scope#key}. */
+    private List<String> appliedKey(TargetSpec target) {
+        boolean asTheyAre =
+                target.sql() == null && spec.where() == null && target.orderBy() == null && target.checks() == null;
+        return spec.hasOffsets() && target.modeOrDefault() == Mode.UPSERT && asTheyAre
+                ? target.keyOrDefault()
+                : List.of();
     }
 
-    private Source.Scope scope(TargetSpec target, SourceCheckpoint checkpoint, Optional<NewFiles> files, Optional<Watermark> watermark, ReadHints hints) {
+    private Source.Scope scope(
+            TargetSpec target,
+            SourceCheckpoint checkpoint,
+            Optional<NewFiles> files,
+            Optional<Watermark> watermark,
+            ReadHints hints) {
         return new Source.Scope(
                 name -> files.isEmpty() || files.get().names().contains(name),
                 watermark.flatMap(Watermark::since).orElse(null),
-                offset(checkpoint).orElse(null), hints, isByKey(target));
+                offset(checkpoint).orElse(null),
+                hints,
+                appliedKey(target));
     }
 }

@@ -1,11 +1,5 @@
 package io.dbload.job.runtime;
 
-import io.dbload.job.spi.changes.TableChanges;
-import java.util.Optional;
-import io.dbload.job.spi.SourceDatabase;
-import java.util.ArrayList;
-import io.dbload.job.spi.changes.ChangeBatch;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -22,21 +16,25 @@ import io.dbload.api.status.Plan;
 import io.dbload.api.status.TargetPlan;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
+import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.changes.ChangeBatch;
+import io.dbload.job.spi.changes.TableChanges;
 import io.dbload.job.spi.schema.DatabaseCopy;
 import io.dbload.job.spi.schema.NameTemplate;
 import io.dbload.job.spi.schema.QualifiedName;
 import io.dbload.job.spi.schema.TableDescriptor;
 import io.dbload.job.spi.schema.TablePattern;
 import io.dbload.planner.Hashes;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -50,12 +48,12 @@ final class TableJobs {
     private final TargetSpec target;
     private final DatabaseCopy copy;
     private final @Nullable ChangeBatch batch;
-private final String defaultSchema;
+    private final String defaultSchema;
     private final List<TablePattern> overridden;
     private final long totalBytes;
 
     TableJobs(Job job, SourceSpec source, DatabaseCopy copy, SourceDatabase database) {
- this.batch = database instanceof ChangeBatch changes ? changes : null;
+        this.batch = database instanceof ChangeBatch changes ? changes : null;
         this.job = job;
         this.source = source;
         this.target = job.spec().targets().get(copy.index());
@@ -101,7 +99,8 @@ private final String defaultSchema;
         if (batch == null) {
             putKey(into, table);
         } else {
-            changes = ChangeTargets.adapt(batch, copy.index(), table, from, into).orElse(null);
+            changes =
+                    ChangeTargets.adapt(batch, copy.index(), table, from, into).orElse(null);
             if (changes == null) {
                 return Optional.empty();
             }
@@ -114,7 +113,10 @@ private final String defaultSchema;
         TargetSpec tableTarget = Json.convert(into, TargetSpec.class);
         checkMode(table, tableSource, tableTarget);
         Plan plan = planOf(changes == null ? table.size() : changes.size(), tableTarget);
-        return Optional.of(new LoadTarget(job.with(job.spec().with(tableSource, tableTarget), plan), 0, new LoadTarget.TableCopy(id, copy, table, changes)));
+        return Optional.of(new LoadTarget(
+                job.with(job.spec().with(tableSource, tableTarget), plan),
+                0,
+                new LoadTarget.TableCopy(id, copy, table, changes)));
     }
 
     /** Returns the target with a table's name in place of the placeholders. */
@@ -163,15 +165,12 @@ private final String defaultSchema;
                 && requireNonNull(target.sqlite()).partitions() != null) {
             return all.partitions();
         }
-        long bySize = 1
-                + Math.max(
-                        size.rows() / ROWS_PER_PARTITION, size.bytes() / BYTES_PER_PARTITION);
+        long bySize = 1 + Math.max(size.rows() / ROWS_PER_PARTITION, size.bytes() / BYTES_PER_PARTITION);
         if (target.postgres() == null) {
             return (int) Math.min(all.partitions(), bySize);
         }
         // Tables are written side by side, so only one that is more than a writer's share gains by being split.
-        long byShare = Math.max(
-                1, (long) Math.ceil((double) copy.writers() * size.bytes() / Math.max(1, totalBytes)));
+        long byShare = Math.max(1, (long) Math.ceil((double) copy.writers() * size.bytes() / Math.max(1, totalBytes)));
         return (int) Math.min(byShare, bySize);
     }
 

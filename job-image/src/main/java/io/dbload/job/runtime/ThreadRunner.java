@@ -140,11 +140,11 @@ public final class ThreadRunner implements TaskRunner {
     }
 
     @Override
-public void releaseBatch() {
-blocks.close();
-}
+    public void releaseBatch() {
+        blocks.close();
+    }
 
-@Override
+    @Override
     public void close() {
         abort(new LoadException(ErrorCode.POD_LOST, Shutdown.MESSAGE));
         blocks.close();

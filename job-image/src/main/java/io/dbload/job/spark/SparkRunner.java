@@ -50,13 +50,13 @@ public class SparkRunner implements TaskRunner {
     private final Consumer<SparkRunner> whenStarted;
     private final TaskListener listener = new TaskListener();
     private final DbLoadSpec spec;
-private SqlEngine sql;
+    private SqlEngine sql;
     private volatile @Nullable SparkSession session;
 
     /** @param whenStarted is called once Spark has started, and may wait for executors */
     public SparkRunner(DbLoadSpec spec, SparkConf conf, Consumer<SparkRunner> whenStarted) {
         this.conf = conf;
-this.spec = spec;
+        this.spec = spec;
         this.whenStarted = whenStarted;
         this.sql = new SparkSqlEngine(spec, this);
     }
@@ -83,7 +83,8 @@ this.spec = spec;
                 .set("spark.executor.heartbeat.maxFailures", "120");
         if (job.spec().continuous() != null) {
             // Spark keeps the history of 1,000 of each, and removes shuffle files only after a garbage collection.
-            Stream.of("spark.ui.retainedJobs", "spark.ui.retainedStages", "spark.sql.ui.retainedExecutions").forEach(key -> conf.set(key, "20"));
+            Stream.of("spark.ui.retainedJobs", "spark.ui.retainedStages", "spark.sql.ui.retainedExecutions")
+                    .forEach(key -> conf.set(key, "20"));
             conf.set("spark.cleaner.periodicGC.interval", "2min");
         }
         RunnerSettings.of(job).forEach(conf::set);

@@ -125,10 +125,10 @@ final class TaskListener extends SparkListener {
     }
 
     synchronized void forgetRows() {
-rowsOfPartition.clear();
-}
+        rowsOfPartition.clear();
+    }
 
-synchronized long executorCpuMillis() {
+    synchronized long executorCpuMillis() {
         return executorCpuNanos / 1_000_000;
     }
 

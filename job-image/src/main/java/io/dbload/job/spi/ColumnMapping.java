@@ -1,16 +1,15 @@
 package io.dbload.job.spi;
 
-import io.dbload.job.spi.changes.ChangeColumns;
-import java.util.Optional;
-
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.Json;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.changes.ChangeColumns;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -31,6 +30,8 @@ public record ColumnMapping<T extends ColumnType>(
         STORED,
         /** The column is added to an existing table. */
         ADDED,
+        /** The value is handed to the sink unchecked, because the row may turn out not to store it. */
+        CARRIED,
         /** The value is not stored. It decides how a row is applied, or is compared with a generated column. */
         HELPER
     }
@@ -121,7 +122,9 @@ public record ColumnMapping<T extends ColumnType>(
 
     /** Returns the link of a field that is not stored. */
     public Optional<Link<T>> helper(String name) {
-        return links.stream().filter(link -> link.role() == Role.HELPER && link.name().equals(name)).findFirst();
+        return links.stream()
+                .filter(link -> link.role() == Role.HELPER && link.name().equals(name))
+                .findFirst();
     }
 
     /** Returns the link whose greatest value wins among rows with one key, if there is one. */

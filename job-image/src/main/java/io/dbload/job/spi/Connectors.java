@@ -1,10 +1,9 @@
 package io.dbload.job.spi;
 
-import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spi.changes.ChangeSource;
-
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.changes.ChangeSource;
 import java.util.List;
 import java.util.Map;
 

@@ -1,17 +1,16 @@
 package io.dbload.job.spi;
 
-import java.util.Optional;
-import io.dbload.job.spi.changes.TableChanges;
-
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.TargetPlan;
+import io.dbload.job.spi.changes.TableChanges;
 import io.dbload.job.spi.schema.DatabaseCopy;
 import io.dbload.job.spi.schema.TableDescriptor;
 import io.dbload.planner.RunIdentity;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +23,11 @@ import org.jspecify.annotations.Nullable;
 public record LoadTarget(Job job, int index, LoadTarget.@Nullable TableCopy copy) {
 
     /** @param id follows the positions of the manifest's own targets */
-    public record TableCopy(int id, DatabaseCopy database, TableDescriptor table, @Nullable TableChanges changes) {
+    public record TableCopy(
+            int id,
+            DatabaseCopy database,
+            TableDescriptor table,
+            @Nullable TableChanges changes) {
         public boolean copiesSchema() {
             return database.copiesSchema() && (changes == null || changes.form() == TableChanges.Form.MIRROR);
         }
@@ -56,7 +59,9 @@ public record LoadTarget(Job job, int index, LoadTarget.@Nullable TableCopy copy
     }
 
     public boolean isMirror() {
-        return changes().filter(changes -> changes.form() == TableChanges.Form.MIRROR).isPresent();
+        return changes()
+                .filter(changes -> changes.form() == TableChanges.Form.MIRROR)
+                .isPresent();
     }
 
     public TargetSpec spec() {

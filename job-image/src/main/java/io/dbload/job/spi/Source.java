@@ -25,15 +25,16 @@ public interface Source extends AutoCloseable {
      * @param files exactly these, by name
      * @param since no row before this is needed, though a source may still give such rows
      * @param after exactly the rows after this offset, up to {@link #endOffset}; null for those from the beginning
- * @param byKey whether an upsert takes the rows as they are, so that they may have {@link ChangeColumns}
- */
+     * @param key the key of an upsert that takes the rows of a log as they are, so that they may have {@link ChangeColumns}; else empty
+     */
     record Scope(
             Predicate<String> files,
             @Nullable Since since,
             @Nullable Offset after,
-            ReadHints hints, boolean byKey) {
+            ReadHints hints,
+            List<String> key) {
         public Scope(Predicate<String> files, @Nullable Since since, @Nullable Offset after, ReadHints hints) {
-            this(files, since, after, hints, false);
+            this(files, since, after, hints, List.of());
         }
     }
 
@@ -51,9 +52,9 @@ public interface Source extends AutoCloseable {
             long length,
             String version,
             @JsonIgnore long modified) {
-/** Is in the name of a file that a load has made of smaller files, which it has then removed. */
-public static final String MERGED = "-dbload-merged-";
-}
+        /** Is in the name of a file that a load has made of smaller files, which it has then removed. */
+        public static final String MERGED = "-dbload-merged-";
+    }
 
     /** What was read, as far as the kind of source can say. */
     record Extent(

@@ -47,9 +47,9 @@ public interface TaskRunner extends AutoCloseable {
     long executorCpuMillis();
 
     /** Deletes what was materialized or shuffled for a batch that has been published. */
- void releaseBatch();
+    void releaseBatch();
 
-/** Cancels the running tasks, and deletes what was materialized or shuffled. */
+    /** Cancels the running tasks, and deletes what was materialized or shuffled. */
     @Override
     void close();
 

@@ -1,19 +1,18 @@
 package io.dbload.job.changes;
 
-import io.dbload.job.testing.Servers;
-import org.junit.jupiter.api.BeforeEach;
-import java.util.Map;
-import io.dbload.job.testing.Running;
-import java.util.List;
-import io.dbload.job.connector.base.SinkTest;
-import org.junit.jupiter.api.AfterEach;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.dbload.job.connector.base.SinkTest;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
-import java.sql.Connection;
+import io.dbload.job.testing.Running;
+import io.dbload.job.testing.Servers;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 
 /** A test that captures the changes of the database of the Secret "shop". */
 abstract class ChangeTest extends SinkTest {
@@ -51,7 +50,9 @@ abstract class ChangeTest extends SinkTest {
 
     /** Logs the changes of the table t into PostgreSQL. */
     static Manifest log() {
-        return Manifest.from("none").spec("sources: [{jdbc: {secret: shop, table: t}, changes: {onDelete: keep}}]").target("mode: append");
+        return Manifest.from("none")
+                .spec("sources: [{jdbc: {secret: shop, table: t}, changes: {onDelete: keep}}]")
+                .target("mode: append");
     }
 
     static Manifest continuous(Manifest manifest) {
@@ -67,7 +68,9 @@ abstract class ChangeTest extends SinkTest {
         Outcome outcome = run(manifest, options);
         assertThat(outcome.exitCode()).as(outcome.err()).isZero();
         assertThat(db.stagingTables()).isEmpty();
-        return requireNonNullElse(outcome.run().warnings(), List.<String>of()).stream().filter(warning -> !warning.contains("is unlimited")).toList();
+        return requireNonNullElse(outcome.run().warnings(), List.<String>of()).stream()
+                .filter(warning -> !warning.contains("is unlimited"))
+                .toList();
     }
 
     /** Runs the load, and requires that it has applied changes, and has copied nothing again. */
@@ -97,12 +100,15 @@ abstract class ChangeTest extends SinkTest {
     }
 
     void dropSlot() {
-        await().ignoreExceptions().untilAsserted(() -> source.execute("SELECT pg_drop_replication_slot('" + slot() + "')"));
+        await().ignoreExceptions()
+                .untilAsserted(() -> source.execute("SELECT pg_drop_replication_slot('" + slot() + "')"));
     }
 
     /** Returns whether the slot has confirmed everything before a position. */
     boolean isConfirmed(String lsn) {
-        return source.one("SELECT confirmed_flush_lsn >= '" + lsn + "' FROM pg_replication_slots WHERE database = current_database()").equals("t");
+        return source.one("SELECT confirmed_flush_lsn >= '" + lsn
+                        + "' FROM pg_replication_slots WHERE database = current_database()")
+                .equals("t");
     }
 
     /** Returns the rows that a log's table t amounts to, by its column id. */

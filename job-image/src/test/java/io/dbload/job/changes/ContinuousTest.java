@@ -1,35 +1,37 @@
 package io.dbload.job.changes;
 
-import io.dbload.job.testing.Jvm;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Tag;
-import io.dbload.job.testing.Running;
-import java.util.List;
-import io.dbload.api.status.ErrorCode;
-import io.dbload.job.testing.Unchecked;
-import java.time.Duration;
-import java.nio.file.Files;
-import io.dbload.job.spi.Pause;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.dbload.job.testing.Database;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.Pause;
+import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
-import java.sql.Connection;
+import io.dbload.job.testing.Running;
+import io.dbload.job.testing.Unchecked;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
 /** Loads that keep running. */
 @Tag("slow")
 class ContinuousTest extends ChangeTest {
     @Test
     void aMirrorFollowsItsSourceKeepsAnIdleSlotMovingAndStopsCleanly() {
-        source.execute("CREATE TABLE t (id int PRIMARY KEY, n int); CREATE TABLE idle (id int PRIMARY KEY); INSERT INTO idle VALUES (1)");
-        try (Running running = start(continuous(mirror().target("schemaPolicy: evolve"))).untilCaughtUp()) {
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, n int); CREATE TABLE idle (id int PRIMARY KEY); INSERT INTO idle VALUES (1)");
+        try (Running running =
+                start(continuous(mirror().target("schemaPolicy: evolve"))).untilCaughtUp()) {
             for (int id = 1; id <= 25; id++) {
                 source.execute("INSERT INTO t VALUES (" + id + ")");
                 running.until(() -> assertMirrored("t"));
             }
-            assertThat(Integer.valueOf(db.one("SELECT count(*) FROM _dbload_runs WHERE table_name = 't'"))).isLessThanOrEqualTo(20);
+            assertThat(Integer.valueOf(db.one("SELECT count(*) FROM _dbload_runs WHERE table_name = 't'")))
+                    .isLessThanOrEqualTo(20);
 
-            source.execute("ALTER TABLE idle ADD c int DEFAULT 7; CREATE TABLE late (id int PRIMARY KEY); INSERT INTO late VALUES (1)");
+            source.execute(
+                    "ALTER TABLE idle ADD c int DEFAULT 7; CREATE TABLE late (id int PRIMARY KEY); INSERT INTO late VALUES (1)");
             running.until(() -> assertMirrored("idle", "late"));
 
             db.execute("CREATE TABLE busy AS SELECT generate_series(1, 10000)");
@@ -64,14 +66,19 @@ class ContinuousTest extends ChangeTest {
                 Pause.of(Duration.ofSeconds(1));
             }
         }
-        assertThat(db.rows("SELECT table_name, rows_written FROM _dbload_runs")).containsOnly("t|1", "u|1").hasSize(6);
+        assertThat(db.rows("SELECT table_name, rows_written FROM _dbload_runs"))
+                .containsOnly("t|1", "u|1")
+                .hasSize(6);
     }
 
     @Test
     void aTargetThatEveryBatchWouldLoadAgainIsRefused() {
         source.execute("CREATE TABLE t (id int PRIMARY KEY)");
 
-        assertThat(fail(ErrorCode.INVALID_SPEC, continuous(mirror().source("changes: null").target("mode: append")))).contains("would load all of its rows again");
+        assertThat(fail(
+                        ErrorCode.INVALID_SPEC,
+                        continuous(mirror().source("changes: null").target("mode: append"))))
+                .contains("would load all of its rows again");
     }
 
     @Test
@@ -86,7 +93,8 @@ class ContinuousTest extends ChangeTest {
     void aTransactionLargerThanTheHeapArrivesWhole() throws Exception {
         source.execute("CREATE TABLE t (id int PRIMARY KEY, v text)");
         load(mirror());
-        source.execute("INSERT INTO t SELECT n, repeat(md5(n::text), 50) FROM generate_series(1, 120000) n; UPDATE t SET v = 'new' WHERE id % 1000 = 0");
+        source.execute(
+                "INSERT INTO t SELECT n, repeat(md5(n::text), 50) FROM generate_series(1, 120000) n; UPDATE t SET v = 'new' WHERE id % 1000 = 0");
         ProcessBuilder small = Jvm.cli(List.of("run", save(mirror()).toString()));
         small.command().replaceAll(argument -> argument.equals("-Xmx1g") ? "-Xmx128m" : argument);
 

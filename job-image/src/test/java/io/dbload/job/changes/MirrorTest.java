@@ -1,12 +1,12 @@
 package io.dbload.job.changes;
 
-import org.junit.jupiter.api.Test;
-import io.dbload.api.status.ErrorCode;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
 import java.sql.Connection;
+import org.junit.jupiter.api.Test;
 
 /** What a mirror in PostgreSQL makes of inserts, updates, deletes and truncates. */
 class MirrorTest extends ChangeTest {
@@ -17,7 +17,8 @@ class MirrorTest extends ChangeTest {
                 CREATE TABLE b (x int, y text, v numeric, PRIMARY KEY (y, x)); INSERT INTO b VALUES (1, 'a', 1.50)""");
         assertThat(load(mirror()).run().rowsWritten()).isEqualTo(101);
 
-        source.execute("INSERT INTO a (v) VALUES (NULL), (''); UPDATE a SET v = 'new' WHERE id = 1; DELETE FROM a WHERE id = 2; UPDATE b SET v = 1.5");
+        source.execute(
+                "INSERT INTO a (v) VALUES (NULL), (''); UPDATE a SET v = 'new' WHERE id = 1; DELETE FROM a WHERE id = 2; UPDATE b SET v = 1.5");
         Outcome outcome = load(mirror());
 
         assertThat(outcome.run().rowsWritten()).isEqualTo(5);
@@ -31,7 +32,9 @@ class MirrorTest extends ChangeTest {
 
     @Test
     void aLargeValueThatAnUpdateLeavesAloneStays() {
-        source.execute("CREATE DOMAIN body AS text NOT NULL; CREATE TABLE t (id int PRIMARY KEY, n int, big body, other text); INSERT INTO t SELECT n, 0, %1$s || n, %1$s FROM generate_series(1, 6) n".formatted(LARGE));
+        source.execute(
+                "CREATE DOMAIN body AS text NOT NULL; CREATE TABLE t (id int PRIMARY KEY, n int, big body, other text); INSERT INTO t SELECT n, 0, %1$s || n, %1$s FROM generate_series(1, 6) n"
+                        .formatted(LARGE));
         load(mirror());
 
         source.execute("""
@@ -45,7 +48,8 @@ class MirrorTest extends ChangeTest {
 
     @Test
     void aLargeValueIsNotInventedForARowThatTheMirrorHasLost() {
-        source.execute("CREATE TABLE t (id int PRIMARY KEY, n int, big text); INSERT INTO t VALUES (1, 0, " + LARGE + ")");
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, n int, big text); INSERT INTO t VALUES (1, 0, " + LARGE + ")");
         load(mirror());
         db.execute("DELETE FROM t");
         source.execute("UPDATE t SET n = 1");
@@ -89,20 +93,24 @@ class MirrorTest extends ChangeTest {
         source.execute("UPDATE child SET parent = 2; DELETE FROM parent WHERE id = 1");
 
         assertFollows(mirror(), "parent", "child", "grandchild");
-        assertThat(db.one("SELECT count(*) FROM pg_constraint WHERE contype = 'f'")).isEqualTo("2");
+        assertThat(db.one("SELECT count(*) FROM pg_constraint WHERE contype = 'f'"))
+                .isEqualTo("2");
     }
 
     @Test
     void aRoleThatCannotTurnForeignKeysOffGetsNoneAndIsToldWhatToGrant() {
-        source.execute("CREATE TABLE parent (id int PRIMARY KEY); CREATE TABLE child (id int PRIMARY KEY, parent int REFERENCES parent); INSERT INTO parent VALUES (1); INSERT INTO child VALUES (1, 1)");
+        source.execute(
+                "CREATE TABLE parent (id int PRIMARY KEY); CREATE TABLE child (id int PRIMARY KEY, parent int REFERENCES parent); INSERT INTO parent VALUES (1); INSERT INTO child VALUES (1, 1)");
         connectBy(db.createRole());
 
-        assertThat(load(mirror()).err()).contains("child_parent_fkey", "GRANT SET ON PARAMETER session_replication_role");
+        assertThat(load(mirror()).err())
+                .contains("child_parent_fkey", "GRANT SET ON PARAMETER session_replication_role");
         source.execute("INSERT INTO parent VALUES (2); UPDATE child SET parent = 2; DELETE FROM parent WHERE id = 1");
         assertFollows(mirror(), "parent", "child");
 
         db.execute("ALTER TABLE child ADD FOREIGN KEY (parent) REFERENCES parent");
-        assertThat(fail(ErrorCode.PERMISSION_DENIED, mirror())).contains("GRANT SET ON PARAMETER session_replication_role TO " + db.role());
+        assertThat(fail(ErrorCode.PERMISSION_DENIED, mirror()))
+                .contains("GRANT SET ON PARAMETER session_replication_role TO " + db.role());
     }
 
     @Test
@@ -118,7 +126,8 @@ class MirrorTest extends ChangeTest {
 
     @Test
     void theTargetComputesAGeneratedColumnOrTheLoadRefusesItByName() {
-        source.execute("CREATE TABLE t (id int PRIMARY KEY, twice int GENERATED ALWAYS AS (2 * n) STORED, n int); INSERT INTO t (id, n) VALUES (1, 1)");
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, twice int GENERATED ALWAYS AS (2 * n) STORED, n int); INSERT INTO t (id, n) VALUES (1, 1)");
         assertThat(fail(ErrorCode.SCHEMA_MISMATCH, log())).contains("\"twice\"", "ignoreExtra");
         assertThat(slots()).isEmpty();
         assertThat(published()).isEmpty();
@@ -142,7 +151,8 @@ class MirrorTest extends ChangeTest {
         source.execute("INSERT INTO t VALUES (2, " + row + ")");
         load(mirror());
 
-        assertThat(db.rows("SELECT DISTINCT f, i, b, at FROM t")).containsExactly("0.30000000000000004|1 day -02:00:00|\\x00ff|2024-03-04 03:06:07.5+00");
+        assertThat(db.rows("SELECT DISTINCT f, i, b, at FROM t"))
+                .containsExactly("0.30000000000000004|1 day -02:00:00|\\x00ff|2024-03-04 03:06:07.5+00");
     }
 
     @Test
@@ -150,7 +160,8 @@ class MirrorTest extends ChangeTest {
         source.execute("CREATE TABLE t (id int PRIMARY KEY)");
         load(mirror());
         try (Connection slow = source.connect()) {
-            Database.execute(slow, "BEGIN; INSERT INTO t VALUES (1); SAVEPOINT s; INSERT INTO t VALUES (-1); ROLLBACK TO s");
+            Database.execute(
+                    slow, "BEGIN; INSERT INTO t VALUES (1); SAVEPOINT s; INSERT INTO t VALUES (-1); ROLLBACK TO s");
             source.execute("COPY t FROM PROGRAM 'seq 100 2099'");
             assertFollows(mirror(), "t");
             Database.execute(slow, "INSERT INTO t VALUES (2); COMMIT");
@@ -177,7 +188,8 @@ class MirrorTest extends ChangeTest {
 
     @Test
     void aLogHasEachChangeOnceInOrderAndMarksValuesThatTheSourceLeftOut() {
-        source.execute("CREATE TABLE t (id int PRIMARY KEY, n int NOT NULL, big text); INSERT INTO t VALUES (1, 1, " + LARGE + ")");
+        source.execute("CREATE TABLE t (id int PRIMARY KEY, n int NOT NULL, big text); INSERT INTO t VALUES (1, 1, "
+                + LARGE + ")");
         load(log());
         source.execute("UPDATE t SET n = 2; UPDATE t SET id = 5; INSERT INTO t VALUES (2, 0, NULL)");
         load(log());
@@ -186,7 +198,9 @@ class MirrorTest extends ChangeTest {
         sync(log());
         sync(log());
 
-        assertThat(db.rows("SELECT _op, dense_rank() OVER (ORDER BY _lsn), id, n, length(big), _unchanged FROM t ORDER BY _lsn, _seq"))
+        assertThat(
+                        db.rows(
+                                "SELECT _op, dense_rank() OVER (ORDER BY _lsn), id, n, length(big), _unchanged FROM t ORDER BY _lsn, _seq"))
                 .containsExactly(
                         "copy|1|1|1|9600|NULL",
                         "update|2|1|2|NULL|[\"big\"]",
@@ -195,18 +209,22 @@ class MirrorTest extends ChangeTest {
                         "insert|2|2|0|NULL|NULL",
                         "delete|3|2|NULL|NULL|NULL",
                         "truncate|4|NULL|NULL|NULL|NULL");
-        assertThat(db.one("SELECT bool_and(_committed_at BETWEEN now() - interval '5 min' AND now()) FROM t")).isEqualTo("t");
+        assertThat(db.one("SELECT bool_and(_committed_at BETWEEN now() - interval '5 min' AND now()) FROM t"))
+                .isEqualTo("t");
     }
 
     @Test
     void aTableWithoutAKeyCanBeLoggedByItsWholeRowsButNotMirrored() {
-        source.execute("CREATE TABLE t (n int, big text); ALTER TABLE t REPLICA IDENTITY FULL; INSERT INTO t VALUES (1, " + LARGE + ")");
+        source.execute(
+                "CREATE TABLE t (n int, big text); ALTER TABLE t REPLICA IDENTITY FULL; INSERT INTO t VALUES (1, "
+                        + LARGE + ")");
         assertThat(fail(ErrorCode.INVALID_SPEC, mirror())).contains("public.t has no key");
 
         load(log());
         source.execute("UPDATE t SET n = 2");
         load(log());
 
-        assertThat(db.rows("SELECT _op, n, length(big) FROM t ORDER BY _lsn, _seq")).containsExactly("copy|1|9600", "delete|1|9600", "insert|2|9600");
+        assertThat(db.rows("SELECT _op, n, length(big) FROM t ORDER BY _lsn, _seq"))
+                .containsExactly("copy|1|9600", "delete|1|9600", "insert|2|9600");
     }
 }

@@ -1,14 +1,17 @@
 package io.dbload.job.changes;
 
-import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.dbload.job.testing.Running;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.dbload.job.testing.Database;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.dbload.api.Json;
 import io.dbload.job.testing.Manifest;
-import java.sql.Connection;
+import io.dbload.job.testing.Running;
+import io.dbload.job.testing.Unchecked;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Mirrors and logs in SQLite and in the lakes. */
 @Tag("slow")
@@ -18,13 +21,16 @@ class OtherTargetsTest extends ChangeTest {
     }
 
     private void assertMirroredIn(StoreKind kind) {
-        assertThat(rows(kind)).isEqualTo(source.rows("SELECT * FROM t").stream().sorted().toList());
+        assertThat(rows(kind))
+                .isEqualTo(source.rows("SELECT * FROM t").stream().sorted().toList());
     }
 
     @ParameterizedTest
     @EnumSource(names = {"SQLITE", "ICEBERG", "DELTA"})
     void aMirrorEqualsItsSource(StoreKind kind) {
-        source.execute("CREATE TABLE t (id int PRIMARY KEY, n int NOT NULL UNIQUE, big text); INSERT INTO t SELECT n, n, %s || n FROM generate_series(1, 6) n".formatted(LARGE));
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, n int NOT NULL UNIQUE, big text); INSERT INTO t SELECT n, n, %s || n FROM generate_series(1, 6) n"
+                        .formatted(LARGE));
         Manifest manifest = as("upsert", kind);
         load(manifest);
 
@@ -53,13 +59,15 @@ class OtherTargetsTest extends ChangeTest {
         source.execute("UPDATE t SET n = 2; DELETE FROM t");
         load(manifest);
 
-        assertThat(rows(kind).stream().map(row -> row.replaceFirst("^((?:[^|]*\\|){3}).*", "$1"))).containsExactly("1|1|copy|", "1|2|update|", "1|NULL|delete|");
+        assertThat(rows(kind).stream().map(row -> row.replaceFirst("^((?:[^|]*\\|){3}).*", "$1")))
+                .containsExactly("1|1|copy|", "1|2|update|", "1|NULL|delete|");
     }
 
     @ParameterizedTest
     @EnumSource(names = {"ICEBERG", "DELTA"})
     void aBatchLeavesTheFilesOfALakeAsTheyAre(StoreKind kind) {
-        source.execute("CREATE TABLE t (id int PRIMARY KEY, v text); INSERT INTO t SELECT n, md5(n::text) FROM generate_series(1, 20000) n");
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, v text); INSERT INTO t SELECT n, md5(n::text) FROM generate_series(1, 20000) n");
         load(as("upsert", kind));
         long copied = bytes();
         source.execute("UPDATE t SET v = 'new' WHERE id = 7; DELETE FROM t WHERE id = 15000");
@@ -79,7 +87,8 @@ class OtherTargetsTest extends ChangeTest {
             default -> "";
         };
         int batches = 28;
-        try (Running running = start(continuous(into(kind, log(), history).target("mode: append"))).untilCaughtUp()) {
+        try (Running running = start(continuous(into(kind, log(), history).target("mode: append")))
+                .untilCaughtUp()) {
             for (int id = 1; id <= batches; id++) {
                 source.execute("INSERT INTO t VALUES (" + id + ", '1500-01-01 01:02:03.456789', 1.5, '{a,NULL}')");
                 String end = source.one("SELECT pg_current_wal_lsn()");
@@ -88,11 +97,30 @@ class OtherTargetsTest extends ChangeTest {
             assertThat(running.output()).doesNotContain("upkeep");
         }
 
-        assertThat(filesEndingWith(out(), ".parquet")).hasSizeLessThan(10);
-        assertThat(rows(kind)).hasSize(batches).doesNotHaveDuplicates().allMatch(row -> row.contains("|1500-01-01 01:02:03.456789|1.50|[a, null]|insert|"));
+        if (kind == StoreKind.ICEBERG) {
+            // Iceberg deletes the merged files once the snapshot that has replaced them expires.
+            Path metadata = Path.of(
+                    db.one("SELECT metadata_location FROM iceberg_tables").replaceFirst("^file:", ""));
+            JsonNode snapshots = Json.read(Unchecked.get(() -> Files.readString(metadata)), JsonNode.class)
+                    .get("snapshots");
+            assertThat(snapshots.size()).isLessThan(10);
+            assertThat(snapshots
+                            .get(snapshots.size() - 1)
+                            .at("/summary/total-data-files")
+                            .asInt())
+                    .isBetween(1, 9);
+        } else {
+            assertThat(filesEndingWith(out(), ".parquet")).hasSizeLessThan(10);
+        }
+        assertThat(rows(kind))
+                .hasSize(batches)
+                .doesNotHaveDuplicates()
+                .allMatch(row -> row.contains("|1500-01-01 01:02:03.456789|1.50|[a, null]|insert|"));
     }
 
     private long bytes() {
-        return filesEndingWith(out(), ".parquet").stream().mapToLong(file -> file.toFile().length()).sum();
+        return filesEndingWith(out(), ".parquet").stream()
+                .mapToLong(file -> file.toFile().length())
+                .sum();
     }
 }

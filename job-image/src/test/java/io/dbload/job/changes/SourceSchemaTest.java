@@ -1,16 +1,14 @@
 package io.dbload.job.changes;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import io.dbload.api.status.ErrorCode;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.dbload.job.testing.Database;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.testing.Manifest;
-import java.sql.Connection;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Changes of the source's definitions, most of which its log does not report. */
 @Tag("slow")
@@ -54,7 +52,8 @@ class SourceSchemaTest extends ChangeTest {
         source.execute(change.replace("$slot", slot()));
         source.execute("INSERT INTO t (id) VALUES (3); INSERT INTO p VALUES (12, 0)");
 
-        assertThat(sync(manifest)).anyMatch(warning -> warning.startsWith("public." + reason) && warning.endsWith("copied again."));
+        assertThat(sync(manifest))
+                .anyMatch(warning -> warning.startsWith("public." + reason) && warning.endsWith("copied again."));
         assertMirrored("t", "p");
 
         source.execute("UPDATE t SET n = 50; UPDATE p SET n = 50");
@@ -62,15 +61,16 @@ class SourceSchemaTest extends ChangeTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {
-        "ALTER TABLE t ADD c text; INSERT INTO t VALUES (4, 4, 'sad', 'new')",
-        "ALTER TYPE mood ADD VALUE 'it''s ok' BEFORE 'sad'; COMMIT; UPDATE t SET m = 'it''s ok'",
-        "ALTER TABLE t ALTER n SET DEFAULT 1; CREATE INDEX ON t (n); GRANT SELECT ON t TO PUBLIC",
-        "CLUSTER t USING t_pkey",
-        "TRUNCATE p",
-        "CREATE TABLE p3 PARTITION OF p FOR VALUES FROM (20) TO (30); INSERT INTO p VALUES (21, 0); UPDATE p SET id = 22 WHERE id = 1",
-        "CREATE TABLE p3 (LIKE p INCLUDING ALL); ALTER TABLE p ATTACH PARTITION p3 FOR VALUES FROM (20) TO (30)"
-    })
+    @ValueSource(
+            strings = {
+                "ALTER TABLE t ADD c text; INSERT INTO t VALUES (4, 4, 'sad', 'new')",
+                "ALTER TYPE mood ADD VALUE 'it''s ok' BEFORE 'sad'; COMMIT; UPDATE t SET m = 'it''s ok'",
+                "ALTER TABLE t ALTER n SET DEFAULT 1; CREATE INDEX ON t (n); GRANT SELECT ON t TO PUBLIC",
+                "CLUSTER t USING t_pkey",
+                "TRUNCATE p",
+                "CREATE TABLE p3 PARTITION OF p FOR VALUES FROM (20) TO (30); INSERT INTO p VALUES (21, 0); UPDATE p SET id = 22 WHERE id = 1",
+                "CREATE TABLE p3 (LIKE p INCLUDING ALL); ALTER TABLE p ATTACH PARTITION p3 FOR VALUES FROM (20) TO (30)"
+            })
     void aChangeThatLeavesTheRowsAsTheLogSaysNeedsNoCopy(String change) {
         Manifest manifest = evolving();
         source.execute("UPDATE t SET n = n + 1");
@@ -108,15 +108,18 @@ class SourceSchemaTest extends ChangeTest {
         source.execute(TABLES);
         load(mirror());
 
-        source.execute("CREATE TABLE late (id int PRIMARY KEY REFERENCES t); INSERT INTO t VALUES (3); INSERT INTO late VALUES (3); ALTER TABLE p RENAME TO q");
+        source.execute(
+                "CREATE TABLE late (id int PRIMARY KEY REFERENCES t); INSERT INTO t VALUES (3); INSERT INTO late VALUES (3); ALTER TABLE p RENAME TO q");
         Manifest manifest = mirror().source("jdbc: {secret: shop, tables: {include: [t, late]}}");
 
-        assertThat(sync(manifest)).contains("public.p was dropped, renamed or excluded, so its target table is no longer updated.");
+        assertThat(sync(manifest))
+                .contains("public.p was dropped, renamed or excluded, so its target table is no longer updated.");
         assertMirrored("t", "late");
         assertThat(published()).containsExactly("late", "t");
 
         source.execute("ALTER TABLE q RENAME TO p; UPDATE p SET n = 0");
-        assertThat(sync(mirror())).anyMatch(warning -> warning.startsWith("public.p") && warning.endsWith("copied again."));
+        assertThat(sync(mirror()))
+                .anyMatch(warning -> warning.startsWith("public.p") && warning.endsWith("copied again."));
         assertMirrored("t", "late", "p");
     }
 
@@ -128,12 +131,20 @@ class SourceSchemaTest extends ChangeTest {
         source.execute("INSERT INTO t VALUES (2, 'b')");
         source.execute("ALTER TABLE t DROP old, ADD c int DEFAULT 7; INSERT INTO t VALUES (3, 8)");
 
-        assertThat(fail(ErrorCode.POSITION_LOST, manifest, "--run-id", "stalls")).contains("public.t has lost its column \"old\"", "dbload.io/run");
+        assertThat(fail(ErrorCode.POSITION_LOST, manifest, "--run-id", "stalls"))
+                .contains("public.t has lost its column \"old\"", "dbload.io/run");
         fail(ErrorCode.POSITION_LOST, manifest, "--run-id", "stalls");
         load(manifest, "--run-id", "consents");
 
         assertThat(db.rows("SELECT _op, id, old, c FROM t ORDER BY _lsn, _seq"))
-                .containsExactly("copy|1|a|NULL", "insert|2|b|NULL", "insert|3|NULL|8", "truncate|NULL|NULL|NULL", "copy|1|NULL|7", "copy|2|NULL|7", "copy|3|NULL|8");
+                .containsExactly(
+                        "copy|1|a|NULL",
+                        "insert|2|b|NULL",
+                        "insert|3|NULL|8",
+                        "truncate|NULL|NULL|NULL",
+                        "copy|1|NULL|7",
+                        "copy|2|NULL|7",
+                        "copy|3|NULL|8");
         assertThat(replayed("id, c")).isEqualTo(source.rows("SELECT * FROM t ORDER BY id"));
     }
 

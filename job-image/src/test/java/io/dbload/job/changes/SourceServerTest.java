@@ -1,18 +1,16 @@
 package io.dbload.job.changes;
 
-import io.dbload.job.testing.Servers;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Tag;
-import io.dbload.job.testing.Running;
-import io.dbload.api.status.ErrorCode;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import static org.awaitility.Awaitility.await;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.testing.Database;
-import io.dbload.job.testing.Manifest;
-import java.sql.Connection;
+import io.dbload.job.testing.Running;
+import io.dbload.job.testing.Servers;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
 /** Faults of a whole source server, each on a server of its own. */
 @Tag("slow")
@@ -81,7 +79,8 @@ class SourceServerTest extends ChangeTest {
 
     @Test
     void aContinuousLoadDoesNotHoldUpAShutdownAndGoesOnAfterIt() throws Exception {
-        try (Running running = start(mirror().spec("continuous: {interval: 3s}, retry: {backoff: 100ms}")).untilCaughtUp()) {
+        try (Running running = start(mirror().spec("continuous: {interval: 3s}, retry: {backoff: 100ms}"))
+                .untilCaughtUp()) {
             source.execute("UPDATE t SET n = 2");
             source.server().control("restart", "--mode=fast", "--timeout=20");
             source.execute("INSERT INTO t VALUES (2, 2)");
@@ -95,7 +94,10 @@ class SourceServerTest extends ChangeTest {
         String timeline = "SELECT substr(pg_walfile_name(pg_current_wal_lsn()), 1, 8)";
         String before = source.one(timeline);
         source.server().control("stop");
-        Files.setAttribute(Files.createFile(source.server().data().resolve("standby.signal")), "unix:uid", Files.getAttribute(source.server().data(), "unix:uid"));
+        Files.setAttribute(
+                Files.createFile(source.server().data().resolve("standby.signal")),
+                "unix:uid",
+                Files.getAttribute(source.server().data(), "unix:uid"));
         source.server().control("start");
         source.server().control("promote");
         assertThat(source.one(timeline)).isGreaterThan(before);

@@ -1,11 +1,11 @@
 package io.dbload.job.testing;
 
-import java.io.UncheckedIOException;
-import java.util.concurrent.TimeUnit;
-import java.time.Duration;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import org.awaitility.core.ThrowingRunnable;
 
 /** A load that runs in a process of its own until it is stopped. */
@@ -20,7 +20,9 @@ public final class Running implements AutoCloseable {
         this.process = process;
         this.reader = new Thread(() -> {
             try {
-                process.inputReader().lines().forEach(line -> output.append(line).append('\n'));
+                process.inputReader()
+                        .lines()
+                        .forEach(line -> output.append(line).append('\n'));
             } catch (UncheckedIOException e) {
                 output.append("The process was killed.");
             }
@@ -39,7 +41,9 @@ public final class Running implements AutoCloseable {
 
     /** Repeats an assertion until it holds, and fails at once if the load has ended. */
     public void until(ThrowingRunnable assertion) {
-        await().atMost(PATIENCE).pollInterval(Duration.ofMillis(100)).ignoreExceptions()
+        await().atMost(PATIENCE)
+                .pollInterval(Duration.ofMillis(100))
+                .ignoreExceptions()
                 .failFast(() -> assertThat(process.isAlive()).as(output()).isTrue())
                 .untilAsserted(assertion);
     }
@@ -50,7 +54,9 @@ public final class Running implements AutoCloseable {
     }
 
     public int awaitExit() {
-        assertThat(Unchecked.get(() -> process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS))).as(output()).isTrue();
+        assertThat(Unchecked.get(() -> process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS)))
+                .as(output())
+                .isTrue();
         Unchecked.run(reader::join);
         return process.exitValue();
     }

@@ -34,6 +34,7 @@ public final class Servers {
     private static EmbeddedPostgres postgis;
     private static MariaDb mariaDb;
     private static S3Server s3;
+    private static Kafka kafka;
 
     private Servers() {}
 
@@ -52,7 +53,8 @@ public final class Servers {
                     () -> EmbeddedPostgres.start(host),
                     "timezone = 'Asia/Tokyo'",
                     "datestyle = 'ISO, DMY'",
-                    "wal_level = logical");
+                    "wal_level = logical",
+                    "wal_writer_delay = 10ms");
             hashPasswordCheaply(postgres);
         }
         return postgres;
@@ -123,6 +125,19 @@ public final class Servers {
             mariaDb = started;
         }
         return mariaDb;
+    }
+
+    public static synchronized Kafka kafka() {
+        if (kafka == null) {
+            Path folder = Unchecked.get(() -> Files.createTempDirectory("dbload-kafka"));
+            Kafka started = Unchecked.get(() -> new Kafka(folder, host));
+            Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+                started.close();
+                Unchecked.run(() -> PathUtils.deleteDirectory(folder));
+            }));
+            kafka = started;
+        }
+        return kafka;
     }
 
     public static synchronized S3Server s3() {

@@ -26,7 +26,7 @@ import picocli.CommandLine.ScopeType;
             LoadCommand.PlanCommand.class,
             ValidateCommand.class,
             VerifyCommand.class,
-CleanupCommand.class,
+            CleanupCommand.class,
             BenchCommand.class,
             DemoCommand.class
         },

@@ -1,7 +1,5 @@
 package io.dbload.job.app.cli;
 
-import java.time.Instant;
-
 import static io.dbload.api.spec.Formats.count;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -17,6 +15,7 @@ import io.dbload.api.status.Run;
 import io.dbload.api.status.TargetPlan;
 import io.dbload.job.spi.schema.Omission;
 import java.io.PrintWriter;
+import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.Locale;
 import java.util.Map;
@@ -38,8 +37,8 @@ final class Console {
     private final boolean terminal = Boolean.getBoolean("dbload.terminal");
     private final Set<String> omissions = new LinkedHashSet<>();
     private boolean progressShown;
-private long rowsShown;
-private Instant nextBatchLine = Instant.MIN;
+    private long rowsShown;
+    private Instant nextBatchLine = Instant.MIN;
 
     /**
      * Creates a console.
@@ -125,7 +124,8 @@ private Instant nextBatchLine = Instant.MIN;
         Condition ready = status.ready().orElseThrow();
         boolean changed = !ready.reason().equals(before.ready().orElseThrow().reason());
         if (changed || (run.rowsWritten() != rowsShown && Instant.now().isAfter(nextBatchLine))) {
-            messages.println(name + ": Published " + count(run.rowsWritten(), "row") + "." + (changed ? " " + ready.message() : ""));
+            messages.println(name + ": Published " + count(run.rowsWritten(), "row") + "."
+                    + (changed ? " " + ready.message() : ""));
             rowsShown = run.rowsWritten();
             nextBatchLine = Instant.now().plusSeconds(10);
         }

@@ -55,8 +55,12 @@ record LocalLoads(
         List<LocalWorkspace> workspaces = entries.stream()
                 .map(entry -> LocalWorkspace.of(manifests, entry, claims))
                 .toList();
-        if (action == Action.RUN && entries.stream().limit(Math.max(0, entries.size() - 1L)).anyMatch(entry -> entry.load().getSpec().runsContinuously())) {
-            throw new Manifests.Invalid(List.of("A continuous load does not end, so no other load can follow it. Give it a command of its own."));
+        if (action == Action.RUN
+                && entries.stream()
+                        .limit(Math.max(0, entries.size() - 1L))
+                        .anyMatch(entry -> entry.load().getSpec().runsContinuously())) {
+            throw new Manifests.Invalid(List.of(
+                    "A continuous load does not end, so no other load can follow it. Give it a command of its own."));
         }
         Preloader.stop();
         Console console = new Console(err, output == null ? out : err);

@@ -1,7 +1,5 @@
 package io.dbload.job.app.cli;
 
-import io.dbload.job.spi.Shutdown;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -18,6 +16,7 @@ import io.dbload.job.runtime.LoadRunner;
 import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Pause;
+import io.dbload.job.spi.Shutdown;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.util.Ticker;

@@ -1,7 +1,5 @@
 package io.dbload.job.app.cli;
 
-import io.dbload.api.spec.Mode;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -12,6 +10,7 @@ import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.Mode;
 import io.dbload.api.status.Inspection;
 import io.dbload.api.status.Lessons;
 import io.dbload.api.status.Plan;
@@ -124,10 +123,13 @@ final class VerifyCommand implements Callable<Integer> {
             throw new Manifests.Invalid(List.of("verify compares whole tables, and "
                     + load.getMetadata().getName() + " loads the rows of one tick at a time."));
         }
-        ObjectNode tree = ((ObjectNode) Json.tree(load.getSpec())).without(List.of("skipIfUnchanged", "schedule", "continuous"));
+        ObjectNode tree =
+                ((ObjectNode) Json.tree(load.getSpec())).without(List.of("skipIfUnchanged", "schedule", "continuous"));
         if (load.getSpec().sources().stream().anyMatch(source -> source.kafka() != null)
-                || (load.getSpec().changeSource().isPresent() && tree.findValuesAsText("mode").contains(Mode.APPEND.keyword()))) {
-            throw new Manifests.Invalid(List.of("verify compares whole tables, and " + load.getMetadata().getName() + " loads a topic or a log of changes."));
+                || (load.getSpec().changeSource().isPresent()
+                        && tree.findValuesAsText("mode").contains(Mode.APPEND.keyword()))) {
+            throw new Manifests.Invalid(List.of("verify compares whole tables, and "
+                    + load.getMetadata().getName() + " loads a topic or a log of changes."));
         }
         for (JsonNode target : tree.get("targets")) {
             ((ObjectNode) target).remove("checks");

@@ -29,9 +29,9 @@ final class OwnPod {
     private static final Duration REPORT_INTERVAL = Duration.ofSeconds(2);
 
     /** Each report costs the API server two writes, and a continuous load reports for ever. */
-private static final Duration BATCH_REPORT_INTERVAL = Duration.ofSeconds(9);
+    private static final Duration BATCH_REPORT_INTERVAL = Duration.ofSeconds(9);
 
-/** The service account token. A driver in the operator's namespace has none. */
+    /** The service account token. A driver in the operator's namespace has none. */
     private static final Path TOKEN = Path.of("/var/run/secrets/kubernetes.io/serviceaccount/token");
 
     private final String namespace;
@@ -39,7 +39,7 @@ private static final Duration BATCH_REPORT_INTERVAL = Duration.ofSeconds(9);
     private @Nullable KubernetesClient client;
     private Instant lastReport = Instant.MIN;
     private long lastRows;
-private boolean caughtUp;
+    private boolean caughtUp;
 
     OwnPod(String namespace, String name) {
         this.namespace = namespace;
@@ -55,7 +55,9 @@ private boolean caughtUp;
         Report.Batches batches = progress.batches();
         boolean due = batches == null
                 ? progress.rowsWritten() != lastRows && now.isAfter(lastReport.plus(REPORT_INTERVAL))
-                : batches.count() == 1 || batches.caughtUp() != caughtUp || now.isAfter(lastReport.plus(BATCH_REPORT_INTERVAL));
+                : batches.count() == 1
+                        || batches.caughtUp() != caughtUp
+                        || now.isAfter(lastReport.plus(BATCH_REPORT_INTERVAL));
         if (due) {
             caughtUp = batches != null && batches.caughtUp();
             lastRows = progress.rowsWritten();

@@ -1,9 +1,5 @@
 package io.dbload.job.app.pod;
 
-import io.dbload.job.runtime.FailureReports;
-import io.dbload.job.spi.changes.ChangeSource;
-import java.util.List;
-
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.Json;
@@ -13,17 +9,20 @@ import io.dbload.api.protocol.Report;
 import io.dbload.api.status.Plan;
 import io.dbload.job.app.BuiltInConnectors;
 import io.dbload.job.app.LocalRunners;
+import io.dbload.job.runtime.FailureReports;
 import io.dbload.job.runtime.Inspector;
 import io.dbload.job.runtime.LoadRunner;
 import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.Secret;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.Workspace;
+import io.dbload.job.spi.changes.ChangeSource;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -39,8 +38,10 @@ public final class PodMain {
     public static void main(String[] args) throws IOException {
         Job job = Json.read(requireEnv(PodContract.JOB), Job.class);
         Report report = switch (args[0]) {
-            case "inspect" -> Inspector.inspect(job, CONNECTORS, new MountedWorkspace(), omission -> LOG.info(omission.sentence()));
-            case PodContract.MEASURE_SLOT, PodContract.DROP_SLOT -> tendSlot(job, args[1], args[0].equals(PodContract.DROP_SLOT));
+            case "inspect" ->
+                Inspector.inspect(job, CONNECTORS, new MountedWorkspace(), omission -> LOG.info(omission.sentence()));
+            case PodContract.MEASURE_SLOT, PodContract.DROP_SLOT ->
+                tendSlot(job, args[1], args[0].equals(PodContract.DROP_SLOT));
             default -> write(job);
         };
         Files.writeString(Path.of(PodContract.TERMINATION_LOG), report.terminationMessage());

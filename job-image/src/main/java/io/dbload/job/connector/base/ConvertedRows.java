@@ -1,8 +1,6 @@
 package io.dbload.job.connector.base;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.dbload.job.spi.TargetColumn;
-
 import io.dbload.api.Json;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
@@ -85,13 +83,18 @@ public record ConvertedRows(
      * sink applies them, because only it can look up the values that are marked as unchanged.
      */
     static ConvertedRows ofMirror(TargetSpec spec, Rows rows, ColumnMapping<StoredType> mapping, TaskRunner runner) {
-        TargetSpec plain = Json.convert(((ObjectNode) Json.tree(spec)).without(List.of("mode", "key")), TargetSpec.class);
+        TargetSpec plain =
+                Json.convert(((ObjectNode) Json.tree(spec)).without(List.of("mode", "key")), TargetSpec.class);
         List<ColumnMapping.Link<StoredType>> links = mapping.links().stream()
-                .map(link -> new ColumnMapping.Link<>(link.ordinal(), link.field(), new TargetColumn<>(link.name(), link.type(), false), ColumnMapping.Role.STORED))
+                .map(link -> new ColumnMapping.Link<>(
+                        link.ordinal(), link.field(), link.column(), ColumnMapping.Role.CARRIED))
                 .toList();
         ConvertedRows converted = of(plain, rows, new ColumnMapping<>(true, List.of(), links), runner);
         Partitions<InternalRow> all = converted.materialize(runner);
-        long count = runner.run(all, (context, items) -> (long) com.google.common.collect.Iterators.size(items)).stream().mapToLong(Long::longValue).sum();
+        long count =
+                runner.run(all, (context, items) -> (long) com.google.common.collect.Iterators.size(items)).stream()
+                        .mapToLong(Long::longValue)
+                        .sum();
         return new ConvertedRows(all, converted.schema(), rows.origins(), List.of(), OptionalLong.of(count));
     }
 

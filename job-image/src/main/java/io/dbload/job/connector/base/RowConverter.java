@@ -1,7 +1,5 @@
 package io.dbload.job.connector.base;
 
-import io.dbload.job.spi.changes.ChangeColumns;
-
 import io.dbload.api.Json;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.job.spi.ColumnMapping;
@@ -11,6 +9,7 @@ import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.SourceRow;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.spi.changes.ChangeColumns;
 import io.dbload.job.value.BadValueException;
 import io.dbload.job.value.Converter;
 import io.dbload.job.value.JsonText;
@@ -91,8 +90,10 @@ record RowConverter(
             private final Converter orderConverter = order < 0
                     ? (row, ordinal) -> null
                     : RowCondition.toLogicalType(links.get(order).column());
-            private final int deletesOrdinal = mapping.helper(ChangeColumns.DELETES).map(ColumnMapping.Link::ordinal).orElse(-1);
-private final int storedCount = mapping.columns().size();
+            private final int deletesOrdinal = mapping.helper(ChangeColumns.DELETES)
+                    .map(ColumnMapping.Link::ordinal)
+                    .orElse(-1);
+            private final int storedCount = mapping.columns().size();
             private final @Nullable Object[] linked = new Object[converters.length];
             private final @Nullable Object[] values = new Object[storedCount + TAIL.size() + 1];
             private final InternalRow linkedRow = new GenericInternalRow(linked);
@@ -131,13 +132,10 @@ private final int storedCount = mapping.columns().size();
                                     links.get(i).ordinal(),
                                     links.get(i).field()));
                 }
-                boolean deleting = (deletesOrdinal >= 0 && sourceValues.getBoolean(deletesOrdinal)) || deletes.test(linkedRow);
+                boolean deleting =
+                        (deletesOrdinal >= 0 && sourceValues.getBoolean(deletesOrdinal)) || deletes.test(linkedRow);
                 for (i = 0; i < storedCount; i++) {
-                    if (linked[i] == null
-                            && (inKey[i]
-                                    || ((links.get(i).column().required()
-                                                    || !links.get(i).type().takesNull())
-                                            && !deleting))) {
+                    if (linked[i] == null && (inKey[i] || (refusesNull(links.get(i)) && !deleting))) {
                         return reject(
                                 row, links.get(i).name(), inKey[i] ? "a key must not be NULL" : "it must not be NULL");
                     }
@@ -149,6 +147,11 @@ private final int storedCount = mapping.columns().size();
                         : reject(row, null, "the row is outside the slice that where names");
             }
         };
+    }
+
+    private static boolean refusesNull(ColumnMapping.Link<StoredType> link) {
+        return link.role() != ColumnMapping.Role.CARRIED
+                && (link.column().required() || !link.type().takesNull());
     }
 
     private boolean[] inKey() {

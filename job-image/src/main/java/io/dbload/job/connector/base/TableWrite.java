@@ -57,7 +57,10 @@ public record TableWrite(
 
     /** Returns whether the write is known to leave the rows and the columns as they are, and only moves the ledger. */
     public boolean changesNothing() {
-        return target.changes().filter(changes -> changes.size().rows() == 0 && !changes.replacesRows() && !changes.isCopy()).isPresent() && mapping.added().isEmpty();
+        return target.changes()
+                        .filter(changes -> changes.size().rows() == 0 && !changes.replacesRows() && !changes.isCopy())
+                        .isPresent()
+                && mapping.added().isEmpty();
     }
 
     public TargetResult result(RowCounts counts) {

@@ -42,7 +42,7 @@ public final class DeltaSink extends SingleTableSink {
     private final StoragePath tablePath;
     private final Optional<DeltaSnapshot> opened;
     private final boolean exists;
-private final boolean streams;
+    private final boolean streams;
     private final DeltaLedger ledger;
     private @Nullable DeltaWriter writer;
     private List<String> zOrder = List.of();
@@ -53,7 +53,7 @@ private final boolean streams;
         this.tablePath = tablePath;
         this.opened = snapshot;
         this.exists = snapshot.isPresent();
-this.streams = target.job().spec().streams();
+        this.streams = target.job().spec().streams();
         this.ledger = new DeltaLedger(target.job(), tablePath, snapshot);
     }
 
@@ -140,9 +140,9 @@ this.streams = target.job().spec().streams();
         if (requireNonNull(spec.delta()).optimize() != null) {
             requireNonNull(writer).optimize(zOrder);
         }
-if (streams) {
-requireNonNull(writer).keepUp();
-}
+        if (streams) {
+            requireNonNull(writer).keepUp();
+        }
     }
 
     @Override

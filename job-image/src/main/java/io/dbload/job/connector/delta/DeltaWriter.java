@@ -92,15 +92,16 @@ final class DeltaWriter {
             setProperties(properties);
         }
         LakeRows rows = new LakeRows(write, runner);
-        return write.merges() && !write.changesNothing() ? new PendingCommit(rows.counts(), () -> merge(write, rows))
+        return write.merges() && !write.changesNothing()
+                ? new PendingCommit(rows.counts(), () -> merge(write, rows))
                 : writeRows(write, rows, spec, properties);
     }
 
     void keepUp() {
-DeltaUpkeep.run(table(), log.unsafeVolatileSnapshot().version(), runner);
-}
+        DeltaUpkeep.run(table(), log.unsafeVolatileSnapshot().version(), runner);
+    }
 
-void optimize(List<String> zOrder) {
+    void optimize(List<String> zOrder) {
         DeltaOptimizeBuilder optimize = table().optimize();
         if (zOrder.isEmpty()) {
             optimize.executeCompaction();
@@ -274,7 +275,8 @@ void optimize(List<String> zOrder) {
     /** Returns the properties from the manifest, plus those that Delta needs in order to accept the new columns. */
     private static Map<String, String> properties(TableWrite write, DeltaSpec spec) {
         ColumnMapping<StoredType> mapping = write.mapping();
-        Map<String, String> properties = new HashMap<>(mapping.createsTable() && write.job().spec().streams() ? DeltaUpkeep.defaults(write) : Map.of());
+        Map<String, String> properties = new HashMap<>(
+                mapping.createsTable() && write.job().spec().streams() ? DeltaUpkeep.defaults(write) : Map.of());
         StructType added = StoredType.schema(mapping.added());
         if (mapping.createsTable() && nameThatNeedsMapping(mapping).isPresent()) {
             properties.put(COLUMN_MAPPING, "name");

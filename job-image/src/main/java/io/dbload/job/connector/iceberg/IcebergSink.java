@@ -1,8 +1,6 @@
 package io.dbload.job.connector.iceberg;
 
-import org.jspecify.annotations.Nullable;
 import static java.util.Objects.requireNonNull;
-
 import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.protocol.Job;
@@ -65,6 +63,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes to an Iceberg table. The schema, properties, rows and ledger change in one transaction, which is one commit in
@@ -76,7 +75,7 @@ public final class IcebergSink extends SingleTableSink {
     private final IcebergCatalog catalog;
     private final Optional<Table> table;
     private final LedgerProperty ledger;
-private @Nullable SparkRunner writtenBy;
+    private @Nullable SparkRunner writtenBy;
 
     public IcebergSink(Job job, IcebergSpec spec, Supplier<S3Access> s3, Workspace workspace) {
         this.job = job;
@@ -130,15 +129,15 @@ private @Nullable SparkRunner writtenBy;
     protected PendingCommit write(TableWrite write, TaskRunner tasks) {
         SparkRunner runner = SparkRunner.from(tasks);
         writtenBy = runner;
-LakeRows rows = new LakeRows(write, runner);
+        LakeRows rows = new LakeRows(write, runner);
         Transaction transaction = begin(write.mapping());
         Table pending = new PendingTable(transaction);
         Set<Long> before = snapshots(pending).map(Snapshot::snapshotId).collect(Collectors.toSet());
         if (!write.changesNothing()) {
-try (OpenTableCatalog.Registration registration = OpenTableCatalog.register(runner.session(), pending)) {
-            writeRows(write, rows, pending, registration.sql(), runner);
+            try (OpenTableCatalog.Registration registration = OpenTableCatalog.register(runner.session(), pending)) {
+                writeRows(write, rows, pending, registration.sql(), runner);
+            }
         }
-}
         if (snapshots(pending).allMatch(snapshot -> before.contains(snapshot.snapshotId()))) {
             // An empty snapshot is added, because a REST catalog detects conflicts by the snapshot and not by the
             // ledger.

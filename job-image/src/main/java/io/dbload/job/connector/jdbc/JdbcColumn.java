@@ -1,7 +1,5 @@
 package io.dbload.job.connector.jdbc;
 
-import org.apache.commons.lang3.StringUtils;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.io.NumberOutput;
@@ -24,12 +22,13 @@ import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Pattern;
+import org.apache.commons.lang3.BooleanUtils;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
-import org.apache.commons.lang3.BooleanUtils;
 
 /**
  * A column of a source database. Decimals and times are read as the database's own text, which can represent every

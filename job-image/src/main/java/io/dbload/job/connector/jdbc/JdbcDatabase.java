@@ -1,6 +1,5 @@
 package io.dbload.job.connector.jdbc;
 
-
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.protocol.Job;
@@ -72,14 +71,19 @@ public final class JdbcDatabase implements SourceDatabase {
         JdbcSpec spec = requireNonNull(source.jdbc());
         ConnectionFactory factory = ConnectionFactory.of(job, source.nameOrDefault(), spec, workspace);
         try {
-            return open(job, factory, requireNonNull(spec.tables()), snapshots.of(factory).orElse(null));
+            return open(
+                    job,
+                    factory,
+                    requireNonNull(spec.tables()),
+                    snapshots.of(factory).orElse(null));
         } catch (SQLException e) {
             throw factory.failure(e);
         }
     }
 
     /** @param snapshot one that another connection has exported, or null for one that only a single reader can use */
-    public static SourceDatabase open(Job job, ConnectionFactory factory, TablesSpec patterns, @Nullable String snapshot) {
+    public static SourceDatabase open(
+            Job job, ConnectionFactory factory, TablesSpec patterns, @Nullable String snapshot) {
         Connection first = null;
         try {
             first = factory.connect(snapshot);

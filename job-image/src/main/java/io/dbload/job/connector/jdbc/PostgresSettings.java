@@ -1,7 +1,8 @@
 package io.dbload.job.connector.jdbc;
 
-import java.util.List;
 import static java.util.stream.Collectors.joining;
+
+import java.util.List;
 
 /** The settings under which PostgreSQL prints every value exactly and in one way, whatever those of the role are. */
 public final class PostgresSettings {

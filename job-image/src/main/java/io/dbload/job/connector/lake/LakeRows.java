@@ -1,7 +1,5 @@
 package io.dbload.job.connector.lake;
 
-import io.dbload.job.spi.changes.ChangeColumns;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -13,6 +11,7 @@ import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Partitions;
 import io.dbload.job.spi.RowCounts;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.changes.ChangeColumns;
 import io.dbload.job.util.Iterators;
 import java.util.HashMap;
 import java.util.List;

@@ -1,20 +1,19 @@
 package io.dbload.job.connector.lake;
 
-import io.dbload.job.spi.ColumnMapping;
-import io.dbload.job.spi.changes.ChangeColumns;
-import java.util.stream.Stream;
-import io.dbload.job.connector.base.StoredType;
-import io.dbload.job.spark.SparkRunner;
 import io.dbload.job.connector.base.ConvertedRows;
-import org.apache.spark.sql.Dataset;
-import io.dbload.job.spark.Pushdown;
+import io.dbload.job.connector.base.StoredType;
 import io.dbload.job.connector.base.TableWrite;
+import io.dbload.job.spark.Pushdown;
+import io.dbload.job.spark.SparkRunner;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.SqlText;
+import io.dbload.job.spi.changes.ChangeColumns;
 import java.util.List;
-
-import org.apache.spark.sql.expressions.Window;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.expressions.Window;
 import org.apache.spark.sql.functions;
 
 /** Turns a batch of a mirror's changes into the rows of an ordinary upsert. */
@@ -42,9 +41,19 @@ final class MirrorChanges {
     Dataset<Row> resolve(Dataset<Row> changes, Dataset<Row> table) {
         Column deletes = SqlText.column(ChangeColumns.DELETES);
         Dataset<Row> rows = withUnchanged(changes, table)
-                .withColumn(RANK, functions.row_number().over(Window.partitionBy(key.stream().map(SqlText::column).toArray(Column[]::new)).orderBy(deletes)))
+                .withColumn(
+                        RANK,
+                        functions
+                                .row_number()
+                                .over(Window.partitionBy(key.stream()
+                                                .map(SqlText::column)
+                                                .toArray(Column[]::new))
+                                        .orderBy(deletes)))
                 .where(RANK + " = 1")
-                .select(Stream.concat(mapping.columnNames().stream().map(SqlText::column), Stream.of(deletes.as(ConvertedRows.DELETES))).toArray(Column[]::new));
+                .select(Stream.concat(
+                                mapping.columnNames().stream().map(SqlText::column),
+                                Stream.of(deletes.as(ConvertedRows.DELETES)))
+                        .toArray(Column[]::new));
         return runner.materialize(rows);
     }
 
@@ -54,24 +63,40 @@ final class MirrorChanges {
         if (columns.isEmpty()) {
             return changes;
         }
-        List<ColumnMapping.Link<StoredType>> keys = key.stream().map(name -> mapping.link(name, "key")).toList();
+        List<ColumnMapping.Link<StoredType>> keys =
+                key.stream().map(name -> mapping.link(name, "key")).toList();
         Column marks = SqlText.column(ChangeColumns.UNCHANGED);
         Column sameKey = keys.stream()
-                .map(link -> SqlText.column(ChangeColumns.original(link.ordinal())).equalTo(stored(link)))
+                .map(link ->
+                        SqlText.column(ChangeColumns.original(link.ordinal())).equalTo(stored(link)))
                 .reduce(Column::and)
                 .orElseThrow();
-        Dataset<Row> wanted = changes.where(marks.isNotNull()).select(keys.stream().map(link -> SqlText.column(ChangeColumns.original(link.ordinal()))).toArray(Column[]::new));
+        Dataset<Row> wanted = changes.where(marks.isNotNull())
+                .select(keys.stream()
+                        .map(link -> SqlText.column(ChangeColumns.original(link.ordinal())))
+                        .toArray(Column[]::new));
         Dataset<Row> old = Pushdown.guarded(table)
-                .select(Stream.concat(keys.stream(), columns.stream()).map(link -> SqlText.column(link.name()).as(STORED + link.ordinal())).toArray(Column[]::new))
-                .join(write.rows().count().orElseThrow() <= MergeStatement.MAX_BROADCAST_KEYS ? functions.broadcast(wanted) : wanted, sameKey, "left_semi")
+                .select(Stream.concat(keys.stream(), columns.stream())
+                        .map(link -> SqlText.column(link.name()).as(STORED + link.ordinal()))
+                        .toArray(Column[]::new))
+                .join(
+                        write.rows().count().orElseThrow() <= MergeStatement.MAX_BROADCAST_KEYS
+                                ? functions.broadcast(wanted)
+                                : wanted,
+                        sameKey,
+                        "left_semi")
                 .withColumn(FOUND, functions.lit(true));
         Dataset<Row> joined = runner.materialize(changes.join(old, sameKey, "left"));
-        if (!runner.compute(joined.where(marks.isNotNull().and(SqlText.column(FOUND).isNull()))::isEmpty)) {
+        if (!runner.compute(
+                joined.where(marks.isNotNull().and(SqlText.column(FOUND).isNull()))::isEmpty)) {
             throw ChangeColumns.rowMissing(write.spec().name());
         }
         return joined.select(mapping.links().stream()
                 .map(link -> columns.contains(link)
-                        ? functions.when(marks.substr(link.ordinal() + 1, 1).equalTo("1"), stored(link)).otherwise(SqlText.column(link.name())).as(link.name())
+                        ? functions
+                                .when(marks.substr(link.ordinal() + 1, 1).equalTo("1"), stored(link))
+                                .otherwise(SqlText.column(link.name()))
+                                .as(link.name())
                         : SqlText.column(link.name()))
                 .toArray(Column[]::new));
     }

@@ -20,6 +20,8 @@ public final class Upkeep {
 
     /** Returns the size under which files are to be merged after a commit with this number, or empty if none are. */
     public static Optional<Long> mergeBelow(long commit) {
-        return commit % COMMITS != 0 ? Optional.empty() : Optional.of(commit % (COMMITS * COMMITS) == 0 ? MEDIUM_FILE_BYTES : SMALL_FILE_BYTES);
+        return commit % COMMITS != 0
+                ? Optional.empty()
+                : Optional.of(commit % (COMMITS * COMMITS) == 0 ? MEDIUM_FILE_BYTES : SMALL_FILE_BYTES);
     }
 }

@@ -120,7 +120,9 @@ public final class ParquetSink extends FolderSink {
                 files.stream().collect(Collectors.partitioningBy(replaces(write, columns, partitionBy, spark)));
         return folder.write(write, prefix -> {
             LakeRows rows = new LakeRows(write, spark);
-            List<FolderManifest.Part> added = write.changesNothing() ? List.of() : new ParquetWriter(folder, prefix, spark).write(write, rows, columns, partitionBy);
+            List<FolderManifest.Part> added = write.changesNothing()
+                    ? List.of()
+                    : new ParquetWriter(folder, prefix, spark).write(write, rows, columns, partitionBy);
             long written = rows.counts().written();
             if (added.stream().mapToLong(file -> requireNonNull(file.rows())).sum() != written) {
                 throw new LoadException(
@@ -128,7 +130,8 @@ public final class ParquetSink extends FolderSink {
                         "Files that were written to " + folder.root().name()
                                 + " are gone. Does another program write there?");
             }
-            SmallFiles small = new SmallFiles(folder.root(), requireNonNull(write.spec().parquet()));
+            SmallFiles small =
+                    new SmallFiles(folder.root(), requireNonNull(write.spec().parquet()));
             if (write.job().spec().streams() && write.spec().modeOrDefault() == Mode.APPEND) {
                 small.merge(folder.published(), prefix);
             }
@@ -140,8 +143,11 @@ public final class ParquetSink extends FolderSink {
                             partitionBy,
                             NanosType.findIn(columns),
                             NarrowType.findIn(columns))),
-                    requireNonNull(replaced.get(false)).stream().filter(file -> !small.replaced().contains(file)).toList(),
-                    Stream.concat(requireNonNull(replaced.get(true)).stream(), small.replaced().stream()).toList(),
+                    requireNonNull(replaced.get(false)).stream()
+                            .filter(file -> !small.replaced().contains(file))
+                            .toList(),
+                    Stream.concat(requireNonNull(replaced.get(true)).stream(), small.replaced().stream())
+                            .toList(),
                     Stream.concat(added.stream(), small.merged().stream()).toList());
         });
     }

@@ -1,20 +1,20 @@
 package io.dbload.job.connector.parquet;
 
-import io.dbload.job.storage.StoragePath;
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
-import io.dbload.job.spi.Source;
-import java.io.IOException;
-import java.util.ArrayList;
-import io.dbload.job.storage.FileSystems;
-import io.dbload.job.connector.base.FolderManifest;
-import java.util.HashMap;
-import io.dbload.api.spec.ParquetSpec;
-import java.util.Map;
-import io.dbload.job.connector.lake.Upkeep;
-import java.util.List;
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.api.spec.ParquetSpec;
+import io.dbload.job.connector.base.FolderManifest;
+import io.dbload.job.connector.lake.Upkeep;
+import io.dbload.job.spi.Source;
+import io.dbload.job.storage.FileSystems;
+import io.dbload.job.storage.StoragePath;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.hadoop.ParquetFileReader;
@@ -37,24 +37,30 @@ final class SmallFiles {
     SmallFiles(StoragePath root, ParquetSpec spec) {
         this.root = root;
         this.hadoop = FileSystems.configuration(root.options());
-        String compression = requireNonNullElse(spec.compression(), ParquetSpec.Compression.ZSTD).name();
-        this.codec = compression.equals("NONE") ? CompressionCodecName.UNCOMPRESSED : CompressionCodecName.fromConf(compression);
+        String compression = requireNonNullElse(spec.compression(), ParquetSpec.Compression.ZSTD)
+                .name();
+        this.codec = compression.equals("NONE")
+                ? CompressionCodecName.UNCOMPRESSED
+                : CompressionCodecName.fromConf(compression);
     }
 
     /** Merges the files of each partition that has enough small ones. A change of columns keeps files apart. */
     void merge(List<FolderManifest.Part> files, String prefix) throws IOException {
         Map<String, List<FolderManifest.Part>> byFolder = files.stream()
                 .filter(file -> file.bytes() < Upkeep.SMALL_FILE_BYTES)
-                .collect(Collectors.groupingBy(file -> file.path().substring(0, file.path().lastIndexOf('/') + 1)));
+                .collect(Collectors.groupingBy(
+                        file -> file.path().substring(0, file.path().lastIndexOf('/') + 1)));
         for (Map.Entry<String, List<FolderManifest.Part>> folder : byFolder.entrySet()) {
             if (folder.getValue().size() >= Upkeep.COMMITS) {
                 Map<String, List<FolderManifest.Part>> bySchema = new LinkedHashMap<>();
                 for (FolderManifest.Part file : folder.getValue()) {
-                    bySchema.computeIfAbsent(footer(file).getSchema().toString(), first -> new ArrayList<>()).add(file);
+                    bySchema.computeIfAbsent(footer(file).getSchema().toString(), first -> new ArrayList<>())
+                            .add(file);
                 }
                 for (List<FolderManifest.Part> alike : bySchema.values()) {
                     if (alike.size() > 1) {
-                        merged.add(write(alike, folder.getKey() + prefix + Source.Listed.MERGED + merged.size() + ".parquet"));
+                        merged.add(write(
+                                alike, folder.getKey() + prefix + Source.Listed.MERGED + merged.size() + ".parquet"));
                         replaced.addAll(alike);
                     }
                 }
@@ -75,25 +81,31 @@ final class SmallFiles {
         Map<String, String> metadata = new HashMap<>(first.getKeyValueMetaData());
         metadata.remove("writer.model.name"); // The writer sets its own.
         long rows = 0;
-        try (var out = ExampleParquetWriter.builder(HadoopOutputFile.fromPath(root.child(path).path(), hadoop))
+        try (var out = ExampleParquetWriter.builder(
+                        HadoopOutputFile.fromPath(root.child(path).path(), hadoop))
                 .withConf(hadoop)
                 .withType(first.getSchema())
                 .withExtraMetaData(metadata)
                 .withCompressionCodec(codec)
                 .build()) {
             for (FolderManifest.Part file : files) {
-                try (ParquetReader<Group> in = ParquetReader.builder(new GroupReadSupport(), root.child(file.path()).path()).withConf(hadoop).build()) {
+                try (ParquetReader<Group> in = ParquetReader.builder(
+                                new GroupReadSupport(), root.child(file.path()).path())
+                        .withConf(hadoop)
+                        .build()) {
                     for (Group record = in.read(); record != null; record = in.read(), rows++) {
                         out.write(record);
                     }
                 }
             }
         }
-        return new FolderManifest.Part(path, root.child(path).status().orElseThrow().getLen(), rows);
+        return new FolderManifest.Part(
+                path, root.child(path).status().orElseThrow().getLen(), rows);
     }
 
     private FileMetaData footer(FolderManifest.Part file) throws IOException {
-        try (ParquetFileReader reader = ParquetFileReader.open(HadoopInputFile.fromPath(root.child(file.path()).path(), hadoop))) {
+        try (ParquetFileReader reader = ParquetFileReader.open(
+                HadoopInputFile.fromPath(root.child(file.path()).path(), hadoop))) {
             return reader.getFileMetaData();
         }
     }

@@ -59,8 +59,8 @@ final class DatabaseCopyChecks {
             if (group.getKey().copiesSchema()) {
                 SchemaCopy schema = new SchemaCopy(db, group.getKey());
                 if (!group.getKey().evolvesTypes()) {
-schema.compareEnums(db);
-}
+                    schema.compareEnums(db);
+                }
                 if (creates) {
                     locks.addSequences(source.sequences().size());
                     schema.findExtensions(db);

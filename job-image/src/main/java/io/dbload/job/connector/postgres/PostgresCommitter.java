@@ -1,13 +1,9 @@
 package io.dbload.job.connector.postgres;
 
-import io.dbload.job.spi.schema.TableDescriptor;
-
-import java.util.Optional;
-import io.dbload.job.connector.postgres.connect.Session;
-
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.status.TargetResult;
+import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.SessionPool;
 import io.dbload.job.connector.postgres.copy.SchemaCopy;
 import io.dbload.job.connector.postgres.ledger.Fence;
@@ -22,6 +18,7 @@ import io.dbload.job.spi.SinkWriter;
 import io.dbload.job.spi.StepTimer;
 import io.dbload.job.spi.TaskRunner;
 import io.dbload.job.spi.schema.DatabaseCopy;
+import io.dbload.job.spi.schema.TableDescriptor;
 import java.sql.SQLException;
 import java.util.Comparator;
 import java.util.Iterator;
@@ -29,6 +26,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Collectors;
@@ -161,7 +159,8 @@ final class PostgresCommitter implements Committer {
     }
 
     /** Returns empty for a batch of changes that has nothing to create. */
-    private static Optional<SchemaCopy> prepareSchema(Session db, DatabaseCopy copy, List<LoadTarget> tables) throws SQLException {
+    private static Optional<SchemaCopy> prepareSchema(Session db, DatabaseCopy copy, List<LoadTarget> tables)
+            throws SQLException {
         List<LoadTarget> missing = DatabaseCopyChecks.missing(db, tables);
         boolean evolvesTypes = copy.evolvesTypes() && !copy.source().types().isEmpty();
         List<TableDescriptor> partitioned = tables.stream()
@@ -174,9 +173,9 @@ final class PostgresCommitter implements Committer {
         }
         SchemaCopy schema = new SchemaCopy(db, copy);
         for (TableDescriptor table : partitioned) {
-schema.addPartitions(db, table);
-}
-if (evolvesTypes) {
+            schema.addPartitions(db, table);
+        }
+        if (evolvesTypes) {
             schema.extendEnums(db);
         }
         if (!missing.isEmpty()) {

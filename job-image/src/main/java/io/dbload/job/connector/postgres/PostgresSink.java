@@ -48,7 +48,8 @@ public final class PostgresSink implements Sink {
 
     /** Returns a sink for each database that the targets are in. Two Secrets may name one, so the servers are asked. */
     public static List<SinkFactory> byDatabase(List<LoadTarget> targets, Workspace workspace) {
-        Collection<List<LoadTarget>> databases = targets.size() == 1 ? List.of(targets) : askServers(targets, workspace);
+        Collection<List<LoadTarget>> databases =
+                targets.size() == 1 ? List.of(targets) : askServers(targets, workspace);
         return databases.stream()
                 .map(group -> new SinkFactory(group, () -> new PostgresSink(group, databases.size() > 1, workspace)))
                 .toList();

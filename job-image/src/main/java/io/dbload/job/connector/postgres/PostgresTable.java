@@ -264,9 +264,9 @@ final class PostgresTable {
 
     /** The first queries on a table that has changed this much would otherwise be planned from stale statistics. */
     boolean needsAnalyze(TargetResult result) {
-// Autovacuum keeps up with a table that gets batch after batch.
-boolean laterBatch = requireNonNullElse(target.job().batch(), 1L) > 1;
-return (result.rowsWritten() >= ANALYZE_FROM_ROWS && !laterBatch) || result.publish() == Publish.SHADOW;
+        // Autovacuum keeps up with a table that gets batch after batch.
+        boolean laterBatch = requireNonNullElse(target.job().batch(), 1L) > 1;
+        return (result.rowsWritten() >= ANALYZE_FROM_ROWS && !laterBatch) || result.publish() == Publish.SHADOW;
     }
 
     void analyze(Session db) {

@@ -1,7 +1,5 @@
 package io.dbload.job.connector.postgres;
 
-import io.dbload.job.connector.postgres.publish.Mirror;
-
 import io.dbload.api.spec.Method;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
@@ -12,6 +10,7 @@ import io.dbload.job.connector.postgres.catalog.TableDefinition;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.ledger.Ledger;
+import io.dbload.job.connector.postgres.publish.Mirror;
 import io.dbload.job.connector.postgres.publish.TableSwap;
 import io.dbload.job.connector.postgres.send.S3Staging;
 import io.dbload.job.spi.LoadException;
@@ -42,9 +41,9 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
                     ledger.table() + " is neither a table nor a view that can be written to.");
         }
         if (table.isPresent() && target.isMirror() && target.job().plan() == null) {
-Mirror.needsReplicaRole(db, table.get());
-}
-// A new table of a database is filled under another name, unless it must keep rows from its indexes.
+            Mirror.needsReplicaRole(db, table.get());
+        }
+        // A new table of a database is filled under another name, unless it must keep rows from its indexes.
         boolean publishesWithOthers =
                 target.copy() == null ? hasOtherTargets : table.isPresent() || spec.maxRejects() > 0;
         Optional<String> s3CopyRefusal =

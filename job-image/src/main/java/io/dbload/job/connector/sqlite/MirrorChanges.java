@@ -1,14 +1,15 @@
 package io.dbload.job.connector.sqlite;
 
+import static java.util.stream.Collectors.joining;
+
+import io.dbload.job.connector.base.StoredType;
+import io.dbload.job.connector.base.TableWrite;
 import io.dbload.job.spi.ColumnMapping;
-import java.sql.SQLException;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.changes.ChangeColumns;
-import io.dbload.job.connector.base.StoredType;
+import java.sql.SQLException;
 import java.util.List;
-import io.dbload.job.connector.base.TableWrite;
-import io.dbload.job.spi.Identifiers;
-import static java.util.stream.Collectors.joining;
 
 /**
  * Applies a batch of a source's changes to its mirror, through a temporary table. All changed rows are deleted before any
@@ -31,7 +32,11 @@ final class MirrorChanges {
 
     /** Creates the table that takes the rows. Its columns have no type, so it stores each value as it is bound. */
     Relation begin() throws SQLException {
-        db.execute("CREATE TEMP TABLE %s (%s)".formatted(STAGED.sql(), Identifiers.quote(columns().stream().map(TargetColumn::name).toList())));
+        db.execute("CREATE TEMP TABLE %s (%s)"
+                .formatted(
+                        STAGED.sql(),
+                        Identifiers.quote(
+                                columns().stream().map(TargetColumn::name).toList())));
         return STAGED;
     }
 
@@ -42,9 +47,13 @@ final class MirrorChanges {
     void apply() throws SQLException {
         fillUnchanged();
         // The plus sign lets the mirror's column convert a value before comparing it, as it did before storing it.
-String values = key.stream().map(column -> "+" + Identifiers.quote(column)).collect(joining(", "));
-        db.execute("DELETE FROM %s WHERE (%s) IN (SELECT %s FROM %s)".formatted(relation.sql(), Identifiers.quote(key), values, STAGED.sql()));
-        db.execute("INSERT OR ABORT INTO %1$s (%2$s) SELECT %2$s FROM %3$s WHERE NOT %4$s".formatted(relation.sql(), Identifiers.quote(mapping.columnNames()), STAGED.sql(), ChangeColumns.DELETES));
+        String values =
+                key.stream().map(column -> "+" + Identifiers.quote(column)).collect(joining(", "));
+        db.execute("DELETE FROM %s WHERE (%s) IN (SELECT %s FROM %s)"
+                .formatted(relation.sql(), Identifiers.quote(key), values, STAGED.sql()));
+        db.execute("INSERT OR ABORT INTO %1$s (%2$s) SELECT %2$s FROM %3$s WHERE NOT %4$s"
+                .formatted(
+                        relation.sql(), Identifiers.quote(mapping.columnNames()), STAGED.sql(), ChangeColumns.DELETES));
         db.execute("DROP TABLE temp." + STAGED.sql());
     }
 
@@ -54,17 +63,21 @@ String values = key.stream().map(column -> "+" + Identifiers.quote(column)).coll
             return;
         }
         String marks = "s." + ChangeColumns.UNCHANGED;
-        db.execute("UPDATE %s AS s SET %s, %s = NULL FROM %s AS t WHERE %s IS NOT NULL AND %s".formatted(
-                STAGED.sql(),
-                columns.stream()
-                        .map(link -> "%1$s = CASE substr(%2$s, %3$d, 1) WHEN '1' THEN t.%1$s ELSE s.%1$s END".formatted(Identifiers.quote(link.name()), marks, link.ordinal() + 1))
-                        .collect(joining(", ")),
-                ChangeColumns.UNCHANGED,
-                relation.sql(),
-                marks,
-                key.stream()
-                        .map(column -> "t." + Identifiers.quote(column) + " = +s." + ChangeColumns.original(mapping.link(column, "key").ordinal()))
-                        .collect(joining(" AND "))));
+        db.execute("UPDATE %s AS s SET %s, %s = NULL FROM %s AS t WHERE %s IS NOT NULL AND %s"
+                .formatted(
+                        STAGED.sql(),
+                        columns.stream()
+                                .map(link -> "%1$s = CASE substr(%2$s, %3$d, 1) WHEN '1' THEN t.%1$s ELSE s.%1$s END"
+                                        .formatted(Identifiers.quote(link.name()), marks, link.ordinal() + 1))
+                                .collect(joining(", ")),
+                        ChangeColumns.UNCHANGED,
+                        relation.sql(),
+                        marks,
+                        key.stream()
+                                .map(column -> "t." + Identifiers.quote(column) + " = +s."
+                                        + ChangeColumns.original(
+                                                mapping.link(column, "key").ordinal()))
+                                .collect(joining(" AND "))));
         if (db.queryBoolean("SELECT true FROM " + STAGED.sql() + " AS s WHERE " + marks + " IS NOT NULL LIMIT 1")) {
             throw ChangeColumns.rowMissing(relation.name());
         }

@@ -81,7 +81,9 @@ record TableChange(long rows, List<Reject> rejects) {
 
     private static TableChange write(
             SqliteDb db,
-            Relation relation, List<TargetColumn<StoredType>> columns, List<Upsert.Match> matches,
+            Relation relation,
+            List<TargetColumn<StoredType>> columns,
+            List<Upsert.Match> matches,
             TableWrite write,
             Partitions<InternalRow> rows,
             TaskRunner runner)

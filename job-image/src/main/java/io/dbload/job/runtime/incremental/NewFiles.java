@@ -1,7 +1,5 @@
 package io.dbload.job.runtime.incremental;
 
-import java.util.Optional;
-
 import static io.dbload.api.spec.Formats.count;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
@@ -17,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -66,11 +65,14 @@ public record NewFiles(Set<String> names, SourceCheckpoint.Progress next) {
             }
         }
         load.accept(listed);
-        Optional<String> merged = names.stream().filter(name -> name.contains(Source.Listed.MERGED)).findFirst();
+        Optional<String> merged = names.stream()
+                .filter(name -> name.contains(Source.Listed.MERGED))
+                .findFirst();
         if (merged.isPresent() && before.hasLoaded() && mode != Mode.UPSERT) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
-                    merged.get() + " was merged from smaller files, whose rows may be loaded already. Read this folder by incremental.column, or use mode upsert.");
+                    merged.get()
+                            + " was merged from smaller files, whose rows may be loaded already. Read this folder by incremental.column, or use mode upsert.");
         }
         if (!rewritten.isEmpty()) {
             warn.accept(

@@ -1,11 +1,11 @@
 package io.dbload.job.spi.changes;
 
-import io.dbload.job.spi.schema.TableDescriptor;
-import java.util.Optional;
-import io.dbload.job.spi.SourceDatabase;
-import java.time.Instant;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.job.spi.Source;
+import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.schema.TableDescriptor;
+import java.time.Instant;
+import java.util.Optional;
 
 /** What has changed in the tables of a database, up to one commit. */
 public interface ChangeBatch extends SourceDatabase {

@@ -1,10 +1,10 @@
 package io.dbload.job.spi.changes;
 
-import io.dbload.job.spi.ColumnMapping;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spi.Reject;
-import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.ColumnType;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Reject;
 import java.util.List;
 import java.util.Optional;
 
@@ -37,7 +37,9 @@ public final class ChangeColumns {
 
     /** Returns the ordinal of the key field for a name that {@link #original} has made. */
     public static Optional<Integer> keyOrdinalOf(String name) {
-        return name.startsWith(ORIGINAL_PREFIX) ? Optional.of(Integer.valueOf(name.substring(ORIGINAL_PREFIX.length()))) : Optional.empty();
+        return name.startsWith(ORIGINAL_PREFIX)
+                ? Optional.of(Integer.valueOf(name.substring(ORIGINAL_PREFIX.length())))
+                : Optional.empty();
     }
 
     public static boolean isOne(String name) {
@@ -45,10 +47,13 @@ public final class ChangeColumns {
     }
 
     /** Returns the stored columns whose values {@link #UNCHANGED} can mark, or none if the rows lack that column. */
-    public static <T extends ColumnType> List<ColumnMapping.Link<T>> possiblyUnchanged(ColumnMapping<T> mapping, List<String> key) {
+    public static <T extends ColumnType> List<ColumnMapping.Link<T>> possiblyUnchanged(
+            ColumnMapping<T> mapping, List<String> key) {
         return mapping.helper(UNCHANGED).stream()
                 .flatMap(marks -> mapping.links().stream()
-                        .filter(link -> link.role() == ColumnMapping.Role.STORED && link.ordinal() < marks.ordinal() && !key.contains(link.name())))
+                        .filter(link -> link.role() == ColumnMapping.Role.STORED
+                                && link.ordinal() < marks.ordinal()
+                                && !key.contains(link.name())))
                 .toList();
     }
 
@@ -56,6 +61,7 @@ public final class ChangeColumns {
     public static LoadException rowMissing(String table) {
         return new LoadException(
                 ErrorCode.TARGET_REFUSED,
-                table + " lacks a row that the source has updated, and the log does not have all of its values. Something else must have deleted it. Nothing was written. Drop the table, and the next run copies it again.");
+                table
+                        + " lacks a row that the source has updated, and the log does not have all of its values. Something else must have deleted it. Nothing was written. Drop the table, and the next run copies it again.");
     }
 }

@@ -1,13 +1,13 @@
 package io.dbload.job.spi.changes;
 
-import org.jspecify.annotations.Nullable;
+import io.dbload.api.status.StreamStatus;
+import io.dbload.job.spi.Offset;
+import io.dbload.job.spi.schema.QualifiedName;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.Optional;
-import io.dbload.job.spi.schema.QualifiedName;
-import io.dbload.job.spi.Offset;
-import io.dbload.api.status.StreamStatus;
 import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A database whose changes are read from its log. It lives for a whole attempt, and gives one batch after another. */
 public interface ChangeSource extends AutoCloseable {
@@ -18,7 +18,12 @@ public interface ChangeSource extends AutoCloseable {
      * @param offset what the table's ledger holds, or null if it has not been copied yet
      * @param wantsOffset whether a batch is to give it a later offset even if it has no changes
      */
-    record Subscriber(int target, QualifiedName table, TableChanges.Form form, @Nullable Offset offset, boolean wantsOffset) {}
+    record Subscriber(
+            int target,
+            QualifiedName table,
+            TableChanges.Form form,
+            @Nullable Offset offset,
+            boolean wantsOffset) {}
 
     /** Returns the tables that the patterns select now. */
     List<QualifiedName> tables();
@@ -35,9 +40,9 @@ public interface ChangeSource extends AutoCloseable {
     void acknowledge(Collection<Offset> committed);
 
     /** Drops a slot that was made for this attempt's copy. No target may have published from it. */
-void abandonCopy();
+    void abandonCopy();
 
-/**
+    /**
      * Measures the log that the source keeps for the load.
      *
      * @param slot the name that the load is known to use, or null for that of the last batch or else its own

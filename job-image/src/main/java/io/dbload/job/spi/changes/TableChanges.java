@@ -1,8 +1,8 @@
 package io.dbload.job.spi.changes;
 
+import io.dbload.job.spi.Source;
 import io.dbload.job.spi.schema.TableDescriptor;
 import java.util.List;
-import io.dbload.job.spi.Source;
 
 /** The rows that one table of one target gets from a {@link ChangeBatch}. */
 public interface TableChanges extends Source {
@@ -19,9 +19,9 @@ public interface TableChanges extends Source {
     boolean replacesRows();
 
     /** Returns whether the rows include a copy of the table, whose size is only an estimate. */
-boolean isCopy();
+    boolean isCopy();
 
-/** Returns the columns by which the log identifies a row. */
+    /** Returns the columns by which the log identifies a row. */
     List<String> key();
 
     /** Returns the generated columns of the source's table. The log lacks their values, and so do the rows. */

@@ -1,9 +1,9 @@
 package io.dbload.job.spi.schema;
 
-import io.dbload.api.spec.SchemaPolicy;
-import io.dbload.api.spec.SourceSpec;
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.api.spec.SchemaPolicy;
+import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import java.util.List;
 import java.util.Set;
@@ -14,7 +14,7 @@ public final class DatabaseCopy {
     private final int index;
     private final TargetSpec target;
     private final SourceSpec spec;
-private final DatabaseDescriptor source;
+    private final DatabaseDescriptor source;
     private final int writers;
     private final Set<Omission> omissions = new ConcurrentSkipListSet<>(Omission.ORDER);
 
@@ -23,7 +23,7 @@ private final DatabaseDescriptor source;
      * @param writers how many tasks its tables share, or 0 until there is a plan
      */
     public DatabaseCopy(int index, TargetSpec target, SourceSpec spec, DatabaseDescriptor source, int writers) {
- this.spec = spec;
+        this.spec = spec;
         this.writers = writers;
         this.index = index;
         this.target = target;
@@ -50,11 +50,11 @@ private final DatabaseDescriptor source;
     }
 
     /** Returns whether the target's enums get the labels that are added in the source. */
-public boolean evolvesTypes() {
-return followsChanges() && target.schemaPolicyOrDefault() == SchemaPolicy.EVOLVE;
-}
+    public boolean evolvesTypes() {
+        return followsChanges() && target.schemaPolicyOrDefault() == SchemaPolicy.EVOLVE;
+    }
 
-public int writers() {
+    public int writers() {
         return writers;
     }
 

@@ -100,7 +100,8 @@ public record TableDescriptor(
     }
 
     public TableDescriptor withoutPartitions() {
-        return new TableDescriptor(name, size, columns, checks, indexes, foreignKeys, storage, List.of(), comment, omissions);
+        return new TableDescriptor(
+                name, size, columns, checks, indexes, foreignKeys, storage, List.of(), comment, omissions);
     }
 
     public List<String> primaryKey() {

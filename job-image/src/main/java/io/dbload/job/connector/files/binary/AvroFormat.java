@@ -1,5 +1,7 @@
 package io.dbload.job.connector.files.binary;
 
+import io.dbload.job.connector.base.decode.AvroDecoders;
+import io.dbload.job.connector.base.decode.Decoder;
 import io.dbload.job.connector.files.FormatReader;
 import io.dbload.job.connector.files.SourceFile;
 import io.dbload.job.connector.files.SourceLocation;

@@ -3,6 +3,8 @@ package io.dbload.job.connector.files.binary;
 import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.Json;
+import io.dbload.job.connector.base.decode.ColumnUnion;
+import io.dbload.job.connector.base.decode.Decoder;
 import io.dbload.job.connector.files.detect.ColumnNames;
 import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.Field;

@@ -3,6 +3,7 @@ package io.dbload.job.connector.files.binary;
 import io.dbload.api.Json;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.decode.LogicalTypes;
 import io.dbload.job.connector.files.FormatReader;
 import io.dbload.job.connector.files.SourceFile;
 import io.dbload.job.connector.files.SourceLocation;

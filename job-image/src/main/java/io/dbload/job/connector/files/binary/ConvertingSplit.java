@@ -2,6 +2,7 @@ package io.dbload.job.connector.files.binary;
 
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.job.connector.base.decode.ColumnUnion;
 import io.dbload.job.connector.files.SourceLocation;
 import io.dbload.job.spi.ChainedReader;
 import io.dbload.job.spi.Field;

@@ -1,5 +1,6 @@
 package io.dbload.job.connector.files.binary;
 
+import io.dbload.job.connector.base.decode.LogicalTypes;
 import io.dbload.job.spi.NameMatcher;
 import java.io.Serializable;
 import java.util.List;

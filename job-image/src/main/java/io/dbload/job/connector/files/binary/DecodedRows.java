@@ -1,5 +1,6 @@
 package io.dbload.job.connector.files.binary;
 
+import io.dbload.job.connector.base.decode.Decoder;
 import io.dbload.job.spi.Origins;
 import io.dbload.job.spi.SourceRow;
 import io.dbload.job.spi.SplitReader;

@@ -2,6 +2,8 @@ package io.dbload.job.connector.files.binary;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.dbload.job.connector.base.decode.Decoder;
+import io.dbload.job.connector.base.decode.LogicalTypes;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Arrays;

@@ -2,6 +2,8 @@ package io.dbload.job.connector.files.binary;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
+import io.dbload.job.connector.base.decode.Decoder;
+import io.dbload.job.connector.base.decode.LogicalTypes;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.value.BadValueException;
 import java.time.LocalDate;

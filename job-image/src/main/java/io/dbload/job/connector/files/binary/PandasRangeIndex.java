@@ -2,6 +2,7 @@ package io.dbload.job.connector.files.binary;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
+import io.dbload.job.connector.base.decode.Decoder;
 import io.dbload.job.spi.Field;
 import java.io.IOException;
 import java.util.List;

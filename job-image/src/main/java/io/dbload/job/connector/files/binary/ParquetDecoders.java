@@ -2,6 +2,8 @@ package io.dbload.job.connector.files.binary;
 
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.job.connector.base.decode.Decoder;
+import io.dbload.job.connector.base.decode.LogicalTypes;
 import io.dbload.job.spi.InferredType;
 import io.dbload.job.value.BadValueException;
 import java.math.BigDecimal;

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
+import io.dbload.job.connector.base.decode.Decoder;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.ValueEncoding;
 import java.util.List;

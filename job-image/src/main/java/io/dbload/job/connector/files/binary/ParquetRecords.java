@@ -2,6 +2,7 @@ package io.dbload.job.connector.files.binary;
 
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.job.connector.base.decode.Decoder;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

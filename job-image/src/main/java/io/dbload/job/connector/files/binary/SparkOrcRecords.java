@@ -1,5 +1,6 @@
 package io.dbload.job.connector.files.binary;
 
+import io.dbload.job.connector.base.decode.Decoder;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;

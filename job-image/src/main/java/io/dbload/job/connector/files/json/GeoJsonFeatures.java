@@ -3,6 +3,7 @@ package io.dbload.job.connector.files.json;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import io.dbload.api.Json;
+import io.dbload.job.connector.base.decode.JsonValue;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.Map;

@@ -1,6 +1,7 @@
 package io.dbload.job.connector.files.json;
 
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.decode.JsonValue;
 import io.dbload.job.connector.files.SourceFile;
 import io.dbload.job.connector.files.detect.DetectedColumn;
 import io.dbload.job.connector.files.text.TextFiles;

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.JsonToken;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.JsonLayout;
 import io.dbload.api.spec.JsonSpec;
+import io.dbload.job.connector.base.decode.JsonValue;
 import io.dbload.job.connector.files.FileRange;
 import io.dbload.job.connector.files.ForeignFormats;
 import io.dbload.job.connector.files.SourceFile;

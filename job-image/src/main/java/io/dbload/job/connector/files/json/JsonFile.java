@@ -9,6 +9,7 @@ import io.dbload.api.Json;
 import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.JsonLayout;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.decode.JsonValue;
 import io.dbload.job.connector.files.FileRange;
 import io.dbload.job.connector.files.FormatReader;
 import io.dbload.job.connector.files.SourceFile;
@@ -77,7 +78,7 @@ final class JsonFile implements Closeable {
             String line =
                     e.getLocation() == null ? "" : " at line " + e.getLocation().getLineNr();
             throw new LoadException(
-                    ErrorCode.SOURCE_UNREADABLE, file.name() + " is not JSON" + line + ": " + reason(e), e);
+                    ErrorCode.SOURCE_UNREADABLE, file.name() + " is not JSON" + line + ": " + JsonValue.reason(e), e);
         }
     }
 
@@ -100,7 +101,7 @@ final class JsonFile implements Closeable {
             Item item = object(parser, null);
             return parser.nextToken() == null ? item : invalid("more follows its object", line);
         } catch (JsonProcessingException e) {
-            return invalid("it is not JSON: " + reason(e), line);
+            return invalid("it is not JSON: " + JsonValue.reason(e), line);
         }
     }
 
@@ -213,10 +214,5 @@ final class JsonFile implements Closeable {
 
     private Item invalid(String reason, String input) {
         return new Item(position, Map.of(), new SourceRow.ParseError(null, reason, input));
-    }
-
-    /** Returns Jackson's message without its advice to programmers. */
-    private static String reason(JsonProcessingException e) {
-        return e.getOriginalMessage().replaceFirst("(?s)( \\((start marker|for \\w+ starting) at|: enable `).*", "");
     }
 }

@@ -6,7 +6,9 @@ import com.fasterxml.jackson.core.JsonToken;
 import io.dbload.api.spec.FileFormat;
 import io.dbload.api.spec.FilesSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.base.decode.JsonValue;
 import io.dbload.job.connector.files.SourceFile;
+import io.dbload.job.connector.files.detect.CellType;
 import io.dbload.job.connector.files.detect.ColumnEvidence;
 import io.dbload.job.connector.files.detect.FileEvidence;
 import io.dbload.job.connector.files.detect.FormatOptions;
@@ -61,7 +63,7 @@ final class JsonKeys implements Serializable {
             item.values().forEach((name, value) -> {
                 ColumnEvidence evidence = columns.computeIfAbsent(name, first -> newColumn(name, spec));
                 if (!value.isNull()) {
-                    evidence.observe(value.text(), value.type());
+                    evidence.observe(value.text(), typeOf(value.token()));
                 }
                 if (value.token() == JsonToken.VALUE_STRING
                         && !StringUtils.startsWithAny(value.text().stripLeading(), "{", "[")) {
@@ -145,5 +147,11 @@ final class JsonKeys implements Serializable {
             variants.addAll(List.of(name, other));
         }
         return new ColumnEvidence(FormatOptions.of(spec, FileFormat.JSON, AddedColumns.plainName(name)));
+    }
+
+    static CellType typeOf(JsonToken token) {
+        return token == JsonToken.VALUE_STRING
+                ? CellType.STRING
+                : token.isNumeric() ? CellType.NUMBER : token.isBoolean() ? CellType.BOOLEAN : CellType.JSON;
     }
 }

@@ -1,29 +1,30 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.api.spec.Formats;
-import java.sql.SQLException;
-import io.dbload.job.spi.changes.TableChanges;
 import io.dbload.api.status.ErrorCode;
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
-import java.util.Optional;
-import io.dbload.job.spi.changes.ChangeSource;
-import io.dbload.job.spi.schema.QualifiedName;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Offset;
 import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.changes.ChangeSource;
+import io.dbload.job.spi.changes.TableChanges;
+import io.dbload.job.spi.schema.QualifiedName;
+import io.dbload.job.spi.schema.TableDescriptor;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
-import io.dbload.job.spi.schema.TableDescriptor;
-import java.time.Duration;
-import java.time.temporal.ChronoUnit;
-import java.util.Map;
-import io.dbload.job.spi.LoadException;
-import org.slf4j.Logger;
-import io.dbload.job.spi.Offset;
-import org.slf4j.LoggerFactory;
-import java.time.Instant;
+import java.util.LinkedHashMap;
 import java.util.List;
-import static java.util.Objects.requireNonNull;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Makes one batch: it decides which tables need a copy, takes the snapshot for those, and reads the changes of all others up to it. */
 final class BatchBuilder {
@@ -48,7 +49,11 @@ final class BatchBuilder {
         ChangeStream.End read(long from, long to, ChangeStream.Listener listener) throws SQLException;
     }
 
-    BatchBuilder(ChangeDatabase source, SourceServer server, SlotSession session, List<ChangeSource.Subscriber> subscribers) {
+    BatchBuilder(
+            ChangeDatabase source,
+            SourceServer server,
+            SlotSession session,
+            List<ChangeSource.Subscriber> subscribers) {
         this.source = source;
         this.server = server;
         this.session = session;
@@ -70,7 +75,10 @@ final class BatchBuilder {
             Offset offset = subscriber.offset();
             Optional<String> loss = offset == null ? Optional.empty() : session.loss(offset);
             if (offset == null || loss.isPresent()) {
-                copies.put(subscriber, loss.map(reason -> "has lost changes, because " + reason).orElse(""));
+                copies.put(
+                        subscriber,
+                        loss.map(reason -> "has lost changes, because " + reason)
+                                .orElse(""));
             } else {
                 offsets.put(subscriber, ChangeOffset.of(offset));
             }
@@ -97,19 +105,22 @@ final class BatchBuilder {
     List<String> warnings() {
         return copies.entrySet().stream()
                 .filter(copy -> !copy.getValue().isEmpty())
-                .map(copy -> "%s %s, so it is copied again.".formatted(copy.getKey().table(), copy.getValue()))
+                .map(copy ->
+                        "%s %s, so it is copied again.".formatted(copy.getKey().table(), copy.getValue()))
                 .distinct()
                 .toList();
     }
 
     /** Reads the changes. A batch with a copy cannot end early, since all tables must be as of its snapshot. */
-    BatchReader.Result read(StreamReader stream, SelectedColumns columns, Optional<Duration> limit) throws SQLException {
+    BatchReader.Result read(StreamReader stream, SelectedColumns columns, Optional<Duration> limit)
+            throws SQLException {
         BatchReader reader = new BatchReader(copies.isEmpty() ? limit : Optional.empty());
         releases.add(reader::discard);
         long from = Long.MAX_VALUE;
         for (ChangeSource.Subscriber subscriber : subscribers) {
             boolean copied = copies.containsKey(subscriber);
-            ChangeOffset offset = copied && subscriber.form() == TableChanges.Form.MIRROR ? null : offsets.get(subscriber);
+            ChangeOffset offset =
+                    copied && subscriber.form() == TableChanges.Form.MIRROR ? null : offsets.get(subscriber);
             reader.add(subscriber, table(subscriber), offset, copied, columns);
             from = offset == null ? from : Math.min(from, offset.lsn());
         }
@@ -118,7 +129,8 @@ final class BatchBuilder {
 
     /** Returns what each subscriber gets, by its target and its table. One that would get only a later offset does so when it asks. */
     Map<List<Object>, TableBatch> finish(BatchReader.Result read, SelectedColumns columns) throws SQLException {
-        long publication = session.publication().oid().orElseThrow(() -> changedMeanwhile("The publication was dropped"));
+        long publication =
+                session.publication().oid().orElseThrow(() -> changedMeanwhile("The publication was dropped"));
         Map<QualifiedName, TableDescriptor> described = snapshot().stream()
                 .flatMap(database -> database.descriptor().tables().stream())
                 .collect(Collectors.toMap(TableDescriptor::name, table -> table));
@@ -131,11 +143,25 @@ final class BatchBuilder {
             if (!copied && requireNonNull(from).publication() != publication) {
                 throw changedMeanwhile("The publication was made anew");
             }
-            ChangeOffset to = session.offset(publication, copied ? end : Math.max(requireNonNull(from).lsn(), read.end().lsn()), table.shape());
-            boolean changed = copied || buffer.spool().count() > 0 || buffer.replacesRows() || !requireNonNull(from).shape().equals(to.shape());
+            ChangeOffset to = session.offset(
+                    publication,
+                    copied
+                            ? end
+                            : Math.max(requireNonNull(from).lsn(), read.end().lsn()),
+                    table.shape());
+            boolean changed = copied
+                    || buffer.spool().count() > 0
+                    || buffer.replacesRows()
+                    || !requireNonNull(from).shape().equals(to.shape());
             if (changed || (subscriber.wantsOffset() && !to.equals(from))) {
                 TableBatch.Copy copy = copied ? copy(subscriber, described, buffer, columns) : null;
-                TableBatch batch = new TableBatch(table, subscriber.form(), columns.generated(table), buffer, copy, new TableBatch.Span(subscriber.offset(), to.toOffset()));
+                TableBatch batch = new TableBatch(
+                        table,
+                        subscriber.form(),
+                        columns.generated(table),
+                        buffer,
+                        copy,
+                        new TableBatch.Span(subscriber.offset(), to.toOffset()));
                 releases.add(batch::release);
                 batches.put(List.of(subscriber.target(), subscriber.table()), batch);
             }
@@ -149,17 +175,25 @@ final class BatchBuilder {
     }
 
     /** No commit starts at an odd position, so a copy has a place of its own in a log. */
-    private TableBatch.Copy copy(ChangeSource.Subscriber subscriber, Map<QualifiedName, TableDescriptor> described, ChangeBuffer buffer, SelectedColumns columns) {
+    private TableBatch.Copy copy(
+            ChangeSource.Subscriber subscriber,
+            Map<QualifiedName, TableDescriptor> described,
+            ChangeBuffer buffer,
+            SelectedColumns columns) {
         TableDescriptor descriptor = described.get(subscriber.table());
         if (descriptor == null) {
             throw changedMeanwhile(subscriber.table() + " was replaced");
         }
         PgOutput.Begin transaction = new PgOutput.Begin(end - 1, Instant.now().truncatedTo(ChronoUnit.MICROS));
-        boolean followsRows = subscriber.offset() != null || requireNonNull(source.spec().changes()).replaceExistingOrDefault();
+        boolean followsRows = subscriber.offset() != null
+                || requireNonNull(source.spec().changes()).replaceExistingOrDefault();
         if (subscriber.form() == TableChanges.Form.LOG && followsRows) {
             buffer.truncate(transaction);
         }
-        return new TableBatch.Copy(requireNonNull(snapshot).open(descriptor, columns.copySpec(table(subscriber))), descriptor.size(), transaction);
+        return new TableBatch.Copy(
+                requireNonNull(snapshot).open(descriptor, columns.copySpec(table(subscriber))),
+                descriptor.size(),
+                transaction);
     }
 
     /** The tables are locked once the snapshot is open, so their definitions are read once more, and then stay as they are. */
@@ -176,7 +210,8 @@ final class BatchBuilder {
         readCatalog();
         for (SourceTable table : tables.values()) {
             // The snapshot may be from before such a change, and the shape from after it.
-            Optional<String> change = table.unreportedChange(requireNonNull(before.get(table.name())).shape(), server);
+            Optional<String> change = table.unreportedChange(
+                    requireNonNull(before.get(table.name())).shape(), server);
             if (change.isPresent()) {
                 throw changedMeanwhile(table.name() + " " + change.get());
             }
@@ -186,7 +221,9 @@ final class BatchBuilder {
     private void findUnreportedChanges() throws SQLException {
         for (ChangeSource.Subscriber subscriber : subscribers) {
             if (!copies.containsKey(subscriber)) {
-                Optional<String> change = table(subscriber).unreportedChange(requireNonNull(offsets.get(subscriber)).shape(), server);
+                Optional<String> change = table(subscriber)
+                        .unreportedChange(
+                                requireNonNull(offsets.get(subscriber)).shape(), server);
                 if (change.isPresent()) {
                     copyAgain(subscriber, change.get());
                 }
@@ -204,10 +241,14 @@ final class BatchBuilder {
     }
 
     private void readCatalog() throws SQLException {
-        tables = TableCatalog.read(server, subscribers.stream().map(ChangeSource.Subscriber::table).distinct().toList(), session.name());
-        if (tables.values().stream().anyMatch(SourceTable::harmsWriters)) {
-            session.publication().keepOnly(tables.values().stream().filter(table -> !table.harmsWriters()).toList());
-        }
+        tables = TableCatalog.read(
+                server,
+                subscribers.stream()
+                        .map(ChangeSource.Subscriber::table)
+                        .distinct()
+                        .toList(),
+                session.name());
+        session.publication().removeHarmful(tables.values());
         ChangeDatabase.check(tables.values());
     }
 
@@ -216,6 +257,7 @@ final class BatchBuilder {
     }
 
     private static LoadException changedMeanwhile(String what) {
-        return new LoadException(ErrorCode.SOURCE_CHANGED, what + " while a batch was being prepared. Another attempt starts afresh.");
+        return new LoadException(
+                ErrorCode.SOURCE_CHANGED, what + " while a batch was being prepared. Another attempt starts afresh.");
     }
 }

@@ -1,19 +1,20 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import java.sql.SQLException;
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.job.connector.jdbc.JdbcColumn;
-import io.dbload.job.spi.changes.TableChanges;
-import java.util.LinkedHashMap;
-import java.util.Optional;
 import io.dbload.job.spi.changes.ChangeSource;
+import io.dbload.job.spi.changes.TableChanges;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.time.Duration;
-import java.util.Map;
-import java.time.Instant;
+import java.util.LinkedHashMap;
 import java.util.List;
-import static java.util.Objects.requireNonNull;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Reads one batch from the stream into a buffer for each subscriber, and gives the buffers to the batch's tables. */
 final class BatchReader implements ChangeStream.Listener {
@@ -30,7 +31,7 @@ final class BatchReader implements ChangeStream.Listener {
 
     record Result(BatchReader reader, ChangeStream.End end) {}
 
-/** @param limit how long to read before the batch may end early */
+    /** @param limit how long to read before the batch may end early */
     BatchReader(Optional<Duration> limit) {
         this.deadline = limit.map(Instant.now()::plus);
     }
@@ -41,14 +42,24 @@ final class BatchReader implements ChangeStream.Listener {
      * @param from the offset from which it gets changes, or null if it gets none
      * @param copied whether it gets a copy
      */
-    void add(ChangeSource.Subscriber subscriber, SourceTable table, @Nullable ChangeOffset from, boolean copied, SelectedColumns columns) throws SQLException {
-        List<JdbcColumn> fields = from != null && copied ? columns.fieldsSince(table, from.shape()) : columns.fields(table);
+    void add(
+            ChangeSource.Subscriber subscriber,
+            SourceTable table,
+            @Nullable ChangeOffset from,
+            boolean copied,
+            SelectedColumns columns)
+            throws SQLException {
+        List<JdbcColumn> fields =
+                from != null && copied ? columns.fieldsSince(table, from.shape()) : columns.fields(table);
         ChangeBuffer buffer = newBuffer(subscriber.form(), table, fields);
         buffers.put(subscriber, buffer);
         if (from != null) {
             TableFeed feed = new TableFeed(table, from, fields, SelectedColumns.key(table, fields), buffer, copied);
             feeds.put(subscriber, feed);
-            feed.relations().forEach(oid -> byRelation.computeIfAbsent(oid, first -> new ArrayList<>()).add(feed));
+            feed.relations()
+                    .forEach(oid -> byRelation
+                            .computeIfAbsent(oid, first -> new ArrayList<>())
+                            .add(feed));
         }
     }
 
@@ -86,7 +97,12 @@ final class BatchReader implements ChangeStream.Listener {
     public boolean isFull() {
         return deadline.isPresent()
                 && (Instant.now().isAfter(deadline.get())
-                        || (++commits % COMMITS_PER_CHECK == 0 && buffers.values().stream().mapToLong(buffer -> buffer.spool().bytes()).sum() > FULL_BYTES));
+                        || (++commits % COMMITS_PER_CHECK == 0
+                                && buffers.values().stream()
+                                                .mapToLong(
+                                                        buffer -> buffer.spool().bytes())
+                                                .sum()
+                                        > FULL_BYTES));
     }
 
     void discard() {

@@ -1,9 +1,9 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Iterator;
 import io.dbload.job.connector.jdbc.JdbcColumn;
+import java.util.Iterator;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Collects the changes of one table for one batch, as rows with the table's fields and some more of its own. It may be

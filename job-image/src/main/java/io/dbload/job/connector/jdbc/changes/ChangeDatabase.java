@@ -1,25 +1,26 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import io.dbload.api.spec.Formats;
-import java.sql.SQLException;
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.api.protocol.Job;
-import io.dbload.job.spi.Workspace;
-import io.dbload.job.connector.jdbc.schema.TableSelection;
-import io.dbload.api.status.ErrorCode;
-import io.dbload.api.spec.TablesSpec;
-import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.JdbcSpec;
-import java.util.Objects;
-import io.dbload.job.spi.schema.QualifiedName;
-import io.dbload.job.spi.SourceDatabase;
-import io.dbload.job.connector.jdbc.schema.PostgresCatalog;
-import io.dbload.job.spi.LoadException;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.spec.TablesSpec;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.jdbc.ConnectionFactory;
 import io.dbload.job.connector.jdbc.JdbcDatabase;
+import io.dbload.job.connector.jdbc.schema.PostgresCatalog;
+import io.dbload.job.connector.jdbc.schema.TableSelection;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.Workspace;
+import io.dbload.job.spi.schema.QualifiedName;
+import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
-import static java.util.Objects.requireNonNull;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The source of a load that captures changes: its tables, and the slot and the publication that belong to the load. */
 final class ChangeDatabase implements AutoCloseable {
@@ -34,7 +35,8 @@ final class ChangeDatabase implements AutoCloseable {
         this.spec = job.spec().changeSource().orElseThrow();
         JdbcSpec jdbc = requireNonNull(spec.jdbc());
         this.factory = ConnectionFactory.of(job, spec.nameOrDefault(), jdbc, workspace);
-        this.patterns = jdbc.tables() != null ? jdbc.tables() : new TablesSpec(List.of(requireNonNull(jdbc.table())), null);
+        this.patterns =
+                jdbc.tables() != null ? jdbc.tables() : new TablesSpec(List.of(requireNonNull(jdbc.table())), null);
     }
 
     interface Work<T> {
@@ -75,10 +77,17 @@ final class ChangeDatabase implements AutoCloseable {
 
     /** Fails for the first table whose changes cannot be captured. */
     static void check(Collection<SourceTable> tables) {
-        List<String> refusals = tables.stream().map(SourceTable::refusal).filter(Objects::nonNull).toList();
+        List<String> refusals = tables.stream()
+                .map(SourceTable::refusal)
+                .filter(Objects::nonNull)
+                .toList();
         if (!refusals.isEmpty()) {
-            throw new LoadException(ErrorCode.SOURCE_UNREADABLE, String.join(" ", refusals.subList(0, Math.min(3, refusals.size())))
-                    + (refusals.size() > 3 ? " There are " + Formats.count(refusals.size() - 3, "more such table") + "." : ""));
+            throw new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE,
+                    String.join(" ", refusals.subList(0, Math.min(3, refusals.size())))
+                            + (refusals.size() > 3
+                                    ? " There are " + Formats.count(refusals.size() - 3, "more such table") + "."
+                                    : ""));
         }
     }
 

@@ -1,20 +1,20 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.apache.spark.unsafe.types.UTF8String;
-import org.jspecify.annotations.Nullable;
 import io.dbload.api.Json;
 import io.dbload.job.connector.jdbc.JdbcColumn;
-import org.apache.spark.sql.types.DataTypes;
-import io.dbload.job.spi.Rows;
-import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.InternalRow;
-import java.util.stream.IntStream;
-import io.dbload.job.spi.InferredType;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import io.dbload.job.util.Iterators;
 import io.dbload.job.spi.Field;
+import io.dbload.job.spi.InferredType;
+import io.dbload.job.spi.Rows;
+import io.dbload.job.util.Iterators;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps every change as a row, with the columns that say what it did and when. */
 final class ChangeLog implements ChangeBuffer {
@@ -95,7 +95,11 @@ final class ChangeLog implements ChangeBuffer {
     @Override
     public List<JdbcColumn> columns() {
         return Stream.concat(
-                        fields.stream().map(column -> new JdbcColumn(column.field().withDeclared(column.field().declared(), null), column.getter())),
+                        fields.stream()
+                                .map(column -> new JdbcColumn(
+                                        column.field()
+                                                .withDeclared(column.field().declared(), null),
+                                        column.getter())),
                         COLUMNS.stream())
                 .toList();
     }
@@ -126,7 +130,12 @@ final class ChangeLog implements ChangeBuffer {
         row.set(width + 2, String.valueOf(++sequence));
         row.set(width + 3, committedAt);
         if (values.hasUnchanged()) {
-            row.set(width + 4, Json.write(IntStream.range(0, width).filter(values::isUnchanged).mapToObj(i -> fields.get(i).field().name()).toList()));
+            row.set(
+                    width + 4,
+                    Json.write(IntStream.range(0, width)
+                            .filter(values::isUnchanged)
+                            .mapToObj(i -> fields.get(i).field().name())
+                            .toList()));
         }
         spool.append(row);
     }

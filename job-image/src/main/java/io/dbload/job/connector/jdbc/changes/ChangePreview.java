@@ -1,21 +1,21 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import java.sql.SQLException;
 import io.dbload.api.protocol.Job;
-import io.dbload.job.spi.Workspace;
 import io.dbload.api.status.ErrorCode;
-import java.util.stream.Stream;
-import java.util.Optional;
-import io.dbload.job.spi.schema.QualifiedName;
-import io.dbload.job.spi.SourceDatabase;
-import java.util.ArrayList;
-import java.util.Map;
 import io.dbload.job.spi.LoadException;
-import java.time.Instant;
+import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.Workspace;
 import io.dbload.job.spi.changes.ChangeBatch;
+import io.dbload.job.spi.schema.QualifiedName;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 
-/** Shows the tables of a source of changes as their first copy would give them. It checks the source, and changes nothing in it. */
+/** Shows the tables of a source of changes as their first copy would give them. It checks the source, and creates nothing in it. */
 public final class ChangePreview {
     private ChangePreview() {}
 
@@ -27,10 +27,19 @@ public final class ChangePreview {
             return source.call(server -> {
                 server.checkSettings();
                 Map<QualifiedName, SourceTable> tables = TableCatalog.read(server, source.tables(), slot);
-                // A run leaves these checks to its driver, which knows its publication and takes a harmful table out of it.
-                if (!hasPublication(server, job)) {
-                    ChangeDatabase.check(tables.values());
-                    new Publication(server, slot).checkRights(tables.values().stream().filter(table -> table.shape().published().isEmpty()).toList());
+                List<Publication> own = publications(server, job);
+                if (!job.spec().dryRunOrDefault()) {
+                    for (Publication publication : own) {
+                        publication.removeHarmful(tables.values());
+                    }
+                }
+                ChangeDatabase.check(tables.values());
+                // Only the driver knows which of several publications it goes on with.
+                if (own.isEmpty()) {
+                    new Publication(server, slot)
+                            .checkRights(tables.values().stream()
+                                    .filter(table -> table.shape().published().isEmpty())
+                                    .toList());
                 }
                 SourceDatabase database = source.open(null);
                 opened.add(database::close);
@@ -38,15 +47,27 @@ public final class ChangePreview {
                 return new PostgresChangeBatch(
                         database.descriptor(),
                         database.defaultSchema(),
-                        Stream.concat(server.warnings().stream(), database.warnings().stream()).toList(),
+                        Stream.concat(server.warnings().stream(), database.warnings().stream())
+                                .toList(),
                         Optional.empty(),
                         (target, descriptor, form) -> source.call(unused -> {
                             SourceTable table = tables.get(descriptor.name());
                             if (table == null) {
-                                throw new LoadException(ErrorCode.SOURCE_CHANGED, descriptor.name() + " was created while the source was being read.");
+                                throw new LoadException(
+                                        ErrorCode.SOURCE_CHANGED,
+                                        descriptor.name() + " was created while the source was being read.");
                             }
-                            TableBatch.Copy copy = new TableBatch.Copy(database.open(descriptor, columns.copySpec(table)), descriptor.size(), new PgOutput.Begin(0, Instant.EPOCH));
-                            TableBatch rows = new TableBatch(table, form, columns.generated(table), BatchReader.newBuffer(form, table, columns.fields(table)), copy, null);
+                            TableBatch.Copy copy = new TableBatch.Copy(
+                                    database.open(descriptor, columns.copySpec(table)),
+                                    descriptor.size(),
+                                    new PgOutput.Begin(0, Instant.EPOCH));
+                            TableBatch rows = new TableBatch(
+                                    table,
+                                    form,
+                                    columns.generated(table),
+                                    BatchReader.newBuffer(form, table, columns.fields(table)),
+                                    copy,
+                                    null);
                             opened.add(rows::release);
                             return Optional.of(rows);
                         }),
@@ -58,12 +79,19 @@ public final class ChangePreview {
         }
     }
 
-    private static boolean hasPublication(SourceServer server, Job job) throws SQLException {
-        for (String name : server.list("SELECT pubname FROM pg_publication WHERE starts_with(pubname, 'dbload_')", row -> row.getString(1))) {
-            if (new Publication(server, name).note().filter(note -> (job.namespace() + "/" + job.name()).equals(note.load())).isPresent()) {
-                return true;
+    /** Returns the publications that loads of this name have made. */
+    private static List<Publication> publications(SourceServer server, Job job) throws SQLException {
+        List<Publication> found = new ArrayList<>();
+        for (Publication publication : server.list(
+                "SELECT pubname FROM pg_publication WHERE starts_with(pubname, 'dbload_') AND pg_has_role(pubowner, 'USAGE')",
+                row -> new Publication(server, row.getString(1)))) {
+            if (publication
+                    .note()
+                    .filter(note -> (job.namespace() + "/" + job.name()).equals(note.load()))
+                    .isPresent()) {
+                found.add(publication);
             }
         }
-        return false;
+        return found;
     }
 }

@@ -1,16 +1,15 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import java.sql.SQLException;
-import java.util.function.BooleanSupplier;
-import java.util.Optional;
-import io.dbload.job.util.Ticker;
-import java.nio.ByteBuffer;
-import java.time.Duration;
-import java.time.Instant;
-import org.apache.arrow.flatbuf.Message;
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.job.util.Ticker;
+import java.nio.ByteBuffer;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.replication.LogSequenceNumber;
 import org.postgresql.replication.PGReplicationStream;
 

@@ -1,20 +1,20 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import java.nio.file.StandardOpenOption;
-import java.nio.LongBuffer;
-import java.io.IOException;
-import java.security.MessageDigest;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.util.ArrayList;
-import io.dbload.job.spi.Spool;
-import java.util.List;
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.job.spi.Spool;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.LongBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.List;
 import org.apache.commons.codec.digest.DigestUtils;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Maps the keys of rows to offsets. It is a hash table over 128-bit digests, which moves from the heap to a temporary
@@ -90,9 +90,15 @@ final class KeyIndex implements AutoCloseable {
             }
             long segmentBytes = Math.min(capacity, 1L << SEGMENT_BITS) * LONGS_PER_SLOT * Long.BYTES;
             try {
-                file = FileChannel.open(Files.createTempFile("dbload-keys", null), StandardOpenOption.READ, StandardOpenOption.WRITE, StandardOpenOption.DELETE_ON_CLOSE);
+                file = FileChannel.open(
+                        Files.createTempFile("dbload-keys", null),
+                        StandardOpenOption.READ,
+                        StandardOpenOption.WRITE,
+                        StandardOpenOption.DELETE_ON_CLOSE);
                 for (long first = 0; first < capacity; first += 1L << SEGMENT_BITS) {
-                    segments.add(file.map(FileChannel.MapMode.READ_WRITE, segments.size() * segmentBytes, segmentBytes).order(ByteOrder.nativeOrder()).asLongBuffer());
+                    segments.add(file.map(FileChannel.MapMode.READ_WRITE, segments.size() * segmentBytes, segmentBytes)
+                            .order(ByteOrder.nativeOrder())
+                            .asLongBuffer());
                 }
             } catch (IOException e) {
                 throw Spool.unwritable(e);
@@ -116,7 +122,10 @@ final class KeyIndex implements AutoCloseable {
         boolean put(Digest key, long value) {
             long slot = find(key);
             boolean added = get(slot, 2) == 0;
-            segment(slot).put(start(slot), key.high()).put(start(slot) + 1, key.low()).put(start(slot) + 2, value);
+            segment(slot)
+                    .put(start(slot), key.high())
+                    .put(start(slot) + 1, key.low())
+                    .put(start(slot) + 2, value);
             return added;
         }
 

@@ -1,15 +1,15 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import io.dbload.job.spi.changes.ChangeColumns;
 import io.dbload.job.connector.jdbc.JdbcColumn;
-import org.apache.spark.sql.types.DataTypes;
-import java.util.Arrays;
-import java.util.ArrayList;
 import io.dbload.job.spi.InferredType;
+import io.dbload.job.spi.changes.ChangeColumns;
 import io.dbload.job.util.Iterators;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps the last version of each key, so that a mirror can apply a batch in any order. Its rows have {@link ChangeColumns}. */
 final class NetChanges implements ChangeBuffer {
@@ -104,7 +104,10 @@ final class NetChanges implements ChangeBuffer {
     public Iterator<Tuple> rows(TupleSpool.Range range) {
         KeyIndex.Hasher own = new KeyIndex.Hasher(key);
         return Iterators.map(
-                Iterators.filter(spool.scan(range), entry -> !(truncated && deletes(entry.tuple())) && latest.get(own.of(entry.tuple())) == entry.offset()),
+                Iterators.filter(
+                        spool.scan(range),
+                        entry -> !(truncated && deletes(entry.tuple()))
+                                && latest.get(own.of(entry.tuple())) == entry.offset()),
                 TupleSpool.Entry::tuple);
     }
 
@@ -125,7 +128,8 @@ final class NetChanges implements ChangeBuffer {
         byte[] marks = new byte[fields.size()];
         boolean any = false;
         for (int i = 0; i < marks.length; i++) {
-            boolean inMirror = row.isUnchanged(i) && (earlier == null || (earlierMarks != null && earlierMarks[i] == '1'));
+            boolean inMirror =
+                    row.isUnchanged(i) && (earlier == null || (earlierMarks != null && earlierMarks[i] == '1'));
             if (row.isUnchanged(i) && earlier != null) {
                 row.copy(i, earlier, i);
             }

@@ -1,19 +1,20 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import java.io.ByteArrayOutputStream;
-import java.util.stream.Collectors;
-import java.nio.ByteBuffer;
-import java.util.stream.IntStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.time.temporal.ChronoUnit;
-import java.util.Map;
-import java.time.Instant;
 import java.util.List;
-import static java.util.Objects.requireNonNull;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Decodes version 1 of the protocol of PostgreSQL's plugin pgoutput, in which only committed transactions are sent. */
 final class PgOutput {
@@ -32,7 +33,11 @@ final class PgOutput {
      * @param before the key or the whole row before an update or a delete. An update that keeps its key may have none
      * @param after null for a delete
      */
-    record RowChange(Relation relation, Operation operation, @Nullable Tuple before, @Nullable Tuple after) implements Message {}
+    record RowChange(
+            Relation relation,
+            Operation operation,
+            @Nullable Tuple before,
+            @Nullable Tuple after) implements Message {}
 
     record Truncate(Set<Long> relations) implements Message {}
 
@@ -49,7 +54,8 @@ final class PgOutput {
     record Column(String name, long type, boolean inKey) {}
 
     /** Returns null for a message that only describes later ones. */
-    @Nullable Message decode(ByteBuffer in) {
+    @Nullable
+    Message decode(ByteBuffer in) {
         byte kind = in.get();
         return switch (kind) {
             case 'B' -> new Begin(in.getLong(), EPOCH.plus(in.getLong(), ChronoUnit.MICROS));
@@ -64,7 +70,9 @@ final class PgOutput {
                 yield null;
             }
             case 'Y', 'O' -> null;
-            default -> throw new IllegalStateException("The source has sent a message of the unknown kind " + (char) kind + ".");
+            default ->
+                throw new IllegalStateException(
+                        "The source has sent a message of the unknown kind " + (char) kind + ".");
         };
     }
 

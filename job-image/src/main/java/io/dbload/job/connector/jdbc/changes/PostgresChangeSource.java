@@ -1,31 +1,32 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Collection;
-import io.dbload.api.status.StreamStatus;
-import java.sql.SQLException;
-import java.util.Set;
+import static java.util.Objects.requireNonNull;
+
 import io.dbload.api.protocol.Job;
-import io.dbload.job.spi.Workspace;
-import java.util.TreeSet;
 import io.dbload.api.status.ErrorCode;
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
-import java.util.Optional;
-import io.dbload.job.spi.changes.ChangeSource;
-import io.dbload.job.spi.schema.QualifiedName;
-import io.dbload.job.spi.SourceDatabase;
-import java.util.ArrayList;
-import io.dbload.job.spi.schema.TableDescriptor;
-import java.time.Duration;
-import java.util.Map;
+import io.dbload.api.status.StreamStatus;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Offset;
-import java.time.Instant;
+import io.dbload.job.spi.SourceDatabase;
+import io.dbload.job.spi.Workspace;
 import io.dbload.job.spi.changes.ChangeBatch;
+import io.dbload.job.spi.changes.ChangeSource;
 import io.dbload.job.spi.schema.DatabaseDescriptor;
+import io.dbload.job.spi.schema.QualifiedName;
+import io.dbload.job.spi.schema.TableDescriptor;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
-import static java.util.Objects.requireNonNull;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Captures the changes of PostgreSQL tables through a replication slot and the plugin pgoutput. */
 public final class PostgresChangeSource implements ChangeSource {
@@ -39,10 +40,20 @@ public final class PostgresChangeSource implements ChangeSource {
     private Set<List<Object>> subscribed = Set.of();
 
     /** The definitions of the tables, which are read again only when a shape has changed. */
-    private record Description(Map<QualifiedName, TableShape> shapes, DatabaseDescriptor descriptor, String defaultSchema) {
+    private record Description(
+            Map<QualifiedName, TableShape> shapes, DatabaseDescriptor descriptor, String defaultSchema) {
         /** Returns the tables without their types and partitions, which the targets need to compare with theirs only once. */
         DatabaseDescriptor bareTables() {
-            return new DatabaseDescriptor(descriptor.identity(), false, descriptor.tables().stream().map(TableDescriptor::withoutPartitions).toList(), List.of(), List.of(), Map.of(), List.of());
+            return new DatabaseDescriptor(
+                    descriptor.identity(),
+                    false,
+                    descriptor.tables().stream()
+                            .map(TableDescriptor::withoutPartitions)
+                            .toList(),
+                    List.of(),
+                    List.of(),
+                    Map.of(),
+                    List.of());
         }
     }
 
@@ -69,7 +80,10 @@ public final class PostgresChangeSource implements ChangeSource {
                 try {
                     builder.plan(unreported);
                     boolean redescribed = describe(server, builder);
-                    BatchReader.Result read = builder.read((from, to, listener) -> stream(server, from).readTo(to, listener), requireNonNull(columns), limit);
+                    BatchReader.Result read = builder.read(
+                            (from, to, listener) -> stream(server, from).readTo(to, listener),
+                            requireNonNull(columns),
+                            limit);
                     if (read.reader().unreportedChanges().isEmpty()) {
                         warnings.addAll(builder.warnings());
                         return batch(builder, read, redescribed, warnings);
@@ -90,7 +104,10 @@ public final class PostgresChangeSource implements ChangeSource {
     public void acknowledge(Collection<Offset> committed) {
         source.call(server -> {
             SlotSession slot = requireNonNull(session);
-            long lsn = committed.stream().mapToLong(offset -> ChangeOffset.of(offset).lsn()).min().orElseThrow();
+            long lsn = committed.stream()
+                    .mapToLong(offset -> ChangeOffset.of(offset).lsn())
+                    .min()
+                    .orElseThrow();
             slot.published(requireNonNull(description).shapes().keySet());
             requireNonNull(stream).confirm(lsn);
             if (job.spec().continuous() == null) {
@@ -115,7 +132,11 @@ public final class PostgresChangeSource implements ChangeSource {
     public StreamStatus measure(@Nullable String slot) {
         String name = slot != null ? slot : session != null ? session.name() : ownSlot;
         Optional<ReplicationSlot.State> state = source.call(server -> new ReplicationSlot(server, name).state());
-        return new StreamStatus(null, name, state.map(ReplicationSlot.State::retainedBytes).orElse(null), Instant.now().toString());
+        return new StreamStatus(
+                null,
+                name,
+                state.map(ReplicationSlot.State::retainedBytes).orElse(null),
+                Instant.now().toString());
     }
 
     /** A slot that is past a ledger's offset is being read by another load, whose target that ledger was copied from. */
@@ -126,7 +147,10 @@ public final class PostgresChangeSource implements ChangeSource {
             names.add(ownSlot);
             for (Offset stored : committed) {
                 ChangeOffset offset = ChangeOffset.of(stored);
-                if (new ReplicationSlot(server, offset.slot()).state().filter(state -> !state.invalidated() && state.confirmed() > offset.lsn()).isEmpty()) {
+                if (new ReplicationSlot(server, offset.slot())
+                        .state()
+                        .filter(state -> !state.invalidated() && state.confirmed() > offset.lsn())
+                        .isEmpty()) {
                     names.add(offset.slot());
                 }
             }
@@ -150,8 +174,11 @@ public final class PostgresChangeSource implements ChangeSource {
     }
 
     /** A table that joins may have an older offset than the stream's position, so the slot is then judged afresh. */
-    private SlotSession session(SourceServer server, List<Subscriber> subscribers, List<String> warnings) throws SQLException {
-        Set<List<Object>> now = subscribers.stream().map(each -> List.<Object>of(each.target(), each.table())).collect(Collectors.toSet());
+    private SlotSession session(SourceServer server, List<Subscriber> subscribers, List<String> warnings)
+            throws SQLException {
+        Set<List<Object>> now = subscribers.stream()
+                .map(each -> List.<Object>of(each.target(), each.table()))
+                .collect(Collectors.toSet());
         if (session == null || !now.equals(subscribed)) {
             closeStream();
             server.checkSettings();
@@ -161,15 +188,19 @@ public final class PostgresChangeSource implements ChangeSource {
             subscribed = now;
             warnings.addAll(server.warnings());
             session.departed(subscribers.stream().map(Subscriber::table).toList())
-                    .forEach(table -> warnings.add(table + " was dropped, renamed or excluded, so its target table is no longer updated."));
+                    .forEach(table -> warnings.add(
+                            table + " was dropped, renamed or excluded, so its target table is no longer updated."));
         }
         return session;
     }
 
     /** Returns whether the definitions were read again. */
     private boolean describe(SourceServer server, BatchBuilder builder) {
-        Map<QualifiedName, TableShape> shapes = builder.tables().values().stream().collect(Collectors.toMap(SourceTable::name, SourceTable::shape));
-        if (builder.snapshot().isEmpty() && description != null && description.shapes().equals(shapes)) {
+        Map<QualifiedName, TableShape> shapes =
+                builder.tables().values().stream().collect(Collectors.toMap(SourceTable::name, SourceTable::shape));
+        if (builder.snapshot().isEmpty()
+                && description != null
+                && description.shapes().equals(shapes)) {
             return false;
         }
         SourceDatabase database = builder.snapshot().orElseGet(() -> source.open(null));
@@ -178,18 +209,23 @@ public final class PostgresChangeSource implements ChangeSource {
         if (builder.snapshot().isEmpty()) {
             database.close();
         }
-        if (!database.descriptor().tables().stream().map(TableDescriptor::name).toList().containsAll(shapes.keySet())) {
-            throw new LoadException(ErrorCode.SOURCE_CHANGED, "A table was dropped or renamed while a batch was being prepared.");
+        if (!database.descriptor().tables().stream()
+                .map(TableDescriptor::name)
+                .toList()
+                .containsAll(shapes.keySet())) {
+            throw new LoadException(
+                    ErrorCode.SOURCE_CHANGED, "A table was dropped or renamed while a batch was being prepared.");
         }
         return true;
     }
 
-    
-    private ChangeBatch batch(BatchBuilder builder, BatchReader.Result read, boolean redescribed, List<String> warnings) throws SQLException {
+    private ChangeBatch batch(BatchBuilder builder, BatchReader.Result read, boolean redescribed, List<String> warnings)
+            throws SQLException {
         Map<List<Object>, TableBatch> tables = builder.finish(read, requireNonNull(columns));
         Description described = requireNonNull(description);
         return new PostgresChangeBatch(
-                redescribed ? described.descriptor() : described.bareTables(), described.defaultSchema(),
+                redescribed ? described.descriptor() : described.bareTables(),
+                described.defaultSchema(),
                 warnings,
                 read.end().cutAt(),
                 (target, table, form) -> Optional.ofNullable(tables.get(List.of(target, table.name()))),
@@ -203,7 +239,9 @@ public final class PostgresChangeSource implements ChangeSource {
             stream = new ChangeStream(source.replicate(slot.name()), from, server::isAlive);
             // The slot is ours from now on. Until then, it could have been moved or made anew since it was judged.
             if (slot.state().filter(state -> state.confirmed() <= from).isEmpty()) {
-                throw new LoadException(ErrorCode.SOURCE_CHANGED, "The slot " + slot.name() + " has moved while a batch was being prepared.");
+                throw new LoadException(
+                        ErrorCode.SOURCE_CHANGED,
+                        "The slot " + slot.name() + " has moved while a batch was being prepared.");
             }
         }
         return stream;

@@ -1,16 +1,16 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import io.dbload.api.Json;
-import java.sql.SQLException;
-import io.dbload.job.spi.Identifiers;
-import io.dbload.api.status.ErrorCode;
-import java.util.Optional;
-import io.dbload.job.spi.LoadException;
-import java.util.Collection;
-import java.util.List;
 import static java.util.stream.Collectors.joining;
 
+import io.dbload.api.Json;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.Identifiers;
+import io.dbload.job.spi.LoadException;
+import java.sql.SQLException;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
 
 /** The publication that lists a load's tables. Its comment holds what a later run must know before it has a ledger to write to. */
@@ -32,7 +32,10 @@ record Publication(SourceServer server, String name) {
     }
 
     Optional<Note> note() throws SQLException {
-        Optional<String> comment = server.first("SELECT coalesce(obj_description(oid, 'pg_publication'), '') FROM pg_publication WHERE pubname = ?", row -> row.getString(1), name);
+        Optional<String> comment = server.first(
+                "SELECT coalesce(obj_description(oid, 'pg_publication'), '') FROM pg_publication WHERE pubname = ?",
+                row -> row.getString(1),
+                name);
         try {
             return comment.map(json -> Json.read(json, Note.class)).filter(note -> note.tables() != null);
         } catch (IllegalArgumentException e) {
@@ -47,36 +50,61 @@ record Publication(SourceServer server, String name) {
             server.execute("CREATE PUBLICATION " + sql());
         }
         if (!note().equals(Optional.of(note))) {
-            server.execute("COMMENT ON PUBLICATION %s IS '%s'".formatted(sql(), server.connection().unwrap(PGConnection.class).escapeLiteral(Json.write(note))));
+            server.execute("COMMENT ON PUBLICATION %s IS '%s'"
+                    .formatted(
+                            sql(),
+                            server.connection().unwrap(PGConnection.class).escapeLiteral(Json.write(note))));
         }
     }
 
     /** Makes an existing publication report every change of exactly these tables. Returns whether their shapes have changed by that. */
-boolean publish(Collection<SourceTable> tables) throws SQLException {
+    boolean publish(Collection<SourceTable> tables) throws SQLException {
         if (oid().isEmpty()) {
             throw new LoadException(ErrorCode.SOURCE_CHANGED, "The publication " + name + " was dropped.");
         }
         if (server.isTrue("SELECT puballtables FROM pg_publication WHERE pubname = ?", name)) {
-            throw new LoadException(ErrorCode.SOURCE_UNREADABLE, "The publication %s is FOR ALL TABLES. Drop it, and the load makes its own.".formatted(name));
+            throw new LoadException(
+                    ErrorCode.SOURCE_UNREADABLE,
+                    "The publication %s is FOR ALL TABLES. Drop it, and the load makes its own.".formatted(name));
         }
-        boolean filters = server.isTrue("SELECT NOT (pubinsert AND pubupdate AND pubdelete AND pubtruncate) OR (to_jsonb(p) ->> 'pubviaroot')::boolean FROM pg_publication p WHERE pubname = ?", name);
-if (filters) {
+        boolean filters = server.isTrue(
+                "SELECT NOT (pubinsert AND pubupdate AND pubdelete AND pubtruncate) OR (to_jsonb(p) ->> 'pubviaroot')::boolean FROM pg_publication p WHERE pubname = ?",
+                name);
+        if (filters) {
             // Through their root, the truncates of partitions would not be reported.
-            server.execute("ALTER PUBLICATION %s SET (%s%s)".formatted(sql(), OPERATIONS, server.version() >= 13 ? ", publish_via_partition_root = false" : ""));
+            server.execute("ALTER PUBLICATION %s SET (%s%s)"
+                    .formatted(
+                            sql(), OPERATIONS, server.version() >= 13 ? ", publish_via_partition_root = false" : ""));
         }
-        keepOnly(tables.stream().filter(table -> !table.shape().published().isEmpty()).toList());
-        List<SourceTable> missing = tables.stream().filter(table -> table.shape().published().isEmpty()).toList();
+        remove(
+                "<> ALL",
+                tables.stream()
+                        .filter(table -> !table.shape().published().isEmpty())
+                        .toList());
+        List<SourceTable> missing = tables.stream()
+                .filter(table -> table.shape().published().isEmpty())
+                .toList();
         if (!missing.isEmpty()) {
             checkRights(missing);
             server.execute("ALTER PUBLICATION " + sql() + " ADD TABLE " + list(missing));
         }
-return filters || !missing.isEmpty();
+        return filters || !missing.isEmpty();
     }
 
-    /** Takes all other tables out of the publication. */
-    void keepOnly(Collection<SourceTable> tables) throws SQLException {
+    /** Takes out the tables that have lost their replica identity, and that the source would now refuse to update. */
+    void removeHarmful(Collection<SourceTable> tables) throws SQLException {
+        List<SourceTable> harmful =
+                tables.stream().filter(SourceTable::harmsWriters).toList();
+        if (!harmful.isEmpty()) {
+            remove("= ANY", harmful);
+        }
+    }
+
+    /** Takes out the tables whose oids compare with those of the given ones in this way. */
+    private void remove(String comparison, Collection<SourceTable> tables) throws SQLException {
         List<String> others = server.list(
-                "SELECT 'ONLY ' || prrelid::regclass FROM pg_publication p JOIN pg_publication_rel ON prpubid = p.oid WHERE pubname = ? AND prrelid::bigint <> ALL (?)",
+                "SELECT 'ONLY ' || prrelid::regclass FROM pg_publication p JOIN pg_publication_rel ON prpubid = p.oid WHERE pubname = ? AND prrelid::bigint "
+                        + comparison + " (?)",
                 row -> row.getString(1),
                 name,
                 tables.stream().mapToLong(table -> table.shape().oid()).toArray());
@@ -96,14 +124,20 @@ return filters || !missing.isEmpty();
         if (!foreign.isEmpty()) {
             throw new LoadException(
                     ErrorCode.PERMISSION_DENIED,
-                    "Only its owner may publish %s. Make %s a member of that role, or run as a superuser: %s".formatted(foreign.get(0), role, exists
-                            ? "ALTER PUBLICATION %s ADD TABLE %s;".formatted(name, list(tables))
-                            : "CREATE PUBLICATION %1$s FOR TABLE %2$s; ALTER PUBLICATION %1$s OWNER TO %3$s;".formatted(name, list(tables), role)));
+                    "Only its owner may publish %s. Make %s a member of that role, or run as a superuser: %s"
+                            .formatted(
+                                    foreign.get(0),
+                                    role,
+                                    exists
+                                            ? "ALTER PUBLICATION %s ADD TABLE %s;".formatted(name, list(tables))
+                                            : "CREATE PUBLICATION %1$s FOR TABLE %2$s; ALTER PUBLICATION %1$s OWNER TO %3$s;"
+                                                    .formatted(name, list(tables), role)));
         }
         if (!exists && !server.isTrue("SELECT has_database_privilege(current_database(), 'CREATE')")) {
             throw new LoadException(
                     ErrorCode.PERMISSION_DENIED,
-                    "The source's role may not create a publication. Run: GRANT CREATE ON DATABASE %s TO %s;".formatted(server.text("SELECT quote_ident(current_database())"), role));
+                    "The source's role may not create a publication. Run: GRANT CREATE ON DATABASE %s TO %s;"
+                            .formatted(server.text("SELECT quote_ident(current_database())"), role));
         }
     }
 

@@ -1,20 +1,19 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import java.sql.Statement;
-import java.sql.SQLException;
-import io.dbload.job.spi.Identifiers;
 import io.dbload.api.status.ErrorCode;
-import io.dbload.job.connector.jdbc.SqlFragment;
-import java.util.stream.Collectors;
-import java.util.UUID;
-import io.dbload.job.connector.jdbc.PostgresSettings;
-import java.sql.ResultSet;
-import java.util.Map;
-import io.dbload.job.spi.LoadException;
 import io.dbload.job.connector.jdbc.ConnectionFactory;
+import io.dbload.job.connector.jdbc.PostgresSettings;
+import io.dbload.job.connector.jdbc.SqlFragment;
+import io.dbload.job.spi.Identifiers;
+import io.dbload.job.spi.LoadException;
 import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
-
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Collectors;
 import org.postgresql.PGConnection;
 import org.postgresql.replication.LogSequenceNumber;
 import org.postgresql.replication.PGReplicationStream;
@@ -42,7 +41,15 @@ final class ReplicationConnection implements AutoCloseable {
     ReplicationConnection(ConnectionFactory factory, SourceServer server, String slot) throws SQLException {
         this.server = server;
         this.slot = slot;
-        this.connection = factory.open(Map.of("replication", "database", "assumeMinServerVersion", "12", "preferQueryMode", "simple", "ApplicationName", slot));
+        this.connection = factory.open(Map.of(
+                "replication",
+                "database",
+                "assumeMinServerVersion",
+                "12",
+                "preferQueryMode",
+                "simple",
+                "ApplicationName",
+                slot));
         try (Statement statement = connection.createStatement()) {
             statement.execute(PostgresSettings.statements("SET") + "; SET lock_timeout = '15s'");
         } catch (SQLException e) {
@@ -61,7 +68,10 @@ final class ReplicationConnection implements AutoCloseable {
                         .filter(line -> line.matches("\\d+\\t.*"))
                         .map(line -> line.split("\t", 3))
                         .collect(Collectors.toMap(parts -> Integer.valueOf(parts[0]), parts -> Lsn.parse(parts[1])));
-        return new Identity(system.get(0) + "/" + server.text("SELECT oid FROM pg_database WHERE datname = current_database()"), timeline, ends);
+        return new Identity(
+                system.get(0) + "/" + server.text("SELECT oid FROM pg_database WHERE datname = current_database()"),
+                timeline,
+                ends);
     }
 
     /**
@@ -74,14 +84,18 @@ final class ReplicationConnection implements AutoCloseable {
         String options = server.version() >= 17 && !temporary ? "(SNAPSHOT 'export', FAILOVER)" : "EXPORT_SNAPSHOT";
         try {
             return command(
-                    "CREATE_REPLICATION_SLOT %s %s LOGICAL pgoutput %s".formatted(Identifiers.quote(name), temporary ? "TEMPORARY" : "", options),
+                    "CREATE_REPLICATION_SLOT %s %s LOGICAL pgoutput %s"
+                            .formatted(Identifiers.quote(name), temporary ? "TEMPORARY" : "", options),
                     row -> new Snapshot(row.getString(3), Lsn.parse(row.getString(2))));
         } catch (SQLException e) {
             if (LOCK_NOT_AVAILABLE.equals(e.getSQLState())) {
                 throw new ReplicationSlot(server, slot).blocked();
             }
             if (LIMIT_EXCEEDED.equals(e.getSQLState())) {
-                throw new LoadException(ErrorCode.SOURCE_BUSY, "The source has no free replication slot. Raise max_replication_slots there, or drop a slot that is not used.", e);
+                throw new LoadException(
+                        ErrorCode.SOURCE_BUSY,
+                        "The source has no free replication slot. Raise max_replication_slots there, or drop a slot that is not used.",
+                        e);
             }
             throw e;
         }
@@ -89,7 +103,8 @@ final class ReplicationConnection implements AutoCloseable {
 
     /** Starts to read at a position. The driver must not confirm anything by itself, since only the ledgers know what is stored. */
     PGReplicationStream start(long lsn) throws SQLException {
-        return connection.unwrap(PGConnection.class)
+        return connection
+                .unwrap(PGConnection.class)
                 .getReplicationAPI()
                 .replicationStream()
                 .logical()

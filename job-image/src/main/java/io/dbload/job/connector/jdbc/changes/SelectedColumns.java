@@ -1,16 +1,16 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spi.NameMatcher;
-import io.dbload.job.spi.LoadException;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.dbload.job.spi.InferredType;
 import io.dbload.api.Json;
+import io.dbload.api.spec.SourceSpec;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.connector.jdbc.JdbcColumn;
+import io.dbload.job.connector.jdbc.PostgresColumns;
+import io.dbload.job.spi.InferredType;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.NameMatcher;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import io.dbload.api.spec.SourceSpec;
-import io.dbload.job.connector.jdbc.PostgresColumns;
-import io.dbload.job.connector.jdbc.JdbcColumn;
 import java.util.List;
 
 /** Chooses the fields that a target gets of a table. They are the same for its copy and for its changes. */
@@ -37,31 +37,47 @@ final class SelectedColumns {
     List<JdbcColumn> fieldsSince(SourceTable table, TableShape earlier) throws SQLException {
         List<JdbcColumn> fields = fields(table);
         earlier.columns().stream()
-                .filter(old -> source.columns() == null && !old.generated() && table.shape().columns().stream().noneMatch(now -> now.name().equals(old.name())))
+                .filter(old -> source.columns() == null
+                        && !old.generated()
+                        && table.shape().columns().stream()
+                                .noneMatch(now -> now.name().equals(old.name())))
                 .forEach(old -> fields.add(JdbcColumn.text(old.name(), InferredType.TEXT)));
         return fields;
     }
 
     List<String> generated(SourceTable table) {
-        return selected(table).stream().filter(TableShape.Column::generated).map(TableShape.Column::name).toList();
+        return selected(table).stream()
+                .filter(TableShape.Column::generated)
+                .map(TableShape.Column::name)
+                .toList();
     }
 
     /** Returns the ordinals of the key among some fields. */
     static int[] key(SourceTable table, List<JdbcColumn> fields) {
-        List<String> names = fields.stream().map(column -> column.field().name()).toList();
+        List<String> names =
+                fields.stream().map(column -> column.field().name()).toList();
         if (!names.containsAll(table.shape().key())) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
-                    "columns must include the key of %s (%s), by which its log identifies a row.".formatted(table.name(), String.join(", ", table.shape().key())));
+                    "columns must include the key of %s (%s), by which its log identifies a row."
+                            .formatted(
+                                    table.name(),
+                                    String.join(", ", table.shape().key())));
         }
         return table.shape().key().stream().mapToInt(names::indexOf).toArray();
     }
 
     /** Returns the source that copies a table's fields. */
     SourceSpec copySpec(SourceTable table) {
-        ObjectNode spec = ((ObjectNode) Json.tree(source)).put("name", table.name().toString());
+        ObjectNode spec =
+                ((ObjectNode) Json.tree(source)).put("name", table.name().toString());
         spec.withObject("/jdbc").put("table", table.name().sql()).remove("tables");
-        spec.set("columns", Json.tree(selected(table).stream().filter(column -> !column.generated()).map(TableShape.Column::name).toList()));
+        spec.set(
+                "columns",
+                Json.tree(selected(table).stream()
+                        .filter(column -> !column.generated())
+                        .map(TableShape.Column::name)
+                        .toList()));
         return Json.convert(spec, SourceSpec.class);
     }
 
@@ -70,6 +86,9 @@ final class SelectedColumns {
         List<String> names = all.stream().map(TableShape.Column::name).toList();
         return source.columns() == null
                 ? all
-                : source.columns().stream().map(name -> all.get(names.indexOf(NameMatcher.require(name, names, "columns")))).distinct().toList();
+                : source.columns().stream()
+                        .map(name -> all.get(names.indexOf(NameMatcher.require(name, names, "columns"))))
+                        .distinct()
+                        .toList();
     }
 }

@@ -1,25 +1,26 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import java.sql.SQLException;
-import java.util.Comparator;
-import java.util.Set;
-import io.dbload.api.protocol.Job;
-import io.dbload.job.spi.changes.TableChanges;
-import io.dbload.api.status.ErrorCode;
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
-import java.util.Optional;
-import io.dbload.job.spi.LedgerErrors;
-import io.dbload.job.spi.changes.ChangeSource;
-import io.dbload.job.spi.schema.QualifiedName;
-import java.util.HashMap;
-import java.util.Map;
-import io.dbload.job.spi.LoadException;
-import io.dbload.job.spi.Offset;
-import java.util.Collection;
-import java.util.List;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+
+import io.dbload.api.protocol.Job;
+import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.LedgerErrors;
+import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.Offset;
+import io.dbload.job.spi.changes.ChangeSource;
+import io.dbload.job.spi.changes.TableChanges;
+import io.dbload.job.spi.schema.QualifiedName;
+import java.sql.SQLException;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /**
  * Decides which slot a load reads, and which offsets that slot can go on from. Where a new copy needs a person's consent,
@@ -33,20 +34,31 @@ final class SlotSession {
     private final Map<Offset, String> losses = new HashMap<>();
     private String name;
     private boolean needsSlot;
-private boolean createdSlot;
-private boolean createdPublication;
+    private boolean createdSlot;
+    private boolean createdPublication;
 
     /** @param ownName the name for a new slot. A ledger may name another, which an earlier DbLoad of this name has made */
-    SlotSession(Job job, SourceServer server, String ownName, ReplicationConnection.Identity identity, List<ChangeSource.Subscriber> subscribers) throws SQLException {
+    SlotSession(
+            Job job,
+            SourceServer server,
+            String ownName,
+            ReplicationConnection.Identity identity,
+            List<ChangeSource.Subscriber> subscribers)
+            throws SQLException {
         this.job = job;
         this.server = server;
         this.ownName = ownName;
         this.identity = identity;
         Map<ChangeSource.Subscriber, ChangeOffset> offsets = new LinkedHashMap<>();
-        subscribers.stream().filter(each -> each.offset() != null).forEach(each -> offsets.put(each, ChangeOffset.of(requireNonNull(each.offset()))));
-        Optional<ChangeOffset> newest = offsets.values().stream().max(Comparator.comparing((ChangeOffset offset) -> offset.slot().equals(ownName)).thenComparingLong(ChangeOffset::lsn));
+        subscribers.stream()
+                .filter(each -> each.offset() != null)
+                .forEach(each -> offsets.put(each, ChangeOffset.of(requireNonNull(each.offset()))));
+        Optional<ChangeOffset> newest = offsets.values().stream()
+                .max(Comparator.comparing((ChangeOffset offset) -> offset.slot().equals(ownName))
+                        .thenComparingLong(ChangeOffset::lsn));
         this.name = newest.map(ChangeOffset::slot).orElse(ownName);
-        Resumption resumption = new Resumption(name, identity, slot().state(), publication().oid(), server.endOfLog());
+        Resumption resumption =
+                new Resumption(name, identity, slot().state(), publication().oid(), server.endOfLog());
         offsets.forEach((subscriber, offset) -> resumption.loss(offset).ifPresent(loss -> {
             if (subscriber.form() == TableChanges.Form.LOG) {
                 throw new LoadException(
@@ -85,7 +97,7 @@ private boolean createdPublication;
         }
         ReplicationConnection.Snapshot snapshot = connection.createSlot(!needsSlot);
         createdSlot |= needsSlot;
-needsSlot = false;
+        needsSlot = false;
         return snapshot;
     }
 
@@ -101,18 +113,27 @@ needsSlot = false;
             return;
         }
         publication().write(new Publication.Note(note.load(), note.tables(), token, false));
-        throw new LoadException(ErrorCode.POSITION_LOST, problem + " Nothing was written. " + consequence + ", " + LedgerErrors.NEW_TOKEN);
+        throw new LoadException(
+                ErrorCode.POSITION_LOST,
+                problem + " Nothing was written. " + consequence + ", " + LedgerErrors.NEW_TOKEN);
     }
 
     /** Returns the tables that earlier batches had, and that are no longer selected. */
     List<String> departed(Collection<QualifiedName> tables) throws SQLException {
         Set<String> selected = tables.stream().map(QualifiedName::toString).collect(Collectors.toSet());
-        return note().tables().stream().filter(table -> !selected.contains(table)).toList();
+        return note().tables().stream()
+                .filter(table -> !selected.contains(table))
+                .toList();
     }
 
     /** Notes that every target has published a batch of these tables, which ends any stall. */
     void published(Collection<QualifiedName> tables) throws SQLException {
-        publication().write(new Publication.Note(note().load(), tables.stream().map(QualifiedName::toString).sorted().toList(), null, false));
+        publication()
+                .write(new Publication.Note(
+                        note().load(),
+                        tables.stream().map(QualifiedName::toString).sorted().toList(),
+                        null,
+                        false));
     }
 
     void dropWhatItCreated() throws SQLException {
@@ -130,18 +151,23 @@ needsSlot = false;
         name = ownName;
         needsSlot = true;
         if (last.isPresent() && !resumption.wasCleanedUp(last.get())) {
-            requireConsent("Changes are lost, because " + resumption.loss(last.get()).orElseThrow() + ".", "To copy the tables again");
+            requireConsent(
+                    "Changes are lost, because " + resumption.loss(last.get()).orElseThrow() + ".",
+                    "To copy the tables again");
         }
         createdPublication = publication().oid().isEmpty();
-Publication.Note note = note();
+        Publication.Note note = note();
         publication().write(new Publication.Note(note.load(), note.tables(), null, true));
-        if (!previous.name().equals(ownName) && previous.state().filter(state -> !state.invalidated()).isEmpty()) {
+        if (!previous.name().equals(ownName)
+                && previous.state().filter(state -> !state.invalidated()).isEmpty()) {
             previous.drop();
             new Publication(server, previous.name()).drop();
         }
     }
 
     private Publication.Note note() throws SQLException {
-        return publication().note().orElse(new Publication.Note(job.namespace() + "/" + job.name(), List.of(), null, false));
+        return publication()
+                .note()
+                .orElse(new Publication.Note(job.namespace() + "/" + job.name(), List.of(), null, false));
     }
 }

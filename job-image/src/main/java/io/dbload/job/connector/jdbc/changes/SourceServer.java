@@ -1,16 +1,16 @@
 package io.dbload.job.connector.jdbc.changes;
 
 import io.dbload.api.status.ErrorCode;
-import java.util.Map;
-import io.dbload.job.spi.LoadException;
-import java.util.Optional;
-import java.sql.Statement;
 import io.dbload.job.connector.jdbc.ConnectionFactory;
-import java.sql.SQLException;
-import java.sql.Connection;
 import io.dbload.job.connector.jdbc.PostgresSettings;
 import io.dbload.job.connector.jdbc.SqlFragment;
+import io.dbload.job.spi.LoadException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /** An ordinary connection to the source, for its catalog, its slot and its publication. Each statement commits by itself. */
 final class SourceServer implements AutoCloseable {
@@ -25,7 +25,8 @@ final class SourceServer implements AutoCloseable {
         }
         this.connection = factory.open(Map.of());
         this.version = connection.getMetaData().getDatabaseMajorVersion();
-        execute(PostgresSettings.statements("SET") + "; SET lock_timeout = '10s'; SET jit = off; SET synchronous_commit = local");
+        execute(PostgresSettings.statements("SET")
+                + "; SET lock_timeout = '10s'; SET jit = off; SET synchronous_commit = local");
         if (version >= 14) {
             execute("SET idle_session_timeout = 0");
         }
@@ -86,7 +87,9 @@ final class SourceServer implements AutoCloseable {
     void checkSettings() throws SQLException {
         String role = text("SELECT quote_ident(current_user)");
         if (isTrue("SELECT pg_is_in_recovery()")) {
-            throw new LoadException(ErrorCode.CONNECTION_FAILED, "The source is a standby, where no publication can be made. Name the primary in the secret.");
+            throw new LoadException(
+                    ErrorCode.CONNECTION_FAILED,
+                    "The source is a standby, where no publication can be made. Name the primary in the secret.");
         }
         if (!isTrue("SELECT current_setting('wal_level') = 'logical'")) {
             throw new LoadException(
@@ -101,13 +104,16 @@ final class SourceServer implements AutoCloseable {
         if (!isTrue("""
                 SELECT bool_or(CASE WHEN rolname = current_user THEN rolsuper OR rolreplication
                                     ELSE rolname = 'rds_replication' AND pg_has_role(oid, 'USAGE') END) FROM pg_roles""")) {
-            throw new LoadException(ErrorCode.PERMISSION_DENIED, "The source's role may not read its log. Run: ALTER ROLE " + role + " REPLICATION;");
+            throw new LoadException(
+                    ErrorCode.PERMISSION_DENIED,
+                    "The source's role may not read its log. Run: ALTER ROLE " + role + " REPLICATION;");
         }
     }
 
     List<String> warnings() throws SQLException {
         return isTrue("SELECT coalesce(current_setting('max_slot_wal_keep_size', true), '-1') = '-1'")
-                ? List.of("The source's max_slot_wal_keep_size is unlimited, so its disk fills up if this load stops for long. Set a limit there, such as ALTER SYSTEM SET max_slot_wal_keep_size = '50GB'.")
+                ? List.of(
+                        "The source's max_slot_wal_keep_size is unlimited, so its disk fills up if this load stops for long. Set a limit there, such as ALTER SYSTEM SET max_slot_wal_keep_size = '50GB'.")
                 : List.of();
     }
 

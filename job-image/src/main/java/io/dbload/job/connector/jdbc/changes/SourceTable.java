@@ -1,14 +1,14 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import java.util.Optional;
 import io.dbload.api.Json;
 import io.dbload.job.spi.schema.QualifiedName;
-import java.sql.SQLException;
 import io.dbload.planner.Hashes;
-import java.util.Set;
+import java.sql.SQLException;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A selected table as the catalog has it now.
@@ -19,7 +19,15 @@ import java.util.List;
  * @param refusal why the table's changes cannot be captured, with the remedy, or null if they can
  * @param harmsWriters whether the source would refuse updates and deletes of the table while it is published
  */
-record SourceTable(QualifiedName name, TableShape shape, boolean partitioned, List<String> labels, Set<String> withDefaults, Set<Long> attachedLater, @Nullable String refusal, boolean harmsWriters) {
+record SourceTable(
+        QualifiedName name,
+        TableShape shape,
+        boolean partitioned,
+        List<String> labels,
+        Set<String> withDefaults,
+        Set<Long> attachedLater,
+        @Nullable String refusal,
+        boolean harmsWriters) {
     /** Returns how the rows may have changed since an earlier shape without the log saying so, to follow the table's name. */
     Optional<String> unreportedChange(TableShape earlier, SourceServer server) throws SQLException {
         if (earlier.equals(shape)) {
@@ -57,8 +65,11 @@ record SourceTable(QualifiedName name, TableShape shape, boolean partitioned, Li
         if (!earlier.key().equals(shape.key())) {
             return Optional.of("has another key");
         }
-        boolean sameLabels = labels.size() >= earlier.labelCount() && Hashes.of(labels.subList(0, earlier.labelCount())).equals(earlier.labels());
-        return sameLabels && earlier.composites().equals(shape.composites()) ? Optional.empty() : Optional.of("uses a type that was altered");
+        boolean sameLabels = labels.size() >= earlier.labelCount()
+                && Hashes.of(labels.subList(0, earlier.labelCount())).equals(earlier.labels());
+        return sameLabels && earlier.composites().equals(shape.composites())
+                ? Optional.empty()
+                : Optional.of("uses a type that was altered");
     }
 
     private Optional<String> storageChange(TableShape earlier, SourceServer server) throws SQLException {
@@ -67,7 +78,8 @@ record SourceTable(QualifiedName name, TableShape shape, boolean partitioned, Li
             if (now == null || !now.attached().equals(old.getValue().attached())) {
                 return Optional.of("has had a partition detached or dropped");
             }
-            if (now.file() != old.getValue().file() && !now.columnVersions().equals(old.getValue().columnVersions())) {
+            if (now.file() != old.getValue().file()
+                    && !now.columnVersions().equals(old.getValue().columnVersions())) {
                 return Optional.of("was rewritten, and had a column altered");
             }
         }

@@ -1,33 +1,34 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import io.dbload.job.spi.TaskRunner;
-import io.dbload.job.connector.jdbc.JdbcColumn;
-import io.dbload.job.spi.changes.TableChanges;
-import io.dbload.job.spi.Rows;
-import io.dbload.api.status.ErrorCode;
-import io.dbload.job.spi.SplitReader;
-import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.InternalRow;
-import io.dbload.job.spi.Source;
-import java.util.Objects;
-import java.util.Optional;
-import io.dbload.api.status.SourceFacts;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import java.util.stream.IntStream;
-import io.dbload.job.spi.Origins;
-import io.dbload.job.spi.LocalHandle;
-import io.dbload.job.spi.SourceRow;
-import io.dbload.job.spi.schema.TableDescriptor;
-import io.dbload.job.spi.Split;
+
+import io.dbload.api.status.ErrorCode;
+import io.dbload.api.status.SourceFacts;
+import io.dbload.job.connector.jdbc.JdbcColumn;
 import io.dbload.job.spi.LoadException;
-import io.dbload.job.spi.SplitPartitions;
+import io.dbload.job.spi.LocalHandle;
 import io.dbload.job.spi.Offset;
+import io.dbload.job.spi.Origins;
 import io.dbload.job.spi.Partitions;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import java.util.concurrent.atomic.AtomicLong;
+import io.dbload.job.spi.Rows;
+import io.dbload.job.spi.Source;
+import io.dbload.job.spi.SourceRow;
+import io.dbload.job.spi.Split;
+import io.dbload.job.spi.SplitPartitions;
+import io.dbload.job.spi.SplitReader;
+import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.spi.changes.TableChanges;
+import io.dbload.job.spi.schema.TableDescriptor;
 import io.dbload.job.util.Iterators;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.jspecify.annotations.Nullable;
 
 /** What one table of one target gets from a batch: its changes, a copy, or for a log that is copied again, both. */
 final class TableBatch implements TableChanges {
@@ -49,7 +50,13 @@ final class TableBatch implements TableChanges {
     record Copy(Source rows, TableDescriptor.Size size, PgOutput.Begin snapshot) {}
 
     /** @param span null if the rows are only shown, and are never published */
-    TableBatch(SourceTable table, Form form, List<String> generatedColumns, ChangeBuffer buffer, @Nullable Copy copy, @Nullable Span span) {
+    TableBatch(
+            SourceTable table,
+            Form form,
+            List<String> generatedColumns,
+            ChangeBuffer buffer,
+            @Nullable Copy copy,
+            @Nullable Span span) {
         this.table = table;
         this.form = form;
         this.generatedColumns = generatedColumns;
@@ -70,11 +77,11 @@ final class TableBatch implements TableChanges {
     }
 
     @Override
-public boolean isCopy() {
-return copy != null;
-}
+    public boolean isCopy() {
+        return copy != null;
+    }
 
-@Override
+    @Override
     public List<String> key() {
         return table.shape().key();
     }
@@ -86,7 +93,10 @@ return copy != null;
 
     @Override
     public TableDescriptor.Size size() {
-        return copy != null ? copy.size() : new TableDescriptor.Size(buffer.spool().count(), buffer.spool().bytes());
+        return copy != null
+                ? copy.size()
+                : new TableDescriptor.Size(
+                        buffer.spool().count(), buffer.spool().bytes());
     }
 
     @Override
@@ -139,13 +149,19 @@ return copy != null;
         int first = others.parts().size();
         return new Rows(
                 buffer.columns().stream().map(JdbcColumn::field).toList(),
-                Partitions.ofSplits(IntStream.range(0, ranges.size()).mapToObj(i -> new BufferSplit(handle, ranges.get(i), first + i)).toList()),
-                new Origins(Stream.concat(others.parts().stream(), Origins.numbered("the changes of " + table.name(), ranges.size()).parts().stream()).toList()),
+                Partitions.ofSplits(IntStream.range(0, ranges.size())
+                        .mapToObj(i -> new BufferSplit(handle, ranges.get(i), first + i))
+                        .toList()),
+                new Origins(Stream.concat(
+                                others.parts().stream(),
+                                Origins.numbered("the changes of " + table.name(), ranges.size()).parts().stream())
+                        .toList()),
                 true,
                 "");
     }
 
-    private record BufferSplit(LocalHandle<ChangeBuffer> buffer, TupleSpool.Range range, int index) implements Split<SourceRow> {
+    private record BufferSplit(LocalHandle<ChangeBuffer> buffer, TupleSpool.Range range, int index)
+            implements Split<SourceRow> {
         @Override
         public SplitReader<SourceRow> open() {
             JdbcColumn[] columns = buffer.get().columns().toArray(JdbcColumn[]::new);
@@ -160,7 +176,11 @@ return copy != null;
                         values.update(i, text == null ? null : columns[i].parse(text));
                     } catch (IllegalArgumentException e) {
                         return row.setParseError(
-                                new SourceRow.ParseError(columns[i].field().name(), "it is a value of the type that the column had before", new String(text, UTF_8)), origin);
+                                new SourceRow.ParseError(
+                                        columns[i].field().name(),
+                                        "it is a value of the type that the column had before",
+                                        new String(text, UTF_8)),
+                                origin);
                     }
                 }
                 return row.set(values, origin);

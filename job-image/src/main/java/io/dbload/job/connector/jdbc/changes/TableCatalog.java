@@ -1,17 +1,17 @@
 package io.dbload.job.connector.jdbc.changes;
 
 import io.dbload.api.Json;
-import java.sql.SQLException;
-import io.dbload.planner.Hashes;
 import io.dbload.api.status.ErrorCode;
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
-import java.util.Optional;
-import io.dbload.job.spi.schema.QualifiedName;
-import java.sql.ResultSet;
-import java.util.Map;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.schema.QualifiedName;
+import io.dbload.planner.Hashes;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
 
 /** Reads what the catalog says of the selected tables. It locks none of them, so that it can run for every batch. */
 final class TableCatalog {
@@ -67,8 +67,19 @@ final class TableCatalog {
             ORDER BY place""";
 
     /** A table, or one of its partitions at any level. */
-    private record Member(long oid, String name, String kind, boolean logged, String identity, long file, String attached, String columnVersions,
-            List<String> withDefaults, boolean attachedLater, List<String> key, boolean deferrable) {
+    private record Member(
+            long oid,
+            String name,
+            String kind,
+            boolean logged,
+            String identity,
+            long file,
+            String attached,
+            String columnVersions,
+            List<String> withDefaults,
+            boolean attachedLater,
+            List<String> key,
+            boolean deferrable) {
         boolean logsWholeRows() {
             return identity.equals("f");
         }
@@ -77,7 +88,8 @@ final class TableCatalog {
     private TableCatalog() {}
 
     /** Fails if one of the tables is gone. */
-    static Map<QualifiedName, SourceTable> read(SourceServer server, List<QualifiedName> names, String publication) throws SQLException {
+    static Map<QualifiedName, SourceTable> read(SourceServer server, List<QualifiedName> names, String publication)
+            throws SQLException {
         Map<QualifiedName, SourceTable> tables = new LinkedHashMap<>();
         server.list(
                         QUERY,
@@ -88,7 +100,8 @@ final class TableCatalog {
                 .forEach(table -> tables.put(table.name(), table));
         for (QualifiedName name : names) {
             if (!tables.containsKey(name)) {
-                throw new LoadException(ErrorCode.SOURCE_CHANGED, name + " was dropped or renamed while it was being read.");
+                throw new LoadException(
+                        ErrorCode.SOURCE_CHANGED, name + " was dropped or renamed while it was being read.");
             }
         }
         return tables;
@@ -96,7 +109,8 @@ final class TableCatalog {
 
     private static SourceTable table(QualifiedName name, ResultSet row, int version) throws SQLException {
         List<Member> members = List.of(Json.read(row.getString(4), Member[].class));
-        List<Member> leaves = members.stream().filter(member -> !member.kind().equals("p")).toList();
+        List<Member> leaves =
+                members.stream().filter(member -> !member.kind().equals("p")).toList();
         List<String> labels = List.of(Json.read(row.getString(5), String[].class));
         Member root = members.get(0);
         TableShape shape = new TableShape(
@@ -104,15 +118,23 @@ final class TableCatalog {
                 row.getString(8),
                 List.of(Json.read(row.getString(7), TableShape.Column[].class)),
                 root.deferrable() ? List.of() : root.key(),
-                leaves.stream().collect(Collectors.toMap(Member::oid, leaf -> new TableShape.Leaf(leaf.file(), leaf.columnVersions(), leaf.attached()))),
+                leaves.stream()
+                        .collect(Collectors.toMap(
+                                Member::oid,
+                                leaf -> new TableShape.Leaf(leaf.file(), leaf.columnVersions(), leaf.attached()))),
                 row.getString(6),
                 labels.size(),
                 Hashes.of(labels));
         Optional<String> harm = harmToWriters(root, leaves, shape, version);
         String role = row.getString(11);
         Optional<String> rights = row.getBoolean(9)
-                ? Optional.of("Row-level security hides rows of %s from a copy, but not from the log. Run: ALTER ROLE %s BYPASSRLS;".formatted(name, role))
-                : row.getBoolean(10) ? Optional.empty() : Optional.of("The role may not read %1$s. Run: GRANT SELECT ON %1$s TO %2$s;".formatted(name, role));
+                ? Optional.of(
+                        "Row-level security hides rows of %s from a copy, but not from the log. Run: ALTER ROLE %s BYPASSRLS;"
+                                .formatted(name, role))
+                : row.getBoolean(10)
+                        ? Optional.empty()
+                        : Optional.of(
+                                "The role may not read %1$s. Run: GRANT SELECT ON %1$s TO %2$s;".formatted(name, role));
         return new SourceTable(
                 name,
                 shape,
@@ -127,21 +149,33 @@ final class TableCatalog {
     /** PostgreSQL refuses to update or delete the rows of a published table that its log cannot identify. */
     private static Optional<String> harmToWriters(Member root, List<Member> leaves, TableShape shape, int version) {
         if (root.kind().equals("p") && shape.key().isEmpty()) {
-            return Optional.of("%s is partitioned, and has no primary key that is not deferrable, so its new partitions would have no replica identity. Run: ALTER TABLE %1$s ADD PRIMARY KEY (…);".formatted(root.name()));
+            return Optional.of(
+                    "%s is partitioned, and has no primary key that is not deferrable, so its new partitions would have no replica identity. Run: ALTER TABLE %1$s ADD PRIMARY KEY (…);"
+                            .formatted(root.name()));
         }
         for (Member leaf : leaves) {
             if (leaf.kind().equals("r") && !leaf.logsWholeRows() && leaf.deferrable()) {
-                return Optional.of("The primary key of %s is deferrable, so the log cannot identify a row by it. Make it NOT DEFERRABLE, or run ALTER TABLE %1$s REPLICA IDENTITY USING INDEX with another unique index.".formatted(leaf.name()));
+                return Optional.of(
+                        "The primary key of %s is deferrable, so the log cannot identify a row by it. Make it NOT DEFERRABLE, or run ALTER TABLE %1$s REPLICA IDENTITY USING INDEX with another unique index."
+                                .formatted(leaf.name()));
             }
             if (leaf.kind().equals("r") && !leaf.logsWholeRows() && leaf.key().isEmpty()) {
-                return Optional.of("%s has no replica identity, so publishing it would make its updates and deletes fail. Run ALTER TABLE %1$s ADD PRIMARY KEY (…); or, for a log of changes, ALTER TABLE %1$s REPLICA IDENTITY FULL;".formatted(leaf.name()));
+                return Optional.of(
+                        "%s has no replica identity, so publishing it would make its updates and deletes fail. Run ALTER TABLE %1$s ADD PRIMARY KEY (…); or, for a log of changes, ALTER TABLE %1$s REPLICA IDENTITY FULL;"
+                                .formatted(leaf.name()));
             }
             if (leaf.identity().equals("n")) {
-                return Optional.of("%s has no replica identity, so publishing it would make its updates and deletes fail. Run: ALTER TABLE %1$s REPLICA IDENTITY DEFAULT;".formatted(leaf.name()));
+                return Optional.of(
+                        "%s has no replica identity, so publishing it would make its updates and deletes fail. Run: ALTER TABLE %1$s REPLICA IDENTITY DEFAULT;"
+                                .formatted(leaf.name()));
             }
-            List<String> generated = shape.generatedColumns().stream().filter(column -> leaf.key().contains(column) || (leaf.logsWholeRows() && version >= 18)).toList();
+            List<String> generated = shape.generatedColumns().stream()
+                    .filter(column -> leaf.key().contains(column) || (leaf.logsWholeRows() && version >= 18))
+                    .toList();
             if (!generated.isEmpty()) {
-                return Optional.of("The replica identity of %1$s has the generated column %2$s, which the log lacks. Run ALTER TABLE %1$s REPLICA IDENTITY USING INDEX with a unique index on other columns.".formatted(leaf.name(), Json.write(generated.get(0))));
+                return Optional.of(
+                        "The replica identity of %1$s has the generated column %2$s, which the log lacks. Run ALTER TABLE %1$s REPLICA IDENTITY USING INDEX with a unique index on other columns."
+                                .formatted(leaf.name(), Json.write(generated.get(0))));
             }
         }
         return Optional.empty();
@@ -150,13 +184,18 @@ final class TableCatalog {
     private static Optional<String> gapInLog(Member root, List<Member> leaves, TableShape shape) {
         for (Member leaf : leaves) {
             if (!leaf.kind().equals("r")) {
-                return Optional.of("%s is a foreign table, whose changes are not in the log. Exclude %s.".formatted(leaf.name(), root.name()));
+                return Optional.of("%s is a foreign table, whose changes are not in the log. Exclude %s."
+                        .formatted(leaf.name(), root.name()));
             }
             if (!leaf.logged()) {
-                return Optional.of("%s is unlogged, so its changes are not in the log. Exclude it, or run: ALTER TABLE %1$s SET LOGGED;".formatted(leaf.name()));
+                return Optional.of(
+                        "%s is unlogged, so its changes are not in the log. Exclude it, or run: ALTER TABLE %1$s SET LOGGED;"
+                                .formatted(leaf.name()));
             }
             if (!leaf.logsWholeRows() && !leaf.key().containsAll(shape.key())) {
-                return Optional.of("The replica identity of %s is not the key of %s. Run: ALTER TABLE %1$s REPLICA IDENTITY DEFAULT;".formatted(leaf.name(), root.name()));
+                return Optional.of(
+                        "The replica identity of %s is not the key of %s. Run: ALTER TABLE %1$s REPLICA IDENTITY DEFAULT;"
+                                .formatted(leaf.name(), root.name()));
             }
         }
         return Optional.empty();

@@ -1,18 +1,19 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
-import java.util.IdentityHashMap;
-import io.dbload.api.Json;
-import java.util.Set;
-import io.dbload.job.connector.jdbc.JdbcColumn;
-import java.util.stream.Stream;
-import java.util.stream.Collectors;
-import java.util.Arrays;
-import java.util.Optional;
-import java.util.stream.IntStream;
-import java.util.Map;
-import java.util.List;
 import static java.util.Objects.requireNonNull;
+
+import io.dbload.api.Json;
+import io.dbload.job.connector.jdbc.JdbcColumn;
+import java.util.Arrays;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Passes the changes of one table to the buffer of one target, from the position that the target has reached. */
 final class TableFeed {
@@ -29,7 +30,13 @@ final class TableFeed {
      * @param key the ordinals of the key's fields, or none if the table has no key or the fields lack it
      * @param copiedAfterwards whether a copy follows the changes, so that they need not give the table's rows by themselves
      */
-    TableFeed(SourceTable table, ChangeOffset from, List<JdbcColumn> fields, int[] key, ChangeBuffer buffer, boolean copiedAfterwards) {
+    TableFeed(
+            SourceTable table,
+            ChangeOffset from,
+            List<JdbcColumn> fields,
+            int[] key,
+            ChangeBuffer buffer,
+            boolean copiedAfterwards) {
         this.table = table;
         this.from = from;
         this.fields = fields;
@@ -40,7 +47,8 @@ final class TableFeed {
 
     /** Returns the oids under which the log has the table's changes. */
     Set<Long> relations() {
-        return Stream.concat(table.shape().leaves().keySet().stream(), from.shape().leaves().keySet().stream()).collect(Collectors.toSet());
+        return Stream.concat(table.shape().leaves().keySet().stream(), from.shape().leaves().keySet().stream())
+                .collect(Collectors.toSet());
     }
 
     /** Returns why the changes do not give the table's rows, to follow its name. The buffer is then incomplete. */
@@ -103,17 +111,25 @@ final class TableFeed {
     /** Returns the field for each column of a relation, or -1. It notices a definition that was changed and changed back. */
     private int[] layout(PgOutput.Relation relation) {
         List<String> names = fields.stream().map(field -> field.field().name()).toList();
-        List<TableShape.Column> known = table.shape().columns().stream().filter(column -> !column.generated()).toList();
+        List<TableShape.Column> known = table.shape().columns().stream()
+                .filter(column -> !column.generated())
+                .toList();
         List<PgOutput.Column> sent = relation.columns();
         for (int i = 0; i < sent.size(); i++) {
             PgOutput.Column column = sent.get(i);
             // A partition may have its columns in another order.
-            Stream<TableShape.Column> candidates = table.partitioned() ? known.stream() : known.stream().skip(i).limit(1);
+            Stream<TableShape.Column> candidates = table.partitioned()
+                    ? known.stream()
+                    : known.stream().skip(i).limit(1);
             if (candidates.noneMatch(each -> each.name().equals(column.name()) && each.type() == column.type())) {
                 unreportedChange = "had another definition of the column " + Json.write(column.name()) + " for a time";
             }
         }
-        if (!sent.stream().filter(PgOutput.Column::inKey).map(PgOutput.Column::name).toList().containsAll(table.shape().key())) {
+        if (!sent.stream()
+                .filter(PgOutput.Column::inKey)
+                .map(PgOutput.Column::name)
+                .toList()
+                .containsAll(table.shape().key())) {
             unreportedChange = "had another replica identity for a time";
         }
         return sent.stream().mapToInt(column -> names.indexOf(column.name())).toArray();

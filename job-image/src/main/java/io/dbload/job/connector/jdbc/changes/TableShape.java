@@ -1,8 +1,8 @@
 package io.dbload.job.connector.jdbc.changes;
 
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.List;
 
 /**
  * What decides a table's rows and is not reported in the log. It is part of a {@link ChangeOffset}, so its component
@@ -15,7 +15,15 @@ import java.util.List;
  * @param labelCount the number of labels of the enums that the columns use
  * @param labels a hash of those labels, in the order of their creation
  */
-record TableShape(long oid, String published, List<Column> columns, List<String> key, Map<Long, Leaf> leaves, String composites, int labelCount, String labels) {
+record TableShape(
+        long oid,
+        String published,
+        List<Column> columns,
+        List<String> key,
+        Map<Long, Leaf> leaves,
+        String composites,
+        int labelCount,
+        String labels) {
     record Column(int number, String name, long type, int modifier, int dimensions, boolean generated) {}
 
     /**

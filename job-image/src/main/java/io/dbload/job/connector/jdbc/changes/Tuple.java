@@ -1,7 +1,8 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import org.jspecify.annotations.Nullable;
 
 /** The values of a row, as the server's text. An update leaves out a large value that it has not changed. */
 final class Tuple {

@@ -1,13 +1,13 @@
 package io.dbload.job.connector.jdbc.changes;
 
-import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.stream.IntStream;
-import java.util.ArrayList;
-import java.io.Serializable;
 import io.dbload.job.spi.Spool;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Holds rows on disk, each under the offset at which it starts. All are written before any thread scans them. */
 final class TupleSpool implements AutoCloseable {
@@ -45,7 +45,7 @@ final class TupleSpool implements AutoCloseable {
         int length = Integer.BYTES * width;
         for (int i = 0; i < width; i++) {
             byte[] value = tuple.get(i);
-length += value == null ? 0 : value.length;
+            length += value == null ? 0 : value.length;
         }
         ByteBuffer out = ByteBuffer.allocate(Integer.BYTES + length).putInt(length);
         for (int i = 0; i < width; i++) {
@@ -77,7 +77,9 @@ length += value == null ? 0 : value.length;
     List<Range> ranges(int most) {
         int parts = Math.min(most, partStarts.size());
         return IntStream.range(0, parts)
-                .mapToObj(i -> new Range(partStarts.get(i * partStarts.size() / parts), i + 1 == parts ? bytes() : partStarts.get((i + 1) * partStarts.size() / parts)))
+                .mapToObj(i -> new Range(
+                        partStarts.get(i * partStarts.size() / parts),
+                        i + 1 == parts ? bytes() : partStarts.get((i + 1) * partStarts.size() / parts)))
                 .toList();
     }
 

@@ -32,6 +32,7 @@ public final class ReplicaRole {
 
     /** Returns the statement that allows the setting, from PostgreSQL 15 on. */
     public static String grant(Session db) throws SQLException {
-        return "GRANT SET ON PARAMETER session_replication_role TO " + db.text("SELECT quote_ident(current_user)").orElseThrow();
+        return "GRANT SET ON PARAMETER session_replication_role TO "
+                + db.text("SELECT quote_ident(current_user)").orElseThrow();
     }
 }

@@ -1,11 +1,10 @@
 package io.dbload.job.connector.postgres.copy;
 
-import io.dbload.job.connector.postgres.connect.ReplicaRole;
-
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.postgres.catalog.TableName;
+import io.dbload.job.connector.postgres.connect.ReplicaRole;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.ledger.Ledger;
@@ -23,21 +22,21 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Collectors;
 
 /** Gives the tables that a load creates the definitions that they have in the source database. */
 public final class SchemaCopy {
     private static final Pattern QUOTED_LABEL = Pattern.compile("E?(?:'[^']*')+");
 
-private final DatabaseCopy copy;
+    private final DatabaseCopy copy;
     private final Definitions definitions;
     private final Set<QualifiedName> selected;
 
-/** Why foreign keys are left out, if they are. */
-private final Optional<String> keyRefusal;
+    /** Why foreign keys are left out, if they are. */
+    private final Optional<String> keyRefusal;
 
     private final Map<QualifiedName, CopiedTable> created = new ConcurrentSkipListMap<>();
 
@@ -102,11 +101,18 @@ private final Optional<String> keyRefusal;
         for (DatabaseDescriptor.UserType type : copy.source().types()) {
             TableName name = definitions.names().of(type.name());
             if (type.definition().startsWith("AS ENUM")) {
-                List<String> labels = QUOTED_LABEL.matcher(type.definition()).results().map(MatchResult::group).toList();
-                List<String> present = db.texts("SELECT quote_literal(enumlabel) FROM pg_enum WHERE enumtypid = to_regtype(?) ORDER BY enumsortorder", name.sql());
+                List<String> labels = QUOTED_LABEL
+                        .matcher(type.definition())
+                        .results()
+                        .map(MatchResult::group)
+                        .toList();
+                List<String> present = db.texts(
+                        "SELECT quote_literal(enumlabel) FROM pg_enum WHERE enumtypid = to_regtype(?) ORDER BY enumsortorder",
+                        name.sql());
                 for (int i = 0; i < labels.size() && !present.isEmpty(); i++) {
                     if (!present.contains(labels.get(i))) {
-                        db.execute("ALTER TYPE " + name.sql() + " ADD VALUE " + labels.get(i) + (i == 0 ? " BEFORE " + present.get(0) : " AFTER " + labels.get(i - 1)));
+                        db.execute("ALTER TYPE " + name.sql() + " ADD VALUE " + labels.get(i)
+                                + (i == 0 ? " BEFORE " + present.get(0) : " AFTER " + labels.get(i - 1)));
                     }
                 }
             }
@@ -127,8 +133,16 @@ private final Optional<String> keyRefusal;
             TableDescriptor.Storage storage = partition.storage();
             if (!name.exists(db)) {
                 Ledger.createSchemaIfMissing(db, name.schema());
-                String key = storage.partitionKey() == null ? "" : " PARTITION BY " + definitions.names().rewrite(storage.partitionKey());
-                definitions.add(db, "CREATE TABLE %s PARTITION OF %s %s%s".formatted(name.sql(), parent.sql(), storage.bound(), key), "partition", name.name(), table.name());
+                String key = storage.partitionKey() == null
+                        ? ""
+                        : " PARTITION BY " + definitions.names().rewrite(storage.partitionKey());
+                definitions.add(
+                        db,
+                        "CREATE TABLE %s PARTITION OF %s %s%s"
+                                .formatted(name.sql(), parent.sql(), storage.bound(), key),
+                        "partition",
+                        name.name(),
+                        table.name());
             }
             if (storage.partitionKey() != null) {
                 addPartitions(db, partition);
@@ -163,7 +177,12 @@ private final Optional<String> keyRefusal;
                 .forEach(relation -> relation.foreignKeys().stream()
                         .filter(key -> !isCopied(key))
                         .forEach(key -> copy.omit(Omission.of(
-                                "foreign key", key.name(), relation.name(), selected.contains(key.parent()) ? keyRefusal.orElseThrow() : key.parent() + " is not copied"))));
+                                "foreign key",
+                                key.name(),
+                                relation.name(),
+                                selected.contains(key.parent())
+                                        ? keyRefusal.orElseThrow()
+                                        : key.parent() + " is not copied"))));
         CopiedTable copied = new CopiedTable(db, definitions, table, hidden, givenTypes);
         created.put(table.name(), copied);
         return copied;
@@ -187,7 +206,8 @@ private final Optional<String> keyRefusal;
         for (CopiedTable table : created.values()) {
             for (CopiedTable.Relation relation : table.relations()) {
                 for (TableDescriptor.ForeignKey key : relation.source().foreignKeys()) {
-                    if (isCopied(key)) { addForeignKey(db, relation, key);
+                    if (isCopied(key)) {
+                        addForeignKey(db, relation, key);
                     }
                 }
             }

@@ -46,7 +46,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
 
     private static final String KEY = "namespace = ? AND load_name = ? AND table_schema = ? AND table_name = ?";
     private static final int MAX_TICKS = 1000;
-private static final int MAX_BATCHES = 20;
+    private static final int MAX_BATCHES = 20;
     private static final long CREATION_LOCK = 0x64626c6f6164L;
 
     /**

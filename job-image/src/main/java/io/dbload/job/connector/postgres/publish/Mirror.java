@@ -1,23 +1,24 @@
 package io.dbload.job.connector.postgres.publish;
 
-import io.dbload.api.spec.Mode;
-import io.dbload.job.spi.ColumnMapping;
+import static java.util.stream.Collectors.joining;
+
 import io.dbload.api.Json;
-import java.util.function.UnaryOperator;
-import java.sql.SQLException;
-import io.dbload.job.spi.changes.ChangeColumns;
-import io.dbload.job.connector.postgres.connect.Sql;
-import io.dbload.job.connector.postgres.connect.ReplicaRole;
-import io.dbload.job.spi.changes.TableChanges;
+import io.dbload.api.spec.Mode;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.postgres.catalog.Column;
-import io.dbload.job.connector.postgres.schema.PgColumnType;
-import io.dbload.job.connector.postgres.catalog.Table;
-import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.catalog.ColumnEquality;
+import io.dbload.job.connector.postgres.catalog.Table;
+import io.dbload.job.connector.postgres.connect.ReplicaRole;
+import io.dbload.job.connector.postgres.connect.Session;
+import io.dbload.job.connector.postgres.connect.Sql;
+import io.dbload.job.connector.postgres.schema.PgColumnType;
+import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.changes.ChangeColumns;
+import io.dbload.job.spi.changes.TableChanges;
+import java.sql.SQLException;
 import java.util.List;
-import static java.util.stream.Collectors.joining;
+import java.util.function.UnaryOperator;
 
 /**
  * Applies a batch of a source's changes to its mirror. The staged rows are the last version of each key, so only their
@@ -34,7 +35,8 @@ public final class Mirror implements StagedLoad.Change {
     private final ColumnEquality equality;
     private final boolean asReplica;
 
-    Mirror(Session db, WriteContext context, Table table, StagingTable staging, StagedRowMover mover) throws SQLException {
+    Mirror(Session db, WriteContext context, Table table, StagingTable staging, StagedRowMover mover)
+            throws SQLException {
         this.db = db;
         this.context = context;
         this.table = table;
@@ -49,7 +51,9 @@ public final class Mirror implements StagedLoad.Change {
     /** Returns whether the table has something that must be turned off, and fails if the role may not do that. */
     public static boolean needsReplicaRole(Session db, Table table) throws SQLException {
         if (table.isView() || table.rowSecurity()) {
-            throw new LoadException(ErrorCode.TARGET_REFUSED, table.name() + " cannot be a mirror, because it is a view or row-level security applies to it.");
+            throw new LoadException(
+                    ErrorCode.TARGET_REFUSED,
+                    table.name() + " cannot be a mirror, because it is a view or row-level security applies to it.");
         }
         boolean needed = table.hasRules() || db.queryBoolean("""
                 SELECT true FROM pg_trigger LEFT JOIN pg_constraint k ON k.oid = tgconstraint, CAST(? AS regclass) t
@@ -57,14 +61,19 @@ public final class Mirror implements StagedLoad.Change {
         if (needed && !ReplicaRole.isAllowed(db)) {
             throw new LoadException(
                     ErrorCode.PERMISSION_DENIED,
-                    "%s has foreign keys or triggers, which must not act on a mirror's rows. Drop them, or run: %s;".formatted(table.name(), ReplicaRole.grant(db)));
+                    "%s has foreign keys or triggers, which must not act on a mirror's rows. Drop them, or run: %s;"
+                            .formatted(table.name(), ReplicaRole.grant(db)));
         }
         return needed;
     }
 
     /** Fails if a generated column of the source has become a plain one, as when the target refuses its expression. */
     static void checkGeneratedColumns(Session db, WriteContext context) throws SQLException {
-        List<String> generated = context.request().target().changes().map(TableChanges::generatedColumns).orElse(List.of());
+        List<String> generated = context.request()
+                .target()
+                .changes()
+                .map(TableChanges::generatedColumns)
+                .orElse(List.of());
         for (Column column : generated.isEmpty() ? List.<Column>of() : Column.allOf(db, context.name())) {
             if (generated.contains(column.name()) && !column.generated()) {
                 throw new LoadException(
@@ -97,8 +106,11 @@ public final class Mirror implements StagedLoad.Change {
         fillUnchanged();
         deleteStaged("s." + ChangeColumns.DELETES);
         // An update fails where unique values change places, and cannot set an identity column.
-        List<String> values = mapping.columnNames().stream().filter(column -> !key.contains(column)).toList();
-        if (values.stream().anyMatch(column -> table.column(column).orElseThrow().alwaysIdentity())
+        List<String> values = mapping.columnNames().stream()
+                .filter(column -> !key.contains(column))
+                .toList();
+        if (values.stream()
+                        .anyMatch(column -> table.column(column).orElseThrow().alwaysIdentity())
                 || mover.tryAll((from, to) -> merge(values)).isPresent()) {
             deleteStaged("true");
             staging.drop(ChangeColumns.DELETES);
@@ -113,33 +125,54 @@ public final class Mirror implements StagedLoad.Change {
             return;
         }
         String marks = "s." + ChangeColumns.UNCHANGED;
-        db.execute("UPDATE %s s SET %s, %s = NULL FROM %s t WHERE %s IS NOT NULL AND %s".formatted(
-                staging.sql(),
-                columns.stream()
-                        .map(link -> "%1$s = CASE substr(%2$s, %3$d, 1) WHEN '1' THEN t.%1$s ELSE s.%1$s END".formatted(Sql.quote(link.name()), marks, link.ordinal() + 1))
-                        .collect(joining(", ")),
-                ChangeColumns.UNCHANGED,
-                table.only(),
-                marks,
-                sameKey(column -> ChangeColumns.original(mapping.link(column, "key").ordinal()))));
+        db.execute("UPDATE %s s SET %s, %s = NULL FROM %s t WHERE %s IS NOT NULL AND %s"
+                .formatted(
+                        staging.sql(),
+                        columns.stream()
+                                .map(link -> "%1$s = CASE substr(%2$s, %3$d, 1) WHEN '1' THEN t.%1$s ELSE s.%1$s END"
+                                        .formatted(Sql.quote(link.name()), marks, link.ordinal() + 1))
+                                .collect(joining(", ")),
+                        ChangeColumns.UNCHANGED,
+                        table.only(),
+                        marks,
+                        sameKey(column -> ChangeColumns.original(
+                                mapping.link(column, "key").ordinal()))));
         if (db.queryBoolean("SELECT true FROM " + staging.sql() + " s WHERE " + marks + " IS NOT NULL LIMIT 1")) {
             throw ChangeColumns.rowMissing(table.name().toString());
         }
     }
 
     private void deleteStaged(String condition) throws SQLException {
-        db.execute("DELETE FROM %s t USING %s s WHERE %s AND %s".formatted(table.only(), staging.sql(), condition, sameKey(column -> column)));
+        db.execute("DELETE FROM %s t USING %s s WHERE %s AND %s"
+                .formatted(table.only(), staging.sql(), condition, sameKey(column -> column)));
     }
 
     private long merge(List<String> values) throws SQLException {
         String match = sameKey(column -> column);
         String live = "NOT s." + ChangeColumns.DELETES;
         if (!values.isEmpty()) {
-            db.execute("UPDATE %s t SET %s FROM %s s WHERE %s AND %s".formatted(
-                    table.only(), values.stream().map(column -> "%1$s = s.%1$s".formatted(Sql.quote(column))).collect(joining(", ")), staging.sql(), live, match));
+            db.execute("UPDATE %s t SET %s FROM %s s WHERE %s AND %s"
+                    .formatted(
+                            table.only(),
+                            values.stream()
+                                    .map(column -> "%1$s = s.%1$s".formatted(Sql.quote(column)))
+                                    .collect(joining(", ")),
+                            staging.sql(),
+                            live,
+                            match));
         }
-        db.execute("INSERT INTO %1$s (%2$s) OVERRIDING SYSTEM VALUE SELECT %2$s FROM %3$s s WHERE %4$s AND NOT EXISTS (SELECT FROM %5$s t WHERE %6$s)"
-                .formatted(table.name().sql(), Sql.quote(mapping.columnNames()), staging.sql(), live, table.only(), match));
+        // The sort finds all missing keys before the first is inserted. A scan of a table that was thought to be empty
+        // would otherwise pass over every new row for each next one.
+        db.execute("""
+                INSERT INTO %1$s (%2$s) OVERRIDING SYSTEM VALUE SELECT * FROM (
+                    SELECT %2$s FROM %3$s s WHERE %4$s AND NOT EXISTS (SELECT FROM %5$s t WHERE %6$s) OFFSET 0) missing ORDER BY %7$s""".formatted(
+                        table.name().sql(),
+                        Sql.quote(mapping.columnNames()),
+                        staging.sql(),
+                        live,
+                        table.only(),
+                        match,
+                        Sql.quote(key)));
         return staging.rowCount();
     }
 

@@ -59,8 +59,8 @@ final class PausedConstraints {
         this.copies = loads.stream()
                 .map(StagedLoad::context)
                 .filter(context -> context.isOneOfMany() && context.table().isPresent())
-// No key acts on a mirror, and only a new copy can bring rows that its checks have never seen.
-.filter(context -> !context.isMirror() || context.spec().modeOrDefault() == Mode.OVERWRITE)
+                // No key acts on a mirror, and only a new copy can bring rows that its checks have never seen.
+                .filter(context -> !context.isMirror() || context.spec().modeOrDefault() == Mode.OVERWRITE)
                 .toList();
         Set<Integer> replaced = new HashSet<>();
         for (int i = 0; i < copies.size(); i++) {

@@ -1,14 +1,13 @@
 package io.dbload.job.connector.postgres.publish;
 
-import io.dbload.job.spi.ColumnMapping;
-import io.dbload.job.spi.changes.ChangeColumns;
-
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.catalog.TableName;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.schema.SparkCondition;
+import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.changes.ChangeColumns;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -48,7 +47,8 @@ final class StagedLoad {
         this.spec = context.spec();
         this.slice = condition(spec.where(), "where");
         Optional<SparkCondition> deleteWhen = condition(spec.deleteWhen(), "deleteWhen");
-        this.deletions = deletions(deleteWhen, context.mapping().helper(ChangeColumns.DELETES).isPresent());
+        this.deletions = deletions(
+                deleteWhen, context.mapping().helper(ChangeColumns.DELETES).isPresent());
         this.orderBy = context.mapping().order(spec).map(ColumnMapping.Link::name);
         this.partitioning = Partitioning.of(context);
         this.key = context.mapping().key(spec);
@@ -78,7 +78,8 @@ final class StagedLoad {
         if (slice.isPresent()) {
             staging.rejectOutside(slice.get());
         }
-        if (spec.modeOrDefault() == Mode.UPSERT && !context.isMirror()) { staging.rejectNullKeys(key);
+        if (spec.modeOrDefault() == Mode.UPSERT && !context.isMirror()) {
+            staging.rejectNullKeys(key);
             staging.keepOnePerKey(key, orderBy);
         }
         return staging;
@@ -121,9 +122,9 @@ final class StagedLoad {
         Table target = Table.describe(db, context.name()).orElseThrow();
         StagedRowMover mover = new StagedRowMover(db, context, target, staging, deferring);
         if (context.isMirror()) {
-return new Mirror(db, context, target, staging, mover);
-}
-return switch (spec.modeOrDefault()) {
+            return new Mirror(db, context, target, staging, mover);
+        }
+        return switch (spec.modeOrDefault()) {
             case OVERWRITE, REPLACE_WHERE -> Overwrite.of(db, context, target, staging, slice, mover);
             case APPEND, IGNORE, ERROR_IF_EXISTS -> mover::insert;
             case UPSERT -> new Upsert(db, context, target, staging, deletions, mover);
@@ -134,7 +135,9 @@ return switch (spec.modeOrDefault()) {
     private static Optional<Condition> deletions(Optional<SparkCondition> deleteWhen, boolean flagged) {
         Optional<Condition> given = deleteWhen.map(condition -> Condition.of(deleteWhen));
         return flagged
-                ? Optional.of(given.map(condition -> new Condition("(" + ChangeColumns.DELETES + " OR " + condition.sql() + ")", condition.values())).orElse(new Condition(ChangeColumns.DELETES)))
+                ? Optional.of(given.map(condition -> new Condition(
+                                "(" + ChangeColumns.DELETES + " OR " + condition.sql() + ")", condition.values()))
+                        .orElse(new Condition(ChangeColumns.DELETES)))
                 : given;
     }
 

@@ -65,7 +65,10 @@ final class StagingTable {
         ColumnMapping<PgColumnType> mapping = new ColumnMapping<>(true, List.of(), links);
         ColumnEquality equality = ColumnEquality.of(db, context.name());
         String columns = links.stream()
-                .map(link -> Sql.quote(link.name()) + " " + (context.isMirror() ? link.type().stagedWithoutDomain() : link.type().staged()) + equality.collate(link.name()))
+                .map(link -> Sql.quote(link.name()) + " "
+                        + (context.isMirror()
+                                ? link.type().stagedWithoutDomain()
+                                : link.type().staged()) + equality.collate(link.name()))
                 .collect(joining(", "));
         db.execute("CREATE UNLOGGED TABLE " + table.sql() + " (" + columns + ") WITH (autovacuum_enabled = false)");
         TableDefinition.exempt(db, table);

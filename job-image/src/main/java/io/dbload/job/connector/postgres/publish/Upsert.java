@@ -6,7 +6,6 @@ import io.dbload.job.connector.postgres.catalog.Table;
 import io.dbload.job.connector.postgres.catalog.UniqueIndex;
 import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.SqlErrors;
-import io.dbload.job.connector.postgres.schema.SparkCondition;
 import io.dbload.job.connector.postgres.send.Bisection;
 import java.sql.SQLException;
 import java.util.ArrayList;

@@ -68,10 +68,10 @@ public record WriteContext(
     }
 
     boolean isMirror() {
-return request.target().isMirror();
-}
+        return request.target().isMirror();
+    }
 
-boolean isOneOfMany() {
+    boolean isOneOfMany() {
         return request.target().copy() != null;
     }
 
@@ -217,7 +217,7 @@ boolean isOneOfMany() {
     /** Adds the run to the ledger, in the transaction that publishes its rows. */
     TargetResult record(Session db, RowCounts totals) throws SQLException {
         Mirror.checkGeneratedColumns(db, this);
-Sequences.advancePastRows(db, name(), mapping().columnNames());
+        Sequences.advancePastRows(db, name(), mapping().columnNames());
         PartMarkers.forgetUnfinished(db, fence.ledger());
         TargetResult result = TargetResult.of(
                 spec().name(), plan.method(), requireNonNull(plan.publish()), totals.written(), totals.rejected());

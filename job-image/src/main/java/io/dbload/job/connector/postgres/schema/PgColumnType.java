@@ -26,7 +26,9 @@ public record PgColumnType(
 
     /** Returns the list of columns for a CREATE TABLE that takes the mapped values. */
     public static String definitions(ColumnMapping<PgColumnType> mapping) {
-        return mapping.links().stream().filter(link -> link.role() != ColumnMapping.Role.HELPER).map(link -> Sql.quote(link.name()) + " " + link.type().staged())
+        return mapping.links().stream()
+                .filter(link -> link.role() != ColumnMapping.Role.HELPER)
+                .map(link -> Sql.quote(link.name()) + " " + link.type().staged())
                 .collect(joining(", "));
     }
 

@@ -2,6 +2,7 @@ package io.dbload.job.connector.files.binary;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.dbload.job.connector.base.decode.LogicalTypes;
 import io.dbload.job.connector.files.FileListing;
 import io.dbload.job.connector.files.SourceFile;
 import io.dbload.job.connector.files.SourceLocation;

@@ -1,4 +1,4 @@
-package io.dbload.job.connector.files.binary;
+package io.dbload.job.connector.base.decode;
 
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
@@ -33,12 +33,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param round whether times that are finer than a microsecond are rounded. If not, they are bad rows
  */
-record LogicalTypes(boolean round) implements Serializable {
+public record LogicalTypes(boolean round) implements Serializable {
 
-    static final long NANOS = 1_000_000_000;
+    public static final long NANOS = 1_000_000_000;
 
     /** Decodes a count since 1970. */
-    Decoder timestamp(long perSecond, boolean zoned) {
+    public Decoder timestamp(long perSecond, boolean zoned) {
         if (perSecond == NANOS) {
             return instant(zoned).after(value -> Instant.EPOCH.plusNanos((long) value));
         }
@@ -51,7 +51,7 @@ record LogicalTypes(boolean round) implements Serializable {
         });
     }
 
-    Decoder instant(boolean zoned) {
+    public Decoder instant(boolean zoned) {
         return Decoder.of(zoned ? DataTypes.TimestampType : DataTypes.TimestampNTZType, value -> {
             Instant time = (Instant) value;
             if (time.getNano() % 1000 != 0 && !round) {
@@ -65,7 +65,7 @@ record LogicalTypes(boolean round) implements Serializable {
     }
 
     /** Decodes a count since 1970 whose greatest value stands for infinity, as DuckDB writes it. */
-    Decoder timestampOrInfinity(long perSecond, boolean zoned) {
+    public Decoder timestampOrInfinity(long perSecond, boolean zoned) {
         return text(
                 zoned ? InferredType.INSTANT : InferredType.TIMESTAMP, zoned ? "timestamptz" : "timestamp", value -> {
                     long count = (long) value;
@@ -78,7 +78,7 @@ record LogicalTypes(boolean round) implements Serializable {
                 });
     }
 
-    Decoder dateOrInfinity() {
+    public Decoder dateOrInfinity() {
         return text(InferredType.DATE, "date", value -> switch ((int) value) {
             case Integer.MAX_VALUE -> "infinity";
             case -Integer.MAX_VALUE -> "-infinity";
@@ -86,16 +86,16 @@ record LogicalTypes(boolean round) implements Serializable {
         });
     }
 
-    Decoder timeOfDay(long perSecond, boolean utc) {
+    public Decoder timeOfDay(long perSecond, boolean utc) {
         return text(InferredType.TEXT, utc ? "timetz" : "time", value -> clock(value, perSecond) + (utc ? "+00" : ""));
     }
 
-    Decoder duration(long perSecond) {
+    public Decoder duration(long perSecond) {
         return text(InferredType.TEXT, "interval", value -> clock(value, perSecond));
     }
 
     /** Decodes months, days and milliseconds, each as four bytes in little-endian order. */
-    Decoder interval() {
+    public Decoder interval() {
         return text(InferredType.TEXT, "interval", value -> {
             ByteBuffer parts = ByteBuffer.wrap((byte[]) value).order(ByteOrder.LITTLE_ENDIAN);
             return Integer.toUnsignedLong(parts.getInt()) + " mons " + Integer.toUnsignedLong(parts.getInt()) + " days "
@@ -103,7 +103,7 @@ record LogicalTypes(boolean round) implements Serializable {
         });
     }
 
-    Decoder uuid() {
+    public Decoder uuid() {
         return text(InferredType.TEXT, "uuid", value -> {
             ByteBuffer bytes = ByteBuffer.wrap((byte[]) value);
             return new UUID(bytes.getLong(), bytes.getLong()).toString();
@@ -111,7 +111,7 @@ record LogicalTypes(boolean round) implements Serializable {
     }
 
     /** Decodes an unscaled number, or its big-endian bytes. */
-    Decoder decimal(int precision, int scale) {
+    public Decoder decimal(int precision, int scale) {
         Function<Object, BigDecimal> number = value -> value instanceof byte[] bytes
                 ? new BigDecimal(bytes.length == 0 ? BigInteger.ZERO : new BigInteger(bytes), scale)
                 : BigDecimal.valueOf(((Number) value).longValue(), scale);
@@ -127,7 +127,7 @@ record LogicalTypes(boolean round) implements Serializable {
         });
     }
 
-    Decoder wideDecimal() {
+    public Decoder wideDecimal() {
         return text(
                 InferredType.DECIMAL,
                 null,
@@ -136,7 +136,7 @@ record LogicalTypes(boolean round) implements Serializable {
                         : ((BigDecimal) value).toPlainString());
     }
 
-    Decoder text(InferredType kind, @Nullable String declared, Function<Object, String> format) {
+    public Decoder text(InferredType kind, @Nullable String declared, Function<Object, String> format) {
         TimeTextFormat times =
                 new TimeTextFormat(List.of(), null, TimeTextFormat.DEFAULT_FIRST_YEAR, null, round, null);
         TextFormat style = new TextFormat(NumberTextFormat.PLAIN, times, "files");

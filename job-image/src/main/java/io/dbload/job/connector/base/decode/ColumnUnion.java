@@ -1,4 +1,4 @@
-package io.dbload.job.connector.files.binary;
+package io.dbload.job.connector.base.decode;
 
 import static java.util.Objects.requireNonNull;
 
@@ -34,12 +34,12 @@ import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.unsafe.types.UTF8String;
 
 /** Finds the one column that takes the values of all files exactly, where its type differs between them. */
-final class ColumnUnion {
+public final class ColumnUnion {
 
     private ColumnUnion() {}
 
     /** @param variants the column in each file that has values in it */
-    static Field of(String name, List<Field> variants) {
+    public static Field of(String name, List<Field> variants) {
         Field first = variants.get(0).withName(name);
         if (variants.stream().allMatch(variant -> variant.withName(name).equals(first))) {
             return first;
@@ -77,7 +77,7 @@ final class ColumnUnion {
     }
 
     /** Returns how a file's values become those of the column. */
-    static Converter converter(Field from, Field to) {
+    public static Converter converter(Field from, Field to) {
         if (from.type().equals(to.type())) {
             return (row, ordinal) -> row.get(ordinal, from.type());
         }

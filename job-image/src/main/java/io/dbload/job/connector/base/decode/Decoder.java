@@ -1,4 +1,4 @@
-package io.dbload.job.connector.files.binary;
+package io.dbload.job.connector.base.decode;
 
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
@@ -24,21 +24,21 @@ import org.jspecify.annotations.Nullable;
  * @param field the column that such values would make, without its name
  * @param function decodes a value that is not null. It throws {@link BadValueException} rather than change one
  */
-record Decoder(Field field, Function<Object, @Nullable Object> function) {
+public record Decoder(Field field, Function<Object, @Nullable Object> function) {
 
-    static Decoder of(DataType type, Function<Object, @Nullable Object> function) {
+    public static Decoder of(DataType type, Function<Object, @Nullable Object> function) {
         return new Decoder(Field.typed("", type), function);
     }
 
-    static Decoder unchanged(DataType type) {
+    public static Decoder unchanged(DataType type) {
         return of(type, value -> value);
     }
 
-    static Decoder nulls() {
+    public static Decoder nulls() {
         return new Decoder(new Field("", DataTypes.NullType, Field.Syntax.PLAIN, InferredType.UNKNOWN), value -> null);
     }
 
-    static Decoder list(Decoder element, Function<Object, ? extends List<?>> items) {
+    public static Decoder list(Decoder element, Function<Object, ? extends List<?>> items) {
         Field inner = element.field();
         boolean scalar = inner.declared() != null && !inner.declared().endsWith("]") && !inner.isShape();
         return new Decoder(
@@ -47,7 +47,7 @@ record Decoder(Field field, Function<Object, @Nullable Object> function) {
                 value -> element.decodeAll(items.apply(value)));
     }
 
-    static Decoder map(
+    public static Decoder map(
             Decoder key,
             Decoder value,
             Function<Object, ? extends List<?>> keys,
@@ -57,7 +57,7 @@ record Decoder(Field field, Function<Object, @Nullable Object> function) {
                 map -> new ArrayBasedMapData(key.decodeAll(keys.apply(map)), value.decodeAll(values.apply(map))));
     }
 
-    static Decoder struct(
+    public static Decoder struct(
             List<String> names, List<Decoder> members, BiFunction<Object, Integer, @Nullable Object> member) {
         StructType type = DataTypes.createStructType(IntStream.range(0, names.size())
                 .mapToObj(i -> DataTypes.createStructField(
@@ -73,16 +73,16 @@ record Decoder(Field field, Function<Object, @Nullable Object> function) {
     }
 
     @Nullable
-    Object decode(@Nullable Object value) {
+    public Object decode(@Nullable Object value) {
         return value == null ? null : function.apply(value);
     }
 
     /** Returns a decoder that first takes its value out of another object. */
-    Decoder after(Function<Object, @Nullable Object> extract) {
+    public Decoder after(Function<Object, @Nullable Object> extract) {
         return new Decoder(field, value -> decode(extract.apply(value)));
     }
 
-    Decoder declaredAs(String type) {
+    public Decoder declaredAs(String type) {
         return new Decoder(field.withDeclared(type, null), function);
     }
 

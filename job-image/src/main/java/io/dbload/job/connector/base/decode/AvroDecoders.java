@@ -1,4 +1,4 @@
-package io.dbload.job.connector.files.binary;
+package io.dbload.job.connector.base.decode;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -23,7 +23,7 @@ import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses a decoder for each column of an Avro file, and finds out whether Spark's own reader would do. */
-final class AvroDecoders {
+public final class AvroDecoders {
 
     private final LogicalTypes types;
     private final Set<Schema> enclosing = Collections.newSetFromMap(new IdentityHashMap<>());
@@ -32,7 +32,7 @@ final class AvroDecoders {
     private boolean suitsSpark = true;
 
     /** A file of other values than records has one column, which is named "value". */
-    AvroDecoders(Schema schema, LogicalTypes types) {
+    public AvroDecoders(Schema schema, LogicalTypes types) {
 
         this.types = types;
         if (schema.getType() == Schema.Type.RECORD) {
@@ -47,15 +47,15 @@ final class AvroDecoders {
         }
     }
 
-    List<String> names() {
+    public List<String> names() {
         return names;
     }
 
-    List<Decoder> decoders() {
+    public List<Decoder> decoders() {
         return decoders;
     }
 
-    boolean suitsSpark() {
+    public boolean suitsSpark() {
         return suitsSpark;
     }
 

@@ -1,14 +1,14 @@
-package io.dbload.job.connector.files.json;
+package io.dbload.job.connector.base.decode;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import io.dbload.api.Json;
-import io.dbload.job.connector.files.detect.CellType;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.util.ArrayList;
@@ -17,10 +17,10 @@ import java.util.List;
 import java.util.Map;
 
 /** @param text the content of a string without its quotes, or any other value as JSON with every digit of its numbers */
-record JsonValue(JsonToken token, String text) {
+public record JsonValue(JsonToken token, String text) {
 
     /** Python and JavaScript programs write NaN and Infinity, although JSON has neither. */
-    static final JsonFactory JSON = JsonFactory.builder()
+    public static final JsonFactory JSON = JsonFactory.builder()
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
             .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS, JsonReadFeature.ALLOW_RS_CONTROL_CHAR)
             .streamReadConstraints(
@@ -28,7 +28,7 @@ record JsonValue(JsonToken token, String text) {
             .build();
 
     /** Reads the value at which a parser stands. */
-    static JsonValue read(JsonParser parser) throws IOException {
+    public static JsonValue read(JsonParser parser) throws IOException {
         JsonToken token = parser.currentToken();
         if (token.isScalarValue()) {
             return new JsonValue(token, parser.getText());
@@ -51,7 +51,7 @@ record JsonValue(JsonToken token, String text) {
     }
 
     /** Reads the members of the object at which a parser stands. */
-    static Map<String, JsonValue> readMembers(JsonParser parser) throws IOException {
+    public static Map<String, JsonValue> readMembers(JsonParser parser) throws IOException {
         Map<String, JsonValue> values = new LinkedHashMap<>();
         for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
             parser.nextToken();
@@ -61,7 +61,7 @@ record JsonValue(JsonToken token, String text) {
     }
 
     /** Reads the items of the array at which a parser stands. */
-    static List<JsonValue> readItems(JsonParser parser) throws IOException {
+    public static List<JsonValue> readItems(JsonParser parser) throws IOException {
         List<JsonValue> items = new ArrayList<>();
         while (parser.nextToken() != JsonToken.END_ARRAY) {
             items.add(read(parser));
@@ -69,22 +69,21 @@ record JsonValue(JsonToken token, String text) {
         return items;
     }
 
-    boolean isNull() {
+    /** Returns Jackson's message without its advice to programmers. */
+    public static String reason(JsonProcessingException e) {
+        return e.getOriginalMessage().replaceFirst("(?s)( \\((start marker|for \\w+ starting) at|: enable `).*", "");
+    }
+
+    public boolean isNull() {
         return token == JsonToken.VALUE_NULL;
     }
 
-    CellType type() {
-        return token == JsonToken.VALUE_STRING
-                ? CellType.STRING
-                : token.isNumeric() ? CellType.NUMBER : token.isBoolean() ? CellType.BOOLEAN : CellType.JSON;
-    }
-
     /** Returns the value as JSON. */
-    String json() {
+    public String json() {
         return token == JsonToken.VALUE_STRING || (token.isNumeric() && !isFinite(text)) ? Json.write(text) : text;
     }
 
-    boolean hasUnpairedSurrogate() {
+    public boolean hasUnpairedSurrogate() {
         for (int i = 0; i < text.length(); i++) {
             if (Character.isSurrogate(text.charAt(i)) && Character.isBmpCodePoint(text.codePointAt(i++))) {
                 return true;
