@@ -50,7 +50,7 @@ metadata:
     app.kubernetes.io/instance: "dbload"
     app.kubernetes.io/version: "0.2.0"
 rules:
-  # patch is for the annotation dbload.io/fallback.
+  # patch is for the annotation dbload.io/fallback, and for the finalizer of a load with a replication slot.
   - {apiGroups: [dbload.io], resources: [dbloads], verbs: [get, list, watch, patch]}
   - {apiGroups: [dbload.io], resources: [dbloads/status], verbs: [update]}
   - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, delete, deletecollection]}

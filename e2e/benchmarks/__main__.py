@@ -3,7 +3,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import databases, suites, whole_database
+from . import databases, streams, suites, whole_database
 from .cluster import cluster
 from .fleet import operator
 from .server import postgres
@@ -21,6 +21,11 @@ LOADING = (
     whole_database.whole_postgres,
     whole_database.whole_mariadb,
     whole_database.many_tables,
+    streams.backlog,
+    streams.lag,
+    streams.transaction,
+    streams.batches,
+    streams.kafka,
     suites.shapes,
     suites.tiers,
     suites.scale,

@@ -6,6 +6,7 @@ import queue
 import shutil
 import socket
 import subprocess
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -46,10 +47,9 @@ def programs() -> Path:
 
 
 @contextlib.contextmanager
-def postgres(folder: Path, host: str = "127.0.0.1") -> Iterator[Server]:
-    """With the default durability, and room enough that no checkpoint falls into a run."""
-    data = folder / "postgres"
-    data.mkdir()
+def postgres(folder: Path, host: str = "127.0.0.1", more: str = "") -> Iterator[Server]:
+    """With the default durability, and room enough that no checkpoint falls into a run. `more` has further options."""
+    data = Path(tempfile.mkdtemp(prefix="postgres", dir=folder))
     user = "nobody" if os.geteuid() == 0 else None
     if user:
         shutil.chown(data, user)
@@ -66,12 +66,13 @@ def postgres(folder: Path, host: str = "127.0.0.1") -> Iterator[Server]:
         "initdb", "-U", "bench", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync"
     )
     (data / "pg_hba.conf").write_text("host all bench samenet trust\n")
-    settings = f"-p {port} -h {host} -k {data} -c shared_buffers=1GB -c max_wal_size=32GB -c checkpoint_timeout=1h -c autovacuum=off"
+    settings = f"-p {port} -h {host} -k {data} -c shared_buffers=1GB -c max_wal_size=32GB -c checkpoint_timeout=1h -c autovacuum=off {more}"
     control("pg_ctl", "-o", settings, "-l", str(data / "log"), "start")
     try:
         yield Server(port, host)
     finally:
         control("pg_ctl", "-m", "immediate", "stop")
+        shutil.rmtree(data)
 
 
 def delayed(server: Server, round_trip: float) -> Server:

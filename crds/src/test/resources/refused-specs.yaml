@@ -121,7 +121,7 @@
   spec:
     sources: []
     targets: [{sql: SELECT 1, postgres: {secret: db, table: t}}]
-- offline: 'a source needs exactly one of files, jdbc, iceberg and delta'
+- offline: 'a source needs exactly one of files, jdbc, iceberg, delta and kafka'
   spec:
     sources: [{name: a}]
     targets: [{postgres: {secret: db, table: t}}]
@@ -237,3 +237,38 @@
   spec:
     sources: [{jdbc: {secret: s, tables: {include: ["*"]}}}]
     targets: [{postgres: {secret: db, table: "${table}", partitionBy: day}}]
+- offline: 'each target must state its mode'
+  spec:
+    sources: [{jdbc: {secret: shop, table: t}, changes: {}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'must state changes.onDelete'
+  spec:
+    sources: [{jdbc: {secret: shop, table: t}, changes: {}}]
+    targets: [{mode: append, postgres: {secret: db, table: t}}]
+- offline: 'changes are applied as they are'
+  spec:
+    sources: [{jdbc: {secret: shop, table: t}, changes: {}}]
+    targets: [{mode: upsert, rejects: {maxRows: 1}, postgres: {secret: db, table: t}}]
+- offline: 'changes reads whole tables'
+  spec:
+    sources: [{jdbc: {secret: shop, table: t}, where: "id > 1", changes: {}}]
+    targets: [{mode: upsert, postgres: {secret: db, table: t}}]
+- offline: 'continuous needs a source with changes, kafka or incremental'
+  spec:
+    continuous: {}
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'continuous does not go with schedule'
+  spec:
+    continuous: {}
+    schedule: {cron: "0 * * * *"}
+    sources: [{kafka: {secret: broker, topic: t}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'would remove the rows of earlier runs'
+  spec:
+    sources: [{kafka: {secret: broker, topic: t}}]
+    targets: [{mode: overwrite, postgres: {secret: db, table: t}}]
+- offline: 'format avro needs a registry'
+  spec:
+    sources: [{kafka: {secret: broker, topic: t, format: avro}}]
+    targets: [{postgres: {secret: db, table: t}}]

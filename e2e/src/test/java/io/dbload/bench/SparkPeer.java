@@ -7,7 +7,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
-/** A plain Spark job: FORMAT FOLDER SHAPE WRITER PLACE [OPTION=VALUE…]. Prints the seconds of its write. */
+/** A plain Spark job: FORMAT FOLDER SHAPE WRITER PLACE [OPTION=VALUE…]. Prints the seconds of its write. For Kafka, FOLDER is BROKER/TOPIC. */
 public final class SparkPeer {
     private static final String ORDERS =
             "id bigint, shop int, code string, note string, total decimal(12,2), weight double, at timestamp, paid boolean";
@@ -30,9 +30,18 @@ public final class SparkPeer {
                     .config("spark.sql.catalog.lake.warehouse", place);
         }
         SparkSession spark = builder.getOrCreate();
-        Dataset<Row> rows = args[0].equals("csv")
-                ? spark.read().schema(ORDERS).option("header", true).csv(args[1])
-                : spark.read().parquet(args[1]);
+        Dataset<Row> rows = switch (args[0]) {
+            case "csv" -> spark.read().schema(ORDERS).option("header", true).csv(args[1]);
+            case "kafka" ->
+                spark.read()
+                        .format("kafka")
+                        .option("kafka.bootstrap.servers", args[1].substring(0, args[1].indexOf('/')))
+                        .option("subscribe", args[1].substring(args[1].indexOf('/') + 1))
+                        .load()
+                        .selectExpr("from_json(CAST(value AS string), '" + ORDERS + "') AS r")
+                        .select("r.*");
+            default -> spark.read().parquet(args[1]);
+        };
         DataFrameWriter<Row> write = rows.write().mode("append");
         Stream.of(args)
                 .skip(5)

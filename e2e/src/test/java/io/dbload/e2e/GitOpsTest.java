@@ -1,14 +1,18 @@
 package io.dbload.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.dbload.api.DbLoad;
+import io.dbload.api.Json;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
+import io.dbload.api.status.StreamStatus;
 import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
@@ -93,6 +97,16 @@ class GitOpsTest extends ClusterTest {
         cluster.apply(
                 ids(1, 1).named("scheduled").spec("schedule: {cron: '@yearly'}").json());
         until("scheduled", status -> status.phase() == Phase.SCHEDULED);
+        // Only a load that follows a stream has a lag and a slot. ChangesTest has a real one.
+        cluster.kubectl(
+                "patch",
+                "dbload",
+                "scheduled",
+                "--subresource=status",
+                "--type=merge",
+                "-p",
+                Json.write(Map.of(
+                        "status", Map.of("stream", new StreamStatus("2026-01-01T00:00:00Z", "slot", 1L, null)))));
         String monitoring = cluster.run(
                         "",
                         "helm",
@@ -108,6 +122,6 @@ class GitOpsTest extends ClusterTest {
                 .map(found -> "\n" + found.group())
                 .toList();
         assertThat(used).isNotEmpty();
-        assertThat(metrics()).contains(used);
+        await().atMost(PATIENCE).untilAsserted(() -> assertThat(metrics()).contains(used));
     }
 }

@@ -45,6 +45,13 @@ final class ReportHandler {
     }
 
     Next apply(Report report) {
+        if (isFromOlderImage(report)) {
+            return applyFailure(new RunError(
+                    ErrorCode.INVALID_SPEC,
+                    "changes and continuous need an image of dbload 0.2.0 or later. Build pod.image on that.",
+                    null,
+                    null));
+        }
         RunBuilder run = statusFactory.editRun().error(null).tables(null);
         if (report.warnings() != null) {
             run.warnings(Stream.of(run.warnings(), report.warnings())
@@ -74,6 +81,14 @@ final class ReportHandler {
                     null);
         }
         return applyFailure(((Report.Failed) report).error());
+    }
+
+    /** An older image ignores the fields that it does not know, and would load the tables once as they are. */
+    private boolean isFromOlderImage(Report report) {
+        return report instanceof Report.Inspected inspected
+                ? load.getSpec().changeSource().isPresent()
+                        && inspected.inspection().sources().get(0).driverOnly() == null
+                : load.getSpec().runsContinuously() && !(report instanceof Report.Failed);
     }
 
     private DbLoadStatus applySuccess(Report.Loaded loaded, RunBuilder run) {

@@ -16,6 +16,7 @@ import io.dbload.api.status.RunBuilder;
 import io.dbload.api.status.RunError;
 import io.dbload.api.status.ScheduleStatus;
 import io.dbload.api.status.SourceFacts;
+import io.dbload.api.status.StreamStatus;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
@@ -156,6 +157,9 @@ final class RunScheduler {
                 .dryRun(spec.dryRunOrDefault())
                 .startedAt(now.toString())
                 .podDueAt(now.toString());
+        if (spec.continuous() == null && spec.changeSource().isEmpty()) {
+            next.stream((StreamStatus) null);
+        }
         if (spec.schedule() != null) {
             assignTicks(new Schedule(spec.schedule()), cause, run, next);
         }

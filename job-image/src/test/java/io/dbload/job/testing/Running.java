@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
+import org.awaitility.core.ConditionTimeoutException;
 import org.awaitility.core.ThrowingRunnable;
 
 /** A load that runs in a process of its own until it is stopped. */
@@ -41,11 +42,19 @@ public final class Running implements AutoCloseable {
 
     /** Repeats an assertion until it holds, and fails at once if the load has ended. */
     public void until(ThrowingRunnable assertion) {
-        await().atMost(PATIENCE)
-                .pollInterval(Duration.ofMillis(100))
-                .ignoreExceptions()
-                .failFast(() -> assertThat(process.isAlive()).as(output()).isTrue())
-                .untilAsserted(assertion);
+        until(PATIENCE, assertion);
+    }
+
+    public void until(Duration patience, ThrowingRunnable assertion) {
+        try {
+            await().atMost(patience)
+                    .pollInterval(Duration.ofMillis(100))
+                    .ignoreExceptions()
+                    .failFast(() -> assertThat(process.isAlive()).as(output()).isTrue())
+                    .untilAsserted(assertion);
+        } catch (ConditionTimeoutException e) {
+            throw new AssertionError("The load has said:\n" + output(), e);
+        }
     }
 
     public Running untilCaughtUp() {

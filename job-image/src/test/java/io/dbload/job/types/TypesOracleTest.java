@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.Json;
+import io.dbload.api.spec.Method;
 import io.dbload.api.status.Phase;
 import io.dbload.job.app.cli.EmbeddedPostgres;
 import io.dbload.job.connector.base.SinkTest;
@@ -85,6 +86,59 @@ class TypesOracleTest extends SinkTest {
         assertThat(faults).as("seed %d", SEED).isEmpty();
     }
 
+    /** A load of changes has no bad rows, so it gets the values that a copy into the same target has taken. */
+    @Test
+    @Timeout(value = 1, unit = TimeUnit.DAYS)
+    void theStreamOfChangesGivesTheSameValuesAsACopy() throws Exception {
+        Random random = new Random(SEED);
+        List<Route.Target> others =
+                new ArrayList<>(List.of(Route.Target.values()).subList(1, Route.Target.values().length));
+        Collections.shuffle(others, random);
+        try (TypeSource source = new PostgresTypes(db, random)) {
+            db.execute(
+                    "ALTER DATABASE %s SET extra_float_digits = 0; ALTER DATABASE %<s SET IntervalStyle = sql_standard"
+                            .formatted(db.name()));
+            checkStream(source, new Route(Route.Target.POSTGRES, Method.COPY, Route.Table.NEW, false));
+            for (Route.Target target :
+                    others.subList(0, Math.max(1, Math.min(others.size(), CASES / source.samples.size() - 1)))) {
+                checkStream(source, new Route(target, null, Route.Table.NEW, false));
+            }
+        }
+        assertThat(faults).as("seed %d", SEED).isEmpty();
+    }
+
+    private void checkStream(TypeSource source, Route route) throws IOException, SQLException {
+        Manifest from = Manifest.from("unused").named("load" + ++loads);
+        load(into(route, from.source("files: null, jdbc: {secret: db, table: " + TypeSource.TABLE + "}"))
+                .target("rejects: {maxRows: 100000}"));
+        Map<Integer, JsonNode> rejects = rejects(route);
+        dropTarget();
+
+        boolean logs = route.target() == Route.Target.PARQUET;
+        Manifest changes = into(
+                        route,
+                        from.named("changes" + loads)
+                                .source("files: null, jdbc: {secret: db, table: streamed}, changes: {onDelete: drop}"))
+                .target("mode: " + (logs ? "append" : "upsert"));
+        db.execute("CREATE TABLE streamed (LIKE " + TypeSource.TABLE + " INCLUDING ALL)");
+        load(changes);
+        db.execute("INSERT INTO streamed SELECT * FROM %s WHERE id <> ALL ('{%s}')"
+                .formatted(
+                        TypeSource.TABLE,
+                        rejects.keySet().stream().map(String::valueOf).collect(joining(","))));
+        load(changes);
+        if (!logs) {
+            db.execute("UPDATE streamed SET id = id");
+            load(changes);
+        }
+        Map<Integer, Map<String, Object>> rows = rows(route);
+        rows.values().forEach(row -> row.keySet().removeIf(column -> column.startsWith("_")));
+        compare(source, route, rows, rejects);
+        assertThat(cli("cleanup", save(changes).toString()).out()).contains("Dropped the replication slot");
+        db.execute("DROP TABLE streamed");
+        dropTarget();
+    }
+
     /** PostgreSQL and the other targets take turns, so that even a short run has both. */
     private static List<Route> shuffledRoutes(Random random) {
         List<Route> postgres = new ArrayList<>();
@@ -114,10 +168,14 @@ class TypesOracleTest extends SinkTest {
         Manifest manifest = into(route, from).target("rejects: {maxRows: 100000}");
         Outcome outcome = run(route.sql() ? manifest.target("sql: SELECT * FROM source WHERE id > 0") : manifest);
         if (outcome.status().phase() == Phase.SUCCEEDED) {
-            compare(source, route);
+            compare(source, route, rows(route), rejects(route));
         } else {
             faults.add(describe(source, route) + " failed: " + outcome.run().error());
         }
+        dropTarget();
+    }
+
+    private void dropTarget() throws IOException {
         db.execute("DROP TABLE IF EXISTS t, _dbload_rejects, iceberg_tables, iceberg_namespace_properties");
         if (Files.exists(out())) {
             PathUtils.deleteDirectory(out());
@@ -147,9 +205,8 @@ class TypesOracleTest extends SinkTest {
         }
     }
 
-    private void compare(TypeSource source, Route route) throws IOException, SQLException {
-        Map<Integer, Map<String, Object>> rows = rows(route);
-        Map<Integer, JsonNode> rejects = rejects(route);
+    private void compare(
+            TypeSource source, Route route, Map<Integer, Map<String, Object>> rows, Map<Integer, JsonNode> rejects) {
         for (Sample sample : source.samples) {
             String fault = judge(source, route, sample, rows.remove(sample.id()), rejects.get(sample.id()));
             if (fault != null) {

@@ -31,7 +31,7 @@ public final class JdbcDatabase implements SourceDatabase {
     /** Fewer rows than this are not worth holding back MariaDB's commits. */
     private static final long ROWS_FOR_SEVERAL_READERS = 100_000;
 
-    /** A reader would otherwise wait for ever behind an ALTER TABLE that waits for the load. */
+    /** A reader on an executor would otherwise wait for ever behind an ALTER TABLE that waits for the load. */
     private static final String READER_LOCK_TIMEOUT = "SET LOCAL lock_timeout = '60s'";
 
     private final Job job;
@@ -198,7 +198,7 @@ public final class JdbcDatabase implements SourceDatabase {
             runner.start();
             try {
                 SnapshotConnections pool = connections();
-                Connection connection = pool.take();
+                Connection connection = pool.take(table.name().sql());
                 try {
                     SourceQuery all = SourceQuery.of(connection, dialect, source, scope.since());
                     // The tables that inherit from this one are copied by themselves.

@@ -22,11 +22,13 @@ import org.jspecify.annotations.Nullable;
  * One query of a source. It reads in the snapshot that all splits share, if the database has such snapshots.
  *
  * @param pool the connections to borrow one from, or null to open one
+ * @param table what the query reads, as it follows FROM
  */
 record JdbcSplit(
         ConnectionFactory connectionFactory,
         @Nullable String snapshot,
         @Nullable LocalHandle<SnapshotConnections> pool,
+        String table,
         List<JdbcColumn> columns,
         int fetchSize,
         int index,
@@ -52,7 +54,14 @@ record JdbcSplit(
                 query.columns().stream().map(JdbcColumn::field).toList(),
                 Partitions.ofSplits(IntStream.range(0, splits.size())
                         .mapToObj(i -> new JdbcSplit(
-                                factory, snapshot, pool, query.columns(), fetchSize, i, query.query(splits.get(i))))
+                                factory,
+                                snapshot,
+                                pool,
+                                query.from(),
+                                query.columns(),
+                                fetchSize,
+                                i,
+                                query.query(splits.get(i))))
                         .toList()),
                 Origins.numbered(requireNonNullElse(spec.table(), source.nameOrDefault()), splits.size()),
                 true,
@@ -64,7 +73,7 @@ record JdbcSplit(
         try {
             Connection connection = pool == null
                     ? connectionFactory.connect(snapshot)
-                    : pool.get().take();
+                    : pool.get().take(table);
             return connectionFactory.dialect().reader(this, connection);
         } catch (SQLException e) {
             throw connectionFactory.failure(e);

@@ -77,8 +77,9 @@ final class PostgresCommitter implements Committer {
     @Override
     public SinkWriter<PgColumnType> writer(LoadTarget target) {
         Claim claim = claim(target);
-        SchemaCopy schema =
-                target.copy() == null ? null : schemas.get(target.copy().database());
+        SchemaCopy schema = target.copy() == null || !target.copy().copiesSchema()
+                ? null
+                : schemas.get(target.copy().database());
         return claim.table().writer(claim.fence(), runner, timer, schema, context -> {
             publisher.write(context);
             written.put(target.id(), claim.table());

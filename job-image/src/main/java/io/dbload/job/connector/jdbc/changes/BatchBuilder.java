@@ -2,7 +2,6 @@ package io.dbload.job.connector.jdbc.changes;
 
 import static java.util.Objects.requireNonNull;
 
-import io.dbload.api.spec.Formats;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Offset;
@@ -23,12 +22,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Makes one batch: it decides which tables need a copy, takes the snapshot for those, and reads the changes of all others up to it. */
 final class BatchBuilder {
-    private static final Logger LOG = LoggerFactory.getLogger(BatchBuilder.class);
 
     private final ChangeDatabase source;
     private final SourceServer server;
@@ -200,7 +196,7 @@ final class BatchBuilder {
     private void takeSnapshot() throws SQLException {
         ReplicationConnection connection = source.replicate(session.name());
         releases.add(connection::close);
-        LOG.info("Taking a snapshot to copy {}.", Formats.count(copies.size(), "table"));
+
         Map<QualifiedName, SourceTable> before = tables;
         ReplicationConnection.Snapshot exported = session.snapshot(connection);
         end = exported.lsn();

@@ -59,7 +59,11 @@ public record PgColumnType(
 
     /** Returns the same without a domain, which could refuse the NULLs of a row that only deletes its key. */
     public String stagedWithoutDomain() {
-        return widening == null && resolved != null ? resolved.display() : staged();
+        if (widening != null || resolved == null) {
+            return staged();
+        }
+        // As SQL spells them, character and bit without a length would have the length 1.
+        return resolved.modifier() < 0 ? resolved.unmodified() : resolved.display();
     }
 
     /** Returns the type in which the values are staged. */
