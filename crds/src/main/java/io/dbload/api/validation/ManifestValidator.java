@@ -13,6 +13,8 @@ import java.util.regex.Pattern;
 
 /** Checks a manifest against the CRD's own schema and rules, and so refuses offline what the API server refuses. */
 public final class ManifestValidator {
+    private static final Pattern URL_WITH_LOGIN = Pattern.compile("://.*@");
+
     private static final Pattern NAME_PATTERN = Pattern.compile("[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?");
 
     private static final JsonNode SPEC_SCHEMA = Crd.schema().at("/properties/spec");
@@ -126,7 +128,10 @@ public final class ManifestValidator {
                         allowed.isEmpty() || allowed.contains(text),
                         value + " is not one of " + String.join(", ", allowed)))
                 .or(() -> problemUnless(
-                        Pattern.compile(pattern).matcher(text).find(), value + " does not match " + pattern));
+                        Pattern.compile(pattern).matcher(text).find(),
+                        URL_WITH_LOGIN.matcher(text).find()
+                                ? "the URL has a login, which belongs in the Secret"
+                                : value + " does not match " + pattern));
     }
 
     private static Optional<String> rangeProblem(

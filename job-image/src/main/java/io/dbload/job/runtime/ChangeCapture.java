@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.ContinuousSpec;
+import io.dbload.api.spec.SchemaPolicy;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.StreamStatus;
@@ -12,6 +13,7 @@ import io.dbload.job.spi.Connectors;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.Offset;
+import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.Source;
 import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.spi.SourceDatabase;
@@ -64,7 +66,7 @@ public final class ChangeCapture implements BatchRunner {
         }
     }
 
-    private record Ledger(TableChanges.Form form, Optional<Offset> offset, Instant seenAt) {}
+    private record Ledger(TableChanges.Form form, Optional<Offset> offset, boolean ignoresExtra, Instant seenAt) {}
 
     ChangeCapture(Job job, Connectors connectors, Workspace workspace) {
         this.job = job;
@@ -83,6 +85,15 @@ public final class ChangeCapture implements BatchRunner {
 
     @Override
     public Result run(Job batchJob, Writer writer) {
+        Result result = runOnce(batchJob, writer);
+        while (result.report() instanceof Report.Failed && source.wantsAnotherBatch()) {
+            readLedgers();
+            result = runOnce(batchJob, writer);
+        }
+        return result;
+    }
+
+    private Result runOnce(Job batchJob, Writer writer) {
         Instant started = Instant.now();
         if (!tables.equals(Set.copyOf(source.tables()))) {
             readLedgers();
@@ -93,7 +104,7 @@ public final class ChangeCapture implements BatchRunner {
             Report report = writer.write(load);
             if (report instanceof Report.Failed failed) {
                 abandonFirstCopy(failed, load);
-                return new Result(report, batch.cutAt());
+                return new Result(withAdvice(failed), batch.cutAt());
             }
             note(load, ledgers);
             StreamStatus stream =
@@ -125,6 +136,7 @@ public final class ChangeCapture implements BatchRunner {
                         new Ledger(
                                 target.changes().orElseThrow().form(),
                                 ChangeTargets.offset(target, checkpoint),
+                                target.spec().schemaPolicyOrDefault() == SchemaPolicy.IGNORE_EXTRA,
                                 Instant.now()));
             }
         }
@@ -183,6 +195,7 @@ public final class ChangeCapture implements BatchRunner {
                         entry.getKey().table(),
                         entry.getValue().form(),
                         entry.getValue().offset().orElse(null),
+                        entry.getValue().ignoresExtra(),
                         due.contains(entry.getKey())))
                 .toList();
     }
@@ -197,6 +210,18 @@ public final class ChangeCapture implements BatchRunner {
 
     private Optional<Duration> interval() {
         return Optional.ofNullable(job.spec().continuous()).map(ContinuousSpec::intervalOrDefault);
+    }
+
+    /** No change can be left out, so the usual advice for a bad row does not apply. */
+    private static Report withAdvice(Report.Failed failed) {
+        return new Report.Failed(
+                failed.error()
+                        .withMessage(
+                                failed.error()
+                                        .message()
+                                        .replace(
+                                                Reject.advice(0),
+                                                "Alter the target table as the source's is, or drop a mirror's table to have it created and copied anew.")));
     }
 
     private static Report withStream(Report report, StreamStatus stream) {

@@ -11,7 +11,9 @@ import io.dbload.api.spec.SchemaPolicy;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.api.status.ErrorCode;
+import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.ColumnMapping;
+import io.dbload.job.spi.ColumnType;
 import io.dbload.job.spi.LedgerState;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
@@ -19,17 +21,24 @@ import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.Offset;
 import io.dbload.job.spi.Sink;
 import io.dbload.job.spi.SourceCheckpoint;
+import io.dbload.job.spi.TableDescriber;
 import io.dbload.job.spi.TargetColumn;
 import io.dbload.job.spi.changes.ChangeBatch;
 import io.dbload.job.spi.changes.TableChanges;
 import io.dbload.job.spi.schema.TableDescriptor;
 import io.dbload.planner.Hashes;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 
 /** The rules for a table that is a mirror or a log of changes, which are the same in every sink. */
 final class ChangeTargets {
+    private static final Set<String> ANY_TEXT = Set.of("text", "string");
+
+    /** A number is stored exactly in any such column, or is refused. */
+    private static final Set<ColumnCategory> NUMBERS = Set.of(ColumnCategory.INTEGER, ColumnCategory.NUMBER);
+
     private ChangeTargets() {}
 
     /** Returns what a table gets from a batch, and adapts its source and its target to that. */
@@ -95,6 +104,34 @@ final class ChangeTargets {
                                         match.isPresent()
                                                 ? "Make it a generated column there, or drop it and set schemaPolicy to ignoreExtra."
                                                 : "Set schemaPolicy to ignoreExtra to leave the column out."));
+            }
+        }
+    }
+
+    /** Fails if a column has a new type in the source, and the target's would convert its values, as from '007' to 7. */
+    static <T extends ColumnType> void checkRetypedColumns(
+            LoadTarget target, TableDescriber<T> table, ColumnMapping<T> mapping) throws Exception {
+        List<String> retyped =
+                target.changes().map(TableChanges::retypedColumns).orElse(List.of());
+        for (ColumnMapping.Link<T> link : mapping.links()) {
+            if (link.role() == ColumnMapping.Role.STORED
+                    && retyped.contains(link.field().name())) {
+                T fitting = table.schema(List.of(link.field())).newColumnType(link.field());
+                String type = link.type().display();
+                if (!type.equals(fitting.display())
+                        && !type.equals(link.field().declared())
+                        && !ANY_TEXT.contains(type.toLowerCase(Locale.ROOT))
+                        && !(NUMBERS.contains(link.type().category()) && NUMBERS.contains(fitting.category()))) {
+                    throw new LoadException(
+                            ErrorCode.SCHEMA_MISMATCH,
+                            "The source's column %s has a new type, and %s still has it as %s, which could change its values. Nothing was written. Alter it to %s%s."
+                                    .formatted(
+                                            Json.write(link.field().name()),
+                                            target.name(),
+                                            type,
+                                            fitting.display(),
+                                            target.isMirror() ? ", or drop the table to have it created anew" : ""));
+                }
             }
         }
     }

@@ -227,4 +227,16 @@ class MirrorTest extends ChangeTest {
         assertThat(db.rows("SELECT _op, n, length(big) FROM t ORDER BY _lsn, _seq"))
                 .containsExactly("copy|1|9600", "delete|1|9600", "insert|2|9600");
     }
+
+    @Test
+    void aLogBesideAMirrorGetsNoneOfTheSourcesKeys() {
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, n int); CREATE TABLE u (id int PRIMARY KEY REFERENCES t); INSERT INTO t VALUES (1, 1); INSERT INTO u VALUES (1)");
+        Manifest manifest =
+                mirror().source("changes: {onDelete: drop}").target("overrides: [{table: t, mode: append}]");
+        assertThat(sync(manifest)).noneMatch(warning -> warning.contains("publication"));
+        source.execute("UPDATE t SET n = 2");
+        assertFollows(manifest, "u");
+        assertThat(db.rows("SELECT _op, n FROM t ORDER BY _lsn")).containsExactly("copy|1", "update|2");
+    }
 }

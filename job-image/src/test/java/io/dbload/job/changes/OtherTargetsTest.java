@@ -10,6 +10,7 @@ import io.dbload.job.testing.Unchecked;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -122,5 +123,16 @@ class OtherTargetsTest extends ChangeTest {
         return filesEndingWith(out(), ".parquet").stream()
                 .mapToLong(file -> file.toFile().length())
                 .sum();
+    }
+
+    @Test
+    void targetsThatReadATableInDifferentFormatsShareItsCopy() {
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, doc jsonb, n numeric); INSERT INTO t VALUES (1, '[1]', 1.5)");
+        load(
+                mirror().spec(
+                                "targets: [{mode: upsert, postgres: {secret: db, table: '${table}'}}, {mode: upsert, sqlite: {path: out/x.sqlite, table: '${table}'}}]"));
+        assertMirrored("t");
+        assertThat(sqlite(out().resolve("x.sqlite"), "SELECT * FROM t")).containsExactly("1|[1]|1.5");
     }
 }

@@ -277,4 +277,14 @@ class SlotTest extends ChangeTest {
                 .start();
         return connection;
     }
+
+    @Test
+    void aLoadThatHasMovedToAnotherTargetNamesTheSlotThatItHasLeft() {
+        source.execute("CREATE TABLE moved (id int PRIMARY KEY)");
+        Manifest manifest = mirror().source("jdbc: {secret: shop, tables: {include: [moved]}}");
+        load(manifest);
+        String left = slot();
+        assertThat(sync(manifest.spec("targets: [{mode: upsert, sqlite: {path: out/x.sqlite, table: '${table}'}}]")))
+                .anyMatch(warning -> warning.contains("--slot " + left));
+    }
 }

@@ -94,6 +94,66 @@ class SourceSchemaTest extends ChangeTest {
         assertMirrored("t", "p");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+        int       | text        | `'007'`
+        char(3)   | text        | `'a'`
+        timestamp | timestamptz | `'2024-01-01 01:00+00'`
+        jsonb     | json        | `'{"b":1,  "a":2}'`
+        """)
+    void aColumnOfAnotherTypeStallsAMirrorUntilItHasThatType(String before, String after, String value) {
+        source.execute("CREATE TABLE t (id int PRIMARY KEY, v " + before + ")");
+        Manifest manifest = mirror().target("schemaPolicy: evolve");
+        load(manifest);
+        String change = "ALTER TABLE t ALTER v TYPE " + after;
+        source.execute(change + "; INSERT INTO t VALUES (1, " + value + ")");
+        assertThat(fail(ErrorCode.SCHEMA_MISMATCH, manifest)).contains("\"v\" has a new type");
+        db.execute(change);
+        sync(manifest);
+        assertThat(db.rows("SELECT format('%s', v) FROM t")).isEqualTo(source.rows("SELECT format('%s', v) FROM t"));
+    }
+
+    @Test
+    void aMirrorIsCopiedAgainWhenItGetsAColumnThatItHasLeftOut() {
+        source.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, a int, b int, c int); INSERT INTO t VALUES (1, 1, 1, 1), (2, 2, 2, 2)");
+        db.execute("CREATE TABLE t (id int PRIMARY KEY, c int)");
+        Manifest all = log().target("mode: upsert").target("schemaPolicy: ignoreExtra");
+        load(all.source("columns: [id, a, b]"));
+        db.execute("ALTER TABLE t ADD a int");
+        assertThat(sync(all.source("columns: [id, a, b]")))
+                .anyMatch(warning -> warning.contains("\"a\", which its mirror has left out"));
+        assertThat(db.rows("SELECT id, a FROM t ORDER BY 1")).containsExactly("1|1", "2|2");
+
+        sync(all.source("columns: [id, a, b]").target("schemaPolicy: evolve"));
+        assertThat(db.rows("SELECT id, b FROM t ORDER BY 1")).containsExactly("1|1", "2|2");
+        sync(all.source("columns: [id, a, b, c]"));
+        assertMirrored("t");
+        source.execute("UPDATE t SET c = 9");
+        assertFollows(all.source("columns: [id, a, b, c]"), "t");
+    }
+
+    @Test
+    void aMirrorDoesNotBecomeALog() {
+        source.execute("CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)");
+        load(log().target("mode: upsert"));
+        assertThat(fail(ErrorCode.INVALID_SPEC, log().target("schemaPolicy: evolve")))
+                .contains("between a mirror and a log");
+    }
+
+    @Test
+    void aMirrorThatRefusesARowSaysToAlterOrDropIt() {
+        source.execute("CREATE TABLE t (id int PRIMARY KEY, v text NOT NULL); INSERT INTO t VALUES (1, 'a')");
+        load(mirror());
+        source.execute("ALTER TABLE t DROP CONSTRAINT t_pkey, ADD PRIMARY KEY (id, v); INSERT INTO t VALUES (1, 'z')");
+        assertThat(fail(ErrorCode.BAD_ROW, mirror()))
+                .contains("drop a mirror's table")
+                .doesNotContain("rejects");
+        db.execute("DROP TABLE t");
+        sync(mirror());
+        assertMirrored("t");
+    }
+
     @Test
     void aPartitionedMirrorGetsTheSourcesNewPartitions() {
         source.execute(TABLES);

@@ -73,6 +73,10 @@ class JdbcSplitReader implements SplitReader<SourceRow> {
         return result != null;
     }
 
+    protected SqlFragment adapt(SqlFragment query) {
+        return query;
+    }
+
     protected ResultSet execute(PreparedStatement statement) throws SQLException {
         return statement.executeQuery();
     }
@@ -83,7 +87,7 @@ class JdbcSplitReader implements SplitReader<SourceRow> {
 
     private boolean fetch() throws SQLException {
         if (result == null) {
-            statement = split.query().prepare(connection);
+            statement = adapt(split.query()).prepare(connection);
             statement.setFetchSize(split.fetchSize());
             result = execute(statement);
             // The tables of a pool were verified once, when they were locked.

@@ -71,6 +71,12 @@ final class PostgresSplitReader extends JdbcSplitReader implements PostgresRows 
         return asBytes;
     }
 
+    /** The driver keeps the formats of a statement by its text, and another target may have read the same rows in others. */
+    @Override
+    protected SqlFragment adapt(SqlFragment query) {
+        return asBytes ? new SqlFragment("/* as bytes */ " + query.sql(), query.values()) : query;
+    }
+
     @Override
     protected ResultSet execute(PreparedStatement statement) throws SQLException {
         driver.setBinaryReceiveOids(asBytes ? Set.copyOf(BINARY_TYPES.values()) : DECODED_EXACTLY);

@@ -48,8 +48,15 @@ final class AvroRecords implements RecordFormat {
         if (!(record.hasField(member) && record.get(member) instanceof GenericRecord row)) {
             throw Debezium.noRow();
         }
+        if (!event.deletes()) {
+            row.getSchema().getFields().forEach(field -> Debezium.checkAvailable(field.name(), row.get(field.pos())));
+            if (record.hasField("before") && record.get("before") instanceof GenericRecord before) {
+                event.noteChanges(name -> before.hasField(name)
+                        && before.get(name) != null
+                        && !before.get(name).equals(row.get(name)));
+            }
+        }
         add(row, event);
-        Debezium.checkAvailable(event);
     }
 
     /** Many producers of Avro values write their keys as plain text. */

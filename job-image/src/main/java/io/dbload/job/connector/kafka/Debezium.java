@@ -6,14 +6,28 @@ import static java.util.Objects.requireNonNullElse;
 import io.dbload.api.Json;
 import io.dbload.job.connector.base.decode.JsonValue;
 import io.dbload.job.value.BadValueException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Base64;
-import org.apache.spark.sql.catalyst.util.ArrayData;
-import org.apache.spark.unsafe.types.UTF8String;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The rules of Debezium's change events, in either encoding. */
 final class Debezium {
     private static final String UNAVAILABLE = "__debezium_unavailable_value";
+
+    private static final List<String> PLACEHOLDERS = List.of(
+            UNAVAILABLE,
+            Base64.getEncoder().encodeToString(UNAVAILABLE.getBytes(UTF_8)),
+            UUID.nameUUIDFromBytes(UNAVAILABLE.getBytes(UTF_8)).toString());
+    private static final String AS_NUMBERS =
+            Arrays.toString(UNAVAILABLE.getBytes(UTF_8)).replace(" ", "");
+    private static final Pattern PADDING = Pattern.compile("[\\s\"]|\\.0+");
+    private static final int MAX_PLACEHOLDER_LENGTH = 300;
 
     private Debezium() {}
 
@@ -41,24 +55,33 @@ final class Debezium {
         return new BadValueException("it is a change event without its row");
     }
 
-    /** Fails if the event has a placeholder where the source's log has left out a large value. */
-    static void checkAvailable(Event event) {
-        for (int i = 0; i < event.size() && !event.deletes(); i++) {
-            Object value =
-                    event.value(i) instanceof Event.Typed typed ? typed.value() : ((JsonValue) event.value(i)).text();
-            String text = value instanceof byte[] bytes
-                    ? new String(bytes, UTF_8)
-                    : value instanceof ArrayData
-                            ? event.text(i)
-                            : value instanceof UTF8String || value instanceof String ? value.toString() : null;
-            if (text != null
-                    && text.length() < 200
-                    && (text.contains(UNAVAILABLE)
-                            || text.equals(Base64.getEncoder().encodeToString(UNAVAILABLE.getBytes(UTF_8))))) {
-                throw new BadValueException(
-                        "Debezium has a placeholder for its " + Json.write(event.name(i))
-                                + ". Give the source's table REPLICA IDENTITY FULL, so that events have unchanged large values too");
-            }
+    /**
+     * Fails if a value is the placeholder for a large one that the source's log has left out. In an array of numbers or times, it has one item for each byte.
+     *
+     * @param raw the value as JSON or Avro has it, before its type is applied
+     */
+    static void checkAvailable(String name, @Nullable Object raw) {
+        String text = raw instanceof JsonValue json
+                ? json.text()
+                : raw instanceof ByteBuffer bytes
+                        ? shortText(bytes)
+                        : raw instanceof CharSequence || raw instanceof Collection || raw instanceof Map
+                                ? raw.toString()
+                                : "";
+        if (text.length() >= UNAVAILABLE.length()
+                && text.length() < MAX_PLACEHOLDER_LENGTH
+                && (PLACEHOLDERS.stream().anyMatch(text::contains)
+                        || (text.startsWith("[")
+                                && PADDING.matcher(text).replaceAll("").equals(AS_NUMBERS)))) {
+            throw new BadValueException(
+                    "Debezium has a placeholder for its " + Json.write(name)
+                            + ". Give the source's table REPLICA IDENTITY FULL, so that events have unchanged large values too");
         }
+    }
+
+    private static String shortText(ByteBuffer bytes) {
+        return bytes.remaining() < MAX_PLACEHOLDER_LENGTH
+                ? UTF_8.decode(bytes.duplicate()).toString()
+                : "";
     }
 }

@@ -10,6 +10,7 @@ import io.dbload.job.value.ValueFormatter;
 import java.time.DateTimeException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +22,7 @@ final class Event {
     private final List<String> names = new ArrayList<>();
     private final List<Object> values = new ArrayList<>();
     private boolean deletes;
+    private Predicate<String> changed = name -> false;
 
     /** A value whose type a schema declares. Any other is a {@link JsonValue}. */
     record Typed(Field type, @Nullable Object value) {}
@@ -29,6 +31,7 @@ final class Event {
         names.clear();
         values.clear();
         deletes = false;
+        changed = name -> false;
     }
 
     void add(String name, JsonValue value) {
@@ -47,6 +50,29 @@ final class Event {
         } catch (BadValueException | IllegalArgumentException | ArithmeticException | DateTimeException e) {
             throw new BadValueException("its value for " + Json.write(name) + " is refused: " + e.getMessage());
         }
+    }
+
+    /** @param members tells whether the record shows that a member had another value before */
+    void noteChanges(Predicate<String> members) {
+        changed = members;
+    }
+
+    boolean hasChanged(String name) {
+        return changed.test(name);
+    }
+
+    /** Makes NULL of a value, and keeps its type. */
+    void blank(int index) {
+        values.set(
+                index,
+                values.get(index) instanceof Typed typed
+                        ? new Typed(typed.type(), null)
+                        : new JsonValue(JsonToken.VALUE_NULL, "null"));
+    }
+
+    void remove(int index) {
+        names.remove(index);
+        values.remove(index);
     }
 
     void markDeleted() {

@@ -7,6 +7,7 @@ import io.dbload.job.spi.NameMatcher;
 import io.dbload.job.spi.Reject;
 import io.dbload.job.value.BadValueException;
 import java.io.Serializable;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +22,7 @@ final class EventDecoder {
     private final RecordFormat format;
     private final Event event = new Event();
     private final Event keyMembers = new Event();
+    private final Map<String, Boolean> isKey = new HashMap<>();
 
     /**
      * @param key the key of the upsert that applies the events, or none if they are taken as plain rows
@@ -72,6 +74,9 @@ final class EventDecoder {
         if (record.value() == null && !settings.isKeyedByRecord()) {
             readKey(record.key());
         }
+        if (!settings.key().isEmpty()) {
+            applyKey(record.value() == null);
+        }
         for (int i = 0; i < event.size(); i++) {
             if (event.name(i).startsWith(Reject.OWN_PREFIX)) {
                 throw new BadValueException(Json.write(event.name(i)) + " cannot be the name of a column");
@@ -112,6 +117,31 @@ final class EventDecoder {
             IntStream.range(0, keyMembers.size()).forEach(i -> members.put(keyMembers.name(i), keyMembers.text(i)));
             return Json.write(members);
         });
+    }
+
+    /** Only its key matters of a delete, whose other values the table might refuse. An update must keep its key. */
+    private void applyKey(boolean tombstone) {
+        for (int i = event.size() - 1; i >= 0; i--) {
+            String name = event.name(i);
+            if (isKey.computeIfAbsent(name, this::namesKeyColumn)) {
+                if (event.hasChanged(name)) {
+                    throw new BadValueException(
+                            "it changes " + Json.write(name)
+                                    + ", so the row with the old value would stay. Give the target the primary key of the source's table");
+                }
+            } else if (tombstone) {
+                event.remove(i);
+            } else if (event.deletes()) {
+                event.blank(i);
+            }
+        }
+    }
+
+    private boolean namesKeyColumn(String name) {
+        return NameMatcher.match(name, settings.key()).isPresent()
+                || settings.key().stream()
+                        .anyMatch(column ->
+                                NameMatcher.match(column, List.of(name)).isPresent());
     }
 
     private void readKey(byte @Nullable [] key) {

@@ -42,8 +42,18 @@ final class JsonRecords implements RecordFormat {
         if (row == null || row.token() != JsonToken.START_OBJECT) {
             throw Debezium.noRow();
         }
-        add(object(row.text().getBytes(UTF_8)), payload.types(), event);
-        Debezium.checkAvailable(event);
+        Map<String, JsonValue> members = object(row.text().getBytes(UTF_8));
+        JsonValue before = payload.members().get("before");
+        if (!event.deletes()) {
+            members.forEach(Debezium::checkAvailable);
+            if (before != null && before.token() == JsonToken.START_OBJECT) {
+                event.noteChanges(name -> {
+                    JsonValue old = object(before.text().getBytes(UTF_8)).get(name);
+                    return old != null && !old.isNull() && !old.equals(members.get(name));
+                });
+            }
+        }
+        add(members, payload.types(), event);
     }
 
     @Override

@@ -16,6 +16,7 @@ public interface ChangeSource extends AutoCloseable {
      *
      * @param target the target's position in the manifest
      * @param offset what the table's ledger holds, or null if it has not been copied yet
+     * @param ignoresExtra whether it leaves out the columns that its table lacks
      * @param wantsOffset whether a batch is to give it a later offset even if it has no changes
      */
     record Subscriber(
@@ -23,6 +24,7 @@ public interface ChangeSource extends AutoCloseable {
             QualifiedName table,
             TableChanges.Form form,
             @Nullable Offset offset,
+            boolean ignoresExtra,
             boolean wantsOffset) {}
 
     /** Returns the tables that the patterns select now. */
@@ -35,6 +37,9 @@ public interface ChangeSource extends AutoCloseable {
      * @param limit how long to read before the batch ends early, at the next commit
      */
     ChangeBatch read(List<Subscriber> subscribers, Optional<Duration> limit);
+
+    /** Returns whether the last batch has failed because a table needs a copy, which the next one will have. */
+    boolean wantsAnotherBatch();
 
     /** Lets the source drop the log that none of these offsets needs. They must be those of all subscribers. */
     void acknowledge(Collection<Offset> committed);

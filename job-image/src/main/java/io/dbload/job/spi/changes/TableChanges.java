@@ -27,5 +27,8 @@ public interface TableChanges extends Source {
     /** Returns the generated columns of the source's table. The log lacks their values, and so do the rows. */
     List<String> generatedColumns();
 
+    /** Returns the columns that have another type than when the target last got rows. */
+    List<String> retypedColumns();
+
     TableDescriptor.Size size();
 }

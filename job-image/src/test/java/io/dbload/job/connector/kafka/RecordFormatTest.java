@@ -160,14 +160,42 @@ class RecordFormatTest extends TopicTest {
     void anEventThatWouldLeaveTheTableWrongIsABadRow() {
         send(0, null, "{'op': 'c', 'after': {'id': 1, 'body': 'long'}}");
         send(0, null, "{'op': 'u', 'after': {'id': 1, 'body': '__debezium_unavailable_value'}}");
+        send(0, null, "{'op': 'u', 'after': {'id': 1, 'body': ['b68a35a7-17ad-35b3-af2a-ae46edb4545a']}}");
+        send(
+                0,
+                null,
+                "{'op': 'u', 'after': {'id': 1, 'body': [95, 95, 100, 101, 98, 101, 122, 105, 117, 109, 95, 117, 110, 97, 118, 97, 105, 108, 97, 98, 108, 101, 95, 118, 97, 108, 117, 101]}}");
+        send(0, null, "{'op': 'u', 'before': {'id': 1}, 'after': {'id': 2, 'body': 'long'}}");
         send(0, null, "{'op': 't'}");
         send(0, null, "{'id': 1}");
 
-        load(upsert("format: debezium").target("rejects: {maxRows: 3}"));
+        load(upsert("format: debezium").target("rejects: {maxRows: 6}"));
 
         assertThat(db.rows("TABLE t")).containsExactly("1|long");
         assertThat(String.join("\n", db.rows("SELECT reason FROM _dbload_rejects ORDER BY source_position")))
-                .containsSubsequence("REPLICA IDENTITY FULL", "truncated", "has no op");
+                .containsSubsequence(
+                        "REPLICA IDENTITY FULL",
+                        "placeholder",
+                        "placeholder",
+                        "it changes \"id\"",
+                        "truncated",
+                        "has no op");
+    }
+
+    @Test
+    void onlyTheKeyOfADeleteMatters() {
+        db.execute(
+                "CREATE TABLE t (id int PRIMARY KEY, day date NOT NULL); INSERT INTO t VALUES (1, 'today'), (2, 'today'), (3, 'today')");
+        send(0, null, "{'op': 'd', 'before': {'id': 1, 'day': ''}}");
+        send(0, "{'id': 2, 'tenant': 'a'}", null);
+        load(upsert("format: debezium"));
+        assertThat(db.rows("SELECT id FROM t")).containsExactly("3");
+    }
+
+    @Test
+    void aLoginInTheRegistrysUrlIsRefusedAndNotShown() {
+        Outcome outcome = run(topic("format: avro, registry: {url: 'http://u:sesame@localhost/'}"));
+        assertThat(outcome.err()).contains("belongs in the Secret").doesNotContain("sesame");
     }
 
     private String withRegistry(String format) {

@@ -20,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -69,6 +70,12 @@ final class BatchBuilder {
         }
         for (ChangeSource.Subscriber subscriber : subscribers) {
             Offset offset = subscriber.offset();
+            if (offset != null && ChangeOffset.of(offset).form() != subscriber.form()) {
+                throw new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "The target table of %s cannot change between a mirror and a log of changes. Name another table, or drop this one."
+                                .formatted(subscriber.table()));
+            }
             Optional<String> loss = offset == null ? Optional.empty() : session.loss(offset);
             if (offset == null || loss.isPresent()) {
                 copies.put(
@@ -123,8 +130,14 @@ final class BatchBuilder {
         return new BatchReader.Result(reader, stream.read(Math.min(from, end), end, reader));
     }
 
-    /** Returns what each subscriber gets, by its target and its table. One that would get only a later offset does so when it asks. */
-    Map<List<Object>, TableBatch> finish(BatchReader.Result read, SelectedColumns columns) throws SQLException {
+    /**
+     * Returns what each subscriber gets, by its target and its table. One that would get only a later offset does so when it asks.
+     *
+     * @param wantsCopy is told of a table whose changes turn out not to suffice when they are written, and why
+     */
+    Map<List<Object>, TableBatch> finish(
+            BatchReader.Result read, SelectedColumns columns, BiConsumer<ChangeSource.Subscriber, String> wantsCopy)
+            throws SQLException {
         long publication =
                 session.publication().oid().orElseThrow(() -> changedMeanwhile("The publication was dropped"));
         Map<QualifiedName, TableDescriptor> described = snapshot().stream()
@@ -144,12 +157,15 @@ final class BatchBuilder {
                     copied
                             ? end
                             : Math.max(requireNonNull(from).lsn(), read.end().lsn()),
-                    table.shape());
+                    table.shape(),
+                    subscriber.form());
             boolean changed = copied
                     || buffer.spool().count() > 0
                     || buffer.replacesRows()
                     || !requireNonNull(from).shape().equals(to.shape());
-            if (changed || (subscriber.wantsOffset() && !to.equals(from))) {
+            if (changed
+                    || (subscriber.wantsOffset()
+                            && !to.withLeftOut(requireNonNull(from).leftOut()).equals(from))) {
                 TableBatch.Copy copy = copied ? copy(subscriber, described, buffer, columns) : null;
                 TableBatch batch = new TableBatch(
                         table,
@@ -157,7 +173,7 @@ final class BatchBuilder {
                         columns.generated(table),
                         buffer,
                         copy,
-                        new TableBatch.Span(subscriber.offset(), to.toOffset()));
+                        new TableBatch.Span(subscriber, to, reason -> wantsCopy.accept(subscriber, reason)));
                 releases.add(batch::release);
                 batches.put(List.of(subscriber.target(), subscriber.table()), batch);
             }

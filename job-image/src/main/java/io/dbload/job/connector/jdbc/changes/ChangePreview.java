@@ -7,7 +7,6 @@ import io.dbload.job.spi.SourceDatabase;
 import io.dbload.job.spi.Workspace;
 import io.dbload.job.spi.changes.ChangeBatch;
 import io.dbload.job.spi.schema.QualifiedName;
-import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,7 +26,9 @@ public final class ChangePreview {
             return source.call(server -> {
                 server.checkSettings();
                 Map<QualifiedName, SourceTable> tables = TableCatalog.read(server, source.tables(), slot);
-                List<Publication> own = publications(server, job);
+                List<Publication> own = Publication.namesOf(server, job).stream()
+                        .map(name -> new Publication(server, name))
+                        .toList();
                 if (!job.spec().dryRunOrDefault()) {
                     for (Publication publication : own) {
                         publication.removeHarmful(tables.values());
@@ -77,21 +78,5 @@ public final class ChangePreview {
             opened.forEach(Runnable::run);
             throw e;
         }
-    }
-
-    /** Returns the publications that loads of this name have made. */
-    private static List<Publication> publications(SourceServer server, Job job) throws SQLException {
-        List<Publication> found = new ArrayList<>();
-        for (Publication publication : server.list(
-                "SELECT pubname FROM pg_publication WHERE starts_with(pubname, 'dbload_') AND pg_has_role(pubowner, 'USAGE')",
-                row -> new Publication(server, row.getString(1)))) {
-            if (publication
-                    .note()
-                    .filter(note -> (job.namespace() + "/" + job.name()).equals(note.load()))
-                    .isPresent()) {
-                found.add(publication);
-            }
-        }
-        return found;
     }
 }

@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +39,11 @@ public final class PostgresChangeSource implements ChangeSource {
     private @Nullable SelectedColumns columns;
     private @Nullable Description description;
     private Set<List<Object>> subscribed = Set.of();
+
+    /** Why a mirror needs a copy, by its target and its table, from when that is found until a batch is published. */
+    private final Map<List<Object>, String> wantedCopies = new ConcurrentHashMap<>();
+
+    private int grantedCopies;
 
     /** The definitions of the tables, which are read again only when a shape has changed. */
     private record Description(
@@ -75,6 +81,12 @@ public final class PostgresChangeSource implements ChangeSource {
             List<String> warnings = new ArrayList<>();
             SlotSession slot = session(server, subscribers, warnings);
             Map<Subscriber, String> unreported = new LinkedHashMap<>();
+            if (wantsAnotherBatch()) {
+                closeStream();
+            }
+            grantedCopies = wantedCopies.size();
+            subscribers.forEach(each -> Optional.ofNullable(wantedCopies.get(keyOf(each)))
+                    .ifPresent(reason -> unreported.put(each, reason)));
             while (true) {
                 BatchBuilder builder = new BatchBuilder(source, server, slot, subscribers);
                 try {
@@ -101,7 +113,14 @@ public final class PostgresChangeSource implements ChangeSource {
     }
 
     @Override
+    public boolean wantsAnotherBatch() {
+        return wantedCopies.size() > grantedCopies;
+    }
+
+    @Override
     public void acknowledge(Collection<Offset> committed) {
+        wantedCopies.clear();
+        grantedCopies = 0;
         source.call(server -> {
             SlotSession slot = requireNonNull(session);
             long lsn = committed.stream()
@@ -163,6 +182,7 @@ public final class PostgresChangeSource implements ChangeSource {
                     dropped.add("Dropped the publication " + name + ".");
                 }
             }
+            dropped.addAll(otherSlots(server, names));
             return dropped;
         });
     }
@@ -176,9 +196,8 @@ public final class PostgresChangeSource implements ChangeSource {
     /** A table that joins may have an older offset than the stream's position, so the slot is then judged afresh. */
     private SlotSession session(SourceServer server, List<Subscriber> subscribers, List<String> warnings)
             throws SQLException {
-        Set<List<Object>> now = subscribers.stream()
-                .map(each -> List.<Object>of(each.target(), each.table()))
-                .collect(Collectors.toSet());
+        Set<List<Object>> now =
+                subscribers.stream().map(PostgresChangeSource::keyOf).collect(Collectors.toSet());
         if (session == null || !now.equals(subscribed)) {
             closeStream();
             server.checkSettings();
@@ -187,6 +206,7 @@ public final class PostgresChangeSource implements ChangeSource {
             }
             subscribed = now;
             warnings.addAll(server.warnings());
+            warnings.addAll(otherSlots(server, Set.of(session.name())));
             session.departed(subscribers.stream().map(Subscriber::table).toList())
                     .forEach(table -> warnings.add(
                             table + " was dropped, renamed or excluded, so its target table is no longer updated."));
@@ -221,7 +241,8 @@ public final class PostgresChangeSource implements ChangeSource {
 
     private ChangeBatch batch(BatchBuilder builder, BatchReader.Result read, boolean redescribed, List<String> warnings)
             throws SQLException {
-        Map<List<Object>, TableBatch> tables = builder.finish(read, requireNonNull(columns));
+        Map<List<Object>, TableBatch> tables = builder.finish(
+                read, requireNonNull(columns), (subscriber, reason) -> wantedCopies.put(keyOf(subscriber), reason));
         Description described = requireNonNull(description);
         return new PostgresChangeBatch(
                 redescribed ? described.descriptor() : described.bareTables(),
@@ -245,6 +266,23 @@ public final class PostgresChangeSource implements ChangeSource {
             }
         }
         return stream;
+    }
+
+    /** The name of a slot depends on the targets, so a load that has moved to others leaves one behind. */
+    private List<String> otherSlots(SourceServer server, Set<String> own) throws SQLException {
+        List<String> sentences = new ArrayList<>();
+        for (String name : Publication.namesOf(server, job)) {
+            if (!own.contains(name) && new ReplicationSlot(server, name).state().isPresent()) {
+                sentences.add(
+                        "A load of this name with other targets has made the slot %1$s, which keeps the source's log. If nothing reads it any more, run dbload cleanup with --slot %1$s."
+                                .formatted(name));
+            }
+        }
+        return sentences;
+    }
+
+    private static List<Object> keyOf(Subscriber subscriber) {
+        return List.of(subscriber.target(), subscriber.table());
     }
 
     private void closeStream() {

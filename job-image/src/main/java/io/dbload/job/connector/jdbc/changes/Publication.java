@@ -3,10 +3,12 @@ package io.dbload.job.connector.jdbc.changes;
 import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.Json;
+import io.dbload.api.protocol.Job;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.LoadException;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -154,5 +156,21 @@ record Publication(SourceServer server, String name) {
 
     private static String list(Collection<SourceTable> tables) {
         return tables.stream().map(table -> "ONLY " + table.name().sql()).collect(joining(", "));
+    }
+
+    /** Returns the names of the publications that loads of this name have made. */
+    static List<String> namesOf(SourceServer server, Job job) throws SQLException {
+        List<String> found = new ArrayList<>();
+        for (String name : server.list(
+                "SELECT pubname FROM pg_publication WHERE starts_with(pubname, 'dbload_') AND pg_has_role(pubowner, 'USAGE')",
+                row -> row.getString(1))) {
+            if (new Publication(server, name)
+                    .note()
+                    .filter(note -> (job.namespace() + "/" + job.name()).equals(note.load()))
+                    .isPresent()) {
+                found.add(name);
+            }
+        }
+        return found;
     }
 }

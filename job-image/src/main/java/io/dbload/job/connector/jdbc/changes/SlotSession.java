@@ -101,8 +101,9 @@ final class SlotSession {
         return snapshot;
     }
 
-    ChangeOffset offset(long publication, long lsn, TableShape shape) {
-        return new ChangeOffset(name, identity.database(), identity.timeline(), publication, lsn, shape);
+    ChangeOffset offset(long publication, long lsn, TableShape shape, TableChanges.Form form) {
+        return new ChangeOffset(
+                name, identity.database(), identity.timeline(), publication, lsn, shape, form, List.of());
     }
 
     /** Stalls, unless an earlier run has stalled under another token. */

@@ -2,6 +2,7 @@ package io.dbload.job.connector.jdbc.changes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.dbload.api.Json;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.job.connector.jdbc.JdbcColumn;
@@ -17,13 +18,17 @@ import io.dbload.job.spi.Split;
 import io.dbload.job.spi.SplitPartitions;
 import io.dbload.job.spi.SplitReader;
 import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.spi.changes.ChangeSource;
 import io.dbload.job.spi.changes.TableChanges;
 import io.dbload.job.spi.schema.TableDescriptor;
 import io.dbload.job.util.Iterators;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -41,10 +46,14 @@ final class TableBatch implements TableChanges {
     private final @Nullable Span span;
 
     /**
-     * @param from what the ledger was seen to hold, or null if it had no offset
-     * @param to what it is to hold
+     * @param to what the subscriber's ledger is to hold
+     * @param wantsCopy is told why the changes do not suffice
      */
-    record Span(@Nullable Offset from, Offset to) {}
+    record Span(ChangeSource.Subscriber subscriber, ChangeOffset to, Consumer<String> wantsCopy) {
+        Optional<ChangeOffset> from() {
+            return Optional.ofNullable(subscriber.offset()).map(ChangeOffset::of);
+        }
+    }
 
     /** @param snapshot what stands for the copy's transaction in a log */
     record Copy(Source rows, TableDescriptor.Size size, PgOutput.Begin snapshot) {}
@@ -111,15 +120,18 @@ final class TableBatch implements TableChanges {
 
     @Override
     public Optional<Offset> endOffset() {
-        return Optional.of(span == null ? new Offset("") : span.to());
+        return Optional.of(span == null ? new Offset("") : span.to().toOffset());
     }
 
     @Override
     public Rows read(TaskRunner runner, ReadOptions options, Scope scope) {
-        if (span != null && !Objects.equals(scope.after(), span.from())) {
+        if (span != null && !Objects.equals(scope.after(), span.subscriber().offset())) {
             throw new LoadException(
                     ErrorCode.TARGET_BUSY,
                     "The table was dropped, or another attempt has published to it, since this one read its ledger.");
+        }
+        if (span != null && form == Form.MIRROR && !replacesRows()) {
+            requireAllValues(span, scope);
         }
         if (copy == null) {
             return buffered(options.partitions(), new Origins(List.of()));
@@ -135,12 +147,54 @@ final class TableBatch implements TableChanges {
     }
 
     @Override
+    public Offset offsetAfter(Scope scope) {
+        return span == null
+                ? new Offset("")
+                : span.to().withLeftOut(leftOut(span, scope)).toOffset();
+    }
+
+    @Override
+    public List<String> retypedColumns() {
+        return Stream.ofNullable(span)
+                .flatMap(known -> known.from().stream())
+                .flatMap(from -> from.shape().columns().stream())
+                .filter(old -> table.shape().columns().stream()
+                        .anyMatch(now -> now.name().equals(old.name()) && now.type() != old.type()))
+                .map(TableShape.Column::name)
+                .toList();
+    }
+
+    @Override
     public void finishReading() {}
 
     /** Frees the buffer. The batch calls it, since the sinks may be closed first. */
     void release() {
         handle.close();
         buffer.close();
+    }
+
+    /** Fails if a mirror is about to get a column that it has left out so far, since its other rows would be NULL there. */
+    private void requireAllValues(Span known, Scope scope) {
+        List<String> leftOut = leftOut(known, scope);
+        for (String column : known.from().orElseThrow().leftOut()) {
+            if (!leftOut.contains(column)) {
+                String reason = "has the column " + Json.write(column) + ", which its mirror has left out so far";
+                known.wantsCopy().accept(reason);
+                throw new LoadException(ErrorCode.SOURCE_CHANGED, table.name() + " " + reason + ".");
+            }
+        }
+    }
+
+    private List<String> leftOut(Span known, Scope scope) {
+        Set<String> selected =
+                buffer.columns().stream().map(column -> column.field().name()).collect(Collectors.toSet());
+        boolean takesAll =
+                !known.subscriber().ignoresExtra() || scope.hints().table().isEmpty();
+        return table.shape().columns().stream()
+                .map(TableShape.Column::name)
+                .filter(name -> !selected.contains(name)
+                        || (!takesAll && scope.hints().columnFor(name).isEmpty()))
+                .toList();
     }
 
     /** @param others the origins of the rows that come with these */

@@ -7,7 +7,6 @@ import io.dbload.job.connector.jdbc.JdbcColumn;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -23,7 +22,7 @@ final class TableFeed {
     private final int[] key;
     private final ChangeBuffer buffer;
     private final boolean copiedAfterwards;
-    private final Map<PgOutput.Relation, int[]> layouts = new IdentityHashMap<>();
+    private final IdentityHashMap<PgOutput.Relation, int[]> layouts = new IdentityHashMap<>();
     private @Nullable String unreportedChange;
 
     /**

@@ -33,7 +33,8 @@ final class PostgresOmissions {
                     WHERE conrelid = c.oid AND contype = 'f' AND conparentid = 0 AND to_jsonb(k) -> 'conperiod' = 'true'
                   UNION ALL SELECT 'name of constraint', conname, 'the column gets a plain NOT NULL' FROM pg_constraint
                     WHERE conrelid = c.oid AND contype = 'n' AND convalidated AND conislocal AND (connoinherit OR conname !~ '_not_null[0-9]*$')
-                  UNION ALL SELECT 'publication', pubname, NULL FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid WHERE prrelid = c.oid
+                  UNION ALL SELECT 'publication', pubname, NULL FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid
+                            WHERE prrelid = c.oid AND NOT starts_with(pubname, 'dbload_')
                   UNION ALL SELECT 'inheritance', p.relname, 'the table is copied with all its columns, and stands alone'
                             FROM pg_inherits JOIN pg_class p ON p.oid = inhparent WHERE inhrelid = c.oid AND NOT c.relispartition
                   UNION ALL SELECT 'foreign server', srvname, 'the partition becomes an ordinary table'
