@@ -12,7 +12,7 @@
   <properties>
     <archive.format>tar.gz</archive.format>
     <!-- The slower tests run with -Pslow, and those that need the last release by e2e/upgrade. -->
-    <job.tags>!slow &amp; !upgrade</job.tags>
+    <job.tags>!slow &amp; !long &amp; !upgrade</job.tags>
     <!-- 4.1 and 4.2 need classes that Spark 4.1.4 no longer has, for MERGE among others. -->
     <delta.version>4.4.1</delta.version>
   </properties>

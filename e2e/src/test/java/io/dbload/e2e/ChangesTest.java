@@ -86,7 +86,8 @@ class ChangesTest extends ClusterTest {
     @Test
     void aNamespaceThatIsDeletedIsNotHeldUpAndTheLogNamesTheSlot() {
         cluster.kubectl("create", "namespace", "doomed");
-        cluster.install("namespaces={" + Cluster.NAMESPACE + ",doomed}");
+        // A role in that namespace would be deleted with it, so the operator needs one for the cluster.
+        cluster.install("namespaces=null");
         String documents = String.join(
                 "\n---\n",
                 Manifest.secret("shop", Map.of("uri", source.uri())),

@@ -33,7 +33,7 @@ import org.junit.jupiter.api.Timeout;
  * always find the balances in agreement, each mirror must end equal to the source, and each log must have every change
  * once. With {@code dbload.lakes}, Iceberg and Delta are among the targets, which makes each start much slower.
  */
-@Tag("slow")
+@Tag("long")
 class ChangesOracleTest extends ChangeTest {
     private static final long SEED = Long.getLong("dbload.seed", 1);
     private static final int KILLS = Integer.getInteger("dbload.kills", 5);
@@ -103,8 +103,8 @@ class ChangesOracleTest extends ChangeTest {
         // The first copy has the version of its moment, and every later one must follow it.
         List<String> copied =
                 db.rows("SELECT id, n FROM versions, generate_series(0, version - 1) n WHERE _op = 'copy'");
-        assertThat(Stream.concat(copied.stream(), logged.stream()).sorted())
-                .containsExactlyElementsOf(changes.stream().sorted().toList());
+        assertThat(Stream.concat(copied.stream(), logged.stream()).sorted().toList())
+                .isEqualTo(changes.stream().sorted().toList());
         assertThat(logged).isEqualTo(db.rows("SELECT id, version FROM versions ORDER BY id, version"));
         assertInEveryTarget("versions", "id, version", logged);
         assertThat(reads).hasPositiveValue();
@@ -134,12 +134,12 @@ class ChangesOracleTest extends ChangeTest {
     private void assertInEveryTarget(String table, String columns, List<String> expected) {
         List<String> sorted = expected.stream().sorted().toList();
         String query = "SELECT " + columns + " FROM " + table;
-        assertThat(db.rows(query).stream().sorted())
+        assertThat(db.rows(query).stream().sorted().toList())
                 .as("seed %d: %s in PostgreSQL", SEED, table)
-                .containsExactlyElementsOf(sorted);
-        assertThat(sqlite(out().resolve("bank.sqlite"), query).stream().sorted())
+                .isEqualTo(sorted);
+        assertThat(sqlite(out().resolve("bank.sqlite"), query).stream().sorted().toList())
                 .as("seed %d: %s in SQLite", SEED, table)
-                .containsExactlyElementsOf(sorted);
+                .isEqualTo(sorted);
         if (LAKES) {
             Map.of("iceberg", "ns/", "delta", "delta/")
                     .forEach((format, place) -> assertThat(TestData.withSpark(spark -> text(spark.read()
@@ -147,9 +147,10 @@ class ChangesOracleTest extends ChangeTest {
                                             .load(out().resolve(place + table).toString())
                                             .selectExpr(columns.split(", "))))
                                     .stream()
-                                    .sorted())
+                                    .sorted()
+                                    .toList())
                             .as("seed %d: %s in %s", SEED, table, format)
-                            .containsExactlyElementsOf(sorted));
+                            .isEqualTo(sorted));
         }
     }
 

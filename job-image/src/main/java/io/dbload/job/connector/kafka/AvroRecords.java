@@ -27,7 +27,7 @@ final class AvroRecords implements RecordFormat {
     private final SchemaRegistry registry;
     private final boolean debezium;
     private final Map<Integer, Optional<GenericDatumReader<Object>>> readers = new HashMap<>();
-    private final Map<Schema, List<Decoder>> decoders = new IdentityHashMap<>();
+    private final IdentityHashMap<Schema, List<Decoder>> decoders = new IdentityHashMap<>();
     private @Nullable BinaryDecoder input;
 
     AvroRecords(SchemaRegistry registry, boolean debezium) {

@@ -20,7 +20,6 @@ import io.dbload.job.spi.Workspace;
 import io.dbload.job.util.Lazy;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -38,7 +37,7 @@ public final class KafkaSource implements Source {
     private final Brokers brokers;
     private final @Nullable SchemaRegistry registry;
     private final Supplier<Topic> topic;
-    private final Map<Scope, Offset> offsetsAfter = new IdentityHashMap<>();
+    private final IdentityHashMap<Scope, Offset> offsetsAfter = new IdentityHashMap<>();
 
     public KafkaSource(Job job, KafkaSpec spec, Workspace workspace) {
         Secret secret = workspace.secret(spec.secret());
@@ -62,7 +61,7 @@ public final class KafkaSource implements Source {
 
     @Override
     public Optional<List<Listed>> list() {
-        topic.get();
+        requireNonNull(topic.get());
         return Optional.empty();
     }
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param next the next offset to read of each partition
  * @param columns the columns that records have had so far. A batch that lacks one has NULL in it, as a batch in which only some records lack it does
  * @param keyDiffers whether a record's plain key has differed from its key column, so that a tombstone's key cannot stand for that column
- * @param acceptedGap the manifest's {@code acceptGap} at the time
+ * @param acceptedGap the manifest's {@code kafka.acceptGap} at the time
  */
 record TopicOffset(
         String topicId,

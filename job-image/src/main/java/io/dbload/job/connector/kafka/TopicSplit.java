@@ -71,7 +71,7 @@ record TopicSplit(
         private final InternalRow row;
         private final InternalRow one = new GenericInternalRow(1);
         private final SourceRow result = new SourceRow();
-        private final List<Map<Field, Converter>> converters = new ArrayList<>();
+        private final List<IdentityHashMap<Field, Converter>> converters = new ArrayList<>();
         private final Map<OffsetRange, Long> latestTimes;
 
         Cursor(TopicSplit split) {

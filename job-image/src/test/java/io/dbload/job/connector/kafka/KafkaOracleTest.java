@@ -24,7 +24,7 @@ import org.junit.jupiter.api.Timeout;
  * Follows a topic through {@code dbload.kills} kills of the loader, the broker and the target. An append must end with
  * each record once, at the offset that the broker gave its producer, and an upsert with the last record of each key.
  */
-@Tag("slow")
+@Tag("long")
 class KafkaOracleTest extends TopicTest {
     private static final long SEED = Long.getLong("dbload.seed", 1);
     private static final int KILLS = Integer.getInteger("dbload.kills", 3);
