@@ -26,7 +26,11 @@ public final class KafkaTopic {
                         + BigDecimal.valueOf(id % 100_000, 2)
                         + ",\"weight\":" + id % 4096 / 8.0 + ",\"at\":\"" + Instant.ofEpochSecond(1_700_000_000 + id)
                         + "\",\"paid\":" + (id % 2 == 0) + "}";
-                producer.send(new ProducerRecord<>(topic, (int) (id % 4), null, order.getBytes(UTF_8)));
+                var unused = producer.send(new ProducerRecord<>(
+                        topic,
+                        (int) (id % 4),
+                        null,
+                        order.getBytes(UTF_8))); // The benchmark counts the rows that arrive.
             }
         }
         System.out.println(kafka.secret().get("bootstrap.servers") + " " + topic);

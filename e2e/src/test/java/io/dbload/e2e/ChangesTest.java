@@ -87,7 +87,7 @@ class ChangesTest extends ClusterTest {
     void aNamespaceThatIsDeletedIsNotHeldUpAndTheLogNamesTheSlot() {
         cluster.kubectl("create", "namespace", "doomed");
         // A role in that namespace would be deleted with it, so the operator needs one for the cluster.
-        cluster.install("namespaces=null");
+        cluster.install("namespaces=[]");
         String documents = String.join(
                 "\n---\n",
                 Manifest.secret("shop", Map.of("uri", source.uri())),

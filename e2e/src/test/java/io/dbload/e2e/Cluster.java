@@ -57,9 +57,9 @@ final class Cluster {
 
     void installChart(Path chart, String... values) {
         Stream<String> settings = Stream.concat(
-                        Stream.of("namespaces={" + NAMESPACE + "}", "job.stagingPath=s3://lake/from-chart"),
+                        Stream.of("namespaces=[\"" + NAMESPACE + "\"]", "job.stagingPath=s3://lake/from-chart"),
                         Stream.of(values))
-                .flatMap(value -> Stream.of("--set", value));
+                .flatMap(value -> Stream.of(value.contains("=[") ? "--set-json" : "--set", value));
         run(
                         "",
                         Stream.concat(

@@ -214,7 +214,7 @@ class SlotTest extends ChangeTest {
         source.execute(TABLE);
         AtomicInteger commits = new AtomicInteger();
         try (PostgresProxy proxy = new PostgresProxy(db, (sql, earlier) -> {
-            if (sql.startsWith("COPY") || sql.contains("unnest") && sql.startsWith("INSERT")) {
+            if (sql.startsWith("COPY") || (sql.contains("unnest") && sql.startsWith("INSERT"))) {
                 source.execute("INSERT INTO t SELECT max(id) + 1 FROM t");
             }
             return PostgresProxy.publishes(sql, earlier) && commits.incrementAndGet() == 1

@@ -5,6 +5,8 @@ import static org.awaitility.Awaitility.await;
 
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
 import org.awaitility.core.ConditionTimeoutException;
 import org.awaitility.core.ThrowingRunnable;
@@ -14,18 +16,16 @@ public final class Running implements AutoCloseable {
     public static final Duration PATIENCE = Duration.ofSeconds(90);
 
     private final Process process;
-    private final StringBuffer output = new StringBuffer();
+    private final Queue<String> lines = new ConcurrentLinkedQueue<>();
     private final Thread reader;
 
     public Running(Process process) {
         this.process = process;
         this.reader = new Thread(() -> {
             try {
-                process.inputReader()
-                        .lines()
-                        .forEach(line -> output.append(line).append('\n'));
+                process.inputReader().lines().forEach(lines::add);
             } catch (UncheckedIOException e) {
-                output.append("The process was killed.");
+                lines.add("The process was killed.");
             }
         });
         reader.setDaemon(true);
@@ -33,7 +33,7 @@ public final class Running implements AutoCloseable {
     }
 
     public String output() {
-        return output.toString();
+        return String.join("\n", lines);
     }
 
     public boolean isAlive() {

@@ -51,9 +51,10 @@ abstract class TopicTest extends SinkTest {
     /** Sends a record with each id to the first partition. */
     void sendIds(int from, int to) {
         IntStream.rangeClosed(from, to)
-                .forEach(id ->
-                        producer.send(new ProducerRecord<>(topic, 0, bytes("" + id), bytes("{'id': " + id + "}"))));
-        producer.flush();
+                .mapToObj(id ->
+                        producer.send(new ProducerRecord<>(topic, 0, bytes("" + id), bytes("{'id': " + id + "}"))))
+                .toList()
+                .forEach(sent -> Unchecked.run(sent::get));
     }
 
     static byte[] bytes(String text) {
