@@ -95,9 +95,7 @@ class TypesOracleTest extends SinkTest {
                 new ArrayList<>(List.of(Route.Target.values()).subList(1, Route.Target.values().length));
         Collections.shuffle(others, random);
         try (TypeSource source = new PostgresTypes(db, random)) {
-            db.execute(
-                    "ALTER DATABASE %s SET extra_float_digits = 0; ALTER DATABASE %<s SET IntervalStyle = sql_standard"
-                            .formatted(db.name()));
+
             checkStream(source, new Route(Route.Target.POSTGRES, Method.COPY, Route.Table.NEW, false));
             for (Route.Target target :
                     others.subList(0, Math.max(1, Math.min(others.size(), CASES / source.samples.size() - 1)))) {
@@ -120,6 +118,8 @@ class TypesOracleTest extends SinkTest {
                         from.named("changes" + loads)
                                 .source("files: null, jdbc: {secret: db, table: streamed}, changes: {onDelete: drop}"))
                 .target("mode: " + (logs ? "append" : "upsert"));
+        db.execute("ALTER DATABASE %s SET extra_float_digits = 0; ALTER DATABASE %<s SET IntervalStyle = sql_standard"
+                .formatted(db.name()));
         db.execute("CREATE TABLE streamed (LIKE " + TypeSource.TABLE + " INCLUDING ALL)");
         load(changes);
         db.execute("INSERT INTO streamed SELECT * FROM %s WHERE id <> ALL ('{%s}')"
@@ -131,6 +131,9 @@ class TypesOracleTest extends SinkTest {
             db.execute("UPDATE streamed SET id = id");
             load(changes);
         }
+        // Those settings are for the stream, and would round the values as they are read back.
+        db.execute("ALTER DATABASE %s RESET extra_float_digits; ALTER DATABASE %<s RESET IntervalStyle"
+                .formatted(db.name()));
         Map<Integer, Map<String, Object>> rows = rows(route);
         rows.values().forEach(row -> row.keySet().removeIf(column -> column.startsWith("_")));
         compare(source, route, rows, rejects);
