@@ -14,6 +14,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.ColumnCategory;
 import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.ColumnType;
+import io.dbload.job.spi.Field;
 import io.dbload.job.spi.LedgerState;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
@@ -35,9 +36,6 @@ import java.util.Set;
 /** The rules for a table that is a mirror or a log of changes, which are the same in every sink. */
 final class ChangeTargets {
     private static final Set<String> ANY_TEXT = Set.of("text", "string");
-
-    /** A number is stored exactly in any such column, or is refused. */
-    private static final Set<ColumnCategory> NUMBERS = Set.of(ColumnCategory.INTEGER, ColumnCategory.NUMBER);
 
     private ChangeTargets() {}
 
@@ -121,7 +119,7 @@ final class ChangeTargets {
                 if (!type.equals(fitting.display())
                         && !type.equals(link.field().declared())
                         && !ANY_TEXT.contains(type.toLowerCase(Locale.ROOT))
-                        && !(NUMBERS.contains(link.type().category()) && NUMBERS.contains(fitting.category()))) {
+                        && !(link.type().category().isNumber() && isNumber(link.field()))) {
                     throw new LoadException(
                             ErrorCode.SCHEMA_MISMATCH,
                             "The source's column %s has a new type, and %s still has it as %s, which could change its values. Nothing was written. Alter it to %s%s."
@@ -166,6 +164,11 @@ final class ChangeTargets {
                 postgres.put("overwriteBy", OverwriteBy.DELETE.keyword());
             }
         }
+    }
+
+    /** A number is stored exactly in any column of numbers, or is refused. */
+    private static boolean isNumber(Field field) {
+        return ColumnCategory.of(field.type()).isNumber() || "numeric".equals(field.declared());
     }
 
     private static boolean isSqliteFolder(ObjectNode target) {

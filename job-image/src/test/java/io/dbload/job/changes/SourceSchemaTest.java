@@ -35,6 +35,7 @@ class SourceSchemaTest extends ChangeTest {
             ALTER TABLE t ADD c float8 DEFAULT random()                              | t was rewritten
             ALTER TABLE t ALTER n TYPE int USING n * 100                             | t was rewritten
             ALTER TABLE t ALTER n TYPE bigint USING n * 10000000000                  | t has a new definition
+            ALTER TABLE t ALTER n TYPE numeric USING n + 0.5                         | t has a new definition
             ALTER TYPE mood RENAME VALUE 'sad' TO 'blue'                             | t uses a type that was altered
             CREATE TABLE u (LIKE t INCLUDING ALL); DROP TABLE t; ALTER TABLE u RENAME TO t | t was replaced
             ALTER PUBLICATION $slot DROP TABLE t; DELETE FROM t WHERE id = 1         | t was not fully published
