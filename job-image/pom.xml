@@ -340,7 +340,7 @@
     <profile>
       <id>slow</id>
       <properties>
-        <job.tags>slow</job.tags>
+        <job.tags>slow &amp; !long</job.tags>
       </properties>
     </profile>
     <profile>

@@ -78,6 +78,7 @@ class OtherTargetsTest extends ChangeTest {
         assertMirroredIn(kind);
     }
 
+    @Tag("long")
     @ParameterizedTest
     @EnumSource(names = {"ICEBERG", "DELTA", "PARQUET"})
     void smallFilesAreMergedAndOldOnesRemoved(StoreKind kind) {
