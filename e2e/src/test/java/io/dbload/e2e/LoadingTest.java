@@ -54,7 +54,7 @@ class LoadingTest extends ClusterTest {
         assertThat(status.run().attempt()).isEqualTo(1);
         assertThat(db.one(CHECKSUM + "t")).startsWith("2000000|").isEqualTo(db.one(CHECKSUM + sameRowsByPostgres));
         assertThat(cluster.kubectl("get", "dbloads"))
-                .containsPattern("NAME +PHASE +METHOD +ROWS +PROGRESS +ROWS/S +DURATION +AGE\n" + name
+                .containsPattern("NAME +PHASE +METHOD +ROWS +PROGRESS +ROWS/S +DURATION +LAG +AGE\n" + name
                         + " +Succeeded +copy +2000000 +100% +\\d+ +\\d\\S+ +\\d\\S+");
         await().atMost(PATIENCE).until(() -> pods("executor").isEmpty());
         assertThat(db.stagingTables()).isEmpty();
