@@ -45,13 +45,15 @@ public final class ServerAddress {
     public static final String REFUSED_LOGIN = "(?is).*(password|authentication|Tenant or user).*";
 
     private final String secretLabel;
+    private final Optional<String> authorities;
     private final Map<String, String> settings = new HashMap<>();
     private String product = "postgresql";
     private String hosts = "";
     private String database = "";
 
-    private ServerAddress(String secretLabel) {
+    private ServerAddress(String secretLabel, Optional<String> authorities) {
         this.secretLabel = secretLabel;
+        this.authorities = authorities;
     }
 
     /**
@@ -62,7 +64,7 @@ public final class ServerAddress {
      */
     public static ServerAddress of(
             String secretLabel, Function<String, Optional<String>> secret, @Nullable String url) {
-        ServerAddress address = new ServerAddress(secretLabel);
+        ServerAddress address = new ServerAddress(secretLabel, secret.apply("ca.crt"));
         secret.apply("host")
                 .ifPresent(host -> address.hosts = (host.matches("[0-9A-Fa-f]*:.*:.*") ? "[" + host + "]" : host)
                         + secret.apply("port").map(port -> ":" + port).orElse(""));
@@ -71,7 +73,7 @@ public final class ServerAddress {
         secret.apply("password").ifPresent(password -> address.settings.put("password", password));
         secret.apply("uri").or(() -> secret.apply("jdbc-uri")).ifPresent(address::applyUrl);
         Optional.ofNullable(url).ifPresent(address::applyUrl);
-        secret.apply("ca.crt").ifPresent(address::trust);
+        address.authorities.ifPresent(address::trust);
         if (address.hosts.isEmpty()) {
             throw address.invalid("names no server. It needs uri, jdbc-uri or host, or else set url beside it");
         }
@@ -143,6 +145,8 @@ public final class ServerAddress {
                         nameAndValue.length == 2 ? decode(nameAndValue[1], jdbc) : "");
             }
         }
+        // This comes first, so that only a mode that the URL names can weaken the check of the certificate.
+        authorities.ifPresent(this::trust);
         TlsSettings.add(jdbcUrl(), settings, parameters, secretLabel);
         if (Set.of("read-write", "primary").contains(settings.getOrDefault("target_session_attrs", ""))) {
             settings.put("targetServerType", "primary");
@@ -152,8 +156,8 @@ public final class ServerAddress {
     /**
      * Trusts CA certificates. They are written to a temporary file, because drivers read certificates only from files.
      */
-    private void trust(String authorities) {
-        String file = CA_FILES.computeIfAbsent(authorities, ServerAddress::writeTempFile)
+    private void trust(String certificates) {
+        String file = CA_FILES.computeIfAbsent(certificates, ServerAddress::writeTempFile)
                 .toString();
         settings.putIfAbsent(
                 product.equals("mariadb") ? TlsSettings.MARIADB_MODE : TlsSettings.POSTGRES_MODE, "verify-full");

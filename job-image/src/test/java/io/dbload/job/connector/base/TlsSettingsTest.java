@@ -75,4 +75,20 @@ class TlsSettingsTest {
         TlsSettings.add("jdbc:" + product + "://h/d", settings, Map.of(name, value), "properties");
         assertThat(settings).containsEntry(key, expected);
     }
+
+    @ParameterizedTest
+    @CsvSource({
+        "mysql://u@h/d?useSSL=false, sslMode, verify-full",
+        "mysql://u@h/d?requireSSL=true, sslMode, verify-full",
+        "mysql://u@h/d?ssl-ca=/ca.pem, sslMode, verify-full",
+        "mysql://u@h/d?ssl-mode=VERIFY_CA, sslMode, verify-ca",
+        "postgresql://u@h/d?ssl=require, sslmode, verify-full",
+        "postgresql://u@h/d?sslmode=verify-ca, sslmode, verify-ca"
+    })
+    void aSecretsAuthorityVerifiesTheServerUnlessAModeIsNamed(String url, String key, String expected) {
+        Map<String, String> secret = Map.of("uri", url, "ca.crt", "a certificate");
+        assertThat(ServerAddress.of("The Secret s", name -> Optional.ofNullable(secret.get(name)), null)
+                        .settings())
+                .containsEntry(key, expected);
+    }
 }
