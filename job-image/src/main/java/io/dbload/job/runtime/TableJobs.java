@@ -6,8 +6,12 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
+import io.dbload.api.spec.DeltaSpec;
+import io.dbload.api.spec.IcebergSpec;
 import io.dbload.api.spec.Method;
 import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.ParquetSpec;
+import io.dbload.api.spec.RegisterSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TableOverride;
 import io.dbload.api.spec.TargetSpec;
@@ -241,13 +245,27 @@ final class TableJobs {
                     // SQLite ignores the case of names.
                     String name =
                             named.sqlite() == null ? named.name() : named.name().toLowerCase(Locale.ROOT);
-                    QualifiedName other = taken.put(Hashes.of(List.of(named.identity(), name)), table.name());
-                    if (other != null) {
-                        throw invalid(
-                                "%s and %s would both be written to %s. Put ${schema} and ${table} in the target's name, or exclude one of them."
-                                        .formatted(other, table.name(), named.name()));
-                    }
+                    checkUnique(taken, table.name(), List.of(named.identity(), name), named.name());
+                    Optional.ofNullable(named.iceberg())
+                            .map(IcebergSpec::location)
+                            .ifPresent(location ->
+                                    checkUnique(taken, table.name(), List.of("location", location), location));
+                    Optional.ofNullable(named.delta())
+                            .map(DeltaSpec::register)
+                            .or(() -> Optional.ofNullable(named.parquet()).map(ParquetSpec::register))
+                            .map(RegisterSpec::table)
+                            .ifPresent(entry -> checkUnique(taken, table.name(), List.of("register", entry), entry));
                 });
+    }
+
+    private static void checkUnique(
+            Map<String, QualifiedName> taken, QualifiedName table, List<Object> key, String place) {
+        QualifiedName other = taken.put(Hashes.of(key), table);
+        if (other != null) {
+            throw invalid(
+                    "%s and %s would both be written to %s. Put ${schema} and ${table} in that name, or exclude one of them."
+                            .formatted(other, table, place));
+        }
     }
 
     /** These are the rules that the API server applies to a manifest of one table. */

@@ -205,6 +205,18 @@ class PostgresCopyTest extends DatabaseCopyTest {
                 .contains("secrest matches no table");
         assertThat(fail(ErrorCode.INVALID_SPEC, tables("include: ['*.t']")))
                 .contains("other.t and public.t would both be written to t");
+        assertThat(fail(
+                        ErrorCode.INVALID_SPEC,
+                        tables("include: [t, p]")
+                                .into("iceberg: {catalog: {type: glue}, table: 'd.${table}', location: 's3://b/one'}")))
+                .contains("would both be written to s3://b/one");
+        assertThat(
+                        fail(
+                                ErrorCode.INVALID_SPEC,
+                                tables("include: ['*.t']")
+                                        .into(
+                                                "delta: {path: 'out/${schema}/${table}', register: {type: hive, url: 'thrift://localhost:1', table: 'd.${table}'}}")))
+                .contains("would both be written to d.t");
         assertThat(fail(ErrorCode.INVALID_SPEC, tables("include: ['*'], exclude: [p1]")))
                 .contains("whose rows are part of public.p");
         assertThat(fail(ErrorCode.INVALID_SPEC, tables("include: [t]").target("mode: upsert")))
