@@ -272,3 +272,39 @@
   spec:
     sources: [{kafka: {secret: broker, topic: t, format: avro}}]
     targets: [{postgres: {secret: db, table: t}}]
+- offline: 'a Hive Metastore needs a thrift:// url'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{delta: {path: "s3://a/t", register: {type: hive, table: d.t}}}]
+- offline: 'the url of Glue must be http(s)://'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{delta: {path: "s3://a/t", register: {type: glue, url: "thrift://h:9083", table: d.t}}}]
+- offline: 'Glue registers only tables in S3'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{parquet: {path: "pvc://a/t", register: {type: glue, table: d.t}}}]
+- offline: 'a hive catalog needs a thrift:// url, and no other takes one'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{iceberg: {catalog: {type: hive}, table: d.t}}]
+- offline: 'a hive or glue catalog has no secret'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{iceberg: {catalog: {type: glue, secret: s}, table: d.t}}]
+- offline: 'location needs a catalog that is not hadoop'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{iceberg: {catalog: {type: hadoop, warehouse: "s3://a/w"}, table: d.t, location: "s3://a/t"}}]
+- offline: 'only one of csv, json and xlsx may be set'
+  spec:
+    sources: [{files: {path: "s3://a/b", csv: {}, json: {}}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'with changes, each target must state its mode'
+  spec:
+    sources: [{jdbc: {secret: shop, table: t}, changes: {}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'it must state changes.onDelete'
+  spec:
+    sources: [{jdbc: {secret: shop, table: t}, changes: {}}]
+    targets: [{mode: append, postgres: {secret: db, table: t}}]

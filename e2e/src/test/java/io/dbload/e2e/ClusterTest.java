@@ -9,6 +9,7 @@ import io.dbload.api.Json;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
+import io.dbload.api.status.StreamStatus;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
@@ -81,6 +82,27 @@ abstract class ClusterTest {
     /** CSV files in S3, whose ids run from 1. */
     Manifest ids(int files, int rowsEach) {
         return from(Servers.s3().upload(TestData.ids(folder.resolve("ids"), files, rowsEach), name));
+    }
+
+    /** COPY is refused under row-level security. */
+    Manifest needingAFallback(Manifest manifest) {
+        connectBy(db.createRole());
+        db.execute(
+                "CREATE TABLE t (id int, name text); GRANT ALL ON t TO $role; ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (true)");
+        return manifest.postgres("method: copy");
+    }
+
+    /** Gives a load the metrics of a lag and a slot. ChangesTest has a load that really has them. */
+    void pretendToFollowAStream(String load) {
+        cluster.kubectl(
+                "patch",
+                "dbload",
+                load,
+                "--subresource=status",
+                "--type=merge",
+                "-p",
+                Json.write(Map.of(
+                        "status", Map.of("stream", new StreamStatus("2026-01-01T00:00:00Z", "slot", 1L, null)))));
     }
 
     /** A claim with the name of the load, which only one node can mount. */

@@ -4,15 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.dbload.api.DbLoad;
-import io.dbload.api.Json;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
-import io.dbload.api.status.StreamStatus;
 import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
@@ -20,11 +17,7 @@ import org.junit.jupiter.api.Test;
 class GitOpsTest extends ClusterTest {
     @Test
     void afterAFallbackAForcedApplyFromGitChangesNothing() {
-        connectBy(db.createRole());
-        db.execute(
-                "CREATE TABLE t (id int, name text); GRANT ALL ON t TO $role; ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (true)");
-        String git =
-                ids(1, 5).source("estimatedRows: 5").postgres("method: copy").json();
+        String git = needingAFallback(ids(1, 5).source("estimatedRows: 5")).json();
         Function<String, Command> flux = verb -> cluster.tryKubectl(
                 git, verb, "--server-side", "--force-conflicts", "--field-manager=kustomize-controller", "-f", "-");
         flux.apply("apply").ok();
@@ -97,16 +90,7 @@ class GitOpsTest extends ClusterTest {
         cluster.apply(
                 ids(1, 1).named("scheduled").spec("schedule: {cron: '@yearly'}").json());
         until("scheduled", status -> status.phase() == Phase.SCHEDULED);
-        // Only a load that follows a stream has a lag and a slot. ChangesTest has a real one.
-        cluster.kubectl(
-                "patch",
-                "dbload",
-                "scheduled",
-                "--subresource=status",
-                "--type=merge",
-                "-p",
-                Json.write(Map.of(
-                        "status", Map.of("stream", new StreamStatus("2026-01-01T00:00:00Z", "slot", 1L, null)))));
+        pretendToFollowAStream("scheduled");
         String monitoring = cluster.run(
                         "",
                         "helm",

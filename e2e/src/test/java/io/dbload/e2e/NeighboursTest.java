@@ -9,7 +9,6 @@ import io.dbload.api.DbLoad;
 import io.dbload.api.Json;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
-import io.dbload.api.status.StreamStatus;
 import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.S3Server;
@@ -118,16 +117,7 @@ class NeighboursTest extends ClusterTest {
                 "--storage.tsdb.path=" + folder.resolve("tsdb"));
 
         load(needingAFallback(ids(1, 5).source("estimatedRows: 5")));
-        // Only a load that follows a stream has a lag and a slot. ChangesTest has a real one.
-        cluster.kubectl(
-                "patch",
-                "dbload",
-                name,
-                "--subresource=status",
-                "--type=merge",
-                "-p",
-                Json.write(Map.of(
-                        "status", Map.of("stream", new StreamStatus("2026-01-01T00:00:00Z", "slot", 1L, null)))));
+        pretendToFollowAStream(name);
 
         List<String> queries = Json.read(Files.readString(files.resolve("dashboard.json")), JsonNode.class)
                 .findValuesAsText("expr");
@@ -146,14 +136,6 @@ class NeighboursTest extends ClusterTest {
                             .as(query)
                             .isNotEmpty());
         }
-    }
-
-    /** COPY is refused under row-level security. */
-    private Manifest needingAFallback(Manifest manifest) {
-        connectBy(db.createRole());
-        db.execute(
-                "CREATE TABLE t (id int, name text); GRANT ALL ON t TO $role; ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY p ON t USING (true)");
-        return manifest.postgres("method: copy");
     }
 
     /** The repository is the example's base, with one more load that runs at once. Flux reads it from a bucket. */

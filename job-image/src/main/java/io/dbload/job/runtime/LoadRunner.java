@@ -17,7 +17,6 @@ import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import org.slf4j.LoggerFactory;
 
 /** Runs a {@link LoadCoordinator} in this process. It reports progress and the outcome, and stops cleanly on a signal. */
 public final class LoadRunner {
@@ -79,7 +78,7 @@ public final class LoadRunner {
         } finally {
             runner.close();
             done.countDown();
-            removeHook(onSignal);
+            Shutdown.removeHook(onSignal);
         }
     }
 
@@ -130,14 +129,6 @@ public final class LoadRunner {
             done.await(10, TimeUnit.SECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-        }
-    }
-
-    private static void removeHook(Thread hook) {
-        try {
-            Runtime.getRuntime().removeShutdownHook(hook);
-        } catch (IllegalStateException e) {
-            LoggerFactory.getLogger(LoadRunner.class).debug("The JVM is already running the hook", e);
         }
     }
 }

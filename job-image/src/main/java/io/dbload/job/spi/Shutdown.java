@@ -10,11 +10,16 @@ public final class Shutdown {
 
     /** Returns whether shutdown has begun. The JVM reveals that only by refusing to change its shutdown hooks. */
     public static boolean hasBegun() {
+        return !removeHook(Thread.currentThread());
+    }
+
+    /** Removes a shutdown hook, and returns false if it is too late for that. */
+    public static boolean removeHook(Thread hook) {
         try {
-            Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
-            return false;
-        } catch (IllegalStateException e) {
+            Runtime.getRuntime().removeShutdownHook(hook);
             return true;
+        } catch (IllegalStateException e) {
+            return false;
         }
     }
 

@@ -70,9 +70,7 @@ final class LocalRun {
             runSteps(findEarlier);
         } finally {
             LineageClient.ofProcess().ifPresent(LineageClient::flush);
-            if (!Shutdown.hasBegun()) {
-                Runtime.getRuntime().removeShutdownHook(onSignal);
-            }
+            Shutdown.removeHook(onSignal);
         }
     }
 

@@ -90,8 +90,7 @@ public final class HiveMetastore implements Metastore {
     @Override
     public void update(TableEntry entry) throws TException {
         Table table = client.getTable(database, name);
-        boolean sameKeys = List.copyOf(types(table.getPartitionKeys()).entrySet())
-                .equals(List.copyOf(entry.partitionKeys().entrySet()));
+        boolean sameKeys = entry.hasPartitionKeys(types(table.getPartitionKeys()));
         describe(table, entry);
         if (!sameKeys || !alter(table)) {
             // Hive changes neither partition keys nor most types. The partitions are added again afterwards.

@@ -68,20 +68,20 @@ record TableEntry(
 
     boolean isDescribedBy(TableEntry stored) {
         return List.copyOf(columns.entrySet()).equals(List.copyOf(stored.columns.entrySet()))
-                && hasKeysOf(stored)
+                && hasPartitionKeys(stored.partitionKeys)
                 && stored.parameters.entrySet().containsAll(parameters.entrySet());
     }
 
     boolean onlyAddsColumnsTo(TableEntry stored) {
-        return hasKeysOf(stored)
+        return hasPartitionKeys(stored.partitionKeys)
                 && columns.entrySet().stream()
                         .limit(stored.columns.size())
                         .toList()
                         .equals(List.copyOf(stored.columns.entrySet()));
     }
 
-    private boolean hasKeysOf(TableEntry stored) {
-        return List.copyOf(partitionKeys.entrySet()).equals(List.copyOf(stored.partitionKeys.entrySet()));
+    boolean hasPartitionKeys(Map<String, String> keys) {
+        return List.copyOf(partitionKeys.entrySet()).equals(List.copyOf(keys.entrySet()));
     }
 
     private static Map<String, String> parameters(String format, StructType schema, List<String> partitionBy) {
