@@ -707,6 +707,12 @@ spec:
               schedule:
                 description: "When runs are due. A path, query, where or sql may use ${tick} and ${previousTick}, also with a pattern: ${tick:yyyy-MM-dd}."
                 properties:
+                  catchUp:
+                    description: "What to do when several ticks have passed without a successful run. latest runs only the newest of them, and all runs each in order. Default: latest."
+                    type: string
+                    enum:
+                    - latest
+                    - all
                   cron:
                     description: "Minute, hour, day of month, month and day of week, such as \"0 2 * * *\"; or @hourly, @daily, @weekly, @monthly or @yearly."
                     maxLength: 200
@@ -943,6 +949,24 @@ spec:
                           maximum: 9000
                           minimum: 1000
                           type: integer
+                        waitFor:
+                          description: "Wait for files that are not there yet, instead of failing at once. No pod runs between two checks."
+                          properties:
+                            interval:
+                              description: "The time between two checks. Default: a tenth of the time waited so far, between 10s and 5m."
+                              pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                              type: string
+                            marker:
+                              description: "A file that the writer creates last, such as _SUCCESS. It is looked for in the path's folder, or in the last folder before a wildcard, and is not loaded. Default: wait for any file to load."
+                              maxLength: 255
+                              minLength: 1
+                              pattern: "^[^/]+$"
+                              type: string
+                            timeout:
+                              description: "How long a run waits before it fails. Default: 1h."
+                              pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
+                              type: string
+                          type: object
                         xlsx:
                           description: "Where the rows are in a workbook, where that is not detected."
                           properties:
@@ -998,6 +1022,8 @@ spec:
                         rule: '!has(self.xlsx) || !has(self.format) || self.format == ''xlsx'''
                       - message: "only one of csv, json and xlsx may be set"
                         rule: "[has(self.csv), has(self.json), has(self.xlsx)].filter(set, set).size() <= 1"
+                      - message: "an https:// path has no folder for waitFor.marker: leave the marker out, to wait for the file itself"
+                        rule: '!has(self.waitFor) || !has(self.waitFor.marker) || !self.path.startsWith(''https://'')'
                     iceberg:
                       description: "An Iceberg table, at its current snapshot."
                       properties:
@@ -1778,6 +1804,12 @@ spec:
                     postgres:
                       description: A table in PostgreSQL.
                       properties:
+                        after:
+                          description: "SQL statements that run in the publishing transaction once the rows are in the table. If one fails, nothing is published."
+                          items:
+                            type: string
+                          maxItems: 32
+                          type: array
                         atomic:
                           description: "With false, the writers of an append commit one by one: readers see the load grow, and a failed load leaves a part. Rows still arrive once. Default: true."
                           type: boolean
@@ -1802,6 +1834,12 @@ spec:
                           maximum: 1000000
                           minimum: 1
                           type: integer
+                        before:
+                          description: "SQL statements that run in the publishing transaction before the rows are put in the table. If one fails, nothing is published."
+                          items:
+                            type: string
+                          maxItems: 32
+                          type: array
                         columnTypes:
                           additionalProperties:
                             type: string
@@ -1892,6 +1930,8 @@ spec:
                         rule: has(self.secret) != has(self.awsSecret)
                       - message: "atomic: false does not go with partitionBy, or with the methods async and s3Copy"
                         rule: "!has(self.atomic) || self.atomic || !has(self.partitionBy) && (!has(self.method) || !(self.method in ['async', 's3Copy']))"
+                      - message: "before and after run in the transaction that publishes the rows, and atomic: false has none"
+                        rule: '!has(self.atomic) || self.atomic || !has(self.before) && !has(self.after)'
                     rejects:
                       description: "How many bad rows to set aside. Default: none; the first fails the load."
                       properties:
@@ -2074,9 +2114,49 @@ spec:
               rule: "!self.sources.exists(s, has(s.changes) && !has(s.changes.onDelete)) || self.targets.all(t, !has(t.mode) || t.mode != 'append')"
             - message: "changes cannot be removed, because its replication slot would stay behind: delete the DbLoad, and apply it again"
               rule: "!oldSelf.sources.exists(s, has(s.changes)) || self.sources.exists(s, has(s.changes))"
+            - message: "a continuous load keeps looking for new files, so it takes no waitFor"
+              rule: "!has(self.continuous) || !self.sources.exists(s, has(s.files) && has(s.files.waitFor))"
             description: "What to load, and where to."
           status:
             properties:
+              backfill:
+                description: The progress of the last request by the annotation dbload.io/backfill.
+                properties:
+                  force:
+                    description: Whether the request has the word force.
+                    type: boolean
+                  lastTick:
+                    description: The last tick of the range.
+                    type: string
+                  loaded:
+                    description: The ticks that this backfill has loaded.
+                    type: integer
+                  message:
+                    description: "The progress, or why the backfill has stopped."
+                    type: string
+                  nextTick:
+                    description: The first tick that is not done yet.
+                    type: string
+                  request:
+                    description: The value of the annotation dbload.io/backfill that the operator saw last.
+                    type: string
+                  skipped:
+                    description: "The ticks that had nothing to load, usually because the targets already had them."
+                    type: integer
+                  state:
+                    description: "Paused means that another run of the load has failed, and the backfill continues once a run succeeds."
+                    enum:
+                    - Running
+                    - Paused
+                    - Succeeded
+                    - Failed
+                    - Refused
+                    - Cancelled
+                    type: string
+                  ticks:
+                    description: The number of ticks in the range.
+                    type: integer
+                type: object
               conditions:
                 description: "Ready, and Reconciling or Stalled while they hold, as kstatus reads them."
                 items:
@@ -2111,6 +2191,9 @@ spec:
                     attempts:
                       description: The drivers that it needed.
                       type: integer
+                    backfill:
+                      description: True if it loaded a tick of a backfill.
+                      type: boolean
                     duration:
                       description: How long it took.
                       type: string
@@ -2122,6 +2205,7 @@ spec:
                       - CheckFailed
                       - ConnectionFailed
                       - CopyRefused
+                      - FilesNotReady
                       - Internal
                       - InvalidSecret
                       - InvalidSpec
@@ -2435,12 +2519,28 @@ spec:
                       type: object
                     type: array
                 type: object
+              retry:
+                description: What became of the last request by the annotation dbload.io/retry.
+                properties:
+                  accepted:
+                    description: Whether there was anything to retry.
+                    type: boolean
+                  message:
+                    description: "What the operator did, or why it did nothing."
+                    type: string
+                  request:
+                    description: The value of the annotation dbload.io/retry that the operator saw last.
+                    type: string
+                type: object
               run:
                 description: The current or last run.
                 properties:
                   attempt:
                     description: "The number of the current driver, from 1; 0 until there is a plan."
                     type: integer
+                  backfill:
+                    description: True if the run loads a tick of a backfill.
+                    type: boolean
                   dataHash:
                     description: A hash of the parts of the spec that decide the rows.
                     type: string
@@ -2461,6 +2561,7 @@ spec:
                         - CheckFailed
                         - ConnectionFailed
                         - CopyRefused
+                        - FilesNotReady
                         - Internal
                         - InvalidSecret
                         - InvalidSpec
@@ -2501,6 +2602,9 @@ spec:
                   finishedAt:
                     description: When the run ended.
                     type: string
+                  firstInspector:
+                    description: The number of the run's inspector pod when retries was last set to 0. It keeps the names of pods apart.
+                    type: integer
                   id:
                     description: "The run's name in pods, logs and the target's ledger."
                     type: string
@@ -2536,6 +2640,9 @@ spec:
                   progress:
                     description: The share of the estimated rows that has been sent.
                     type: string
+                  resumes:
+                    description: How often dbload.io/retry has resumed the run.
+                    type: integer
                   retries:
                     description: "The retries used so far, out of retry.limit."
                     type: integer
@@ -2661,6 +2768,9 @@ spec:
                         description: The most memory that the driver held.
                         type: integer
                     type: object
+                  waitingSince:
+                    description: "When the run began to wait for its files, while it is waiting."
+                    type: string
                   warnings:
                     description: "What the run found suspicious but not wrong, each with its remedy."
                     items:
@@ -2676,6 +2786,21 @@ spec:
                   loadedUpTo:
                     description: "Where the next time range starts: the newest tick that was loaded, or the last before the schedule was set."
                     type: string
+                  missedTicks:
+                    description: "The last 20 ranges of ticks whose data a catch-up has passed over. A backfill loads them, and removes them from this list."
+                    items:
+                      properties:
+                        count:
+                          description: "The number of ticks, counted up to 100,000."
+                          type: integer
+                        from:
+                          description: The first tick.
+                          type: string
+                        to:
+                          description: The last tick.
+                          type: string
+                      type: object
+                    type: array
                   nextTick:
                     description: When the next run is due.
                     type: string

@@ -308,3 +308,16 @@
   spec:
     sources: [{jdbc: {secret: shop, table: t}, changes: {}}]
     targets: [{mode: append, postgres: {secret: db, table: t}}]
+- offline: 'so it takes no waitFor'
+  spec:
+    continuous: {}
+    sources: [{files: {path: "s3://a/b", waitFor: {}}, incremental: {}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'has no folder for waitFor.marker'
+  spec:
+    sources: [{files: {path: "https://example.com/b.csv", waitFor: {marker: _SUCCESS}}}]
+    targets: [{postgres: {secret: db, table: t}}]
+- offline: 'atomic: false has none'
+  spec:
+    sources: [{files: {path: "s3://a/b"}}]
+    targets: [{postgres: {secret: db, table: t, atomic: false, after: [ANALYZE]}}]

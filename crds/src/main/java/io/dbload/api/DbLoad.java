@@ -22,6 +22,12 @@ public class DbLoad extends CustomResource<DbLoadSpec, DbLoadStatus> implements 
     /** A user sets this annotation to start a run. Each value that has not been used before starts one. */
     public static final String RUN_ANNOTATION = "dbload.io/run";
 
+    /** A user sets this annotation to resume the run that has failed. Each change of its value is one request. */
+    public static final String RETRY_ANNOTATION = "dbload.io/retry";
+
+    /** A user sets this annotation to FROM/TO, to load the past ticks in that range. */
+    public static final String BACKFILL_ANNOTATION = "dbload.io/backfill";
+
     /** The operator sets this annotation to record the targets that are written by JDBC because COPY failed. */
     public static final String FALLBACK_ANNOTATION = "dbload.io/fallback";
 

@@ -1,12 +1,18 @@
 package io.dbload.operator;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.DbLoad;
+import io.dbload.api.spec.Formats;
+import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
+import io.dbload.api.status.RetryStatus;
 import io.dbload.api.status.Run;
+import io.dbload.api.status.TickRange;
+import io.dbload.planner.FileWait;
 import io.dbload.planner.Hashes;
 import io.dbload.planner.Hold;
 import io.fabric8.kubernetes.api.model.Event;
@@ -28,9 +34,8 @@ final class EventRecorder {
     private static final String NORMAL = "Normal";
     private static final String WARNING = "Warning";
 
-    private static final String RUN_WARNING_REASON = "RunWarning";
     private static final Set<String> EXPECTED_WAIT_REASONS =
-            Set.of(Hold.QUEUED, Hold.WAITING_FOR_DEPENDENCY, "Stopping");
+            Set.of(Hold.QUEUED, Hold.WAITING_FOR_DEPENDENCY, FileWait.REASON, "Stopping");
 
     private final KubernetesClient client;
     private final Clock clock;
@@ -46,53 +51,101 @@ final class EventRecorder {
         DbLoadStatus before = load.getStatus();
         Run run = next.run();
         Condition ready = next.ready().orElseThrow();
-        Run runBefore = run != null && before.run() != null && before.run().id().equals(run.id()) ? before.run() : null;
+        Run runBefore = run != null && run.continues(before.run()) ? before.run() : null;
+        recordRequests(load, next);
         if (run != null && next.plan() != null && !run.dryRun() && (runBefore == null || before.plan() == null)) {
-            emit(load, run, NORMAL, "Planned", String.join(" ", next.plan().reasons()));
+            emit(
+                    load,
+                    step(run),
+                    NORMAL,
+                    "Planned",
+                    String.join(" ", next.plan().reasons()));
         }
-        if (run != null && run.podCreated() && (runBefore == null || !runBefore.podCreated())) {
-            emit(load, run, NORMAL, "PodCreated", "Created the pod " + run.pod() + ".");
+        if (run != null
+                && run.podCreated()
+                && (runBefore == null || !runBefore.podCreated())
+                && run.waitingSince() == null) {
+            emit(load, step(run), NORMAL, "PodCreated", "Created the pod " + run.pod() + ".");
         }
         if (run != null) {
-            run.warningsSince(runBefore).forEach(warning -> emit(load, run, WARNING, RUN_WARNING_REASON, warning));
+            run.warningsSince(runBefore)
+                    .forEach(warning -> emit(load, List.of(step(run), warning), WARNING, "RunWarning", warning));
         }
         boolean transitioned = before.phase() != next.phase()
                 || !before.ready().orElseThrow().reason().equals(ready.reason())
                 || (run != null && (runBefore == null || run.retries() != runBefore.retries()));
         if (transitioned && next.phase() == Phase.RETRYING) {
-            emit(load, run, WARNING, "Retrying", ready.reason() + ": " + ready.message());
+            emit(load, step(run), WARNING, "Retrying", ready.reason() + ": " + ready.message());
         } else if (transitioned && !ready.reason().equals(PodState.STARTING)) {
             boolean isWarning = next.phase() == Phase.FAILED
                     || (next.phase() == Phase.PENDING && !EXPECTED_WAIT_REASONS.contains(ready.reason()));
-            emit(load, run, isWarning ? WARNING : NORMAL, ready.reason(), ready.message());
+            emit(load, step(run), isWarning ? WARNING : NORMAL, ready.reason(), ready.message());
+        }
+    }
+
+    /** Records the answers to the retry and backfill annotations, and the ticks that a catch-up has passed over. */
+    private void recordRequests(DbLoad load, DbLoadStatus next) {
+        DbLoadStatus before = load.getStatus();
+        RetryStatus retry = next.retry();
+        if (retry != null && !retry.equals(before.retry())) {
+            emit(load, retry.request(), NORMAL, retry.accepted() ? "RetryAccepted" : "NothingToRetry", retry.message());
+        }
+        BackfillStatus backfill = next.backfill();
+        BackfillStatus earlier = before.backfill();
+        if (backfill != null
+                && (earlier == null
+                        || earlier.state() != backfill.state()
+                        || !earlier.request().equals(backfill.request()))) {
+            emit(
+                    load,
+                    List.of(backfill, step(next.run())),
+                    backfill.stopped() || backfill.state() == BackfillStatus.State.REFUSED ? WARNING : NORMAL,
+                    "Backfill" + backfill.state().label(),
+                    backfill.message());
+        }
+        if (next.schedule() != null) {
+            for (TickRange missed : next.schedule().missedSince(before.schedule())) {
+                emit(
+                        load,
+                        missed,
+                        WARNING,
+                        "TicksMissed",
+                        "The data of %s was passed over. To load it, run: kubectl dbload backfill %s -n %s --from %s --to %s"
+                                .formatted(
+                                        Formats.count(missed.count(), "tick"),
+                                        load.getMetadata().getName(),
+                                        load.getMetadata().getNamespace(),
+                                        missed.from(),
+                                        missed.to()));
+            }
         }
     }
 
     void recordReconcileError(DbLoad load, RuntimeException failure) {
-        emit(load, null, WARNING, "ReconcileError", "The operator fails on this load, and keeps trying: " + failure);
+        emit(load, "", WARNING, "ReconcileError", "The operator fails on this load, and keeps trying: " + failure);
     }
 
     /** It is logged in any case, because a namespace that is being deleted takes no event. */
     void recordSlotLeft(DbLoad load, String message) {
         LOG.error("{}: {}", ResourceNames.qualifiedName(load), message);
-        emit(load, null, WARNING, "SlotLeftBehind", message);
+        emit(load, "", WARNING, "SlotLeftBehind", message);
     }
 
     void recordFallback(DbLoad load, DbLoadStatus next) {
         Run run = requireNonNull(next.run());
         String message = "Falling back to jdbc for attempt " + run.attempt() + ". "
                 + requireNonNull(run.error()).message();
-        emit(load, run, WARNING, "Fallback", message);
+        emit(load, step(run), WARNING, "Fallback", message);
+    }
+
+    private static Object step(@Nullable Run run) {
+        return run == null ? "" : List.of(run.id(), run.attempt(), run.retries(), requireNonNullElse(run.resumes(), 0));
     }
 
     /** The event's name is derived from its step, so a step that is repeated after a restart is recorded only once. */
-    private void emit(DbLoad load, @Nullable Run run, String type, String reason, String message) {
-        String stepHash = Hashes.of(List.of(
-                        load.getMetadata().getUid(),
-                        load.getMetadata().getGeneration(),
-                        run == null ? "" : List.of(run.id(), run.attempt(), run.retries()),
-                        // One step may produce several warnings, which differ only in their messages.
-                        reason.equals(RUN_WARNING_REASON) ? message : reason))
+    private void emit(DbLoad load, Object step, String type, String reason, String message) {
+        String stepHash = Hashes.of(
+                        List.of(load.getMetadata().getUid(), load.getMetadata().getGeneration(), step, reason))
                 .substring(0, 16);
         String now = clock.instant().truncatedTo(ChronoUnit.SECONDS).toString();
         Event event = new EventBuilder()

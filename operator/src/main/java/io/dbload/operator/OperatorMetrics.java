@@ -4,10 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
+import io.dbload.api.status.ScheduleStatus;
 import io.dbload.api.status.StreamStatus;
 import io.dbload.api.status.TargetResult;
 import io.dbload.api.status.Usage;
@@ -69,6 +72,16 @@ final class OperatorMetrics {
                                 ? null
                                 : status.schedule().nextTick()));
         registerLoadGauge(
+                "dbload.load.missed.ticks",
+                "Ticks whose data was passed over, and that no backfill has loaded",
+                status -> Optional.ofNullable(status.schedule()).map(ScheduleStatus::missedCount));
+        registerLoadGauge(
+                "dbload.load.backfill.remaining.ticks",
+                "Ticks that an unfinished backfill has left",
+                status -> Optional.ofNullable(status.backfill())
+                        .filter(BackfillStatus::unfinished)
+                        .map(backfill -> backfill.ticks() - backfill.loaded() - backfill.skipped()));
+        registerLoadGauge(
                 "dbload.load.lag.seconds",
                 "How far a continuous load or a load of changes is behind its source",
                 status -> epochSeconds(
@@ -117,10 +130,13 @@ final class OperatorMetrics {
     /** Counts a pod's report. Call this after the status that follows from the report has been written. */
     void recordReport(DbLoad load, Report report, Lifecycle.Next next) {
         Tags namespace = Tags.of("namespace", load.getMetadata().getNamespace());
-        if (report instanceof Report.Failed failed) {
+        if (report instanceof Report.Failed failed
+                && (failed.failed() || next.status().finished())) {
             registry.counter(
                             "dbload.failures",
-                            namespace.and("code", failed.error().code().label()))
+                            namespace.and(
+                                    "code",
+                                    (failed.failed() ? failed.error().code() : ErrorCode.SOURCE_NOT_FOUND).label()))
                     .increment();
         } else if (report instanceof Report.Loaded loaded) {
             for (TargetResult target : loaded.targets()) {
@@ -134,6 +150,10 @@ final class OperatorMetrics {
                     .forEach((step, millis) -> registry.timer("dbload.phase", namespace.and("phase", step.keyword()))
                             .record(Duration.ofMillis(millis)));
         }
+        Stream.ofNullable(next.status().schedule())
+                .flatMap(schedule -> schedule.missedSince(load.getStatus().schedule()).stream())
+                .forEach(missed ->
+                        registry.counter("dbload.ticks.missed", namespace).increment(missed.count()));
         if (next.fallback() != null) {
             registry.counter("dbload.fallbacks", namespace).increment();
         }

@@ -55,7 +55,7 @@ final class PodRetention {
                         : keepFor);
     }
 
-    /** A continuous load may be restarted any number of times in one run. */
+    /** A continuous load may be restarted any number of times in one run, and a wait for files takes a pod for each check. */
     private static boolean isEarlyAttempt(Pod pod, DbLoadStatus status) {
         Run run = status.run();
         Matcher attempt = Pattern.compile("-(inspect-)?(\\d{1,9})$")
@@ -64,6 +64,6 @@ final class PodRetention {
                 && run.id().equals(pod.getMetadata().getLabels().get(ResourceNames.RUN_LABEL))
                 && attempt.find()
                 && Integer.parseInt(attempt.group(2))
-                        <= (attempt.group(1) == null ? run.attempt() : run.retries()) - MAX_ATTEMPTS_WITH_PODS;
+                        <= (attempt.group(1) == null ? run.attempt() : run.inspectorNumber()) - MAX_ATTEMPTS_WITH_PODS;
     }
 }

@@ -42,7 +42,7 @@ final class ResourceNames {
         Run run = requireNonNull(load.getStatus().run());
         String step = load.getStatus().plan() != null
                 ? String.valueOf(run.attempt())
-                : "inspect" + (run.retries() == 0 ? "" : "-" + run.retries());
+                : "inspect" + (run.inspectorNumber() == 0 ? "" : "-" + run.inspectorNumber());
         String suffix = "-" + run.id() + "-" + step;
         return truncate(load.getMetadata().getName().replace('.', '-'), MAX_POD_NAME_LENGTH - suffix.length()) + suffix;
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DependencySpec;
+import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
@@ -18,6 +19,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Checks whether the loads in a load's {@code dependsOn} have done their work. */
 public final class Dependencies {
@@ -93,6 +95,10 @@ public final class Dependencies {
                         || (idle && requireNonNull(run).outcome() == Phase.FAILED))) {
             return Optional.of(failedDependencyHold(name));
         }
+        if (isBackfillBehind(status.backfill(), waitingRun)) {
+            return Optional.of(new Hold(
+                    Hold.WAITING_FOR_DEPENDENCY, "Waiting for the backfill of " + name + " to pass this tick.", false));
+        }
         return (idle && !requireNonNull(run).dryRun())
                         || (specObserved && (hasCaughtUp(status, waitingRun) || isUpToDate(status, waitingRun)))
                 ? Optional.empty()
@@ -135,5 +141,17 @@ public final class Dependencies {
             }
         }
         return Optional.empty();
+    }
+
+    /** Two loads that are backfilled together run in order at each tick, as they do on their schedule. */
+    private static boolean isBackfillBehind(@Nullable BackfillStatus ofDependency, Run waitingRun) {
+        if (ofDependency == null
+                || ofDependency.state() != BackfillStatus.State.RUNNING
+                || !waitingRun.belongsToBackfill()) {
+            return false;
+        }
+        Instant tick = Instant.parse(requireNonNull(waitingRun.tick()));
+        return !tick.isBefore(Instant.parse(requireNonNull(ofDependency.nextTick())))
+                && !tick.isAfter(Instant.parse(requireNonNull(ofDependency.lastTick())));
     }
 }

@@ -34,17 +34,14 @@ public final class Lifecycle {
     private final DbLoadStatus status;
     private final Instant now;
     private final StatusFactory statusFactory;
-    private final RunScheduler runScheduler;
-    private final ReportHandler reportHandler;
+    private final Site site;
 
     public Lifecycle(DbLoad load, Site site, Instant now) {
         this.load = load;
         this.status = load.getStatus();
         this.now = now.truncatedTo(ChronoUnit.MILLIS);
         this.statusFactory = new StatusFactory(load, this.now);
-        AttemptPlanner attemptPlanner = new AttemptPlanner(load, site, statusFactory);
-        this.runScheduler = new RunScheduler(load, site, this.now, statusFactory, attemptPlanner);
-        this.reportHandler = new ReportHandler(load, site, this.now, statusFactory, attemptPlanner);
+        this.site = site;
     }
 
     /**
@@ -54,14 +51,17 @@ public final class Lifecycle {
      */
     public record Next(DbLoadStatus status, @Nullable String fallback) {}
 
-    /** Starts a run if the spec, the run token or the schedule requires one. */
+    /** Takes note of the load's annotations, and starts a run if they, the spec or the schedule require one. */
     public DbLoadStatus follow() {
-        return runScheduler.reconcile();
+        DbLoad requested = withStatus(
+                statusFactory.edit().backfill(Backfills.reconcile(load, now)).build());
+        DbLoad retried = withStatus(new RetryRequests(requested, now).reconcile());
+        return new RunScheduler(retried, site, now).reconcile();
     }
 
     /** Fails a load whose spec cannot be run at all. Its ticks and run tokens stay pending until the spec is fixed. */
     public DbLoadStatus refuse(String problem) {
-        return runScheduler.refuse(problem);
+        return new RunScheduler(load, site, now).refuse(problem);
     }
 
     /**
@@ -73,16 +73,12 @@ public final class Lifecycle {
         if (run.pod() == null) {
             run.startedAt(now.toString());
         }
-        return statusFactory.withPhase(
-                Phase.PENDING,
-                "Starting",
-                "Waiting for the pod " + pod + " to start.",
-                statusFactory
-                        .edit()
-                        .run(run.pod(pod)
-                                .podCreated(true)
-                                .podDueAt(now.toString())
-                                .build()));
+        DbLoadStatusBuilder next = statusFactory
+                .edit()
+                .run(run.pod(pod).podCreated(true).podDueAt(now.toString()).build());
+        return isWaitingForFiles()
+                ? statusFactory.waitingForFiles(next)
+                : statusFactory.withPhase(Phase.PENDING, "Starting", "Waiting for the pod " + pod + " to start.", next);
     }
 
     /** Records why the run's pod may not be created yet. */
@@ -95,12 +91,17 @@ public final class Lifecycle {
     public DbLoadStatus podWaiting(String reason, String message) {
         RunBuilder run =
                 Hold.isHeld(status) ? statusFactory.editRun().podDueAt(now.toString()) : statusFactory.editRun();
-        return statusFactory.withPhase(
-                Phase.PENDING, reason, message, statusFactory.edit().run(run.build()));
+        DbLoadStatusBuilder next = statusFactory.edit().run(run.build());
+        return isWaitingForFiles() && reason.equals("Starting")
+                ? statusFactory.waitingForFiles(next)
+                : statusFactory.withPhase(Phase.PENDING, reason, message, next);
     }
 
     /** Records that the run's pod is running, and the progress that it has reported. */
     public DbLoadStatus podRunning(Optional<Report.Progress> progress) {
+        if (isWaitingForFiles()) {
+            return statusFactory.waitingForFiles(statusFactory.edit());
+        }
         Plan plan = status.plan();
         if (plan == null) {
             return statusFactory.withPhase(
@@ -149,7 +150,7 @@ public final class Lifecycle {
 
     /** Applies the report of a pod that has ended or is considered lost. */
     public Next ended(Report report) {
-        return reportHandler.apply(report);
+        return new ReportHandler(load, site, now).apply(report);
     }
 
     /** Records what a pod has found out about the load's replication slot while no driver is running. */
@@ -161,6 +162,20 @@ public final class Lifecycle {
                         measured.orElse(known).retainedWalBytes(),
                         now.toString()))
                 .build();
+    }
+
+    /** The status does not show each check for files, because it would change several times a minute. */
+    private boolean isWaitingForFiles() {
+        Run run = requireNonNull(status.run());
+        return run.error() != null && run.error().code() == ErrorCode.FILES_NOT_READY;
+    }
+
+    private DbLoad withStatus(DbLoadStatus next) {
+        DbLoad copy = new DbLoad();
+        copy.setMetadata(load.getMetadata());
+        copy.setSpec(load.getSpec());
+        copy.setStatus(next);
+        return copy;
     }
 
     /** A published batch ends a series of failures, and counts as the success of the run's token. */

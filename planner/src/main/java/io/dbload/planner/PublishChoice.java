@@ -62,6 +62,9 @@ public record PublishChoice(Publish publish, String reason) {
         if (mode == Mode.UPSERT || mode == Mode.REPLACE_WHERE) {
             return Optional.of(mode.keyword() + " compares them with the table");
         }
+        if (!target.requirePostgres().beforeOrDefault().isEmpty()) {
+            return Optional.of("the statements of before must run between their arrival and their publishing");
+        }
         if (method == Method.S3_COPY) {
             return Optional.of("s3Copy imports its objects in parallel");
         }

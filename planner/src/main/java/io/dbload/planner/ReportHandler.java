@@ -14,6 +14,7 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Inspection;
 import io.dbload.api.status.Lessons;
 import io.dbload.api.status.Phase;
+import io.dbload.api.status.Run;
 import io.dbload.api.status.RunBuilder;
 import io.dbload.api.status.RunError;
 import io.dbload.planner.Lifecycle.Next;
@@ -23,11 +24,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** Applies the final report of a pod to its run, which then ends or gets another attempt. */
 final class ReportHandler {
+    /** A retry cannot help with these. */
+    private static final Set<ErrorCode> FIXED_IN_THE_SPEC =
+            Set.of(ErrorCode.INVALID_SPEC, ErrorCode.SUPERSEDED, ErrorCode.WOULD_DUPLICATE, ErrorCode.POSITION_LOST);
+
     private final DbLoad load;
     private final DbLoadStatus status;
     private final Site site;
@@ -35,24 +41,36 @@ final class ReportHandler {
     private final StatusFactory statusFactory;
     private final AttemptPlanner attemptPlanner;
 
-    ReportHandler(DbLoad load, Site site, Instant now, StatusFactory statusFactory, AttemptPlanner attemptPlanner) {
+    ReportHandler(DbLoad load, Site site, Instant now) {
         this.load = load;
         this.status = load.getStatus();
         this.site = site;
         this.now = now;
-        this.statusFactory = statusFactory;
-        this.attemptPlanner = attemptPlanner;
+        this.statusFactory = new StatusFactory(load, now);
+        this.attemptPlanner = new AttemptPlanner(load, site, statusFactory);
     }
 
     Next apply(Report report) {
+        Next next = applyToRun(report);
+        Run run = requireNonNull(next.status().run());
+        return run.outcome() == null
+                ? next
+                : new Next(
+                        DbLoadStatusBuilder.builder(next.status())
+                                .backfill(Backfills.afterRun(run, load.getSpec(), status.backfill()))
+                                .build(),
+                        next.fallback());
+    }
+
+    private Next applyToRun(Report report) {
         if (isFromOlderImage(report)) {
             return applyFailure(new RunError(
                     ErrorCode.INVALID_SPEC,
-                    "changes and continuous need an image of dbload 0.2.0 or later. Build pod.image on that.",
+                    "Backfills, changes, continuous, waitFor, before and after need an image of dbload 0.2.0 or later. Build pod.image on that.",
                     null,
                     null));
         }
-        RunBuilder run = statusFactory.editRun().error(null).tables(null);
+        RunBuilder run = statusFactory.editRun().error(null).tables(null).waitingSince(null);
         if (report.warnings() != null) {
             run.warnings(Stream.of(run.warnings(), report.warnings())
                     .filter(Objects::nonNull)
@@ -80,15 +98,51 @@ final class ReportHandler {
                     statusFactory.finishRun(Phase.SKIPPED, skipped.reason(), run.rowsWritten(0), withStream(skipped)),
                     null);
         }
-        return applyFailure(((Report.Failed) report).error());
+        RunError error = ((Report.Failed) report).error();
+        return report.failed() ? applyFailure(error) : waitForFiles(error);
     }
 
-    /** An older image ignores the fields that it does not know, and would load the tables once as they are. */
+    /** No pod runs until the next check, which an inspector makes. */
+    private Next waitForFiles(RunError missing) {
+        Run run = requireNonNull(status.run());
+        Instant since = run.waitingSince() == null ? now : Instant.parse(run.waitingSince());
+        Optional<Instant> check =
+                new FileWait(load.getSpec().fileWaits(), since).nextCheck(now).filter(time -> !run.dryRun());
+        if (check.isEmpty()) {
+            return applyFailure(new RunError(
+                    ErrorCode.SOURCE_NOT_FOUND,
+                    missing.message()
+                            + (run.dryRun()
+                                    ? " A dry run does not wait."
+                                    : " The run has waited for " + Formats.duration(Duration.between(since, now))
+                                            + ", as long as waitFor.timeout allows."),
+                    null,
+                    null));
+        }
+        Run waiting = statusFactory
+                .editRunForNewInspector()
+                .waitingSince(since.toString())
+                .podDueAt(check.get().toString())
+                .error(missing)
+                .build();
+        return new Next(
+                statusFactory.waitingForFiles(
+                        statusFactory.edit().run(waiting).plan(null).inspection(null)),
+                null);
+    }
+
+    /** An image of release 0.1.0 ignores the fields that it does not know, and would report success without them. */
     private boolean isFromOlderImage(Report report) {
-        return report instanceof Report.Inspected inspected
-                ? load.getSpec().changeSource().isPresent()
-                        && inspected.inspection().sources().get(0).driverOnly() == null
-                : load.getSpec().runsContinuously() && !(report instanceof Report.Failed);
+        DbLoadSpec spec = load.getSpec();
+        boolean unversioned = (report instanceof Report.Inspected inspected && inspected.protocol() == null)
+                || (report instanceof Report.Skipped skipped && skipped.protocol() == null);
+        if (unversioned
+                && (spec.changeSource().isPresent()
+                        || RunScheduler.needsInspector(
+                                spec, requireNonNull(status.run()).belongsToBackfill()))) {
+            return true;
+        }
+        return spec.runsContinuously() && !(report instanceof Report.Inspected || report instanceof Report.Failed);
     }
 
     private DbLoadStatus applySuccess(Report.Loaded loaded, RunBuilder run) {
@@ -187,6 +241,9 @@ final class ReportHandler {
                                             inspection, FallbackAnnotation.targetsOf(load), run, next)),
                     null);
         }
-        return new Next(statusFactory.finishRun(Phase.FAILED, errorMessage, run, next), null);
+        String advice = FIXED_IN_THE_SPEC.contains(error.code())
+                ? ""
+                : site.retryAdvice(load, error).map(text -> " " + text).orElse("");
+        return new Next(statusFactory.finishRun(Phase.FAILED, errorMessage + advice, run, next), null);
     }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.ScheduleSpec;
+import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.DbLoadStatusBuilder;
@@ -19,6 +20,7 @@ import io.dbload.api.status.SourceFacts;
 import io.dbload.api.status.StreamStatus;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -32,13 +34,23 @@ final class RunScheduler {
     private final StatusFactory statusFactory;
     private final AttemptPlanner attemptPlanner;
 
-    RunScheduler(DbLoad load, Site site, Instant now, StatusFactory statusFactory, AttemptPlanner attemptPlanner) {
+    RunScheduler(DbLoad load, Site site, Instant now) {
         this.load = load;
         this.status = load.getStatus();
         this.site = site;
         this.now = now;
-        this.statusFactory = statusFactory;
-        this.attemptPlanner = attemptPlanner;
+        this.statusFactory = new StatusFactory(load, now);
+        this.attemptPlanner = new AttemptPlanner(load, site, statusFactory);
+    }
+
+    /** Returns whether a run needs an inspector even if the sizes are known: to look for its files, or to prove that the image knows its fields. */
+    static boolean needsInspector(DbLoadSpec spec, boolean backfill) {
+        return backfill
+                || !spec.fileWaits().isEmpty()
+                || spec.targets().stream()
+                        .map(TargetSpec::postgres)
+                        .anyMatch(postgres ->
+                                postgres != null && (postgres.before() != null || postgres.after() != null));
     }
 
     /** Returns the current status unchanged if the load is not suspended, no run is due and the spec is not edited. */
@@ -89,7 +101,7 @@ final class RunScheduler {
         return statusFactory.withPhase(
                 Phase.SCHEDULED,
                 "Scheduled",
-                "The first run is due at " + requireNonNull(next.schedule()).nextTick() + ".",
+                "The next run is due at " + requireNonNull(next.schedule()).nextTick() + ".",
                 next.run(null).plan(null).inspection(null));
     }
 
@@ -143,13 +155,15 @@ final class RunScheduler {
         return new ScheduleStatus(
                 Schedule.describe(spec),
                 schedule.after(now).toString(),
-                current == null ? schedule.notAfter(now).toString() : current.loadedUpTo());
+                current == null ? schedule.notAfter(now).toString() : current.loadedUpTo(),
+                current == null ? null : current.missedTicks());
     }
 
     private DbLoadStatus startRun(RunTriggers.Cause cause, DbLoadStatusBuilder next) {
         DbLoadSpec spec = load.getSpec();
         Run lastRun = status.run();
-        String token = load.annotation(DbLoad.RUN_ANNOTATION).orElse(null);
+        boolean backfill = cause == RunTriggers.Cause.BACKFILL;
+        String token = backfill ? null : RunToken.of(load).orElse(null);
         RunBuilder run = RunBuilder.builder()
                 .token(token)
                 .dataHash(Hashes.data(spec))
@@ -160,7 +174,9 @@ final class RunScheduler {
         if (spec.continuous() == null && spec.changeSource().isEmpty()) {
             next.stream((StreamStatus) null);
         }
-        if (spec.schedule() != null) {
+        if (backfill) {
+            assignBackfillTick(new Schedule(requireNonNull(spec.schedule())), run, requireNonNull(next.schedule()));
+        } else if (spec.schedule() != null) {
             assignTicks(new Schedule(spec.schedule()), cause, run, next);
         }
         // The id includes the previous run's id. Otherwise a token that is used again would produce the same pod names
@@ -168,7 +184,9 @@ final class RunScheduler {
         run.id(Hashes.of(Arrays.asList(
                         load.getMetadata().getUid(), load.generation(), token, lastRun == null ? null : lastRun.id()))
                 .substring(0, 12));
-        List<SourceFacts> sizes = site.inspectsInAPod() && !spec.dryRunOrDefault() ? knownSourceSizes() : List.of();
+        List<SourceFacts> sizes = site.inspectsInAPod() && !spec.dryRunOrDefault() && !needsInspector(spec, backfill)
+                ? knownSourceSizes()
+                : List.of();
         if (!sizes.isEmpty()) {
             // Earlier facts about the targets are dropped, because no later inspector would ever correct them.
             return attemptPlanner.startingStatus(attemptPlanner.planNextAttempt(
@@ -189,23 +207,42 @@ final class RunScheduler {
         boolean rerun = cause == RunTriggers.Cause.RERUN_AFTER_EDIT && lastRun != null && lastRun.tick() != null;
         Instant tick = rerun
                 ? Instant.parse(requireNonNull(requireNonNull(lastRun).tick()))
-                : site.tick().orElseGet(() -> schedule.notAfter(now));
+                : site.tick().orElseGet(() -> dueTick(schedule, scheduleStatus));
         Instant previousTick = Optional.of(scheduleStatus.loadedUpTo())
                 .map(Instant::parse)
                 .filter(tick::isAfter)
                 .orElseGet(() -> schedule.before(tick));
         run.tick(tick.toString()).previousTick(previousTick.toString());
         if (!rerun && !spec.dryRunOrDefault()) {
-            next.schedule(new ScheduleStatus(
-                    scheduleStatus.of(), schedule.after(now).toString(), scheduleStatus.loadedUpTo()));
+            next.schedule(scheduleStatus.withNextTick(schedule.after(now).toString()));
         } else if (spec.dryRunOrDefault()
                 && lastRun != null
                 && lastRun.tick() != null
                 && !lastRun.dryRun()
+                && !lastRun.belongsToBackfill()
                 && (lastRun.outcome() == null || lastRun.outcome() == Phase.FAILED)) {
             // A tick whose run is replaced by a dry run becomes due again after the dry run.
-            next.schedule(new ScheduleStatus(scheduleStatus.of(), lastRun.tick(), scheduleStatus.loadedUpTo()));
+            next.schedule(scheduleStatus.withNextTick(lastRun.tick()));
         }
+    }
+
+    /** Returns the latest tick, or with catchUp all the oldest one that is not loaded. */
+    private Instant dueTick(Schedule schedule, ScheduleStatus scheduleStatus) {
+        Instant latest = schedule.notAfter(now);
+        return requireNonNull(load.getSpec().schedule()).runsEveryTick()
+                ? Collections.min(List.of(latest, schedule.after(Instant.parse(scheduleStatus.loadedUpTo()))))
+                : latest;
+    }
+
+    /** A range that lies beyond the schedule's position starts at that position, so that it leaves no gap behind it. */
+    private void assignBackfillTick(Schedule schedule, RunBuilder run, ScheduleStatus scheduleStatus) {
+        Instant tick =
+                Instant.parse(requireNonNull(requireNonNull(status.backfill()).nextTick()));
+        run.backfill(true)
+                .tick(tick.toString())
+                .previousTick(
+                        Collections.min(List.of(schedule.before(tick), Instant.parse(scheduleStatus.loadedUpTo())))
+                                .toString());
     }
 
     /**

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
@@ -23,10 +24,22 @@ final class RunTriggers {
         TOKEN,
         TICK,
         /** The spec was edited while a run was under way or after it failed, so that run is repeated. */
-        RERUN_AFTER_EDIT
+        RERUN_AFTER_EDIT,
+        /** A backfill has ticks left, and nothing else is due. */
+        BACKFILL
     }
 
     static Optional<Cause> dueCause(DbLoad load, Instant now) {
+        Run lastRun = load.getStatus().run();
+        BackfillStatus backfill = load.getStatus().backfill();
+        boolean runContinues = lastRun != null && lastRun.outcome() == null && !supersedes(load, lastRun);
+        return regularCause(load, now)
+                .or(() -> !runContinues && backfill != null && backfill.state() == BackfillStatus.State.RUNNING
+                        ? Optional.of(Cause.BACKFILL)
+                        : Optional.empty());
+    }
+
+    private static Optional<Cause> regularCause(DbLoad load, Instant now) {
         DbLoadStatus status = load.getStatus();
         DbLoadSpec spec = load.getSpec();
         Run lastRun = status.run();
@@ -34,7 +47,7 @@ final class RunTriggers {
         if (lastRun != null && lastRun.outcome() == null) {
             return supersedes(load, lastRun) ? causeAfterEdit(load, lastRun) : Optional.empty();
         }
-        Optional<String> token = load.annotation(DbLoad.RUN_ANNOTATION);
+        Optional<String> token = RunToken.of(load);
         if (token.isPresent() && !token.get().equals(status.lastHandledRun())) {
             return Optional.of(Cause.TOKEN);
         }
@@ -76,7 +89,7 @@ final class RunTriggers {
     static boolean supersedes(DbLoad load, Run run) {
         return (isSpecEdited(load) && !run.workHash().equals(Hashes.work(load.getSpec())))
                 || (load.getSpec().runsContinuously()
-                        && load.annotation(DbLoad.RUN_ANNOTATION)
+                        && RunToken.of(load)
                                 .filter(token -> !token.equals(run.token()))
                                 .isPresent());
     }
@@ -91,7 +104,8 @@ final class RunTriggers {
         if (!runsOnSchedule(load.getSpec())) {
             return Optional.of(Cause.SPEC);
         }
-        boolean requested = (lastRun.tick() != null && !lastRun.dryRun()) || lastRun.token() != null;
+        boolean requested = (lastRun.tick() != null && !lastRun.dryRun() && !lastRun.belongsToBackfill())
+                || lastRun.token() != null;
         return requested ? Optional.of(Cause.RERUN_AFTER_EDIT) : Optional.empty();
     }
 }

@@ -5,6 +5,7 @@ import com.cronutils.model.definition.CronDefinitionBuilder;
 import com.cronutils.model.time.ExecutionTime;
 import com.cronutils.parser.CronParser;
 import io.dbload.api.spec.ScheduleSpec;
+import io.dbload.api.status.TickRange;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDateTime;
@@ -15,6 +16,8 @@ import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Computes the ticks of a schedule. The cron expression is matched against local wall-clock time. A time that occurs
@@ -34,6 +37,8 @@ public final class Schedule {
             "0 0 1 * *",
             "@yearly",
             "0 0 1 1 *");
+
+    private static final int MAX_COUNTED_TICKS = 100_000;
 
     private final ScheduleSpec spec;
     private final ExecutionTime executionTime;
@@ -87,6 +92,22 @@ public final class Schedule {
     /** Returns the latest tick before the given time. */
     public Instant before(Instant time) {
         return notAfter(time.minusNanos(1));
+    }
+
+    /** Returns the first tick at or after the given time. */
+    public Instant notBefore(Instant time) {
+        return after(time.minusNanos(1));
+    }
+
+    /** Returns the ticks from one time to another, both included, or empty if there are none. */
+    public Optional<TickRange> between(Instant from, Instant to) {
+        Instant first = notBefore(from);
+        int count = (int) Stream.iterate(first, tick -> !tick.isAfter(to), this::after)
+                .limit(MAX_COUNTED_TICKS)
+                .count();
+        return count == 0
+                ? Optional.empty()
+                : Optional.of(new TickRange(first.toString(), notAfter(to).toString(), count));
     }
 
     /** Returns the local time as if it were in UTC, which has no daylight saving changes. */

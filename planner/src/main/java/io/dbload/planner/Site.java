@@ -1,6 +1,7 @@
 package io.dbload.planner;
 
 import io.dbload.api.DbLoad;
+import io.dbload.api.status.RunError;
 import java.time.Instant;
 import java.util.Optional;
 
@@ -11,6 +12,14 @@ public interface Site {
 
     /** Returns why the load cannot have executors in this environment, or empty if it can. */
     Optional<String> loneDriverReason(DbLoad load);
+
+    /** Returns the sentence that tells a user how to resume the load's run, which has failed with this error. */
+    default Optional<String> retryAdvice(DbLoad load, RunError error) {
+        return Optional.of(
+                "Once the cause is fixed, this command retries without loading any row twice: kubectl dbload retry %s -n %s"
+                        .formatted(
+                                load.getMetadata().getName(), load.getMetadata().getNamespace()));
+    }
 
     /** Returns the largest heap that a retry may get. */
     default int maxHeapMebibytes() {

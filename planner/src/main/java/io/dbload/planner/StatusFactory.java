@@ -43,6 +43,28 @@ final class StatusFactory {
         return RunBuilder.builder(load.getStatus().run());
     }
 
+    /** Returns the run as it is before its first pod, so that its retries and its timeout start anew. */
+    RunBuilder editRunForNewInspector() {
+        return editRun()
+                .firstInspector(requireNonNull(load.getStatus().run()).inspectorNumber() + 1)
+                .retries(0)
+                .pod(null)
+                .podCreated(false);
+    }
+
+    /** Sets the phase of a run whose last check has not found its files. */
+    DbLoadStatus waitingForFiles(DbLoadStatusBuilder next) {
+        Run run = next.run();
+        Instant deadline =
+                new FileWait(load.getSpec().fileWaits(), Instant.parse(requireNonNull(run.waitingSince()))).deadline();
+        return withPhase(
+                Phase.PENDING,
+                FileWait.REASON,
+                "%s The run waits until %s."
+                        .formatted(requireNonNull(run.error()).message(), deadline.truncatedTo(ChronoUnit.SECONDS)),
+                next);
+    }
+
     String elapsed(RunBuilder run) {
         return Formats.duration(Duration.between(Instant.parse(run.startedAt()), now));
     }
@@ -84,6 +106,7 @@ final class StatusFactory {
                 .duration(elapsed(run))
                 .outcome(phase)
                 .message(message)
+                .waitingSince(null)
                 .progress(phase == Phase.SUCCEEDED ? "100%" : null)
                 .build();
         if (ended.token() != null) {
@@ -92,10 +115,8 @@ final class StatusFactory {
         if ((phase == Phase.SUCCEEDED || phase == Phase.SKIPPED) && !ended.dryRun()) {
             next.lastSucceededAt(now.toString());
             ScheduleStatus schedule = next.schedule();
-            if (schedule != null
-                    && ended.tick() != null
-                    && Instant.parse(ended.tick()).isAfter(Instant.parse(schedule.loadedUpTo()))) {
-                next.schedule(new ScheduleStatus(schedule.of(), schedule.nextTick(), ended.tick()));
+            if (schedule != null && ended.tick() != null && load.getSpec().schedule() != null) {
+                next.schedule(ScheduleProgress.after(ended, load.getSpec(), schedule, now));
             }
         }
         next.history(Stream.concat(

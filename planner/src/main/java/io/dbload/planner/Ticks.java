@@ -4,23 +4,29 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.TargetSpec;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Replaces the tick placeholders in the paths and the SQL of a spec with the time range of a run. */
 public final class Ticks {
-    private static final Set<String> FIELDS_WITH_PLACEHOLDERS = Set.of("path", "query", "where", "sql");
+    private static final Set<String> FIELDS_WITH_PLACEHOLDERS =
+            Set.of("path", "marker", "query", "where", "sql", "before", "after");
     private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(tick|previousTick)(?::([^}]+))?}");
 
     private Ticks() {}
@@ -47,9 +53,20 @@ public final class Ticks {
      * @param name the name of the placeholder, or a prefix of it; the empty string matches every placeholder
      */
     public static boolean usedIn(DbLoadSpec spec, String name) {
-        return FIELDS_WITH_PLACEHOLDERS.stream()
-                .flatMap(field -> Json.tree(spec).findValuesAsText(field).stream())
-                .flatMap(text -> PLACEHOLDER.matcher(text).results())
+        return usedIn(Json.tree(spec), FIELDS_WITH_PLACEHOLDERS, name);
+    }
+
+    /** Returns whether a target, or a source or view that it reads, uses a placeholder. */
+    public static boolean usedBy(DbLoadSpec spec, TargetSpec target, String name) {
+        return usedIn(Json.tree(List.of(Lineage.of(spec, target), target)), FIELDS_WITH_PLACEHOLDERS, name);
+    }
+
+    /** Returns whether any of the given fields, at any depth, has a placeholder. */
+    static boolean usedIn(JsonNode tree, Set<String> fields, String name) {
+        return fields.stream()
+                .flatMap(field -> tree.findValues(field).stream())
+                .flatMap(value -> value.isArray() ? value.valueStream() : Stream.of(value))
+                .flatMap(value -> PLACEHOLDER.matcher(value.asText()).results())
                 .anyMatch(match -> match.group(1).startsWith(name));
     }
 
@@ -63,13 +80,22 @@ public final class Ticks {
     private static DbLoadSpec replacePlaceholders(DbLoadSpec spec, Instant tick, Instant previousTick) {
         ZoneId zone = new Schedule(requireNonNull(spec.schedule())).zone();
         JsonNode tree = Json.tree(spec);
+        UnaryOperator<JsonNode> replace = value -> !value.isTextual()
+                ? value
+                : TextNode.valueOf(PLACEHOLDER
+                        .matcher(value.asText())
+                        .replaceAll(match -> Matcher.quoteReplacement(formatTick(
+                                match.group(1).equals("tick") ? tick : previousTick, match.group(2), zone))));
         for (String field : FIELDS_WITH_PLACEHOLDERS) {
             for (JsonNode parent : tree.findParents(field)) {
-                String text = PLACEHOLDER
-                        .matcher(parent.get(field).asText())
-                        .replaceAll(match -> Matcher.quoteReplacement(
-                                formatTick(match.group(1).equals("tick") ? tick : previousTick, match.group(2), zone)));
-                ((ObjectNode) parent).put(field, text);
+                JsonNode value = parent.get(field);
+                ((ObjectNode) parent)
+                        .set(
+                                field,
+                                value.isArray()
+                                        ? Json.tree(
+                                                value.valueStream().map(replace).toList())
+                                        : replace.apply(value));
             }
         }
         return Json.convert(tree, DbLoadSpec.class);

@@ -23,6 +23,19 @@ public enum Verdict {
      */
     public record Past(RunIdentity run, boolean dropped) {}
 
+    /** Decides for a run that has published, or that has a new token. Any other depends on what the table holds. */
+    public static Optional<Verdict> byIdentity(RunIdentity run, List<Past> history) {
+        if (history.stream().anyMatch(past -> past.run().runId().equals(run.runId()))) {
+            return Optional.of(PUBLISHED);
+        }
+        String token = run.token();
+        return token != null
+                        && history.stream()
+                                .noneMatch(past -> RunToken.usesUp(past.run().token(), token))
+                ? Optional.of(LOAD)
+                : Optional.empty();
+    }
+
     /** Returns the latest tick before the run's own that has been loaded into the table. */
     public static Optional<Instant> previousTick(RunIdentity run, List<Past> history) {
         return history.stream()
@@ -50,13 +63,9 @@ public enum Verdict {
      * @param history the published runs, oldest first
      */
     public static Verdict of(RunIdentity run, Mode mode, List<Past> history, Continuity continuity) {
-        if (history.stream().anyMatch(past -> past.run().runId().equals(run.runId()))) {
-            return PUBLISHED;
-        }
-        String token = run.token();
-        if (token != null
-                && history.stream().noneMatch(past -> token.equals(past.run().token()))) {
-            return LOAD;
+        Optional<Verdict> known = byIdentity(run, history);
+        if (known.isPresent()) {
+            return known.get();
         }
         List<RunIdentity> runsInTable =
                 history.stream().filter(past -> !past.dropped()).map(Past::run).toList();

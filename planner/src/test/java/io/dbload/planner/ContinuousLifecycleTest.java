@@ -106,7 +106,7 @@ class ContinuousLifecycleTest {
         events.endPod(LOADED);
         SimulatedLoad mirror = new SimulatedLoad(
                 "mirror", "source.files=null source.jdbc={secret:shop,table:t} source.changes={} target.mode=upsert");
-        mirror.endPod(INSPECTED);
+        mirror.endPod(new Report.Inspected(((Report.Inspected) INSPECTED).inspection(), null, null));
 
         assertThat(List.of(events, mirror))
                 .allMatch(load -> load.run().error().message().contains("need an image of dbload 0.2.0"));

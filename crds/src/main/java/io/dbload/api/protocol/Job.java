@@ -4,10 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import java.time.Instant;
+import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  *     release 0.1.0 created the job
  * @param uid the DbLoad's uid, or null on the command line
  * @param batch the number of the batch within the attempt, or null unless the load is continuous or captures changes
+ * @param resumes how often the run was resumed after it had failed, or null if it never was
+ * @param backfill null unless the run loads a tick of a backfill
  */
 public record Job(
         String namespace,
@@ -31,7 +36,12 @@ public record Job(
         @Nullable Plan plan,
         @Nullable String startedAt,
         @Nullable String uid,
-        @Nullable Long batch) {
+        @Nullable Long batch,
+        @Nullable Integer resumes,
+        Job.@Nullable Backfill backfill) {
+    /** @param force whether to load a tick that the ledger has no record of either way */
+    public record Backfill(boolean force) {}
+
     /** Stands between a run's id and the number of a batch. */
     public static final String BATCH_SEPARATOR = ".";
 
@@ -46,7 +56,7 @@ public record Job(
             DbLoadSpec spec,
             @Nullable Plan plan,
             @Nullable String startedAt) {
-        this(namespace, name, runId, token, tick, previousTick, attempt, spec, plan, startedAt, null, null);
+        this(namespace, name, runId, token, tick, previousTick, attempt, spec, plan, startedAt, null, null, null, null);
     }
 
     public Job(
@@ -79,15 +89,56 @@ public record Job(
 
     public Job with(DbLoadSpec other, @Nullable Plan otherPlan) {
         return new Job(
-                namespace, name, runId, token, tick, previousTick, attempt, other, otherPlan, startedAt, uid, batch);
+                namespace,
+                name,
+                runId,
+                token,
+                tick,
+                previousTick,
+                attempt,
+                other,
+                otherPlan,
+                startedAt,
+                uid,
+                batch,
+                resumes,
+                backfill);
     }
 
     public Job inBatch(long number) {
-        return new Job(namespace, name, runId, token, tick, previousTick, attempt, spec, plan, startedAt, uid, number);
+        return new Job(
+                namespace,
+                name,
+                runId,
+                token,
+                tick,
+                previousTick,
+                attempt,
+                spec,
+                plan,
+                startedAt,
+                uid,
+                number,
+                resumes,
+                backfill);
     }
 
     public Job withoutUid() {
-        return new Job(namespace, name, runId, token, tick, previousTick, attempt, spec, plan, startedAt, null, batch);
+        return new Job(
+                namespace,
+                name,
+                runId,
+                token,
+                tick,
+                previousTick,
+                attempt,
+                spec,
+                plan,
+                startedAt,
+                null,
+                batch,
+                resumes,
+                backfill);
     }
 
     /** Returns the id under which ledgers record this job's rows. Each batch has its own. */
@@ -110,6 +161,8 @@ public record Job(
                 null,
                 null,
                 metadata.getUid(),
+                null,
+                null,
                 null);
     }
 
@@ -131,6 +184,13 @@ public record Job(
                 load.getStatus().plan(),
                 run.startedAt(),
                 load.getMetadata().getUid(),
-                null);
+                null,
+                run.resumes(),
+                run.belongsToBackfill()
+                        ? new Backfill(Optional.ofNullable(load.getStatus().backfill())
+                                .filter(request -> Objects.equals(request.nextTick(), run.tick()))
+                                .map(BackfillStatus::force)
+                                .orElse(false))
+                        : null);
     }
 }

@@ -34,6 +34,9 @@ public sealed interface Report {
     /** The kubelet shares 12 KiB among the termination messages of all of a pod's containers. */
     int TERMINATION_BYTES = 1024;
 
+    /** An inspector's reports have this version. Those of release 0.1.0, which ignores fields that it does not know, have none. */
+    int PROTOCOL = 2;
+
     /** @param batches null until a continuous load has published its first batch. From then on, the rows are those published */
     record Progress(
             long rowsWritten,
@@ -68,7 +71,14 @@ public sealed interface Report {
     /** The state of a replication slot, from a pod that has measured or dropped it. */
     record Slot(StreamStatus stream) implements Report {}
 
-    record Inspected(Inspection inspection, @Nullable List<String> warnings) implements Report {
+    record Inspected(
+            Inspection inspection,
+            @Nullable List<String> warnings,
+            @Nullable Integer protocol) implements Report {
+        public Inspected(Inspection inspection, @Nullable List<String> warnings) {
+            this(inspection, warnings, PROTOCOL);
+        }
+
         public Inspected(Inspection inspection) {
             this(inspection, null);
         }
@@ -116,7 +126,12 @@ public sealed interface Report {
     record Skipped(
             String reason,
             @Nullable List<String> warnings,
-            @Nullable StreamStatus stream) implements Report {
+            @Nullable StreamStatus stream,
+            @Nullable Integer protocol) implements Report {
+        public Skipped(String reason, @Nullable List<String> warnings, @Nullable StreamStatus stream) {
+            this(reason, warnings, stream, PROTOCOL);
+        }
+
         public Skipped(String reason, @Nullable List<String> warnings) {
             this(reason, warnings, null);
         }
@@ -150,6 +165,11 @@ public sealed interface Report {
     /** Returns how far a load of changes has come, or null for any other load. */
     default @Nullable StreamStatus stream() {
         return null;
+    }
+
+    /** Returns whether the report is of a failure, as opposed to success or a wait for files. */
+    default boolean failed() {
+        return this instanceof Failed failed && failed.error().code() != ErrorCode.FILES_NOT_READY;
     }
 
     static Optional<Report> parse(@Nullable String json) {

@@ -75,6 +75,9 @@ import org.jspecify.annotations.Nullable;
         value = "!oldSelf.sources.exists(s, has(s.changes)) || self.sources.exists(s, has(s.changes))",
         message =
                 "changes cannot be removed, because its replication slot would stay behind: delete the DbLoad, and apply it again")
+@ValidationRule(
+        value = "!has(self.continuous) || !self.sources.exists(s, has(s.files) && has(s.files.waitFor))",
+        message = "a continuous load keeps looking for new files, so it takes no waitFor")
 public record DbLoadSpec(
         @JsonPropertyDescription("Where the rows come from.") @Required @Size(min = 1, max = 32)
         List<SourceSpec> sources,
@@ -185,6 +188,14 @@ public record DbLoadSpec(
     /** Returns whether the load writes many small batches, so that a lake table needs upkeep. */
     public boolean streams() {
         return continuous != null || sources.stream().anyMatch(SourceSpec::hasOffsets);
+    }
+
+    /** Returns the settings of the sources that wait for their files. */
+    public List<WaitForSpec> fileWaits() {
+        return sources.stream()
+                .flatMap(source -> Stream.ofNullable(source.files()))
+                .flatMap(files -> Stream.ofNullable(files.waitFor()))
+                .toList();
     }
 
     public boolean dryRunOrDefault() {

@@ -24,6 +24,10 @@ import org.jspecify.annotations.Nullable;
 @ValidationRule(
         value = "[has(self.csv), has(self.json), has(self.xlsx)].filter(set, set).size() <= 1",
         message = "only one of csv, json and xlsx may be set")
+@ValidationRule(
+        value = "!has(self.waitFor) || !has(self.waitFor.marker) || !self.path.startsWith('https://')",
+        message =
+                "an https:// path has no folder for waitFor.marker: leave the marker out, to wait for the file itself")
 public record FilesSpec(
         @JsonPropertyDescription(
                 "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot.")
@@ -86,12 +90,17 @@ public record FilesSpec(
         @Pattern(Formats.OBJECT_NAME)
         @Size(max = 253)
         @Nullable
-        String secret)
+        String secret,
+
+        @JsonPropertyDescription(
+                "Wait for files that are not there yet, instead of failing at once. No pod runs between two checks.")
+        @Nullable
+        WaitForSpec waitFor)
         implements Serializable {
 
     /** Creates a spec without the options that were added after release 0.1.0. */
     public FilesSpec(String path, @Nullable FileFormat format, @Nullable CsvSpec csv) {
-        this(path, format, csv, null, null, null, null, null, null, null, null);
+        this(path, format, csv, null, null, null, null, null, null, null, null, null);
     }
 
     /** Returns the format that the manifest names, or that its options imply. */

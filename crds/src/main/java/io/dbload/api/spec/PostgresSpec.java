@@ -9,6 +9,7 @@ import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
         value =
                 "!has(self.atomic) || self.atomic || !has(self.partitionBy) && (!has(self.method) || !(self.method in ['async', 's3Copy']))",
         message = "atomic: false does not go with partitionBy, or with the methods async and s3Copy")
+@ValidationRule(
+        value = "!has(self.atomic) || self.atomic || !has(self.before) && !has(self.after)",
+        message = "before and after run in the transaction that publishes the rows, and atomic: false has none")
 public record PostgresSpec(
         @JsonPropertyDescription(
                 "A Secret with uri or jdbc-uri, or with host, port, dbname, username (or user) and password. With ca.crt in it, the server's certificate is verified.")
@@ -121,7 +125,66 @@ public record PostgresSpec(
         @Size(max = 100)
         @ValidationRule(value = Formats.NO_PASSWORD, message = Formats.NO_PASSWORD_MESSAGE)
         @Nullable
-        Map<String, String> properties) {
+        Map<String, String> properties,
+
+        @JsonPropertyDescription(
+                "SQL statements that run in the publishing transaction before the rows are put in the table. If one fails, nothing is published.")
+        @Size(max = 32)
+        @Nullable
+        List<String> before,
+
+        @JsonPropertyDescription(
+                "SQL statements that run in the publishing transaction once the rows are in the table. If one fails, nothing is published.")
+        @Size(max = 32)
+        @Nullable
+        List<String> after) {
+
+    /** Creates a spec without statements to run before and after. */
+    public PostgresSpec(
+            @Nullable String secret,
+            @Nullable AwsSecretSpec awsSecret,
+            @Nullable String url,
+            String table,
+            @Nullable Method method,
+            @Nullable Boolean fallback,
+            @Nullable Boolean atomic,
+            @Nullable OverwriteBy overwriteBy,
+            @Nullable Integer batchSize,
+            @Nullable Integer partitions,
+            @Nullable String partitionBy,
+            @Nullable Map<String, String> columnTypes,
+            @Nullable Integer srid,
+            @Nullable String stagingPath,
+            @Nullable String controlSchema,
+            @Nullable Map<String, String> properties) {
+        this(
+                secret,
+                awsSecret,
+                url,
+                table,
+                method,
+                fallback,
+                atomic,
+                overwriteBy,
+                batchSize,
+                partitions,
+                partitionBy,
+                columnTypes,
+                srid,
+                stagingPath,
+                controlSchema,
+                properties,
+                null,
+                null);
+    }
+
+    public List<String> beforeOrDefault() {
+        return requireNonNullElse(before, List.of());
+    }
+
+    public List<String> afterOrDefault() {
+        return requireNonNullElse(after, List.of());
+    }
 
     public Method methodOrDefault() {
         return requireNonNullElse(method, Method.AUTO);

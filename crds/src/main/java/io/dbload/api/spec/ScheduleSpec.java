@@ -3,6 +3,7 @@ package io.dbload.api.spec;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.dbload.api.Keyword;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
@@ -21,7 +22,26 @@ public record ScheduleSpec(
         @JsonPropertyDescription("The zone of cron and of a tick's pattern, such as Europe/London. Default: UTC.")
         @Size(min = 1, max = 64)
         @Nullable
-        String timeZone) {
+        String timeZone,
+
+        @JsonPropertyDescription(
+                "What to do when several ticks have passed without a successful run. latest runs only the newest of them, and all runs each in order. Default: latest.")
+        @Nullable
+        CatchUp catchUp) {
+
+    public enum CatchUp implements Keyword {
+        LATEST,
+        ALL
+    }
+
+    /** Creates a schedule that catches up with the latest tick. */
+    public ScheduleSpec(String cron, @Nullable String timeZone) {
+        this(cron, timeZone, null);
+    }
+
+    public boolean runsEveryTick() {
+        return catchUp == CatchUp.ALL;
+    }
 
     public String timeZoneOrDefault() {
         return requireNonNullElse(timeZone, "UTC");

@@ -48,7 +48,13 @@ public record DbLoadStatus(
         @JsonPropertyDescription(
                 "How far behind its source a continuous load or a load of changes is, and what its replication slot holds.")
         @Nullable
-        StreamStatus stream) {
+        StreamStatus stream,
+
+        @JsonPropertyDescription("What became of the last request by the annotation dbload.io/retry.") @Nullable
+        RetryStatus retry,
+
+        @JsonPropertyDescription("The progress of the last request by the annotation dbload.io/backfill.") @Nullable
+        BackfillStatus backfill) {
 
     /** The reasons of the Ready condition while a continuous load is running. */
     public static final String CAUGHT_UP = "CaughtUp";
@@ -58,7 +64,7 @@ public record DbLoadStatus(
     public static final DbLoadStatus NEW =
             new DbLoadStatus(-1, null, null, null, null, null, null, null, null, null, null);
 
-    /** Makes the status of a load that follows no stream. */
+    /** Creates a status without the fields that were added after release 0.1.0. */
     public DbLoadStatus(
             long observedGeneration,
             @Nullable Phase phase,
@@ -83,6 +89,8 @@ public record DbLoadStatus(
                 plan,
                 run,
                 history,
+                null,
+                null,
                 null);
     }
 

@@ -13,6 +13,8 @@ public enum ErrorCode implements Keyword {
     PERMISSION_DENIED(false),
     CONNECTION_FAILED(true),
     SOURCE_NOT_FOUND(false),
+    /** The run waits for its files. It is no failure until the wait ends as {@link #SOURCE_NOT_FOUND}. */
+    FILES_NOT_READY(false),
     SOURCE_UNREADABLE(false),
     SOURCE_CHANGED(true),
     SOURCE_BUSY(true),

@@ -28,7 +28,26 @@ public record PastRun(
         @JsonPropertyDescription("What it wrote.") @Nullable List<TargetResult> targets,
 
         @JsonPropertyDescription("The kind of failure that ended it.") @Nullable
-        ErrorCode error) {
+        ErrorCode error,
+
+        @JsonPropertyDescription("True if it loaded a tick of a backfill.") @Nullable
+        Boolean backfill) {
+
+    /** Creates a run that belongs to no backfill. */
+    public PastRun(
+            String id,
+            @Nullable String token,
+            @Nullable String tick,
+            Phase phase,
+            String startedAt,
+            @Nullable String duration,
+            int attempts,
+            long rowsWritten,
+            @Nullable List<SourceResult> sources,
+            @Nullable List<TargetResult> targets,
+            @Nullable ErrorCode error) {
+        this(id, token, tick, phase, startedAt, duration, attempts, rowsWritten, sources, targets, error, null);
+    }
 
     public static PastRun of(Run run, Phase phase) {
         return new PastRun(
@@ -42,6 +61,7 @@ public record PastRun(
                 run.rowsWritten(),
                 run.sources(),
                 run.targets(),
-                run.error() == null ? null : run.error().code());
+                run.error() == null ? null : run.error().code(),
+                run.backfill());
     }
 }

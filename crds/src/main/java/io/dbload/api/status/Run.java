@@ -1,9 +1,12 @@
 package io.dbload.api.status;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 @RecordBuilder
@@ -95,9 +98,23 @@ public record Run(
         List<String> warnings,
 
         @JsonPropertyDescription("While a database is being copied, how far its tables are.") @Nullable
-        TableProgress tables) {
+        TableProgress tables,
 
-    /** Creates a run without warnings or the progress of tables. */
+        @JsonPropertyDescription("True if the run loads a tick of a backfill.") @Nullable
+        Boolean backfill,
+
+        @JsonPropertyDescription("How often dbload.io/retry has resumed the run.") @Nullable
+        Integer resumes,
+
+        @JsonPropertyDescription("When the run began to wait for its files, while it is waiting.") @Nullable
+        String waitingSince,
+
+        @JsonPropertyDescription(
+                "The number of the run's inspector pod when retries was last set to 0. It keeps the names of pods apart.")
+        @Nullable
+        Integer firstInspector) {
+
+    /** Creates a run without the fields that were added after release 0.1.0. */
     public Run(
             String id,
             @Nullable String token,
@@ -155,7 +172,25 @@ public record Run(
                 targets,
                 error,
                 null,
+                null,
+                null,
+                null,
+                null,
                 null);
+    }
+
+    public boolean belongsToBackfill() {
+        return Boolean.TRUE.equals(backfill);
+    }
+
+    /** Returns a number that no earlier inspector pod of this run has had. */
+    public int inspectorNumber() {
+        return requireNonNullElse(firstInspector, 0) + retries;
+    }
+
+    /** Returns whether another status is of this run, and no retry annotation has resumed the run in between. */
+    public boolean continues(@Nullable Run earlier) {
+        return earlier != null && earlier.id.equals(id) && Objects.equals(earlier.resumes, resumes);
     }
 
     /** Returns the warnings of this run that an earlier status of it did not have. */

@@ -24,16 +24,27 @@ final class LedgerRules {
      *
      * @throws LoadException if the run would load rows a second time
      */
-    static Optional<TargetOutcome> byHistory(LoadTarget target, LedgerState ledger) {
+    static Optional<TargetOutcome> byHistory(LoadTarget target, LedgerState ledger, Optional<TickRules> ticks) {
+        boolean backfill = target.job().backfill() != null;
+        if (backfill && ticks.isEmpty()) {
+            return Optional.of(new TargetOutcome.Skipped(ledger.table() + " does not keep the rows of past ticks."));
+        }
         Continuity continuity = Continuity.of(
                 QueryLineage.of(target.job().spec(), target.spec()),
                 ledger.checkpoint().sources().keySet());
-        TargetOutcome alreadyLoaded = new TargetOutcome.Skipped("The ledger says that this load is already in "
-                + ledger.table() + ". To run it again, " + LedgerErrors.NEW_TOKEN);
+        TargetOutcome alreadyLoaded = new TargetOutcome.Skipped(
+                backfill
+                        ? ledger.table() + " already has the tick "
+                                + target.job().tick() + "."
+                        : "The ledger says that this load is already in " + ledger.table() + ". To run it again, "
+                                + LedgerErrors.NEW_TOKEN);
         Mode mode = target.spec().modeOrDefault();
-        Verdict verdict = target.job().batch() == null
-                ? Verdict.of(target.run(), mode, ledger.history(), continuity)
-                : Verdict.ofBatch(target.run(), mode, ledger.history(), continuity);
+        Verdict verdict = ticks.isPresent()
+                ? Verdict.byIdentity(target.run(), ledger.history())
+                        .orElseGet(() -> ticks.get().verdict(mode))
+                : target.job().batch() == null
+                        ? Verdict.of(target.run(), mode, ledger.history(), continuity)
+                        : Verdict.ofBatch(target.run(), mode, ledger.history(), continuity);
         return switch (verdict) {
             case LOAD -> Optional.empty();
             case PUBLISHED ->

@@ -67,7 +67,7 @@ final class OpenLoad implements AutoCloseable {
             List<SinkLoad> all = since(assumed).sinks();
             for (int i = 0; i < all.size(); i++) {
                 // The ledger knows better than the status, which is lost when a DbLoad is created again.
-                sinks.add(since(ranged ? all.get(i).previousTick().or(() -> assumed) : assumed)
+                sinks.add(since(ranged ? all.get(i).rangeStart().or(() -> assumed) : assumed)
                         .sinks()
                         .get(i));
             }
@@ -200,7 +200,7 @@ final class OpenLoad implements AutoCloseable {
             return new TimeRange(
                     pipelines,
                     connectors.sinks(pipelines.targets(), workspace).stream()
-                            .map(factory -> new SinkLoad(factory, pipelines))
+                            .map(factory -> new SinkLoad(factory, pipelines, job, previousTick))
                             .toList());
         });
     }

@@ -150,6 +150,20 @@ public final class Pipeline implements AutoCloseable {
 
     /** Returns why a target has nothing to load, where listings of files or offsets can tell. */
     Optional<String> findNothingNew(TargetSpec target, SourceCheckpoint checkpoint) {
+        Optional<String> reason = nothingNewReason(target, checkpoint);
+        // Without a marker, only a file that the target lacks shows that the wait is over.
+        boolean waitsForNewFiles = lineage(target).sources().stream()
+                .map(SourceSpec::files)
+                .anyMatch(files -> files != null
+                        && files.waitFor() != null
+                        && files.waitFor().marker() == null);
+        if (reason.isPresent() && waitsForNewFiles) {
+            throw new LoadException(ErrorCode.FILES_NOT_READY, reason.get());
+        }
+        return reason;
+    }
+
+    private Optional<String> nothingNewReason(TargetSpec target, SourceCheckpoint checkpoint) {
         if (spec.continuous() != null && scans(target).stream().noneMatch(SourceScan::isIncremental)) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,

@@ -2,6 +2,7 @@ package io.dbload.job.runtime;
 
 import static java.util.Objects.requireNonNull;
 
+import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.TargetFacts;
@@ -27,6 +28,8 @@ import io.dbload.job.spi.schema.Omission;
 import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.util.Causes;
 import io.dbload.job.util.Parallel;
+import io.dbload.planner.LoadedTicks;
+import io.dbload.planner.Ticks;
 import io.dbload.planner.Verdict;
 import java.time.Instant;
 import java.util.Comparator;
@@ -48,6 +51,12 @@ final class SinkLoad implements AutoCloseable {
 
     private final SinkFactory factory;
     private final Pipelines pipelines;
+
+    /** The job with its placeholders, and the value that {@code ${previousTick}} has for this sink. */
+    private final Job template;
+
+    private final Optional<Instant> previousTick;
+    private final Map<Integer, Optional<TickRules>> tickRules = new HashMap<>();
     private final Map<Integer, TargetOutcome> outcomes = new HashMap<>();
     private final Map<Integer, SourceCheckpoint> checkpoints = new HashMap<>();
     private final Map<Integer, MappedTarget<?>> mapped = new HashMap<>();
@@ -77,7 +86,9 @@ final class SinkLoad implements AutoCloseable {
         }
     }
 
-    SinkLoad(SinkFactory factory, Pipelines pipelines) {
+    SinkLoad(SinkFactory factory, Pipelines pipelines, Job template, Optional<Instant> previousTick) {
+        this.template = template;
+        this.previousTick = previousTick;
         this.factory = factory;
         this.pipelines = pipelines;
     }
@@ -143,11 +154,12 @@ final class SinkLoad implements AutoCloseable {
                 .map(known -> known.request().mapping());
     }
 
-    /** Returns the newest tick before this run's that the ledgers hold. */
-    Optional<Instant> previousTick() {
+    /** Returns where the ledgers say that this run's time range starts. */
+    Optional<Instant> rangeStart() {
         return LedgerRules.commonTick(targets().stream()
-                .flatMap(target ->
-                        Verdict.previousTick(target.run(), readLedger(target).history()).stream())
+                .filter(target -> Ticks.usedBy(
+                        template.spec(), template.spec().targets().get(target.manifestIndex()), "previousTick"))
+                .flatMap(target -> rangeStart(target).stream())
                 .toList());
     }
 
@@ -329,12 +341,33 @@ final class SinkLoad implements AutoCloseable {
                 failure -> runner.abort(LoadException.of(failure)));
     }
 
+    private Optional<Instant> rangeStart(LoadTarget target) {
+        LedgerState ledger = readLedger(target);
+        return TickRules.of(template, target, ledger)
+                .map(rules -> rules.rangeStart(target.run()))
+                .orElseGet(() -> Verdict.previousTick(target.run(), ledger.history())
+                        .filter(tick -> template.backfill() == null));
+    }
+
+    /** Adds the run's ticks to the checkpoint that its ledger is to hold. */
+    private SourceCheckpoint withTicks(LoadTarget target, SourceCheckpoint checkpoint) {
+        return checkpoint.withTicks(requireNonNull(tickRules.get(target.id()))
+                .map(rules -> {
+                    LoadedTicks next = rules.afterRun(previousTick.orElseThrow());
+                    rules.warnOfGap(next).ifPresent(pipelines.of(target).warnings()::add);
+                    return next;
+                })
+                .orElse(null));
+    }
+
     private LedgerState readLedger(LoadTarget target) {
         return call(List.of(target), open -> open.readLedger(target));
     }
 
     private Optional<TargetOutcome> settle(Sink open, LoadTarget target, LedgerState ledger) throws Exception {
-        Optional<TargetOutcome> outcome = LedgerRules.byHistory(target, ledger);
+        Optional<TickRules> ticks = TickRules.of(template, target, ledger);
+        tickRules.put(target.id(), ticks);
+        Optional<TargetOutcome> outcome = LedgerRules.byHistory(target, ledger, ticks);
         if (outcome.isEmpty()) {
             open.checkMayLoad(target);
             outcome = LedgerRules.byExistence(target, ledger);
@@ -378,7 +411,10 @@ final class SinkLoad implements AutoCloseable {
                         () -> call(List.of(target), open -> writer.schema(List.of())));
         if (rows.isPresent()) {
             WriteRequest<T> request = ColumnMapper.map(
-                    target, writer, rows.get().rows(), rows.get().checkpoint());
+                    target,
+                    writer,
+                    rows.get().rows(),
+                    withTicks(target, rows.get().checkpoint()));
             ChangeTargets.checkColumns(target, writer, request.mapping());
             mapped.put(target.id(), new MappedTarget<>(writer, request));
             noteBareColumns(target.copy(), request.mapping());

@@ -10,6 +10,7 @@ import java.util.Optional;
  *
  * @param table what messages call the table
  * @param history the runs that have published
+ * @param hasAllTicks false if runs of old ticks may have been pruned from the history
  * @param result what the current run has published, if it has
  * @param checkpoint what the last run left for the next
  */
@@ -17,5 +18,6 @@ public record LedgerState(
         String table,
         boolean tableExists,
         List<Verdict.Past> history,
+        boolean hasAllTicks,
         Optional<TargetResult> result,
         SourceCheckpoint checkpoint) {}

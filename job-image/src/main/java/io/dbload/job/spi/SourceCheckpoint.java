@@ -1,5 +1,6 @@
 package io.dbload.job.spi;
 
+import io.dbload.planner.LoadedTicks;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -13,10 +14,14 @@ import org.jspecify.annotations.Nullable;
  * @param format the format version, or null in format 1
  * @param fingerprint a fingerprint of everything that was read, for {@code skipIfUnchanged}
  * @param sources the progress of each incremental source, keyed by the hash of its location and name
+ * @param ticks the ticks whose data the target has, or null unless it keeps the rows of past ticks
  */
 public record SourceCheckpoint(
-        @Nullable Integer format, @Nullable String fingerprint, Map<String, SourceCheckpoint.Progress> sources) {
-    public static final SourceCheckpoint NONE = new SourceCheckpoint(null, null, Map.of());
+        @Nullable Integer format,
+        @Nullable String fingerprint,
+        Map<String, SourceCheckpoint.Progress> sources,
+        @Nullable LoadedTicks ticks) {
+    public static final SourceCheckpoint NONE = new SourceCheckpoint(null, null, Map.of(), null);
 
     /** Format 2 adds {@link Progress#fingerprints}, {@link Progress#rewinds} and lists in a {@link StateStore}. */
     private static final int FORMAT = 2;
@@ -125,7 +130,14 @@ public record SourceCheckpoint(
      */
     public static SourceCheckpoint of(@Nullable String fingerprint, Map<String, Progress> sources) {
         return new SourceCheckpoint(
-                sources.values().stream().allMatch(Progress::fitsFirstFormat) ? null : FORMAT, fingerprint, sources);
+                sources.values().stream().allMatch(Progress::fitsFirstFormat) ? null : FORMAT,
+                fingerprint,
+                sources,
+                null);
+    }
+
+    public SourceCheckpoint withTicks(@Nullable LoadedTicks loaded) {
+        return new SourceCheckpoint(format, fingerprint, sources, loaded);
     }
 
     /** Returns the size of the longest list. */
@@ -163,6 +175,6 @@ public record SourceCheckpoint(
                                     mapper.map(source.getValue().seen()),
                                     fingerprints == null ? null : mapper.map(fingerprints)));
         }
-        return new SourceCheckpoint(format, fingerprint, mapped);
+        return new SourceCheckpoint(format, fingerprint, mapped, ticks);
     }
 }

@@ -62,7 +62,7 @@ public record RunEvent(
      */
     public static List<RunEvent> between(@Nullable Run before, @Nullable Run after, Function<Run, Job> jobOf) {
         List<RunEvent> events = new ArrayList<>();
-        boolean sameRun = before != null && after != null && before.id().equals(after.id());
+        boolean sameRun = after != null && after.continues(before);
         boolean wasOpen = before != null && before.outcome() == null && !before.dryRun();
         if (before != null && wasOpen && !sameRun) {
             events.add(of(
@@ -115,10 +115,15 @@ public record RunEvent(
                 outputs));
     }
 
-    /** The command line makes up a run's id each time, and knows a run by its token and its tick. */
+    /** The command line makes up a run's id each time, and knows a run by its token and its tick. A run that has ended cannot start again in OpenLineage, so one that is resumed gets a new id. */
     private UUID runId() {
         return UUID.nameUUIDFromBytes(Json.write(Arrays.asList(
-                        job.namespace(), job.name(), job.uid() == null ? job.token() : job.runId(), job.tick()))
+                        job.namespace(),
+                        job.name(),
+                        job.uid() == null
+                                ? job.token()
+                                : job.runId() + (job.resumes() == null ? "" : "/" + job.resumes()),
+                        job.tick()))
                 .getBytes(UTF_8));
     }
 

@@ -109,7 +109,9 @@ final class Console {
                 .forEach(warning -> messages.println(name + ": Warning: " + warning));
         if (fellBack) {
             messages.println(name + ": " + requireNonNull(status.run()).error() + " Falling back to jdbc.");
-        } else if (status.phase() == Phase.RETRYING) {
+        } else if (status.phase() == Phase.RETRYING
+                || (status.run().waitingSince() != null
+                        && requireNonNull(before.run()).waitingSince() == null)) {
             messages.println(name + ": " + status.ready().orElseThrow().message());
         }
     }

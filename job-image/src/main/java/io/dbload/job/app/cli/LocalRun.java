@@ -11,6 +11,7 @@ import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
+import io.dbload.api.status.RunError;
 import io.dbload.job.app.LocalRunners;
 import io.dbload.job.runtime.Inspector;
 import io.dbload.job.runtime.LoadRunner;
@@ -100,10 +101,12 @@ final class LocalRun {
         Optional<Hold> hold = Dependencies.failedAmong(load, findEarlier)
                 .filter(found -> load.getStatus().underWay() && !load.getSpec().dryRunOrDefault());
         hold.ifPresent(found -> setStatus(lifecycle().held(found)));
-        Optional<Instant> deadline = Optional.ofNullable(load.getSpec().timeout())
-                .map(timeout -> Instant.now().plus(Formats.duration(timeout)));
+        Optional<Instant> deadline = deadlineFrom(Instant.now());
         while (hold.isEmpty() && load.getStatus().underWay()) {
             Instant due = Instant.parse(requireNonNull(load.getStatus().run()).podDueAt());
+            if (load.getStatus().run().waitingSince() != null) {
+                deadline = deadlineFrom(due); // The wait for files has a timeout of its own.
+            }
             Pause.of(Duration.between(
                     Instant.now(), deadline.filter(due::isAfter).orElse(due)));
             DbLoadStatus before = load.getStatus();
@@ -119,6 +122,10 @@ final class LocalRun {
             console.step(load, before, next.fallback() != null);
         }
         console.outcome(load);
+    }
+
+    private Optional<Instant> deadlineFrom(Instant start) {
+        return Optional.ofNullable(load.getSpec().timeout()).map(timeout -> start.plus(Formats.duration(timeout)));
     }
 
     private Report runStep(Optional<Instant> deadline) {
@@ -174,6 +181,17 @@ final class LocalRun {
                 return load.getSpec().dryRunOrDefault()
                         ? Optional.empty()
                         : Optional.of("the command line runs in one process");
+            }
+
+            /** A call without the same token is as good, unless this run may have published something. */
+            @Override
+            public Optional<String> retryAdvice(DbLoad unused, RunError error) {
+                return load.annotation(DbLoad.RUN_ANNOTATION)
+                        .filter(token -> load.getStatus().plan() != null
+                                && (error.code().mayPass()
+                                        || error.code() == ErrorCode.TIMED_OUT
+                                        || load.getSpec().targets().size() > 1))
+                        .map(token -> "To retry without loading any row twice, use dbload run with --run-id " + token);
             }
 
             @Override

@@ -48,7 +48,7 @@ public final class PodMain {
             default -> write(job);
         };
         Files.writeString(Path.of(PodContract.TERMINATION_LOG), report.terminationMessage());
-        if (report instanceof Report.Failed failed) {
+        if (report instanceof Report.Failed failed && failed.failed()) {
             LOG.error("{}", failed.error());
             System.exit(1);
         }

@@ -15,6 +15,7 @@ import io.dbload.job.storage.StorageErrors;
 import io.dbload.job.util.Causes;
 import io.dbload.planner.Hashes;
 import io.dbload.planner.RunIdentity;
+import io.dbload.planner.RunToken;
 import io.dbload.planner.Verdict;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -109,6 +110,11 @@ public record JsonLedger(
         return Stream.concat(pruned, history().stream()).toList();
     }
 
+    /** Returns false once runs may have been pruned. */
+    public boolean hasAllRuns() {
+        return runs.size() < MAX_RUNS_WITH_RESULT;
+    }
+
     public Optional<TargetResult> resultOf(String runId) {
         return runs.stream()
                 .filter(entry -> entry.run().runId().equals(runId))
@@ -161,7 +167,9 @@ public record JsonLedger(
             } else if (newSpec || (newToken && retained.size() < MAX_RUNS_WITH_TOKEN)) {
                 retained.addFirst(new Entry(entry.run(), entry.dropped(), null, null));
             } else if (newToken && entry.run().token() != null) {
-                hashes.add(hash(entry.run().token()));
+                Stream.of(entry.run().token(), RunToken.base(entry.run().token()))
+                        .distinct()
+                        .forEach(token -> hashes.add(hash(token)));
             }
         }
         LongList old = hashes.build();

@@ -86,6 +86,7 @@ public abstract class JsonLedgerSink implements Sink {
                 target.name(),
                 exists(target),
                 ledger.history(target.run()),
+                ledger.hasAllRuns(),
                 ledger.resultOf(target.job().commitId()),
                 ledger.memory().readFrom(name -> state(target).open(name)));
     }

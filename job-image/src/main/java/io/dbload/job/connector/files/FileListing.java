@@ -18,6 +18,7 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.GlobPattern;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RemoteIterator;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the files that a source's path matches. */
 public final class FileListing {
@@ -27,12 +28,64 @@ public final class FileListing {
 
     /** Returns the files in the order of their names, and fails if there are none. */
     public static List<SourceFile> of(SourceLocation storage) {
+        return list(storage, null);
+    }
+
+    /**
+     * Returns the files of a source that has {@code waitFor}. While they or their marker are missing, it fails with a code that makes the run wait.
+     *
+     * @param marker the name of the file that says that the others are complete, or null if any file will do
+     */
+    static List<SourceFile> onceReady(SourceLocation storage, @Nullable String marker) {
+        if (marker != null) {
+            return list(storage, findMarker(storage, marker));
+        }
+        try {
+            return of(storage);
+        } catch (LoadException e) {
+            throw e.code() == ErrorCode.SOURCE_NOT_FOUND
+                    ? new LoadException(ErrorCode.FILES_NOT_READY, "No file is at " + storage.given() + " yet.", e)
+                    : e;
+        }
+    }
+
+    /** Returns the marker's name as the listing spells it. It is looked for first, because only a later listing is sure to be complete. */
+    private static String findMarker(SourceLocation storage, String marker) {
+        Path folder = storage.path();
+        try {
+            try {
+                folder = storage.fileSystem().getFileStatus(folder).isFile() ? folder.getParent() : folder;
+            } catch (FileNotFoundException e) {
+                while (folder.getParent() != null
+                        && GLOB.matcher(folder.toUri().getPath()).find()) {
+                    folder = folder.getParent();
+                }
+                if (folder.equals(storage.path())) {
+                    throw new LoadException(
+                            ErrorCode.FILES_NOT_READY,
+                            "Nothing is at %s yet, and so no marker %s.".formatted(storage.given(), marker),
+                            e);
+                }
+            }
+            Path file = new Path(folder, new Path(null, null, "./" + marker));
+            if (!storage.fileSystem().exists(file)) {
+                throw new LoadException(
+                        ErrorCode.FILES_NOT_READY, "The marker " + storage.nameOf(file) + " is not there yet.");
+            }
+            return storage.nameOf(file);
+        } catch (IOException e) {
+            throw StorageErrors.ofReading(storage.given(), e);
+        }
+    }
+
+    private static List<SourceFile> list(SourceLocation storage, @Nullable String leftOut) {
         Map<String, FileStatus> found;
         try {
-            found = PublishedFiles.among(storage, () -> listAll(storage));
+            found = new TreeMap<>(PublishedFiles.among(storage, () -> listAll(storage)));
         } catch (IOException | RuntimeException e) {
             throw StorageErrors.ofReading(storage.given(), e);
         }
+        found.keySet().removeIf(name -> name.equals(leftOut));
         if (found.isEmpty()) {
             throw new LoadException(
                     ErrorCode.SOURCE_NOT_FOUND,

@@ -157,7 +157,9 @@ public final class FileSource implements Source {
 
     private List<SourceFile> listing() {
         if (listing == null) {
-            listing = FileListing.of(storage);
+            listing = spec.waitFor() == null
+                    ? FileListing.of(storage)
+                    : FileListing.onceReady(storage, spec.waitFor().marker());
         }
         return listing;
     }

@@ -122,7 +122,13 @@ final class PostgresTable {
             Optional<TargetResult> result = history.isEmpty()
                     ? Optional.empty()
                     : ledger.resultOf(db, target.job().commitId(), spec.name());
-            return new LedgerState(ledger.table().toString(), ledger.table().exists(db), history, result, checkpoint);
+            return new LedgerState(
+                    ledger.table().toString(),
+                    ledger.table().exists(db),
+                    history,
+                    history.isEmpty() || target.job().tick() == null || ledger.hasAllTicks(db),
+                    result,
+                    checkpoint);
         });
     }
 

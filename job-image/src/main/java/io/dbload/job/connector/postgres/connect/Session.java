@@ -25,6 +25,14 @@ public final class Session implements AutoCloseable {
     /** How long one try waits for a lock, which is also how long readers may be queued behind it. */
     private static final Duration LOCK_WAIT = Duration.ofSeconds(1);
 
+    private static final String SETTINGS = """
+            SELECT set_config('TimeZone', 'UTC', true), set_config('statement_timeout', '0', true),
+              set_config('lock_timeout', '%d', true), set_config('idle_in_transaction_session_timeout', '0', true),
+              set_config('tcp_keepalives_idle', '60', true), set_config('tcp_keepalives_interval', '10', true),
+              set_config('extra_float_digits', '3', true), set_config('array_nulls', 'on', true),
+              set_config('xmloption', 'content', true), set_config('jit', 'off', true),
+              CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'local', true) END""".formatted(TOTAL_LOCK_WAIT.toMillis());
+
     private final Connection connection;
     private boolean inTransaction;
 
@@ -52,14 +60,12 @@ public final class Session implements AutoCloseable {
     public void begin() throws SQLException {
         connection.setAutoCommit(false);
         inTransaction = true;
-        execute("""
-                SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
-                SELECT set_config('TimeZone', 'UTC', true), set_config('statement_timeout', '0', true), set_config('lock_timeout', '%d', true),
-                  set_config('idle_in_transaction_session_timeout', '0', true),
-                  set_config('tcp_keepalives_idle', '60', true), set_config('tcp_keepalives_interval', '10', true),
-                  set_config('extra_float_digits', '3', true), set_config('array_nulls', 'on', true), set_config('xmloption', 'content', true),
-                  set_config('jit', 'off', true),
-                  CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'local', true) END""".formatted(TOTAL_LOCK_WAIT.toMillis()));
+        execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED; " + SETTINGS);
+    }
+
+    /** Restores the transaction's settings, which a user's statement may have changed. */
+    public void applySettings() throws SQLException {
+        execute(SETTINGS);
     }
 
     public void commit() throws SQLException {

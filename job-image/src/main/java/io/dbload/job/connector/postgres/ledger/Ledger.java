@@ -19,6 +19,7 @@ import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.util.Causes;
 import io.dbload.planner.Hashes;
 import io.dbload.planner.RunIdentity;
+import io.dbload.planner.RunToken;
 import io.dbload.planner.Verdict;
 import java.io.IOException;
 import java.io.InputStream;
@@ -196,8 +197,8 @@ public record Ledger(String schema, String namespace, String load, TableName tab
                         SELECT FROM pg_class WHERE oid = to_regclass(?) AND (oid = relation OR relkind IN ('v', 'f'))) AS dropped,
                       table_schema = ? AND table_name = ? AS own
                     FROM %s WHERE (%s) OR (namespace = ? AND load_name = ? AND relation = to_regclass(?))) runs) aged
-                WHERE age = 1 OR run_id = ? OR token = ?
-                ORDER BY own, epoch""".formatted(runs().sql(), KEY),
+                WHERE age = 1 OR run_id = ? OR ?::text IN (token, split_part(token, '%s', 1))
+                ORDER BY own, epoch""".formatted(runs().sql(), KEY, RunToken.MANUAL_INFIX),
                 row -> new Verdict.Past(
                         new RunIdentity(
                                 row.getString(1),
@@ -254,10 +255,16 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         }
     }
 
-    /** Returns whether any run has stored a checkpoint, even if the table has been dropped since. */
+    /** Returns whether any run has stored the progress of a source, even if the table has been dropped since. */
     public boolean hasAnyCheckpoint(Session db) throws SQLException {
         return db.queryBoolean(
-                "SELECT true FROM " + runs().sql() + " WHERE " + KEY + " AND memory IS NOT NULL LIMIT 1", key());
+                "SELECT true FROM " + runs().sql() + " WHERE " + KEY + " AND memory - 'ticks' <> ?::jsonb LIMIT 1",
+                key(Json.write(SourceCheckpoint.NONE)));
+    }
+
+    /** Returns false once runs of old ticks may have been pruned. */
+    public boolean hasAllTicks(Session db) throws SQLException {
+        return db.number("SELECT count(tick) FROM " + runs().sql() + " WHERE " + KEY, key()) < MAX_TICKS;
     }
 
     /**
@@ -403,7 +410,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
         }
         db.update("""
 WITH own AS (SELECT epoch, token, tick FROM %1$s WHERE %2$s)
-DELETE FROM %1$s WHERE %2$s AND tick < (SELECT tick FROM own WHERE tick IS NOT NULL ORDER BY 1 DESC OFFSET %3$d LIMIT 1)
+DELETE FROM %1$s WHERE %2$s AND memory IS NULL AND tick < (SELECT tick FROM own WHERE tick IS NOT NULL ORDER BY 1 DESC OFFSET %3$d LIMIT 1)
   AND epoch NOT IN (SELECT max(epoch) FROM own GROUP BY token)""".formatted(runs().sql(), KEY, MAX_TICKS), key(key()));
     }
 

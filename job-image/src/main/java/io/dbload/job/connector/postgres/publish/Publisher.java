@@ -90,6 +90,7 @@ public final class Publisher implements AutoCloseable {
             tables.addAll(StagedCommit.prepare(db, List.copyOf(staged.values())));
         }
         completion.run(db);
+        UserStatements.runAfter(db, tables.stream().map(PreparedTable::context).toList());
         prepared = tables.stream()
                 .sorted(Comparator.comparingInt(table -> table.context().id()))
                 .toList();

@@ -42,6 +42,7 @@ final class StagedCommit {
                 .toList();
         Map<StagedLoad, SchemaEvolution> evolutions = new HashMap<>();
         forEachTarget(byName, load -> evolutions.put(load, load.lockTable(db)));
+        UserStatements.runBefore(db, loads.stream().map(StagedLoad::context).toList());
         PausedConstraints paused = new PausedConstraints(db, byName);
         if (loads.size() > 1 || !paused.tables().isEmpty()) {
             Set<Table> exclusive = new LinkedHashSet<>(paused.tables());
