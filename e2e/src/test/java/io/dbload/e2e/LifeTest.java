@@ -148,6 +148,6 @@ class LifeTest extends ClusterTest {
         assertThat(List.of(status.plan().driverMemory(), status.plan().executorMemory()))
                 .containsExactly(1536, 2048);
         assertThat(status.plan().reasons())
-                .contains("Each executor has a heap of 2048 MiB, because one with less ran out of memory.");
+                .contains("Each executor has a heap of 2048 MiB, because it ran out of memory with a smaller one.");
     }
 }

@@ -55,7 +55,7 @@ final class OperatorMetrics {
                 .register(registry);
         registerLoadGauge(
                 "dbload.load.stalled",
-                "Whether the load needs a person",
+                "Whether the load has stalled and needs attention",
                 status -> Optional.of(status.condition(Condition.STALLED).isPresent() ? 1 : 0));
         registerLoadGauge(
                 "dbload.load.last.success.timestamp.seconds",
@@ -73,7 +73,7 @@ final class OperatorMetrics {
                                 : status.schedule().nextTick()));
         registerLoadGauge(
                 "dbload.load.missed.ticks",
-                "Ticks whose data was passed over, and that no backfill has loaded",
+                "Ticks whose data was skipped, and that no backfill has loaded",
                 status -> Optional.ofNullable(status.schedule()).map(ScheduleStatus::missedCount));
         registerLoadGauge(
                 "dbload.load.backfill.remaining.ticks",

@@ -67,7 +67,7 @@ sealed interface PodState {
     static Terminated lost(String pod, String whatHappened) {
         return new Terminated(Report.Failed.of(
                 ErrorCode.POD_LOST,
-                "The pod %s %s. The next attempt asks the ledger whether it had published."
+                "The pod %s %s. The next attempt checks the target's ledger to see whether the pod had committed."
                         .formatted(pod, whatHappened)));
     }
 

@@ -165,7 +165,7 @@ final class SlotKeeper {
         String slot = slotName(load);
         events.recordSlotLeft(
                 load,
-                "The replication slot %1$s could not be dropped, and keeps the source's WAL. %2$s Run: dbload cleanup MANIFEST SECRETS --slot %1$s; or, in the source: SELECT pg_drop_replication_slot('%1$s'); DROP PUBLICATION %1$s;"
+                "The replication slot %1$s could not be dropped, so the source keeps retaining WAL. %2$s Run: dbload cleanup MANIFEST SECRETS --slot %1$s; or, in the source: SELECT pg_drop_replication_slot('%1$s'); DROP PUBLICATION %1$s;"
                         .formatted(slot, reason));
         setFinalizer(load, false);
         return Optional.empty();

@@ -48,7 +48,7 @@ final class FileAdvice implements Advice {
                             Math.min(MOST_DATABASES, Math.max(2, (rows + ROWS_PER_DATABASE - 1) / ROWS_PER_DATABASE)));
             partitions = method == Method.SINGLE_FILE ? tasks : files;
             if (method == Method.PARTITIONED) {
-                because.accept(count(files, "file") + Advice.cause(sqlite.partitions(), "are built side by side"));
+                because.accept(count(files, "file") + Advice.cause(sqlite.partitions(), "are built in parallel"));
             }
         }
     }

@@ -125,7 +125,7 @@ final class PostgresAdvice implements Advice {
         }
         String copyRefusal = facts == null ? null : facts.copyRefusal();
         if (manyTables) {
-            return because(Method.COPY, "copy, for each table that can take it, because the load has many tables.");
+            return because(Method.COPY, "copy, for each table that supports it, because the load has many tables.");
         }
         if (!bulk() && lesson == null) {
             reasons.accept(tier.method().keyword() + ", because the load has " + tier.range() + " rows.");
@@ -135,7 +135,7 @@ final class PostgresAdvice implements Advice {
             return tier.method();
         }
         if (copyRefusal != null) {
-            return because(Method.JDBC, "jdbc, because the table cannot take COPY: " + copyRefusal + ".");
+            return because(Method.JDBC, "jdbc, because COPY cannot be used for the table: " + copyRefusal + ".");
         }
         return tier.method() == Method.COPY
                 ? because(Method.COPY, "copy, because the load has " + tier.range() + " rows.")

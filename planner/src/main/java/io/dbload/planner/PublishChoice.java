@@ -54,7 +54,7 @@ public record PublishChoice(Publish publish, String reason) {
                 Publish.SHADOW,
                 facts.exists()
                         ? "Nothing depends on the table, so writers fill a copy, which is indexed and takes its place."
-                        : "Writers fill the new table under another name, and it is renamed when whole.");
+                        : "Writers fill the new table under another name, and it is renamed when complete.");
     }
 
     private static Optional<String> stagingCause(TargetSpec target, Method method, TargetFacts facts) {
@@ -63,7 +63,7 @@ public record PublishChoice(Publish publish, String reason) {
             return Optional.of(mode.keyword() + " compares them with the table");
         }
         if (!target.requirePostgres().beforeOrDefault().isEmpty()) {
-            return Optional.of("the statements of before must run between their arrival and their publishing");
+            return Optional.of("the statements in postgres.before must run after the rows arrive and before they enter the table");
         }
         if (method == Method.S3_COPY) {
             return Optional.of("s3Copy imports its objects in parallel");

@@ -66,7 +66,7 @@ public final class Recommender {
             experience.before().stream()
                     .filter(last -> last.name().equals(target.name()) && last.method() != target.method())
                     .findFirst()
-                    .ifPresent(last -> reasons.add("That is a change: the last run wrote %s into %s by %s."
+                    .ifPresent(last -> reasons.add("This differs from before: the last run wrote %s into %s by %s."
                             .formatted(
                                     count(last.rowsWritten(), "row"),
                                     last.name(),
@@ -106,7 +106,7 @@ public final class Recommender {
 
     private static int heap(JvmSpec jvm, @Nullable Integer learned, String who, List<String> reasons) {
         if (learned != null) {
-            reasons.add(who + " has a heap of " + learned + " MiB, because one with less ran out of memory.");
+            reasons.add(who + " has a heap of " + learned + " MiB, because it ran out of memory with a smaller one.");
             return learned;
         }
         return jvm.memory() == null ? HEAP_MEBIBYTES : Formats.mebibytes(jvm.memory());

@@ -122,6 +122,6 @@ public final class Schedule {
     }
 
     private IllegalArgumentException neverDueError() {
-        return new IllegalArgumentException("The schedule " + describe(spec) + " never comes.");
+        return new IllegalArgumentException("The schedule " + describe(spec) + " never matches a date.");
     }
 }

@@ -28,7 +28,7 @@ class LessonLearnerTest {
         orders.annotate(DbLoad.RUN_ANNOTATION, "again");
         assertThat(orders.status().plan().executorMemory()).isEqualTo(3072);
         assertThat(orders.status().plan().reasons())
-                .contains("The driver has a heap of 4096 MiB, because one with less ran out of memory.");
+                .contains("The driver has a heap of 4096 MiB, because it ran out of memory with a smaller one.");
         orders.editSpec("source.estimatedRows=5 spec.spark={driver:{memory:1Gi}}");
         assertThat(orders.status().plan().driverMemory()).isEqualTo(1024);
     }
@@ -57,7 +57,7 @@ class LessonLearnerTest {
                         .reasons())
                 .contains(
                         "copy, because an earlier run took 45s by jdbc.",
-                        "That is a change: the last run wrote 600 rows into orders by jdbc.");
+                        "This differs from before: the last run wrote 600 rows into orders by jdbc.");
         assertThat(planAfter(orders, SimulatedLoad.LOADED).targets().get(0).method())
                 .isEqualTo(Method.COPY);
     }

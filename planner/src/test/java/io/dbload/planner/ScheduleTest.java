@@ -75,7 +75,7 @@ class ScheduleTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             {cron: "61 * * * *"}                       | a           | cannot be read
-            {cron: "0 0 30 2 *"}                       | a           | never comes
+            {cron: "0 0 30 2 *"}                       | a           | never matches a date
             {cron: "@daily", timeZone: Europe/Lundon}  | a           | Lundon
             {cron: "@daily"}                           | ${tick:{}   | is not a pattern
             null                                       | ${tick}     | need a schedule

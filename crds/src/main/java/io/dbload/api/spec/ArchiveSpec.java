@@ -17,7 +17,7 @@ public record ArchiveSpec(
         String members,
 
         @JsonPropertyDescription(
-                "How many times its own size an archive or a workbook may expand to, beyond 256 MiB. Default: 200.")
+                "The largest allowed ratio of unpacked size to file size for an archive or a workbook. It applies once more than 256 MiB is unpacked. Default: 200.")
         @Min(1)
         @Max(1_000_000)
         @Nullable

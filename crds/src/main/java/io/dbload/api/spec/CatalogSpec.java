@@ -35,14 +35,14 @@ public record CatalogSpec(
         Type type,
 
         @JsonPropertyDescription(
-                "For jdbc, a Secret as for a PostgreSQL target. For rest, one with token, or with credential (CLIENT_ID:CLIENT_SECRET), and with ca.crt for a private certificate authority.")
+                "The Secret with the catalog's credentials. For jdbc, it has the same keys as for a PostgreSQL target. For rest, it has token or credential (CLIENT_ID:CLIENT_SECRET), and ca.crt for a private certificate authority.")
         @Pattern(Formats.OBJECT_NAME)
         @Size(max = 253)
         @Nullable
         String secret,
 
         @JsonPropertyDescription(
-                "The address of a REST catalog, of a Hive Metastore as thrift://HOST:9083, or of Glue where it is not the region's; for jdbc, the server, where the secret holds only user and password.")
+                "The address of a REST catalog, of a Hive Metastore (thrift://HOST:9083), or of a Glue endpoint other than the region's. For jdbc, the database server, if the secret holds only user and password.")
         @Size(min = 1, max = 1024)
         @ValidationRule(
                 value =

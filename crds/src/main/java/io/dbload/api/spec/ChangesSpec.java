@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 public record ChangesSpec(
         @JsonPropertyDescription(
-                "What becomes of the replication slot and the publication when the DbLoad is deleted. A log of changes must state it. Default, for a mirror: drop.")
+                "Whether the replication slot and the publication are dropped or kept when the DbLoad is deleted. Required if a target is a change log (mode append). Default for a mirror (mode upsert): drop.")
         @Nullable
         OnDelete onDelete,
 

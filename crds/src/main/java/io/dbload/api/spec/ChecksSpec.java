@@ -8,13 +8,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 public record ChecksSpec(
-        @JsonPropertyDescription("The fewest rows that a run may write.") @Min(0) @Max(1e15) @Nullable
+        @JsonPropertyDescription("The minimum number of rows that a run must write.") @Min(0) @Max(1e15) @Nullable
         Long minRows,
 
         @JsonPropertyDescription("Columns that must have a value in every row.") @Size(max = 1600) @Nullable
         List<String> notNull,
 
-        @JsonPropertyDescription("Columns whose values, taken together, no two of the run's rows may share.")
+        @JsonPropertyDescription("Columns whose combined values must be unique among the rows of a run.")
         @Size(min = 1, max = 32)
         @Nullable
         List<String> unique,

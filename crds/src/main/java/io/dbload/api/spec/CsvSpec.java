@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 public record CsvSpec(
-        @JsonPropertyDescription("The character between fields. Default: the one that the first lines agree on.")
+        @JsonPropertyDescription("The character between fields. Default: detected from the first lines.")
         @Size(max = 8)
         @ValidationRule(
                 value = "self.matches('^[^\"\\\\r\\\\n]$')",
@@ -21,7 +21,7 @@ public record CsvSpec(
         String delimiter,
 
         @JsonPropertyDescription(
-                "The character set, such as windows-1252. Default: UTF-8, UTF-16, UTF-32 or Windows-1252, as the bytes show.")
+                "The character set, such as windows-1252. Default: detected as UTF-8, UTF-16, UTF-32 or Windows-1252.")
         @Size(min = 1, max = 40)
         @Nullable
         String encoding,
@@ -31,7 +31,7 @@ public record CsvSpec(
         @Nullable
         Boolean header,
 
-        @JsonPropertyDescription("Lines to pass over at the top of each file, such as a title. Default: detected.")
+        @JsonPropertyDescription("Lines to skip at the top of each file, such as a title. Default: detected.")
         @Min(0)
         @Max(1_000_000)
         @Nullable
@@ -43,18 +43,18 @@ public record CsvSpec(
         @Nullable
         String nullValue,
 
-        @JsonPropertyDescription("The decimal mark. Default: what the numbers show.")
+        @JsonPropertyDescription("The decimal mark. Default: detected.")
         @Size(max = 1)
         @ValidationRule(value = "self in ['.', ',']", message = "decimal must be a point or a comma")
         @Nullable
         String decimal,
 
-        @JsonPropertyDescription("How dates are spelled, such as dd/MM/yyyy. Default: what the dates show.")
+        @JsonPropertyDescription("The pattern of dates, such as dd/MM/yyyy. Default: detected.")
         @Size(min = 1, max = 64)
         @Nullable
         String dateFormat,
 
-        @JsonPropertyDescription("How timestamps are spelled, such as dd/MM/yyyy HH:mm. Default: what they show.")
+        @JsonPropertyDescription("The pattern of timestamps, such as dd/MM/yyyy HH:mm. Default: detected.")
         @Size(min = 1, max = 64)
         @Nullable
         String timestampFormat,
@@ -65,7 +65,7 @@ public record CsvSpec(
         CsvDialect dialect,
 
         @JsonPropertyDescription(
-                "The character that encloses a field, or the empty text if none does. Default: the double quote.")
+                "The character that encloses a field, or an empty string for no quoting. Default: the double quote.")
         @Size(max = 1)
         @Nullable
         String quote,
@@ -77,7 +77,7 @@ public record CsvSpec(
         String escape,
 
         @JsonPropertyDescription(
-                "The text that starts a comment line, such as #, or the empty text if there are none. Default: comments are skipped only above the header.")
+                "The text that starts a comment line, such as #, or an empty string for no comments. Default: comments are skipped only above the header.")
         @Size(max = 8)
         @Nullable
         String comment,
@@ -89,7 +89,7 @@ public record CsvSpec(
         @Nullable
         Integer footerLines,
 
-        @JsonPropertyDescription("Several unquoted texts that stand for NULL, beside nullValue.")
+        @JsonPropertyDescription("More unquoted strings that stand for NULL, in addition to nullValue.")
         @Size(max = 32)
         @Nullable
         List<String> nullValues,
@@ -104,7 +104,7 @@ public record CsvSpec(
         @Nullable
         List<String> columnNames,
 
-        @JsonPropertyDescription("Whether a line of bare delimiters is a row of NULLs. Default: false.") @Nullable
+        @JsonPropertyDescription("Whether a line with only delimiters is loaded as a row of NULLs. Default: false.") @Nullable
         Boolean keepEmptyRows)
         implements Serializable {
 

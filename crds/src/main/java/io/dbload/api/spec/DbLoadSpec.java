@@ -82,12 +82,12 @@ public record DbLoadSpec(
         @JsonPropertyDescription("Where the rows come from.") @Required @Size(min = 1, max = 32)
         List<SourceSpec> sources,
 
-        @JsonPropertyDescription("Steps in Spark SQL that later views and the targets may use by name.")
+        @JsonPropertyDescription("Named Spark SQL queries that later views and the targets can read.")
         @Size(max = 64)
         @Nullable
         List<ViewSpec> views,
 
-        @JsonPropertyDescription("Where the rows go. The targets of one database publish together.")
+        @JsonPropertyDescription("Where the rows go. Targets in the same database are committed together.")
         @Required
         @Size(min = 1, max = 32)
         List<TargetSpec> targets,
@@ -96,7 +96,7 @@ public record DbLoadSpec(
         S3Spec s3,
 
         @JsonPropertyDescription(
-                "Whether a run is skipped when its sources are as the last run found them: files by their listing, and databases by a hash of their rows. Default: false.")
+                "Whether to skip a run if its sources have not changed since the last run. Files are compared by their listing, and databases by a hash of their rows. Default: false.")
         @Nullable
         Boolean skipIfUnchanged,
 
@@ -104,25 +104,25 @@ public record DbLoadSpec(
         Boolean dryRun,
 
         @JsonPropertyDescription(
-                "When runs are due. A path, query, where or sql may use ${tick} and ${previousTick}, also with a pattern: ${tick:yyyy-MM-dd}.")
+                "When the load runs. Each scheduled time is called a tick. A path, query, where or sql may use ${tick} and ${previousTick}, optionally with a pattern: ${tick:yyyy-MM-dd}.")
         @Nullable
         ScheduleSpec schedule,
 
         @JsonPropertyDescription(
-                "Whether to start no more pods. One that is running finishes, unless the load is continuous. Default: false.")
+                "Whether to stop starting pods. A running pod finishes its work, unless the load is continuous. Default: false.")
         @Nullable
         Boolean suspend,
 
         @JsonPropertyDescription(
-                "The loads that must have succeeded, and have no run due or under way, before a run of this one starts.")
+                "Other loads to wait for. A run starts only when each of them has succeeded and has no run due or in progress.")
         @Size(max = 64)
         @Nullable
         List<DependencySpec> dependsOn,
 
-        @JsonPropertyDescription("How often a run is tried again after a failure that may pass.") @Nullable
+        @JsonPropertyDescription("How a run is retried after a retryable error, such as a lost connection.") @Nullable
         RetrySpec retry,
 
-        @JsonPropertyDescription("How long a run may take from its first pod, with all its retries. Default: no limit.")
+        @JsonPropertyDescription("How long a run may take, counted from its first pod and including all retries. Default: no limit.")
         @Pattern(Formats.DURATION)
         @Nullable
         String timeout,
@@ -133,10 +133,10 @@ public record DbLoadSpec(
         @Nullable
         String startTimeout,
 
-        @JsonPropertyDescription("The size of the Spark job. What is left out is chosen by the plan.") @Nullable
+        @JsonPropertyDescription("The size of the Spark job. The planner chooses any value that is not set.") @Nullable
         SparkSpec spark,
 
-        @JsonPropertyDescription("Settings of the inspector's, the driver's and the executors' pods.") @Nullable
+        @JsonPropertyDescription("Settings for the load's pods: the inspector (which examines sources and targets before planning), the driver and the executors.") @Nullable
         PodSettings pod,
 
         @JsonPropertyDescription("Keep running, and load what is new in batches.") @Nullable

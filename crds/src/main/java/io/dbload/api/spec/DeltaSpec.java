@@ -19,12 +19,12 @@ public record DeltaSpec(
         @ValidationRule(value = Formats.STORE_PATH, message = Formats.STORE_PATH_MESSAGE)
         String path,
 
-        @JsonPropertyDescription("The columns by which a table that is created is partitioned.")
+        @JsonPropertyDescription("The partition columns, used when dbload creates the table.")
         @Size(max = 16)
         @Nullable
         List<String> partitionBy,
 
-        @JsonPropertyDescription("Table properties. Those that differ are set in one commit, before the rows.")
+        @JsonPropertyDescription("Table properties. Any that differ from the table's are set in one commit, before the rows are written.")
         @Size(max = 200)
         @Nullable
         Map<String, String> properties,

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
                 "an https:// path has no folder for waitFor.marker: leave the marker out, to wait for the file itself")
 public record FilesSpec(
         @JsonPropertyDescription(
-                "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot.")
+                "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read recursively, skipping empty files and names that start with _ or a dot.")
         @Required
         @Size(min = 1, max = 2048)
         @ValidationRule(
@@ -50,33 +50,33 @@ public record FilesSpec(
         @Nullable
         FileFormat format,
 
-        @JsonPropertyDescription("How CSV is written, where the defaults do not fit.") @Nullable
+        @JsonPropertyDescription("Options for reading CSV, if the defaults do not fit.") @Nullable
         CsvSpec csv,
 
-        @JsonPropertyDescription("Where the rows are in JSON documents, where that is not detected.") @Nullable
+        @JsonPropertyDescription("Where to find the rows in JSON documents, if detection does not find them.") @Nullable
         JsonSpec json,
 
-        @JsonPropertyDescription("Where the rows are in a workbook, where that is not detected.") @Nullable
+        @JsonPropertyDescription("Where to find the rows in an Excel workbook, if detection does not find them.") @Nullable
         XlsxSpec xlsx,
 
         @JsonPropertyDescription("How ZIP and tar archives are read.") @Nullable
         ArchiveSpec archive,
 
         @JsonPropertyDescription(
-                "How single columns of CSV, JSON or a workbook are spelled, by name: a pattern such as dd/MM/yy, or one of dayFirst, monthFirst, yearFirst, epochSeconds, epochMilliseconds, epochMicroseconds, epochNanoseconds, excelSerial, decimalPoint, decimalComma, percentAsFraction, percentAsNumber and text.")
+                "The format of individual columns in CSV, JSON or a workbook, by column name: a pattern such as dd/MM/yy, or one of dayFirst, monthFirst, yearFirst, epochSeconds, epochMilliseconds, epochMicroseconds, epochNanoseconds, excelSerial, decimalPoint, decimalComma, percentAsFraction, percentAsNumber and text.")
         @Size(max = 1600)
         @Nullable
         Map<String, String> columnFormats,
 
         @JsonPropertyDescription(
-                "The first of the hundred years that two digits stand for, such as 1950. Default: 70 to 99 are 19xx, 00 to 29 are 20xx, and the others need this option.")
+                "The earliest year that a two-digit year can mean: 1950 gives 1950 to 2049. Default: 70 to 99 are 19xx, 00 to 29 are 20xx, and the others need this option.")
         @Min(1000)
         @Max(9000)
         @Nullable
         Integer twoDigitYearStart,
 
         @JsonPropertyDescription(
-                "The unit in which numbers count from 1970, where they go into date and timestamp columns. Default: the one unit that gives plausible times.")
+                "The unit of Unix times (numbers counted from 1970) that are loaded into date and timestamp columns. Default: the only unit that gives plausible times.")
         @Nullable
         EpochUnit epochUnit,
 

@@ -6,7 +6,7 @@ import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 
 public record IcebergSourceSpec(
-        @JsonPropertyDescription("The catalog that knows the table.") @Required
+        @JsonPropertyDescription("The catalog that contains the table.") @Required
         CatalogSpec catalog,
 
         @JsonPropertyDescription("The table, as NAMESPACE.NAME.")

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
                 "!has(self.location) || self.catalog.type != 'hadoop' && !(has(self.catalog.warehouse) && self.catalog.warehouse.startsWith('pvc://'))",
         message = "location needs a catalog that is not hadoop, and whose tables are in S3")
 public record IcebergSpec(
-        @JsonPropertyDescription("The catalog that knows the table.") @Required
+        @JsonPropertyDescription("The catalog that contains the table.") @Required
         CatalogSpec catalog,
 
         @JsonPropertyDescription("The table, as NAMESPACE.NAME.")
@@ -24,24 +24,24 @@ public record IcebergSpec(
         String table,
 
         @JsonPropertyDescription(
-                "How a table that is created is partitioned. Each is COLUMN, year(COLUMN), month(COLUMN), day(COLUMN), hour(COLUMN), bucket(N, COLUMN) or truncate(N, COLUMN).")
+                "The partitioning, used when dbload creates the table. Each entry is COLUMN, year(COLUMN), month(COLUMN), day(COLUMN), hour(COLUMN), bucket(N, COLUMN) or truncate(N, COLUMN).")
         @Size(max = 16)
         @Nullable
         List<String> partitionBy,
 
         @JsonPropertyDescription(
-                "The size that files are to approach, such as 128Mi. Default: the table's own setting, or 512Mi.")
+                "The file size to aim for, such as 128Mi. Default: the table's own setting, or 512Mi.")
         @Pattern(Formats.FILE_SIZE)
         @Nullable
         String targetFileSize,
 
-        @JsonPropertyDescription("Table properties. Those that differ are set in the run's commit.")
+        @JsonPropertyDescription("Table properties. Any that differ from the table's are set in the run's commit.")
         @Size(max = 200)
         @Nullable
         Map<String, String> properties,
 
         @JsonPropertyDescription(
-                "Where a table that is created is kept, as s3://BUCKET/path. Default: where the catalog chooses.")
+                "Where the table is stored if dbload creates it, as s3://BUCKET/path. Default: chosen by the catalog.")
         @Size(max = 1024)
         @Pattern("^s3a?://[^@]+$")
         @Nullable

@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
         message = "rewind.to needs a column")
 public record IncrementalSpec(
         @JsonPropertyDescription(
-                "A number, date or timestamp column that grows. Each run reads from its greatest value so far, and leaves out the rows that it has loaded.")
+                "A number, date or timestamp column whose values increase. Each run reads from the greatest value loaded so far (the watermark), and skips rows that are already loaded.")
         @Size(min = 1, max = 256)
         @Nullable
         String column,
 
         @JsonPropertyDescription(
-                "How far before that value to look for rows that came late: a duration such as 5m, or for a number column a number in quotes. Default: 0.")
+                "How far before the watermark to look for rows that arrived late: a duration such as 5m or, for a number column, a number in quotes. Default: 0.")
         @Pattern("^[0-9]{1,18}$|" + Formats.DURATION)
         @Nullable
         String lookback,

@@ -50,16 +50,16 @@ public record JdbcSpec(
         String query,
 
         @JsonPropertyDescription(
-                "The number, date or timestamp column by which readers share the rows. Default: one is found, or none is needed.")
+                "The number, date or timestamp column by which rows are split among parallel readers. Default: chosen automatically, if one is needed.")
         @Size(min = 1, max = 256)
         @Nullable
         String partitionColumn,
 
-        @JsonPropertyDescription("Parallel readers. Default: the plan's partitions.") @Min(1) @Max(1000) @Nullable
+        @JsonPropertyDescription("The number of parallel readers. Default: the plan's partitions.") @Min(1) @Max(1000) @Nullable
         Integer partitions,
 
         @JsonPropertyDescription(
-                "With upperBound, the range of partitionColumn that is cut into equal steps. Rows outside it are read too. Default: cuts that share the rows evenly.")
+                "With upperBound, the range of partitionColumn that is split into equal intervals. Rows outside it are read too. Default: boundaries that divide the rows evenly.")
         @Size(min = 1, max = 64)
         @Nullable
         String lowerBound,
@@ -85,12 +85,12 @@ public record JdbcSpec(
         @Nullable
         Map<String, String> properties,
 
-        @JsonPropertyDescription("Many tables of PostgreSQL, MariaDB, MySQL or SQLite, which are read in one snapshot.")
+        @JsonPropertyDescription("Selects several tables of PostgreSQL, MariaDB, MySQL or SQLite, which are read in one snapshot.")
         @Nullable
         TablesSpec tables,
 
         @JsonPropertyDescription(
-                "Whether times that are finer than a microsecond, as SQL Server's datetime2 has them, are rounded. Default: false, so they are bad rows.")
+                "Whether times that are finer than a microsecond, as in SQL Server's datetime2, are rounded. Default: false, so they are bad rows.")
         @Nullable
         Boolean roundToMicroseconds) {
 

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 public record JsonSpec(
         @JsonPropertyDescription(
-                "Where the rows are in each document, as a JSON Pointer such as /data/items. The empty text is the document itself. Default: detected.")
+                "Where the rows are in each document, as a JSON Pointer such as /data/items. An empty string means the document itself. Default: detected.")
         @Size(max = 1024)
         @Pattern("^(/.*)?$")
         @Nullable
@@ -17,7 +17,7 @@ public record JsonSpec(
         @JsonPropertyDescription("How the value at rowsPath holds the rows. Default: detected.") @Nullable
         JsonLayout layout,
 
-        @JsonPropertyDescription("Whether the first of an array of arrays names the columns. Default: detected.")
+        @JsonPropertyDescription("For an array of arrays, whether the first inner array names the columns. Default: detected.")
         @Nullable
         Boolean header)
         implements Serializable {

@@ -16,7 +16,7 @@ public record JvmSpec(
         Integer cores,
 
         @JsonPropertyDescription(
-                "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. After running out of memory it is doubled, up to the chart's job.maxMemory. Default: 1536Mi.")
+                "The JVM heap, such as 768Mi or 4Gi. The pod gets 25% more, and at least 512Mi more. After an out-of-memory failure the heap is doubled, up to the chart's job.maxMemory. Default: 1536Mi.")
         @Size(max = 9)
         @ValidationRule(
                 value = "self.matches('^((51[2-9]|5[2-9][0-9]|[6-9][0-9]{2}|[1-9][0-9]{3,5})Mi|[1-9][0-9]{0,3}Gi)$')",

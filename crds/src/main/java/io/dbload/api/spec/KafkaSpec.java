@@ -34,16 +34,16 @@ public record KafkaSpec(
         @JsonPropertyDescription("The schema registry that has the records' Avro schemas.") @Nullable
         Registry registry,
 
-        @JsonPropertyDescription("Where a target starts that has loaded nothing yet. Default: earliest.") @Nullable
+        @JsonPropertyDescription("Where in the topic to start, for a target that has loaded nothing yet. Default: earliest.") @Nullable
         StartAt startAt,
 
-        @JsonPropertyDescription("Facts of each record to add as columns, whose names get a leading underscore.")
+        @JsonPropertyDescription("Record metadata to add as columns. Their names get a leading underscore.")
         @Size(max = 6)
         @Nullable
         List<Column> columns,
 
         @JsonPropertyDescription(
-                "Accepts a gap: a target whose position the topic no longer has goes on at the earliest record. Each new value accepts one gap.")
+                "Set this to continue from the earliest available record when the topic no longer has a target's saved offset. Each new value accepts one such gap.")
         @Size(min = 1, max = 63)
         @Nullable
         String acceptGap,
@@ -74,7 +74,7 @@ public record KafkaSpec(
 
     public record Registry(
             @JsonPropertyDescription(
-                    "Its address, without credentials. Those are the Secret's registry.username and registry.password.")
+                    "The registry's URL, without credentials. Put those in the Secret, as registry.username and registry.password.")
             @Required
             @Pattern("^https?://[^@?#]+$")
             @Size(max = 2048)

@@ -21,14 +21,14 @@ public record ParquetSpec(
         @ValidationRule(value = Formats.STORE_PATH, message = Formats.STORE_PATH_MESSAGE)
         String path,
 
-        @JsonPropertyDescription("The columns whose values name folders, as day=2024-06-01.")
+        @JsonPropertyDescription("The partition columns. Their values name the folders, such as day=2024-06-01.")
         @Size(min = 1, max = 16)
         @Nullable
         List<String> partitionBy,
 
-        @JsonPropertyDescription("Default: zstd.") @Nullable Compression compression,
+        @JsonPropertyDescription("The compression codec. Default: zstd.") @Nullable Compression compression,
 
-        @JsonPropertyDescription("The size that files are to approach. Default: 256Mi.")
+        @JsonPropertyDescription("The file size to aim for. Default: 256Mi.")
         @Pattern(Formats.FILE_SIZE)
         @Nullable
         String targetFileSize,

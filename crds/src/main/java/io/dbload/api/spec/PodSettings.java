@@ -13,21 +13,21 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 public record PodSettings(
-        @JsonPropertyDescription("An image built on dbload-job, as with more JDBC drivers. Default: the chart's.")
+        @JsonPropertyDescription("A custom image built on dbload-job, for example with more JDBC drivers. Default: the chart's image.")
         @Size(min = 1, max = 512)
         @Nullable
         String image,
 
-        @JsonPropertyDescription("It needs the drivers' role. Default: the chart's.")
+        @JsonPropertyDescription("The pods' service account. It needs the role that the chart gives to drivers. Default: the chart's service account.")
         @Pattern(Formats.OBJECT_NAME)
         @Size(max = 253)
         @Nullable
         String serviceAccountName,
 
-        @JsonPropertyDescription("Added to dbload's own.") @Size(max = 64) @Nullable
+        @JsonPropertyDescription("Pod labels, added to those that dbload sets.") @Size(max = 64) @Nullable
         Map<String, String> labels,
 
-        @JsonPropertyDescription("Added to dbload's own.") @Size(max = 64) @Nullable
+        @JsonPropertyDescription("Pod annotations, added to those that dbload sets.") @Size(max = 64) @Nullable
         Map<String, String> annotations,
 
         @JsonPropertyDescription("As in a pod spec.") @Size(max = 64) @Nullable
@@ -42,13 +42,13 @@ public record PodSettings(
         @JsonPropertyDescription("As in a pod spec.") @Size(max = 253) @Nullable
         String schedulerName,
 
-        @JsonPropertyDescription("Added to the chart's.") @Size(max = 16) @Nullable
+        @JsonPropertyDescription("Image pull Secrets, added to the chart's.") @Size(max = 16) @Nullable
         List<Named> imagePullSecrets,
 
-        @JsonPropertyDescription("Added to the chart's job.env.") @Size(max = 100) @Nullable
+        @JsonPropertyDescription("Environment variables, added to the chart's job.env.") @Size(max = 100) @Nullable
         List<Variable> env,
 
-        @JsonPropertyDescription("How long a pod that has ended stays, for its log. Default: the chart's job.keepPods.")
+        @JsonPropertyDescription("How long a finished pod is kept, so that its log can be read. Default: the chart's job.keepPods.")
         @Pattern(Formats.DURATION)
         @Nullable
         String keepFor,
@@ -65,18 +65,18 @@ public record PodSettings(
         Scratch scratch,
 
         @JsonPropertyDescription(
-                "The ids that the pods run under. Those that it lacks are left out, so {} leaves all to the platform, as OpenShift needs. Default: the chart's, or 65534, which is the fsGroup too where a claim is written.")
+                "The user and group ids that the pods run as. Ids that are omitted stay unset, so {} lets the platform assign all of them, as OpenShift requires. Default: the chart's, or else 65534, which is also the fsGroup if the load writes to a claim.")
         @Nullable
         Ids securityContext,
 
-        @JsonPropertyDescription("What differs for the inspector, and for the pods that look after a replication slot.")
+        @JsonPropertyDescription("Overrides for the inspector pod, and for the pods that measure or drop a replication slot.")
         @Nullable
         Overrides inspector,
 
-        @JsonPropertyDescription("What differs for the driver.") @Nullable
+        @JsonPropertyDescription("Overrides for the driver pod.") @Nullable
         Overrides driver,
 
-        @JsonPropertyDescription("What differs for executors.") @Nullable
+        @JsonPropertyDescription("Overrides for executor pods.") @Nullable
         Overrides executor) {
 
     static final PodSettings DEFAULT =
@@ -118,19 +118,19 @@ public record PodSettings(
 
     /** The settings that may differ between the kinds of pod. Maps and lists are added to those for all pods. */
     public record Overrides(
-            @JsonPropertyDescription("Added to those for all pods.") @Size(max = 64) @Nullable
+            @JsonPropertyDescription("Labels, added to those for all pods.") @Size(max = 64) @Nullable
             Map<String, String> labels,
 
-            @JsonPropertyDescription("Added to those for all pods.") @Size(max = 64) @Nullable
+            @JsonPropertyDescription("Annotations, added to those for all pods.") @Size(max = 64) @Nullable
             Map<String, String> annotations,
 
-            @JsonPropertyDescription("Added to those for all pods.") @Size(max = 64) @Nullable
+            @JsonPropertyDescription("Node selector entries, added to those for all pods.") @Size(max = 64) @Nullable
             Map<String, String> nodeSelector,
 
-            @JsonPropertyDescription("Added to those for all pods.") @Size(max = 64) @Nullable
+            @JsonPropertyDescription("Tolerations, added to those for all pods.") @Size(max = 64) @Nullable
             List<Toleration> tolerations,
 
-            @JsonPropertyDescription("Added to those for all pods.") @Size(max = 100) @Nullable
+            @JsonPropertyDescription("Environment variables, added to those for all pods.") @Size(max = 100) @Nullable
             List<Variable> env,
 
             @JsonPropertyDescription("As in a pod spec.") @Size(max = 253) @Nullable
@@ -148,10 +148,10 @@ public record PodSettings(
             Scratch scratch) {}
 
     public record Resources(
-            @JsonPropertyDescription("By name, such as cpu, memory or ephemeral-storage.") @Size(max = 16) @Nullable
+            @JsonPropertyDescription("Requests by resource name, such as cpu, memory or ephemeral-storage.") @Size(max = 16) @Nullable
             Map<String, Quantity> requests,
 
-            @JsonPropertyDescription("By name, such as cpu, memory or ephemeral-storage.") @Size(max = 16) @Nullable
+            @JsonPropertyDescription("Limits by resource name, such as cpu, memory or ephemeral-storage.") @Size(max = 16) @Nullable
             Map<String, Quantity> limits) {}
 
     public record Scratch(
@@ -162,7 +162,7 @@ public record PodSettings(
             String size,
 
             @JsonPropertyDescription(
-                    "With this, each pod gets a claim of its own of this class, in place of the node's disk.")
+                    "If set, each pod gets its own PersistentVolumeClaim of this storage class instead of using the node's disk.")
             @Pattern(Formats.OBJECT_NAME)
             @Size(max = 253)
             @Nullable
@@ -175,7 +175,7 @@ public record PodSettings(
             @JsonPropertyDescription("As in a pod spec.") @Min(0) @Max(2147483647) @Nullable
             Long runAsGroup,
 
-            @JsonPropertyDescription("As in a pod spec. Kubernetes gives all files of a written claim to this group.")
+            @JsonPropertyDescription("As in a pod spec. Kubernetes makes this group the owner of all files on a claim that the load writes to.")
             @Min(0)
             @Max(2147483647)
             @Nullable
@@ -197,37 +197,37 @@ public record PodSettings(
             @JsonPropertyDescription("NoSchedule, PreferNoSchedule or NoExecute.") @Nullable
             String effect,
 
-            @JsonPropertyDescription("How long a NoExecute taint is borne.") @Nullable
+            @JsonPropertyDescription("How long a NoExecute taint is tolerated, in seconds.") @Nullable
             Long tolerationSeconds) {}
 
     public record Named(
-            @JsonPropertyDescription("The Secret.") @Required
+            @JsonPropertyDescription("The name of the Secret.") @Required
             String name) {}
 
     public record Variable(
-            @JsonPropertyDescription("The variable.") @Required
+            @JsonPropertyDescription("The name of the environment variable.") @Required
             String name,
 
-            @JsonPropertyDescription("Its value, which appears in pod specs.") @Nullable
+            @JsonPropertyDescription("The variable's value. It is visible in pod specs.") @Nullable
             String value,
 
-            @JsonPropertyDescription("Where else its value is.") @Nullable
+            @JsonPropertyDescription("Takes the value from a Secret or a ConfigMap.") @Nullable
             ValueFrom valueFrom) {}
 
     public record ValueFrom(
-            @JsonPropertyDescription("In a Secret.") @Nullable
+            @JsonPropertyDescription("A key of a Secret.") @Nullable
             KeyRef secretKeyRef,
 
-            @JsonPropertyDescription("In a ConfigMap.") @Nullable
+            @JsonPropertyDescription("A key of a ConfigMap.") @Nullable
             KeyRef configMapKeyRef) {}
 
     public record KeyRef(
-            @JsonPropertyDescription("The object.") @Required
+            @JsonPropertyDescription("The name of the Secret or ConfigMap.") @Required
             String name,
 
-            @JsonPropertyDescription("The key in it.") @Required
+            @JsonPropertyDescription("The key that holds the value.") @Required
             String key,
 
-            @JsonPropertyDescription("Whether it may be missing.") @Nullable
+            @JsonPropertyDescription("Whether the object or its key may be missing.") @Nullable
             Boolean optional) {}
 }

@@ -32,12 +32,12 @@ public record PostgresSpec(
         String secret,
 
         @JsonPropertyDescription(
-                "A secret in AWS Secrets Manager, in RDS's form, in place of secret. The pod reads it.")
+                "A secret in AWS Secrets Manager, in the format that RDS uses, in place of secret. The pod reads it.")
         @Nullable
         AwsSecretSpec awsSecret,
 
         @JsonPropertyDescription(
-                "The server, as postgresql://HOST:PORT/DATABASE, where the secret holds only user and password.")
+                "The server, as postgresql://HOST:PORT/DATABASE, if the secret holds only user and password.")
         @Size(max = 2048)
         @ValidationRule(
                 value = "self.matches('^(jdbc:)?postgres(ql)?://[^@]+$') && !self.matches('(?i)password=')",
@@ -45,7 +45,7 @@ public record PostgresSpec(
         @Nullable
         String url,
 
-        @JsonPropertyDescription("The table, as SQL spells it: orders, public.orders or sales.\"Order\".")
+        @JsonPropertyDescription("The table, written as in SQL: orders, public.orders or sales.\"Order\".")
         @Required
         @Size(max = 300)
         @ValidationRule(
@@ -58,16 +58,16 @@ public record PostgresSpec(
         @Nullable
         Method method,
 
-        @JsonPropertyDescription("Whether to go on by jdbc when copy or s3Copy itself fails. Default: true.") @Nullable
+        @JsonPropertyDescription("Whether to continue with the method jdbc when copy or s3Copy itself fails. Default: true.") @Nullable
         Boolean fallback,
 
         @JsonPropertyDescription(
-                "With false, the writers of an append commit one by one: readers see the load grow, and a failed load leaves a part. Rows still arrive once. Default: true.")
+                "If false, each writer of an append commits separately: readers see rows as they arrive, and a failed load leaves some of its rows in the table. No row is loaded twice. Default: true.")
         @Nullable
         Boolean atomic,
 
         @JsonPropertyDescription(
-                "With delete, an overwrite neither swaps nor truncates the table. It is slower, but blocks no reader and keeps the old rows for older snapshots. Default: auto.")
+                "How an overwrite removes the old rows. delete neither swaps nor truncates the table: it is slower, but blocks no reader and keeps the old rows visible to older snapshots. Default: auto.")
         @Nullable
         OverwriteBy overwriteBy,
 
@@ -78,14 +78,14 @@ public record PostgresSpec(
         Integer batchSize,
 
         @JsonPropertyDescription(
-                "Parallel writers, or parallel encoders where one connection does the writing. Default: chosen by the plan.")
+                "The number of parallel writers, or of tasks that encode rows if one connection does all the writing. Default: chosen by the plan.")
         @Min(1)
         @Max(1000)
         @Nullable
         Integer partitions,
 
         @JsonPropertyDescription(
-                "How a table that is created is partitioned: year(COLUMN), month(COLUMN), day(COLUMN), or COLUMN for a partition per value. Missing partitions are added by each run.")
+                "The partitioning, used when dbload creates the table: year(COLUMN), month(COLUMN), day(COLUMN), or COLUMN for a partition per value. Each run adds missing partitions.")
         @Size(max = 300)
         @ValidationRule(
                 value = "self.matches('^((year|month|day)[(].+[)]|[^()]+)$')",
@@ -94,13 +94,13 @@ public record PostgresSpec(
         String partitionBy,
 
         @JsonPropertyDescription(
-                "PostgreSQL types, by column, for a table that is created and for columns that evolve adds. Default: the type that holds the source's values exactly.")
+                "PostgreSQL types by column name, used when dbload creates the table or schemaPolicy evolve adds a column. Default: the type that holds the source's values exactly.")
         @Size(max = 1600)
         @Nullable
         Map<String, String> columnTypes,
 
         @JsonPropertyDescription(
-                "The SRID of shapes that name none. Default: the column's, or else 4326; for GeoJSON always 4326.")
+                "The SRID for geometries that have none. Default: the column's SRID, or else 4326; for GeoJSON always 4326.")
         @Min(0)
         @Max(998_999)
         @Nullable
@@ -115,7 +115,7 @@ public record PostgresSpec(
         String stagingPath,
 
         @JsonPropertyDescription(
-                "The schema of the ledger, the rejects and the staging tables. It cannot be changed. Default: the table's schema.")
+                "The schema for dbload's own tables: the ledger (its record of committed runs), rejected rows and staging tables. It cannot be changed. Default: the table's schema.")
         @Size(min = 1, max = 63)
         @Nullable
         String controlSchema,
@@ -128,13 +128,13 @@ public record PostgresSpec(
         Map<String, String> properties,
 
         @JsonPropertyDescription(
-                "SQL statements that run in the publishing transaction before the rows are put in the table. If one fails, nothing is published.")
+                "SQL statements that run in the transaction that commits the load, before the rows are put in the table. If one fails, nothing is committed.")
         @Size(max = 32)
         @Nullable
         List<String> before,
 
         @JsonPropertyDescription(
-                "SQL statements that run in the publishing transaction once the rows are in the table. If one fails, nothing is published.")
+                "SQL statements that run in the transaction that commits the load, once the rows are in the table. If one fails, nothing is committed.")
         @Size(max = 32)
         @Nullable
         List<String> after) {

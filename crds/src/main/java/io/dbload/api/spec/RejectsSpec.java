@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 public record RejectsSpec(
         @JsonPropertyDescription(
-                "The most bad rows that a run may have. Each is kept, with its reason, in the table _dbload_rejects. With one more, the load fails. Default: 0.")
+                "The maximum number of bad rows in a run; one more fails the load. Each is saved, with its reason, in the table _dbload_rejects. Default: 0.")
         @Min(0)
         @Max(1e15)
         @Nullable

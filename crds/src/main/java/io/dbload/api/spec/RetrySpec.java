@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 public record RetrySpec(
         @JsonPropertyDescription(
-                "The most retries in one run. A fallback to JDBC does not count as one. A continuous load counts only failures in a row. Default: 3, and for a continuous load no limit.")
+                "The maximum number of retries in one run. A fallback to JDBC does not count. A continuous load counts only consecutive failures. Default: 3, or no limit for a continuous load.")
         @Min(0)
         @Max(100)
         @Nullable

@@ -30,12 +30,12 @@ public record S3Spec(
         Boolean anonymous,
 
         @JsonPropertyDescription(
-                "Whether a target publishes by a conditional PUT. Turn it off for a server that refuses those, such as Backblaze B2 or Google Cloud Storage. Of two writers that publish at the same moment, one may then be lost. Default: true.")
+                "Whether a target commits with a conditional PUT. Turn it off for a server that refuses those, such as Backblaze B2 or Google Cloud Storage. If two writers then commit at the same moment, one's rows may be lost. Default: true.")
         @Nullable
         Boolean conditionalWrites,
 
         @JsonPropertyDescription(
-                "The KMS key with which files are written, for a bucket whose policy wants it named. Default: the bucket's own encryption.")
+                "The KMS key that encrypts written files, for a bucket whose policy requires one in each request. Default: the bucket's own encryption.")
         @Size(min = 1, max = 2048)
         @Nullable
         String kmsKey) {

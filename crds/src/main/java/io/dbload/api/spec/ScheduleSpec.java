@@ -19,13 +19,13 @@ public record ScheduleSpec(
                 message = "cron must have five fields, or be @hourly, @daily, @weekly, @monthly or @yearly")
         String cron,
 
-        @JsonPropertyDescription("The zone of cron and of a tick's pattern, such as Europe/London. Default: UTC.")
+        @JsonPropertyDescription("The time zone for cron and for formatting ${tick}, such as Europe/London. Default: UTC.")
         @Size(min = 1, max = 64)
         @Nullable
         String timeZone,
 
         @JsonPropertyDescription(
-                "What to do when several ticks have passed without a successful run. latest runs only the newest of them, and all runs each in order. Default: latest.")
+                "What to do when several ticks (scheduled times) have passed without a successful run. latest runs only the newest of them, and all runs each in order. Default: latest.")
         @Nullable
         CatchUp catchUp) {
 

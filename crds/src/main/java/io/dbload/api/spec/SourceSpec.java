@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
         value = "!has(self.jdbc) || !has(self.jdbc.tables) || !has(self.columns) && !has(self.estimatedRows)",
         message = "columns and estimatedRows are for one table, and do not go with tables")
 public record SourceSpec(
-        @JsonPropertyDescription("The source's table name in SQL. Default, for a lone source: source.")
+        @JsonPropertyDescription("The source's table name in SQL. Default, if there is only one source: source.")
         @Pattern(Formats.SQL_NAME)
         @Size(max = 63)
         @Nullable
@@ -62,7 +62,7 @@ public record SourceSpec(
         @Nullable
         String where,
 
-        @JsonPropertyDescription("Read only what earlier runs have not loaded: by a column or, left empty, by file.")
+        @JsonPropertyDescription("Read only what earlier runs have not loaded. Set column to track new rows, or leave this empty ({}) to track new files.")
         @Nullable
         IncrementalSpec incremental,
 
@@ -77,7 +77,7 @@ public record SourceSpec(
         S3Spec s3,
 
         @JsonPropertyDescription(
-                "Copy the tables of a PostgreSQL source once, and from then on read their changes from its log.")
+                "Change data capture: copy the tables of a PostgreSQL source once, and then read their changes from its write-ahead log.")
         @Nullable
         ChangesSpec changes,
 

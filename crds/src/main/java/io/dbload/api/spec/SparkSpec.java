@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
         message = "with maxExecutors, executors must be from 1 to that number")
 public record SparkSpec(
         @JsonPropertyDescription(
-                "Executor pods. With 0, the driver pod works alone. The command line ignores it. Default: chosen by the plan.")
+                "The number of executor pods. With 0, the driver pod does all the work. The command line ignores it. Default: chosen by the plan.")
         @Min(0)
         @Max(1000)
         @Nullable

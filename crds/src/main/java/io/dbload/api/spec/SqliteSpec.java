@@ -19,15 +19,15 @@ public record SqliteSpec(
         @ValidationRule(value = Formats.STORE_PATH, message = Formats.STORE_PATH_MESSAGE)
         String path,
 
-        @JsonPropertyDescription("The table's name, as it is.") @Required @Size(min = 1, max = 256)
+        @JsonPropertyDescription("The table's name, taken literally.") @Required @Size(min = 1, max = 256)
         String table,
 
         @JsonPropertyDescription(
-                "singleFile or partitioned. auto takes one file for under 500,000 rows, or where path names a file. Default: auto.")
+                "singleFile or partitioned. auto writes one file for under 500,000 rows, or if path names a file. Default: auto.")
         @Nullable
         Method method,
 
-        @JsonPropertyDescription("The files that a partitioned run writes. Default: chosen by the plan.")
+        @JsonPropertyDescription("The number of files that the method partitioned writes. Default: chosen by the plan.")
         @Min(1)
         @Max(1000)
         @Nullable

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 public record TablesSpec(
         @JsonPropertyDescription(
-                "Patterns such as orders, public.* or \"Sales\".order_?. A pattern without a dot is of the connection's default schema. Each must match a table.")
+                "Patterns such as orders, public.* or \"Sales\".order_?. A pattern without a dot refers to the connection's default schema. Each must match a table.")
         @Required
         @Size(min = 1, max = 256)
         List<String> include,

@@ -53,7 +53,7 @@ import org.jspecify.annotations.Nullable;
         message = "partitionBy is for one table, and does not go with ${table}")
 public record TargetSpec(
         @JsonPropertyDescription(
-                "The query in Spark SQL, on the sources and views, whose rows are loaded. Default: all rows of the lone source.")
+                "A Spark SQL query on the sources and views, whose result is loaded. Default: all rows of the only source.")
         @Size(min = 1, max = 32768)
         @Nullable
         String sql,
@@ -64,7 +64,7 @@ public record TargetSpec(
         Mode mode,
 
         @JsonPropertyDescription(
-                "The slice that replaceWhere replaces, in Spark SQL. An input row outside it is a bad row.")
+                "A Spark SQL condition that selects the rows that replaceWhere replaces. An input row that does not match it is a bad row.")
         @Size(min = 1, max = 8192)
         @Nullable
         String where,
@@ -76,12 +76,12 @@ public record TargetSpec(
         List<String> key,
 
         @JsonPropertyDescription(
-                "With upsert: among input rows with one key, the one with the greatest value in this column wins. Without it they are an error.")
+                "With upsert: if input rows share a key, the one with the greatest value in this column wins. Without orderBy, such rows are an error.")
         @Size(min = 1, max = 256)
         @Nullable
         String orderBy,
 
-        @JsonPropertyDescription("With upsert: input rows for which this Spark SQL condition holds delete their key.")
+        @JsonPropertyDescription("With upsert: a Spark SQL condition. An input row that matches it deletes the table's row with the same key.")
         @Size(min = 1, max = 8192)
         @Nullable
         String deleteWhen,
@@ -95,10 +95,10 @@ public record TargetSpec(
         @Nullable
         Boolean metadataColumns,
 
-        @JsonPropertyDescription("How many bad rows to set aside. Default: none; the first fails the load.") @Nullable
+        @JsonPropertyDescription("How many bad rows to set aside. Default: none, so the first bad row fails the load.") @Nullable
         RejectsSpec rejects,
 
-        @JsonPropertyDescription("What the rows of a run must satisfy, or it writes none.") @Nullable
+        @JsonPropertyDescription("Data quality checks on the rows of a run. If one fails, the run writes nothing.") @Nullable
         ChecksSpec checks,
 
         @JsonPropertyDescription("A table in PostgreSQL.") @Nullable
@@ -119,7 +119,7 @@ public record TargetSpec(
         S3Spec s3,
 
         @JsonPropertyDescription(
-                "The source or view whose rows are loaded as they are, in place of sql. Default: the lone source.")
+                "The source or view whose rows are loaded unchanged, in place of sql. Default: the only source.")
         @Pattern(Formats.SQL_NAME)
         @Size(max = 63)
         @Nullable
@@ -131,7 +131,7 @@ public record TargetSpec(
         Boolean copySchema,
 
         @JsonPropertyDescription(
-                "With a source of many tables: other settings for some of them. Where several match, the later one wins.")
+                "With a source of many tables: different settings for some of them. If several entries match a table, the later one wins.")
         @Size(max = 256)
         @Nullable
         List<TableOverride> overrides) {

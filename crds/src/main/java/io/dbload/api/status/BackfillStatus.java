@@ -12,7 +12,7 @@ public record BackfillStatus(
         String request,
 
         @JsonPropertyDescription(
-                "Paused means that another run of the load has failed, and the backfill continues once a run succeeds.")
+                "The state of the backfill. Paused means that another run of the load has failed, and the backfill continues once a run succeeds.")
         State state,
 
         @JsonPropertyDescription("The progress, or why the backfill has stopped.")
@@ -27,13 +27,13 @@ public record BackfillStatus(
         @JsonPropertyDescription("The number of ticks in the range.")
         int ticks,
 
-        @JsonPropertyDescription("The ticks that this backfill has loaded.")
+        @JsonPropertyDescription("The number of ticks that this backfill has loaded.")
         int loaded,
 
-        @JsonPropertyDescription("The ticks that had nothing to load, usually because the targets already had them.")
+        @JsonPropertyDescription("The number of ticks that had nothing to load, usually because the targets already had them.")
         int skipped,
 
-        @JsonPropertyDescription("Whether the request has the word force.")
+        @JsonPropertyDescription("Whether the request includes the option force.")
         boolean force) {
 
     public enum State {

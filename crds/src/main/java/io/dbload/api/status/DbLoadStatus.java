@@ -14,7 +14,7 @@ public record DbLoadStatus(
         long observedGeneration,
 
         @JsonPropertyDescription(
-                "Where the run stands. Pending: its pod has not started. Scheduled: there has been no tick yet. Skipped: the target already holds this load.")
+                "The state of the run. Pending: its pod has not started. Scheduled: the first scheduled time has not come yet. Skipped: the target already holds this load.")
         @Nullable
         Phase phase,
 
@@ -24,16 +24,16 @@ public record DbLoadStatus(
         @JsonPropertyDescription("When a run last succeeded, or found nothing to do.") @Nullable
         String lastSucceededAt,
 
-        @JsonPropertyDescription("Where the schedule stands.") @Nullable
+        @JsonPropertyDescription("The state of the schedule.") @Nullable
         ScheduleStatus schedule,
 
-        @JsonPropertyDescription("What earlier runs have shown, which later plans follow.") @Nullable
+        @JsonPropertyDescription("What the planner has learned from earlier runs and applies to later plans.") @Nullable
         Lessons learned,
 
-        @JsonPropertyDescription("Ready, and Reconciling or Stalled while they hold, as kstatus reads them.") @Nullable
+        @JsonPropertyDescription("The conditions Ready and, while they are true, Reconciling or Stalled. They follow the kstatus conventions.") @Nullable
         List<Condition> conditions,
 
-        @JsonPropertyDescription("What is known of the sources and targets; the plan follows from it.") @Nullable
+        @JsonPropertyDescription("What is known about the sources and targets. The plan is based on it.") @Nullable
         Inspection inspection,
 
         @JsonPropertyDescription("How the load is written, and why.") @Nullable
@@ -46,14 +46,14 @@ public record DbLoadStatus(
         List<PastRun> history,
 
         @JsonPropertyDescription(
-                "How far behind its source a continuous load or a load of changes is, and what its replication slot holds.")
+                "For a continuous load or change data capture: how far it lags behind its source, and how much WAL its replication slot retains.")
         @Nullable
         StreamStatus stream,
 
-        @JsonPropertyDescription("What became of the last request by the annotation dbload.io/retry.") @Nullable
+        @JsonPropertyDescription("The result of the last request made with the annotation dbload.io/retry.") @Nullable
         RetryStatus retry,
 
-        @JsonPropertyDescription("The progress of the last request by the annotation dbload.io/backfill.") @Nullable
+        @JsonPropertyDescription("The progress of the last request made with the annotation dbload.io/backfill.") @Nullable
         BackfillStatus backfill) {
 
     /** The reasons of the Ready condition while a continuous load is running. */

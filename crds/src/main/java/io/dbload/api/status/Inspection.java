@@ -8,7 +8,7 @@ import java.util.List;
 public record Inspection(
         @JsonPropertyDescription("The size of each source.") List<SourceFacts> sources,
 
-        @JsonPropertyDescription("What each target offers. Empty where no inspect pod ran.")
+        @JsonPropertyDescription("What the inspection found about each target. Empty if no inspect pod ran.")
         List<TargetFacts> targets) {
 
     public long rows() {

@@ -4,22 +4,22 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import org.jspecify.annotations.Nullable;
 
 public record Lessons(
-        @JsonPropertyDescription("A hash of the sources, targets and Spark settings for which they hold.")
+        @JsonPropertyDescription("A hash of the sources, targets and Spark settings to which these findings apply.")
         String of,
 
-        @JsonPropertyDescription("The heap in MiB that the driver gets since it ran out of memory.") @Nullable
+        @JsonPropertyDescription("The driver's heap in MiB, raised after it ran out of memory.") @Nullable
         Integer driverMemory,
 
-        @JsonPropertyDescription("The same for each executor.") @Nullable
+        @JsonPropertyDescription("Each executor's heap in MiB, raised after one ran out of memory.") @Nullable
         Integer executorMemory,
 
-        @JsonPropertyDescription("Why the driver works alone, whatever the size.") @Nullable
+        @JsonPropertyDescription("Why later plans use no executors, regardless of the load's size.") @Nullable
         String alone,
 
-        @JsonPropertyDescription("Why there are executors, whatever the size.") @Nullable
+        @JsonPropertyDescription("Why later plans use executors, regardless of the load's size.") @Nullable
         String executors,
 
-        @JsonPropertyDescription("Why PostgreSQL is written by copy, whatever the size.") @Nullable
+        @JsonPropertyDescription("Why later plans write to PostgreSQL with the method copy, regardless of the load's size.") @Nullable
         String copy) {
 
     public static Lessons none(String of) {

@@ -5,32 +5,32 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 public record PastRun(
-        @JsonPropertyDescription("The run's name in pods, logs and the target's ledger.")
+        @JsonPropertyDescription("The run's id, as it appears in pods, logs and the target's ledger (its record of committed runs).")
         String id,
 
         @JsonPropertyDescription("The value of the annotation dbload.io/run when the run began.") @Nullable
         String token,
 
-        @JsonPropertyDescription("The tick of the schedule that it loaded.") @Nullable
+        @JsonPropertyDescription("The scheduled time that the run loaded.") @Nullable
         String tick,
 
-        @JsonPropertyDescription("How it ended.") Phase phase,
-        @JsonPropertyDescription("When it began.") String startedAt,
+        @JsonPropertyDescription("The phase in which the run ended.") Phase phase,
+        @JsonPropertyDescription("When the run began.") String startedAt,
 
-        @JsonPropertyDescription("How long it took.") @Nullable
+        @JsonPropertyDescription("How long the run took.") @Nullable
         String duration,
 
-        @JsonPropertyDescription("The drivers that it needed.")
+        @JsonPropertyDescription("The number of attempts, each with its own driver pod.")
         int attempts,
 
-        @JsonPropertyDescription("Rows published.") long rowsWritten,
-        @JsonPropertyDescription("What it read.") @Nullable List<SourceResult> sources,
-        @JsonPropertyDescription("What it wrote.") @Nullable List<TargetResult> targets,
+        @JsonPropertyDescription("The number of rows committed.") long rowsWritten,
+        @JsonPropertyDescription("What the run read from each source.") @Nullable List<SourceResult> sources,
+        @JsonPropertyDescription("What the run wrote to each target.") @Nullable List<TargetResult> targets,
 
-        @JsonPropertyDescription("The kind of failure that ended it.") @Nullable
+        @JsonPropertyDescription("The error code, if the run failed.") @Nullable
         ErrorCode error,
 
-        @JsonPropertyDescription("True if it loaded a tick of a backfill.") @Nullable
+        @JsonPropertyDescription("True if the run was part of a backfill.") @Nullable
         Boolean backfill) {
 
     /** Creates a run that belongs to no backfill. */

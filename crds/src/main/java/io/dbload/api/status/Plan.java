@@ -8,10 +8,10 @@ public record Plan(
         @JsonPropertyDescription("The number of rows that the plan is made for.")
         long estimatedRows,
 
-        @JsonPropertyDescription("Executor pods. With 0, the driver pod works alone.")
+        @JsonPropertyDescription("The number of executor pods. With 0, the driver pod does all the work.")
         int executors,
 
-        @JsonPropertyDescription("The most executor pods, where Spark adds and removes them as the work demands.")
+        @JsonPropertyDescription("The maximum number of executor pods, if Spark adds and removes them as needed.")
         @Nullable
         Integer maxExecutors,
 
@@ -28,14 +28,14 @@ public record Plan(
         @JsonPropertyDescription("How each target is written.")
         List<TargetPlan> targets,
 
-        @JsonPropertyDescription("A sentence for each choice.")
+        @JsonPropertyDescription("The reason for each choice in the plan, one sentence each.")
         List<String> reasons,
 
         @JsonPropertyDescription("What runs the tasks: threads of the driver, or Spark.") @Nullable
         Runner runner,
 
         @JsonPropertyDescription(
-                "The scratch space that the driver and each executor request, in MiB, where they may need more than 1 GiB.")
+                "The scratch space in MiB that the driver and each executor request. Set only if they may need more than 1 GiB.")
         @Nullable
         Integer scratch) {
 

@@ -11,29 +11,29 @@ import org.jspecify.annotations.Nullable;
 
 @RecordBuilder
 public record Run(
-        @JsonPropertyDescription("The run's name in pods, logs and the target's ledger.")
+        @JsonPropertyDescription("The run's id, as it appears in pods, logs and the target's ledger (its record of committed runs).")
         String id,
 
         @JsonPropertyDescription("The value of the annotation dbload.io/run when the run began.") @Nullable
         String token,
 
-        @JsonPropertyDescription("The tick of the schedule that it loads.") @Nullable
+        @JsonPropertyDescription("The scheduled time that the run loads.") @Nullable
         String tick,
 
         @JsonPropertyDescription(
-                "Where its time range starts, unless a target's ledger has an earlier tick to go on from.")
+                "The start of the run's time range, unless a target's ledger has an earlier tick to continue from.")
         @Nullable
         String previousTick,
 
-        @JsonPropertyDescription("Whether it only plans.") boolean dryRun,
+        @JsonPropertyDescription("Whether the run only plans, and writes nothing.") boolean dryRun,
 
-        @JsonPropertyDescription("A hash of the parts of the spec that decide the rows.")
+        @JsonPropertyDescription("A hash of the parts of the spec that determine which rows are loaded.")
         String dataHash,
 
-        @JsonPropertyDescription("A hash of the parts of the spec that its pods go by.")
+        @JsonPropertyDescription("A hash of the parts of the spec that the run's pods use.")
         String workHash,
 
-        @JsonPropertyDescription("The number of the current driver, from 1; 0 until there is a plan.")
+        @JsonPropertyDescription("The number of the current attempt (driver pod), from 1. It is 0 until there is a plan.")
         int attempt,
 
         @JsonPropertyDescription("The retries used so far, out of retry.limit.")
@@ -43,10 +43,10 @@ public record Run(
         String pod,
 
         @JsonPropertyDescription(
-                "When the current pod is due, which is in the future while a retry waits; then when it was created.")
+                "When the current pod is due to be created, which is in the future during a retry's backoff. Once the pod exists, when it was created.")
         String podDueAt,
 
-        @JsonPropertyDescription("Whether the current pod was created, so that its absence means it was lost.")
+        @JsonPropertyDescription("Whether the current pod was created. If it was and is now missing, it counts as lost.")
         boolean podCreated,
 
         @JsonPropertyDescription("When the run got its first pod; until then, when it became due.")
@@ -55,10 +55,10 @@ public record Run(
         @JsonPropertyDescription("When the run ended.") @Nullable
         String finishedAt,
 
-        @JsonPropertyDescription("The phase in which it ended.") @Nullable
+        @JsonPropertyDescription("The phase in which the run ended.") @Nullable
         Phase outcome,
 
-        @JsonPropertyDescription("What was said of that.") @Nullable
+        @JsonPropertyDescription("A message that explains the outcome.") @Nullable
         String message,
 
         @JsonPropertyDescription("The share of the estimated rows that has been sent.") @Nullable
@@ -67,25 +67,25 @@ public record Run(
         @JsonPropertyDescription("How long the run took, or has taken so far.") @Nullable
         String duration,
 
-        @JsonPropertyDescription("Rows sent so far; once the run has ended, rows published.")
+        @JsonPropertyDescription("The rows sent so far or, once the run has ended, the rows committed.")
         long rowsWritten,
 
         @JsonPropertyDescription("Bad rows that were set aside.")
         long rowsRejected,
 
-        @JsonPropertyDescription("Rows a second while reading and writing.") @Nullable
+        @JsonPropertyDescription("Rows per second while reading and writing.") @Nullable
         Long rowsPerSecond,
 
-        @JsonPropertyDescription("The executors that wrote rows.") @Nullable
+        @JsonPropertyDescription("The number of executors that wrote rows.") @Nullable
         Integer executors,
 
         @JsonPropertyDescription("The time that each step of the last attempt took.") @Nullable
         Map<String, String> timings,
 
-        @JsonPropertyDescription("What the last attempt used.") @Nullable
+        @JsonPropertyDescription("The CPU time and memory that the last attempt used.") @Nullable
         Usage usage,
 
-        @JsonPropertyDescription("What was read of each source.") @Nullable
+        @JsonPropertyDescription("What the run read from each source.") @Nullable
         List<SourceResult> sources,
 
         @JsonPropertyDescription("What each target received.") @Nullable
@@ -94,23 +94,23 @@ public record Run(
         @JsonPropertyDescription("Why the run, or the attempt before this one, failed.") @Nullable
         RunError error,
 
-        @JsonPropertyDescription("What the run found suspicious but not wrong, each with its remedy.") @Nullable
+        @JsonPropertyDescription("Possible problems that did not fail the run, each with what to do about it.") @Nullable
         List<String> warnings,
 
-        @JsonPropertyDescription("While a database is being copied, how far its tables are.") @Nullable
+        @JsonPropertyDescription("The progress by table, while a database is being copied.") @Nullable
         TableProgress tables,
 
         @JsonPropertyDescription("True if the run loads a tick of a backfill.") @Nullable
         Boolean backfill,
 
-        @JsonPropertyDescription("How often dbload.io/retry has resumed the run.") @Nullable
+        @JsonPropertyDescription("How many times the annotation dbload.io/retry has resumed the run.") @Nullable
         Integer resumes,
 
         @JsonPropertyDescription("When the run began to wait for its files, while it is waiting.") @Nullable
         String waitingSince,
 
         @JsonPropertyDescription(
-                "The number of the run's inspector pod when retries was last set to 0. It keeps the names of pods apart.")
+                "The number of the run's inspector pod when retries was last reset to 0. It keeps pod names unique.")
         @Nullable
         Integer firstInspector) {
 

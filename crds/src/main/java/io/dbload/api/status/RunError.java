@@ -10,13 +10,13 @@ public record RunError(
         @JsonPropertyDescription("What happened, where, and what to do.")
         String message,
 
-        @JsonPropertyDescription("The target that failed, if it was one of them.") @Nullable
+        @JsonPropertyDescription("The target that failed, if the error concerns one target.") @Nullable
         String target,
 
         @JsonPropertyDescription("Whether it was an executor that ran out of memory.") @Nullable
         Boolean inExecutor,
 
-        @JsonPropertyDescription("The table that failed, if the target takes many.") @Nullable
+        @JsonPropertyDescription("The table that failed, if the target has several tables.") @Nullable
         String table) {
 
     /** Creates an error that is about none of a database's tables. */

@@ -8,18 +8,18 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 public record ScheduleStatus(
-        @JsonPropertyDescription("The cron and the zone that nextTick follows from.")
+        @JsonPropertyDescription("The cron expression and time zone from which nextTick was computed.")
         String of,
 
         @JsonPropertyDescription("When the next run is due.")
         String nextTick,
 
         @JsonPropertyDescription(
-                "Where the next time range starts: the newest tick that was loaded, or the last before the schedule was set.")
+                "The start of the next run's time range: the newest tick that was loaded, or else the last tick before the schedule was set.")
         String loadedUpTo,
 
         @JsonPropertyDescription(
-                "The last 20 ranges of ticks whose data a catch-up has passed over. A backfill loads them, and removes them from this list.")
+                "The last 20 ranges of ticks whose data was not loaded because a catch-up skipped them. A backfill loads them, and removes them from this list.")
         @Nullable
         List<TickRange> missedTicks) {
 

@@ -4,17 +4,17 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import org.jspecify.annotations.Nullable;
 
 public record StreamStatus(
-        @JsonPropertyDescription("The targets have everything that the source had at this time. Its age is the lag.")
+        @JsonPropertyDescription("The targets have everything that the source had at this time. The lag is the time since then.")
         @Nullable
         String upToDateAt,
 
         @JsonPropertyDescription("The name of the load's replication slot, and of its publication.") @Nullable
         String slot,
 
-        @JsonPropertyDescription("The WAL that the source keeps for that slot.") @Nullable
+        @JsonPropertyDescription("The bytes of WAL that the source retains for the replication slot.") @Nullable
         Long retainedWalBytes,
 
-        @JsonPropertyDescription("When that was last measured, or tried.") @Nullable
+        @JsonPropertyDescription("When the retained WAL was last measured, or a measurement was last attempted.") @Nullable
         String measuredAt) {
     public static final StreamStatus UNKNOWN = new StreamStatus(null, null, null, null);
 

@@ -4,11 +4,11 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import java.util.List;
 
 public record TableProgress(
-        @JsonPropertyDescription("The tables that the run copies.")
+        @JsonPropertyDescription("The number of tables that the run copies.")
         int total,
 
-        @JsonPropertyDescription("Those whose rows have been sent.")
+        @JsonPropertyDescription("The number of tables whose rows have been sent.")
         int written,
 
-        @JsonPropertyDescription("The first few of those that are being written.")
+        @JsonPropertyDescription("The first few of the tables that are being written.")
         List<String> underWay) {}

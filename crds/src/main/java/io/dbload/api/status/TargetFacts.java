@@ -10,10 +10,10 @@ public record TargetFacts(
         @JsonPropertyDescription("The connections that a PostgreSQL server has free for this role.")
         int freeConnections,
 
-        @JsonPropertyDescription("Why the table cannot take COPY, if it cannot.") @Nullable
+        @JsonPropertyDescription("Why COPY cannot be used for the table, if it cannot.") @Nullable
         String copyRefusal,
 
-        @JsonPropertyDescription("Why the server is not ready for s3Copy, where that is the method and it is not.")
+        @JsonPropertyDescription("Why the server is not ready for s3Copy. Set only if that is the method.")
         @Nullable
         String s3CopyRefusal,
 
@@ -21,6 +21,6 @@ public record TargetFacts(
         String stagingReason,
 
         @JsonPropertyDescription(
-                "True for an append to a table that has never held a row, and whose place a copy may take.")
+                "True for an append to a table that has never held a row, and can be replaced by a newly filled copy.")
         @Nullable
         Boolean blank) {}

@@ -5,30 +5,30 @@ import io.dbload.api.spec.Method;
 import org.jspecify.annotations.Nullable;
 
 public record TargetPlan(
-        @JsonPropertyDescription("The target.") String name,
+        @JsonPropertyDescription("The name of the target.") String name,
         @JsonPropertyDescription("How rows are sent.") Method method,
 
         @JsonPropertyDescription("Rows in one statement, for PostgreSQL.") @Nullable
         Integer batchSize,
 
-        @JsonPropertyDescription("Parallel writers, or parallel encoders where one connection does the writing.")
+        @JsonPropertyDescription("The number of parallel writers, or of tasks that encode rows if one connection does all the writing.")
         int partitions,
 
         @JsonPropertyDescription(
-                "True where so many rows or bytes go to PostgreSQL that parallel writers may fill an empty table, by a copy of it.")
+                "True if a load into PostgreSQL is large enough, in rows or bytes, for parallel writers to fill a copy of an empty table that then replaces it.")
         @Nullable
         Boolean bulk,
 
         @JsonPropertyDescription(
-                "How the rows become visible. Absent where no inspect pod ran: the driver then chooses.")
+                "How the rows become visible to readers. Absent if no inspect pod ran: the driver then chooses.")
         @Nullable
         Publish publish,
 
-        @JsonPropertyDescription("The files that the rows are expected to fill, if none is partitioned further.")
+        @JsonPropertyDescription("The expected number of files, before any further split by partition.")
         @Nullable
         Integer files,
 
-        @JsonPropertyDescription("The rows of the sources that this target reads.") @Nullable
+        @JsonPropertyDescription("The estimated number of rows in the sources that this target reads.") @Nullable
         Long estimatedRows) {
 
     /** Makes a plan that does not say how many rows it is for. */

@@ -5,7 +5,7 @@ import io.dbload.api.spec.Method;
 import org.jspecify.annotations.Nullable;
 
 public record TargetResult(
-        @JsonPropertyDescription("The target.") String name,
+        @JsonPropertyDescription("The name of the target.") String name,
 
         @JsonPropertyDescription("The method that wrote the rows.")
         Method method,
@@ -23,12 +23,12 @@ public record TargetResult(
         @Nullable
         String version,
 
-        @JsonPropertyDescription("The files that the run wrote.") @Nullable
+        @JsonPropertyDescription("The number of files that the run wrote.") @Nullable
         Long files,
 
-        @JsonPropertyDescription("Their size.") @Nullable Long bytes,
+        @JsonPropertyDescription("The size of those files in bytes.") @Nullable Long bytes,
 
-        @JsonPropertyDescription("The tables that were written, where the target takes many.") @Nullable
+        @JsonPropertyDescription("The number of tables that were written, if the target has several.") @Nullable
         Integer tables) {
 
     /** Makes the result of one table. */

@@ -6,5 +6,5 @@ public record Usage(
         @JsonPropertyDescription("The CPU time of the driver, and of the tasks on executors.")
         long cpuMillis,
 
-        @JsonPropertyDescription("The most memory that the driver held.")
+        @JsonPropertyDescription("The driver's peak memory use in bytes.")
         long peakMemoryBytes) {}

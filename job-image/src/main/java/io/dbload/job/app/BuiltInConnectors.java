@@ -183,7 +183,7 @@ public final class BuiltInConnectors implements Connectors {
                 throw new LoadException(
                         ErrorCode.INVALID_SPEC,
                         "Two targets write to " + target.spec().path().orElse(target.name())
-                                + ". Make them one, with UNION ALL. Only a SQLite file holds several tables.");
+                                + ". Combine them into one target with UNION ALL. Only a SQLite file holds several tables.");
             }
             sharing.add(target);
         }

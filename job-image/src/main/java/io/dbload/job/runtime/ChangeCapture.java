@@ -162,7 +162,7 @@ public final class ChangeCapture implements BatchRunner {
             return source.measure(null);
         } catch (LoadException e) {
             LoggerFactory.getLogger(ChangeCapture.class)
-                    .warn("The rows are published, but the source could not be told so: {}", e.getMessage());
+                    .warn("The rows are published, but acknowledging them to the source failed: {}", e.getMessage());
             return StreamStatus.UNKNOWN;
         }
     }
@@ -221,7 +221,7 @@ public final class ChangeCapture implements BatchRunner {
                                         .message()
                                         .replace(
                                                 Reject.advice(0),
-                                                "Alter the target table as the source's is, or drop a mirror's table to have it created and copied anew.")));
+                                                "Alter the target table to match the source's, or drop a mirror's table to have it created and copied again.")));
     }
 
     private static Report withStream(Report report, StreamStatus stream) {
@@ -241,7 +241,7 @@ public final class ChangeCapture implements BatchRunner {
         return new Sources() {
             @Override
             public Source open(SourceSpec spec) {
-                throw new IllegalStateException("A source of changes is the only source of its load.");
+                throw new IllegalStateException("A source with changes must be the only source of its load.");
             }
 
             @Override

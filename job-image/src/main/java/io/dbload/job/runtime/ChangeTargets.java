@@ -140,7 +140,7 @@ final class ChangeTargets {
                                             target.name(),
                                             type,
                                             fitting.display(),
-                                            target.isMirror() ? ", or drop the table to have it created anew" : ""));
+                                            target.isMirror() ? ", or drop the table to have it recreated" : ""));
                 }
             }
         }

@@ -130,7 +130,7 @@ final class SourceScan {
                 offsets.iterator().next().ifPresent(source::acknowledge);
             }
         } catch (RuntimeException e) {
-            warn.accept("The rows are published, but %s could not be told so. It keeps them until the next run: %s"
+            warn.accept("The rows are published, but acknowledging them to %s failed. The source keeps them until the next run: %s"
                     .formatted(name(), Causes.describe(e)));
         }
     }
@@ -305,7 +305,7 @@ final class SourceScan {
                         requireNonNull(spec.incremental()).column())) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
-                    "%s was loaded by %s so far, and by anything else its rows would be loaded again. Set that back, or say by incremental.rewind from where to load."
+                    "%s was loaded by %s so far, and changing that would load its rows again. Restore the earlier incremental setting, or set incremental.rewind to say where to start."
                             .formatted(
                                     name(),
                                     progress.get().column() == null

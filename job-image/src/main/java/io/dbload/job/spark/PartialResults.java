@@ -62,12 +62,12 @@ final class PartialResults {
         inputs.forEach(sources::addAll);
         if (plan instanceof Join && sources.size() > 1 && inputs.stream().noneMatch(Set::isEmpty)) {
             warn.accept(
-                    "The SQL joins only the new rows of %s, so rows that arrive in different runs never meet. Unless they always arrive together, take incremental off all sources but one."
+                    "The SQL joins only the new rows of %s, so rows that arrive in different runs are never joined. Unless they always arrive together, remove incremental from all sources but one."
                             .formatted(String.join(" and ", sources)));
         }
         if (plan instanceof Aggregate && mode == Mode.UPSERT && !sources.isEmpty() && computesTotals(plan)) {
             warn.accept(
-                    "The SQL counts, sums or averages only the new rows of %s, and the upsert replaces earlier totals with these. Unless each group arrives whole in one run, take incremental off."
+                    "The SQL counts, sums or averages only the new rows of %s, and the upsert replaces earlier totals with these. Unless each group arrives whole in one run, remove incremental from the source."
                             .formatted(String.join(" and ", sources)));
         }
         return sources;

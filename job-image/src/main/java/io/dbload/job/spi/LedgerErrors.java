@@ -17,6 +17,6 @@ public final class LedgerErrors {
     public static LoadException superseded() {
         return new LoadException(
                 ErrorCode.SUPERSEDED,
-                "A later attempt or run of this load has taken over the table, so this one may not publish.");
+                "A later attempt or run of this load has taken over the table, so this one is not allowed to commit.");
     }
 }

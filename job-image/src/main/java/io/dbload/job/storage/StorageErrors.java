@@ -49,7 +49,7 @@ public final class StorageErrors {
         if (lacksFeature(failure)) {
             return of(
                     ErrorCode.TARGET_REFUSED,
-                    "The server of %s lacks a feature of S3, most likely conditional writes. `s3.conditionalWrites: false` does without them. Then two writers that publish at the same moment may both succeed, and the rows of one be lost, so let only one load write there. The server says: %s"
+                    "The server of %s lacks a feature of S3, most likely conditional writes. `s3.conditionalWrites: false` turns them off. Then two writers that publish at the same moment may both succeed, and the rows of one be lost, so let only one load write there. The server says: %s"
                             .formatted(name, cause),
                     failure);
         }
@@ -57,7 +57,7 @@ public final class StorageErrors {
                 || cause.matches(".*(Permission denied|Read-only file system|Mkdirs failed).*")) {
             String advice = status == 0
                     ? "Pods run as the user 65534, unless pod.securityContext or the chart names another."
-                    : "Check the keys in s3.secret, and what they may do. A bucket may also want s3.kmsKey.";
+                    : "Check the keys in s3.secret, and their permissions. The bucket may also require s3.kmsKey.";
             return of(ErrorCode.PERMISSION_DENIED, "Access to " + name + " is denied. " + advice, failure);
         }
         if (status >= 500
@@ -89,7 +89,7 @@ public final class StorageErrors {
     public static LoadException untrusted(String name, String field, Throwable failure) {
         return new LoadException(
                 ErrorCode.AUTHENTICATION_FAILED,
-                "The certificate of the server of %s is not trusted. Put its authority in the key ca.crt of a Secret, and name that in %s. %s"
+                "The certificate of the server of %s is not trusted. Put its CA certificate in the key ca.crt of a Secret, and name that in %s. %s"
                         .formatted(name, field, Causes.describe(failure)),
                 failure);
     }
@@ -192,7 +192,7 @@ public final class StorageErrors {
         return new LoadException(
                 ErrorCode.TARGET_BUSY,
                 name
-                        + " was changed while the load was running. The next attempt asks its ledger, and starts from what it holds now.",
+                        + " was changed while the load was running. The next attempt checks its ledger, and starts from its current contents.",
                 cause);
     }
 

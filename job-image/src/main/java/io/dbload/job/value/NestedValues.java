@@ -174,7 +174,7 @@ final class NestedValues {
                         .map(names::indexOf)
                         .filter(values::isNullAt)
                         .orElseThrow(() -> new BadValueException("has the member " + Json.write(name) + ", for which "
-                                + to.simpleString() + " has no place"));
+                                + to.simpleString() + " has no field"));
                 values.update(ordinal, members.get(ordinal).parse(member));
             });
             return checkRequiredMembers(values, to);

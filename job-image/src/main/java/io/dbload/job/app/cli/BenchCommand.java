@@ -61,7 +61,7 @@ import picocli.CommandLine.Spec;
 @Command(
         name = "bench",
         description =
-                "Writes a sample of your data by each method into a scratch table, and ranks the methods. The target is left alone.")
+                "Writes a sample of your data into a scratch table with each write method, and ranks the methods by speed. The target table is not changed.")
 final class BenchCommand implements Callable<Integer> {
     /** Only a method's best round counts, because the first round warms up the JVM. */
     private static final int ROUNDS = 3;
@@ -72,7 +72,7 @@ final class BenchCommand implements Callable<Integer> {
     @Mixin
     private InputOptions inputs = new InputOptions();
 
-    @Option(names = "--rows", paramLabel = "N", description = "About how many rows the sample has. Default: 200000.")
+    @Option(names = "--rows", paramLabel = "N", description = "The approximate number of rows in the sample. Default: 200000.")
     private long rows = 200_000;
 
     @Override

@@ -24,7 +24,7 @@ import picocli.CommandLine.Spec;
 @Command(
         name = "cleanup",
         description =
-                "Drops the replication slot and the publication that each load has made in its source. The targets stay as they are.")
+                "Drops the replication slot and the publication that each load has created in its source database. The targets are not changed.")
 final class CleanupCommand implements Callable<Integer> {
     @Spec
     private @Nullable CommandSpec command;
@@ -36,7 +36,7 @@ final class CleanupCommand implements Callable<Integer> {
             names = "--slot",
             paramLabel = "NAME",
             description =
-                    "The slot's name, as the load's status or the operator's log gives it. Default: the one in the targets' ledgers.")
+                    "The replication slot's name, from the load's status or the operator's log. Default: the slot recorded in the targets' ledgers.")
     private @Nullable String slot;
 
     @Override
@@ -52,7 +52,7 @@ final class CleanupCommand implements Callable<Integer> {
                     ? List.of()
                     : drop(entry.load(), LocalWorkspace.of(manifests, entry, inputs.claims));
             out.println(entry.load().getMetadata().getName() + ": "
-                    + (dropped.isEmpty() ? "It has nothing in its source." : String.join(" ", dropped)));
+                    + (dropped.isEmpty() ? "The load has no replication slot or publication to drop." : String.join(" ", dropped)));
         }
         return Cli.DONE;
     }

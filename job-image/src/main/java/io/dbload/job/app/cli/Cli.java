@@ -17,7 +17,7 @@ import picocli.CommandLine.ScopeType;
 @Command(
         name = "dbload",
         description =
-                "Loads files and runs DbLoad manifests without a cluster, through the same inspector, planner and writers.",
+                "Loads files and runs DbLoad manifests without a cluster, using the same inspection, planning and writing code as the operator.",
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
         versionProvider = Cli.Version.class,
@@ -32,7 +32,7 @@ import picocli.CommandLine.ScopeType;
             DemoCommand.class
         },
         exitCodeListHeading = "%nExit codes:%n",
-        exitCodeList = {"0:Done or skipped", "1:The load failed", "2:The manifest or the call is wrong"})
+        exitCodeList = {"0:Done or skipped", "1:The load failed", "2:The manifest or the arguments are invalid"})
 public final class Cli {
     static final int DONE = 0;
     static final int FAILED = 1;

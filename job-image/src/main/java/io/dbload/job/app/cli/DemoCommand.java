@@ -28,7 +28,7 @@ import picocli.CommandLine.Spec;
 
 @Command(
         name = "demo",
-        description = "Starts an embedded PostgreSQL, loads an example into it, and shows plan, result and rows.")
+        description = "Starts an embedded PostgreSQL, loads an example into it, and shows the plan, the result and the rows.")
 final class DemoCommand implements Callable<Integer> {
     @Spec
     private @Nullable CommandSpec command;

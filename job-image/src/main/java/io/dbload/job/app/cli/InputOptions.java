@@ -13,9 +13,9 @@ final class InputOptions {
     @Parameters(
             paramLabel = "FILE",
             arity = "1..*",
-            description = "Files or folders of DbLoads, and of the Secrets that they name.")
+            description = "Manifest files or folders, with the DbLoads and the Secrets that they refer to.")
     List<Path> files = new ArrayList<>();
 
-    @Option(names = "--pvc", paramLabel = "CLAIM=DIR", description = "A folder that stands in for a claim.")
+    @Option(names = "--pvc", paramLabel = "CLAIM=DIR", description = "A local folder to use for the PersistentVolumeClaim in pvc:// paths.")
     Map<String, Path> claims = new HashMap<>();
 }

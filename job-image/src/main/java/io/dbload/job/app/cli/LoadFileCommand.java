@@ -68,13 +68,13 @@ final class LoadFileCommand implements Callable<Integer> {
             names = "--key",
             paramLabel = "COLUMN",
             split = ",",
-            description = "The columns that identify a row, as upsert needs them.")
+            description = "The columns that identify a row, for the mode upsert.")
     private @Nullable List<String> key;
 
     @Option(
             names = "--schema-policy",
             paramLabel = "POLICY",
-            description = "What becomes of columns that the table lacks: strict (the default), evolve or ignoreExtra.")
+            description = "What to do with source columns that the table lacks: strict fails (the default), evolve adds them, ignoreExtra leaves them out.")
     private @Nullable String schemaPolicy;
 
     @Option(names = "--max-rejects", paramLabel = "N", description = "How many bad rows may be set aside. Default: 0.")
@@ -84,7 +84,7 @@ final class LoadFileCommand implements Callable<Integer> {
             names = "--files",
             paramLabel = "YAML",
             description =
-                    "A line for the manifest's files, as errors suggest it, such as 'csv: {header: false}'. May be repeated.")
+                    "A file option in YAML, as under files in a manifest, such as 'csv: {header: false}'. Error messages suggest these. May be repeated.")
     private List<String> fileOptions = new ArrayList<>();
 
     @Option(names = "--plan", description = "Preview the load, and write nothing.")

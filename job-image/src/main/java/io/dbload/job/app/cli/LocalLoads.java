@@ -60,7 +60,7 @@ record LocalLoads(
                         .limit(Math.max(0, entries.size() - 1L))
                         .anyMatch(entry -> entry.load().getSpec().runsContinuously())) {
             throw new Manifests.Invalid(List.of(
-                    "A continuous load does not end, so no other load can follow it. Give it a command of its own."));
+                    "A continuous load does not end, so no other load can follow it. Run it with a separate command."));
         }
         Preloader.stop();
         Console console = new Console(err, output == null ? out : err);

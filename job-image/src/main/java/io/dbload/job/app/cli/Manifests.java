@@ -140,7 +140,7 @@ final class Manifests {
         } catch (MarkedYAMLException e) {
             // The exception's message is not shown, because it quotes text that may be a password.
             String hint = e instanceof DuplicateKeyException
-                    ? "has a key a second time"
+                    ? "has a duplicate key"
                     : "is not YAML. Check its indentation, and put a value with special characters in quotes";
             problems.add(path + ": line " + (e.getProblemMark().getLine() + 1) + ", column "
                     + (e.getProblemMark().getColumn() + 1) + " " + hint + ".");

@@ -105,7 +105,7 @@ record DuplicateKeys(List<TargetColumn<StoredType>> columns, List<Integer> keyOr
                                             .collect(joining(", ")),
                                     keyText(runner, rows, conflict.get()),
                                     spec.orderBy() == null
-                                            ? "Set orderBy to the column that says which is to win."
+                                            ? "Set orderBy to the column whose greatest value decides which row to keep."
                                             : "They have the same " + spec.orderBy() + " too."));
         }
         Roaring64NavigableMap losers = new Roaring64NavigableMap();

@@ -74,7 +74,7 @@ public final class ManifestFolder {
                         .orElseThrow(() -> new LoadException(
                                 ErrorCode.TARGET_REFUSED,
                                 root.child(FolderManifest.NAME).name()
-                                        + " is damaged, another program's, or of a later release of dbload."));
+                                        + " is damaged, or was written by another program or a later release of dbload."));
             }
         }
         // The folder is listed after the manifest is read, so that the listing has every file that the manifest names.

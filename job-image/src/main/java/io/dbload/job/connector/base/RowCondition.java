@@ -68,7 +68,7 @@ public record RowCondition(
                 } catch (BadValueException e) {
                     throw new LoadException(
                             ErrorCode.BAD_ROW,
-                            "%s cannot judge a value of the column \"%s\": it %s. Nothing was written."
+                            "%s cannot be evaluated for a value of the column \"%s\": it %s. Nothing was written."
                                     .formatted(setting, columns.get(i).name(), e.getMessage()),
                             e);
                 }

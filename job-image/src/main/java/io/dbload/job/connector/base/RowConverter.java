@@ -144,7 +144,7 @@ record RowConverter(
                 values[storedCount + 1] = deleting;
                 return inSlice.test(linkedRow)
                         ? null
-                        : reject(row, null, "the row is outside the slice that where names");
+                        : reject(row, null, "the row is outside the slice that the target's where condition selects");
             }
         };
     }

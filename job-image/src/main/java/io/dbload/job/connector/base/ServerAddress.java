@@ -78,7 +78,7 @@ public final class ServerAddress {
             throw address.invalid("names no server. It needs uri, jdbc-uri or host, or else set url beside it");
         }
         if (!HOSTS.matcher(address.hosts).matches()) {
-            throw address.invalid("has a host or port that cannot be one");
+            throw address.invalid("has an invalid host or port");
         }
         if (!address.settings.containsKey("user")) {
             throw address.invalid("names no user. It needs username or user, or a uri with one");

@@ -69,7 +69,7 @@ public final class TlsSettings {
             if (ABOUT_TLS.matcher(letters).find()
                     || letters.matches("serversslcert|disablesslhostnameverification|enabledtlsprotocols")) {
                 if (pending.put(letters, Map.entry(name, value)) != null) {
-                    throw refusal(name, "is there in two spellings");
+                    throw refusal(name, "is given twice with different spellings");
                 }
             } else {
                 result.put(name, value);

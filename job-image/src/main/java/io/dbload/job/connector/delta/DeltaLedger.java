@@ -68,7 +68,7 @@ final class DeltaLedger {
         } catch (FileNotFoundException e) {
             throw new LoadException(
                     ErrorCode.STAGING_LOST,
-                    "The ledger of %s is to be in %s, which is gone. Restore it, or start over under another name for the load."
+                    "The ledger of %s should be in %s, which is missing. Restore it, or start over under another name for the load."
                             .formatted(table.name(), file(openedVersion).name()),
                     e);
         }

@@ -96,7 +96,7 @@ final class Download extends FSInputStream {
                 }
                 int count = length == 0 ? 0 : body.read(bytes, offset, length);
                 if (count < 0 && position < end) {
-                    throw new EOFException("The response broke off.");
+                    throw new EOFException("The response ended early.");
                 }
                 position += Math.max(0, count);
                 return count;

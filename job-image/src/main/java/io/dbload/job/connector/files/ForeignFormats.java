@@ -58,7 +58,7 @@ public final class ForeignFormats {
     private static final Format NOT_TEXT = new Format(
             "PK\\x03\\x04|.{257}ustar[\\x00 ]|PAR1\\x15|Obj\\x01|" + ORC,
             "an archive, a workbook or another binary file where text is expected",
-            "Give it its usual ending, and load it by itself");
+            "Give it its usual file extension, and load it by itself");
 
     private static final List<Format> BY_TEXT = List.of(
             new Format(

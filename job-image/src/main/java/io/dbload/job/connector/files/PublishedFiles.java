@@ -83,7 +83,7 @@ final class PublishedFiles {
                         folder,
                         FolderManifest.parse(in)
                                 .orElseThrow(() -> new IOException(
-                                        "its " + FolderManifest.NAME + " is damaged, or of a later release")));
+                                        "its " + FolderManifest.NAME + " is damaged, or was written by a later release")));
             } catch (FileNotFoundException e) {
                 LoggerFactory.getLogger(PublishedFiles.class).debug("{} has no manifest", folder);
             }

@@ -187,7 +187,7 @@ public final class IcebergCatalog implements AutoCloseable {
             if (folder == null) {
                 throw new LoadException(
                         ErrorCode.INVALID_SPEC,
-                        "The catalog wants a location for %s. Set iceberg.location, or give the namespace one. It says: %s"
+                        "The catalog requires a location for %s. Set iceberg.location, or give the namespace one. It says: %s"
                                 .formatted(identifier, e.getMessage()));
             }
             return stage(builder.withLocation(StringUtils.removeEnd(folder, "/") + "/" + identifier.name()));

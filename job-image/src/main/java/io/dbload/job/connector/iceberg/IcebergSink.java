@@ -189,7 +189,7 @@ public final class IcebergSink extends SingleTableSink {
         if (String.valueOf(failure.getMessage()).concat(message).matches("(?is).*waiting for lock.*")) {
             return new LoadException(
                     ErrorCode.TARGET_BUSY,
-                    "The metastore has a lock on %s. If no other writer is at work, a killed one has left it: remove it from the metastore's HIVE_LOCKS, or have the metastore expire locks."
+                    "The metastore has a lock on %s. If no other writer is running, a writer that was killed left it behind: remove it from the metastore's HIVE_LOCKS, or have the metastore expire locks."
                             .formatted(spec.table()),
                     failure);
         }

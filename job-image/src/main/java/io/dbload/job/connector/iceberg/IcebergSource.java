@@ -115,7 +115,7 @@ public final class IcebergSource implements Source {
         if (!refused.isEmpty()) {
             throw new LoadException(
                     ErrorCode.SOURCE_UNREADABLE,
-                    "%s has %s, which Spark cannot read. Name the others in the source's columns."
+                    "%s has %s, which Spark cannot read. List only the other columns in the source's columns."
                             .formatted(name, SparkSupport.describe(refused)));
         }
         return new Schema(
@@ -155,7 +155,7 @@ public final class IcebergSource implements Source {
                         .orElseThrow(() -> new LoadException(
                                 ErrorCode.SOURCE_NOT_FOUND,
                                 "The catalog has no table " + name
-                                        + ". A jdbc catalog lists only the tables of its name."));
+                                        + ". A jdbc catalog lists only the tables created under the same catalog.name."));
             }
             return table;
         } catch (LoadException e) {

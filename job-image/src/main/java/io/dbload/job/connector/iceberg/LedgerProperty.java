@@ -53,7 +53,7 @@ final class LedgerProperty {
         } catch (FileNotFoundException e) {
             throw new LoadException(
                     ErrorCode.STAGING_LOST,
-                    "The ledger of %s is to be in %s, which is gone. Restore it, or remove the table property %s to start over."
+                    "The ledger of %s should be in %s, which is missing. Restore it, or remove the table property %s to start over."
                             .formatted(table, openedValue, key),
                     e);
         }

@@ -34,7 +34,7 @@ public final class JdbcSource implements Source {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
                     source.nameOrDefault()
-                            + " has many tables, so SQL cannot read it. Take it with from, or add a source for the one table.");
+                            + " has many tables, so SQL cannot read it. Load it with the target's from field, or add a source for the one table.");
         }
         this.snapshots = snapshots;
         this.source = source;

@@ -51,7 +51,7 @@ final class MariaSnapshot {
         } catch (SQLException e) {
             LoggerFactory.getLogger(MariaSnapshot.class)
                     .info(
-                            "One connection reads all tables. Several need the privilege RELOAD, and a moment without long statements.");
+                            "One connection reads all tables. Parallel reads need the privilege RELOAD, and a moment when no long statement is running.");
             return false;
         }
     }

@@ -84,7 +84,7 @@ final class SnapshotConnections implements AutoCloseable {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
-        throw new SQLException("The load has given up its snapshot.", "08003");
+        throw new SQLException("The load has already released its snapshot of the source.", "08003");
     }
 
     void giveBack(Connection connection) {

@@ -105,7 +105,7 @@ final class AvroRecords implements RecordFormat {
             input = DecoderFactory.get().binaryDecoder(bytes, PREFIX_BYTES, bytes.length - PREFIX_BYTES, input);
             Object value = reader.read(null, input);
             if (!input.isEnd()) {
-                throw new BadValueException("it is longer than its schema " + id + " accounts for");
+                throw new BadValueException("it has more bytes than its schema " + id + " accounts for");
             }
             return value;
         } catch (IOException | AvroRuntimeException | IndexOutOfBoundsException | UnsupportedOperationException e) {

@@ -80,7 +80,7 @@ record Brokers(Secret secret, String topic, String clientId) implements Serializ
         if (Causes.has(e, AuthenticationException.class)) {
             return new LoadException(
                     ErrorCode.AUTHENTICATION_FAILED,
-                    "The brokers cannot be logged in to: " + message + " Check "
+                    "Cannot log in to the Kafka brokers: " + message + " Check "
                             + (Causes.has(e, SslAuthenticationException.class)
                                     ? "ca.crt, tls.crt and tls.key"
                                     : "username, password and sasl.mechanism")
@@ -98,7 +98,7 @@ record Brokers(Secret secret, String topic, String clientId) implements Serializ
                 || message.startsWith("No resolvable")) {
             return new LoadException(
                     ErrorCode.CONNECTION_FAILED,
-                    "The brokers at %s do not answer by %s: %s"
+                    "The brokers at %s do not answer over %s: %s"
                             .formatted(secret.require("bootstrap.servers"), protocol(), message));
         }
         if (Causes.has(e, ConfigException.class) || Causes.has(e, InvalidConfigurationException.class)) {

@@ -128,7 +128,7 @@ final class JsonRecords implements RecordFormat {
     private static Map<String, JsonValue> object(byte[] json) {
         if (json.length > 0 && json[0] == 0) {
             throw new BadValueException(
-                    "it starts as a record with a schema registry's prefix does. If it is Avro, set kafka.registry");
+                    "it seems to start with a schema registry's prefix. If it is Avro, set kafka.registry");
         }
         try (JsonParser parser = JsonValue.JSON.createParser(json)) {
             if (parser.nextToken() != JsonToken.START_OBJECT) {
@@ -136,7 +136,7 @@ final class JsonRecords implements RecordFormat {
             }
             Map<String, JsonValue> members = JsonValue.readMembers(parser);
             if (parser.nextToken() != null) {
-                throw new BadValueException("more follows its object");
+                throw new BadValueException("there is more text after its JSON object");
             }
             return members;
         } catch (IOException e) {

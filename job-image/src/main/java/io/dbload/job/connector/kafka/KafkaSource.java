@@ -89,7 +89,7 @@ public final class KafkaSource implements Source {
         List<OffsetRange> ranges = ranges(stored);
         stored.flatMap(topic.get()::gap)
                 .ifPresent(
-                        gap -> scope.hints().warn(gap + " The load goes on, because kafka.acceptGap has a new value."));
+                        gap -> scope.hints().warn(gap + " The load continues, because kafka.acceptGap has a new value."));
         List<List<OffsetRange>> shares = OffsetRange.share(
                 ranges, (int) Math.min(options.partitions(), 1 + size(ranges) / LEAST_RECORDS_PER_TASK));
         boolean keyDiffered = stored.map(TopicOffset::keyDiffers).orElse(false);
@@ -154,7 +154,7 @@ public final class KafkaSource implements Source {
         if (!offsetsAfter.isEmpty()
                 && !Topic.describe(brokers).id().equals(topic.get().id())) {
             throw new LoadException(
-                    ErrorCode.SOURCE_CHANGED, "The topic " + spec.topic() + " was made anew while it was being read.");
+                    ErrorCode.SOURCE_CHANGED, "The topic " + spec.topic() + " was recreated while it was being read.");
         }
     }
 
@@ -171,7 +171,7 @@ public final class KafkaSource implements Source {
             throw new LoadException(
                     ErrorCode.POSITION_LOST,
                     gap.get()
-                            + " Nothing was written. To go on with the records that it has, set kafka.acceptGap to a new value.");
+                            + " Nothing was written. To continue with the records that the topic still has, set kafka.acceptGap to a new value.");
         }
         return topic.get().after(stored.get());
     }

@@ -79,7 +79,7 @@ record Topic(String name, String id, List<OffsetRange> partitions) {
     Optional<String> gap(TopicOffset offset) {
         if (!offset.topicId().equals(id)) {
             return Optional.of(
-                    "The topic %s was made anew, or is another cluster's: its id is %s, and the target's offsets %s are of %s."
+                    "The topic %s was recreated, or belongs to another cluster: its id is %s, but the target's offsets %s are for the topic id %s."
                             .formatted(name, id, offset.next(), offset.topicId()));
         }
         List<String> gaps = partitions.stream()
@@ -98,7 +98,7 @@ record Topic(String name, String id, List<OffsetRange> partitions) {
                 ? Optional.empty()
                 : Optional.of("In the topic " + name + ", "
                         + String.join("; ", gaps.subList(0, Math.min(4, gaps.size())))
-                        + (gaps.size() > 4 ? "; and so for " + Formats.count(gaps.size() - 4, "more partition") : "")
+                        + (gaps.size() > 4 ? "; and likewise for " + Formats.count(gaps.size() - 4, "more partition") : "")
                         + ".");
     }
 

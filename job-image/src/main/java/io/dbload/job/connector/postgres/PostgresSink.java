@@ -187,13 +187,13 @@ public final class PostgresSink implements Sink {
             if (!taken.add(List.of(place.database(), place.table()))) {
                 throw new LoadException(
                         ErrorCode.INVALID_SPEC,
-                        "Two targets are the table " + place.table() + ". Make them one, with UNION ALL.");
+                        "Two targets write to the table " + place.table() + ". Combine them into one target with UNION ALL.");
             }
             if (!roles.computeIfAbsent(place.database(), first -> place.role()).equals(place.role())) {
                 throw new LoadException(
                         ErrorCode.INVALID_SPEC,
-                        "The targets of one database publish in one transaction, so they need one role, and "
-                                + target.name() + " has another.");
+                        "The targets of one database are committed in one transaction, so they must use the same role, but "
+                                + target.name() + " uses a different one.");
             }
             databases
                     .computeIfAbsent(place.database(), first -> new ArrayList<>())

@@ -75,7 +75,7 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
                                     "SELECT true FROM pg_publication_namespace JOIN pg_namespace n ON n.oid = pnnspid WHERE nspname = ?",
                                     name.schema()));
             return published
-                    ? Optional.of("a publication would pass on a table that is filled under another name")
+                    ? Optional.of("a publication would replicate the table while it is filled under a temporary name")
                     : Optional.empty();
         }
         if (mode == Mode.OVERWRITE) {
@@ -87,7 +87,7 @@ record TableInspection(Ledger ledger, Optional<Table> table, TargetFacts facts) 
                         name.sql())) {
             return Optional.of("a constraint may need the rows of a later batch");
         }
-        return table.get().hasRules() ? Optional.of("the table has rules, which COPY would pass by") : Optional.empty();
+        return table.get().hasRules() ? Optional.of("the table has rules, which COPY would bypass") : Optional.empty();
     }
 
     private static boolean isBlankAndSwappable(Session db, Ledger ledger, Table table) throws SQLException {

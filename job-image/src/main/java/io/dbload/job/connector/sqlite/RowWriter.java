@@ -198,8 +198,7 @@ final class RowWriter implements AutoCloseable {
                 throw new LoadException(
                         ErrorCode.BAD_ROW,
                         reject(row, reason).describe(limit.origins())
-                                + " Nothing was written. Fix the row. A trigger refuses it by ROLLBACK, and rejects can"
-                                + " set it aside only if that is ABORT.");
+                                + " Nothing was written. Fix the row. A trigger refuses it with RAISE(ROLLBACK), and rejects can set it aside only if the trigger uses ABORT.");
             }
             // An upsert's rows are unordered, and a later one may free the unique value.
             if (mayPostpone

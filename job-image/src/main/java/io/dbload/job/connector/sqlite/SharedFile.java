@@ -116,7 +116,7 @@ record SharedFile(String name, Path path) {
     private LoadException walOnNetwork(String type) {
         return new LoadException(
                 ErrorCode.TARGET_REFUSED,
-                ("%s is in WAL mode on a network file system (%s), where SQLite cannot keep writers apart. Nothing was"
+                ("%s is in WAL mode on a network file system (%s), where SQLite cannot lock out other writers. Nothing was"
                                 + " written. Run PRAGMA journal_mode = DELETE on it, or move it to a local disk.")
                         .formatted(name, type));
     }

@@ -64,7 +64,7 @@ final class SqliteFailures {
     static LoadException skippedRows(Relation relation, String verb) {
         return new LoadException(
                 ErrorCode.TARGET_REFUSED,
-                "A trigger of %s drops or passes over rows that the load must %s. Nothing was written."
+                "A trigger of %s drops or skips rows that the load must %s. Nothing was written."
                         .formatted(relation.sql(), verb));
     }
 

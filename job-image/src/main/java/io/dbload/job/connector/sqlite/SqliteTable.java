@@ -84,7 +84,7 @@ record SqliteTable(String name, List<TargetColumn<StoredType>> columns, List<Str
         if (!added.isEmpty()) {
             throw new LoadException(
                     ErrorCode.SCHEMA_MISMATCH,
-                    "%s, so SQLite cannot add %s to it. Make it anew with that, or set schemaPolicy to ignoreExtra."
+                    "%s, so SQLite cannot add %s to it. Recreate it with what is missing, or set schemaPolicy to ignoreExtra."
                             .formatted(
                                     what,
                                     Identifiers.quote(added.stream()

@@ -60,7 +60,7 @@ public record NewFiles(Set<String> names, SourceCheckpoint.Progress next) {
                     throw new LoadException(
                             ErrorCode.WOULD_DUPLICATE,
                             file.name()
-                                    + " has changed since it was loaded, and loading it again would double its rows. Restore or remove it, or use mode upsert.");
+                                    + " has changed since it was loaded, and loading it again would duplicate its rows. Restore or remove it, or use mode upsert.");
                 }
             }
         }

@@ -247,7 +247,7 @@ public final class Watermark {
                 && stats.inLastWindow() - known >= match.vanished()) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
-                    "Most rows of %s within the lookback differ from those that dbload 0.1 loaded, as they do when a column's type has changed, and would be appended again. Nothing was written. Set the type back for one run, use mode upsert, or say by incremental.rewind from where to load."
+                    "Most rows of %s within the lookback differ from those that dbload 0.1 loaded, as they do when a column's type has changed, and would be appended again. Nothing was written. Restore the old type for one run, use mode upsert, or set incremental.rewind to say where to start."
                             .formatted(source.nameOrDefault()));
         } else if (!upsert && stats.rows() > known) {
             warnings.changedUnderAppend(match.vanished());
@@ -271,7 +271,7 @@ public final class Watermark {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
                     "The source no longer has the column \"" + missing.get()
-                            + "\", by which the rows that are loaded are known. Keep it, if only as NULL, or use mode upsert.");
+                            + "\", which is used to recognize rows that are already loaded. Keep the column, even if it is always NULL, or use mode upsert.");
         }
         return hashed;
     }
@@ -309,7 +309,7 @@ public final class Watermark {
                                 new SourceRow.ParseError(
                                         position.field().name(),
                                         shown
-                                                + " is no number, date or timestamp, so no run could tell whether it has loaded the row",
+                                                + " is not a number, date or timestamp, so no run could tell whether it has loaded the row",
                                         shown),
                                 row.origin());
                     }

@@ -35,7 +35,7 @@ record WatermarkWarnings(String source, String column, Consumer<String> warn) {
 
     void reformatted(long rows) {
         warn.accept(
-                "In %s, %s had the values of rows that are loaded, in another type or spelling or with an added column, and did not load again. To take over such changes, use mode upsert with a key."
+                "In %s, %s matched rows that are already loaded, except for another type, another format or an added column, and did not load again. To apply such changes, use mode upsert with a key."
                         .formatted(source, count(rows, "row")));
     }
 }

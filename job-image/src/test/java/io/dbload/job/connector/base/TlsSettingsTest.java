@@ -52,7 +52,7 @@ class TlsSettingsTest {
     mysql://?ssl-mode=hunter2                        | ssl-mode, which has an unknown value
     mysql://?ssl-key=hunter2                         | ssl-key, which is not one that the driver knows
     mysql://?useSSL=hunter2                          | useSSL, which is neither true nor false
-    mysql://?sslMode=trust&ssl-mode=DISABLED         | is there in two spellings
+    mysql://?sslMode=trust&ssl-mode=DISABLED         | is given twice with different spellings
     postgresql://?sslcrl=hunter2                     | sslcrl, which is not one
     postgresql://?ssl_min_protocol_version=TLSv1.3   | ssl_min_protocol_version, which is not one
     postgresql://?sslrootcert=system&sslmode=require | needs sslmode=verify-full

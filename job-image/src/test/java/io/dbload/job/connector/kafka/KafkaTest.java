@@ -151,7 +151,7 @@ class KafkaTest extends TopicTest {
         producer = kafka.producer(Map.of());
         sendIds(3, 7);
 
-        assertThat(fail(ErrorCode.POSITION_LOST, topic(""))).contains("was made anew", "{0=2, 1=0}");
+        assertThat(fail(ErrorCode.POSITION_LOST, topic(""))).contains("was recreated", "{0=2, 1=0}");
         load(topic("acceptGap: now"));
         db.assertIdsOnce("t", 7);
     }

@@ -298,7 +298,7 @@ class OverwriteTest extends LoadTest {
             id = = 1          | INVALID_SPEC    | where is not Spark SQL
             hash(id) = 1      | INVALID_SPEC    | cannot be applied to a column
             id = true         | INVALID_SPEC    | does not fit the columns
-            id = nothing(1)   | INVALID_SPEC    | cannot be worked out
+            id = nothing(1)   | INVALID_SPEC    | cannot be evaluated
             other = 1         | SCHEMA_MISMATCH | not among the columns
             """)
     void aSliceThatCannotBeUsedSaysWhy(String where, ErrorCode code, String message) {

@@ -104,7 +104,7 @@ class RightsTest extends LoadTest {
 
         assertThat(outcome.run().attempt()).isEqualTo(1);
         assertThat(outcome.status().plan().reasons())
-                .contains("jdbc, because the table cannot take COPY: row-level security applies.");
+                .contains("jdbc, because COPY cannot be used for the table: row-level security applies.");
     }
 
     @Test
@@ -178,6 +178,6 @@ class RightsTest extends LoadTest {
         CREATE POLICY reads ON t FOR SELECT USING (true); CREATE POLICY inserts ON t FOR INSERT WITH CHECK (true)""");
 
         assertThat(fail(ErrorCode.TARGET_REFUSED, csv("id,name\n100,new").target(mode)))
-                .contains("passes over rows");
+                .contains("skips rows");
     }
 }

@@ -156,7 +156,7 @@ public record DetectedColumn(Field field, Map<Integer, TextFormat> respelled, bo
         boolean isNumber = category.map(ColumnCategory::isNumber).orElse(type.numeric());
         boolean isTime = category.map(ColumnCategory.TIME::equals).orElse(type.temporal());
         String conflict = "The files spell the column " + Json.write(name)
-                + " in different ways. Load them apart, or into a table that exists.";
+                + " in different ways. Load them separately, or into an existing table.";
         TextFormat format = new TextFormat(
                 numbers.size() == 1
                         ? numbers.get(0)

@@ -99,7 +99,7 @@ final class JsonFile implements Closeable {
         try (JsonParser parser = JsonValue.JSON.createParser(line)) {
             parser.nextToken();
             Item item = object(parser, null);
-            return parser.nextToken() == null ? item : invalid("more follows its object", line);
+            return parser.nextToken() == null ? item : invalid("there is more text after its JSON object", line);
         } catch (JsonProcessingException e) {
             return invalid("it is not JSON: " + JsonValue.reason(e), line);
         }
@@ -199,7 +199,7 @@ final class JsonFile implements Closeable {
     private Item checked(Map<String, JsonValue> values) {
         for (Map.Entry<String, JsonValue> value : values.entrySet()) {
             if (value.getValue().hasUnpairedSurrogate()) {
-                String reason = "it holds half of a surrogate pair, which is no character";
+                String reason = "it holds half of a surrogate pair, which is not a valid character";
                 return new Item(
                         position,
                         values,

@@ -109,7 +109,7 @@ enum CellFormat {
         }
         // Excel counts a 29 February 1900, as Lotus 1-2-3 did.
         if (!date1904 && Math.floorDiv(millis, MILLIS_PER_DAY) == 60) {
-            return new Value("it has the date 1900-02-29, which never was", CellType.ERROR);
+            return new Value("it has the date 1900-02-29, which does not exist", CellType.ERROR);
         }
         LocalDate zero = date1904 ? LocalDate.of(1904, 1, 1) : LocalDate.of(1899, 12, days > 0 && days < 60 ? 31 : 30);
         LocalDateTime time = zero.atStartOfDay().plus(millis, ChronoUnit.MILLIS);

@@ -150,7 +150,7 @@ final class BatchBuilder {
             ChangeOffset from = offsets.get(subscriber);
             boolean copied = copies.containsKey(subscriber);
             if (!copied && requireNonNull(from).publication() != publication) {
-                throw changedMeanwhile("The publication was made anew");
+                throw changedMeanwhile("The publication was recreated");
             }
             ChangeOffset to = session.offset(
                     publication,
@@ -270,6 +270,6 @@ final class BatchBuilder {
 
     private static LoadException changedMeanwhile(String what) {
         return new LoadException(
-                ErrorCode.SOURCE_CHANGED, what + " while a batch was being prepared. Another attempt starts afresh.");
+                ErrorCode.SOURCE_CHANGED, what + " while a batch was being prepared. The next attempt prepares the batch again.");
     }
 }

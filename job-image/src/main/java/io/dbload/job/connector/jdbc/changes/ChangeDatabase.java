@@ -113,7 +113,7 @@ final class ChangeDatabase implements AutoCloseable {
         if (child.isPresent()) {
             throw new LoadException(
                     ErrorCode.SOURCE_UNREADABLE,
-                    "%s inherits from %s, whose changes would lack its rows. List both under jdbc.tables in place of jdbc.table, and each gets a target table with its own rows."
+                    "%s inherits from %s, but its rows would be missing from the parent's changes. List both under jdbc.tables in place of jdbc.table, and each gets a target table with its own rows."
                             .formatted(child.get(), table));
         }
     }

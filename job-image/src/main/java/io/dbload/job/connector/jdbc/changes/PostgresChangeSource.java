@@ -274,7 +274,7 @@ public final class PostgresChangeSource implements ChangeSource {
         for (String name : Publication.namesOf(server, job)) {
             if (!own.contains(name) && new ReplicationSlot(server, name).state().isPresent()) {
                 sentences.add(
-                        "A load of this name with other targets has made the slot %1$s, which keeps the source's log. If nothing reads it any more, run dbload cleanup with --slot %1$s."
+                        "A load with the same name but other targets created the replication slot %1$s, which makes the source retain WAL. If nothing reads it any more, run dbload cleanup with --slot %1$s."
                                 .formatted(name));
             }
         }

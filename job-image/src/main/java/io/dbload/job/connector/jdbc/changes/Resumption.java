@@ -35,11 +35,11 @@ record Resumption(
         }
         if (state.get().invalidated()) {
             return Optional.of("the source has invalidated the slot " + slot
-                    + ", as it does once one holds more than max_slot_wal_keep_size");
+                    + ", which happens when a slot retains more WAL than max_slot_wal_keep_size");
         }
         if (state.get().confirmed() > offset.lsn()) {
             return Optional.of(
-                    "the slot %s is at %s, past the target's %s, as after it is made anew or the target is restored"
+                    "the slot %s is at %s, past the target's %s, which happens when the slot is recreated or the target is restored"
                             .formatted(slot, Lsn.format(state.get().confirmed()), Lsn.format(offset.lsn())));
         }
         return publication.equals(Optional.of(offset.publication()))

@@ -63,7 +63,7 @@ final class SlotSession {
             if (subscriber.form() == TableChanges.Form.LOG) {
                 throw new LoadException(
                         ErrorCode.POSITION_LOST,
-                        "The log of %s would have a gap after %s, because %s. Nothing was written. To begin a new log with a copy, name another target table, or move this one away."
+                        "The log of %s would have a gap after %s, because %s. Nothing was written. To start a new change log with a full copy, name another target table, or rename this one."
                                 .formatted(subscriber.table(), Lsn.format(offset.lsn()), loss));
             }
             losses.put(requireNonNull(subscriber.offset()), loss);

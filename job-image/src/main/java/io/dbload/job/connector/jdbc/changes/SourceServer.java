@@ -95,7 +95,7 @@ final class SourceServer implements AutoCloseable {
         if (!isTrue("SELECT current_setting('wal_level') = 'logical'")) {
             throw new LoadException(
                     ErrorCode.SOURCE_UNREADABLE,
-                    "The source's log does not have its rows, because wal_level is not logical. "
+                    "The source's WAL does not contain row changes, because wal_level is not logical. "
                             + (onRds
                                     ? "Set rds.logical_replication to 1 in its parameter group,"
                                     : "Run ALTER SYSTEM SET wal_level = logical;")
@@ -111,7 +111,7 @@ final class SourceServer implements AutoCloseable {
                                     ELSE rolname = 'rds_replication' AND pg_has_role(oid, 'USAGE') END) FROM pg_roles""")) {
             throw new LoadException(
                     ErrorCode.PERMISSION_DENIED,
-                    "The source's role may not read its log. Run: "
+                    "The source's role may not read the WAL. Run: "
                             + (onRds
                                     ? "GRANT rds_replication TO " + role + ";"
                                     : "ALTER ROLE " + role + " REPLICATION;"));

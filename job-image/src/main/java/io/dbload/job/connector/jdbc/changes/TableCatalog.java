@@ -129,7 +129,7 @@ final class TableCatalog {
         String role = row.getString(11);
         Optional<String> rights = row.getBoolean(9)
                 ? Optional.of(
-                        "Row-level security hides rows of %s from a copy, but not from the log. Run: ALTER ROLE %s BYPASSRLS;"
+                        "Row-level security hides rows of %s from the initial copy, but not from the stream of changes. Run: ALTER ROLE %s BYPASSRLS;"
                                 .formatted(name, role))
                 : row.getBoolean(10)
                         ? Optional.empty()

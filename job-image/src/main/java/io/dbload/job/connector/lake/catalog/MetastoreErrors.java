@@ -41,7 +41,7 @@ public final class MetastoreErrors {
         } else if (message.contains("Invalid method name")) {
             return new LoadException(
                     ErrorCode.TARGET_REFUSED,
-                    "The metastore of %s no longer has a call that dbload needs, as from Hive 4.0.1 on: %s"
+                    "The metastore of %s lacks an API call that dbload needs, as Hive 4.0.1 and later do: %s"
                             .formatted(table, message),
                     failure);
         } else if (message.contains("Unable to load region")) {

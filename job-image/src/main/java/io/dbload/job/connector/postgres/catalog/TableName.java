@@ -79,7 +79,7 @@ public record TableName(String schema, String name) implements Serializable {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
                     "The name " + part
-                            + " has more than 63 bytes. PostgreSQL would cut it, and could take it for another.");
+                            + " has more than 63 bytes. PostgreSQL would truncate it, and could confuse it with another name. Use a shorter one.");
         }
         return name;
     }

@@ -105,7 +105,7 @@ public final class SqlErrors {
      */
     public static String describeRow(SQLException e, Mode mode) {
         return mode == Mode.APPEND && is(e, UNIQUE_VIOLATION)
-                ? describe(e) + " To take rows that were updated, use mode upsert with a key."
+                ? describe(e) + " To load rows that were updated, use mode upsert with a key."
                 : describe(e);
     }
 

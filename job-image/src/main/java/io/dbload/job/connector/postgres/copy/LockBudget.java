@@ -40,7 +40,7 @@ public final class LockBudget {
             long advised = Long.highestOneBit(needed * 3 / 2 / processes) * 2;
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
-                    "To publish %s at once takes about %s, and the server has room for %,d. Nothing was written. Set max_locks_per_transaction to %d and restart the server, or divide the tables among several loads."
+                    "Committing %s in one transaction takes about %s, and the server has room for %,d. Nothing was written. Set max_locks_per_transaction to %d and restart the server, or divide the tables among several loads."
                             .formatted(
                                     Formats.count(tables, "table"),
                                     Formats.count(needed, "lock"),

@@ -43,7 +43,7 @@ public final class SchemaCopy {
     public SchemaCopy(Session db, DatabaseCopy copy) throws SQLException {
         this.copy = copy;
         this.keyRefusal = copy.followsChanges() && !ReplicaRole.isAllowed(db)
-                ? Optional.of("a mirror must be able to turn it off, which takes " + ReplicaRole.grant(db))
+                ? Optional.of("a mirror must be able to disable it, which requires " + ReplicaRole.grant(db))
                 : Optional.empty();
         this.definitions = new Definitions(copy, new CopyNames(db, copy));
         this.selected = copy.source().tables().stream()

@@ -154,7 +154,7 @@ public final class Lease implements AutoCloseable {
         }
         return new LoadException(
                 ErrorCode.STAGING_LOST,
-                "This attempt was silent for so long that its staging was cleared away.",
+                "This attempt did not renew its lease in time, so its staging tables were removed.",
                 failure);
     }
 
@@ -165,7 +165,7 @@ public final class Lease implements AutoCloseable {
         LOG.debug("The ledger cannot be asked", e);
         return new LoadException(
                 failure.code(),
-                failure.getMessage() + " The next attempt asks the ledger whether this one had published.",
+                failure.getMessage() + " The next attempt checks the target's ledger to see whether this one had committed.",
                 failure);
     }
 

@@ -114,7 +114,7 @@ public record PartMarkers(TableName table, String scope, Cut cut) implements Ser
         if (sums[0] != expected) {
             throw new LoadException(
                     ErrorCode.STAGING_LOST,
-                    "Only %d of the %d parts that were written are there: the server has crashed or failed over since."
+                    "Only %d of the %d parts that were written still exist: the server has crashed or failed over since."
                             .formatted(sums[0], expected));
         }
         if (sums[1] > 1) {

@@ -71,7 +71,7 @@ public final class LedgerCheck {
                     .orElseThrow();
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
-                    "%1$s is not the table that earlier runs loaded, but it has rows, which may be theirs. Nothing was written. If they are, run: UPDATE %2$s SET relation = %3$s WHERE %4$s; To load from the beginning, empty the table, or run: DELETE FROM %2$s WHERE %4$s AND relation <> %3$s::regclass;"
+                    "%1$s is not the table that earlier runs loaded, but it has rows, which may have come from those runs. Nothing was written. If they did, run: UPDATE %2$s SET relation = %3$s WHERE %4$s; To load from the beginning, empty the table, or run: DELETE FROM %2$s WHERE %4$s AND relation <> %3$s::regclass;"
                             .formatted(
                                     table,
                                     ledger.runs(),

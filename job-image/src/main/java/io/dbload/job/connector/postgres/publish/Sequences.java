@@ -32,8 +32,8 @@ final class Sequences {
         if (!db.queryBoolean("SELECT has_column_privilege(?::text, ?::text, 'SELECT')", table.sql(), column)) {
             throw PrivilegeCheck.missing(
                     db,
-                    "The load brings its own values for \"" + column
-                            + "\", and the role may not look for the last of them.",
+                    "The load supplies its own values for \"" + column
+                            + "\", and the role may not read that column to advance its sequence.",
                     "SELECT ON " + table);
         }
         String comparison = ascending ? ">" : "<";
@@ -57,7 +57,7 @@ final class Sequences {
                 sequence)) {
             throw PrivilegeCheck.missing(
                     db,
-                    "The load brings its own values for \"" + column
+                    "The load supplies its own values for \"" + column
                             + "\", and the role may not move the sequence past them.",
                     "SELECT, UPDATE ON SEQUENCE " + sequence);
         }

@@ -65,7 +65,7 @@ final class StagedRowMover {
                     ? BatchWriter.droppedRows(table.name())
                     : new LoadException(
                             ErrorCode.STAGING_LOST,
-                            "%d rows were staged, but %d were there to publish.".formatted(staging.rowCount(), stored));
+                            "%d rows were staged, but %d were found at commit time.".formatted(staging.rowCount(), stored));
         }
     }
 
@@ -86,7 +86,7 @@ final class StagedRowMover {
     LoadException skippedRows(String verb) {
         return new LoadException(
                 ErrorCode.TARGET_REFUSED,
-                "A policy, trigger or rule of %s passes over rows that the load must %s. Nothing was written."
+                "A policy, trigger or rule of %s skips rows that the load must %s. Nothing was written."
                         .formatted(table.name(), verb));
     }
 

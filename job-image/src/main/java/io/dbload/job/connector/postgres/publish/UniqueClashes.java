@@ -142,7 +142,7 @@ record UniqueClashes(
                 FROM (SELECT tableoid, ctid, row_number() OVER () FROM %1$s t WHERE %4$s) parked(_dbload_table, _dbload_row, _dbload_number)
                 WHERE t.tableoid = _dbload_table AND t.ctid = _dbload_row""".formatted(merge.target(), quoted, value, blockingRows.sql()), blockingRows.values());
         if (db.number(count, movable.values()) != before) {
-            throw new SQLException("The spare value takes a row out of the load's reach.");
+            throw new SQLException("With the temporary value, a row no longer matches the load's condition.");
         }
     }
 

@@ -185,7 +185,7 @@ public final class SparkCondition {
             return type instanceof StringType ? "?" : "?::" + DefaultTypes.of(Field.typed("", type));
         } catch (Exception e) { // Scala throws checked exceptions without declaring them.
             throw new LoadException(
-                    ErrorCode.INVALID_SPEC, setting + " cannot be worked out: " + Causes.describe(e), e);
+                    ErrorCode.INVALID_SPEC, setting + " cannot be evaluated: " + Causes.describe(e), e);
         }
     }
 
