@@ -1,6 +1,6 @@
 package main
 
-// These tests cover the plugin's decisions and its text. PluginTest and SecondDayTest in e2e run it against a real cluster.
+// These tests cover the plugin's decisions and its text. SecondDayTest and TutorialTest in e2e run it against a real cluster.
 
 import (
 	"strings"

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -46,14 +45,14 @@ is loaded twice. A backfill that has failed continues too. If nothing has failed
 			return err
 		}
 		answer := load.Status.Retry
-		if !answer.Accepted && load.Status.Phase == "Failed" {
+		if !answer.Accepted && (load.Status.Phase == "Failed" || (load.Status.Run != nil && load.Status.Run.Outcome == "Failed")) {
 			return errors.New(answer.Message)
 		}
 		fmt.Fprintln(p.Out, answer.Message)
-		if !*follow || !answer.Accepted {
+		if !*follow || !(answer.Accepted || load.hasOpenRun()) {
 			return nil
 		}
-		if load.Status.Run.Backfill {
+		if load.Status.Run.Backfill && load.Status.Backfill != nil {
 			return p.followBackfill(ctx, c, load)
 		}
 		return p.followRun(ctx, c, load)
@@ -226,7 +225,7 @@ func (p *plugin) suspensionCommand(suspend bool, use, short string) *cobra.Comma
 func (p *plugin) warnIfManaged(load *dbLoad, field string) {
 	for _, entry := range load.ManagedFields {
 		applies := entry.Operation == metav1.ManagedFieldsOperationApply || strings.HasPrefix(entry.Manager, "argocd")
-		if applies && entry.FieldsV1 != nil && bytes.Contains(entry.FieldsV1.Raw, []byte(`"f:`+field+`"`)) {
+		if applies && entry.FieldsV1 != nil && strings.Contains(entry.FieldsV1.GetRawString(), `"f:`+field+`"`) {
 			fmt.Fprintf(p.ErrOut, "Warning: %s sets %s too, and will set it back when it next applies the manifest. Change it there to make it last.\n", entry.Manager, field)
 		}
 	}

@@ -43,7 +43,7 @@ job:
   # Environment variables, as in a pod spec.
   env: []
   # Defaults for a DbLoad's spec.pod: labels, annotations, nodeSelector, tolerations, affinity, priorityClassName, schedulerName,
-  # resources, scratch and securityContext, with overrides for one kind of pod under inspector, driver and executor.
+  # env, resources, scratch and securityContext, with overrides for one kind of pod under inspector, driver and executor.
   # For example: {securityContext: {}, resources: {limits: {cpu: 2}}, executor: {nodeSelector: {pool: spot}}}
   pod: {}
   # Annotations for the pods' service account, such as eks.amazonaws.com/role-arn.
@@ -73,7 +73,7 @@ openLineage:
 logFormat: text
 
 metrics:
-  # Exports seven time series for each DbLoad. The alert rules need them.
+  # Exports time series for each DbLoad. The alert rules need them.
   perLoad: true
   # serviceMonitor and rules need the Prometheus operator's CRDs.
   serviceMonitor: {enabled: false, labels: {}}

@@ -28,7 +28,7 @@ spec:
                     type: string
                 type: object
               dependsOn:
-                description: "The loads that must have succeeded, and have no run due or under way, before a run of this one starts."
+                description: Other loads to wait for. A run starts only when each of them has succeeded and has no run due or in progress.
                 items:
                   properties:
                     name:
@@ -45,7 +45,7 @@ spec:
                 description: "Whether to inspect and plan, and write nothing. Default: false."
                 type: boolean
               pod:
-                description: "Settings of the inspector's, the driver's and the executors' pods."
+                description: "Settings for the load's pods: the inspector (which examines sources and targets before planning), the driver and the executors."
                 properties:
                   affinity:
                     description: As in a pod spec.
@@ -54,11 +54,11 @@ spec:
                   annotations:
                     additionalProperties:
                       type: string
-                    description: Added to dbload's own.
+                    description: "Pod annotations, added to those that dbload sets."
                     maxProperties: 64
                     type: object
                   driver:
-                    description: What differs for the driver.
+                    description: Overrides for the driver pod.
                     properties:
                       affinity:
                         description: As in a pod spec.
@@ -67,49 +67,49 @@ spec:
                       annotations:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Annotations, added to those for all pods."
                         maxProperties: 64
                         type: object
                       env:
-                        description: Added to those for all pods.
+                        description: "Environment variables, added to those for all pods."
                         items:
                           properties:
                             name:
-                              description: The variable.
+                              description: The name of the environment variable.
                               type: string
                             value:
-                              description: "Its value, which appears in pod specs."
+                              description: The variable's value. It is visible in pod specs.
                               type: string
                             valueFrom:
-                              description: Where else its value is.
+                              description: Takes the value from a Secret or a ConfigMap.
                               properties:
                                 configMapKeyRef:
-                                  description: In a ConfigMap.
+                                  description: A key of a ConfigMap.
                                   properties:
                                     key:
-                                      description: The key in it.
+                                      description: The key that holds the value.
                                       type: string
                                     name:
-                                      description: The object.
+                                      description: The name of the Secret or ConfigMap.
                                       type: string
                                     optional:
-                                      description: Whether it may be missing.
+                                      description: Whether the object or its key may be missing.
                                       type: boolean
                                   required:
                                   - key
                                   - name
                                   type: object
                                 secretKeyRef:
-                                  description: In a Secret.
+                                  description: A key of a Secret.
                                   properties:
                                     key:
-                                      description: The key in it.
+                                      description: The key that holds the value.
                                       type: string
                                     name:
-                                      description: The object.
+                                      description: The name of the Secret or ConfigMap.
                                       type: string
                                     optional:
-                                      description: Whether it may be missing.
+                                      description: Whether the object or its key may be missing.
                                       type: boolean
                                   required:
                                   - key
@@ -124,13 +124,13 @@ spec:
                       labels:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Labels, added to those for all pods."
                         maxProperties: 64
                         type: object
                       nodeSelector:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Node selector entries, added to those for all pods."
                         maxProperties: 64
                         type: object
                       priorityClassName:
@@ -147,7 +147,7 @@ spec:
                               - type: string
                               x-kubernetes-int-or-string: true
                               pattern: "^[0-9]+(\\.[0-9]+)?(m|k|[MGT]|[KMGT]i)?$"
-                            description: "By name, such as cpu, memory or ephemeral-storage."
+                            description: "Limits by resource name, such as cpu, memory or ephemeral-storage."
                             maxProperties: 16
                             type: object
                           requests:
@@ -157,7 +157,7 @@ spec:
                               - type: string
                               x-kubernetes-int-or-string: true
                               pattern: "^[0-9]+(\\.[0-9]+)?(m|k|[MGT]|[KMGT]i)?$"
-                            description: "By name, such as cpu, memory or ephemeral-storage."
+                            description: "Requests by resource name, such as cpu, memory or ephemeral-storage."
                             maxProperties: 16
                             type: object
                         type: object
@@ -169,13 +169,13 @@ spec:
                             pattern: "^[1-9][0-9]{0,5}(Mi|Gi)$"
                             type: string
                           storageClassName:
-                            description: "With this, each pod gets a claim of its own of this class, in place of the node's disk."
+                            description: "If set, each pod gets its own PersistentVolumeClaim of this storage class instead of using the node's disk."
                             maxLength: 253
                             pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                             type: string
                         type: object
                       tolerations:
-                        description: Added to those for all pods.
+                        description: "Tolerations, added to those for all pods."
                         items:
                           properties:
                             effect:
@@ -188,7 +188,7 @@ spec:
                               description: Equal or Exists.
                               type: string
                             tolerationSeconds:
-                              description: How long a NoExecute taint is borne.
+                              description: "How long a NoExecute taint is tolerated, in seconds."
                               type: integer
                             value:
                               description: The taint's value.
@@ -198,45 +198,45 @@ spec:
                         type: array
                     type: object
                   env:
-                    description: Added to the chart's job.env.
+                    description: "Environment variables, added to the chart's job.env."
                     items:
                       properties:
                         name:
-                          description: The variable.
+                          description: The name of the environment variable.
                           type: string
                         value:
-                          description: "Its value, which appears in pod specs."
+                          description: The variable's value. It is visible in pod specs.
                           type: string
                         valueFrom:
-                          description: Where else its value is.
+                          description: Takes the value from a Secret or a ConfigMap.
                           properties:
                             configMapKeyRef:
-                              description: In a ConfigMap.
+                              description: A key of a ConfigMap.
                               properties:
                                 key:
-                                  description: The key in it.
+                                  description: The key that holds the value.
                                   type: string
                                 name:
-                                  description: The object.
+                                  description: The name of the Secret or ConfigMap.
                                   type: string
                                 optional:
-                                  description: Whether it may be missing.
+                                  description: Whether the object or its key may be missing.
                                   type: boolean
                               required:
                               - key
                               - name
                               type: object
                             secretKeyRef:
-                              description: In a Secret.
+                              description: A key of a Secret.
                               properties:
                                 key:
-                                  description: The key in it.
+                                  description: The key that holds the value.
                                   type: string
                                 name:
-                                  description: The object.
+                                  description: The name of the Secret or ConfigMap.
                                   type: string
                                 optional:
-                                  description: Whether it may be missing.
+                                  description: Whether the object or its key may be missing.
                                   type: boolean
                               required:
                               - key
@@ -249,7 +249,7 @@ spec:
                     maxItems: 100
                     type: array
                   executor:
-                    description: What differs for executors.
+                    description: Overrides for executor pods.
                     properties:
                       affinity:
                         description: As in a pod spec.
@@ -258,49 +258,49 @@ spec:
                       annotations:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Annotations, added to those for all pods."
                         maxProperties: 64
                         type: object
                       env:
-                        description: Added to those for all pods.
+                        description: "Environment variables, added to those for all pods."
                         items:
                           properties:
                             name:
-                              description: The variable.
+                              description: The name of the environment variable.
                               type: string
                             value:
-                              description: "Its value, which appears in pod specs."
+                              description: The variable's value. It is visible in pod specs.
                               type: string
                             valueFrom:
-                              description: Where else its value is.
+                              description: Takes the value from a Secret or a ConfigMap.
                               properties:
                                 configMapKeyRef:
-                                  description: In a ConfigMap.
+                                  description: A key of a ConfigMap.
                                   properties:
                                     key:
-                                      description: The key in it.
+                                      description: The key that holds the value.
                                       type: string
                                     name:
-                                      description: The object.
+                                      description: The name of the Secret or ConfigMap.
                                       type: string
                                     optional:
-                                      description: Whether it may be missing.
+                                      description: Whether the object or its key may be missing.
                                       type: boolean
                                   required:
                                   - key
                                   - name
                                   type: object
                                 secretKeyRef:
-                                  description: In a Secret.
+                                  description: A key of a Secret.
                                   properties:
                                     key:
-                                      description: The key in it.
+                                      description: The key that holds the value.
                                       type: string
                                     name:
-                                      description: The object.
+                                      description: The name of the Secret or ConfigMap.
                                       type: string
                                     optional:
-                                      description: Whether it may be missing.
+                                      description: Whether the object or its key may be missing.
                                       type: boolean
                                   required:
                                   - key
@@ -315,13 +315,13 @@ spec:
                       labels:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Labels, added to those for all pods."
                         maxProperties: 64
                         type: object
                       nodeSelector:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Node selector entries, added to those for all pods."
                         maxProperties: 64
                         type: object
                       priorityClassName:
@@ -338,7 +338,7 @@ spec:
                               - type: string
                               x-kubernetes-int-or-string: true
                               pattern: "^[0-9]+(\\.[0-9]+)?(m|k|[MGT]|[KMGT]i)?$"
-                            description: "By name, such as cpu, memory or ephemeral-storage."
+                            description: "Limits by resource name, such as cpu, memory or ephemeral-storage."
                             maxProperties: 16
                             type: object
                           requests:
@@ -348,7 +348,7 @@ spec:
                               - type: string
                               x-kubernetes-int-or-string: true
                               pattern: "^[0-9]+(\\.[0-9]+)?(m|k|[MGT]|[KMGT]i)?$"
-                            description: "By name, such as cpu, memory or ephemeral-storage."
+                            description: "Requests by resource name, such as cpu, memory or ephemeral-storage."
                             maxProperties: 16
                             type: object
                         type: object
@@ -360,13 +360,13 @@ spec:
                             pattern: "^[1-9][0-9]{0,5}(Mi|Gi)$"
                             type: string
                           storageClassName:
-                            description: "With this, each pod gets a claim of its own of this class, in place of the node's disk."
+                            description: "If set, each pod gets its own PersistentVolumeClaim of this storage class instead of using the node's disk."
                             maxLength: 253
                             pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                             type: string
                         type: object
                       tolerations:
-                        description: Added to those for all pods.
+                        description: "Tolerations, added to those for all pods."
                         items:
                           properties:
                             effect:
@@ -379,7 +379,7 @@ spec:
                               description: Equal or Exists.
                               type: string
                             tolerationSeconds:
-                              description: How long a NoExecute taint is borne.
+                              description: "How long a NoExecute taint is tolerated, in seconds."
                               type: integer
                             value:
                               description: The taint's value.
@@ -389,16 +389,16 @@ spec:
                         type: array
                     type: object
                   image:
-                    description: "An image built on dbload-job, as with more JDBC drivers. Default: the chart's."
+                    description: "A custom image built on dbload-job, for example with more JDBC drivers. Default: the chart's image."
                     maxLength: 512
                     minLength: 1
                     type: string
                   imagePullSecrets:
-                    description: Added to the chart's.
+                    description: "Image pull Secrets, added to the chart's."
                     items:
                       properties:
                         name:
-                          description: The Secret.
+                          description: The name of the Secret.
                           type: string
                       required:
                       - name
@@ -406,7 +406,7 @@ spec:
                     maxItems: 16
                     type: array
                   inspector:
-                    description: "What differs for the inspector, and for the pods that look after a replication slot."
+                    description: "Overrides for the inspector pod, and for the pods that measure or drop a replication slot."
                     properties:
                       affinity:
                         description: As in a pod spec.
@@ -415,49 +415,49 @@ spec:
                       annotations:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Annotations, added to those for all pods."
                         maxProperties: 64
                         type: object
                       env:
-                        description: Added to those for all pods.
+                        description: "Environment variables, added to those for all pods."
                         items:
                           properties:
                             name:
-                              description: The variable.
+                              description: The name of the environment variable.
                               type: string
                             value:
-                              description: "Its value, which appears in pod specs."
+                              description: The variable's value. It is visible in pod specs.
                               type: string
                             valueFrom:
-                              description: Where else its value is.
+                              description: Takes the value from a Secret or a ConfigMap.
                               properties:
                                 configMapKeyRef:
-                                  description: In a ConfigMap.
+                                  description: A key of a ConfigMap.
                                   properties:
                                     key:
-                                      description: The key in it.
+                                      description: The key that holds the value.
                                       type: string
                                     name:
-                                      description: The object.
+                                      description: The name of the Secret or ConfigMap.
                                       type: string
                                     optional:
-                                      description: Whether it may be missing.
+                                      description: Whether the object or its key may be missing.
                                       type: boolean
                                   required:
                                   - key
                                   - name
                                   type: object
                                 secretKeyRef:
-                                  description: In a Secret.
+                                  description: A key of a Secret.
                                   properties:
                                     key:
-                                      description: The key in it.
+                                      description: The key that holds the value.
                                       type: string
                                     name:
-                                      description: The object.
+                                      description: The name of the Secret or ConfigMap.
                                       type: string
                                     optional:
-                                      description: Whether it may be missing.
+                                      description: Whether the object or its key may be missing.
                                       type: boolean
                                   required:
                                   - key
@@ -472,13 +472,13 @@ spec:
                       labels:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Labels, added to those for all pods."
                         maxProperties: 64
                         type: object
                       nodeSelector:
                         additionalProperties:
                           type: string
-                        description: Added to those for all pods.
+                        description: "Node selector entries, added to those for all pods."
                         maxProperties: 64
                         type: object
                       priorityClassName:
@@ -495,7 +495,7 @@ spec:
                               - type: string
                               x-kubernetes-int-or-string: true
                               pattern: "^[0-9]+(\\.[0-9]+)?(m|k|[MGT]|[KMGT]i)?$"
-                            description: "By name, such as cpu, memory or ephemeral-storage."
+                            description: "Limits by resource name, such as cpu, memory or ephemeral-storage."
                             maxProperties: 16
                             type: object
                           requests:
@@ -505,7 +505,7 @@ spec:
                               - type: string
                               x-kubernetes-int-or-string: true
                               pattern: "^[0-9]+(\\.[0-9]+)?(m|k|[MGT]|[KMGT]i)?$"
-                            description: "By name, such as cpu, memory or ephemeral-storage."
+                            description: "Requests by resource name, such as cpu, memory or ephemeral-storage."
                             maxProperties: 16
                             type: object
                         type: object
@@ -517,13 +517,13 @@ spec:
                             pattern: "^[1-9][0-9]{0,5}(Mi|Gi)$"
                             type: string
                           storageClassName:
-                            description: "With this, each pod gets a claim of its own of this class, in place of the node's disk."
+                            description: "If set, each pod gets its own PersistentVolumeClaim of this storage class instead of using the node's disk."
                             maxLength: 253
                             pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                             type: string
                         type: object
                       tolerations:
-                        description: Added to those for all pods.
+                        description: "Tolerations, added to those for all pods."
                         items:
                           properties:
                             effect:
@@ -536,7 +536,7 @@ spec:
                               description: Equal or Exists.
                               type: string
                             tolerationSeconds:
-                              description: How long a NoExecute taint is borne.
+                              description: "How long a NoExecute taint is tolerated, in seconds."
                               type: integer
                             value:
                               description: The taint's value.
@@ -546,13 +546,13 @@ spec:
                         type: array
                     type: object
                   keepFor:
-                    description: "How long a pod that has ended stays, for its log. Default: the chart's job.keepPods."
+                    description: "How long a finished pod is kept, so that its log can be read. Default: the chart's job.keepPods."
                     pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                     type: string
                   labels:
                     additionalProperties:
                       type: string
-                    description: Added to dbload's own.
+                    description: "Pod labels, added to those that dbload sets."
                     maxProperties: 64
                     type: object
                   nodeSelector:
@@ -575,7 +575,7 @@ spec:
                           - type: string
                           x-kubernetes-int-or-string: true
                           pattern: "^[0-9]+(\\.[0-9]+)?(m|k|[MGT]|[KMGT]i)?$"
-                        description: "By name, such as cpu, memory or ephemeral-storage."
+                        description: "Limits by resource name, such as cpu, memory or ephemeral-storage."
                         maxProperties: 16
                         type: object
                       requests:
@@ -585,7 +585,7 @@ spec:
                           - type: string
                           x-kubernetes-int-or-string: true
                           pattern: "^[0-9]+(\\.[0-9]+)?(m|k|[MGT]|[KMGT]i)?$"
-                        description: "By name, such as cpu, memory or ephemeral-storage."
+                        description: "Requests by resource name, such as cpu, memory or ephemeral-storage."
                         maxProperties: 16
                         type: object
                     type: object
@@ -601,16 +601,16 @@ spec:
                         pattern: "^[1-9][0-9]{0,5}(Mi|Gi)$"
                         type: string
                       storageClassName:
-                        description: "With this, each pod gets a claim of its own of this class, in place of the node's disk."
+                        description: "If set, each pod gets its own PersistentVolumeClaim of this storage class instead of using the node's disk."
                         maxLength: 253
                         pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                         type: string
                     type: object
                   securityContext:
-                    description: "The ids that the pods run under. Those that it lacks are left out, so {} leaves all to the platform, as OpenShift needs. Default: the chart's, or 65534, which is the fsGroup too where a claim is written."
+                    description: "The user and group ids that the pods run as. Ids that are omitted stay unset, so {} lets the platform assign all of them, as OpenShift requires. Default: the chart's, or else 65534, which is also the fsGroup if the load writes to a claim."
                     properties:
                       fsGroup:
-                        description: As in a pod spec. Kubernetes gives all files of a written claim to this group.
+                        description: As in a pod spec. Kubernetes makes this group the owner of all files on a claim that the load writes to.
                         maximum: 2147483647
                         minimum: 0
                         type: integer
@@ -632,7 +632,7 @@ spec:
                         type: array
                     type: object
                   serviceAccountName:
-                    description: "It needs the drivers' role. Default: the chart's."
+                    description: "The pods' service account. It needs the role that the chart gives to drivers. Default: the chart's service account."
                     maxLength: 253
                     pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                     type: string
@@ -650,7 +650,7 @@ spec:
                           description: Equal or Exists.
                           type: string
                         tolerationSeconds:
-                          description: How long a NoExecute taint is borne.
+                          description: "How long a NoExecute taint is tolerated, in seconds."
                           type: integer
                         value:
                           description: The taint's value.
@@ -660,14 +660,14 @@ spec:
                     type: array
                 type: object
               retry:
-                description: How often a run is tried again after a failure that may pass.
+                description: "How a run is retried after a retryable error, such as a lost connection."
                 properties:
                   backoff:
                     description: "The wait before the first retry. It doubles each time, up to 10m, or 1m for a continuous load. Default: 10s."
                     pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                     type: string
                   limit:
-                    description: "The most retries in one run. A fallback to JDBC does not count as one. A continuous load counts only failures in a row. Default: 3, and for a continuous load no limit."
+                    description: "The maximum number of retries in one run. A fallback to JDBC does not count. A continuous load counts only consecutive failures. Default: 3, or no limit for a continuous load."
                     maximum: 100
                     minimum: 0
                     type: integer
@@ -679,7 +679,7 @@ spec:
                     description: "Whether requests go without credentials, as for a public bucket. Default: false."
                     type: boolean
                   conditionalWrites:
-                    description: "Whether a target publishes by a conditional PUT. Turn it off for a server that refuses those, such as Backblaze B2 or Google Cloud Storage. Of two writers that publish at the same moment, one may then be lost. Default: true."
+                    description: "Whether a target commits with a conditional PUT. Turn it off for a server that refuses those, such as Backblaze B2 or Google Cloud Storage. If two writers then commit at the same moment, one's rows may be lost. Default: true."
                     type: boolean
                   endpoint:
                     description: "The URL of an S3 server other than AWS, such as http://minio:9000."
@@ -689,7 +689,7 @@ spec:
                     - message: endpoint must be an http:// or https:// URL without credentials
                       rule: "self.matches('^https?://[^@/ ]+(/[^@ ]*)?$')"
                   kmsKey:
-                    description: "The KMS key with which files are written, for a bucket whose policy wants it named. Default: the bucket's own encryption."
+                    description: "The KMS key that encrypts written files, for a bucket whose policy requires one in each request. Default: the bucket's own encryption."
                     maxLength: 2048
                     minLength: 1
                     type: string
@@ -705,10 +705,10 @@ spec:
                     type: string
                 type: object
               schedule:
-                description: "When runs are due. A path, query, where or sql may use ${tick} and ${previousTick}, also with a pattern: ${tick:yyyy-MM-dd}."
+                description: "When the load runs. Each scheduled time is called a tick. A path, query, where or sql may use ${tick} and ${previousTick}, optionally with a pattern: ${tick:yyyy-MM-dd}."
                 properties:
                   catchUp:
-                    description: "What to do when several ticks have passed without a successful run. latest runs only the newest of them, and all runs each in order. Default: latest."
+                    description: "What to do when several ticks (scheduled times) have passed without a successful run. latest runs only the newest of them, and all runs each in order. Default: latest."
                     type: string
                     enum:
                     - latest
@@ -721,7 +721,7 @@ spec:
                     - message: "cron must have five fields, or be @hourly, @daily, @weekly, @monthly or @yearly"
                       rule: "self.matches('^(@(hourly|daily|weekly|monthly|yearly)|[^ ]+( +[^ ]+){4})$')"
                   timeZone:
-                    description: "The zone of cron and of a tick's pattern, such as Europe/London. Default: UTC."
+                    description: "The time zone for cron and for formatting ${tick}, such as Europe/London. Default: UTC."
                     maxLength: 64
                     minLength: 1
                     type: string
@@ -729,17 +729,17 @@ spec:
                 - cron
                 type: object
               skipIfUnchanged:
-                description: "Whether a run is skipped when its sources are as the last run found them: files by their listing, and databases by a hash of their rows. Default: false."
+                description: "Whether to skip a run if its sources have not changed since the last run. Files are compared by their listing, and databases by a hash of their rows. Default: false."
                 type: boolean
               sources:
                 description: Where the rows come from.
                 items:
                   properties:
                     changes:
-                      description: "Copy the tables of a PostgreSQL source once, and from then on read their changes from its log."
+                      description: "Change data capture: copy the tables of a PostgreSQL source once, and then read their changes from its write-ahead log."
                       properties:
                         onDelete:
-                          description: "What becomes of the replication slot and the publication when the DbLoad is deleted. A log of changes must state it. Default, for a mirror: drop."
+                          description: "Whether the replication slot and the publication are dropped or kept when the DbLoad is deleted. Required if a target is a change log (mode append). Default for a mirror (mode upsert): drop."
                           type: string
                           enum:
                           - drop
@@ -781,7 +781,7 @@ spec:
                           description: How ZIP and tar archives are read.
                           properties:
                             maxExpansion:
-                              description: "How many times its own size an archive or a workbook may expand to, beyond 256 MiB. Default: 200."
+                              description: "The largest allowed ratio of unpacked size to file size for an archive or a workbook. It applies once more than 256 MiB is unpacked. Default: 200."
                               maximum: 1000000
                               minimum: 1
                               type: integer
@@ -794,11 +794,11 @@ spec:
                         columnFormats:
                           additionalProperties:
                             type: string
-                          description: "How single columns of CSV, JSON or a workbook are spelled, by name: a pattern such as dd/MM/yy, or one of dayFirst, monthFirst, yearFirst, epochSeconds, epochMilliseconds, epochMicroseconds, epochNanoseconds, excelSerial, decimalPoint, decimalComma, percentAsFraction, percentAsNumber and text."
+                          description: "The format of individual columns in CSV, JSON or a workbook, by column name: a pattern such as dd/MM/yy, or one of dayFirst, monthFirst, yearFirst, epochSeconds, epochMilliseconds, epochMicroseconds, epochNanoseconds, excelSerial, decimalPoint, decimalComma, percentAsFraction, percentAsNumber and text."
                           maxProperties: 1600
                           type: object
                         csv:
-                          description: "How CSV is written, where the defaults do not fit."
+                          description: "Options for reading CSV, if the defaults do not fit."
                           properties:
                             columnNames:
                               description: "The names of the columns, for a file without a header or in place of its header."
@@ -808,23 +808,23 @@ spec:
                               minItems: 1
                               type: array
                             comment:
-                              description: "The text that starts a comment line, such as #, or the empty text if there are none. Default: comments are skipped only above the header."
+                              description: "The text that starts a comment line, such as #, or an empty string for no comments. Default: comments are skipped only above the header."
                               maxLength: 8
                               type: string
                             dateFormat:
-                              description: "How dates are spelled, such as dd/MM/yyyy. Default: what the dates show."
+                              description: "The pattern of dates, such as dd/MM/yyyy. Default: detected."
                               maxLength: 64
                               minLength: 1
                               type: string
                             decimal:
-                              description: "The decimal mark. Default: what the numbers show."
+                              description: "The decimal mark. Default: detected."
                               maxLength: 1
                               type: string
                               x-kubernetes-validations:
                               - message: decimal must be a point or a comma
                                 rule: "self in ['.', ',']"
                             delimiter:
-                              description: "The character between fields. Default: the one that the first lines agree on."
+                              description: "The character between fields. Default: detected from the first lines."
                               maxLength: 8
                               type: string
                               x-kubernetes-validations:
@@ -838,7 +838,7 @@ spec:
                               - postgres
                               - mysql
                             encoding:
-                              description: "The character set, such as windows-1252. Default: UTF-8, UTF-16, UTF-32 or Windows-1252, as the bytes show."
+                              description: "The character set, such as windows-1252. Default: detected as UTF-8, UTF-16, UTF-32 or Windows-1252."
                               maxLength: 40
                               minLength: 1
                               type: string
@@ -855,29 +855,29 @@ spec:
                               description: "Whether the first line names the columns. Without one they are column_1, column_2 and so on, and fill an existing table from left to right. Default: detected."
                               type: boolean
                             keepEmptyRows:
-                              description: "Whether a line of bare delimiters is a row of NULLs. Default: false."
+                              description: "Whether a line with only delimiters is loaded as a row of NULLs. Default: false."
                               type: boolean
                             nullValue:
                               description: "Unquoted text that stands for NULL, such as NA. An unquoted empty field is always NULL."
                               maxLength: 64
                               type: string
                             nullValues:
-                              description: "Several unquoted texts that stand for NULL, beside nullValue."
+                              description: "More unquoted strings that stand for NULL, in addition to nullValue."
                               items:
                                 type: string
                               maxItems: 32
                               type: array
                             quote:
-                              description: "The character that encloses a field, or the empty text if none does. Default: the double quote."
+                              description: "The character that encloses a field, or an empty string for no quoting. Default: the double quote."
                               maxLength: 1
                               type: string
                             skipLines:
-                              description: "Lines to pass over at the top of each file, such as a title. Default: detected."
+                              description: "Lines to skip at the top of each file, such as a title. Default: detected."
                               maximum: 1000000
                               minimum: 0
                               type: integer
                             timestampFormat:
-                              description: "How timestamps are spelled, such as dd/MM/yyyy HH:mm. Default: what they show."
+                              description: "The pattern of timestamps, such as dd/MM/yyyy HH:mm. Default: detected."
                               maxLength: 64
                               minLength: 1
                               type: string
@@ -886,7 +886,7 @@ spec:
                               type: boolean
                           type: object
                         epochUnit:
-                          description: "The unit in which numbers count from 1970, where they go into date and timestamp columns. Default: the one unit that gives plausible times."
+                          description: "The unit of Unix times (numbers counted from 1970) that are loaded into date and timestamp columns. Default: the only unit that gives plausible times."
                           type: string
                           enum:
                           - seconds
@@ -904,10 +904,10 @@ spec:
                           - avro
                           - xlsx
                         json:
-                          description: "Where the rows are in JSON documents, where that is not detected."
+                          description: "Where to find the rows in JSON documents, if detection does not find them."
                           properties:
                             header:
-                              description: "Whether the first of an array of arrays names the columns. Default: detected."
+                              description: "For an array of arrays, whether the first inner array names the columns. Default: detected."
                               type: boolean
                             layout:
                               description: "How the value at rowsPath holds the rows. Default: detected."
@@ -919,13 +919,13 @@ spec:
                               - keyed
                               - features
                             rowsPath:
-                              description: "Where the rows are in each document, as a JSON Pointer such as /data/items. The empty text is the document itself. Default: detected."
+                              description: "Where the rows are in each document, as a JSON Pointer such as /data/items. An empty string means the document itself. Default: detected."
                               maxLength: 1024
                               pattern: ^(/.*)?$
                               type: string
                           type: object
                         path:
-                          description: "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read with all that is in them, except empty files and names that start with _ or a dot."
+                          description: "A file, folder or glob: s3://BUCKET/path, s3a://BUCKET/path, pvc://CLAIM/path, an https:// URL or, on the command line only, a local path. Folders are read recursively, skipping empty files and names that start with _ or a dot."
                           maxLength: 2048
                           minLength: 1
                           type: string
@@ -945,7 +945,7 @@ spec:
                           pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                           type: string
                         twoDigitYearStart:
-                          description: "The first of the hundred years that two digits stand for, such as 1950. Default: 70 to 99 are 19xx, 00 to 29 are 20xx, and the others need this option."
+                          description: "The earliest year that a two-digit year can mean: 1950 gives 1950 to 2049. Default: 70 to 99 are 19xx, 00 to 29 are 20xx, and the others need this option."
                           maximum: 9000
                           minimum: 1000
                           type: integer
@@ -968,7 +968,7 @@ spec:
                               type: string
                           type: object
                         xlsx:
-                          description: "Where the rows are in a workbook, where that is not detected."
+                          description: "Where to find the rows in an Excel workbook, if detection does not find them."
                           properties:
                             columnNames:
                               description: "The names of the columns, for a sheet without a header or in place of its header."
@@ -1028,7 +1028,7 @@ spec:
                       description: "An Iceberg table, at its current snapshot."
                       properties:
                         catalog:
-                          description: The catalog that knows the table.
+                          description: The catalog that contains the table.
                           properties:
                             name:
                               description: "The name under which a jdbc catalog lists its tables. Other engines must use the same. Default: default."
@@ -1045,7 +1045,7 @@ spec:
                               - message: "a credential belongs in the secret, since properties appear in pod specs"
                                 rule: '!(''token'' in self) && !(''credential'' in self) && !(''jdbc.password'' in self) && !(''header.Authorization'' in self)'
                             secret:
-                              description: "For jdbc, a Secret as for a PostgreSQL target. For rest, one with token, or with credential (CLIENT_ID:CLIENT_SECRET), and with ca.crt for a private certificate authority."
+                              description: "The Secret with the catalog's credentials. For jdbc, it has the same keys as for a PostgreSQL target. For rest, it has token or credential (CLIENT_ID:CLIENT_SECRET), and ca.crt for a private certificate authority."
                               maxLength: 253
                               pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                               type: string
@@ -1059,7 +1059,7 @@ spec:
                               - hive
                               - glue
                             url:
-                              description: "The address of a REST catalog, of a Hive Metastore as thrift://HOST:9083, or of Glue where it is not the region's; for jdbc, the server, where the secret holds only user and password."
+                              description: "The address of a REST catalog, of a Hive Metastore (thrift://HOST:9083), or of a Glue endpoint other than the region's. For jdbc, the database server, if the secret holds only user and password."
                               maxLength: 1024
                               minLength: 1
                               type: string
@@ -1102,27 +1102,27 @@ spec:
                       - table
                       type: object
                     incremental:
-                      description: "Read only what earlier runs have not loaded: by a column or, left empty, by file."
+                      description: "Read only what earlier runs have not loaded. Set column to track new rows, or leave this empty ({}) to track new files."
                       properties:
                         column:
-                          description: "A number, date or timestamp column that grows. Each run reads from its greatest value so far, and leaves out the rows that it has loaded."
+                          description: "A number, date or timestamp column whose values increase. Each run reads from the greatest value loaded so far (the watermark), and skips rows that are already loaded."
                           maxLength: 256
                           minLength: 1
                           type: string
                         lookback:
-                          description: "How far before that value to look for rows that came late: a duration such as 5m, or for a number column a number in quotes. Default: 0."
+                          description: "How far before the watermark to look for rows that arrived late: a duration such as 5m or, for a number column, a number in quotes. Default: 0."
                           pattern: "^[0-9]{1,18}$|^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                           type: string
                         rewind:
                           description: "Makes the next run read again what earlier runs have loaded. An append then adds those rows again, so remove them from the table first."
                           properties:
                             id:
-                              description: Any text. The next run rewinds if the target has not had a rewind with this id.
+                              description: "Any text that identifies this rewind. A target is rewound once for each id, by the next run."
                               maxLength: 63
                               minLength: 1
                               type: string
                             to:
-                              description: "The value of incremental.column from which on rows are read again: a number in quotes, a date or a timestamp. Default: all rows, or all files."
+                              description: "The value of incremental.column from which rows are read again: a number in quotes, a date or a timestamp. Default: all rows, or all files."
                               maxLength: 64
                               minLength: 1
                               type: string
@@ -1144,17 +1144,17 @@ spec:
                           minimum: 1
                           type: integer
                         lowerBound:
-                          description: "With upperBound, the range of partitionColumn that is cut into equal steps. Rows outside it are read too. Default: cuts that share the rows evenly."
+                          description: "With upperBound, the range of partitionColumn that is split into equal intervals. Rows outside it are read too. Default: boundaries that divide the rows evenly."
                           maxLength: 64
                           minLength: 1
                           type: string
                         partitionColumn:
-                          description: "The number, date or timestamp column by which readers share the rows. Default: one is found, or none is needed."
+                          description: "The number, date or timestamp column by which rows are split among parallel readers. Default: chosen automatically, if one is needed."
                           maxLength: 256
                           minLength: 1
                           type: string
                         partitions:
-                          description: "Parallel readers. Default: the plan's partitions."
+                          description: "The number of parallel readers. Default: the plan's partitions."
                           maximum: 1000
                           minimum: 1
                           type: integer
@@ -1180,7 +1180,7 @@ spec:
                           minLength: 1
                           type: string
                         roundToMicroseconds:
-                          description: "Whether times that are finer than a microsecond, as SQL Server's datetime2 has them, are rounded. Default: false, so they are bad rows."
+                          description: "Whether times that are finer than a microsecond, as in SQL Server's datetime2, are rounded. Default: false, so they are bad rows."
                           type: boolean
                         secret:
                           description: "A Secret with uri or jdbc-uri, or with username (or user) and password for the server that url names."
@@ -1193,7 +1193,7 @@ spec:
                           minLength: 1
                           type: string
                         tables:
-                          description: "Many tables of PostgreSQL, MariaDB, MySQL or SQLite, which are read in one snapshot."
+                          description: "Selects several tables of PostgreSQL, MariaDB, MySQL or SQLite, which are read in one snapshot."
                           properties:
                             exclude:
                               description: Patterns of tables to leave out.
@@ -1202,7 +1202,7 @@ spec:
                               maxItems: 256
                               type: array
                             include:
-                              description: "Patterns such as orders, public.* or \"Sales\".order_?. A pattern without a dot is of the connection's default schema. Each must match a table."
+                              description: "Patterns such as orders, public.* or \"Sales\".order_?. A pattern without a dot refers to the connection's default schema. Each must match a table."
                               items:
                                 type: string
                               maxItems: 256
@@ -1240,12 +1240,12 @@ spec:
                       description: A Kafka topic.
                       properties:
                         acceptGap:
-                          description: "Accepts a gap: a target whose position the topic no longer has goes on at the earliest record. Each new value accepts one gap."
+                          description: Set this to continue from the earliest available record when the topic no longer has a target's saved offset. Each new value accepts one such gap.
                           maxLength: 63
                           minLength: 1
                           type: string
                         columns:
-                          description: "Facts of each record to add as columns, whose names get a leading underscore."
+                          description: Record metadata to add as columns. Their names get a leading underscore.
                           items:
                             type: string
                             enum:
@@ -1268,7 +1268,7 @@ spec:
                           description: The schema registry that has the records' Avro schemas.
                           properties:
                             url:
-                              description: "Its address, without credentials. Those are the Secret's registry.username and registry.password."
+                              description: "The registry's URL, without credentials. Put those in the Secret, as registry.username and registry.password."
                               maxLength: 2048
                               pattern: "^https?://[^@?#]+$"
                               type: string
@@ -1284,7 +1284,7 @@ spec:
                           pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                           type: string
                         startAt:
-                          description: "Where a target starts that has loaded nothing yet. Default: earliest."
+                          description: "Where in the topic to start, for a target that has loaded nothing yet. Default: earliest."
                           type: string
                           enum:
                           - earliest
@@ -1302,7 +1302,7 @@ spec:
                       - message: "format avro needs a registry, and format json takes none"
                         rule: "has(self.format) && self.format == 'avro' ? has(self.registry) : !has(self.registry) || has(self.format) && self.format == 'debezium'"
                     name:
-                      description: "The source's table name in SQL. Default, for a lone source: source."
+                      description: "The source's table name in SQL. Default, if there is only one source: source."
                       maxLength: 63
                       pattern: "^[A-Za-z_][A-Za-z0-9_]*$"
                       type: string
@@ -1313,7 +1313,7 @@ spec:
                           description: "Whether requests go without credentials, as for a public bucket. Default: false."
                           type: boolean
                         conditionalWrites:
-                          description: "Whether a target publishes by a conditional PUT. Turn it off for a server that refuses those, such as Backblaze B2 or Google Cloud Storage. Of two writers that publish at the same moment, one may then be lost. Default: true."
+                          description: "Whether a target commits with a conditional PUT. Turn it off for a server that refuses those, such as Backblaze B2 or Google Cloud Storage. If two writers then commit at the same moment, one's rows may be lost. Default: true."
                           type: boolean
                         endpoint:
                           description: "The URL of an S3 server other than AWS, such as http://minio:9000."
@@ -1323,7 +1323,7 @@ spec:
                           - message: endpoint must be an http:// or https:// URL without credentials
                             rule: "self.matches('^https?://[^@/ ]+(/[^@ ]*)?$')"
                         kmsKey:
-                          description: "The KMS key with which files are written, for a bucket whose policy wants it named. Default: the bucket's own encryption."
+                          description: "The KMS key that encrypts written files, for a bucket whose policy requires one in each request. Default: the bucket's own encryption."
                           maxLength: 2048
                           minLength: 1
                           type: string
@@ -1359,7 +1359,7 @@ spec:
                 minItems: 1
                 type: array
               spark:
-                description: The size of the Spark job. What is left out is chosen by the plan.
+                description: The size of the Spark job. The planner chooses any value that is not set.
                 properties:
                   conf:
                     additionalProperties:
@@ -1376,7 +1376,7 @@ spec:
                         minimum: 1
                         type: integer
                       memory:
-                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. After running out of memory it is doubled, up to the chart's job.maxMemory. Default: 1536Mi."
+                        description: "The JVM heap, such as 768Mi or 4Gi. The pod gets 25% more, and at least 512Mi more. After an out-of-memory failure the heap is doubled, up to the chart's job.maxMemory. Default: 1536Mi."
                         maxLength: 9
                         type: string
                         x-kubernetes-validations:
@@ -1392,7 +1392,7 @@ spec:
                         minimum: 1
                         type: integer
                       memory:
-                        description: "The heap, such as 768Mi or 4Gi. The pod gets a quarter more, and at least 512Mi more. After running out of memory it is doubled, up to the chart's job.maxMemory. Default: 1536Mi."
+                        description: "The JVM heap, such as 768Mi or 4Gi. The pod gets 25% more, and at least 512Mi more. After an out-of-memory failure the heap is doubled, up to the chart's job.maxMemory. Default: 1536Mi."
                         maxLength: 9
                         type: string
                         x-kubernetes-validations:
@@ -1400,7 +1400,7 @@ spec:
                           rule: "self.matches('^((51[2-9]|5[2-9][0-9]|[6-9][0-9]{2}|[1-9][0-9]{3,5})Mi|[1-9][0-9]{0,3}Gi)$')"
                     type: object
                   executors:
-                    description: "Executor pods. With 0, the driver pod works alone. The command line ignores it. Default: chosen by the plan."
+                    description: "The number of executor pods. With 0, the driver pod does all the work. The command line ignores it. Default: chosen by the plan."
                     maximum: 1000
                     minimum: 0
                     type: integer
@@ -1421,14 +1421,14 @@ spec:
                 pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                 type: string
               suspend:
-                description: "Whether to start no more pods. One that is running finishes, unless the load is continuous. Default: false."
+                description: "Whether to stop starting pods. A running pod finishes its work, unless the load is continuous. Default: false."
                 type: boolean
               targets:
-                description: Where the rows go. The targets of one database publish together.
+                description: Where the rows go. Targets in the same database are committed together.
                 items:
                   properties:
                     checks:
-                      description: "What the rows of a run must satisfy, or it writes none."
+                      description: "Data quality checks on the rows of a run. If one fails, the run writes nothing."
                       properties:
                         expressions:
                           description: Conditions in Spark SQL that must not be false for any row.
@@ -1437,7 +1437,7 @@ spec:
                           maxItems: 100
                           type: array
                         minRows:
-                          description: The fewest rows that a run may write.
+                          description: The minimum number of rows that a run must write.
                           maximum: 1000000000000000
                           minimum: 0
                           type: integer
@@ -1448,7 +1448,7 @@ spec:
                           maxItems: 1600
                           type: array
                         unique:
-                          description: "Columns whose values, taken together, no two of the run's rows may share."
+                          description: Columns whose combined values must be unique among the rows of a run.
                           items:
                             type: string
                           maxItems: 32
@@ -1459,7 +1459,7 @@ spec:
                       description: "With a source of many tables: whether new tables in PostgreSQL or SQLite get the source's keys, indexes, defaults and so on. Default: true."
                       type: boolean
                     deleteWhen:
-                      description: "With upsert: input rows for which this Spark SQL condition holds delete their key."
+                      description: "With upsert: a Spark SQL condition. An input row that matches it deletes the table's row with the same key."
                       maxLength: 8192
                       minLength: 1
                       type: string
@@ -1477,7 +1477,7 @@ spec:
                               type: array
                           type: object
                         partitionBy:
-                          description: The columns by which a table that is created is partitioned.
+                          description: "The partition columns, used when dbload creates the table."
                           items:
                             type: string
                           maxItems: 16
@@ -1493,7 +1493,7 @@ spec:
                         properties:
                           additionalProperties:
                             type: string
-                          description: "Table properties. Those that differ are set in one commit, before the rows."
+                          description: "Table properties. Any that differ from the table's are set in one commit, before the rows are written."
                           maxProperties: 200
                           type: object
                         register:
@@ -1531,7 +1531,7 @@ spec:
                       - message: Glue registers only tables in S3
                         rule: '!has(self.register) || self.register.type != ''glue'' || self.path.startsWith(''s3'')'
                     from:
-                      description: "The source or view whose rows are loaded as they are, in place of sql. Default: the lone source."
+                      description: "The source or view whose rows are loaded unchanged, in place of sql. Default: the only source."
                       maxLength: 63
                       pattern: "^[A-Za-z_][A-Za-z0-9_]*$"
                       type: string
@@ -1539,7 +1539,7 @@ spec:
                       description: An Iceberg table.
                       properties:
                         catalog:
-                          description: The catalog that knows the table.
+                          description: The catalog that contains the table.
                           properties:
                             name:
                               description: "The name under which a jdbc catalog lists its tables. Other engines must use the same. Default: default."
@@ -1556,7 +1556,7 @@ spec:
                               - message: "a credential belongs in the secret, since properties appear in pod specs"
                                 rule: '!(''token'' in self) && !(''credential'' in self) && !(''jdbc.password'' in self) && !(''header.Authorization'' in self)'
                             secret:
-                              description: "For jdbc, a Secret as for a PostgreSQL target. For rest, one with token, or with credential (CLIENT_ID:CLIENT_SECRET), and with ca.crt for a private certificate authority."
+                              description: "The Secret with the catalog's credentials. For jdbc, it has the same keys as for a PostgreSQL target. For rest, it has token or credential (CLIENT_ID:CLIENT_SECRET), and ca.crt for a private certificate authority."
                               maxLength: 253
                               pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                               type: string
@@ -1570,7 +1570,7 @@ spec:
                               - hive
                               - glue
                             url:
-                              description: "The address of a REST catalog, of a Hive Metastore as thrift://HOST:9083, or of Glue where it is not the region's; for jdbc, the server, where the secret holds only user and password."
+                              description: "The address of a REST catalog, of a Hive Metastore (thrift://HOST:9083), or of a Glue endpoint other than the region's. For jdbc, the database server, if the secret holds only user and password."
                               maxLength: 1024
                               minLength: 1
                               type: string
@@ -1602,12 +1602,12 @@ spec:
                           - message: a hive or glue catalog has no secret; Glue takes the credentials of s3
                             rule: "!(self.type in ['hive', 'glue']) || !has(self.secret)"
                         location:
-                          description: "Where a table that is created is kept, as s3://BUCKET/path. Default: where the catalog chooses."
+                          description: "Where the table is stored if dbload creates it, as s3://BUCKET/path. Default: chosen by the catalog."
                           maxLength: 1024
                           pattern: "^s3a?://[^@]+$"
                           type: string
                         partitionBy:
-                          description: "How a table that is created is partitioned. Each is COLUMN, year(COLUMN), month(COLUMN), day(COLUMN), hour(COLUMN), bucket(N, COLUMN) or truncate(N, COLUMN)."
+                          description: "The partitioning, used when dbload creates the table. Each entry is COLUMN, year(COLUMN), month(COLUMN), day(COLUMN), hour(COLUMN), bucket(N, COLUMN) or truncate(N, COLUMN)."
                           items:
                             type: string
                           maxItems: 16
@@ -1615,7 +1615,7 @@ spec:
                         properties:
                           additionalProperties:
                             type: string
-                          description: Table properties. Those that differ are set in the run's commit.
+                          description: Table properties. Any that differ from the table's are set in the run's commit.
                           maxProperties: 200
                           type: object
                         table:
@@ -1626,7 +1626,7 @@ spec:
                           - message: table must be NAMESPACE.NAME
                             rule: "self.matches('^[^./]+([.][^./]+)+$')"
                         targetFileSize:
-                          description: "The size that files are to approach, such as 128Mi. Default: the table's own setting, or 512Mi."
+                          description: "The file size to aim for, such as 128Mi. Default: the table's own setting, or 512Mi."
                           pattern: "^[1-9][0-9]{0,3}(Mi|Gi)$"
                           type: string
                       required:
@@ -1657,12 +1657,12 @@ spec:
                       - ignore
                       - errorIfExists
                     orderBy:
-                      description: "With upsert: among input rows with one key, the one with the greatest value in this column wins. Without it they are an error."
+                      description: "With upsert: if input rows share a key, the one with the greatest value in this column wins. Without orderBy, such rows are an error."
                       maxLength: 256
                       minLength: 1
                       type: string
                     overrides:
-                      description: "With a source of many tables: other settings for some of them. Where several match, the later one wins."
+                      description: "With a source of many tables: different settings for some of them. If several entries match a table, the later one wins."
                       items:
                         properties:
                           filter:
@@ -1674,24 +1674,24 @@ spec:
                             description: "Read only what earlier runs have not loaded, by a column."
                             properties:
                               column:
-                                description: "A number, date or timestamp column that grows. Each run reads from its greatest value so far, and leaves out the rows that it has loaded."
+                                description: "A number, date or timestamp column whose values increase. Each run reads from the greatest value loaded so far (the watermark), and skips rows that are already loaded."
                                 maxLength: 256
                                 minLength: 1
                                 type: string
                               lookback:
-                                description: "How far before that value to look for rows that came late: a duration such as 5m, or for a number column a number in quotes. Default: 0."
+                                description: "How far before the watermark to look for rows that arrived late: a duration such as 5m or, for a number column, a number in quotes. Default: 0."
                                 pattern: "^[0-9]{1,18}$|^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                                 type: string
                               rewind:
                                 description: "Makes the next run read again what earlier runs have loaded. An append then adds those rows again, so remove them from the table first."
                                 properties:
                                   id:
-                                    description: Any text. The next run rewinds if the target has not had a rewind with this id.
+                                    description: "Any text that identifies this rewind. A target is rewound once for each id, by the next run."
                                     maxLength: 63
                                     minLength: 1
                                     type: string
                                   to:
-                                    description: "The value of incremental.column from which on rows are read again: a number in quotes, a date or a timestamp. Default: all rows, or all files."
+                                    description: "The value of incremental.column from which rows are read again: a number in quotes, a date or a timestamp. Default: all rows, or all files."
                                     maxLength: 64
                                     minLength: 1
                                     type: string
@@ -1722,7 +1722,7 @@ spec:
                             - ignore
                             - errorIfExists
                           table:
-                            description: "A pattern of the source's tables, as in tables.include. It must match one."
+                            description: "A pattern for the source tables to override, as in tables.include. It must match at least one."
                             maxLength: 400
                             minLength: 1
                             type: string
@@ -1735,7 +1735,7 @@ spec:
                       description: "A folder of Parquet files, with a manifest."
                       properties:
                         compression:
-                          description: "Default: zstd."
+                          description: "The compression codec. Default: zstd."
                           type: string
                           enum:
                           - zstd
@@ -1745,11 +1745,11 @@ spec:
                         options:
                           additionalProperties:
                             type: string
-                          description: "Options of Spark's Parquet writer, such as parquet.block.size."
+                          description: "Options of Spark's Parquet writer, such as parquet.block.size. They do not apply when the small files of a continuous load are merged."
                           maxProperties: 100
                           type: object
                         partitionBy:
-                          description: "The columns whose values name folders, as day=2024-06-01."
+                          description: "The partition columns. Their values name the folders, such as day=2024-06-01."
                           items:
                             type: string
                           maxItems: 16
@@ -1792,7 +1792,7 @@ spec:
                           - message: the url of Glue must be http(s)://
                             rule: self.type != 'glue' || !has(self.url) || self.url.startsWith('http')
                         targetFileSize:
-                          description: "The size that files are to approach. Default: 256Mi."
+                          description: "The file size to aim for. Default: 256Mi."
                           pattern: "^[1-9][0-9]{0,3}(Mi|Gi)$"
                           type: string
                       required:
@@ -1805,16 +1805,16 @@ spec:
                       description: A table in PostgreSQL.
                       properties:
                         after:
-                          description: "SQL statements that run in the publishing transaction once the rows are in the table. If one fails, nothing is published."
+                          description: "SQL statements that run in the transaction that commits the load, once the rows are in the table. If one fails, nothing is committed."
                           items:
                             type: string
                           maxItems: 32
                           type: array
                         atomic:
-                          description: "With false, the writers of an append commit one by one: readers see the load grow, and a failed load leaves a part. Rows still arrive once. Default: true."
+                          description: "If false, each writer of an append commits separately: readers see rows as they arrive, and a failed load leaves some of its rows in the table. No row is loaded twice. Default: true."
                           type: boolean
                         awsSecret:
-                          description: "A secret in AWS Secrets Manager, in RDS's form, in place of secret. The pod reads it."
+                          description: "A secret in AWS Secrets Manager, in the format that RDS uses, in place of secret. The pod reads it."
                           properties:
                             id:
                               description: The secret's name or ARN.
@@ -1822,7 +1822,7 @@ spec:
                               minLength: 1
                               type: string
                             region:
-                              description: "Its region. Default: the region in the ARN, or else the AWS SDK's own."
+                              description: "The secret's AWS region. Default: the region in the ARN, or else the AWS SDK's default region."
                               maxLength: 64
                               minLength: 1
                               type: string
@@ -1835,7 +1835,7 @@ spec:
                           minimum: 1
                           type: integer
                         before:
-                          description: "SQL statements that run in the publishing transaction before the rows are put in the table. If one fails, nothing is published."
+                          description: "SQL statements that run in the transaction that commits the load, before the rows are put in the table. If one fails, nothing is committed."
                           items:
                             type: string
                           maxItems: 32
@@ -1843,16 +1843,16 @@ spec:
                         columnTypes:
                           additionalProperties:
                             type: string
-                          description: "PostgreSQL types, by column, for a table that is created and for columns that evolve adds. Default: the type that holds the source's values exactly."
+                          description: "PostgreSQL types by column name, used when dbload creates the table or schemaPolicy evolve adds a column. Default: the type that holds the source's values exactly."
                           maxProperties: 1600
                           type: object
                         controlSchema:
-                          description: "The schema of the ledger, the rejects and the staging tables. It cannot be changed. Default: the table's schema."
+                          description: "The schema for dbload's own tables: the ledger (its record of committed runs), rejected rows and staging tables. It cannot be changed. Default: the table's schema."
                           maxLength: 63
                           minLength: 1
                           type: string
                         fallback:
-                          description: "Whether to go on by jdbc when copy or s3Copy itself fails. Default: true."
+                          description: "Whether to continue with the method jdbc when copy or s3Copy itself fails. Default: true."
                           type: boolean
                         method:
                           description: "How rows are sent. copy: binary COPY. jdbc: one INSERT of arrays for each batch. async: such batches over a pool of connections, from one pod. standard: plain JDBC batches. s3Copy: through S3 and the aws_s3 extension of RDS and Aurora. auto: by the size of the load. Default: auto."
@@ -1865,20 +1865,20 @@ spec:
                           - async
                           - standard
                         overwriteBy:
-                          description: "With delete, an overwrite neither swaps nor truncates the table. It is slower, but blocks no reader and keeps the old rows for older snapshots. Default: auto."
+                          description: "How an overwrite removes the old rows. delete neither swaps nor truncates the table: it is slower, but blocks no reader and keeps the old rows visible to older snapshots. Default: auto."
                           type: string
                           enum:
                           - auto
                           - delete
                         partitionBy:
-                          description: "How a table that is created is partitioned: year(COLUMN), month(COLUMN), day(COLUMN), or COLUMN for a partition per value. Missing partitions are added by each run."
+                          description: "The partitioning, used when dbload creates the table: year(COLUMN), month(COLUMN), day(COLUMN), or COLUMN for a partition per value. Each run adds missing partitions."
                           maxLength: 300
                           type: string
                           x-kubernetes-validations:
                           - message: "partitionBy must be year(COLUMN), month(COLUMN), day(COLUMN) or COLUMN"
                             rule: "self.matches('^((year|month|day)[(].+[)]|[^()]+)$')"
                         partitions:
-                          description: "Parallel writers, or parallel encoders where one connection does the writing. Default: chosen by the plan."
+                          description: "The number of parallel writers, or of tasks that encode rows if one connection does all the writing. Default: chosen by the plan."
                           maximum: 1000
                           minimum: 1
                           type: integer
@@ -1897,7 +1897,7 @@ spec:
                           pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
                           type: string
                         srid:
-                          description: "The SRID of shapes that name none. Default: the column's, or else 4326; for GeoJSON always 4326."
+                          description: "The SRID for geometries that have none. Default: the column's SRID, or else 4326; for GeoJSON always 4326."
                           maximum: 998999
                           minimum: 0
                           type: integer
@@ -1909,14 +1909,14 @@ spec:
                           - message: stagingPath must be s3://BUCKET/path
                             rule: "self.matches('^s3a?://[A-Za-z0-9._-]+(/.*)?$')"
                         table:
-                          description: "The table, as SQL spells it: orders, public.orders or sales.\"Order\"."
+                          description: "The table, written as in SQL: orders, public.orders or sales.\"Order\"."
                           maxLength: 300
                           type: string
                           x-kubernetes-validations:
                           - message: "table must be NAME or SCHEMA.NAME, with double quotes around a name that holds a dot"
                             rule: "self.matches('^(\"([^\"]|\"\")+\"|[^\".][^.]*)([.](\"([^\"]|\"\")+\"|[^\".][^.]*))?$')"
                         url:
-                          description: "The server, as postgresql://HOST:PORT/DATABASE, where the secret holds only user and password."
+                          description: "The server, as postgresql://HOST:PORT/DATABASE, if the secret holds only user and password."
                           maxLength: 2048
                           type: string
                           x-kubernetes-validations:
@@ -1933,10 +1933,10 @@ spec:
                       - message: "before and after run in the transaction that publishes the rows, and atomic: false has none"
                         rule: '!has(self.atomic) || self.atomic || !has(self.before) && !has(self.after)'
                     rejects:
-                      description: "How many bad rows to set aside. Default: none; the first fails the load."
+                      description: "How many bad rows to set aside. Default: none, so the first bad row fails the load."
                       properties:
                         maxRows:
-                          description: "The most bad rows that a run may have. Each is kept, with its reason, in the table _dbload_rejects. With one more, the load fails. Default: 0."
+                          description: "The maximum number of bad rows in a run; one more fails the load. Each is saved, with its reason, in the table _dbload_rejects. Default: 0."
                           maximum: 1000000000000000
                           minimum: 0
                           type: integer
@@ -1948,7 +1948,7 @@ spec:
                           description: "Whether requests go without credentials, as for a public bucket. Default: false."
                           type: boolean
                         conditionalWrites:
-                          description: "Whether a target publishes by a conditional PUT. Turn it off for a server that refuses those, such as Backblaze B2 or Google Cloud Storage. Of two writers that publish at the same moment, one may then be lost. Default: true."
+                          description: "Whether a target commits with a conditional PUT. Turn it off for a server that refuses those, such as Backblaze B2 or Google Cloud Storage. If two writers then commit at the same moment, one's rows may be lost. Default: true."
                           type: boolean
                         endpoint:
                           description: "The URL of an S3 server other than AWS, such as http://minio:9000."
@@ -1958,7 +1958,7 @@ spec:
                           - message: endpoint must be an http:// or https:// URL without credentials
                             rule: "self.matches('^https?://[^@/ ]+(/[^@ ]*)?$')"
                         kmsKey:
-                          description: "The KMS key with which files are written, for a bucket whose policy wants it named. Default: the bucket's own encryption."
+                          description: "The KMS key that encrypts written files, for a bucket whose policy requires one in each request. Default: the bucket's own encryption."
                           maxLength: 2048
                           minLength: 1
                           type: string
@@ -1981,7 +1981,7 @@ spec:
                       - evolve
                       - ignoreExtra
                     sql:
-                      description: "The query in Spark SQL, on the sources and views, whose rows are loaded. Default: all rows of the lone source."
+                      description: "A Spark SQL query on the sources and views, whose result is loaded. Default: all rows of the only source."
                       maxLength: 32768
                       minLength: 1
                       type: string
@@ -1997,14 +1997,14 @@ spec:
                           maxItems: 64
                           type: array
                         method:
-                          description: "singleFile or partitioned. auto takes one file for under 500,000 rows, or where path names a file. Default: auto."
+                          description: "singleFile or partitioned. auto writes one file for under 500,000 rows, or if path names a file. Default: auto."
                           type: string
                           enum:
                           - auto
                           - singleFile
                           - partitioned
                         partitions:
-                          description: "The files that a partitioned run writes. Default: chosen by the plan."
+                          description: "The number of files that the method partitioned writes. Default: chosen by the plan."
                           maximum: 1000
                           minimum: 1
                           type: integer
@@ -2017,7 +2017,7 @@ spec:
                           - message: "must be s3://BUCKET/path, s3a://BUCKET/path or pvc://CLAIM/path without .., or a local path"
                             rule: "!self.contains('://') || self.matches('^(s3a?://[A-Za-z0-9._-]+|pvc://[a-z0-9][-a-z0-9.]*)(/.*)?$') && !self.matches('/[.][.](/|$)')"
                         table:
-                          description: "The table's name, as it is."
+                          description: "The table's name, taken literally."
                           maxLength: 256
                           minLength: 1
                           type: string
@@ -2026,7 +2026,7 @@ spec:
                       - table
                       type: object
                     where:
-                      description: "The slice that replaceWhere replaces, in Spark SQL. An input row outside it is a bad row."
+                      description: A Spark SQL condition that selects the rows that replaceWhere replaces. An input row that does not match it is a bad row.
                       maxLength: 8192
                       minLength: 1
                       type: string
@@ -2058,11 +2058,11 @@ spec:
                 minItems: 1
                 type: array
               timeout:
-                description: "How long a run may take from its first pod, with all its retries. Default: no limit."
+                description: "How long a run may take, counted from its first pod and including all retries. Default: no limit."
                 pattern: "^([0-9]{1,6}(ms|s|m|h)){1,4}$"
                 type: string
               views:
-                description: Steps in Spark SQL that later views and the targets may use by name.
+                description: Named Spark SQL queries that later views and the targets can read.
                 items:
                   properties:
                     name:
@@ -2120,16 +2120,19 @@ spec:
           status:
             properties:
               backfill:
-                description: The progress of the last request by the annotation dbload.io/backfill.
+                description: The progress of the last request made with the annotation dbload.io/backfill.
                 properties:
+                  displacedTick:
+                    description: A tick whose run had failed when the backfill began. It is run again when the backfill has ended.
+                    type: string
                   force:
-                    description: Whether the request has the word force.
+                    description: Whether the request includes the option force.
                     type: boolean
                   lastTick:
                     description: The last tick of the range.
                     type: string
                   loaded:
-                    description: The ticks that this backfill has loaded.
+                    description: The number of ticks that this backfill has loaded.
                     type: integer
                   message:
                     description: "The progress, or why the backfill has stopped."
@@ -2141,10 +2144,10 @@ spec:
                     description: The value of the annotation dbload.io/backfill that the operator saw last.
                     type: string
                   skipped:
-                    description: "The ticks that had nothing to load, usually because the targets already had them."
+                    description: "The number of ticks that had nothing to load, usually because the targets already had them."
                     type: integer
                   state:
-                    description: "Paused means that another run of the load has failed, and the backfill continues once a run succeeds."
+                    description: "The state of the backfill. Paused means that another run of the load has failed, and the backfill continues once a run succeeds."
                     enum:
                     - Running
                     - Paused
@@ -2158,7 +2161,7 @@ spec:
                     type: integer
                 type: object
               conditions:
-                description: "Ready, and Reconciling or Stalled while they hold, as kstatus reads them."
+                description: "The conditions Ready and, while they are true, Reconciling or Stalled. They follow the kstatus conventions."
                 items:
                   properties:
                     lastTransitionTime:
@@ -2189,16 +2192,16 @@ spec:
                 items:
                   properties:
                     attempts:
-                      description: The drivers that it needed.
+                      description: "The number of attempts, each with its own driver pod."
                       type: integer
                     backfill:
-                      description: True if it loaded a tick of a backfill.
+                      description: True if the run was part of a backfill.
                       type: boolean
                     duration:
-                      description: How long it took.
+                      description: How long the run took.
                       type: string
                     error:
-                      description: The kind of failure that ended it.
+                      description: "The error code, if the run failed."
                       enum:
                       - AuthenticationFailed
                       - BadRow
@@ -2228,10 +2231,10 @@ spec:
                       - WouldDuplicate
                       type: string
                     id:
-                      description: "The run's name in pods, logs and the target's ledger."
+                      description: "The run's id, as it appears in pods, logs and the target's ledger (its record of committed runs)."
                       type: string
                     phase:
-                      description: How it ended.
+                      description: The phase in which the run ended.
                       enum:
                       - Pending
                       - Inspecting
@@ -2245,41 +2248,41 @@ spec:
                       - Suspended
                       type: string
                     rowsWritten:
-                      description: Rows published.
+                      description: The number of rows committed.
                       type: integer
                     sources:
-                      description: What it read.
+                      description: What the run read from each source.
                       items:
                         properties:
                           bytes:
-                            description: Their size.
+                            description: The size of those files in bytes.
                             type: integer
                           files:
-                            description: The files that were read.
+                            description: The number of files that were read.
                             type: integer
                           name:
-                            description: The source.
+                            description: The name of the source.
                             type: string
                           version:
                             description: The Iceberg snapshot or the Delta version that was read.
                             type: string
                           watermark:
-                            description: The greatest value of incremental.column so far; a time as microseconds since 1970.
+                            description: The greatest value of incremental.column so far. A time is given as microseconds since 1970.
                             type: string
                         type: object
                       type: array
                     startedAt:
-                      description: When it began.
+                      description: When the run began.
                       type: string
                     targets:
-                      description: What it wrote.
+                      description: What the run wrote to each target.
                       items:
                         properties:
                           bytes:
-                            description: Their size.
+                            description: The size of those files in bytes.
                             type: integer
                           files:
-                            description: The files that the run wrote.
+                            description: The number of files that the run wrote.
                             type: integer
                           method:
                             description: The method that wrote the rows.
@@ -2297,7 +2300,7 @@ spec:
                             - delta
                             - parquet
                           name:
-                            description: The target.
+                            description: The name of the target.
                             type: string
                           publish:
                             description: How the rows became visible.
@@ -2317,7 +2320,7 @@ spec:
                             description: Input rows that were applied to the table.
                             type: integer
                           tables:
-                            description: "The tables that were written, where the target takes many."
+                            description: "The number of tables that were written, if the target has several."
                             type: integer
                           version:
                             description: "The Iceberg snapshot, the Delta version, or the version of the folder's manifest."
@@ -2325,7 +2328,7 @@ spec:
                         type: object
                       type: array
                     tick:
-                      description: The tick of the schedule that it loaded.
+                      description: The scheduled time that the run loaded.
                       type: string
                     token:
                       description: The value of the annotation dbload.io/run when the run began.
@@ -2333,23 +2336,23 @@ spec:
                   type: object
                 type: array
               inspection:
-                description: What is known of the sources and targets; the plan follows from it.
+                description: What is known about the sources and targets. The plan is based on it.
                 properties:
                   sources:
                     description: The size of each source.
                     items:
                       properties:
                         bytes:
-                          description: "Bytes, once uncompressed."
+                          description: The uncompressed size in bytes.
                           type: integer
                         description:
-                          description: "What it consists of, with what was detected. Absent where it was not inspected."
+                          description: "A summary of the source, including the settings that were detected. Absent if it was not inspected."
                           type: string
                         driverOnly:
-                          description: True if its snapshot cannot be shared with executors.
+                          description: "True if only the driver can read the source, because its snapshot cannot be shared with executors."
                           type: boolean
                         format:
-                          description: The format of its files.
+                          description: The format of the source's files.
                           type: string
                           enum:
                           - parquet
@@ -2359,19 +2362,19 @@ spec:
                           - avro
                           - xlsx
                         rows:
-                          description: "Rows, counted from metadata or estimated."
+                          description: "The number of rows, counted from metadata or estimated."
                           type: integer
                       type: object
                     type: array
                   targets:
-                    description: What each target offers. Empty where no inspect pod ran.
+                    description: What the inspection found about each target. Empty if no inspect pod ran.
                     items:
                       properties:
                         blank:
-                          description: "True for an append to a table that has never held a row, and whose place a copy may take."
+                          description: "True for an append to a table that has never held a row, and can be replaced by a newly filled copy."
                           type: boolean
                         copyRefusal:
-                          description: "Why the table cannot take COPY, if it cannot."
+                          description: "Why COPY cannot be used for the table, if it cannot."
                           type: string
                         exists:
                           description: Whether the table exists.
@@ -2380,7 +2383,7 @@ spec:
                           description: The connections that a PostgreSQL server has free for this role.
                           type: integer
                         s3CopyRefusal:
-                          description: "Why the server is not ready for s3Copy, where that is the method and it is not."
+                          description: Why the server is not ready for s3Copy. Set only if that is the method.
                           type: string
                         stagingReason:
                           description: "Why the rows must pass through a staging table, if they must."
@@ -2395,32 +2398,32 @@ spec:
                 description: "When a run last succeeded, or found nothing to do."
                 type: string
               learned:
-                description: "What earlier runs have shown, which later plans follow."
+                description: What the planner has learned from earlier runs and applies to later plans.
                 properties:
                   alone:
-                    description: "Why the driver works alone, whatever the size."
+                    description: "Why later plans use no executors, regardless of the load's size."
                     type: string
                   copy:
-                    description: "Why PostgreSQL is written by copy, whatever the size."
+                    description: "Why later plans write to PostgreSQL with the method copy, regardless of the load's size."
                     type: string
                   driverMemory:
-                    description: The heap in MiB that the driver gets since it ran out of memory.
+                    description: "The driver's heap in MiB, raised after it ran out of memory."
                     type: integer
                   executorMemory:
-                    description: The same for each executor.
+                    description: "Each executor's heap in MiB, raised after one ran out of memory."
                     type: integer
                   executors:
-                    description: "Why there are executors, whatever the size."
+                    description: "Why later plans use executors, regardless of the load's size."
                     type: string
                   of:
-                    description: "A hash of the sources, targets and Spark settings for which they hold."
+                    description: "A hash of the sources, targets and Spark settings to which these findings apply."
                     type: string
                 type: object
               observedGeneration:
                 description: The generation of the spec that this status describes; -1 until the operator has seen the resource.
                 type: integer
               phase:
-                description: "Where the run stands. Pending: its pod has not started. Scheduled: there has been no tick yet. Skipped: the target already holds this load."
+                description: "The state of the run. Pending: its pod has not started. Scheduled: the first scheduled time has not come yet. Skipped: the target already holds this load."
                 enum:
                 - Pending
                 - Inspecting
@@ -2446,13 +2449,13 @@ spec:
                     description: "The heap of each executor, in MiB."
                     type: integer
                   executors:
-                    description: "Executor pods. With 0, the driver pod works alone."
+                    description: "The number of executor pods. With 0, the driver pod does all the work."
                     type: integer
                   maxExecutors:
-                    description: "The most executor pods, where Spark adds and removes them as the work demands."
+                    description: "The maximum number of executor pods, if Spark adds and removes them as needed."
                     type: integer
                   reasons:
-                    description: A sentence for each choice.
+                    description: "The reason for each choice in the plan, one sentence each."
                     items:
                       type: string
                     type: array
@@ -2463,7 +2466,7 @@ spec:
                     - threads
                     - spark
                   scratch:
-                    description: "The scratch space that the driver and each executor request, in MiB, where they may need more than 1 GiB."
+                    description: The scratch space in MiB that the driver and each executor request. Set only if they may need more than 1 GiB.
                     type: integer
                   shufflePartitions:
                     description: The partitions that a shuffle starts with. Spark merges small ones and splits skewed ones.
@@ -2476,13 +2479,13 @@ spec:
                           description: "Rows in one statement, for PostgreSQL."
                           type: integer
                         bulk:
-                          description: "True where so many rows or bytes go to PostgreSQL that parallel writers may fill an empty table, by a copy of it."
+                          description: "True if a load into PostgreSQL is large enough, in rows or bytes, for parallel writers to fill a copy of an empty table that then replaces it."
                           type: boolean
                         estimatedRows:
-                          description: The rows of the sources that this target reads.
+                          description: The estimated number of rows in the sources that this target reads.
                           type: integer
                         files:
-                          description: "The files that the rows are expected to fill, if none is partitioned further."
+                          description: "The expected number of files, before any further split by partition."
                           type: integer
                         method:
                           description: How rows are sent.
@@ -2500,13 +2503,13 @@ spec:
                           - delta
                           - parquet
                         name:
-                          description: The target.
+                          description: The name of the target.
                           type: string
                         partitions:
-                          description: "Parallel writers, or parallel encoders where one connection does the writing."
+                          description: "The number of parallel writers, or of tasks that encode rows if one connection does all the writing."
                           type: integer
                         publish:
-                          description: "How the rows become visible. Absent where no inspect pod ran: the driver then chooses."
+                          description: "How the rows become visible to readers. Absent if no inspect pod ran: the driver then chooses."
                           type: string
                           enum:
                           - direct
@@ -2520,7 +2523,7 @@ spec:
                     type: array
                 type: object
               retry:
-                description: What became of the last request by the annotation dbload.io/retry.
+                description: The result of the last request made with the annotation dbload.io/retry.
                 properties:
                   accepted:
                     description: Whether there was anything to retry.
@@ -2536,16 +2539,16 @@ spec:
                 description: The current or last run.
                 properties:
                   attempt:
-                    description: "The number of the current driver, from 1; 0 until there is a plan."
+                    description: "The number of the current attempt (driver pod), from 1. It is 0 until there is a plan."
                     type: integer
                   backfill:
                     description: True if the run loads a tick of a backfill.
                     type: boolean
                   dataHash:
-                    description: A hash of the parts of the spec that decide the rows.
+                    description: A hash of the parts of the spec that determine which rows are loaded.
                     type: string
                   dryRun:
-                    description: Whether it only plans.
+                    description: "Whether the run only plans, and writes nothing."
                     type: boolean
                   duration:
                     description: "How long the run took, or has taken so far."
@@ -2590,29 +2593,29 @@ spec:
                         description: "What happened, where, and what to do."
                         type: string
                       table:
-                        description: "The table that failed, if the target takes many."
+                        description: "The table that failed, if the target has several tables."
                         type: string
                       target:
-                        description: "The target that failed, if it was one of them."
+                        description: "The target that failed, if the error concerns one target."
                         type: string
                     type: object
                   executors:
-                    description: The executors that wrote rows.
+                    description: The number of executors that wrote rows.
                     type: integer
                   finishedAt:
                     description: When the run ended.
                     type: string
                   firstInspector:
-                    description: The number of the run's inspector pod when retries was last set to 0. It keeps the names of pods apart.
+                    description: The number of the run's inspector pod when retries was last reset to 0. It keeps pod names unique.
                     type: integer
                   id:
-                    description: "The run's name in pods, logs and the target's ledger."
+                    description: "The run's id, as it appears in pods, logs and the target's ledger (its record of committed runs)."
                     type: string
                   message:
-                    description: What was said of that.
+                    description: A message that explains the outcome.
                     type: string
                   outcome:
-                    description: The phase in which it ended.
+                    description: The phase in which the run ended.
                     enum:
                     - Pending
                     - Inspecting
@@ -2629,50 +2632,50 @@ spec:
                     description: The current or last pod; kubectl logs shows its log.
                     type: string
                   podCreated:
-                    description: "Whether the current pod was created, so that its absence means it was lost."
+                    description: "Whether the current pod was created. If it was and is now missing, it counts as lost."
                     type: boolean
                   podDueAt:
-                    description: "When the current pod is due, which is in the future while a retry waits; then when it was created."
+                    description: "When the current pod is due to be created, which is in the future during a retry's backoff. Once the pod exists, when it was created."
                     type: string
                   previousTick:
-                    description: "Where its time range starts, unless a target's ledger has an earlier tick to go on from."
+                    description: "The start of the run's time range, unless a target's ledger has an earlier tick to continue from."
                     type: string
                   progress:
                     description: The share of the estimated rows that has been sent.
                     type: string
                   resumes:
-                    description: How often dbload.io/retry has resumed the run.
+                    description: How many times the annotation dbload.io/retry has resumed the run.
                     type: integer
                   retries:
                     description: "The retries used so far, out of retry.limit."
                     type: integer
                   rowsPerSecond:
-                    description: Rows a second while reading and writing.
+                    description: Rows per second while reading and writing.
                     type: integer
                   rowsRejected:
                     description: Bad rows that were set aside.
                     type: integer
                   rowsWritten:
-                    description: "Rows sent so far; once the run has ended, rows published."
+                    description: "The rows sent so far or, once the run has ended, the rows committed."
                     type: integer
                   sources:
-                    description: What was read of each source.
+                    description: What the run read from each source.
                     items:
                       properties:
                         bytes:
-                          description: Their size.
+                          description: The size of those files in bytes.
                           type: integer
                         files:
-                          description: The files that were read.
+                          description: The number of files that were read.
                           type: integer
                         name:
-                          description: The source.
+                          description: The name of the source.
                           type: string
                         version:
                           description: The Iceberg snapshot or the Delta version that was read.
                           type: string
                         watermark:
-                          description: The greatest value of incremental.column so far; a time as microseconds since 1970.
+                          description: The greatest value of incremental.column so far. A time is given as microseconds since 1970.
                           type: string
                       type: object
                     type: array
@@ -2680,18 +2683,18 @@ spec:
                     description: "When the run got its first pod; until then, when it became due."
                     type: string
                   tables:
-                    description: "While a database is being copied, how far its tables are."
+                    description: "The progress by table, while a database is being copied."
                     properties:
                       total:
-                        description: The tables that the run copies.
+                        description: The number of tables that the run copies.
                         type: integer
                       underWay:
-                        description: The first few of those that are being written.
+                        description: The first few of the tables that are being written.
                         items:
                           type: string
                         type: array
                       written:
-                        description: Those whose rows have been sent.
+                        description: The number of tables whose rows have been sent.
                         type: integer
                     type: object
                   targets:
@@ -2699,10 +2702,10 @@ spec:
                     items:
                       properties:
                         bytes:
-                          description: Their size.
+                          description: The size of those files in bytes.
                           type: integer
                         files:
-                          description: The files that the run wrote.
+                          description: The number of files that the run wrote.
                           type: integer
                         method:
                           description: The method that wrote the rows.
@@ -2720,7 +2723,7 @@ spec:
                           - delta
                           - parquet
                         name:
-                          description: The target.
+                          description: The name of the target.
                           type: string
                         publish:
                           description: How the rows became visible.
@@ -2740,7 +2743,7 @@ spec:
                           description: Input rows that were applied to the table.
                           type: integer
                         tables:
-                          description: "The tables that were written, where the target takes many."
+                          description: "The number of tables that were written, if the target has several."
                           type: integer
                         version:
                           description: "The Iceberg snapshot, the Delta version, or the version of the folder's manifest."
@@ -2748,7 +2751,7 @@ spec:
                       type: object
                     type: array
                   tick:
-                    description: The tick of the schedule that it loads.
+                    description: The scheduled time that the run loads.
                     type: string
                   timings:
                     additionalProperties:
@@ -2759,35 +2762,35 @@ spec:
                     description: The value of the annotation dbload.io/run when the run began.
                     type: string
                   usage:
-                    description: What the last attempt used.
+                    description: The CPU time and memory that the last attempt used.
                     properties:
                       cpuMillis:
                         description: "The CPU time of the driver, and of the tasks on executors."
                         type: integer
                       peakMemoryBytes:
-                        description: The most memory that the driver held.
+                        description: The driver's peak memory use in bytes.
                         type: integer
                     type: object
                   waitingSince:
                     description: "When the run began to wait for its files, while it is waiting."
                     type: string
                   warnings:
-                    description: "What the run found suspicious but not wrong, each with its remedy."
+                    description: "Possible problems that did not fail the run, each with what to do about it."
                     items:
                       type: string
                     type: array
                   workHash:
-                    description: A hash of the parts of the spec that its pods go by.
+                    description: A hash of the parts of the spec that the run's pods use.
                     type: string
                 type: object
               schedule:
-                description: Where the schedule stands.
+                description: The state of the schedule.
                 properties:
                   loadedUpTo:
-                    description: "Where the next time range starts: the newest tick that was loaded, or the last before the schedule was set."
+                    description: "The start of the next run's time range: the newest tick that was loaded, or else the last tick before the schedule was set."
                     type: string
                   missedTicks:
-                    description: "The last 20 ranges of ticks whose data a catch-up has passed over. A backfill loads them, and removes them from this list."
+                    description: "The last 20 ranges of ticks whose data was not loaded because a catch-up skipped them. A backfill loads them, and removes them from this list."
                     items:
                       properties:
                         count:
@@ -2805,23 +2808,23 @@ spec:
                     description: When the next run is due.
                     type: string
                   of:
-                    description: The cron and the zone that nextTick follows from.
+                    description: The cron expression and time zone from which nextTick was computed.
                     type: string
                 type: object
               stream:
-                description: "How far behind its source a continuous load or a load of changes is, and what its replication slot holds."
+                description: "For a continuous load or change data capture: how far it lags behind its source, and how much WAL its replication slot retains."
                 properties:
                   measuredAt:
-                    description: "When that was last measured, or tried."
+                    description: "When the retained WAL was last measured, or a measurement was last attempted."
                     type: string
                   retainedWalBytes:
-                    description: The WAL that the source keeps for that slot.
+                    description: The bytes of WAL that the source retains for the replication slot.
                     type: integer
                   slot:
                     description: "The name of the load's replication slot, and of its publication."
                     type: string
                   upToDateAt:
-                    description: The targets have everything that the source had at this time. Its age is the lag.
+                    description: The targets have everything that the source had at this time. The lag is the time since then.
                     type: string
                 type: object
             type: object

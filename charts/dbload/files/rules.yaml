@@ -12,6 +12,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A tick of {{ $labels.namespace }}/{{ $labels.name }} has waited for over an hour, behind an earlier run."
+      - alert: DbLoadMissedTicks
+        expr: dbload_load_missed_ticks > min_over_time(dbload_load_missed_ticks[1d])
+        labels: {severity: warning}
+        annotations:
+          summary: "The load {{ $labels.namespace }}/{{ $labels.name }} has passed over the data of some ticks. kubectl dbload status says how to load them."
       - alert: DbLoadLagging
         expr: dbload_load_lag_seconds > 900 and dbload_load_streaming == 1
         for: 5m

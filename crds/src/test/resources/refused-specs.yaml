@@ -300,14 +300,6 @@
   spec:
     sources: [{files: {path: "s3://a/b", csv: {}, json: {}}}]
     targets: [{postgres: {secret: db, table: t}}]
-- offline: 'with changes, each target must state its mode'
-  spec:
-    sources: [{jdbc: {secret: shop, table: t}, changes: {}}]
-    targets: [{postgres: {secret: db, table: t}}]
-- offline: 'it must state changes.onDelete'
-  spec:
-    sources: [{jdbc: {secret: shop, table: t}, changes: {}}]
-    targets: [{mode: append, postgres: {secret: db, table: t}}]
 - offline: 'so it takes no waitFor'
   spec:
     continuous: {}

@@ -68,3 +68,14 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: No dbload operator answers.
+  - interval: 1m
+    input_series:
+      - {series: 'dbload_load_missed_ticks{namespace="data", name="orders"}', values: 2x10 5x10}
+    alert_rule_test:
+      - {alertname: DbLoadMissedTicks, eval_time: 9m}
+      - alertname: DbLoadMissedTicks
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: data, name: orders}
+            exp_annotations:
+              summary: The load data/orders has passed over the data of some ticks. kubectl dbload status says how to load them.

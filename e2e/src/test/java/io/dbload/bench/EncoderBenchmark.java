@@ -67,7 +67,7 @@ public class EncoderBenchmark {
                 .toList();
         Map<Integer, Column> columns = new TreeMap<>();
         for (Field field : fields) {
-            PgType type = new PgType(0, "pg_catalog", field.name(), -1, field.name(), false, ',', null);
+            PgType type = new PgType(0, "pg_catalog", field.name(), -1, field.name(), false, ',', null, null, false);
             columns.put(columns.size(), new Column(field.name(), field.name(), type, false, false, false, null));
         }
         encoder = new RowEncoder(RowLayout.of(fields, columns, Method.COPY, null), ROWS, false);

@@ -70,7 +70,7 @@ class ChangesTest extends ClusterTest {
                 "{\"status\": {\"stream\": {\"measuredAt\": \"2020-01-01T00:00:00Z\"}}}");
         until(status -> status.stream().retainedWalBytes() > 5_000_000
                 && !status.stream().measuredAt().startsWith("2020"));
-        assertThat(cluster.get(Cluster.OPERATOR_NAMESPACE, "deployment/dbload-operator", 8080, "/metrics"))
+        assertThat(metrics())
                 .contains(
                         "dbload_load_slot_retained_bytes{name=\"" + name,
                         "dbload_load_lag_seconds{name=\"" + name,

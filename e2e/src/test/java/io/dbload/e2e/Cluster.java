@@ -130,6 +130,20 @@ final class Cluster {
                         .toArray(String[]::new));
     }
 
+    /** Runs kubectl dbload, whose flags must follow its name. */
+    Command plugin(String input, String... arguments) {
+        return run(
+                input,
+                Stream.of(List.of("kubectl", "dbload"), List.of(arguments), List.of("--namespace", NAMESPACE))
+                        .flatMap(List::stream)
+                        .toArray(String[]::new));
+    }
+
+    /** Deletes the operator's pod, which is killed after a second. Its Deployment starts another. */
+    void killOperator() {
+        kubectl("delete", "pods", "--namespace", OPERATOR_NAMESPACE, "--all", "--grace-period=1");
+    }
+
     String apply(String manifest) {
         return tryKubectl(manifest, "apply", "-f", "-").ok();
     }
@@ -143,6 +157,7 @@ final class Cluster {
 
     Command run(String input, String... command) {
         ProcessBuilder process = new ProcessBuilder(command);
+        process.environment().merge("PATH", ":" + Jvm.ROOT.resolve("plugin/target"), String::concat);
         k3s.ifPresent(node ->
                 process.environment().put("KUBECONFIG", node.kubeconfig().toString()));
         return Command.run(process, input);

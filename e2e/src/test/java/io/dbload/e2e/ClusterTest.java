@@ -36,7 +36,7 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("cluster")
 @Timeout(600)
 abstract class ClusterTest {
-    static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("e2e.patience", 180));
+    static final Duration PATIENCE = Duration.ofSeconds(180);
 
     final Cluster cluster = Cluster.get();
     final Database db = new Database(Servers.postgres());
@@ -176,6 +176,10 @@ abstract class ClusterTest {
                 .toList();
     }
 
+    String metrics() {
+        return cluster.get(Cluster.OPERATOR_NAMESPACE, "deployment/dbload-operator", 8080, "/metrics");
+    }
+
     String operatorLog() {
         return cluster.tryKubectl("", "logs", "--namespace", Cluster.OPERATOR_NAMESPACE, "deployment/dbload-operator")
                 .output();
@@ -222,7 +226,11 @@ abstract class ClusterTest {
             await().atMost(PATIENCE)
                     .pollInterval(Duration.ofSeconds(1))
                     .failFast(() -> resource().getStatus().finished())
-                    .until(() -> passes.availablePermits() == 0 && passes.hasQueuedThreads());
+                    .until(this::holdsAStatement);
+        }
+
+        boolean holdsAStatement() {
+            return passes.availablePermits() == 0 && passes.hasQueuedThreads();
         }
 
         void pass(int more) {

@@ -82,10 +82,6 @@ class GitOpsTest extends ClusterTest {
         }
     }
 
-    private String metrics() {
-        return cluster.get(Cluster.OPERATOR_NAMESPACE, "deployment/dbload-operator", 8080, "/metrics");
-    }
-
     private void assertMetricsThatTheChartUsesExist() {
         cluster.apply(
                 ids(1, 1).named("scheduled").spec("schedule: {cron: '@yearly'}").json());

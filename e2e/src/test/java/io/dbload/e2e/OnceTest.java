@@ -21,7 +21,7 @@ class OnceTest extends ClusterTest {
             assertThat(midLoad.phase()).isEqualTo(Phase.RUNNING);
             assertThat(db.has("t")).isFalse();
 
-            cluster.kubectl("delete", "pods", "--namespace", Cluster.OPERATOR_NAMESPACE, "--all", "--grace-period=1");
+            cluster.killOperator();
             gate.open();
 
             DbLoadStatus done = untilFinished(Phase.SUCCEEDED);

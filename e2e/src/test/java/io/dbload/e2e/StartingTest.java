@@ -105,7 +105,7 @@ class StartingTest extends ClusterTest {
                 "--type=merge",
                 "-p",
                 "{\"status\": {\"run\": {\"podDueAt\": \"never\"}}}");
-        cluster.kubectl("delete", "pods", "--namespace", Cluster.OPERATOR_NAMESPACE, "--all", "--grace-period=1");
+        cluster.killOperator();
 
         load(ids(1, 5).source("estimatedRows: 5"));
 

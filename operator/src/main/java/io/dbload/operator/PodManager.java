@@ -50,7 +50,9 @@ final class PodManager {
             Pod pod = createWithinLimits(load);
             if (!pod.hasOwnerReferenceFor(load)) {
                 return Optional.of(new PodState.Waiting(
-                        "NameTaken", "A pod that does not belong to this load already has the name " + ResourceNames.podName(load) + "."));
+                        "NameTaken",
+                        "A pod that does not belong to this load already has the name " + ResourceNames.podName(load)
+                                + "."));
             }
             Plan plan = load.getStatus().plan();
             if (plan != null && plan.executors() > 0) {

@@ -113,9 +113,7 @@ final class SlotKeeper {
      * @return when to call again
      */
     Optional<Instant> finish(DbLoad load, Set<Pod> runPods, Set<Pod> slotPods, Instant now) {
-        if (!load.hasFinalizer(FINALIZER)) {
-            return Optional.empty();
-        }
+
         if (load.getSpec() == null || !dropsSlot(load) || !mayHaveSlot(load)) {
             setFinalizer(load, false);
             return Optional.empty();

@@ -37,7 +37,9 @@ final class Backfills {
         Optional<String> request = load.annotation(DbLoad.BACKFILL_ANNOTATION)
                 .filter(value -> current == null || !value.equals(current.request()));
         if (request.isPresent()) {
-            BackfillStatusBuilder fresh = BackfillStatusBuilder.builder().request(request.get());
+            BackfillStatusBuilder fresh = BackfillStatusBuilder.builder()
+                    .request(request.get())
+                    .displacedTick(current == null ? null : current.displacedTick());
             if (BackfillRequest.cancels(request.get())) {
                 return (current == null
                                 ? fresh
@@ -145,11 +147,29 @@ final class Backfills {
                                             && source.incremental().column() != null)),
                     target.name()
                             + " reads many tables, or continues from a watermark or an offset, so its past ticks cannot be loaded one by one.");
-            require(
-                    force || target.modeOrDefault() != Mode.UPSERT,
-                    "An upsert of a past tick into %s would replace newer rows that have the same keys. If no key occurs in two ticks, add --force, or the word force after the annotation's range."
-                            .formatted(target.name()));
+            if (!force) {
+                checkWithoutForce(spec, target);
+            }
         }
+    }
+
+    private static void checkWithoutForce(DbLoadSpec spec, TargetSpec target) {
+        String confirm = ", add --force, or the word force after the annotation's range.";
+        require(
+                target.modeOrDefault() != Mode.UPSERT,
+                "An upsert of a past tick into " + target.name()
+                        + " would replace newer rows that have the same keys. If no key occurs in two ticks" + confirm);
+        require(
+                !TickUse.mayLackUpperBound(spec, target),
+                "The filter of " + target.name()
+                        + " has ${previousTick} but no ${tick}, so each tick may load all later rows too. If it selects only one tick's rows"
+                        + confirm);
+        require(
+                TickUse.of(spec, target) != TickUse.RANGE
+                        || target.path().filter(path -> path.contains("${")).isEmpty(),
+                target.name()
+                        + " has a ledger for each tick, so it cannot tell whether a longer range has loaded a tick's rows under a later path. If none has"
+                        + confirm);
     }
 
     private static void require(boolean condition, String problem) {

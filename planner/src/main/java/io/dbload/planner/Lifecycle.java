@@ -189,6 +189,7 @@ public final class Lifecycle {
                 .tables(null)
                 .progress(null)
                 .duration(null)
+                .firstInspector(statusFactory.editRun().build().inspectorNumber())
                 .retries(0)
                 .error(null);
         DbLoadStatusBuilder next = statusFactory.edit().run(run.build()).stream(newest(batches.stream()));

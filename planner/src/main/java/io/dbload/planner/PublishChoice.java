@@ -63,7 +63,8 @@ public record PublishChoice(Publish publish, String reason) {
             return Optional.of(mode.keyword() + " compares them with the table");
         }
         if (!target.requirePostgres().beforeOrDefault().isEmpty()) {
-            return Optional.of("the statements in postgres.before must run after the rows arrive and before they enter the table");
+            return Optional.of(
+                    "the statements in postgres.before must run after the rows arrive and before they enter the table");
         }
         if (method == Method.S3_COPY) {
             return Optional.of("s3Copy imports its objects in parallel");

@@ -244,6 +244,12 @@ final class ReportHandler {
         String advice = FIXED_IN_THE_SPEC.contains(error.code())
                 ? ""
                 : site.retryAdvice(load, error).map(text -> " " + text).orElse("");
+        if (spec.schedule() != null
+                && spec.schedule().runsEveryTick()
+                && run.backfill() == null
+                && site.inspectsInAPod()) {
+            errorMessage += " Later ticks wait for this one. To give it up, set schedule.catchUp to latest.";
+        }
         return new Next(statusFactory.finishRun(Phase.FAILED, errorMessage + advice, run, next), null);
     }
 }

@@ -6,6 +6,7 @@ import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.ScheduleSpec;
 import io.dbload.api.spec.TargetSpec;
+import io.dbload.api.status.BackfillStatusBuilder;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.DbLoadStatusBuilder;
@@ -163,7 +164,9 @@ final class RunScheduler {
         DbLoadSpec spec = load.getSpec();
         Run lastRun = status.run();
         boolean backfill = cause == RunTriggers.Cause.BACKFILL;
-        String token = backfill ? null : RunToken.of(load).orElse(null);
+        // A backfill marks the token as used in the ledgers, even if its own run has failed. It is not forced to load
+        // by it.
+        String token = backfill ? status.lastHandledRun() : RunToken.of(load).orElse(null);
         RunBuilder run = RunBuilder.builder()
                 .token(token)
                 .dataHash(Hashes.data(spec))
@@ -179,6 +182,7 @@ final class RunScheduler {
         } else if (spec.schedule() != null) {
             assignTicks(new Schedule(spec.schedule()), cause, run, next);
         }
+        noteDisplacedTick(backfill, next);
         // The id includes the previous run's id. Otherwise a token that is used again would produce the same pod names
         // as on its first use.
         run.id(Hashes.of(Arrays.asList(
@@ -223,6 +227,24 @@ final class RunScheduler {
                 && (lastRun.outcome() == null || lastRun.outcome() == Phase.FAILED)) {
             // A tick whose run is replaced by a dry run becomes due again after the dry run.
             next.schedule(scheduleStatus.withNextTick(lastRun.tick()));
+        }
+    }
+
+    /** A backfill takes the place of a failed run in the status, so that run's tick is repeated once the backfill has ended. */
+    private void noteDisplacedTick(boolean backfill, DbLoadStatusBuilder next) {
+        Run lastRun = status.run();
+        if (status.backfill() != null && !backfill) {
+            next.backfill(BackfillStatusBuilder.builder(status.backfill())
+                    .displacedTick(null)
+                    .build());
+        } else if (status.backfill() != null
+                && lastRun != null
+                && lastRun.outcome() == Phase.FAILED
+                && !lastRun.belongsToBackfill()
+                && !lastRun.dryRun()) {
+            next.backfill(BackfillStatusBuilder.builder(status.backfill())
+                    .displacedTick(lastRun.tick())
+                    .build());
         }
     }
 

@@ -11,6 +11,7 @@ import io.dbload.api.status.Run;
 import io.dbload.api.status.ScheduleStatus;
 import java.time.Instant;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Decides whether a new run of a load is due, and why. */
 final class RunTriggers {
@@ -55,7 +56,8 @@ final class RunTriggers {
         if (runsOnSchedule(spec)
                 && schedule != null
                 && schedule.of().equals(Schedule.describe(requireNonNull(spec.schedule())))
-                && !now.isBefore(Instant.parse(schedule.nextTick()))) {
+                && (!now.isBefore(Instant.parse(schedule.nextTick()))
+                        || isDisplacedTickDue(status.backfill(), schedule))) {
             return Optional.of(Cause.TICK);
         }
         if (lastRun == null) {
@@ -104,8 +106,15 @@ final class RunTriggers {
         if (!runsOnSchedule(load.getSpec())) {
             return Optional.of(Cause.SPEC);
         }
-        boolean requested = (lastRun.tick() != null && !lastRun.dryRun() && !lastRun.belongsToBackfill())
-                || lastRun.token() != null;
+        boolean requested = !lastRun.belongsToBackfill()
+                && ((lastRun.tick() != null && !lastRun.dryRun()) || lastRun.token() != null);
         return requested ? Optional.of(Cause.RERUN_AFTER_EDIT) : Optional.empty();
+    }
+
+    private static boolean isDisplacedTickDue(@Nullable BackfillStatus backfill, ScheduleStatus schedule) {
+        return backfill != null
+                && !backfill.unfinished()
+                && backfill.displacedTick() != null
+                && Instant.parse(backfill.displacedTick()).isAfter(Instant.parse(schedule.loadedUpTo()));
     }
 }

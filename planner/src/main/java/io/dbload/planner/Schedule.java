@@ -69,7 +69,8 @@ public final class Schedule {
 
     /** Returns the first tick after the given time. */
     public Instant after(Instant time) {
-        ZonedDateTime wallClock = toWallClock(time, zone.getRules().getOffset(time));
+        // A time that the clocks have just skipped may still be to come. ZoneOffset sorts in descending order.
+        ZonedDateTime wallClock = toWallClock(time, Collections.max(recentOffsets(time)));
         do {
             wallClock = executionTime.nextExecution(wallClock).orElseThrow(this::neverDueError);
         } while (!toInstant(wallClock).isAfter(time));
@@ -78,10 +79,8 @@ public final class Schedule {
 
     /** Returns the latest tick at or before the given time. */
     public Instant notAfter(Instant time) {
-        // The clocks may already have shown a later time, before they were set back. ZoneOffset sorts in descending
-        // order, so the minimum is the largest offset.
-        ZoneOffset largestOffset = Collections.min(
-                List.of(zone.getRules().getOffset(time), zone.getRules().getOffset(time.minus(3, ChronoUnit.HOURS))));
+        // The clocks may already have shown a later time, before they were set back.
+        ZoneOffset largestOffset = Collections.min(recentOffsets(time));
         ZonedDateTime wallClock = toWallClock(time, largestOffset).plusMinutes(1);
         do {
             wallClock = executionTime.lastExecution(wallClock).orElseThrow(this::neverDueError);
@@ -108,6 +107,10 @@ public final class Schedule {
         return count == 0
                 ? Optional.empty()
                 : Optional.of(new TickRange(first.toString(), notAfter(to).toString(), count));
+    }
+
+    private List<ZoneOffset> recentOffsets(Instant time) {
+        return List.of(zone.getRules().getOffset(time), zone.getRules().getOffset(time.minus(3, ChronoUnit.HOURS)));
     }
 
     /** Returns the local time as if it were in UTC, which has no daylight saving changes. */

@@ -7,6 +7,7 @@ import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Says which ticks' data a target gets from a run that spans several ticks, as a catch-up does. */
@@ -15,12 +16,16 @@ public enum TickUse {
     NONE,
     /** The rows are chosen by {@code ${tick}}, so the run loads only its own tick. */
     LAST,
-    /** The files are chosen by {@code ${previousTick}}, so the run loads only the first tick that it spans. */
+    /** The rows are chosen by {@code ${previousTick}} alone, so the run loads only the first tick that it spans. */
     FIRST,
     /** The rows are those between {@code ${previousTick}} and {@code ${tick}}, so the run loads every tick that it spans. */
     RANGE,
     /** One source is chosen by a path and another by a range, so the ticks in between are loaded only in part. */
     MIXED;
+
+    private static final String LITERAL = "[\\w\\s(]*'?\\$\\{previousTick";
+    private static final Pattern LOWER_BOUND = Pattern.compile(">=?" + LITERAL);
+    private static final Pattern EQUALITY = Pattern.compile("[^<>!]=" + LITERAL);
 
     private static final Set<String> PATH = Set.of("path");
     private static final Set<String> SQL = Set.of("query", "where", "sql");
@@ -39,12 +44,28 @@ public enum TickUse {
         JsonNode all = Json.tree(List.of(lineage, target));
         boolean hasRange = Ticks.usedIn(all, SQL, "previousTick");
         if (!Ticks.usedIn(sources, PATH, "")) {
-            return hasRange ? RANGE : Ticks.usedIn(all, SQL, "tick") ? LAST : NONE;
+            if (Ticks.usedIn(all, SQL, "tick")) {
+                return hasRange ? RANGE : LAST;
+            }
+            return !hasRange ? NONE : isOnlyALowerBound(all.toString()) ? RANGE : FIRST;
         }
         if (hasRange && lineage.sources().size() > 1) {
             return MIXED;
         }
         return Ticks.usedIn(sources, PATH, "tick") ? LAST : FIRST;
+    }
+
+    /** Returns whether SQL selects a target's rows by {@code ${previousTick}} alone, and so may have no upper bound. */
+    static boolean mayLackUpperBound(DbLoadSpec spec, TargetSpec target) {
+        JsonNode all = Json.tree(List.of(Lineage.of(spec, target), target));
+        return Ticks.usedIn(all, SQL, "previousTick")
+                && !Ticks.usedIn(all, SQL, "tick")
+                && !Ticks.usedIn(all, PATH, "")
+                && !EQUALITY.matcher(all.toString()).find();
+    }
+
+    private static boolean isOnlyALowerBound(String text) {
+        return LOWER_BOUND.matcher(text).find() && text.indexOf("${previousTick") == text.lastIndexOf("${previousTick");
     }
 
     /** Returns the uses among the targets of a load. */

@@ -67,6 +67,8 @@ class HashesTest {
                 "postgres.batchSize=5",
                 "postgres.partitions=2",
                 "postgres.atomic=false",
+                "files.waitFor={marker:_SUCCESS}",
+                "postgres.before=[ANALYZE] postgres.after=[ANALYZE]",
                 "target.mode=append",
                 "target.rejects={maxRows:1}",
                 "spec.retry={limit:1}",

@@ -3,12 +3,18 @@ package io.dbload.planner;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.dbload.api.DbLoad;
+import io.dbload.api.Json;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.ScheduleSpec;
 import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
+import io.dbload.api.status.TickRange;
+import java.time.Instant;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -108,6 +114,42 @@ class SecondDayTest {
     }
 
     @Test
+    void aTickThatHadFailedIsRunAgainAfterABackfill() {
+        SimulatedLoad load = new SimulatedLoad("orders", DAILY);
+        load.setTime("2026-01-02T00:00:00Z");
+        load.endPod(NOT_FOUND);
+        load.annotate(DbLoad.BACKFILL_ANNOTATION, "2025-12-01/2025-12-01");
+        load.succeed();
+        assertThat(load.run().tick()).isEqualTo("2026-01-02T00:00:00Z");
+
+        load.endPod(NOT_FOUND);
+        assertThat(load.status().phase()).isEqualTo(Phase.FAILED);
+    }
+
+    @Test
+    void aTickAtATimeThatTheClocksSkipIsInItsRange() {
+        Instant tick = Instant.parse("2026-03-08T07:30:00Z");
+        assertThat(new Schedule(new ScheduleSpec("30 2 * * *", "America/New_York")).between(tick, tick))
+                .contains(new TickRange(tick.toString(), tick.toString(), 1));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            at >= '${previousTick}' AND at < '${tick}'                          | RANGE | false
+            day = date '${tick:yyyy-MM-dd}'                                     | LAST  | false
+            day = '${previousTick:yyyy-MM-dd}'                                  | FIRST | false
+            at >= timestamp '${previousTick}'                                   | RANGE | true
+            at >= '${previousTick}' AND at - interval 1 day < '${previousTick}' | FIRST | true
+            """)
+    void aFilterSaysWhichTicksARunLoads(String where, TickUse use, boolean mayLackUpperBound) {
+        JsonNode tree = Json.tree(Specs.spec(""));
+        tree.withObject("/sources/0").put("where", where);
+        DbLoadSpec spec = Json.convert(tree, DbLoadSpec.class);
+        assertThat(TickUse.of(spec, spec.targets().get(0))).isEqualTo(use);
+        assertThat(TickUse.mayLackUpperBound(spec, spec.targets().get(0))).isEqualTo(mayLackUpperBound);
+    }
+
+    @Test
     void aFailedBackfillWaitsForARetryEvenAfterLaterTicks() {
         SimulatedLoad load = backfilling(DAILY, "2025-12-01/2025-12-03");
         load.endPod(NOT_FOUND);
@@ -141,12 +183,5 @@ class SecondDayTest {
         SimulatedLoad load = new SimulatedLoad("orders", edit + " source.estimatedRows=5");
         load.endPod(new Report.Inspected(Specs.inspection(5, Specs.NEW_TABLE), null, null));
         assertThat(load.run().error().message()).contains("0.2.0 or later");
-    }
-
-    @Test
-    void waitingAndStatementsChangeNoHashOfRows() {
-        assertThat(Hashes.data(Specs.spec(
-                        "files.waitFor={marker:_SUCCESS} postgres.before=[ANALYZE] postgres.after=[ANALYZE]")))
-                .isEqualTo(Hashes.data(Specs.spec("")));
     }
 }

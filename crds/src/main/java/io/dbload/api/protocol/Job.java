@@ -83,6 +83,11 @@ public record Job(
                 && Instant.parse(otherStart).isBefore(now.plusSeconds(5));
     }
 
+    /** Returns NAMESPACE/NAME. Ledgers and publications store it. */
+    public String qualifiedName() {
+        return namespace + "/" + name;
+    }
+
     public Job with(DbLoadSpec other) {
         return with(other, plan);
     }

@@ -104,7 +104,8 @@ public record CsvSpec(
         @Nullable
         List<String> columnNames,
 
-        @JsonPropertyDescription("Whether a line with only delimiters is loaded as a row of NULLs. Default: false.") @Nullable
+        @JsonPropertyDescription("Whether a line with only delimiters is loaded as a row of NULLs. Default: false.")
+        @Nullable
         Boolean keepEmptyRows)
         implements Serializable {
 

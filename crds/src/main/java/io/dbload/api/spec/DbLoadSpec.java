@@ -122,7 +122,8 @@ public record DbLoadSpec(
         @JsonPropertyDescription("How a run is retried after a retryable error, such as a lost connection.") @Nullable
         RetrySpec retry,
 
-        @JsonPropertyDescription("How long a run may take, counted from its first pod and including all retries. Default: no limit.")
+        @JsonPropertyDescription(
+                "How long a run may take, counted from its first pod and including all retries. Default: no limit.")
         @Pattern(Formats.DURATION)
         @Nullable
         String timeout,
@@ -136,7 +137,9 @@ public record DbLoadSpec(
         @JsonPropertyDescription("The size of the Spark job. The planner chooses any value that is not set.") @Nullable
         SparkSpec spark,
 
-        @JsonPropertyDescription("Settings for the load's pods: the inspector (which examines sources and targets before planning), the driver and the executors.") @Nullable
+        @JsonPropertyDescription(
+                "Settings for the load's pods: the inspector (which examines sources and targets before planning), the driver and the executors.")
+        @Nullable
         PodSettings pod,
 
         @JsonPropertyDescription("Keep running, and load what is new in batches.") @Nullable

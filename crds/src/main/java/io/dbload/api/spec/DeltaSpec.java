@@ -19,12 +19,11 @@ public record DeltaSpec(
         @ValidationRule(value = Formats.STORE_PATH, message = Formats.STORE_PATH_MESSAGE)
         String path,
 
-        @JsonPropertyDescription("The partition columns, used when dbload creates the table.")
-        @Size(max = 16)
-        @Nullable
+        @JsonPropertyDescription("The partition columns, used when dbload creates the table.") @Size(max = 16) @Nullable
         List<String> partitionBy,
 
-        @JsonPropertyDescription("Table properties. Any that differ from the table's are set in one commit, before the rows are written.")
+        @JsonPropertyDescription(
+                "Table properties. Any that differ from the table's are set in one commit, before the rows are written.")
         @Size(max = 200)
         @Nullable
         Map<String, String> properties,

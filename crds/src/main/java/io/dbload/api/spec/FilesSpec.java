@@ -56,7 +56,8 @@ public record FilesSpec(
         @JsonPropertyDescription("Where to find the rows in JSON documents, if detection does not find them.") @Nullable
         JsonSpec json,
 
-        @JsonPropertyDescription("Where to find the rows in an Excel workbook, if detection does not find them.") @Nullable
+        @JsonPropertyDescription("Where to find the rows in an Excel workbook, if detection does not find them.")
+        @Nullable
         XlsxSpec xlsx,
 
         @JsonPropertyDescription("How ZIP and tar archives are read.") @Nullable

@@ -29,8 +29,7 @@ public record IcebergSpec(
         @Nullable
         List<String> partitionBy,
 
-        @JsonPropertyDescription(
-                "The file size to aim for, such as 128Mi. Default: the table's own setting, or 512Mi.")
+        @JsonPropertyDescription("The file size to aim for, such as 128Mi. Default: the table's own setting, or 512Mi.")
         @Pattern(Formats.FILE_SIZE)
         @Nullable
         String targetFileSize,

@@ -55,7 +55,10 @@ public record JdbcSpec(
         @Nullable
         String partitionColumn,
 
-        @JsonPropertyDescription("The number of parallel readers. Default: the plan's partitions.") @Min(1) @Max(1000) @Nullable
+        @JsonPropertyDescription("The number of parallel readers. Default: the plan's partitions.")
+        @Min(1)
+        @Max(1000)
+        @Nullable
         Integer partitions,
 
         @JsonPropertyDescription(
@@ -85,7 +88,8 @@ public record JdbcSpec(
         @Nullable
         Map<String, String> properties,
 
-        @JsonPropertyDescription("Selects several tables of PostgreSQL, MariaDB, MySQL or SQLite, which are read in one snapshot.")
+        @JsonPropertyDescription(
+                "Selects several tables of PostgreSQL, MariaDB, MySQL or SQLite, which are read in one snapshot.")
         @Nullable
         TablesSpec tables,
 

@@ -17,7 +17,8 @@ public record JsonSpec(
         @JsonPropertyDescription("How the value at rowsPath holds the rows. Default: detected.") @Nullable
         JsonLayout layout,
 
-        @JsonPropertyDescription("For an array of arrays, whether the first inner array names the columns. Default: detected.")
+        @JsonPropertyDescription(
+                "For an array of arrays, whether the first inner array names the columns. Default: detected.")
         @Nullable
         Boolean header)
         implements Serializable {

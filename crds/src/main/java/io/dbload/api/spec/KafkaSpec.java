@@ -34,7 +34,9 @@ public record KafkaSpec(
         @JsonPropertyDescription("The schema registry that has the records' Avro schemas.") @Nullable
         Registry registry,
 
-        @JsonPropertyDescription("Where in the topic to start, for a target that has loaded nothing yet. Default: earliest.") @Nullable
+        @JsonPropertyDescription(
+                "Where in the topic to start, for a target that has loaded nothing yet. Default: earliest.")
+        @Nullable
         StartAt startAt,
 
         @JsonPropertyDescription("Record metadata to add as columns. Their names get a leading underscore.")

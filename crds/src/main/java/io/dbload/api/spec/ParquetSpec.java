@@ -26,14 +26,14 @@ public record ParquetSpec(
         @Nullable
         List<String> partitionBy,
 
-        @JsonPropertyDescription("The compression codec. Default: zstd.") @Nullable Compression compression,
+        @JsonPropertyDescription("The compression codec. Default: zstd.") @Nullable
+        Compression compression,
 
-        @JsonPropertyDescription("The file size to aim for. Default: 256Mi.")
-        @Pattern(Formats.FILE_SIZE)
-        @Nullable
+        @JsonPropertyDescription("The file size to aim for. Default: 256Mi.") @Pattern(Formats.FILE_SIZE) @Nullable
         String targetFileSize,
 
-        @JsonPropertyDescription("Options of Spark's Parquet writer, such as parquet.block.size.")
+        @JsonPropertyDescription(
+                "Options of Spark's Parquet writer, such as parquet.block.size. They do not apply when the small files of a continuous load are merged.")
         @Size(max = 100)
         @Nullable
         Map<String, String> options,

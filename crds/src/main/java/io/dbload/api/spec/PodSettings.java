@@ -13,12 +13,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 public record PodSettings(
-        @JsonPropertyDescription("A custom image built on dbload-job, for example with more JDBC drivers. Default: the chart's image.")
+        @JsonPropertyDescription(
+                "A custom image built on dbload-job, for example with more JDBC drivers. Default: the chart's image.")
         @Size(min = 1, max = 512)
         @Nullable
         String image,
 
-        @JsonPropertyDescription("The pods' service account. It needs the role that the chart gives to drivers. Default: the chart's service account.")
+        @JsonPropertyDescription(
+                "The pods' service account. It needs the role that the chart gives to drivers. Default: the chart's service account.")
         @Pattern(Formats.OBJECT_NAME)
         @Size(max = 253)
         @Nullable
@@ -48,7 +50,8 @@ public record PodSettings(
         @JsonPropertyDescription("Environment variables, added to the chart's job.env.") @Size(max = 100) @Nullable
         List<Variable> env,
 
-        @JsonPropertyDescription("How long a finished pod is kept, so that its log can be read. Default: the chart's job.keepPods.")
+        @JsonPropertyDescription(
+                "How long a finished pod is kept, so that its log can be read. Default: the chart's job.keepPods.")
         @Pattern(Formats.DURATION)
         @Nullable
         String keepFor,
@@ -69,7 +72,8 @@ public record PodSettings(
         @Nullable
         Ids securityContext,
 
-        @JsonPropertyDescription("Overrides for the inspector pod, and for the pods that measure or drop a replication slot.")
+        @JsonPropertyDescription(
+                "Overrides for the inspector pod, and for the pods that measure or drop a replication slot.")
         @Nullable
         Overrides inspector,
 
@@ -148,10 +152,14 @@ public record PodSettings(
             Scratch scratch) {}
 
     public record Resources(
-            @JsonPropertyDescription("Requests by resource name, such as cpu, memory or ephemeral-storage.") @Size(max = 16) @Nullable
+            @JsonPropertyDescription("Requests by resource name, such as cpu, memory or ephemeral-storage.")
+            @Size(max = 16)
+            @Nullable
             Map<String, Quantity> requests,
 
-            @JsonPropertyDescription("Limits by resource name, such as cpu, memory or ephemeral-storage.") @Size(max = 16) @Nullable
+            @JsonPropertyDescription("Limits by resource name, such as cpu, memory or ephemeral-storage.")
+            @Size(max = 16)
+            @Nullable
             Map<String, Quantity> limits) {}
 
     public record Scratch(
@@ -175,7 +183,8 @@ public record PodSettings(
             @JsonPropertyDescription("As in a pod spec.") @Min(0) @Max(2147483647) @Nullable
             Long runAsGroup,
 
-            @JsonPropertyDescription("As in a pod spec. Kubernetes makes this group the owner of all files on a claim that the load writes to.")
+            @JsonPropertyDescription(
+                    "As in a pod spec. Kubernetes makes this group the owner of all files on a claim that the load writes to.")
             @Min(0)
             @Max(2147483647)
             @Nullable

@@ -58,7 +58,9 @@ public record PostgresSpec(
         @Nullable
         Method method,
 
-        @JsonPropertyDescription("Whether to continue with the method jdbc when copy or s3Copy itself fails. Default: true.") @Nullable
+        @JsonPropertyDescription(
+                "Whether to continue with the method jdbc when copy or s3Copy itself fails. Default: true.")
+        @Nullable
         Boolean fallback,
 
         @JsonPropertyDescription(

@@ -6,7 +6,8 @@ import io.fabric8.generator.annotation.Size;
 import org.jspecify.annotations.Nullable;
 
 public record RewindSpec(
-        @JsonPropertyDescription("Any text that identifies this rewind. A target is rewound once for each id, by the next run.")
+        @JsonPropertyDescription(
+                "Any text that identifies this rewind. A target is rewound once for each id, by the next run.")
         @Required
         @Size(min = 1, max = 63)
         String id,

@@ -19,7 +19,8 @@ public record ScheduleSpec(
                 message = "cron must have five fields, or be @hourly, @daily, @weekly, @monthly or @yearly")
         String cron,
 
-        @JsonPropertyDescription("The time zone for cron and for formatting ${tick}, such as Europe/London. Default: UTC.")
+        @JsonPropertyDescription(
+                "The time zone for cron and for formatting ${tick}, such as Europe/London. Default: UTC.")
         @Size(min = 1, max = 64)
         @Nullable
         String timeZone,

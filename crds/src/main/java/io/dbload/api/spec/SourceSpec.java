@@ -62,7 +62,8 @@ public record SourceSpec(
         @Nullable
         String where,
 
-        @JsonPropertyDescription("Read only what earlier runs have not loaded. Set column to track new rows, or leave this empty ({}) to track new files.")
+        @JsonPropertyDescription(
+                "Read only what earlier runs have not loaded. Set column to track new rows, or leave this empty ({}) to track new files.")
         @Nullable
         IncrementalSpec incremental,
 

@@ -7,7 +7,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 public record TableOverride(
-        @JsonPropertyDescription("A pattern for the source tables to override, as in tables.include. It must match at least one.")
+        @JsonPropertyDescription(
+                "A pattern for the source tables to override, as in tables.include. It must match at least one.")
         @Required
         @Size(min = 1, max = 400)
         String table,

@@ -81,7 +81,8 @@ public record TargetSpec(
         @Nullable
         String orderBy,
 
-        @JsonPropertyDescription("With upsert: a Spark SQL condition. An input row that matches it deletes the table's row with the same key.")
+        @JsonPropertyDescription(
+                "With upsert: a Spark SQL condition. An input row that matches it deletes the table's row with the same key.")
         @Size(min = 1, max = 8192)
         @Nullable
         String deleteWhen,
@@ -95,10 +96,12 @@ public record TargetSpec(
         @Nullable
         Boolean metadataColumns,
 
-        @JsonPropertyDescription("How many bad rows to set aside. Default: none, so the first bad row fails the load.") @Nullable
+        @JsonPropertyDescription("How many bad rows to set aside. Default: none, so the first bad row fails the load.")
+        @Nullable
         RejectsSpec rejects,
 
-        @JsonPropertyDescription("Data quality checks on the rows of a run. If one fails, the run writes nothing.") @Nullable
+        @JsonPropertyDescription("Data quality checks on the rows of a run. If one fails, the run writes nothing.")
+        @Nullable
         ChecksSpec checks,
 
         @JsonPropertyDescription("A table in PostgreSQL.") @Nullable

@@ -30,11 +30,17 @@ public record BackfillStatus(
         @JsonPropertyDescription("The number of ticks that this backfill has loaded.")
         int loaded,
 
-        @JsonPropertyDescription("The number of ticks that had nothing to load, usually because the targets already had them.")
+        @JsonPropertyDescription(
+                "The number of ticks that had nothing to load, usually because the targets already had them.")
         int skipped,
 
         @JsonPropertyDescription("Whether the request includes the option force.")
-        boolean force) {
+        boolean force,
+
+        @JsonPropertyDescription(
+                "A tick whose run had failed when the backfill began. It is run again when the backfill has ended.")
+        @Nullable
+        String displacedTick) {
 
     public enum State {
         RUNNING,

@@ -30,7 +30,9 @@ public record DbLoadStatus(
         @JsonPropertyDescription("What the planner has learned from earlier runs and applies to later plans.") @Nullable
         Lessons learned,
 
-        @JsonPropertyDescription("The conditions Ready and, while they are true, Reconciling or Stalled. They follow the kstatus conventions.") @Nullable
+        @JsonPropertyDescription(
+                "The conditions Ready and, while they are true, Reconciling or Stalled. They follow the kstatus conventions.")
+        @Nullable
         List<Condition> conditions,
 
         @JsonPropertyDescription("What is known about the sources and targets. The plan is based on it.") @Nullable
@@ -53,7 +55,8 @@ public record DbLoadStatus(
         @JsonPropertyDescription("The result of the last request made with the annotation dbload.io/retry.") @Nullable
         RetryStatus retry,
 
-        @JsonPropertyDescription("The progress of the last request made with the annotation dbload.io/backfill.") @Nullable
+        @JsonPropertyDescription("The progress of the last request made with the annotation dbload.io/backfill.")
+        @Nullable
         BackfillStatus backfill) {
 
     /** The reasons of the Ready condition while a continuous load is running. */

@@ -19,7 +19,9 @@ public record Lessons(
         @JsonPropertyDescription("Why later plans use executors, regardless of the load's size.") @Nullable
         String executors,
 
-        @JsonPropertyDescription("Why later plans write to PostgreSQL with the method copy, regardless of the load's size.") @Nullable
+        @JsonPropertyDescription(
+                "Why later plans write to PostgreSQL with the method copy, regardless of the load's size.")
+        @Nullable
         String copy) {
 
     public static Lessons none(String of) {

@@ -5,7 +5,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 public record PastRun(
-        @JsonPropertyDescription("The run's id, as it appears in pods, logs and the target's ledger (its record of committed runs).")
+        @JsonPropertyDescription(
+                "The run's id, as it appears in pods, logs and the target's ledger (its record of committed runs).")
         String id,
 
         @JsonPropertyDescription("The value of the annotation dbload.io/run when the run began.") @Nullable
@@ -14,7 +15,9 @@ public record PastRun(
         @JsonPropertyDescription("The scheduled time that the run loaded.") @Nullable
         String tick,
 
-        @JsonPropertyDescription("The phase in which the run ended.") Phase phase,
+        @JsonPropertyDescription("The phase in which the run ended.")
+        Phase phase,
+
         @JsonPropertyDescription("When the run began.") String startedAt,
 
         @JsonPropertyDescription("How long the run took.") @Nullable
@@ -23,9 +26,14 @@ public record PastRun(
         @JsonPropertyDescription("The number of attempts, each with its own driver pod.")
         int attempts,
 
-        @JsonPropertyDescription("The number of rows committed.") long rowsWritten,
-        @JsonPropertyDescription("What the run read from each source.") @Nullable List<SourceResult> sources,
-        @JsonPropertyDescription("What the run wrote to each target.") @Nullable List<TargetResult> targets,
+        @JsonPropertyDescription("The number of rows committed.")
+        long rowsWritten,
+
+        @JsonPropertyDescription("What the run read from each source.") @Nullable
+        List<SourceResult> sources,
+
+        @JsonPropertyDescription("What the run wrote to each target.") @Nullable
+        List<TargetResult> targets,
 
         @JsonPropertyDescription("The error code, if the run failed.") @Nullable
         ErrorCode error,

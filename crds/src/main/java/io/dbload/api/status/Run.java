@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 @RecordBuilder
 public record Run(
-        @JsonPropertyDescription("The run's id, as it appears in pods, logs and the target's ledger (its record of committed runs).")
+        @JsonPropertyDescription(
+                "The run's id, as it appears in pods, logs and the target's ledger (its record of committed runs).")
         String id,
 
         @JsonPropertyDescription("The value of the annotation dbload.io/run when the run began.") @Nullable
@@ -25,7 +26,8 @@ public record Run(
         @Nullable
         String previousTick,
 
-        @JsonPropertyDescription("Whether the run only plans, and writes nothing.") boolean dryRun,
+        @JsonPropertyDescription("Whether the run only plans, and writes nothing.")
+        boolean dryRun,
 
         @JsonPropertyDescription("A hash of the parts of the spec that determine which rows are loaded.")
         String dataHash,
@@ -33,7 +35,8 @@ public record Run(
         @JsonPropertyDescription("A hash of the parts of the spec that the run's pods use.")
         String workHash,
 
-        @JsonPropertyDescription("The number of the current attempt (driver pod), from 1. It is 0 until there is a plan.")
+        @JsonPropertyDescription(
+                "The number of the current attempt (driver pod), from 1. It is 0 until there is a plan.")
         int attempt,
 
         @JsonPropertyDescription("The retries used so far, out of retry.limit.")
@@ -46,7 +49,8 @@ public record Run(
                 "When the current pod is due to be created, which is in the future during a retry's backoff. Once the pod exists, when it was created.")
         String podDueAt,
 
-        @JsonPropertyDescription("Whether the current pod was created. If it was and is now missing, it counts as lost.")
+        @JsonPropertyDescription(
+                "Whether the current pod was created. If it was and is now missing, it counts as lost.")
         boolean podCreated,
 
         @JsonPropertyDescription("When the run got its first pod; until then, when it became due.")
@@ -94,7 +98,8 @@ public record Run(
         @JsonPropertyDescription("Why the run, or the attempt before this one, failed.") @Nullable
         RunError error,
 
-        @JsonPropertyDescription("Possible problems that did not fail the run, each with what to do about it.") @Nullable
+        @JsonPropertyDescription("Possible problems that did not fail the run, each with what to do about it.")
+        @Nullable
         List<String> warnings,
 
         @JsonPropertyDescription("The progress by table, while a database is being copied.") @Nullable

@@ -14,11 +14,14 @@ public record SourceFacts(
         @JsonPropertyDescription("The format of the source's files.") @Nullable
         FileFormat format,
 
-        @JsonPropertyDescription("A summary of the source, including the settings that were detected. Absent if it was not inspected.")
+        @JsonPropertyDescription(
+                "A summary of the source, including the settings that were detected. Absent if it was not inspected.")
         @Nullable
         String description,
 
-        @JsonPropertyDescription("True if only the driver can read the source, because its snapshot cannot be shared with executors.") @Nullable
+        @JsonPropertyDescription(
+                "True if only the driver can read the source, because its snapshot cannot be shared with executors.")
+        @Nullable
         Boolean driverOnly) {
 
     public SourceFacts(long rows, @Nullable Long bytes, @Nullable FileFormat format, @Nullable String description) {

@@ -12,8 +12,10 @@ public record SourceResult(
         @JsonPropertyDescription("The number of files that were read.") @Nullable
         Long files,
 
-        @JsonPropertyDescription("The size of those files in bytes.") @Nullable Long bytes,
+        @JsonPropertyDescription("The size of those files in bytes.") @Nullable
+        Long bytes,
 
-        @JsonPropertyDescription("The greatest value of incremental.column so far. A time is given as microseconds since 1970.")
+        @JsonPropertyDescription(
+                "The greatest value of incremental.column so far. A time is given as microseconds since 1970.")
         @Nullable
         String watermark) {}

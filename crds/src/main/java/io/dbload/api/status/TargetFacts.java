@@ -13,8 +13,7 @@ public record TargetFacts(
         @JsonPropertyDescription("Why COPY cannot be used for the table, if it cannot.") @Nullable
         String copyRefusal,
 
-        @JsonPropertyDescription("Why the server is not ready for s3Copy. Set only if that is the method.")
-        @Nullable
+        @JsonPropertyDescription("Why the server is not ready for s3Copy. Set only if that is the method.") @Nullable
         String s3CopyRefusal,
 
         @JsonPropertyDescription("Why the rows must pass through a staging table, if they must.") @Nullable

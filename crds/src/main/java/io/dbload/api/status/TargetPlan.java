@@ -11,7 +11,8 @@ public record TargetPlan(
         @JsonPropertyDescription("Rows in one statement, for PostgreSQL.") @Nullable
         Integer batchSize,
 
-        @JsonPropertyDescription("The number of parallel writers, or of tasks that encode rows if one connection does all the writing.")
+        @JsonPropertyDescription(
+                "The number of parallel writers, or of tasks that encode rows if one connection does all the writing.")
         int partitions,
 
         @JsonPropertyDescription(
@@ -24,8 +25,7 @@ public record TargetPlan(
         @Nullable
         Publish publish,
 
-        @JsonPropertyDescription("The expected number of files, before any further split by partition.")
-        @Nullable
+        @JsonPropertyDescription("The expected number of files, before any further split by partition.") @Nullable
         Integer files,
 
         @JsonPropertyDescription("The estimated number of rows in the sources that this target reads.") @Nullable

@@ -26,7 +26,8 @@ public record TargetResult(
         @JsonPropertyDescription("The number of files that the run wrote.") @Nullable
         Long files,
 
-        @JsonPropertyDescription("The size of those files in bytes.") @Nullable Long bytes,
+        @JsonPropertyDescription("The size of those files in bytes.") @Nullable
+        Long bytes,
 
         @JsonPropertyDescription("The number of tables that were written, if the target has several.") @Nullable
         Integer tables) {

@@ -41,7 +41,8 @@ final class LedgerRules {
         Mode mode = target.spec().modeOrDefault();
         Verdict verdict = ticks.isPresent()
                 ? Verdict.byIdentity(target.run(), ledger.history())
-                        .orElseGet(() -> ticks.get().verdict(mode))
+                        .filter(known -> !backfill || known == Verdict.PUBLISHED)
+                        .orElseGet(() -> ticks.get().verdict(target.run(), mode))
                 : target.job().batch() == null
                         ? Verdict.of(target.run(), mode, ledger.history(), continuity)
                         : Verdict.ofBatch(target.run(), mode, ledger.history(), continuity);

@@ -2,6 +2,7 @@ package io.dbload.job.runtime;
 
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.RunError;
 import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetResult;
@@ -140,6 +141,11 @@ final class OpenLoad implements AutoCloseable {
     Report report(int executors, Map<Report.Step, Long> millis, @Nullable Usage usage) {
         List<TargetResult> results = results();
         if (results.isEmpty()) {
+            for (TargetOutcome outcome : outcomes().values()) {
+                if (outcome instanceof TargetOutcome.Skipped skipped && skipped.waitsForFiles()) {
+                    return Report.Failed.of(ErrorCode.FILES_NOT_READY, skipped.reason());
+                }
+            }
             return new Report.Skipped(
                     outcomes().values().stream()
                             .findFirst()

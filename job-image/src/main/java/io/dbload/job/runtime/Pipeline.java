@@ -68,7 +68,7 @@ public final class Pipeline implements AutoCloseable {
     }
 
     /**
-     * Returns a target's rows, or empty if {@code skipIfUnchanged} finds them as they were. Unless a step needs a pass over
+     * Returns a target's rows, or empty if {@code skipIfUnchanged} finds them as they were or a continuous load has nothing new. Unless a step needs a pass over
      * them, they are read only when they are written.
      */
     public Optional<TargetRows> read(
@@ -150,20 +150,6 @@ public final class Pipeline implements AutoCloseable {
 
     /** Returns why a target has nothing to load, where listings of files or offsets can tell. */
     Optional<String> findNothingNew(TargetSpec target, SourceCheckpoint checkpoint) {
-        Optional<String> reason = nothingNewReason(target, checkpoint);
-        // Without a marker, only a file that the target lacks shows that the wait is over.
-        boolean waitsForNewFiles = lineage(target).sources().stream()
-                .map(SourceSpec::files)
-                .anyMatch(files -> files != null
-                        && files.waitFor() != null
-                        && files.waitFor().marker() == null);
-        if (reason.isPresent() && waitsForNewFiles) {
-            throw new LoadException(ErrorCode.FILES_NOT_READY, reason.get());
-        }
-        return reason;
-    }
-
-    private Optional<String> nothingNewReason(TargetSpec target, SourceCheckpoint checkpoint) {
         if (spec.continuous() != null && scans(target).stream().noneMatch(SourceScan::isIncremental)) {
             throw new LoadException(
                     ErrorCode.INVALID_SPEC,
@@ -198,6 +184,16 @@ public final class Pipeline implements AutoCloseable {
                     "%s is empty, but its ledger says that earlier runs loaded rows, which are not read again. If it was emptied by mistake, set incremental.rewind to load them again."
                             .formatted(target.name()));
         }
+    }
+
+    /** Returns whether an incremental source waits without a marker, so that only a file that a target lacks can end the wait. */
+    boolean waitsForNewFiles(TargetSpec target) {
+        return lineage(target).sources().stream()
+                .filter(SourceSpec::readsIncrementally)
+                .map(SourceSpec::files)
+                .anyMatch(files -> files != null
+                        && files.waitFor() != null
+                        && files.waitFor().marker() == null);
     }
 
     void checkSourcesExist(TargetSpec target) {

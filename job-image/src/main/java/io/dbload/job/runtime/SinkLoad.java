@@ -386,7 +386,8 @@ final class SinkLoad implements AutoCloseable {
         return pipelines
                 .of(target)
                 .findNothingNew(target.spec(), ledger.checkpoint())
-                .map(TargetOutcome.Skipped::new);
+                .map(reason ->
+                        new TargetOutcome.Skipped(reason, pipelines.of(target).waitsForNewFiles(target.spec())));
     }
 
     private void checkMode(LoadTarget target) {

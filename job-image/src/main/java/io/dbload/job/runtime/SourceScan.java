@@ -130,8 +130,9 @@ final class SourceScan {
                 offsets.iterator().next().ifPresent(source::acknowledge);
             }
         } catch (RuntimeException e) {
-            warn.accept("The rows are published, but acknowledging them to %s failed. The source keeps them until the next run: %s"
-                    .formatted(name(), Causes.describe(e)));
+            warn.accept(
+                    "The rows are published, but acknowledging them to %s failed. The source keeps them until the next run: %s"
+                            .formatted(name(), Causes.describe(e)));
         }
     }
 

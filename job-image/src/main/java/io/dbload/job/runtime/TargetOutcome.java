@@ -6,5 +6,10 @@ import io.dbload.api.status.TargetResult;
 sealed interface TargetOutcome {
     record Written(TargetResult result) implements TargetOutcome {}
 
-    record Skipped(String reason) implements TargetOutcome {}
+    /** @param waitsForFiles whether the run is to wait for new files if no other target has anything to load */
+    record Skipped(String reason, boolean waitsForFiles) implements TargetOutcome {
+        Skipped(String reason) {
+            this(reason, false);
+        }
+    }
 }

@@ -1,6 +1,7 @@
 package io.dbload.job.runtime;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
 import io.dbload.api.protocol.Job;
@@ -72,34 +73,48 @@ final class TickRules {
     }
 
     /**
-     * Decides for a run that has no new token and has not published.
+     * Decides for a run that has not published, and that no new token forces to load.
      *
      * @throws LoadException if a backfill might load rows a second time
      */
-    Verdict verdict(Mode mode) {
+    Verdict verdict(RunIdentity run, Mode mode) {
+        Instant before = schedule.before(tick);
+        // Only after a change of the schedule can a part of a tick's time be loaded.
+        boolean overlaps = mode == Mode.APPEND && loaded.overlaps(before, tick);
+        boolean readsTheSame = overlaps
+                && use != TickUse.RANGE
+                && ledger.history().stream()
+                        .anyMatch(
+                                past -> !past.dropped() && past.run().rowsHash().equals(run.rowsHash()));
         if (job.backfill() == null) {
-            return has(tick)
+            return loaded.has(tick)
+                            || readsTheSame
                             || loaded.newestScheduled()
                                     .filter(newest -> !tick.isAfter(newest))
                                     .isPresent()
                     ? Verdict.ALREADY_LOADED
                     : Verdict.LOAD;
         }
-        Instant before = schedule.before(tick);
-        if (use == TickUse.RANGE ? loaded.covers(before, tick) : has(tick)) {
+        if (use == TickUse.RANGE ? loaded.covers(before, tick) : loaded.has(tick) || readsTheSame) {
             return Verdict.ALREADY_LOADED;
         }
-        if (mode == Mode.APPEND && use == TickUse.RANGE && loaded.overlaps(before, tick)) {
+        if (overlaps && use == TickUse.RANGE) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
                     "%s has a part of the time from %s to %s, which another schedule has loaded. Nothing was written. Backfill the rest of it under that schedule, or leave this tick out."
                             .formatted(ledger.table(), before, tick));
         }
-        if (mode == Mode.APPEND && loaded.mayHave(tick) && !job.backfill().force()) {
+        if ((overlaps || (mode == Mode.APPEND && loaded.mayHave(tick)))
+                && !job.backfill().force()) {
             throw new LoadException(
                     ErrorCode.WOULD_DUPLICATE,
-                    "The ledger cannot tell whether %s has the rows of the tick %s, as it has no full record of ticks up to %s. Nothing was written. If you know that the table lacks them, backfill with --force, or with the word force after the annotation's range."
-                            .formatted(ledger.table(), tick, loaded.unknownUpTo()));
+                    "The ledger cannot tell whether %s has the rows of the tick %s, because %s. Nothing was written. If you know that the table lacks them, backfill with --force, or with the word force after the annotation's range."
+                            .formatted(
+                                    ledger.table(),
+                                    tick,
+                                    overlaps
+                                            ? "that time was loaded under another schedule"
+                                            : "it has no full record of the time up to " + loaded.unknownUpTo()));
         }
         return Verdict.LOAD;
     }
@@ -109,10 +124,16 @@ final class TickRules {
         Instant before = schedule.before(tick);
         boolean spansSeveral = job.backfill() == null && start.isBefore(before);
         LoadedTicks next = switch (use) {
-            case RANGE -> loaded.plus(start, tick);
-            case FIRST -> loaded.plus(start, spansSeveral ? schedule.after(start) : tick);
-            case MIXED -> (spansSeveral ? loaded.withUnknownUpTo(before) : loaded).plus(before, tick);
-            default -> loaded.plus(before, tick);
+            case RANGE -> loaded.plus(start, tick, null);
+            case FIRST ->
+                loaded.plus(
+                        start,
+                        spansSeveral ? schedule.after(start) : tick,
+                        job.spec().schedule());
+            case MIXED ->
+                (spansSeveral ? loaded.withUnknownUpTo(before) : loaded)
+                        .plus(before, tick, job.spec().schedule());
+            default -> loaded.plus(before, tick, job.spec().schedule());
         };
         return job.backfill() == null ? next.withScheduled(tick) : next;
     }
@@ -132,21 +153,26 @@ final class TickRules {
                                 .formatted(ledger.table(), job.name(), job.namespace(), gap.from(), gap.to()));
     }
 
-    private boolean has(Instant time) {
-        return loaded.covers(time.minusNanos(1), time);
-    }
-
     /** A ledger of release 0.1.0 has the ticks of its last runs, but not the ranges that they loaded. */
     private LoadedTicks fromHistory() {
         LoadedTicks known = LoadedTicks.NONE;
         for (Verdict.Past past : ledger.history()) {
             Instant time = past.run().time().orElse(null);
             if (time == null) {
+                // A run without a schedule may have loaded the rows of any time.
+                known = past.dropped()
+                        ? known
+                        : known.withUnknownUpTo(Instant.parse(requireNonNullElse(job.startedAt(), tick.toString())));
                 continue;
             }
             if (!past.dropped()) {
                 known = known.withScheduled(time);
-                known = use == TickUse.FIRST ? known : known.plus(schedule.before(time), time);
+                known = use == TickUse.FIRST
+                        ? known
+                        : known.plus(
+                                schedule.before(time),
+                                time,
+                                use == TickUse.RANGE ? null : job.spec().schedule());
             }
             // A table that has taken the place of a dropped one may have been filled with its rows.
             if (past.dropped() ? ledger.tableExists() : use != TickUse.LAST || !ledger.hasAllTicks()) {

@@ -152,7 +152,7 @@ record ColumnTracer(Map<String, List<Field>> tables) {
     }
 
     /**
-     * Traces a source table. The text of a file is not carried, because SQL has always returned it formatted as its
+     * Traces a source table. The text of a file is not carried, because SQL returns it formatted as its
      * inferred type.
      */
     private static Traced table(Project typed, List<Field> fields) {

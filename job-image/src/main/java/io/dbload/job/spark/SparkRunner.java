@@ -14,6 +14,7 @@ import io.dbload.job.spi.SplitReader;
 import io.dbload.job.spi.SqlEngine;
 import io.dbload.job.spi.Task;
 import io.dbload.job.spi.TaskRunner;
+import io.dbload.job.testing.ManualPage.Block;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
@@ -68,7 +69,7 @@ public class SparkRunner implements TaskRunner {
      */
     public static SparkConf conf(Job job, Map<String, String> connectorSettings) {
         SparkConf conf = new SparkConf(false)
-                .setAppName("dbload " + job.namespace() + "/" + job.name())
+                .setAppName("dbload " + job.qualifiedName())
                 .set(
                         "spark.ui.enabled",
                         String.valueOf(

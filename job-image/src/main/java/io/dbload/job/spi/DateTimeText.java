@@ -1,5 +1,7 @@
 package io.dbload.job.spi;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.time.DateTimeException;
 import java.time.LocalDate;
 import java.time.LocalTime;
@@ -19,6 +21,11 @@ public record DateTimeText(
         boolean finerThanMicros) {
     public static final long MICROS_PER_DAY = 86_400_000_000L;
 
+    /** Returns the time of day less its offset, which may be negative or more than a day. */
+    public long utcMicros() {
+        return microsOfDay - requireNonNullElse(offsetSeconds, 0) * 1_000_000L;
+    }
+
     /** Parses text, or returns null if it has another format or names a day or time that does not exist. */
     public static @Nullable DateTimeText parse(String text) {
         try {
@@ -30,7 +37,7 @@ public record DateTimeText(
 
     /**
      * Parses {@code [±]yyyy-MM-dd[(T| )HH:mm[:ss[.fraction]][ ][zone]][ BC]}. It is a custom parser, because a regular
-     * expression took a third of the time of loading a CSV file.
+     * expression is too slow to run on every value of a CSV file.
      */
     private static final class Parser {
         private final char[] text;

@@ -38,7 +38,8 @@ public final class LoadException extends RuntimeException {
                         "The driver ran out of memory. spark.driver.memory sets its heap, and on the command line -Xmx in DBLOAD_JAVA_OPTS.",
                         failure);
             }
-            // SQLSTATE class 22 is a value that SQL cannot compute with, and class P0 is a raise_error.
+            // SQLSTATE class 22 is a value that SQL cannot compute with, 21 a subquery with too many rows,
+            // and P0 is a raise_error.
             return ExceptionUtils.getThrowableList(failure).stream()
                     .filter(cause -> cause instanceof SparkThrowable sql
                             && String.valueOf(sql.getSqlState()).matches("(22|21|P0).*"))

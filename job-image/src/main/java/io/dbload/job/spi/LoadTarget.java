@@ -65,6 +65,11 @@ public record LoadTarget(Job job, int index, LoadTarget.@Nullable TableCopy copy
                 .isPresent();
     }
 
+    /** Returns whether changes are applied to a mirror, as opposed to a new copy replacing it. */
+    public boolean changesMirror() {
+        return isMirror() && spec().modeOrDefault() == Mode.UPSERT;
+    }
+
     public TargetSpec spec() {
         return job.spec().targets().get(index);
     }

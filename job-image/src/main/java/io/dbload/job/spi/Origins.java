@@ -14,7 +14,7 @@ public record Origins(List<Origins.Part> parts) implements Serializable {
     /**
      * A file or another part of a source.
      *
-     * @param unit what a position in the part counts: "line" or "row"
+     * @param unit what a position in the part counts: "line", "row" or "offset"
      */
     public record Part(String name, String unit) implements Serializable {}
 

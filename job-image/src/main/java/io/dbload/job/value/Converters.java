@@ -1,7 +1,5 @@
 package io.dbload.job.value;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.dbload.job.spi.DateTimeText;
 import io.dbload.job.spi.Field;
 import io.dbload.job.spi.InferredType;
@@ -174,10 +172,7 @@ public final class Converters {
                 : (row, ordinal) -> {
                     DateTimeText time = ValueFormatter.time(
                             row.getUTF8String(ordinal).toString().strip(), type, to instanceof TimestampType);
-                    return time(
-                            time.epochDay(),
-                            time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L,
-                            to);
+                    return time(time.epochDay(), time.utcMicros(), to);
                 };
     }
 

@@ -17,17 +17,7 @@ public final class Wkb {
     private Wkb() {}
 
     /**
-     * Checks that the bytes are exactly one shape. PostGIS and JTS both ignore trailing bytes, and so read a point from
-     * almost anything.
-     *
-     * @throws BadValueException if the bytes are not exactly one shape
-     */
-    public static void validate(byte[] wkb) {
-        visit(wkb, point -> {});
-    }
-
-    /**
-     * Validates the bytes, and passes the coordinates of each point to a visitor. The coordinates of an empty point are
+     * Checks that the bytes are exactly one shape, since PostGIS and JTS ignore trailing bytes. Passes the coordinates of each point to a visitor. The coordinates of an empty point are
      * NaN.
      *
      * @return the number of coordinates that a point has

@@ -99,11 +99,6 @@ abstract class ChangeTest extends SinkTest {
         return source.rows("SELECT tablename FROM pg_publication_tables ORDER BY 1");
     }
 
-    void dropSlot() {
-        await().ignoreExceptions()
-                .untilAsserted(() -> source.execute("SELECT pg_drop_replication_slot('" + slot() + "')"));
-    }
-
     /** Returns whether the slot has confirmed everything before a position. */
     boolean isConfirmed(String lsn) {
         return source.one("SELECT confirmed_flush_lsn >= '" + lsn

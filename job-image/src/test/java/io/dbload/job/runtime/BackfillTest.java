@@ -6,18 +6,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.dbload.api.DbLoad;
 import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.DbLoadStatus;
+import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.ScheduleStatus;
 import io.dbload.api.status.TickRange;
 import io.dbload.job.LoadTest;
+import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
+import io.dbload.job.testing.Unchecked;
 import io.dbload.planner.TickUse;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.sql.Connection;
 import java.sql.DriverManager;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.sql.Statement;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -28,6 +28,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Missed ticks and backfills, against real ledgers. The row of day N has the id N, and belongs to the tick at the end of that day. */
 class BackfillTest extends LoadTest {
@@ -78,17 +79,12 @@ class BackfillTest extends LoadTest {
     private List<Integer> ids() {
         List<String> ids = db.has("t") ? db.rows("SELECT id FROM t ORDER BY id") : List.of();
         if (!ids.isEmpty()) {
-            List<String> inSqlite = new ArrayList<>();
-            try (Connection sqlite = DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("out.db"));
-                    Statement query = sqlite.createStatement();
-                    ResultSet rows = query.executeQuery("SELECT id FROM t ORDER BY id")) {
-                while (rows.next()) {
-                    inSqlite.add(rows.getString(1));
+            Unchecked.run(() -> {
+                try (Connection sqlite = DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("out.db"))) {
+                    assertThat(Database.rows(sqlite, "SELECT id FROM t ORDER BY id"))
+                            .isEqualTo(ids);
                 }
-            } catch (SQLException e) {
-                throw new IllegalStateException(e);
-            }
-            assertThat(inSqlite).isEqualTo(ids);
+            });
         }
         return ids.stream().map(Integer::valueOf).toList();
     }
@@ -177,6 +173,51 @@ class BackfillTest extends LoadTest {
 
         db.assertIdsOnce("t", 4);
         assertThat(db.rows("TABLE newest")).containsExactly("4");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"latest", "all"})
+    void movingTheTimeOfDayLoadsNoFileTwice(String catchUp) {
+        Manifest manifest = daily(TickUse.LAST, catchUp);
+        SimulatedOperator operator = createdOn(0, manifest);
+        operator.runAt(tick(1));
+        operator.edit(manifest.spec("schedule: {cron: '0 2 * * *', catchUp: " + catchUp + "}"));
+        operator.runAt(tick(2).plusSeconds(7200));
+        backfill(operator, 1, 2, "");
+        assertThat(ids()).containsExactly(1, 2);
+    }
+
+    @Test
+    void theDaysBetweenTheTicksOfAnEarlierScheduleCanBeBackfilled() {
+        Manifest manifest = daily(TickUse.LAST, "all");
+        SimulatedOperator operator = createdOn(1, manifest.spec("schedule: {cron: '0 0 */2 * *', catchUp: all}"));
+        operator.runAt(tick(6));
+        operator.edit(manifest);
+
+        assertThat(backfill(operator, 2, 6, "").run().error().message()).contains("under another schedule");
+        assertThat(backfill(operator, 2, 6, "force").backfill().loaded()).isEqualTo(2);
+        assertThat(ids()).containsExactly(2, 3, 4, 5, 6);
+    }
+
+    @Test
+    void aBackfillAsksIfTheLoadHasRunWithoutASchedule() {
+        Manifest manifest = daily(TickUse.RANGE, "latest");
+        SimulatedOperator operator =
+                createdOn(DAYS, manifest.spec("schedule: null").source("where: null"));
+        operator.edit(manifest);
+        assertThat(backfill(operator, 1, 2, "").run().error().code()).isEqualTo(ErrorCode.WOULD_DUPLICATE);
+        db.assertIdsOnce("t", DAYS);
+    }
+
+    @Test
+    void aTokenWhoseRunFailedDoesNotLoadABackfilledTickAgain() throws IOException {
+        Manifest manifest = daily(TickUse.LAST, "latest").metadata("annotations: {dbload.io/run: v1}");
+        Files.delete(folder.resolve("in/" + date(3) + ".csv"));
+        SimulatedOperator operator = createdOn(3, manifest);
+        deliver(TickUse.LAST, 3);
+        backfill(operator, 3, 3, "");
+        operator.recreate();
+        assertThat(ids()).containsExactly(3);
     }
 
     /** No row is ever doubled, and a last backfill of everything leaves none missing. */

@@ -67,6 +67,12 @@ final class SimulatedOperator implements Site {
         reconcile();
     }
 
+    DbLoadStatus edit(Manifest edited) {
+        load.setSpec(Json.read(edited.json(), DbLoad.class).getSpec());
+        load.getMetadata().setGeneration(load.generation() + 1);
+        return reconcile();
+    }
+
     /** Lets time pass while the operator is down. */
     void skipTo(Instant time) {
         now = time;

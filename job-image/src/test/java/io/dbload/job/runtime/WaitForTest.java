@@ -98,6 +98,22 @@ class WaitForTest extends LoadTest {
     }
 
     @Test
+    void aTargetThatIsBehindDoesNotWaitForTheOthersToGetANewFile() {
+        file("in/1.csv", "id\n1");
+        Manifest manifest = Manifest.from("in")
+                .files("waitFor: {}")
+                .source("incremental: {}")
+                .spec("schedule: {cron: '@hourly'}");
+        SimulatedOperator operator = apply(manifest);
+        operator.runAt(START.plusSeconds(3600));
+        operator.edit(
+                manifest.spec("targets: [{postgres: {secret: db, table: t}}, {postgres: {secret: db, table: u}}]"));
+        operator.runAt(START.plusSeconds(7200));
+        db.assertIdsOnce("t", 1);
+        db.assertIdsOnce("u", 1);
+    }
+
+    @Test
     void aLoadThatIsDoneDoesNotWaitForFilesThatAreGone() throws IOException {
         SimulatedOperator operator = apply(csv("id\n1").files("waitFor: {}"));
         Files.delete(folder.resolve("data.csv"));

@@ -48,7 +48,7 @@ public final class Servers {
 
     public static synchronized EmbeddedPostgres postgres() {
         if (postgres == null) {
-            // In Tokyo, as the JVM is in Los Angeles, and with dates in German order: no value may depend on either.
+            // In Tokyo, and with dates in German order: no value may depend on either.
             postgres = start(
                     () -> EmbeddedPostgres.start(host),
                     "timezone = 'Asia/Tokyo'",

@@ -72,7 +72,10 @@ final class BenchCommand implements Callable<Integer> {
     @Mixin
     private InputOptions inputs = new InputOptions();
 
-    @Option(names = "--rows", paramLabel = "N", description = "The approximate number of rows in the sample. Default: 200000.")
+    @Option(
+            names = "--rows",
+            paramLabel = "N",
+            description = "The approximate number of rows in the sample. Default: 200000.")
     private long rows = 200_000;
 
     @Override
@@ -204,10 +207,10 @@ final class BenchCommand implements Callable<Integer> {
                 ((ObjectNode) Json.tree(target)).without(List.of("mode", "where", "orderBy", "deleteWhen", "checks"));
         plain.put("schemaPolicy", target.schemaPolicy() == SchemaPolicy.EVOLVE ? "evolve" : "ignoreExtra");
         plain.withObject("/postgres").put("method", method.keyword()).remove(List.of("atomic", "overwriteBy"));
-        ObjectNode tree = ((ObjectNode) Json.tree(load.getSpec())).without("skipIfUnchanged");
+        ObjectNode tree = ((ObjectNode) Json.tree(load.getSpec())).without(List.of("skipIfUnchanged", "continuous"));
         tree.putArray("targets").add(plain);
         tree.get("sources").forEach(source -> ((ObjectNode) source).remove("incremental"));
-        DbLoadSpec spec = Json.convert(tree, DbLoadSpec.class);
+        DbLoadSpec spec = Json.convert(tree, DbLoadSpec.class).withViewsAsSql();
         Inspection sizes = new Inspection(
                 Collections.nCopies(spec.sources().size(), new SourceFacts(rows, null, null, null)), List.of());
         Plan plan = Recommender.plan(spec, sizes, Experience.NONE, Optional.of("this is one process"));

@@ -52,7 +52,9 @@ final class CleanupCommand implements Callable<Integer> {
                     ? List.of()
                     : drop(entry.load(), LocalWorkspace.of(manifests, entry, inputs.claims));
             out.println(entry.load().getMetadata().getName() + ": "
-                    + (dropped.isEmpty() ? "The load has no replication slot or publication to drop." : String.join(" ", dropped)));
+                    + (dropped.isEmpty()
+                            ? "The load has no replication slot or publication to drop."
+                            : String.join(" ", dropped)));
         }
         return Cli.DONE;
     }

@@ -58,7 +58,7 @@ final class Console {
                     Locale.ROOT,
                     "%s" + NO_WRAP + "  [%s] %3d%%  %s  %,d rows/s%s" + WRAP,
                     CLEAR_LINE,
-                    StringUtils.rightPad("#".repeat((int) (Math.min(100, percent) * BAR_WIDTH / 100)), BAR_WIDTH, '.'),
+                    StringUtils.rightPad("#".repeat((int) (percent * BAR_WIDTH / 100)), BAR_WIDTH, '.'),
                     percent,
                     count(progress.rowsWritten(), "row"),
                     progress.rowsPerSecond(),

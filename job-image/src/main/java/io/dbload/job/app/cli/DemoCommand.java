@@ -1,7 +1,6 @@
 package io.dbload.job.app.cli;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.Json;
 import java.io.IOException;
@@ -19,7 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
-import java.util.stream.IntStream;
 import org.apache.commons.io.file.PathUtils;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -28,7 +26,8 @@ import picocli.CommandLine.Spec;
 
 @Command(
         name = "demo",
-        description = "Starts an embedded PostgreSQL, loads an example into it, and shows the plan, the result and the rows.")
+        description =
+                "Starts an embedded PostgreSQL, loads an example into it, and shows the plan, the result and the rows.")
 final class DemoCommand implements Callable<Integer> {
     @Spec
     private @Nullable CommandSpec command;
@@ -90,18 +89,6 @@ final class DemoCommand implements Callable<Integer> {
             }
         }
         out.println("\n" + query + "\n");
-        for (List<String> cells : lines) {
-            out.println(IntStream.range(0, cells.size())
-                    .mapToObj(i -> cells.get(i)
-                            + " "
-                                    .repeat(lines.stream()
-                                                    .mapToInt(
-                                                            line -> line.get(i).length())
-                                                    .max()
-                                                    .orElse(0)
-                                            - cells.get(i).length()))
-                    .collect(joining("  ", "  ", ""))
-                    .stripTrailing());
-        }
+        PlanPreview.printAligned(lines, out);
     }
 }

@@ -16,6 +16,9 @@ final class InputOptions {
             description = "Manifest files or folders, with the DbLoads and the Secrets that they refer to.")
     List<Path> files = new ArrayList<>();
 
-    @Option(names = "--pvc", paramLabel = "CLAIM=DIR", description = "A local folder to use for the PersistentVolumeClaim in pvc:// paths.")
+    @Option(
+            names = "--pvc",
+            paramLabel = "CLAIM=DIR",
+            description = "A local folder to use for the PersistentVolumeClaim in pvc:// paths.")
     Map<String, Path> claims = new HashMap<>();
 }

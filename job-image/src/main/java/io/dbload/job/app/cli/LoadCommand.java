@@ -37,7 +37,9 @@ final class LoadCommand {
                     "The scheduled time to run scheduled loads for, such as 2024-06-01T02:00:00Z. Default: each load's most recent scheduled time.")
     private @Nullable Instant tick;
 
-    @Command(name = "run", description = "Runs each DbLoad in the files, in order. A load runs after the loads that it depends on.")
+    @Command(
+            name = "run",
+            description = "Runs each DbLoad in the files, in order. A load runs after the loads that it depends on.")
     static final class RunCommand implements Callable<Integer> {
         @Mixin
         private LoadCommand loads = new LoadCommand();
@@ -45,7 +47,8 @@ final class LoadCommand {
         @Option(
                 names = "--run-id",
                 paramLabel = "ID",
-                description = "Identifies the run. A load runs only once for each id, so reuse an id to retry without loading rows twice. Default: a new id.")
+                description =
+                        "Identifies the run. A load runs only once for each id, so reuse an id to retry without loading rows twice. Default: a new id.")
         private @Nullable String token;
 
         @Override
@@ -78,7 +81,8 @@ final class LoadCommand {
     private int runAll(String token, LocalLoads.Action action) throws IOException {
         if (tick != null && tick.isAfter(Instant.now())) {
             throw new Manifests.Invalid(
-                    List.of("--tick is in the future. Loading it would make later runs skip every tick before it. Use a time that has passed."));
+                    List.of(
+                            "--tick is in the future. Loading it would make later runs skip every tick before it. Use a time that has passed."));
         }
         return new LocalLoads(requireNonNull(command), inputs.claims, output, tick)
                 .run(Manifests.read(inputs.files), token, action);

@@ -39,7 +39,7 @@ final class LoadFileCommand implements Callable<Integer> {
 
     private static final String SECRET = "database";
     private static final Path ORIGIN = Path.of("dbload load");
-    private static final YAMLMapper YAML =
+    static final YAMLMapper YAML =
             YAMLMapper.builder().disable(YAMLGenerator.Feature.SPLIT_LINES).build();
 
     @Spec
@@ -74,7 +74,8 @@ final class LoadFileCommand implements Callable<Integer> {
     @Option(
             names = "--schema-policy",
             paramLabel = "POLICY",
-            description = "What to do with source columns that the table lacks: strict fails (the default), evolve adds them, ignoreExtra leaves them out.")
+            description =
+                    "What to do with source columns that the table lacks: strict fails (the default), evolve adds them, ignoreExtra leaves them out.")
     private @Nullable String schemaPolicy;
 
     @Option(names = "--max-rejects", paramLabel = "N", description = "How many bad rows may be set aside. Default: 0.")

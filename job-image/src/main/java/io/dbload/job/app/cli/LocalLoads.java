@@ -1,8 +1,6 @@
 package io.dbload.job.app.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
-import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.dbload.api.DbLoad;
 import io.dbload.api.Json;
 import io.dbload.api.spec.DbLoadSpec;
@@ -74,7 +72,13 @@ record LocalLoads(
                                 .without("suspend"),
                         DbLoadSpec.class));
             }
-            new LocalRun(load, Cli.connectors(command), workspaces.get(i), console, Optional.ofNullable(tick))
+            new LocalRun(
+                            load,
+                            Cli.connectors(command),
+                            workspaces.get(i),
+                            console,
+                            Optional.ofNullable(tick),
+                            command.findOption("--run-id") != null)
                     .run(token, name -> manifests.find(load, name));
             if (output != null) {
                 out.println(serialize(load));
@@ -113,10 +117,6 @@ record LocalLoads(
     private String serialize(DbLoad load) throws IOException {
         return output == Output.JSON
                 ? Json.tree(load).toPrettyString()
-                : YAMLMapper.builder()
-                        .disable(YAMLGenerator.Feature.SPLIT_LINES)
-                        .build()
-                        .writeValueAsString(Json.tree(load))
-                        .stripTrailing();
+                : LoadFileCommand.YAML.writeValueAsString(Json.tree(load)).stripTrailing();
     }
 }

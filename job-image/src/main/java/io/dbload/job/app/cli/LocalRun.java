@@ -44,10 +44,21 @@ final class LocalRun {
     private final Workspace workspace;
     private final Console console;
     private final Optional<Instant> tick;
+    private final boolean takesRunId;
     private boolean aborted;
 
-    /** @param tick the tick to run a scheduled load for, or empty for its latest */
-    LocalRun(DbLoad load, Connectors connectors, Workspace workspace, Console console, Optional<Instant> tick) {
+    /**
+     * @param tick the tick to run a scheduled load for, or empty for its latest
+     * @param takesRunId whether the command can be repeated with the same token
+     */
+    LocalRun(
+            DbLoad load,
+            Connectors connectors,
+            Workspace workspace,
+            Console console,
+            Optional<Instant> tick,
+            boolean takesRunId) {
+        this.takesRunId = takesRunId;
         this.load = load;
         this.connectors = connectors;
         this.workspace = workspace;
@@ -187,11 +198,13 @@ final class LocalRun {
             @Override
             public Optional<String> retryAdvice(DbLoad unused, RunError error) {
                 return load.annotation(DbLoad.RUN_ANNOTATION)
-                        .filter(token -> load.getStatus().plan() != null
+                        .filter(token -> takesRunId
+                                && load.getStatus().plan() != null
                                 && (error.code().mayPass()
                                         || error.code() == ErrorCode.TIMED_OUT
                                         || load.getSpec().targets().size() > 1))
-                        .map(token -> "To retry without loading any row twice, use dbload run with --run-id " + token);
+                        .map(token ->
+                                "To retry without loading any row twice, repeat the command with --run-id " + token);
             }
 
             @Override

@@ -57,7 +57,7 @@ final class PlanPreview {
     private static Job withoutPasses(Job job) {
         ObjectNode tree = (ObjectNode) Json.tree(job);
         ObjectNode spec = tree.withObject("/spec");
-        spec.remove("skipIfUnchanged");
+        spec.remove(List.of("skipIfUnchanged", "continuous"));
         spec.get("targets").forEach(target -> ((ObjectNode) target).remove("checks"));
         spec.get("sources")
                 .valueStream()
@@ -95,7 +95,7 @@ final class PlanPreview {
         problems.stream().limit(10).forEach(problem -> out.println("  Bad row: " + problem));
     }
 
-    private static void printAligned(List<List<String>> table, PrintWriter out) {
+    static void printAligned(List<List<String>> table, PrintWriter out) {
         Map<Integer, Integer> widths = new HashMap<>();
         table.forEach(line -> IntStream.range(0, line.size() - 1)
                 .forEach(i -> widths.merge(i, line.get(i).length(), Math::max)));

@@ -15,7 +15,8 @@ import picocli.CommandLine.Spec;
 
 @Command(
         name = "validate",
-        description = "Checks DbLoads offline, with the same rules as the Kubernetes API server. An unknown field is an error.")
+        description =
+                "Checks DbLoads offline, with the same rules as the Kubernetes API server. An unknown field is an error.")
 final class ValidateCommand implements Callable<Integer> {
     @Spec
     private @Nullable CommandSpec command;

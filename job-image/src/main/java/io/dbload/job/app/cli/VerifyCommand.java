@@ -12,7 +12,6 @@ import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.Formats;
 import io.dbload.api.spec.Mode;
 import io.dbload.api.status.Inspection;
-import io.dbload.api.status.Lessons;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.SourceFacts;
 import io.dbload.job.app.LocalRunners;
@@ -139,11 +138,8 @@ final class VerifyCommand implements Callable<Integer> {
         DbLoadSpec spec = Json.convert(tree, DbLoadSpec.class);
         Inspection assumed = new Inspection(
                 Collections.nCopies(spec.sources().size(), new SourceFacts(ASSUMED_ROWS, null, null, null)), List.of());
-        Plan plan = Recommender.plan(
-                spec,
-                assumed,
-                new Experience(List.of(), Lessons.none(""), List.of()),
-                Optional.of("the command line runs in one process"));
+        Plan plan =
+                Recommender.plan(spec, assumed, Experience.NONE, Optional.of("the command line runs in one process"));
         return new Job(
                 load.getMetadata().getNamespace(),
                 load.getMetadata().getName(),

@@ -58,7 +58,7 @@ public record JsonLedger(
      * One published run.
      *
      * @param dropped whether the table that the run wrote has been dropped since
-     * @param startedAt when the run began, or null if release 0.1.0 recorded it
+     * @param startedAt when the run began, or null for an old run and for one that release 0.1.0 recorded
      */
     public record Entry(
             RunIdentity run,
@@ -74,7 +74,7 @@ public record JsonLedger(
 
     /** Returns the key under which a table stores a load's ledger. */
     public static String key(Job job) {
-        return job.namespace() + "/" + job.name();
+        return job.qualifiedName();
     }
 
     public static JsonLedger parse(String json, String table) {

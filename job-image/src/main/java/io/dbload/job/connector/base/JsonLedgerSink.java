@@ -2,7 +2,6 @@ package io.dbload.job.connector.base;
 
 import static java.util.Objects.requireNonNull;
 
-import io.dbload.api.spec.Mode;
 import io.dbload.api.status.TargetFacts;
 import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.Field;
@@ -116,7 +115,7 @@ public abstract class JsonLedgerSink implements Sink {
 
             @Override
             public void write(WriteRequest<StoredType> request) throws Exception {
-                ConvertedRows rows = target.isMirror() && target.spec().modeOrDefault() == Mode.UPSERT
+                ConvertedRows rows = target.changesMirror()
                         ? ConvertedRows.ofMirror(target.spec(), request.rows(), request.mapping(), runner)
                         : ConvertedRows.of(target, request.rows(), request.mapping(), runner);
                 action.accept(new TableWrite(target, request.mapping(), rows, ledger, request.checkpoint()));

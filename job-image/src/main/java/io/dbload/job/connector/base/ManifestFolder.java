@@ -71,10 +71,11 @@ public final class ManifestFolder {
             manifestVersion = Optional.of(AtomicFileWriter.version(stored.get()));
             try (InputStream in = root.child(FolderManifest.NAME).open(stored.get())) {
                 manifest = FolderManifest.parse(in)
-                        .orElseThrow(() -> new LoadException(
-                                ErrorCode.TARGET_REFUSED,
-                                root.child(FolderManifest.NAME).name()
-                                        + " is damaged, or was written by another program or a later release of dbload."));
+                        .orElseThrow(
+                                () -> new LoadException(
+                                        ErrorCode.TARGET_REFUSED,
+                                        root.child(FolderManifest.NAME).name()
+                                                + " is damaged, or was written by another program or a later release of dbload."));
             }
         }
         // The folder is listed after the manifest is read, so that the listing has every file that the manifest names.

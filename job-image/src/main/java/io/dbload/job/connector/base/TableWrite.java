@@ -52,7 +52,7 @@ public record TableWrite(
 
     /** Returns whether the rows are those of {@link ConvertedRows#ofMirror}. */
     public boolean changesMirror() {
-        return target.isMirror() && spec().modeOrDefault() == Mode.UPSERT;
+        return target.changesMirror();
     }
 
     /** Returns whether the write is known to leave the rows and the columns as they are, and only moves the ledger. */

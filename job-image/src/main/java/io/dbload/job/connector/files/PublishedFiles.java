@@ -82,8 +82,8 @@ final class PublishedFiles {
                 manifests.put(
                         folder,
                         FolderManifest.parse(in)
-                                .orElseThrow(() -> new IOException(
-                                        "its " + FolderManifest.NAME + " is damaged, or was written by a later release")));
+                                .orElseThrow(() -> new IOException("its " + FolderManifest.NAME
+                                        + " is damaged, or was written by a later release")));
             } catch (FileNotFoundException e) {
                 LoggerFactory.getLogger(PublishedFiles.class).debug("{} has no manifest", folder);
             }

@@ -152,10 +152,11 @@ public final class IcebergSource implements Source {
         try {
             if (table == null) {
                 table = catalog.load()
-                        .orElseThrow(() -> new LoadException(
-                                ErrorCode.SOURCE_NOT_FOUND,
-                                "The catalog has no table " + name
-                                        + ". A jdbc catalog lists only the tables created under the same catalog.name."));
+                        .orElseThrow(
+                                () -> new LoadException(
+                                        ErrorCode.SOURCE_NOT_FOUND,
+                                        "The catalog has no table " + name
+                                                + ". A jdbc catalog lists only the tables created under the same catalog.name."));
             }
             return table;
         } catch (LoadException e) {

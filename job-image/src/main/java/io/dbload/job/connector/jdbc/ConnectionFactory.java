@@ -51,7 +51,7 @@ public record ConnectionFactory(
                 spec.secret() == null ? null : workspace.secret(spec.secret()),
                 url,
                 requireNonNullElse(spec.properties(), Map.of()),
-                "dbload " + job.namespace() + "/" + job.name());
+                "dbload " + job.qualifiedName());
     }
 
     Dialect dialect() {

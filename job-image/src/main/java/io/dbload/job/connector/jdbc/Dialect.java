@@ -144,7 +144,7 @@ interface Dialect extends Serializable {
         return sourceQuery.from();
     }
 
-    /** Returns a condition that takes such a sample, for a database that has no clause for it. */
+    /** Returns a condition that takes such a sample, or thins the one that the clause takes. */
     default SqlFragment sampleCondition(Connection connection, SourceQuery sourceQuery) throws SQLException {
         return SqlFragment.TRUE;
     }

@@ -39,7 +39,7 @@ public final class JdbcNames {
         }
         String url = connections.jdbcUrl();
         try {
-            if (ServerAddress.knows(url)) {
+            if (connections.secret() != null && ServerAddress.knows(url)) {
                 String table = parts.size() > 1
                         ? String.join(".", parts.subList(parts.size() - 2, parts.size()))
                         : schemaOf(connections, parts.get(0)) + "." + parts.get(0);

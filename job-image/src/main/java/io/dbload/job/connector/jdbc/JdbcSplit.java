@@ -47,8 +47,8 @@ record JdbcSplit(
             @Nullable LocalHandle<SnapshotConnections> pool)
             throws SQLException {
         JdbcSpec spec = requireNonNull(source.jdbc());
-        List<SqlFragment> splits = SplitPlanner.of(
-                connection, query.dialect(), spec, query, requireNonNullElse(spec.partitions(), partitions));
+        List<SqlFragment> splits =
+                SplitPlanner.of(connection, spec, query, requireNonNullElse(spec.partitions(), partitions));
         int fetchSize = requireNonNullElse(spec.fetchSize(), DEFAULT_FETCH_SIZE);
         return new Rows(
                 query.columns().stream().map(JdbcColumn::field).toList(),

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the rows of a split, and then drops its connection or gives it back. The query runs when the first row is asked for. */
 class JdbcSplitReader implements SplitReader<SourceRow> {
-    protected final Connection connection;
+    private final Connection connection;
 
     private final JdbcSplit split;
     private final JdbcColumn[] columns;

@@ -37,8 +37,7 @@ final class SplitPlanner {
 
     private SplitPlanner() {}
 
-    static List<SqlFragment> of(
-            Connection connection, Dialect dialect, JdbcSpec spec, SourceQuery sourceQuery, int count)
+    static List<SqlFragment> of(Connection connection, JdbcSpec spec, SourceQuery sourceQuery, int count)
             throws SQLException {
         if (spec.predicates() != null) {
             return spec.predicates().stream().map(SqlFragment::given).toList();
@@ -56,7 +55,7 @@ final class SplitPlanner {
                 return ranges(sourceQuery.sql(column), splitPoints, false);
             }
         }
-        return dialect.splitWithoutColumn(connection, sourceQuery, count);
+        return sourceQuery.dialect().splitWithoutColumn(connection, sourceQuery, count);
     }
 
     /**

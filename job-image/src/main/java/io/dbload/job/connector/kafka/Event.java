@@ -36,8 +36,8 @@ final class Event {
 
     void add(String name, JsonValue value) {
         if (value.hasUnpairedSurrogate()) {
-            throw new BadValueException(
-                    "its value for " + Json.write(name) + " holds half of a surrogate pair, which is not a valid character");
+            throw new BadValueException("its value for " + Json.write(name)
+                    + " holds half of a surrogate pair, which is not a valid character");
         }
         names.add(name);
         values.add(value);

@@ -88,8 +88,8 @@ public final class KafkaSource implements Source {
         Optional<TopicOffset> stored = TopicOffset.of(scope.after());
         List<OffsetRange> ranges = ranges(stored);
         stored.flatMap(topic.get()::gap)
-                .ifPresent(
-                        gap -> scope.hints().warn(gap + " The load continues, because kafka.acceptGap has a new value."));
+                .ifPresent(gap ->
+                        scope.hints().warn(gap + " The load continues, because kafka.acceptGap has a new value."));
         List<List<OffsetRange>> shares = OffsetRange.share(
                 ranges, (int) Math.min(options.partitions(), 1 + size(ranges) / LEAST_RECORDS_PER_TASK));
         boolean keyDiffered = stored.map(TopicOffset::keyDiffers).orElse(false);

@@ -98,7 +98,9 @@ record Topic(String name, String id, List<OffsetRange> partitions) {
                 ? Optional.empty()
                 : Optional.of("In the topic " + name + ", "
                         + String.join("; ", gaps.subList(0, Math.min(4, gaps.size())))
-                        + (gaps.size() > 4 ? "; and likewise for " + Formats.count(gaps.size() - 4, "more partition") : "")
+                        + (gaps.size() > 4
+                                ? "; and likewise for " + Formats.count(gaps.size() - 4, "more partition")
+                                : "")
                         + ".");
     }
 

@@ -13,7 +13,6 @@ import io.dbload.job.connector.postgres.ledger.Ledger;
 import io.dbload.job.connector.postgres.schema.PostgresSchema;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
-import io.dbload.job.spi.Reject;
 import io.dbload.job.spi.schema.DatabaseCopy;
 import io.dbload.job.spi.schema.DatabaseDescriptor;
 import io.dbload.job.spi.schema.QualifiedName;
@@ -72,7 +71,7 @@ final class DatabaseCopyChecks {
 
     /** Creates each missing table, empty, and rolls that back. */
     static void rehearse(Session db, List<LoadTarget> targets) throws SQLException {
-        String trial = Reject.OWN_PREFIX + "trial_" + db.number("SELECT pg_backend_pid()");
+        String trial = db.scratchName("trial");
         for (Map.Entry<DatabaseCopy, List<LoadTarget>> group :
                 byDatabase(targets).entrySet()) {
             List<LoadTarget> missing = missing(db, group.getValue());

@@ -187,7 +187,8 @@ public final class PostgresSink implements Sink {
             if (!taken.add(List.of(place.database(), place.table()))) {
                 throw new LoadException(
                         ErrorCode.INVALID_SPEC,
-                        "Two targets write to the table " + place.table() + ". Combine them into one target with UNION ALL.");
+                        "Two targets write to the table " + place.table()
+                                + ". Combine them into one target with UNION ALL.");
             }
             if (!roles.computeIfAbsent(place.database(), first -> place.role()).equals(place.role())) {
                 throw new LoadException(

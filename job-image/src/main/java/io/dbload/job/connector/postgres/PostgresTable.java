@@ -156,7 +156,7 @@ final class PostgresTable {
             // Until there is a plan, only the privileges that even the plainest way of writing needs are checked.
             PublishChoice plainest =
                     PublishChoice.of(spec, spec.requirePostgres().methodOrDefault(), inspection.facts(), false, 0, 1);
-            PrivilegeCheck.check(db, inspection.ledger(), spec, inspection.table(), plainest.publish());
+            PrivilegeCheck.check(db, inspection.ledger(), target, inspection.table(), plainest.publish());
             return inspection.facts();
         });
     }
@@ -320,7 +320,7 @@ final class PostgresTable {
                     .map(PartMarkers.Cut::partitions)
                     .orElse(partitions);
         }
-        PrivilegeCheck.check(db, inspection.ledger(), spec, inspection.table(), publish);
+        PrivilegeCheck.check(db, inspection.ledger(), target, inspection.table(), publish);
         boolean byJdbc = target.copy() != null
                 && spec.requirePostgres().methodOrDefault() == Method.AUTO
                 && facts.copyRefusal() != null;

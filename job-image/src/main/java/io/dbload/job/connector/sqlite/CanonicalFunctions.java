@@ -85,8 +85,7 @@ final class CanonicalFunctions extends Function {
                 ? null
                 : BigDecimal.valueOf(time.epochDay())
                         .multiply(BigDecimal.valueOf(DateTimeText.MICROS_PER_DAY))
-                        .add(BigDecimal.valueOf(
-                                time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L));
+                        .add(BigDecimal.valueOf(time.utcMicros()));
     }
 
     /**

@@ -121,7 +121,7 @@ final class CopiedDefinition {
     void buildIndexes(SqliteDb db, SqliteTable target) throws SQLException {
         for (TableDescriptor.Index index : indexes) {
             String name = index.name();
-            for (int number = 1; db.kindOf(name).isPresent() || isTableOfCopy(name); number++) {
+            for (int number = 1; db.has(name) || isTableOfCopy(name); number++) {
                 name = index.name() + number;
             }
             db.execute("CREATE %sINDEX %s ON %s (%s)"

@@ -13,7 +13,7 @@ record FileLedger(SqliteDb db, Job job, String table) {
     private static final String LEDGER = "_dbload_ledger";
 
     JsonLedger read() throws SQLException {
-        if (db.kindOf(LEDGER).isEmpty()) {
+        if (!db.has(LEDGER)) {
             return JsonLedger.EMPTY;
         }
         if (db.list(
@@ -33,7 +33,7 @@ record FileLedger(SqliteDb db, Job job, String table) {
      * would hide the drop.
      */
     void recordIfDropped() throws SQLException {
-        if (db.kindOf(LEDGER).isPresent() && new TableMarker(db, table).tableWasDropped()) {
+        if (db.has(LEDGER) && new TableMarker(db, table).tableWasDropped()) {
             for (String load :
                     db.list("SELECT load FROM _dbload_ledger WHERE table_name = ?", row -> row.getString(1), table)) {
                 put(load, ledgerOf(load).afterDrop());

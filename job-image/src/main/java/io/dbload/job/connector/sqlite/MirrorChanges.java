@@ -75,10 +75,7 @@ final class MirrorChanges {
         db.execute("UPDATE %s AS s SET %s, %s = NULL FROM %s AS t WHERE %s IS NOT NULL AND %s"
                 .formatted(
                         STAGED.sql(),
-                        columns.stream()
-                                .map(link -> "%1$s = CASE substr(%2$s, %3$d, 1) WHEN '1' THEN t.%1$s ELSE s.%1$s END"
-                                        .formatted(Identifiers.quote(link.name()), marks, link.ordinal() + 1))
-                                .collect(joining(", ")),
+                        ChangeColumns.fillUnchanged(columns),
                         ChangeColumns.UNCHANGED,
                         relation.sql(),
                         marks,

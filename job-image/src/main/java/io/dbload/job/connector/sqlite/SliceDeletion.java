@@ -102,7 +102,8 @@ final class SliceDeletion extends Function {
         } catch (BadValueException e) {
             throw new LoadException(
                     ErrorCode.TARGET_REFUSED,
-                    "The where condition cannot be evaluated for a row of the table: its \"" + column.name() + "\" " + e.getMessage() + ".",
+                    "The where condition cannot be evaluated for a row of the table: its \"" + column.name() + "\" "
+                            + e.getMessage() + ".",
                     e);
         }
     }

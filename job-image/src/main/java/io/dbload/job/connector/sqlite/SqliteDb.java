@@ -7,7 +7,6 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteOpenMode;
@@ -86,14 +85,9 @@ record SqliteDb(Connection connection) implements AutoCloseable {
                 .get(0);
     }
 
-    /** Returns whether a name belongs to a table, a view or an index, or empty if it is unused. */
-    Optional<String> kindOf(String name) throws SQLException {
-        return list(
-                        "SELECT type FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND type <> 'trigger'",
-                        row -> row.getString(1),
-                        name)
-                .stream()
-                .findFirst();
+    /** Returns whether a name belongs to a table, a view or an index. */
+    boolean has(String name) throws SQLException {
+        return queryBoolean("SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND type <> 'trigger'", name);
     }
 
     @Override

@@ -105,7 +105,7 @@ record SqliteTable(String name, List<TargetColumn<StoredType>> columns, List<Str
                 String indexName = name + "_" + String.join("_", index);
                 db.execute("CREATE INDEX "
                         + Identifiers.quote(
-                                db.kindOf(indexName).isEmpty()
+                                !db.has(indexName)
                                         ? indexName
                                         : indexName + "_" + Hashes.of(index).substring(0, 8))
                         + " ON " + sql() + " (" + Identifiers.quote(index) + ")");

@@ -58,7 +58,7 @@ record StateTable(SqliteDb db, Job job, String table) implements StateStore, Sta
 
     /** Replaces the lists of earlier runs with this run's, and returns the ledger to commit with them. */
     JsonLedger ledgerFor(TableWrite write, TargetResult result) throws IOException, SQLException {
-        if (db.kindOf("_dbload_state").isEmpty()) {
+        if (!db.has("_dbload_state")) {
             return write.ledgerWith(result, this);
         }
         List<String> replaced = db.list(

@@ -1,7 +1,5 @@
 package io.dbload.job.connector.sqlite;
 
-import static java.util.Objects.requireNonNull;
-
 import io.dbload.api.spec.Mode;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.job.connector.base.StoredType;
@@ -33,12 +31,9 @@ record TableChange(long rows, List<Reject> rejects) {
         ColumnMapping<StoredType> mapping = write.mapping();
         SqliteTable table = SqliteTable.of(write, mapping.createsTable());
         LoadTarget.TableCopy copy = write.target().copy();
-        CopiedDefinition copied = mapping.createsTable()
-                        && copy != null
-                        && copy.copiesSchema()
-                        && requireNonNull(write.spec().sqlite()).namesFile()
-                ? new CopiedDefinition(copy)
-                : null;
+        CopiedDefinition copied =
+                mapping.createsTable() && copy != null && copy.copiesSchema() ? new CopiedDefinition(copy) : null;
+
         Relation relation = mapping.createsTable() ? table.create(db, copied) : prepare(db, table, write, runner);
         TableChange change;
         if (write.changesMirror()) {
@@ -46,8 +41,7 @@ record TableChange(long rows, List<Reject> rejects) {
             change = write(db, mirror.begin(), mirror.columns(), List.of(), write, rows, runner);
             mirror.apply();
         } else if (write.merges()) {
-            Upsert upsert = new Upsert(
-                    db, relation, mapping, mapping.resolve(write.spec().key(), "key"));
+            Upsert upsert = new Upsert(db, relation, mapping, mapping.key(write.spec()));
             change = write(db, relation, mapping.columns(), upsert.begin(), write, rows, runner);
             upsert.end();
         } else {

@@ -1,7 +1,6 @@
 package io.dbload.job.runtime.incremental;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.core.io.NumberOutput;
 import io.dbload.job.spi.DateTimeText;
@@ -117,10 +116,7 @@ final class ValueHash implements Serializable {
         String text = bytes.toString();
         DateTimeText time = DateTimeText.parse(text);
         if (time != null && !time.finerThanMicros()) {
-            return ofTime(
-                    time.epochDay(),
-                    time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L,
-                    seed);
+            return ofTime(time.epochDay(), time.utcMicros(), seed);
         }
         return of(text.indexOf('.') < 0 ? text : TRAILING_ZEROS.matcher(text).replaceAll("$1"), seed);
     }

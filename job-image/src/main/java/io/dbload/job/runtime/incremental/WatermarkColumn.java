@@ -1,7 +1,6 @@
 package io.dbload.job.runtime.incremental;
 
 import static io.dbload.job.spi.DateTimeText.MICROS_PER_DAY;
-import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.DateTimeText;
@@ -54,7 +53,7 @@ record WatermarkColumn(int ordinal, Field field, boolean timesAsText) implements
     }
 
     static BigDecimal of(DateTimeText time) {
-        return micros(time.epochDay(), time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L);
+        return micros(time.epochDay(), time.utcMicros());
     }
 
     /** Returns whether only the column's values can show if it holds numbers or times. */

@@ -1,8 +1,11 @@
 package io.dbload.job.spi.changes;
 
+import static java.util.stream.Collectors.joining;
+
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.ColumnMapping;
 import io.dbload.job.spi.ColumnType;
+import io.dbload.job.spi.Identifiers;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.Reject;
 import java.util.List;
@@ -63,5 +66,13 @@ public final class ChangeColumns {
                 ErrorCode.TARGET_REFUSED,
                 table
                         + " lacks a row that the source has updated, and the log does not have all of its values. Something else must have deleted it. Nothing was written. Drop the table, and the next run copies it again.");
+    }
+
+    /** Returns the assignments of an UPDATE that gives a staged row s the values that it marks as unchanged, from the stored row t. */
+    public static String fillUnchanged(List<? extends ColumnMapping.Link<?>> columns) {
+        return columns.stream()
+                .map(link -> "%1$s = CASE substr(s.%2$s, %3$d, 1) WHEN '1' THEN t.%1$s ELSE s.%1$s END"
+                        .formatted(Identifiers.quote(link.name()), UNCHANGED, link.ordinal() + 1))
+                .collect(joining(", "));
     }
 }

@@ -152,4 +152,22 @@ class CliTest extends LoadTest {
                 .isZero();
         assertThat(db.rows("TABLE _dbload_rejects")).isEmpty();
     }
+
+    @Test
+    void planAndBenchTakeAContinuousLoadAndATargetOfAView() {
+        db.execute("CREATE TABLE s AS SELECT 1 AS id; CREATE TABLE u (doubled int)");
+        Manifest table = Manifest.from("none").spec("sources: [{jdbc: {secret: db, table: s}}]");
+        String continuous = save(table.named("continuous")
+                        .spec("continuous: {}")
+                        .source("incremental: {column: id}"))
+                .toString();
+        String view = save(table.spec("views: [{name: v, sql: SELECT 2 * id AS doubled FROM source}]")
+                        .target("from: v")
+                        .postgres("table: u"))
+                .toString();
+
+        assertThat(List.of(cli("plan", continuous), cli("bench", continuous), cli("bench", view)))
+                .allSatisfy(outcome ->
+                        assertThat(outcome.exitCode()).as(outcome.err()).isZero());
+    }
 }

@@ -86,4 +86,12 @@ class JsonTest extends LoadTest {
                         file("data.json", "{\"name\": \"Zoë\"}".getBytes(StandardCharsets.ISO_8859_1))))
                 .contains("is not UTF-8");
     }
+
+    @Test
+    void aBadRowKeepsItsIndexFromTheRowAfterIt() {
+        load(file("a.json", "{\"columns\": [\"a\"], \"index\": [\"x\", \"y\", \"z\"], \"data\": [[1], null, [3]]}")
+                .files("json: {rowsPath: /data, layout: arrays}")
+                .target("rejects: {maxRows: 1}"));
+        assertThat(db.rows("SELECT index, a FROM t ORDER BY a")).containsExactly("x|1", "z|3");
+    }
 }

@@ -24,7 +24,8 @@ public final class CheckedEntryStream extends ProxyInputStream {
     protected void afterRead(int bytes) throws IOException {
         count += Math.max(0, bytes);
         if (count > entry.getSize() || (bytes < 0 && checked.getChecksum().getValue() != entry.getCrc())) {
-            throw new IOException(entry.getName() + " does not match its recorded size or checksum, so the file is damaged.");
+            throw new IOException(
+                    entry.getName() + " does not match its recorded size or checksum, so the file is damaged.");
         }
     }
 }

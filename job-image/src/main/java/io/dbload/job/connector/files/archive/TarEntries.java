@@ -34,9 +34,8 @@ final class TarEntries implements ArchiveEntries {
     public @Nullable Entry next() throws IOException {
         TarArchiveEntry entry = tar.getNextEntry();
         if (entry == null) {
-            // The library takes an archive that is cut inside or before a header for a whole one. Reading to the end
-            // also
-            // verifies the checksum of its compression.
+            // The library takes an archive that is cut inside or before a header for a whole one.
+            // Reading to the end also verifies the checksum of its compression.
             IOUtils.skip(plain, 1 << 24);
             if (plain.getCount() < entryEnd + BLOCK) {
                 throw new IOException("the archive has no end marker, so it is cut short.");

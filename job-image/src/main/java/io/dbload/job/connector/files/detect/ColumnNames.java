@@ -36,8 +36,7 @@ public final class ColumnNames {
                 String numbered;
                 do {
                     numbered = name + "_" + (lastNumbers.merge(name, 1, Integer::sum) + 1);
-                } while (!taken.add(numbered));
-                names.add(numbered);
+                } while (!taken.add(numbered) || !names.add(numbered));
                 notes.add("another " + Json.write(name) + " renamed to " + Json.write(numbered));
             }
         }

@@ -131,10 +131,11 @@ final class JsonFile implements Closeable {
     }
 
     private Item array(JsonParser parser) throws IOException {
+        // A bad row uses up its key too.
+        String key = index.hasNext() ? index.next().text() : null;
         if (parser.currentToken() != JsonToken.START_ARRAY) {
             return invalid("it is not an array", JsonValue.read(parser).text());
         }
-        String key = index.hasNext() ? index.next().text() : null;
         List<JsonValue> items = JsonValue.readItems(parser);
         if (items.size() != shape.names().size()) {
             return invalid(

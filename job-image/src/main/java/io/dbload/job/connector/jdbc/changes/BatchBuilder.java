@@ -270,6 +270,7 @@ final class BatchBuilder {
 
     private static LoadException changedMeanwhile(String what) {
         return new LoadException(
-                ErrorCode.SOURCE_CHANGED, what + " while a batch was being prepared. The next attempt prepares the batch again.");
+                ErrorCode.SOURCE_CHANGED,
+                what + " while a batch was being prepared. The next attempt prepares the batch again.");
     }
 }

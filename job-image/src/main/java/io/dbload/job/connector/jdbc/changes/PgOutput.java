@@ -48,7 +48,7 @@ final class PgOutput {
     }
 
     /** A table or a partition, with the columns that it had at the time of the changes that follow. */
-    record Relation(long oid, String name, List<Column> columns) {}
+    record Relation(long oid, List<Column> columns) {}
 
     /** @param inKey whether it is part of the replica identity */
     record Column(String name, long type, boolean inKey) {}
@@ -113,7 +113,8 @@ final class PgOutput {
 
     private static Relation relation(ByteBuffer in) {
         long oid = oid(in);
-        String name = string(in) + "." + string(in);
+        string(in); // The schema and the name, which the catalog has too.
+        string(in);
         in.get(); // Each column says whether it is part of the replica identity.
         List<Column> columns = new ArrayList<>();
         for (int count = in.getShort(); count > 0; count--) {
@@ -121,7 +122,7 @@ final class PgOutput {
             columns.add(new Column(string(in), oid(in), inKey));
             in.getInt(); // The type's modifier does not change how a value is printed.
         }
-        return new Relation(oid, name, columns);
+        return new Relation(oid, columns);
     }
 
     private static long oid(ByteBuffer in) {

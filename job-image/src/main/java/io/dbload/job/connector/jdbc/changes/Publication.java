@@ -166,7 +166,7 @@ record Publication(SourceServer server, String name) {
                 row -> row.getString(1))) {
             if (new Publication(server, name)
                     .note()
-                    .filter(note -> (job.namespace() + "/" + job.name()).equals(note.load()))
+                    .filter(note -> job.qualifiedName().equals(note.load()))
                     .isPresent()) {
                 found.add(name);
             }

@@ -167,8 +167,6 @@ final class SlotSession {
     }
 
     private Publication.Note note() throws SQLException {
-        return publication()
-                .note()
-                .orElse(new Publication.Note(job.namespace() + "/" + job.name(), List.of(), null, false));
+        return publication().note().orElse(new Publication.Note(job.qualifiedName(), List.of(), null, false));
     }
 }

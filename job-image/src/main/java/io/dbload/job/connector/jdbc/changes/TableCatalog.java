@@ -16,7 +16,7 @@ import java.util.stream.Collectors;
 /** Reads what the catalog says of the selected tables. It locks none of them, so that it can run for every batch. */
 final class TableCatalog {
     /**
-     * A row for each table, with a row of JSON for each of its leaves. ATTACH PARTITION updates the rows of a table's own
+     * A row for each table, with a row of JSON for it and each partition. ATTACH PARTITION updates the rows of a table's own
      * columns in pg_attribute, but not those of its system columns, which tells it from CREATE TABLE … PARTITION OF.
      */
     private static final String QUERY = """

@@ -26,7 +26,7 @@ final class TableFeed {
     private @Nullable String unreportedChange;
 
     /**
-     * @param key the ordinals of the key's fields, or none if the table has no key or the fields lack it
+     * @param key the ordinals of the key's fields, or none if the table has no key
      * @param copiedAfterwards whether a copy follows the changes, so that they need not give the table's rows by themselves
      */
     TableFeed(

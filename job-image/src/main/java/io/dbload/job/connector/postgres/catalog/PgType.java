@@ -27,17 +27,6 @@ public record PgType(
         @Nullable MoneyFormat money,
         boolean countsBytes)
         implements Serializable {
-    public PgType(
-            int oid,
-            String schema,
-            String name,
-            int modifier,
-            String display,
-            boolean isEnum,
-            char delimiter,
-            @Nullable PgType element) {
-        this(oid, schema, name, modifier, display, isEnum, delimiter, element, null, false);
-    }
 
     /** Resolves a type as a column would declare it, but without its modifiers. */
     public static PgType named(Session db, String declaration) throws SQLException {

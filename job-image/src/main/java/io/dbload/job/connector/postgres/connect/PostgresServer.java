@@ -53,11 +53,7 @@ public record PostgresServer(
     public static PostgresServer of(Job job, PostgresSpec spec, Workspace workspace) {
         Secret secret = spec.secret() == null ? null : workspace.secret(spec.secret());
         return new PostgresServer(
-                secret,
-                spec.awsSecret(),
-                spec.url(),
-                spec.propertiesOrDefault(),
-                "dbload " + job.namespace() + "/" + job.name());
+                secret, spec.awsSecret(), spec.url(), spec.propertiesOrDefault(), "dbload " + job.qualifiedName());
     }
 
     public Session connect() {

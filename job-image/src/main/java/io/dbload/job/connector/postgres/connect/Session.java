@@ -1,5 +1,6 @@
 package io.dbload.job.connector.postgres.connect;
 
+import io.dbload.job.spi.Reject;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -158,6 +159,11 @@ public final class Session implements AutoCloseable {
      */
     public void allowLongStatements() throws SQLException {
         connection.setNetworkTimeout(Runnable::run, 0);
+    }
+
+    /** Returns a name for a temporary object that no other session uses at the same time. */
+    public String scratchName(String purpose) throws SQLException {
+        return Reject.OWN_PREFIX + purpose + "_" + number("SELECT pg_backend_pid()");
     }
 
     public void execute(String sql) throws SQLException {

@@ -47,13 +47,10 @@ public final class SqlErrors {
     }
 
     public static LoadException of(SQLException e) {
-        return asRetryable(e)
-                .orElseGet(() -> is(e, "42501")
-                        ? new LoadException(ErrorCode.PERMISSION_DENIED, "PostgreSQL says: " + describe(e), e)
-                        : new LoadException(
-                                is(e, "23") ? ErrorCode.BAD_ROW : ErrorCode.TARGET_REFUSED,
-                                "PostgreSQL says: " + describe(e),
-                                e));
+        ErrorCode code = is(e, "42501")
+                ? ErrorCode.PERMISSION_DENIED
+                : is(e, "23") ? ErrorCode.BAD_ROW : ErrorCode.TARGET_REFUSED;
+        return asRetryable(e).orElseGet(() -> new LoadException(code, "PostgreSQL says: " + describe(e), e));
     }
 
     /** Translates the failure of a statement that sends rows, when no row has caused it. */

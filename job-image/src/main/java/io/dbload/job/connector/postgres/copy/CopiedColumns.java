@@ -69,9 +69,8 @@ final class CopiedColumns {
             retyped |= !type.equals(own);
         }
         if (table.columns().stream().anyMatch(column -> column.collation() != null || column.generated() != null)) {
-            TableName probe = new TableName(
-                    definitions.names().place(table.name()).schema(),
-                    Reject.OWN_PREFIX + "probe_" + db.number("SELECT pg_backend_pid()"));
+            TableName probe =
+                    new TableName(definitions.names().place(table.name()).schema(), db.scratchName("probe"));
             db.rehearse(() -> tryClauses(db, probe));
         }
         if (retyped || definitions.copy().source().translated()) {

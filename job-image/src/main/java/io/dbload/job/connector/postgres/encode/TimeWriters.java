@@ -1,7 +1,6 @@
 package io.dbload.job.connector.postgres.encode;
 
 import static io.dbload.job.spi.DateTimeText.MICROS_PER_DAY;
-import static java.util.Objects.requireNonNullElse;
 
 import io.dbload.job.connector.postgres.catalog.PgType;
 import io.dbload.job.spi.DateTimeText;
@@ -64,7 +63,7 @@ final class TimeWriters {
                 wire.timestamp(out, infinity > 0 ? Long.MAX_VALUE : Long.MIN_VALUE, zoned);
             } else {
                 DateTimeText time = ValueFormatter.time(text, type.display(), zoned);
-                long micros = time.microsOfDay() - requireNonNullElse(time.offsetSeconds(), 0) * 1_000_000L;
+                long micros = time.utcMicros();
                 wire.timestamp(out, since2000(time.epochDay(), micros, type), zoned);
             }
         };

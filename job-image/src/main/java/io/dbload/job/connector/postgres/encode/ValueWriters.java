@@ -1,7 +1,5 @@
 package io.dbload.job.connector.postgres.encode;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.postgres.catalog.PgType;
 import io.dbload.job.spi.ColumnMapping;
@@ -73,7 +71,7 @@ public final class ValueWriters {
         }
         Buffer out = new Buffer(64);
         writer.write(row, link.ordinal(), out);
-        return new String(out.bytes(), 0, out.size(), UTF_8);
+        return out.text(0, out.size());
     }
 
     static boolean hasBinaryEncoder(PgType type) {

@@ -165,7 +165,8 @@ public final class Lease implements AutoCloseable {
         LOG.debug("The ledger cannot be asked", e);
         return new LoadException(
                 failure.code(),
-                failure.getMessage() + " The next attempt checks the target's ledger to see whether this one had committed.",
+                failure.getMessage()
+                        + " The next attempt checks the target's ledger to see whether this one had committed.",
                 failure);
     }
 

@@ -405,7 +405,7 @@ public record Ledger(String schema, String namespace, String load, TableName tab
      * nothing is deleted if the role lacks the privilege.
      */
     private void pruneOldTicks(Session db) throws SQLException {
-        if (!db.queryBoolean("SELECT has_table_privilege(?::text, 'DELETE')", runs().sql())) {
+        if (!mayDeleteRuns(db)) {
             return;
         }
         db.update("""
@@ -416,7 +416,7 @@ DELETE FROM %1$s WHERE %2$s AND memory IS NULL AND tick < (SELECT tick FROM own 
 
     /** Deletes all but the last batches, in the same way. */
     private void pruneOldBatches(Session db) throws SQLException {
-        if (db.queryBoolean("SELECT has_table_privilege(?::text, 'DELETE')", runs().sql())) {
+        if (mayDeleteRuns(db)) {
             db.update("""
                     WITH own AS (SELECT epoch, token FROM %1$s WHERE %2$s)
                     DELETE FROM %1$s WHERE %2$s AND strpos(run_id, '%3$s') > 0 AND epoch <= (SELECT epoch FROM own ORDER BY 1 DESC OFFSET %4$d LIMIT 1)
@@ -442,6 +442,10 @@ DELETE FROM %1$s WHERE %2$s AND memory IS NULL AND tick < (SELECT tick FROM own 
                 SELECT nspname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
                 WHERE relname = ? AND relkind = 'r' AND has_schema_privilege(n.oid, 'USAGE')
                 AND has_table_privilege(c.oid, 'SELECT') AND has_table_privilege(c.oid, 'UPDATE') ORDER BY 1""", row -> new TableName(row.getString(1), name), name);
+    }
+
+    private boolean mayDeleteRuns(Session db) throws SQLException {
+        return db.queryBoolean("SELECT has_table_privilege(?::text, 'DELETE')", runs().sql());
     }
 
     private @Nullable Object[] key(@Nullable Object... extraValues) {

@@ -117,9 +117,8 @@ final class Merge {
      */
     String insertMissing(String from) {
         List<String> columns = context.mapping().columnNames();
-        // The count finds all missing rows before the first is inserted. A scan of a table or a partition that was
-        // empty
-        // when the statement was planned would otherwise pass over every new row for each next one.
+        // The count finds all missing rows before the first is inserted. Otherwise, if a table was planned as empty,
+        // its scan would pass over every new row for each next one.
         return """
     INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE WITH missing AS MATERIALIZED (SELECT s.* FROM %s WHERE %s)
     SELECT %s FROM missing s WHERE (SELECT count(*) FROM missing) >= 0""".formatted(table.name().sql(), Sql.quote(columns), from, missing(), values(columns));

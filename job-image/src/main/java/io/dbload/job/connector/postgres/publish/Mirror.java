@@ -128,10 +128,7 @@ public final class Mirror implements StagedLoad.Change {
         db.execute("UPDATE %s s SET %s, %s = NULL FROM %s t WHERE %s IS NOT NULL AND %s"
                 .formatted(
                         staging.sql(),
-                        columns.stream()
-                                .map(link -> "%1$s = CASE substr(%2$s, %3$d, 1) WHEN '1' THEN t.%1$s ELSE s.%1$s END"
-                                        .formatted(Sql.quote(link.name()), marks, link.ordinal() + 1))
-                                .collect(joining(", ")),
+                        ChangeColumns.fillUnchanged(columns),
                         ChangeColumns.UNCHANGED,
                         table.only(),
                         marks,

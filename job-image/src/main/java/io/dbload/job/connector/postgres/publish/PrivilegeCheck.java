@@ -12,6 +12,7 @@ import io.dbload.job.connector.postgres.connect.Session;
 import io.dbload.job.connector.postgres.connect.Sql;
 import io.dbload.job.connector.postgres.ledger.Ledger;
 import io.dbload.job.spi.LoadException;
+import io.dbload.job.spi.LoadTarget;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -20,12 +21,12 @@ import java.util.Optional;
 public final class PrivilegeCheck {
     private PrivilegeCheck() {}
 
-    public static void check(Session db, Ledger ledger, TargetSpec spec, Optional<Table> table, Publish publish)
+    public static void check(Session db, Ledger ledger, LoadTarget target, Optional<Table> table, Publish publish)
             throws SQLException {
         if (table.isEmpty()) {
             requireCreate(db, ledger.table().schema(), "the table " + ledger.table(), "");
         } else {
-            for (String privilege : requiredPrivileges(db, spec, table.get())) {
+            for (String privilege : requiredPrivileges(db, target, table.get())) {
                 require(db, ledger.table(), privilege, privilege + " ON " + ledger.table());
             }
         }
@@ -81,12 +82,13 @@ public final class PrivilegeCheck {
         return new LoadException(ErrorCode.PERMISSION_DENIED, problem + " Run: GRANT " + grant + " TO " + role + ";");
     }
 
-    private static List<String> requiredPrivileges(Session db, TargetSpec spec, Table table) throws SQLException {
+    private static List<String> requiredPrivileges(Session db, LoadTarget target, Table table) throws SQLException {
+        TargetSpec spec = target.spec();
         return switch (spec.modeOrDefault()) {
             case APPEND, IGNORE, ERROR_IF_EXISTS -> List.of("INSERT");
             case REPLACE_WHERE -> List.of("INSERT", "SELECT", "DELETE");
             case UPSERT ->
-                spec.deleteWhen() == null
+                spec.deleteWhen() == null && !target.isMirror()
                         ? List.of("INSERT", "SELECT", "UPDATE")
                         : List.of("INSERT", "SELECT", "UPDATE", "DELETE");
             case OVERWRITE ->

@@ -19,8 +19,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes the targets of one database, each with the strategy in its plan, and publishes them in one transaction. Of several
- * targets, those that exist always go through staging tables. Only {@link #write} may be called by several threads.
+ * Writes the targets of one database, each with the strategy in its plan, and publishes them in one transaction. Several targets
+ * go through staging tables, except for the new tables of a copied database. Only {@link #write} may be called by several threads.
  */
 public final class Publisher implements AutoCloseable {
     private final int indexBuilders;

@@ -65,7 +65,8 @@ final class StagedRowMover {
                     ? BatchWriter.droppedRows(table.name())
                     : new LoadException(
                             ErrorCode.STAGING_LOST,
-                            "%d rows were staged, but %d were found at commit time.".formatted(staging.rowCount(), stored));
+                            "%d rows were staged, but %d were found at commit time."
+                                    .formatted(staging.rowCount(), stored));
         }
     }
 

@@ -27,7 +27,7 @@ public record TableSwap(TableName original, TableName copy, TableDefinition defi
      * rolls that back.
      */
     public static Optional<String> obstacle(Session db, TableName table) throws SQLException {
-        TableName copy = table.sibling(Reject.OWN_PREFIX + "trial_" + db.number("SELECT pg_backend_pid()"));
+        TableName copy = table.sibling(db.scratchName("trial"));
         List<String> obstacles = new ArrayList<>();
         // A locked table is assumed to be swappable, because the real copy is checked too.
         db.withSavepoint(() -> db.unlessLocked(() -> {

@@ -57,7 +57,7 @@ public record PgColumnType(
         };
     }
 
-    /** Returns the same without a domain, which could refuse the NULLs of a row that only deletes its key. */
+    /** Returns {@link #staged} without a domain, which could refuse the NULLs of a row that only deletes its key. */
     public String stagedWithoutDomain() {
         if (widening != null || resolved == null) {
             return staged();

@@ -184,8 +184,7 @@ public final class SparkCondition {
             DataType type = constant.type();
             return type instanceof StringType ? "?" : "?::" + DefaultTypes.of(Field.typed("", type));
         } catch (Exception e) { // Scala throws checked exceptions without declaring them.
-            throw new LoadException(
-                    ErrorCode.INVALID_SPEC, setting + " cannot be evaluated: " + Causes.describe(e), e);
+            throw new LoadException(ErrorCode.INVALID_SPEC, setting + " cannot be evaluated: " + Causes.describe(e), e);
         }
     }
 
