@@ -14,7 +14,6 @@ import io.dbload.job.spi.SplitReader;
 import io.dbload.job.spi.SqlEngine;
 import io.dbload.job.spi.Task;
 import io.dbload.job.spi.TaskRunner;
-import io.dbload.job.testing.ManualPage.Block;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
