@@ -48,7 +48,7 @@
     <image.phase>none</image.phase>
 
     <!-- Generated, and without the records' @Nullable. -->
-    <builders>io.dbload.api.status.RunBuilder,io.dbload.api.status.DbLoadStatusBuilder</builders>
+    <builders>io.dbload.api.status.RunBuilder,io.dbload.api.status.DbLoadStatusBuilder,io.dbload.api.status.BackfillStatusBuilder</builders>
     <errorprone>-Xplugin:ErrorProne -Xep:StringSplitter:OFF -Xep:MissingSummary:OFF -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone>
   </properties>
 

@@ -1,5 +1,6 @@
 package io.dbload.e2e;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.dbload.api.Json;

@@ -225,7 +225,7 @@ class BackfillTest extends LoadTest {
     @ParameterizedTest
     @CsvSource({"LAST, latest", "LAST, all", "FIRST, latest", "FIRST, all", "RANGE, latest", "RANGE, all"})
     void randomOutagesFailuresAndBackfillsLoadEachDayOnce(TickUse use, String catchUp) {
-        Random random = new Random(Long.getLong("dbload.seed", 1) + use.ordinal());
+        Random random = new Random(Long.getLong("dbload.seed", 1) + use.name().hashCode());
         db.execute("CREATE TABLE t (id int)");
         int day = 1 + random.nextInt(8);
         SimulatedOperator operator = createdOn(day, daily(use, catchUp));
