@@ -24,6 +24,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
@@ -140,7 +141,7 @@ class NeighboursTest extends ClusterTest {
 
     /** The repository is the example's base, with one more load that runs at once. Flux reads it from a bucket. */
     @Test
-    void fluxAppliesARepositoryThroughAFallbackAnEditARevertAndAPrune() throws IOException {
+    void fluxAppliesARepositoryThroughAFallbackAnEditARevertAManualRunAndAPrune() throws IOException {
         cluster.kubectl(
                 "apply",
                 "--server-side",
@@ -159,7 +160,8 @@ class NeighboursTest extends ClusterTest {
         try (Stream<Path> base = Files.list(Jvm.ROOT.resolve("examples/gitops/base"))) {
             base.forEach(file -> commit("base/" + file.getFileName(), Unchecked.get(() -> Files.readString(file))));
         }
-        Manifest git = needingAFallback(ids(1, 5).source("estimatedRows: 5").target("sql: SELECT * FROM source"));
+        Manifest git = needingAFallback(ids(1, 5).source("estimatedRows: 5").target("sql: SELECT * FROM source"))
+                .metadata("annotations: {dbload.io/run: v1}");
         commit("load.yaml", git.json());
         commit("kustomization.yaml", "resources: [base, load.yaml]");
         cluster.apply(Manifest.secret("repository", Map.of("accesskey", S3Server.KEY_ID, "secretkey", S3Server.KEY)));
@@ -184,6 +186,14 @@ class NeighboursTest extends ClusterTest {
         commit("load.yaml", git.json());
         until(status -> status.phase() == Phase.SKIPPED);
         untilFluxIsReady("True");
+        db.assertIdsOnce("t", 5);
+
+        // Flux puts Git's token back while this run is under way, or soon after it. That must start no other run.
+        db.execute("TRUNCATE t");
+        cluster.plugin("", "run", name, "--yes").ok();
+        await().atMost(PATIENCE)
+                .until(() -> resource().annotation(DbLoad.RUN_ANNOTATION).equals(Optional.of("v1")));
+        assertThat(cluster.plugin("", "retry", name).ok()).contains("did not fail");
 
         commit("kustomization.yaml", "resources: [base]");
         await().atMost(PATIENCE)
