@@ -26,15 +26,19 @@ class ArgoHealthTest implements Site {
 
     @Test
     void theScriptReportsTheHealthOfEachPhase() {
-        load.setMetadata(
-                new ObjectMetaBuilder().withName("orders").withGeneration(0L).build());
+        load.setMetadata(new ObjectMetaBuilder()
+                .withName("orders")
+                .withNamespace("shop")
+                .withGeneration(0L)
+                .build());
         editSpec("");
         assertThat(health()).isEqualTo("Progressing: Waiting for the operator.");
         assertThat(healthAfter(lifecycle().follow())).isEqualTo("Progressing: Starting the inspector.");
         assertThat(healthAfter(lifecycle()
                         .ended(Report.Failed.of(ErrorCode.BAD_ROW, "A bad row."))
                         .status()))
-                .isEqualTo("Degraded: A bad row.");
+                .startsWith("Degraded: A bad row.")
+                .endsWith("kubectl dbload retry orders -n shop");
 
         editSpec(", \"suspend\": true");
         assertThat(health()).startsWith("Progressing");
@@ -46,6 +50,12 @@ class ArgoHealthTest implements Site {
                 .isEqualTo("Healthy: Done.");
         load.getMetadata().getAnnotations().put(DbLoad.RUN_ANNOTATION, "again");
         assertThat(health()).startsWith("Progressing");
+
+        load.getMetadata().getAnnotations().put(DbLoad.RUN_ANNOTATION, "again+manual-1");
+        healthAfter(lifecycle().follow());
+        healthAfter(lifecycle().ended(new Report.Skipped("Done.")).status());
+        load.getMetadata().getAnnotations().put(DbLoad.RUN_ANNOTATION, "again");
+        assertThat(healthAfter(lifecycle().follow())).isEqualTo("Healthy: Done.");
     }
 
     @Override

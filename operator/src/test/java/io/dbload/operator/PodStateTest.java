@@ -16,7 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class PodStateTest {
-    private static final String SKIPPED = "'{\"outcome\":\"Skipped\",\"reason\":\"done\"}'";
+    private static final String SKIPPED = "'{\"outcome\":\"Skipped\",\"reason\":\"done\",\"protocol\":2}'";
 
     @Test
     void theJobContainerDecidesTheStateWhileASidecarStillRuns() {
