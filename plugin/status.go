@@ -158,8 +158,8 @@ func describe(out io.Writer, load *dbLoad, now time.Time) {
 	if status.Backfill != nil {
 		field(out, "Backfill", status.Backfill.State+". "+status.Backfill.Message)
 	}
-	if status.LastSucceededAt != "" {
-		field(out, "Succeeded", relative(status.LastSucceededAt, now))
+	if status.LastSucceededAt != "" && (status.Run == nil || status.Run.Outcome != "Succeeded") {
+		field(out, "Earlier", "The last run to succeed ended "+relative(status.LastSucceededAt, now)+".")
 	}
 }
 

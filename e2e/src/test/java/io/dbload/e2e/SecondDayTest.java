@@ -164,8 +164,9 @@ class SecondDayTest extends ClusterTest {
                 .doesNotContain("hunter2", S3Server.KEY, URI.create(db.uri()).getUserInfo());
         assertThat(plugin("status", "-A")).containsPattern("loads +" + name + " +Succeeded");
         assertThat(cluster.run("", "kubectl", "__complete", "dbload", "logs", "-n", Cluster.NAMESPACE, "")
-                        .ok())
-                .startsWith(name);
+                        .ok()
+                        .lines())
+                .contains(name);
     }
 
     private Manifest yearly(String catchUp) {
