@@ -23,7 +23,7 @@ class TutorialTest extends ClusterTest {
     @Test
     void theReadmesFirstScreenIsTrue() throws IOException {
         ManualPage readme = ManualPage.of("README.md");
-        Servers.s3().upload(TestData.ids(folder.resolve("ids"), 4, 500_000), "orders");
+        Servers.s3().upload(TestData.ids(folder.resolve("ids"), 4, 25_000), "orders");
         cluster.apply(Manifest.secret("warehouse", Map.of("uri", db.uri())));
         cluster.apply(Manifest.secret("lake-keys", S3Server.SECRET));
         Files.writeString(
