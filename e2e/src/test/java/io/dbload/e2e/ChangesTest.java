@@ -78,6 +78,14 @@ class ChangesTest extends ClusterTest {
         cluster.kubectl("patch", "dbload", name, "--type=merge", "-p", "{\"spec\": {\"suspend\": null}}");
         addRowAndAwaitIt(50_001);
 
+        db.execute("ALTER TABLE shop.t ADD CONSTRAINT small CHECK (id <= 50001)");
+        source.execute("INSERT INTO t VALUES (50002)");
+        untilReason("BadRow");
+        assertThat(cluster.plugin("", "status", name).ok()).contains("Lag:", "Slot:", "kubectl dbload retry");
+        db.execute("ALTER TABLE shop.t DROP CONSTRAINT small");
+        cluster.plugin("", "retry", name, "--follow").ok();
+        db.assertIdsOnce("shop.t", 50_002);
+
         cluster.kubectl("delete", "dbload", name, "--timeout=90s");
         assertThat(slots()).isEmpty();
         assertThat(source.rows("SELECT FROM pg_publication")).isEmpty();
