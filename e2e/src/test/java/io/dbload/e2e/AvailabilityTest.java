@@ -87,14 +87,7 @@ class AvailabilityTest extends ClusterTest {
             gate.awaitReached();
             cluster.install("operator.replicas=0");
             // The status as it was between the creation of the pod and the write that follows.
-            cluster.kubectl(
-                    "patch",
-                    "dbload",
-                    name,
-                    "--subresource=status",
-                    "--type=merge",
-                    "-p",
-                    "{\"status\": {\"phase\": \"Pending\", \"run\": {\"podCreated\": false, \"pod\": null}}}");
+            patchStatus(name, "phase: Pending, run: {podCreated: false, pod: null}");
             cluster.install();
             gate.open();
             assertThat(untilFinished(Phase.SUCCEEDED).run().attempt()).isOne();

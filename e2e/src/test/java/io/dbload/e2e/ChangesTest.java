@@ -60,14 +60,7 @@ class ChangesTest extends ClusterTest {
         cluster.kubectl("patch", "dbload", name, "--type=merge", "-p", "{\"spec\": {\"suspend\": true}}");
         await().atMost(PATIENCE).until(() -> pods("driver").isEmpty());
         source.execute("INSERT INTO t SELECT generate_series(4, 50000)");
-        cluster.kubectl(
-                "patch",
-                "dbload",
-                name,
-                "--subresource=status",
-                "--type=merge",
-                "-p",
-                "{\"status\": {\"stream\": {\"measuredAt\": \"2020-01-01T00:00:00Z\"}}}");
+        patchStatus(name, "stream: {measuredAt: '2020-01-01T00:00:00Z'}");
         until(status -> status.stream().retainedWalBytes() > 5_000_000
                 && !status.stream().measuredAt().startsWith("2020"));
         assertThat(metrics())

@@ -9,7 +9,6 @@ import io.dbload.api.Json;
 import io.dbload.api.status.Condition;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
-import io.dbload.api.status.StreamStatus;
 import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Jvm;
 import io.dbload.job.testing.Manifest;
@@ -94,15 +93,13 @@ abstract class ClusterTest {
 
     /** Gives a load the metrics of a lag and a slot. ChangesTest has a load that really has them. */
     void pretendToFollowAStream(String load) {
+        patchStatus(load, "stream: {upToDateAt: '2026-01-01T00:00:00Z', slot: slot, retainedWalBytes: 1}");
+    }
+
+    /** Changes a status behind the operator's back. The fields are YAML. */
+    void patchStatus(String load, String fields) {
         cluster.kubectl(
-                "patch",
-                "dbload",
-                load,
-                "--subresource=status",
-                "--type=merge",
-                "-p",
-                Json.write(Map.of(
-                        "status", Map.of("stream", new StreamStatus("2026-01-01T00:00:00Z", "slot", 1L, null)))));
+                "patch", "dbload", load, "--subresource=status", "--type=merge", "-p", "status: {" + fields + "}");
     }
 
     /** A claim with the name of the load, which only one node can mount. */

@@ -3,7 +3,6 @@ package io.dbload.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.dbload.api.Json;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
@@ -14,7 +13,6 @@ import io.dbload.job.testing.Servers;
 import java.net.URI;
 import java.time.Year;
 import java.time.ZoneOffset;
-import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import software.amazon.awssdk.core.sync.RequestBody;
@@ -177,21 +175,9 @@ class SecondDayTest extends ClusterTest {
     /** Gives the load the status that it would have if the operator had been down since the tick of a year. */
     private void afterAnOutageSince(Year year) {
         until(status -> status.schedule() != null);
-        cluster.kubectl(
-                "patch",
-                "dbload",
+        patchStatus(
                 name,
-                "--subresource=status",
-                "--type=merge",
-                "-p",
-                Json.write(Map.of(
-                        "status",
-                        Map.of(
-                                "schedule",
-                                Map.of(
-                                        "loadedUpTo",
-                                        year + "-01-01T00:00:00Z",
-                                        "nextTick",
-                                        year.plusYears(1) + "-01-01T00:00:00Z")))));
+                "schedule: {loadedUpTo: '%s-01-01T00:00:00Z', nextTick: '%s-01-01T00:00:00Z'}"
+                        .formatted(year, year.plusYears(1)));
     }
 }

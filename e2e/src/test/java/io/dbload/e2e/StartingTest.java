@@ -98,13 +98,7 @@ class StartingTest extends ClusterTest {
         cluster.apply(
                 ids(1, 5).named("broken").spec("dependsOn: [{name: absent}]").json());
         until("broken", status -> message(status).contains("absent"));
-        cluster.kubectl(
-                "patch",
-                "dbload/broken",
-                "--subresource=status",
-                "--type=merge",
-                "-p",
-                "{\"status\": {\"run\": {\"podDueAt\": \"never\"}}}");
+        patchStatus("broken", "run: {podDueAt: never}");
         cluster.killOperator();
 
         load(ids(1, 5).source("estimatedRows: 5"));

@@ -115,6 +115,17 @@ class MirrorTest extends ChangeTest {
     }
 
     @Test
+    void aRoleThatMayNotDeleteIsToldSoBeforeTheFirstDeleteArrives() {
+        source.execute("CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)");
+        connectBy(db.createRole());
+        load(mirror());
+        db.execute("REVOKE DELETE ON t FROM $role");
+        source.execute("INSERT INTO t VALUES (2)");
+
+        assertThat(fail(ErrorCode.PERMISSION_DENIED, mirror())).contains("GRANT DELETE ON public.t TO " + db.role());
+    }
+
+    @Test
     void aFirstCopyReplacesRowsOnlyIfTheManifestSaysSo() {
         source.execute("CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)");
         db.execute("CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (7)");
