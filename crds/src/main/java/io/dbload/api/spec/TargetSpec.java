@@ -214,6 +214,13 @@ public record TargetSpec(
         return iceberg != null ? Optional.of(iceberg.catalog().location()) : path().map(Location::parse);
     }
 
+    /** Returns the catalog entry that a Delta or Parquet target asks for. */
+    public Optional<RegisterSpec> register() {
+        return Optional.ofNullable(delta)
+                .map(DeltaSpec::register)
+                .or(() -> Optional.ofNullable(parquet).map(ParquetSpec::register));
+    }
+
     /** Returns the name of the Secret for the target's database or catalog. */
     public Optional<String> secret() {
         return Optional.ofNullable(

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.Location;
+import io.dbload.api.spec.RegisterSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.SqliteSpec;
 import io.dbload.api.spec.TargetSpec;
@@ -47,10 +48,12 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
@@ -173,6 +176,7 @@ public final class BuiltInConnectors implements Connectors {
 
     /** Only the tables of one SQLite file may share a place. They then share a sink. */
     private static Collection<List<LoadTarget>> byPlace(List<LoadTarget> targets, Workspace workspace) {
+        checkRegisteredNames(targets);
         Map<String, List<LoadTarget>> places = new LinkedHashMap<>();
         for (LoadTarget target : targets) {
             List<LoadTarget> sharing = places.computeIfAbsent(placeOf(target, workspace), first -> new ArrayList<>());
@@ -188,6 +192,24 @@ public final class BuiltInConnectors implements Connectors {
             sharing.add(target);
         }
         return places.values();
+    }
+
+    private static void checkRegisteredNames(List<LoadTarget> targets) {
+        Set<List<Object>> entries = new HashSet<>();
+        for (LoadTarget target : targets) {
+            target.spec()
+                    .register()
+                    // Glue has a catalog for each account and region.
+                    .filter(entry -> !entries.add(
+                            entry.type() == RegisterSpec.Type.GLUE
+                                    ? List.of(entry, target.job().spec().s3For(target.spec()))
+                                    : List.of(entry)))
+                    .ifPresent(entry -> {
+                        throw new LoadException(
+                                ErrorCode.INVALID_SPEC,
+                                "Two targets are registered as " + entry.table() + ". Give each a name of its own.");
+                    });
+        }
     }
 
     /** Two paths may lead to one SQLite file, which two sinks would then lock against each other. */

@@ -182,7 +182,9 @@ final class LoadLineage {
                                 .flatMap(List::stream)
                                 .map(column -> new Assertion("not_null", column, true)),
                         Stream.ofNullable(checks.unique())
-                                .map(columns -> new Assertion("unique", String.join(",", columns), true)),
+                                .map(columns -> columns.size() == 1
+                                        ? new Assertion("unique", columns.get(0), true)
+                                        : new Assertion("unique (" + String.join(", ", columns) + ")", null, true)),
                         Stream.ofNullable(checks.expressions())
                                 .flatMap(List::stream)
                                 .map(expression -> new Assertion(expression, null, true)))

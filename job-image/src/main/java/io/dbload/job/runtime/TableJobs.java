@@ -6,11 +6,9 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
-import io.dbload.api.spec.DeltaSpec;
 import io.dbload.api.spec.IcebergSpec;
 import io.dbload.api.spec.Method;
 import io.dbload.api.spec.Mode;
-import io.dbload.api.spec.ParquetSpec;
 import io.dbload.api.spec.RegisterSpec;
 import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TableOverride;
@@ -250,9 +248,7 @@ final class TableJobs {
                             .map(IcebergSpec::location)
                             .ifPresent(location ->
                                     checkUnique(taken, table.name(), List.of("location", location), location));
-                    Optional.ofNullable(named.delta())
-                            .map(DeltaSpec::register)
-                            .or(() -> Optional.ofNullable(named.parquet()).map(ParquetSpec::register))
+                    named.register()
                             .map(RegisterSpec::table)
                             .ifPresent(entry -> checkUnique(taken, table.name(), List.of("register", entry), entry));
                 });

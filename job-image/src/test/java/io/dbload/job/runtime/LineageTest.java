@@ -164,4 +164,15 @@ class LineageTest extends LoadTest {
         }
         db.assertIdsOnce("t", 3);
     }
+
+    @Test
+    void aRedirectToALoginPageIsNotTakenForAReceipt() {
+        try (WebServer login = new WebServer(exchange -> {
+            exchange.getResponseHeaders().add("Location", "/login");
+            WebServer.reply(exchange, exchange.getRequestMethod().equals("POST") ? 302 : 200, "");
+        })) {
+            assertThat(loadWith(Map.of("OPENLINEAGE_URL", login.url()), ids(1, 3)))
+                    .contains("status 302");
+        }
+    }
 }

@@ -91,6 +91,8 @@ public final class LineageClient {
                 if (apiKey != null && !apiKey.isBlank()) {
                     request.setRequestProperty("Authorization", "Bearer " + apiKey.strip());
                 }
+                // Java would follow a redirect with a GET, and take a login page for a receipt.
+                request.setInstanceFollowRedirects(false);
                 request.setDoOutput(true);
                 try (OutputStream body = request.getOutputStream()) {
                     body.write(json.getBytes(UTF_8));

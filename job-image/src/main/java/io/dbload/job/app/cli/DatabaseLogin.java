@@ -9,6 +9,7 @@ import java.net.URLEncoder;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
@@ -50,11 +51,26 @@ final class DatabaseLogin {
         String host = parts.group(2).isEmpty() ? environment.getOrDefault("PGHOST", "localhost") : parts.group(2);
         String port =
                 host.matches(".*:\\d+") || !environment.containsKey("PGPORT") ? "" : ":" + environment.get("PGPORT");
-        String database = StringUtils.defaultIfEmpty(
-                parts.group(3),
-                URLEncoder.encode(environment.getOrDefault("PGDATABASE", user), UTF_8)
-                        .replace("+", "%20"));
-        this.url = "postgresql://" + host + port + "/" + database + requireNonNullElse(parts.group(4), "");
+        String database =
+                StringUtils.defaultIfEmpty(parts.group(3), encode(environment.getOrDefault("PGDATABASE", user)));
+        this.url = "postgresql://" + host + port + "/" + database
+                + withProtection(requireNonNullElse(parts.group(4), ""), environment);
+    }
+
+    /** Adds the settings that psql would take from the environment to protect the login, unless the query has them. */
+    private static String withProtection(String query, Map<String, String> environment) {
+        StringBuilder all = new StringBuilder(query);
+        for (String name : List.of("sslmode", "sslrootcert", "channel_binding", "require_auth")) {
+            String value = environment.getOrDefault("PG" + name.replace("_", "").toUpperCase(Locale.ROOT), "");
+            if (!value.isEmpty() && !query.matches("(?is).*[?&]" + name.replace("_", "_?") + "=.*")) {
+                all.append(all.isEmpty() ? '?' : '&').append(name).append('=').append(encode(value));
+            }
+        }
+        return all.toString();
+    }
+
+    private static String encode(String text) {
+        return URLEncoder.encode(text, UTF_8).replace("+", "%20");
     }
 
     /** Returns the keys without a password. The driver then looks into .pgpass by itself. */

@@ -7,6 +7,7 @@ import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.api.status.Plan;
@@ -31,6 +32,7 @@ import io.dbload.planner.Site;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
@@ -202,7 +204,7 @@ final class LocalRun {
                                 && load.getStatus().plan() != null
                                 && (error.code().mayPass()
                                         || error.code() == ErrorCode.TIMED_OUT
-                                        || load.getSpec().targets().size() > 1))
+                                        || mayFailAfterPublishing()))
                         .map(token ->
                                 "To retry without loading any row twice, repeat the command with --run-id " + token);
             }
@@ -213,6 +215,19 @@ final class LocalRun {
             }
         };
         return new Lifecycle(load, site, Instant.now());
+    }
+
+    private boolean mayFailAfterPublishing() {
+        List<TargetSpec> targets = load.getSpec().targets();
+        TargetSpec first = targets.get(0);
+        return targets.size() > 1
+                || first.register().isPresent()
+                || (first.postgres() != null
+                        && Boolean.FALSE.equals(first.postgres().atomic()))
+                || (first.postgres() == null
+                        && load.getSpec().sources().stream()
+                                .anyMatch(source ->
+                                        source.jdbc() != null && source.jdbc().tables() != null));
     }
 
     private void annotate(String name, String value) {

@@ -35,9 +35,14 @@ public final class ServerAddress {
             "(?s)(?:jdbc:)?(?:postgres(?:ql)?|mysql|mariadb)://(?:([^/?]*)@)?([^/?@]*)(?:/([^?]*))?(?:\\?(.*))?");
     private static final Pattern HOSTS = Pattern.compile("(,?(\\[[0-9A-Fa-f:.]+\\]|[\\w.-]+)(:\\d{1,5})?)+");
     private static final Map<String, String> LIBPQ_NAMES = Map.of(
-            "connect_timeout", "connectTimeout",
-            "channel_binding", "channelBinding",
-            "gssencmode", "gssEncMode");
+            "connect_timeout",
+            "connectTimeout",
+            "channel_binding",
+            "channelBinding",
+            "require_auth",
+            "requireAuth",
+            "gssencmode",
+            "gssEncMode");
 
     private static final Map<String, Path> CA_FILES = new ConcurrentHashMap<>();
 
@@ -74,6 +79,9 @@ public final class ServerAddress {
         secret.apply("uri").or(() -> secret.apply("jdbc-uri")).ifPresent(address::applyUrl);
         Optional.ofNullable(url).ifPresent(address::applyUrl);
         address.authorities.ifPresent(address::trust);
+        secret.apply("sslmode")
+                .ifPresent(mode ->
+                        TlsSettings.requireAtLeast(address.jdbcUrl(), address.settings, mode.strip(), secretLabel));
         if (address.hosts.isEmpty()) {
             throw address.invalid("names no server. It needs uri, jdbc-uri or host, or else set url beside it");
         }

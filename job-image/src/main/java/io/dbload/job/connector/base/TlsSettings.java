@@ -4,9 +4,12 @@ import io.dbload.api.status.ErrorCode;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.NameMatcher;
 import io.dbload.net.Authorities;
+import java.io.File;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
@@ -63,6 +66,21 @@ public final class TlsSettings {
         }
     }
 
+    /** Raises the settings' mode to one that is given beside them, if that one is stricter. */
+    static void requireAtLeast(String url, Map<String, String> result, String mode, String subject) {
+        boolean postgres = url.startsWith("jdbc:postgresql:");
+        String key = postgres ? POSTGRES_MODE : MARIADB_MODE;
+        Map<String, String> raised = new HashMap<>(result);
+        add(url, raised, Map.of(POSTGRES_MODE, mode), subject);
+        if (modeIn(raised, key).compareTo(modeIn(result, key)) > 0) {
+            result.putAll(raised);
+        }
+    }
+
+    private static TlsMode modeIn(Map<String, String> settings, String key) {
+        return Optional.ofNullable(settings.get(key)).flatMap(TlsMode::parse).orElse(TlsMode.PREFER);
+    }
+
     private void translate(Map<String, String> settings) {
         settings.forEach((name, value) -> {
             String letters = NameMatcher.normalize(name);
@@ -98,6 +116,11 @@ public final class TlsSettings {
     /** A mode that is named wins. One that other settings only imply counts unless an earlier mode already requires TLS. */
     private void chooseMode() {
         String key = postgres ? POSTGRES_MODE : MARIADB_MODE;
+        boolean saysRequire = Stream.of("sslmode", "ssl")
+                .map(pending::get)
+                .filter(Objects::nonNull)
+                .anyMatch(setting -> setting.getValue().matches("(?i)required?"));
+        boolean saysVerify = pending.containsKey("verifyservercertificate");
         Optional<TlsMode> named =
                 MODES.stream().flatMap(name -> mode(name).stream()).max(Comparator.naturalOrder());
         Optional<TlsMode> earlier = Optional.ofNullable(result.get(key))
@@ -111,7 +134,20 @@ public final class TlsSettings {
                 .or(() -> earlier.filter(mode -> mode.compareTo(TlsMode.REQUIRE) >= 0))
                 .or(() -> flagged)
                 .or(() -> ofAuthorities)
+                .map(mode -> {
+                    if (mode != TlsMode.REQUIRE) {
+                        return mode;
+                    }
+                    // Requiring TLS must not turn off a check that is asked for too. libpq reads it the same way.
+                    return flagged.filter(asked -> saysVerify && asked.compareTo(mode) > 0)
+                            .orElse(saysRequire && hasAuthorities() ? TlsMode.VERIFY_CA : mode);
+                })
                 .ifPresent(mode -> result.put(key, postgres ? mode.inPostgres() : mode.inMariaDb()));
+    }
+
+    private boolean hasAuthorities() {
+        String file = result.get(postgres ? "sslrootcert" : "serverSslCert");
+        return file != null && new File(file).isFile();
     }
 
     private Optional<TlsMode> mode(String letters) {

@@ -153,7 +153,7 @@ public final class DeltaSink extends SingleTableSink {
 
     @Override
     public Optional<Registration> registration(LoadTarget target) {
-        return Optional.ofNullable(requireNonNull(spec.delta()).register())
+        return spec.register()
                 .map(register -> new TableRegistration(
                         register,
                         tablePath,

@@ -49,6 +49,7 @@ import org.apache.iceberg.catalog.TableIdentifier;
 import org.apache.iceberg.exceptions.BadRequestException;
 import org.apache.iceberg.exceptions.CommitStateUnknownException;
 import org.apache.iceberg.exceptions.ForbiddenException;
+import org.apache.iceberg.exceptions.NoSuchIcebergTableException;
 import org.apache.iceberg.exceptions.NoSuchNamespaceException;
 import org.apache.iceberg.exceptions.NoSuchTableException;
 import org.apache.iceberg.exceptions.NoSuchWarehouseException;
@@ -254,7 +255,10 @@ public final class IcebergCatalog implements AutoCloseable {
         } else if (state.equals("3D000")) {
             code = ErrorCode.INVALID_SECRET;
         } else if (Causes.has(failure, BadRequestException.class)
-                || Causes.has(failure, NoSuchWarehouseException.class)) {
+                || Causes.has(failure, NoSuchWarehouseException.class)
+                || Causes.has(failure, NoSuchIcebergTableException.class)
+                || Causes.describe(failure)
+                        .matches("Cannot (convert namespace|use) .* Glue .*|Invalid table identifier.*")) {
             code = ErrorCode.INVALID_SPEC;
         } else if (!state.isEmpty()
                 || Causes.has(failure, RESTException.class)

@@ -193,6 +193,15 @@ public final class IcebergSink extends SingleTableSink {
                             .formatted(spec.table()),
                     failure);
         }
+        // That class is not public.
+        if (ExceptionUtils.getThrowableList(failure).stream()
+                .anyMatch(cause -> cause.getClass().getName().equals("org.apache.iceberg.hive.LockException"))) {
+            return new LoadException(
+                    ErrorCode.TARGET_BUSY,
+                    "The metastore cannot lock %s. If it has no support for locks, set the table property engine.hive.lock-enabled to \"false\". It says: %s"
+                            .formatted(spec.table(), Causes.describe(failure)),
+                    failure);
+        }
         boolean conflict = Stream.of(CommitFailedException.class, AlreadyExistsException.class)
                         .anyMatch(type -> Causes.has(failure, type))
                 || Causes.find(failure, ValidationException.class)

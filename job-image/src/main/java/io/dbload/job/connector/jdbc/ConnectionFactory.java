@@ -126,7 +126,8 @@ public record ConnectionFactory(
         // PostgreSQL's driver has no SQLSTATE for a missing password. Whole phrases are matched, because other messages
         // may name a table "passwords".
         boolean untrusted = Causes.has(e, CertificateException.class)
-                || message.matches("(?is).*(SSL hostname verification failed|self.signed certificate).*");
+                || message.matches(
+                        "(?is).*(SSL hostname verification failed|could not be verified by hostnameverifier|self.signed certificate).*");
         if (untrusted
                 || state.startsWith("28")
                 || message.matches(

@@ -123,6 +123,9 @@ public final class ParquetSink extends FolderSink {
         SparkRunner spark = SparkRunner.from(runner);
         List<String> partitionBy = partitionBy(write);
         List<TargetColumn<StoredType>> columns = write.mapping().afterAsLinked();
+        if (write.spec().register().isPresent()) {
+            TableRegistration.checkParquetColumns(StoredType.schema(columns), partitionBy);
+        }
         Map<Boolean, List<FolderManifest.Part>> replaced =
                 files.stream().collect(Collectors.partitioningBy(replaces(write, columns, partitionBy, spark)));
         return folder.write(write, prefix -> {
@@ -161,7 +164,8 @@ public final class ParquetSink extends FolderSink {
 
     @Override
     public Optional<Registration> registration(LoadTarget target) {
-        return Optional.ofNullable(requireNonNull(target.spec().parquet()).register())
+        return target.spec()
+                .register()
                 .map(register -> new TableRegistration(
                         register, folder.root(), aws, () -> new ParquetSink(folder.root(), aws).contents()));
     }

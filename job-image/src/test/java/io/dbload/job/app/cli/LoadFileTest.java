@@ -12,6 +12,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -126,5 +127,18 @@ class LoadFileTest extends LoadTest {
         assertThat(outputOf(process)).contains("Loaded 2 rows").doesNotContain("plain-secret");
         assertThat(process.waitFor()).isZero();
         db.assertIdsOnce("t", 2);
+    }
+
+    @Test
+    void theLoginIsProtectedAsTheEnvironmentAsksUnlessTheUrlSaysOtherwise() {
+        Map<String, String> environment =
+                Map.of("PGSSLMODE", "verify-full", "PGSSLROOTCERT", "/my ca.crt", "PGREQUIREAUTH", "scram-sha-256");
+
+        assertThat(new DatabaseLogin("postgresql://u@h/d", environment).keys())
+                .containsEntry(
+                        "uri",
+                        "postgresql://h/d?sslmode=verify-full&sslrootcert=%2Fmy%20ca.crt&require_auth=scram-sha-256");
+        assertThat(new DatabaseLogin("postgresql://u@h/d?sslmode=disable", Map.of("PGSSLMODE", "require")).keys())
+                .containsEntry("uri", "postgresql://h/d?sslmode=disable");
     }
 }

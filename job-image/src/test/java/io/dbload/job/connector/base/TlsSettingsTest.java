@@ -33,6 +33,8 @@ class TlsSettingsTest {
     mysql://?verifyServerCertificate=true                    | {sslMode=verify-full}
             mysql://?sslmode=require&sslaccept=strict                | {sslMode=verify-full}
             mysql://?requireSSL=true                                 | {sslMode=trust}
+    mysql://?ssl-mode=REQUIRED&verifyServerCertificate=true  | {sslMode=verify-full}
+    postgresql://?require_auth=scram-sha-256                 | {requireAuth=scram-sha-256}
     mysql://?useSsl=true&disableSslHostnameVerification=true | {sslMode=verify-ca}
     mysql://?ssl-ca=/ca.pem                                  | {serverSslCert=/ca.pem, sslMode=verify-ca}
     mysql://?enabledTLSProtocols=TLSv1.3&keyStore=/k         | {enabledSslProtocolSuites=TLSv1.3, keyStore=/k}
@@ -67,6 +69,7 @@ class TlsSettingsTest {
         "postgresql, sslmode, require, ssl, true, require",
         "postgresql, sslmode, prefer, ssl, true, verify-full",
         "postgresql, sslmode, verify-full, sslmode, disable, disable",
+        "mariadb, sslMode, trust, verifyServerCertificate, true, verify-full",
         "mariadb, sslMode, verify-full, serverSslCert, /ca.pem, verify-full"
     })
     void onlyANamedModeReplacesOneThatRequiresTls(
@@ -83,6 +86,9 @@ class TlsSettingsTest {
         "mysql://u@h/d?ssl-ca=/ca.pem, sslMode, verify-full",
         "mysql://u@h/d?ssl-mode=VERIFY_CA, sslMode, verify-ca",
         "postgresql://u@h/d?ssl=require, sslmode, verify-full",
+        "mysql://u@h/d?ssl-mode=REQUIRED, sslMode, verify-ca",
+        "mysql://u@h/d?tls=skip-verify, sslMode, trust",
+        "postgresql://u@h/d?sslmode=require, sslmode, verify-ca",
         "postgresql://u@h/d?sslmode=verify-ca, sslmode, verify-ca"
     })
     void aSecretsAuthorityVerifiesTheServerUnlessAModeIsNamed(String url, String key, String expected) {

@@ -151,6 +151,9 @@ class ConnectionTest extends LoadTest {
             secret = Map.of("uri", db.uri(), "ca.crt", stranger);
             assertThat(fail(ErrorCode.AUTHENTICATION_FAILED, csv("id\n1"))).contains("ca.crt");
 
+            secret = Map.of("uri", db.uri() + "?sslmode=require", "ca.crt", stranger);
+            assertThat(fail(ErrorCode.AUTHENTICATION_FAILED, csv("id\n1"))).contains("ca.crt");
+
             secret = Map.of("uri", db.uri(), "ca.crt", own);
             load(csv("id\n1").postgres("method: copy"));
             assertThat(db.rows("TABLE t")).containsExactly("1|t");
@@ -275,5 +278,14 @@ class ConnectionTest extends LoadTest {
                         db.rows(
                                 "SELECT relname, has_table_privilege('anon', oid, 'SELECT, INSERT, UPDATE, DELETE') FROM pg_class WHERE relkind = 'r' AND relname LIKE '_dbload%' ORDER BY 1"))
                 .containsExactly("_dbload_ledger|f", "_dbload_rejects|f", "_dbload_runs|f");
+    }
+
+    @Test
+    void aLoginIsNotSentWithLessProtectionThanTheSecretAsksFor() {
+        secret = Map.of("uri", db.uri(), "sslmode", "require");
+        assertThat(fail(ErrorCode.AUTHENTICATION_FAILED, csv("id\n1"))).contains("does not support SSL");
+
+        secret = Map.of("uri", db.uri() + "?require_auth=gss");
+        assertThat(run(csv("id\n1")).assertIs(Phase.FAILED).err()).containsIgnoringCase("authentication method");
     }
 }

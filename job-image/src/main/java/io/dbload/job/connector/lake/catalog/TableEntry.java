@@ -8,6 +8,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
@@ -34,6 +36,9 @@ record TableEntry(
 
     /** Some metastores keep no longer parameter. */
     private static final int PARAMETER_LENGTH = 4000;
+
+    /** Hive's types have no way to quote these characters in the name of a field. */
+    private static final Pattern TYPE_SYNTAX = Pattern.compile("[:,<>`]");
 
     /** Delta's readers take the columns and partitions from its log, and Spark expects an empty schema here. */
     static TableEntry ofDelta(String location, StructType schema) {
@@ -64,6 +69,27 @@ record TableEntry(
         all.keySet().removeIf(key -> key.startsWith(SPARK + "schema"));
         all.putAll(parameters);
         return all;
+    }
+
+    /** Returns the name of a nested field that Hive's types cannot hold. */
+    static Optional<String> findUnwritableName(DataType type) {
+        if (type instanceof StructType struct) {
+            return Stream.of(struct.fields())
+                    .flatMap(field -> TYPE_SYNTAX.matcher(field.name()).find()
+                            ? Stream.of(field.name())
+                            : findUnwritableName(field.dataType()).stream())
+                    .findFirst();
+        }
+        if (type instanceof MapType map) {
+            return findUnwritableName(map.keyType()).or(() -> findUnwritableName(map.valueType()));
+        }
+        return type instanceof ArrayType array ? findUnwritableName(array.elementType()) : Optional.empty();
+    }
+
+    String describeColumns() {
+        return Stream.concat(columns.entrySet().stream(), partitionKeys.entrySet().stream())
+                .map(column -> column.getKey() + " " + column.getValue())
+                .collect(joining(", ", "(", ")"));
     }
 
     boolean isDescribedBy(TableEntry stored) {
@@ -121,7 +147,7 @@ record TableEntry(
     private static String hiveType(DataType type) {
         if (type instanceof StructType struct) {
             return Stream.of(struct.fields())
-                    .map(field -> field.name() + ":" + hiveType(field.dataType()))
+                    .map(field -> TYPE_SYNTAX.matcher(field.name()).replaceAll("_") + ":" + hiveType(field.dataType()))
                     .collect(joining(",", "struct<", ">"));
         }
         if (type instanceof ArrayType array) {

@@ -2,6 +2,8 @@ package io.dbload.job.connector.lake.catalog;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.MapDifference;
+import com.google.common.collect.Maps;
 import io.dbload.api.spec.RegisterSpec;
 import io.dbload.api.status.ErrorCode;
 import io.dbload.job.connector.base.PartitionNames;
@@ -16,10 +18,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.TimestampType;
 
 /** Keeps the entry of a Delta or Parquet table in a Hive Metastore or in Glue as the table is. */
 public final class TableRegistration implements Registration {
@@ -61,6 +64,24 @@ public final class TableRegistration implements Registration {
                                 : table.name());
     }
 
+    /** Fails for the columns of a Parquet table that a catalog's readers would get wrong. Those of Delta come from its log. */
+    public static void checkParquetColumns(StructType schema, List<String> partitionBy) {
+        for (StructField column : schema.fields()) {
+            if (partitionBy.contains(column.name()) && column.dataType() instanceof TimestampType) {
+                throw new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "A registered table cannot be partitioned by the timestamp %1$s, because a folder's name has no time zone and each reader would assume its own. Partition by a date or by text, such as to_date(%1$s) in sql, or use a delta target. Nothing was written."
+                                .formatted(column.name()));
+            }
+            TableEntry.findUnwritableName(column.dataType()).ifPresent(field -> {
+                throw new LoadException(
+                        ErrorCode.SCHEMA_MISMATCH,
+                        "The column %s has the field \"%s\", and a catalog's types cannot hold that name. Rename the field in sql, or use a delta target. Nothing was written."
+                                .formatted(column.name(), field));
+            });
+        }
+    }
+
     @Override
     public void checkName() {
         use(this::stored);
@@ -73,7 +94,8 @@ public final class TableRegistration implements Registration {
                 && use(metastore -> stored(metastore)
                                 .filter(entry(table.get())::isDescribedBy)
                                 .isEmpty()
-                        || !partitions(table.get()).keySet().equals(ownPartitions(metastore, table.get())));
+                        || !withCanonicalLocations(partitions(table.get()))
+                                .equals(ownPartitions(metastore, table.get())));
     }
 
     @Override
@@ -93,27 +115,54 @@ public final class TableRegistration implements Registration {
         if (stored.isEmpty()) {
             metastore.create(entry);
         } else if (!entry.isDescribedBy(stored.get())) {
-            // Each partition has its own copy of the columns, which Trino and Athena compare with the table's.
-            if (!entry.onlyAddsColumnsTo(stored.get())
-                    && !stored.get().partitionKeys().isEmpty()) {
-                metastore.dropPartitions(List.copyOf(metastore.partitions().keySet()));
+            if (entry.onlyAddsColumnsTo(stored.get())
+                    || stored.get().partitionKeys().isEmpty()) {
+                metastore.update(entry);
+            } else {
+                updateWithoutPartitions(metastore, entry);
             }
+        }
+    }
+
+    /**
+     * Each partition has its own copy of the columns, which Trino and Athena compare with the table's. The partitions are
+     * dropped first, because an entry that is up to date would hide from the next attempt that they are not.
+     */
+    private void updateWithoutPartitions(Metastore metastore, TableEntry entry) throws Exception {
+        Map<List<String>, String> registered = metastore.partitions();
+        registered.forEach((values, folder) -> {
+            if (!isOwn(folder)) {
+                throw new LoadException(
+                        ErrorCode.TARGET_REFUSED,
+                        "The columns of %s in the catalog must change to %s, but its partition %s is outside the table's folder, at %s, and may not fit them. Move or drop that partition, or give the rows the catalog's types with sql."
+                                .formatted(spec.table(), entry.describeColumns(), values, folder));
+            }
+        });
+        metastore.dropPartitions(List.copyOf(registered.keySet()));
+        try {
             metastore.update(entry);
+        } catch (Exception refused) {
+            try {
+                metastore.addPartitions(registered);
+            } catch (Exception e) {
+                refused.addSuppressed(e);
+            }
+            throw refused;
         }
     }
 
     private void updatePartitions(Metastore metastore, Contents table) throws Exception {
-        Set<List<String>> registered = ownPartitions(metastore, table);
         Map<List<String>, String> missing = partitions(table);
-        List<List<String>> gone = registered.stream()
-                .filter(values -> !missing.containsKey(values))
-                .toList();
-        missing.keySet().removeAll(registered);
+        MapDifference<List<String>, String> difference =
+                Maps.difference(ownPartitions(metastore, table), withCanonicalLocations(missing));
+        missing.keySet().removeAll(difference.entriesInCommon().keySet());
+        // The same value may now be in a folder that spells it differently.
+        metastore.dropPartitions(List.copyOf(difference.entriesDiffering().keySet()));
         metastore.addPartitions(missing);
-        metastore.dropPartitions(gone);
+        metastore.dropPartitions(List.copyOf(difference.entriesOnlyOnLeft().keySet()));
         // A catalog skips a partition whose values it already has, at whatever location.
         if (!missing.isEmpty()) {
-            missing.keySet().removeAll(ownPartitions(metastore, table));
+            missing.keySet().removeAll(ownPartitions(metastore, table).keySet());
         }
         if (!missing.isEmpty()) {
             throw new LoadException(
@@ -124,13 +173,18 @@ public final class TableRegistration implements Registration {
     }
 
     /** A partition that somebody has added elsewhere is left alone. */
-    private Set<List<String>> ownPartitions(Metastore metastore, Contents table) throws Exception {
+    private Map<List<String>, String> ownPartitions(Metastore metastore, Contents table) throws Exception {
         return table.partitionBy().isEmpty()
-                ? Set.of()
-                : metastore.partitions().entrySet().stream()
-                        .filter(partition -> canonical(partition.getValue()).startsWith(canonical(location) + "/"))
-                        .map(Map.Entry::getKey)
-                        .collect(Collectors.toSet());
+                ? Map.of()
+                : withCanonicalLocations(Maps.filterValues(metastore.partitions(), this::isOwn));
+    }
+
+    private boolean isOwn(String folder) {
+        return canonical(folder).startsWith(canonical(location) + "/");
+    }
+
+    private static Map<List<String>, String> withCanonicalLocations(Map<List<String>, String> partitions) {
+        return Map.copyOf(Maps.transformValues(partitions, TableRegistration::canonical));
     }
 
     private Optional<TableEntry> stored(Metastore metastore) throws Exception {
@@ -140,8 +194,12 @@ public final class TableRegistration implements Registration {
                 .ifPresent(other -> {
                     throw new LoadException(
                             ErrorCode.TARGET_REFUSED,
-                            "The catalog already has another %s, at \"%s\". Choose another name in register.table, or drop that one."
-                                    .formatted(spec.table(), other.location()));
+                            "The catalog already has another %s, %s. Choose another name in register.table, or drop that one."
+                                    .formatted(
+                                            spec.table(),
+                                            other.location().isEmpty()
+                                                    ? "which is a view or has no location"
+                                                    : "at " + other.location()));
                 });
         return stored;
     }

@@ -18,6 +18,7 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -28,6 +29,7 @@ import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
 import software.amazon.awssdk.http.apache.ApacheHttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.glue.GlueClient;
+import software.amazon.awssdk.services.glue.model.Column;
 import software.amazon.awssdk.services.glue.model.Table;
 
 /** Glue is moto, which is a mock. */
@@ -94,6 +96,23 @@ class GlueTest extends LoadTest {
                 .toList();
     }
 
+    /** Passes calls on to Glue, and answers those that it is to refuse with an error. */
+    private static WebServer refusing(Predicate<String> calls, String error) {
+        return new WebServer(exchange -> {
+            if (calls.test(exchange.getRequestHeaders().getFirst("X-Amz-Target").replace("AWSGlue.", ""))) {
+                WebServer.reply(exchange, 400, "{\"__type\": \"" + error + "\"}");
+                return;
+            }
+            HttpURLConnection request = Http.request(URI.create(URL), Duration.ofSeconds(30));
+            Stream.of("X-Amz-Target", "Authorization", "Content-Type")
+                    .forEach(name -> request.setRequestProperty(
+                            name, exchange.getRequestHeaders().getFirst(name)));
+            request.setDoOutput(true);
+            exchange.getRequestBody().transferTo(request.getOutputStream());
+            WebServer.reply(exchange, request.getResponseCode(), Http.text(request));
+        });
+    }
+
     @Test
     void aParquetTableHasItsColumnsAndPartitions() {
         load(into("parquet", parquet("SELECT id, int(id % 120) AS Shop FROM range(120)"), URL, "partitionBy: [Shop]"));
@@ -154,20 +173,9 @@ class GlueTest extends LoadTest {
     @Test
     void theNextAttemptFinishesARegistrationThatHasFailed() {
         AtomicInteger creations = new AtomicInteger();
-        try (WebServer flaky = new WebServer(exchange -> {
-            if (exchange.getRequestHeaders().getFirst("X-Amz-Target").endsWith("CreateTable")
-                    && creations.incrementAndGet() == 1) {
-                WebServer.reply(exchange, 400, "{\"__type\": \"ConcurrentModificationException\"}");
-                return;
-            }
-            HttpURLConnection request = Http.request(URI.create(URL), Duration.ofSeconds(30));
-            Stream.of("X-Amz-Target", "Authorization", "Content-Type")
-                    .forEach(name -> request.setRequestProperty(
-                            name, exchange.getRequestHeaders().getFirst(name)));
-            request.setDoOutput(true);
-            exchange.getRequestBody().transferTo(request.getOutputStream());
-            WebServer.reply(exchange, request.getResponseCode(), Http.text(request));
-        })) {
+        try (WebServer flaky = refusing(
+                call -> call.equals("CreateTable") && creations.incrementAndGet() == 1,
+                "ConcurrentModificationException")) {
             Outcome outcome = load(into("delta", ids(1, 3), flaky.url(), "").retrying());
             assertThat(outcome.run().retries()).isEqualTo(1);
         }
@@ -202,5 +210,68 @@ class GlueTest extends LoadTest {
         assertThat(table("t").parameters()).containsEntry("table_type", "ICEBERG");
         load(Manifest.from("unused").spec("sources: [{" + iceberg + "}]").spec(s3()));
         db.assertIdsOnce("t", 3);
+    }
+
+    @Test
+    void anOverwriteMovesAPartitionWhoseFolderIsNowSpelledDifferently() {
+        Servers.s3().upload(TestData.parquet(folder.resolve("arrow"), "SELECT 1 AS id"), db.name() + "/shop=a%20b");
+        load(into("parquet", parquet("SELECT 2 AS id, 'c' AS shop"), URL, ""));
+        assertThat(partitions()).contains("[a b] " + place() + "/shop=a%20b");
+
+        load(into("parquet", parquet("SELECT 3 AS id, 'a b' AS shop"), URL, "").target("mode: overwrite"));
+
+        assertThat(partitions()).containsExactly("[a b] " + place() + "/shop=a b");
+    }
+
+    @Test
+    void aChangeOfTypeThatFailsLosesNoPartitionAndNamesTheTokenToRetryWith() {
+        Manifest rows = parquet("SELECT 1L AS id, 'a' AS shop");
+        load(into("parquet", rows, URL, "partitionBy: [shop]"));
+        Table before = table("t");
+        glue.updateTable(update -> update.databaseName(db.name())
+                .tableInput(input -> input.name("t")
+                        .partitionKeys(before.partitionKeys())
+                        .storageDescriptor(before.storageDescriptor().toBuilder()
+                                .columns(Column.builder().name("id").type("int").build())
+                                .build())));
+
+        try (WebServer denying = refusing("UpdateTable"::equals, "AccessDeniedException")) {
+            assertThat(run(into("parquet", rows, denying.url(), ""))
+                            .assertIs(Phase.FAILED)
+                            .err())
+                    .contains("PermissionDenied", "--run-id");
+        }
+        assertThat(partitions()).containsExactly("[a] " + place() + "/shop=a");
+
+        glue.createPartition(create -> create.databaseName(db.name())
+                .tableName("t")
+                .partitionInput(
+                        input -> input.values("old").storageDescriptor(storage -> storage.location("s3://lake/cold"))));
+        assertThat(fail(ErrorCode.TARGET_REFUSED, into("parquet", rows, URL, "")))
+                .contains("[old]", "s3://lake/cold", "(id bigint, shop string)");
+        assertThat(partitions()).hasSize(2);
+    }
+
+    @Test
+    void namesThatCannotBeUsedAreRefusedBeforeAnyRowIsWritten() {
+        String register = "register: {type: glue, url: '%s', table: %s.t}".formatted(URL, db.name());
+        assertThat(fail(
+                        ErrorCode.INVALID_SPEC,
+                        ids(1, 1)
+                                .spec(s3())
+                                .spec("targets: [{parquet: {path: '%1$s/a', %2$s}}, {delta: {path: '%1$s/b', %2$s}}]"
+                                        .formatted(place(), register))))
+                .contains("Two targets are registered");
+        assertThat(Servers.s3().keys(db.name() + "/")).isEmpty();
+
+        load(into("parquet", ids(1, 1), URL, ""));
+        String iceberg =
+                "iceberg: {table: %s, catalog: {type: glue, url: '" + URL + "', warehouse: '" + place() + "-iceberg'}}";
+        assertThat(fail(ErrorCode.INVALID_SPEC, ids(1, 1).spec(s3()).into(iceberg.formatted(db.name() + ".t"))))
+                .contains("not an iceberg table");
+        assertThat(fail(ErrorCode.INVALID_SPEC, ids(1, 1).spec(s3()).into(iceberg.formatted("Sales.t"))))
+                .contains("lowercase");
+        assertThat(fail(ErrorCode.INVALID_SPEC, ids(1, 1).spec(s3()).into(iceberg.formatted("sales.order-lines"))))
+                .contains("Invalid table identifier");
     }
 }

@@ -129,4 +129,17 @@ class HiveMetastoreTest extends LoadTest {
         load(Manifest.from("unused").spec("sources: [{iceberg: {" + iceberg + "}}]"));
         db.assertIdsOnce("t", 3);
     }
+
+    @Test
+    void whatHivesTypesCannotSayIsRefusedForParquetAndReadFromTheLogOfDelta() {
+        Manifest rows = parquet(
+                "SELECT 1 AS id, TIMESTAMP'2024-01-02 03:04:05Z' AS at, named_struct('dc:title', 'x', 'a-b (c)', 'y') AS meta");
+
+        assertThat(fail(ErrorCode.INVALID_SPEC, into("parquet", rows, "partitionBy: [at]")))
+                .contains("no time zone");
+        assertThat(fail(ErrorCode.SCHEMA_MISMATCH, into("parquet", rows, ""))).contains("dc:title");
+
+        load(into("delta", rows, "partitionBy: [at]"));
+        assertThat(rows("unix_seconds(at), meta.`dc:title`, meta.`a-b (c)`")).containsExactly("1704164645|x|y");
+    }
 }
