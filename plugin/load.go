@@ -87,6 +87,7 @@ type run struct {
 	Attempt       int64    `json:"attempt"`
 	Pod           string   `json:"pod"`
 	StartedAt     string   `json:"startedAt"`
+	WaitingSince  string   `json:"waitingSince"`
 	Outcome       string   `json:"outcome"`
 	Message       string   `json:"message"`
 	Progress      string   `json:"progress"`

@@ -82,7 +82,7 @@ func (p *plugin) followRun(ctx context.Context, c *client, load *dbLoad) error {
 
 func (p *plugin) backfillCommand() *cobra.Command {
 	var from, to string
-	var force, cancel bool
+	var force, reload, cancel bool
 	command := &cobra.Command{
 		Use:   "backfill NAME --from TIME --to TIME",
 		Short: "Load a range of past ticks",
@@ -92,6 +92,7 @@ already has are skipped, and the regular schedule goes on meanwhile.
 Both ends of the range are included. Each is a date, or a time such as 2026-06-01T02:00:00Z.
 Dates, and times without an offset, are in the schedule's time zone.`,
 		Example: `  kubectl dbload backfill orders --from 2026-06-01 --to 2026-06-07
+  kubectl dbload backfill orders --from 2026-06-03 --to 2026-06-03 --reload
   kubectl dbload backfill orders --cancel`,
 		Args: oneName,
 	}
@@ -99,9 +100,10 @@ Dates, and times without an offset, are in the schedule's time zone.`,
 	command.Flags().StringVar(&from, "from", "", "The start of the range")
 	command.Flags().StringVar(&to, "to", "", "The end of the range")
 	command.Flags().BoolVar(&force, "force", false, "Also backfill an upsert, and load ticks of which the ledger has no record either way")
+	command.Flags().BoolVar(&reload, "reload", false, "Also load the ticks that are loaded, and replace their rows")
 	command.Flags().BoolVar(&cancel, "cancel", false, "Stop the backfill after the tick that is being loaded")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		request, err := backfillRequest(from, to, force, cancel)
+		request, err := backfillRequest(from, to, force, reload, cancel)
 		if err != nil {
 			return err
 		}
@@ -139,7 +141,7 @@ Dates, and times without an offset, are in the schedule's time zone.`,
 	return command
 }
 
-func backfillRequest(from, to string, force, cancel bool) (string, error) {
+func backfillRequest(from, to string, force, reload, cancel bool) (string, error) {
 	switch {
 	case cancel && from == "" && to == "":
 		return "cancel", nil
@@ -147,10 +149,15 @@ func backfillRequest(from, to string, force, cancel bool) (string, error) {
 		return "", errors.New("give either both --from and --to, or --cancel")
 	case strings.ContainsAny(from+to, "/# "):
 		return "", errors.New("--from and --to take a date such as 2026-06-01, or a time such as 2026-06-01T02:00:00Z")
-	case force:
-		return from + "/" + to + " force", nil
 	}
-	return from + "/" + to, nil
+	request := from + "/" + to
+	if force {
+		request += " force"
+	}
+	if reload {
+		request += " reload"
+	}
+	return request, nil
 }
 
 func (p *plugin) followBackfill(ctx context.Context, c *client, load *dbLoad) error {
@@ -188,6 +195,10 @@ func (p *plugin) suspensionCommand(suspend bool, use, short string) *cobra.Comma
 		c, load, err := p.open(ctx, args[0])
 		if err != nil {
 			return err
+		}
+		if !load.Spec.Suspend && !suspend {
+			fmt.Fprintf(p.Out, "%s is not suspended, so there is nothing to resume.\n", load.Name)
+			return nil
 		}
 		if load.Spec.Suspend != suspend {
 			p.warnIfManaged(load, "suspend")

@@ -171,7 +171,7 @@ func describeRun(out io.Writer, r *run, now time.Time) {
 	if r.Attempt > 0 {
 		parts = append(parts, fmt.Sprint("attempt ", r.Attempt))
 	}
-	parts = append(parts, "started "+relative(r.StartedAt, now))
+	parts = append(parts, "started "+relative(cmp.Or(r.WaitingSince, r.StartedAt), now))
 	if r.Outcome != "" {
 		parts = append(parts, "took "+r.Duration)
 	}

@@ -2140,6 +2140,9 @@ spec:
                   nextTick:
                     description: The first tick that is not done yet.
                     type: string
+                  reload:
+                    description: Whether the request includes the option reload.
+                    type: boolean
                   request:
                     description: The value of the annotation dbload.io/backfill that the operator saw last.
                     type: string

@@ -17,8 +17,8 @@ import java.util.regex.Pattern;
  *
  * @param to the end of the range, which is included
  */
-record BackfillRequest(Instant from, Instant to, boolean force) {
-    private static final Pattern SYNTAX = Pattern.compile("([^/\\s]+)\\s*/\\s*([^/\\s]+)(\\s+force)?");
+record BackfillRequest(Instant from, Instant to, boolean force, boolean reload) {
+    private static final Pattern SYNTAX = Pattern.compile("([^/\\s]+)\\s*/\\s*([^/\\s]+)((?:\\s+(?:force|reload))*)");
 
     static boolean cancels(String value) {
         return withoutComment(value).equals("cancel");
@@ -34,10 +34,14 @@ record BackfillRequest(Instant from, Instant to, boolean force) {
             throw new IllegalArgumentException(
                     "The annotation must be FROM/TO, such as 2026-06-01/2026-06-07, or the word cancel.");
         }
+        Instant from = time(parts.group(1), LocalTime.MIN, zone);
+        Instant to = time(parts.group(2), LocalTime.MAX, zone);
+        if (from.isAfter(to)) {
+            throw new IllegalArgumentException(
+                    "The range starts at %s, which is after its end at %s.".formatted(parts.group(1), parts.group(2)));
+        }
         return new BackfillRequest(
-                time(parts.group(1), LocalTime.MIN, zone),
-                time(parts.group(2), LocalTime.MAX, zone),
-                parts.group(3) != null);
+                from, to, parts.group(3).contains("force"), parts.group(3).contains("reload"));
     }
 
     private static String withoutComment(String value) {

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DbLoadSpec;
 import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.BackfillStatus.State;
@@ -41,11 +42,13 @@ final class Backfills {
                     .request(request.get())
                     .displacedTick(current == null ? null : current.displacedTick());
             if (BackfillRequest.cancels(request.get())) {
-                return (current == null
-                                ? fresh
-                                : BackfillStatusBuilder.builder(current).request(request.get()))
+                boolean active = current != null && current.unfinished();
+                return (active ? BackfillStatusBuilder.builder(current).request(request.get()) : fresh)
                         .state(State.CANCELLED)
-                        .message("The backfill is cancelled. A tick that is being loaded still finishes.")
+                        .message(
+                                active
+                                        ? "The backfill is cancelled, and starts no more ticks."
+                                        : "There was no backfill to cancel.")
                         .build();
             }
             return withRange(fresh, load.getSpec(), now, zone -> BackfillRequest.parse(request.get(), zone));
@@ -60,7 +63,8 @@ final class Backfills {
                 zone -> new BackfillRequest(
                         Instant.parse(requireNonNull(current.nextTick())),
                         Instant.parse(requireNonNull(current.lastTick())),
-                        current.force()));
+                        current.force(),
+                        current.reload()));
     }
 
     /** Returns the backfill's status after any run of the load has ended. */
@@ -112,7 +116,7 @@ final class Backfills {
             require(spec.schedule() != null, "The load has no schedule, and so no ticks to backfill.");
             Schedule schedule = new Schedule(requireNonNull(spec.schedule()));
             BackfillRequest request = requestIn.apply(schedule.zone());
-            checkSpec(spec, request.force());
+            checkSpec(spec, request);
             TickRange range = schedule.between(request.from(), Collections.min(List.of(request.to(), now)))
                     .orElseThrow(() -> new IllegalArgumentException("The schedule has no past tick from %s to %s."
                             .formatted(request.from(), request.to().truncatedTo(ChronoUnit.SECONDS))));
@@ -122,7 +126,8 @@ final class Backfills {
             return running(next.nextTick(range.from())
                     .lastTick(range.to())
                     .ticks(next.loaded() + next.skipped() + range.count())
-                    .force(request.force()));
+                    .force(request.force())
+                    .reload(request.reload()));
         } catch (IllegalArgumentException | DateTimeException e) {
             return next.state(State.REFUSED)
                     .message(String.valueOf(e.getMessage()))
@@ -130,7 +135,7 @@ final class Backfills {
         }
     }
 
-    private static void checkSpec(DbLoadSpec spec, boolean force) {
+    private static void checkSpec(DbLoadSpec spec, BackfillRequest request) {
         require(!spec.dryRunOrDefault(), "The load is a dry run, so it cannot be backfilled.");
         List<TargetSpec> targets = spec.targets().stream()
                 .filter(target -> TickUse.of(spec, target) != TickUse.NONE)
@@ -147,10 +152,24 @@ final class Backfills {
                                             && source.incremental().column() != null)),
                     target.name()
                             + " reads many tables, or continues from a watermark or an offset, so its past ticks cannot be loaded one by one.");
-            if (!force) {
+            if (request.reload()) {
+                checkReload(spec, target);
+            }
+            if (!request.force()) {
                 checkWithoutForce(spec, target);
             }
         }
+    }
+
+    /** A reload may itself be repeated, as when a cluster is restored, so it is allowed only where that does no harm. */
+    private static void checkReload(DbLoadSpec spec, TargetSpec target) {
+        require(
+                TickUse.replacesItsTick(target),
+                "A reload would append the rows of a tick to " + target.name()
+                        + " a second time. Use the mode replaceWhere with ${tick} in its where, or delete the tick's rows in postgres.before.");
+        require(
+                Lineage.of(spec, target).sources().stream().noneMatch(SourceSpec::readsIncrementally),
+                target.name() + " reads an incremental source, which gives no file twice. Rewind that source instead.");
     }
 
     private static void checkWithoutForce(DbLoadSpec spec, TargetSpec target) {

@@ -20,6 +20,7 @@ import io.dbload.api.status.RunError;
 import io.dbload.planner.Lifecycle.Next;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -106,14 +107,15 @@ final class ReportHandler {
     private Next waitForFiles(RunError missing) {
         Run run = requireNonNull(status.run());
         Instant since = run.waitingSince() == null ? now : Instant.parse(run.waitingSince());
-        Optional<Instant> check =
-                new FileWait(load.getSpec().fileWaits(), since).nextCheck(now).filter(time -> !run.dryRun());
+        Optional<Instant> check = new FileWait(load.getSpec().fileWaits(), since)
+                .nextCheck(now)
+                .filter(time -> !run.dryRun() && !run.belongsToBackfill());
         if (check.isEmpty()) {
             return applyFailure(new RunError(
                     ErrorCode.SOURCE_NOT_FOUND,
                     missing.message()
-                            + (run.dryRun()
-                                    ? " A dry run does not wait."
+                            + (run.dryRun() || run.belongsToBackfill()
+                                    ? " A " + (run.dryRun() ? "dry run" : "backfill") + " does not wait."
                                     : " The run has waited for " + Formats.duration(Duration.between(since, now))
                                             + ", as long as waitFor.timeout allows."),
                     null,
@@ -241,15 +243,20 @@ final class ReportHandler {
                                             inspection, FallbackAnnotation.targetsOf(load), run, next)),
                     null);
         }
-        String advice = FIXED_IN_THE_SPEC.contains(error.code())
-                ? ""
-                : site.retryAdvice(load, error).map(text -> " " + text).orElse("");
+        List<String> advice = new ArrayList<>();
         if (spec.schedule() != null
                 && spec.schedule().runsEveryTick()
                 && run.backfill() == null
                 && site.inspectsInAPod()) {
-            errorMessage += " Later ticks wait for this one. To give it up, set schedule.catchUp to latest.";
+            advice.add("Later ticks wait for this one. To give it up, set schedule.catchUp to latest.");
         }
-        return new Next(statusFactory.finishRun(Phase.FAILED, errorMessage + advice, run, next), null);
+        if (!FIXED_IN_THE_SPEC.contains(error.code())) {
+            site.retryAdvice(load, error).ifPresent(advice::add);
+        }
+        // A server's message may lack its full stop.
+        String separator = advice.isEmpty() ? "" : errorMessage.matches("(?s).*[.?!;`]") ? " " : ". ";
+        return new Next(
+                statusFactory.finishRun(Phase.FAILED, errorMessage + separator + String.join(" ", advice), run, next),
+                null);
     }
 }

@@ -55,6 +55,9 @@ final class RetryRequests {
                     .backfill(Backfills.resume(status.backfill()))
                     .build();
         }
+        if (run.outcome() == null && run.waitingSince() != null && run.podCreated()) {
+            return decline(request, "The run is checking for its files at this moment.");
+        }
         if (run.outcome() == null
                 && !run.podCreated()
                 && Instant.parse(run.podDueAt()).isAfter(now)) {
@@ -84,7 +87,7 @@ final class RetryRequests {
                 .duration(null)
                 .message(null)
                 .error(null)
-                .warnings(null)
+                .warnings(Ticks.warnings(load.getSpec()))
                 .waitingSince(null)
                 .build();
         return statusFactory.withPhase(

@@ -58,11 +58,12 @@ final class RunScheduler {
     DbLoadStatus reconcile() {
         DbLoadSpec spec = load.getSpec();
         boolean edited = RunTriggers.isSpecEdited(load);
-        Optional<String> problem = edited ? Ticks.problem(spec, now) : Optional.empty();
+        Optional<RunTriggers.Cause> cause = RunTriggers.dueCause(load, now);
+        // A load from an earlier release may never have been checked.
+        Optional<String> problem = edited || cause.isPresent() ? Ticks.problem(spec, now) : Optional.empty();
         if (problem.isPresent()) {
             return refuse(problem.get());
         }
-        Optional<RunTriggers.Cause> cause = RunTriggers.dueCause(load, now);
         Run lastRun = status.run();
         boolean runContinues = lastRun != null && lastRun.outcome() == null && !RunTriggers.supersedes(load, lastRun);
         DbLoadStatusBuilder next = statusFactory.edit().schedule(scheduleStatus());
@@ -88,7 +89,7 @@ final class RunScheduler {
             return startRun(cause.get(), next);
         }
         if (!edited) {
-            return status;
+            return hasGivenUpAFailedBackfill() ? scheduled(next) : status;
         }
         if (runContinues) {
             return continueRun(next);
@@ -99,11 +100,24 @@ final class RunScheduler {
                 && lastRun.dryRun() == spec.dryRunOrDefault()) {
             return statusFactory.withOutcomeOf(lastRun, next);
         }
+        return scheduled(next.run(null).plan(null).inspection(null));
+    }
+
+    /** Nothing is left to repair then, so the load must not stay stalled. */
+    private boolean hasGivenUpAFailedBackfill() {
+        return status.phase() == Phase.FAILED
+                && status.run() != null
+                && status.run().belongsToBackfill()
+                && status.backfill() != null
+                && !status.backfill().unfinished();
+    }
+
+    private DbLoadStatus scheduled(DbLoadStatusBuilder next) {
         return statusFactory.withPhase(
                 Phase.SCHEDULED,
                 "Scheduled",
                 "The next run is due at " + requireNonNull(next.schedule()).nextTick() + ".",
-                next.run(null).plan(null).inspection(null));
+                next);
     }
 
     DbLoadStatus refuse(String problem) {
@@ -172,6 +186,7 @@ final class RunScheduler {
                 .dataHash(Hashes.data(spec))
                 .workHash(Hashes.work(spec))
                 .dryRun(spec.dryRunOrDefault())
+                .warnings(Ticks.warnings(spec))
                 .startedAt(now.toString())
                 .podDueAt(now.toString());
         if (spec.continuous() == null && spec.changeSource().isEmpty()) {

@@ -64,6 +64,11 @@ public enum TickUse {
                 && !EQUALITY.matcher(all.toString()).find();
     }
 
+    /** Returns whether loading a tick again replaces that tick's rows, by the mode or by a statement in {@code before}. */
+    static boolean replacesItsTick(TargetSpec target) {
+        return target.modeOrDefault() != Mode.APPEND || Ticks.usedIn(Json.tree(target), Set.of("before"), "");
+    }
+
     private static boolean isOnlyALowerBound(String text) {
         return LOWER_BOUND.matcher(text).find() && text.indexOf("${previousTick") == text.lastIndexOf("${previousTick");
     }

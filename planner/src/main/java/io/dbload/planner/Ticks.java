@@ -8,16 +8,16 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
+import io.dbload.api.spec.Mode;
+import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
-import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -27,6 +27,10 @@ import org.jspecify.annotations.Nullable;
 public final class Ticks {
     private static final Set<String> FIELDS_WITH_PLACEHOLDERS =
             Set.of("path", "marker", "query", "where", "sql", "before", "after");
+    private static final Set<String> FIELDS_THAT_SELECT_ROWS = Set.of("path", "query", "where", "sql");
+    /** Enough to pass from one day, week or month of an uneven schedule into the next. */
+    private static final int TICKS_COMPARED = 8;
+
     private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(tick|previousTick)(?::([^}]+))?}");
 
     private Ticks() {}
@@ -41,7 +45,9 @@ public final class Ticks {
         try {
             Schedule schedule = new Schedule(spec.schedule());
             replacePlaceholders(spec, schedule.after(now), schedule.notAfter(now));
-            return Optional.empty();
+            return spec.targets().stream()
+                    .flatMap(target -> repetition(spec, target, schedule, now).stream())
+                    .findFirst();
         } catch (IllegalArgumentException e) {
             return Optional.of(String.valueOf(e.getMessage()));
         }
@@ -63,14 +69,65 @@ public final class Ticks {
 
     /** Returns whether any of the given fields, at any depth, has a placeholder. */
     static boolean usedIn(JsonNode tree, Set<String> fields, String name) {
+        return placeholders(tree, fields).anyMatch(match -> match.group(1).startsWith(name));
+    }
+
+    /** Returns the warnings about patterns that will be wrong at some time. */
+    static @Nullable List<String> warnings(DbLoadSpec spec) {
+        List<String> warnings = spec.schedule() == null
+                ? List.of()
+                : placeholders(Json.tree(spec), FIELDS_WITH_PLACEHOLDERS)
+                        .flatMap(match -> Stream.ofNullable(match.group(2)))
+                        .flatMap(pattern -> new TickPattern(pattern).warning().stream())
+                        .distinct()
+                        .toList();
+        return warnings.isEmpty() ? null : warnings;
+    }
+
+    /** Finds a schedule that is finer than the patterns by which an append selects its rows, so that it would add them again. */
+    private static Optional<String> repetition(DbLoadSpec spec, TargetSpec target, Schedule schedule, Instant now) {
+        Lineage lineage = Lineage.of(spec, target);
+        if (target.modeOrDefault() != Mode.APPEND
+                || spec.skipIfUnchangedOrDefault()
+                || lineage.sources().stream().anyMatch(SourceSpec::readsIncrementally)
+                || TickUse.replacesItsTick(target)
+                || !Set.of(TickUse.FIRST, TickUse.LAST).contains(TickUse.of(spec, target))) {
+            return Optional.empty();
+        }
+        List<MatchResult> used = placeholders(Json.tree(List.of(lineage, target)), FIELDS_THAT_SELECT_ROWS)
+                .toList();
+        Instant tick = schedule.notAfter(now);
+        List<String> earlier = List.of();
+        for (int i = 0; i < TICKS_COMPARED; i++) {
+            Instant previous = tick;
+            Instant next = schedule.after(previous);
+            List<String> values = used.stream()
+                    .map(match -> formatTick(
+                            match.group(1).equals("tick") ? next : previous, match.group(2), schedule.zone()))
+                    .toList();
+            if (values.equals(earlier)) {
+                return Optional.of(
+                        "%s is %s at both the ticks %s and %s, so %s would get the same rows twice. Make the pattern as fine as the schedule, or load only what is new with incremental, or use the mode replaceWhere or upsert."
+                                .formatted(used.get(0).group(), values.get(0), previous, next, target.name()));
+            }
+            earlier = values;
+            tick = next;
+        }
+        return Optional.empty();
+    }
+
+    private static Stream<MatchResult> placeholders(JsonNode tree, Set<String> fields) {
         return fields.stream()
                 .flatMap(field -> tree.findValues(field).stream())
                 .flatMap(value -> value.isArray() ? value.valueStream() : Stream.of(value))
-                .flatMap(value -> PLACEHOLDER.matcher(value.asText()).results())
-                .anyMatch(match -> match.group(1).startsWith(name));
+                .flatMap(value -> PLACEHOLDER.matcher(value.asText()).results());
     }
 
-    /** Returns the job with its placeholders replaced by their values. */
+    /**
+     * Returns the job with its placeholders replaced by their values.
+     *
+     * @throws IllegalArgumentException if a pattern is wrong for these ticks; the message is for the user
+     */
     public static Job bound(Job job, Instant previousTick) {
         return job.spec().schedule() == null
                 ? job
@@ -102,12 +159,6 @@ public final class Ticks {
     }
 
     private static String formatTick(Instant time, @Nullable String pattern, ZoneId zone) {
-        try {
-            return pattern == null
-                    ? time.toString()
-                    : DateTimeFormatter.ofPattern(pattern, Locale.ENGLISH).format(time.atZone(zone));
-        } catch (IllegalArgumentException | DateTimeException e) {
-            throw new IllegalArgumentException(pattern + " is not a pattern such as yyyy-MM-dd: " + e.getMessage(), e);
-        }
+        return pattern == null ? time.toString() : new TickPattern(pattern).format(time.atZone(zone));
     }
 }

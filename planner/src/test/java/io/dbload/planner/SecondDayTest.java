@@ -15,6 +15,7 @@ import io.dbload.api.status.Phase;
 import io.dbload.api.status.Run;
 import io.dbload.api.status.TickRange;
 import java.time.Instant;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -82,7 +83,8 @@ class SecondDayTest {
     @CsvSource(delimiter = '|', textBlock = """
                                                    | yesterday               | must be FROM/TO
                                                    | 2025-02-30/2025-03-01   | neither a date
-                                                   | 2025-03-02/2025-03-01   | no past tick
+                                                   | 2025-03-02/2025-03-01   | after its end
+                                           | 2025-03-01/2025-03-01 reload | a second time
                                                    | 2027-01-01/2027-01-02   | no past tick
                                                    | 1900-01-01/2025-01-01   | more than 10,000 ticks
             target.mode=overwrite                  | 2025-01-01/2025-01-02   | No target keeps
@@ -183,5 +185,60 @@ class SecondDayTest {
         SimulatedLoad load = new SimulatedLoad("orders", edit + " source.estimatedRows=5");
         load.endPod(new Report.Inspected(Specs.inspection(5, Specs.NEW_TABLE), null, null));
         assertThat(load.run().error().message()).contains("0.2.0 or later");
+    }
+
+    @Test
+    void aBackfillDoesNotWaitForFilesAndOnceCancelledLeavesTheLoadReady() {
+        SimulatedLoad load = backfilling(DAILY + "files.waitFor={}", "2025-12-01/2025-12-03");
+        load.endPod(Report.Failed.of(ErrorCode.FILES_NOT_READY, "No file."));
+        assertThat(load.run().message()).startsWith("No file. A backfill does not wait.");
+
+        load.annotate(DbLoad.BACKFILL_ANNOTATION, "cancel");
+        assertThat(load.conditions()).containsExactly("Ready=True");
+
+        load.setTime("2026-01-02T00:00:00Z");
+        assertThat(load.run().tick()).isEqualTo("2026-01-02T00:00:00Z");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+    0 */12 * * * | ${tick:yyyy-MM-dd}              |                                    | the same rows twice
+    0 2 * * 1,2  | ${previousTick:YYYY-ww}         |                                    | the same rows twice
+    0 1,13 * * * | ${tick:yyyy-MM-dd-hh}           |                                    | Write yyyy-MM-dd-HH
+    0 2 * * *    | ${tick:yyyy-mm-dd}              |                                    | Write yyyy-MM-dd
+    0 2 * * *    | ${tick:%Y-%m-%d}                |                                    | strftime
+    0 */12 * * * | ${tick:yyyy-MM-dd}              | source.incremental={files:true}    |
+    0 */12 * * * | ${tick:yyyy-MM-dd}              | spec.skipIfUnchanged=true          |
+    0 */12 * * * | ${tick:yyyy-MM-dd}              | target.mode=upsert target.key=[id] |
+    */5 * * * *  | ${tick:yyyy/MM/dd}/${tick:HHmm} |                                    |
+    0 2 * * *    | ${tick:EEE}                     |                                    |
+    """)
+    void aScheduleWhosePatternsWouldLoadTheWrongFilesIsRefused(String cron, String path, String edits, String problem) {
+        JsonNode tree = Json.tree(Specs.spec(requireNonNullElse(edits, "")));
+        tree.withObject("/schedule").put("cron", cron);
+        tree.withObject("/sources/0/files").put("path", "s3://lake/" + path);
+
+        Optional<String> found =
+                Ticks.problem(Json.convert(tree, DbLoadSpec.class), Instant.parse("2026-06-01T00:00:00Z"));
+
+        if (problem == null) {
+            assertThat(found).isEmpty();
+        } else {
+            assertThat(found.orElseThrow()).contains(problem);
+        }
+    }
+
+    @Test
+    void theYearOfTheWeekIsAWarningUntilItWouldNameAnotherYear() {
+        SimulatedLoad load = new SimulatedLoad("orders", DAILY + "files.path='s3://lake/${tick:YYYY-MM-dd}'");
+        load.setTime("2026-06-01T00:00:00Z");
+        assertThat(load.run().warnings())
+                .singleElement()
+                .asString()
+                .contains("Y is the year of the week", "yyyy-MM-dd");
+        load.succeed();
+
+        load.setTime("2026-12-28T00:00:00Z");
+        assertThat(load.status().ready().orElseThrow().message()).contains("2027-12-29, and not", "2026-12-29.");
     }
 }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DbLoadSpec;
-import io.dbload.api.status.BackfillStatus;
 import io.dbload.api.status.Plan;
 import io.dbload.api.status.Run;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
@@ -39,8 +38,11 @@ public record Job(
         @Nullable Long batch,
         @Nullable Integer resumes,
         Job.@Nullable Backfill backfill) {
-    /** @param force whether to load a tick that the ledger has no record of either way */
-    public record Backfill(boolean force) {}
+    /**
+     * @param force whether to load a tick that the ledger has no record of either way
+     * @param reload whether to load a tick that the ledger has
+     */
+    public record Backfill(boolean force, boolean reload) {}
 
     /** Stands between a run's id and the number of a batch. */
     public static final String BATCH_SEPARATOR = ".";
@@ -192,10 +194,10 @@ public record Job(
                 null,
                 run.resumes(),
                 run.belongsToBackfill()
-                        ? new Backfill(Optional.ofNullable(load.getStatus().backfill())
+                        ? Optional.ofNullable(load.getStatus().backfill())
                                 .filter(request -> Objects.equals(request.nextTick(), run.tick()))
-                                .map(BackfillStatus::force)
-                                .orElse(false))
+                                .map(request -> new Backfill(request.force(), request.reload()))
+                                .orElse(new Backfill(false, false))
                         : null);
     }
 }

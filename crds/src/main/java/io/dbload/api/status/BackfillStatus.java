@@ -37,6 +37,9 @@ public record BackfillStatus(
         @JsonPropertyDescription("Whether the request includes the option force.")
         boolean force,
 
+        @JsonPropertyDescription("Whether the request includes the option reload.")
+        boolean reload,
+
         @JsonPropertyDescription(
                 "A tick whose run had failed when the backfill began. It is run again when the backfill has ended.")
         @Nullable

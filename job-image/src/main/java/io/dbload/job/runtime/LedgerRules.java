@@ -33,9 +33,9 @@ final class LedgerRules {
                 QueryLineage.of(target.job().spec(), target.spec()),
                 ledger.checkpoint().sources().keySet());
         TargetOutcome alreadyLoaded = new TargetOutcome.Skipped(
-                backfill
-                        ? ledger.table() + " already has the tick "
-                                + target.job().tick() + "."
+                ticks.isPresent()
+                        ? "The ledger says that %s already has the rows of the tick %s. To replace them, backfill with --reload."
+                                .formatted(ledger.table(), target.job().tick())
                         : "The ledger says that this load is already in " + ledger.table() + ". To run it again, "
                                 + LedgerErrors.NEW_TOKEN);
         Mode mode = target.spec().modeOrDefault();

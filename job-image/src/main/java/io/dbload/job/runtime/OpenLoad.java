@@ -8,6 +8,7 @@ import io.dbload.api.status.SourceResult;
 import io.dbload.api.status.TargetResult;
 import io.dbload.api.status.Usage;
 import io.dbload.job.spi.Connectors;
+import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
 import io.dbload.job.spi.SourceCheckpoint;
 import io.dbload.job.spi.Sources;
@@ -199,9 +200,17 @@ final class OpenLoad implements AutoCloseable {
         return sinks.stream().flatMap(sink -> sink.targets().stream());
     }
 
+    private Job boundTo(Instant previousTick) {
+        try {
+            return Ticks.bound(job, previousTick);
+        } catch (IllegalArgumentException e) {
+            throw new LoadException(ErrorCode.INVALID_SPEC, String.valueOf(e.getMessage()), e);
+        }
+    }
+
     private TimeRange since(Optional<Instant> previousTick) {
         return ranges.computeIfAbsent(previousTick, absent -> {
-            Job own = previousTick.map(tick -> Ticks.bound(job, tick)).orElse(job);
+            Job own = previousTick.map(this::boundTo).orElse(job);
             Pipelines pipelines = new Pipelines(own, sources, copies, warnings);
             return new TimeRange(
                     pipelines,

@@ -95,6 +95,9 @@ final class TickRules {
                     ? Verdict.ALREADY_LOADED
                     : Verdict.LOAD;
         }
+        if (job.backfill().reload()) {
+            return Verdict.LOAD;
+        }
         if (use == TickUse.RANGE ? loaded.covers(before, tick) : loaded.has(tick) || readsTheSame) {
             return Verdict.ALREADY_LOADED;
         }

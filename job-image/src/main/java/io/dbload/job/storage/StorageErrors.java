@@ -6,6 +6,7 @@ import io.dbload.job.util.Causes;
 import io.dbload.net.Authorities;
 import java.io.FileNotFoundException;
 import java.io.InterruptedIOException;
+import java.net.HttpURLConnection;
 import java.net.SocketException;
 import java.net.http.HttpTimeoutException;
 import java.nio.file.AccessDeniedException;
@@ -46,6 +47,13 @@ public final class StorageErrors {
         if (Authorities.refused(failure)) {
             return Optional.of(untrusted(name, "s3.secret", failure));
         }
+        if (status == HttpURLConnection.HTTP_PROXY_AUTH) {
+            return of(
+                    ErrorCode.AUTHENTICATION_FAILED,
+                    "The HTTP proxy refuses the login for " + name
+                            + ". Check the user and the password in HTTPS_PROXY and HTTP_PROXY.",
+                    failure);
+        }
         if (lacksFeature(failure)) {
             return of(
                     ErrorCode.TARGET_REFUSED,
@@ -80,8 +88,12 @@ public final class StorageErrors {
                     || Causes.has(failure, RemoteFileChangedException.class)) {
                 return changed(name, failure);
             }
+            String cause = Causes.describe(failure);
             return new LoadException(
-                    ErrorCode.SOURCE_UNREADABLE, name + " cannot be read: " + Causes.describe(failure), failure);
+                    ErrorCode.SOURCE_UNREADABLE,
+                    name + " cannot be read: "
+                            + (cause.equals("EOFException") ? "it ends too early. Was its upload cut short?" : cause),
+                    failure);
         });
     }
 

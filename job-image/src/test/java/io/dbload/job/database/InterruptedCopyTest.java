@@ -97,7 +97,7 @@ class InterruptedCopyTest extends DatabaseCopyTest {
             use(new Database(small));
 
             assertThat(fail(ErrorCode.TARGET_REFUSED, everything()))
-                    .contains("To publish 153 tables", "Set max_locks_per_transaction to 32");
+                    .contains("Committing 153 tables", "Set max_locks_per_transaction to 32");
             assertThat(db.rows("SELECT relname FROM pg_class WHERE relnamespace = 'public'::regnamespace"))
                     .isEmpty();
         }

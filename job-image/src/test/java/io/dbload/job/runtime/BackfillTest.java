@@ -262,4 +262,37 @@ class BackfillTest extends LoadTest {
                 .as("%s", steps)
                 .isEqualTo(IntStream.rangeClosed(1, DAYS).boxed().toList());
     }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "mode: replaceWhere, where: \"day = '${tick:yyyy-MM-dd}'\", postgres: {secret: db, table: t}",
+                "postgres: {secret: db, table: t, before: [\"DELETE FROM t WHERE day = '${tick:yyyy-MM-dd}'\"]}"
+            })
+    void aReloadReplacesTheRowsOfACorrectedFile(String target) {
+        db.execute("CREATE TABLE t (id int, day date)");
+        IntStream.rangeClosed(1, 3)
+                .forEach(day -> file("in/" + date(day) + ".csv", "id,day\n" + day + "," + date(day)));
+        SimulatedOperator operator = createdOn(
+                2,
+                Manifest.from("in/${tick:yyyy-MM-dd}.csv")
+                        .spec("schedule: {cron: '@daily'}, targets: [{" + target + "}]"));
+        backfill(operator, 1, 2, "");
+        file("in/" + date(1) + ".csv", "id,day\n7," + date(1));
+
+        assertThat(backfill(operator, 1, 1, "").run().message()).contains("--reload");
+        assertThat(backfill(operator, 1, 1, "reload").backfill().loaded()).isOne();
+        operator.runAt(tick(3));
+
+        assertThat(db.rows("SELECT id FROM t ORDER BY day")).containsExactly("7", "2", "3");
+    }
+
+    @Test
+    void aTickForWhichAPatternIsWrongFailsItsBackfill() {
+        SimulatedOperator operator =
+                createdOn(20, Manifest.from("in/${tick:YYYY-MM-dd}.csv").spec("schedule: {cron: '@daily'}"));
+
+        assertThat(backfill(operator, -2, -2, "").run().error().message())
+                .contains("would be 2026-12-30, and not 2025-12-30");
+    }
 }

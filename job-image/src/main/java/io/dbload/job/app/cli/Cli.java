@@ -7,6 +7,8 @@ import io.dbload.job.runtime.FailureReports;
 import io.dbload.job.spi.Connectors;
 import io.dbload.job.storage.HadoopUser;
 import java.io.PrintWriter;
+import java.time.Instant;
+import java.time.format.DateTimeParseException;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -62,6 +64,7 @@ public final class Cli {
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
+                .registerConverter(Instant.class, Cli::parseTime)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setExecutionExceptionHandler((e, command, parsed) -> {
                     if (e instanceof Manifests.Invalid) {
@@ -82,6 +85,15 @@ public final class Cli {
         @Override
         public String[] getVersion() {
             return new String[] {"dbload " + Cli.class.getPackage().getImplementationVersion()};
+        }
+    }
+
+    private static Instant parseTime(String text) {
+        try {
+            return Instant.parse(text);
+        } catch (DateTimeParseException e) {
+            throw new CommandLine.TypeConversionException(
+                    text + " is not a time with a zone, such as 2026-06-01T02:00:00Z.");
         }
     }
 }

@@ -145,7 +145,7 @@ class CsvTest extends LoadTest {
         assertThat(fail(
                         ErrorCode.SOURCE_UNREADABLE,
                         file("data.csv.gz", Arrays.copyOf(gzipped.toByteArray(), gzipped.size() - 100))))
-                .contains("data.csv.gz");
+                .contains("data.csv.gz", "ends too early");
     }
 
     @ParameterizedTest

@@ -49,27 +49,26 @@ class DamagedFileTest extends LoadTest {
         List<String> failures = new ArrayList<>();
         int loaded = 0;
         for (int number = 0; number < CASES; number++) {
-            loaded += loads(originals, SEED, number, failures) ? 1 : 0;
+            Random random = new Random(SEED * 1_000_003 + number);
+            loaded += loads(originals.get(random.nextInt(originals.size())), random, number, failures) ? 1 : 0;
         }
         System.out.printf("%d damaged files, of which %d gave rows.%n", CASES, loaded);
         assertThat(String.join("\n", failures)).as("seed %d", SEED).isEmpty();
         assertThat(loaded).isBetween(1, CASES - 1);
     }
 
-    /** This case gives a list in an ORC file a length that no heap holds. */
+    /** These four bytes give a list in an ORC file a length that no heap holds. */
     @Test
     void theLengthOfAListIsNotTakenOnTrust() throws IOException {
-        List<String> failures = new ArrayList<>();
+        byte[] bytes = Files.readAllBytes(writeSamples().resolve("uncompressed.orc"));
+        Map.of(1665, ':', 1673, '/', 2575, '#', 3153, '9')
+                .forEach((at, letter) -> bytes[at] = (byte) letter.charValue());
 
-        assertThat(loads(originals(), 354159677, 3496, failures)).isFalse();
-
-        assertThat(failures).isEmpty();
+        assertThat(fail(ErrorCode.SOURCE_UNREADABLE, file("data.orc", bytes))).contains("the length of a list");
     }
 
     /** Returns whether a case gives rows, and adds to the failures if it gives an error without a cause. */
-    private boolean loads(List<Original> originals, long seed, int number, List<String> failures) {
-        Random random = new Random(seed * 1_000_003 + number);
-        Original original = originals.get(random.nextInt(originals.size()));
+    private boolean loads(Original original, Random random, int number, List<String> failures) {
         Manifest manifest = file("case/" + original.name(), original.damaged().apply(random));
         db.execute("DROP TABLE IF EXISTS t");
         Outcome outcome = assertTimeoutPreemptively(Duration.ofSeconds(20), () -> run(manifest), "case " + number);
@@ -92,8 +91,7 @@ class DamagedFileTest extends LoadTest {
                 "",
                 Archives.row(1, "id", "day", "city")
                         + Archives.row(2, 1.5, "<c s='2'><v>45296.5</v></c>", "<c t='s'><v>0</v></c>"));
-        Path samples = Files.createDirectory(folder.resolve("samples"));
-        OtherWriters.run("", List.of("samples", samples));
+        Path samples = writeSamples();
         for (int copies = 0; copies < 5; copies++) {
             originals.addAll(List.of(
                     of("data.zip", Archives.zip(members)),
@@ -119,6 +117,12 @@ class DamagedFileTest extends LoadTest {
                     })));
         }
         return originals;
+    }
+
+    private Path writeSamples() throws IOException {
+        Path samples = Files.createDirectory(folder.resolve("samples"));
+        OtherWriters.run("", List.of("samples", samples));
+        return samples;
     }
 
     private static Original of(String name, byte[] content) {

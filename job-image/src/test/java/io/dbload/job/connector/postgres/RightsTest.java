@@ -9,6 +9,7 @@ import io.dbload.job.LoadTest;
 import io.dbload.job.testing.Manifest;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,19 +27,21 @@ class RightsTest extends LoadTest {
     private List<String> grantsFor(Manifest manifest) {
         List<String> grants = new ArrayList<>();
         for (Outcome outcome = run(manifest); outcome.exitCode() != 0; outcome = run(manifest)) {
-            String grant =
-                    outcome.assertFailed(ErrorCode.PERMISSION_DENIED).replaceFirst(".*Run: (GRANT .*) TO .*", "$1");
-            assertThat(grant).startsWith("GRANT").isNotIn(grants);
-            grants.add(grant);
-            db.execute(grant + " TO $role");
+            List<String> asked = Pattern.compile("Run: (GRANT .*?) TO ")
+                    .matcher(outcome.assertFailed(ErrorCode.PERMISSION_DENIED))
+                    .results()
+                    .map(match -> match.group(1))
+                    .toList();
+            assertThat(asked).isNotEmpty().noneMatch(grants::contains);
+            grants.addAll(asked);
+            asked.forEach(grant -> db.execute(grant + " TO $role"));
         }
         return grants;
     }
 
     @Test
     void deleteServesWhereTheRoleMayNotTruncate() {
-        assertThat(grantsFor(ids(1, 3).target("mode: overwrite")))
-                .containsExactly("GRANT INSERT ON public.t", "GRANT DELETE ON public.t");
+        assertThat(grantsFor(ids(1, 3).target("mode: overwrite"))).containsExactly("GRANT INSERT, DELETE ON public.t");
         db.assertIdsOnce("t", 3);
     }
 
@@ -71,7 +74,7 @@ class RightsTest extends LoadTest {
                         "GRANT USAGE ON SCHEMA locked",
                         "GRANT SELECT, INSERT, UPDATE ON locked._dbload_ledger, locked._dbload_runs",
                         "GRANT SELECT, INSERT ON locked._dbload_rejects",
-                        "GRANT UPDATE ON locked.s",
+                        "GRANT INSERT, SELECT, UPDATE ON locked.s",
                         "GRANT SELECT, UPDATE ON SEQUENCE locked.s_id_seq");
         db.assertIdsOnce("locked.s", 3);
     }
@@ -179,5 +182,21 @@ class RightsTest extends LoadTest {
 
         assertThat(fail(ErrorCode.TARGET_REFUSED, csv("id,name\n100,new").target(mode)))
                 .contains("skips rows");
+    }
+
+    @Test
+    void theRightsOnTheTableAndOnItsSchemaAreAskedForTogether() {
+        db.execute("REVOKE CREATE ON SCHEMA public FROM $role");
+
+        assertThat(fail(ErrorCode.PERMISSION_DENIED, ids(1, 3)))
+                .contains("GRANT INSERT ON public.t", "GRANT CREATE ON SCHEMA public");
+    }
+
+    @Test
+    void aNewColumnNeedsTheOwner() {
+        db.execute("GRANT ALL ON t TO $role");
+
+        assertThat(fail(ErrorCode.PERMISSION_DENIED, csv("id,added\n1,x").target("schemaPolicy: evolve")))
+                .contains("Only its owner");
     }
 }

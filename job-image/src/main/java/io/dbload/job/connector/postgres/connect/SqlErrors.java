@@ -50,7 +50,10 @@ public final class SqlErrors {
         ErrorCode code = is(e, "42501")
                 ? ErrorCode.PERMISSION_DENIED
                 : is(e, "23") ? ErrorCode.BAD_ROW : ErrorCode.TARGET_REFUSED;
-        return asRetryable(e).orElseGet(() -> new LoadException(code, "PostgreSQL says: " + describe(e), e));
+        String advice = describe(e).startsWith("must be owner of")
+                ? " Only its owner may change it, as schemaPolicy evolve does to add a column. Make the change yourself, or make the role a member of the owner."
+                : "";
+        return asRetryable(e).orElseGet(() -> new LoadException(code, "PostgreSQL says: " + describe(e) + advice, e));
     }
 
     /** Translates the failure of a statement that sends rows, when no row has caused it. */

@@ -14,6 +14,7 @@ import io.dbload.job.connector.postgres.ledger.Ledger;
 import io.dbload.job.spi.LoadException;
 import io.dbload.job.spi.LoadTarget;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -23,21 +24,38 @@ public final class PrivilegeCheck {
 
     public static void check(Session db, Ledger ledger, LoadTarget target, Optional<Table> table, Publish publish)
             throws SQLException {
+        List<String> problems = new ArrayList<>();
         if (table.isEmpty()) {
-            requireCreate(db, ledger.table().schema(), "the table " + ledger.table(), "");
+            lackOfCreate(db, ledger.table().schema(), "the table " + ledger.table(), "")
+                    .ifPresent(problems::add);
         } else {
+            List<String> lacking = new ArrayList<>();
             for (String privilege : requiredPrivileges(db, target, table.get())) {
-                require(db, ledger.table(), privilege, privilege + " ON " + ledger.table());
+                if (!has(db, ledger.table(), privilege)) {
+                    lacking.add(privilege);
+                }
+            }
+            if (!lacking.isEmpty()) {
+                String grant = String.join(", ", lacking) + " ON " + ledger.table();
+                problems.add(withGrant(
+                        db, "The role lacks " + String.join(", ", lacking) + " on " + ledger.table() + ".", grant));
             }
         }
-        if (publish == Publish.SHADOW
-                || publish == Publish.STAGING
-                || !ledger.ledger().exists(db)) {
-            requireCreate(
-                    db,
-                    ledger.schema(),
-                    "the ledger and staging tables",
-                    " Or set controlSchema to a schema in which it may.");
+        boolean sameGrant =
+                table.isEmpty() && ledger.schema().equals(ledger.table().schema());
+        if (!sameGrant
+                && (publish == Publish.SHADOW
+                        || publish == Publish.STAGING
+                        || !ledger.ledger().exists(db))) {
+            lackOfCreate(
+                            db,
+                            ledger.schema(),
+                            "the ledger and staging tables",
+                            " Or set controlSchema to a schema in which it may.")
+                    .ifPresent(problems::add);
+        }
+        if (!problems.isEmpty()) {
+            throw new LoadException(ErrorCode.PERMISSION_DENIED, String.join(" ", problems));
         }
     }
 
@@ -67,7 +85,9 @@ public final class PrivilegeCheck {
                 privileges + " ON " + tables.stream().map(TableName::toString).collect(joining(", "));
         for (TableName table : tables) {
             for (String privilege : table.exists(db) ? privileges.split(", ") : new String[0]) {
-                require(db, table, privilege, grant);
+                if (!has(db, table, privilege)) {
+                    throw missing(db, "The role lacks " + privilege + " on " + table + ".", grant);
+                }
             }
         }
     }
@@ -78,8 +98,12 @@ public final class PrivilegeCheck {
      * @param grant the text that follows GRANT in the statement that would fix it
      */
     static LoadException missing(Session db, String problem, String grant) throws SQLException {
+        return new LoadException(ErrorCode.PERMISSION_DENIED, withGrant(db, problem, grant));
+    }
+
+    private static String withGrant(Session db, String problem, String grant) throws SQLException {
         String role = db.text("SELECT quote_ident(current_user)").orElseThrow();
-        return new LoadException(ErrorCode.PERMISSION_DENIED, problem + " Run: GRANT " + grant + " TO " + role + ";");
+        return problem + " Run: GRANT " + grant + " TO " + role + ";";
     }
 
     private static List<String> requiredPrivileges(Session db, LoadTarget target, Table table) throws SQLException {
@@ -98,29 +122,29 @@ public final class PrivilegeCheck {
         };
     }
 
-    private static void require(Session db, TableName table, String privilege, String grant) throws SQLException {
+    private static boolean has(Session db, TableName table, String privilege) throws SQLException {
         String function = privilege.equals("DELETE") ? "has_table_privilege" : "has_any_column_privilege";
-        if (!db.queryBoolean("SELECT " + function + "(?::text, ?)", table.sql(), privilege)) {
-            throw missing(db, "The role lacks " + privilege + " on " + table + ".", grant);
-        }
+        return db.queryBoolean("SELECT " + function + "(?::text, ?)", table.sql(), privilege);
     }
 
-    private static void requireCreate(Session db, String schema, String what, String alternative) throws SQLException {
+    private static Optional<String> lackOfCreate(Session db, String schema, String what, String alternative)
+            throws SQLException {
         Optional<Boolean> allowed = db.first(
                 "SELECT has_schema_privilege(oid, 'CREATE') FROM pg_namespace WHERE nspname = ?",
                 row -> row.getBoolean(1),
                 schema);
         if (allowed.isPresent() && !allowed.get()) {
-            LoadException failure =
-                    missing(db, "The role may not create " + what + ".", "CREATE ON SCHEMA " + Sql.show(schema));
-            throw new LoadException(failure.code(), failure.getMessage() + alternative);
+            return Optional.of(
+                    withGrant(db, "The role may not create " + what + ".", "CREATE ON SCHEMA " + Sql.show(schema))
+                            + alternative);
         }
         if (allowed.isEmpty() && !db.queryBoolean("SELECT has_database_privilege(current_database(), 'CREATE')")) {
             String database = db.text("SELECT quote_ident(current_database())").orElseThrow();
-            throw missing(
+            return Optional.of(withGrant(
                     db,
                     "The schema " + Sql.show(schema) + " does not exist, and the role may not create it.",
-                    "CREATE ON DATABASE " + database);
+                    "CREATE ON DATABASE " + database));
         }
+        return Optional.empty();
     }
 }

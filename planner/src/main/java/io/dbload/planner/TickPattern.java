@@ -1,0 +1,81 @@
+package io.dbload.planner;
+
+import java.time.DateTimeException;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * The Java pattern in a placeholder such as {@code ${tick:yyyy-MM-dd}}. Some letters are easily confused, and give the intended
+ * text only at some times: {@code YYYY} is wrong around New Year, and {@code hh} in the afternoon.
+ */
+record TickPattern(String text) {
+    private static final Pattern QUOTED = Pattern.compile("'[^']*'");
+    private static final Pattern STRFTIME = Pattern.compile("%[a-zA-Z]");
+
+    /** A letter that is most likely meant as another, if the pattern has one of some letters and none of some others. */
+    private record Slip(char letter, char meant, String beside, String without, String meaning) {}
+
+    private static final List<Slip> SLIPS = List.of(
+            new Slip('Y', 'y', "Md", "w", "the year of the week"),
+            new Slip('D', 'd', "M", "", "the day of the year"),
+            new Slip('m', 'M', "yYdD", "MHhk", "the minute"),
+            new Slip('h', 'H', "h", "aB", "the hour from 1 to 12"));
+
+    /** @throws IllegalArgumentException if the pattern is invalid, or has a slip that shows at this time */
+    String format(ZonedDateTime time) {
+        if (STRFTIME.matcher(letters()).find()) {
+            throw new IllegalArgumentException(
+                    text + " is a pattern for strftime. Write a Java pattern, such as yyyy-MM-dd.");
+        }
+        String formatted = format(text, time);
+        String meant = format(corrected(), time);
+        if (!formatted.equals(meant)) {
+            throw new IllegalArgumentException("%s The tick %s would be %s, and not %s."
+                    .formatted(warning().orElseThrow(), time.toInstant(), formatted, meant));
+        }
+        return formatted;
+    }
+
+    Optional<String> warning() {
+        return slips().stream()
+                .findFirst()
+                .map(slip -> "In the pattern %s, %s is %s. Write %s."
+                        .formatted(text, slip.letter(), slip.meaning(), corrected()));
+    }
+
+    private List<Slip> slips() {
+        return SLIPS.stream()
+                .filter(slip ->
+                        hasAny(String.valueOf(slip.letter())) && hasAny(slip.beside()) && !hasAny(slip.without()))
+                .toList();
+    }
+
+    private String corrected() {
+        String corrected = text;
+        for (Slip slip : slips()) {
+            // A letter is outside quotes if an even number of them follows.
+            corrected = corrected.replaceAll(slip.letter() + "(?=([^']*'[^']*')*[^']*$)", String.valueOf(slip.meant()));
+        }
+        return corrected;
+    }
+
+    private boolean hasAny(String wanted) {
+        return letters().chars().anyMatch(letter -> wanted.indexOf(letter) >= 0);
+    }
+
+    private String letters() {
+        return QUOTED.matcher(text).replaceAll("");
+    }
+
+    private static String format(String pattern, ZonedDateTime time) {
+        try {
+            return DateTimeFormatter.ofPattern(pattern, Locale.ENGLISH).format(time);
+        } catch (IllegalArgumentException | DateTimeException e) {
+            throw new IllegalArgumentException(pattern + " is not a pattern such as yyyy-MM-dd: " + e.getMessage(), e);
+        }
+    }
+}
