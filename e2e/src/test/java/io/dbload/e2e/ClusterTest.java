@@ -35,7 +35,7 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("cluster")
 @Timeout(600)
 abstract class ClusterTest {
-    static final Duration PATIENCE = Duration.ofSeconds(180);
+    static final Duration PATIENCE = Duration.ofMinutes(3);
 
     final Cluster cluster = Cluster.get();
     final Database db = new Database(Servers.postgres());
