@@ -139,6 +139,8 @@ type backfillStatus struct {
 	Request string `json:"request"`
 	State   string `json:"state"`
 	Message string `json:"message"`
+	Skipped int64  `json:"skipped"`
+	Reload  bool   `json:"reload"`
 }
 
 func parseLoad(object *unstructured.Unstructured) (*dbLoad, error) {

@@ -99,7 +99,7 @@ Dates, and times without an offset, are in the schedule's time zone.`,
 	timeout, follow := timeoutFlag(command), followFlag(command)
 	command.Flags().StringVar(&from, "from", "", "The start of the range")
 	command.Flags().StringVar(&to, "to", "", "The end of the range")
-	command.Flags().BoolVar(&force, "force", false, "Also backfill an upsert, and load ticks of which the ledger has no record either way")
+	command.Flags().BoolVar(&force, "force", false, "Backfill even if dbload cannot rule out doubled rows, or old rows that replace newer ones. Try without it first")
 	command.Flags().BoolVar(&reload, "reload", false, "Also load the ticks that are loaded, and replace their rows")
 	command.Flags().BoolVar(&cancel, "cancel", false, "Stop the backfill after the tick that is being loaded")
 	command.RunE = func(command *cobra.Command, args []string) error {
@@ -176,6 +176,9 @@ func (p *plugin) followBackfill(ctx context.Context, c *client, load *dbLoad) er
 		return fmt.Errorf("%s\n%s", oneLine(backfill.Message), oneLine(load.ready().Message))
 	}
 	fmt.Fprintln(p.Out, backfill.Message)
+	if backfill.Skipped > 0 && !backfill.Reload {
+		fmt.Fprintln(p.ErrOut, "A tick is skipped if it is already loaded. To replace its rows, add --reload.")
+	}
 	return nil
 }
 

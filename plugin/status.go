@@ -172,7 +172,9 @@ func describeRun(out io.Writer, r *run, now time.Time) {
 		parts = append(parts, fmt.Sprint("attempt ", r.Attempt))
 	}
 	parts = append(parts, "started "+relative(cmp.Or(r.WaitingSince, r.StartedAt), now))
-	if r.Outcome != "" {
+	if r.Outcome == "Failed" {
+		parts = append(parts, "failed after "+r.Duration)
+	} else if r.Outcome != "" {
 		parts = append(parts, "took "+r.Duration)
 	}
 	field(out, "Run", strings.Join(parts, ", "))

@@ -42,13 +42,16 @@ final class Backfills {
                     .request(request.get())
                     .displacedTick(current == null ? null : current.displacedTick());
             if (BackfillRequest.cancels(request.get())) {
-                boolean active = current != null && current.unfinished();
-                return (active ? BackfillStatusBuilder.builder(current).request(request.get()) : fresh)
+                if (current == null || !current.unfinished()) {
+                    return fresh.state(State.CANCELLED)
+                            .message("There was no backfill to cancel.")
+                            .build();
+                }
+                BackfillStatusBuilder cancelled =
+                        BackfillStatusBuilder.builder(current).request(request.get());
+                return cancelled
                         .state(State.CANCELLED)
-                        .message(
-                                active
-                                        ? "The backfill is cancelled, and starts no more ticks."
-                                        : "There was no backfill to cancel.")
+                        .message("The backfill was cancelled with " + progress(cancelled))
                         .build();
             }
             return withRange(fresh, load.getSpec(), now, zone -> BackfillRequest.parse(request.get(), zone));
@@ -116,7 +119,8 @@ final class Backfills {
             require(spec.schedule() != null, "The load has no schedule, and so no ticks to backfill.");
             Schedule schedule = new Schedule(requireNonNull(spec.schedule()));
             BackfillRequest request = requestIn.apply(schedule.zone());
-            checkSpec(spec, request);
+
+            checkSpec(spec, request, now);
             TickRange range = schedule.between(request.from(), Collections.min(List.of(request.to(), now)))
                     .orElseThrow(() -> new IllegalArgumentException("The schedule has no past tick from %s to %s."
                             .formatted(request.from(), request.to().truncatedTo(ChronoUnit.SECONDS))));
@@ -135,7 +139,7 @@ final class Backfills {
         }
     }
 
-    private static void checkSpec(DbLoadSpec spec, BackfillRequest request) {
+    private static void checkSpec(DbLoadSpec spec, BackfillRequest request, Instant now) {
         require(!spec.dryRunOrDefault(), "The load is a dry run, so it cannot be backfilled.");
         List<TargetSpec> targets = spec.targets().stream()
                 .filter(target -> TickUse.of(spec, target) != TickUse.NONE)
@@ -156,7 +160,7 @@ final class Backfills {
                 checkReload(spec, target);
             }
             if (!request.force()) {
-                checkWithoutForce(spec, target);
+                checkWithoutForce(spec, target, now);
             }
         }
     }
@@ -164,16 +168,18 @@ final class Backfills {
     /** A reload may itself be repeated, as when a cluster is restored, so it is allowed only where that does no harm. */
     private static void checkReload(DbLoadSpec spec, TargetSpec target) {
         require(
-                TickUse.replacesItsTick(target),
-                "A reload would append the rows of a tick to " + target.name()
-                        + " a second time. Use the mode replaceWhere with ${tick} in its where, or delete the tick's rows in postgres.before.");
-        require(
                 Lineage.of(spec, target).sources().stream().noneMatch(SourceSpec::readsIncrementally),
                 target.name() + " reads an incremental source, which gives no file twice. Rewind that source instead.");
+        require(
+                TickUse.replacesItsTick(target),
+                "A reload would add the rows of a tick to " + target.name()
+                        + " a second time. Use the mode replaceWhere with ${tick} in its where, or delete the tick's rows in postgres.before.");
     }
 
-    private static void checkWithoutForce(DbLoadSpec spec, TargetSpec target) {
+    private static void checkWithoutForce(DbLoadSpec spec, TargetSpec target, Instant now) {
         String confirm = ", add --force, or the word force after the annotation's range.";
+        Optional<String> overlap = new TickOverlap(spec, target, now).riskOfBackfill();
+        require(overlap.isEmpty(), overlap.orElse("") + " If the range has no such tick" + confirm);
         require(
                 target.modeOrDefault() != Mode.UPSERT,
                 "An upsert of a past tick into " + target.name()

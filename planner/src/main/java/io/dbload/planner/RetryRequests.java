@@ -87,7 +87,7 @@ final class RetryRequests {
                 .duration(null)
                 .message(null)
                 .error(null)
-                .warnings(Ticks.warnings(load.getSpec()))
+                .warnings(Ticks.warnings(load.getSpec(), now))
                 .waitingSince(null)
                 .build();
         return statusFactory.withPhase(

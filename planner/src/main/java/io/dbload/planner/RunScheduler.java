@@ -1,6 +1,7 @@
 package io.dbload.planner;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import io.dbload.api.DbLoad;
 import io.dbload.api.spec.DbLoadSpec;
@@ -24,6 +25,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Starts, suspends, resumes and supersedes the runs of a load, as its spec, its run token and its schedule require. */
@@ -113,10 +115,14 @@ final class RunScheduler {
     }
 
     private DbLoadStatus scheduled(DbLoadStatusBuilder next) {
+        String warnings = Stream.ofNullable(Ticks.warnings(load.getSpec(), now))
+                .flatMap(List::stream)
+                .map(warning -> " Warning: " + warning)
+                .collect(joining());
         return statusFactory.withPhase(
                 Phase.SCHEDULED,
                 "Scheduled",
-                "The next run is due at " + requireNonNull(next.schedule()).nextTick() + ".",
+                "The next run is due at " + requireNonNull(next.schedule()).nextTick() + "." + warnings,
                 next);
     }
 
@@ -186,7 +192,7 @@ final class RunScheduler {
                 .dataHash(Hashes.data(spec))
                 .workHash(Hashes.work(spec))
                 .dryRun(spec.dryRunOrDefault())
-                .warnings(Ticks.warnings(spec))
+                .warnings(Ticks.warnings(spec, now))
                 .startedAt(now.toString())
                 .podDueAt(now.toString());
         if (spec.continuous() == null && spec.changeSource().isEmpty()) {

@@ -7,12 +7,17 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * The Java pattern in a placeholder such as {@code ${tick:yyyy-MM-dd}}. Some letters are easily confused, and give the intended
  * text only at some times: {@code YYYY} is wrong around New Year, and {@code hh} in the afternoon.
+ *
+ * @param weeks the prefix that says how weeks are numbered, or the empty string
  */
-record TickPattern(String text) {
+record TickPattern(String weeks, String text) {
+    private static final String ISO_WEEKS = "iso:";
+    private static final String US_WEEKS = "us:";
     private static final Pattern QUOTED = Pattern.compile("'[^']*'");
     private static final Pattern STRFTIME = Pattern.compile("%[a-zA-Z]");
 
@@ -21,9 +26,18 @@ record TickPattern(String text) {
 
     private static final List<Slip> SLIPS = List.of(
             new Slip('Y', 'y', "Md", "w", "the year of the week"),
+            new Slip('y', 'Y', "w", "Md", "the calendar year, which a week can span"),
             new Slip('D', 'd', "M", "", "the day of the year"),
             new Slip('m', 'M', "yYdD", "MHhk", "the minute"),
             new Slip('h', 'H', "h", "aB", "the hour from 1 to 12"));
+
+    static TickPattern of(String given) {
+        String weeks = Stream.of(ISO_WEEKS, US_WEEKS)
+                .filter(given::startsWith)
+                .findFirst()
+                .orElse("");
+        return new TickPattern(weeks, given.substring(weeks.length()));
+    }
 
     /** @throws IllegalArgumentException if the pattern is invalid, or has a slip that shows at this time */
     String format(ZonedDateTime time) {
@@ -40,11 +54,19 @@ record TickPattern(String text) {
         return formatted;
     }
 
+    String formatAsWritten(ZonedDateTime time) {
+        return format(text, time);
+    }
+
     Optional<String> warning() {
         return slips().stream()
                 .findFirst()
                 .map(slip -> "In the pattern %s, %s is %s. Write %s."
-                        .formatted(text, slip.letter(), slip.meaning(), corrected()));
+                        .formatted(text, slip.letter(), slip.meaning(), corrected()))
+                .or(() -> Optional.of(
+                                "The pattern %1$s numbers the weeks as the US does. Write iso:%1$s for ISO weeks, or us:%1$s to confirm."
+                                        .formatted(text))
+                        .filter(unused -> weeks.isEmpty() && hasAny("w")));
     }
 
     private List<Slip> slips() {
@@ -71,11 +93,16 @@ record TickPattern(String text) {
         return QUOTED.matcher(text).replaceAll("");
     }
 
-    private static String format(String pattern, ZonedDateTime time) {
+    private String format(String pattern, ZonedDateTime time) {
         try {
-            return DateTimeFormatter.ofPattern(pattern, Locale.ENGLISH).format(time);
+            // Britain numbers its weeks as ISO 8601 does.
+            return DateTimeFormatter.ofPattern(pattern, weeks.equals(ISO_WEEKS) ? Locale.UK : Locale.ENGLISH)
+                    .format(time);
         } catch (IllegalArgumentException | DateTimeException e) {
-            throw new IllegalArgumentException(pattern + " is not a pattern such as yyyy-MM-dd: " + e.getMessage(), e);
+            throw new IllegalArgumentException(
+                    pattern + " is not a pattern such as yyyy-MM-dd: " + e.getMessage()
+                            + ". Put letters that stand for themselves in quotes, as in 'T'.",
+                    e);
         }
     }
 }

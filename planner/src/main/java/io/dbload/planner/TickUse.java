@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Says which ticks' data a target gets from a run that spans several ticks, as a catch-up does. */
 public enum TickUse {
@@ -27,6 +28,8 @@ public enum TickUse {
     private static final Pattern LOWER_BOUND = Pattern.compile(">=?" + LITERAL);
     private static final Pattern EQUALITY = Pattern.compile("[^<>!]=" + LITERAL);
 
+    private static final Pattern DELETES_A_TICK =
+            Pattern.compile("(?s)\\b(?i:DELETE\\s+FROM|TRUNCATE)\\b.*\\$\\{(tick|previousTick)");
     private static final Set<String> PATH = Set.of("path");
     private static final Set<String> SQL = Set.of("query", "where", "sql");
 
@@ -66,7 +69,11 @@ public enum TickUse {
 
     /** Returns whether loading a tick again replaces that tick's rows, by the mode or by a statement in {@code before}. */
     static boolean replacesItsTick(TargetSpec target) {
-        return target.modeOrDefault() != Mode.APPEND || Ticks.usedIn(Json.tree(target), Set.of("before"), "");
+        return Set.of(Mode.OVERWRITE, Mode.REPLACE_WHERE, Mode.UPSERT).contains(target.modeOrDefault())
+                || Stream.ofNullable(target.postgres())
+                        .flatMap(postgres -> Stream.ofNullable(postgres.before()))
+                        .flatMap(List::stream)
+                        .anyMatch(DELETES_A_TICK.asPredicate());
     }
 
     private static boolean isOnlyALowerBound(String text) {

@@ -8,14 +8,14 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import io.dbload.api.Json;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.spec.DbLoadSpec;
-import io.dbload.api.spec.Mode;
-import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.time.ZonedDateTime;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
@@ -27,11 +27,10 @@ import org.jspecify.annotations.Nullable;
 public final class Ticks {
     private static final Set<String> FIELDS_WITH_PLACEHOLDERS =
             Set.of("path", "marker", "query", "where", "sql", "before", "after");
-    private static final Set<String> FIELDS_THAT_SELECT_ROWS = Set.of("path", "query", "where", "sql");
-    /** Enough to pass from one day, week or month of an uneven schedule into the next. */
-    private static final int TICKS_COMPARED = 8;
 
     private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(tick|previousTick)(?::([^}]+))?}");
+
+    private static final Pattern MISSPELLED = Pattern.compile("(?i)\\$\\{\\s*(previous_?)?tick(?!\\w)[^}]{0,40}}?");
 
     private Ticks() {}
 
@@ -39,14 +38,27 @@ public final class Ticks {
      * Returns a problem with the spec's schedule or placeholders that the API server cannot detect, if there is one.
      */
     public static Optional<String> problem(DbLoadSpec spec, Instant now) {
+        Optional<String> misspelled = texts(Json.tree(spec), FIELDS_WITH_PLACEHOLDERS)
+                .flatMap(text -> MISSPELLED
+                        .matcher(PLACEHOLDER.matcher(text).replaceAll(""))
+                        .results())
+                .findFirst()
+                .map(
+                        match -> match.group()
+                                + " is not a placeholder. Write ${tick} or ${previousTick}, with or without a pattern, as in ${tick:yyyy-MM-dd}.");
+        if (misspelled.isPresent()) {
+            return misspelled;
+        }
         if (spec.schedule() == null) {
             return usedIn(spec, "") ? Optional.of("${tick} and ${previousTick} need a schedule.") : Optional.empty();
         }
         try {
             Schedule schedule = new Schedule(spec.schedule());
-            replacePlaceholders(spec, schedule.after(now), schedule.notAfter(now));
+            Instant next = schedule.after(now);
+            replacePlaceholders(spec, next, schedule.notAfter(now));
+            replacePlaceholders(spec, schedule.after(next), next);
             return spec.targets().stream()
-                    .flatMap(target -> repetition(spec, target, schedule, now).stream())
+                    .flatMap(target -> new TickOverlap(spec, target, now).problem().stream())
                     .findFirst();
         } catch (IllegalArgumentException e) {
             return Optional.of(String.valueOf(e.getMessage()));
@@ -72,55 +84,32 @@ public final class Ticks {
         return placeholders(tree, fields).anyMatch(match -> match.group(1).startsWith(name));
     }
 
-    /** Returns the warnings about patterns that will be wrong at some time. */
-    static @Nullable List<String> warnings(DbLoadSpec spec) {
-        List<String> warnings = spec.schedule() == null
-                ? List.of()
-                : placeholders(Json.tree(spec), FIELDS_WITH_PLACEHOLDERS)
-                        .flatMap(match -> Stream.ofNullable(match.group(2)))
-                        .flatMap(pattern -> new TickPattern(pattern).warning().stream())
-                        .distinct()
-                        .toList();
+    /** Returns the warnings about placeholders that may select other rows than were meant, or null if there are none. */
+    static @Nullable List<String> warnings(DbLoadSpec spec, Instant now) {
+        if (spec.schedule() == null) {
+            return null;
+        }
+        List<String> warnings = Stream.concat(
+                        placeholders(Json.tree(spec), FIELDS_WITH_PLACEHOLDERS)
+                                .flatMap(match -> Stream.ofNullable(match.group(2)))
+                                .flatMap(pattern -> TickPattern.of(pattern).warning().stream()),
+                        spec.targets().stream()
+                                .flatMap(target -> new TickOverlap(spec, target, now).warning().stream()))
+                .distinct()
+                .toList();
         return warnings.isEmpty() ? null : warnings;
     }
 
-    /** Finds a schedule that is finer than the patterns by which an append selects its rows, so that it would add them again. */
-    private static Optional<String> repetition(DbLoadSpec spec, TargetSpec target, Schedule schedule, Instant now) {
-        Lineage lineage = Lineage.of(spec, target);
-        if (target.modeOrDefault() != Mode.APPEND
-                || spec.skipIfUnchangedOrDefault()
-                || lineage.sources().stream().anyMatch(SourceSpec::readsIncrementally)
-                || TickUse.replacesItsTick(target)
-                || !Set.of(TickUse.FIRST, TickUse.LAST).contains(TickUse.of(spec, target))) {
-            return Optional.empty();
-        }
-        List<MatchResult> used = placeholders(Json.tree(List.of(lineage, target)), FIELDS_THAT_SELECT_ROWS)
-                .toList();
-        Instant tick = schedule.notAfter(now);
-        List<String> earlier = List.of();
-        for (int i = 0; i < TICKS_COMPARED; i++) {
-            Instant previous = tick;
-            Instant next = schedule.after(previous);
-            List<String> values = used.stream()
-                    .map(match -> formatTick(
-                            match.group(1).equals("tick") ? next : previous, match.group(2), schedule.zone()))
-                    .toList();
-            if (values.equals(earlier)) {
-                return Optional.of(
-                        "%s is %s at both the ticks %s and %s, so %s would get the same rows twice. Make the pattern as fine as the schedule, or load only what is new with incremental, or use the mode replaceWhere or upsert."
-                                .formatted(used.get(0).group(), values.get(0), previous, next, target.name()));
-            }
-            earlier = values;
-            tick = next;
-        }
-        return Optional.empty();
+    static Stream<MatchResult> placeholders(JsonNode tree, Set<String> fields) {
+        return texts(tree, fields).flatMap(text -> PLACEHOLDER.matcher(text).results());
     }
 
-    private static Stream<MatchResult> placeholders(JsonNode tree, Set<String> fields) {
+    private static Stream<String> texts(JsonNode tree, Set<String> fields) {
         return fields.stream()
+                .sorted()
                 .flatMap(field -> tree.findValues(field).stream())
                 .flatMap(value -> value.isArray() ? value.valueStream() : Stream.of(value))
-                .flatMap(value -> PLACEHOLDER.matcher(value.asText()).results());
+                .map(JsonNode::asText);
     }
 
     /**
@@ -141,8 +130,8 @@ public final class Ticks {
                 ? value
                 : TextNode.valueOf(PLACEHOLDER
                         .matcher(value.asText())
-                        .replaceAll(match -> Matcher.quoteReplacement(formatTick(
-                                match.group(1).equals("tick") ? tick : previousTick, match.group(2), zone))));
+                        .replaceAll(match -> Matcher.quoteReplacement(
+                                valueOf(match, tick, previousTick, zone, TickPattern::format))));
         for (String field : FIELDS_WITH_PLACEHOLDERS) {
             for (JsonNode parent : tree.findParents(field)) {
                 JsonNode value = parent.get(field);
@@ -158,7 +147,15 @@ public final class Ticks {
         return Json.convert(tree, DbLoadSpec.class);
     }
 
-    private static String formatTick(Instant time, @Nullable String pattern, ZoneId zone) {
-        return pattern == null ? time.toString() : new TickPattern(pattern).format(time.atZone(zone));
+    static String valueOf(
+            MatchResult placeholder,
+            Instant tick,
+            Instant previousTick,
+            ZoneId zone,
+            BiFunction<TickPattern, ZonedDateTime, String> format) {
+        Instant time = placeholder.group(1).equals("tick") ? tick : previousTick;
+        return placeholder.group(2) == null
+                ? time.toString()
+                : format.apply(TickPattern.of(placeholder.group(2)), time.atZone(zone));
     }
 }
