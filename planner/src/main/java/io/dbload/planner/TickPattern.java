@@ -62,7 +62,7 @@ record TickPattern(String weeks, String text) {
         return slips().stream()
                 .findFirst()
                 .map(slip -> "In the pattern %s, %s is %s. Write %s."
-                        .formatted(text, slip.letter(), slip.meaning(), corrected()))
+                        .formatted(text, slip.letter(), slip.meaning(), weeks + corrected()))
                 .or(() -> Optional.of(
                                 "The pattern %1$s numbers the weeks as the US does. Write iso:%1$s for ISO weeks, or us:%1$s to confirm."
                                         .formatted(text))

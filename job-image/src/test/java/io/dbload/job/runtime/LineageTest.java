@@ -7,6 +7,8 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import io.dbload.job.LoadTest;
+import io.dbload.job.app.cli.EmbeddedPostgres;
+import io.dbload.job.testing.Database;
 import io.dbload.job.testing.Manifest;
 import io.dbload.job.testing.S3Server;
 import io.dbload.job.testing.Servers;
@@ -15,7 +17,9 @@ import io.dbload.job.testing.WebServer;
 import io.openlineage.client.OpenLineage;
 import io.openlineage.client.OpenLineage.RunEvent.EventType;
 import io.openlineage.client.OpenLineageClientUtils;
+import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Files;
 import java.time.Duration;
 import java.time.LocalTime;
 import java.util.List;
@@ -173,6 +177,32 @@ class LineageTest extends LoadTest {
         })) {
             assertThat(loadWith(Map.of("OPENLINEAGE_URL", login.url()), ids(1, 3)))
                     .contains("status 302");
+        }
+    }
+
+    @Test
+    void aSourceThatNeedsNoSecretIsNamed() throws IOException {
+        try (EmbeddedPostgres server = Servers.ownPostgres()) {
+            Database open = new Database(server);
+            open.execute("CREATE TABLE s AS SELECT 1 AS id");
+            Files.writeString(server.data().resolve("pg_hba.conf"), "host all all samehost trust\n");
+            server.control("reload");
+            URI address = URI.create(open.uri());
+            String url = "jdbc:postgresql://%s:%d%s?user=%s"
+                    .formatted(
+                            address.getHost(),
+                            address.getPort(),
+                            address.getPath(),
+                            address.getUserInfo().replaceFirst(":.*", ""));
+
+            assertThat(eventsOf(start(
+                                    Manifest.from("unused").source("files: null, jdbc: {url: '" + url + "', table: s}"),
+                                    "1"))
+                            .get(1)
+                            .getInputs())
+                    .extracting("namespace", "name")
+                    .containsExactly(tuple(
+                            "postgres://" + address.getHost() + ":" + address.getPort(), open.name() + ".public.s"));
         }
     }
 }

@@ -100,6 +100,17 @@ class OtherServicesTest extends LoadTest {
         }
     }
 
+    @Test
+    void aProxyThatRefusesTheLoginIsNamed() {
+        try (WebServer proxy =
+                new WebServer(new S3Gateway(request -> S3Gateway.refuse(407, "ProxyAuthenticationRequired")))) {
+            assertThat(fail(
+                            ErrorCode.AUTHENTICATION_FAILED,
+                            Manifest.from(place()).spec(through(proxy, ""))))
+                    .contains("HTTPS_PROXY");
+        }
+    }
+
     /** Backblaze B2 answers with 501, and Google Cloud Storage with 400. */
     @ParameterizedTest
     @ValueSource(ints = {501, 400})

@@ -58,9 +58,12 @@ public final class JdbcNames {
                                 outer.stream().limit(Math.max(0, outer.size() + 1 - parts.size())), parts.stream())
                         .collect(joining("."));
                 return Optional.of(
-                        server.group(1).equals("sqlserver")
-                                ? DatasetName.onServer("mssql", server.group(2), 1433, name)
-                                : new DatasetName(server.group(1) + "://" + server.group(2), name));
+                        switch (server.group(1)) {
+                            case "sqlserver" -> DatasetName.onServer("mssql", server.group(2), 1433, name);
+                            case "postgresql" -> DatasetName.onServer("postgres", server.group(2), 5432, name);
+                            case "mariadb", "mysql" -> DatasetName.onServer("mysql", server.group(2), 3306, name);
+                            default -> new DatasetName(server.group(1) + "://" + server.group(2), name);
+                        });
             }
         } catch (SQLException e) {
             throw connections.failure(e);
