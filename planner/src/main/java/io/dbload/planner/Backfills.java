@@ -160,7 +160,7 @@ final class Backfills {
                 checkReload(spec, target);
             }
             if (!request.force()) {
-                checkWithoutForce(spec, target, now);
+                checkWithoutForce(spec, target, request.reload(), now);
             }
         }
     }
@@ -176,8 +176,13 @@ final class Backfills {
                         + " a second time. Use the mode replaceWhere with ${tick} in its where, or delete the tick's rows in postgres.before.");
     }
 
-    private static void checkWithoutForce(DbLoadSpec spec, TargetSpec target, Instant now) {
+    private static void checkWithoutForce(DbLoadSpec spec, TargetSpec target, boolean reload, Instant now) {
         String confirm = ", add --force, or the word force after the annotation's range.";
+        require(
+                !reload || target.modeOrDefault() != Mode.APPEND,
+                "A reload appends a tick's rows to " + target.name()
+                        + " again, and dbload cannot tell which rows postgres.before deletes. If it deletes all rows of the tick"
+                        + confirm);
         Optional<String> overlap = new TickOverlap(spec, target, now).riskOfBackfill();
         require(overlap.isEmpty(), overlap.orElse("") + " If the range has no such tick" + confirm);
         require(

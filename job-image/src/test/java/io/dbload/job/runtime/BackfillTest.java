@@ -281,7 +281,15 @@ class BackfillTest extends LoadTest {
         file("in/" + date(1) + ".csv", "id,day\n7," + date(1));
 
         assertThat(backfill(operator, 1, 1, "").run().message()).contains("--reload");
-        assertThat(backfill(operator, 1, 1, "reload").backfill().loaded()).isOne();
+        boolean appends = target.contains("before");
+        if (appends) {
+            assertThat(backfill(operator, 1, 1, "reload").backfill().message())
+                    .contains("cannot tell which rows", "--force");
+        }
+        assertThat(backfill(operator, 1, 1, appends ? "reload force" : "reload")
+                        .backfill()
+                        .loaded())
+                .isOne();
         operator.runAt(tick(3));
 
         assertThat(db.rows("SELECT id FROM t ORDER BY day")).containsExactly("7", "2", "3");
