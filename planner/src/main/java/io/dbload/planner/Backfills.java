@@ -119,7 +119,6 @@ final class Backfills {
             require(spec.schedule() != null, "The load has no schedule, and so no ticks to backfill.");
             Schedule schedule = new Schedule(requireNonNull(spec.schedule()));
             BackfillRequest request = requestIn.apply(schedule.zone());
-
             checkSpec(spec, request, now);
             TickRange range = schedule.between(request.from(), Collections.min(List.of(request.to(), now)))
                     .orElseThrow(() -> new IllegalArgumentException("The schedule has no past tick from %s to %s."

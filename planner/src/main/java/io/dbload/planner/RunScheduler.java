@@ -105,7 +105,7 @@ final class RunScheduler {
         return scheduled(next.run(null).plan(null).inspection(null));
     }
 
-    /** Nothing is left to repair then, so the load must not stay stalled. */
+    /** Returns whether the load is stalled only by a tick of a backfill that has since been cancelled or replaced. */
     private boolean hasGivenUpAFailedBackfill() {
         return status.phase() == Phase.FAILED
                 && status.run() != null

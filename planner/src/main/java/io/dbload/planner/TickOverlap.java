@@ -38,6 +38,8 @@ final class TickOverlap {
     /** The placeholders in the target's SQL and in its views. */
     private final List<MatchResult> inSql;
 
+    private final boolean sqlFiltersByTick;
+
     /** The placeholders that select the rows or the files that a run replaces. */
     private final List<MatchResult> inTarget;
 
@@ -56,7 +58,9 @@ final class TickOverlap {
         this.lineage = Lineage.of(spec, target);
         this.inSources = Ticks.placeholders(Json.tree(lineage.sources()), Set.of("path", "query", "where"))
                 .toList();
-        this.inSql = Ticks.placeholders(withSql(), Set.of("sql")).toList();
+        JsonNode viewsAndTarget = Json.tree(List.of(lineage, target));
+        this.inSql = Ticks.placeholders(viewsAndTarget, Set.of("sql")).toList();
+        this.sqlFiltersByTick = viewsAndTarget.findValuesAsText("sql").stream().anyMatch(FILTERS_BY_TICK.asPredicate());
         this.inTarget = Ticks.placeholders(Json.tree(target), Set.of("path", "where", "before"))
                 .toList();
     }
@@ -84,10 +88,10 @@ final class TickOverlap {
                                     repeat -> repeat.describe()
                                             + ". What arrives there after the last such tick is never loaded. Leave the tick out, and let incremental find what is new."));
         }
-        boolean onlyStamps =
-                !inSql.isEmpty() && withSql().findValuesAsText("sql").stream().noneMatch(FILTERS_BY_TICK.asPredicate());
+        // SQL that only adds the tick as a column selects the same rows each time.
+        boolean sqlOnlyAddsTheTick = !inSql.isEmpty() && !sqlFiltersByTick;
         return replaced.or(() -> repeat(inSources)
-                .filter(repeat -> onlyStamps && appendsSingleTicks())
+                .filter(repeat -> sqlOnlyAddsTheTick && appendsSingleTicks())
                 .map(repeat -> repeat.describe() + ", so " + target.name() + " gets those rows again at each tick."));
     }
 
@@ -105,7 +109,10 @@ final class TickOverlap {
         return appendsSingleTicks() && !readsIncrementally() ? repeat(all()) : Optional.empty();
     }
 
-    /** A filter with the very placeholder that the target has, as for a month to date, reads all that it replaces. */
+    /**
+     * Finds ticks that read different rows but replace the same ones. A source whose filter has the target's own placeholder is
+     * exempt: like a query for the month to date, it reads all the rows that it replaces.
+     */
     private Optional<Repeat> repeatedReplacement() {
         List<String> inFilters = Stream.concat(
                         inSql.stream(), Ticks.placeholders(Json.tree(lineage.sources()), Set.of("query", "where")))
@@ -126,10 +133,6 @@ final class TickOverlap {
 
     private boolean readsIncrementally() {
         return lineage.sources().stream().anyMatch(SourceSpec::readsIncrementally);
-    }
-
-    private JsonNode withSql() {
-        return Json.tree(List.of(lineage, target));
     }
 
     private List<MatchResult> all() {

@@ -21,7 +21,13 @@ record TickPattern(String weeks, String text) {
     private static final Pattern QUOTED = Pattern.compile("'[^']*'");
     private static final Pattern STRFTIME = Pattern.compile("%[a-zA-Z]");
 
-    /** A letter that is most likely meant as another, if the pattern has one of some letters and none of some others. */
+    /**
+     * A letter that was most likely written in place of another.
+     *
+     * @param beside it is a mistake only if the pattern has one of these letters
+     * @param without it is a mistake only if the pattern has none of these letters
+     * @param meaning what the letter that was written stands for
+     */
     private record Slip(char letter, char meant, String beside, String without, String meaning) {}
 
     private static final List<Slip> SLIPS = List.of(

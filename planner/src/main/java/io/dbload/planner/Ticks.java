@@ -38,7 +38,8 @@ public final class Ticks {
      * Returns a problem with the spec's schedule or placeholders that the API server cannot detect, if there is one.
      */
     public static Optional<String> problem(DbLoadSpec spec, Instant now) {
-        Optional<String> misspelled = texts(Json.tree(spec), FIELDS_WITH_PLACEHOLDERS)
+        JsonNode tree = Json.tree(spec);
+        Optional<String> misspelled = texts(tree, FIELDS_WITH_PLACEHOLDERS)
                 .flatMap(text -> MISSPELLED
                         .matcher(PLACEHOLDER.matcher(text).replaceAll(""))
                         .results())
@@ -50,7 +51,9 @@ public final class Ticks {
             return misspelled;
         }
         if (spec.schedule() == null) {
-            return usedIn(spec, "") ? Optional.of("${tick} and ${previousTick} need a schedule.") : Optional.empty();
+            return usedIn(tree, FIELDS_WITH_PLACEHOLDERS, "")
+                    ? Optional.of("${tick} and ${previousTick} need a schedule.")
+                    : Optional.empty();
         }
         try {
             Schedule schedule = new Schedule(spec.schedule());

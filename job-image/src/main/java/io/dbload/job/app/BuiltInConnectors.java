@@ -197,18 +197,19 @@ public final class BuiltInConnectors implements Connectors {
     private static void checkRegisteredNames(List<LoadTarget> targets) {
         Set<List<Object>> entries = new HashSet<>();
         for (LoadTarget target : targets) {
-            target.spec()
-                    .register()
-                    // Glue has a catalog for each account and region.
-                    .filter(entry -> !entries.add(
-                            entry.type() == RegisterSpec.Type.GLUE
-                                    ? List.of(entry, target.job().spec().s3For(target.spec()))
-                                    : List.of(entry)))
-                    .ifPresent(entry -> {
-                        throw new LoadException(
-                                ErrorCode.INVALID_SPEC,
-                                "Two targets are registered as " + entry.table() + ". Give each a name of its own.");
-                    });
+            RegisterSpec entry = target.spec().register().orElse(null);
+            if (entry == null) {
+                continue;
+            }
+            // Glue has a catalog for each account and region.
+            List<Object> key = entry.type() == RegisterSpec.Type.GLUE
+                    ? List.of(entry, target.job().spec().s3For(target.spec()))
+                    : List.of(entry);
+            if (!entries.add(key)) {
+                throw new LoadException(
+                        ErrorCode.INVALID_SPEC,
+                        "Two targets are registered as " + entry.table() + ". Give each a name of its own.");
+            }
         }
     }
 

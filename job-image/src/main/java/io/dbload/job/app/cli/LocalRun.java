@@ -7,6 +7,7 @@ import io.dbload.api.DbLoad;
 import io.dbload.api.protocol.Job;
 import io.dbload.api.protocol.Report;
 import io.dbload.api.spec.Formats;
+import io.dbload.api.spec.SourceSpec;
 import io.dbload.api.spec.TargetSpec;
 import io.dbload.api.status.DbLoadStatus;
 import io.dbload.api.status.ErrorCode;
@@ -222,12 +223,9 @@ final class LocalRun {
         TargetSpec first = targets.get(0);
         return targets.size() > 1
                 || first.register().isPresent()
-                || (first.postgres() != null
-                        && Boolean.FALSE.equals(first.postgres().atomic()))
+                || (first.postgres() != null && !first.postgres().atomicOrDefault())
                 || (first.postgres() == null
-                        && load.getSpec().sources().stream()
-                                .anyMatch(source ->
-                                        source.jdbc() != null && source.jdbc().tables() != null));
+                        && load.getSpec().sources().stream().anyMatch(SourceSpec::hasTables));
     }
 
     private void annotate(String name, String value) {

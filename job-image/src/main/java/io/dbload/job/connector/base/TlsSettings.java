@@ -130,18 +130,15 @@ public final class TlsSettings {
         Optional<TlsMode> flagged =
                 Stream.concat(switched, modeOfFlags().stream()).max(Comparator.naturalOrder());
         Optional<TlsMode> ofAuthorities = authorities(named.or(() -> flagged));
+        // Requiring TLS must not turn off a check of the certificate that is asked for too. libpq reads it the same
+        // way.
+        TlsMode inPlaceOfRequire = flagged.filter(asked -> saysVerify && asked.compareTo(TlsMode.REQUIRE) > 0)
+                .orElse(saysRequire && hasAuthorities() ? TlsMode.VERIFY_CA : TlsMode.REQUIRE);
         named.or(() -> ofAuthorities.filter(TlsMode.VERIFY_FULL::equals))
                 .or(() -> earlier.filter(mode -> mode.compareTo(TlsMode.REQUIRE) >= 0))
                 .or(() -> flagged)
                 .or(() -> ofAuthorities)
-                .map(mode -> {
-                    if (mode != TlsMode.REQUIRE) {
-                        return mode;
-                    }
-                    // Requiring TLS must not turn off a check that is asked for too. libpq reads it the same way.
-                    return flagged.filter(asked -> saysVerify && asked.compareTo(mode) > 0)
-                            .orElse(saysRequire && hasAuthorities() ? TlsMode.VERIFY_CA : mode);
-                })
+                .map(mode -> mode == TlsMode.REQUIRE ? inPlaceOfRequire : mode)
                 .ifPresent(mode -> result.put(key, postgres ? mode.inPostgres() : mode.inMariaDb()));
     }
 

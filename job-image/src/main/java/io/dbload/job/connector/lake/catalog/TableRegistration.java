@@ -119,16 +119,16 @@ public final class TableRegistration implements Registration {
                     || stored.get().partitionKeys().isEmpty()) {
                 metastore.update(entry);
             } else {
-                updateWithoutPartitions(metastore, entry);
+                dropPartitionsAndUpdate(metastore, entry);
             }
         }
     }
 
     /**
      * Each partition has its own copy of the columns, which Trino and Athena compare with the table's. The partitions are
-     * dropped first, because an entry that is up to date would hide from the next attempt that they are not.
+     * dropped first: if the table were updated first, a crash in between would leave stale partitions that no later attempt notices.
      */
-    private void updateWithoutPartitions(Metastore metastore, TableEntry entry) throws Exception {
+    private void dropPartitionsAndUpdate(Metastore metastore, TableEntry entry) throws Exception {
         Map<List<String>, String> registered = metastore.partitions();
         registered.forEach((values, folder) -> {
             if (!isOwn(folder)) {

@@ -41,9 +41,9 @@ public final class PrivilegeCheck {
                         db, "The role lacks " + String.join(", ", lacking) + " on " + ledger.table() + ".", grant));
             }
         }
-        boolean sameGrant =
+        boolean alreadyChecked =
                 table.isEmpty() && ledger.schema().equals(ledger.table().schema());
-        if (!sameGrant
+        if (!alreadyChecked
                 && (publish == Publish.SHADOW
                         || publish == Publish.STAGING
                         || !ledger.ledger().exists(db))) {
